@@ -1,0 +1,16 @@
+/* base/bitmap.h: bits in arrays of 64-bit words. */
+#pragma once
+
+#include "base/common.h"
+
+static inline size_t bitmap_words(size_t bit_count) { return (bit_count + 63) / 64; }
+static inline bool bitmap_test(const uint64_t *words, size_t bit) { return (words[bit / 64] >> (bit % 64)) & 1; }
+static inline void bitmap_set(uint64_t *words, size_t bit) { words[bit / 64] |= UINT64_C(1) << (bit % 64); }
+static inline void bitmap_clear(uint64_t *words, size_t bit) { words[bit / 64] &= ~(UINT64_C(1) << (bit % 64)); }
+
+/* Removes the lowest set bit of a non-zero word and returns its position. */
+static inline uint32_t bits_take_lowest(uint64_t *word) {
+    uint32_t position = (uint32_t)__builtin_ctzll(*word);
+    *word &= *word - 1;
+    return position;
+}

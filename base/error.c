@@ -1,0 +1,41 @@
+#include "base/error.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+/* Formats through a copy, so that an argument may be the text being replaced. */
+static void format_into(char *target, size_t capacity, const char *format, va_list arguments) {
+    char text[sizeof((Error *)NULL)->message + 1];
+    assert(capacity < sizeof text);
+    int wanted = vsnprintf(text, capacity + 1, format, arguments);
+    size_t length = wanted < 0 ? 0 : MIN((size_t)wanted, capacity - 1);
+    while (length > 0 && ((uint8_t)text[length] & 0xC0) == 0x80) length--; /* never cut a UTF-8 character */
+    memcpy(target, text, length);
+    target[length] = '\0';
+}
+
+void error_set(Error *error, const char *sqlstate, int32_t position_bytes, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    format_into(error->message, sizeof error->message, format, arguments);
+    va_end(arguments);
+    memmove(error->sqlstate, sqlstate, sizeof error->sqlstate);
+    error->hint[0] = '\0';
+    error->position_bytes = position_bytes;
+}
+
+void error_set_hint(Error *error, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    format_into(error->hint, sizeof error->hint, format, arguments);
+    va_end(arguments);
+}
+
+void error_clear(Error *error) {
+    error->sqlstate[0] = error->message[0] = error->hint[0] = '\0';
+    error->position_bytes = NO_POSITION;
+}
+
+bool error_is_about_data(const Error *error) {
+    return error->sqlstate[0] == '2' && (error->sqlstate[1] == '1' || error->sqlstate[1] == '2');
+}

@@ -1,0 +1,25 @@
+/* base/memory.h: heap blocks charged to a database's budget. Every allocation can fail. Thread-safe. */
+#pragma once
+
+#include "base/error.h"
+
+#include <stdatomic.h>
+
+typedef struct {
+    _Atomic size_t limit_bytes;
+    _Atomic size_t used_bytes;
+    _Atomic size_t failing_allocation; /* for tests: the nth allocation from now fails; 0 for none */
+} MemoryBudget;
+
+/* Blocks are aligned to 16 bytes. These return NULL after filling `error`. */
+MUST_CHECK void *memory_allocate(MemoryBudget *budget, size_t size_bytes, Error *error);
+MUST_CHECK void *memory_allocate_zeroed(MemoryBudget *budget, size_t size_bytes, Error *error);
+MUST_CHECK char *memory_copy_string(MemoryBudget *budget, const char *string, Error *error);
+
+/* `block_address` is the address of a pointer to a block, or to NULL. On failure the block is untouched. */
+MUST_CHECK Status memory_resize(MemoryBudget *budget, void *block_address, size_t size_bytes, Error *error);
+/* The same, and the added bytes are zero. */
+MUST_CHECK Status memory_resize_zeroed(MemoryBudget *budget, void *block_address, size_t size_bytes, Error *error);
+
+void memory_free(MemoryBudget *budget, void *block); /* accepts NULL */
+size_t memory_block_bytes(const void *block);        /* the size asked for; 0 for NULL */

@@ -1,0 +1,63 @@
+/* base/type.h: SQL types, and the four forms that their values take while a query runs. */
+#pragma once
+
+#include "base/common.h"
+
+typedef enum {
+    TYPE_NULL,    /* of a bare NULL; becomes any other type */
+    TYPE_BOOLEAN, /* 0 or 1 */
+    TYPE_SMALLINT,
+    TYPE_INTEGER,
+    TYPE_BIGINT,
+    TYPE_DECIMAL, /* the value times 10^scale */
+    TYPE_REAL,    /* a double that a float can hold exactly */
+    TYPE_DOUBLE,
+    TYPE_VARCHAR,   /* valid UTF-8 */
+    TYPE_DATE,      /* days since 1970-01-01 */
+    TYPE_TIME,      /* microseconds since midnight */
+    TYPE_TIMESTAMP, /* microseconds since 1970-01-01 00:00 UTC */
+    TYPE_INTERVAL,  /* packed so that it orders as a Wide; see base/datetime.h */
+    TYPE_UUID,      /* the 128 bits with the top one flipped, so that it orders as a Wide */
+} TypeId;
+
+enum { MAX_DECIMAL_PRECISION = 38, MAX_NARROW_DECIMAL_PRECISION = 18, MAX_TEXT_BYTES = 1 << 30 };
+
+typedef struct {
+    uint8_t id;               /* a TypeId */
+    uint8_t precision, scale; /* of a DECIMAL */
+    uint32_t max_characters;  /* of a VARCHAR(n); 0 for no limit */
+} Type;
+
+/* Equality, order and hashing depend on the form alone, so operators know nothing of SQL types. */
+typedef enum { FORM_INTEGER, FORM_DOUBLE, FORM_WIDE, FORM_TEXT } Form;
+
+static inline Type type_of(TypeId id) { return (Type){.id = (uint8_t)id}; }
+
+static inline Type type_decimal(int precision, int scale) {
+    return (Type){.id = TYPE_DECIMAL, .precision = (uint8_t)precision, .scale = (uint8_t)scale};
+}
+
+static inline Form type_form(Type type) {
+    switch (type.id) {
+    case TYPE_REAL:
+    case TYPE_DOUBLE: return FORM_DOUBLE;
+    case TYPE_VARCHAR: return FORM_TEXT;
+    case TYPE_INTERVAL:
+    case TYPE_UUID: return FORM_WIDE;
+    case TYPE_DECIMAL: return type.precision > MAX_NARROW_DECIMAL_PRECISION ? FORM_WIDE : FORM_INTEGER;
+    default: return FORM_INTEGER;
+    }
+}
+
+static inline size_t form_bytes(Form form) { return form == FORM_INTEGER || form == FORM_DOUBLE ? 8 : 16; }
+static inline bool type_is_integer(Type type) { return type.id >= TYPE_SMALLINT && type.id <= TYPE_BIGINT; }
+static inline bool type_is_numeric(Type type) { return type.id >= TYPE_SMALLINT && type.id <= TYPE_DOUBLE; }
+
+bool type_equals(Type left, Type right);
+/* Whether equal values of the two types have equal representations, so that they compare without a cast. */
+bool type_shares_representation(Type left, Type right);
+
+typedef struct {
+    char text[32];
+} TypeName;
+TypeName type_name(Type type); /* as SQL spells it: "DECIMAL(9,2)" */

@@ -1,0 +1,30 @@
+project('graindb', 'c', version: '0.1.0', meson_version: '>=0.61',
+        default_options: ['c_std=c17', 'buildtype=release', 'debug=true', 'warning_level=2', 'b_ndebug=false'])
+
+compiler = meson.get_compiler('c')
+add_project_arguments('-D_GNU_SOURCE', '-DGRAINDB_VERSION="@0@"'.format(meson.project_version()),
+                      '-Wshadow', '-Wvla', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wno-unused-parameter',
+                      language: 'c')
+root = include_directories('.')
+
+engine_dependencies = [
+  dependency('threads'),
+  compiler.find_library('m'),
+  dependency('libutf8proc'),
+  dependency('libpcre2-8'),
+  dependency('zlib'),
+  dependency('libzstd'),
+]
+
+engine_sources = []
+foreach folder : ['base', 'parser', 'storage', 'rid', 'catalog', 'exec', 'optimizer', 'api']
+  subdir(folder)
+endforeach
+
+engine = static_library('engine', engine_sources, include_directories: root, dependencies: engine_dependencies,
+                        gnu_symbol_visibility: 'hidden', pic: true)
+engine_dependency = declare_dependency(link_with: engine, include_directories: root, dependencies: engine_dependencies)
+
+subdir('cli')
+subdir('bench')
+subdir('tests')

@@ -1,0 +1,56 @@
+/* optimizer/settings.h: what a connection may choose about planning. No setting changes an answer. */
+#pragma once
+
+#include "base/common.h"
+
+/* A ladder: each mode adds to the one before. */
+typedef enum { JOIN_MODE_HASH, JOIN_MODE_RID, JOIN_MODE_REVERSE, JOIN_MODE_MERGED, JOIN_MODE_AUTO } JoinMode;
+
+/* AUTO lets the cost model choose. HASH never follows a pointer or walks an index to join; INDEX does wherever it can,
+ * as a graph database would. Both matter only under JOIN_MODE_AUTO. */
+typedef enum { JOIN_METHOD_AUTO, JOIN_METHOD_HASH, JOIN_METHOD_INDEX } JoinMethod;
+
+/* Every speed-up: its constant, its name in disabled_passes, the lowest mode that uses it, and what it does. */
+#define PASSES(X)                                                                                                  \
+    X(FILTER_PUSHDOWN, "filter_pushdown", HASH, "moves filters below aggregates, windows, unions and outer joins") \
+    X(JOIN_ORDER, "join_order", HASH, "orders joins by cost; without it they run as written")                      \
+    X(ZONE_MAPS, "zone_maps", HASH, "skips zones whose bounds exclude a filter")                                   \
+    X(KEY_LOOKUP, "key_lookup", HASH, "finds rows by a key or an index for = and IN")                              \
+    X(DICTIONARY_FILTER, "dictionary_filter", HASH, "evaluates a filter once for each distinct text")              \
+    X(TOP_N, "top_n", HASH, "keeps only the best rows for ORDER BY with LIMIT")                                    \
+    X(COMPACT_GROUPS, "compact_groups", HASH, "groups by dictionary codes, RIDs and array positions")              \
+    X(REDUCTION, "reduction", AUTO, "shrinks tables by semijoins in both directions before joining")               \
+    X(JOIN_ELISION, "join_elision", AUTO, "answers MIN, MAX and DISTINCT from reduced tables, without a join")     \
+    X(PARENT_ELISION, "parent_elision", AUTO, "drops a parent table that adds no filter and no column")            \
+    X(POINTER_JOINS, "pointer_joins", AUTO, "joins by following RIDs and walking indices")                         \
+    X(DENSE_KEYS, "dense_keys", AUTO, "joins through an array where keys are RIDs or close integers")              \
+    X(FACTORS, "factors", AUTO, "counts the matches of a join instead of listing them")                            \
+    X(PAIR_LOOKUP, "pair_lookup", AUTO, "closes cycles by searching neighbour lists")                              \
+    X(UNION_SPLIT, "union_split", AUTO, "joins the branches of a UNION ALL one by one")                            \
+    X(SUBQUERY_KEYS, "subquery_keys", AUTO, "restricts a subquery to the keys that its join can use")
+
+typedef enum {
+#define X(constant, name, mode, description) PASS_##constant,
+    PASSES(X)
+#undef X
+        PASS_COUNT
+} Pass;
+
+typedef struct {
+    const char *name;
+    JoinMode lowest_mode;
+    const char *description;
+} PassInfo;
+extern const PassInfo pass_infos[PASS_COUNT];
+
+typedef struct {
+    JoinMode join_mode;
+    JoinMethod join_method;
+    uint64_t disabled_passes; /* a bit for each Pass */
+    const char *join_order;   /* such as "((t mk) k)", for the joins of exactly those aliases; or NULL */
+    bool uses_true_counts;    /* plan with each filtered table and each join counted, not estimated; slow */
+} Settings;
+
+static inline bool pass_is_on(const Settings *settings, Pass pass) {
+    return settings->join_mode >= pass_infos[pass].lowest_mode && !(settings->disabled_passes >> pass & 1);
+}

@@ -1,0 +1,48 @@
+/* rid/link.h: a predefined join, called a link: the hidden column that holds each child row's parent RID, and the RID
+ * indices over it.
+ *
+ * A key with no parent row gets a ghost: a dead slot of the parent table that holds just that key. So two keys are
+ * equal exactly when their RIDs are, dangling or not, and only NULL has no RID. Children of one parent key therefore
+ * join each other by RID with no special case, and a join to the parent itself skips ghosts as it skips any dead slot.
+ *
+ * What readers may assume between statements:
+ *   - rids[i] is the slot that `key` finds for child row i; it is RID_NONE if the row's key has a NULL or i is dead;
+ *   - every index lists exactly the rows whose RID is not RID_NONE. */
+#pragma once
+
+#include "rid/csr.h"
+#include "storage/key_index.h"
+
+typedef struct RidIndex {
+    struct RidIndex *next;
+    Link *link;
+    Link *to; /* of an extended index: another link of the same child; else NULL */
+    Csr csr;
+} RidIndex;
+
+struct Link {
+    Link *next_of_child, *next_of_parent;
+    Table *child;
+    Column *columns[MAX_KEY_COLUMNS]; /* of the child, in the order of key->columns, whose representation they share */
+    KeyIndex *key;                    /* of the parent, which is key->table */
+    Rid *rids;                        /* one for each slot of the child */
+    RidIndex *indices;
+    /* The parent is a hidden table of nothing but ghosts. That is how CREATE INDEX works on a column with repeats. */
+    bool is_value_index;
+};
+
+/* Fills the RID column, adding ghosts to the parent as needed, and enters the link in both tables. On failure both
+ * are as they were. */
+MUST_CHECK Status link_create(Worker *worker, Table *child, Column *const *columns, KeyIndex *key, Link **out);
+/* Takes the link out of both tables and frees it and its indices. No other link's index may lead to it. */
+void link_free(MemoryBudget *budget, Link *link);
+/* Computes rids[] for the child's slots from `first` on, growing the array and adding ghosts. Leaves indices alone. */
+MUST_CHECK Status link_fill(Worker *worker, Link *link, Rid first);
+
+/* Builds an index and enters it in link->indices. */
+MUST_CHECK Status link_add_index(Worker *worker, Link *link, Link *to, RidIndex **out);
+void link_drop_index(MemoryBudget *budget, RidIndex *index);
+/* The extended index that leads to `to`; for NULL, any index. NULL if there is none. */
+const RidIndex *link_find_index(const Link *link, const Link *to);
+
+static inline Table *link_parent(const Link *link) { return link->key->table; }

@@ -1,0 +1,126 @@
+/* storage/column.h: one column of a table, as one contiguous array, so that reading a row by its RID is one load.
+ *
+ *   integer forms   data[rid] is the value, in the narrowest width that holds every value so far
+ *   DOUBLE, WIDE    data[rid] is the value
+ *   HEAP            data[rid] is an offset into `heap`
+ *   DICTIONARY      data[rid] is a code; dictionary.offsets[code] is an offset into `heap`
+ *
+ * Stored arrays hold no pointers. The last two layouts exist only inside a running query. Any number of threads may
+ * read a column, or one may change it. */
+#pragma once
+
+#include "base/bitmap.h"
+#include "base/vector.h"
+#include "base/worker.h"
+#include "storage/dictionary.h"
+
+/* A row's position in its table. */
+typedef uint32_t Rid;
+#define RID_NONE UINT32_MAX
+#define MAX_TABLE_ROWS (UINT32_MAX - 4096)
+
+enum { ZONE_ROWS = BATCH_ROWS };
+
+typedef enum {
+    LAYOUT_INTEGER,
+    LAYOUT_DOUBLE,
+    LAYOUT_WIDE,
+    LAYOUT_HEAP,
+    LAYOUT_DICTIONARY,
+    LAYOUT_TEXTS,  /* data[rid] is a Text */
+    LAYOUT_SERIES, /* no array: the value is series_start + rid * series_step */
+} Layout;
+
+/* Bounds that hold for every value in 1024 consecutive rows. Changes only widen them. */
+typedef struct {
+    int64_t minimum, maximum; /* of the values, or of their double_order_key; unused for other forms */
+    bool has_null;
+} Zone;
+
+typedef struct {
+    char *name;
+    Type type;
+    bool is_not_null;
+
+    Layout layout;
+    uint8_t width_bytes; /* of an element of `data`; integers, offsets and codes are signed */
+    void *data;          /* a NULL row holds zero, which for text is the empty string */
+    uint64_t *nulls;     /* a set bit is a NULL; absent until there is one */
+    Rid row_count, capacity;
+    Zone *zones; /* absent inside a query */
+    Zone bounds; /* of the whole column; minimum > maximum while it has no value */
+    TextHeap heap;
+    Dictionary dictionary;
+    bool is_heap_ordered; /* LAYOUT_HEAP: the texts lie in row order */
+    int64_t series_start, series_step;
+    _Atomic uint64_t distinct_cache; /* see storage/statistics.c */
+} Column;
+
+MUST_CHECK Status column_create(Worker *worker, const char *name, Type type, Column **out);
+void column_free(MemoryBudget *budget, Column *column); /* accepts NULL */
+size_t column_bytes(const Column *column);
+
+/* Adds rows at the end. On failure the rows and their values are as they were. */
+MUST_CHECK Status column_append(Worker *worker, Column *column, const Vector *values, size_t row_count);
+MUST_CHECK Status column_append_nulls(Worker *worker, Column *column, size_t row_count);
+/* Overwrites one row, under the same promise. The text must not lie in this column's own heap, which may move. */
+MUST_CHECK Status column_set(Worker *worker, Column *column, Rid rid, const Value *value);
+void column_truncate(Column *column, Rid row_count);
+
+static ALWAYS_INLINE int64_t integers_load(const void *data, size_t width_bytes, size_t index) {
+    switch (width_bytes) {
+    case 1: return ((const int8_t *)data)[index];
+    case 2: return ((const int16_t *)data)[index];
+    case 4: return ((const int32_t *)data)[index];
+    default: return ((const int64_t *)data)[index];
+    }
+}
+
+/* Runs `call` with WIDTH as a constant, so that an inlined loop over a narrow array is compiled for each width. */
+#define WITH_WIDTH(width_bytes, call) \
+    do {                              \
+        switch (width_bytes) {        \
+        case 1: {                     \
+            enum { WIDTH = 1 };       \
+            call;                     \
+            break;                    \
+        }                             \
+        case 2: {                     \
+            enum { WIDTH = 2 };       \
+            call;                     \
+            break;                    \
+        }                             \
+        case 4: {                     \
+            enum { WIDTH = 4 };       \
+            call;                     \
+            break;                    \
+        }                             \
+        default: {                    \
+            enum { WIDTH = 8 };       \
+            call;                     \
+            break;                    \
+        }                             \
+        }                             \
+    } while (0)
+
+static inline bool column_is_null(const Column *column, Rid rid) {
+    return column->nulls != NULL && bitmap_test(column->nulls, rid);
+}
+
+/* Texts are borrowed from the column until it changes. */
+Value column_get(const Column *column, Rid rid);
+
+/* Which rows to read: rids[i], or first + i if `rids` is NULL. */
+typedef struct {
+    const Rid *rids;
+    Rid first;
+    uint32_t count;
+} RidSpan;
+
+static inline Rid span_rid(RidSpan span, size_t index) {
+    return span.rids ? span.rids[index] : span.first + (Rid)index;
+}
+
+/* Reads rows into `out`, whose `data` and `nulls` have room for them. Sets out->nulls to NULL if the column has no
+ * NULLs. No RID may be RID_NONE. */
+void column_read(const Worker *worker, const Column *column, RidSpan rows, Vector *out);

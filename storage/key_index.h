@@ -1,0 +1,41 @@
+/* storage/key_index.h: maps a unique key to its slot. It serves PRIMARY KEY and UNIQUE, point look-ups, and filling
+ * RID columns. It stores only RIDs and reads the keys from the table: in a direct array while the key is one dense
+ * integer, else by open addressing. A key with a NULL is not indexed. Ghosts are: a reader that wants a row checks
+ * table_is_live. */
+#pragma once
+
+#include "storage/table.h"
+
+struct KeyIndex {
+    KeyIndex *next;
+    Table *table;
+    Column *columns[MAX_KEY_COLUMNS];
+    uint32_t column_count;
+    Rid *slots; /* RID_NONE where free */
+    size_t slot_count;
+    size_t entry_count;
+    bool is_direct; /* the key `base + i` is at slots[i] */
+    int64_t base;
+    uint64_t seed;
+};
+
+/* An empty index that is not yet in table->keys. */
+MUST_CHECK Status key_index_create(Worker *worker, Table *table, Column *const *columns, uint32_t column_count,
+                                   KeyIndex **out);
+void key_index_free(MemoryBudget *budget, KeyIndex *index); /* accepts NULL */
+
+/* Makes room for the keys that these slots hold now, so that inserting them cannot fail. Room is never given back. */
+MUST_CHECK Status key_index_reserve(Worker *worker, KeyIndex *index, RidSpan rows);
+/* Inserts reserved slots in order, and stops at the first whose key is taken. Returns how many went in; if that is not
+ * all, *holder is the slot that has the next one's key. */
+uint32_t key_index_insert(const Worker *worker, KeyIndex *index, RidSpan rows, Rid *holder);
+/* Call it while the slot still holds its key. Does nothing if the key leads to another slot or to none. */
+void key_index_remove(KeyIndex *index, Rid rid);
+
+/* `keys` has a vector for each key column, in that column's representation, of at most BATCH_ROWS rows. */
+void key_index_find(const KeyIndex *index, const Vector *keys, uint32_t row_count, Rid *out); /* or RID_NONE */
+/* The same for keys that lie in other columns, any number of rows. */
+void key_index_find_rows(const Worker *worker, const KeyIndex *index, Column *const *columns, RidSpan rows, Rid *out);
+
+/* The index on exactly these columns in any order, or NULL. */
+KeyIndex *table_find_key(const Table *table, Column *const *columns, uint32_t column_count);

@@ -1,0 +1,45 @@
+/* storage/table.h: columns of equal length, and the structures derived from them.
+ *
+ * A row keeps its RID for life. A slot that holds no row is dead: either a gap that an insert may reuse, or a ghost.
+ * A ghost holds only a key that child rows mention but no row has (see rid/link.h). Readers skip dead slots. */
+#pragma once
+
+#include "storage/column.h"
+
+enum { MAX_TABLE_COLUMNS = 4096, MAX_KEY_COLUMNS = 32 };
+
+typedef struct KeyIndex KeyIndex;
+typedef struct Link Link; /* a predefined join; rid/ owns these */
+
+typedef struct Table {
+    char *name;
+    Column **columns;
+    uint32_t column_count;
+    Rid slot_count;   /* the length of every column */
+    Rid row_count;    /* live slots */
+    uint64_t *dead;   /* a bit for each slot; may be absent while row_count == slot_count */
+    KeyIndex *keys;   /* linked through KeyIndex.next */
+    Link *links;      /* to this table's parents, linked through Link.next_of_child */
+    Link *references; /* from its children, linked through Link.next_of_parent */
+} Table;
+
+MUST_CHECK Status table_create(Worker *worker, const char *name, Table **out);
+/* The new column is NULL in every slot. */
+MUST_CHECK Status table_add_column(Worker *worker, Table *table, const char *name, Type type);
+/* Frees the columns and key indices; links must be gone already. Accepts NULL. */
+void table_free(MemoryBudget *budget, Table *table);
+
+/* Appends the parts in order, each with a vector for every column, working on the columns in parallel. Only the
+ * columns change: the caller brings key indices and links up to date. On failure the table is as it was. */
+MUST_CHECK Status table_append(Worker *worker, Table *table, const Rows *parts, size_t part_count);
+/* Appends dead slots that are NULL in every column. */
+MUST_CHECK Status table_append_dead(Worker *worker, Table *table, size_t slot_count);
+void table_truncate(Table *table, Rid slot_count); /* forgets the later slots; again only the columns change */
+
+static inline bool table_has_dead(const Table *table) { return table->row_count != table->slot_count; }
+static inline bool table_is_live(const Table *table, Rid rid) { return !table->dead || !bitmap_test(table->dead, rid); }
+
+/* Tables for the length of a query, in the worker's arena. The first shares the arrays of `rows`. */
+MUST_CHECK Status table_wrap_rows(Worker *worker, const Rows *rows, const Type *types, Table **out);
+MUST_CHECK Status table_make_series(Worker *worker, Type type, int64_t start, int64_t step, size_t row_count,
+                                    Table **out);
