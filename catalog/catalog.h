@@ -1,5 +1,8 @@
 /* catalog/catalog.h: a database's tables, views, constraints, predefined joins and indices, by name. Names are kept as
- * written and found without regard to ASCII case. */
+ * written and found without regard to ASCII case.
+ *
+ * Each of these is one Definition. Tables and views are relations; every other definition is a part of a table. The
+ * key indices, links and RID indices that parts rest on belong to the tables, and several parts may share one. */
 #pragma once
 
 #include "rid/link.h"
@@ -13,10 +16,95 @@ typedef struct {
     uint32_t column_count;
 } View;
 
+typedef enum {
+    DEFINITION_TABLE,
+    DEFINITION_VIEW,
+    DEFINITION_DEFAULT,         /* columns[0], sql */
+    DEFINITION_CHECK,           /* sql, and the columns that it reads */
+    DEFINITION_PRIMARY_KEY,     /* columns, key */
+    DEFINITION_UNIQUE,          /* columns, key */
+    DEFINITION_FOREIGN_KEY,     /* columns, link, on_delete, on_update */
+    DEFINITION_PREDEFINED_JOIN, /* columns, link */
+    DEFINITION_UNIQUE_INDEX,    /* columns, key */
+    DEFINITION_VALUE_INDEX,     /* columns, link */
+    DEFINITION_RID_INDEX,       /* columns, link, to */
+} DefinitionKind;
+
+typedef enum {
+    KEY_ACTION_NO_ACTION,
+    KEY_ACTION_RESTRICT,
+    KEY_ACTION_CASCADE,
+    KEY_ACTION_SET_NULL,
+    KEY_ACTION_SET_DEFAULT,
+} KeyAction;
+
+typedef struct Definition Definition;
+
+/* Something that a view reads. */
+typedef struct {
+    const Definition *relation;
+    const Column *column; /* of a table; NULL for the relation as a whole */
+} Dependency;
+
+struct Definition {
+    DefinitionKind kind;
+    char *name;       /* NULL for a default and a predefined join */
+    Table *table;     /* the table itself, or the one that this is a part of; NULL for a view */
+    Column **columns; /* of `table`, in the order written */
+    uint32_t column_count;
+    char *sql; /* an expression as written, parsed and bound again at each use */
+    KeyIndex *key;
+    Link *link, *to;
+    KeyAction on_delete, on_update;
+    View view;
+    Dependency *dependencies;
+    uint32_t dependency_count;
+
+    Definition *parts;     /* of a table, in order of creation */
+    Definition *next_part; /* of the same table */
+    Definition *next_in_bucket;
+    uint64_t serial; /* ascends in order of creation */
+};
+
 /* NULL if there is none. */
 Table *catalog_find_table(const Catalog *catalog, const char *name);
 const View *catalog_find_view(const Catalog *catalog, const char *name);
+Definition *catalog_find_relation(const Catalog *catalog, const char *name);
+Definition *catalog_find_index(const Catalog *catalog, const char *name);
 
-/* The names of all tables and views, in order of creation. */
+/* All tables and views, in order of creation. */
 uint32_t catalog_relation_count(const Catalog *catalog);
 const char *catalog_relation_name(const Catalog *catalog, uint32_t index);
+Definition *catalog_relation(const Catalog *catalog, uint32_t index);
+
+/* The first of a table's parts; follow next_part. NULL for a table that has none or is not in the catalog. */
+Definition *catalog_table_parts(const Catalog *catalog, const Table *table);
+/* The expression of a column's DEFAULT, or NULL. */
+const char *catalog_find_default(const Catalog *catalog, const Table *table, const Column *column);
+/* The foreign key that a link enforces, or NULL if the link only speeds up joins. A link has at most one. */
+const Definition *catalog_find_foreign_key(const Catalog *catalog, const Link *link);
+/* The PRIMARY KEY, UNIQUE constraint or unique index behind a key index. Every key index of a table in the catalog has
+ * one, since PREDEFINE JOIN adds a UNIQUE constraint where it needs it. */
+const Definition *catalog_find_key(const Catalog *catalog, const KeyIndex *key);
+/* A table's constraint by name, or NULL. */
+Definition *catalog_find_constraint(const Catalog *catalog, const Table *table, const char *name);
+
+/* Changes with every definition that comes, goes or is altered, also by a rollback. What was bound under one version
+ * holds pointers that are void under another. */
+uint64_t catalog_version(const Catalog *catalog);
+
+bool catalog_names_equal(const char *left, const char *right);
+
+/* The rest is for api/definitions/, which records each step in the undo log. */
+
+MUST_CHECK Status catalog_create(MemoryBudget *budget, Catalog **out, Error *error);
+void catalog_free(Catalog *catalog); /* with all its definitions and tables; accepts NULL */
+
+/* Makes room for one more definition. Room is never given back, so entering a removed one again cannot fail. */
+MUST_CHECK Status catalog_reserve(Catalog *catalog, Error *error);
+/* A definition with serial 0 goes last, and one that was removed goes back to its place. A part's table must be in. */
+void catalog_enter(Catalog *catalog, Definition *definition);
+void catalog_remove(Catalog *catalog, Definition *definition);
+void catalog_note_change(Catalog *catalog); /* after altering a table in place */
+/* Frees a definition that is in no catalog, and a table's table. Accepts NULL. */
+void definition_free(MemoryBudget *budget, Definition *definition);
