@@ -10,7 +10,7 @@
 typedef struct Catalog Catalog;
 
 typedef struct {
-    char *name;
+    const char *name;    /* its definition's */
     char *sql;           /* the query, parsed and bound again at each use */
     char **column_names; /* fixed when the view was made */
     uint32_t column_count;
@@ -65,6 +65,14 @@ struct Definition {
     Definition *next_in_bucket;
     uint64_t serial; /* ascends in order of creation */
 };
+
+static inline bool definition_is_constraint(const Definition *definition) {
+    return definition->kind >= DEFINITION_CHECK && definition->kind <= DEFINITION_FOREIGN_KEY;
+}
+
+static inline bool definition_is_index(const Definition *definition) {
+    return definition->kind >= DEFINITION_UNIQUE_INDEX;
+}
 
 /* NULL if there is none. */
 Table *catalog_find_table(const Catalog *catalog, const char *name);

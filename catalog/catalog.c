@@ -1,0 +1,233 @@
+#include "catalog/catalog.h"
+
+#include "base/hash.h"
+
+enum { FIRST_CAPACITY = 32 };
+
+struct Catalog {
+    MemoryBudget *budget;
+    Definition **relations; /* by serial */
+    uint32_t relation_count;
+    Definition **buckets; /* relations and indices, chained by the hash of their names */
+    uint32_t hashed_count;
+    uint32_t capacity; /* of both arrays; a power of two */
+    uint64_t last_serial, version;
+};
+
+static char fold_case(char letter) { return (char)(letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter); }
+
+bool catalog_names_equal(const char *left, const char *right) {
+    for (; *left != '\0' && fold_case(*left) == fold_case(*right); left++) right++;
+    return *left == '\0' && *right == '\0';
+}
+
+static Definition **find_bucket(const Catalog *catalog, const char *name) {
+    uint64_t hash = 0;
+    for (; *name != '\0'; name++) hash = hash * 0x100000001B3 + (uint8_t)fold_case(*name);
+    return &catalog->buckets[hash_integer((int64_t)hash, 0) & (catalog->capacity - 1)];
+}
+
+static bool is_relation(const Definition *definition) {
+    return definition->kind == DEFINITION_TABLE || definition->kind == DEFINITION_VIEW;
+}
+
+static bool is_hashed(const Definition *definition) {
+    return is_relation(definition) || definition_is_index(definition);
+}
+
+Definition *catalog_find_relation(const Catalog *catalog, const char *name) {
+    for (Definition *found = *find_bucket(catalog, name); found != NULL; found = found->next_in_bucket)
+        if (is_relation(found) && catalog_names_equal(found->name, name)) return found;
+    return NULL;
+}
+
+Definition *catalog_find_index(const Catalog *catalog, const char *name) {
+    for (Definition *found = *find_bucket(catalog, name); found != NULL; found = found->next_in_bucket)
+        if (!is_relation(found) && catalog_names_equal(found->name, name)) return found;
+    return NULL;
+}
+
+Table *catalog_find_table(const Catalog *catalog, const char *name) {
+    const Definition *relation = catalog_find_relation(catalog, name);
+    return relation == NULL ? NULL : relation->table;
+}
+
+const View *catalog_find_view(const Catalog *catalog, const char *name) {
+    const Definition *relation = catalog_find_relation(catalog, name);
+    return relation != NULL && relation->kind == DEFINITION_VIEW ? &relation->view : NULL;
+}
+
+uint32_t catalog_relation_count(const Catalog *catalog) { return catalog->relation_count; }
+
+Definition *catalog_relation(const Catalog *catalog, uint32_t index) {
+    assert(index < catalog->relation_count);
+    return catalog->relations[index];
+}
+
+const char *catalog_relation_name(const Catalog *catalog, uint32_t index) {
+    return catalog_relation(catalog, index)->name;
+}
+
+Definition *catalog_table_parts(const Catalog *catalog, const Table *table) {
+    const Definition *relation = catalog_find_relation(catalog, table->name);
+    return relation != NULL && relation->table == table ? relation->parts : NULL;
+}
+
+const char *catalog_find_default(const Catalog *catalog, const Table *table, const Column *column) {
+    for (const Definition *part = catalog_table_parts(catalog, table); part != NULL; part = part->next_part)
+        if (part->kind == DEFINITION_DEFAULT && part->columns[0] == column) return part->sql;
+    return NULL;
+}
+
+const Definition *catalog_find_foreign_key(const Catalog *catalog, const Link *link) {
+    for (const Definition *part = catalog_table_parts(catalog, link->child); part != NULL; part = part->next_part)
+        if (part->kind == DEFINITION_FOREIGN_KEY && part->link == link) return part;
+    return NULL;
+}
+
+const Definition *catalog_find_key(const Catalog *catalog, const KeyIndex *key) {
+    for (const Definition *part = catalog_table_parts(catalog, key->table); part != NULL; part = part->next_part)
+        if (part->key == key) return part;
+    return NULL;
+}
+
+Definition *catalog_find_constraint(const Catalog *catalog, const Table *table, const char *name) {
+    for (Definition *part = catalog_table_parts(catalog, table); part != NULL; part = part->next_part)
+        if (definition_is_constraint(part) && catalog_names_equal(part->name, name)) return part;
+    return NULL;
+}
+
+uint64_t catalog_version(const Catalog *catalog) { return catalog->version; }
+
+void catalog_note_change(Catalog *catalog) { catalog->version++; }
+
+static void enter_in_bucket(Catalog *catalog, Definition *definition) {
+    Definition **bucket = find_bucket(catalog, definition->name);
+    definition->next_in_bucket = *bucket;
+    *bucket = definition;
+}
+
+Status catalog_reserve(Catalog *catalog, Error *error) {
+    if (catalog->hashed_count < catalog->capacity) return STATUS_OK;
+    uint32_t old_capacity = catalog->capacity, capacity = MAX(old_capacity * 2, (uint32_t)FIRST_CAPACITY);
+    Definition **old_buckets = catalog->buckets, **buckets;
+    TRY(memory_resize(catalog->budget, &catalog->relations, capacity * sizeof(Definition *), error));
+    TRY(ALLOCATED(buckets = memory_allocate_zeroed(catalog->budget, capacity * sizeof(Definition *), error)));
+    catalog->buckets = buckets;
+    catalog->capacity = capacity;
+    for (uint32_t i = 0; i < old_capacity; i++) {
+        for (Definition *definition = old_buckets[i], *next; definition != NULL; definition = next) {
+            next = definition->next_in_bucket;
+            enter_in_bucket(catalog, definition);
+        }
+    }
+    memory_free(catalog->budget, old_buckets);
+    return STATUS_OK;
+}
+
+/* Where the relation is, or belongs, in catalog->relations. */
+static uint32_t find_relation_place(const Catalog *catalog, const Definition *relation) {
+    uint32_t low = 0, high = catalog->relation_count;
+    while (low < high) {
+        uint32_t middle = low + (high - low) / 2;
+        if (catalog->relations[middle]->serial < relation->serial)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+/* The pointer that leads, or should lead, to the part. */
+static Definition **find_part_place(const Catalog *catalog, const Definition *part) {
+    Definition **place = &catalog_find_relation(catalog, part->table->name)->parts;
+    while (*place != NULL && (*place)->serial < part->serial) place = &(*place)->next_part;
+    return place;
+}
+
+void catalog_enter(Catalog *catalog, Definition *definition) {
+    if (definition->serial == 0) definition->serial = ++catalog->last_serial;
+    if (is_relation(definition)) {
+        uint32_t place = find_relation_place(catalog, definition);
+        memmove(catalog->relations + place + 1, catalog->relations + place,
+                (catalog->relation_count++ - place) * sizeof(Definition *));
+        catalog->relations[place] = definition;
+    } else {
+        Definition **place = find_part_place(catalog, definition);
+        definition->next_part = *place;
+        *place = definition;
+    }
+    if (is_hashed(definition)) {
+        assert(catalog->hashed_count < catalog->capacity);
+        catalog->hashed_count++;
+        enter_in_bucket(catalog, definition);
+    }
+    catalog->version++;
+}
+
+void catalog_remove(Catalog *catalog, Definition *definition) {
+    if (is_relation(definition)) {
+        uint32_t place = find_relation_place(catalog, definition);
+        memmove(catalog->relations + place, catalog->relations + place + 1,
+                (--catalog->relation_count - place) * sizeof(Definition *));
+    } else {
+        *find_part_place(catalog, definition) = definition->next_part;
+    }
+    if (is_hashed(definition)) {
+        Definition **place = find_bucket(catalog, definition->name);
+        while (*place != definition) place = &(*place)->next_in_bucket;
+        *place = definition->next_in_bucket;
+        catalog->hashed_count--;
+    }
+    catalog->version++;
+}
+
+void definition_free(MemoryBudget *budget, Definition *definition) {
+    if (definition == NULL) return;
+    if (definition->kind == DEFINITION_TABLE) table_free(budget, definition->table);
+    for (uint32_t i = 0; i < definition->view.column_count; i++) memory_free(budget, definition->view.column_names[i]);
+    memory_free(budget, definition->view.column_names);
+    memory_free(budget, definition->view.sql);
+    memory_free(budget, definition->dependencies);
+    memory_free(budget, definition->columns);
+    memory_free(budget, definition->sql);
+    memory_free(budget, definition->name);
+    memory_free(budget, definition);
+}
+
+Status catalog_create(MemoryBudget *budget, Catalog **out, Error *error) {
+    TRY(ALLOCATED(*out = memory_allocate_zeroed(budget, sizeof(Catalog), error)));
+    (*out)->budget = budget;
+    if (catalog_reserve(*out, error) == STATUS_OK) return STATUS_OK;
+    catalog_free(*out);
+    *out = NULL;
+    return STATUS_ERROR;
+}
+
+/* An extended index leads to another link, so all indices go before any link. */
+static void free_links(MemoryBudget *budget, Table *table) {
+    for (Link *link = table->links; link != NULL; link = link->next_of_child)
+        while (link->indices != NULL) link_drop_index(budget, link->indices);
+    while (table->links != NULL) {
+        Table *hidden_parent = table->links->is_value_index ? link_parent(table->links) : NULL;
+        link_free(budget, table->links);
+        table_free(budget, hidden_parent);
+    }
+}
+
+void catalog_free(Catalog *catalog) {
+    if (catalog == NULL) return;
+    MemoryBudget *budget = catalog->budget;
+    for (uint32_t i = 0; i < catalog->relation_count; i++)
+        if (catalog->relations[i]->table != NULL) free_links(budget, catalog->relations[i]->table);
+    for (uint32_t i = 0; i < catalog->relation_count; i++) {
+        for (Definition *part = catalog->relations[i]->parts, *next; part != NULL; part = next) {
+            next = part->next_part;
+            definition_free(budget, part);
+        }
+        definition_free(budget, catalog->relations[i]);
+    }
+    memory_free(budget, catalog->relations);
+    memory_free(budget, catalog->buckets);
+    memory_free(budget, catalog);
+}
