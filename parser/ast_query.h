@@ -1,0 +1,235 @@
+/* parser/ast_query.h: the syntax tree of expressions and queries. Outside the parser only the binder looks inside. */
+#pragma once
+
+#include "base/arena.h"
+#include "base/value.h"
+
+/* As written, without quotes. Names match without regard to ASCII case. */
+typedef struct {
+    const char *text; /* NULL if absent */
+    int32_t position_bytes;
+} AstName;
+typedef LIST(AstName) AstNameList;
+
+typedef struct AstExpression AstExpression;
+typedef struct AstQuery AstQuery;
+typedef struct AstFrom AstFrom;
+typedef LIST(AstExpression *) AstExpressionList;
+typedef LIST(AstFrom *) AstFromList;
+
+typedef struct {
+    AstExpression *expression; /* NULL for ORDER BY ALL */
+    bool is_descending, nulls_first;
+} AstOrder;
+typedef LIST(AstOrder) AstOrderList;
+
+typedef enum { AST_FRAME_NONE, AST_FRAME_ROWS, AST_FRAME_RANGE, AST_FRAME_GROUPS } AstFrameUnit;
+typedef enum {
+    AST_UNBOUNDED_PRECEDING,
+    AST_PRECEDING,
+    AST_CURRENT_ROW,
+    AST_FOLLOWING,
+    AST_UNBOUNDED_FOLLOWING,
+} AstBoundKind;
+
+typedef struct {
+    AstBoundKind kind;
+    AstExpression *offset;
+} AstBound;
+
+typedef struct {
+    AstFrameUnit unit;
+    AstBound start, end;
+} AstFrame;
+
+typedef struct {
+    AstName name; /* in a WINDOW clause */
+    AstName base; /* the named window that it extends */
+    AstExpressionList partition;
+    AstOrderList order;
+    AstFrame frame;
+} AstWindow;
+typedef LIST(AstWindow *) AstWindowList;
+
+/* What only aggregates and window functions have. */
+typedef struct {
+    bool is_star, is_distinct, is_within_group, ignores_nulls;
+    AstOrderList order;
+    AstExpression *filter;
+    AstWindow *window;
+} AstCallClauses;
+
+typedef enum {
+    AST_EQUAL,
+    AST_NOT_EQUAL,
+    AST_LESS,
+    AST_LESS_EQUAL,
+    AST_GREATER,
+    AST_GREATER_EQUAL,
+    AST_NOT_DISTINCT,
+    AST_DISTINCT,
+} AstComparison;
+
+/* Negated forms such as NOT IN and IS NOT TRUE are an AST_NOT over the plain one. */
+typedef enum {
+    AST_NULL,
+    AST_BOOLEAN,   /* is_true */
+    AST_NUMBER,    /* text: decimal digits, perhaps with a minus sign, a point and an exponent */
+    AST_STRING,    /* text */
+    AST_PARAMETER, /* parameter */
+    AST_DEFAULT,
+    AST_COLUMN,      /* column */
+    AST_STAR,        /* star */
+    AST_CALL,        /* call, for operators too */
+    AST_NAMED,       /* call.name := arguments[0] */
+    AST_CAST,        /* cast */
+    AST_COMPARE,     /* comparison */
+    AST_AND,         /* two or more arguments */
+    AST_OR,          /* two or more arguments */
+    AST_NOT,         /* one argument */
+    AST_IS_NULL,     /* one argument */
+    AST_IS_NOT_NULL, /* not the negation, for a row */
+    AST_IS_TRUTH,    /* arguments[0] IS arguments[1], which is TRUE, FALSE or NULL */
+    AST_BETWEEN,     /* value, low, high */
+    AST_IN,          /* arguments[0] IN (the rest, which may be none) */
+    AST_CASE,        /* condition, result, ..., else */
+    AST_SIMPLE_CASE, /* operand, value, result, ..., else */
+    AST_ROW,
+    AST_SUBQUERY,      /* subquery */
+    AST_EXISTS,        /* subquery */
+    AST_ANY,           /* arguments[0] subquery.comparison ANY (subquery) */
+    AST_ALL,           /* the same for ALL */
+    AST_ROLLUP,        /* these three only in GROUP BY, where an AST_ROW is a set of keys */
+    AST_CUBE,          /* the arguments are the units */
+    AST_GROUPING_SETS, /* the arguments are the sets */
+} AstExpressionKind;
+
+typedef struct {
+    AstName name;
+    AstExpression *expression;
+} AstReplacement;
+
+/* `* EXCLUDE (names) REPLACE (expression AS name)` */
+typedef struct {
+    AstNameList excluded;
+    LIST(AstReplacement) replacements;
+} AstStarClauses;
+
+struct AstExpression {
+    AstExpressionKind kind : 16;
+    uint16_t depth; /* of this subtree */
+    int32_t position_bytes;
+    AstExpressionList arguments;
+    union {
+        bool is_true;
+        Text text;
+        uint32_t parameter; /* from 0 */
+        AstComparison comparison;
+        struct {
+            const char *qualifier, *name;
+        } column;
+        struct {
+            const char *qualifier;
+            AstStarClauses *clauses;
+        } star;
+        struct {
+            const char *name; /* in lower case */
+            AstCallClauses *clauses;
+        } call;
+        struct {
+            Type type; /* a DECIMAL of precision 0 is NUMERIC without one */
+            bool is_try;
+        } cast;
+        struct {
+            AstQuery *query;
+            AstComparison comparison;
+            uint16_t field, field_count; /* `SET (a, b) = (SELECT ...)` takes one of several columns; else both 0 */
+        } subquery;
+    };
+};
+
+typedef struct {
+    AstExpression *expression;
+    AstName alias;
+    const char *sql; /* names the column if nothing else does; NULL for a column, a star, or with an alias */
+} AstItem;
+typedef LIST(AstItem) AstItemList;
+
+typedef enum { AST_FROM_TABLE, AST_FROM_FUNCTION, AST_FROM_QUERY, AST_FROM_JOIN } AstFromKind;
+typedef enum { AST_JOIN_INNER, AST_JOIN_LEFT, AST_JOIN_RIGHT, AST_JOIN_FULL } AstJoinKind;
+
+struct AstFrom {
+    AstFromKind kind;
+    int32_t position_bytes;
+    AstName alias;
+    AstNameList column_aliases;
+    bool is_lateral;
+    union {
+        struct {
+            const char *name;
+            bool is_qualified; /* by a schema, so it is no CTE */
+        } table;
+        AstExpression *call;
+        AstQuery *query;
+        struct {
+            AstJoinKind kind;
+            AstFrom *left, *right;
+            bool is_natural;
+            AstExpression *condition;
+            AstNameList using_columns;
+        } join;
+    };
+};
+
+typedef struct {
+    bool is_distinct, groups_by_all;
+    AstExpressionList distinct_on;
+    AstItemList items;
+    AstFromList from;
+    AstExpression *where, *having, *qualify;
+    AstExpressionList group_by;
+    AstWindowList windows;
+} AstSelect;
+
+typedef struct {
+    AstName name;
+    AstNameList columns;
+    AstQuery *query;
+    bool is_materialized, is_not_materialized;
+} AstCte;
+
+typedef struct {
+    bool is_recursive;
+    LIST(AstCte) ctes;
+} AstWith;
+
+typedef struct {
+    AstExpression *count, *offset;
+} AstLimit;
+
+typedef enum {
+    AST_QUERY_SELECT,
+    AST_QUERY_VALUES,
+    AST_QUERY_UNION, /* a chain of the same operator is one node */
+    AST_QUERY_INTERSECT,
+    AST_QUERY_EXCEPT,
+} AstQueryKind;
+
+struct AstQuery {
+    AstQueryKind kind;
+    int32_t position_bytes;
+    AstWith *with;
+    AstOrderList order;
+    AstLimit limit;
+    union {
+        AstSelect *select;
+        struct {
+            AstExpressionList cells; /* row after row */
+            uint32_t column_count;
+        } values;
+        struct {
+            LIST(AstQuery *) operands; /* two or more, applied from the left */
+            bool is_all;
+        } set;
+    };
+};

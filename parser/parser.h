@@ -1,0 +1,27 @@
+/* parser/parser.h: turns SQL text into a syntax tree, and answers lexical questions about it. The text needs no
+ * terminator. Trees go in `arena`, and errors in arena->error, with positions counted from the text's start. */
+#pragma once
+
+#include "parser/ast.h"
+
+enum {
+    MAX_NESTING_DEPTH = 1000, /* of an expression */
+    MAX_PARAMETERS = 1 << 20,
+    MAX_NAME_BYTES = 1024,
+};
+
+/* One statement, with or without a semicolon. A second statement is an error. */
+MUST_CHECK Status parser_parse_statement(Arena *arena, Text sql, AstStatement **out);
+MUST_CHECK Status parser_parse_query(Arena *arena, Text sql, AstQuery **out);           /* a view's text */
+MUST_CHECK Status parser_parse_expression(Arena *arena, Text sql, AstExpression **out); /* a DEFAULT's or CHECK's */
+
+/* The bytes up to and including the first semicolon outside quotes and comments, or 0 if there is none. */
+size_t parser_statement_length(Text sql);
+bool parser_is_blank(Text sql); /* whether it has only blanks and finished comments */
+
+/* Whether a name must be put in double quotes to be read back as that name anywhere. */
+bool parser_name_needs_quotes(const char *name);
+MUST_CHECK Status parser_append_name(Arena *arena, StringBuilder *sql, const char *name); /* quoted if needed */
+
+uint32_t parser_keyword_count(void);
+const char *parser_keyword(uint32_t index); /* in upper case, sorted */
