@@ -6,7 +6,7 @@
 #pragma once
 
 #include "api/graindb.h"
-#include "catalog/catalog.h"
+#include "optimizer/bind/binder.h"
 #include "optimizer/run/query.h"
 #include "storage/undo.h"
 
@@ -23,6 +23,7 @@ typedef struct {
     const Type *parameter_types;
     uint32_t parameter_count;
     UndoLog *undo; /* the transaction's; NULL unless the statement writes */
+    Binder binder; /* see execution_binder */
 
     /* The answer, all zero at first. */
     uint64_t changed_rows;
@@ -40,7 +41,7 @@ typedef struct {
 } Runner;
 
 /* A binder for this statement, with its parameters and all table functions. It allocates in worker->arena. */
-Binder execution_binder(Execution *execution);
+Binder *execution_binder(Execution *execution);
 /* Binds and rewrites a query; for `prepare`. After binding one by other means, call rewrite_query. */
 MUST_CHECK Status execution_plan_query(Execution *execution, const AstQuery *syntax, Query **out);
 /* Starts a rewritten query with the statement's parameters and settings; for `run`. */
@@ -56,8 +57,11 @@ void execution_return_rows(Execution *execution, const char *const *names, const
 MUST_CHECK PRINTF_LIKE(2) Status connection_warn(graindb_connection *connection, const char *format, ...);
 /* For table functions, which run under the lock. */
 Catalog *connection_catalog(const graindb_connection *connection);
-/* Appends a name as SQL must spell it: in double quotes, unless it is a plain lower-case word and no keyword. */
-MUST_CHECK Status sql_append_name(Arena *arena, StringBuilder *sql, const char *name);
+
+/* The table of this name, or an error that says what else it is or offers the nearest name. */
+MUST_CHECK Status execution_find_table(Execution *execution, AstName name, Table **out);
+/* The positions in the table of the named columns, in worker->arena. A repeated name is an error. */
+MUST_CHECK Status execution_find_columns(Execution *execution, const Table *table, AstNameList names, uint32_t **out);
 
 /* api/changes/ */
 extern const Runner insert_runner, update_runner, delete_runner, truncate_runner, integrity_check_runner;
