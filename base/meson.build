@@ -1,5 +1,7 @@
 engine_sources += files(
   'arena.c',
+  'datetime.c',
+  'decimal.c',
   'error.c',
   'memory.c',
   'spelling.c',
