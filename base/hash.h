@@ -41,5 +41,6 @@ static inline uint64_t hash_text(Text text, uint64_t seed) {
 
 /* Advances a generator and returns 64 random bits. Seeds come from Context.random_state. */
 static inline uint64_t hash_next_random(_Atomic uint64_t *state) {
-    return hash_integer((int64_t)(*state += 0xA0761D6478BD642F), 0x2545F4914F6CDD1D);
+    uint64_t next = *state += 0xA0761D6478BD642F;
+    return hash_integer((int64_t)next, 0x2545F4914F6CDD1D);
 }
