@@ -1,2 +1,6 @@
 engine_sources += files(
 )
+engine_sources += files(
+  'csr.c',
+  'link.c',
+)

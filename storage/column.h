@@ -108,6 +108,12 @@ static inline bool column_is_null(const Column *column, Rid rid) {
 }
 
 /* Texts are borrowed from the column until it changes. */
+static inline Text column_text(const Column *column, Rid rid) {
+    if (column->layout == LAYOUT_TEXTS) return ((const Text *)column->data)[rid];
+    int64_t cell = integers_load(column->data, column->width_bytes, rid);
+    return heap_text(column->heap.bytes, column->layout == LAYOUT_HEAP ? cell : column->dictionary.offsets[cell]);
+}
+
 Value column_get(const Column *column, Rid rid);
 
 /* Which rows to read: rids[i], or first + i if `rids` is NULL. */
@@ -121,6 +127,6 @@ static inline Rid span_rid(RidSpan span, size_t index) {
     return span.rids ? span.rids[index] : span.first + (Rid)index;
 }
 
-/* Reads rows into `out`, whose `data` and `nulls` have room for them. Sets out->nulls to NULL if the column has no
+/* Reads rows into `out`, whose `data` and `nulls` have room for them. Sets out->nulls to NULL if they hold no
  * NULLs. No RID may be RID_NONE. */
 void column_read(const Worker *worker, const Column *column, RidSpan rows, Vector *out);

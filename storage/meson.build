@@ -1,3 +1,11 @@
 engine_sources += files(
   'undo.c',
 )
+engine_sources += files(
+  'column.c',
+  'column_read.c',
+  'dictionary.c',
+  'key_index.c',
+  'statistics.c',
+  'table.c',
+)

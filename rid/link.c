@@ -1,0 +1,141 @@
+#include "rid/link.h"
+
+enum { FILL_TASK_ROWS = 64 << 10 };
+
+static Status reserve_rids(Worker *worker, Link *link) {
+    size_t needed_bytes = link->child->slot_count * sizeof(Rid), capacity_bytes = memory_block_bytes(link->rids);
+    if (link->rids != NULL && needed_bytes <= capacity_bytes) return STATUS_OK;
+    return memory_resize(worker->budget, &link->rids, MAX(needed_bytes, capacity_bytes / 8 * 12), worker->error);
+}
+
+static bool key_has_null(const Link *link, Rid row) {
+    for (uint32_t i = 0; i < link->key->column_count; i++)
+        if (column_is_null(link->columns[i], row)) return true;
+    return false;
+}
+
+typedef struct {
+    Link *link;
+    Rid first, end;
+    atomic_bool has_dangling;
+} Fill;
+
+static Status find_parents(void *argument, Worker *worker, size_t task) {
+    Fill *fill = argument;
+    const Link *link = fill->link;
+    Rid first = fill->first + (Rid)(task * FILL_TASK_ROWS), count = MIN(fill->end - first, (Rid)FILL_TASK_ROWS);
+    key_index_find_rows(worker, link->key, link->columns, (RidSpan){.first = first, .count = count},
+                        link->rids + first);
+    bool has_dangling = false;
+    for (Rid row = first; row < first + count; row++) {
+        if (!table_is_live(link->child, row))
+            link->rids[row] = RID_NONE;
+        else if (link->rids[row] == RID_NONE && !has_dangling)
+            has_dangling = !key_has_null(link, row);
+    }
+    if (has_dangling) fill->has_dangling = true;
+    return STATUS_OK;
+}
+
+static Status copy_key_column(Worker *worker, const Column *from, Rid row, Column *to, Rid ghost) {
+    Value value = column_get(from, row);
+    if (from != to || type_form(from->type) != FORM_TEXT) return column_set(worker, to, ghost, &value);
+    TRY(ALLOCATED(value.text.bytes = arena_copy(worker->arena, value.text.bytes, value.text.length)));
+    return column_set(worker, to, ghost, &value);
+}
+
+/* Gives the parent a dead slot that holds this child row's key. */
+static Status add_ghost(Worker *worker, Link *link, Rid row) {
+    Table *parent = link_parent(link);
+    RidSpan ghost = {.first = parent->slot_count, .count = 1};
+    TRY(table_append_dead(worker, parent, 1));
+    for (Link *own = parent->links; own != NULL; own = own->next_of_child) {
+        TRY(reserve_rids(worker, own));
+        own->rids[ghost.first] = RID_NONE;
+    }
+    for (uint32_t i = 0; i < link->key->column_count; i++)
+        TRY(copy_key_column(worker, link->columns[i], row, link->key->columns[i], ghost.first));
+    TRY(key_index_reserve(worker, link->key, ghost));
+    Rid holder;
+    key_index_insert(worker, link->key, ghost, &holder);
+    link->rids[row] = ghost.first;
+    return STATUS_OK;
+}
+
+static Status add_ghosts(Worker *worker, Link *link, Rid first, Rid end) {
+    for (Rid row = first; row < end; row++) {
+        if (row % BATCH_ROWS == 0) TRY(worker_check_interrupt(worker));
+        if (link->rids[row] != RID_NONE || !table_is_live(link->child, row) || key_has_null(link, row)) continue;
+        key_index_find_rows(worker, link->key, link->columns, (RidSpan){.first = row, .count = 1}, &link->rids[row]);
+        if (link->rids[row] == RID_NONE) TRY(add_ghost(worker, link, row));
+    }
+    return STATUS_OK;
+}
+
+Status link_fill(Worker *worker, Link *link, Rid first) {
+    TRY(reserve_rids(worker, link));
+    Fill fill = {.link = link, .first = first, .end = link->child->slot_count};
+    TRY(worker_run_tasks(worker, divide_rounding_up(fill.end - first, FILL_TASK_ROWS), find_parents, &fill));
+    Table *parent = link_parent(link);
+    Rid first_ghost = parent->slot_count;
+    if (!fill.has_dangling || add_ghosts(worker, link, first, fill.end) == STATUS_OK) return STATUS_OK;
+    for (Rid ghost = first_ghost; ghost < parent->slot_count; ghost++) key_index_remove(link->key, ghost);
+    table_truncate(parent, first_ghost);
+    return STATUS_ERROR;
+}
+
+Status link_create(Worker *worker, Table *child, Column *const *columns, KeyIndex *key, Link **out) {
+    Link *link = *out = memory_allocate_zeroed(worker->budget, sizeof *link, worker->error);
+    if (link == NULL) return STATUS_ERROR;
+    *link = (Link){.next_of_child = child->links, .next_of_parent = key->table->references, .child = child, .key = key};
+    memcpy(link->columns, columns, key->column_count * sizeof(Column *));
+    child->links = key->table->references = link;
+    if (link_fill(worker, link, 0) == STATUS_OK) return STATUS_OK;
+    link_free(worker->budget, link);
+    *out = NULL;
+    return STATUS_ERROR;
+}
+
+void link_free(MemoryBudget *budget, Link *link) {
+    if (link == NULL) return;
+    Link **place = &link->child->links;
+    while (*place != NULL && *place != link) place = &(*place)->next_of_child;
+    if (*place != NULL) *place = link->next_of_child;
+    place = &link_parent(link)->references;
+    while (*place != NULL && *place != link) place = &(*place)->next_of_parent;
+    if (*place != NULL) *place = link->next_of_parent;
+    for (RidIndex *index = link->indices, *next; index != NULL; index = next) {
+        next = index->next;
+        link_drop_index(budget, index);
+    }
+    memory_free(budget, link->rids);
+    memory_free(budget, link);
+}
+
+Status link_add_index(Worker *worker, Link *link, Link *to, RidIndex **out) {
+    assert(to == NULL || to->child == link->child);
+    RidIndex *index = memory_allocate(worker->budget, sizeof *index, worker->error);
+    if (index == NULL) return STATUS_ERROR;
+    *index = (RidIndex){.next = link->indices, .link = link, .to = to};
+    if (csr_build(worker, link->rids, to ? to->rids : NULL, link->child->slot_count, link_parent(link)->slot_count,
+                  &index->csr) != STATUS_OK) {
+        memory_free(worker->budget, index);
+        return STATUS_ERROR;
+    }
+    *out = link->indices = index;
+    return STATUS_OK;
+}
+
+void link_drop_index(MemoryBudget *budget, RidIndex *index) {
+    RidIndex **place = &index->link->indices;
+    while (*place != NULL && *place != index) place = &(*place)->next;
+    if (*place != NULL) *place = index->next;
+    csr_free(budget, &index->csr);
+    memory_free(budget, index);
+}
+
+const RidIndex *link_find_index(const Link *link, const Link *to) {
+    const RidIndex *index = link->indices;
+    while (index != NULL && to != NULL && index->to != to) index = index->next;
+    return index;
+}

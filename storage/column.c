@@ -1,0 +1,282 @@
+/* storage/column.c: making and changing columns. Reading them is in column_read.c. */
+#include "storage/column.h"
+
+/* A dictionary of up to this many entries is kept however few repeat, since it also finds a text without a scan. */
+enum { SMALL_DICTIONARY_ENTRIES = 1 << 18, LARGE_DICTIONARY_ENTRIES = 1 << 21, MIN_GARBAGE_BYTES = 64 << 10 };
+
+static const Zone empty_zone = {.minimum = INT64_MAX, .maximum = INT64_MIN};
+
+static Status initialise(Worker *worker, Column *column, const char *name, Type type) {
+    static const Layout layouts[] = {[FORM_INTEGER] = LAYOUT_INTEGER,
+                                     [FORM_DOUBLE] = LAYOUT_DOUBLE,
+                                     [FORM_WIDE] = LAYOUT_WIDE,
+                                     [FORM_TEXT] = LAYOUT_DICTIONARY};
+    Form form = type_form(type);
+    column->type = type;
+    column->layout = layouts[form];
+    column->width_bytes = form == FORM_INTEGER || form == FORM_TEXT ? 1 : (uint8_t)form_bytes(form);
+    column->bounds = empty_zone;
+    TRY(ALLOCATED(column->name = memory_copy_string(worker->budget, name, worker->error)));
+    if (form != FORM_TEXT) return STATUS_OK;
+    TRY(heap_reserve(worker, &column->heap, 0));
+    return dictionary_create(worker, &column->dictionary);
+}
+
+Status column_create(Worker *worker, const char *name, Type type, Column **out) {
+    TRY(ALLOCATED(*out = memory_allocate_zeroed(worker->budget, sizeof(Column), worker->error)));
+    if (initialise(worker, *out, name, type) == STATUS_OK) return STATUS_OK;
+    column_free(worker->budget, *out);
+    *out = NULL;
+    return STATUS_ERROR;
+}
+
+void column_free(MemoryBudget *budget, Column *column) {
+    if (column == NULL) return;
+    dictionary_free(budget, &column->dictionary);
+    memory_free(budget, column->heap.bytes);
+    memory_free(budget, column->zones);
+    memory_free(budget, column->nulls);
+    memory_free(budget, column->data);
+    memory_free(budget, column->name);
+    memory_free(budget, column);
+}
+
+size_t column_bytes(const Column *column) {
+    return (size_t)column->row_count * column->width_bytes + memory_block_bytes(column->nulls) +
+           memory_block_bytes(column->zones) + column->heap.used_bytes +
+           memory_block_bytes(column->dictionary.offsets) + memory_block_bytes(column->dictionary.slots);
+}
+
+static Status reserve_rows(Worker *worker, Column *column, size_t row_count) {
+    if (row_count <= column->capacity) return STATUS_OK;
+    if (row_count > MAX_TABLE_ROWS)
+        return FAIL(worker->error, SQLSTATE_LIMIT, "a table can have at most %u rows", MAX_TABLE_ROWS);
+    size_t capacity = MIN(MAX(row_count, (size_t)column->capacity * 3 / 2 + 16), (size_t)MAX_TABLE_ROWS);
+    size_t zone_count = divide_rounding_up(capacity, ZONE_ROWS);
+    TRY(memory_resize(worker->budget, &column->data, capacity * column->width_bytes, worker->error));
+    TRY(memory_resize(worker->budget, &column->zones, zone_count * sizeof(Zone), worker->error));
+    if (column->nulls != NULL)
+        TRY(memory_resize_zeroed(worker->budget, &column->nulls, bitmap_words(capacity) * 8, worker->error));
+    column->capacity = (Rid)capacity;
+    return STATUS_OK;
+}
+
+static Status allow_nulls(Worker *worker, Column *column) {
+    if (column->nulls != NULL) return STATUS_OK;
+    return memory_resize_zeroed(worker->budget, &column->nulls, bitmap_words(column->capacity) * 8, worker->error);
+}
+
+static uint8_t width_for(int64_t minimum, int64_t maximum) {
+    if (minimum >= INT8_MIN && maximum <= INT8_MAX) return 1;
+    if (minimum >= INT16_MIN && maximum <= INT16_MAX) return 2;
+    return minimum >= INT32_MIN && maximum <= INT32_MAX ? 4 : 8;
+}
+
+static ALWAYS_INLINE void integers_store(void *data, size_t width_bytes, size_t index, int64_t value) {
+    switch (width_bytes) {
+    case 1: ((int8_t *)data)[index] = (int8_t)value; break;
+    case 2: ((int16_t *)data)[index] = (int16_t)value; break;
+    case 4: ((int32_t *)data)[index] = (int32_t)value; break;
+    default: ((int64_t *)data)[index] = value; break;
+    }
+}
+
+static Status widen(Worker *worker, Column *column, uint8_t width_bytes) {
+    if (width_bytes <= column->width_bytes) return STATUS_OK;
+    void *data = memory_allocate(worker->budget, (size_t)column->capacity * width_bytes, worker->error);
+    if (data == NULL) return STATUS_ERROR;
+    for (size_t i = 0; i < column->row_count; i++)
+        integers_store(data, width_bytes, i, integers_load(column->data, column->width_bytes, i));
+    memory_free(worker->budget, column->data);
+    column->data = data;
+    column->width_bytes = width_bytes;
+    return STATUS_OK;
+}
+
+static ALWAYS_INLINE void store_all(void *restrict data, size_t width_bytes, const int64_t *values,
+                                    const uint8_t *nulls, size_t count) {
+    if (nulls == NULL)
+        for (size_t i = 0; i < count; i++) integers_store(data, width_bytes, i, values[i]);
+    else
+        for (size_t i = 0; i < count; i++) integers_store(data, width_bytes, i, values[i] & ((int64_t)nulls[i] - 1));
+}
+
+static Status store_integers(Worker *worker, Column *column, Rid first, const int64_t *values, const uint8_t *nulls,
+                             size_t count, uint8_t width_bytes) {
+    TRY(widen(worker, column, width_bytes));
+    void *start = (char *)column->data + (size_t)first * column->width_bytes;
+    WITH_WIDTH(column->width_bytes, store_all(start, WIDTH, values, nulls, count));
+    return STATUS_OK;
+}
+
+static Status store_codes(Worker *worker, Column *column, Rid first, const Vector *values, size_t count) {
+    int64_t codes[BATCH_ROWS];
+    TRY(dictionary_encode(worker, &column->dictionary, &column->heap, values->texts, values->nulls, count, codes));
+    return store_integers(worker, column, first, codes, NULL, count, width_for(0, column->dictionary.entry_count - 1));
+}
+
+static Status store_in_heap(Worker *worker, Column *column, Rid first, const Vector *values, size_t count) {
+    size_t added_bytes = 0;
+    for (size_t i = 0; i < count; i++) added_bytes += heap_entry_bytes(values->texts[i]);
+    TRY(heap_reserve(worker, &column->heap, added_bytes));
+    TRY(widen(worker, column, width_for(0, (int64_t)(column->heap.used_bytes + added_bytes))));
+    for (size_t i = 0; i < count; i++) {
+        int64_t offset = vector_is_null(values, i) ? 0 : heap_append(&column->heap, values->texts[i]);
+        integers_store(column->data, column->width_bytes, first + i, offset);
+    }
+    return STATUS_OK;
+}
+
+static void store_fixed(Column *column, Rid first, const Vector *values, size_t count) {
+    size_t width = column->width_bytes;
+    char *start = memcpy((char *)column->data + first * width, values->data, count * width);
+    for (size_t i = 0; values->nulls != NULL && i < count; i++)
+        if (values->nulls[i]) memset(start + i * width, 0, width);
+}
+
+static ALWAYS_INLINE Zone measure_as(const Vector *values, size_t count, bool has_nulls, Form form) {
+    int64_t minimum = INT64_MAX, maximum = INT64_MIN;
+    uint8_t any_null = 0;
+    for (size_t i = 0; i < count; i++) {
+        uint8_t is_null = has_nulls ? values->nulls[i] : 0;
+        any_null |= is_null;
+        if (form != FORM_INTEGER && form != FORM_DOUBLE) continue;
+        int64_t key = form == FORM_INTEGER ? values->integers[i] : double_order_key(values->reals[i]);
+        int64_t low = is_null ? INT64_MAX : key, high = is_null ? INT64_MIN : key;
+        minimum = MIN(minimum, low);
+        maximum = MAX(maximum, high);
+    }
+    return (Zone){.minimum = minimum, .maximum = maximum, .has_null = any_null};
+}
+
+static Zone measure(const Vector *values, size_t count) {
+    if (values->form == FORM_DOUBLE) return measure_as(values, count, values->nulls != NULL, FORM_DOUBLE);
+    if (values->form != FORM_INTEGER) return measure_as(values, count, values->nulls != NULL, FORM_TEXT);
+    return values->nulls ? measure_as(values, count, true, FORM_INTEGER)
+                         : measure_as(values, count, false, FORM_INTEGER);
+}
+
+static void zone_include(Zone *zone, Zone other) {
+    zone->minimum = MIN(zone->minimum, other.minimum);
+    zone->maximum = MAX(zone->maximum, other.maximum);
+    zone->has_null |= other.has_null;
+}
+
+/* Writes rows that lie in one zone. Whatever can fail happens before the first value is overwritten. */
+static Status store_rows(Worker *worker, Column *column, Rid first, const Vector *values, size_t count) {
+    Zone measured = measure(values, count);
+    if (measured.has_null) TRY(allow_nulls(worker, column));
+    switch (column->layout) {
+    case LAYOUT_INTEGER:
+        TRY(store_integers(worker, column, first, values->integers, measured.has_null ? values->nulls : NULL, count,
+                           width_for(measured.minimum, measured.maximum)));
+        break;
+    case LAYOUT_DICTIONARY: TRY(store_codes(worker, column, first, values, count)); break;
+    case LAYOUT_HEAP: TRY(store_in_heap(worker, column, first, values, count)); break;
+    default: store_fixed(column, first, values, count); break;
+    }
+    for (size_t i = 0; measured.has_null && i < count; i++)
+        column->nulls[(first + i) / 64] |= (uint64_t)values->nulls[i] << ((first + i) % 64);
+    zone_include(&column->zones[first / ZONE_ROWS], measured);
+    zone_include(&column->bounds, measured);
+    return STATUS_OK;
+}
+
+/* Copies every row's text into a new heap, in row order. This both drops a dictionary and removes garbage. */
+static Status rewrite_heap(Worker *worker, Column *column) {
+    size_t total_bytes = 0;
+    for (Rid rid = 0; rid < column->row_count; rid++) total_bytes += heap_entry_bytes(column_text(column, rid));
+    TextHeap heap = {0};
+    TRY(widen(worker, column, width_for(0, (int64_t)total_bytes + 1)));
+    TRY(heap_reserve(worker, &heap, total_bytes));
+    for (Rid rid = 0; rid < column->row_count; rid++)
+        integers_store(column->data, column->width_bytes, rid, heap_append(&heap, column_text(column, rid)));
+    dictionary_free(worker->budget, &column->dictionary);
+    memory_free(worker->budget, column->heap.bytes);
+    column->heap = heap;
+    column->layout = LAYOUT_HEAP;
+    column->is_heap_ordered = true;
+    return STATUS_OK;
+}
+
+/* Early rows repeat less than the whole column will, so a young dictionary gets more latitude. */
+static bool needs_rewrite(const Column *column) {
+    if (column->layout == LAYOUT_HEAP)
+        return column->heap.garbage_bytes > MAX(column->heap.used_bytes / 2, (size_t)MIN_GARBAGE_BYTES);
+    uint32_t entry_count = column->dictionary.entry_count;
+    return entry_count > SMALL_DICTIONARY_ENTRIES &&
+           entry_count > column->row_count / (entry_count > LARGE_DICTIONARY_ENTRIES ? 4 : 2);
+}
+
+static Status append_rows(Worker *worker, Column *column, const Vector *values, size_t row_count, bool repeats) {
+    TRY(reserve_rows(worker, column, column->row_count + row_count));
+    for (size_t done = 0; done < row_count;) {
+        Rid first = column->row_count;
+        size_t count = MIN(row_count - done, (size_t)(ZONE_ROWS - first % ZONE_ROWS));
+        if (repeats) count = MIN(count, 64U);
+        Vector slice = vector_slice(values, repeats ? 0 : done);
+        if (first % ZONE_ROWS == 0) column->zones[first / ZONE_ROWS] = empty_zone;
+        if (needs_rewrite(column)) TRY(rewrite_heap(worker, column));
+        if (done > 0) TRY(worker_check_interrupt(worker));
+        TRY(store_rows(worker, column, first, &slice, count));
+        column->row_count += (Rid)count;
+        done += count;
+    }
+    return STATUS_OK;
+}
+
+static Status append_or_restore(Worker *worker, Column *column, const Vector *values, size_t row_count, bool repeats) {
+    assert(values->form == type_form(column->type));
+    Rid old_count = column->row_count;
+    if (append_rows(worker, column, values, row_count, repeats) == STATUS_OK) return STATUS_OK;
+    column_truncate(column, old_count);
+    return STATUS_ERROR;
+}
+
+Status column_append(Worker *worker, Column *column, const Vector *values, size_t row_count) {
+    return append_or_restore(worker, column, values, row_count, false);
+}
+
+Status column_append_nulls(Worker *worker, Column *column, size_t row_count) {
+    Text cells[64];
+    uint8_t nulls[64];
+    for (size_t i = 0; i < MIN(row_count, COUNT_OF(cells)); i++) {
+        cells[i] = EMPTY_TEXT;
+        nulls[i] = 1;
+    }
+    Vector values = {.data = cells, .nulls = nulls, .form = type_form(column->type)};
+    return append_or_restore(worker, column, &values, row_count, true);
+}
+
+static size_t stored_bytes(const Column *column, Rid rid) {
+    Text text = column_text(column, rid);
+    return text.length == 0 ? 0 : heap_entry_bytes(text);
+}
+
+Status column_set(Worker *worker, Column *column, Rid rid, const Value *value) {
+    assert(rid < column->row_count);
+    Value cell;
+    uint8_t is_null;
+    Vector values = {.data = &cell, .nulls = &is_null, .form = type_form(column->type)};
+    vector_set(&values, 0, value);
+    if (needs_rewrite(column)) TRY(rewrite_heap(worker, column));
+    size_t replaced_bytes = column->layout == LAYOUT_HEAP ? stored_bytes(column, rid) : 0;
+    TRY(store_rows(worker, column, rid, &values, 1));
+    if (!is_null && column->nulls != NULL) bitmap_clear(column->nulls, rid);
+    column->heap.garbage_bytes += replaced_bytes;
+    column->is_heap_ordered = false;
+    return STATUS_OK;
+}
+
+void column_truncate(Column *column, Rid row_count) {
+    for (Rid rid = column->row_count; rid-- > row_count;) {
+        if (column->nulls != NULL) bitmap_clear(column->nulls, rid);
+        if (column->layout != LAYOUT_HEAP) continue;
+        size_t offset = (size_t)integers_load(column->data, column->width_bytes, rid), size = stored_bytes(column, rid);
+        if (offset + size == column->heap.used_bytes)
+            column->heap.used_bytes -= size;
+        else
+            column->heap.garbage_bytes += size;
+    }
+    column->row_count = MIN(column->row_count, row_count);
+}

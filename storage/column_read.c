@@ -1,0 +1,87 @@
+/* storage/column_read.c: turns stored columns into vectors. */
+#include "storage/column.h"
+
+Value column_get(const Column *column, Rid rid) {
+    Value value = {.is_null = column_is_null(column, rid)};
+    switch (column->layout) {
+    case LAYOUT_INTEGER: value.integer = integers_load(column->data, column->width_bytes, rid); break;
+    case LAYOUT_DOUBLE: value.real = ((const double *)column->data)[rid]; break;
+    case LAYOUT_WIDE: value.wide = ((const Wide *)column->data)[rid]; break;
+    case LAYOUT_SERIES:
+        value.integer = (int64_t)((uint64_t)column->series_start + rid * (uint64_t)column->series_step);
+        break;
+    default: value.text = column_text(column, rid); break;
+    }
+    return value;
+}
+
+static ALWAYS_INLINE void read_integers(const void *data, size_t width, RidSpan rows, int64_t *restrict out) {
+    if (rows.rids != NULL) {
+        for (size_t i = 0; i < rows.count; i++) out[i] = integers_load(data, width, rows.rids[i]);
+    } else {
+        const void *start = (const char *)data + rows.first * width;
+        for (size_t i = 0; i < rows.count; i++) out[i] = integers_load(start, width, i);
+    }
+}
+
+/* Two passes, so that the cache misses of each overlap. */
+static ALWAYS_INLINE void read_texts(const Column *column, size_t width, RidSpan rows, Text *restrict out) {
+    const char *heap = column->heap.bytes;
+    const void *data = column->data;
+    const int64_t *offsets = column->dictionary.offsets;
+    for (size_t i = 0; i < rows.count; i++) {
+        int64_t cell = integers_load(data, width, span_rid(rows, i));
+        out[i].length = (size_t)(offsets != NULL ? offsets[cell] : cell);
+    }
+    for (size_t i = 0; i < rows.count; i++) out[i] = heap_text(heap, (int64_t)out[i].length);
+}
+
+static ALWAYS_INLINE void read_fixed(const char *data, size_t width, RidSpan rows, char *restrict out) {
+    if (rows.rids == NULL)
+        memcpy(out, data + rows.first * width, rows.count * width);
+    else
+        for (size_t i = 0; i < rows.count; i++) memcpy(out + i * width, data + rows.rids[i] * width, width);
+}
+
+static ALWAYS_INLINE void read_nulls(const uint64_t *nulls, RidSpan rows, Vector *out) {
+    uint8_t *restrict flags = out->nulls, any = 0;
+    for (size_t i = 0; i < rows.count; i++) any |= flags[i] = bitmap_test(nulls, span_rid(rows, i));
+    if (!any) out->nulls = NULL;
+}
+
+static ALWAYS_INLINE void read_rows(const Column *column, RidSpan rows, Vector *out) {
+    switch (column->layout) {
+    case LAYOUT_INTEGER:
+        WITH_WIDTH(column->width_bytes, read_integers(column->data, WIDTH, rows, out->integers));
+        break;
+    case LAYOUT_HEAP:
+    case LAYOUT_DICTIONARY: WITH_WIDTH(column->width_bytes, read_texts(column, WIDTH, rows, out->texts)); break;
+    case LAYOUT_DOUBLE: read_fixed(column->data, 8, rows, out->data); break;
+    case LAYOUT_WIDE:
+    case LAYOUT_TEXTS: read_fixed(column->data, 16, rows, out->data); break;
+    case LAYOUT_SERIES: {
+        uint64_t start = (uint64_t)column->series_start, step = (uint64_t)column->series_step;
+        for (size_t i = 0; i < rows.count; i++) out->integers[i] = (int64_t)(start + span_rid(rows, i) * step);
+        break;
+    }
+    }
+    if (column->nulls != NULL)
+        read_nulls(column->nulls, rows, out);
+    else
+        out->nulls = NULL;
+}
+
+TARGET_AVX2 static void read_rows_avx2(const Column *column, RidSpan rows, Vector *out) {
+    read_rows(column, rows, out);
+}
+
+void column_read(const Worker *worker, const Column *column, RidSpan rows, Vector *out) {
+    out->form = type_form(column->type);
+    out->is_constant = out->is_transient = false;
+    if (rows.count == 0)
+        out->nulls = NULL;
+    else if (worker->context->use_avx2)
+        read_rows_avx2(column, rows, out);
+    else
+        read_rows(column, rows, out);
+}

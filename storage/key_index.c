@@ -1,0 +1,226 @@
+#include "storage/key_index.h"
+
+#include "base/hash.h"
+
+/* A direct array may have this many slots for each key; at four bytes a slot that is twice a hash table's worst case.
+ */
+enum { DIRECT_SLOTS_PER_KEY = 8, DIRECT_SPARE_SLOTS = 1024, KEY_BATCH_CELLS = 256 };
+
+/* The keys of a few rows, small enough for the stack. */
+typedef struct {
+    Wide cells[KEY_BATCH_CELLS];
+    uint8_t nulls[KEY_BATCH_CELLS];
+    Vector vectors[MAX_KEY_COLUMNS];
+    RidSpan rows;
+} KeyBatch;
+
+static void read_keys(const Worker *worker, Column *const *columns, uint32_t column_count, RidSpan rows, uint32_t done,
+                      KeyBatch *batch) {
+    uint32_t count = MIN(rows.count - done, KEY_BATCH_CELLS / column_count);
+    batch->rows = (RidSpan){.rids = rows.rids ? rows.rids + done : NULL, .first = rows.first + done, .count = count};
+    for (size_t i = 0; i < column_count; i++) {
+        batch->vectors[i] = (Vector){.data = batch->cells + i * count, .nulls = batch->nulls + i * count};
+        column_read(worker, columns[i], batch->rows, &batch->vectors[i]);
+    }
+}
+
+static bool key_has_null(const KeyIndex *index, const Vector *keys, size_t row) {
+    for (uint32_t i = 0; i < index->column_count; i++)
+        if (vector_is_null(&keys[i], row)) return true;
+    return false;
+}
+
+static bool slot_holds_key(const KeyIndex *index, Rid rid, const Vector *keys, size_t row) {
+    for (uint32_t i = 0; i < index->column_count; i++) {
+        const Column *column = index->columns[i];
+        if (column->layout == LAYOUT_INTEGER) {
+            if (integers_load(column->data, column->width_bytes, rid) != keys[i].integers[row]) return false;
+        } else {
+            Value stored = column_get(column, rid), wanted = vector_get(&keys[i], row);
+            if (value_compare(keys[i].form, &stored, &wanted) != 0) return false;
+        }
+    }
+    return true;
+}
+
+/* Where each key's search starts. A direct index gives slot_count for a key outside its range. */
+static void find_homes(const KeyIndex *index, const Vector *keys, uint32_t row_count, uint64_t *homes) {
+    if (index->is_direct) {
+        for (uint32_t i = 0; i < row_count; i++)
+            homes[i] = MIN((uint64_t)keys->integers[i] - (uint64_t)index->base, index->slot_count);
+        return;
+    }
+    for (uint32_t i = 0; i < row_count; i++) homes[i] = index->seed;
+    for (uint32_t i = 0; i < index->column_count; i++) vector_hash(&keys[i], row_count, homes);
+    for (uint32_t i = 0; i < row_count; i++) {
+        homes[i] &= index->slot_count - 1;
+        __builtin_prefetch(&index->slots[homes[i]]);
+    }
+}
+
+/* The position that holds the key, or else the free one where it belongs. */
+static inline size_t probe(const KeyIndex *index, size_t home, const Vector *keys, size_t row) {
+    if (index->is_direct) return home;
+    while (index->slots[home] != RID_NONE && !slot_holds_key(index, index->slots[home], keys, row))
+        home = (home + 1) & (index->slot_count - 1);
+    return home;
+}
+
+Status key_index_create(Worker *worker, Table *table, Column *const *columns, uint32_t column_count, KeyIndex **out) {
+    assert(column_count >= 1 && column_count <= MAX_KEY_COLUMNS);
+    KeyIndex *index = *out = memory_allocate_zeroed(worker->budget, sizeof *index, worker->error);
+    if (index == NULL) return STATUS_ERROR;
+    index->table = table;
+    index->column_count = column_count;
+    index->seed = hash_next_random(&worker->context->random_state);
+    memcpy(index->columns, columns, column_count * sizeof(Column *));
+    return STATUS_OK;
+}
+
+void key_index_free(MemoryBudget *budget, KeyIndex *index) {
+    if (index == NULL) return;
+    memory_free(budget, index->slots);
+    memory_free(budget, index);
+}
+
+/* Room is judged by the column's bounds and the table's slots. Neither shrinks, so a key that was removed still fits.
+ */
+static bool has_room(const KeyIndex *index) {
+    if (!index->is_direct) return (size_t)index->table->slot_count * 2 <= index->slot_count;
+    Zone bounds = index->columns[0]->bounds;
+    return bounds.minimum >= index->base && (uint64_t)bounds.maximum - (uint64_t)index->base < index->slot_count;
+}
+
+static void choose_shape(KeyIndex *index) {
+    Zone bounds = index->columns[0]->bounds;
+    uint64_t span = (uint64_t)bounds.maximum - (uint64_t)bounds.minimum, key_count = index->table->slot_count;
+    /* An index that is growing gets room at both ends, so that growing is rare. */
+    uint64_t margin = index->entry_count == 0 ? 0 : span / 4 + 16;
+    index->is_direct = index->column_count == 1 && index->columns[0]->layout == LAYOUT_INTEGER &&
+                       bounds.minimum <= bounds.maximum && bounds.minimum > INT64_MIN / 2 &&
+                       bounds.maximum < INT64_MAX / 2 && span < key_count * DIRECT_SLOTS_PER_KEY + DIRECT_SPARE_SLOTS;
+    index->base = index->is_direct ? bounds.minimum - (int64_t)margin : 0;
+    index->slot_count = index->is_direct ? span + 1 + 2 * margin : next_power_of_two(MAX(key_count * 2, 16U));
+}
+
+static Status copy_entries(Worker *worker, const KeyIndex *old, KeyIndex *index) {
+    for (size_t position = 0; position < old->slot_count;) {
+        Rid rids[KEY_BATCH_CELLS], holder;
+        uint32_t count = 0;
+        for (; position < old->slot_count && count < COUNT_OF(rids); position++)
+            if (old->slots[position] != RID_NONE) rids[count++] = old->slots[position];
+        TRY(worker_check_interrupt(worker));
+        uint32_t inserted_count = key_index_insert(worker, index, (RidSpan){.rids = rids, .count = count}, &holder);
+        assert(inserted_count == count);
+    }
+    return STATUS_OK;
+}
+
+Status key_index_reserve(Worker *worker, KeyIndex *index, RidSpan rows) {
+    if (rows.count == 0 || has_room(index)) return STATUS_OK;
+    KeyIndex grown = *index;
+    choose_shape(&grown);
+    size_t size_bytes = (grown.slot_count + 1) * sizeof(Rid); /* the extra slot answers keys outside a direct range */
+    TRY(ALLOCATED(grown.slots = memory_allocate(worker->budget, size_bytes, worker->error)));
+    memset(grown.slots, 0xFF, size_bytes);
+    grown.entry_count = 0;
+    Status status = copy_entries(worker, index, &grown);
+    memory_free(worker->budget, status == STATUS_OK ? index->slots : grown.slots);
+    if (status == STATUS_OK) *index = grown;
+    return status;
+}
+
+uint32_t key_index_insert(const Worker *worker, KeyIndex *index, RidSpan rows, Rid *holder) {
+    KeyBatch batch;
+    uint64_t homes[KEY_BATCH_CELLS];
+    for (uint32_t done = 0; done < rows.count; done += batch.rows.count) {
+        read_keys(worker, index->columns, index->column_count, rows, done, &batch);
+        find_homes(index, batch.vectors, batch.rows.count, homes);
+        for (uint32_t i = 0; i < batch.rows.count; i++) {
+            if (key_has_null(index, batch.vectors, i)) continue;
+            size_t position = probe(index, homes[i], batch.vectors, i);
+            assert(position < index->slot_count);
+            if (index->slots[position] != RID_NONE) {
+                *holder = index->slots[position];
+                return done + i;
+            }
+            index->slots[position] = span_rid(batch.rows, i);
+            index->entry_count++;
+        }
+    }
+    return rows.count;
+}
+
+static size_t home_of_slot(const KeyIndex *index, Rid rid) {
+    Value cells[MAX_KEY_COLUMNS];
+    Vector keys[MAX_KEY_COLUMNS];
+    uint32_t i = 0;
+    do {
+        cells[i] = column_get(index->columns[i], rid);
+        keys[i] = (Vector){.data = &cells[i], .form = type_form(index->columns[i]->type)};
+    } while (++i < index->column_count);
+    uint64_t home;
+    find_homes(index, keys, 1, &home);
+    return home;
+}
+
+void key_index_remove(KeyIndex *index, Rid rid) {
+    if (index->entry_count == 0) return;
+    size_t mask = index->slot_count - 1, hole = home_of_slot(index, rid);
+    while (!index->is_direct && index->slots[hole] != rid && index->slots[hole] != RID_NONE) hole = (hole + 1) & mask;
+    if (index->slots[hole] != rid) return;
+    /* Later entries of the run move back if the hole would cut them off from their home. */
+    for (size_t next = (hole + 1) & mask; !index->is_direct && index->slots[next] != RID_NONE;
+         next = (next + 1) & mask) {
+        if (((next - home_of_slot(index, index->slots[next])) & mask) < ((next - hole) & mask)) continue;
+        index->slots[hole] = index->slots[next];
+        hole = next;
+    }
+    index->slots[hole] = RID_NONE;
+    index->entry_count--;
+}
+
+void key_index_find(const KeyIndex *index, const Vector *keys, uint32_t row_count, Rid *out) {
+    assert(row_count <= BATCH_ROWS);
+    if (index->entry_count == 0) {
+        memset(out, 0xFF, row_count * sizeof *out);
+        return;
+    }
+    uint64_t homes[BATCH_ROWS];
+    find_homes(index, keys, row_count, homes);
+    for (uint32_t i = 0; i < row_count; i++) out[i] = index->slots[homes[i]];
+    if (!index->is_direct) {
+        const Column *first = index->columns[0];
+        for (uint32_t i = 0; i < row_count; i++)
+            __builtin_prefetch((const char *)first->data +
+                               (out[i] == RID_NONE ? 0 : (size_t)out[i] * first->width_bytes));
+        for (uint32_t i = 0; i < row_count; i++) out[i] = index->slots[probe(index, homes[i], keys, i)];
+    }
+    for (const Vector *key = keys; key < keys + index->column_count; key++)
+        for (uint32_t i = 0; key->nulls != NULL && i < row_count; i++) out[i] |= 0 - (Rid)key->nulls[i];
+}
+
+void key_index_find_rows(const Worker *worker, const KeyIndex *index, Column *const *columns, RidSpan rows, Rid *out) {
+    KeyBatch batch;
+    for (uint32_t done = 0; done < rows.count; done += batch.rows.count) {
+        read_keys(worker, columns, index->column_count, rows, done, &batch);
+        key_index_find(index, batch.vectors, batch.rows.count, out + done);
+    }
+}
+
+static bool contains_all(Column *const *columns, Column *const *wanted, uint32_t count) {
+    for (uint32_t i = 0; i < count; i++) {
+        uint32_t j = 0;
+        while (j < count && columns[j] != wanted[i]) j++;
+        if (j == count) return false;
+    }
+    return true;
+}
+
+KeyIndex *table_find_key(const Table *table, Column *const *columns, uint32_t column_count) {
+    for (KeyIndex *key = table->keys; key != NULL; key = key->next)
+        if (key->column_count == column_count && contains_all(key->columns, columns, column_count) &&
+            contains_all(columns, key->columns, column_count))
+            return key;
+    return NULL;
+}
