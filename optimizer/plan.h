@@ -38,6 +38,14 @@ typedef enum {
 typedef struct Plan Plan;
 typedef LIST(Plan *) PlanList;
 
+/* What the rewrites note on a SharedPlan or a Subquery, which they may reach more than once. Starts as zero. */
+typedef struct {
+    bool is_seen;
+    bool is_closed;   /* it reads nothing from outside, and has been unnested */
+    uint32_t survey;  /* the last survey that listed it */
+    PlanList readers; /* the nodes that read a SharedPlan */
+} RewriteNotes;
+
 /* A result that is computed once and read in several places: a CTE, or the outer side of a correlated subquery. Once
  * rewrites are done it reads no column from outside. */
 typedef struct SharedPlan {
@@ -48,6 +56,7 @@ typedef struct SharedPlan {
     Plan *step;
     ColumnList step_columns; /* of the same types as `columns` */
     bool is_distinct;        /* UNION rather than UNION ALL */
+    RewriteNotes notes;
 } SharedPlan;
 
 struct Plan {
@@ -97,6 +106,7 @@ typedef struct Subquery {
     /* ANY: the expression's one argument is a test over outer columns and the plan's, such as `x = y` for IN. The
      * result is TRUE if the test is for some row, else NULL if it is NULL for some row, else FALSE. ALL is the NOT of
      * ANY of the negated test. */
+    RewriteNotes notes;
 } Subquery;
 
 typedef struct {

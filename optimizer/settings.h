@@ -13,6 +13,16 @@ typedef enum { JOIN_METHOD_AUTO, JOIN_METHOD_HASH, JOIN_METHOD_INDEX } JoinMetho
 /* Every speed-up: its constant, its name in disabled_passes, the lowest mode that uses it, and what it does. */
 #define PASSES(X)                                                                                                  \
     X(FILTER_PUSHDOWN, "filter_pushdown", HASH, "moves filters below aggregates, windows, unions and outer joins") \
+    X(SUBQUERY_PULL_UP, "subquery_pull_up", HASH, "makes a subquery's correlated conditions those of a join")      \
+    X(CONDITION_FORMS, "condition_forms", HASH, "pushes NOT inward and turns ORed equalities into IN")             \
+    X(OR_FACTORS, "or_factors", HASH, "derives join conditions and table filters from an OR")                      \
+    X(OUTER_TO_INNER, "outer_to_inner", HASH, "makes an outer join inner when its unmatched rows are dropped")     \
+    X(OUTER_TO_ANTI, "outer_to_anti", HASH, "turns LEFT JOIN with IS NULL into an anti join")                      \
+    X(UNUSED_JOINS, "unused_joins", HASH, "drops an outer join that adds no row and no column")                    \
+    X(UNUSED_COLUMNS, "unused_columns", HASH, "drops aggregates, windows and CTE columns that nothing reads")      \
+    X(DISTINCT_ELISION, "distinct_elision", HASH, "drops DISTINCT where repeats cannot occur or do not matter")    \
+    X(LIMIT_PUSHDOWN, "limit_pushdown", HASH, "applies LIMIT inside unions and before select-list subqueries")     \
+    X(EAGER_AGGREGATION, "eager_aggregation", HASH, "aggregates the right side of a LEFT JOIN before joining")     \
     X(JOIN_ORDER, "join_order", HASH, "orders joins by cost; without it they run as written")                      \
     X(ZONE_MAPS, "zone_maps", HASH, "skips zones whose bounds exclude a filter")                                   \
     X(KEY_LOOKUP, "key_lookup", HASH, "finds rows by a key or an index for = and IN")                              \
