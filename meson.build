@@ -26,5 +26,7 @@ engine = static_library('engine', engine_sources, include_directories: root, dep
 engine_dependency = declare_dependency(link_with: engine, include_directories: root, dependencies: engine_dependencies)
 
 subdir('cli')
+# Declared here so that it is built as build/graindb.
+shell = executable('graindb', shell_sources, dependencies: shell_dependencies, install: true)
 subdir('bench')
 subdir('tests')

@@ -1,0 +1,174 @@
+/* cli/command.c: the dot commands. */
+#include "cli/shell.h"
+
+#include <stdlib.h>
+
+/* `arguments` ends with NULL. */
+typedef bool CommandRunner(Shell *shell, char *const *arguments);
+
+typedef struct {
+    const char *name;
+    const char *usage;
+    const char *summary;
+    size_t least_arguments, most_arguments;
+    CommandRunner *run;
+    bool prints_result; /* as a statement does, so it uses up `.once` */
+} Command;
+
+static bool set_switch(Shell *shell, bool *setting, const char *word) {
+    if (strcasecmp(word, "on") != 0 && strcasecmp(word, "off") != 0)
+        return report_error(shell, "expected on or off, not \"%s\"", word);
+    *setting = strcasecmp(word, "on") == 0;
+    return true;
+}
+
+static bool run_bail(Shell *shell, char *const *arguments) {
+    return set_switch(shell, &shell->stops_at_error, arguments[0]);
+}
+
+static bool run_dump(Shell *shell, char *const *arguments) { return schema_dump(shell); }
+
+static bool run_headers(Shell *shell, char *const *arguments) {
+    return set_switch(shell, &shell->shows_headers, arguments[0]);
+}
+
+static bool run_import(Shell *shell, char *const *arguments) { return import_path(shell, arguments[0], arguments[1]); }
+
+static bool run_maxrows(Shell *shell, char *const *arguments) {
+    const char *digits = arguments[0];
+    if (digits[0] == '\0' || digits[strspn(digits, "0123456789")] != '\0' || strlen(digits) > 9)
+        return report_error(shell, "expected a number of rows below a billion, not \"%s\"", digits);
+    shell->row_limit = strtoul(digits, NULL, 10);
+    return true;
+}
+
+static bool run_mode(Shell *shell, char *const *arguments) {
+    if (arguments[0] == NULL) {
+        buffer_format(&shell->console.pending, "%s\n", shell->mode->name);
+        return true;
+    }
+    const Mode *mode = mode_find(arguments[0]);
+    if (mode == NULL) return report_error(shell, "there is no mode \"%s\"; choose from %s", arguments[0], mode_names);
+    shell->mode = mode;
+    return true;
+}
+
+static bool run_nullvalue(Shell *shell, char *const *arguments) { return shell_set_null_text(shell, arguments[0]); }
+
+static bool run_once(Shell *shell, char *const *arguments) { return shell_redirect(shell, arguments[0], true); }
+
+static bool run_output(Shell *shell, char *const *arguments) {
+    bool is_console = arguments[0] == NULL || strcmp(arguments[0], "stdout") == 0;
+    return shell_redirect(shell, is_console ? NULL : arguments[0], false);
+}
+
+static bool run_predefine(Shell *shell, char *const *arguments) { return predefine_suggested_joins(shell); }
+
+static bool run_print(Shell *shell, char *const *arguments) {
+    for (size_t i = 0; arguments[i] != NULL; i++) {
+        if (i > 0) buffer_add(&shell->output->pending, " ");
+        output_add_data(shell->output, text_of(arguments[i]));
+    }
+    buffer_add(&shell->output->pending, "\n");
+    return true;
+}
+
+static bool run_quit(Shell *shell, char *const *arguments) {
+    shell->is_ending = true;
+    return true;
+}
+
+static bool run_read(Shell *shell, char *const *arguments) { return script_run_file(shell, arguments[0]); }
+
+static bool run_schema(Shell *shell, char *const *arguments) { return schema_print_definitions(shell, arguments[0]); }
+
+static bool run_tables(Shell *shell, char *const *arguments) { return schema_print_tables(shell, arguments[0]); }
+
+static bool run_timer(Shell *shell, char *const *arguments) {
+    return set_switch(shell, &shell->shows_time, arguments[0]);
+}
+
+static CommandRunner run_help;
+
+static const Command commands[] = {
+    {".bail", "on|off", "Stop a script at its first error (on)", 1, 1, run_bail, false},
+    {".dump", "", "Print SQL that restores the whole database", 0, 0, run_dump, true},
+    {".exit", "", "The same as .quit", 0, 0, run_quit, false},
+    {".headers", "on|off", "Print column names (on)", 1, 1, run_headers, false},
+    {".help", "", "Print this list", 0, 0, run_help, true},
+    {".import", "PATH [TABLE]", "Make a table of a CSV file, or of each in a folder", 1, 2, run_import, false},
+    {".maxrows", "COUNT", "Shorten tables on a terminal (40; 0 shows all)", 1, 1, run_maxrows, false},
+    {".mode", "[MODE]", "table, csv, tsv, json, markdown, line or trash", 0, 1, run_mode, false},
+    {".nullvalue", "TEXT", "Print this for NULL", 1, 1, run_nullvalue, false},
+    {".once", "FILE", "Send the next result to a file", 1, 1, run_once, false},
+    {".output", "[FILE]", "Send results to a file, or back to the screen", 0, 1, run_output, false},
+    {".predefine", "", "Find the foreign keys and make their joins fast", 0, 0, run_predefine, false},
+    {".print", "[TEXT]", "Print a line", 0, SIZE_MAX, run_print, true},
+    {".quit", "", "Leave the shell; the data is not saved", 0, 0, run_quit, false},
+    {".read", "FILE", "Run a script", 1, 1, run_read, false},
+    {".schema", "[PATTERN]", "Print the definitions of the tables LIKE the pattern", 0, 1, run_schema, true},
+    {".tables", "[PATTERN]", "List the tables and views LIKE the pattern", 0, 1, run_tables, true},
+    {".timer", "on|off", "Print the time of each statement (off)", 1, 1, run_timer, false},
+};
+
+static bool run_help(Shell *shell, char *const *arguments) {
+    for (const Command *command = commands; command < commands + COUNT_OF(commands); command++)
+        buffer_format(&shell->output->pending, "%-10s %-13s %s\n", command->name, command->usage, command->summary);
+    buffer_add(&shell->output->pending, "\nAnything else is SQL, and ends with a semicolon.\n");
+    return true;
+}
+
+void command_list_names(Strings *names) {
+    for (size_t i = 0; i < COUNT_OF(commands); i++) strings_add(names, text_of(commands[i].name));
+}
+
+static bool is_blank(char byte) { return byte == ' ' || byte == '\t' || byte == '\r'; }
+
+/* Inside quotes, a doubled quote stands for one. Returns the place after the closing quote, or NULL without one. */
+static const char *read_quoted_word(const char *at, const char *end, Buffer *word) {
+    char quote = *at++;
+    for (; at < end; at++) {
+        if (*at == quote && (++at == end || *at != quote)) return at;
+        buffer_add_bytes(word, at, 1);
+    }
+    return NULL;
+}
+
+static bool split_words(Shell *shell, graindb_text line, Strings *words) {
+    Buffer word = {0};
+    const char *at = line.bytes, *end = line.bytes + line.length;
+    while (at != NULL && at < end) {
+        const char *start = at;
+        if (is_blank(*at)) {
+            at++;
+        } else if (*at == '\'' || *at == '"') {
+            at = read_quoted_word(at, end, &word);
+            strings_add_buffer(words, &word);
+        } else {
+            while (at < end && !is_blank(*at)) at++;
+            strings_add(words, (graindb_text){start, at - start});
+        }
+    }
+    buffer_free(&word);
+    strings_add(words, (graindb_text){0});
+    if (at == NULL) return report_error(shell, "a quote is not closed");
+    return !words->failed || report_out_of_memory(shell);
+}
+
+static bool run_words(Shell *shell, char *const *words, size_t argument_count) {
+    for (const Command *command = commands; command < commands + COUNT_OF(commands); command++) {
+        if (strcmp(command->name, words[0]) != 0) continue;
+        if (argument_count < command->least_arguments || argument_count > command->most_arguments)
+            return report_error(shell, "usage: %s %s", command->name, command->usage);
+        bool succeeded = command->run(shell, words + 1);
+        return (command->prints_result ? shell_finish_result(shell) : shell_finish_console(shell)) && succeeded;
+    }
+    return report_error(shell, "there is no command \"%s\"; .help lists them", words[0]);
+}
+
+bool command_run(Shell *shell, graindb_text line) {
+    Strings words = {0};
+    bool succeeded = split_words(shell, line, &words) && run_words(shell, words.items, words.count - 2);
+    strings_free(&words);
+    return succeeded;
+}

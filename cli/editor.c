@@ -1,0 +1,280 @@
+/* cli/editor.c: the prompt, on libedit. Enter inside an unfinished statement starts a new line in the same buffer, so
+ * the arrow keys reach every line of it. libedit cannot scroll, so a statement as tall as the terminal is handed to the
+ * script as it stands and continued line by line. */
+#include "cli/display.h"
+#include "cli/interrupt.h"
+#include "cli/shell.h"
+
+#include <errno.h>
+#include <histedit.h>
+#include <langinfo.h>
+#include <locale.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum { HISTORY_ENTRIES = 1000, LONGEST_REMEMBERED_BYTES = 64 << 10, LISTED_CANDIDATES = 100 };
+
+typedef struct {
+    Shell *shell;
+    Output *screen;
+    EditLine *line_editor;
+    History *history;
+    Buffer history_path; /* empty if history is not saved */
+    Buffer entry;        /* all that was typed since the last full prompt */
+    Script script;
+    bool is_pasting;
+} Editor;
+
+static Editor *editor_of(EditLine *line_editor) {
+    void *editor = NULL;
+    el_get(line_editor, EL_CLIENTDATA, &editor);
+    return editor;
+}
+
+static const char *prompt(EditLine *line_editor) {
+    return editor_of(line_editor)->script.pending.length == 0 ? "graindb> " : "    ...> ";
+}
+
+/* Keys. A function bound to a key cannot call one of libedit's, so it types a key that is bound to that one. */
+
+#define KEY_ACCEPT "\033\r"
+#define KEY_OLDER "\020"
+#define KEY_NEWER "\016"
+#define KEY_LINE_ABOVE "\033\020"
+#define KEY_LINE_BELOW "\033\016"
+
+static unsigned char type_key(EditLine *line_editor, const char *key) {
+    el_push(line_editor, key);
+    return CC_NORM;
+}
+
+static unsigned char insert(EditLine *line_editor, const char *text) {
+    return el_insertstr(line_editor, text) == 0 ? CC_REFRESH : CC_ERROR;
+}
+
+static bool fills_screen(const Editor *editor, graindb_text text) {
+    TerminalSize size = display_terminal_size(editor->screen->descriptor);
+    return script_count_lines(text) + text.length / size.columns + 3 >= size.rows;
+}
+
+static unsigned char press_enter(EditLine *line_editor, int key) {
+    Editor *editor = editor_of(line_editor);
+    const LineInfo *line = el_line(line_editor);
+    Buffer typed = {0};
+    buffer_format(&typed, "%.*s\n", (int)(line->lastchar - line->buffer), line->buffer);
+    graindb_text text = {buffer_string(&typed), typed.length};
+    bool accepts = editor->script.pending.length > 0 || !display_can_draw(editor->screen->descriptor) ||
+                   script_is_complete(text) || fills_screen(editor, text);
+    buffer_free(&typed);
+    if (!accepts) return insert(line_editor, "\n");
+    el_cursor(line_editor, (int)(el_wline(line_editor)->lastchar - el_wline(line_editor)->cursor));
+    el_push(line_editor, KEY_ACCEPT);
+    return CC_CURSOR;
+}
+
+static unsigned char press_up(EditLine *line_editor, int key) {
+    const LineInfo *line = el_line(line_editor);
+    bool has_line_above = memchr(line->buffer, '\n', line->cursor - line->buffer) != NULL;
+    return type_key(line_editor, has_line_above ? KEY_LINE_ABOVE : KEY_OLDER);
+}
+
+static unsigned char press_down(EditLine *line_editor, int key) {
+    const LineInfo *line = el_line(line_editor);
+    bool has_line_below = memchr(line->cursor, '\n', line->lastchar - line->cursor) != NULL;
+    return type_key(line_editor, has_line_below ? KEY_LINE_BELOW : KEY_NEWER);
+}
+
+/* The terminal marks pasted text, in which a tab is only a tab. */
+static unsigned char begin_paste(EditLine *line_editor, int key) {
+    editor_of(line_editor)->is_pasting = true;
+    return CC_NORM;
+}
+
+static unsigned char end_paste(EditLine *line_editor, int key) {
+    editor_of(line_editor)->is_pasting = false;
+    return CC_NORM;
+}
+
+static void write_sequence(Editor *editor, const char *sequence) {
+    if (display_can_draw(editor->screen->descriptor)) buffer_add(&editor->screen->pending, sequence);
+    output_finish(editor->screen);
+}
+
+static void list_candidates(Editor *editor, const Strings *candidates) {
+    size_t count = smaller(candidates->count, LISTED_CANDIDATES), width = 0;
+    for (size_t i = 0; i < count; i++) width = larger(width, display_width(text_of(candidates->items[i])) + 2);
+    size_t per_line = larger(1, display_terminal_size(editor->screen->descriptor).columns / larger(width, 1));
+    Buffer *pending = &editor->screen->pending;
+    const LineInfo *line = el_line(editor->line_editor);
+    buffer_repeat(pending, "\n", script_count_lines((graindb_text){line->cursor, line->lastchar - line->cursor}));
+    for (size_t i = 0; i < count; i++) {
+        if (i % per_line == 0)
+            buffer_add(pending, "\n");
+        else
+            buffer_repeat(pending, " ", width - display_width(text_of(candidates->items[i - 1])));
+        display_escape(pending, text_of(candidates->items[i]), ESCAPE_ALL);
+    }
+    if (count < candidates->count) buffer_format(pending, "\nand %zu more", candidates->count - count);
+    buffer_add(pending, "\n");
+    output_finish(editor->screen);
+}
+
+/* In bytes, ending between two characters. */
+static size_t common_prefix_length(const Strings *candidates) {
+    const char *first = candidates->items[0];
+    size_t length = strlen(first);
+    for (size_t i = 1; i < candidates->count; i++)
+        while (strncasecmp(first, candidates->items[i], length) != 0) length--;
+    while (length > 0 && display_continues_character(first[length])) length--;
+    return length;
+}
+
+static unsigned char offer(Editor *editor, const char *word, Strings *candidates) {
+    if (candidates->count == 0) return word[0] == '\0' ? insert(editor->line_editor, "    ") : CC_ERROR;
+    size_t common_bytes = common_prefix_length(candidates);
+    if (candidates->count > 1 && common_bytes <= strlen(word)) {
+        list_candidates(editor, candidates);
+        return CC_REDISPLAY;
+    }
+    el_deletestr(editor->line_editor, (int)mbstowcs(NULL, word, 0));
+    candidates->items[0][common_bytes] = '\0';
+    return insert(editor->line_editor, candidates->items[0]);
+}
+
+static unsigned char press_tab(EditLine *line_editor, int key) {
+    Editor *editor = editor_of(line_editor);
+    if (editor->is_pasting) return insert(line_editor, "\t");
+    const LineInfo *line = el_line(line_editor);
+    Buffer typed = {0};
+    Strings candidates = {0};
+    buffer_add_bytes(&typed, editor->script.pending.bytes, editor->script.pending.length);
+    buffer_add_bytes(&typed, line->buffer, line->cursor - line->buffer);
+    size_t word_bytes = complete_word(editor->shell, buffer_string(&typed), &candidates);
+    unsigned char action = offer(editor, buffer_string(&typed) + typed.length - word_bytes, &candidates);
+    strings_free(&candidates);
+    buffer_free(&typed);
+    return action;
+}
+
+static void bind_keys(EditLine *line_editor) {
+    static const struct {
+        const char *name;
+        unsigned char (*function)(EditLine *, int);
+    } functions[] = {
+        {"graindb-enter", press_enter}, {"graindb-complete", press_tab},      {"graindb-up", press_up},
+        {"graindb-down", press_down},   {"graindb-begin-paste", begin_paste}, {"graindb-end-paste", end_paste}};
+    static const char *const bindings[][2] = {
+        {"\r", "graindb-enter"},
+        {"\n", "graindb-enter"},
+        {KEY_ACCEPT, "ed-newline"},
+        {"\t", "graindb-complete"},
+        {"\033[A", "graindb-up"},
+        {"\033OA", "graindb-up"},
+        {"\033[B", "graindb-down"},
+        {"\033OB", "graindb-down"},
+        {KEY_LINE_ABOVE, "ed-prev-line"},
+        {KEY_LINE_BELOW, "ed-next-line"},
+        {"\033[200~", "graindb-begin-paste"},
+        {"\033[201~", "graindb-end-paste"},
+        {"^R", "em-inc-search-prev"},
+        {"^W", "ed-delete-prev-word"},
+        {"\033[3~", "ed-delete-next-char"},
+        {"\033[1;5C", "em-next-word"},
+        {"\033[1;5D", "ed-prev-word"},
+    };
+    for (size_t i = 0; i < COUNT_OF(functions); i++)
+        el_set(line_editor, EL_ADDFN, functions[i].name, functions[i].name, functions[i].function);
+    for (size_t i = 0; i < COUNT_OF(bindings); i++) el_set(line_editor, EL_BIND, bindings[i][0], bindings[i][1], NULL);
+}
+
+/* History. */
+
+static void load_history(Editor *editor) {
+    const char *path = getenv("GRAINDB_HISTORY"), *home = getenv("HOME");
+    if (path != NULL)
+        buffer_add(&editor->history_path, path);
+    else if (home != NULL)
+        buffer_format(&editor->history_path, "%s/.graindb_history", home);
+    HistEvent event;
+    history(editor->history, &event, H_SETSIZE, HISTORY_ENTRIES);
+    history(editor->history, &event, H_SETUNIQUE, 1);
+    if (editor->history_path.length > 0) history(editor->history, &event, H_LOAD, buffer_string(&editor->history_path));
+}
+
+/* Saves at once, so that an entry outlives whatever running it does. */
+static void remember_entry(Editor *editor) {
+    Buffer *entry = &editor->entry;
+    while (entry->length > 0 && strchr(" \t\n", entry->bytes[entry->length - 1]) != NULL) entry->length--;
+    HistEvent event;
+    if (entry->length > 0 && entry->length <= LONGEST_REMEMBERED_BYTES) {
+        history(editor->history, &event, H_ENTER, buffer_string(entry));
+        if (editor->history_path.length > 0)
+            history(editor->history, &event, H_SAVE, buffer_string(&editor->history_path));
+    }
+    buffer_clear(entry);
+}
+
+/* The loop. */
+
+static void run_line(Editor *editor, const char *line) {
+    Buffer *pending = &editor->script.pending;
+    buffer_add(&editor->entry, line);
+    buffer_add(pending, line);
+    if (script_is_complete((graindb_text){pending->bytes, pending->length})) remember_entry(editor);
+    script_run_pending(editor->shell, &editor->script, false);
+    if (pending->length == 0) remember_entry(editor);
+}
+
+static void read_and_run(Editor *editor) {
+    while (!editor->shell->is_ending) {
+        if (interrupt_is_pending()) editor->is_pasting = false; /* the terminal has dropped the rest of the paste */
+        interrupt_clear();
+        write_sequence(editor, "\033[?2004h");
+        int length;
+        const char *line = el_gets(editor->line_editor, &length);
+        bool was_signalled = line == NULL && length < 0 && errno == EINTR;
+        if (line == NULL) buffer_add(&editor->screen->pending, interrupt_is_pending() ? "^C\n" : "\n");
+        write_sequence(editor, "\033[?2004l");
+        if (interrupt_is_pending()) {
+            buffer_clear(&editor->script.pending);
+            buffer_clear(&editor->entry);
+        } else if (line != NULL) {
+            run_line(editor, line);
+        } else if (!was_signalled) {
+            return;
+        }
+    }
+}
+
+/* libedit reads characters by the locale, and the engine takes only UTF-8. */
+static void choose_locale(void) {
+    if (setlocale(LC_CTYPE, "") == NULL || strcmp(nl_langinfo(CODESET), "UTF-8") != 0) setlocale(LC_CTYPE, "C.UTF-8");
+}
+
+bool editor_run(Shell *shell) {
+    choose_locale();
+    bool uses_console = shell->console.is_terminal;
+    Editor editor = {.shell = shell,
+                     .screen = uses_console ? &shell->console : &shell->errors,
+                     .line_editor = el_init("graindb", stdin, uses_console ? stdout : stderr, stderr),
+                     .history = history_init()};
+    bool started = (editor.line_editor != NULL && editor.history != NULL) || report_out_of_memory(shell);
+    if (started) {
+        el_set(editor.line_editor, EL_CLIENTDATA, &editor);
+        el_set(editor.line_editor, EL_PROMPT, prompt);
+        el_set(editor.line_editor, EL_EDITOR, "emacs");
+        el_set(editor.line_editor, EL_SIGNAL, 1);
+        el_set(editor.line_editor, EL_HIST, history, editor.history);
+        bind_keys(editor.line_editor);
+        load_history(&editor);
+        buffer_format(&editor.screen->pending, "graindb %s, in memory. Type .help for help and .quit to leave.\n",
+                      graindb_version());
+        read_and_run(&editor);
+    }
+    if (editor.line_editor != NULL) el_end(editor.line_editor);
+    if (editor.history != NULL) history_end(editor.history);
+    buffer_free(&editor.history_path);
+    buffer_free(&editor.entry);
+    buffer_free(&editor.script.pending);
+    return started;
+}

@@ -1,0 +1,125 @@
+/* cli/main.c: the command line. */
+#include "cli/interrupt.h"
+#include "cli/progress.h"
+#include "cli/shell.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum { EXIT_USAGE = 2, EXIT_BY_SIGNAL = 128 };
+
+static const char help[] = "Usage: graindb [OPTION]... [SCRIPT]...\n"
+                           "Runs SQL on a database in memory: the scripts and -c options in their order, or\n"
+                           "else standard input, with a prompt if that is a terminal.\n"
+                           "\n"
+                           "  -c SQL           run statements or a dot command\n"
+                           "  -f FILE          run a script; - is standard input\n"
+                           "  -init FILE       run a script, and still read standard input\n"
+                           "  -csv, -tsv, -json, -markdown, -line, -table, -trash\n"
+                           "                   choose the output mode\n"
+                           "  -header, -noheader\n"
+                           "                   print column names or not\n"
+                           "  -nullvalue TEXT  print this for NULL\n"
+                           "  --help           print this help\n"
+                           "  --version        print the version\n"
+                           "\n"
+                           "Example: graindb -c '.import data' -c .predefine -c 'SELECT count(*) FROM person'\n"
+                           "In the shell, .help lists the dot commands.\n";
+
+typedef struct {
+    const char *text; /* SQL or a path */
+    bool is_file;
+} Input;
+
+typedef struct {
+    Input *inputs;
+    size_t input_count;
+    bool reads_standard_input;
+} Options;
+
+static bool is_option(const char *name, const char *expected) { return strcmp(name, expected) == 0; }
+
+static bool takes_value(const char *name) {
+    return is_option(name, "c") || is_option(name, "f") || is_option(name, "init") || is_option(name, "nullvalue");
+}
+
+static bool apply_flag(Shell *shell, const char *name) {
+    if (is_option(name, "header") || is_option(name, "noheader")) {
+        shell->shows_headers = is_option(name, "header");
+    } else if (is_option(name, "help") || is_option(name, "h")) {
+        buffer_add(&shell->console.pending, help);
+        shell->is_ending = true;
+    } else if (is_option(name, "version")) {
+        buffer_format(&shell->console.pending, "graindb %s\n", graindb_version());
+        shell->is_ending = true;
+    } else if (mode_find(name) != NULL) {
+        shell->mode = mode_find(name);
+    } else {
+        return report_error(shell, "there is no option -%s; --help lists them", name);
+    }
+    return true;
+}
+
+static bool apply_value(Shell *shell, Options *options, const char *name, const char *value) {
+    if (value == NULL) return report_error(shell, "-%s needs a value", name);
+    if (is_option(name, "nullvalue")) return shell_set_null_text(shell, value);
+    options->inputs[options->input_count++] = (Input){.text = value, .is_file = !is_option(name, "c")};
+    options->reads_standard_input &= is_option(name, "init");
+    return true;
+}
+
+/* An option takes one dash or two. */
+static bool parse_arguments(Shell *shell, Options *options, char **arguments) {
+    bool is_valid = true;
+    for (; is_valid && *arguments != NULL; arguments++) {
+        const char *argument = *arguments;
+        if (argument[0] != '-' || argument[1] == '\0') {
+            is_valid = apply_value(shell, options, "f", argument);
+            continue;
+        }
+        const char *name = argument + (argument[1] == '-' ? 2 : 1);
+        is_valid = takes_value(name) ? apply_value(shell, options, name, *++arguments) : apply_flag(shell, name);
+    }
+    return is_valid;
+}
+
+static void run_inputs(Shell *shell, const Options *options) {
+    bool goes_on = true;
+    for (const Input *input = options->inputs; goes_on && input < options->inputs + options->input_count; input++)
+        goes_on = input->is_file ? script_run_file(shell, input->text) : script_run_text(shell, input->text);
+    if (!options->reads_standard_input || shell->is_ending) return;
+    if (isatty(STDIN_FILENO) && (shell->console.is_terminal || shell->errors.is_terminal))
+        shell->has_failed = !editor_run(shell); /* the user has seen each error, and what was loaded is worth keeping */
+    else if (goes_on)
+        script_run_file(shell, "-");
+}
+
+static void run_session(Shell *shell, const Options *options) {
+    graindb_database *database = NULL;
+    if (graindb_open(&database) == GRAINDB_OK && graindb_connect(database, &shell->connection) == GRAINDB_OK) {
+        interrupt_attach(shell->connection);
+        progress_open(shell->connection);
+        run_inputs(shell, options);
+        progress_close();
+        interrupt_attach(NULL);
+    } else {
+        report_out_of_memory(shell);
+    }
+    graindb_disconnect(shell->connection);
+    graindb_close(database);
+}
+
+int main(int argument_count, char **arguments) {
+    Shell shell;
+    shell_initialise(&shell);
+    Options options = {.inputs = calloc(argument_count, sizeof(Input)), .reads_standard_input = true};
+    bool is_valid = options.inputs != NULL && parse_arguments(&shell, &options, arguments + 1);
+    if (is_valid && shell_finish_console(&shell) && !shell.is_ending) run_session(&shell, &options);
+    shell_free(&shell);
+    free(options.inputs);
+    if (!is_valid) return EXIT_USAGE;
+    if (interrupt_is_pending()) return EXIT_BY_SIGNAL + SIGINT;
+    if (shell.lost_its_reader) return EXIT_BY_SIGNAL + SIGPIPE;
+    return shell.has_failed ? EXIT_FAILURE : EXIT_SUCCESS;
+}

@@ -1,0 +1,157 @@
+/* cli/script.c: cuts input into statements and dot commands, and runs each as soon as it is complete. */
+#include "cli/interrupt.h"
+#include "cli/shell.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <unistd.h>
+
+enum { READ_BYTES = 64 << 10, SCANNED_BYTES_PER_MILLISECOND = 256 << 10, MAXIMUM_SCRIPT_DEPTH = 32 };
+
+typedef enum { PIECE_UNFINISHED, PIECE_BLANK, PIECE_COMMAND, PIECE_STATEMENT } PieceKind;
+
+typedef struct {
+    PieceKind kind;
+    size_t length;
+} Piece;
+
+size_t script_count_lines(graindb_text text) {
+    size_t line_count = 0;
+    const char *end = text.bytes + text.length;
+    for (const char *at = text.bytes; (at = memchr(at, '\n', end - at)) != NULL; at++) line_count++;
+    return line_count;
+}
+
+static bool starts_with(const char *bytes, size_t length, const char *prefix) {
+    return length >= strlen(prefix) && memcmp(bytes, prefix, strlen(prefix)) == 0;
+}
+
+/* 0 if it does not end. */
+static size_t block_comment_length(const char *bytes, size_t length) {
+    size_t depth = 0;
+    for (size_t at = 0; at + 1 < length; at++) {
+        bool opens = bytes[at] == '/' && bytes[at + 1] == '*', closes = bytes[at] == '*' && bytes[at + 1] == '/';
+        if (!opens && !closes) continue;
+        at++;
+        depth = opens ? depth + 1 : depth - 1;
+        if (depth == 0) return at + 1;
+    }
+    return 0;
+}
+
+/* Comments between statements are pieces of their own, so that a dot command can follow one. */
+static Piece next_piece(const char *bytes, size_t length, bool is_at_end) {
+    static const char byte_order_mark[] = "\xEF\xBB\xBF";
+    if (bytes[0] == ' ' || bytes[0] == ';' || (bytes[0] >= '\t' && bytes[0] <= '\r')) return (Piece){PIECE_BLANK, 1};
+    if (starts_with(bytes, length, byte_order_mark)) return (Piece){PIECE_BLANK, strlen(byte_order_mark)};
+    if (bytes[0] == '.' || starts_with(bytes, length, "--")) {
+        const char *line_end = memchr(bytes, '\n', length);
+        if (line_end == NULL && !is_at_end) return (Piece){PIECE_UNFINISHED, 0};
+        return (Piece){bytes[0] == '.' ? PIECE_COMMAND : PIECE_BLANK,
+                       line_end == NULL ? length : (size_t)(line_end - bytes)};
+    }
+    Piece piece = starts_with(bytes, length, "/*") ? (Piece){PIECE_BLANK, block_comment_length(bytes, length)}
+                                                   : (Piece){PIECE_STATEMENT, graindb_statement_length(bytes, length)};
+    if (piece.length > 0) return piece;
+    if (!is_at_end) return (Piece){PIECE_UNFINISHED, 0};
+    while (bytes[length - 1] == '\n' || bytes[length - 1] == '\r') length--; /* "at the end" is on the last line */
+    return (Piece){PIECE_STATEMENT, length};
+}
+
+bool script_is_complete(graindb_text text) {
+    for (size_t at = 0; at < text.length;) {
+        Piece piece = next_piece(text.bytes + at, text.length - at, false);
+        if (piece.kind == PIECE_UNFINISHED) return false;
+        at += piece.length;
+    }
+    return true;
+}
+
+/* Returns whether the script goes on. */
+static bool run_piece(Shell *shell, PieceKind kind, graindb_text text) {
+    bool succeeded = kind == PIECE_COMMAND ? command_run(shell, text) : statement_run(shell, text);
+    return (succeeded || !shell->stops_at_error) && !shell->is_ending && !interrupt_is_pending();
+}
+
+bool script_run_pending(Shell *shell, Script *script, bool is_at_end) {
+    Buffer *pending = &script->pending;
+    Location outer_location = shell->location;
+    bool goes_on = !pending->failed || report_out_of_memory(shell);
+    size_t at = 0;
+    while (goes_on && at < pending->length) {
+        Piece piece = next_piece(pending->bytes + at, pending->length - at, is_at_end);
+        if (piece.kind == PIECE_UNFINISHED) break;
+        graindb_text text = {pending->bytes + at, piece.length};
+        shell->location = script->location;
+        if (piece.kind != PIECE_BLANK) goes_on = run_piece(shell, piece.kind, text);
+        script->location.line += script_count_lines(text);
+        at += piece.length;
+    }
+    shell->location = outer_location;
+    if (!goes_on || at == pending->length) {
+        buffer_clear(pending);
+    } else if (at > 0) {
+        pending->length -= at;
+        memmove(pending->bytes, pending->bytes + at, pending->length);
+    }
+    return goes_on;
+}
+
+bool script_run_text(Shell *shell, const char *text) {
+    Script script = {.location = {"<command>", 1}};
+    buffer_add(&script.pending, text);
+    bool succeeded = script_run_pending(shell, &script, true);
+    buffer_free(&script.pending);
+    return succeeded;
+}
+
+/* An unfinished statement is scanned from its start each time more of it has been read. To keep that linear, reading
+ * goes on until the text has doubled, or until the writer has been silent for as long as a scan takes. */
+static bool should_read_on(int descriptor, size_t scanned_bytes, size_t pending_bytes) {
+    if (scanned_bytes < READ_BYTES || pending_bytes >= 2 * scanned_bytes) return false;
+    struct pollfd input = {.fd = descriptor, .events = POLLIN};
+    return poll(&input, 1, (int)(pending_bytes / SCANNED_BYTES_PER_MILLISECOND)) > 0;
+}
+
+/* Returns 0 or an errno. */
+static int read_more(int descriptor, Buffer *pending, bool *is_at_end) {
+    size_t scanned_bytes = pending->length;
+    do {
+        if (!buffer_reserve(pending, READ_BYTES)) return ENOMEM;
+        ssize_t read_bytes = read(descriptor, pending->bytes + pending->length, READ_BYTES);
+        if (read_bytes < 0) return errno == EINTR ? 0 : errno;
+        pending->length += read_bytes;
+        *is_at_end = read_bytes == 0;
+    } while (!*is_at_end && should_read_on(descriptor, scanned_bytes, pending->length));
+    return 0;
+}
+
+static bool run_descriptor(Shell *shell, int descriptor, const char *name) {
+    Script script = {.location = {name, 1}};
+    bool goes_on = true;
+    shell->script_depth++;
+    for (bool is_at_end = false; goes_on && !is_at_end;) {
+        int error_number = read_more(descriptor, &script.pending, &is_at_end);
+        if (error_number != 0)
+            goes_on = report_error(shell, "cannot read %s: %s", name, strerror(error_number));
+        else
+            goes_on = !interrupt_is_pending() && script_run_pending(shell, &script, is_at_end);
+    }
+    shell->script_depth--;
+    buffer_free(&script.pending);
+    return goes_on;
+}
+
+bool script_run_file(Shell *shell, const char *path) {
+    if (shell->script_depth == MAXIMUM_SCRIPT_DEPTH) {
+        shell->stops_at_error = true; /* or a script that reads itself twice would run for ever */
+        return report_error(shell, "scripts are nested more than %d deep", MAXIMUM_SCRIPT_DEPTH);
+    }
+    if (strcmp(path, "-") == 0) return run_descriptor(shell, STDIN_FILENO, "<stdin>");
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0) return report_error(shell, "cannot read %s: %s", path, strerror(errno));
+    bool succeeded = run_descriptor(shell, descriptor, path);
+    close(descriptor);
+    return succeeded;
+}

@@ -1,0 +1,125 @@
+/* cli/shell.h: the state of the shell and the jobs of its files. A function that returns false has told the user why.
+ */
+#pragma once
+
+#include "cli/output.h"
+
+typedef struct Mode Mode;
+
+/* Where the current statement or command starts. */
+typedef struct {
+    const char *source; /* NULL at the prompt */
+    size_t line;
+} Location;
+
+typedef struct {
+    graindb_connection *connection;
+    Output console, errors, file;
+    Output *output; /* where results go: the console or the file */
+    char *file_path;
+    bool file_is_for_once;
+
+    const Mode *mode;
+    char *null_text;  /* NULL for the mode's own */
+    size_t row_limit; /* of a table on a terminal; 0 for none */
+    bool shows_headers, shows_time, stops_at_error;
+
+    Location location;
+    unsigned script_depth;
+    bool has_failed; /* at any time */
+    bool is_ending;
+    bool lost_its_reader; /* standard output is a pipe that was closed */
+} Shell;
+
+/* shell.c: starting, ending, and where results go. */
+
+void shell_initialise(Shell *shell); /* all but the connection */
+void shell_free(Shell *shell);
+bool shell_set_null_text(Shell *shell, const char *text);
+/* A NULL path returns to the console. */
+bool shell_redirect(Shell *shell, const char *path, bool for_once);
+/* Ends the output of one statement or command: writes it, and closes the file of `.once`. */
+bool shell_finish_result(Shell *shell);
+bool shell_finish_console(Shell *shell);
+
+/* report.c: errors and warnings. Those that report an error return false. */
+
+PRINTF_LIKE(2) bool report_error(Shell *shell, const char *format, ...);
+bool report_out_of_memory(Shell *shell);
+/* The connection's error. `source` is the statement as the user wrote it, or empty if the shell made it up. */
+bool report_sql_error(Shell *shell, graindb_text source);
+void report_warnings(Shell *shell);
+
+/* statement.c: running SQL. */
+
+typedef struct {
+    Shell *shell;
+    graindb_result *result;
+    size_t column_count;
+    size_t row_count;  /* of the current batch */
+    bool has_failed;   /* the connection has the error */
+    bool is_cut_short; /* by an interrupt or a failed write */
+} Cursor;
+
+/* False at the end, and after an error, an interrupt or a failed write, all of which the caller of a reader reports. */
+bool cursor_next_batch(Cursor *cursor);
+static inline bool cursor_is_whole(const Cursor *cursor) { return !cursor->has_failed && !cursor->is_cut_short; }
+typedef void ResultReader(Cursor *cursor, void *context);
+
+/* A statement of the user's, printed in the current mode. */
+bool statement_run(Shell *shell, graindb_text sql);
+/* A statement of the shell's own. */
+bool statement_read(Shell *shell, Buffer *sql, ResultReader *reader, void *context);
+/* Adds the values of a query, row after row, with "" for NULL. */
+bool statement_collect(Shell *shell, const char *sql, Strings *values);
+
+/* script.c: cutting input into statements and commands. */
+
+typedef struct {
+    Buffer pending; /* what has been read and not yet run */
+    Location location;
+} Script;
+
+/* Runs what is complete, or at the end all. False if the script has to stop; the rest is then dropped. */
+bool script_run_pending(Shell *shell, Script *script, bool is_at_end);
+bool script_is_complete(graindb_text text);
+size_t script_count_lines(graindb_text text); /* its line feeds */
+bool script_run_text(Shell *shell, const char *text);
+bool script_run_file(Shell *shell, const char *path); /* "-" is standard input */
+
+/* command.c: dot commands. */
+
+bool command_run(Shell *shell, graindb_text line);
+void command_list_names(Strings *names);
+
+/* modes.c and table.c: printing results. */
+
+struct Mode {
+    const char *name;
+    const char *null_text;
+    ResultReader *print;
+    bool is_for_people; /* so that a plan is printed as plain lines */
+};
+
+const Mode *mode_find(const char *name); /* NULL if there is none */
+extern const char mode_names[];
+graindb_text mode_null_text(const Shell *shell);
+bool type_is_number(graindb_type type);
+ResultReader print_plan, print_table;
+
+/* schema.c: the database as SQL. A NULL pattern matches every table. */
+
+bool schema_print_tables(Shell *shell, const char *pattern);
+bool schema_print_definitions(Shell *shell, const char *pattern);
+bool schema_dump(Shell *shell);
+
+/* import.c and predefine.c: from files to joins. */
+
+bool import_path(Shell *shell, const char *path, const char *table); /* `table` may be NULL */
+bool predefine_suggested_joins(Shell *shell);
+
+/* editor.c and complete.c: the prompt. */
+
+bool editor_run(Shell *shell);
+/* Adds what the end of `text` could become, in order. Returns how many of its last bytes a candidate replaces. */
+size_t complete_word(Shell *shell, const char *text, Strings *candidates);
