@@ -169,6 +169,7 @@ static bool has_own_ends(const Csr *csr) { return csr->ends != NULL && csr->ends
 void csr_free(MemoryBudget *budget, Csr *csr) {
     if (has_own_ends(csr)) memory_free(budget, csr->ends);
     memory_free(budget, csr->begins);
+    memory_free(budget, csr->limits);
     memory_free(budget, csr->children);
     memory_free(budget, csr->neighbours);
     *csr = (Csr){0};
@@ -176,5 +177,5 @@ void csr_free(MemoryBudget *budget, Csr *csr) {
 
 size_t csr_bytes(const Csr *csr) {
     return memory_block_bytes(csr->begins) + (has_own_ends(csr) ? memory_block_bytes(csr->ends) : 0) +
-           memory_block_bytes(csr->children) + memory_block_bytes(csr->neighbours);
+           memory_block_bytes(csr->limits) + memory_block_bytes(csr->children) + memory_block_bytes(csr->neighbours);
 }

@@ -18,6 +18,9 @@ typedef struct {
     Rid *neighbours;
     Rid parent_count;     /* a parent from here on has no children */
     uint32_t entry_count; /* in all lists */
+    /* Only once the index was edited; see rid/csr_edit.h. */
+    uint32_t *limits;
+    uint32_t used_entries; /* with slack and holes */
 } Csr;
 
 /* Lists each row i below row_count under parents[i], leaving out those with RID_NONE; within a list, rows that tie

@@ -14,26 +14,44 @@ static bool key_has_null(const Link *link, Rid row) {
     return false;
 }
 
+Status links_extend(Worker *worker, Table *child, Rid first) {
+    for (Link *link = child->links; link != NULL; link = link->next_of_child) {
+        TRY(reserve_rids(worker, link));
+        memset(link->rids + first, 0xFF, (child->slot_count - first) * sizeof(Rid));
+    }
+    return STATUS_OK;
+}
+
 typedef struct {
     Link *link;
-    Rid first, end;
+    RidSpan rows;
     atomic_bool has_dangling;
 } Fill;
 
 static Status find_parents(void *argument, Worker *worker, size_t task) {
     Fill *fill = argument;
     const Link *link = fill->link;
-    Rid first = fill->first + (Rid)(task * FILL_TASK_ROWS), count = MIN(fill->end - first, (Rid)FILL_TASK_ROWS);
-    key_index_find_rows(worker, link->key, link->columns, (RidSpan){.first = first, .count = count},
-                        link->rids + first);
     bool has_dangling = false;
-    for (Rid row = first; row < first + count; row++) {
-        if (!table_is_live(link->child, row))
-            link->rids[row] = RID_NONE;
-        else if (link->rids[row] == RID_NONE && !has_dangling)
-            has_dangling = !key_has_null(link, row);
+    size_t end = MIN((task + 1) * FILL_TASK_ROWS, fill->rows.count);
+    for (size_t done = task * FILL_TASK_ROWS; done < end; done += BATCH_ROWS) {
+        Rid parents[BATCH_ROWS];
+        RidSpan rows = span_slice(fill->rows, done, MIN(end - done, (size_t)BATCH_ROWS));
+        key_index_find_rows(worker, link->key, link->columns, rows, parents);
+        for (uint32_t i = 0; i < rows.count; i++) {
+            Rid row = span_rid(rows, i);
+            bool is_live = table_is_live(link->child, row);
+            link->rids[row] = is_live ? parents[i] : RID_NONE;
+            if (parents[i] == RID_NONE && is_live && !has_dangling) has_dangling = !key_has_null(link, row);
+        }
     }
     if (has_dangling) fill->has_dangling = true;
+    return STATUS_OK;
+}
+
+Status link_find_parents(Worker *worker, Link *link, RidSpan rows, bool *has_dangling) {
+    Fill fill = {.link = link, .rows = rows};
+    TRY(worker_run_tasks(worker, divide_rounding_up(rows.count, FILL_TASK_ROWS), find_parents, &fill));
+    *has_dangling = fill.has_dangling;
     return STATUS_OK;
 }
 
@@ -45,13 +63,14 @@ static Status copy_key_column(Worker *worker, const Column *from, Rid row, Colum
 }
 
 /* Gives the parent a dead slot that holds this child row's key. */
-static Status add_ghost(Worker *worker, Link *link, Rid row) {
+static Status add_ghost(Worker *worker, Link *link, Rid row, bool reuses_gaps) {
     Table *parent = link_parent(link);
     RidSpan ghost = {.first = parent->slot_count, .count = 1};
-    TRY(table_append_dead(worker, parent, 1));
-    for (Link *own = parent->links; own != NULL; own = own->next_of_child) {
-        TRY(reserve_rids(worker, own));
-        own->rids[ghost.first] = RID_NONE;
+    if (reuses_gaps && parent->gaps.count > 0) {
+        ghost.first = table_take_gap(parent);
+    } else {
+        TRY(table_append_dead(worker, parent, 1));
+        TRY(links_extend(worker, parent, ghost.first));
     }
     for (uint32_t i = 0; i < link->key->column_count; i++)
         TRY(copy_key_column(worker, link->columns[i], row, link->key->columns[i], ghost.first));
@@ -62,23 +81,26 @@ static Status add_ghost(Worker *worker, Link *link, Rid row) {
     return STATUS_OK;
 }
 
-static Status add_ghosts(Worker *worker, Link *link, Rid first, Rid end) {
-    for (Rid row = first; row < end; row++) {
-        if (row % BATCH_ROWS == 0) TRY(worker_check_interrupt(worker));
+Status link_add_ghosts(Worker *worker, Link *link, RidSpan rows, bool reuses_gaps) {
+    for (uint32_t i = 0; i < rows.count; i++) {
+        Rid row = span_rid(rows, i);
+        if (i % BATCH_ROWS == 0) TRY(worker_check_interrupt(worker));
         if (link->rids[row] != RID_NONE || !table_is_live(link->child, row) || key_has_null(link, row)) continue;
         key_index_find_rows(worker, link->key, link->columns, (RidSpan){.first = row, .count = 1}, &link->rids[row]);
-        if (link->rids[row] == RID_NONE) TRY(add_ghost(worker, link, row));
+        if (link->rids[row] == RID_NONE) TRY(add_ghost(worker, link, row, reuses_gaps));
     }
     return STATUS_OK;
 }
 
-Status link_fill(Worker *worker, Link *link, Rid first) {
+/* New ghosts go after the parent's other slots, so that cutting the table short takes them back. */
+static Status fill_rids(Worker *worker, Link *link) {
+    RidSpan rows = {.count = link->child->slot_count};
+    bool has_dangling;
     TRY(reserve_rids(worker, link));
-    Fill fill = {.link = link, .first = first, .end = link->child->slot_count};
-    TRY(worker_run_tasks(worker, divide_rounding_up(fill.end - first, FILL_TASK_ROWS), find_parents, &fill));
+    TRY(link_find_parents(worker, link, rows, &has_dangling));
     Table *parent = link_parent(link);
     Rid first_ghost = parent->slot_count;
-    if (!fill.has_dangling || add_ghosts(worker, link, first, fill.end) == STATUS_OK) return STATUS_OK;
+    if (!has_dangling || link_add_ghosts(worker, link, rows, false) == STATUS_OK) return STATUS_OK;
     for (Rid ghost = first_ghost; ghost < parent->slot_count; ghost++) key_index_remove(link->key, ghost);
     table_truncate(parent, first_ghost);
     return STATUS_ERROR;
@@ -90,7 +112,7 @@ Status link_create(Worker *worker, Table *child, Column *const *columns, KeyInde
     *link = (Link){.next_of_child = child->links, .next_of_parent = key->table->references, .child = child, .key = key};
     memcpy(link->columns, columns, key->column_count * sizeof(Column *));
     child->links = key->table->references = link;
-    if (link_fill(worker, link, 0) == STATUS_OK) return STATUS_OK;
+    if (fill_rids(worker, link) == STATUS_OK) return STATUS_OK;
     link_free(worker->budget, link);
     *out = NULL;
     return STATUS_ERROR;

@@ -36,8 +36,13 @@ struct Link {
 MUST_CHECK Status link_create(Worker *worker, Table *child, Column *const *columns, KeyIndex *key, Link **out);
 /* Takes the link out of both tables and frees it and its indices. No other link's index may lead to it. */
 void link_free(MemoryBudget *budget, Link *link);
-/* Computes rids[] for the child's slots from `first` on, growing the array and adding ghosts. Leaves indices alone. */
-MUST_CHECK Status link_fill(Worker *worker, Link *link, Rid first);
+
+/* The steps of filling a RID column, for upkeep. They leave indices alone, and take nothing back on failure. */
+/* Gives every RID column of the table RID_NONE for the slots that were appended from `first` on. */
+MUST_CHECK Status links_extend(Worker *worker, Table *child, Rid first);
+/* Computes rids[] for these rows. A key that is not in the index gets RID_NONE for now, and sets *has_dangling. */
+MUST_CHECK Status link_find_parents(Worker *worker, Link *link, RidSpan rows, bool *has_dangling);
+MUST_CHECK Status link_add_ghosts(Worker *worker, Link *link, RidSpan rows, bool reuses_gaps);
 
 /* Builds an index and enters it in link->indices. */
 MUST_CHECK Status link_add_index(Worker *worker, Link *link, Link *to, RidIndex **out);
@@ -46,3 +51,8 @@ void link_drop_index(MemoryBudget *budget, RidIndex *index);
 const RidIndex *link_find_index(const Link *link, const Link *to);
 
 static inline Table *link_parent(const Link *link) { return link->key->table; }
+
+/* Whether the child row has a key that no row of the parent has. */
+static inline bool link_is_dangling(const Link *link, Rid row) {
+    return link->rids[row] != RID_NONE && !table_is_live(link_parent(link), link->rids[row]);
+}

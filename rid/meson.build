@@ -1,4 +1,9 @@
 engine_sources += files(
+  'csr_edit.c',
+  'edit.c',
+  'relink.c',
+  'tidy.c',
+  'verify.c',
 )
 engine_sources += files(
   'csr.c',

@@ -201,6 +201,7 @@ static Status rewrite_heap(Worker *worker, Column *column) {
 
 /* Early rows repeat less than the whole column will, so a young dictionary gets more latitude. */
 static bool needs_rewrite(const Column *column) {
+    if (column->pin_count > 0) return false;
     if (column->layout == LAYOUT_HEAP)
         return column->heap.garbage_bytes > MAX(column->heap.used_bytes / 2, (size_t)MIN_GARBAGE_BYTES);
     uint32_t entry_count = column->dictionary.entry_count;
@@ -279,4 +280,84 @@ void column_truncate(Column *column, Rid row_count) {
             column->heap.garbage_bytes += size;
     }
     column->row_count = MIN(column->row_count, row_count);
+}
+
+static bool has_fixed_width(const Column *column) {
+    return column->layout == LAYOUT_DOUBLE || column->layout == LAYOUT_WIDE;
+}
+
+Cell column_save_cell(const Column *column, Rid rid) {
+    Cell cell = {.is_null = column_is_null(column, rid)};
+    if (has_fixed_width(column))
+        memcpy(cell.words, (const char *)column->data + (size_t)rid * column->width_bytes, column->width_bytes);
+    else
+        cell.words[0] = (uint64_t)integers_load(column->data, column->width_bytes, rid);
+    return cell;
+}
+
+void column_restore_cell(Column *column, Rid rid, const Cell *cell) {
+    if (column->layout == LAYOUT_HEAP) column->heap.garbage_bytes += stored_bytes(column, rid);
+    if (has_fixed_width(column))
+        memcpy((char *)column->data + (size_t)rid * column->width_bytes, cell->words, column->width_bytes);
+    else
+        integers_store(column->data, column->width_bytes, rid, (int64_t)cell->words[0]);
+    if (column->layout == LAYOUT_HEAP) column->heap.garbage_bytes -= stored_bytes(column, rid);
+    if (cell->is_null)
+        bitmap_set(column->nulls, rid);
+    else if (column->nulls != NULL)
+        bitmap_clear(column->nulls, rid);
+}
+
+static Status copy_rows(Worker *worker, const Column *from, Column *to) {
+    Wide cells[BATCH_ROWS];
+    uint8_t nulls[BATCH_ROWS];
+    TRY(reserve_rows(worker, to, from->row_count));
+    for (Rid first = 0; first < from->row_count; first += BATCH_ROWS) {
+        RidSpan rows = {.first = first, .count = MIN(from->row_count - first, (Rid)BATCH_ROWS)};
+        Vector values = {.data = cells, .nulls = nulls};
+        TRY(worker_check_interrupt(worker));
+        column_read(worker, from, rows, &values);
+        TRY(column_append(worker, to, &values, rows.count));
+    }
+    return STATUS_OK;
+}
+
+/* Stores the values afresh, as loading them would. The column keeps its address, which others hold. */
+static Status reload(Worker *worker, Column *column) {
+    Column *fresh;
+    TRY(column_create(worker, "", column->type, &fresh));
+    Status status = copy_rows(worker, column, fresh);
+    if (status == STATUS_OK) {
+        Column old = *column;
+        *column = *fresh;
+        *fresh = old;
+        fresh->name = column->name;
+        column->name = old.name;
+        column->is_not_null = old.is_not_null;
+        column->pin_count = old.pin_count;
+    }
+    column_free(worker->budget, fresh);
+    return status;
+}
+
+Status column_compact(Worker *worker, Column *column) {
+    size_t row_count = column->row_count;
+    bool has_stale_entries = column->dictionary.entry_count > row_count + row_count / 2 + BATCH_ROWS;
+    if (has_stale_entries || column->capacity > row_count * 4 + BATCH_ROWS) return reload(worker, column);
+    if (row_count == 0 && memory_block_bytes(column->heap.bytes) > MIN_GARBAGE_BYTES) return reload(worker, column);
+    return needs_rewrite(column) ? rewrite_heap(worker, column) : STATUS_OK;
+}
+
+void column_tighten_zones(const Worker *worker, Column *column) {
+    assert(column->layout == LAYOUT_INTEGER);
+    int64_t integers[ZONE_ROWS];
+    uint8_t nulls[ZONE_ROWS];
+    column->bounds = empty_zone;
+    for (Rid first = 0; first < column->row_count; first += ZONE_ROWS) {
+        RidSpan rows = {.first = first, .count = MIN(column->row_count - first, (Rid)ZONE_ROWS)};
+        Vector values = {.integers = integers, .nulls = nulls};
+        column_read(worker, column, rows, &values);
+        column->zones[first / ZONE_ROWS] = measure(&values, rows.count);
+        zone_include(&column->bounds, column->zones[first / ZONE_ROWS]);
+    }
 }

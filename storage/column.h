@@ -52,6 +52,7 @@ typedef struct {
     TextHeap heap;
     Dictionary dictionary;
     bool is_heap_ordered; /* LAYOUT_HEAP: the texts lie in row order */
+    uint32_t pin_count;   /* while saved cells refer to its texts, those stay where they are */
     int64_t series_start, series_step;
     _Atomic uint64_t distinct_cache; /* see storage/statistics.c */
 } Column;
@@ -66,6 +67,19 @@ MUST_CHECK Status column_append_nulls(Worker *worker, Column *column, size_t row
 /* Overwrites one row, under the same promise. The text must not lie in this column's own heap, which may move. */
 MUST_CHECK Status column_set(Worker *worker, Column *column, Rid rid, const Value *value);
 void column_truncate(Column *column, Rid row_count);
+
+/* What a row holds, as stored. It can be put back without allocating, as long as the column was pinned in between. */
+typedef struct {
+    uint64_t words[2];
+    bool is_null;
+} Cell;
+Cell column_save_cell(const Column *column, Rid rid);
+void column_restore_cell(Column *column, Rid rid, const Cell *cell);
+
+/* These two keep every value, and must wait until no change can be rolled back any more. */
+/* Gives back the memory of overwritten texts and of rows that were cut off, if that is much. */
+MUST_CHECK Status column_compact(Worker *worker, Column *column);
+void column_tighten_zones(const Worker *worker, Column *column); /* of a column of integers */
 
 static ALWAYS_INLINE int64_t integers_load(const void *data, size_t width_bytes, size_t index) {
     switch (width_bytes) {
@@ -125,6 +139,11 @@ typedef struct {
 
 static inline Rid span_rid(RidSpan span, size_t index) {
     return span.rids ? span.rids[index] : span.first + (Rid)index;
+}
+
+static inline RidSpan span_slice(RidSpan span, size_t start, size_t count) {
+    return (RidSpan){
+        .rids = span.rids ? span.rids + start : NULL, .first = span.first + (Rid)start, .count = (Rid)count};
 }
 
 /* Reads rows into `out`, whose `data` and `nulls` have room for them. Sets out->nulls to NULL if they hold no

@@ -17,7 +17,7 @@ typedef struct {
 static void read_keys(const Worker *worker, Column *const *columns, uint32_t column_count, RidSpan rows, uint32_t done,
                       KeyBatch *batch) {
     uint32_t count = MIN(rows.count - done, KEY_BATCH_CELLS / column_count);
-    batch->rows = (RidSpan){.rids = rows.rids ? rows.rids + done : NULL, .first = rows.first + done, .count = count};
+    batch->rows = span_slice(rows, done, count);
     for (size_t i = 0; i < column_count; i++) {
         batch->vectors[i] = (Vector){.data = batch->cells + i * count, .nulls = batch->nulls + i * count};
         column_read(worker, columns[i], batch->rows, &batch->vectors[i]);
@@ -83,7 +83,16 @@ void key_index_free(MemoryBudget *budget, KeyIndex *index) {
     memory_free(budget, index);
 }
 
-/* Room is judged by the column's bounds and the table's slots. Neither shrinks, so a key that was removed still fits.
+void key_index_reset(MemoryBudget *budget, KeyIndex *index) {
+    assert(index->entry_count == 0);
+    memory_free(budget, index->slots);
+    index->slots = NULL;
+    index->slot_count = 0;
+    index->is_direct = false;
+}
+
+/* Room is judged by the column's bounds and the table's slots. Neither shrinks before the commit, so a key that was
+ * removed still fits.
  */
 static bool has_room(const KeyIndex *index) {
     if (!index->is_direct) return (size_t)index->table->slot_count * 2 <= index->slot_count;
@@ -178,6 +187,14 @@ void key_index_remove(KeyIndex *index, Rid rid) {
     }
     index->slots[hole] = RID_NONE;
     index->entry_count--;
+}
+
+void key_index_restore(KeyIndex *index, Rid rid) {
+    size_t position = home_of_slot(index, rid);
+    while (!index->is_direct && index->slots[position] != RID_NONE) position = (position + 1) & (index->slot_count - 1);
+    assert(position < index->slot_count && index->slots[position] == RID_NONE);
+    index->slots[position] = rid;
+    index->entry_count++;
 }
 
 void key_index_find(const KeyIndex *index, const Vector *keys, uint32_t row_count, Rid *out) {

@@ -22,15 +22,18 @@ struct KeyIndex {
 /* An empty index that is not yet in table->keys. */
 MUST_CHECK Status key_index_create(Worker *worker, Table *table, Column *const *columns, uint32_t column_count,
                                    KeyIndex **out);
-void key_index_free(MemoryBudget *budget, KeyIndex *index); /* accepts NULL */
+void key_index_free(MemoryBudget *budget, KeyIndex *index);  /* accepts NULL */
+void key_index_reset(MemoryBudget *budget, KeyIndex *index); /* of an empty index: gives its room back */
 
-/* Makes room for the keys that these slots hold now, so that inserting them cannot fail. Room is never given back. */
+/* Makes room for the keys that these slots hold now, so that inserting them cannot fail. Removing keeps the room. */
 MUST_CHECK Status key_index_reserve(Worker *worker, KeyIndex *index, RidSpan rows);
 /* Inserts reserved slots in order, and stops at the first whose key is taken. Returns how many went in; if that is not
  * all, *holder is the slot that has the next one's key. */
 uint32_t key_index_insert(const Worker *worker, KeyIndex *index, RidSpan rows, Rid *holder);
 /* Call it while the slot still holds its key. Does nothing if the key leads to another slot or to none. */
 void key_index_remove(KeyIndex *index, Rid rid);
+/* Takes a removal back: the slot holds that key again, and no other slot in the index does. */
+void key_index_restore(KeyIndex *index, Rid rid);
 
 /* `keys` has a vector for each key column, in that column's representation, of at most BATCH_ROWS rows. */
 void key_index_find(const KeyIndex *index, const Vector *keys, uint32_t row_count, Rid *out); /* or RID_NONE */

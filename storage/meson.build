@@ -1,5 +1,6 @@
 engine_sources += files(
   'undo.c',
+  'slots.c',
 )
 engine_sources += files(
   'column.c',

@@ -39,6 +39,8 @@ void table_free(MemoryBudget *budget, Table *table) {
     for (uint32_t i = 0; i < table->column_count; i++) column_free(budget, table->columns[i]);
     memory_free(budget, table->columns);
     memory_free(budget, table->dead);
+    memory_free(budget, table->gaps.stack);
+    memory_free(budget, table->gaps.bits);
     memory_free(budget, table->name);
     memory_free(budget, table);
 }

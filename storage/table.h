@@ -11,6 +11,14 @@ enum { MAX_TABLE_COLUMNS = 4096, MAX_KEY_COLUMNS = 32 };
 typedef struct KeyIndex KeyIndex;
 typedef struct Link Link; /* a predefined join; rid/ owns these */
 
+/* The dead slots that are in no key index and that no rollback can revive. Only a commit adds to them (rid/tidy.h). */
+typedef struct {
+    Rid *stack; /* the last is reused first */
+    Rid count;
+    uint64_t *bits;       /* the same slots; may end before the table does */
+    uint64_t churn_count; /* slots that have died since the last sweep */
+} Gaps;
+
 typedef struct Table {
     char *name;
     Column **columns;
@@ -21,6 +29,7 @@ typedef struct Table {
     KeyIndex *keys;   /* linked through KeyIndex.next */
     Link *links;      /* to this table's parents, linked through Link.next_of_child */
     Link *references; /* from its children, linked through Link.next_of_parent */
+    Gaps gaps;
 } Table;
 
 MUST_CHECK Status table_create(Worker *worker, const char *name, Table **out);
@@ -38,6 +47,17 @@ void table_truncate(Table *table, Rid slot_count); /* forgets the later slots; a
 
 static inline bool table_has_dead(const Table *table) { return table->row_count != table->slot_count; }
 static inline bool table_is_live(const Table *table, Rid rid) { return !table->dead || !bitmap_test(table->dead, rid); }
+
+static inline bool table_is_gap(const Table *table, Rid rid) {
+    return rid / 64 < memory_block_bytes(table->gaps.bits) / 8 && bitmap_test(table->gaps.bits, rid);
+}
+
+/* The slot is still dead, and holds stale values. There must be one. */
+static inline Rid table_take_gap(Table *table) {
+    Rid gap = table->gaps.stack[--table->gaps.count];
+    bitmap_clear(table->gaps.bits, gap);
+    return gap;
+}
 
 /* Tables for the length of a query, in the worker's arena. The first shares the arrays of `rows`. */
 MUST_CHECK Status table_wrap_rows(Worker *worker, const Rows *rows, const Type *types, Table **out);

@@ -1,0 +1,162 @@
+#include "rid/csr_edit.h"
+
+#include <stdlib.h>
+
+enum {
+    ENTRIES_BUILT_PER_EDIT = 16, /* for the same time */
+    FEWEST_EDITS_TO_REBUILD = 32,
+    MOST_EDITS = 1 << 20, /* sorting them cannot be interrupted */
+    SPARE_ENTRIES = 256,
+};
+
+static uint64_t rank_in_list(Rid neighbour, Rid child) { return (uint64_t)neighbour << 32 | child; }
+
+static int compare_entries(const void *left_entry, const void *right_entry) {
+    const CsrEntry *left = left_entry, *right = right_entry;
+    if (left->parent != right->parent) return left->parent < right->parent ? -1 : 1;
+    uint64_t left_rank = rank_in_list(left->neighbour, left->child);
+    uint64_t right_rank = rank_in_list(right->neighbour, right->child);
+    return (left_rank > right_rank) - (left_rank < right_rank);
+}
+
+void csr_sort_entries(CsrEntry *entries, size_t count) {
+    if (count > 1) qsort(entries, count, sizeof *entries, compare_entries);
+}
+
+bool csr_prefers_rebuild(const Csr *csr, size_t edit_count, Rid slot_count) {
+    size_t build_cost = csr->entry_count + ((size_t)csr->parent_count + slot_count) / 8;
+    if (edit_count >= FEWEST_EDITS_TO_REBUILD && edit_count * ENTRIES_BUILT_PER_EDIT > build_cost) return true;
+    /* Moving every list of a fresh index once must stay below this, or one huge list would rebuild at each edit. */
+    size_t tolerated = build_cost * 5 / 2 + (size_t)csr->parent_count * 3 + SPARE_ENTRIES;
+    return edit_count > MOST_EDITS || csr->used_entries > MIN(tolerated, (size_t)UINT32_MAX / 2);
+}
+
+static Status reserve_array(Worker *worker, uint32_t **array, size_t count) {
+    if (*array != NULL && memory_block_bytes(*array) >= count * sizeof **array) return STATUS_OK;
+    return memory_resize(worker->budget, array, (count + count / 4 + 4) * sizeof **array, worker->error);
+}
+
+/* Gives a compact index the arrays that it does without. */
+static Status make_editable(Worker *worker, Csr *csr) {
+    if (csr->children == NULL) {
+        TRY(reserve_array(worker, &csr->children, csr->entry_count));
+        for (Rid entry = 0; entry < csr->entry_count; entry++) csr->children[entry] = entry;
+    }
+    uint32_t *ends = NULL, *limits = NULL;
+    TRY(reserve_array(worker, &ends, csr->parent_count));
+    if (reserve_array(worker, &limits, csr->parent_count) != STATUS_OK) {
+        memory_free(worker->budget, ends);
+        return STATUS_ERROR;
+    }
+    for (Rid parent = 0; parent < csr->parent_count; parent++) ends[parent] = limits[parent] = csr->ends[parent];
+    csr->used_entries = csr->entry_count;
+    csr->ends = ends;
+    csr->limits = limits;
+    return STATUS_OK;
+}
+
+static Status add_parents(Worker *worker, Csr *csr, Rid parent_count) {
+    TRY(reserve_array(worker, &csr->begins, parent_count));
+    TRY(reserve_array(worker, &csr->ends, parent_count));
+    TRY(reserve_array(worker, &csr->limits, parent_count));
+    for (Rid parent = csr->parent_count; parent < parent_count; parent++)
+        csr->begins[parent] = csr->ends[parent] = csr->limits[parent] = 0;
+    csr->parent_count = parent_count;
+    return STATUS_OK;
+}
+
+static void move_entries(Csr *csr, uint32_t to, uint32_t from, uint32_t count) {
+    memmove(csr->children + to, csr->children + from, count * sizeof(Rid));
+    if (csr->neighbours != NULL) memmove(csr->neighbours + to, csr->neighbours + from, count * sizeof(Rid));
+}
+
+static Status grow_list(Worker *worker, Csr *csr, Rid parent, size_t added_count) {
+    uint32_t degree = csr_degree(csr, parent);
+    bool is_last = csr->limits[parent] == csr->used_entries;
+    uint32_t begin = is_last ? csr->begins[parent] : csr->used_entries;
+    size_t needed = degree + added_count, limit = begin + needed + needed / 4 + 2;
+    if (limit > UINT32_MAX) return FAIL(worker->error, SQLSTATE_LIMIT, "an index has too many entries");
+    TRY(reserve_array(worker, &csr->children, limit));
+    if (csr->neighbours != NULL) TRY(reserve_array(worker, &csr->neighbours, limit));
+    if (!is_last) move_entries(csr, begin, csr->begins[parent], degree);
+    csr->begins[parent] = begin;
+    csr->ends[parent] = begin + degree;
+    csr->limits[parent] = csr->used_entries = (uint32_t)limit;
+    return STATUS_OK;
+}
+
+/* How many entries share the first one's parent. */
+static size_t count_siblings(const CsrEntry *entries, size_t count) {
+    size_t sibling_count = 1;
+    while (sibling_count < count && entries[sibling_count].parent == entries[0].parent) sibling_count++;
+    return sibling_count;
+}
+
+Status csr_reserve(Worker *worker, Csr *csr, const CsrEntry *entries, size_t count) {
+    if (csr->limits == NULL) TRY(make_editable(worker, csr));
+    if (count > 0 && entries[count - 1].parent >= csr->parent_count)
+        TRY(add_parents(worker, csr, entries[count - 1].parent + 1));
+    for (size_t i = 0, sibling_count; i < count; i += sibling_count) {
+        Rid parent = entries[i].parent;
+        sibling_count = count_siblings(entries + i, count - i);
+        if (csr->limits[parent] - csr->ends[parent] < sibling_count) TRY(grow_list(worker, csr, parent, sibling_count));
+    }
+    return STATUS_OK;
+}
+
+/* The first place in [begin, end) whose entry does not sort before this one. */
+static uint32_t find_place(const Csr *csr, uint32_t begin, uint32_t end, const CsrEntry *entry) {
+    uint64_t wanted = rank_in_list(entry->neighbour, entry->child);
+    while (begin < end) {
+        uint32_t middle = begin + (end - begin) / 2;
+        Rid neighbour = csr->neighbours != NULL ? csr->neighbours[middle] : RID_NONE;
+        if (rank_in_list(neighbour, csr->children[middle]) < wanted)
+            begin = middle + 1;
+        else
+            end = middle;
+    }
+    return begin;
+}
+
+/* Merges from the back, so that each old entry moves at most once. */
+static void add_siblings(Csr *csr, const CsrEntry *entries, uint32_t count) {
+    Rid parent = entries[0].parent;
+    uint32_t end = csr->ends[parent];
+    assert(csr->limits[parent] - end >= count);
+    csr->ends[parent] += count;
+    for (uint32_t i = count; i-- > 0;) {
+        uint32_t place = find_place(csr, csr->begins[parent], end, &entries[i]);
+        move_entries(csr, place + i + 1, place, end - place);
+        csr->children[place + i] = entries[i].child;
+        if (csr->neighbours != NULL) csr->neighbours[place + i] = entries[i].neighbour;
+        end = place;
+    }
+}
+
+static void remove_siblings(Csr *csr, const CsrEntry *entries, uint32_t count) {
+    Rid parent = entries[0].parent;
+    uint32_t end = csr->ends[parent], place = find_place(csr, csr->begins[parent], end, &entries[0]);
+    for (uint32_t i = 0; i < count; i++) {
+        assert(place < end && csr->children[place] == entries[i].child);
+        uint32_t next = i + 1 < count ? find_place(csr, place + 1, end, &entries[i + 1]) : end;
+        move_entries(csr, place - i, place + 1, next - place - 1);
+        place = next;
+    }
+    csr->ends[parent] -= count;
+}
+
+void csr_add_entries(Csr *csr, const CsrEntry *entries, size_t count) {
+    for (size_t i = 0, sibling_count; i < count; i += sibling_count) {
+        sibling_count = count_siblings(entries + i, count - i);
+        add_siblings(csr, entries + i, (uint32_t)sibling_count);
+    }
+    csr->entry_count += (uint32_t)count;
+}
+
+void csr_remove_entries(Csr *csr, const CsrEntry *entries, size_t count) {
+    for (size_t i = 0, sibling_count; i < count; i += sibling_count) {
+        sibling_count = count_siblings(entries + i, count - i);
+        remove_siblings(csr, entries + i, (uint32_t)sibling_count);
+    }
+    csr->entry_count -= (uint32_t)count;
+}

@@ -1,0 +1,141 @@
+#include "rid/tidy.h"
+
+/* A sweep is due once one slot has died for so many slots of the table, and of children that must be read. */
+enum { SLOTS_PER_DEATH = 4, CHILD_SLOTS_PER_DEATH = 256 };
+
+static Status reserve_gaps(Worker *worker, Table *table, size_t gap_count) {
+    Gaps *gaps = &table->gaps;
+    size_t bits_bytes = bitmap_words(table->slot_count) * 8;
+    if (memory_block_bytes(gaps->bits) < bits_bytes)
+        TRY(memory_resize_zeroed(worker->budget, &gaps->bits, bits_bytes + bits_bytes / 16 * 8, worker->error));
+    if (memory_block_bytes(gaps->stack) >= gap_count * sizeof(Rid)) return STATUS_OK;
+    return memory_resize(worker->budget, &gaps->stack, (gap_count + gap_count / 2) * sizeof(Rid), worker->error);
+}
+
+static void release_slot(Table *table, Rid slot) {
+    for (KeyIndex *key = table->keys; key != NULL; key = key->next) key_index_remove(key, slot);
+    bitmap_set(table->gaps.bits, slot);
+}
+
+static bool is_ghost(const Table *table, Rid slot) {
+    return slot < table->slot_count && !table_is_live(table, slot) && !table_is_gap(table, slot);
+}
+
+static bool has_indexed_children(const Table *table, Rid slot) {
+    for (const Link *link = table->references; link != NULL; link = link->next_of_parent)
+        if (link->indices != NULL && csr_degree(&link->indices->csr, slot) > 0) return true;
+    return false;
+}
+
+static uint64_t count_unindexed_children(const Table *table) {
+    uint64_t count = 0;
+    for (const Link *link = table->references; link != NULL; link = link->next_of_parent)
+        if (link->indices == NULL && link->child->row_count > 0) count += link->child->slot_count;
+    return count;
+}
+
+static Status mark_unindexed_parents(Worker *worker, const Table *table, uint64_t *marks) {
+    for (const Link *link = table->references; link != NULL; link = link->next_of_parent) {
+        TRY(worker_check_interrupt(worker));
+        for (Rid row = 0; link->indices == NULL && row < link->child->slot_count; row++)
+            if (link->rids[row] != RID_NONE) bitmap_set(marks, link->rids[row]);
+    }
+    return STATUS_OK;
+}
+
+static void cut_trailing_gaps(Table *table) {
+    Rid slot_count = table->slot_count;
+    while (slot_count > 0 && table_is_gap(table, slot_count - 1)) bitmap_clear(table->gaps.bits, --slot_count);
+    table_truncate(table, slot_count);
+    for (const Link *link = table->references; link != NULL; link = link->next_of_parent)
+        for (RidIndex *index = link->indices; index != NULL; index = index->next)
+            index->csr.parent_count = MIN(index->csr.parent_count, slot_count);
+}
+
+/* Stacks the gaps so that they are reused in ascending order, which keeps rows that arrive together close. */
+static void stack_gaps(Table *table) {
+    table->gaps.count = 0;
+    for (size_t word = bitmap_words(table->slot_count); word-- > 0;)
+        for (uint32_t bit = 64; table->gaps.bits[word] != 0 && bit-- > 0;)
+            if (table->gaps.bits[word] >> bit & 1) table->gaps.stack[table->gaps.count++] = (Rid)(word * 64 + bit);
+}
+
+static Status release_unmarked(Worker *worker, Table *table, uint64_t *marks) {
+    TRY(mark_unindexed_parents(worker, table, marks));
+    TRY(reserve_gaps(worker, table, table->slot_count - table->row_count));
+    for (size_t word = 0; word < bitmap_words(table->slot_count); word++) {
+        for (uint64_t ghosts = table->dead[word] & ~table->gaps.bits[word] & ~marks[word]; ghosts != 0;) {
+            Rid slot = (Rid)(word * 64 + bits_take_lowest(&ghosts));
+            if (!has_indexed_children(table, slot)) release_slot(table, slot);
+        }
+    }
+    cut_trailing_gaps(table);
+    stack_gaps(table);
+    return STATUS_OK;
+}
+
+static Status shrink_block(Worker *worker, void *block_address, const void *block, size_t needed_bytes) {
+    if (memory_block_bytes(block) <= needed_bytes * 4 + BATCH_ROWS) return STATUS_OK;
+    return memory_resize(worker->budget, block_address, needed_bytes, worker->error);
+}
+
+static Status give_memory_back(Worker *worker, Table *table) {
+    for (KeyIndex *key = table->keys; key != NULL; key = key->next) {
+        if (key->entry_count == 0) key_index_reset(worker->budget, key);
+        /* The range of a direct index follows its column's bounds, which would keep every key that ever was. */
+        if (key->column_count == 1 && key->columns[0]->layout == LAYOUT_INTEGER)
+            column_tighten_zones(worker, key->columns[0]);
+    }
+    TRY(shrink_block(worker, &table->gaps.stack, table->gaps.stack, table->gaps.count * sizeof(Rid)));
+    for (Link *link = table->links; link != NULL; link = link->next_of_child)
+        TRY(shrink_block(worker, &link->rids, link->rids, table->slot_count * sizeof(Rid)));
+    for (uint32_t i = 0; i < table->column_count; i++) TRY(column_compact(worker, table->columns[i]));
+    return STATUS_OK;
+}
+
+static Status sweep(Worker *worker, Table *table) {
+    uint64_t *marks = memory_allocate_zeroed(worker->budget, bitmap_words(table->slot_count) * 8, worker->error);
+    if (marks == NULL) return STATUS_ERROR;
+    Status status = release_unmarked(worker, table, marks);
+    memory_free(worker->budget, marks);
+    TRY(status);
+    table->gaps.churn_count = 0;
+    return give_memory_back(worker, table);
+}
+
+static Status tidy_slots(Worker *worker, Table *table, RidSpan slots) {
+    uint64_t unindexed_count = count_unindexed_children(table);
+    uint64_t due_count = table->slot_count / SLOTS_PER_DEATH + unindexed_count / CHILD_SLOTS_PER_DEATH;
+    if (slots.count > due_count) return sweep(worker, table);
+    for (uint32_t i = slots.count; i-- > 0;) {
+        Rid slot = span_rid(slots, i);
+        if (!is_ghost(table, slot) || has_indexed_children(table, slot)) continue;
+        table->gaps.churn_count++;
+        if (unindexed_count > 0) continue;
+        TRY(reserve_gaps(worker, table, (size_t)table->gaps.count + 1));
+        release_slot(table, slot);
+        table->gaps.stack[table->gaps.count++] = slot;
+    }
+    return table->gaps.churn_count > due_count ? sweep(worker, table) : STATUS_OK;
+}
+
+typedef struct {
+    Table *table;
+    RidSpan slots;
+} Candidates;
+
+static void commit_candidates(void *record, Worker *worker) {
+    const Candidates *candidates = record;
+    Table *table = candidates->table;
+    if (table->slot_count - table->row_count == table->gaps.count) return;
+    if (tidy_slots(worker, table, candidates->slots) != STATUS_OK)
+        table->gaps.churn_count += candidates->slots.count; /* a later sweep finds them */
+}
+
+Status tidy_at_commit(Edit *edit, Table *table, RidSpan slots) {
+    static const UndoActions actions = {.commit = commit_candidates};
+    Candidates *candidates;
+    TRY(UNDO_ADD(edit->undo, &actions, candidates, edit->worker->error));
+    *candidates = (Candidates){.table = table, .slots = slots};
+    return STATUS_OK;
+}

@@ -1,0 +1,177 @@
+#include "storage/slots.h"
+
+enum { STRETCH_ROWS = 64 << 10 }; /* between checks for an interrupt */
+
+Status slots_keep(Edit *edit, RidSpan *rows) {
+    if (rows->rids == NULL) return STATUS_OK;
+    if (rows->count == 1) {
+        *rows = (RidSpan){.first = rows->rids[0], .count = 1};
+        return STATUS_OK;
+    }
+    return ALLOCATED(rows->rids = arena_copy(edit_lasting_arena(edit), rows->rids, rows->count * sizeof(Rid)));
+}
+
+static void flip_slot(Table *table, Rid slot) {
+    bool was_live = table_is_live(table, slot);
+    if (was_live)
+        bitmap_set(table->dead, slot);
+    else
+        bitmap_clear(table->dead, slot);
+    table->row_count = was_live ? table->row_count - 1 : table->row_count + 1;
+}
+
+typedef struct {
+    Table *table;
+    Rid slot_count, gap_count;
+} Vacancies;
+
+/* A row's keys have left by now, under an entry of their own. A new ghost's have none. */
+static void forget_ghost(Table *table, Rid slot) {
+    if (table_is_live(table, slot)) return;
+    for (KeyIndex *key = table->keys; key != NULL; key = key->next) key_index_remove(key, slot);
+}
+
+static void restore_vacancies(void *record, MemoryBudget *budget) {
+    const Vacancies *vacancies = record;
+    Table *table = vacancies->table;
+    for (; table->gaps.count < vacancies->gap_count; table->gaps.count++) {
+        Rid gap = table->gaps.stack[table->gaps.count];
+        forget_ghost(table, gap);
+        if (table_is_live(table, gap)) flip_slot(table, gap);
+        bitmap_set(table->gaps.bits, gap);
+    }
+    for (Rid slot = vacancies->slot_count; slot < table->slot_count; slot++) forget_ghost(table, slot);
+    table_truncate(table, vacancies->slot_count);
+}
+
+Status slots_note_vacancies(Edit *edit, Table *table) {
+    static const UndoActions actions = {.rollback = restore_vacancies};
+    Vacancies *vacancies;
+    TRY(UNDO_ADD(edit->undo, &actions, vacancies, edit->worker->error));
+    *vacancies = (Vacancies){.table = table, .slot_count = table->slot_count, .gap_count = table->gaps.count};
+    return STATUS_OK;
+}
+
+typedef struct {
+    Table *table;
+    RidSpan rows;
+} Flip;
+
+static void apply_flip(void *record, MemoryBudget *budget) {
+    const Flip *flip = record;
+    for (uint32_t i = 0; i < flip->rows.count; i++) flip_slot(flip->table, span_rid(flip->rows, i));
+}
+
+Status slots_flip(Edit *edit, Table *table, RidSpan rows) {
+    static const UndoActions actions = {.rollback = apply_flip};
+    Flip *flip;
+    if (table->dead == NULL) TRY(table_append_dead(edit->worker, table, 0)); /* for the bitmap */
+    TRY(UNDO_ADD(edit->undo, &actions, flip, edit->worker->error));
+    *flip = (Flip){.table = table, .rows = rows};
+    apply_flip(flip, edit->worker->budget);
+    return STATUS_OK;
+}
+
+typedef struct {
+    Column *column;
+    RidSpan rows;
+    Cell cells[];
+} SavedCells;
+
+static void restore_cells(void *record, MemoryBudget *budget) {
+    const SavedCells *saved = record;
+    for (uint32_t i = 0; i < saved->rows.count; i++)
+        column_restore_cell(saved->column, span_rid(saved->rows, i), &saved->cells[i]);
+    saved->column->pin_count--;
+}
+
+static void release_cells(void *record, Worker *worker) {
+    const SavedCells *saved = record;
+    if (--saved->column->pin_count > 0) return;
+    Status status = column_compact(worker, saved->column);
+    (void)status; /* a later commit tries again */
+}
+
+Status slots_save_cells(Edit *edit, Column *column, RidSpan rows) {
+    static const UndoActions actions = {.rollback = restore_cells, .commit = release_cells};
+    SavedCells *saved = undo_add(edit->undo, &actions, sizeof *saved + rows.count * sizeof(Cell), edit->worker->error);
+    if (saved == NULL) return STATUS_ERROR;
+    saved->column = column;
+    saved->rows = rows;
+    for (uint32_t i = 0; i < rows.count; i++) saved->cells[i] = column_save_cell(column, span_rid(rows, i));
+    column->pin_count++;
+    return STATUS_OK;
+}
+
+typedef struct {
+    KeyIndex *key;
+    RidSpan entered;
+    SlotList removed;
+} KeyMoves;
+
+static void reverse_key_moves(void *record, MemoryBudget *budget) {
+    const KeyMoves *moves = record;
+    for (uint32_t i = 0; i < moves->entered.count; i++) key_index_remove(moves->key, span_rid(moves->entered, i));
+    for (uint32_t i = 0; i < moves->removed.count; i++) key_index_restore(moves->key, moves->removed.items[i]);
+}
+
+static Status begin_key_moves(Edit *edit, KeyIndex *key, KeyMoves **out) {
+    static const UndoActions actions = {.rollback = reverse_key_moves};
+    TRY(UNDO_ADD(edit->undo, &actions, *out, edit->worker->error));
+    (*out)->key = key;
+    return STATUS_OK;
+}
+
+static Status remove_key(Edit *edit, KeyMoves *moves, Rid slot) {
+    size_t entry_count = moves->key->entry_count;
+    TRY(LIST_APPEND(edit_lasting_arena(edit), moves->removed, slot));
+    key_index_remove(moves->key, slot);
+    if (moves->key->entry_count == entry_count) moves->removed.count--;
+    return STATUS_OK;
+}
+
+Status slots_remove_keys(Edit *edit, KeyIndex *key, RidSpan rows) {
+    KeyMoves *moves;
+    TRY(begin_key_moves(edit, key, &moves));
+    for (uint32_t i = 0; i < rows.count; i++) {
+        if (i % STRETCH_ROWS == 0) TRY(worker_check_interrupt(edit->worker));
+        TRY(remove_key(edit, moves, span_rid(rows, i)));
+    }
+    return STATUS_OK;
+}
+
+Status slots_enter_keys(Edit *edit, KeyIndex *key, RidSpan rows, RidSpan *displaced) {
+    Worker *worker = edit->worker;
+    KeyMoves *moves;
+    TRY(key_index_reserve(worker, key, rows));
+    TRY(begin_key_moves(edit, key, &moves));
+    /* Keys are read ahead in batches, so after a stop the next stretch is short, or reading would be wasted. */
+    for (uint32_t done = 0, stretch = STRETCH_ROWS; done < rows.count;) {
+        RidSpan next = span_slice(rows, done, MIN(rows.count - done, stretch));
+        Rid holder;
+        uint32_t entered_count = key_index_insert(worker, key, next, &holder);
+        done += entered_count;
+        moves->entered = span_slice(rows, 0, done);
+        stretch = MIN(entered_count * 2 + 1, (uint32_t)STRETCH_ROWS);
+        if (done < rows.count) TRY(worker_check_interrupt(worker));
+        if (entered_count == next.count) continue;
+        if (table_is_live(key->table, holder)) {
+            edit->repeated_key = key;
+            edit->repeated_row = span_rid(rows, done);
+            return FAIL(worker->error, SQLSTATE_UNIQUE, "a key of table \"%s\" is repeated", key->table->name);
+        }
+        TRY(remove_key(edit, moves, holder));
+    }
+    *displaced = slot_list_span(moves->removed);
+    return STATUS_OK;
+}
+
+Status slots_find_keys(Worker *worker, const KeyIndex *key, const Rows *keys, Rid *out) {
+    for (size_t first = 0; first < keys->row_count; first += BATCH_ROWS) {
+        Vector slices[MAX_KEY_COLUMNS];
+        for (uint32_t i = 0; i < key->column_count; i++) slices[i] = vector_slice(&keys->columns[i], first);
+        TRY(worker_check_interrupt(worker));
+        key_index_find(key, slices, (uint32_t)MIN(keys->row_count - first, (size_t)BATCH_ROWS), out + first);
+    }
+    return STATUS_OK;
+}
