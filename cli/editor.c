@@ -9,6 +9,7 @@
 #include <histedit.h>
 #include <langinfo.h>
 #include <locale.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -84,6 +85,25 @@ static unsigned char press_down(EditLine *line_editor, int key) {
     return type_key(line_editor, has_line_below ? KEY_LINE_BELOW : KEY_NEWER);
 }
 
+/* libedit's own Home and End go to the ends of the whole buffer. */
+static unsigned char press_home(EditLine *line_editor, int key) {
+    const LineInfoW *line = el_wline(line_editor);
+    while (line->cursor > line->buffer && line->cursor[-1] != L'\n') el_cursor(line_editor, -1);
+    return CC_CURSOR;
+}
+
+static unsigned char press_end(EditLine *line_editor, int key) {
+    const LineInfoW *line = el_wline(line_editor);
+    while (line->cursor < line->lastchar && *line->cursor != L'\n') el_cursor(line_editor, 1);
+    return CC_CURSOR;
+}
+
+/* At the prompt Ctrl-C is a key. As a signal it would go unnoticed when it arrives between two reads. */
+static unsigned char press_control_c(EditLine *line_editor, int key) {
+    raise(SIGINT);
+    return CC_EOF;
+}
+
 /* The terminal marks pasted text, in which a tab is only a tab. */
 static unsigned char begin_paste(EditLine *line_editor, int key) {
     editor_of(line_editor)->is_pasting = true;
@@ -100,13 +120,18 @@ static void write_sequence(Editor *editor, const char *sequence) {
     output_finish(editor->screen);
 }
 
+static void move_to_last_line(Editor *editor) {
+    const LineInfo *line = el_line(editor->line_editor);
+    size_t lines_below = script_count_lines((graindb_text){line->cursor, line->lastchar - line->cursor});
+    buffer_repeat(&editor->screen->pending, "\n", lines_below);
+}
+
 static void list_candidates(Editor *editor, const Strings *candidates) {
     size_t count = smaller(candidates->count, LISTED_CANDIDATES), width = 0;
     for (size_t i = 0; i < count; i++) width = larger(width, display_width(text_of(candidates->items[i])) + 2);
     size_t per_line = larger(1, display_terminal_size(editor->screen->descriptor).columns / larger(width, 1));
     Buffer *pending = &editor->screen->pending;
-    const LineInfo *line = el_line(editor->line_editor);
-    buffer_repeat(pending, "\n", script_count_lines((graindb_text){line->cursor, line->lastchar - line->cursor}));
+    move_to_last_line(editor);
     for (size_t i = 0; i < count; i++) {
         if (i % per_line == 0)
             buffer_add(pending, "\n");
@@ -156,35 +181,38 @@ static unsigned char press_tab(EditLine *line_editor, int key) {
     return action;
 }
 
+static const struct {
+    const char *name;
+    unsigned char (*function)(EditLine *, int); /* NULL for one of libedit's */
+    const char *keys[5];                        /* terminals differ in what they send */
+} bindings[] = {
+    {"graindb-enter", press_enter, {"\r", "\n"}},
+    {"graindb-complete", press_tab, {"\t"}},
+    {"graindb-cancel", press_control_c, {"^C"}},
+    {"graindb-up", press_up, {"\033[A", "\033OA"}},
+    {"graindb-down", press_down, {"\033[B", "\033OB"}},
+    {"graindb-home", press_home, {"^A", "\033[H", "\033OH", "\033[1~"}},
+    {"graindb-end", press_end, {"^E", "\033[F", "\033OF", "\033[4~"}},
+    {"graindb-begin-paste", begin_paste, {"\033[200~"}},
+    {"graindb-end-paste", end_paste, {"\033[201~"}},
+    {"ed-newline", NULL, {KEY_ACCEPT}},
+    {"ed-prev-line", NULL, {KEY_LINE_ABOVE}},
+    {"ed-next-line", NULL, {KEY_LINE_BELOW}},
+    {"em-inc-search-prev", NULL, {"^R"}},
+    {"ed-delete-prev-word", NULL, {"^W"}},
+    {"ed-delete-next-char", NULL, {"\033[3~"}},
+    {"em-next-word", NULL, {"\033[1;5C"}},
+    {"ed-prev-word", NULL, {"\033[1;5D"}},
+};
+
 static void bind_keys(EditLine *line_editor) {
-    static const struct {
-        const char *name;
-        unsigned char (*function)(EditLine *, int);
-    } functions[] = {
-        {"graindb-enter", press_enter}, {"graindb-complete", press_tab},      {"graindb-up", press_up},
-        {"graindb-down", press_down},   {"graindb-begin-paste", begin_paste}, {"graindb-end-paste", end_paste}};
-    static const char *const bindings[][2] = {
-        {"\r", "graindb-enter"},
-        {"\n", "graindb-enter"},
-        {KEY_ACCEPT, "ed-newline"},
-        {"\t", "graindb-complete"},
-        {"\033[A", "graindb-up"},
-        {"\033OA", "graindb-up"},
-        {"\033[B", "graindb-down"},
-        {"\033OB", "graindb-down"},
-        {KEY_LINE_ABOVE, "ed-prev-line"},
-        {KEY_LINE_BELOW, "ed-next-line"},
-        {"\033[200~", "graindb-begin-paste"},
-        {"\033[201~", "graindb-end-paste"},
-        {"^R", "em-inc-search-prev"},
-        {"^W", "ed-delete-prev-word"},
-        {"\033[3~", "ed-delete-next-char"},
-        {"\033[1;5C", "em-next-word"},
-        {"\033[1;5D", "ed-prev-word"},
-    };
-    for (size_t i = 0; i < COUNT_OF(functions); i++)
-        el_set(line_editor, EL_ADDFN, functions[i].name, functions[i].name, functions[i].function);
-    for (size_t i = 0; i < COUNT_OF(bindings); i++) el_set(line_editor, EL_BIND, bindings[i][0], bindings[i][1], NULL);
+    for (size_t i = 0; i < COUNT_OF(bindings); i++) {
+        const char *name = bindings[i].name;
+        if (bindings[i].function != NULL) el_set(line_editor, EL_ADDFN, name, name, bindings[i].function);
+        for (const char *const *key = bindings[i].keys; *key != NULL; key++)
+            el_set(line_editor, EL_BIND, *key, name, NULL);
+    }
+    el_set(line_editor, EL_SETTY, "-d", "-intr", NULL);
 }
 
 /* History. */
@@ -233,7 +261,11 @@ static void read_and_run(Editor *editor) {
         int length;
         const char *line = el_gets(editor->line_editor, &length);
         bool was_signalled = line == NULL && length < 0 && errno == EINTR;
-        if (line == NULL) buffer_add(&editor->screen->pending, interrupt_is_pending() ? "^C\n" : "\n");
+        if (line == NULL) {
+            if (interrupt_is_pending()) buffer_add(&editor->screen->pending, "^C");
+            move_to_last_line(editor);
+            buffer_add(&editor->screen->pending, "\n");
+        }
         write_sequence(editor, "\033[?2004l");
         if (interrupt_is_pending()) {
             buffer_clear(&editor->script.pending);

@@ -180,11 +180,11 @@ static void draw_footer(const Table *table) {
     if (table->row_count == 1 && !hides_columns) return;
     output_set_style(table->output, STYLE_FAINT);
     buffer_add_count(pending, table->row_count, "row");
-    if (is_shortened(table)) buffer_format(pending, " (%zu shown; see .maxrows)", held_rows(table));
+    if (is_shortened(table)) buffer_format(pending, " (%zu shown by .maxrows)", held_rows(table));
     if (hides_columns) {
         buffer_add(pending, ", ");
         buffer_add_count(pending, table->column_count, "column");
-        buffer_format(pending, " (%zu shown; see .mode line)", table->shown_column_count);
+        buffer_format(pending, " (%zu fit; try .mode line)", table->shown_column_count);
     }
     output_set_style(table->output, STYLE_PLAIN);
     buffer_add(pending, "\n");
