@@ -26,3 +26,5 @@ shell_sources = files(
   'table.c',
 )
 shell_dependencies = [engine_dependency, allocator, dependency('libedit')]
+
+install_man('graindb.1')

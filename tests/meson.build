@@ -4,3 +4,11 @@ sqltest = executable('sqltest',
                      'runner/folder.c', 'runner/main.c', 'runner/replay.c', 'runner/strings.c', 'runner/test_file.c',
                      dependencies: engine_dependency, build_by_default: false)
 test('sql', sqltest, args: ['-j', '2', meson.current_source_dir() / 'sql'], suite: 'sql', timeout: 1200, priority: 1)
+
+python = find_program('python3')
+python_environment = {'GRAINDB': shell.full_path(), 'PYTHONDONTWRITEBYTECODE': '1'}
+test('layers', python, args: files('layers_test.py'), env: python_environment, suite: 'source')
+foreach name : ['batch', 'data', 'docs', 'terminal']
+  test(name, python, args: files('shell' / name + '_test.py'), env: python_environment, depends: shell, suite: 'shell',
+       timeout: 600)
+endforeach

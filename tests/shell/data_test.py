@@ -1,0 +1,106 @@
+"""The commands that bring data in and out: .import, .predefine, .tables, .schema and .dump."""
+
+import gzip
+import unittest
+
+from harness import ROOT, ShellTest
+
+DATABASE = """
+CREATE TABLE "odd ""name"";" (
+    id BIGINT PRIMARY KEY, "se'lect" VARCHAR DEFAULT 'a;b', flag BOOLEAN, small SMALLINT CHECK (small <> 0),
+    price DECIMAL(18, 4), single REAL, precise DOUBLE, day DATE, moment TIMESTAMP);
+INSERT INTO "odd ""name"";" VALUES
+    (-9223372036854775807 - 1, 'it''s\r\n.quit\n\\; --', true, -32768, -99999999999999.9999, 0.1, '-0.0'::DOUBLE,
+     '0001-01-01', '2020-02-29 23:59:59.999999');
+INSERT INTO "odd ""name"";" VALUES (2, '', false, 1, 0, 'NaN'::REAL, '1e-300'::DOUBLE, '9999-12-31', '1969-12-31');
+INSERT INTO "odd ""name"";" (id) VALUES (3);
+CREATE TABLE node (id INTEGER PRIMARY KEY, parent INTEGER REFERENCES node (id));
+INSERT INTO node SELECT i, nullif(i + 1, 3001) FROM generate_series(1, 3000) AS t (i);
+CREATE TABLE edge (source INTEGER, target INTEGER);
+INSERT INTO edge VALUES (1, 2), (2, 7777), (NULL, 3);
+PREDEFINE JOIN edge (source) REFERENCES node (id);
+PREDEFINE JOIN edge (target) REFERENCES node (id);
+CREATE RID INDEX outgoing ON edge (source) TO (target);
+CREATE VIEW roots AS SELECT id FROM node WHERE parent IS NULL;
+"""
+
+CONTENTS = """
+SELECT * FROM "odd ""name"";" ORDER BY id;
+SELECT * FROM node ORDER BY id;
+SELECT * FROM edge ORDER BY target;
+SELECT * FROM roots;
+.schema
+"""
+
+
+class Definitions(ShellTest):
+    def test_tables_lists_tables_and_views(self) -> None:
+        self.assertEqual(self.rows(DATABASE + ".tables"), 'edge\nnode\nodd "name";\nroots\n')
+        self.assertEqual(self.rows(DATABASE + ".tables %E"), "edge\nnode\n")
+        self.assertEqual(self.rows(DATABASE + ".tables it's"), "")
+
+    def test_schema_of_one_table_has_its_joins_and_indices(self) -> None:
+        schema = self.rows(DATABASE + ".schema edge")
+        self.assertEqual([schema.count(words) for words in ("CREATE TABLE", "PREDEFINE JOIN", "RID INDEX")], [1, 2, 1])
+
+    def test_dump_restores_everything(self) -> None:
+        before = self.rows(DATABASE + ".once dump.sql\n.dump\n" + CONTENTS)
+        self.assertIn("PREDEFINE JOIN", before)
+        self.assertEqual(self.rows(".read dump.sql\n" + CONTENTS), before)
+        self.assertEqual(self.rows(".read dump.sql\n.dump"), self.read("dump.sql"))
+
+
+class Import(ShellTest):
+    def imported(self, arguments: str) -> list[str]:
+        status, output, errors = self.run_shell(".import " + arguments)
+        self.assertEqual(status, 0, errors)
+        return output.splitlines()
+
+    def test_each_csv_file_below_a_folder_becomes_a_table(self) -> None:
+        self.write("data/b.csv", "id,name\n1,x\n2,y\n")
+        self.write("data/more/B.tsv", "id\tname\n1\tx\n")
+        self.write("data/README.txt", "Not data.")
+        self.write("data/.hidden.csv", "id\n1\n")
+        (self.folder / "data/a.csv.gz").write_bytes(gzip.compress(b"id\n1\n2\n3\n"))
+        self.assertEqual(self.imported("data"), ["a: 3 rows", "b: 2 rows", "B_2: 1 row"])
+
+    def test_numbered_parts_are_read_together(self) -> None:
+        for name in ("post_0_0", "post_1_0", "post_10_0", "post_hasTag_tag_0_0", "sales_2024_01", "sales_2024_02"):
+            self.write(f"data/{name}.csv", "id|name\n1|x\n")
+        self.assertEqual(
+            self.imported("data/"),
+            ["post: 3 rows", "post_hasTag_tag: 1 row", "sales_2024_01: 1 row", "sales_2024_02: 1 row"],
+        )
+
+    def test_a_name_is_never_read_as_sql_or_as_a_glob(self) -> None:
+        self.write("my [data]/a'; DROP \"x*.csv", "id\n1\n")
+        self.write("my [data]/a'; DROP \"xy.csv", "id\n1\n2\n")
+        self.assertEqual(self.imported("'my [data]'"), ["a'; DROP \"x*: 1 row", "a'; DROP \"xy: 2 rows"])
+
+    def test_one_file_may_be_given_a_name(self) -> None:
+        self.write("export.txt", "id\n1\n")
+        self.assertEqual(self.imported("export.txt"), ["export: 1 row"])
+        self.assertEqual(self.imported("export.txt 'my table'"), ["my table: 1 row"])
+
+    def test_an_existing_table_is_kept_and_the_other_files_are_read(self) -> None:
+        self.write("data/a.csv", "id\n1\n")
+        self.write("data/b.csv", "id\n1\n")
+        script = ".bail off\nCREATE TABLE a AS SELECT 7 AS x;\n.import data\nSELECT * FROM a;"
+        status, output, errors = self.run_shell(script, "-csv")
+        self.assertEqual((status, output), (1, "b: 1 row\nx\n7\n"))
+        self.assertIn("already exists", errors)
+
+    def test_nothing_to_import_is_an_error(self) -> None:
+        self.assertIn("there is no .csv", self.errors(".import ."))
+        self.assertIn("cannot read nothing", self.errors(".import nothing"))
+
+    def test_from_a_folder_to_predefined_joins(self) -> None:
+        output = self.rows(f".import '{ROOT}/examples/csv'\n.predefine\n.schema person")
+        self.assertIn("person (city_id) -> city (id)\n", output)
+        self.assertIn("follows (followed_person_id) -> person (id)\n", output)
+        self.assertIn("3 joins predefined", output)
+        self.assertIn("PREDEFINE JOIN", output)
+
+
+if __name__ == "__main__":
+    unittest.main()
