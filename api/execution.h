@@ -22,22 +22,25 @@ typedef struct {
     const Value *parameters;
     const Type *parameter_types;
     uint32_t parameter_count;
-    UndoLog *undo; /* the transaction's; NULL unless the statement writes */
-    Binder binder; /* see execution_binder */
+    UndoLog *undo;     /* the transaction's; NULL unless the statement writes */
+    Binder binder;     /* see execution_binder */
+    bool is_explained; /* by EXPLAIN ANALYZE, which shows the profile of last_cursor */
+    Cursor *last_cursor;
 
     /* The answer, all zero at first. */
     uint64_t changed_rows;
     const char *const *column_names;
     const Type *column_types;
     Rows rows;
-    Cursor *cursor; /* instead of `rows`, for a statement that does not write */
+    Cursor *cursor; /* yields rows.column_count columns instead, for a statement that does not write */
 } Execution;
 
 typedef struct {
     /* Optional. Allocates the plan in execution->worker->arena. */
     Status (*prepare)(Execution *execution, void **plan);
     Status (*run)(Execution *execution, const void *plan);
-    bool writes; /* needs the database to itself */
+    bool writes;         /* needs the database to itself */
+    bool ignores_tables; /* needs no lock at all */
 } Runner;
 
 /* A binder for this statement, with its parameters and all table functions. It allocates in worker->arena. */
@@ -60,6 +63,9 @@ Catalog *connection_catalog(const graindb_connection *connection);
 
 /* The table of this name, or an error that says what else it is or offers the nearest name. */
 MUST_CHECK Status execution_find_table(Execution *execution, AstName name, Table **out);
+/* The same for a table or view; `noun` is what the error calls it. */
+MUST_CHECK Status execution_find_relation(Execution *execution, AstName name, const char *noun, Definition **out);
+MUST_CHECK Status execution_find_column(Execution *execution, const Table *table, AstName name, uint32_t *out);
 /* The positions in the table of the named columns, in worker->arena. A repeated name is an error. */
 MUST_CHECK Status execution_find_columns(Execution *execution, const Table *table, AstNameList names, uint32_t **out);
 

@@ -21,6 +21,39 @@ bool catalog_names_equal(const char *left, const char *right) {
     return *left == '\0' && *right == '\0';
 }
 
+uint32_t catalog_find_column(const Table *table, const char *name) {
+    uint32_t position = 0;
+    while (position < table->column_count && !catalog_names_equal(table->columns[position]->name, name)) position++;
+    return position;
+}
+
+const char *definition_kind_name(DefinitionKind kind) {
+    static const char *const names[] = {[DEFINITION_TABLE] = "TABLE",
+                                        [DEFINITION_VIEW] = "VIEW",
+                                        [DEFINITION_DEFAULT] = "DEFAULT",
+                                        [DEFINITION_CHECK] = "CHECK",
+                                        [DEFINITION_PRIMARY_KEY] = "PRIMARY KEY",
+                                        [DEFINITION_UNIQUE] = "UNIQUE",
+                                        [DEFINITION_FOREIGN_KEY] = "FOREIGN KEY",
+                                        [DEFINITION_PREDEFINED_JOIN] = "PREDEFINED JOIN",
+                                        [DEFINITION_UNIQUE_INDEX] = "UNIQUE INDEX",
+                                        [DEFINITION_VALUE_INDEX] = "INDEX",
+                                        [DEFINITION_RID_INDEX] = "RID INDEX"};
+    return names[kind];
+}
+
+bool definition_has_column(const Definition *definition, const Column *column) {
+    for (uint32_t i = 0; i < definition->column_count; i++)
+        if (definition->columns[i] == column) return true;
+    return false;
+}
+
+bool definition_is_on(const Definition *definition, Column *const *columns, uint32_t column_count) {
+    for (uint32_t i = 0; i < column_count; i++)
+        if (!definition_has_column(definition, columns[i])) return false;
+    return definition->column_count == column_count;
+}
+
 static Definition **find_bucket(const Catalog *catalog, const char *name) {
     uint64_t hash = 0;
     for (; *name != '\0'; name++) hash = hash * 0x100000001B3 + (uint8_t)fold_case(*name);
@@ -88,6 +121,12 @@ const Definition *catalog_find_foreign_key(const Catalog *catalog, const Link *l
 const Definition *catalog_find_key(const Catalog *catalog, const KeyIndex *key) {
     for (const Definition *part = catalog_table_parts(catalog, key->table); part != NULL; part = part->next_part)
         if (part->key == key) return part;
+    return NULL;
+}
+
+const Definition *catalog_find_primary_key(const Catalog *catalog, const Table *table) {
+    for (const Definition *part = catalog_table_parts(catalog, table); part != NULL; part = part->next_part)
+        if (part->kind == DEFINITION_PRIMARY_KEY) return part;
     return NULL;
 }
 

@@ -26,7 +26,7 @@ typedef enum {
     DEFINITION_FOREIGN_KEY,     /* columns, link, on_delete, on_update */
     DEFINITION_PREDEFINED_JOIN, /* columns, link */
     DEFINITION_UNIQUE_INDEX,    /* columns, key */
-    DEFINITION_VALUE_INDEX,     /* columns, link */
+    DEFINITION_VALUE_INDEX,     /* columns; served by any key or link on the first alone */
     DEFINITION_RID_INDEX,       /* columns, link, to */
 } DefinitionKind;
 
@@ -40,12 +40,6 @@ typedef enum {
 
 typedef struct Definition Definition;
 
-/* Something that a view reads. */
-typedef struct {
-    const Definition *relation;
-    const Column *column; /* of a table; NULL for the relation as a whole */
-} Dependency;
-
 struct Definition {
     DefinitionKind kind;
     char *name;       /* NULL for a default and a predefined join */
@@ -57,7 +51,7 @@ struct Definition {
     Link *link, *to;
     KeyAction on_delete, on_update;
     View view;
-    Dependency *dependencies;
+    const Definition **dependencies; /* of a view: the relations that its text names */
     uint32_t dependency_count;
 
     Definition *parts;     /* of a table, in order of creation */
@@ -70,9 +64,18 @@ static inline bool definition_is_constraint(const Definition *definition) {
     return definition->kind >= DEFINITION_CHECK && definition->kind <= DEFINITION_FOREIGN_KEY;
 }
 
+static inline bool definition_is_join(const Definition *definition) {
+    return definition->kind == DEFINITION_FOREIGN_KEY || definition->kind == DEFINITION_PREDEFINED_JOIN;
+}
+
 static inline bool definition_is_index(const Definition *definition) {
     return definition->kind >= DEFINITION_UNIQUE_INDEX;
 }
+
+const char *definition_kind_name(DefinitionKind kind); /* as SQL spells it: "PRIMARY KEY" */
+bool definition_has_column(const Definition *definition, const Column *column);
+/* Whether its columns are exactly these distinct ones, in any order. */
+bool definition_is_on(const Definition *definition, Column *const *columns, uint32_t column_count);
 
 /* NULL if there is none. */
 Table *catalog_find_table(const Catalog *catalog, const char *name);
@@ -94,6 +97,7 @@ const Definition *catalog_find_foreign_key(const Catalog *catalog, const Link *l
 /* The PRIMARY KEY, UNIQUE constraint or unique index behind a key index. Every key index of a table in the catalog has
  * one, since PREDEFINE JOIN adds a UNIQUE constraint where it needs it. */
 const Definition *catalog_find_key(const Catalog *catalog, const KeyIndex *key);
+const Definition *catalog_find_primary_key(const Catalog *catalog, const Table *table); /* or NULL */
 /* A table's constraint by name, or NULL. */
 Definition *catalog_find_constraint(const Catalog *catalog, const Table *table, const char *name);
 
@@ -102,6 +106,7 @@ Definition *catalog_find_constraint(const Catalog *catalog, const Table *table, 
 uint64_t catalog_version(const Catalog *catalog);
 
 bool catalog_names_equal(const char *left, const char *right);
+uint32_t catalog_find_column(const Table *table, const char *name); /* its position, or table->column_count */
 
 /* The rest is for api/definitions/, which records each step in the undo log. */
 

@@ -2,6 +2,15 @@
 
 enum { STRETCH_ROWS = 64 << 10 }; /* between checks for an interrupt */
 
+RidSpan slots_list_live(const Table *table, Rid first, Rid slot_count, Rid *buffer) {
+    slot_count = MIN(slot_count, table->slot_count - first);
+    if (!table_has_dead(table)) return (RidSpan){.first = first, .count = slot_count};
+    RidSpan rows = {.rids = buffer};
+    for (Rid slot = first; slot < first + slot_count; slot++)
+        if (table_is_live(table, slot)) buffer[rows.count++] = slot;
+    return rows;
+}
+
 Status slots_keep(Edit *edit, RidSpan *rows) {
     if (rows->rids == NULL) return STATUS_OK;
     if (rows->count == 1) {

@@ -18,6 +18,10 @@ typedef LIST(Rid) SlotList;
 static inline RidSpan slot_list_span(SlotList list) { return (RidSpan){.rids = list.items, .count = list.count}; }
 static inline Arena *edit_lasting_arena(Edit *edit) { return undo_arena(edit->undo, edit->worker->error); }
 
+/* The live rows among at most slot_count slots from `first` on. If the table has dead slots they are listed in `buffer`,
+ * which then needs room for them. */
+RidSpan slots_list_live(const Table *table, Rid first, Rid slot_count, Rid *buffer);
+
 /* Copies the span's list into the undo log. */
 MUST_CHECK Status slots_keep(Edit *edit, RidSpan *rows);
 

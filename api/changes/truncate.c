@@ -28,15 +28,9 @@ static Status add_children(Execution *execution, const Table *parent, TableList 
 }
 
 static Status delete_all_rows(Edit *edit, Table *table) {
-    RidSpan rows = {.count = table->row_count};
-    if (table_has_dead(table)) {
-        Rid *rids;
-        TRY(ARENA_BUFFER(edit->worker->arena, rids, table->row_count));
-        for (Rid slot = 0, count = 0; slot < table->slot_count; slot++)
-            if (table_is_live(table, slot)) rids[count++] = slot;
-        rows.rids = rids;
-    }
-    return edit_delete(edit, table, rows);
+    Rid *rids = NULL;
+    if (table_has_dead(table)) TRY(ARENA_BUFFER(edit->worker->arena, rids, table->row_count));
+    return edit_delete(edit, table, slots_list_live(table, 0, table->slot_count, rids));
 }
 
 static Status run_truncate(Execution *execution, const void *plan) {

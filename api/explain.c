@@ -1,0 +1,131 @@
+/* api/explain.c: EXPLAIN and EXPLAIN ANALYZE, and the profile that a connection keeps of its last query. */
+#include "api/connection.h"
+
+#include "api/changes/rules.h"
+#include "api/system/listing.h"
+#include "optimizer/rewrite/rewrite.h"
+
+static Status keep_step(graindb_connection *connection, const ProfileNode *node, uint32_t parent) {
+    Arena *arena = &connection->profile_arena;
+    StringBuilder notes = {0};
+    TRY(string_append(arena, &notes, "", 0));
+    for (uint32_t i = 0; i < node->notes.count; i++)
+        TRY(string_append_format(arena, &notes, "%s%s", i > 0 ? "; " : "", node->notes.items[i]));
+    ProfileStep step = {.parent = parent,
+                        .notes = notes.bytes,
+                        .estimated_rows = node->estimated_rows,
+                        .rows = node->rows,
+                        .rows_scanned = node->rows_scanned,
+                        .zones_skipped = node->zones_skipped,
+                        .elapsed_nanoseconds = node->elapsed_nanoseconds};
+    TRY(ALLOCATED(step.name = arena_copy_string(arena, node->name, strlen(node->name))));
+    return LIST_APPEND(arena, connection->profile, step);
+}
+
+/* In preorder, without recursion, since this runs where no error can be reported. */
+static Status keep_steps(graindb_connection *connection, const ProfileNode *root) {
+    typedef struct {
+        const ProfileNode *node;
+        uint32_t parent;
+    } Pending;
+    LIST(Pending) stack = {0};
+    TRY(LIST_APPEND(&connection->profile_arena, stack, ((Pending){.node = root})));
+    while (stack.count > 0) {
+        Pending next = stack.items[--stack.count];
+        TRY(keep_step(connection, next.node, next.parent));
+        for (uint32_t i = next.node->inputs.count; i-- > 0;) {
+            Pending input = {.node = next.node->inputs.items[i], .parent = connection->profile.count};
+            TRY(LIST_APPEND(&connection->profile_arena, stack, input));
+        }
+    }
+    return STATUS_OK;
+}
+
+void profile_keep(graindb_connection *connection, const ProfileNode *root) {
+    Error kept = connection->error;
+    arena_reset(&connection->profile_arena);
+    memset(&connection->profile, 0, sizeof connection->profile);
+    if (keep_steps(connection, root) != STATUS_OK) connection->profile.count = 0;
+    connection->error = kept;
+}
+
+static Status return_lines(Execution *execution, const ProfileNode *root, bool was_run) {
+    static const ListingColumn columns[] = {{"plan", TYPE_VARCHAR}};
+    StringBuilder drawing = {0};
+    TRY(profile_render(execution->worker->arena, root, was_run, &drawing));
+    Listing listing = LISTING(execution->worker, execution->connection, columns);
+    for (size_t start = 0, length; start < drawing.length_bytes; start += length + 1) {
+        const char *line = drawing.bytes + start, *end = memchr(line, '\n', drawing.length_bytes - start);
+        length = end == NULL ? drawing.length_bytes - start : (size_t)(end - line);
+        TRY(LISTING_ADD(&listing, {.text = {.bytes = line, .length = length}}));
+    }
+    return listing_return(&listing, execution);
+}
+
+static Status bind_change(Execution *execution, const AstStatement *syntax, Query **out) {
+    Table *table;
+    BindTarget target;
+    uint32_t *assigned_columns;
+    TRY(execution_find_table(execution, syntax->change.table, &table));
+    TRY(rules_make_target(execution->worker, execution->catalog, table, &target));
+    if (syntax->kind == AST_INSERT)
+        return binder_bind_insert(execution_binder(execution), &syntax->change, target, out);
+    return binder_bind_change(execution_binder(execution), &syntax->change, target, &assigned_columns, out);
+}
+
+/* The query itself, or the one that finds the rows of a change. */
+static Status plan_explained(Execution *execution, const AstStatement *syntax, Query **out) {
+    if (syntax->kind == AST_QUERY) return execution_plan_query(execution, syntax->query, out);
+    if (syntax->kind == AST_CREATE_TABLE) {
+        if (syntax->create.query != NULL) return execution_plan_query(execution, syntax->create.query, out);
+        return FAIL(execution->worker->error, SQLSTATE_UNSUPPORTED, "EXPLAIN of CREATE TABLE needs AS and a query");
+    }
+    TRY(bind_change(execution, syntax, out));
+    return rewrite_query(execution->worker, execution->settings, *out);
+}
+
+static Status run_explain(Execution *execution, const void *plan) {
+    bool is_analyze = execution->syntax->explain.is_analyze;
+    Query *query;
+    TRY(plan_explained(execution, execution->syntax->explain.statement, &query));
+    RunRequest request = {.query = query,
+                          .settings = execution->settings,
+                          .parameters = execution->parameters,
+                          .mode = is_analyze ? RUN_PROFILED : RUN_DRY};
+    Cursor *cursor;
+    TRY(cursor_open(execution->worker, &request, &cursor));
+    for (Rows rows = {.row_count = 1}; rows.row_count > 0;) {
+        TRY(worker_check_interrupt(execution->worker));
+        TRY(cursor_fetch(cursor, &rows));
+    }
+    if (is_analyze) profile_keep(execution->connection, cursor_profile(cursor));
+    return return_lines(execution, cursor_profile(cursor), is_analyze);
+}
+
+/* EXPLAIN ANALYZE makes the change, as in PostgreSQL, and shows it above the query that found its rows. */
+static Status run_explain_change(Execution *execution, const void *unused) {
+    static const char *const names[] = {
+        [AST_CREATE_TABLE] = "CreateTable", [AST_INSERT] = "Insert", [AST_UPDATE] = "Update", [AST_DELETE] = "Delete"};
+    Execution change = *execution;
+    change.syntax = execution->syntax->explain.statement;
+    change.is_explained = true;
+    const Runner *runner;
+    void *plan = NULL;
+    TRY(runner_choose(change.syntax, &runner, change.worker->error));
+    if (runner->prepare != NULL) TRY(runner->prepare(&change, &plan));
+    uint64_t start_nanoseconds = clock_nanoseconds();
+    TRY(runner->run(&change, plan));
+    ProfileNode root = {.name = names[change.syntax->kind], .estimated_rows = -1, .rows = change.changed_rows};
+    const char *note;
+    double milliseconds = (double)(clock_nanoseconds() - start_nanoseconds) / 1e6;
+    TRY(ALLOCATED(note = arena_format(change.worker->arena, "%.0f ms in all", milliseconds)));
+    TRY(LIST_APPEND(change.worker->arena, root.notes, note));
+    if (change.last_cursor != NULL)
+        TRY(LIST_APPEND(change.worker->arena, root.inputs, (ProfileNode *)cursor_profile(change.last_cursor)));
+    execution->changed_rows = change.changed_rows;
+    profile_keep(execution->connection, &root);
+    return return_lines(execution, &root, true);
+}
+
+const Runner explain_runner = {.run = run_explain};
+const Runner explain_change_runner = {.run = run_explain_change, .writes = true};

@@ -1,0 +1,76 @@
+/* api/system/system.c: the list of all table functions, and those that describe the language and the last query. */
+#include "api/system/system.h"
+
+#include "api/connection.h"
+#include "api/settings.h"
+#include "exec/functions/listing.h"
+#include "parser/parser.h"
+
+static Status list_keywords(Listing *listing) {
+    for (uint32_t i = 0; i < parser_keyword_count(); i++)
+        TRY(LISTING_ADD(listing, text_cell(parser_keyword(i)),
+                        integer_cell(parser_name_needs_quotes(parser_keyword(i)))));
+    return STATUS_OK;
+}
+
+static const ListingColumn keywords_columns[] = {{"keyword", TYPE_VARCHAR}, {"needs_quotes", TYPE_BOOLEAN}};
+static const SystemTable keywords_table = SYSTEM_TABLE("graindb_keywords", keywords_columns, list_keywords);
+
+static Status list_profile(Listing *listing) {
+    graindb_connection *connection = listing->connection;
+    connection->is_profile_in_use = true;
+    for (uint32_t i = 0; i < connection->profile.count; i++) {
+        const ProfileStep *step = &connection->profile.items[i];
+        TRY(LISTING_ADD(listing, integer_cell(i + 1), step->parent == 0 ? NULL_CELL : integer_cell(step->parent),
+                        text_cell(step->name), text_cell(step->notes),
+                        step->estimated_rows < 0 ? NULL_CELL : double_cell(step->estimated_rows),
+                        integer_cell(step->rows), integer_cell(step->rows_scanned), integer_cell(step->zones_skipped),
+                        double_cell((double)step->elapsed_nanoseconds / 1e6)));
+    }
+    return STATUS_OK;
+}
+
+static const ListingColumn profile_columns[] = {
+    {"id", TYPE_INTEGER},          {"parent", TYPE_INTEGER},        {"name", TYPE_VARCHAR},
+    {"notes", TYPE_VARCHAR},       {"estimated_rows", TYPE_DOUBLE}, {"actual_rows", TYPE_BIGINT},
+    {"rows_scanned", TYPE_BIGINT}, {"zones_skipped", TYPE_BIGINT},  {"milliseconds", TYPE_DOUBLE}};
+static const SystemTable profile_table = SYSTEM_TABLE("graindb_profile", profile_columns, list_profile);
+
+static Status list_functions(Listing *listing) {
+    for (size_t i = 0; i < function_count(); i++) {
+        FunctionDescription function = function_describe(i);
+        TRY(LISTING_ADD(listing, text_cell(function.name), text_cell(function.signature),
+                        text_cell(function.description)));
+    }
+    return STATUS_OK;
+}
+
+static const ListingColumn functions_columns[] = {
+    {"name", TYPE_VARCHAR}, {"signature", TYPE_VARCHAR}, {"description", TYPE_VARCHAR}};
+static const SystemTable functions_table = SYSTEM_TABLE("graindb_functions", functions_columns, list_functions);
+
+static const TableFunction *const table_functions[] = {
+    &generate_series_function,
+    &range_function,
+    &read_csv_function,
+    &suggest_joins_function,
+    &functions_table.function,
+    &joins_table.function,
+    &keywords_table.function,
+    &passes_table.function,
+    &profile_table.function,
+    &schema_table.function,
+    &settings_table.function,
+    &storage_table.function,
+    &columns_table.function,
+    &key_column_usage_table.function,
+    &table_constraints_table.function,
+    &tables_table.function,
+    &views_table.function,
+};
+
+const TableFunction *system_find_table_function(const char *name) {
+    for (size_t i = 0; i < COUNT_OF(table_functions); i++)
+        if (strcmp(table_functions[i]->name, name) == 0) return table_functions[i];
+    return NULL;
+}

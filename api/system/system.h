@@ -1,0 +1,16 @@
+/* api/system/system.h: the table functions, and the statements that describe the database. */
+#pragma once
+
+#include "api/system/listing.h"
+
+const TableFunction *system_find_table_function(const char *name); /* by lower-case name; NULL if there is none */
+
+/* series.c */
+extern const TableFunction generate_series_function, range_function;
+/* information_schema.c */
+extern const SystemTable tables_table, columns_table, views_table, table_constraints_table, key_column_usage_table;
+extern const Runner show_tables_runner, describe_runner;
+/* footprint.c */
+extern const SystemTable joins_table, storage_table;
+/* schema.c */
+extern const SystemTable schema_table;
