@@ -17,7 +17,8 @@ MUST_CHECK Status parser_parse_expression(Arena *arena, Text sql, AstExpression 
 
 /* The bytes up to and including the first semicolon outside quotes and comments, or 0 if there is none. */
 size_t parser_statement_length(Text sql);
-bool parser_is_blank(Text sql); /* whether it has only blanks and finished comments */
+bool parser_is_blank(Text sql);             /* whether it has only blanks and finished comments */
+size_t parser_dotted_name_length(Text sql); /* of the name that the text starts with, such as `t."a b"` */
 
 /* Whether a name must be put in double quotes to be read back as that name anywhere. */
 bool parser_name_needs_quotes(const char *name);
