@@ -56,6 +56,13 @@ void buffer_add_quoted(Buffer *buffer, graindb_text text, char quote) {
     buffer->length = next - buffer->bytes;
 }
 
+void buffer_add_glob_literal(Buffer *buffer, graindb_text text) {
+    for (size_t i = 0; i < text.length; i++) {
+        if (strchr("*?[~\\", text.bytes[i]) != NULL) buffer_add(buffer, "\\");
+        buffer_add_bytes(buffer, &text.bytes[i], 1);
+    }
+}
+
 static void add_grouped_digits(Buffer *buffer, uint64_t number) {
     if (number < 1000) {
         buffer_format(buffer, "%" PRIu64, number);

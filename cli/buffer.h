@@ -26,6 +26,8 @@ void buffer_repeat(Buffer *buffer, const char *string, size_t count);
 PRINTF_LIKE(2) void buffer_format(Buffer *buffer, const char *format, ...);
 /* Between two `quote`s, doubling those inside, as SQL and CSV do. */
 void buffer_add_quoted(Buffer *buffer, graindb_text text, char quote);
+/* A piece of a glob pattern that matches only this text. */
+void buffer_add_glob_literal(Buffer *buffer, graindb_text text);
 /* As in "1,024 rows" and "1 row". */
 void buffer_add_count(Buffer *buffer, uint64_t count, const char *noun);
 const char *buffer_string(Buffer *buffer); /* terminated; never NULL */

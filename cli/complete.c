@@ -22,8 +22,7 @@ static void add_commands(const char *prefix, Strings *candidates) {
 
 static void add_paths(const char *prefix, Strings *candidates) {
     Buffer pattern = {0};
-    for (const char *at = prefix; *at != '\0'; at++)
-        buffer_format(&pattern, "%s%c", strchr("*?[\\", *at) ? "\\" : "", *at);
+    buffer_add_glob_literal(&pattern, text_of(prefix));
     buffer_add(&pattern, "*");
     glob_t found = {0};
     if (glob(buffer_string(&pattern), GLOB_MARK, NULL, &found) == 0)
@@ -32,7 +31,9 @@ static void add_paths(const char *prefix, Strings *candidates) {
     buffer_free(&pattern);
 }
 
-static bool needs_quotes(const char *name) {
+static bool needs_quotes(const char *name, const Strings *reserved_words) {
+    for (size_t i = 0; i < reserved_words->count; i++)
+        if (strcasecmp(name, reserved_words->items[i]) == 0) return true;
     for (const char *at = name; *at != '\0'; at++)
         if (!is_name_byte(*at)) return true;
     return isdigit((uint8_t)name[0]);
@@ -40,12 +41,13 @@ static bool needs_quotes(const char *name) {
 
 /* Tables or columns. Inside a double quote a candidate closes it; outside it gets quotes if it needs them. */
 static void add_names(Shell *shell, const char *sql, const char *prefix, bool is_quoted, Strings *candidates) {
-    Strings names = {0};
+    Strings names = {0}, reserved_words = {0};
     Buffer quoted = {0};
     statement_collect(shell, sql, &names);
+    statement_collect(shell, "SELECT keyword FROM graindb_keywords() WHERE needs_quotes", &reserved_words);
     for (size_t i = 0; i < names.count; i++) {
         if (!has_prefix(names.items[i], prefix)) continue;
-        if (is_quoted || needs_quotes(names.items[i])) {
+        if (is_quoted || needs_quotes(names.items[i], &reserved_words)) {
             buffer_add_quoted(&quoted, text_of(names.items[i]), '"');
             strings_add_buffer(candidates, &quoted);
         } else {
@@ -54,6 +56,7 @@ static void add_names(Shell *shell, const char *sql, const char *prefix, bool is
     }
     buffer_free(&quoted);
     strings_free(&names);
+    strings_free(&reserved_words);
 }
 
 /* Keywords and functions, in the case of what was typed. */

@@ -62,21 +62,10 @@ static bool are_parts_of_one_table(const FileName *left, const FileName *right) 
            strcmp(left->extension, right->extension) == 0;
 }
 
-/* Adds a piece of a glob that matches only this text. */
-static void add_literal_glob(Buffer *glob, graindb_text text) {
-    for (size_t i = 0; i < text.length; i++) {
-        char byte = text.bytes[i];
-        if (byte == '*' || byte == '?' || byte == '[')
-            buffer_format(glob, "[%c]", byte);
-        else
-            buffer_add_bytes(glob, &byte, 1);
-    }
-}
-
 static void add_parts_glob(Buffer *glob, const FileName *name) {
-    add_literal_glob(glob, name->stem);
+    buffer_add_glob_literal(glob, name->stem);
     buffer_add(glob, "_[0-9]*_[0-9]*");
-    add_literal_glob(glob, text_of(name->extension));
+    buffer_add_glob_literal(glob, text_of(name->extension));
 }
 
 /* Whether the file is one of a series that starts at _0_0, as LDBC's are, and a glob finds just that series. Without
@@ -141,11 +130,12 @@ static void import_files(Import *import, const char *folder, const Strings *file
         bool is_series = is_in_series(&name, files);
         if (!name.is_csv || (is_series && !is_first_part(&name))) continue;
         Buffer table = {0}, glob = {0};
-        add_literal_glob(&glob, text_of(folder));
-        if (is_series)
+        if (is_series) {
+            buffer_add_glob_literal(&glob, text_of(folder));
             add_parts_glob(&glob, &name);
-        else
-            add_literal_glob(&glob, text_of(files->items[i]));
+        } else {
+            buffer_format(&glob, "%s%s", folder, files->items[i]); /* a path that exists is not taken as a pattern */
+        }
         choose_table_name(
             import, (graindb_text){name.stem.bytes, name.stem.length + (is_series ? 0 : name.part.length)}, &table);
         import->has_failed |= !create_table(import->shell, &table, &glob);
@@ -209,7 +199,7 @@ static bool import_file(Shell *shell, const char *path, const char *table_name) 
         buffer_add(&table, table_name);
     else
         buffer_add_bytes(&table, name.stem.bytes, name.stem.length + (is_first_part(&name) ? 0 : name.part.length));
-    add_literal_glob(&glob, text_of(path));
+    buffer_add(&glob, path);
     bool succeeded = create_table(shell, &table, &glob);
     buffer_free(&table);
     buffer_free(&glob);

@@ -1,20 +1,26 @@
 /* tests/runner/main.c: gives each test file a process of its own, so that a crash or a hang fails only that file. */
-#include "optimizer/settings.h" /* only for the names in PASSES */
 #include "tests/runner/runner.h"
 
 #include <getopt.h>
 #include <libgen.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 enum { TIMEOUT_SECONDS = 300, EXIT_REPORTED = 3 };
 
-#define PASS_NAME(constant, name, mode, description) "," name
-
-static const char *const all_passes = &PASSES(PASS_NAME)[1];
+/* The first has the engine's defaults. */
+static const Configuration configurations[] = {
+    {"auto", "SET join_mode = 'auto'", false},     {"hash", "SET join_mode = 'hash'", false},
+    {"rid", "SET join_mode = 'rid'", false},       {"reverse", "SET join_mode = 'reverse'", false},
+    {"merged", "SET join_mode = 'merged'", false}, {"no-passes", "SET join_mode = 'auto'", true},
+    {"threads-1", "SET threads = 1", false},       {"threads-4", "SET threads = 4", false},
+    {"portable", "SET simd = 'portable'", false},
+};
+enum { CONFIGURATION_COUNT = sizeof configurations / sizeof *configurations };
 
 static const char usage[] = "usage: sqltest [-j PROCESSES] [-c CONFIGURATION]... FILE|FOLDER...\n"
                             "configurations: auto hash rid reverse merged no-passes threads-1 threads-4 portable\n";
@@ -27,8 +33,6 @@ typedef struct {
 } Job;
 
 typedef struct {
-    const Configuration *configurations; /* the first is the engine's defaults */
-    size_t configuration_count;
     unsigned chosen; /* a bit for each configuration */
     long process_count;
     Strings tests;
@@ -44,14 +48,14 @@ static bool run_test(const Runner *runner, size_t test) {
     REQUIRE(path != NULL, file.path);
     const char *fixtures = dirname(path);
     unsigned chosen = file.runs_once ? 1 : runner->chosen;
-    for (size_t i = 0; passed && i < runner->configuration_count; i++) {
+    for (size_t i = 0; passed && i < CONFIGURATION_COUNT; i++) {
         if (!(chosen >> i & 1)) continue;
-        job->configuration = runner->configurations[i].name;
+        job->configuration = configurations[i].name;
         char *folder = format_string("%s/%zu-%s", runner->scratch, test, job->configuration);
         folder_copy_fixtures(fixtures, folder);
         REQUIRE(chdir(folder) == 0, folder);
         alarm(TIMEOUT_SECONDS);
-        passed = replay_file(&file, &runner->configurations[i], &job->line);
+        passed = replay_file(&file, &configurations[i], &job->line);
         REQUIRE(chdir(runner->scratch) == 0, runner->scratch);
         folder_remove(folder);
         free(folder);
@@ -107,8 +111,8 @@ static size_t run_tests(Runner *runner) {
 }
 
 static bool choose_configuration(Runner *runner, const char *name) {
-    for (size_t i = 0; i < runner->configuration_count; i++) {
-        if (strcmp(runner->configurations[i].name, name) != 0) continue;
+    for (size_t i = 0; i < CONFIGURATION_COUNT; i++) {
+        if (strcmp(configurations[i].name, name) != 0) continue;
         runner->chosen |= 1U << i;
         return true;
     }
@@ -128,18 +132,8 @@ static bool parse_arguments(Runner *runner, int argument_count, char **arguments
 }
 
 int main(int argument_count, char **arguments) {
-    char no_passes[1024];
-    snprintf(no_passes, sizeof no_passes, "SET disabled_passes = '%s'", all_passes);
-    const Configuration configurations[] = {
-        {"auto", "SET join_mode = 'auto'"},     {"hash", "SET join_mode = 'hash'"},
-        {"rid", "SET join_mode = 'rid'"},       {"reverse", "SET join_mode = 'reverse'"},
-        {"merged", "SET join_mode = 'merged'"}, {"no-passes", no_passes},
-        {"threads-1", "SET threads = 1"},       {"threads-4", "SET threads = 4"},
-        {"portable", "SET simd = 'portable'"},
-    };
-    static Runner runner; /* static, so that the leak checker of an exiting child still reaches what it holds */
-    runner =
-        (Runner){.configurations = configurations, .configuration_count = COUNT_OF(configurations), .process_count = 1};
+    /* Static, so that the leak checker of an exiting child still reaches what it holds. */
+    static Runner runner = {.process_count = 1};
     if (!parse_arguments(&runner, argument_count, arguments)) {
         fputs(usage, stderr);
         exit(2);

@@ -130,30 +130,51 @@ static bool find_fragments(const Replay *replay, const Strings *actual) {
     return true;
 }
 
-static bool check_query(const Replay *replay) {
-    const Record *record = replay->record;
+static bool run_query(const Replay *replay, Strings *rows) {
+    const char *sql = replay->record->sql;
     graindb_statement *statement = NULL;
     graindb_result *result = NULL;
-    Strings rows = {0};
-    bool started = graindb_prepare(replay->connection, record->sql, strlen(record->sql), &statement) == GRAINDB_OK &&
+    bool started = graindb_prepare(replay->connection, sql, strlen(sql), &statement) == GRAINDB_OK &&
                    graindb_execute(statement, &result) == GRAINDB_OK;
-    bool passed = started ? fetch_rows(replay, result, &rows) : report_error(replay);
-    if (passed)
-        passed =
-            (record->expectation == EXPECT_FRAGMENTS ? find_fragments(replay, &rows) : compare_rows(replay, &rows));
-    strings_free(&rows);
+    bool succeeded = started ? fetch_rows(replay, result, rows) : report_error(replay);
     graindb_close_result(result);
     graindb_close_statement(statement);
+    return succeeded;
+}
+
+static bool check_query(const Replay *replay) {
+    Strings rows = {0};
+    bool wants_fragments = replay->record->expectation == EXPECT_FRAGMENTS;
+    bool passed =
+        run_query(replay, &rows) && (wants_fragments ? find_fragments(replay, &rows) : compare_rows(replay, &rows));
+    strings_free(&rows);
     return passed;
 }
 
+static bool apply_setting(Replay replay, char *sql) {
+    replay.record = &(Record){.expectation = EXPECT_SUCCESS, .sql = sql};
+    bool succeeded = check_statement(&replay);
+    free(sql);
+    return succeeded;
+}
+
+static bool disable_passes(Replay replay) {
+    char query[] = "SELECT string_agg(name, ',') FROM graindb_passes()";
+    replay.record = &(Record){.sql = query, .column_count = 1};
+    Strings names = {0};
+    bool succeeded = run_query(&replay, &names) && names.count == 1 &&
+                     apply_setting(replay, format_string("SET disabled_passes = '%s'", names.items[0]));
+    strings_free(&names);
+    return succeeded;
+}
+
 bool replay_file(const TestFile *file, const Configuration *configuration, volatile size_t *line) {
-    Record settings = {.expectation = EXPECT_SUCCESS, .sql = format_string("%s", configuration->settings)};
-    Replay replay = {.file = file, .configuration = configuration, .record = &settings};
+    Replay replay = {.file = file, .configuration = configuration};
     graindb_database *database;
     REQUIRE(graindb_open(&database) == GRAINDB_OK, "graindb_open");
     REQUIRE(graindb_connect(database, &replay.connection) == GRAINDB_OK, "graindb_connect");
-    bool passed = check_statement(&replay);
+    bool passed = apply_setting(replay, format_string("%s", configuration->settings)) &&
+                  (!configuration->disables_passes || disable_passes(replay));
     bool can_go_on = passed;
     for (size_t i = 0; can_go_on && i < file->record_count; i++) {
         replay.record = &file->records[i];
@@ -166,6 +187,5 @@ bool replay_file(const TestFile *file, const Configuration *configuration, volat
     }
     graindb_disconnect(replay.connection);
     graindb_close(database);
-    free(settings.sql);
     return passed;
 }

@@ -55,6 +55,7 @@ void test_file_free(TestFile *file);
 typedef struct {
     const char *name;
     const char *settings; /* SQL */
+    bool disables_passes;
 } Configuration;
 
 /* Runs the records in a fresh database, keeping *line at the current one, and prints those that fail. */

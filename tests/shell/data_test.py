@@ -75,7 +75,11 @@ class Import(ShellTest):
     def test_a_name_is_never_read_as_sql_or_as_a_glob(self) -> None:
         self.write("my [data]/a'; DROP \"x*.csv", "id\n1\n")
         self.write("my [data]/a'; DROP \"xy.csv", "id\n1\n2\n")
-        self.assertEqual(self.imported("'my [data]'"), ["a'; DROP \"x*: 1 row", "a'; DROP \"xy: 2 rows"])
+        self.write("my [data]/p?_0_0.csv", "id\n1\n")
+        self.write("my [data]/pq_0_0.csv", "id\n1\n2\n")
+        self.assertEqual(
+            self.imported("'my [data]'"), ["a'; DROP \"x*: 1 row", "a'; DROP \"xy: 2 rows", "p?: 1 row", "pq: 2 rows"]
+        )
 
     def test_one_file_may_be_given_a_name(self) -> None:
         self.write("export.txt", "id\n1\n")
