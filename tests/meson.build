@@ -1,4 +1,5 @@
 subdir('unit')
+subdir('model')
 
 sqltest = executable('sqltest',
                      'runner/folder.c', 'runner/main.c', 'runner/replay.c', 'runner/strings.c', 'runner/test_file.c',

@@ -49,6 +49,7 @@ static Status prepare_insert(Execution *execution, void **out) {
     TRY(execution_find_table(execution, syntax->table, &table));
     TRY(rules_make_target(worker, execution->catalog, table, &target));
     TRY(binder_bind_insert(execution_binder(execution), syntax, target, &plan->query));
+    bool needs_all_rows = syntax->conflict != NULL || syntax->returning.count > 0 || may_read_table(execution, table);
     TRY(rules_bind(worker, execution->catalog, table, &plan->rules));
     if (syntax->conflict != NULL) TRY(conflict_bind(execution, target, &plan->conflict));
     TRY(returning_bind(execution, table, &plan->returning));
@@ -57,8 +58,7 @@ static Status prepare_insert(Execution *execution, void **out) {
         plan->source = SOURCE_VALUES;
         return STATUS_OK;
     }
-    bool needs_all_rows = plan->conflict != NULL || returning_is_wanted(&plan->returning);
-    plan->source = needs_all_rows || may_read_table(execution, table) ? SOURCE_COLLECTED : SOURCE_STREAMED;
+    plan->source = needs_all_rows ? SOURCE_COLLECTED : SOURCE_STREAMED;
     return rewrite_query(worker, execution->settings, plan->query);
 }
 
