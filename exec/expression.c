@@ -94,6 +94,7 @@ static bool nodes_equal(const Expression *left, const Expression *right) {
     case EXPRESSION_COMPARE: return left->comparison == right->comparison;
     case EXPRESSION_SUBQUERY: return left->subquery == right->subquery;
     case EXPRESSION_FIELD: return field_equals(left->field, right->field);
+    case EXPRESSION_IN_SET: return left->set == right->set;
     case EXPRESSION_FAILURE: return left->failure == right->failure;
     default: return true;
     }

@@ -25,6 +25,7 @@ typedef enum {
     EXPRESSION_COALESCE, /* evaluated lazily */
     EXPRESSION_SUBQUERY, /* see optimizer/plan.h; never reaches the evaluator */
     EXPRESSION_FIELD,    /* a column resolved to its storage; made by lowering, for the evaluator */
+    EXPRESSION_IN_SET,   /* its one argument IN a set of values; made by lowering */
     EXPRESSION_FAILURE,  /* raises an error that was found early, if a row ever gets here; made by lowering */
 } ExpressionKind;
 
@@ -55,6 +56,7 @@ typedef struct Expression {
         Comparison comparison;
         struct Subquery *subquery;
         const struct Field *field;
+        const struct ValueSet *set;
         const Error *failure;
     };
 } Expression;

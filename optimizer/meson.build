@@ -2,3 +2,6 @@ engine_sources += files(
   'plan.c',
   'settings.c',
 )
+engine_sources += files(
+  'profile.c',
+)

@@ -9,3 +9,6 @@ engine_sources += files(
   'csr.c',
   'link.c',
 )
+engine_sources += files(
+  'rid_set.c',
+)

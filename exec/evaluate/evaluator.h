@@ -1,0 +1,71 @@
+/* exec/evaluate/evaluator.h: expressions compiled for one execution. Threads share an evaluator; the vectors that it
+ * yields lie in the calling worker's scratch arena and must not be changed. */
+#pragma once
+
+#include "exec/batch.h"
+#include "exec/evaluate/value_set.h"
+#include "exec/expression.h"
+#include "exec/field.h"
+
+typedef struct Evaluator Evaluator;
+
+/* A condition on one stored column that can be tested without making a vector of its values. */
+typedef enum {
+    SHORTCUT_NONE,
+    SHORTCUT_RANGE,      /* the integer, dictionary code or double_order_key lies in [minimum, maximum] */
+    SHORTCUT_NULL,       /* the column is NULL */
+    SHORTCUT_CODES,      /* the dictionary code is in a set */
+    SHORTCUT_SEARCH,     /* LIKE; only texts that a search of the heap finds are matched */
+    SHORTCUT_DICTIONARY, /* anything; it is evaluated once for each dictionary entry that turns up */
+} ShortcutKind;
+
+typedef struct {
+    ShortcutKind kind;
+    bool is_negated; /* but for SHORTCUT_NULL, a NULL row passes neither way */
+    const Field *field;
+    int64_t minimum, maximum;
+    const ValueSet *codes;
+    Text literal;                        /* that every match contains */
+    Evaluator *inner;                    /* the LIKE to confirm with, or the condition over dictionary entries */
+    bool holds_for_null, can_fail;       /* of the condition over dictionary entries */
+    _Atomic(_Atomic uint8_t *) outcomes; /* by dictionary code, made once enough rows have come */
+    _Atomic size_t tested_count;
+} Shortcut;
+
+struct Evaluator {
+    const Expression *expression;
+    Evaluator **arguments;
+    Value constant;        /* of a constant or parameter */
+    const Vector *vector;  /* of an EXPRESSION_COLUMN, which is read through slot 0 */
+    void **states;         /* of a call, by worker */
+    uint32_t shared_index; /* from 1: its place in Subset.shared, if it occurs more than once */
+    float cost;            /* nanoseconds a row, apart from cache misses */
+    Shortcut *shortcut;
+};
+
+typedef struct {
+    Worker *worker;
+    const Value *parameters;
+    const Rows *rows;
+    bool uses_dictionaries;
+    bool shares;                /* equal subexpressions are computed once for each Subset.shared */
+    LIST(Evaluator *) compiled; /* the candidates for sharing */
+    uint32_t shared_count;
+} Compiler;
+
+MUST_CHECK Status evaluator_compile(Compiler *compiler, const Expression *expression, Evaluator **out);
+/* For a BOOLEAN expression that will be tested rather than run. */
+MUST_CHECK Status evaluator_compile_condition(Compiler *compiler, const Expression *expression, Evaluator **out);
+
+MUST_CHECK Status evaluator_run(const Evaluator *evaluator, Worker *worker, Subset rows, Vector *out);
+/* flags[i] is 1 where the condition is TRUE, and 0 where it is FALSE or NULL. */
+MUST_CHECK Status evaluator_test(const Evaluator *evaluator, Worker *worker, Subset rows, uint8_t *flags);
+
+/* Between the files of this folder. */
+MUST_CHECK Status shortcut_find(Compiler *compiler, const Expression *expression, Shortcut **out);
+MUST_CHECK Status shortcut_test(Shortcut *shortcut, Worker *worker, Subset rows, uint8_t *flags);
+/* Writes the flags, with 0 for NULL rows, and points *nulls at the NULL flags or at NULL. */
+MUST_CHECK Status compare_vectors(Worker *worker, Comparison comparison, const Vector *left, const Vector *right,
+                                  uint32_t count, uint8_t *flags, uint8_t **nulls);
+/* The flags of rows that are NULL in either; `left` and `right` may be NULL, and so may the result. */
+MUST_CHECK Status unite_nulls(Worker *worker, uint8_t *left, uint8_t *right, uint32_t count, uint8_t **out);

@@ -1,0 +1,34 @@
+/* rid/rid_set.h: a set of RIDs of one table, as a zone bitmask and a row bitmask.
+ *
+ * The row bits of a zone are cleared only when its first RID arrives, so a set costs what it holds, not what its table
+ * holds. One thread fills a set; after rid_set_seal any number may read it. */
+#pragma once
+
+#include "storage/column.h"
+
+enum { ZONE_WORDS = ZONE_ROWS / 64 };
+
+typedef struct {
+    uint64_t *zones; /* a bit for each zone that has a member */
+    uint64_t *rows;  /* a bit for each RID; garbage where the zone's bit is clear, unless is_whole */
+    Rid limit;       /* members lie below it */
+    Rid count;
+    bool is_whole;
+} RidSet;
+
+MUST_CHECK Status rid_set_create(Arena *arena, Rid limit, RidSet **out);
+void rid_set_add(RidSet *set, const Rid *rids, size_t count); /* ignores RID_NONE */
+void rid_set_unite(RidSet *set, const RidSet *other);
+void rid_set_intersect(RidSet *set, const RidSet *other);
+void rid_set_seal(RidSet *set); /* optional; makes testing a well-filled set faster */
+
+/* flags[i] says whether rids[i] is a member. */
+void rid_set_test(const RidSet *set, const Rid *rids, size_t count, uint8_t *flags);
+/* The first zone from `zone` on that has a member, or else `end`. */
+size_t rid_set_next_zone(const RidSet *set, size_t zone, size_t end);
+/* Writes the members in ascending order; there must be room for set->count. */
+void rid_set_list(const RidSet *set, Rid *out);
+/* Writes up to `wanted_count` members, spread over the set, and returns their number. */
+uint32_t rid_set_sample(const RidSet *set, uint32_t wanted_count, Rid *out);
+
+static inline size_t zone_count_of(size_t row_count) { return divide_rounding_up(row_count, ZONE_ROWS); }
