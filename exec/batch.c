@@ -90,6 +90,17 @@ Status subset_narrow(Worker *worker, Subset subset, const uint32_t *positions, u
     return STATUS_OK;
 }
 
+void expansion_find_lists(Expansion *restrict expansion, const Csr *csr, const Rid *parents) {
+    static const uint32_t nothing[1] = {0};
+    const uint32_t *begins = csr->parent_count > 0 ? csr->begins : nothing,
+                   *ends = csr->parent_count > 0 ? csr->ends : nothing;
+    for (size_t i = 0, count = expansion->row_count, limit = csr->parent_count; i < count; i++) {
+        uint32_t mask = 0 - (uint32_t)(parents[i] < limit); /* a mask, since NULL keys would mislead a branch */
+        expansion->begins[i] = begins[parents[i] & mask] & mask;
+        expansion->ends[i] = ends[parents[i] & mask] & mask;
+    }
+}
+
 typedef uint32_t Lanes __attribute__((vector_size(32), aligned(4), may_alias));
 
 /* Eight pairs are written whatever the list's length, so that short lists cost no mispredicted branch. */

@@ -2,7 +2,7 @@
  * Values are fetched only when an expression asks for them, so joins move four bytes a table and know no types. */
 #pragma once
 
-#include "storage/column.h"
+#include "rid/csr.h"
 
 /* Slot r holds the RIDs of a join's relation r. Slot MAX_RELATIONS + r holds the neighbour RIDs that came with them
  * from an extended index. */
@@ -58,5 +58,7 @@ typedef struct {
     uint32_t begins[BATCH_ROOM], ends[BATCH_ROOM];
 } Expansion;
 
+/* Gives each of the row_count rows the list of its parent; that of RID_NONE is empty. */
+void expansion_find_lists(Expansion *expansion, const Csr *csr, const Rid *parents);
 /* Writes the next pairs, at most BATCH_ROWS, and returns their number. It is done when row == row_count. */
 uint32_t expansion_next(const Worker *worker, Expansion *expansion, uint32_t *rows, uint32_t *entries);

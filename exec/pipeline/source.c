@@ -1,0 +1,187 @@
+#include "exec/pipeline/source.h"
+
+Status source_add_zone_test(Arena *arena, Source *source, const Evaluator *condition) {
+    const Shortcut *shortcut = condition->shortcut;
+    const Expression *expression = condition->expression;
+    const Column *column = NULL;
+    ZoneTest test = {0};
+    if (shortcut != NULL && !shortcut->is_negated &&
+        (shortcut->kind == SHORTCUT_RANGE || shortcut->kind == SHORTCUT_NULL)) {
+        column = shortcut->field->column;
+        test = (ZoneTest){NULL, shortcut->minimum, shortcut->maximum, shortcut->kind == SHORTCUT_NULL};
+    } else if (expression->kind == EXPRESSION_IN_SET && expression->arguments[0]->kind == EXPRESSION_FIELD &&
+               expression->set->values.form == FORM_INTEGER) {
+        column = expression->arguments[0]->field->column;
+        test = (ZoneTest){.minimum = expression->set->minimum, .maximum = expression->set->maximum};
+    }
+    if (column == NULL || column->zones == NULL) return STATUS_OK;
+    if (!test.wants_null && column->layout != LAYOUT_INTEGER && column->layout != LAYOUT_DOUBLE) return STATUS_OK;
+    test.zones = column->zones;
+    return LIST_APPEND(arena, source->zone_tests, test);
+}
+
+static SlotSet optional_slot(uint32_t slot) { return slot == SLOT_NONE ? 0 : slot_bit(slot); }
+
+SlotSet source_slots(const Source *source) {
+    if (source->kind == SOURCE_SCAN) return slot_bit(source->slot);
+    if (source->kind == SOURCE_WALK)
+        return optional_slot(source->slot) | optional_slot(source->parent_slot) | optional_slot(source->neighbour_slot);
+    SlotSet slots = 0;
+    for (uint32_t i = 0; i < source->tuples->column_count; i++) slots |= slot_bit(source->tuples->slots[i]);
+    return slots;
+}
+
+static size_t unit_count(const Source *source) {
+    if (source->kind == SOURCE_SCAN) return zone_count_of(source->table->slot_count);
+    return source->kind == SOURCE_WALK ? source->parent_count : source->tuples->row_count;
+}
+
+/* A scan of one zone is not cut further; the planner puts such rows aside if what follows is worth sharing out. */
+size_t source_count_morsels(const Source *source, size_t wanted_count) {
+    size_t count = unit_count(source);
+    if (source->kind == SOURCE_WALK && count > 0 && count < wanted_count) return wanted_count / count * count;
+    return MIN(count, wanted_count);
+}
+
+Status source_open_morsel(const Source *source, Worker *worker, size_t morsel, size_t morsel_count,
+                          SourceCursor *cursor) {
+    if (cursor->batch.slots == NULL) {
+        TRY(ARENA_BUFFER(worker->arena, cursor->batch.slots, MAX_SLOTS));
+        if (source->kind != SOURCE_TUPLES) TRY(ARENA_BUFFER(worker->arena, cursor->room, 3 * (size_t)BATCH_ROOM));
+        if (source->kind == SOURCE_WALK) TRY(ARENA_BUFFER(worker->arena, cursor->expansion, 1));
+    }
+    size_t count = unit_count(source);
+    cursor->part_count = (uint32_t)MAX(morsel_count / count, 1U);
+    cursor->part = (uint32_t)(morsel % cursor->part_count);
+    size_t piece = morsel / cursor->part_count, piece_count = morsel_count / cursor->part_count;
+    cursor->position = count * piece / piece_count;
+    cursor->end = count * (piece + 1) / piece_count;
+    if (cursor->expansion != NULL) cursor->expansion->row = cursor->expansion->row_count = 0;
+    return STATUS_OK;
+}
+
+static bool zone_may_match(const Source *source, size_t index) {
+    for (uint32_t i = 0; i < source->zone_tests.count; i++) {
+        const ZoneTest *test = &source->zone_tests.items[i];
+        const Zone *zone = &test->zones[index];
+        if (test->wants_null ? !zone->has_null : zone->maximum < test->minimum || zone->minimum > test->maximum)
+            return false;
+    }
+    return true;
+}
+
+/* Lists the zone's rows that are live and in the mask. */
+static ALWAYS_INLINE uint32_t list_zone(const Source *source, size_t zone, Rid *restrict out) {
+    const Table *table = source->table;
+    const uint64_t *dead = table_has_dead(table) ? table->dead : NULL, *mask = source->mask ? source->mask->rows : NULL;
+    size_t first = zone * ZONE_WORDS, word_count = MIN(bitmap_words(table->slot_count) - first, (size_t)ZONE_WORDS);
+    uint64_t words[ZONE_WORDS], filled = 0;
+    for (size_t i = 0; i < word_count; i++) {
+        words[i] = (mask != NULL ? mask[first + i] : UINT64_MAX) & ~(dead != NULL ? dead[first + i] : 0);
+        filled |= (uint64_t)(words[i] != 0) << i;
+    }
+    uint32_t count = 0;
+    while (filled != 0) {
+        size_t index = bits_take_lowest(&filled);
+        uint64_t word = words[index];
+        uint32_t end = count + (uint32_t)__builtin_popcountll(word);
+        for (Rid base = (Rid)((first + index) * 64); count < end; count += 4) /* four at once: fewer branches */
+            for (int i = 0; i < 4; i++, word &= word - 1)
+                out[count + i] = base + (Rid)__builtin_ctzll(word | 1ULL << 63);
+        count = end;
+    }
+    while (count > 0 && out[count - 1] >= table->slot_count) count--;
+    return count;
+}
+
+/* Sparse zones share a batch. One that would overfill it is listed again by the next call. */
+static ALWAYS_INLINE void scan_zones(const Source *source, SourceCursor *cursor) {
+    const Table *table = source->table;
+    Rid *rids = cursor->room;
+    uint32_t count = 0, skipped_count = 0;
+    while (count < BATCH_ROWS / 2 && cursor->position < cursor->end) {
+        size_t zone = source->mask ? rid_set_next_zone(source->mask, cursor->position, cursor->end) : cursor->position;
+        skipped_count += (uint32_t)(zone - cursor->position);
+        cursor->position = zone;
+        if (zone == cursor->end) break;
+        uint32_t added_count = 0;
+        if (!zone_may_match(source, zone)) {
+            skipped_count++;
+        } else if (source->mask != NULL || table_has_dead(table)) {
+            added_count = list_zone(source, zone, rids + count);
+        } else {
+            added_count = MIN(table->slot_count - (Rid)(zone * ZONE_ROWS), (Rid)ZONE_ROWS);
+            for (uint32_t i = 0, first = (Rid)(zone * ZONE_ROWS); i < added_count; i++) rids[count + i] = first + i;
+        }
+        if (count + added_count > BATCH_ROWS) break;
+        count += added_count;
+        cursor->position++;
+    }
+    cursor->batch.row_count = count;
+    cursor->batch.is_dense = count > 0 && rids[count - 1] - rids[0] == count - 1;
+    cursor->batch.slots[source->slot] = rids;
+    if (source->profile != NULL) source->profile->zones_skipped += skipped_count;
+}
+
+TARGET_AVX2 static void scan_zones_avx2(const Source *source, SourceCursor *cursor) { scan_zones(source, cursor); }
+
+static void load_lists(const Source *source, SourceCursor *cursor) {
+    Expansion *lists = cursor->expansion;
+    const Csr *csr = source->csr;
+    cursor->parents = source->parents + cursor->position;
+    lists->row = 0;
+    lists->row_count = (uint32_t)MIN(cursor->end - cursor->position, (size_t)BATCH_ROWS);
+    cursor->position += lists->row_count;
+    expansion_find_lists(lists, csr, cursor->parents);
+    if (cursor->part_count == 1) return;
+    uint64_t begin = lists->begins[0], length = lists->ends[0] - begin;
+    lists->begins[0] = (uint32_t)(begin + length * cursor->part / cursor->part_count);
+    lists->ends[0] = (uint32_t)(begin + length * (cursor->part + 1) / cursor->part_count);
+}
+
+static void walk_lists(const Source *source, const Worker *worker, SourceCursor *cursor) {
+    Rid *entries = cursor->room, *parents = entries + BATCH_ROOM, *neighbours = parents + BATCH_ROOM;
+    Batch *batch = &cursor->batch;
+    for (batch->row_count = 0; batch->row_count == 0;) {
+        if (cursor->expansion->row == cursor->expansion->row_count) {
+            if (cursor->position == cursor->end) return;
+            load_lists(source, cursor);
+        }
+        batch->row_count = expansion_next(worker, cursor->expansion, parents, entries);
+    }
+    if (source->parent_slot != SLOT_NONE) {
+        gather_rids(cursor->parents, parents, batch->row_count, parents);
+        batch->slots[source->parent_slot] = parents;
+    }
+    if (source->neighbour_slot != SLOT_NONE) {
+        gather_rids(source->csr->neighbours, entries, batch->row_count, neighbours);
+        batch->slots[source->neighbour_slot] = neighbours;
+    }
+    if (source->slot != SLOT_NONE) {
+        if (source->csr->children != NULL) gather_rids(source->csr->children, entries, batch->row_count, entries);
+        batch->slots[source->slot] = entries;
+    }
+}
+
+static void read_tuples(const Tuples *tuples, SourceCursor *cursor) {
+    Batch *batch = &cursor->batch;
+    batch->row_count = (uint32_t)MIN(cursor->end - cursor->position, (size_t)BATCH_ROWS);
+    for (uint32_t i = 0; i < tuples->column_count; i++)
+        batch->slots[tuples->slots[i]] = tuples->columns[i] + cursor->position;
+    batch->weights = tuples->weights != NULL ? tuples->weights + cursor->position : NULL;
+    cursor->position += batch->row_count;
+}
+
+void source_next(const Source *source, const Worker *worker, SourceCursor *cursor) {
+    uint64_t start = profile_start(source->profile);
+    if (source->kind == SOURCE_TUPLES)
+        read_tuples(source->tuples, cursor);
+    else if (source->kind == SOURCE_WALK)
+        walk_lists(source, worker, cursor);
+    else if (worker->context->use_avx2)
+        scan_zones_avx2(source, cursor);
+    else
+        scan_zones(source, cursor);
+    if (source->profile != NULL) source->profile->rows_scanned += cursor->batch.row_count;
+    profile_stop(source->profile, start, 0);
+}
