@@ -9,7 +9,8 @@
  * checking its length. The error quotes the text and names the type. */
 MUST_CHECK Status convert_parse(Type type, Text text, Value *out, Error *error);
 
-/* The same without a message, for loaders and guessers, which call it for every field. */
+/* The same without a message, for loaders and guessers, which call it for every field. DATE also accepts a timestamp,
+ * and drops its time; DECIMAL rounds to its scale. */
 bool convert_try_parse(Type type, Text text, Value *out);
 
 enum { CONVERT_BUFFER_BYTES = 96 };

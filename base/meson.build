@@ -1,5 +1,9 @@
 engine_sources += files(
   'arena.c',
+  'convert.c',
+  'convert/interval.c',
+  'convert/number.c',
+  'convert/temporal.c',
   'datetime.c',
   'decimal.c',
   'error.c',

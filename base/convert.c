@@ -1,0 +1,150 @@
+#include "base/convert.h"
+
+#include "base/convert/syntax.h"
+#include "base/decimal.h"
+#include "base/utf8.h"
+
+#define UUID_FLIPPED_BIT ((UnsignedWide)1 << 127)
+
+static ParseOutcome parse_boolean(Text text, int64_t *out) {
+    static const char *const words[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};
+    if (text.length == 0 || text_is_word(text, "o")) return PARSE_MALFORMED;
+    for (size_t i = 0; i < COUNT_OF(words); i++) {
+        *out = (int64_t)(i % 2);
+        if (text_abbreviates(text, words[i])) return PARSE_OK;
+    }
+    return PARSE_MALFORMED;
+}
+
+static ParseOutcome parse_uuid(Text text, Wide *out) {
+    Scanner scanner = scanner_make(text);
+    bool has_braces = scanner_take(&scanner, '{');
+    UnsignedWide bits = 0;
+    for (int i = 0; i < 32; i++, scanner.at++) {
+        if (i > 0 && i % 4 == 0) scanner_take(&scanner, '-');
+        char digit = ascii_lower(scanner_peek(&scanner));
+        if (!ascii_is_digit(digit) && (digit < 'a' || digit > 'f')) return PARSE_MALFORMED;
+        bits = bits << 4 | (unsigned)(ascii_is_digit(digit) ? digit - '0' : digit - 'a' + 10);
+    }
+    *out = (Wide)(bits ^ UUID_FLIPPED_BIT);
+    return (!has_braces || scanner_take(&scanner, '}')) && scanner_is_done(&scanner) ? PARSE_OK : PARSE_MALFORMED;
+}
+
+static char *print_uuid(char *at, Wide value) {
+    UnsignedWide bits = (UnsignedWide)value ^ UUID_FLIPPED_BIT;
+    for (int i = 0; i < 32; i++, bits <<= 4) {
+        if (i >= 8 && i <= 20 && i % 4 == 0) *at++ = '-';
+        *at++ = "0123456789abcdef"[bits >> 124];
+    }
+    return at;
+}
+
+/* As the standard asks, spaces past the limit are dropped. */
+static ParseOutcome parse_varchar(Type type, Text text, Text *out) {
+    *out = type.max_characters == 0 ? text : utf8_take(text, type.max_characters);
+    for (size_t i = out->length; i < text.length; i++)
+        if (text.bytes[i] != ' ') return PARSE_OUT_OF_RANGE;
+    return out->length <= MAX_TEXT_BYTES ? PARSE_OK : PARSE_OUT_OF_RANGE;
+}
+
+static ALWAYS_INLINE ParseOutcome parse(Type type, Text text, Value *out) {
+    out->is_null = false;
+    if (type.id == TYPE_VARCHAR) return parse_varchar(type, text, &out->text);
+    if (UNLIKELY(text.length == 0)) return PARSE_MALFORMED;
+    if (UNLIKELY(text.bytes[0] <= ' ' || text.bytes[text.length - 1] <= ' ')) text = text_trim_blanks(text);
+    switch (type.id) {
+    case TYPE_BOOLEAN: return parse_boolean(text, &out->integer);
+    case TYPE_SMALLINT:
+    case TYPE_INTEGER:
+    case TYPE_BIGINT: return number_parse_integer(type, text, out);
+    case TYPE_DECIMAL: return number_parse_decimal(type, text, out);
+    case TYPE_REAL:
+    case TYPE_DOUBLE: return number_parse_double(type, text, out);
+    case TYPE_DATE: return temporal_parse_date(text, &out->integer);
+    case TYPE_TIME: return temporal_parse_time(text, &out->integer);
+    case TYPE_TIMESTAMP: return temporal_parse_timestamp(text, &out->integer);
+    case TYPE_INTERVAL: return interval_parse(text, &out->wide);
+    case TYPE_UUID: return parse_uuid(text, &out->wide);
+    default: return PARSE_MALFORMED;
+    }
+}
+
+bool convert_try_parse(Type type, Text text, Value *out) { return parse(type, text, out) == PARSE_OK; }
+
+static const char *find_example(Type type) {
+    switch (type.id) {
+    case TYPE_DATE: return "2020-12-31";
+    case TYPE_TIME: return "23:59:59.5";
+    case TYPE_TIMESTAMP: return "2020-12-31 23:59:59.5";
+    case TYPE_INTERVAL: return "1 year 2 months 3 days 04:05:06";
+    default: return NULL;
+    }
+}
+
+Status convert_parse(Type type, Text text, Value *out, Error *error) {
+    ParseOutcome outcome = parse(type, text, out);
+    if (outcome == PARSE_OK) return STATUS_OK;
+    Text excerpt = utf8_take(text, 60);
+    int shown = (int)MIN(excerpt.length, 240U); /* the text need not be UTF-8 */
+    const char *more = (size_t)shown < text.length ? "..." : "", *example = find_example(type);
+    TypeName name = type_name(type);
+    if (type.id == TYPE_VARCHAR)
+        return FAIL(error, SQLSTATE_STRING_TOO_LONG, "value \"%.*s%s\" is too long for type %s", shown, text.bytes,
+                    more, name.text);
+    if (outcome == PARSE_OUT_OF_RANGE)
+        return FAIL(error, example != NULL ? SQLSTATE_DATETIME_OVERFLOW : SQLSTATE_OUT_OF_RANGE,
+                    "value \"%.*s%s\" is out of range for type %s", shown, text.bytes, more, name.text);
+    error_set(error, example != NULL ? SQLSTATE_INVALID_DATETIME : SQLSTATE_INVALID_TEXT, NO_POSITION,
+              "invalid input syntax for type %s: \"%.*s%s\"", name.text, shown, text.bytes, more);
+    return example != NULL ? HINT(error, "Write it like %s.", example) : STATUS_ERROR;
+}
+
+static char *print(char *at, Type type, const Value *value) {
+    switch (type.id) {
+    case TYPE_BOOLEAN: return print_string(at, value->integer ? "true" : "false");
+    case TYPE_REAL:
+    case TYPE_DOUBLE: return number_print_double(at, value->real, type.id == TYPE_REAL);
+    case TYPE_DATE: return temporal_print_date(at, value->integer);
+    case TYPE_TIME: return temporal_print_time(at, (uint64_t)value->integer);
+    case TYPE_TIMESTAMP: return temporal_print_timestamp(at, value->integer);
+    case TYPE_INTERVAL: return interval_print(at, value->wide);
+    case TYPE_UUID: return print_uuid(at, value->wide);
+    default: return number_print_decimal(at, decimal_get(type, value), type.scale);
+    }
+}
+
+Text convert_format(Type type, const Value *value, char buffer[static CONVERT_BUFFER_BYTES]) {
+    if (type.id == TYPE_VARCHAR) return value->text;
+    return (Text){buffer, (size_t)(print(buffer, type, value) - buffer)};
+}
+
+/* The length of the character that starts with a byte above 127, or 0 if it is malformed. */
+static size_t check_sequence(const uint8_t *at, size_t available) {
+    uint8_t lead = at[0];
+    size_t length = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
+    if (lead < 0xC2 || lead > 0xF4 || available < length) return 0;
+    /* The second byte's range rules out overlong forms, surrogates and code points past U+10FFFF. */
+    uint8_t lowest = lead == 0xE0 ? 0xA0 : lead == 0xF0 ? 0x90 : 0x80;
+    uint8_t highest = lead == 0xED ? 0x9F : lead == 0xF4 ? 0x8F : 0xBF;
+    if (at[1] < lowest || at[1] > highest) return 0;
+    for (size_t i = 2; i < length; i++)
+        if (!utf8_is_continuation((char)at[i])) return 0;
+    return length;
+}
+
+bool convert_is_utf8(Text text) {
+    enum { BLOCK_BYTES = 64 }; /* nearly all text is ASCII, which is passed a block at a time */
+    const char *at = text.bytes, *end = at + text.length;
+    while (at < end) {
+        while (end - at > BLOCK_BYTES && utf8_is_ascii((Text){at, BLOCK_BYTES})) at += BLOCK_BYTES;
+        if (end - at <= BLOCK_BYTES && utf8_is_ascii((Text){at, (size_t)(end - at)})) return true;
+        for (const char *stop = at + MIN(end - at, BLOCK_BYTES); at < stop;) {
+            size_t length = stop - at >= 8 && utf8_is_ascii((Text){at, 8}) ? 8
+                            : (uint8_t)*at < 0x80                          ? 1
+                                                  : check_sequence((const uint8_t *)at, (size_t)(end - at));
+            if (length == 0) return false;
+            at += length;
+        }
+    }
+    return true;
+}
