@@ -4,6 +4,8 @@
 
 #include "base/value.h"
 
+#include <stdatomic.h>
+
 static inline uint64_t hash_fold(uint64_t left, uint64_t right) {
     UnsignedWide product = (UnsignedWide)left * right;
     return (uint64_t)product ^ (uint64_t)(product >> 64);
@@ -41,6 +43,6 @@ static inline uint64_t hash_text(Text text, uint64_t seed) {
 
 /* Advances a generator and returns 64 random bits. Seeds come from Context.random_state. */
 static inline uint64_t hash_next_random(_Atomic uint64_t *state) {
-    uint64_t next = *state += 0xA0761D6478BD642F;
+    uint64_t next = atomic_fetch_add_explicit(state, 0xA0761D6478BD642F, memory_order_relaxed);
     return hash_integer((int64_t)next, 0x2545F4914F6CDD1D);
 }

@@ -73,8 +73,10 @@ static Status evaluate_values(Execution *execution, const InsertPlan *plan, Rows
     for (size_t row = 0; row < out->row_count; row++) {
         if (row % BATCH_ROWS == BATCH_ROWS - 1) TRY(worker_check_interrupt(worker));
         for (uint32_t i = 0; i < out->column_count; i++) {
+            ArenaMark mark = arena_mark(worker->arena);
             Value value;
             TRY(evaluate_constant(worker, *cell++, execution->parameters, &value));
+            if (out->columns[i].form != FORM_TEXT) arena_rewind(worker->arena, mark);
             vector_set(&out->columns[i], row, &value);
         }
     }
