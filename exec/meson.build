@@ -22,3 +22,22 @@ engine_sources += files(
   'pipeline/source.c',
   'pipeline/stream.c',
 )
+
+engine_sources += files(
+  'aggregate/aggregation.c',
+  'aggregate/choices.c',
+  'aggregate/group_merge.c',
+  'aggregate/group_table.c',
+  'aggregate/holistic.c',
+  'aggregate/key_layout.c',
+  'aggregate/moments.c',
+  'aggregate/ordered_call.c',
+  'aggregate/registry.c',
+  'aggregate/row_set.c',
+  'aggregate/sums.c',
+  'sort/permutation.c',
+  'sort/radix_sort.c',
+  'sort/sort_key.c',
+  'sort/sort_sink.c',
+  'sort/top_rows.c',
+)

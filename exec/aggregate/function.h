@@ -1,0 +1,79 @@
+/* exec/aggregate/function.h: what an aggregate function is made of, for the operators that run one.
+ *
+ * Most functions have an accumulator, which folds rows into a state of fixed size. The others are holistic: they need
+ * all of a group's rows at once, in order. */
+#pragma once
+
+#include "exec/aggregate.h"
+#include "exec/functions/listing.h"
+
+/* Rows to add to states. The operator has left out those that fail the FILTER or have a NULL that the function skips.
+ */
+typedef struct {
+    Worker *worker;
+    Vector arguments[2];
+    const int64_t *weights; /* or NULL */
+    const uint32_t *rows;   /* NULL for the rows from first_row on */
+    uint32_t first_row, row_count;
+    uint64_t sequence;
+    char *const *records; /* row r's state is at records[r] + offset_bytes; or else NULL, and all rows go to `state` */
+    size_t offset_bytes;
+    void *state;
+} Update;
+
+/* States to turn into results, which go to the start of `out`. */
+typedef struct {
+    Worker *worker;
+    const AggregateCall *call;
+    char *const *records;
+    size_t offset_bytes;
+    uint32_t count;
+    Vector out; /* with NULL flags */
+} Finalization;
+
+/* A state is aligned to 8 bytes and starts as all zero. It holds texts that lie in the input or in a worker's arena. */
+typedef struct {
+    size_t state_bytes;
+    Status (*update)(const Update *update);
+    /* Where their sequences tie, the target's rows count as coming first. The source is unchanged, but the target may
+     * now share a text with it, which a later update of the source with transient texts would overwrite. */
+    Status (*merge)(Worker *worker, void *target, const void *source);
+    Status (*finalize)(const Finalization *finalization);
+} Accumulator;
+
+typedef enum {
+    HOLISTIC_NONE,
+    HOLISTIC_CONTINUOUS, /* a quantile that interpolates if its type is DOUBLE */
+    HOLISTIC_DISCRETE,
+    HOLISTIC_MODE,
+    HOLISTIC_CONCATENATION,
+} HolisticKind;
+
+struct AggregateFunction {
+    FunctionDescription about;
+    Status (*bind)(Worker *worker, AggregateCall *call); /* casts the arguments; sets the type unless they do not fit */
+    uint8_t min_arguments, max_arguments;                /* with the WITHIN GROUP value as the first */
+    uint8_t strict_count; /* a row is skipped if one of this many leading arguments is NULL */
+    bool ignores_repeats, depends_on_order, allows_within_group, needs_within_group;
+    HolisticKind holistic;
+    const Accumulator *accumulators[4];      /* by the first argument's form, or one for all */
+    const Accumulator *interval_accumulator; /* if intervals need their own */
+};
+
+/* NULL for a holistic function. */
+const Accumulator *aggregate_accumulator(const AggregateCall *call);
+
+/* Fails, saying that the function does not take these arguments. */
+MUST_CHECK Status aggregate_refuse_arguments(Worker *worker, const FunctionDescription *about,
+                                             const AggregateCall *call, int32_t position_bytes);
+
+/* Marks, among `count` rows, those that the call must leave out. Returns one of the input's arrays of flags, or
+ * `buffer`, or NULL if there are none. `filter` is read only if the call has one. */
+const uint8_t *aggregate_find_skipped_rows(const AggregateCall *call, const Vector *arguments, const Vector *filter,
+                                           size_t count, uint8_t *buffer);
+
+static inline Update update_make(Worker *worker, const AggregateCall *call, const Vector *arguments) {
+    Update update = {.worker = worker};
+    for (uint32_t i = 0; i < call->arguments.count; i++) update.arguments[i] = arguments[i];
+    return update;
+}

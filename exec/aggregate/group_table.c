@@ -1,0 +1,264 @@
+#include "exec/aggregate/group_table.h"
+
+enum {
+    SMALL_BATCH_ROWS = 32,
+    ARENA_INDEX_BYTES = 64 << 10,
+    CACHED_BYTES = 256 << 10, /* below this, prefetching only costs */
+    SPARSE_SLOT_BITS = 15,    /* up to here a hash table stays sparse, since a collision costs more than the room */
+    MAX_SLOT_BITS = 32,
+    MAX_ARRAY_ENTRIES = 1 << 28,
+    /* How many entries of an array are worth clearing: for each row seen, or each row expected once the first few
+     * have confirmed that the estimate is not absurd. */
+    ENTRIES_PER_SEEN_ROW = 16,
+    ENTRIES_PER_EXPECTED_ROW = 8,
+    ENTRIES_PER_CONFIRMING_ROW = 512,
+    PREFETCH_DISTANCE = 16,
+    RUN_CHECK_INTERVAL = 16,
+    UNCHECKED_STEPS = 1 << 18,
+};
+
+Status group_table_create(Arena *arena, const GroupShape *shape, GroupTable **out) {
+    TRY(ARENA_BUFFER(arena, *out, 1));
+    **out = (GroupTable){.shape = shape, .arena = arena};
+    return STATUS_OK;
+}
+
+/* The index */
+
+void group_table_free_index(GroupTable *table) {
+    memory_free(table->arena->budget, table->index_block);
+    table->index_block = table->array = NULL;
+    table->slots = NULL;
+}
+
+static void free_index(void *table) { group_table_free_index(table); }
+
+/* Zeroed. `block` is what to free, if anything. */
+static Status allocate_index(GroupTable *table, size_t size_bytes, void **index, void **block) {
+    *block = NULL;
+    if (size_bytes <= ARENA_INDEX_BYTES) return ALLOCATED(*index = arena_allocate_zeroed(table->arena, size_bytes));
+    if (!table->frees_index) TRY(arena_defer(table->arena, free_index, table));
+    table->frees_index = true;
+    return ALLOCATED(*index = *block = memory_allocate_zeroed(table->arena->budget, size_bytes, table->arena->error));
+}
+
+Status group_table_use_array(Worker *worker, GroupTable *table) {
+    if (table->array != NULL) return STATUS_OK;
+    void *index, *block;
+    TRY(allocate_index(table, table->shape->layout.domain_size * sizeof *table->array, &index, &block));
+    group_table_free_index(table);
+    table->array = index;
+    table->index_block = block;
+    for (uint32_t group = 0; group < table->group_count; group++) {
+        if (group % UNCHECKED_STEPS == 0) TRY(worker_check_interrupt(worker));
+        table->array[*(const uint64_t *)group_table_record(table, group)] = group + 1;
+    }
+    return STATUS_OK;
+}
+
+static bool array_pays(const GroupTable *table) {
+    uint64_t entry_count = table->shape->layout.domain_size;
+    if (entry_count == 0 || entry_count > MAX_ARRAY_ENTRIES) return false;
+    if (entry_count <= MAX(table->seen_rows, (uint64_t)SMALL_BATCH_ROWS) * ENTRIES_PER_SEEN_ROW) return true;
+    return (double)entry_count <= table->shape->estimated_rows * ENTRIES_PER_EXPECTED_ROW &&
+           entry_count <= table->seen_rows * ENTRIES_PER_CONFIRMING_ROW;
+}
+
+static Status move_slots(Worker *worker, const GroupTable *table, uint64_t *slots, uint32_t slot_bits) {
+    size_t old_count = table->slots == NULL ? 0 : (size_t)1 << table->slot_bits, mask = ((size_t)1 << slot_bits) - 1;
+    for (size_t start = 0; start < old_count; start += BATCH_ROWS / 4) {
+        if (start % UNCHECKED_STEPS == 0) TRY(worker_check_interrupt(worker));
+        uint64_t used[BATCH_ROWS / 4];
+        size_t used_count = 0;
+        for (size_t i = start; i < MIN(start + COUNT_OF(used), old_count); i++) {
+            used[used_count] = table->slots[i];
+            used_count += table->slots[i] != 0;
+        }
+        for (size_t i = 0; i < used_count; i++) {
+            size_t position = used[i] >> (64 - slot_bits);
+            while (slots[position] != 0) position = (position + 1) & mask;
+            slots[position] = used[i];
+        }
+    }
+    return STATUS_OK;
+}
+
+/* Keeps the hash table at most half full even if every row of the batch is new. */
+static Status reserve_slots(Worker *worker, GroupTable *table, uint32_t row_count) {
+    size_t needed_count = 2 * ((size_t)table->group_count + row_count);
+    if (table->slots != NULL && needed_count <= (size_t)1 << table->slot_bits) return STATUS_OK;
+    uint32_t slot_bits = (uint32_t)__builtin_ctzll(next_power_of_two(needed_count));
+    if (slot_bits > MAX_SLOT_BITS) return FAIL(worker->error, SQLSTATE_LIMIT, "there are over %d groups", INT32_MAX);
+    if (table->slots != NULL && slot_bits <= SPARSE_SLOT_BITS) slot_bits++;
+    void *index, *block;
+    TRY(allocate_index(table, sizeof *table->slots << slot_bits, &index, &block));
+    if (move_slots(worker, table, index, slot_bits) != STATUS_OK) {
+        memory_free(table->arena->budget, block);
+        return STATUS_ERROR;
+    }
+    group_table_free_index(table);
+    table->slots = index;
+    table->slot_bits = slot_bits;
+    table->index_block = block;
+    return STATUS_OK;
+}
+
+/* Records */
+
+static Status add_page(GroupTable *table) {
+    const GroupShape *shape = table->shape;
+    uint64_t domain_size = shape->layout.domain_size;
+    size_t record_count = domain_size > 0 && domain_size < GROUP_PAGE_RECORDS ? domain_size : GROUP_PAGE_RECORDS;
+    char *page;
+    TRY(ARENA_BUFFER(table->arena, page, record_count * shape->record_bytes));
+    if (shape->record_bytes > shape->layout.word_count * sizeof(uint64_t))
+        memset(page, 0, record_count * shape->record_bytes);
+    return LIST_APPEND(table->arena, table->pages, page);
+}
+
+/* The new group's number is the old count. */
+static ALWAYS_INLINE Status add_group(GroupTable *table, size_t row, uint32_t word_count, uint64_t **out) {
+    if (table->group_count % GROUP_PAGE_RECORDS == 0) TRY(add_page(table));
+    uint64_t *record = *out = (uint64_t *)group_table_record(table, table->group_count++);
+    for (size_t word = 0; word < word_count; word++)
+        record[word] = table->batch.words[word * table->batch.stride + row];
+    return STATUS_OK;
+}
+
+static bool has_many_records(const GroupTable *table) {
+    return table->group_count * table->shape->record_bytes > CACHED_BYTES;
+}
+
+void group_table_find_records(const GroupTable *table, const uint32_t *groups, uint32_t count, char **records) {
+    char *const *pages = table->pages.items;
+    const size_t record_bytes = table->shape->record_bytes;
+    const bool prefetches = has_many_records(table);
+    for (size_t i = 0; i < count; i++) {
+        char *record = pages[groups[i] / GROUP_PAGE_RECORDS] + groups[i] % GROUP_PAGE_RECORDS * record_bytes;
+        records[i] = record;
+        if (prefetches) __builtin_prefetch(record + record_bytes - 1, 1);
+    }
+}
+
+/* Finding groups */
+
+static Status find_in_array(GroupTable *table, uint32_t row_count) {
+    const uint64_t *keys = table->batch.words, entry_count = table->shape->layout.domain_size;
+    uint32_t *restrict array = table->array, *restrict groups = table->groups;
+    const bool prefetches = entry_count * sizeof *array > CACHED_BYTES;
+    for (size_t row = 0; row < row_count; row++) {
+        assert(keys[row] < entry_count);
+        if (prefetches && row + PREFETCH_DISTANCE < row_count)
+            __builtin_prefetch(&array[keys[row + PREFETCH_DISTANCE]]);
+        if (array[keys[row]] == 0) {
+            uint64_t *record;
+            TRY(add_group(table, row, 1, &record));
+            array[keys[row]] = table->group_count;
+        }
+        groups[row] = array[keys[row]] - 1;
+    }
+    return STATUS_OK;
+}
+
+/* Lists the rows that differ from the one before. Returns NULL if too few repeat it for that to pay. */
+static const uint32_t *find_runs(GroupTable *table, uint32_t row_count, uint32_t *run_count) {
+    *run_count = row_count;
+    if (row_count <= SMALL_BATCH_ROWS || table->batches_until_run_check-- > 0) return NULL;
+    uint64_t *restrict differences = memset(table->hashes, 0, row_count * sizeof *table->hashes);
+    for (size_t word = 0; word < table->shape->layout.word_count; word++) {
+        const uint64_t *words = table->batch.words + word * table->batch.stride;
+        for (size_t row = 1; row < row_count; row++) differences[row] |= words[row] ^ words[row - 1];
+    }
+    differences[0] = 1;
+    uint32_t count = 0, *restrict starts = table->run_starts;
+    for (uint32_t row = 0; row < row_count; row++) {
+        starts[count] = row;
+        count += differences[row] != 0;
+    }
+    bool pays = count < row_count / 4 * 3;
+    table->batches_until_run_check = pays ? 0 : RUN_CHECK_INTERVAL;
+    if (pays) *run_count = count;
+    return pays ? starts : NULL;
+}
+
+/* A probe misses the cache twice, on the slot and on the record. Each gets a pass that starts all the misses at once.
+ */
+static void prefetch_probes(const GroupTable *table, uint32_t count) {
+    const uint64_t *slots = table->slots, *hashes = table->hashes;
+    const uint32_t shift = 64 - table->slot_bits;
+    if (sizeof *slots << table->slot_bits <= CACHED_BYTES) return;
+    for (size_t i = 0; i < count; i++) __builtin_prefetch(&slots[hashes[i] >> shift]);
+    if (!has_many_records(table)) return;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t slot = slots[hashes[i] >> shift];
+        uint32_t is_likely = slot_matches_hash(slot, hashes[i]) & (slot != 0);
+        __builtin_prefetch(group_table_record(table, slot_group(slot) & -is_likely));
+    }
+}
+
+static ALWAYS_INLINE Status probe(GroupTable *table, const Vector *keys, const uint32_t *rows, uint32_t count,
+                                  uint32_t first_text_word, uint32_t word_count) {
+    const KeyBatch batch = table->batch;
+    const uint64_t *hashes = table->hashes;
+    uint64_t *slots = table->slots;
+    const uint32_t shift = 64 - table->slot_bits;
+    const size_t mask = ((size_t)1 << table->slot_bits) - 1;
+    for (size_t i = 0; i < count; i++) {
+        size_t row = rows == NULL ? i : rows[i], position = hashes[i] >> shift;
+        for (; slots[position] != 0; position = (position + 1) & mask) {
+            if (!slot_matches_hash(slots[position], hashes[i])) continue;
+            const uint64_t *record = (const uint64_t *)group_table_record(table, slot_group(slots[position]));
+            if (LIKELY(key_words_equal(record, batch.words + row, batch.stride, first_text_word, word_count))) break;
+        }
+        if (slots[position] == 0) {
+            uint64_t *record;
+            TRY(add_group(table, row, word_count, &record));
+            if (first_text_word < word_count)
+                TRY(key_layout_own_texts(&table->shape->layout, keys, table->arena, record));
+            slots[position] = (hashes[i] & ~(uint64_t)UINT32_MAX) | table->group_count;
+        }
+        table->groups[row] = slot_group(slots[position]);
+    }
+    return STATUS_OK;
+}
+
+static Status probe_any(GroupTable *table, const Vector *keys, const uint32_t *rows, uint32_t count) {
+    uint32_t first_text_word = table->shape->layout.first_text_word, word_count = table->shape->layout.word_count;
+    if (word_count == 1) return probe(table, keys, rows, count, 1, 1);
+    if (word_count == 2 && first_text_word == 2) return probe(table, keys, rows, count, 2, 2);
+    if (word_count == 2) return probe(table, keys, rows, count, 0, 2);
+    return probe(table, keys, rows, count, first_text_word, word_count);
+}
+
+static Status find_in_slots(Worker *worker, GroupTable *table, const Vector *keys, uint32_t row_count) {
+    uint32_t count;
+    const uint32_t *rows = find_runs(table, row_count, &count);
+    TRY(reserve_slots(worker, table, count));
+    key_layout_hash(&table->shape->layout, table->batch, rows, count, table->hashes);
+    prefetch_probes(table, count);
+    if (rows == NULL) return probe_any(table, keys, NULL, count);
+    uint32_t *groups = memset(table->groups, 0xFF, row_count * sizeof *table->groups), group = 0;
+    TRY(probe_any(table, keys, rows, count));
+    for (size_t row = 0; row < row_count; row++) groups[row] = group = groups[row] == UINT32_MAX ? group : groups[row];
+    return STATUS_OK;
+}
+
+static Status reserve_batch(GroupTable *table, uint32_t row_count) {
+    if (row_count <= table->batch.stride) return STATUS_OK;
+    size_t capacity = row_count <= SMALL_BATCH_ROWS ? SMALL_BATCH_ROWS : BATCH_ROWS;
+    TRY(ARENA_BUFFER(table->arena, table->batch.words, capacity * table->shape->layout.word_count));
+    TRY(ARENA_BUFFER(table->arena, table->groups, capacity));
+    TRY(ARENA_BUFFER(table->arena, table->hashes, capacity));
+    TRY(ARENA_BUFFER(table->arena, table->run_starts, capacity));
+    table->batch.stride = capacity;
+    return STATUS_OK;
+}
+
+Status group_table_add(Worker *worker, GroupTable *table, const Vector *keys, uint32_t row_count) {
+    assert(row_count > 0 && row_count <= BATCH_ROWS);
+    TRY(reserve_batch(table, row_count));
+    key_layout_encode(&table->shape->layout, keys, row_count, table->batch);
+    table->seen_rows += row_count;
+    if (table->array == NULL && array_pays(table)) TRY(group_table_use_array(worker, table));
+    return table->array != NULL ? find_in_array(table, row_count) : find_in_slots(worker, table, keys, row_count);
+}

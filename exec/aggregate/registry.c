@@ -1,0 +1,292 @@
+/* exec/aggregate/registry.c: the table of aggregate functions, and the binding of a call to one. */
+#include "exec/aggregate/accumulator.h"
+#include "exec/aggregate/listing.h"
+#include "exec/function.h"
+
+/* Binders. Each leaves call->type as TYPE_NULL if it does not take such arguments. */
+
+static Type argument_type(const AggregateCall *call, uint32_t index) { return call->arguments.items[index]->type; }
+
+static bool takes_any_type(const AggregateCall *call, uint32_t index) {
+    return argument_type(call, index).id == TYPE_NULL || call->arguments.items[index]->is_untyped;
+}
+
+static bool is_number(const AggregateCall *call, uint32_t index) {
+    return type_is_numeric(argument_type(call, index)) || takes_any_type(call, index);
+}
+
+static Status cast_argument(Worker *worker, AggregateCall *call, uint32_t index, TypeId type) {
+    Expression **argument = &call->arguments.items[index];
+    return cast_bind(worker, *argument, type_of(type), CAST_EXPLICIT, argument);
+}
+
+/* Casts every argument to the type, which is also the result's. */
+static Status bind_all_as(Worker *worker, AggregateCall *call, TypeId type) {
+    for (uint32_t i = 0; i < call->arguments.count; i++) TRY(cast_argument(worker, call, i, type));
+    call->type = type_of(type);
+    return STATUS_OK;
+}
+
+static Status bind_count(Worker *worker, AggregateCall *call) {
+    call->type = type_of(TYPE_BIGINT);
+    return STATUS_OK;
+}
+
+static Status bind_choice(Worker *worker, AggregateCall *call) {
+    if (argument_type(call, 0).id == TYPE_NULL) TRY(cast_argument(worker, call, 0, TYPE_INTEGER));
+    call->type = argument_type(call, 0);
+    return STATUS_OK;
+}
+
+static Status bind_doubles(Worker *worker, AggregateCall *call) {
+    for (uint32_t i = 0; i < call->arguments.count; i++)
+        if (!is_number(call, i)) return STATUS_OK;
+    return bind_all_as(worker, call, TYPE_DOUBLE);
+}
+
+static Status bind_sum(Worker *worker, AggregateCall *call) {
+    if (argument_type(call, 0).id == TYPE_NULL) TRY(cast_argument(worker, call, 0, TYPE_INTEGER));
+    Type type = argument_type(call, 0);
+    switch (type.id) {
+    case TYPE_SMALLINT:
+    case TYPE_INTEGER: call->type = type_of(TYPE_BIGINT); return STATUS_OK;
+    case TYPE_BIGINT:
+    case TYPE_DECIMAL: call->type = type_decimal(MAX_DECIMAL_PRECISION, type.scale); return STATUS_OK;
+    case TYPE_INTERVAL: call->type = type; return STATUS_OK;
+    default: return bind_doubles(worker, call);
+    }
+}
+
+static Status bind_average(Worker *worker, AggregateCall *call) {
+    TRY(bind_sum(worker, call));
+    if (type_is_numeric(call->type)) call->type = type_of(TYPE_DOUBLE);
+    return STATUS_OK;
+}
+
+static Status bind_boolean(Worker *worker, AggregateCall *call) {
+    if (argument_type(call, 0).id != TYPE_BOOLEAN && !takes_any_type(call, 0)) return STATUS_OK;
+    return bind_all_as(worker, call, TYPE_BOOLEAN);
+}
+
+static Status bind_bits(Worker *worker, AggregateCall *call) {
+    if (takes_any_type(call, 0)) return bind_all_as(worker, call, TYPE_INTEGER);
+    if (type_is_integer(argument_type(call, 0))) call->type = argument_type(call, 0);
+    return STATUS_OK;
+}
+
+static Status bind_concatenation(Worker *worker, AggregateCall *call) {
+    return bind_all_as(worker, call, TYPE_VARCHAR);
+}
+
+static Status bind_quantile(Worker *worker, AggregateCall *call) {
+    if (call->arguments.count > 1) {
+        const Expression *fraction = call->arguments.items[1];
+        if (!is_number(call, 1)) return STATUS_OK;
+        if (expression_contains(fraction, EXPRESSION_COLUMN) || expression_is_volatile(fraction))
+            return FAIL_AT(worker->error, SQLSTATE_UNSUPPORTED, fraction->position_bytes,
+                           "a fraction of %s that is not constant is not supported", aggregate_name(call));
+        TRY(cast_argument(worker, call, 1, TYPE_DOUBLE));
+    }
+    return call->function->holistic == HOLISTIC_CONTINUOUS ? bind_doubles(worker, call) : bind_choice(worker, call);
+}
+
+static Status bind_median(Worker *worker, AggregateCall *call) {
+    return is_number(call, 0) ? bind_doubles(worker, call) : bind_choice(worker, call);
+}
+
+/* A function of `count` arguments, none of which may be NULL. */
+#define STRICT(binder, count) \
+    .bind = (binder), .min_arguments = (count), .max_arguments = (count), .strict_count = (count)
+#define USES(name) .accumulators = {&name##_accumulator}
+#define ADDS(name)                                                                                             \
+    .accumulators = {&integer_##name##_accumulator, &double_##name##_accumulator, &wide_##name##_accumulator}, \
+    .interval_accumulator = &interval_##name##_accumulator
+#define COMPARES(name)                                                                        \
+    .accumulators = {&integer_##name##_accumulator, &name##_accumulator, &name##_accumulator, \
+                     &text_##name##_accumulator},                                             \
+    .ignores_repeats = true
+
+// clang-format off
+static const AggregateFunction functions[] = {
+    {{"any_value", "any_value(value)", "One of the values that are not NULL."},
+     STRICT(bind_choice, 1), USES(first), .ignores_repeats = true, .depends_on_order = true},
+    {{"arg_max", "arg_max(value, key)", "The value in the row with the greatest key."},
+     STRICT(bind_choice, 2), USES(arg_max), .ignores_repeats = true, .depends_on_order = true},
+    {{"arg_min", "arg_min(value, key)", "The value in the row with the least key."},
+     STRICT(bind_choice, 2), USES(arg_min), .ignores_repeats = true, .depends_on_order = true},
+    {{"avg", "avg(number or interval)", "The mean, as a DOUBLE or an INTERVAL."},
+     STRICT(bind_average, 1), ADDS(average)},
+    {{"bit_and", "bit_and(integer)", "The bits that are set in every value."},
+     STRICT(bind_bits, 1), USES(bit_and), .ignores_repeats = true},
+    {{"bit_or", "bit_or(integer)", "The bits that are set in any value."},
+     STRICT(bind_bits, 1), USES(bit_or), .ignores_repeats = true},
+    {{"bool_and", "bool_and(boolean)", "Whether every value is true."},
+     STRICT(bind_boolean, 1), COMPARES(min)},
+    {{"bool_or", "bool_or(boolean)", "Whether any value is true."},
+     STRICT(bind_boolean, 1), COMPARES(max)},
+    {{"corr", "corr(number, number)", "Pearson's correlation; NULL if either side is constant."},
+     STRICT(bind_doubles, 2), USES(corr)},
+    {{"count", "count(* or value)", "The number of rows, or of values that are not NULL."},
+     .bind = bind_count, .max_arguments = 1, .strict_count = 1, USES(count)},
+    {{"covar_pop", "covar_pop(number, number)", "The covariance of a population."},
+     STRICT(bind_doubles, 2), USES(covar_pop)},
+    {{"covar_samp", "covar_samp(number, number)", "The covariance of a sample; NULL for one row."},
+     STRICT(bind_doubles, 2), USES(covar_samp)},
+    {{"every", "every(boolean)", "The same as bool_and."},
+     STRICT(bind_boolean, 1), COMPARES(min)},
+    {{"first", "first(value)", "The value in the first row, even if it is NULL."},
+     .bind = bind_choice, .min_arguments = 1, .max_arguments = 1, USES(first), .depends_on_order = true},
+    {{"last", "last(value)", "The value in the last row, even if it is NULL."},
+     .bind = bind_choice, .min_arguments = 1, .max_arguments = 1, USES(last), .depends_on_order = true},
+    {{"max", "max(value)", "The greatest value."},
+     STRICT(bind_choice, 1), COMPARES(max)},
+    {{"median", "median(value)", "The middle value. Of two, the mean if they are numbers, or else the lesser."},
+     STRICT(bind_median, 1), .holistic = HOLISTIC_CONTINUOUS},
+    {{"min", "min(value)", "The least value."},
+     STRICT(bind_choice, 1), COMPARES(min)},
+    {{"mode", "mode(value), mode() WITHIN GROUP (ORDER BY value)",
+      "The most frequent value; of several, the first in order."},
+     STRICT(bind_choice, 1), .holistic = HOLISTIC_MODE, .allows_within_group = true},
+    {{"percentile_cont", "percentile_cont(fraction) WITHIN GROUP (ORDER BY number)", "The same as quantile_cont."},
+     STRICT(bind_quantile, 2), .holistic = HOLISTIC_CONTINUOUS,
+     .allows_within_group = true, .needs_within_group = true},
+    {{"percentile_disc", "percentile_disc(fraction) WITHIN GROUP (ORDER BY value)", "The same as quantile_disc."},
+     STRICT(bind_quantile, 2), .holistic = HOLISTIC_DISCRETE,
+     .allows_within_group = true, .needs_within_group = true},
+    {{"quantile_cont", "quantile_cont(number, fraction)",
+      "The quantile, interpolated between neighbours, as a DOUBLE."},
+     STRICT(bind_quantile, 2), .holistic = HOLISTIC_CONTINUOUS},
+    {{"quantile_disc", "quantile_disc(value, fraction)",
+      "The first value in order that reaches the fraction of the rows."},
+     STRICT(bind_quantile, 2), .holistic = HOLISTIC_DISCRETE},
+    {{"stddev", "stddev(number)", "The same as stddev_samp."},
+     STRICT(bind_doubles, 1), USES(stddev_samp)},
+    {{"stddev_pop", "stddev_pop(number)", "The standard deviation of a population."},
+     STRICT(bind_doubles, 1), USES(stddev_pop)},
+    {{"stddev_samp", "stddev_samp(number)", "The standard deviation of a sample; NULL for one row."},
+     STRICT(bind_doubles, 1), USES(stddev_samp)},
+    {{"string_agg", "string_agg(value[, separator])", "The values as text, joined by the separator or else by commas."},
+     .bind = bind_concatenation, .min_arguments = 1, .max_arguments = 2, .strict_count = 1,
+     .holistic = HOLISTIC_CONCATENATION, .depends_on_order = true},
+    {{"sum", "sum(number or interval)", "The total, which is exact for integers and decimals."},
+     STRICT(bind_sum, 1), ADDS(sum)},
+    {{"var_pop", "var_pop(number)", "The variance of a population."},
+     STRICT(bind_doubles, 1), USES(var_pop)},
+    {{"var_samp", "var_samp(number)", "The variance of a sample; NULL for one row."},
+     STRICT(bind_doubles, 1), USES(var_samp)},
+    {{"variance", "variance(number)", "The same as var_samp."},
+     STRICT(bind_doubles, 1), USES(var_samp)},
+};
+// clang-format on
+
+size_t aggregate_function_count(void) { return COUNT_OF(functions); }
+FunctionDescription aggregate_function_describe(size_t index) { return functions[index].about; }
+
+static const AggregateFunction *find_function(const char *name) {
+    for (const AggregateFunction *function = functions; function < functions + COUNT_OF(functions); function++)
+        if (function->about.name[0] == name[0] && strcmp(function->about.name, name) == 0) return function;
+    return NULL;
+}
+
+bool aggregate_exists(const char *name) { return find_function(name) != NULL; }
+const char *aggregate_name(const AggregateCall *call) { return call->function->about.name; }
+bool aggregate_ignores_repeats(const AggregateCall *call) {
+    return call->is_distinct || call->function->ignores_repeats;
+}
+bool aggregate_is_zero_when_empty(const AggregateCall *call) { return call->function->bind == bind_count; }
+
+const Accumulator *aggregate_accumulator(const AggregateCall *call) {
+    const AggregateFunction *function = call->function;
+    if (function->accumulators[1] == NULL) return function->accumulators[0];
+    Type type = argument_type(call, 0);
+    if (type.id == TYPE_INTERVAL && function->interval_accumulator != NULL) return function->interval_accumulator;
+    return function->accumulators[type_form(type)];
+}
+
+const uint8_t *aggregate_find_skipped_rows(const AggregateCall *call, const Vector *arguments, const Vector *filter,
+                                           size_t count, uint8_t *buffer) {
+    const uint8_t *skipped = NULL;
+    if (call->filter != NULL) {
+        for (size_t row = 0; row < count; row++)
+            buffer[row] = (filter->integers[row] == 0) | vector_is_null(filter, row);
+        skipped = buffer;
+    }
+    for (uint32_t i = 0; i < MIN(call->arguments.count, call->function->strict_count); i++) {
+        const uint8_t *nulls = arguments[i].nulls;
+        if (nulls == NULL || memchr(nulls, 1, count) == NULL) continue;
+        for (size_t row = 0; skipped != NULL && row < count; row++) buffer[row] = skipped[row] | nulls[row];
+        skipped = skipped == NULL ? nulls : buffer;
+    }
+    return skipped;
+}
+
+Status aggregate_refuse_arguments(Worker *worker, const FunctionDescription *about, const AggregateCall *call,
+                                  int32_t position_bytes) {
+    StringBuilder types = {0};
+    TRY(string_append(worker->arena, &types, "", 0));
+    for (uint32_t i = 0; i < call->arguments.count; i++)
+        TRY(string_append_format(worker->arena, &types, "%s%s", i > 0 ? ", " : "",
+                                 type_name(argument_type(call, i)).text));
+    error_set(worker->error, SQLSTATE_UNDEFINED_FUNCTION, position_bytes, "function %s(%s) does not exist", about->name,
+              types.bytes);
+    return HINT(worker->error, "Write %s.", about->signature);
+}
+
+/* Makes the ordered value the first argument, as in quantile_cont. Of the ORDER BY, only a DESC is left to matter. */
+static Status absorb_within_group(Worker *worker, int32_t position_bytes, AggregateCall *call) {
+    if (call->order.count != 1 || call->is_distinct)
+        return FAIL_AT(worker->error, SQLSTATE_SYNTAX, position_bytes,
+                       "%s takes exactly one key in WITHIN GROUP, and no DISTINCT", aggregate_name(call));
+    ExpressionList arguments = {0};
+    TRY(LIST_APPEND(worker->arena, arguments, call->order.items[0].expression));
+    for (uint32_t i = 0; i < call->arguments.count; i++)
+        TRY(LIST_APPEND(worker->arena, arguments, call->arguments.items[i]));
+    call->arguments = arguments;
+    if (!call->order.items[0].order.is_descending) call->order.count = 0;
+    return STATUS_OK;
+}
+
+static Status check_distinct_order(Worker *worker, const AggregateCall *call) {
+    for (uint32_t key = 0; key < call->order.count; key++) {
+        const Expression *expression = call->order.items[key].expression;
+        bool is_argument = false;
+        for (uint32_t i = 0; i < call->arguments.count; i++)
+            is_argument |= expression_equals(expression, call->arguments.items[i]);
+        if (!is_argument)
+            return FAIL_AT(worker->error, SQLSTATE_INVALID_REFERENCE, expression->position_bytes,
+                           "in an aggregate with DISTINCT, ORDER BY expressions must appear in the argument list");
+    }
+    return STATUS_OK;
+}
+
+/* Drops the DISTINCT and the ORDER BY where they change nothing, and gives distinct rows an order where one shows. */
+static Status settle_modifiers(Worker *worker, AggregateCall *call) {
+    const AggregateFunction *function = call->function;
+    if (call->is_distinct) TRY(check_distinct_order(worker, call));
+    if (!function->depends_on_order) call->order.count = 0;
+    if (function->ignores_repeats || function->strict_count == 0) call->is_distinct = false;
+    if (!call->is_distinct || !function->depends_on_order || call->order.count > 0) return STATUS_OK;
+    return LIST_APPEND(worker->arena, call->order, (SortKey){.expression = call->arguments.items[0]});
+}
+
+Status aggregate_bind(Worker *worker, const char *name, bool is_within_group, int32_t position_bytes,
+                      AggregateCall *call) {
+    const AggregateFunction *function = call->function = find_function(name);
+    if (function == NULL)
+        return FAIL_AT(worker->error, SQLSTATE_UNDEFINED_FUNCTION, position_bytes,
+                       "aggregate function %s does not exist", name);
+    if (is_within_group ? !function->allows_within_group : function->needs_within_group) {
+        error_set(worker->error, SQLSTATE_WRONG_OBJECT_TYPE, position_bytes, "%s %s WITHIN GROUP", name,
+                  is_within_group ? "cannot have" : "needs");
+        return HINT(worker->error, "Write %s.", function->about.signature);
+    }
+    if (is_within_group) TRY(absorb_within_group(worker, position_bytes, call));
+    uint32_t count = call->arguments.count;
+    call->type = type_of(TYPE_NULL);
+    if (count >= MAX(function->min_arguments, call->is_distinct) && count <= function->max_arguments) {
+        if (!is_within_group) TRY(settle_modifiers(worker, call));
+        TRY(function->bind(worker, call));
+    }
+    if (call->type.id != TYPE_NULL) return STATUS_OK;
+    return aggregate_refuse_arguments(worker, &function->about, call, position_bytes);
+}
