@@ -135,6 +135,7 @@ MUST_CHECK Status runner_choose(const AstStatement *syntax, const Runner **out, 
 MUST_CHECK Status result_reserve(graindb_result *result, const Execution *execution);
 void result_open(graindb_result *result, Workspace *workspace, const Execution *execution);
 MUST_CHECK Status result_drain(graindb_result *result); /* computes the remaining rows and discards them */
+Status result_fail(graindb_result *result);             /* ends it with the connection's error */
 /* Computes the remaining rows of every open result, so that tables may change. A result that fails reports it when it
  * is next fetched. */
 void result_detach_all(graindb_connection *connection);

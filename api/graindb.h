@@ -122,6 +122,29 @@ GRAINDB_API const uint8_t *graindb_column_nulls(const graindb_result *result, si
 /* A value of any type as SQL prints it; `bytes` is NULL for a NULL. Lasts until the next call for the same column. */
 GRAINDB_API graindb_text graindb_value_text(graindb_result *result, size_t column, size_t row);
 
+/* Bulk transfer. An append is one statement: all of its rows go in, or none. Values are converted to their columns'
+ * types as by INSERT, and columns that are not given get their defaults. Names are given without quotes. */
+
+typedef struct {
+    const char *name;     /* of the table's column; NULL for the one at this position */
+    graindb_type type;    /* of `values`; DECIMAL, INTERVAL and UUID values are given as VARCHAR */
+    const void *values;   /* int64_t, double or graindb_text, as in a result */
+    const uint8_t *nulls; /* not 0 for each NULL row; may be NULL */
+} graindb_array;
+
+GRAINDB_API graindb_status graindb_append(graindb_connection *connection, const char *table,
+                                          const graindb_array *columns, size_t column_count, size_t row_count);
+
+struct ArrowArrayStream; /* of the Arrow C stream interface; any Arrow library defines it */
+
+/* Appends a stream's record batches by column name, and creates the table if there is none. Releases the stream, also
+ * on failure. The stream may read a result of this connection, but must not run statements on it. */
+GRAINDB_API graindb_status graindb_append_arrow(graindb_connection *connection, const char *table,
+                                                struct ArrowArrayStream *stream);
+/* Fills `stream` to fetch the result's remaining rows. The result must stay open while the stream is read. The arrays
+ * that it yields are independent of the database, and do not count against memory_limit. */
+GRAINDB_API void graindb_result_arrow(graindb_result *result, struct ArrowArrayStream *stream);
+
 #ifdef __cplusplus
 }
 #endif

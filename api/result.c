@@ -44,7 +44,7 @@ static void end_stream(graindb_result *result) {
     transaction_release_lock(connection);
 }
 
-static Status fail_result(graindb_result *result) {
+Status result_fail(graindb_result *result) {
     if (result->cursor != NULL) end_stream(result);
     result->failure = result->connection->error;
     result->has_failed = true;
@@ -74,7 +74,7 @@ void result_detach_all(graindb_connection *connection) {
     int64_t start_microseconds = context->start_microseconds;
     while (connection->streams != NULL) {
         graindb_result *result = connection->streams;
-        if (collect_rest(result) != STATUS_OK) (void)fail_result(result);
+        if (collect_rest(result) != STATUS_OK) result_fail(result);
         error_clear(&connection->error);
     }
     context->deadline_nanoseconds = deadline_nanoseconds;
@@ -124,7 +124,7 @@ graindb_status graindb_fetch(graindb_result *result, size_t *row_count) {
     if (result->cursor == NULL)
         fetch_from_rows(result);
     else if (fetch_from_cursor(result) != STATUS_OK)
-        return public_status(fail_result(result));
+        return public_status(result_fail(result));
     *row_count = result->batch_row_count;
     return GRAINDB_OK;
 }

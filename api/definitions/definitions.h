@@ -65,6 +65,7 @@ Definition *joins_find(const Catalog *catalog, const Table *table, Columns colum
 
 /* table.c */
 
+MUST_CHECK Status table_define(Execution *execution, AstName name, Table **out); /* with no columns yet */
 MUST_CHECK Status table_define_column(Execution *execution, Table *table, const AstColumn *syntax);
 
 /* view.c */

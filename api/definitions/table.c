@@ -31,16 +31,20 @@ Status table_define_column(Execution *execution, Table *table, const AstColumn *
     return constraints_add_default(execution, table, table->columns[table->column_count - 1], syntax->default_value);
 }
 
+Status table_define(Execution *execution, AstName name, Table **out) {
+    TRY(definition_check_relation_name(execution, name));
+    TRY(table_create(execution->worker, name.text, out));
+    Definition draft = {.kind = DEFINITION_TABLE, .name = (*out)->name, .table = *out};
+    return definition_add(execution, &draft, NULL);
+}
+
 /* A table of no columns under the statement's name, in place of an old one for OR REPLACE. */
 static Status start_table(Execution *execution, Table **out) {
     const AstCreate *syntax = &execution->syntax->create;
     Definition *old = catalog_find_relation(execution->catalog, syntax->name.text);
     if (syntax->or_replace && old != NULL && old->kind == DEFINITION_TABLE)
         TRY(drop_relations(execution, &old, 1, false));
-    TRY(definition_check_relation_name(execution, syntax->name));
-    TRY(table_create(execution->worker, syntax->name.text, out));
-    return definition_add(execution, &(Definition){.kind = DEFINITION_TABLE, .name = (*out)->name, .table = *out},
-                          NULL);
+    return table_define(execution, syntax->name, out);
 }
 
 static Status create_from_elements(Execution *execution) {
