@@ -5,3 +5,4 @@ engine_sources += files(
 engine_sources += files(
   'profile.c',
 )
+subdir('rewrite')

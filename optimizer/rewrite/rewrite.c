@@ -1,0 +1,162 @@
+/* optimizer/rewrite/rewrite.c: finds a query's trees, and runs on each the passes that it gives work to. A plain
+ * select-project-join query gives none, and pays for one walk. */
+#include "optimizer/rewrite/rewrite.h"
+
+#include "optimizer/rewrite/passes/passes.h"
+#include "optimizer/rewrite/unnest/unnest.h"
+
+/* What a tree contains: a bit for each PlanKind, and these. */
+#define HAS(kind) (1U << PLAN_##kind)
+enum {
+    HAS_OUTER_JOIN = HAS(UNION) << 1, /* any but an inner one */
+    HAS_GROUPS = HAS(UNION) << 2,
+    HAS_LOGIC = HAS(UNION) << 3, /* a condition with AND, OR, NOT or CASE on top */
+};
+
+typedef struct {
+    Plan **root;
+    SharedPlan *shared; /* that it is the plan or the step of, or NULL */
+    ColumnList *results;
+    unsigned contents;
+} Tree;
+
+typedef struct {
+    Rewriter *rewriter;
+    uint32_t number;
+    LIST(Tree) trees; /* each after all that it reads */
+    Tree *current;
+    bool has_stray_frontier; /* in a CTE inside a recursive step, which unnesting writes out in place */
+} Survey;
+
+static Status survey_tree(Survey *survey, Tree tree);
+
+static bool is_first_visit(const Survey *survey, RewriteNotes *notes) {
+    bool is_first = notes->survey != survey->number;
+    notes->survey = survey->number;
+    return is_first;
+}
+
+static Status survey_expression(void *argument, Expression **slot) {
+    Survey *survey = argument;
+    if ((*slot)->kind != EXPRESSION_SUBQUERY) return visit_arguments(survey->rewriter, slot, survey_expression, survey);
+    Subquery *subquery = (*slot)->subquery;
+    assert(subquery->notes.is_closed);
+    if (!is_first_visit(survey, &subquery->notes)) return STATUS_OK;
+    ColumnList *results;
+    TRY(ARENA_NEW(survey->rewriter->arena, results));
+    if (subquery->kind == SUBQUERY_SCALAR) TRY(LIST_APPEND(survey->rewriter->arena, *results, subquery->column));
+    return survey_tree(survey, (Tree){.root = &subquery->plan, .results = results});
+}
+
+static Status survey_shared(Survey *survey, SharedPlan *shared) {
+    if (!is_first_visit(survey, &shared->notes)) return STATUS_OK;
+    shared->notes.is_closed = true;
+    TRY(survey_tree(survey, (Tree){.root = &shared->plan, .shared = shared, .results = &shared->columns}));
+    if (shared->step == NULL) return STATUS_OK;
+    return survey_tree(survey, (Tree){.root = &shared->step, .shared = shared, .results = &shared->step_columns});
+}
+
+static bool has_logic(const Plan *node) {
+    for (uint32_t i = 0; i < node->conditions.count; i++) {
+        ExpressionKind kind = node->conditions.items[i]->kind;
+        if (kind == EXPRESSION_AND || kind == EXPRESSION_OR || kind == EXPRESSION_NOT || kind == EXPRESSION_CASE)
+            return true;
+    }
+    return false;
+}
+
+static Status survey_node(Survey *survey, Plan *node) {
+    TRY(worker_check_stack(survey->rewriter->worker));
+    Tree *tree = survey->current;
+    tree->contents |= 1U << node->kind;
+    if (node->kind == PLAN_JOIN && node->join.kind != JOIN_INNER) tree->contents |= HAS_OUTER_JOIN;
+    if (node->kind == PLAN_AGGREGATE && node->aggregate.keys.count > 0) tree->contents |= HAS_GROUPS;
+    if (has_logic(node)) tree->contents |= HAS_LOGIC;
+    if (node->kind == PLAN_SHARED) TRY(survey_shared(survey, node->shared));
+    if (node->kind == PLAN_FRONTIER && node->shared != tree->shared) survey->has_stray_frontier = true;
+    for (uint32_t i = 0; i < node->inputs.count; i++) TRY(survey_node(survey, node->inputs.items[i]));
+    if (!survey->rewriter->query->needs_unnesting) return STATUS_OK;
+    return plan_visit_expressions(node, survey_expression, survey);
+}
+
+static Status survey_tree(Survey *survey, Tree tree) {
+    Tree *outer = survey->current;
+    survey->current = &tree;
+    Status status = survey_node(survey, *tree.root);
+    survey->current = outer;
+    TRY(status);
+    return LIST_APPEND(survey->rewriter->arena, survey->trees, tree);
+}
+
+static Status survey_query(Survey *survey) {
+    Query *query = survey->rewriter->query;
+    *survey = (Survey){.rewriter = survey->rewriter, .number = survey->number + 1};
+    return survey_tree(survey, (Tree){.root = &query->root, .results = &query->outputs});
+}
+
+static Status unnest_and_survey(Survey *survey) {
+    if (!survey->rewriter->query->needs_unnesting) {
+        TRY(survey_query(survey));
+        if (!survey->has_stray_frontier) return STATUS_OK;
+    }
+    TRY(unnest_query(survey->rewriter));
+    TRY(survey_query(survey));
+    if (!survey->has_stray_frontier) return STATUS_OK;
+    return FAIL(survey->rewriter->worker->error, SQLSTATE_UNSUPPORTED,
+                "a recursive query that reads the recursive query around it is not supported");
+}
+
+static Status simplify_conditions(Rewriter *rewriter, Plan *node) {
+    TRY(rewriter_descend(rewriter));
+    for (uint32_t i = 0; i < node->inputs.count; i++) TRY(simplify_conditions(rewriter, node->inputs.items[i]));
+    if (!has_logic(node)) return STATUS_OK;
+    bool normalizes = pass_is_on(rewriter->settings, PASS_CONDITION_FORMS);
+    if (normalizes) TRY(normalize_conditions(rewriter, node));
+    if (!pass_is_on(rewriter->settings, PASS_OR_FACTORS)) return STATUS_OK;
+    uint32_t count_before = node->conditions.count;
+    TRY(factor_disjunctions(rewriter, node));
+    return normalizes && node->conditions.count != count_before ? normalize_conditions(rewriter, node) : STATUS_OK;
+}
+
+enum { NESTING = HAS_OUTER_JOIN | HAS_GROUPS | HAS(UNION) | HAS(WINDOW) };
+
+/* In order. A pass runs if the tree has one of its triggers. */
+static const struct {
+    Pass pass;
+    unsigned triggers;
+    Status (*run)(Rewriter *rewriter, Plan **root);
+} steps[] = {
+    {PASS_DISTINCT_ELISION, HAS_GROUPS, elide_distincts}, {PASS_OUTER_TO_INNER, HAS_OUTER_JOIN, simplify_outer_joins},
+    {PASS_FILTER_PUSHDOWN, NESTING, push_filters_down},   {PASS_EAGER_AGGREGATION, HAS_OUTER_JOIN, aggregate_eagerly},
+    {PASS_LIMIT_PUSHDOWN, HAS(UNION), push_limits_down},
+};
+
+static Status rewrite_tree(Rewriter *rewriter, const Tree *tree) {
+    if (tree->contents & HAS_LOGIC) TRY(simplify_conditions(rewriter, *tree->root));
+    for (size_t i = 0; i < COUNT_OF(steps); i++)
+        if ((tree->contents & steps[i].triggers) && pass_is_on(rewriter->settings, steps[i].pass))
+            TRY(steps[i].run(rewriter, tree->root));
+    return STATUS_OK;
+}
+
+static Status prune_trees(Rewriter *rewriter, const Survey *survey) {
+    if (survey->trees.count == 1 && !(survey->trees.items[0].contents & NESTING)) return STATUS_OK;
+    ColumnSet needed = {0};
+    for (uint32_t i = survey->trees.count; i-- > 0;) {
+        const Tree *tree = &survey->trees.items[i];
+        if (tree->shared != NULL && pass_is_on(rewriter->settings, PASS_UNUSED_COLUMNS))
+            TRY(drop_unused_shared_columns(rewriter, tree->shared, &needed));
+        TRY(columns_add_list(rewriter->arena, &needed, tree->results));
+        TRY(drop_unused_work(rewriter, tree->root, &needed));
+    }
+    return STATUS_OK;
+}
+
+Status rewrite_query(Worker *worker, const Settings *settings, Query *query) {
+    Rewriter rewriter = {.worker = worker, .arena = worker->arena, .settings = settings, .query = query};
+    Survey survey = {.rewriter = &rewriter};
+    TRY(unnest_and_survey(&survey));
+    for (uint32_t i = 0; i < survey.trees.count; i++) TRY(rewrite_tree(&rewriter, &survey.trees.items[i]));
+    TRY(prune_trees(&rewriter, &survey));
+    return rewriter.is_too_deep ? STATUS_ERROR : STATUS_OK;
+}

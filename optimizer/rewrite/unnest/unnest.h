@@ -1,0 +1,48 @@
+/* optimizer/rewrite/unnest/unnest.h: turns subqueries into joins, after Neumann and Kemper, "Unnesting Arbitrary
+ * Queries". No subquery is ever run once for each row.
+ *
+ *   isolate.c     closes what is uncorrelated, and makes sure that whatever stays open is reached from one place
+ *   unnest.c      walks a tree, and moves subqueries out of the places that have no single input to join to
+ *   subqueries.c  replaces a subquery expression with a lateral join; quantified.c adds the NULLs of ANY
+ *   lateral.c     makes a lateral join an ordinary one, by pull_up.c where that applies and else by domain.c
+ *
+ * The work goes from the outside in: a subquery is cut loose from the query around it before the subqueries inside it
+ * are looked at. So the left input of the join at hand is always closed, and can be computed on its own. */
+#pragma once
+
+#include "optimizer/rewrite/properties.h"
+#include "optimizer/rewrite/unnest/copy.h"
+
+MUST_CHECK Status unnest_query(Rewriter *rewriter);
+
+/* Unnests a closed plan. */
+MUST_CHECK Status unnest_plan(Rewriter *rewriter, Plan **slot);
+/* Unnests the expressions of a node that has one input, which is unnested already. */
+MUST_CHECK Status unnest_expressions(Rewriter *rewriter, Plan **slot);
+/* For a join whose left input is unnested already, and whose conditions have no open subquery. */
+MUST_CHECK Status unnest_lateral_join(Rewriter *rewriter, Plan **slot);
+/* Unnests and closes an open SCALAR or EXISTS subquery if it is uncorrelated. */
+MUST_CHECK Status close_if_uncorrelated(Rewriter *rewriter, Subquery *subquery);
+/* Replaces VALUES with projections, in which subqueries and outer columns need no rules of their own. */
+MUST_CHECK Status values_to_projections(Rewriter *rewriter, Plan **slot);
+
+/* For an ANY over the rows of `outer`: a condition that, where no row passes the test, is true exactly if the result
+ * is NULL. *out is NULL if it never is. */
+MUST_CHECK Status any_make_unknown_test(Rewriter *rewriter, const Plan *outer, Expression *any, Expression **out);
+/* Makes a test that no hash table can serve cheaper, keeping only whether the result is TRUE. */
+MUST_CHECK Status any_reduce_to_extremes(Rewriter *rewriter, Subquery *subquery, Expression **test);
+
+/* What ties a lateral join's right input to its left. */
+typedef struct {
+    Rewriter *rewriter;
+    Plan *join;
+    ColumnList outer_list; /* the left's columns that the right reads */
+    ColumnSet outer;
+    /* An aggregate without keys that need not yield its row for an empty input, as the join supplies it; or NULL. */
+    const Plan *padded_aggregate;
+} Correlation;
+
+bool correlation_can_be_pulled_up(const Correlation *correlation);
+/* Each closes the right input, and adds conditions to the join. */
+MUST_CHECK Status correlation_pull_up(const Correlation *correlation);
+MUST_CHECK Status correlation_push_domain(const Correlation *correlation);
