@@ -64,6 +64,7 @@ void graindb_disconnect(graindb_connection *connection) {
     statement_free(connection->spare_statement);
     workspace_free(connection->spare_workspace);
     context_free(connection->context);
+    table_free(budget, connection->rejects);
     arena_free(&connection->warning_arena);
     arena_free(&connection->profile_arena);
     memory_free(budget, (char *)connection->settings.join_order);

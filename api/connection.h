@@ -39,6 +39,8 @@ struct graindb_connection {
     UndoLog undo;
     graindb_result *streams; /* the results that still read tables, and so need the lock */
 
+    Table *rejects; /* see api/files/rejects.h; NULL until a load ignores errors */
+
     Arena profile_arena;
     LIST(ProfileStep) profile;
     bool is_profile_in_use; /* the running query shows the profile, so its own must not replace it */

@@ -73,4 +73,4 @@ MUST_CHECK Status execution_find_columns(Execution *execution, const Table *tabl
 extern const Runner insert_runner, update_runner, delete_runner, truncate_runner, integrity_check_runner;
 /* api/files/ */
 extern const Runner copy_from_runner, copy_to_runner;
-extern const TableFunction read_csv_function, suggest_joins_function;
+extern const TableFunction read_csv_function;

@@ -38,3 +38,13 @@ engine_sources += files(
   'system/series.c',
   'system/system.c',
 )
+engine_sources += files(
+  'files/copy_from.c',
+  'files/copy_to.c',
+  'files/key_names.c',
+  'files/key_search.c',
+  'files/options.c',
+  'files/read_csv.c',
+  'files/rejects.c',
+  'files/suggest_joins.c',
+)

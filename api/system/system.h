@@ -12,5 +12,7 @@ extern const SystemTable tables_table, columns_table, views_table, table_constra
 extern const Runner show_tables_runner, describe_runner;
 /* footprint.c */
 extern const SystemTable joins_table, storage_table;
+/* api/files/ */
+extern const SystemTable rejects_table, suggestions_table;
 /* schema.c */
 extern const SystemTable schema_table;

@@ -2,6 +2,7 @@ criterion = dependency('criterion', required: false, disabler: true)
 
 foreach name : [
   'base',
+  'csv',
   'edit',
   'convert',
 ]
