@@ -12,6 +12,7 @@ engine_dependencies = [
   compiler.find_library('m'),
   dependency('libutf8proc'),
   dependency('libpcre2-8'),
+  dependency('libmd'),
   dependency('zlib'),
   dependency('libzstd'),
 ]

@@ -1,0 +1,17 @@
+/* exec/functions/cast.h: the parts of casting that only this folder needs. See exec/function.h for the rest. */
+#pragma once
+
+#include "exec/function.h"
+
+/* Converts a number to another numeric type, or a DATE or TIMESTAMP to the other. False if it is out of range. */
+bool cast_plain_value(Type from, Type to, const Value *value, Value *out);
+
+/* Casts an exact number to a DECIMAL of 38 digits and no smaller scale. A value that is too large becomes 10^38 with
+ * its sign, which is of use only for comparing it with a value that is not. */
+MUST_CHECK Status cast_bind_saturating(Worker *worker, Expression *input, Type type, Expression **out);
+
+/* The numeric type for an untyped expression that meets a number of type `other`. It never rounds a literal. */
+Type cast_find_number_type(const Expression *untyped, Type other);
+
+/* The DECIMAL that holds an exact expression: for an integer constant, only as many digits as it has. */
+Type cast_find_decimal_type(const Expression *expression);

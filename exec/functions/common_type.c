@@ -1,0 +1,163 @@
+/* Brings several expressions to one type, or near enough to it to compare them. */
+#include "base/convert/syntax.h"
+#include "base/datetime.h"
+#include "base/decimal.h"
+#include "exec/functions/cast.h"
+#include "exec/functions/registry.h"
+
+/* The fraction that a text parameter may have where a DECIMAL is needed, its value being unknown. */
+enum { PARAMETER_SCALE = 18 };
+
+Type cast_find_number_type(const Expression *untyped, Type other) {
+    Type type;
+    if (expression_is_known(untyped))
+        return other.id != TYPE_REAL && number_find_type(text_trim_blanks(untyped->constant.text), &type) ? type
+                                                                                                          : other;
+    if (other.id == TYPE_DECIMAL) return type_decimal(MAX_DECIMAL_PRECISION, MAX(other.scale, PARAMETER_SCALE));
+    return type_is_integer(other) ? type_of(TYPE_BIGINT) : other;
+}
+
+Type cast_find_decimal_type(const Expression *expression) {
+    if (!type_is_integer(expression->type) || expression->kind != EXPRESSION_CONSTANT)
+        return decimal_type_for(expression->type);
+    return type_decimal(expression->constant.is_null ? 1 : decimal_count_digits(expression->constant.integer), 0);
+}
+
+/* The common type of the expressions seen so far. All zero is none. */
+typedef struct {
+    Type type;
+    int whole_digits, scale; /* that the exact numbers among them need, should the type be DECIMAL */
+} Union;
+
+/* False if the expression has no type in common with the others. */
+static bool union_add(Union *all, const Expression *expression) {
+    Type type = expression->type;
+    if (type.id == TYPE_NULL) return true;
+    if (type_is_exact(type)) {
+        Type decimal = cast_find_decimal_type(expression);
+        all->whole_digits = MAX(all->whole_digits, decimal.precision - decimal.scale);
+        all->scale = MAX(all->scale, decimal.scale);
+    }
+    bool are_numbers = type_is_numeric(all->type) && type_is_numeric(type);
+    bool are_instants = MIN(all->type.id, type.id) == TYPE_DATE && MAX(all->type.id, type.id) == TYPE_TIMESTAMP;
+    if (all->type.id == TYPE_NULL)
+        all->type = type;
+    else if (!are_numbers && !are_instants && all->type.id != type.id)
+        return false;
+    else if (!type_equals(all->type, type))
+        all->type = type_of(MAX(all->type.id, type.id));
+    if (all->type.id == TYPE_DECIMAL)
+        all->type = type_decimal(MIN(all->whole_digits + all->scale, MAX_DECIMAL_PRECISION), all->scale);
+    return true;
+}
+
+/* Skips untyped expressions. `context` is NULL for a comparison. */
+static Status find_common_type(Worker *worker, Expression *const *expressions, uint32_t count, const char *context,
+                               Type *out) {
+    Union all = {0};
+    for (uint32_t i = 0; i < count; i++) {
+        const Expression *expression = expressions[i];
+        if (expression->is_untyped || union_add(&all, expression)) continue;
+        TypeName left = type_name(all.type), right = type_name(expression->type);
+        if (context != NULL)
+            error_set(worker->error, SQLSTATE_TYPE_MISMATCH, expression->position_bytes,
+                      "%s types %s and %s cannot be matched", context, left.text, right.text);
+        else
+            error_set(worker->error, SQLSTATE_UNDEFINED_FUNCTION, expression->position_bytes,
+                      "cannot compare %s with %s", left.text, right.text);
+        return HINT(worker->error, "Use CAST to convert one of them.");
+    }
+    *out = all.type;
+    return STATUS_OK;
+}
+
+/* Gives the untyped expressions the type of the others, without its limits on length and digits, and then finds the
+ * common type of all. */
+static Status settle_untyped(Worker *worker, Expression **expressions, uint32_t count, const char *context, Type *out) {
+    TRY(find_common_type(worker, expressions, count, context, out));
+    bool has_untyped = false;
+    for (uint32_t i = 0; i < count; i++) {
+        if (!expressions[i]->is_untyped) continue;
+        Type type = type_of(out->id == TYPE_NULL ? TYPE_VARCHAR : out->id);
+        if (type.id == TYPE_DECIMAL) type = cast_find_number_type(expressions[i], *out);
+        if (type_is_integer(type) && context == NULL) type = type_of(TYPE_BIGINT);
+        TRY(cast_bind(worker, expressions[i], type, CAST_IMPLICIT, &expressions[i]));
+        has_untyped = true;
+    }
+    return has_untyped ? find_common_type(worker, expressions, count, context, out) : STATUS_OK;
+}
+
+Status cast_to_common_type(Worker *worker, Expression **expressions, uint32_t count, const char *context) {
+    Type type;
+    TRY(settle_untyped(worker, expressions, count, context, &type));
+    for (uint32_t i = 0; i < count; i++) TRY(cast_bind(worker, expressions[i], type, CAST_IMPLICIT, &expressions[i]));
+    return STATUS_OK;
+}
+
+/* The type with the most values among those that share this one's representation. */
+static Type widen_representation(Type type) {
+    if (type_is_integer(type)) return type_of(TYPE_BIGINT);
+    if (type.id == TYPE_REAL) return type_of(TYPE_DOUBLE);
+    if (type.id != TYPE_DECIMAL) return type_of(type.id);
+    return type_decimal(type_form(type) == FORM_WIDE ? MAX_DECIMAL_PRECISION : MAX_NARROW_DECIMAL_PRECISION,
+                        type.scale);
+}
+
+/* Whether comparing in `type` gives the answers that comparing in the constant's own type would. */
+static bool converts_exactly(const Expression *constant, Type type) {
+    if (constant->constant.is_null || type_shares_representation(constant->type, type)) return true;
+    if (type.id == TYPE_DOUBLE || type.id == TYPE_TIMESTAMP) return true; /* the common type in any case */
+    Value there, back;
+    if (!cast_plain_value(constant->type, type, &constant->constant, &there)) return false;
+    if (!cast_plain_value(type, constant->type, &there, &back)) return false;
+    /* Past 15 digits, several exact numbers become the same double. */
+    if (type_form(constant->type) == FORM_DOUBLE &&
+        (constant->type.id == TYPE_REAL || !decimal_fits(decimal_get(type, &there), 15)))
+        return false;
+    return value_compare(type_form(constant->type), &constant->constant, &back) == 0;
+}
+
+/* The representation that the expressions other than constants share, if the constants fit it. */
+static bool find_bare_type(Expression *const *expressions, uint32_t count, Type *out) {
+    *out = type_of(TYPE_NULL);
+    for (uint32_t i = 0; i < count; i++) {
+        Type type = expressions[i]->type;
+        if (expressions[i]->kind == EXPRESSION_CONSTANT || type.id == TYPE_NULL) continue;
+        if (out->id == TYPE_NULL) *out = widen_representation(type);
+        if (!type_shares_representation(*out, type)) return false;
+    }
+    for (uint32_t i = 0; i < count && out->id != TYPE_NULL; i++)
+        if (expressions[i]->kind == EXPRESSION_CONSTANT && !converts_exactly(expressions[i], *out)) return false;
+    return out->id != TYPE_NULL;
+}
+
+static Status normalize_intervals(Call *call) {
+    for (uint32_t i = 0; i < call->row_count; i++) call->result.wides[i] = interval_normalize(call_wide(call, 0, i));
+    return STATUS_OK;
+}
+
+static const Function span_function = {.name = "span", .kernel = normalize_intervals, .never_fails = true, .cost = 1};
+
+static Status cast_to_representation(Worker *worker, Expression **slot, Type type, bool may_saturate) {
+    if (!type_shares_representation((*slot)->type, type)) {
+        if (may_saturate && type_is_exact((*slot)->type) && type.precision == MAX_DECIMAL_PRECISION &&
+            type.scale > (*slot)->type.scale)
+            return cast_bind_saturating(worker, *slot, type, slot);
+        TRY(cast_bind(worker, *slot, type, CAST_ASSIGNMENT, slot));
+    }
+    if (type.id != TYPE_INTERVAL || ((*slot)->kind == EXPRESSION_CALL && (*slot)->function == &span_function))
+        return STATUS_OK;
+    Expression *interval = *slot;
+    CallSite site = {
+        .worker = worker, .arguments = &interval, .argument_count = 1, .position_bytes = interval->position_bytes};
+    return call_site_finish(&site, &span_function, type, slot);
+}
+
+Status cast_for_comparison(Worker *worker, Expression **expressions, uint32_t count) {
+    Type common, type;
+    TRY(settle_untyped(worker, expressions, count, NULL, &common));
+    if (!find_bare_type(expressions, count, &type)) type = common.id == TYPE_REAL ? type_of(TYPE_DOUBLE) : common;
+    /* Of two numbers one has the larger scale and is not multiplied, so at most one saturates. */
+    for (uint32_t i = 0; i < count; i++) TRY(cast_to_representation(worker, &expressions[i], type, count == 2));
+    return STATUS_OK;
+}

@@ -1,0 +1,205 @@
+/* Operators on dates, times and intervals, and the functions that make such values. */
+#include "base/datetime.h"
+#include "base/decimal.h"
+#include "exec/functions/kernels.h"
+
+#include <math.h>
+
+/* For the mirror image of a commutative operator. */
+Status date_bind_swapped(CallSite *site, Expression **out) {
+    Expression *swapped[] = {site->arguments[1], site->arguments[0]};
+    return function_bind(site->worker, site->entry->function.name, swapped, 2, site->position_bytes, out);
+}
+
+static Status return_date(Call *call, uint32_t row, Wide days) {
+    return date_is_in_range(days) ? return_integer(call, row, (int64_t)days) : call_fail_out_of_range(call);
+}
+
+static Status return_timestamp(Call *call, uint32_t row, Wide microseconds) {
+    return timestamp_is_in_range(microseconds) ? return_integer(call, row, (int64_t)microseconds)
+                                               : call_fail_out_of_range(call);
+}
+
+static Status check_range(const Call *call, bool is_in_range) {
+    return is_in_range ? STATUS_OK : call_fail_out_of_range(call);
+}
+
+static Status return_interval(Call *call, uint32_t row, Interval interval) {
+    return check_range(call, interval_pack(interval, &call->result.wides[row]));
+}
+
+/* The second argument, negated for a subtraction. */
+static Wide find_step(const Call *call, uint32_t row) {
+    return call_variant(call) == BACKWARD ? interval_negate(call_wide(call, 1, row)) : call_wide(call, 1, row);
+}
+
+Status date_add_days(Call *call, uint32_t row) {
+    Wide days = call_integer(call, 1, row);
+    return return_date(call, row, call_integer(call, 0, row) + (call_variant(call) == BACKWARD ? -days : days));
+}
+
+Status date_subtract(Call *call, uint32_t row) {
+    return return_integer(call, row, call_integer(call, 0, row) - call_integer(call, 1, row));
+}
+
+Status date_add_time(Call *call, uint32_t row) {
+    return return_timestamp(call, row,
+                            (Wide)call_integer(call, 0, row) * MICROSECONDS_PER_DAY + call_integer(call, 1, row));
+}
+
+Status date_move_timestamp(Call *call, uint32_t row) {
+    return check_range(
+        call, timestamp_add_interval(call_integer(call, 0, row), find_step(call, row), &call->result.integers[row]));
+}
+
+Status date_subtract_timestamps(Call *call, uint32_t row) {
+    call->result.wides[row] = timestamp_subtract(call_integer(call, 0, row), call_integer(call, 1, row));
+    return STATUS_OK;
+}
+
+Status date_move_time(Call *call, uint32_t row) {
+    int64_t step = timestamp_time(interval_span(find_step(call, row)));
+    return return_integer(call, row, timestamp_time(call_integer(call, 0, row) + step));
+}
+
+Status date_add_intervals(Call *call, uint32_t row) {
+    return check_range(call, interval_add(call_wide(call, 0, row), find_step(call, row), &call->result.wides[row]));
+}
+
+Status date_negate_interval(Call *call, uint32_t row) {
+    call->result.wides[row] = interval_negate(call_wide(call, 0, row));
+    return STATUS_OK;
+}
+
+Status date_multiply_interval(Call *call, uint32_t row) {
+    double factor = call_real(call, 1, row);
+    if (factor != trunc(factor) || fabs(factor) > INT32_MAX)
+        return check_range(call, interval_scale(call_wide(call, 0, row), factor, 1, &call->result.wides[row]));
+    Interval interval = interval_unpack(call_wide(call, 0, row)); /* a whole factor loses no microsecond */
+    interval.months *= (int64_t)factor;
+    interval.days *= (int64_t)factor;
+    TRY(check_range(call, !__builtin_mul_overflow(interval.microseconds, (int64_t)factor, &interval.microseconds)));
+    return return_interval(call, row, interval);
+}
+
+Status date_divide_interval(Call *call, uint32_t row) {
+    double divisor = call_real(call, 1, row);
+    if (divisor == 0) return CALL_FAIL(call, SQLSTATE_DIVISION_BY_ZERO, "division by zero");
+    return check_range(call, interval_scale(call_wide(call, 0, row), 1, divisor, &call->result.wides[row]));
+}
+
+/* Moves whole multiples of `size` from the lower unit to the upper, and gives both one sign. */
+static void carry(int64_t *upper, int64_t *lower, int64_t size) {
+    Wide total = (Wide)*upper * size + *lower;
+    *upper = (int64_t)(total / size);
+    *lower = (int64_t)(total % size);
+}
+
+Status date_justify(Call *call, uint32_t row) {
+    Interval interval = interval_unpack(call_wide(call, 0, row));
+    if (call_variant(call) == (JUSTIFY_HOURS | JUSTIFY_DAYS))
+        interval = (Interval){.microseconds = interval_span(call_wide(call, 0, row))};
+    if (call_variant(call) & JUSTIFY_HOURS) carry(&interval.days, &interval.microseconds, MICROSECONDS_PER_DAY);
+    if (call_variant(call) & JUSTIFY_DAYS) carry(&interval.months, &interval.days, DAYS_PER_MONTH);
+    return return_interval(call, row, interval);
+}
+
+/* Subtracts field by field. A borrowed month is as long as the earlier timestamp's. */
+Status date_age(Call *call, uint32_t row) {
+    int64_t end = call_integer(call, 0, row), start = call_integer(call, 1, row);
+    int64_t later = MAX(start, end), earlier = MIN(start, end), sign = end < start ? -1 : 1;
+    CivilDate to = date_to_civil(timestamp_date(later)), from = date_to_civil(timestamp_date(earlier));
+    Interval age = {(to.year - from.year) * 12 + to.month - from.month, to.day - from.day,
+                    timestamp_time(later) - timestamp_time(earlier)};
+    if (age.microseconds < 0) age = (Interval){age.months, age.days - 1, age.microseconds + MICROSECONDS_PER_DAY};
+    if (age.days < 0)
+        age = (Interval){age.months - 1, age.days + date_days_in_month(from.year, from.month), age.microseconds};
+    return return_interval(call, row, (Interval){sign * age.months, sign * age.days, sign * age.microseconds});
+}
+
+Status date_bind_age_today(CallSite *site, Expression **out) {
+    Expression *arguments[] = {NULL, site->arguments[0]};
+    TRY(function_bind(site->worker, "current_date", NULL, 0, site->position_bytes, &arguments[0]));
+    return function_bind(site->worker, "age", arguments, 2, site->position_bytes, out);
+}
+
+Status date_now(Call *call, uint32_t row) {
+    int64_t now = call->worker->context->start_microseconds;
+    TypeId type = call->expression->type.id;
+    return return_integer(call, row,
+                          type == TYPE_DATE   ? timestamp_date(now)
+                          : type == TYPE_TIME ? timestamp_time(now)
+                                              : now);
+}
+
+/* From the first three arguments. A negative year is BC. */
+static Status make_date(const Call *call, uint32_t row, int64_t *out) {
+    long long year = call_integer(call, 0, row), month = call_integer(call, 1, row), day = call_integer(call, 2, row);
+    if (year != 0 && date_make(year + (year < 0), month, day, out)) return STATUS_OK;
+    return CALL_FAIL(call, SQLSTATE_DATETIME_OVERFLOW, "date field value out of range: %lld-%02lld-%02lld", year, month,
+                     day);
+}
+
+static Status make_time(const Call *call, uint32_t row, uint32_t first_argument, int64_t *out) {
+    int64_t hour = call_integer(call, first_argument, row), minute = call_integer(call, first_argument + 1, row);
+    double second = call_real(call, first_argument + 2, row);
+    if (hour >= 0 && hour <= 24 && minute >= 0 && minute < 60 && second >= 0 && second <= 60) {
+        *out = hour * MICROSECONDS_PER_HOUR + minute * MICROSECONDS_PER_MINUTE + llrint(second * 1e6);
+        if (*out <= MICROSECONDS_PER_DAY) return STATUS_OK;
+    }
+    return CALL_FAIL(call, SQLSTATE_DATETIME_OVERFLOW, "time field value out of range");
+}
+
+Status date_make_date(Call *call, uint32_t row) { return make_date(call, row, &call->result.integers[row]); }
+Status date_make_time(Call *call, uint32_t row) { return make_time(call, row, 0, &call->result.integers[row]); }
+
+Status date_make_timestamp(Call *call, uint32_t row) {
+    int64_t days, time;
+    TRY(make_date(call, row, &days));
+    TRY(make_time(call, row, 3, &time));
+    return return_timestamp(call, row, (Wide)days * MICROSECONDS_PER_DAY + time);
+}
+
+static Status convert_seconds(const Call *call, double seconds, Wide *microseconds) {
+    TRY(check_range(call, fabs(seconds) < 1e15));
+    *microseconds = (Wide)(int64_t)seconds * MICROSECONDS_PER_SECOND + llrint((seconds - trunc(seconds)) * 1e6);
+    return STATUS_OK;
+}
+
+Status date_make_interval(Call *call, uint32_t row) {
+    Wide fields[6], microseconds;
+    for (uint32_t i = 0; i < COUNT_OF(fields); i++) fields[i] = call_integer_or(call, i, row, 0);
+    TRY(convert_seconds(call, call_has(call, 6) ? call_real(call, 6, row) : 0, &microseconds));
+    Wide months = fields[0] * 12 + fields[1], days = fields[2] * 7 + fields[3];
+    microseconds += fields[4] * MICROSECONDS_PER_HOUR + fields[5] * MICROSECONDS_PER_MINUTE;
+    TRY(check_range(call, (decimal_magnitude(months) | decimal_magnitude(days) | decimal_magnitude(microseconds)) <=
+                              INT64_MAX));
+    return return_interval(call, row, (Interval){(int64_t)months, (int64_t)days, (int64_t)microseconds});
+}
+
+Status date_from_seconds(Call *call, uint32_t row) {
+    Wide microseconds;
+    TRY(convert_seconds(call, call_real(call, 0, row), &microseconds));
+    return return_timestamp(call, row, microseconds);
+}
+
+Status date_from_milliseconds(Call *call, uint32_t row) {
+    return return_timestamp(call, row, (Wide)call_integer(call, 0, row) * 1000);
+}
+Status date_to_milliseconds(Call *call, uint32_t row) {
+    return return_integer(call, row, floor_divide(call_integer(call, 0, row), 1000));
+}
+
+Status date_last_day(Call *call, uint32_t row) {
+    int64_t days = timestamp_date(call_integer(call, 0, row));
+    CivilDate date = date_to_civil(days);
+    return return_integer(call, row, days - date.day + date_days_in_month(date.year, date.month));
+}
+
+Status date_bin(Call *call, uint32_t row) {
+    int64_t stride = interval_span(call_wide(call, 0, row)), timestamp = call_integer(call, 1, row);
+    if (interval_unpack(call_wide(call, 0, row)).months != 0 || stride <= 0)
+        return CALL_FAIL(call, SQLSTATE_INVALID_PARAMETER,
+                         "the stride of date_bin must be positive, without months or years");
+    return return_timestamp(call, row, (Wide)timestamp - floor_modulo(timestamp - call_integer(call, 2, row), stride));
+}

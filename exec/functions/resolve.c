@@ -1,0 +1,226 @@
+/* Chooses the entry that a call means, casts its arguments, and computes calls on constants at once. */
+#include "base/convert.h"
+#include "base/convert/scanner.h"
+#include "base/spelling.h"
+#include "exec/functions/cast.h"
+#include "exec/functions/registry.h"
+
+/* The entry whose arguments cost least in all is chosen. */
+enum {
+    COST_EXACT = 0,
+    COST_LIKE_NEIGHBOUR = 1, /* a quoted literal read as the type of another argument */
+    COST_CAST = 2,
+    COST_UNREADABLE = 100, /* a quoted literal that is no such value: chosen last, for its error message */
+    COST_IMPOSSIBLE = 1 << 20,
+};
+
+static const FunctionEntry *find_first_entry(const char *name) {
+    for (size_t i = 0; i < function_entry_count; i++) {
+        const FunctionEntry *entry = &function_entries[i];
+        if (entry->function.name[0] == name[0] && strcmp(entry->function.name, name) == 0)
+            return entry->alias_of != NULL ? find_first_entry(entry->alias_of) : entry;
+    }
+    return NULL;
+}
+
+static const FunctionEntry *next_overload(const FunctionEntry *entry) {
+    const FunctionEntry *next = entry + 1;
+    return next < function_entries + function_entry_count && strcmp(next->function.name, entry->function.name) == 0
+               ? next
+               : NULL;
+}
+
+/* TAKES_NOTHING if the entry has no such argument. */
+static Takes find_parameter(const FunctionEntry *entry, uint32_t argument) {
+    uint32_t i = 0;
+    while (i < argument && entry->parameters[i] != TAKES_NOTHING && !(entry->parameters[i] & TAKES_REPEATED)) i++;
+    return entry->parameters[i] & ~(TAKES_OPTIONAL | TAKES_REPEATED);
+}
+
+/* The type that an argument gets if it has none, or has to be cast. */
+static Type default_type(Takes takes) {
+    switch (takes) {
+    case TAKES_BOOLEAN: return type_of(TYPE_BOOLEAN);
+    case TAKES_INTEGER: return type_of(TYPE_BIGINT);
+    case TAKES_NUMBER:
+    case TAKES_DOUBLE: return type_of(TYPE_DOUBLE);
+    case TAKES_DATE: return type_of(TYPE_DATE);
+    case TAKES_TIME: return type_of(TYPE_TIME);
+    case TAKES_TIMESTAMP:
+    case TAKES_TEMPORAL: return type_of(TYPE_TIMESTAMP);
+    case TAKES_INTERVAL: return type_of(TYPE_INTERVAL);
+    default: return type_of(TYPE_VARCHAR);
+    }
+}
+
+static bool takes_as_it_is(Takes takes, Type type) {
+    switch (takes) {
+    case TAKES_ANY: return true;
+    case TAKES_INTEGER: return type_is_integer(type);
+    case TAKES_NUMBER: return type_is_numeric(type);
+    case TAKES_TEMPORAL: return type.id >= TYPE_DATE && type.id <= TYPE_INTERVAL;
+    default: return type.id == default_type(takes).id;
+    }
+}
+
+static bool takes_with_cast(Takes takes, Type type) {
+    switch (takes) {
+    case TAKES_PRINTED: return true;
+    case TAKES_INTEGER: return type.id == TYPE_DECIMAL && type.scale == 0;
+    case TAKES_DOUBLE: return type_is_numeric(type);
+    case TAKES_TIMESTAMP: return type.id == TYPE_DATE;
+    default: return false;
+    }
+}
+
+/* Only an operator's operands are likely to share a type. */
+static const Expression *find_neighbour(const CallSite *site, uint32_t argument) {
+    return site->argument_count == 2 && !site->arguments[1 - argument]->is_untyped ? site->arguments[1 - argument]
+                                                                                   : NULL;
+}
+
+static int64_t price_argument(const CallSite *site, uint32_t index, Takes takes) {
+    const Expression *argument = site->arguments[index], *neighbour = find_neighbour(site, index);
+    if (takes == TAKES_NOTHING) return COST_IMPOSSIBLE;
+    if (argument->type.id == TYPE_NULL || takes_as_it_is(takes, argument->type)) return COST_EXACT;
+    if (!argument->is_untyped) return takes_with_cast(takes, argument->type) ? COST_CAST : COST_IMPOSSIBLE;
+    Value value;
+    if (expression_is_known(argument) && !convert_try_parse(default_type(takes), argument->constant.text, &value))
+        return COST_UNREADABLE;
+    return neighbour != NULL && takes_as_it_is(takes, neighbour->type) ? COST_LIKE_NEIGHBOUR : COST_CAST;
+}
+
+static int64_t price_entry(const CallSite *site, const FunctionEntry *entry) {
+    uint8_t first_omitted = entry->parameters[MIN(site->argument_count, (uint32_t)MAX_LISTED_PARAMETERS)];
+    if (first_omitted != TAKES_NOTHING && !(first_omitted & TAKES_OPTIONAL)) return COST_IMPOSSIBLE;
+    int64_t cost = 0;
+    for (uint32_t i = 0; i < site->argument_count && cost < COST_IMPOSSIBLE; i++)
+        cost += price_argument(site, i, find_parameter(entry, i));
+    return cost;
+}
+
+static const FunctionEntry *choose_overload(const CallSite *site, const FunctionEntry *first) {
+    const FunctionEntry *best = NULL;
+    int64_t best_cost = COST_IMPOSSIBLE;
+    for (const FunctionEntry *entry = first; entry != NULL && best_cost > COST_EXACT; entry = next_overload(entry)) {
+        int64_t cost = price_entry(site, entry);
+        if (cost >= best_cost) continue;
+        best = entry;
+        best_cost = cost;
+    }
+    return best;
+}
+
+Status call_site_cast(CallSite *site, uint32_t argument, Type type) {
+    return cast_bind(site->worker, site->arguments[argument], type, CAST_EXPLICIT, &site->arguments[argument]);
+}
+
+static Status cast_argument(CallSite *site, uint32_t index) {
+    const Expression *argument = site->arguments[index], *neighbour = find_neighbour(site, index);
+    Takes takes = find_parameter(site->entry, index);
+    if (takes_as_it_is(takes, argument->type)) return STATUS_OK;
+    Type type = default_type(takes);
+    if (argument->type.id == TYPE_NULL && (takes == TAKES_NUMBER || takes == TAKES_INTEGER))
+        type = type_of(TYPE_INTEGER);
+    else if (takes == TAKES_NUMBER)
+        type = cast_find_number_type(argument,
+                                     neighbour != NULL && type_is_numeric(neighbour->type) ? neighbour->type : type);
+    return call_site_cast(site, index, type);
+}
+
+static Status fail_unknown_name(const CallSite *site, const char *name) {
+    Error *error = site->worker->error;
+    Spelling spelling = {.name = name};
+    for (size_t i = 0; i < function_entry_count; i++)
+        if (ascii_is_letter(function_entries[i].function.name[0]) == ascii_is_letter(name[0]))
+            spelling_consider(&spelling, function_entries[i].function.name);
+    error_set(error, SQLSTATE_UNDEFINED_FUNCTION, site->position_bytes, "function \"%s\" does not exist", name);
+    spelling_add_hint(&spelling, error);
+    return STATUS_ERROR;
+}
+
+static Status fail_no_overload(const CallSite *site, const char *name, const FunctionEntry *first) {
+    enum { MAX_SHOWN_ARGUMENTS = 12 };
+    Arena *arena = site->worker->arena;
+    StringBuilder types = {0}, forms = {0};
+    TRY(string_append(arena, &types, "", 0));
+    for (uint32_t i = 0; i < MIN(site->argument_count, (uint32_t)MAX_SHOWN_ARGUMENTS); i++)
+        TRY(string_append_format(arena, &types, "%s%s", i > 0 ? ", " : "", type_name(site->arguments[i]->type).text));
+    for (const FunctionEntry *entry = first; entry != NULL; entry = next_overload(entry))
+        TRY(string_append_format(arena, &forms, "%s%s", entry != first ? "; " : "", entry->signature));
+    error_set(site->worker->error, SQLSTATE_UNDEFINED_FUNCTION, site->position_bytes,
+              ascii_is_letter(name[0]) ? "function %s(%s) does not exist" : "operator %s does not exist for (%s)", name,
+              types.bytes);
+    return HINT(site->worker->error, "Cast the arguments to fit: %s.", forms.bytes);
+}
+
+Status function_bind(Worker *worker, const char *name, Expression **arguments, uint32_t argument_count,
+                     int32_t position_bytes, Expression **out) {
+    CallSite site = {.worker = worker, .argument_count = argument_count, .position_bytes = position_bytes};
+    TRY(ALLOCATED(site.arguments = arena_copy(worker->arena, arguments, argument_count * sizeof(Expression *))));
+    const FunctionEntry *first = find_first_entry(name);
+    if (first == NULL) return fail_unknown_name(&site, name);
+    site.entry = choose_overload(&site, first);
+    if (site.entry == NULL) return fail_no_overload(&site, name, first);
+    for (uint32_t i = 0; i < argument_count; i++) TRY(cast_argument(&site, i));
+    if (site.entry->bind != NULL) return site.entry->bind(&site, out);
+    return call_site_finish(&site, &site.entry->function, type_of(site.entry->result), out);
+}
+
+/* Calls without arguments stay calls, since now() belongs to the execution. */
+static bool can_fold(const Expression *call) {
+    for (uint32_t i = 0; i < call->argument_count; i++)
+        if (call->arguments[i]->kind != EXPRESSION_CONSTANT) return false;
+    return call->argument_count > 0 && !call->function->is_volatile;
+}
+
+/* Leaves garbage in the scratch arena. A text result lies in the worker's arena. */
+static Status compute_constant(Worker *worker, const Expression *expression, Value *out) {
+    Worker brief = *worker; /* the kernel's state is not needed afterwards */
+    brief.arena = worker->scratch;
+    Vector *arguments;
+    TRY(ARENA_BUFFER(worker->scratch, arguments, expression->argument_count));
+    *out = (Value){.is_null = true};
+    for (uint32_t i = 0; i < expression->argument_count; i++) {
+        const Expression *argument = expression->arguments[i];
+        if (argument->constant.is_null && !expression->function->handles_nulls) return STATUS_OK;
+        TRY(vector_allocate(worker->scratch, type_form(argument->type), 1, argument->constant.is_null, &arguments[i]));
+        vector_set(&arguments[i], 0, &argument->constant);
+        arguments[i].is_constant = true;
+    }
+    uint8_t is_null = 0;
+    void *state = NULL;
+    Call call = {.worker = &brief,
+                 .expression = expression,
+                 .arguments = arguments,
+                 .row_count = 1,
+                 .null_buffer = &is_null,
+                 .state = &state};
+    TRY(vector_allocate(worker->scratch, type_form(expression->type), 1, false, &call.result));
+    TRY(expression->function->kernel(&call));
+    TRY(vector_own_texts(worker->arena, &call.result, 1));
+    *out = vector_get(&call.result, 0);
+    return STATUS_OK;
+}
+
+Status call_site_finish(const CallSite *site, const Function *function, Type type, Expression **out) {
+    Worker *worker = site->worker;
+    Expression *call = *out =
+        expression_make(worker->arena, EXPRESSION_CALL, type, site->arguments, site->argument_count);
+    if (call == NULL) return STATUS_ERROR;
+    call->function = function;
+    call->position_bytes = site->position_bytes;
+    if (!can_fold(call)) return STATUS_OK;
+    Value value;
+    ArenaMark mark = arena_mark(worker->scratch);
+    Status status = compute_constant(worker, call, &value);
+    arena_rewind(worker->scratch, mark);
+    if (status == STATUS_OK)
+        *call = (Expression){
+            .kind = EXPRESSION_CONSTANT, .type = type, .position_bytes = site->position_bytes, .constant = value};
+    else if (error_is_about_data(worker->error))
+        error_clear(worker->error); /* it is an error only if a row ever gets there */
+    else
+        return STATUS_ERROR;
+    return STATUS_OK;
+}
