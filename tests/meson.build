@@ -1,5 +1,6 @@
 subdir('unit')
 subdir('model')
+subdir('random')
 
 sqltest = executable('sqltest',
                      'runner/folder.c', 'runner/main.c', 'runner/replay.c', 'runner/strings.c', 'runner/test_file.c',
