@@ -58,4 +58,12 @@ engine_sources += files(
   'functions/text_format.c',
   'functions/text_search.c',
   'functions/text_slice.c',
+  'window/frame_queue.c',
+  'window/frame_tree.c',
+  'window/frames.c',
+  'window/layout.c',
+  'window/picking.c',
+  'window/ranking.c',
+  'window/registry.c',
+  'window/window.c',
 )
