@@ -258,7 +258,7 @@ static void remove_bar_escapes(char *line) {
 }
 
 Test(function, the_reference_lists_the_table_in_order) {
-    FILE *file = fopen(REFERENCE_PATH, "r");
+    FILE *file = fopen(SOURCE_ROOT "/docs/functions.md", "r");
     cr_assert_not_null(file);
     size_t listed_count = 0;
     bool is_in_listing = false;

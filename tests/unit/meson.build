@@ -1,12 +1,14 @@
 criterion = dependency('criterion', required: false, disabler: true)
+source_root_argument = '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root())
 
 foreach name : [
   'base',
   'csv',
   'edit',
   'convert',
+  'function',
 ]
   test(name, executable(name + '_test', name + '_test.c', dependencies: [engine_dependency, criterion],
-                        c_args: '-Wno-missing-prototypes', build_by_default: false),
+                        c_args: ['-Wno-missing-prototypes', source_root_argument], build_by_default: false),
        suite: 'unit', timeout: 300)
 endforeach
