@@ -40,6 +40,7 @@ engine_sources += files(
   'sort/sort_key.c',
   'sort/sort_sink.c',
   'sort/top_rows.c',
+)
 engine_sources += files(
   'functions/arithmetic.c',
   'functions/call.c',
