@@ -3,6 +3,7 @@
 #include "storage/csv/block.h"
 
 #include "base/convert.h"
+#include "storage/csv/digits.h"
 #include "storage/csv/field.h"
 
 typedef struct {
@@ -12,7 +13,7 @@ typedef struct {
     uint32_t *firsts; /* the first field of each row that has the right shape */
     uint8_t *is_bad;  /* for each of those */
     uint32_t count;
-    bool has_bad_row, is_tentative;
+    bool has_bad_row, is_tentative, uses_avx2;
 } Parse;
 
 bool csv_row_is_blank_from(const CsvTokens *tokens, uint32_t row, uint32_t first) {
@@ -69,7 +70,7 @@ static Status convert_field(Parse *parse, const CsvColumn *column, Text raw, Vec
     const CsvFormat *format = &parse->layout->format;
     CsvField field = csv_open_field(format, raw);
     Value value = {.is_null = true};
-    TRY(csv_unescape_field(&parse->block->arena, format, &field));
+    if (field.quoting == CSV_ESCAPED) TRY(csv_unescape_field(&parse->block->arena, format, &field));
     if (csv_field_is_broken(field)) {
         flag_row(parse, index);
     } else if (!csv_field_is_null(format, column, field)) {
@@ -103,7 +104,10 @@ static ALWAYS_INLINE Status convert_integers(Parse *parse, uint32_t position, Ve
     const uint64_t refuses_empty = !takes_empty_as_null(&parse->layout->format, column);
     int64_t *integers = vector->integers;
     uint8_t *nulls = vector->nulls;
-    for (uint32_t i = 0; i < count; i++) {
+    uint32_t done = 0;
+    if (parse->uses_avx2 && !refuses_empty && column->type.id != TYPE_SMALLINT)
+        done = csv_read_short_integers((CsvFields){parse->tokens, firsts, count, position}, integers, nulls);
+    for (uint32_t i = done; i < count; i++) {
         Text raw = raw_field(&tokens, firsts[i] + position, is_last);
         uint64_t flaws = refuses_empty & (raw.length == 0), value = csv_read_digits(raw, &flaws);
         integers[i] = (int64_t)value;
@@ -134,6 +138,25 @@ static ALWAYS_INLINE Status convert_texts(Parse *parse, uint32_t position, Vecto
     return STATUS_OK;
 }
 
+/* No common marker parses as a value, so only the format's own has to be ruled out first. */
+static Status convert_others(Parse *parse, uint32_t position, Vector *vector) {
+    const CsvFormat *format = &parse->layout->format;
+    const CsvColumn *column = &parse->layout->columns[position];
+    const bool takes_shortcut = form_bytes(vector->form) == sizeof(int64_t) && !format->trims;
+    for (uint32_t i = 0; i < parse->count; i++) {
+        Text raw = csv_raw_field(parse->tokens, parse->firsts[i] + position);
+        Value value;
+        if (takes_shortcut && raw.length != format->null_marker.length && raw.bytes[0] != format->quote &&
+            csv_parse_value(column, raw, &value)) {
+            memcpy(&vector->integers[i], &value.integer, sizeof value.integer); /* or a double's bits */
+            vector->nulls[i] = false;
+        } else {
+            TRY(convert_field(parse, column, raw, vector, i));
+        }
+    }
+    return STATUS_OK;
+}
+
 static Status convert_column(Parse *parse, uint32_t position, Vector *vector) {
     const CsvFormat *format = &parse->layout->format;
     const CsvColumn *column = &parse->layout->columns[position];
@@ -144,9 +167,7 @@ static Status convert_column(Parse *parse, uint32_t position, Vector *vector) {
                        : convert_integers(parse, position, vector, false);
     if (column->type.id == TYPE_VARCHAR && !format->trims)
         return is_last ? convert_texts(parse, position, vector, true) : convert_texts(parse, position, vector, false);
-    for (uint32_t i = 0; i < parse->count; i++)
-        TRY(convert_field(parse, column, csv_raw_field(parse->tokens, parse->firsts[i] + position), vector, i));
-    return STATUS_OK;
+    return convert_others(parse, position, vector);
 }
 
 static size_t round_up_to_16(size_t size_bytes) { return divide_rounding_up(size_bytes, 16) * 16; }
@@ -239,6 +260,7 @@ Status csv_parse_block(Worker *worker, const CsvLayout *layout, const CsvTokens 
     Parse parse = {.layout = layout, .tokens = tokens, .block = block, .is_tentative = (work & CSV_PROFILE) != 0};
     TRY(ARENA_BUFFER(&block->arena, parse.firsts, tokens->row_count));
     TRY(ARENA_ARRAY(&block->arena, parse.is_bad, tokens->row_count));
+    parse.uses_avx2 = worker->context->use_avx2;
     select_rows(&parse);
     if (work & CSV_PROFILE) {
         TRY(ARENA_ARRAY(&block->arena, block->profiles, layout->column_count));

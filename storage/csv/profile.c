@@ -1,6 +1,7 @@
 #include "storage/csv/profile.h"
 
 #include "base/convert.h"
+#include "storage/csv/digits.h"
 #include "storage/csv/field.h"
 
 #include <strings.h>

@@ -38,13 +38,6 @@ typedef struct {
     CsvPhrase stray, example; /* the first stray, and the first readable value that is not a plain integer */
 } CsvProfile;
 
-/* One column of some rows. */
-typedef struct {
-    const CsvTokens *tokens;
-    const uint32_t *firsts; /* each row's first field */
-    uint32_t row_count, position;
-} CsvFields;
-
 /* Counts lines from the start of the tokens. */
 void csv_profile_fields(const CsvFormat *format, const CsvColumn *column, CsvFields fields, CsvProfile *profile);
 void csv_profile_merge(CsvProfile *profile, const CsvProfile *later, uint64_t later_first_line);

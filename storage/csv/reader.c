@@ -12,9 +12,9 @@
 #include <strings.h>
 
 enum {
-    BLOCK_BYTES = 512 << 10, /* with its tokens and vectors, about what a core's cache holds */
-    BLOCKS_PER_WORKER = 8,
-    MAX_WAVE_BLOCKS = 128,
+    BLOCK_BYTES = 256 << 10, /* with its tokens and vectors, about what a core's cache holds */
+    BLOCKS_PER_WORKER = 16,
+    MAX_WAVE_BLOCKS = 256,
     FIRST_OVERLAP_BYTES = 4 << 10,
     GUESS_BYTES = 256, /* of rows that must have the right width for a guess to be believed */
     GUESS_ATTEMPTS = 32,

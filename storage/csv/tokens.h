@@ -23,6 +23,13 @@ typedef struct {
     uint32_t length;     /* of all rows, in bytes */
 } CsvTokens;
 
+/* One column of some rows. */
+typedef struct {
+    const CsvTokens *tokens;
+    const uint32_t *firsts; /* each row's first field */
+    uint32_t row_count, position;
+} CsvFields;
+
 /* Takes the rows that start before `limit`, as far as they end within the piece, which must start with a row. */
 MUST_CHECK Status csv_tokenize(Worker *worker, const CsvFormat *format, CsvPiece piece, size_t limit,
                                CsvTokens *tokens);

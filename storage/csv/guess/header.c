@@ -1,4 +1,5 @@
 /* storage/csv/guess/header.c: finds the row at which the table starts, and whether that row names the columns. */
+#include "storage/csv/digits.h"
 #include "storage/csv/field.h"
 #include "storage/csv/guess/sniff.h"
 
