@@ -1,10 +1,8 @@
 #include "base/spelling.h"
 
-enum { LONGEST_NAME_BYTES = 96 };
+#include "base/name.h"
 
-static bool same_letter(char left, char right) {
-    return left == right || ((left ^ right) == 0x20 && (left | 0x20) >= 'a' && (left | 0x20) <= 'z');
-}
+enum { LONGEST_NAME_BYTES = 96 };
 
 /* The fewest insertions, deletions, substitutions and swaps of neighbours that turn one name into the other. */
 static size_t edit_distance(const char *left, size_t left_length, const char *right, size_t right_length) {
@@ -16,8 +14,9 @@ static size_t edit_distance(const char *left, size_t left_length, const char *ri
         row[0] = (uint8_t)i;
         for (size_t j = 1; j <= right_length; j++) {
             int cost = MIN(previous[j], row[j - 1]) + 1;
-            cost = MIN(cost, previous[j - 1] + !same_letter(left[i - 1], right[j - 1]));
-            if (i > 1 && j > 1 && same_letter(left[i - 1], right[j - 2]) && same_letter(left[i - 2], right[j - 1]))
+            cost = MIN(cost, previous[j - 1] + !name_letters_equal(left[i - 1], right[j - 1]));
+            if (i > 1 && j > 1 && name_letters_equal(left[i - 1], right[j - 2]) &&
+                name_letters_equal(left[i - 2], right[j - 1]))
                 cost = MIN(cost, before_previous[j - 2] + 1);
             row[j] = (uint8_t)cost;
         }

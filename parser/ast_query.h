@@ -79,6 +79,7 @@ typedef enum {
     AST_PARAMETER, /* parameter */
     AST_DEFAULT,
     AST_COLUMN,      /* column */
+    AST_EXPANDED,    /* place: a column that the binder made out of a star */
     AST_STAR,        /* star */
     AST_CALL,        /* call, for operators too */
     AST_NAMED,       /* call.name := arguments[0] */
@@ -90,7 +91,7 @@ typedef enum {
     AST_IS_NULL,     /* one argument */
     AST_IS_NOT_NULL, /* not the negation, for a row */
     AST_IS_TRUTH,    /* arguments[0] IS arguments[1], which is TRUE, FALSE or NULL */
-    AST_BETWEEN,     /* value, low, high */
+    AST_BETWEEN,     /* value, low, high; is_symmetric */
     AST_IN,          /* arguments[0] IN (the rest, which may be none) */
     AST_CASE,        /* condition, result, ..., else */
     AST_SIMPLE_CASE, /* operand, value, result, ..., else */
@@ -121,9 +122,10 @@ struct AstExpression {
     int32_t position_bytes;
     AstExpressionList arguments;
     union {
-        bool is_true;
+        bool is_true, is_symmetric;
         Text text;
         uint32_t parameter; /* from 0 */
+        uint32_t place;
         AstComparison comparison;
         struct {
             const char *qualifier, *name;
@@ -196,6 +198,10 @@ typedef struct {
     AstNameList columns;
     AstQuery *query;
     bool is_materialized, is_not_materialized;
+    int32_t end_bytes;
+    /* How often a FROM in reach names it, inside its own query and elsewhere. Too high if another table has the name.
+     */
+    uint32_t inner_mentions, outer_mentions;
 } AstCte;
 
 typedef struct {
@@ -225,7 +231,7 @@ struct AstQuery {
         AstSelect *select;
         struct {
             AstExpressionList cells; /* row after row */
-            uint32_t column_count;
+            uint32_t row_count, column_count;
         } values;
         struct {
             LIST(AstQuery *) operands; /* two or more, applied from the left */

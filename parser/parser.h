@@ -7,6 +7,7 @@
 enum {
     MAX_NESTING_DEPTH = 1000, /* of an expression */
     MAX_PARAMETERS = 1 << 20,
+    MAX_CTES = 10000, /* of one WITH */
     MAX_NAME_BYTES = 1024,
 };
 

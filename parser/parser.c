@@ -1,0 +1,72 @@
+/* parser/parser.c: feeds the lexer's tokens to the grammar. */
+#include "parser/build.h"
+
+void parser_give_up(Parser *parser) { longjmp(parser->on_failure, 1); }
+
+static void offer_tokens(Parser *parser, void *engine) {
+    do {
+        parser->previous = parser->current;
+        parser->current = lexer_next(&parser->lexer);
+        /* After a dot any word is a name. */
+        if (parser->current.kind == TOKEN_WORD && parser->previous.kind != TOKEN_DOT)
+            parser->current.kind = keyword_classify(&parser->lexer, parser->current);
+        grammar_offer(engine, parser->current);
+    } while (parser->current.kind != TOKEN_END_OF_TEXT);
+}
+
+static Status run_engine(Parser *parser, void *engine, bool is_expression) {
+    if (setjmp(parser->on_failure) != 0) return STATUS_ERROR;
+    grammar_start(engine, parser);
+    if (is_expression) grammar_offer(engine, (Token){.kind = TOKEN_LONE_EXPRESSION});
+    offer_tokens(parser, engine);
+    return STATUS_OK;
+}
+
+static Status parse(Parser *parser, bool is_expression) {
+    Arena *arena = parser->arena;
+    if (parser->lexer.sql.length > INT32_MAX)
+        return FAIL(arena->error, SQLSTATE_LIMIT, "a statement may be at most 2 GB long");
+    /* The engine is too large for a small thread's stack, and a prepared statement's arena would keep it. */
+    void *engine = memory_allocate(arena->budget, grammar_engine_bytes(), arena->error);
+    if (engine == NULL) return STATUS_ERROR;
+    Status status = run_engine(parser, engine, is_expression);
+    memory_free(arena->budget, engine);
+    return status;
+}
+
+Status parser_parse_statement(Arena *arena, Text sql, AstStatement **out) {
+    Parser parser = {.arena = arena, .lexer = {.sql = sql}};
+    TRY(ARENA_NEW(arena, parser.statement));
+    TRY(parse(&parser, false));
+    parser.statement->position_bytes = (int32_t)lexer_next(&(Lexer){.sql = sql}).start;
+    parser.statement->parameter_count = parser.parameter_count;
+    *out = parser.statement;
+    return STATUS_OK;
+}
+
+Status parser_parse_query(Arena *arena, Text sql, AstQuery **out) {
+    AstStatement *statement;
+    TRY(parser_parse_statement(arena, sql, &statement));
+    if (statement->kind != AST_QUERY)
+        return FAIL_AT(arena->error, SQLSTATE_SYNTAX, statement->position_bytes, "syntax error: expected a query");
+    *out = statement->query;
+    return STATUS_OK;
+}
+
+Status parser_parse_expression(Arena *arena, Text sql, AstExpression **out) {
+    Parser parser = {.arena = arena, .lexer = {.sql = sql}};
+    TRY(parse(&parser, true));
+    *out = parser.expression;
+    return STATUS_OK;
+}
+
+size_t parser_statement_length(Text sql) {
+    Lexer lexer = {.sql = sql};
+    for (;;) {
+        Token token = lexer_next(&lexer);
+        if (token.kind == TOKEN_SEMICOLON) return token.end;
+        if (token.kind == TOKEN_END_OF_TEXT) return 0;
+    }
+}
+
+bool parser_is_blank(Text sql) { return lexer_next(&(Lexer){.sql = sql}).kind == TOKEN_END_OF_TEXT; }

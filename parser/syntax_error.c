@@ -1,0 +1,142 @@
+/* parser/syntax_error.c: explains why the grammar stopped. Valid SQL of other systems is told apart from mistakes by
+ * the words around that point, so that the error can name the missing feature. */
+#include "base/convert.h"
+#include "base/spelling.h"
+#include "parser/build.h"
+
+enum { QUOTED_BYTES = 60 };
+
+typedef struct {
+    const char *before; /* what the previous token must be, or NULL for anything; "" for the statement's start */
+    const char *words;
+    const char *feature; /* NULL if the words name it */
+} Unsupported;
+
+static const Unsupported unsupported[] = {
+    {"",
+     "ATTACH CALL CHECKPOINT CLUSTER COMMENT DEALLOCATE DECLARE DETACH DISCARD DO EXECUTE EXPORT GRANT IMPORT INSTALL "
+     "LISTEN LOAD LOCK MERGE NOTIFY PIVOT PREPARE REFRESH REINDEX RELEASE REPLACE REVOKE SAVEPOINT SUMMARIZE UNPIVOT "
+     "USE",
+     NULL},
+    {"CREATE DROP ALTER REPLACE TEMP TEMPORARY",
+     "AGGREGATE DATABASE DOMAIN EXTENSION FUNCTION INDEX MACRO MATERIALIZED POLICY PROCEDURE RECURSIVE ROLE RULE "
+     "SCHEMA "
+     "SEQUENCE TRIGGER TYPE UNLOGGED USER VIEW",
+     NULL},
+    {"ROLLBACK", "TO", "SAVEPOINT"},
+    {"INSERT", "OR", "INSERT OR (use ON CONFLICT)"},
+    {"UNION ALL", "BY", "UNION BY NAME"},
+    {"LIKE ILIKE", "ANY ALL", "LIKE with ANY or ALL"},
+    {"WITH", "ORDINALITY", NULL},
+    {"FROM TO", "PROGRAM", "COPY with PROGRAM"},
+    {"USING", "SAMPLE", "sampling"},
+    {"TABLESAMPLE", NULL, "sampling"},
+    {"PIVOT UNPIVOT", NULL, "PIVOT"},
+    {"OVERLAPS", NULL, "OVERLAPS"},
+    {"GLOB", NULL, "GLOB"},
+    {NULL, "OVERLAPS COLLATE DEFERRABLE INHERITS TABLESAMPLE", NULL},
+    {NULL, "ANTI ASOF POSITIONAL SEMI", "this kind of join (SEMI, ANTI, ASOF or POSITIONAL)"},
+    {NULL, "GENERATED AUTOINCREMENT AUTO_INCREMENT", "a generated or identity column"},
+    {NULL, "[ ARRAY", "an array"},
+    {"ARRAY", NULL, "an array"},
+    {NULL, "{", "a structure"},
+    {NULL, "-> ->> @> <@ &&", "a JSON, array or lambda operator"},
+    {NULL, "SEARCH CYCLE", "SEARCH or CYCLE in a recursive query"},
+};
+
+void parser_refuse(Parser *parser, size_t position, const char *feature) {
+    PARSER_FAIL(parser, SQLSTATE_UNSUPPORTED, position, "%s is not supported", feature);
+}
+
+void parser_refuse_nesting(Parser *parser, size_t position) {
+    PARSER_FAIL(parser, SQLSTATE_TOO_COMPLEX, position, "the statement is nested too deeply");
+}
+
+static bool starts_statement(Token previous) {
+    return previous.kind == TOKEN_END_OF_TEXT || previous.kind == TOKEN_SEMICOLON;
+}
+
+static bool entry_applies(const Unsupported *entry, Token previous, Text before, Text word) {
+    if (entry->words != NULL && !word_is_among(word, entry->words)) return false;
+    if (entry->before == NULL) return true;
+    return entry->before[0] == '\0' ? starts_statement(previous) : word_is_among(before, entry->before);
+}
+
+static void refuse_known_feature(Parser *parser, Token previous, Token token) {
+    Text sql = parser->lexer.sql, before = token_text(sql, previous), word = token_text(sql, token);
+    for (size_t i = 0; i < COUNT_OF(unsupported); i++) {
+        const Unsupported *entry = &unsupported[i];
+        if (!entry_applies(entry, previous, before, word)) continue;
+        if (entry->feature != NULL) parser_refuse(parser, token.start, entry->feature);
+        if (entry->before == NULL || entry->before[0] == '\0') before = EMPTY_TEXT;
+        PARSER_FAIL(parser, SQLSTATE_UNSUPPORTED, token.start, "%.*s%s%.*s is not supported", (int)before.length,
+                    before.bytes, before.length > 0 ? " " : "", (int)word.length, word.bytes);
+    }
+    Lexer ahead = {.sql = sql, .offset = token.end};
+    if (token.kind == TOKEN_FOR && word_is_among(token_text(sql, lexer_next(&ahead)), "UPDATE SHARE NO KEY"))
+        parser_refuse(parser, token.start, "locking rows with FOR UPDATE or FOR SHARE");
+    if (parser->statement == NULL) return;
+    Token first = lexer_next(&(Lexer){.sql = sql});
+    if (word_is_among(token_text(sql, first), "ALTER") && word_is_among(word, "TYPE DATA"))
+        parser_refuse(parser, token.start, "changing a column's type");
+    if (word_is_among(token_text(sql, first), "SELECT") && token.kind == TOKEN_INTO)
+        parser_refuse(parser, token.start, "SELECT INTO (use CREATE TABLE AS)");
+}
+
+static Spelling nearest_keyword(Parser *parser, Token token) {
+    Text word = token_text(parser->lexer.sql, token);
+    if (token.kind != TOKEN_WORD || word.length < 3 || word.length > QUOTED_BYTES) return (Spelling){0};
+    Spelling spelling = {.name = build_copy(parser, word)};
+    for (uint32_t i = 0; i < parser_keyword_count(); i++) spelling_consider(&spelling, parser_keyword(i));
+    return spelling.distance == 0 ? (Spelling){0} : spelling;
+}
+
+/* A misspelt keyword often passes for an alias, so that the error comes one token late. */
+static void hint_at_keyword(Parser *parser, Token previous, Token token) {
+    Spelling here = nearest_keyword(parser, token), before = nearest_keyword(parser, previous);
+    bool prefers_before = before.best != NULL && (here.best == NULL || before.distance < here.distance);
+    Spelling nearest = prefers_before ? before : here;
+    if (nearest.best != NULL)
+        error_set_hint(parser->arena->error, "Did you mean %s instead of \"%s\"?", nearest.best, nearest.name);
+}
+
+static const char *unfinished_kind(Text text) {
+    return text.bytes[0] == '/' ? "comment" : text.bytes[0] == '"' ? "quoted name" : "string";
+}
+
+static _Noreturn void reject(Parser *parser, Token previous, Token token) {
+    Text text = token_text(parser->lexer.sql, token);
+    Error *error = parser->arena->error;
+    if (token.kind == TOKEN_UNFINISHED)
+        PARSER_FAIL(parser, SQLSTATE_SYNTAX, token.start, "syntax error: unterminated %s", unfinished_kind(text));
+    if (!convert_is_utf8(text))
+        PARSER_FAIL(parser, SQLSTATE_INVALID_ENCODING, token.start, "the statement is not valid UTF-8");
+    refuse_known_feature(parser, previous, token);
+
+    size_t length = MIN(text.length, (size_t)QUOTED_BYTES);
+    while (length < text.length && ((uint8_t)text.bytes[length] & 0xC0) == 0x80) length--;
+    if (token.kind == TOKEN_END_OF_TEXT)
+        error_set(error, SQLSTATE_SYNTAX, (int32_t)previous.end, "syntax error at end of input");
+    else
+        error_set(error, SQLSTATE_SYNTAX, (int32_t)token.start, "syntax error at or near \"%.*s\"", (int)length,
+                  text.bytes);
+    hint_at_keyword(parser, previous, token);
+    if (word_is_among(text, "`")) error_set_hint(error, "Quote a name with double quotes.");
+    parser_give_up(parser);
+}
+
+void parser_reject_token(Parser *parser) {
+    Token token = parser->current;
+    bool follows_statement =
+        parser->previous.kind == TOKEN_SEMICOLON && parser->statement != NULL && parser->statement->kind != AST_EMPTY;
+    if (follows_statement && token.kind != TOKEN_UNFINISHED)
+        PARSER_FAIL(parser, SQLSTATE_SYNTAX, token.start, "syntax error: only one statement can be prepared at a time");
+    reject(parser, parser->previous, token);
+}
+
+void parser_reject_word(Parser *parser, Token word) {
+    Lexer lexer = {.sql = parser->lexer.sql};
+    Token previous = {0};
+    for (Token token = lexer_next(&lexer); token.start < word.start; token = lexer_next(&lexer)) previous = token;
+    reject(parser, previous, word);
+}
