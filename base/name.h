@@ -12,3 +12,8 @@ static inline bool name_equals(const char *left, const char *right) {
         if (*left == '\0') return true;
     return false;
 }
+
+static inline void name_fold(char *name) {
+    for (; *name != '\0'; name++)
+        if (*name >= 'A' && *name <= 'Z') *name += 'a' - 'A';
+}

@@ -1,5 +1,6 @@
 /* parser/build_literal.c: reads the content of names, strings, numbers and parameters out of their tokens. */
 #include "base/convert.h"
+#include "base/name.h"
 #include "parser/build.h"
 
 #include <utf8proc.h>
@@ -14,8 +15,7 @@ char *build_copy(Parser *parser, Text text) {
 
 const char *build_lower_case(Parser *parser, const char *text) {
     char *copy = build_copy(parser, text_from_string(text));
-    for (char *at = copy; *at != '\0'; at++)
-        if (*at >= 'A' && *at <= 'Z') *at += 'a' - 'A';
+    name_fold(copy);
     return copy;
 }
 

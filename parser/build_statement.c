@@ -1,9 +1,6 @@
 /* parser/build_statement.c: builds the parts of definitions, changes and options. */
 #include "parser/build.h"
 
-/* A column must have a fixed scale. This one keeps nine places and leaves 29 digits before the point. */
-enum { BARE_NUMERIC_SCALE = 9 };
-
 void build_check_word(Parser *parser, Token word, const char *choices) {
     if (!word_is_among(token_text(parser->lexer.sql, word), choices)) parser_reject_word(parser, word);
 }

@@ -9,6 +9,7 @@ enum {
     MAX_PARAMETERS = 1 << 20,
     MAX_CTES = 10000, /* of one WITH */
     MAX_NAME_BYTES = 1024,
+    BARE_NUMERIC_SCALE = 9, /* of NUMERIC without a precision, where no value suggests one */
 };
 
 /* One statement, with or without a semicolon. A second statement is an error. */

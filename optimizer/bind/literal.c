@@ -1,0 +1,76 @@
+/* optimizer/bind/literal.c: the types of numbers, parameters and casts. */
+#include "base/convert.h"
+#include "optimizer/bind/binding.h"
+#include "parser/parser.h"
+
+/* The narrowest DECIMAL that holds the number as written, or else DOUBLE. */
+static Type fitting_type(Text text) {
+    size_t whole_digits = 0, scale = 0;
+    bool is_past_point = false;
+    for (size_t i = 0; i < text.length; i++) {
+        char letter = text.bytes[i];
+        if (letter == 'e' || letter == 'E') return type_of(TYPE_DOUBLE);
+        if (letter == '.') is_past_point = true;
+        if (letter < '0' || letter > '9') continue;
+        scale += is_past_point;
+        whole_digits += !is_past_point && (whole_digits > 0 || letter != '0');
+    }
+    if (whole_digits + scale > MAX_DECIMAL_PRECISION) return type_of(TYPE_DOUBLE);
+    return type_decimal((int)MAX(whole_digits + scale, (size_t)1), (int)scale);
+}
+
+static bool read_integer(Text text, int64_t *out) {
+    bool is_negative = text.bytes[0] == '-';
+    *out = 0;
+    for (size_t i = is_negative; i < text.length; i++) {
+        int digit = text.bytes[i] - '0';
+        if (digit < 0 || digit > 9 || __builtin_mul_overflow(*out, 10, out)) return false;
+        if (__builtin_add_overflow(*out, is_negative ? -digit : digit, out)) return false;
+    }
+    return true;
+}
+
+Status bind_number(Binding *binding, const AstExpression *ast, Expression **out) {
+    Value value = {0};
+    Type type;
+    if (read_integer(ast->text, &value.integer)) {
+        type = type_of(value.integer >= INT32_MIN && value.integer <= INT32_MAX ? TYPE_INTEGER : TYPE_BIGINT);
+    } else {
+        type = fitting_type(ast->text);
+        TRY(convert_parse(type, ast->text, &value, binding->error));
+    }
+    return ALLOCATED(*out = expression_constant(binding->arena, type, value));
+}
+
+Status bind_parameter(Binding *binding, const AstExpression *ast, Expression **out) {
+    if (ast->parameter >= binding->binder->parameter_count)
+        return BIND_FAIL(binding, SQLSTATE_UNDEFINED_PARAMETER, ast, "there is no value for parameter $%u",
+                         ast->parameter + 1);
+    Type type = binding->binder->parameter_types[ast->parameter];
+    TRY(ALLOCATED(*out = expression_make(binding->arena, EXPRESSION_PARAMETER, type, NULL, 0)));
+    (*out)->parameter = ast->parameter;
+    (*out)->is_untyped = type.id == TYPE_VARCHAR;
+    return STATUS_OK;
+}
+
+/* NUMERIC without a precision keeps an exact number as it is. */
+static Type bare_numeric_type(const Expression *input) {
+    switch (input->type.id) {
+    case TYPE_DECIMAL: return input->type;
+    case TYPE_SMALLINT: return type_decimal(5, 0);
+    case TYPE_INTEGER: return type_decimal(10, 0);
+    case TYPE_BIGINT: return type_decimal(19, 0);
+    default: break;
+    }
+    bool is_text = input->kind == EXPRESSION_CONSTANT && input->type.id == TYPE_VARCHAR && !input->constant.is_null;
+    Type fitting = is_text ? fitting_type(input->constant.text) : type_of(TYPE_DOUBLE);
+    return fitting.id == TYPE_DECIMAL ? fitting : type_decimal(MAX_DECIMAL_PRECISION, BARE_NUMERIC_SCALE);
+}
+
+Status bind_cast(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+    Expression *input;
+    TRY(bind_expression(binding, scope, ast->arguments.items[0], &input));
+    Type type = ast->cast.type;
+    if (type.id == TYPE_DECIMAL && type.precision == 0) type = bare_numeric_type(input);
+    return cast_bind(binding->worker, input, type, ast->cast.is_try ? CAST_TRY : CAST_EXPLICIT, out);
+}
