@@ -182,8 +182,8 @@ static const uint32_t *find_runs(GroupTable *table, uint32_t row_count, uint32_t
 }
 
 /* A probe misses the cache twice, on the slot and on the record. Each gets a pass that starts all the misses at once.
- */
-static void prefetch_probes(const GroupTable *table, uint32_t count) {
+ * Inlined because gcc drops a call to a function that does nothing but prefetch. */
+static ALWAYS_INLINE void prefetch_probes(const GroupTable *table, uint32_t count) {
     const uint64_t *slots = table->slots, *hashes = table->hashes;
     const uint32_t shift = 64 - table->slot_bits;
     if (sizeof *slots << table->slot_bits <= CACHED_BYTES) return;

@@ -2,11 +2,14 @@ criterion = dependency('criterion', required: false, disabler: true)
 source_root_argument = '-DSOURCE_ROOT="@0@"'.format(meson.project_source_root())
 
 foreach name : [
+  'aggregate',
   'base',
   'csv',
   'edit',
   'convert',
   'function',
+  'sort',
+  'window',
 ]
   test(name, executable(name + '_test', name + '_test.c', dependencies: [engine_dependency, criterion],
                         c_args: ['-Wno-missing-prototypes', source_root_argument], build_by_default: false),
