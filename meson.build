@@ -26,6 +26,19 @@ engine = static_library('engine', engine_sources, include_directories: root, dep
                         gnu_symbol_visibility: 'hidden', pic: true)
 engine_dependency = declare_dependency(link_with: engine, include_directories: root, dependencies: engine_dependencies)
 
+libgraindb_shared = shared_library('graindb', link_whole: engine, dependencies: engine_dependencies,
+                                   version: meson.project_version(), install: true)
+# An archive has no hidden symbols, so the engine is first linked into one object whose hidden symbols become local.
+engine_object = custom_target(input: engine, output: 'engine.o',
+                              command: [compiler.cmd_array(), '-r', '-nostdlib', '-o', '@OUTPUT@',
+                                        '-Wl,--whole-archive', '@INPUT@', '-Wl,--no-whole-archive'])
+sealed_object = custom_target(input: engine_object, output: 'graindb.o',
+                              command: [find_program('objcopy'), '--localize-hidden', '@INPUT@', '@OUTPUT@'])
+libgraindb_static = static_library('graindb', sealed_object, install: true)
+install_headers('api/graindb.h')
+import('pkgconfig').generate(name: 'graindb', description: 'In-memory columnar SQL engine with predefined joins',
+                             libraries: '-L${libdir} -lgraindb', libraries_private: engine_dependencies)
+
 subdir('cli')
 # Declared here so that it is built as build/graindb.
 shell = executable('graindb', shell_sources, dependencies: shell_dependencies, install: true)

@@ -14,3 +14,5 @@ foreach name : ['batch', 'data', 'docs', 'terminal']
   test(name, python, args: files('shell' / name + '_test.py'), env: python_environment, depends: shell, suite: 'shell',
        timeout: 600)
 endforeach
+
+subdir('api')
