@@ -69,4 +69,11 @@ size_t parser_statement_length(Text sql) {
     }
 }
 
+size_t parser_dotted_name_length(Text sql) {
+    Lexer lexer = {.sql = sql};
+    Token last = lexer_next(&lexer);
+    while (lexer_next(&lexer).kind == TOKEN_DOT) last = lexer_next(&lexer);
+    return last.end;
+}
+
 bool parser_is_blank(Text sql) { return lexer_next(&(Lexer){.sql = sql}).kind == TOKEN_END_OF_TEXT; }
