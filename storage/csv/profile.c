@@ -24,6 +24,7 @@ static void merge_numbers(CsvNumberProfile *profile, const CsvNumberProfile *oth
     profile->scale = MAX(profile->scale, other->scale);
     profile->significant_digits = MAX(profile->significant_digits, other->significant_digits);
     profile->has_point |= other->has_point;
+    profile->has_whole |= other->has_whole;
     profile->has_exponent |= other->has_exponent;
     profile->is_special |= other->is_special;
     profile->is_rewritten |= other->is_rewritten;
@@ -43,6 +44,7 @@ static bool see_number(Text text, char decimal_separator, CsvNumberProfile *out)
         .scale = number.scale,
         .significant_digits = number.significant_digits,
         .has_point = number.has_point,
+        .has_whole = is_whole,
         .has_exponent = number.has_exponent,
         .is_special = number.is_special,
         .is_rewritten = number.is_rewritten,
@@ -164,7 +166,7 @@ void csv_profile_fields(const CsvFormat *format, const CsvColumn *column, CsvFie
     }
     if (profile->stray_count > 0) profile->stray_line = csv_lines_before(&tokens, first_stray);
     if (plain_count == 0) return;
-    CsvNumberProfile plain = {.integer_digits = plain_digits, .significant_digits = plain_digits};
+    CsvNumberProfile plain = {.integer_digits = plain_digits, .significant_digits = plain_digits, .has_whole = true};
     csv_profile_merge(profile,
                       &(CsvProfile){.readable_count = plain_count,
                                     .excluded_readings = ~(uint32_t)CSV_READS_NUMBER,

@@ -21,7 +21,7 @@ enum {
 /* The most that any number needs, under one reading. */
 typedef struct {
     uint32_t integer_digits, scale, significant_digits;
-    bool has_point, has_exponent, is_special, is_rewritten;
+    bool has_point, has_whole, has_exponent, is_special, is_rewritten;
     bool is_code;     /* digits that a number would not give back: 007, +4930123456, 1e999 */
     bool is_too_long; /* for a BIGINT */
 } CsvNumberProfile;

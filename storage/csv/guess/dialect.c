@@ -16,9 +16,18 @@ typedef struct {
 static double share(uint32_t part, uint32_t whole) { return whole == 0 ? 0 : (double)part / whole; }
 static double regularity(const Trial *trial) { return share(trial->good_row_count, trial->row_count); }
 
-static uint32_t find_usual_width(const CsvTokens *tokens) {
+/* Leaves at least one row to judge. */
+static uint32_t count_leading_comments(const CsvTokens *tokens) {
+    uint32_t count = 0;
+    while (count + 1 < tokens->row_count && csv_row_is_comment(tokens, count) &&
+           !csv_row_is_blank_from(tokens, count + 1, 0))
+        count++;
+    return count;
+}
+
+static uint32_t find_usual_width(const CsvTokens *tokens, uint32_t first_row) {
     uint32_t widths[VOTING_ROWS], count = 0, best = 1, best_votes = 0;
-    for (uint32_t row = 0; row < tokens->row_count && count < VOTING_ROWS; row++)
+    for (uint32_t row = first_row; row < tokens->row_count && count < VOTING_ROWS; row++)
         if (!csv_row_is_blank_from(tokens, row, 0)) widths[count++] = csv_row_width(tokens, row);
     for (uint32_t i = 0; i < count; i++) {
         uint32_t votes = 0;
@@ -57,8 +66,9 @@ static Status run_trial(CsvSniffer *sniffer, CsvFormat format, Trial *out) {
     const CsvTokens *tokens = &sniffer->tokens;
     TRY(worker_check_interrupt(sniffer->worker));
     TRY(csv_tokenize(sniffer->worker, &format, sniffer->sample, SIZE_MAX, &sniffer->tokens));
-    *out = (Trial){.format = format, .width = find_usual_width(tokens)};
-    for (uint32_t row = 0; row < MIN(tokens->row_count, (uint32_t)JUDGED_ROWS); row++)
+    uint32_t first_row = count_leading_comments(tokens);
+    *out = (Trial){.format = format, .width = find_usual_width(tokens, first_row)};
+    for (uint32_t row = first_row; row < MIN(tokens->row_count, first_row + JUDGED_ROWS); row++)
         if (!csv_row_is_blank_from(tokens, row, 0)) judge_row(tokens, row, out);
     return STATUS_OK;
 }

@@ -118,14 +118,8 @@ static Verdict judge_row(const CsvSniffer *sniffer, uint32_t row) {
     }
     if (alike_count == 0) return unlike_count > 0 ? SURELY_HEADER : judge_by_words(sniffer, row);
     if (unlike_count > alike_count || is_row_of_years(sniffer, row)) return PROBABLY_HEADER;
-    if (unlike_count > 0) return has_naming_word(cell(sniffer, row, 0)) ? PROBABLY_HEADER : PROBABLY_DATA;
-    return SURELY_DATA;
-}
-
-static bool is_comment(const CsvSniffer *sniffer, uint32_t row) {
-    Text text = csv_row_text(&sniffer->tokens, row);
-    return text.length > 0 && text.bytes[0] == '#' &&
-           (text.length == 1 || text.bytes[1] == ' ' || text.bytes[1] == '#');
+    if (unlike_count > 0 && has_naming_word(cell(sniffer, row, 0))) return PROBABLY_HEADER;
+    return unlike_count * 3 > alike_count ? PROBABLY_DATA : SURELY_DATA;
 }
 
 static bool could_be_title(const CsvSniffer *sniffer, uint32_t row, uint32_t table_width) {
@@ -140,9 +134,9 @@ static uint32_t find_first_row(const CsvSniffer *sniffer) {
     const CsvTokens *tokens = &sniffer->tokens;
     uint32_t end = MIN(tokens->row_count - 1, (uint32_t)MAX_TITLE_ROWS), first = 0;
     for (; first < end; first++) {
-        bool is_lone_full_row = first == 0 && !is_comment(sniffer, 1) && /* "# of rooms,price" */
+        bool is_lone_full_row = first == 0 && !csv_row_is_comment(tokens, 1) && /* "# of rooms,price" */
                                 csv_row_width(tokens, 0) == sniffer->shape.column_count;
-        if (!csv_row_is_blank_from(tokens, first, 0) && (!is_comment(sniffer, first) || is_lone_full_row)) break;
+        if (!csv_row_is_blank_from(tokens, first, 0) && (!csv_row_is_comment(tokens, first) || is_lone_full_row)) break;
     }
     uint32_t row = first, table_width = widest_below(sniffer, first);
     while (row < end && could_be_title(sniffer, row, table_width)) row++;

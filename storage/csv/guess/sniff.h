@@ -46,3 +46,9 @@ MUST_CHECK Status csv_sniff_header(CsvSniffer *sniffer);
 static inline bool csv_may_lack_quoting(const CsvFormat *format) {
     return format->delimiter == '\t' || format->delimiter == '|';
 }
+
+static inline bool csv_row_is_comment(const CsvTokens *tokens, uint32_t row) {
+    Text text = csv_row_text(tokens, row);
+    return text.length > 0 && text.bytes[0] == '#' &&
+           (text.length == 1 || text.bytes[1] == ' ' || text.bytes[1] == '#');
+}

@@ -14,6 +14,7 @@ typedef enum {
     DOUBT_STRAY,
     DOUBT_MIXED,
     DOUBT_SEPARATOR,
+    DOUBT_POINT,
     DOUBT_REWRITTEN,
     DOUBT_DATE,
     DOUBT_MARKER,
@@ -85,11 +86,13 @@ static Doubt guess_number(const CsvEvidence *evidence, Habits habits, const CsvP
     column->thousands_separator = numbers->is_rewritten ? CSV_ANY_THOUSANDS : 0;
     if (column->type.id == TYPE_VARCHAR || (options->given & (CSV_GIVEN_DECIMAL_SEPARATOR | CSV_GIVEN_THOUSANDS)))
         return DOUBT_NONE;
+    bool fits_both = csv_profile_readings(profile) == CSV_READS_NUMBER;
+    if (fits_both && separator == '.' && numbers->has_point && numbers->has_whole && !habits.uses_point)
+        return DOUBT_POINT; /* 870 beside 1.073 */
     /* "1,2" may be a list, and "030 123 456" a telephone number. */
     bool has_odd_comma = column->decimal_separator == ',' && evidence->format->delimiter != ';';
-    bool has_only_spaces = numbers->is_rewritten && !numbers->has_point &&
-                           csv_profile_readings(profile) == CSV_READS_NUMBER &&
-                           !profile->numbers[separator != ','].has_point;
+    bool has_only_spaces =
+        numbers->is_rewritten && !numbers->has_point && fits_both && !profile->numbers[separator != ','].has_point;
     return has_odd_comma || has_only_spaces ? DOUBT_REWRITTEN : DOUBT_NONE;
 }
 
@@ -195,6 +198,11 @@ static Status warn(CsvWarnings *warnings, const CsvEvidence *evidence, Habits ha
             warnings,
             "column \"%s\" stays text, as it is unclear what number %s is; set decimal_separator = '.' or ','", name,
             profile->example.text);
+    case DOUBT_POINT:
+        return CSV_WARN(warnings,
+                        "column \"%s\" was read with a decimal point, though in values like %s it may mark thousands; "
+                        "set decimal_separator to choose",
+                        name, profile->example.text);
     case DOUBT_REWRITTEN:
         return CSV_WARN(warnings,
                         "column \"%s\" was read as numbers, from values like %s; set types to keep it as text", name,
