@@ -10,6 +10,7 @@ _Static_assert((int)GRAINDB_TYPE_VARCHAR == TYPE_VARCHAR && (int)GRAINDB_TYPE_UU
                "public types are numbered as the internal ones");
 
 Status result_reserve(graindb_result *result, const Execution *execution) {
+    if (execution->rows.column_count == 0) return STATUS_OK; /* a COMMIT, once run, must not fail */
     TRY(ARENA_ARRAY(execution->worker->arena, result->batch, execution->rows.column_count));
     return ARENA_BUFFER(execution->worker->arena, result->formatted, execution->rows.column_count);
 }

@@ -24,7 +24,7 @@ static Status run_atomically(Execution *execution, StatementWork work, void *arg
 Status transaction_run(Execution *execution, LockMode mode, StatementWork work, void *argument) {
     graindb_connection *connection = execution->connection;
     if (mode == LOCK_WRITE) result_detach_all(connection);
-    TRY(worker_check_interrupt(execution->worker));
+    if (mode != LOCK_NONE) TRY(worker_check_interrupt(execution->worker));
     TRY(lock_acquire(&connection->database->lock, execution->worker, &connection->held, mode,
                      connection->busy_timeout_milliseconds));
     Status status = mode == LOCK_WRITE ? run_atomically(execution, work, argument) : work(execution, argument);

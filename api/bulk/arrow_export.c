@@ -21,13 +21,6 @@ static int error_number(const Error *error) {
     return strcmp(error->sqlstate, SQLSTATE_OUT_OF_MEMORY) == 0 ? ENOMEM : EIO;
 }
 
-/* One zeroed block: a pointer to each child, and then the children. */
-static void *allocate_children(size_t count, size_t child_bytes) {
-    char **children = calloc(count + 1, sizeof(char *) + child_bytes);
-    for (size_t i = 0; children != NULL && i < count; i++) children[i] = (char *)(children + count) + i * child_bytes;
-    return children;
-}
-
 /* Schemas. */
 
 typedef struct {
@@ -52,8 +45,10 @@ static const struct {
                    ARROW_UUID_EXTENSION};
 
 static void release_schema(ArrowSchema *schema) {
-    for (int64_t i = 0; i < schema->n_children; i++)
+    for (int64_t i = 0; i < schema->n_children; i++) {
         if (schema->children[i]->release != NULL) schema->children[i]->release(schema->children[i]);
+        free(schema->children[i]);
+    }
     free(schema->children);
     free(schema->private_data);
     schema->release = NULL;
@@ -74,15 +69,22 @@ static bool describe_column(const char *name, Type type, ArrowSchema *out) {
     return true;
 }
 
+static bool describe_columns(const graindb_result *result, ArrowSchema *out) {
+    out->children = calloc(result->column_count + 1, sizeof(ArrowSchema *));
+    if (out->children == NULL) return false;
+    for (uint32_t i = 0; i < result->column_count; i++) {
+        ArrowSchema *child = calloc(1, sizeof *child);
+        if (child == NULL) return false;
+        out->children[out->n_children++] = child;
+        if (!describe_column(result->column_names[i], result->column_types[i], child)) return false;
+    }
+    return true;
+}
+
 static int get_schema(ArrowArrayStream *stream, ArrowSchema *out) {
     const graindb_result *result = stream->private_data;
     *out = (ArrowSchema){.format = "+s", .name = "", .release = release_schema};
-    out->children = allocate_children(result->column_count, sizeof(ArrowSchema));
-    bool is_complete = out->children != NULL;
-    for (uint32_t i = 0; is_complete && i < result->column_count; i++)
-        is_complete =
-            describe_column(result->column_names[i], result->column_types[i], out->children[out->n_children++]);
-    if (is_complete) return 0;
+    if (describe_columns(result, out)) return 0;
     release_schema(out);
     (void)report_no_memory(&result->connection->error);
     return ENOMEM;
@@ -100,8 +102,10 @@ typedef struct {
 
 static void release_array(ArrowArray *array) {
     Buffers *buffers = array->private_data;
-    for (int64_t i = 0; i < array->n_children; i++)
+    for (int64_t i = 0; i < array->n_children; i++) {
         if (array->children[i]->release != NULL) array->children[i]->release(array->children[i]);
+        free(array->children[i]);
+    }
     for (int i = 0; i < BUFFER_COUNT; i++) free(buffers->data[i]);
     free(buffers);
     free(array->children);
@@ -120,11 +124,14 @@ static Status start_array(ArrowArray *out, int buffer_count, Error *error) {
 
 static Status start_record_batch(const graindb_result *result, ArrowArray *out, Error *error) {
     TRY(start_array(out, 1, error));
-    out->children = allocate_children(result->column_count, sizeof(ArrowArray));
+    out->children = calloc(result->column_count + 1, sizeof(ArrowArray *));
     if (out->children == NULL) return report_no_memory(error);
     for (uint32_t i = 0; i < result->column_count; i++) {
         TypeId type = result->column_types[i].id;
-        TRY(start_array(out->children[out->n_children++], type == TYPE_NULL ? 0 : type == TYPE_VARCHAR ? 3 : 2, error));
+        ArrowArray *child = calloc(1, sizeof *child);
+        if (child == NULL) return report_no_memory(error);
+        out->children[out->n_children++] = child;
+        TRY(start_array(child, type == TYPE_NULL ? 0 : type == TYPE_VARCHAR ? 3 : 2, error));
     }
     return STATUS_OK;
 }
@@ -211,7 +218,7 @@ static Status fill_record_batch(graindb_result *result, ArrowArray *out, Error *
         if (row_count == 0) break;
         out->length += (int64_t)row_count;
         text_bytes = 0;
-        for (uint32_t i = 0; i < result->column_count; i++) {
+        for (int64_t i = 0; i < out->n_children; i++) {
             if (append_vector(out->children[i], result->column_types[i].id, &result->batch[i], row_count, error) !=
                 STATUS_OK)
                 return result_fail(result); /* or the next array would go on after a gap */

@@ -184,10 +184,10 @@ static Status apply_action(Execution *execution, Definition *relation, const Ast
 
 static Status run_alter_table(Execution *execution, const void *plan) {
     const AstAlter *syntax = &execution->syntax->alter;
-    Definition *relation = catalog_find_relation(execution->catalog, syntax->table.text);
-    if (relation == NULL && syntax->if_exists) return STATUS_OK;
+    if (syntax->if_exists && catalog_find_relation(execution->catalog, syntax->table.text) == NULL) return STATUS_OK;
     Table *table;
     TRY(execution_find_table(execution, syntax->table, &table));
+    Definition *relation = catalog_find_relation(execution->catalog, table->name);
     for (uint32_t i = 0; i < syntax->actions.count; i++)
         TRY(apply_action(execution, relation, &syntax->actions.items[i]));
     return structures_update_all(execution);

@@ -1,4 +1,5 @@
 /* Definitions under failing allocations and rollbacks, and the statements that make them again. */
+#include "base/hash.h"
 #include "tests/api/session.h"
 
 static const char *const setup =
@@ -18,8 +19,7 @@ static const char *const steps[] = {
     "CREATE VIEW names AS SELECT name FROM city",
     "CREATE VIEW loud (shout) AS SELECT upper(name) FROM names",
     "CREATE OR REPLACE VIEW names AS SELECT name || '' AS name FROM city",
-    "CREATE TABLE twin (a INTEGER PRIMARY KEY REFERENCES city (id), b INTEGER DEFAULT -1 REFERENCES twin, CHECK (a <> "
-    "b))",
+    "CREATE TABLE twin (a INT PRIMARY KEY REFERENCES city (id), b INT DEFAULT -1 REFERENCES twin, CHECK (a <> b))",
     "CREATE TABLE copied AS SELECT * FROM city",
     "CREATE OR REPLACE TABLE copied AS SELECT name, NULL AS blank FROM copied",
     "ALTER TABLE city ADD size INTEGER NOT NULL DEFAULT 3 CHECK (size > 0)",
@@ -101,6 +101,74 @@ Test(definition, the_schema_makes_itself_again) {
         RUN(copy.connection, schema.text);
         YIELDS(copy.connection, script, schema.text);
         session_close(&copy);
+    }
+    session_close(&session);
+}
+
+/* Each # becomes a digit. Many of these fail, which is part of the test. */
+static const char *const random_steps[] = {
+    "BEGIN",
+    "COMMIT",
+    "ROLLBACK",
+    "INSERT INTO p (id, name) VALUES (#, '#'), (#, '#')",
+    "INSERT INTO p (id, name) VALUES (#, '#') ON CONFLICT DO NOTHING",
+    "INSERT INTO c (a, b, name) VALUES (#, #, '#'), (#, NULL, '#')",
+    "INSERT INTO c (a, b, name) SELECT id, id, name FROM p",
+    "DELETE FROM p WHERE id = #",
+    "DELETE FROM c WHERE a <= #",
+    "TRUNCATE p CASCADE",
+    "UPDATE p SET id = #, up = # WHERE id = #",
+    "UPDATE p SET name = '#' WHERE id = #",
+    "UPDATE c SET b = #, name = '#' WHERE a = #",
+    "PREDEFINE JOIN c (a) REFERENCES p (id)",
+    "PREDEFINE JOIN c (b) REFERENCES p (id)",
+    "PREDEFINE JOIN c (name) REFERENCES p (name)",
+    "PREDEFINE JOIN c (name, a) REFERENCES p (name, id)",
+    "PREDEFINE JOIN p (up) REFERENCES p (id)",
+    "DROP PREDEFINED JOIN c (a)",
+    "DROP PREDEFINED JOIN c (b)",
+    "DROP PREDEFINED JOIN c (name)",
+    "DROP PREDEFINED JOIN p (up)",
+    "CREATE RID INDEX i# ON c (a)",
+    "CREATE RID INDEX i# ON c (b) TO (a)",
+    "CREATE RID INDEX i# ON c (name) TO (b)",
+    "CREATE RID INDEX i# ON p (up)",
+    "CREATE INDEX i# ON c (a)",
+    "CREATE INDEX i# ON p (name)",
+    "CREATE UNIQUE INDEX i# ON p (id)",
+    "DROP INDEX i# CASCADE",
+    "DROP INDEX IF EXISTS i#, i#, i#",
+    "ALTER TABLE c ADD CONSTRAINT k# FOREIGN KEY (a) REFERENCES p (id) ON DELETE CASCADE",
+    "ALTER TABLE c ADD CONSTRAINT k# FOREIGN KEY (b) REFERENCES p (id) ON UPDATE SET NULL",
+    "ALTER TABLE c DROP CONSTRAINT IF EXISTS k#, DROP CONSTRAINT IF EXISTS k#",
+    "ALTER TABLE p DROP CONSTRAINT p_id_key CASCADE",
+    "ALTER TABLE p DROP CONSTRAINT p_name_key CASCADE",
+    "ALTER TABLE p DROP up CASCADE, ADD up INTEGER DEFAULT #",
+    "ALTER TABLE c DROP name CASCADE, ADD name VARCHAR DEFAULT '#'",
+    "DROP TABLE p CASCADE; CREATE TABLE p (id INTEGER, name VARCHAR, up INTEGER)",
+};
+
+Test(definition, random_definitions_between_changes_keep_joins_right) {
+    const char *join = "SELECT count(*), sum(c.a + q.id) FROM c JOIN p ON p.id = c.a JOIN p q ON q.id = c.b JOIN c d "
+                       "ON d.name = c.name";
+    Session session;
+    graindb_connection *connection = session_open(&session);
+    RUN(connection,
+        "CREATE TABLE p (id INTEGER, name VARCHAR, up INTEGER); CREATE TABLE c (a INTEGER, b INTEGER, name VARCHAR)");
+    _Atomic uint64_t random = 1;
+    for (int round = 0; round < 20000; round++) {
+        char sql[128];
+        snprintf(sql, sizeof sql, "%s", random_steps[hash_next_random(&random) % COUNT_OF(random_steps)]);
+        for (char *mark; (mark = strchr(sql, '#')) != NULL;) *mark = (char)('0' + hash_next_random(&random) % 10);
+        if (graindb_run(connection, sql) != GRAINDB_OK)
+            cr_assert(strcmp(graindb_error_sqlstate(connection), "42601") != 0, "%s: %s", sql,
+                      graindb_error_message(connection));
+        Printed findings = print_query(connection, "PRAGMA integrity_check");
+        cr_assert_str_eq(findings.text, "ok", "round %d, %s: %s", round, sql, findings.text);
+        RUN(connection, "SET join_mode = 'hash'");
+        Printed expected = print_query(connection, join);
+        RUN(connection, "RESET join_mode");
+        YIELDS(connection, join, expected.text);
     }
     session_close(&session);
 }

@@ -61,7 +61,7 @@ class Database:
 
 MOMENT = datetime.datetime.fromisoformat("1969-07-20 20:17:40")
 TEXTS = ["", "é", "longer than an inline view"]
-SAMPLES = [
+SAMPLES: list[tuple[Any, list[Any]]] = [
     (pa.bool_(), [True, False]),
     *[(kind, [-128, 127]) for kind in (pa.int8(), pa.int16(), pa.int32(), pa.int64())],
     *[(getattr(pa, f"uint{bits}")(), [0, 2**bits - 1]) for bits in (8, 16, 32, 64)],
