@@ -10,6 +10,7 @@ typedef struct {
 } Member;
 
 typedef struct {
+    const GroupShape *shape;
     Member *members;
     uint32_t member_count;
     uint32_t partition_bits;
@@ -39,8 +40,8 @@ static Status absorb_entries(const Merge *merge, Worker *worker, const Member *m
     for (size_t i = 0; i < shared_count; i++) {
         const GroupTable *owner = merge->members[owners[shared[i]] - 1].table;
         targets[i] = group_table_record(owner, owner->array[start + shared[i]] - 1);
-        __builtin_prefetch(targets[i] + sizeof(uint64_t), 1);
-        __builtin_prefetch(group_table_record(member->table, entries[shared[i]] - 1) + sizeof(uint64_t));
+        group_record_prefetch(merge->shape, targets[i]);
+        group_record_prefetch(merge->shape, group_table_record(member->table, entries[shared[i]] - 1));
     }
     for (size_t i = 0; i < shared_count; i++)
         TRY(absorb_group(merge, worker, targets[i], member, entries[shared[i]] - 1));
@@ -64,7 +65,7 @@ static Status merge_array_block(const Merge *merge, Worker *worker, size_t start
 
 static Status merge_array_range(void *argument, Worker *worker, size_t task) {
     const Merge *merge = argument;
-    size_t end = MIN((task + 1) * ARRAY_TASK_ENTRIES, merge->members[0].table->shape->layout.domain_size);
+    size_t end = MIN((task + 1) * ARRAY_TASK_ENTRIES, merge->shape->layout.domain_size);
     for (size_t start = task * ARRAY_TASK_ENTRIES; start < end; start += ARRAY_BLOCK_ENTRIES)
         TRY(merge_array_block(merge, worker, start, MIN((size_t)ARRAY_BLOCK_ENTRIES, end - start)));
     return STATUS_OK;
@@ -72,7 +73,7 @@ static Status merge_array_range(void *argument, Worker *worker, size_t task) {
 
 static Status merge_arrays(Merge *merge, Worker *worker) {
     for (uint32_t i = 0; i < merge->member_count; i++) TRY(group_table_use_array(worker, merge->members[i].table));
-    size_t task_count = divide_rounding_up(merge->members[0].table->shape->layout.domain_size, ARRAY_TASK_ENTRIES);
+    size_t task_count = divide_rounding_up(merge->shape->layout.domain_size, ARRAY_TASK_ENTRIES);
     return worker_run_tasks(worker, task_count, merge_array_range, merge);
 }
 
@@ -130,8 +131,8 @@ static uint32_t find_suspects(const Merge *merge, Candidate *candidates, uint32_
             earlier = candidates[earlier - 1].earlier;
         if (earlier == 0) continue;
         suspects[suspect_count++] = i;
-        __builtin_prefetch(candidate_record(merge, &candidates[i]));
-        __builtin_prefetch(candidate_record(merge, &candidates[earlier - 1]), 1);
+        group_record_prefetch(merge->shape, candidate_record(merge, &candidates[i]));
+        group_record_prefetch(merge->shape, candidate_record(merge, &candidates[earlier - 1]));
     }
     return suspect_count;
 }
@@ -139,7 +140,7 @@ static uint32_t find_suspects(const Merge *merge, Candidate *candidates, uint32_
 static Status absorb_suspect(const Merge *merge, Worker *worker, const Candidate *candidates,
                              const Candidate *suspect) {
     const Member *member = &merge->members[suspect->member];
-    const KeyLayout *layout = &member->table->shape->layout;
+    const KeyLayout *layout = &merge->shape->layout;
     const uint64_t *words = (const uint64_t *)candidate_record(merge, suspect);
     for (const Candidate *other = suspect; other->earlier != 0;) {
         other = &candidates[other->earlier - 1];
@@ -180,6 +181,7 @@ static Status merge_partition(void *argument, Worker *worker, size_t partition) 
 static Status merge_members(Merge *merge, Worker *worker) {
     size_t group_count = 0;
     bool has_array = false;
+    merge->shape = merge->members[0].table->shape;
     for (uint32_t i = 0; i < merge->member_count; i++) {
         Member *member = &merge->members[i];
         group_count += member->table->group_count;

@@ -12,7 +12,7 @@ enum {
     ENTRIES_PER_SEEN_ROW = 16,
     ENTRIES_PER_EXPECTED_ROW = 8,
     ENTRIES_PER_CONFIRMING_ROW = 512,
-    PREFETCH_DISTANCE = 16,
+    PREFETCH_DISTANCE = 48,
     RUN_CHECK_INTERVAL = 16,
     UNCHECKED_STEPS = 1 << 18,
 };
@@ -136,7 +136,7 @@ void group_table_find_records(const GroupTable *table, const uint32_t *groups, u
     for (size_t i = 0; i < count; i++) {
         char *record = pages[groups[i] / GROUP_PAGE_RECORDS] + groups[i] % GROUP_PAGE_RECORDS * record_bytes;
         records[i] = record;
-        if (prefetches) __builtin_prefetch(record + record_bytes - 1, 1);
+        if (prefetches) group_record_prefetch(table->shape, record);
     }
 }
 
@@ -181,32 +181,73 @@ static const uint32_t *find_runs(GroupTable *table, uint32_t row_count, uint32_t
     return pays ? starts : NULL;
 }
 
-/* A probe misses the cache twice, on the slot and on the record. Each gets a pass that starts all the misses at once.
- * Inlined because gcc drops a call to a function that does nothing but prefetch. */
-static ALWAYS_INLINE void prefetch_probes(const GroupTable *table, uint32_t count) {
+/* Looks in the first two slots of each probe. A key that is not there gets group 0, which is as good a guess as any. */
+static ALWAYS_INLINE void guess_groups(GroupTable *table, const uint32_t *rows, uint32_t count) {
     const uint64_t *slots = table->slots, *hashes = table->hashes;
     const uint32_t shift = 64 - table->slot_bits;
-    if (sizeof *slots << table->slot_bits <= CACHED_BYTES) return;
-    for (size_t i = 0; i < count; i++) __builtin_prefetch(&slots[hashes[i] >> shift]);
-    if (!has_many_records(table)) return;
+    const size_t mask = ((size_t)1 << table->slot_bits) - 1;
+    const bool is_large = sizeof *slots << table->slot_bits > CACHED_BYTES;
+    uint32_t *restrict groups = table->groups;
     for (size_t i = 0; i < count; i++) {
-        uint64_t slot = slots[hashes[i] >> shift];
-        uint32_t is_likely = slot_matches_hash(slot, hashes[i]) & (slot != 0);
-        __builtin_prefetch(group_table_record(table, slot_group(slot) & -is_likely));
+        if (is_large) __builtin_prefetch(&slots[hashes[MIN(i + PREFETCH_DISTANCE, count - 1)] >> shift]);
+        uint64_t first = slots[hashes[i] >> shift], second = slots[((hashes[i] >> shift) + 1) & mask];
+        uint32_t first_entry = (uint32_t)first & -(uint32_t)slot_matches_hash(first, hashes[i]);
+        uint32_t second_entry = (uint32_t)second & -(uint32_t)slot_matches_hash(second, hashes[i]);
+        groups[rows == NULL ? i : rows[i]] = MAX(MAX(first_entry, second_entry), 1U) - 1;
     }
+}
+
+static inline const char *guessed_record(const GroupTable *table, const uint32_t *rows, size_t probe) {
+    return group_table_record(table, table->groups[rows == NULL ? probe : rows[probe]]);
+}
+
+static ALWAYS_INLINE void prefetch_texts(const char *record, uint32_t first_text_word, uint32_t word_count) {
+    const uint64_t *words = (const uint64_t *)record;
+    for (size_t word = first_text_word; word < word_count; word += 2) {
+        Text text = key_text(words[word], words[word + 1]);
+        __builtin_prefetch(text.bytes);
+        __builtin_prefetch(text.bytes + text.length);
+    }
+}
+
+/* Lists the probes whose guess was wrong. Most are right, and take no unpredictable branch here or in guess_groups,
+ * so the cache misses of many rows overlap. */
+static ALWAYS_INLINE uint32_t check_guesses(const GroupTable *shared, const uint32_t *rows, uint32_t count,
+                                            uint32_t first_text_word, uint32_t word_count) {
+    const GroupTable table = *shared;
+    const bool is_large = has_many_records(&table);
+    uint32_t miss_count = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        if (is_large) {
+            group_record_prefetch(table.shape, guessed_record(&table, rows, MIN(i + PREFETCH_DISTANCE, count - 1)));
+            prefetch_texts(guessed_record(&table, rows, MIN(i + PREFETCH_DISTANCE / 2, count - 1)), first_text_word,
+                           word_count);
+        }
+        size_t row = rows == NULL ? i : rows[i];
+        const uint64_t *record = (const uint64_t *)group_table_record(&table, table.groups[row]);
+        table.misses[miss_count] = i;
+        miss_count +=
+            !key_words_equal(record, table.batch.words + row, table.batch.stride, first_text_word, word_count);
+    }
+    return miss_count;
 }
 
 static ALWAYS_INLINE Status probe(GroupTable *table, const Vector *keys, const uint32_t *rows, uint32_t count,
                                   uint32_t first_text_word, uint32_t word_count) {
+    const bool guesses = table->group_count > 0;
+    if (guesses) {
+        guess_groups(table, rows, count);
+        count = check_guesses(table, rows, count, first_text_word, word_count);
+    }
     const KeyBatch batch = table->batch;
-    const uint64_t *hashes = table->hashes;
     uint64_t *slots = table->slots;
     const uint32_t shift = 64 - table->slot_bits;
     const size_t mask = ((size_t)1 << table->slot_bits) - 1;
-    for (size_t i = 0; i < count; i++) {
-        size_t row = rows == NULL ? i : rows[i], position = hashes[i] >> shift;
+    for (size_t miss = 0; miss < count; miss++) {
+        size_t i = guesses ? table->misses[miss] : miss, row = rows == NULL ? i : rows[i];
+        uint64_t hash = table->hashes[i], position = hash >> shift;
         for (; slots[position] != 0; position = (position + 1) & mask) {
-            if (!slot_matches_hash(slots[position], hashes[i])) continue;
+            if (!slot_matches_hash(slots[position], hash)) continue;
             const uint64_t *record = (const uint64_t *)group_table_record(table, slot_group(slots[position]));
             if (LIKELY(key_words_equal(record, batch.words + row, batch.stride, first_text_word, word_count))) break;
         }
@@ -215,7 +256,7 @@ static ALWAYS_INLINE Status probe(GroupTable *table, const Vector *keys, const u
             TRY(add_group(table, row, word_count, &record));
             if (first_text_word < word_count)
                 TRY(key_layout_own_texts(&table->shape->layout, keys, table->arena, record));
-            slots[position] = (hashes[i] & ~(uint64_t)UINT32_MAX) | table->group_count;
+            slots[position] = (hash & ~(uint64_t)UINT32_MAX) | table->group_count;
         }
         table->groups[row] = slot_group(slots[position]);
     }
@@ -235,7 +276,6 @@ static Status find_in_slots(Worker *worker, GroupTable *table, const Vector *key
     const uint32_t *rows = find_runs(table, row_count, &count);
     TRY(reserve_slots(worker, table, count));
     key_layout_hash(&table->shape->layout, table->batch, rows, count, table->hashes);
-    prefetch_probes(table, count);
     if (rows == NULL) return probe_any(table, keys, NULL, count);
     uint32_t *groups = memset(table->groups, 0xFF, row_count * sizeof *table->groups), group = 0;
     TRY(probe_any(table, keys, rows, count));
@@ -250,6 +290,7 @@ static Status reserve_batch(GroupTable *table, uint32_t row_count) {
     TRY(ARENA_BUFFER(table->arena, table->groups, capacity));
     TRY(ARENA_BUFFER(table->arena, table->hashes, capacity));
     TRY(ARENA_BUFFER(table->arena, table->run_starts, capacity));
+    TRY(ARENA_BUFFER(table->arena, table->misses, capacity));
     table->batch.stride = capacity;
     return STATUS_OK;
 }

@@ -36,7 +36,7 @@ typedef struct {
     KeyBatch batch;
     uint32_t *groups; /* the result of group_table_add */
     uint64_t *hashes;
-    uint32_t *run_starts;
+    uint32_t *run_starts, *misses;
     uint32_t batches_until_run_check;
 } GroupTable;
 
@@ -55,6 +55,12 @@ void group_table_free_index(GroupTable *table); /* the records stay, but no more
 
 static inline char *group_table_record(const GroupTable *table, uint32_t group) {
     return table->pages.items[group / GROUP_PAGE_RECORDS] + group % GROUP_PAGE_RECORDS * table->shape->record_bytes;
+}
+
+/* Always inlined, because gcc drops a call to a function that does nothing but prefetch. */
+static ALWAYS_INLINE void group_record_prefetch(const GroupShape *shape, const char *record) {
+    __builtin_prefetch(record);
+    __builtin_prefetch(record + shape->record_bytes - 1);
 }
 
 static inline uint32_t slot_group(uint64_t slot) { return (uint32_t)slot - 1; }

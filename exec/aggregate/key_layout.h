@@ -55,7 +55,7 @@ static ALWAYS_INLINE bool key_words_equal(const uint64_t *record, const uint64_t
                                           uint32_t first_text_word, uint32_t word_count) {
     uint64_t difference = 0;
     for (size_t i = 0; i < first_text_word; i++) difference |= record[i] ^ words[i * stride];
-    if (difference != 0) return false;
+    if (first_text_word == word_count || difference != 0) return difference == 0;
     for (size_t i = first_text_word; i < word_count; i += 2) {
         uint64_t address = words[i * stride], length = words[(i + 1) * stride];
         if (record[i + 1] != length) return false;

@@ -2,7 +2,7 @@
 
 #include "exec/sort/permutation.h"
 
-enum { BLOCK_POSITIONS = 16 << 10, STARTS_GROUP = 1, STARTS_PARTITION = 2 };
+enum { BLOCK_POSITIONS = 16 << 10, PREFETCH_DISTANCE = 48, STARTS_GROUP = 1, STARTS_PARTITION = 2 };
 
 typedef struct {
     uint32_t group_count, partition_count;
@@ -20,6 +20,8 @@ static ALWAYS_INLINE void mark_changes(Vector key, Form form, const uint32_t *ro
                                        uint8_t mark, uint8_t *restrict marks) {
     for (size_t position = start; position < end; position++) {
         uint32_t row = rows[position], previous = rows[position - 1];
+        __builtin_prefetch((const char *)key.data +
+                           rows[MIN(position + PREFETCH_DISTANCE, end - 1)] * form_bytes(form));
         bool is_null = vector_is_null(&key, row), differs;
         switch (form) {
         case FORM_INTEGER: differs = key.integers[row] != key.integers[previous]; break;
