@@ -11,7 +11,7 @@ Binder *execution_binder(Execution *execution) {
                                  .parameter_types = execution->parameter_types,
                                  .parameter_values = execution->parameters,
                                  .parameter_count = execution->parameter_count,
-                                 .find_table_function = system_find_table_function,
+                                 .table_functions = system_table_functions,
                                  .host = execution->connection,
                                  .calls_table_function = execution->binder.calls_table_function};
     return &execution->binder;

@@ -49,7 +49,7 @@ static const ListingColumn functions_columns[] = {
     {"name", TYPE_VARCHAR}, {"signature", TYPE_VARCHAR}, {"description", TYPE_VARCHAR}};
 static const SystemTable functions_table = SYSTEM_TABLE("graindb_functions", functions_columns, list_functions);
 
-static const TableFunction *const table_functions[] = {
+const TableFunction *const system_table_functions[] = {
     &generate_series_function,
     &range_function,
     &read_csv_function,
@@ -68,10 +68,5 @@ static const TableFunction *const table_functions[] = {
     &table_constraints_table.function,
     &tables_table.function,
     &views_table.function,
+    NULL,
 };
-
-const TableFunction *system_find_table_function(const char *name) {
-    for (size_t i = 0; i < COUNT_OF(table_functions); i++)
-        if (strcmp(table_functions[i]->name, name) == 0) return table_functions[i];
-    return NULL;
-}

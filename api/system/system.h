@@ -3,7 +3,7 @@
 
 #include "api/system/listing.h"
 
-const TableFunction *system_find_table_function(const char *name); /* by lower-case name; NULL if there is none */
+extern const TableFunction *const system_table_functions[]; /* ends with NULL */
 
 /* series.c */
 extern const TableFunction generate_series_function, range_function;

@@ -13,8 +13,8 @@ typedef struct {
     const Type *parameter_types;
     const Value *parameter_values; /* read only for the arguments of table functions */
     uint32_t parameter_count;
-    const TableFunction *(*find_table_function)(const char *name); /* by lower-case name; NULL if there is none */
-    void *host;                                                    /* passed on to table functions */
+    const TableFunction *const *table_functions; /* ends with NULL */
+    void *host;                                  /* passed on to table functions */
 
     /* Set by binding; start them at zero. */
     bool calls_table_function;    /* the plan then depends on files or parameter values: bind again for each run */

@@ -1,4 +1,5 @@
 /* optimizer/bind/call.c: calls of scalar functions and aggregates. */
+#include "exec/aggregate/listing.h"
 #include "optimizer/bind/binding.h"
 
 static const AstCallClauses no_clauses;
@@ -86,17 +87,30 @@ static Status bind_series(Binding *binding, const Scope *scope, const AstExpress
     return ALLOCATED(*out = binding_read(binding, series.outputs.items[0].column));
 }
 
+/* Scalar functions know only each other's names, but the call may have meant an aggregate or a window function. */
+static Status explain_unknown_function(Binding *binding, const AstExpression *ast) {
+    const char *name = ast->call.name;
+    if (strcmp(binding->error->sqlstate, SQLSTATE_UNDEFINED_FUNCTION) != 0) return STATUS_ERROR;
+    if (window_function_exists(name))
+        return BIND_FAIL(binding, SQLSTATE_WRONG_OBJECT_TYPE, ast, "window function %s requires an OVER clause", name);
+    Spelling spelling = {.name = name};
+    for (size_t i = 0; i < aggregate_function_count(); i++)
+        spelling_consider(&spelling, aggregate_function_describe(i).name);
+    for (size_t i = 0; i < window_function_count(); i++) spelling_consider(&spelling, window_function_describe(i).name);
+    for (size_t i = 0; i < function_count(); i++) spelling_consider(&spelling, function_describe(i).name);
+    if (spelling.distance > 0) spelling_add_hint(&spelling, binding->error);
+    return STATUS_ERROR;
+}
+
 static Status bind_function(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     const char *name = ast->call.name;
     ExpressionList arguments;
     TRY(bind_expressions(binding, scope, ast->arguments, &arguments));
-    Status status =
-        function_bind(binding->worker, name, arguments.items, arguments.count, binding_position(binding, ast), out);
-    if (status != STATUS_OK && window_function_exists(name))
-        return BIND_FAIL(binding, SQLSTATE_WRONG_OBJECT_TYPE, ast, "window function %s requires an OVER clause", name);
-    if (status == STATUS_OK && ast->call.clauses != NULL)
-        return BIND_FAIL(binding, SQLSTATE_WRONG_OBJECT_TYPE, ast, "%s is not an aggregate function", name);
-    return status;
+    if (function_bind(binding->worker, name, arguments.items, arguments.count, binding_position(binding, ast), out) !=
+        STATUS_OK)
+        return explain_unknown_function(binding, ast);
+    if (ast->call.clauses == NULL) return STATUS_OK;
+    return BIND_FAIL(binding, SQLSTATE_WRONG_OBJECT_TYPE, ast, "%s is not an aggregate function", name);
 }
 
 Status bind_call(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {

@@ -32,13 +32,12 @@ static Status bind_argument(Binding *binding, const Scope *scope, const AstExpre
     return evaluate_constant(binding->worker, value, binding->binder->parameter_values, &out->value);
 }
 
-static Status fail_unknown_function(Binding *binding, const AstExpression *ast) {
-    static const char *const common[] = {
-        "generate_series",           "read_csv", "suggest_joins", "predefined_joins", "information_schema.tables",
-        "information_schema.columns"};
+static Status find_function(Binding *binding, const AstExpression *ast, const TableFunction **out) {
+    const TableFunction *const *functions = binding->binder->table_functions;
+    for (size_t i = 0; (*out = functions[i]) != NULL; i++)
+        if (strcmp(functions[i]->name, ast->call.name) == 0) return STATUS_OK;
     Spelling spelling = {.name = ast->call.name};
-    for (size_t i = 0; i < COUNT_OF(common); i++)
-        if (binding->binder->find_table_function(common[i]) != NULL) spelling_consider(&spelling, common[i]);
+    for (size_t i = 0; functions[i] != NULL; i++) spelling_consider(&spelling, functions[i]->name);
     error_set(binding->error, SQLSTATE_UNDEFINED_FUNCTION, ast->position_bytes, "table function %s does not exist",
               ast->call.name);
     spelling_add_hint(&spelling, binding->error);
@@ -46,8 +45,7 @@ static Status fail_unknown_function(Binding *binding, const AstExpression *ast) 
 }
 
 static Status bind_table_call(Binding *binding, const Scope *scope, const AstExpression *ast, TableCall *call) {
-    call->function = binding->binder->find_table_function(ast->call.name);
-    if (call->function == NULL) return fail_unknown_function(binding, ast);
+    TRY(find_function(binding, ast, &call->function));
     call->host = binding->binder->host;
     call->argument_count = ast->arguments.count;
     TRY(ARENA_ARRAY(binding->arena, call->arguments, call->argument_count));
