@@ -8,6 +8,7 @@ foreach name : [
   'edit',
   'convert',
   'function',
+  'parser',
   'sort',
   'window',
 ]
