@@ -15,6 +15,7 @@ engine_sources += files(
   'bind/query.c',
   'bind/scope.c',
   'bind/select.c',
+  'bind/series.c',
   'bind/set_operation.c',
   'bind/subquery.c',
   'bind/syntax.c',

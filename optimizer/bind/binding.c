@@ -54,6 +54,12 @@ Status binding_project(Binding *binding, Plan **project, Expression *expression,
     return STATUS_OK;
 }
 
+Status binding_make_one_row(Binding *binding, Plan **out) {
+    TRY(ALLOCATED(*out = plan_make(binding->arena, PLAN_VALUES, NULL, 0)));
+    (*out)->values.row_count = 1;
+    return STATUS_OK;
+}
+
 Status binding_stack(Binding *binding, Plan **top, Plan *node) {
     if (node == NULL) return STATUS_OK;
     TRY(LIST_APPEND(binding->arena, node->inputs, *top));
@@ -125,5 +131,18 @@ Status relation_list_columns(Binding *binding, const Relation *relation, ColumnL
     *out = (ColumnList){.count = relation->outputs.count, .capacity = relation->outputs.count};
     TRY(ARENA_BUFFER(binding->arena, out->items, out->count));
     for (uint32_t i = 0; i < out->count; i++) out->items[i] = relation->outputs.items[i].column;
+    return STATUS_OK;
+}
+
+Status relation_read_shared(Binding *binding, PlanKind kind, SharedPlan *shared, const Output *names, Relation *out) {
+    *out = (Relation){0};
+    TRY(ALLOCATED(out->plan = plan_make(binding->arena, kind, NULL, 0)));
+    out->plan->shared = shared;
+    for (uint32_t i = 0; i < shared->columns.count; i++) {
+        Output output = {.name = names[i].name};
+        ColumnInfo info = {query_column_type(binding->query, shared->columns.items[i]), shared->name, output.name};
+        TRY(plan_add_column(binding->arena, binding->query, out->plan, info, &output.column));
+        TRY(LIST_APPEND(binding->arena, out->outputs, output));
+    }
     return STATUS_OK;
 }

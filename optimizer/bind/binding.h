@@ -164,6 +164,7 @@ MUST_CHECK Status binding_compute(Binding *binding, Plan **project, Expression *
 /* The same, unless the expression is a column already. */
 MUST_CHECK Status binding_project(Binding *binding, Plan **project, Expression *expression, const char *name,
                                   ColumnId *out);
+MUST_CHECK Status binding_make_one_row(Binding *binding, Plan **out); /* of no columns */
 /* These put nodes on *top. The node and the condition may be NULL. */
 MUST_CHECK Status binding_stack(Binding *binding, Plan **top, Plan *node);
 MUST_CHECK Status binding_stack_all(Binding *binding, Plan **top, PlanList nodes);
@@ -174,6 +175,9 @@ MUST_CHECK Status relation_remove_duplicates(Binding *binding, Relation *relatio
 MUST_CHECK Status relation_cast(Binding *binding, Relation *relation, const Type *types, CastKind kind);
 MUST_CHECK Status relation_rename(Binding *binding, Relation *relation, AstNameList names, const char *owner);
 MUST_CHECK Status relation_list_columns(Binding *binding, const Relation *relation, ColumnList *out);
+/* A PLAN_SHARED or PLAN_FRONTIER, whose outputs are named like `names`. */
+MUST_CHECK Status relation_read_shared(Binding *binding, PlanKind kind, SharedPlan *shared, const Output *names,
+                                       Relation *out);
 
 /* scope.c */
 typedef struct {
@@ -196,6 +200,7 @@ MUST_CHECK Status items_find_by_position(Binding *binding, Item *items, uint32_t
 /* syntax.c */
 bool syntax_equals(const Scope *scope, const AstExpression *left, const AstExpression *right);
 const KnownCall *syntax_find_call(const Scope *scope, KnownCallList known, const AstExpression *ast);
+bool syntax_is_subquery(const AstExpression *ast);
 bool syntax_is_aggregate(const AstExpression *ast);
 /* Whether the test holds for any node, leaving out those of subqueries. */
 bool syntax_any(const AstExpression *ast, bool (*test)(const AstExpression *, void *), void *argument);
@@ -246,7 +251,7 @@ MUST_CHECK Status grouping_map_column(Binding *binding, const Scope *scope, Colu
 MUST_CHECK Status bind_grouping_call(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out);
 MUST_CHECK Status grouping_stack(Binding *binding, Grouping *grouping, Plan **top);
 
-/* from.c, join.c and table_function.c */
+/* from.c, join.c, table_function.c and series.c */
 /* Joins the items onto *plan, which may be NULL, and adds their columns to `names`. */
 MUST_CHECK Status bind_from_list(Binding *binding, const Scope *outer, Namespace *names, AstFromList ast, Plan **plan);
 MUST_CHECK Status bind_from_item(Binding *binding, const Scope *outer, Namespace *names, const AstFrom *ast,
@@ -259,6 +264,8 @@ MUST_CHECK Status namespace_add_scan(Binding *binding, Namespace *names, Table *
 MUST_CHECK Status namespace_add_outputs(Binding *binding, Namespace *names, const Relation *relation,
                                         const char *qualifier);
 MUST_CHECK Status bind_table_function(Binding *binding, const Scope *scope, const AstExpression *ast, Relation *out);
+bool series_varies(const Scope *scope, const AstExpression *ast);
+MUST_CHECK Status bind_varying_series(Binding *binding, const Scope *outer, const AstExpression *ast, Relation *out);
 
 /* query.c, select.c, set_operation.c and cte.c. `outer` is NULL at the top. */
 MUST_CHECK Status bind_query(Binding *binding, const Scope *outer, const AstQuery *ast, Relation *out);

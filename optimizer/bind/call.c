@@ -36,7 +36,7 @@ static bool note_owner(const AstExpression *ast, void *argument) {
     OwnerSearch *search = argument;
     const Scope *found = NULL;
     if (ast->kind == AST_COLUMN) found = scope_resolve(search->scope, ast).scope;
-    if (ast->kind >= AST_SUBQUERY && ast->kind <= AST_ALL) found = search->scope;
+    if (syntax_is_subquery(ast)) found = search->scope;
     if (scope_level(found) > scope_level(search->innermost)) search->innermost = found;
     return found == search->scope;
 }

@@ -33,17 +33,7 @@ void cte_consider_names(const Binding *binding, Spelling *spelling) {
 }
 
 static Status make_reader(Binding *binding, PlanKind kind, SharedResult result, Relation *out) {
-    *out = (Relation){0};
-    TRY(ALLOCATED(out->plan = plan_make(binding->arena, kind, NULL, 0)));
-    out->plan->shared = result.plan;
-    for (uint32_t i = 0; i < result.plan->columns.count; i++) {
-        Output output = {.name = result.outputs[i].name};
-        ColumnInfo info = {query_column_type(binding->query, result.plan->columns.items[i]), result.plan->name,
-                           output.name};
-        TRY(plan_add_column(binding->arena, binding->query, out->plan, info, &output.column));
-        TRY(LIST_APPEND(binding->arena, out->outputs, output));
-    }
-    return STATUS_OK;
+    return relation_read_shared(binding, kind, result.plan, result.outputs, out);
 }
 
 static Status share(Binding *binding, const Cte *cte, const Relation *body, SharedResult *out) {

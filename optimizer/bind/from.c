@@ -181,8 +181,5 @@ Status bind_from_list(Binding *binding, const Scope *outer, Namespace *names, As
         }
         *plan = item;
     }
-    if (*plan != NULL) return STATUS_OK;
-    TRY(ALLOCATED(*plan = plan_make(binding->arena, PLAN_VALUES, NULL, 0)));
-    (*plan)->values.row_count = 1;
-    return STATUS_OK;
+    return *plan != NULL ? STATUS_OK : binding_make_one_row(binding, plan);
 }

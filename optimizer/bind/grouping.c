@@ -150,7 +150,7 @@ static bool is_aggregate_or_window(const AstExpression *ast, void *unused) {
 }
 
 static bool may_read_column(const AstExpression *ast, void *unused) {
-    return ast->kind == AST_COLUMN || ast->kind == AST_EXPANDED || (ast->kind >= AST_SUBQUERY && ast->kind <= AST_ALL);
+    return ast->kind == AST_COLUMN || ast->kind == AST_EXPANDED || syntax_is_subquery(ast);
 }
 
 static Status group_by_all(GroupBy *by, IndexList *keys) {

@@ -183,8 +183,9 @@ static Status join_series(Binding *binding, const AstQuery *query, const Windows
     if (windows->known.count > 0)
         return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, query,
                          "generate_series beside a window function is not supported");
-    bool is_one_empty_row = (*plan)->kind == PLAN_VALUES && (*plan)->columns.count == 0;
-    return ALLOCATED(*plan = is_one_empty_row ? series : plan_join(binding->arena, JOIN_INNER, *plan, series));
+    TRY(ALLOCATED(*plan = plan_join(binding->arena, JOIN_INNER, *plan, series)));
+    (*plan)->join.is_lateral = series->kind != PLAN_FUNCTION;
+    return STATUS_OK;
 }
 
 Status bind_select(Binding *binding, const Scope *outer, const AstQuery *query, Relation *out) {

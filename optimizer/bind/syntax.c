@@ -97,6 +97,8 @@ const KnownCall *syntax_find_call(const Scope *scope, KnownCallList known, const
     return NULL;
 }
 
+bool syntax_is_subquery(const AstExpression *ast) { return ast->kind >= AST_SUBQUERY && ast->kind <= AST_ALL; }
+
 bool syntax_is_aggregate(const AstExpression *ast) {
     if (ast->kind != AST_CALL || (ast->call.clauses != NULL && ast->call.clauses->window != NULL)) return false;
     return ast->call.name[0] >= 'a' && aggregate_exists(ast->call.name);

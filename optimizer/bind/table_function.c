@@ -58,6 +58,7 @@ static Status bind_table_call(Binding *binding, const Scope *scope, const AstExp
 }
 
 Status bind_table_function(Binding *binding, const Scope *scope, const AstExpression *ast, Relation *out) {
+    if (series_varies(scope, ast)) return bind_varying_series(binding, scope, ast, out);
     Arena *arena = binding->arena;
     *out = (Relation){0};
     TRY(ALLOCATED(out->plan = plan_make(arena, PLAN_FUNCTION, NULL, 0)));
