@@ -148,18 +148,18 @@ static Status add_distinct_rows(const Aggregation *aggregation, const CallPlan *
 static Status push_chunk(Sink *sink, Worker *worker, const Chunk *chunk) {
     Aggregation *aggregation = (Aggregation *)sink;
     Placement placement;
-    if (aggregation->plain_count > 0 || aggregation->call_count == 0) {
-        TRY(place_rows(aggregation, worker, chunk, &placement));
-        if (aggregation->key_count > 0 && aggregation->plain_count > 1 && chunk->row_count >= MIN_LISTED_ROWS &&
-            placement.table->group_count <= FEW_GROUPS)
-            TRY(list_rows_by_group(aggregation, worker, &placement));
-    }
+    bool is_placed = aggregation->plain_count > 0 || aggregation->call_count == 0; /* or else the replay makes groups */
+    if (is_placed) TRY(place_rows(aggregation, worker, chunk, &placement));
+    if (is_placed && aggregation->key_count > 0 && aggregation->plain_count > 1 &&
+        chunk->row_count >= MIN_LISTED_ROWS && placement.table->group_count <= FEW_GROUPS)
+        TRY(list_rows_by_group(aggregation, worker, &placement));
     for (const CallPlan *plan = aggregation->plans; plan < aggregation->plans + aggregation->call_count; plan++) {
         const Vector *arguments = chunk->columns + plan->first_column,
                      *filter = arguments + plan->call->arguments.count;
         uint8_t buffer[BATCH_ROWS];
         const uint8_t *is_skipped =
             aggregate_find_skipped_rows(plan->call, arguments, filter, chunk->row_count, buffer);
+        assert(is_placed || plan->distinct != NULL);
         if (plan->distinct != NULL)
             TRY(add_distinct_rows(aggregation, plan, worker, chunk, is_skipped));
         else

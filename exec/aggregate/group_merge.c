@@ -30,7 +30,7 @@ static Status absorb_group(const Merge *merge, Worker *worker, char *target, con
 static Status absorb_entries(const Merge *merge, Worker *worker, const Member *member, const uint32_t *owners,
                              size_t start, size_t count) {
     const uint32_t *entries = member->table->array + start;
-    uint16_t shared[ARRAY_BLOCK_ENTRIES];
+    uint16_t shared[ARRAY_BLOCK_ENTRIES] = {0};
     char *targets[ARRAY_BLOCK_ENTRIES];
     size_t shared_count = 0;
     for (size_t i = 0; i < count; i++) {

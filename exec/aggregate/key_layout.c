@@ -39,7 +39,7 @@ static void place_codes(KeyLayout *layout) {
     uint32_t used_bits = 64;
     for (KeyField *field = layout->fields; field < layout->fields + layout->key_count; field++) {
         if (field->code_bits == 0) continue;
-        if (used_bits + field->code_bits > 64) {
+        if (used_bits == 64 || field->code_bits > 64 - used_bits) {
             layout->word_count++;
             used_bits = 0;
         }

@@ -76,7 +76,7 @@ static Status check_interrupt_at(const FrameTree *tree, size_t step) {
 }
 
 static Status reserve_leaves(FrameTree *tree) {
-    if (tree->leaf_count <= tree->leaf_capacity) return STATUS_OK;
+    if (tree->occurrences != NULL && tree->leaf_count <= tree->leaf_capacity) return STATUS_OK;
     Arena *arena = tree->update.worker->scratch;
     tree->leaf_capacity = tree->leaf_count;
     TRY(ARENA_BUFFER(arena, tree->occurrences, tree->leaf_count));

@@ -40,6 +40,7 @@ static Problem make_problem(Fixture *fixture, size_t row_count, uint32_t partiti
     problem.keys[0] = sample_vector(worker, (SampleColumn){VARCHAR, .distinct_count = partition_count}, row_count, 50);
     problem.keys[1] = sample_vector(worker, (SampleColumn){BIGINT, key_count, .has_nulls = true}, row_count, 51);
     ASSERT_OK(fixture, sort_rows(worker, problem.keys, (SortOrder[]){{0}, order}, 2, row_count, &problem.rows));
+    assert(problem.rows != NULL);
     problem.peer_groups = sample_allocate(worker, row_count * sizeof *problem.peer_groups);
     for (size_t i = 1; i < row_count; i++)
         problem.peer_groups[i] = problem.peer_groups[i - 1] + !vector_rows_equal(&problem.keys[1], problem.rows[i],
