@@ -66,7 +66,7 @@ typedef struct {
     uint32_t count;
 } TypeModifiers;
 int32_t build_modifier(Parser *parser, Token number);
-Type build_type(Parser *parser, Token name, TypeModifiers modifiers);
+Type build_type(Parser *parser, Token token, TypeModifiers modifiers);
 
 /* build_expression.c */
 typedef struct {
@@ -115,7 +115,7 @@ AstExpression *build_grouping(AstExpression *item);
 AstQuery *build_select(Parser *parser, size_t position, AstSelect *select);
 AstQuery *build_select_all(Parser *parser, AstFrom *from);
 AstQuery *build_values(Parser *parser, size_t position);
-void build_end_row(Parser *parser, AstQuery *values);
+void build_end_row(Parser *parser, AstQuery *query);
 AstQuery *build_set_operation(Parser *parser, AstQueryKind kind, bool is_all, AstQuery *left, AstQuery *right);
 AstQuery *build_query(Parser *parser, AstWith *with, AstQuery *body, AstOrderList order, AstLimit limit);
 void build_count_mentions(Parser *parser, AstWith *with); /* once all that can see the CTEs was read */
@@ -123,7 +123,7 @@ AstName build_table_name(Parser *parser, Token schema, Token name);
 AstFrom *build_from_table(Parser *parser, AstName name);
 AstFrom *build_from_schema(Parser *parser, Token schema, Token name);
 AstFrom *build_from_call(Parser *parser, AstExpression *call);
-AstFrom *build_from_file(Parser *parser, Token path);
+AstFrom *build_from_file(Parser *parser, Token token);
 AstFrom *build_from_query(Parser *parser, AstQuery *query);
 AstFrom *build_join(Parser *parser, AstJoinKind kind, AstFrom *left, AstFrom *right);
 

@@ -77,6 +77,7 @@ static Status fail_unknown_column(Binding *binding, const Scope *scope, const As
     const char *qualifier = ast->column.qualifier;
     Spelling spelling = {.name = ast->column.name};
     bool knows_qualifier = qualifier == NULL;
+    const ItemList *items = qualifier == NULL ? scope->items : NULL;
     for (const Scope *at = scope; at != NULL; at = at->parent) {
         for (uint32_t i = at->first_column; i < at->column_limit; i++) {
             const ScopeColumn *column = &at->names->columns.items[i];
@@ -86,8 +87,8 @@ static Status fail_unknown_column(Binding *binding, const Scope *scope, const As
         }
     }
     if (!knows_qualifier) return scope_fail_qualifier(binding, scope, qualifier, ast->position_bytes);
-    for (uint32_t i = 0; qualifier == NULL && scope->items != NULL && i < scope->items->count; i++) {
-        const Item *item = &scope->items->items[i];
+    for (uint32_t i = 0; items != NULL && i < items->count; i++) {
+        const Item *item = &items->items[i];
         if (item->has_alias && !item->is_being_bound) spelling_consider(&spelling, item->output.name);
     }
     error_set(binding->error, SQLSTATE_UNDEFINED_COLUMN, ast->position_bytes, "column \"%s%s%s\" does not exist",
