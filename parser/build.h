@@ -28,6 +28,7 @@ typedef struct {
 } Parser;
 
 /* parser.c */
+MUST_CHECK Status parser_run(Parser *parser);  /* reads a lone expression if there is no statement to fill */
 _Noreturn void parser_give_up(Parser *parser); /* the error is already filled */
 #define PARSER_FAIL(parser, sqlstate, position, ...) \
     (error_set((parser)->arena->error, (sqlstate), (int32_t)(position), __VA_ARGS__), parser_give_up(parser))
@@ -45,6 +46,9 @@ _Noreturn void parser_reject_token(Parser *parser); /* the current one */
 _Noreturn void parser_reject_word(Parser *parser, Token word);
 _Noreturn void parser_refuse(Parser *parser, size_t position, const char *feature);
 _Noreturn void parser_refuse_nesting(Parser *parser, size_t position);
+
+/* keyword_hint.c */
+void parser_hint_at_keyword(const Parser *parser); /* after parser_run has failed */
 
 /* build_literal.c */
 char *build_copy(Parser *parser, Text text);

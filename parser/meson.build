@@ -9,6 +9,7 @@ engine_sources += [grammar, lexer] + files(
   'build_query.c',
   'build_statement.c',
   'build_type.c',
+  'keyword_hint.c',
   'keywords.c',
   'parser.c',
   'syntax_error.c',

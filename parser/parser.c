@@ -14,22 +14,22 @@ static void offer_tokens(Parser *parser, void *engine) {
     } while (parser->current.kind != TOKEN_END_OF_TEXT);
 }
 
-static Status run_engine(Parser *parser, void *engine, bool is_expression) {
+static Status run_engine(Parser *parser, void *engine) {
     if (setjmp(parser->on_failure) != 0) return STATUS_ERROR;
     grammar_start(engine, parser);
-    if (is_expression) grammar_offer(engine, (Token){.kind = TOKEN_LONE_EXPRESSION});
+    if (parser->statement == NULL) grammar_offer(engine, (Token){.kind = TOKEN_LONE_EXPRESSION});
     offer_tokens(parser, engine);
     return STATUS_OK;
 }
 
-static Status parse(Parser *parser, bool is_expression) {
+Status parser_run(Parser *parser) {
     Arena *arena = parser->arena;
     if (parser->lexer.sql.length > INT32_MAX)
         return FAIL(arena->error, SQLSTATE_LIMIT, "a statement may be at most 2 GB long");
     /* The engine is too large for a small thread's stack, and a prepared statement's arena would keep it. */
     void *engine = memory_allocate(arena->budget, grammar_engine_bytes(), arena->error);
     if (engine == NULL) return STATUS_ERROR;
-    Status status = run_engine(parser, engine, is_expression);
+    Status status = run_engine(parser, engine);
     memory_free(arena->budget, engine);
     return status;
 }
@@ -37,7 +37,10 @@ static Status parse(Parser *parser, bool is_expression) {
 Status parser_parse_statement(Arena *arena, Text sql, AstStatement **out) {
     Parser parser = {.arena = arena, .lexer = {.sql = sql}};
     TRY(ARENA_NEW(arena, parser.statement));
-    TRY(parse(&parser, false));
+    if (parser_run(&parser) != STATUS_OK) {
+        parser_hint_at_keyword(&parser);
+        return STATUS_ERROR;
+    }
     parser.statement->position_bytes = (int32_t)lexer_next(&(Lexer){.sql = sql}).start;
     parser.statement->parameter_count = parser.parameter_count;
     *out = parser.statement;
@@ -55,7 +58,7 @@ Status parser_parse_query(Arena *arena, Text sql, AstQuery **out) {
 
 Status parser_parse_expression(Arena *arena, Text sql, AstExpression **out) {
     Parser parser = {.arena = arena, .lexer = {.sql = sql}};
-    TRY(parse(&parser, true));
+    TRY(parser_run(&parser));
     *out = parser.expression;
     return STATUS_OK;
 }

@@ -1,7 +1,6 @@
 /* parser/syntax_error.c: explains why the grammar stopped. Valid SQL of other systems is told apart from mistakes by
  * the words around that point, so that the error can name the missing feature. */
 #include "base/convert.h"
-#include "base/spelling.h"
 #include "parser/build.h"
 
 enum { QUOTED_BYTES = 60 };
@@ -83,23 +82,6 @@ static void refuse_known_feature(Parser *parser, Token previous, Token token) {
         parser_refuse(parser, token.start, "SELECT INTO (use CREATE TABLE AS)");
 }
 
-static Spelling nearest_keyword(Parser *parser, Token token) {
-    Text word = token_text(parser->lexer.sql, token);
-    if (token.kind != TOKEN_WORD || word.length < 3 || word.length > QUOTED_BYTES) return (Spelling){0};
-    Spelling spelling = {.name = build_copy(parser, word)};
-    for (uint32_t i = 0; i < parser_keyword_count(); i++) spelling_consider(&spelling, parser_keyword(i));
-    return spelling.distance == 0 ? (Spelling){0} : spelling;
-}
-
-/* A misspelt keyword often passes for an alias, so that the error comes one token late. */
-static void hint_at_keyword(Parser *parser, Token previous, Token token) {
-    Spelling here = nearest_keyword(parser, token), before = nearest_keyword(parser, previous);
-    bool prefers_before = before.best != NULL && (here.best == NULL || before.distance < here.distance);
-    Spelling nearest = prefers_before ? before : here;
-    if (nearest.best != NULL)
-        error_set_hint(parser->arena->error, "Did you mean %s instead of \"%s\"?", nearest.best, nearest.name);
-}
-
 static const char *unfinished_kind(Text text) {
     return text.bytes[0] == '/' ? "comment" : text.bytes[0] == '"' ? "quoted name" : "string";
 }
@@ -120,7 +102,6 @@ static _Noreturn void reject(Parser *parser, Token previous, Token token) {
     else
         error_set(error, SQLSTATE_SYNTAX, (int32_t)token.start, "syntax error at or near \"%.*s\"", (int)length,
                   text.bytes);
-    hint_at_keyword(parser, previous, token);
     if (word_is_among(text, "`")) error_set_hint(error, "Quote a name with double quotes.");
     parser_give_up(parser);
 }

@@ -42,14 +42,8 @@ bool view_reads(const Definition *view, const Definition *relation) {
 
 Status view_bind(Execution *execution, const Definition *view, Query **out) {
     Error *error = execution->worker->error;
-    AstQuery *syntax;
-    TRY(parser_parse_query(execution->worker->arena, text_from_string(view->view.sql), &syntax));
-    if (binder_bind_query(execution_binder(execution), syntax, out) == STATUS_OK) {
-        if ((*out)->outputs.count < view->view.column_count) *out = NULL;
-        return STATUS_OK;
-    }
+    if (binder_bind_view(execution_binder(execution), &view->view, out) == STATUS_OK) return STATUS_OK;
     *out = NULL;
-    error->position_bytes = NO_POSITION;
     /* Class 5 is about resources and cancelling, and of it only 58 about files. */
     if (error->sqlstate[0] == '5' && error->sqlstate[1] != '8') return STATUS_ERROR;
     error_clear(error);
@@ -215,16 +209,14 @@ struct ViewWatch {
     LIST(Reading) readings;
 };
 
-/* A star may by now yield more columns than the view has. Those are not read. */
 static Status find_reading(Execution *execution, const Table *table, Reading *reading) {
     Worker *worker = execution->worker;
-    uint32_t column_count = reading->view->view.column_count;
     Query *query;
     TRY(view_bind(execution, reading->view, &query));
     if (query == NULL) return STATUS_OK;
     Walk walk = {.worker = worker, .table = table};
     TRY(ARENA_ARRAY(worker->arena, walk.is_read, query->columns.count));
-    mark_columns(&walk, (ColumnList){.items = query->outputs.items, .count = column_count});
+    mark_columns(&walk, query->outputs);
     TRY(walk_plan(&walk, query->root));
     reading->is_valid = true;
     reading->columns = walk.columns;

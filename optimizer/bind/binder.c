@@ -9,6 +9,14 @@ Status binder_bind_query(Binder *binder, const AstQuery *ast, Query **out) {
     return binding_finish(&binding, &relation, out);
 }
 
+Status binder_bind_view(Binder *binder, const View *view, Query **out) {
+    Binding binding;
+    Relation relation;
+    TRY(binding_start(binder, &binding));
+    TRY(bind_view(&binding, view, NO_POSITION, &relation));
+    return binding_finish(&binding, &relation, out);
+}
+
 typedef struct {
     Binding binding;
     Namespace names;

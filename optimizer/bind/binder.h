@@ -24,6 +24,9 @@ typedef struct {
 /* Outputs may have TYPE_NULL, and several may be the same column. */
 MUST_CHECK Status binder_bind_query(Binder *binder, const AstQuery *ast, Query **out);
 
+/* The outputs are the view's columns. */
+MUST_CHECK Status binder_bind_view(Binder *binder, const View *view, Query **out);
+
 /* The table that a statement changes. */
 typedef struct {
     Table *table;

@@ -256,6 +256,7 @@ MUST_CHECK Status grouping_stack(Binding *binding, Grouping *grouping, Plan **to
 MUST_CHECK Status bind_from_list(Binding *binding, const Scope *outer, Namespace *names, AstFromList ast, Plan **plan);
 MUST_CHECK Status bind_from_item(Binding *binding, const Scope *outer, Namespace *names, const AstFrom *ast,
                                  Plan **out);
+MUST_CHECK Status bind_view(Binding *binding, const View *view, int32_t position_bytes, Relation *out);
 MUST_CHECK Status bind_join(Binding *binding, const Scope *outer, Namespace *names, const AstFrom *ast, Plan **out);
 /* Binds the right side of a join whose left side's columns start at first_column, and says whether it reads them. */
 MUST_CHECK Status bind_right_side(Binding *binding, const Scope *outer, Namespace *names, uint32_t first_column,

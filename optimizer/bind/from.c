@@ -57,14 +57,14 @@ static Status expand_view(Binding *binding, const View *view, Relation *out) {
 }
 
 /* The view's query sees nothing of the statement, so it is bound with a fresh state. */
-static Status bind_view(Binding *binding, const AstFrom *ast, const View *view, Relation *out) {
+Status bind_view(Binding *binding, const View *view, int32_t position_bytes, Relation *out) {
     ViewUse use = {.view = view, .outer = binding->views};
     Binding inner = *binding;
     inner.ctes = NULL;
     inner.views = &use;
-    if (inner.borrowed_position == NO_POSITION) inner.borrowed_position = ast->position_bytes;
+    if (inner.borrowed_position == NO_POSITION) inner.borrowed_position = position_bytes;
     if (expand_view(&inner, view, out) == STATUS_OK) return STATUS_OK;
-    binding->error->position_bytes = ast->position_bytes;
+    binding->error->position_bytes = position_bytes;
     return STATUS_ERROR;
 }
 
@@ -78,7 +78,7 @@ static Status bind_table(Binding *binding, Namespace *names, const AstFrom *ast,
         if (found == NULL) return fail_unknown_table(binding, ast);
         if (binding->views == NULL) TRY(LIST_APPEND(binding->arena, binding->binder->relations, found->name));
         if (found->kind == DEFINITION_TABLE) return namespace_add_scan(binding, names, found->table, alias, out);
-        TRY(bind_view(binding, ast, &found->view, &relation));
+        TRY(bind_view(binding, &found->view, ast->position_bytes, &relation));
     }
     *out = relation.plan;
     return namespace_add_outputs(binding, names, &relation, alias);
