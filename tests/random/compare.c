@@ -186,13 +186,21 @@ static void print_answer(const char *engine, const Answer *answer) {
     printf("-- %s, %zu rows: %s\n", engine, answer->row_count, answer->start);
 }
 
+/* Draws until SQLite has an answer. Most empty answers are passed over too, since they show little. */
+static const char *draw_query(const Round *round, Generator *generator, Answer *expected, Totals *totals) {
+    for (;;) {
+        *expected = (Answer){0};
+        const char *sql = generate_statement(generator, &expected->is_ordered);
+        ask_sqlite(round->oracle, render_sql(generator, sql, DIALECT_SQLITE), expected);
+        totals->skipped += expected->has_failed;
+        if (!expected->has_failed && (expected->row_count > 0 || chance(generator, 25)))
+            return render_sql(generator, sql, DIALECT_GRAINDB);
+    }
+}
+
 static void compare_query(const Round *round, Generator *generator, const Variants *variants, Totals *totals) {
-    Answer expected = {0}, wrong = {0};
-    const char *sql = generate_statement(generator, &expected.is_ordered);
-    const char *ours = render_sql(generator, sql, DIALECT_GRAINDB);
-    ask_sqlite(round->oracle, render_sql(generator, sql, DIALECT_SQLITE), &expected);
-    totals->skipped += expected.has_failed;
-    if (expected.has_failed) return;
+    Answer expected, wrong = {0};
+    const char *ours = draw_query(round, generator, &expected, totals);
     totals->compared++;
     totals->empty += expected.row_count == 0;
     int wrong_count = 0, first_wrong = 0;

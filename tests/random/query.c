@@ -205,6 +205,12 @@ const char *generate_statement(Generator *generator, bool *is_ordered) {
     const char *body = chance(generator, 15) ? generate_body(generator, NULL, shape, depth)
                                              : generate_select(generator, NULL, shape, true, form, depth);
     generator->relation_count = relation_count;
+    /* Without an order, a LIMIT has a right answer only for the number of rows. */
+    if (chance(generator, 4)) {
+        *is_ordered = false;
+        return format(generator, "%sSELECT count(*) FROM (%s LIMIT %s) cut", with, body,
+                      PICK(generator, "3", "1100", "2000 OFFSET 30"));
+    }
     *is_ordered = chance(generator, 20);
     const char *order = *is_ordered ? generate_order(generator, shape) : "";
     return format(generator, "%s%s%s%s", with, body, order,

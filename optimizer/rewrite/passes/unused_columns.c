@@ -68,12 +68,13 @@ static Status add_reads(void *argument, Expression **expression) {
 
 static Status apply_rewrites(Rewriter *rewriter, Plan **slot, ColumnSet *needed) {
     const Settings *settings = rewriter->settings;
-    for (const Plan *before = NULL; before != *slot;) {
+    const Plan *before;
+    do {
         before = *slot;
         if (pass_is_on(settings, PASS_OUTER_TO_ANTI)) TRY(convert_outer_to_anti(rewriter, slot, needed));
         if (pass_is_on(settings, PASS_UNUSED_JOINS)) drop_unused_join(rewriter, slot, needed);
         if (pass_is_on(settings, PASS_UNUSED_COLUMNS)) TRY(prune_node(rewriter, slot, needed));
-    }
+    } while (*slot != before);
     return STATUS_OK;
 }
 

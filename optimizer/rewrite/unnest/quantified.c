@@ -16,10 +16,11 @@ static Status match_operands(Rewriter *rewriter, const Plan *plan, const Express
     if (!expression_is_strict_comparison(test)) return STATUS_OK;
     ColumnSet inner = {0};
     TRY(plan_add_outputs(rewriter, plan, &inner));
-    for (int side = 0; side < 2 && out->outer == NULL; side++) {
+    for (int side = 0; side < 2; side++) {
         Expression *first = test->arguments[side], *second = test->arguments[1 - side];
-        if (!expression_reads_any(rewriter, first, &inner) && expression_reads_only(rewriter, second, &inner))
-            *out = (Operands){first, second, side == 0 ? test->comparison : comparison_mirror(test->comparison)};
+        if (expression_reads_any(rewriter, first, &inner) || !expression_reads_only(rewriter, second, &inner)) continue;
+        *out = (Operands){first, second, side == 0 ? test->comparison : comparison_mirror(test->comparison)};
+        break;
     }
     return STATUS_OK;
 }
@@ -136,7 +137,7 @@ Status any_reduce_to_extremes(Rewriter *rewriter, Subquery *subquery, Expression
     Operands operands;
     bool is_independent;
     TRY(match_operands(rewriter, subquery->plan, *test, &operands));
-    if (operands.outer == NULL || operands.comparison == COMPARE_EQUAL || operands.inner->type.id == TYPE_NULL)
+    if (operands.inner == NULL || operands.comparison == COMPARE_EQUAL || operands.inner->type.id == TYPE_NULL)
         return STATUS_OK;
     TRY(plan_is_independent(rewriter, subquery->plan, &is_independent));
     if (!is_independent) return STATUS_OK;
