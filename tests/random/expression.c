@@ -100,7 +100,8 @@ static const char *generate_subquery_condition(Generator *generator, const Scope
     if (form == 2) return format(generator, "((%s, %s) %sIN (%s))", column->text, second->text, negation, query);
     if (form == 3) return generate_quantified(generator, column, query);
     if (form < 7) return format(generator, "(%s %sIN (%s))", column->text, negation, query);
-    return format(generator, "(%sEXISTS (%s))", negation, query);
+    /* Directly under EXISTS, SQLite 3.40 drops a DISTINCT that an OFFSET depends on. */
+    return format(generator, "(%sEXISTS ({#SELECT 1 FROM (}%s{#)}))", negation, query);
 }
 
 static const char *generate_predicate(Generator *generator, const Scope *scope, int depth) {
