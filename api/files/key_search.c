@@ -304,6 +304,8 @@ static Status search_catalog(Search *search, const Catalog *catalog, LikelyJoinL
     }
     Candidate *first = search->candidates.items;
     uint32_t count = search->candidates.count;
+    for (uint32_t i = 0; i < count; i++) /* much depends on whether these are unique, which a sample cannot tell */
+        if (first[i].is_first) TRY(index_parent(search, &first[i]));
     for (uint32_t i = 0; i < count; i++) {
         TRY(worker_check_interrupt(search->worker));
         for (uint32_t j = 0; j < count && !first[i].has_repeats; j++)
@@ -318,10 +320,20 @@ static Status search_catalog(Search *search, const Catalog *catalog, LikelyJoinL
     return STATUS_OK;
 }
 
+/* A row that names its parent by id may also repeat the parent's address or email. That copy is no second key. */
+static void doubt_copies(LikelyJoinList joins) {
+    for (LikelyJoin *copy = joins.items; copy < joins.items + joins.count; copy++)
+        for (const LikelyJoin *key = joins.items; key < joins.items + joins.count; key++)
+            if (key->is_confident && key->child == copy->child && key->parent == copy->parent &&
+                key->parent_column == key->parent->columns[0] && copy->parent_column != key->parent_column)
+                copy->is_confident = false;
+}
+
 Status find_likely_joins(Worker *worker, const Catalog *catalog, LikelyJoinList *out) {
     Search search = {.worker = worker};
     *out = (LikelyJoinList){0};
     Status status = search_catalog(&search, catalog, out);
+    doubt_copies(*out);
     for (uint32_t i = 0; i < search.candidates.count; i++)
         key_index_free(worker->budget, search.candidates.items[i].own_index);
     return status;

@@ -130,9 +130,10 @@ static Status load_whole_rows(Reader *reader, const CsvFormat *format, uint64_t 
         reader->overlap_bytes = MIN(overlap_bytes, reader->block_bytes);
         if (piece->is_last || reader->position + tokens->length >= limit) return STATUS_OK;
         if (overlap_bytes < MAX_ROW_BYTES) continue;
+        unsigned long long line = reader->line;
+        line += csv_count_line_breaks(piece->bytes, tokens->length);
         error_set(worker->error, SQLSTATE_LIMIT, NO_POSITION, "%s, line %llu: a row is longer than 1 GB",
-                  reader->input.path,
-                  (unsigned long long)(reader->line + csv_count_line_breaks(piece->bytes, tokens->length)));
+                  reader->input.path, line);
         return HINT(worker->error, "A quote on that line may never be closed.");
     }
 }
