@@ -43,4 +43,6 @@ subdir('cli')
 # Declared here so that it is built as build/graindb.
 shell = executable('graindb', shell_sources, dependencies: shell_dependencies, install: true)
 subdir('bench')
+driver = executable('graindb-bench', driver_sources, c_args: driver_arguments, dependencies: driver_dependencies,
+                    install: true)
 subdir('tests')
