@@ -1,0 +1,1 @@
+"""Generators of synthetic benchmark data, for people who lack the real files."""
