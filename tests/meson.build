@@ -16,3 +16,5 @@ foreach name : ['batch', 'data', 'docs', 'terminal']
 endforeach
 
 subdir('api')
+test('driver', python, args: files('bench/driver_test.py'), depends: driver, suite: 'bench', timeout: 600,
+     env: {'GRAINDB_BENCH': driver.full_path(), 'PYTHONDONTWRITEBYTECODE': '1'})
