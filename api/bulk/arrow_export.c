@@ -75,7 +75,8 @@ static bool describe_columns(const graindb_result *result, ArrowSchema *out) {
     for (uint32_t i = 0; i < result->column_count; i++) {
         ArrowSchema *child = calloc(1, sizeof *child);
         if (child == NULL) return false;
-        out->children[out->n_children++] = child;
+        out->children[i] = child;
+        out->n_children = i + 1;
         if (!describe_column(result->column_names[i], result->column_types[i], child)) return false;
     }
     return true;
@@ -83,7 +84,7 @@ static bool describe_columns(const graindb_result *result, ArrowSchema *out) {
 
 static int get_schema(ArrowArrayStream *stream, ArrowSchema *out) {
     const graindb_result *result = stream->private_data;
-    *out = (ArrowSchema){.format = "+s", .name = "", .release = release_schema};
+    *out = (ArrowSchema){.format = "+s", .name = "", .n_children = 0, .release = release_schema};
     if (describe_columns(result, out)) return 0;
     release_schema(out);
     (void)report_no_memory(&result->connection->error);
@@ -116,6 +117,7 @@ static Status start_array(ArrowArray *out, int buffer_count, Error *error) {
     Buffers *buffers = calloc(1, sizeof *buffers);
     if (buffers == NULL) return report_no_memory(error);
     *out = (ArrowArray){.n_buffers = buffer_count,
+                        .n_children = 0,
                         .buffers = (const void **)buffers->data,
                         .release = release_array,
                         .private_data = buffers};
@@ -130,7 +132,8 @@ static Status start_record_batch(const graindb_result *result, ArrowArray *out, 
         TypeId type = result->column_types[i].id;
         ArrowArray *child = calloc(1, sizeof *child);
         if (child == NULL) return report_no_memory(error);
-        out->children[out->n_children++] = child;
+        out->children[i] = child;
+        out->n_children = i + 1;
         TRY(start_array(child, type == TYPE_NULL ? 0 : type == TYPE_VARCHAR ? 3 : 2, error));
     }
     return STATUS_OK;
