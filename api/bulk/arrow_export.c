@@ -44,11 +44,11 @@ static const struct {
 } uuid_metadata = {1, sizeof ARROW_EXTENSION_KEY - 1, ARROW_EXTENSION_KEY, sizeof ARROW_UUID_EXTENSION - 1,
                    ARROW_UUID_EXTENSION};
 
+/* Its private data is a column's strings, or the record batch's children. */
 static void release_schema(ArrowSchema *schema) {
-    for (int64_t i = 0; i < schema->n_children; i++) {
-        if (schema->children[i]->release != NULL) schema->children[i]->release(schema->children[i]);
-        free(schema->children[i]);
-    }
+    ArrowSchema *children = schema->private_data;
+    for (int64_t i = 0; children != NULL && i < schema->n_children; i++)
+        if (children[i].release != NULL) children[i].release(&children[i]);
     free(schema->children);
     free(schema->private_data);
     schema->release = NULL;
@@ -70,21 +70,19 @@ static bool describe_column(const char *name, Type type, ArrowSchema *out) {
 }
 
 static bool describe_columns(const graindb_result *result, ArrowSchema *out) {
-    out->children = calloc(result->column_count + 1, sizeof(ArrowSchema *));
-    if (out->children == NULL) return false;
+    ArrowSchema *children = out->private_data = calloc(result->column_count + 1, sizeof *children);
+    out->children = calloc(result->column_count + 1, sizeof *out->children);
+    if (children == NULL || out->children == NULL) return false;
     for (uint32_t i = 0; i < result->column_count; i++) {
-        ArrowSchema *child = calloc(1, sizeof *child);
-        if (child == NULL) return false;
-        out->children[i] = child;
-        out->n_children = i + 1;
-        if (!describe_column(result->column_names[i], result->column_types[i], child)) return false;
+        out->children[i] = &children[i];
+        if (!describe_column(result->column_names[i], result->column_types[i], &children[i])) return false;
     }
     return true;
 }
 
 static int get_schema(ArrowArrayStream *stream, ArrowSchema *out) {
     const graindb_result *result = stream->private_data;
-    *out = (ArrowSchema){.format = "+s", .name = "", .n_children = 0, .release = release_schema};
+    *out = (ArrowSchema){.format = "+s", .name = "", .n_children = result->column_count, .release = release_schema};
     if (describe_columns(result, out)) return 0;
     release_schema(out);
     (void)report_no_memory(&result->connection->error);
@@ -99,14 +97,14 @@ typedef struct {
     void *data[BUFFER_COUNT];
     size_t capacity_bytes[BUFFER_COUNT];
     size_t text_bytes;
+    ArrowArray *children; /* of a record batch */
 } Buffers;
 
 static void release_array(ArrowArray *array) {
     Buffers *buffers = array->private_data;
-    for (int64_t i = 0; i < array->n_children; i++) {
-        if (array->children[i]->release != NULL) array->children[i]->release(array->children[i]);
-        free(array->children[i]);
-    }
+    for (int64_t i = 0; i < array->n_children; i++)
+        if (buffers->children[i].release != NULL) buffers->children[i].release(&buffers->children[i]);
+    free(buffers->children);
     for (int i = 0; i < BUFFER_COUNT; i++) free(buffers->data[i]);
     free(buffers);
     free(array->children);
@@ -117,7 +115,6 @@ static Status start_array(ArrowArray *out, int buffer_count, Error *error) {
     Buffers *buffers = calloc(1, sizeof *buffers);
     if (buffers == NULL) return report_no_memory(error);
     *out = (ArrowArray){.n_buffers = buffer_count,
-                        .n_children = 0,
                         .buffers = (const void **)buffers->data,
                         .release = release_array,
                         .private_data = buffers};
@@ -126,22 +123,22 @@ static Status start_array(ArrowArray *out, int buffer_count, Error *error) {
 
 static Status start_record_batch(const graindb_result *result, ArrowArray *out, Error *error) {
     TRY(start_array(out, 1, error));
-    out->children = calloc(result->column_count + 1, sizeof(ArrowArray *));
-    if (out->children == NULL) return report_no_memory(error);
+    ArrowArray *children = ((Buffers *)out->private_data)->children =
+        calloc(result->column_count + 1, sizeof *children);
+    out->children = calloc(result->column_count + 1, sizeof *out->children);
+    if (children == NULL || out->children == NULL) return report_no_memory(error);
+    out->n_children = result->column_count;
     for (uint32_t i = 0; i < result->column_count; i++) {
         TypeId type = result->column_types[i].id;
-        ArrowArray *child = calloc(1, sizeof *child);
-        if (child == NULL) return report_no_memory(error);
-        out->children[i] = child;
-        out->n_children = i + 1;
-        TRY(start_array(child, type == TYPE_NULL ? 0 : type == TYPE_VARCHAR ? 3 : 2, error));
+        out->children[i] = &children[i];
+        TRY(start_array(&children[i], type == TYPE_NULL ? 0 : type == TYPE_VARCHAR ? 3 : 2, error));
     }
     return STATUS_OK;
 }
 
 /* The added bytes are zero. */
 static Status reserve(Buffers *buffers, int index, size_t needed_bytes, Error *error) {
-    size_t old_bytes = buffers->capacity_bytes[index], new_bytes = MAX(needed_bytes + 1, old_bytes * 2);
+    size_t old_bytes = buffers->capacity_bytes[index], new_bytes = needed_bytes * 2 + 1;
     if (needed_bytes < old_bytes) return STATUS_OK;
     char *data = realloc(buffers->data[index], new_bytes);
     if (data == NULL) return report_no_memory(error);
@@ -215,6 +212,7 @@ static Status append_vector(ArrowArray *array, TypeId type, const Vector *vector
 
 static Status fill_record_batch(graindb_result *result, ArrowArray *out, Error *error) {
     TRY(start_record_batch(result, out, error));
+    ArrowArray *columns = ((Buffers *)out->private_data)->children;
     for (size_t text_bytes = 0; out->length < ARRAY_ROWS && text_bytes < ARRAY_TEXT_BYTES;) {
         size_t row_count;
         if (graindb_fetch(result, &row_count) != GRAINDB_OK) return STATUS_ERROR;
@@ -222,10 +220,10 @@ static Status fill_record_batch(graindb_result *result, ArrowArray *out, Error *
         out->length += (int64_t)row_count;
         text_bytes = 0;
         for (int64_t i = 0; i < out->n_children; i++) {
-            if (append_vector(out->children[i], result->column_types[i].id, &result->batch[i], row_count, error) !=
+            if (append_vector(&columns[i], result->column_types[i].id, &result->batch[i], row_count, error) !=
                 STATUS_OK)
                 return result_fail(result); /* or the next array would go on after a gap */
-            text_bytes += ((const Buffers *)out->children[i]->private_data)->text_bytes;
+            text_bytes += ((const Buffers *)columns[i].private_data)->text_bytes;
         }
     }
     return STATUS_OK;
