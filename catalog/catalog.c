@@ -27,6 +27,15 @@ uint32_t catalog_find_column(const Table *table, const char *name) {
     return position;
 }
 
+void view_pick_columns(const View *view, const char *const *output_names, uint32_t output_count, uint32_t *picked) {
+    uint32_t added_count = output_count - view->column_count;
+    for (uint32_t i = 0, source = 0; i < view->column_count; picked[i++] = source++) {
+        uint32_t match = source;
+        while (match <= i + added_count && !catalog_names_equal(output_names[match], view->column_names[i])) match++;
+        if (match <= i + added_count) source = match;
+    }
+}
+
 const char *definition_kind_name(DefinitionKind kind) {
     static const char *const names[] = {[DEFINITION_TABLE] = "TABLE",
                                         [DEFINITION_VIEW] = "VIEW",

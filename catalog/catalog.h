@@ -16,6 +16,10 @@ typedef struct {
     uint32_t column_count;
 } View;
 
+/* Lists which of its query's outputs, no fewer than its columns, a view shows. A star may have come to cover more
+ * columns, which their names give away. ALTER TABLE refuses a change after which this would pick others than before. */
+void view_pick_columns(const View *view, const char *const *output_names, uint32_t output_count, uint32_t *picked);
+
 typedef enum {
     DEFINITION_TABLE,
     DEFINITION_VIEW,

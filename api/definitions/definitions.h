@@ -74,6 +74,7 @@ MUST_CHECK Status table_define_column(Execution *execution, Table *table, const 
 MUST_CHECK Status view_bind_creation(Execution *execution, Query **query, const char ***names);
 /* *out is NULL if the view no longer works, as when a file that it reads is gone. */
 MUST_CHECK Status view_bind(Execution *execution, const Definition *view, Query **out);
+MUST_CHECK Status view_bind_text(Execution *execution, const char *sql, Query **out); /* with all outputs; the same */
 bool view_reads(const Definition *view, const Definition *relation); /* by its own text; false for a table */
 
 /* What the views over a table read of it, to learn whether altering it changes their meaning. */

@@ -40,14 +40,24 @@ bool view_reads(const Definition *view, const Definition *relation) {
     return false;
 }
 
-Status view_bind(Execution *execution, const Definition *view, Query **out) {
-    Error *error = execution->worker->error;
-    if (binder_bind_view(execution_binder(execution), &view->view, out) == STATUS_OK) return STATUS_OK;
+static Status excuse_broken_view(Error *error, Query **out) {
     *out = NULL;
     /* Class 5 is about resources and cancelling, and of it only 58 about files. */
     if (error->sqlstate[0] == '5' && error->sqlstate[1] != '8') return STATUS_ERROR;
     error_clear(error);
     return STATUS_OK;
+}
+
+Status view_bind(Execution *execution, const Definition *view, Query **out) {
+    if (binder_bind_view(execution_binder(execution), &view->view, out) == STATUS_OK) return STATUS_OK;
+    return excuse_broken_view(execution->worker->error, out);
+}
+
+Status view_bind_text(Execution *execution, const char *sql, Query **out) {
+    AstQuery *syntax;
+    TRY(parser_parse_query(execution->worker->arena, text_from_string(sql), &syntax));
+    if (binder_bind_query(execution_binder(execution), syntax, out) == STATUS_OK) return STATUS_OK;
+    return excuse_broken_view(execution->worker->error, out);
 }
 
 /* OR REPLACE. */

@@ -101,11 +101,34 @@ static void put_index(Sql *sql, const Definition *index) {
     if (index->to != NULL) put_columns(sql, " TO ", (Columns){index->to->columns, index->to->key->column_count});
 }
 
-static void put_view(Sql *sql, const View *view) {
+static void put_position(Sql *sql, const char *before, uint32_t position) {
+    sql->has_failed =
+        sql->has_failed || string_append_format(sql->arena, &sql->text, "%sc%u", before, position + 1) != STATUS_OK;
+}
+
+/* A view whose star has come to cover more columns must be made again without those. */
+static Status put_view(Sql *sql, Listing *listing, const View *view) {
+    Execution execution = {.connection = listing->connection,
+                           .worker = listing->worker,
+                           .catalog = connection_catalog(listing->connection)};
+    Query *query;
+    TRY(view_bind_text(&execution, view->sql, &query));
     put_name(sql, "CREATE VIEW ", view->name);
     for (uint32_t i = 0; i < view->column_count; i++) put_name(sql, i == 0 ? " (" : ", ", view->column_names[i]);
     put(sql, ") AS ");
+    if (query == NULL || query->outputs.count <= view->column_count) {
+        put(sql, view->sql);
+        return STATUS_OK;
+    }
+    uint32_t *picked;
+    TRY(ARENA_BUFFER(sql->arena, picked, view->column_count));
+    view_pick_columns(view, query->output_names, query->outputs.count, picked);
+    for (uint32_t i = 0; i < view->column_count; i++) put_position(sql, i == 0 ? "SELECT " : ", ", picked[i]);
+    put(sql, " FROM (");
     put(sql, view->sql);
+    for (uint32_t i = 0; i < query->outputs.count; i++) put_position(sql, i == 0 ? ") q (" : ", ", i);
+    put(sql, ")");
+    return STATUS_OK;
 }
 
 static Status list_definition(Listing *listing, const Definition *definition) {
@@ -113,7 +136,7 @@ static Status list_definition(Listing *listing, const Definition *definition) {
     if (definition->kind == DEFINITION_TABLE)
         put_table(&sql, connection_catalog(listing->connection), definition);
     else if (definition->kind == DEFINITION_VIEW)
-        put_view(&sql, &definition->view);
+        TRY(put_view(&sql, listing, &definition->view));
     else if (definition_is_join(definition))
         put_join(&sql, definition);
     else

@@ -33,20 +33,19 @@ static Status fail_unknown_table(Binding *binding, const AstFrom *ast) {
     return STATUS_ERROR;
 }
 
-/* A star in the view's query may since have come to cover more columns, which their names give away. ALTER TABLE
- * refuses a change after which this would pick other columns than before. */
 static Status keep_view_columns(Binding *binding, const View *view, Relation *relation) {
     if (relation->outputs.count < view->column_count)
         return FAIL(binding->error, SQLSTATE_INVALID_DEFINITION, "view \"%s\" has lost a column since it was created",
                     view->name);
     Output *outputs = relation->outputs.items;
-    uint32_t added_count = relation->outputs.count - view->column_count, source = 0;
-    for (uint32_t i = 0; i < view->column_count; i++, source++) {
-        uint32_t match = source;
-        while (match <= i + added_count && !name_equals(outputs[match].name, view->column_names[i])) match++;
-        if (match <= i + added_count) source = match;
-        outputs[i] = (Output){.name = view->column_names[i], .column = outputs[source].column};
-    }
+    const char **names;
+    uint32_t *picked;
+    TRY(ARENA_BUFFER(binding->arena, names, relation->outputs.count));
+    TRY(ARENA_BUFFER(binding->arena, picked, view->column_count));
+    for (uint32_t i = 0; i < relation->outputs.count; i++) names[i] = outputs[i].name;
+    view_pick_columns(view, names, relation->outputs.count, picked);
+    for (uint32_t i = 0; i < view->column_count; i++)
+        outputs[i] = (Output){.name = view->column_names[i], .column = outputs[picked[i]].column};
     relation->outputs.count = view->column_count;
     return STATUS_OK;
 }

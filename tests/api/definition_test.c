@@ -22,6 +22,7 @@ static const char *const steps[] = {
     "CREATE TABLE twin (a INT PRIMARY KEY REFERENCES city (id), b INT DEFAULT -1 REFERENCES twin, CHECK (a <> b))",
     "CREATE TABLE copied AS SELECT * FROM city",
     "CREATE OR REPLACE TABLE copied AS SELECT name, NULL AS blank FROM copied",
+    "CREATE VIEW starred AS SELECT *, 7 AS seven FROM city",
     "ALTER TABLE city ADD size INTEGER NOT NULL DEFAULT 3 CHECK (size > 0)",
     "INSERT INTO city VALUES (9, 'late', 1)",
     "ALTER TABLE \"Road map\" RENAME toll TO \"select\"",
