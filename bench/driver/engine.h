@@ -4,6 +4,8 @@
 #include "bench/driver/answer.h"
 #include "bench/driver/execution.h"
 
+#include <assert.h>
+
 typedef struct {
     graindb_database *database;
     graindb_connection *connection;
@@ -18,6 +20,7 @@ typedef struct {
 } Table;
 
 static inline const char *table_cell(const Table *table, size_t row, size_t column) {
+    assert(table->cells.items != NULL && row < table->row_count && column < table->column_count);
     return table->cells.items[row * table->column_count + column];
 }
 

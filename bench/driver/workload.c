@@ -77,8 +77,8 @@ static const char *without_leading_zeros(const char *name) {
 
 static bool is_selected(const char *name, const char *only) {
     if (only == NULL || fnmatch(only, name, 0) == 0) return true;
-    return isdigit((uint8_t)name[0]) && only[0] == '0' && fnmatch(only, format("0%s", name), 0) == 0 &&
-           !isdigit((uint8_t)name[1]);
+    bool has_one_digit = isdigit((uint8_t)name[0]) && !isdigit((uint8_t)name[1]);
+    return has_one_digit && only[0] == '0' && fnmatch(only + 1, name, 0) == 0;
 }
 
 static void read_query(const char *path, const char *name, const Options *options, Queries *queries) {
