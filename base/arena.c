@@ -1,6 +1,5 @@
 #include "base/arena.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 
 enum { FIRST_BLOCK_BYTES = 8 << 10, LARGEST_BLOCK_BYTES = 512 << 10 };
@@ -136,7 +135,7 @@ Status string_append(Arena *arena, StringBuilder *string, const char *bytes, siz
     return STATUS_OK;
 }
 
-static Status append_arguments(Arena *arena, StringBuilder *string, const char *format, va_list arguments) {
+Status string_append_arguments(Arena *arena, StringBuilder *string, const char *format, va_list arguments) {
     va_list copy;
     va_copy(copy, arguments);
     int length = vsnprintf(NULL, 0, format, copy);
@@ -151,7 +150,7 @@ static Status append_arguments(Arena *arena, StringBuilder *string, const char *
 Status string_append_format(Arena *arena, StringBuilder *string, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    Status status = append_arguments(arena, string, format, arguments);
+    Status status = string_append_arguments(arena, string, format, arguments);
     va_end(arguments);
     return status;
 }
@@ -160,7 +159,7 @@ char *arena_format(Arena *arena, const char *format, ...) {
     StringBuilder string = {0};
     va_list arguments;
     va_start(arguments, format);
-    Status status = append_arguments(arena, &string, format, arguments);
+    Status status = string_append_arguments(arena, &string, format, arguments);
     va_end(arguments);
     return status == STATUS_OK ? string.bytes : NULL;
 }

@@ -3,6 +3,8 @@
 
 #include "base/memory.h"
 
+#include <stdarg.h>
+
 typedef struct {
     MemoryBudget *budget;
     Error *error; /* where a failed allocation is reported */
@@ -80,3 +82,4 @@ typedef struct {
 } StringBuilder;
 MUST_CHECK Status string_append(Arena *arena, StringBuilder *string, const char *bytes, size_t length_bytes);
 MUST_CHECK PRINTF_LIKE(3) Status string_append_format(Arena *arena, StringBuilder *string, const char *format, ...);
+MUST_CHECK Status string_append_arguments(Arena *arena, StringBuilder *string, const char *format, va_list arguments);

@@ -57,24 +57,12 @@ static Rid count_zone(const uint64_t *words) {
 }
 
 void rid_set_unite(RidSet *set, const RidSet *other) {
-    FOR_EACH_ZONE(other, zone) {
+    FOR_EACH_ZONE (other, zone) {
         uint64_t *words = set->rows + zone * ZONE_WORDS, added[ZONE_WORDS];
         open_zone(set->zones, set->rows, zone);
         for (size_t i = 0; i < ZONE_WORDS; i++) added[i] = other->rows[zone * ZONE_WORDS + i] & ~words[i];
         for (size_t i = 0; i < ZONE_WORDS; i++) words[i] |= added[i];
         set->count += count_zone(added);
-    }
-}
-
-void rid_set_intersect(RidSet *set, const RidSet *other) {
-    set->count = 0;
-    FOR_EACH_ZONE(set, zone) {
-        uint64_t *words = set->rows + zone * ZONE_WORDS;
-        bool is_shared = bitmap_test(other->zones, zone);
-        for (size_t i = 0; i < ZONE_WORDS; i++) words[i] &= is_shared ? other->rows[zone * ZONE_WORDS + i] : 0;
-        Rid count = count_zone(words);
-        if (count == 0) bitmap_clear(set->zones, zone);
-        set->count += count;
     }
 }
 
@@ -109,7 +97,9 @@ static Rid *list_zone(const RidSet *set, size_t zone, Rid *out) {
     return out;
 }
 
-void rid_set_list(const RidSet *set, Rid *out) { FOR_EACH_ZONE(set, zone) out = list_zone(set, zone, out); }
+void rid_set_list(const RidSet *set, Rid *out) {
+    FOR_EACH_ZONE (set, zone) out = list_zone(set, zone, out);
+}
 
 /* Finds the members of evenly spaced ranks, listing only the zones that hold one. */
 uint32_t rid_set_sample(const RidSet *set, uint32_t wanted_count, Rid *out) {
@@ -119,7 +109,7 @@ uint32_t rid_set_sample(const RidSet *set, uint32_t wanted_count, Rid *out) {
     }
     uint64_t passed = 0, rank = set->count / wanted_count / 2;
     uint32_t taken = 0;
-    FOR_EACH_ZONE(set, zone) {
+    FOR_EACH_ZONE (set, zone) {
         uint64_t end = passed + count_zone(set->rows + zone * ZONE_WORDS);
         Rid members[ZONE_ROWS];
         if (rank < end) list_zone(set, zone, members);

@@ -19,7 +19,6 @@ typedef struct {
 MUST_CHECK Status rid_set_create(Arena *arena, Rid limit, RidSet **out);
 void rid_set_add(RidSet *set, const Rid *rids, size_t count); /* ignores RID_NONE */
 void rid_set_unite(RidSet *set, const RidSet *other);
-void rid_set_intersect(RidSet *set, const RidSet *other);
 void rid_set_seal(RidSet *set); /* optional; makes testing a well-filled set faster */
 
 /* flags[i] says whether rids[i] is a member. */

@@ -144,7 +144,8 @@ static Status feed_batch(void *argument, Worker *worker, const Batch *batch, siz
     const Feed *feed = argument;
     uint64_t start = profile_start(feed->projection->profile);
     Subset rows = batch_whole(batch);
-    Chunk chunk = {.weights = batch->weights, .sequence = feed->first_sequence + morsel};
+    Chunk chunk = {.weights = feed->sink->takes_weights ? batch->weights : NULL,
+                   .sequence = feed->first_sequence + morsel};
     if (feed->sink->screen != NULL && feed->projection->count > 0)
         TRY(screen_rows(feed, worker, &rows, &chunk.weights));
     if (rows.count > 0) {

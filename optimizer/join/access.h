@@ -1,0 +1,59 @@
+/* optimizer/join/access.h: how many rows of one relation pass its filters, and the cheapest way to reach them. Costs
+ * throughout this folder are rough nanoseconds of one thread's time. */
+#pragma once
+
+#include "optimizer/join/graph.h"
+
+typedef enum {
+    ACCESS_SCAN,
+    ACCESS_PROBE, /* by constants */
+    ACCESS_MASK,  /* a restriction's set is of this table's own RIDs */
+    ACCESS_WALK,  /* through the index, from a restriction's set of parents */
+    ACCESS_SURVIVORS,
+} AccessKind;
+
+typedef struct {
+    AccessKind kind;
+    const Restriction *restriction;
+    double input_rows, rows, cost;
+} Access;
+
+/* One read at a random place in an array with an entry for each of this many rows. */
+static inline double miss_cost(double row_count) {
+    return row_count < 3e4 ? 0.4 : row_count < 3e5 ? 1 : row_count < 5e6 ? 2.5 : 5;
+}
+
+/* estimate.c */
+/* Compiles the conditions that were added since the last call, and looks for a probe. The table must exist. */
+MUST_CHECK Status relation_prepare(Graph *graph, Relation *relation);
+/* Tries the conditions of every relation that has a table on a sample of its rows. */
+MUST_CHECK Status graph_sample(Graph *graph);
+/* Brings the distinct counts and degrees up to date, for planning. */
+void graph_refresh_estimates(Graph *graph);
+/* Gives the restriction a set and estimates its effect. The relation now has `known_count` of the key's RIDs at most.
+ */
+void restriction_update(Restriction *restriction, const Relation *relation, const RidSet *set, double known_count);
+double relation_row_count(const Relation *relation); /* before any filter */
+
+/* access.c */
+bool restriction_is_due(const Restriction *restriction);
+Access access_choose(const Graph *graph, const Relation *relation);
+
+/* With `walk_to`, a walk uses the extended index to that link, if there is one, and puts the neighbours in their slot.
+ */
+typedef struct {
+    SlotSet kept;
+    const Link *walk_to;
+    uint32_t parent_slot; /* for a walk's parents, or SLOT_NONE */
+    bool applies_all;     /* even the restrictions that remove few rows */
+} AccessOutput;
+MUST_CHECK Status access_open(Graph *graph, Relation *relation, Access access, AccessOutput output,
+                              ProfileNode *profile, Pipeline *out);
+MUST_CHECK Status access_record(Graph *graph, const Relation *relation, Access access, ProfileNode **out);
+
+/* What a row of the relation must pass when a join on the classes `joined` has led straight to it. */
+MUST_CHECK Status relation_add_checks(Graph *graph, Relation *relation, ClassSet joined, Filter *filter);
+double relation_check_cost(const Graph *graph, const Relation *relation, ClassSet joined); /* 0 if there are none */
+MUST_CHECK Status filter_add_expression(Graph *graph, Filter *filter, Expression *expression, double share);
+MUST_CHECK Status relation_note_conditions(Graph *graph, const Relation *relation, ProfileNode *profile);
+MUST_CHECK Status relation_note_name(Graph *graph, const Relation *relation, ProfileNode *profile);

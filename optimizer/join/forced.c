@@ -1,0 +1,94 @@
+/* optimizer/join/forced.c: join orders that a setting dictates: as written, or as join_order spells out. */
+#include "optimizer/join/order.h"
+
+#include <strings.h>
+
+typedef struct {
+    Graph *graph;
+    const char *at;
+    RelationSet named;
+    bool is_for_other_join; /* it names a relation that this graph lacks */
+} OrderReader;
+
+static Status refuse(const Graph *graph, const char *why) {
+    error_set(graph->run->worker->error, SQLSTATE_INVALID_PARAMETER, NO_POSITION, "join_order '%s' %s",
+              graph->run->settings->join_order, why);
+    return HINT(graph->run->worker->error,
+                "Write pairs of aliases in parentheses, such as '((a b) c)', or RESET join_order.");
+}
+
+static void read_alias(OrderReader *reader, size_t length, Shape *shape) {
+    const Graph *graph = reader->graph;
+    while (shape->relation < graph->relation_count &&
+           ((reader->named & bit_of(shape->relation)) || strlen(graph->relations[shape->relation]->name) != length ||
+            strncasecmp(graph->relations[shape->relation]->name, reader->at, length) != 0))
+        shape->relation++;
+    reader->at += length;
+    if (shape->relation == graph->relation_count)
+        reader->is_for_other_join = true;
+    else
+        reader->named |= bit_of(shape->relation);
+}
+
+static Status read_shape(OrderReader *reader, const Shape **out) {
+    Shape *shape;
+    TRY(worker_check_stack(reader->graph->run->worker));
+    TRY(ARENA_NEW(reader->graph->arena, shape));
+    *out = shape;
+    reader->at += strspn(reader->at, " ,");
+    size_t length = strcspn(reader->at, " ,()");
+    if (length > 0) {
+        read_alias(reader, length, shape);
+    } else {
+        if (*reader->at != '(') return refuse(reader->graph, "lacks an alias");
+        reader->at++;
+        TRY(read_shape(reader, &shape->left));
+        TRY(read_shape(reader, &shape->right));
+        if (*reader->at != ')') return refuse(reader->graph, "lacks a closing parenthesis");
+        reader->at++;
+    }
+    reader->at += strspn(reader->at, " ,");
+    return STATUS_OK;
+}
+
+/* Relations that were removed are passed over, so *out may be NULL. */
+static Status follow_shape(Graph *graph, const Shape *shape, bool may_swap, const JoinNode **out) {
+    JoinNode node, swapped;
+    const JoinNode *left, *right;
+    *out = NULL;
+    if (shape->left == NULL) {
+        if (!(graph->present & bit_of(shape->relation))) return STATUS_OK;
+        node = join_make_leaf(graph, graph->relations[shape->relation]);
+    } else {
+        TRY(follow_shape(graph, shape->left, may_swap, &left));
+        TRY(follow_shape(graph, shape->right, may_swap, &right));
+        *out = left != NULL ? left : right;
+        if (left == NULL || right == NULL) return STATUS_OK;
+        bool is_legal = join_consider(graph, left, right, &node);
+        if (may_swap && join_consider(graph, right, left, &swapped) && (!is_legal || swapped.cost < node.cost))
+            node = swapped;
+        else if (!is_legal)
+            return FAIL(graph->run->worker->error, SQLSTATE_INVALID_PARAMETER,
+                        "the forced join order would change the meaning of an outer join or subquery");
+    }
+    return ALLOCATED(*out = arena_copy(graph->arena, &node, sizeof node));
+}
+
+Status graph_force_order(Graph *graph, const JoinNode **out) {
+    const char *text = graph->run->settings->join_order;
+    *out = NULL;
+    if (!has_several(graph->present)) return STATUS_OK;
+    if (text != NULL && text[0] != '\0') {
+        OrderReader reader = {.graph = graph, .at = text};
+        const Shape *shape;
+        TRY(read_shape(&reader, &shape));
+        if (*reader.at != '\0') return refuse(graph, "goes on after its last parenthesis");
+        if (!reader.is_for_other_join && (uint32_t)__builtin_popcountll(reader.named) == graph->relation_count)
+            return follow_shape(graph, shape, true, out);
+    }
+    if (graph_uses(graph, PASS_JOIN_ORDER)) return STATUS_OK;
+    /* An attached relation may have lost the very relation that it was written after; then any order will do. */
+    if (graph->inner != graph->present && (uint32_t)__builtin_popcountll(graph->present) != graph->relation_count)
+        return STATUS_OK;
+    return follow_shape(graph, graph->shape, false, out);
+}

@@ -1,0 +1,307 @@
+/* optimizer/join/lower.c: walks a join tree from the top, working out which slots each node must pass up. A hash
+ * join's right side runs before its left side is lowered, so that the scans there get its bitmasks. */
+#include "optimizer/join/lower.h"
+
+/* Below this much remaining work a pipeline is not worth sharing among threads. */
+enum { SHARED_WORK_NANOSECONDS = 150 * 1000, PIECES_PER_WORKER = 16 };
+
+SlotSet node_slots(const Graph *graph, const JoinNode *node) {
+    SlotSet slots = node->visible;
+    FOR_EACH_BIT (index, node->visible)
+        if (graph->relations[index]->neighbour_link != NULL) slots |= slot_bit(neighbour_slot(graph->relations[index]));
+    return slots;
+}
+
+Status columns_for_slots(Graph *graph, SlotSet slots, uint32_t extra_count, TupleColumn **out, uint32_t *count) {
+    uint32_t slot_count =
+        (uint32_t)(__builtin_popcountll((uint64_t)slots) + __builtin_popcountll((uint64_t)(slots >> 64)));
+    RidSource *sources;
+    TRY(ARENA_ARRAY(graph->arena, *out, slot_count + extra_count));
+    TRY(ARENA_BUFFER(graph->arena, sources, slot_count));
+    for (*count = 0; slots != 0; ++*count) {
+        uint32_t slot = slots_take_lowest(&slots);
+        sources[*count] = source_of_field((Field){.slot = slot});
+        (*out)[*count] = (TupleColumn){&sources[*count], slot};
+    }
+    return STATUS_OK;
+}
+
+static const Field *unequal_side(const JoinNode *node, bool is_own) {
+    Expression *const *sides = node->unequal->expression->arguments;
+    return sides[(sides[0]->field->slot == node->right->relation->index) != is_own]->field;
+}
+
+/* An extended index is the better one to walk if the join's other key is among what is read above. */
+static const RidIndex *choose_index(const Graph *graph, const JoinNode *node) {
+    const Link *link = node->route->link;
+    if (node->method == METHOD_OTHERS) return link_find_index(link, field_link(unequal_side(node, true)));
+    if (node->pair_route != NULL) return link_find_index(link, node->pair_route->link);
+    FOR_EACH (const Route, route, node->right->relation->routes)
+        if (route->link != NULL && link_find_index(link, route->link) != NULL)
+            return link_find_index(link, route->link);
+    return link->indices;
+}
+
+static void place_neighbours(const Graph *graph, const JoinNode *node) {
+    if (node->method == METHOD_LEAF) {
+        node->relation->neighbour_link = NULL;
+        return;
+    }
+    place_neighbours(graph, node->left);
+    place_neighbours(graph, node->right);
+    if (node->method == METHOD_EXPAND || node->method == METHOD_PAIR)
+        node->right->relation->neighbour_link = choose_index(graph, node)->to;
+}
+
+/* Two keys differ exactly when their RIDs do, and a RID may be in the batch already. */
+static Expression *lower_predicate(const Graph *graph, const Predicate *predicate) {
+    if (predicate->unequal_key == NULL) return predicate->expression;
+    Expression *sides[2];
+    for (int i = 0; i < 2; i++) {
+        Field field = field_as_rid(graph, predicate->expression->arguments[i]->field, predicate->unequal_key);
+        sides[i] = expression_field(graph->arena, field, type_of(TYPE_BIGINT));
+    }
+    return expression_compare(graph->arena, COMPARE_NOT_EQUAL, sides[0], sides[1]);
+}
+
+Status step_add_residual(JoinStep *step, const Predicate *predicate) {
+    TRY(profile_note_expressions(step->graph->run, step->profile, "and ", &predicate->expression, 1, ""));
+    return filter_add_expression(step->graph, &step->join->residual, lower_predicate(step->graph, predicate),
+                                 predicate->share);
+}
+
+static Status compare_other_classes(JoinStep *step, ClassSet covered) {
+    Graph *graph = step->graph;
+    const JoinNode *node = step->node;
+    FOR_EACH_BIT (index, shared_classes(node->left, node->right)) {
+        Expression *sides[] = {class_value(graph, (uint32_t)index, node->left->visible),
+                               class_member(&graph->classes.items[index], node->right->relation)->value};
+        bool is_covered = covered & bit_of((uint32_t)index), is_predefined = node->route->peers & node->left->visible;
+        TRY(profile_note_expressions(graph->run, step->profile,
+                                     !is_covered     ? "and "
+                                     : is_predefined ? "by RID: "
+                                                     : "by key index, since no join is predefined between them: ",
+                                     sides, 2, " = "));
+        if (is_covered) continue;
+        const KeyIndex *key = field_key(sides[0]->field);
+        if (key != NULL && key == field_key(sides[1]->field)) {
+            Field first = field_as_rid(graph, sides[0]->field, key), second = field_as_rid(graph, sides[1]->field, key);
+            sides[0] = expression_field(graph->arena, first, type_of(TYPE_BIGINT));
+            sides[1] = expression_field(graph->arena, second, type_of(TYPE_BIGINT));
+        }
+        TRY(filter_add_expression(graph, &step->join->residual,
+                                  expression_compare(graph->arena, COMPARE_EQUAL, sides[0], sides[1]), 0.1));
+    }
+    return STATUS_OK;
+}
+
+static Status match_neighbours(JoinStep *step) {
+    const JoinNode *node = step->node;
+    Matcher *matcher = &step->join->matcher;
+    const KeyIndex *key = node->method == METHOD_PAIR ? node->pair_route->key : node->unequal->unequal_key;
+    RidSource *source;
+    if (node->method == METHOD_PAIR) {
+        TRY(route_source(step->graph, node->pair_route, node->left->visible, &source));
+    } else {
+        TRY(ARENA_BUFFER(step->graph->arena, source, 1));
+        *source = source_of_field(field_as_rid(step->graph, unequal_side(node, false), key));
+        TRY(profile_note_expressions(step->graph->run, step->profile, "and ", &node->unequal->expression, 1, ""));
+    }
+    matcher->kind = node->method == METHOD_PAIR ? MATCH_PAIR : MATCH_OTHERS;
+    matcher->neighbour = source;
+    matcher->neighbour_limit = key->table->slot_count;
+    step->reads |= source->reads;
+    return STATUS_OK;
+}
+
+static Status make_pointer_matcher(JoinStep *step) {
+    Graph *graph = step->graph;
+    const JoinNode *node = step->node;
+    const Relation *relation = node->right->relation;
+    Join *join = step->join;
+    RidSource *source;
+    TRY(route_source(graph, node->route, node->left->visible, &source));
+    step->reads = source->reads;
+    join->matcher = (Matcher){.kind = MATCH_PARENT, .source = source, .parent = relation->table};
+    if (node->method == METHOD_LOOKUP)
+        return LIST_APPEND(graph->arena, join->entry_slots, (EntrySlot){.slot = relation->index});
+    const Csr *csr = join->matcher.csr = &choose_index(graph, node)->csr;
+    join->matcher.kind = MATCH_LIST;
+    TRY(LIST_APPEND(graph->arena, join->entry_slots, ((EntrySlot){relation->index, csr->children})));
+    if (relation->neighbour_link != NULL)
+        TRY(LIST_APPEND(graph->arena, join->entry_slots, ((EntrySlot){neighbour_slot(relation), csr->neighbours})));
+    return node->method == METHOD_EXPAND ? STATUS_OK : match_neighbours(step);
+}
+
+static Status lower_pointer_join(JoinStep *step) {
+    static const char *const names[] = {[METHOD_LOOKUP] = "Lookup",
+                                        [METHOD_EXPAND] = "Expand",
+                                        [METHOD_PAIR] = "FindEdge",
+                                        [METHOD_OTHERS] = "CountOthers"};
+    Graph *graph = step->graph;
+    const JoinNode *node = step->node;
+    Relation *relation = node->right->relation;
+    if (step->profile != NULL) step->profile->name = names[node->method];
+    TRY(relation_note_name(graph, relation, step->profile));
+    TRY(compare_other_classes(step, node->route->class_set |
+                                        (node->method == METHOD_PAIR ? node->pair_route->class_set : 0)));
+    TRY(make_pointer_matcher(step));
+    for (uint32_t i = 0; i < step->predicates.count && node->method != METHOD_OTHERS; i++)
+        TRY(step_add_residual(step, step->predicates.items[i]));
+    TRY(relation_note_conditions(graph, relation, step->profile));
+    return relation_add_checks(graph, relation, shared_classes(node->left, node->right), &step->join->residual);
+}
+
+static JoinEmit choose_emit(const Graph *graph, const JoinNode *node) {
+    const Relation *attached = attached_relation(node->right);
+    bool needs_count = !graph->demand.ignores_repeats && node->method != METHOD_LOOKUP;
+    switch (attached != NULL ? attached->kind : JOIN_INNER) {
+    case JOIN_LEFT: return node->is_counted ? EMIT_LEFT_COUNT : EMIT_PADDED;
+    case JOIN_SINGLE: return EMIT_SINGLE;
+    case JOIN_SEMI: return EMIT_SEMI;
+    case JOIN_ANTI: return EMIT_ANTI;
+    case JOIN_MARK: return EMIT_MARK;
+    default: return !node->is_counted ? EMIT_PAIRS : needs_count ? EMIT_COUNT : EMIT_SEMI;
+    }
+}
+
+static Status note_emit(const JoinStep *step) {
+    static const char *const notes[] = {[EMIT_PADDED] = "left join",
+                                        [EMIT_SINGLE] = "left join with at most one match",
+                                        [EMIT_COUNT] = "counts the matches",
+                                        [EMIT_LEFT_COUNT] = "left join; counts the matches",
+                                        [EMIT_SEMI] = "keeps the rows with a match",
+                                        [EMIT_ANTI] = "keeps the rows without a match",
+                                        [EMIT_MARK] = "marks the rows with a match"};
+    const JoinNode *right = step->node->right;
+    if (right->is_merged)
+        TRY(profile_note(step->graph->run, step->profile, "through the extended index of %s",
+                         right->right->relation->name));
+    return notes[step->join->emit] != NULL
+               ? profile_note(step->graph->run, step->profile, "%s", notes[step->join->emit])
+               : STATUS_OK;
+}
+
+/* Sorts the predicates that this join completes into its own conditions and a filter above it. */
+static Status gather_predicates(JoinStep *step, Filter *above, ExpressionList *above_expressions) {
+    Graph *graph = step->graph;
+    const Relation *attached = attached_relation(step->node->right);
+    FOR_EACH (const Predicate, predicate, graph->predicates) {
+        if (!join_completes(step->node->left, step->node->right, predicate)) continue;
+        if (attached == NULL) {
+            TRY(LIST_APPEND(graph->arena, step->predicates, predicate));
+        } else {
+            TRY(filter_add_expression(graph, above, predicate->expression, predicate->share));
+            TRY(LIST_APPEND(graph->arena, *above_expressions, predicate->expression));
+        }
+    }
+    if (attached != NULL)
+        FOR_EACH (const Predicate, predicate, attached->residuals)
+            TRY(LIST_APPEND(graph->arena, step->predicates, predicate));
+    return STATUS_OK;
+}
+
+Status lowered_add_filter(Graph *graph, Lowered *lowered, Filter filter, ExpressionList conditions, SlotSet kept) {
+    if (filter.checks.count == 0) return STATUS_OK;
+    TRY(profile_make(graph->run, "Filter", -1, lowered->profile, &lowered->profile));
+    TRY(profile_note_expressions(graph->run, lowered->profile, "", conditions.items, conditions.count, " AND "));
+    return pipeline_add_filter(graph->arena, &lowered->pipeline, filter, kept, lowered->profile);
+}
+
+/* A many-hop query may start from one row. Once there are enough, they are put aside for the threads to share. */
+static Status spread_over_threads(Graph *graph, const JoinNode *node, Downstream downstream, Lowered *lowered) {
+    Worker *worker = graph->run->worker;
+    if (worker_count(worker) == 1 || graph->run->mode == RUN_DRY || graph->build_penalty > 1) return STATUS_OK;
+    if (lowered->piece_count >= PIECES_PER_WORKER * worker_count(worker) || node->rows < 2 * lowered->piece_count)
+        return STATUS_OK;
+    if (downstream.cost < SHARED_WORK_NANOSECONDS || downstream.cost < 4 * (node->rows * 4)) return STATUS_OK;
+    TupleColumn *columns;
+    uint32_t count;
+    Tuples *tuples;
+    bool has_weights = lowered->pipeline.has_weights;
+    lowered->pipeline.estimated_nanoseconds -= downstream.cost;
+    TRY(columns_for_slots(graph, downstream.needed, 0, &columns, &count));
+    TRY(pipeline_collect_tuples(worker, &lowered->pipeline, columns, count, NULL, &tuples));
+    if (!has_weights) tuples->weights = NULL;
+    lowered->piece_count = (double)tuples->row_count;
+    lowered->pipeline =
+        (Pipeline){.source = {.kind = SOURCE_TUPLES, .tuples = tuples},
+                   .has_weights = has_weights,
+                   .estimated_nanoseconds = downstream.cost * MAX(1, lowered->piece_count / node->rows)};
+    return STATUS_OK;
+}
+
+static Status lower_nothing(Graph *graph, Lowered *out) {
+    Tuples *none;
+    TRY(ARENA_NEW(graph->arena, none));
+    *out = (Lowered){.pipeline.source = {.kind = SOURCE_TUPLES, .tuples = none}};
+    return STATUS_OK;
+}
+
+static Status lower_join(Graph *graph, const JoinNode *node, Downstream downstream, Lowered *out) {
+    JoinStep step = {.graph = graph, .node = node};
+    Filter above = {0};
+    ExpressionList above_expressions = {0};
+    TRY(gather_predicates(&step, &above, &above_expressions));
+    TRY(ARENA_NEW(graph->arena, step.join));
+    if (!node->is_merged) TRY(profile_make(graph->run, "Join", node->rows, NULL, &step.profile));
+    step.needed = downstream.needed | above.reads;
+    step.join->emit = choose_emit(graph, node);
+    step.join->mark_slot = lowest_bit(node->right->relations);
+    step.join->base.profile = step.profile;
+    TRY(node->method == METHOD_HASH ? lower_hash_join(&step) : lower_pointer_join(&step));
+    TRY(note_emit(&step));
+    if (step.is_empty && graph->run->mode == RUN_PLAIN) return lower_nothing(graph, out);
+    double own_cost = node->cost - node->left->cost - (node->method == METHOD_HASH ? node->right->cost : 0);
+    Downstream inner = {(step.needed | step.reads | step.join->residual.reads) & node_slots(graph, node->left),
+                        downstream.cost + MAX(own_cost, node->rows)};
+    TRY(lower_node(graph, node->left, inner, out));
+    TRY(spread_over_threads(graph, node->left, inner, out));
+    TRY(profile_add_input(graph->run, step.profile, out->profile));
+    TRY(profile_add_input(graph->run, step.profile, step.build_profile));
+    if (step.profile != NULL) out->profile = step.profile;
+    TRY(pipeline_add_join(graph->arena, &out->pipeline, step.join, step.needed));
+    return lowered_add_filter(graph, out, above, above_expressions, downstream.needed);
+}
+
+Status lower_node(Graph *graph, const JoinNode *node, Downstream downstream, Lowered *out) {
+    TRY(worker_check_stack(graph->run->worker));
+    if (node->method != METHOD_LEAF) return lower_join(graph, node, downstream, out);
+    Access access = access_choose(graph, node->relation);
+    TRY(access_record(graph, node->relation, access, &out->profile));
+    if (out->profile != NULL) out->profile->estimated_rows = graph->run->mode == RUN_DRY ? node->rows : access.rows;
+    TRY(access_open(graph, node->relation, access, (AccessOutput){.kept = downstream.needed, .parent_slot = SLOT_NONE},
+                    out->profile, &out->pipeline));
+    const Source *source = &out->pipeline.source;
+    out->piece_count =
+        source->kind == SOURCE_SCAN ? MIN((double)zone_count_of(source->table->slot_count), access.rows) : access.rows;
+    out->pipeline.estimated_nanoseconds += downstream.cost;
+    return STATUS_OK;
+}
+
+Status lower_tree(Graph *graph, const JoinNode *root, Downstream downstream, Lowered *out) {
+    if (graph_mode(graph) == JOIN_MODE_MERGED) TRY(sip_merge_joins(graph, &root));
+    place_neighbours(graph, root);
+    return lower_node(graph, root, downstream, out);
+}
+
+static Status count_batch(void *count, Worker *worker, const Batch *batch, size_t morsel) {
+    *(_Atomic uint64_t *)count += batch->row_count;
+    return STATUS_OK;
+}
+
+Status graph_count_rows(Graph *graph, const JoinNode *root, double *out) {
+    uint32_t restriction_counts[MAX_RELATIONS];
+    _Atomic uint64_t count = 0;
+    Lowered lowered;
+    RunMode mode = graph->run->mode;
+    FOR_EACH_BIT (index, root->relations) restriction_counts[index] = graph->relations[index]->restrictions.count;
+    graph->run->mode = RUN_PLAIN;
+    Status status = lower_tree(graph, root, (Downstream){0}, &lowered);
+    graph->run->mode = mode;
+    TRY(status);
+    TRY(pipeline_run(graph->run->worker, &lowered.pipeline, count_batch, &count, NULL));
+    FOR_EACH_BIT (index, root->relations) graph->relations[index]->restrictions.count = restriction_counts[index];
+    *out = MAX((double)count, 0.3);
+    return STATUS_OK;
+}

@@ -1,0 +1,319 @@
+/* optimizer/join/reduce.c: semijoin reduction in both directions.
+ *
+ * Each class has a set of the RIDs that its value may still have. A step visits one relation by the cheapest path,
+ * keeps the rows that pass its conditions and its classes' sets, and narrows those sets to what these survivors have.
+ * The other members are then due for a step of their own. The cheapest step always goes first, so a large table is
+ * reached late, through an index, and its conditions are evaluated on few rows.
+ *
+ * It is legal because only rows that cannot reach the result are dropped. The right side of a left, anti or mark join
+ * is restricted but never restricts. Off: SET disabled_passes = 'reduction'. */
+#include "optimizer/join/reduce.h"
+
+#include "optimizer/join/order.h"
+#include "storage/statistics.h"
+
+enum { HASH_BITS_PER_ROW = 16, MAX_HASH_BITS = 1 << 28, CHECKED_STEP_NANOSECONDS = 100 * 1000 };
+/* A step is worth taking for a join's sake when it keeps at most this share of a relation, or costs next to nothing. */
+#define TELLING_SHARE 0.35
+#define CHEAP_STEP_SHARE 0.02
+
+typedef struct {
+    Graph *graph;
+    ReduceGoal goal;
+    double cost_limit;
+    RelationSet stale;                /* their step has to be worked out again */
+    double step_costs[MAX_RELATIONS]; /* negative for none */
+    Access accesses[MAX_RELATIONS];
+} Reducer;
+
+static Class *class_of(const Graph *graph, const Restriction *restriction) {
+    return &graph->classes.items[lowest_bit(restriction->class_set)];
+}
+
+static ClassSet pending_classes(const Relation *relation) {
+    ClassSet pending = 0;
+    FOR_EACH (Restriction *const, restriction, relation->restrictions)
+        if ((*restriction)->set != NULL) pending |= (*restriction)->class_set;
+    return pending;
+}
+
+/* An unfiltered child that is about to be removed only has to say which parents have a list. */
+static const Restriction *find_degree_test(const Graph *graph, const Relation *relation) {
+    uint32_t class;
+    if (relation->survivors != NULL || relation->conditions.count > 0 ||
+        !relation_is_removable(graph, relation, &class))
+        return NULL;
+    const Restriction *restriction = class_member(&graph->classes.items[class], relation)->restriction;
+    const Link *link = restriction->route != NULL ? restriction->route->link : NULL;
+    return link != NULL && link->indices != NULL && is_subset(pending_classes(relation), bit_of(class)) ? restriction
+                                                                                                        : NULL;
+}
+
+static bool is_telling(const Reducer *reducer, const Relation *relation, Access access) {
+    const Graph *graph = reducer->graph;
+    ClassSet live = relation_live_classes(graph, relation), pending = pending_classes(relation);
+    bool is_new = relation->survivors == NULL && (relation->conditions.count > 0 || relation->is_derived);
+    /* What a relation heard through its only class, that class knows already. */
+    if (live == 0 || !(is_new || (pending != 0 && (has_several(live) || pending != live)))) return false;
+    double before = relation->survivors != NULL ? access.input_rows : relation_row_count(relation);
+    if (relation->is_derived && relation->survivors == NULL)
+        return access.cost <= reducer->cost_limit * TELLING_SHARE / 4;
+    if (reducer->goal == REDUCE_FOR_SUBQUERIES || relation->survivors != NULL)
+        return access.rows <= before * 2 * TELLING_SHARE;
+    return access.rows <= before * TELLING_SHARE || access.cost <= reducer->cost_limit * CHEAP_STEP_SHARE;
+}
+
+static void work_out_step(Reducer *reducer, const Relation *relation) {
+    const Graph *graph = reducer->graph;
+    double *cost = &reducer->step_costs[relation->index];
+    *cost = -1;
+    if (relation->table == NULL || !relation_filters(relation) ||
+        (relation->survivors != NULL && pending_classes(relation) == 0))
+        return;
+    const Restriction *degree_test = find_degree_test(graph, relation);
+    Access access = reducer->accesses[relation->index] = access_choose(graph, relation);
+    if (reducer->goal != REDUCE_FULLY && !is_telling(reducer, relation, access)) return;
+    if (degree_test != NULL)
+        *cost = 2.0 * (degree_test->set != NULL ? degree_test->set->count : class_of(graph, degree_test)->limit);
+    else
+        *cost = access.cost + access.rows * (relation->is_sampled || relation->survivors != NULL ? 3 : 0.5);
+}
+
+static Relation *choose_step(Reducer *reducer) {
+    const Graph *graph = reducer->graph;
+    Relation *cheapest = NULL;
+    FOR_EACH_BIT (index, graph->present) {
+        if (reducer->stale & bit_of((uint32_t)index)) work_out_step(reducer, graph->relations[index]);
+        double cost = reducer->step_costs[index];
+        if (cost >= 0 && (cheapest == NULL || cost < reducer->step_costs[cheapest->index]))
+            cheapest = graph->relations[index];
+    }
+    reducer->stale = 0;
+    return cheapest;
+}
+
+static bool may_lack_rid(const Member *member) {
+    return member->restriction->route == NULL || member->value->field->column->nulls != NULL;
+}
+
+static double count_known(const Graph *graph, const Class *class, const Member *member) {
+    const Relation *relation = member->relation;
+    if (relation->survivors != NULL && member->known_count > 0) return member->known_count;
+    if (class->key != NULL || relation->table == NULL || relation->table->slot_count == 0) return class->limit;
+    return column_estimate_distinct(graph->run->worker, member->value->field->column);
+}
+
+static void notify_members(Reducer *reducer, Class *class, const Relation *teller, bool has_shrunk) {
+    FOR_EACH (Member, member, class->members) {
+        Relation *relation = member->relation;
+        Restriction *restriction = member->restriction;
+        if (relation == teller || !(reducer->graph->present & bit_of(relation->index))) continue;
+        /* In a key that only an attached relation has, the others' values may be missing and still join each other. */
+        if (class->key != NULL && !class->is_exact && restriction->route == NULL) continue;
+        if (has_shrunk || (!restriction->has_received && may_lack_rid(member))) {
+            restriction_update(restriction, relation, class->set, count_known(reducer->graph, class, member));
+            reducer->stale |= bit_of(relation->index);
+        }
+        restriction->has_received = true;
+    }
+}
+
+static void publish(Reducer *reducer, const Relation *relation, const Restriction *restriction, const RidSet *set) {
+    Class *class = class_of(reducer->graph, restriction);
+    bool has_shrunk = class->set == NULL || set->count < class->set->count;
+    class_member(class, relation)->known_count = set->count;
+    if (has_shrunk) class->set = set;
+    notify_members(reducer, class, relation, has_shrunk);
+}
+
+static Status test_degrees(Reducer *reducer, Relation *relation, const Restriction *restriction, ProfileNode *profile) {
+    Graph *graph = reducer->graph;
+    const Class *class = class_of(graph, restriction);
+    const Csr *csr = &restriction->route->link->indices->csr;
+    uint64_t start = profile_start(profile);
+    size_t count = class->set != NULL ? class->set->count : class->limit, kept_count = 0;
+    Rid *parents;
+    RidSet *set;
+    TRY(ARENA_BUFFER(graph->arena, parents, count));
+    if (class->set != NULL)
+        rid_set_list(class->set, parents);
+    else
+        fill_ascending(0, (uint32_t)count, parents);
+    for (size_t i = 0; i < count; i++) {
+        Rid parent = parents[kept_count] = parents[i];
+        kept_count += csr_degree(csr, parent) > 0;
+    }
+    TRY(tuples_make_set(graph->run->worker, parents, kept_count, class->limit, &set));
+    profile_stop(profile, start, kept_count);
+    publish(reducer, relation, restriction, set);
+    graph->is_empty |= kept_count == 0;
+    return STATUS_OK;
+}
+
+/* The second link whose RIDs are most useful to have beside a walk: the one that will remove the most rows. */
+static const Link *choose_neighbour(const Relation *relation, Access access, ClassSet live) {
+    const Link *walked = access.kind == ACCESS_WALK    ? access.restriction->route->link
+                         : access.kind == ACCESS_PROBE ? relation->probe.link
+                                                       : NULL;
+    const Link *best = NULL;
+    double best_share = 2;
+    FOR_EACH (Restriction *const, restriction, relation->restrictions) {
+        const Link *link = (*restriction)->route != NULL ? (*restriction)->route->link : NULL;
+        double share = (*restriction)->set != NULL ? (*restriction)->share : (*restriction)->class_set & live ? 1.5 : 2;
+        if (walked == NULL || link == NULL || share >= best_share || link_find_index(walked, link) == NULL) continue;
+        best = link;
+        best_share = share;
+    }
+    return best;
+}
+
+static uint32_t find_column(const Tuples *tuples, uint32_t slot) {
+    uint32_t column = 0;
+    while (column < tuples->column_count && tuples->slots[column] != slot) column++;
+    return column;
+}
+
+static RidSource key_source(const Relation *relation, const Restriction *restriction, Access access,
+                            uint32_t parent_slot) {
+    const Tuples *survivors = relation->survivors;
+    if (survivors != NULL && find_column(survivors, restriction->survivor_slot) < survivors->column_count)
+        return source_of_field((Field){.slot = restriction->survivor_slot});
+    if (access.kind == ACCESS_WALK && access.restriction == restriction)
+        return source_of_field((Field){.slot = parent_slot});
+    return restriction->route != NULL ? source_of_field(route_field(restriction->route)) : restriction->source;
+}
+
+/* Hashes are taken below a limit that suits the first relation to speak. */
+static void size_hashed_classes(const Graph *graph, const Relation *relation, double row_count) {
+    FOR_EACH (Restriction *const, restriction, relation->restrictions) {
+        Class *class = class_of(graph, *restriction);
+        if (class->key != NULL || class->limit != 0) continue;
+        class->limit = (Rid)next_power_of_two((size_t)MIN(MAX(row_count, 4096) * HASH_BITS_PER_ROW, MAX_HASH_BITS));
+        FOR_EACH (Member, member, class->members)
+            if (member->restriction != NULL) member->restriction->source.hash_limit = class->limit;
+    }
+}
+
+static Status find_survivors(Graph *graph, Relation *relation, Access access, ClassSet live, ProfileNode *profile) {
+    AccessOutput output = {.kept = ~(SlotSet)0,
+                           .walk_to = choose_neighbour(relation, access, live),
+                           .parent_slot = SLOT_NONE,
+                           .applies_all = true};
+    if (access.kind == ACCESS_WALK && (access.restriction->class_set & live))
+        output.parent_slot = MAX_RELATIONS + (relation->index + 1) % MAX_RELATIONS;
+    Pipeline pipeline;
+    RidSource *sources;
+    TupleColumn columns[MAX_CLASSES + 1];
+    uint32_t count = 1;
+    size_hashed_classes(graph, relation, access.rows);
+    TRY(access_open(graph, relation, access, output, profile, &pipeline));
+    TRY(ARENA_BUFFER(graph->arena, sources, relation->restrictions.count + 1));
+    sources[0] = source_of_field((Field){.slot = relation->index});
+    columns[0] = (TupleColumn){&sources[0], relation->index};
+    FOR_EACH (Restriction *const, restriction, relation->restrictions) {
+        if (!((*restriction)->class_set & live) || (*restriction)->survivor_slot == relation->index) continue;
+        sources[count] = key_source(relation, *restriction, access, output.parent_slot);
+        columns[count] = (TupleColumn){&sources[count], (*restriction)->survivor_slot};
+        count++;
+    }
+    relation->neighbour_link = NULL;
+    pipeline.estimated_nanoseconds += access.rows * count * 2;
+    Tuples *survivors;
+    TRY(pipeline_collect_tuples(graph->run->worker, &pipeline, columns, count, &(Projection){.profile = profile},
+                                &survivors));
+    relation->survivors = survivors;
+    return STATUS_OK;
+}
+
+static Status visit(Reducer *reducer, Relation *relation, ProfileNode *profile) {
+    Graph *graph = reducer->graph;
+    ClassSet live = relation_live_classes(graph, relation);
+    size_t earlier_count = relation->survivors != NULL ? relation->survivors->row_count : SIZE_MAX;
+    TRY(find_survivors(graph, relation, reducer->accesses[relation->index], live, profile));
+    const Tuples *survivors = relation->survivors;
+    graph->is_empty |= survivors->row_count == 0;
+    uint64_t start = profile_start(profile);
+    FOR_EACH (Restriction *const, restriction, relation->restrictions) {
+        RidSet *set;
+        (*restriction)->set = NULL;
+        if (!((*restriction)->class_set & live) || survivors->row_count == earlier_count || graph->is_empty) continue;
+        TRY(tuples_make_set(graph->run->worker,
+                            survivors->columns[find_column(survivors, (*restriction)->survivor_slot)],
+                            survivors->row_count, class_of(graph, *restriction)->limit, &set));
+        publish(reducer, relation, *restriction, set);
+    }
+    profile_stop(profile, start, 0);
+    return STATUS_OK;
+}
+
+static void remove_relation(Reducer *reducer, const Relation *relation, uint32_t index) {
+    Graph *graph = reducer->graph;
+    graph_remove_relation(graph, relation);
+    FOR_EACH (Member, member, graph->classes.items[index].members) {
+        if (member->restriction != NULL) member->restriction->is_binding = member->relation->kind == JOIN_INNER;
+        reducer->stale |= bit_of(member->relation->index);
+    }
+}
+
+/* A relation has said all it has to say once it has applied the sets of the classes that only it still has. */
+static void remove_spent_relations(Reducer *reducer) {
+    Graph *graph = reducer->graph;
+    for (RelationSet before = 0; before != graph->present;) {
+        before = graph->present;
+        FOR_EACH_BIT (index, before) {
+            const Relation *relation = graph->relations[index];
+            uint32_t class;
+            if (relation->survivors != NULL && relation_is_removable(graph, relation, &class) &&
+                is_subset(pending_classes(relation), bit_of(class)))
+                remove_relation(reducer, relation, class);
+        }
+    }
+}
+
+static Status take_step(Reducer *reducer, Relation *relation) {
+    Graph *graph = reducer->graph;
+    const Restriction *degree_test = find_degree_test(graph, relation);
+    ProfileNode *profile;
+    if (graph->reduction_profile == NULL) TRY(profile_make(graph->run, "Reduce", -1, NULL, &graph->reduction_profile));
+    TRY(access_record(graph, relation, reducer->accesses[relation->index], &profile));
+    TRY(profile_add_input(graph->run, graph->reduction_profile, profile));
+    if (degree_test != NULL) {
+        if (profile != NULL) profile->name = "HasChildren";
+        TRY(test_degrees(reducer, relation, degree_test, profile));
+        remove_relation(reducer, relation, lowest_bit(degree_test->class_set));
+    } else {
+        TRY(visit(reducer, relation, profile));
+    }
+    reducer->stale |= bit_of(relation->index);
+    graph->step_count++;
+    if (!graph->is_empty) remove_spent_relations(reducer);
+    return STATUS_OK;
+}
+
+/* A costly step is weighed against what the joins would cost without it, by what is known now. */
+static Status check_limit(Reducer *reducer, double step_cost, bool *is_within) {
+    if (reducer->goal == REDUCE_FOR_JOINS && step_cost > CHECKED_STEP_NANOSECONDS) {
+        const JoinNode *plan;
+        TRY(graph_order_quickly(reducer->graph, &plan));
+        reducer->cost_limit = plan->cost;
+        step_cost *= 1.5;
+    }
+    *is_within =
+        reducer->goal == REDUCE_FULLY ||
+        step_cost <= MAX(reducer->cost_limit, reducer->goal == REDUCE_FOR_JOINS ? CHECKED_STEP_NANOSECONDS : 0);
+    return STATUS_OK;
+}
+
+Status graph_reduce(Graph *graph, ReduceGoal goal, double cost_limit) {
+    if (!graph_uses(graph, PASS_REDUCTION) || graph->run->mode == RUN_DRY) return STATUS_OK;
+    Reducer reducer = {.graph = graph, .goal = goal, .cost_limit = cost_limit, .stale = graph->present};
+    TRY(graph_choose_domains(graph));
+    while (has_several(graph->present) && !graph->is_empty) {
+        Relation *relation = choose_step(&reducer);
+        bool is_within = false;
+        if (relation != NULL) TRY(check_limit(&reducer, reducer.step_costs[relation->index], &is_within));
+        if (!is_within) break;
+        TRY(take_step(&reducer, relation));
+    }
+    return STATUS_OK;
+}
