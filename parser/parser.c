@@ -26,11 +26,13 @@ Status parser_run(Parser *parser) {
     Arena *arena = parser->arena;
     if (parser->lexer.sql.length > INT32_MAX)
         return FAIL(arena->error, SQLSTATE_LIMIT, "a statement may be at most 2 GB long");
-    /* The engine is too large for a small thread's stack, and a prepared statement's arena would keep it. */
-    void *engine = memory_allocate(arena->budget, grammar_engine_bytes(), arena->error);
+    /* The engine is too large for a small thread's stack, and a prepared statement's arena would keep it. Like a
+     * stack it is not charged to the database, so that ROLLBACK can be parsed when memory is exhausted. */
+    MemoryBudget own_budget = {.limit_bytes = SIZE_MAX};
+    void *engine = memory_allocate(&own_budget, grammar_engine_bytes(), arena->error);
     if (engine == NULL) return STATUS_ERROR;
     Status status = run_engine(parser, engine);
-    memory_free(arena->budget, engine);
+    memory_free(&own_budget, engine);
     return status;
 }
 
