@@ -92,3 +92,29 @@ Status graph_force_order(Graph *graph, const JoinNode **out) {
         return STATUS_OK;
     return follow_shape(graph, graph->shape, false, out);
 }
+
+static bool has_usable_aliases(const Graph *graph) {
+    for (uint32_t i = 0; i < graph->relation_count; i++) {
+        const char *name = graph->relations[i]->name;
+        if (name[0] == '\0' || strpbrk(name, " ,();") != NULL) return false;
+        for (uint32_t j = 0; j < i; j++)
+            if (strcasecmp(name, graph->relations[j]->name) == 0) return false;
+    }
+    return true;
+}
+
+static const char *spell_order(Arena *arena, const JoinNode *node) {
+    if (node->method == METHOD_LEAF) return node->relation->name;
+    const char *left = spell_order(arena, node->left), *right = spell_order(arena, node->right);
+    return left == NULL || right == NULL ? NULL : arena_format(arena, "(%s %s)", left, right);
+}
+
+Status graph_note_order(Graph *graph, const JoinNode *root, ProfileNode *profile) {
+    if (graph->run->mode != RUN_PROFILED || root->method == METHOD_LEAF || !has_usable_aliases(graph)) return STATUS_OK;
+    const char *order;
+    TRY(ALLOCATED(order = spell_order(graph->arena, root)));
+    for (uint32_t i = 0; i < graph->relation_count; i++) /* the setting must name the removed ones too */
+        if (!(root->relations & bit_of(i)))
+            TRY(ALLOCATED(order = arena_format(graph->arena, "(%s %s)", order, graph->relations[i]->name)));
+    return profile_note(graph->run, profile, "join order %s", order);
+}

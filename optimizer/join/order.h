@@ -65,3 +65,5 @@ MUST_CHECK Status graph_order_joins(Graph *graph, const JoinNode *quick, const J
 
 /* forced.c: the plan that the settings dictate, or NULL. */
 MUST_CHECK Status graph_force_order(Graph *graph, const JoinNode **out);
+/* Notes, in the profile of a run, the join_order that would force this tree, if its aliases can spell one. */
+MUST_CHECK Status graph_note_order(Graph *graph, const JoinNode *root, ProfileNode *profile);

@@ -27,6 +27,7 @@ static Status add_branch(Graph *graph, const JoinNode *root, Expression **output
     lowered.pipeline.has_weights &= graph->demand.takes_weights;
     flow->estimated_rows += root->rows;
     *profile = lowered.profile;
+    TRY(graph_note_order(graph, root, *profile));
     return LIST_APPEND(graph->arena, flow->branches, ((Branch){.pipeline = lowered.pipeline, .outputs = outputs}));
 }
 
