@@ -189,8 +189,9 @@ static Status test_dictionary(Shortcut *shortcut, Worker *worker, RidSpan span, 
     return STATUS_OK;
 }
 
-/* A NULL row stores zero, so its flag can be wrong only if zero passes. */
+/* A stored NULL holds zero, so its flag can be wrong only if zero passes. A subquery's may hold anything. */
 static bool may_pass_null(const Shortcut *shortcut) {
+    if (shortcut->field->column->zones == NULL) return true;
     if (shortcut->kind == SHORTCUT_RANGE)
         return (shortcut->minimum <= 0 && shortcut->maximum >= 0) != shortcut->is_negated;
     if (shortcut->kind == SHORTCUT_CODES) return shortcut->is_negated || shortcut->codes->minimum == 0;
