@@ -3,7 +3,7 @@
 #include <stdio.h>
 
 /* Each list has a space around every word. */
-static const char key_words[] = " id key code no nr num number ref fk pk uuid guid sk ";
+static const char key_words[] = " id key code no nr num number ref fk pk uuid guid sk by ";
 static const char measure_words[] = " count cnt total sum amount qty quantity price cost score rating rank age year "
                                     "month day hour minute second size length width height weight level point vote "
                                     "percent rate duration position priority star balance salary stock n ";

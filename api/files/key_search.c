@@ -237,9 +237,8 @@ static bool is_convincing(const Candidate *child, const Match *best, const Match
     if (best->naming >= NAMING_HIERARCHY && !child->name.is_measure) return match_rate >= NAMED_MATCH_RATE;
     if (match_rate < UNNAMED_MATCH_RATE || child->name.is_measure) return false;
     if (best->is_surprising) return true;
-    if (child->name.is_key)
-        return best->fit > (best->naming == NAMING_HINT ? 0.5 : 0.9) &&
-               (best->naming == NAMING_HINT || child->sample_count >= 20);
+    if (child->name.is_key && best->naming == NAMING_HINT) return best->fit > 0.5;
+    if (child->name.is_key) return best->fit > 0.97 && child->sample_count >= 50; /* line_no fits many a short list */
     return child->name.is_anonymous && best->fit > 0.99 && best->parent->table->row_count >= LARGE_PARENT_ROWS;
 }
 
