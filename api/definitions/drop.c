@@ -82,6 +82,16 @@ static Status check_no_dependents(Execution *execution, Definition *const *relat
     return STATUS_OK;
 }
 
+static Status drop_all_parts(Execution *execution, const Definition *relation) {
+    Table *table = relation->table;
+    while (table->references != NULL) {
+        TRY(worker_check_interrupt(execution->worker));
+        TRY(drop_part(execution, find_join(execution->catalog, table->references), true));
+    }
+    while (relation->parts != NULL) TRY(definition_remove(execution, relation->parts));
+    return structures_release(execution, table);
+}
+
 static Status drop_with_dependents(Execution *execution, Definition *relation) {
     const Catalog *catalog = execution->catalog;
     TRY(worker_check_stack(execution->worker));
@@ -91,7 +101,7 @@ static Status drop_with_dependents(Execution *execution, Definition *relation) {
         TRY(drop_with_dependents(execution, catalog_relation(catalog, i)));
         i = UINT32_MAX; /* the others have moved up, so start again */
     }
-    while (relation->parts != NULL) TRY(drop_part(execution, relation->parts, true));
+    if (relation->table != NULL) TRY(drop_all_parts(execution, relation));
     return definition_remove(execution, relation);
 }
 

@@ -211,20 +211,28 @@ static bool needs_link(const Definition *parts, const Link *link) {
     return link->is_value_index ? needs_hidden_link(parts, link->columns[0]) : is_declared(parts, link);
 }
 
-static bool needs_extended_index(const Definition *parts, const Link *link, const Link *to) {
-    uint32_t foreign_key_count = 0, end_count = 0;
+/* The link of the other foreign key, if the table has exactly two and this is one's. Else NULL. */
+static Link *find_partner(const Definition *parts, const Link *link) {
+    Link *ends[2];
+    uint32_t count = 0;
     for (const Definition *part = parts; part != NULL; part = part->next_part) {
-        if (part->kind == DEFINITION_RID_INDEX && part->link == link && part->to == to) return true;
         if (part->kind != DEFINITION_FOREIGN_KEY) continue;
-        foreign_key_count++;
-        end_count += part->link == link || part->link == to;
+        if (count == 2) return NULL;
+        ends[count++] = part->link;
     }
-    return foreign_key_count == 2 && end_count == 2;
+    return count < 2 ? NULL : ends[0] == link ? ends[1] : ends[1] == link ? ends[0] : NULL;
+}
+
+/* To that link, or for NULL to any. */
+static bool needs_extended_index(const Definition *parts, const Link *link, const Link *to) {
+    for (const Definition *part = parts; part != NULL; part = part->next_part)
+        if (part->link == link && part->to != NULL && (to == NULL || part->to == to)) return true;
+    const Link *partner = find_partner(parts, link);
+    return partner != NULL && (to == NULL || partner == to);
 }
 
 static bool needs_plain_index(const Definition *parts, const Link *link) {
-    for (const Link *to = link->child->links; to != NULL; to = to->next_of_child)
-        if (needs_extended_index(parts, link, to)) return false;
+    if (needs_extended_index(parts, link, NULL)) return false;
     for (const Definition *part = parts; part != NULL; part = part->next_part)
         if ((part->kind == DEFINITION_FOREIGN_KEY || part->kind == DEFINITION_RID_INDEX) && part->link == link)
             return true;
@@ -269,10 +277,11 @@ Status structures_update(Execution *execution, Table *table) {
         if (part->kind == DEFINITION_VALUE_INDEX && !has_hidden_link(table, part->columns[0]) &&
             needs_hidden_link(parts, part->columns[0]))
             TRY(create_hidden_link(execution, table, part->columns[0]));
+    for (const Definition *part = parts; part != NULL; part = part->next_part) {
+        Link *to = part->kind == DEFINITION_FOREIGN_KEY ? find_partner(parts, part->link) : part->to;
+        if (to != NULL && link_find_index(part->link, to) == NULL) TRY(create_index(execution, part->link, to));
+    }
     for (Link *link = table->links; link != NULL; link = link->next_of_child) {
-        for (Link *to = table->links; to != NULL; to = to->next_of_child)
-            if (link_find_index(link, to) == NULL && needs_extended_index(parts, link, to))
-                TRY(create_index(execution, link, to));
         if (link->indices == NULL && needs_plain_index(parts, link)) TRY(create_index(execution, link, NULL));
     }
     return STATUS_OK;
