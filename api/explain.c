@@ -102,6 +102,13 @@ static Status run_explain(Execution *execution, const void *plan) {
     return return_lines(execution, cursor_profile(cursor), is_analyze);
 }
 
+static Status add_elapsed(Worker *worker, const ProfileNode *node, uint64_t *nanoseconds) {
+    TRY(worker_check_stack(worker));
+    *nanoseconds += node->elapsed_nanoseconds;
+    for (uint32_t i = 0; i < node->inputs.count; i++) TRY(add_elapsed(worker, node->inputs.items[i], nanoseconds));
+    return STATUS_OK;
+}
+
 /* EXPLAIN ANALYZE makes the change, as in PostgreSQL, and shows it above the query that found its rows. */
 static Status run_explain_change(Execution *execution, const void *unused) {
     static const char *const names[] = {
@@ -116,12 +123,14 @@ static Status run_explain_change(Execution *execution, const void *unused) {
     uint64_t start_nanoseconds = clock_nanoseconds();
     TRY(runner->run(&change, plan));
     ProfileNode root = {.name = names[change.syntax->kind], .estimated_rows = -1, .rows = change.changed_rows};
-    const char *note;
-    double milliseconds = (double)(clock_nanoseconds() - start_nanoseconds) / 1e6;
-    TRY(ALLOCATED(note = arena_format(change.worker->arena, "%.0f ms in all", milliseconds)));
-    TRY(LIST_APPEND(change.worker->arena, root.notes, note));
-    if (change.last_cursor != NULL)
-        TRY(LIST_APPEND(change.worker->arena, root.inputs, (ProfileNode *)cursor_profile(change.last_cursor)));
+    uint64_t total_nanoseconds = clock_nanoseconds() - start_nanoseconds, query_nanoseconds = 0;
+    if (change.last_cursor != NULL) {
+        ProfileNode *query = (ProfileNode *)cursor_profile(change.last_cursor);
+        TRY(LIST_APPEND(change.worker->arena, root.inputs, query));
+        TRY(add_elapsed(change.worker, query, &query_nanoseconds));
+    }
+    /* The query's time is summed over threads, so it may exceed the whole. */
+    root.elapsed_nanoseconds = total_nanoseconds - MIN(query_nanoseconds, total_nanoseconds);
     execution->changed_rows = change.changed_rows;
     profile_keep(execution->connection, &root);
     return return_lines(execution, &root, true);
