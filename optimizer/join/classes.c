@@ -46,6 +46,11 @@ Status relation_add_condition(Graph *graph, Relation *relation, Expression *expr
                        ((Condition){.expression = expression, .implied_by = implied_by}));
 }
 
+/* The key whose RIDs can replace the field's values. A row whose own key is NULL has a RID all the same. */
+static const KeyIndex *stand_in_key(const Field *field) {
+    return field_link(field) == NULL && column_may_hold_null(field->column) ? NULL : field_key(field);
+}
+
 static Predicate make_predicate(const Graph *graph, Expression *expression) {
     Predicate predicate = {.expression = expression, .relations = expression_relations(expression), .share = 1.0 / 3};
     if (is_comparison(expression, COMPARE_EQUAL) || is_comparison(expression, COMPARE_NOT_DISTINCT)) {
@@ -59,8 +64,8 @@ static Predicate make_predicate(const Graph *graph, Expression *expression) {
         if (graph_mode(graph) != JOIN_MODE_AUTO || !is_column(expression->arguments[0]) ||
             !is_column(expression->arguments[1]))
             return predicate;
-        const KeyIndex *key = field_key(expression->arguments[0]->field);
-        if (key == field_key(expression->arguments[1]->field)) predicate.unequal_key = key;
+        const KeyIndex *key = stand_in_key(expression->arguments[0]->field);
+        if (key == stand_in_key(expression->arguments[1]->field)) predicate.unequal_key = key;
     }
     return predicate;
 }

@@ -194,6 +194,7 @@ Expression *class_value(const Graph *graph, uint32_t class, RelationSet among);
 MUST_CHECK Status route_source(Graph *graph, const Route *route, RelationSet among, RidSource **out);
 MUST_CHECK Status source_by_value(Graph *graph, const KeyIndex *key, Expression *const *values, RidSource *out);
 
+static inline bool column_may_hold_null(const Column *column) { return column->nulls != NULL && !column->is_not_null; }
 static inline RidSource source_of_field(Field field) {
     return (RidSource){.field = field, .reads = slot_bit(field.slot)};
 }

@@ -51,7 +51,11 @@ static Status choose_keys(JoinStep *step, HashKeys *keys) {
         const Predicate *predicate = step->predicates.items[i];
         Expression *const *sides = predicate->expression->arguments;
         int side = predicate_build_side(left, right, predicate);
-        if (side < 0) {
+        if (side < 0 && shared_classes(left, right) == 0 && is_subset(predicate->relations, left->relations) &&
+            !expression_can_fail(predicate->expression) && !expression_is_volatile(predicate->expression)) {
+            /* As a key, a condition on the left row alone spares the rows that fail it a nested loop. */
+            TRY(add_key(graph->arena, keys, predicate->expression, expression_boolean(graph->arena, true), false));
+        } else if (side < 0) {
             TRY(step_add_residual(step, predicate));
         } else {
             TRY(add_key(graph->arena, keys, sides[!side], sides[side],

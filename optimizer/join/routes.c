@@ -62,6 +62,20 @@ static bool is_peer(const Route *route, const Route *other) {
            memcmp(other->classes, route->classes, route->key->column_count) == 0;
 }
 
+/* A row with a NULL in its unique key still has a RID, by which it would meet itself in a self-join. */
+static Status exclude_null_keys(Graph *graph, const Route *route) {
+    bool meets_itself = false;
+    FOR_EACH_BIT (index, route->link == NULL ? route->peers : 0)
+        meets_itself |= graph->relations[index]->table == route->relation->table;
+    FOR_EACH_BIT (index, meets_itself ? route->class_set : 0) {
+        Expression *value = class_member(&graph->classes.items[index], route->relation)->value;
+        if (!column_may_hold_null(value->field->column)) continue;
+        Expression *has_key = expression_not(graph->arena, expression_is_null(graph->arena, value));
+        TRY(relation_add_condition(graph, route->relation, has_key, 0));
+    }
+    return STATUS_OK;
+}
+
 Status graph_find_routes(Graph *graph) {
     if (graph_mode(graph) == JOIN_MODE_HASH) return STATUS_OK;
     FOR_EACH_BIT (index, graph->present) {
@@ -75,6 +89,8 @@ Status graph_find_routes(Graph *graph) {
             FOR_EACH_BIT (other, graph->classes.items[route->classes[0]].offering & ~bit_of((uint32_t)index))
                 FOR_EACH (const Route, candidate, graph->relations[other]->routes)
                     if (is_peer(route, candidate)) route->peers |= bit_of((uint32_t)other);
+    FOR_EACH_BIT (index, graph->present)
+        FOR_EACH (const Route, route, graph->relations[index]->routes) TRY(exclude_null_keys(graph, route));
     return STATUS_OK;
 }
 

@@ -159,7 +159,7 @@ static void change_table(Builder *builder, int table) {
 }
 
 static void choose_sizes(Builder *builder) {
-    static const int scales[] = {4, 6, 6, 10, 10, 16, 40, 120, 1500};
+    static const int scales[] = {4, 6, 10, 16, 40, 120, 400, 400, 1500, 3000};
     Generator *generator = builder->generator;
     int scale = scales[random_below(generator, COUNT_OF(scales))];
     for (int table = 0; table < TABLE_COUNT; table++) {
