@@ -130,7 +130,7 @@ static Execution measure_binding(Session *session, Trial *trial, size_t binding,
     measurement->best_milliseconds += execution.milliseconds;
     measurement->rows += (double)answer.row_count;
     measurement->rows_scanned += (double)profile.rows_scanned;
-    measurement->plan_shape = mix_bits(measurement->plan_shape ^ profile.shape);
+    if (!strategy.is_duckdb) measurement->plan_shape = mix_bits(measurement->plan_shape ^ profile.shape);
     if (binding == 0) measurement->join_order = profile.join_order;
     return execution;
 }

@@ -27,7 +27,7 @@ typedef struct {
     const char *message;
     double best_milliseconds, mean_milliseconds;
     double rows, rows_scanned;
-    uint64_t plan_shape;
+    uint64_t plan_shape;    /* 0 if it is unknown */
     const char *join_order; /* that the first binding ran with, if it is known */
 } Measurement;
 

@@ -155,6 +155,7 @@ class Peer(DriverTest):
         report = self.report("run", *SHOP, *queries, *self.MOCK, status=1)
         self.assertEqual(outcomes(report, "duckdb"), {name: name.split("_")[0] for name in cases})
         self.assertEqual(report["duckdb"]["version"], "v0.mock")
+        self.assertNotIn("changed_plans", report["speedups"][1])
 
     def test_it_goes_on_after_an_error_and_a_timeout(self) -> None:
         queries = self.queries(a="SELECT /* mock: fail */ 1", b="SELECT /* mock: hang */ 1", c="SELECT /* mock: 1 */ 1")
