@@ -118,12 +118,12 @@ void buffer_append_string(Buffer *buffer, const char *text) { buffer_append(buff
 char *format(const char *pattern, ...) {
     va_list arguments;
     va_start(arguments, pattern);
-    size_t bytes = (size_t)vsnprintf(NULL, 0, pattern, arguments) + 1;
+    char *formatted;
+    int length = vasprintf(&formatted, pattern, arguments);
     va_end(arguments);
-    char *text = allocate(bytes, 1);
-    va_start(arguments, pattern);
-    vsnprintf(text, bytes, pattern, arguments);
-    va_end(arguments);
+    if (length < 0) fail("out of memory");
+    char *text = memcpy(allocate((size_t)length + 1, 1), formatted, (size_t)length + 1);
+    free(formatted);
     return text;
 }
 
