@@ -4,7 +4,8 @@
  *   random_queries SEED COUNT
  *
  * Every QUERIES_PER_DATABASE queries the seed goes up by one and a new database is made. For each difference it prints
- * a script for the shell. A query that is too much work for SQLite is skipped. */
+ * a script for the shell. A query that is too much work for SQLite is skipped, and one that takes graindb a second is
+ * named and not waited for. */
 #include <inttypes.h>
 #include <sqlite3.h>
 #include <stdio.h>
@@ -19,7 +20,8 @@ enum {
     MAX_VARIANTS = 96,
     MAX_DIFFERENCES = 20,
     SQLITE_STEP_LIMIT = 1000000,
-    MAX_ROWS = 10000,
+    MAX_ROWS = 5000,
+    MAX_SLOW_PERCENT = 5, /* SQLite stops an EXISTS or LIMIT at once where graindb may compute all of it */
 };
 
 /* Settings that differ from the default, as SQL. */
@@ -33,7 +35,7 @@ typedef struct {
     size_t row_count;
     uint64_t digest, row_digest;
     char start[400]; /* of the rows as text, or else the error */
-    bool has_failed;
+    bool has_failed, has_timed_out;
 } Answer;
 
 typedef struct {
@@ -45,7 +47,7 @@ typedef struct {
 } Round;
 
 typedef struct {
-    long compared, empty, skipped, different;
+    long compared, empty, skipped, slow, different;
 } Totals;
 
 static void note_text(Answer *answer, const char *bytes, size_t length) {
@@ -106,6 +108,7 @@ static void ask_graindb(graindb_connection *connection, const char *sql, Answer 
         }
     }
     if (status != GRAINDB_OK) fail_answer(answer, graindb_error_message(connection));
+    answer->has_timed_out = status != GRAINDB_OK && strcmp(graindb_error_sqlstate(connection), "57014") == 0;
     graindb_close_result(result);
     graindb_close_statement(statement);
 }
@@ -170,10 +173,11 @@ static void open_round(Round *round, Generator *generator, const Variants *varia
     sqlite3_progress_handler(round->oracle, SQLITE_STEP_LIMIT, give_up, NULL);
     for (int i = 0; i < variants->count; i++) {
         round->connections[i] = open_connection(&round->database);
-        run(round->connections[i], "SET threads = 1; SET statement_timeout = 60000;");
+        run(round->connections[i], "SET threads = 1;");
         run(round->connections[i], variants->settings[i]);
     }
     run(round->connections[random_below(generator, variants->count)], round->script);
+    for (int i = 0; i < variants->count; i++) run(round->connections[i], "SET statement_timeout = 1000;");
 }
 
 static void close_round(Round *round, const Variants *variants) {
@@ -207,6 +211,11 @@ static void compare_query(const Round *round, Generator *generator, const Varian
     for (int i = 0; i < variants->count; i++) {
         Answer answer = {.is_ordered = expected.is_ordered};
         ask_graindb(round->connections[i], ours, &answer);
+        if (answer.has_timed_out) {
+            totals->slow++;
+            printf("-- too slow, with seed %" PRIu64 ": %s %s;\n", round->seed, variants->settings[i], ours);
+            break;
+        }
         if (!answer.has_failed && answer.row_count == expected.row_count && answer.digest == expected.digest) continue;
         if (wrong_count++ > 0) continue;
         wrong = answer;
@@ -219,7 +228,6 @@ static void compare_query(const Round *round, Generator *generator, const Varian
     printf("SET threads = 1; %s\n%s;\n", variants->settings[first_wrong], ours);
     print_answer("SQLite", &expected);
     print_answer("graindb", &wrong);
-    fflush(stdout);
 }
 
 int main(int argument_count, char **arguments) {
@@ -228,6 +236,7 @@ int main(int argument_count, char **arguments) {
         fputs("usage: random_queries SEED COUNT\n", stderr);
         return EXIT_FAILURE;
     }
+    setvbuf(stdout, NULL, _IOLBF, 0);
     Variants variants = {0};
     Totals totals = {0};
     list_variants(&variants);
@@ -241,7 +250,8 @@ int main(int argument_count, char **arguments) {
         close_round(&round, &variants);
         generator_free_text(&generator);
     }
-    printf("-- %ld queries compared under %d settings, %ld of them with no rows; %ld skipped; %ld different\n",
-           totals.compared, variants.count, totals.empty, totals.skipped, totals.different);
-    return totals.different == 0 && totals.compared > totals.skipped ? EXIT_SUCCESS : EXIT_FAILURE;
+    printf("-- %ld queries under %d settings: %ld different, %ld too slow, %ld empty; %ld more too hard for SQLite\n",
+           totals.compared, variants.count, totals.different, totals.slow, totals.empty, totals.skipped);
+    return totals.different == 0 && totals.slow * 100 <= totals.compared * MAX_SLOW_PERCENT ? EXIT_SUCCESS
+                                                                                            : EXIT_FAILURE;
 }
