@@ -6,6 +6,7 @@ engine_sources += files(
   'bind/comparison.c',
   'bind/cte.c',
   'bind/expression.c',
+  'bind/fold.c',
   'bind/from.c',
   'bind/grouping.c',
   'bind/grouping_plan.c',

@@ -214,6 +214,10 @@ MUST_CHECK Status bind_sort_keys(Binding *binding, const Scope *scope, AstOrderL
 /* Binds an expression that was bound before, within a limit on all such work, which nesting would make exponential. */
 MUST_CHECK Status bind_again(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out);
 
+/* fold.c */
+/* Simplifies a node that was just made, and that nothing else refers to yet. Passes NULL on. */
+MUST_CHECK Expression *fold_node(Arena *arena, Expression *node);
+
 /* literal.c */
 MUST_CHECK Status bind_number(Binding *binding, const AstExpression *ast, Expression **out);
 MUST_CHECK Status bind_parameter(Binding *binding, const AstExpression *ast, Expression **out);

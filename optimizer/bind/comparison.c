@@ -77,7 +77,8 @@ Status compare_values(Binding *binding, Comparison comparison, Expression *left,
     if (left == NULL || right == NULL) return STATUS_ERROR;
     Expression *sides[] = {left, right};
     if (cast_for_comparison(binding->worker, sides, 2) != STATUS_OK) return binding_fail_near(binding, position_bytes);
-    return ALLOCATED(*out = expression_compare(binding->arena, comparison, sides[0], sides[1]));
+    return ALLOCATED(*out =
+                         fold_node(binding->arena, expression_compare(binding->arena, comparison, sides[0], sides[1])));
 }
 
 static Status compare_operands(Binding *binding, const Scope *scope, Comparison comparison, Operand *left,
@@ -89,7 +90,7 @@ static Status compare_operands(Binding *binding, const Scope *scope, Comparison 
 }
 
 static Expression *connect_two(Binding *binding, ExpressionKind kind, Expression *left, Expression *right) {
-    return expression_connect(binding->arena, kind, (Expression *[]){left, right}, 2);
+    return fold_node(binding->arena, expression_connect(binding->arena, kind, (Expression *[]){left, right}, 2));
 }
 
 static bool is_ordering(Comparison comparison) {
@@ -219,7 +220,7 @@ Status bind_null_test(Binding *binding, const Scope *scope, const AstExpression 
     TRY(bind_row(binding, scope, ast->arguments.items[0], 1, false, &row));
     TRY(ARENA_BUFFER(binding->arena, terms, row.count));
     for (uint32_t i = 0; i < row.count; i++) {
-        Expression *test = expression_is_null(binding->arena, row.items[i].value);
+        Expression *test = fold_node(binding->arena, expression_is_null(binding->arena, row.items[i].value));
         TRY(ALLOCATED(terms[i] = ast->kind == AST_IS_NULL ? test : expression_not(binding->arena, test)));
     }
     return ALLOCATED(*out = expression_connect(binding->arena, EXPRESSION_AND, terms, row.count));
@@ -232,8 +233,11 @@ Status bind_nullif(Binding *binding, const Scope *scope, const AstExpression *as
     Expression *test, *value;
     TRY(compare_operands(binding, scope, COMPARE_EQUAL, &operands.items[0], &operands.items[1], &test));
     TRY(use_operand(binding, scope, &operands.items[0], &value));
-    if (value->is_untyped || value->type.id == TYPE_NULL)
-        TRY(cast_bind(binding->worker, value, test->arguments[0]->type, CAST_IMPLICIT, &value));
+    if (value->is_untyped || value->type.id == TYPE_NULL) {
+        Expression *both[] = {value, operands.items[1].value};
+        TRY(cast_to_common_type(binding->worker, both, 2, "NULLIF"));
+        value = both[0];
+    }
     Expression *arguments[] = {test, expression_null(binding->arena, value->type), value};
     return ALLOCATED(*out = expression_make(binding->arena, EXPRESSION_CASE, value->type, arguments, 3));
 }

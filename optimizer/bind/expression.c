@@ -120,6 +120,7 @@ Status bind_expression(Binding *binding, const Scope *scope, const AstExpression
     const GroupingKey *key = scope->grouping != NULL ? grouping_find_expression(scope, ast) : NULL;
     if (key != NULL) return ALLOCATED(*out = binding_read(binding, key->column));
     if (bind_by_kind(binding, scope, ast, out) != STATUS_OK) return binding_fail_near(binding, ast->position_bytes);
+    TRY(ALLOCATED(*out = fold_node(binding->arena, *out)));
     if ((*out)->position_bytes == NO_POSITION) (*out)->position_bytes = binding_position(binding, ast);
     return STATUS_OK;
 }

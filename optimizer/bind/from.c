@@ -2,6 +2,8 @@
 #include "optimizer/bind/binding.h"
 #include "parser/parser.h"
 
+enum { MAX_FROM_ITEMS = 4096 }; /* bounds the search for names */
+
 Status namespace_add_outputs(Binding *binding, Namespace *names, const Relation *relation, const char *qualifier) {
     for (uint32_t i = 0; i < relation->outputs.count; i++) {
         Output output = relation->outputs.items[i];
@@ -158,6 +160,8 @@ static const char *qualifier_of(const AstFrom *ast) {
 
 Status bind_from_item(Binding *binding, const Scope *outer, Namespace *names, const AstFrom *ast, Plan **out) {
     TRY(worker_check_stack(binding->worker));
+    if (names->qualifiers.count == MAX_FROM_ITEMS)
+        return BIND_FAIL(binding, SQLSTATE_LIMIT, ast, "FROM has too many tables");
     if (names->qualifiers.count % 64 == 63) TRY(worker_check_interrupt(binding->worker));
     const char *qualifier = qualifier_of(ast);
     uint32_t first_column = names->columns.count, first_qualifier = names->qualifiers.count;

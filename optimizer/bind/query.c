@@ -2,7 +2,7 @@
 #include "optimizer/bind/binding.h"
 
 /* Views and CTEs that are inlined twice at each level make a plan exponentially larger than its text. */
-enum { MAX_QUERY_COLUMNS = 1 << 21 };
+enum { MAX_QUERY_COLUMNS = 1 << 20 };
 
 static Status unify_column(Binding *binding, Plan *values, uint32_t index, uint32_t width, Expression **buffer) {
     size_t row_count = values->values.row_count;
