@@ -73,6 +73,7 @@ typedef struct {
     const AstExpression *ast;
     Output output;
     bool has_alias, is_being_bound;
+    bool follows_grouping; /* found by GROUP BY ALL: it needs an aggregate or a window */
 } Item;
 typedef LIST(Item) ItemList;
 

@@ -145,8 +145,10 @@ static Status record_sets(GroupBy *by, SetList sets, IndexList shared) {
     return binding_new_column(by->binding, type_of(TYPE_BIGINT), "grouping_set", &grouping->set_column);
 }
 
-static bool is_aggregate_or_window(const AstExpression *ast, void *unused) {
-    return ast->kind == AST_CALL && (ast->call.clauses != NULL || syntax_is_aggregate(ast));
+static bool follows_grouping(const AstExpression *ast, void *scope) {
+    if (ast->kind == AST_CALL) return ast->call.clauses != NULL || syntax_is_aggregate(ast);
+    const Item *aliased = scope_find_alias(scope, ast);
+    return aliased != NULL && aliased->follows_grouping && scope_resolve(scope, ast).scope == NULL;
 }
 
 static bool may_read_column(const AstExpression *ast, void *unused) {
@@ -156,7 +158,8 @@ static bool may_read_column(const AstExpression *ast, void *unused) {
 static Status group_by_all(GroupBy *by, IndexList *keys) {
     for (uint32_t i = 0; i < by->scope->items->count; i++) {
         Item *item = &by->scope->items->items[i];
-        if (syntax_any(item->ast, may_read_column, NULL) && !syntax_any(item->ast, is_aggregate_or_window, NULL))
+        item->follows_grouping = syntax_any(item->ast, follows_grouping, (void *)by->scope);
+        if (!item->follows_grouping && syntax_any(item->ast, may_read_column, NULL))
             TRY(add_key(by, item->ast, item, keys));
     }
     return STATUS_OK;
