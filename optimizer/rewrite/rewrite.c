@@ -10,7 +10,8 @@
 enum {
     HAS_OUTER_JOIN = HAS(UNION) << 1, /* any but an inner one */
     HAS_GROUPS = HAS(UNION) << 2,
-    HAS_LOGIC = HAS(UNION) << 3, /* a condition with AND, OR, NOT or CASE on top */
+    HAS_LOGIC = HAS(UNION) << 3,         /* a condition with AND, OR, NOT or CASE on top */
+    HAS_FALLIBLE_CALL = HAS(UNION) << 4, /* an aggregate that must not be computed if nothing reads it */
 };
 
 typedef struct {
@@ -65,6 +66,14 @@ static bool has_logic(const Plan *node) {
     return false;
 }
 
+static bool has_fallible_call(const Plan *node) {
+    for (uint32_t i = 0; node->kind == PLAN_AGGREGATE && i < node->aggregate.calls.count; i++) {
+        ExpressionList arguments = node->aggregate.calls.items[i].arguments;
+        if (arguments.count > 0 && expression_can_fail(arguments.items[0])) return true;
+    }
+    return false;
+}
+
 static Status survey_node(Survey *survey, Plan *node) {
     TRY(worker_check_stack(survey->rewriter->worker));
     Tree *tree = survey->current;
@@ -72,6 +81,7 @@ static Status survey_node(Survey *survey, Plan *node) {
     if (node->kind == PLAN_JOIN && node->join.kind != JOIN_INNER) tree->contents |= HAS_OUTER_JOIN;
     if (node->kind == PLAN_AGGREGATE && node->aggregate.keys.count > 0) tree->contents |= HAS_GROUPS;
     if (has_logic(node)) tree->contents |= HAS_LOGIC;
+    if (has_fallible_call(node)) tree->contents |= HAS_FALLIBLE_CALL;
     if (node->kind == PLAN_SHARED) TRY(survey_shared(survey, node->shared));
     if (node->kind == PLAN_FRONTIER && node->shared != tree->shared) survey->has_stray_frontier = true;
     for (uint32_t i = 0; i < node->inputs.count; i++) TRY(survey_node(survey, node->inputs.items[i]));
@@ -140,7 +150,8 @@ static Status rewrite_tree(Rewriter *rewriter, const Tree *tree) {
 }
 
 static Status prune_trees(Rewriter *rewriter, const Survey *survey) {
-    if (survey->trees.count == 1 && !(survey->trees.items[0].contents & NESTING)) return STATUS_OK;
+    if (survey->trees.count == 1 && !(survey->trees.items[0].contents & (NESTING | HAS_FALLIBLE_CALL)))
+        return STATUS_OK;
     ColumnSet needed = {0};
     for (uint32_t i = survey->trees.count; i-- > 0;) {
         const Tree *tree = &survey->trees.items[i];
