@@ -54,6 +54,7 @@ void gather_padded_rids(const Rid *items, const uint32_t *positions, uint32_t co
 }
 
 void fill_ascending(Rid first, uint32_t count, Rid *out) {
+#pragma GCC unroll 4
     for (uint32_t i = 0; i < count; i++) out[i] = first + i;
 }
 

@@ -6,27 +6,31 @@
 
 #include "storage/column.h"
 
-enum { ZONE_WORDS = ZONE_ROWS / 64 };
+enum { ZONE_WORDS = ZONE_ROWS / 64, LIST_SLACK_RIDS = 4 };
 
 typedef struct {
     uint64_t *zones; /* a bit for each zone that has a member */
     uint64_t *rows;  /* a bit for each RID; garbage where the zone's bit is clear, unless is_whole */
     Rid limit;       /* members lie below it */
-    Rid count;
+    Rid count;       /* exact only once it is sealed */
     bool is_whole;
 } RidSet;
 
 MUST_CHECK Status rid_set_create(Arena *arena, Rid limit, RidSet **out);
-void rid_set_add(RidSet *set, const Rid *rids, size_t count); /* ignores RID_NONE */
+void rid_set_add(const Worker *worker, RidSet *set, const Rid *rids, size_t count); /* ignores RID_NONE */
 void rid_set_unite(RidSet *set, const RidSet *other);
-void rid_set_seal(RidSet *set); /* optional; makes testing a well-filled set faster */
+void rid_set_seal(const Worker *worker, RidSet *set);
+/* A sealed set of the members whose bit in `excluded` is clear, which is `set` itself if that is all of them. */
+MUST_CHECK Status rid_set_exclude(Worker *worker, const RidSet *set, const uint64_t *excluded, const RidSet **out);
 
 /* flags[i] says whether rids[i] is a member. */
-void rid_set_test(const RidSet *set, const Rid *rids, size_t count, uint8_t *flags);
+void rid_set_test(const Worker *worker, const RidSet *set, const Rid *rids, size_t count, uint8_t *flags);
 /* The first zone from `zone` on that has a member, or else `end`. */
 size_t rid_set_next_zone(const RidSet *set, size_t zone, size_t end);
-/* Writes the members in ascending order; there must be room for set->count. */
-void rid_set_list(const RidSet *set, Rid *out);
+/* The members in ascending order, in worker->arena. */
+MUST_CHECK Status rid_set_list(Worker *worker, const RidSet *set, Rid **out);
+/* Writes the RIDs of the set bits of one zone's words, and may write LIST_SLACK_RIDS more. Returns their number. */
+uint32_t zone_list_bits(const Worker *worker, const uint64_t *words, size_t zone, Rid *out);
 /* Writes up to `wanted_count` members, spread over the set, and returns their number. */
 uint32_t rid_set_sample(const RidSet *set, uint32_t wanted_count, Rid *out);
 

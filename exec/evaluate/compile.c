@@ -65,11 +65,11 @@ Status evaluator_compile(Compiler *compiler, const Expression *expression, Evalu
 }
 
 Status evaluator_compile_condition(Compiler *compiler, const Expression *expression, Evaluator **out) {
-    static const float costs[] = {[SHORTCUT_RANGE] = 0.2F,
+    static const float costs[] = {[SHORTCUT_RANGE] = 0.15F,
                                   [SHORTCUT_NULL] = 0.2F,
-                                  [SHORTCUT_CODES] = 0.7F,
+                                  [SHORTCUT_CODES] = 0.3F,
                                   [SHORTCUT_SEARCH] = 6,
-                                  [SHORTCUT_DICTIONARY] = 1.2F};
+                                  [SHORTCUT_DICTIONARY] = 0.6F};
     Shortcut *shortcut;
     TRY(shortcut_find(compiler, expression, &shortcut));
     if (shortcut == NULL) return compile_node(compiler, expression, true, out);

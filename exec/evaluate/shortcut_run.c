@@ -5,6 +5,7 @@
 enum { OUTCOME_UNKNOWN, OUTCOME_FALSE, OUTCOME_TRUE };
 /* Outcomes are kept once the rows tested reach this fraction of the entries; before, clearing the array costs more. */
 enum { ENTRIES_PER_TESTED_ROW = 256 };
+enum { FEW_CODES = 16 }; /* that are faster to compare with than to look up */
 
 /* One unsigned comparison at the column's own width, so that a vector register tests up to 32 rows. */
 static ALWAYS_INLINE bool is_within(int64_t value, uint64_t minimum, uint64_t span, size_t width) {
@@ -56,8 +57,10 @@ static void override_nulls(const Column *column, RidSpan rows, uint8_t flag, uin
     const uint64_t *nulls = column->nulls;
     size_t i = 0;
     if (nulls == NULL) return;
-    for (; rows.rids == NULL && rows.first % 8 == 0 && i + 8 <= rows.count; i += 8) {
-        uint64_t bits = (uint8_t)(nulls[(rows.first + i) / 64] >> ((rows.first + i) % 64)), eight;
+    for (; rows.rids == NULL && i + 16 <= rows.count; i += 8) {
+        uint16_t pair; /* the machines that graindb runs on store the low bits first */
+        memcpy(&pair, (const char *)nulls + (rows.first + i) / 8, sizeof pair);
+        uint64_t bits = (uint8_t)(pair >> rows.first % 8), eight;
         uint64_t spread =
             ((bits * 0x0101010101010101 & 0x8040201008040201) + 0x7F7F7F7F7F7F7F7F) >> 7 & 0x0101010101010101;
         memcpy(&eight, flags + i, 8);
@@ -69,6 +72,53 @@ static void override_nulls(const Column *column, RidSpan rows, uint8_t flag, uin
 
 static ALWAYS_INLINE void read_codes_as(const void *data, size_t width, RidSpan rows, int64_t *restrict codes) {
     for (size_t i = 0; i < rows.count; i++) codes[i] = integers_load(data, width, span_rid(rows, i));
+}
+
+/* flags[i] = table[code of row i] */
+static ALWAYS_INLINE void look_up_codes_as(const char *data, size_t width, RidSpan rows, const _Atomic uint8_t *table,
+                                           uint8_t *restrict flags) {
+    if (rows.rids == NULL) data += rows.first * width;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < rows.count; i++) {
+        uint32_t code = (uint32_t)integers_load(data, width, rows.rids != NULL ? rows.rids[i] : i);
+        flags[i] = atomic_load_explicit(&table[code], memory_order_relaxed);
+    }
+}
+
+static void look_up_codes(const Column *column, RidSpan rows, const _Atomic uint8_t *table, uint8_t *flags) {
+    if (rows.rids == NULL)
+        WITH_WIDTH(column->width_bytes,
+                   look_up_codes_as(column->data, WIDTH, (RidSpan){NULL, rows.first, rows.count}, table, flags));
+    else
+        WITH_WIDTH(column->width_bytes, look_up_codes_as(column->data, WIDTH, rows, table, flags));
+}
+
+static ALWAYS_INLINE void compare_codes_as(const char *data, size_t width, RidSpan rows, const ValueSet *codes,
+                                           uint8_t *restrict flags) {
+    uint32_t gathered[BATCH_ROWS];
+    for (size_t i = 0; i < rows.count; i++) gathered[i] = (uint32_t)integers_load(data, width, span_rid(rows, i));
+    memset(flags, 0, rows.count);
+    for (size_t member = 0; member < codes->count; member += 4) {
+        uint32_t four[4];
+        for (size_t i = 0; i < 4; i++)
+            four[i] = (uint32_t)codes->values.integers[MIN(member + i, (size_t)codes->count - 1)];
+        for (size_t i = 0; i < rows.count; i++)
+            flags[i] |= (gathered[i] == four[0]) | (gathered[i] == four[1]) | (gathered[i] == four[2]) |
+                        (gathered[i] == four[3]);
+    }
+}
+
+static ALWAYS_INLINE void compare_codes(const Shortcut *shortcut, RidSpan rows, uint8_t *flags) {
+    const Column *column = shortcut->field->column;
+    if (rows.rids == NULL)
+        WITH_WIDTH(column->width_bytes, compare_codes_as((const char *)column->data + (size_t)rows.first * WIDTH, WIDTH,
+                                                         (RidSpan){.count = rows.count}, shortcut->codes, flags));
+    else
+        WITH_WIDTH(column->width_bytes, compare_codes_as(column->data, WIDTH, rows, shortcut->codes, flags));
+}
+
+TARGET_AVX2 static void compare_codes_avx2(const Shortcut *shortcut, RidSpan rows, uint8_t *flags) {
+    compare_codes(shortcut, rows, flags);
 }
 
 static Status read_codes(Worker *worker, const Column *column, RidSpan rows, Vector *out) {
@@ -149,10 +199,12 @@ static Status keep_outcomes_when_due(Shortcut *shortcut, Worker *worker, uint32_
     TRY(ARENA_ARRAY(worker->arena, outcomes, entry_count));
     atomic_compare_exchange_strong(&shortcut->outcomes, &absent, outcomes);
     /* NULL rows hold code 0, and would otherwise look unsettled in every batch. */
-    return shortcut->can_fail ? STATUS_OK : learn_outcomes(shortcut, worker, (const Rid[]){0}, 1, false, (uint8_t[1]){0});
+    return shortcut->can_fail ? STATUS_OK
+                              : learn_outcomes(shortcut, worker, (const Rid[]){0}, 1, false, (uint8_t[1]){0});
 }
 
-static Status settle_unknown(Shortcut *shortcut, Worker *worker, RidSpan span, const int64_t *codes, uint8_t *known) {
+static Status settle_unknown(Shortcut *shortcut, Worker *worker, RidSpan span, uint8_t *known) {
+    const Column *column = shortcut->field->column;
     _Atomic uint8_t *outcomes = shortcut->outcomes;
     bool by_block = outcomes != NULL && span.rids == NULL && span.count == BATCH_ROWS && !shortcut->can_fail;
     uint32_t *rows, count = 0;
@@ -161,11 +213,13 @@ static Status settle_unknown(Shortcut *shortcut, Worker *worker, RidSpan span, c
     TRY(ARENA_BUFFER(worker->scratch, rows, span.count));
     TRY(ARENA_BUFFER(worker->scratch, missing, span.count));
     TRY(ARENA_BUFFER(worker->scratch, flags, span.count));
-    for (uint32_t i = 0; i < span.count; i++) {
-        rows[count] = i;
-        missing[count] = (Rid)codes[i];
-        count += known[i] == OUTCOME_UNKNOWN &&
-                 (codes[i] != 0 || !column_is_null(shortcut->field->column, span_rid(span, i)));
+    for (size_t i = 0; i < span.count; i++) flags[i] = known[i] == OUTCOME_UNKNOWN;
+    for (uint32_t i = 0, unknown_count = select_flagged(worker, flags, NULL, span.count, rows); i < unknown_count;
+         i++) {
+        Rid rid = span_rid(span, rows[i]);
+        rows[count] = rows[i];
+        missing[count] = (Rid)integers_load(column->data, column->width_bytes, rid);
+        count += missing[count] != 0 || !column_is_null(column, rid);
     }
     if (!by_block && count > 0) TRY(learn_outcomes(shortcut, worker, missing, count, false, flags));
     for (size_t i = 0; i < count; i++) {
@@ -176,16 +230,27 @@ static Status settle_unknown(Shortcut *shortcut, Worker *worker, RidSpan span, c
 }
 
 static Status test_dictionary(Shortcut *shortcut, Worker *worker, RidSpan span, uint8_t *restrict flags) {
-    Vector codes;
-    TRY(read_codes(worker, shortcut->field->column, span, &codes));
     TRY(keep_outcomes_when_due(shortcut, worker, span.count));
-    _Atomic uint8_t *outcomes = shortcut->outcomes;
-    const int64_t *restrict code = codes.integers;
-    if (outcomes == NULL) memset(flags, OUTCOME_UNKNOWN, span.count);
-    for (size_t i = 0; outcomes != NULL && i < span.count; i++)
-        flags[i] = atomic_load_explicit(&outcomes[code[i]], memory_order_relaxed);
-    if (memchr(flags, OUTCOME_UNKNOWN, span.count) != NULL) TRY(settle_unknown(shortcut, worker, span, code, flags));
+    const _Atomic uint8_t *outcomes = shortcut->outcomes;
+    if (outcomes == NULL)
+        memset(flags, OUTCOME_UNKNOWN, span.count);
+    else
+        look_up_codes(shortcut->field->column, span, outcomes, flags);
+    if (memchr(flags, OUTCOME_UNKNOWN, span.count) != NULL) TRY(settle_unknown(shortcut, worker, span, flags));
     for (size_t i = 0; i < span.count; i++) flags[i] = flags[i] == OUTCOME_TRUE;
+    return STATUS_OK;
+}
+
+static Status test_codes(const Shortcut *shortcut, Worker *worker, RidSpan span, uint8_t *flags) {
+    Vector codes;
+    if (shortcut->codes->count > FEW_CODES) {
+        TRY(read_codes(worker, shortcut->field->column, span, &codes));
+        value_set_test(worker, shortcut->codes, &codes, span.count, flags);
+    } else if (worker->context->use_avx2) {
+        compare_codes_avx2(shortcut, span, flags);
+    } else {
+        compare_codes(shortcut, span, flags);
+    }
     return STATUS_OK;
 }
 
@@ -203,7 +268,6 @@ static bool may_pass_null(const Shortcut *shortcut) {
 Status shortcut_test(Shortcut *shortcut, Worker *worker, Subset rows, uint8_t *restrict flags) {
     const Column *column = shortcut->field->column;
     RidSpan span;
-    Vector codes;
     TRY(subset_span(worker, rows, shortcut->field->slot, &span));
     switch (shortcut->kind) {
     case SHORTCUT_NULL:
@@ -216,10 +280,7 @@ Status shortcut_test(Shortcut *shortcut, Worker *worker, Subset rows, uint8_t *r
         else
             test_range(shortcut, span, flags);
         break;
-    case SHORTCUT_CODES:
-        TRY(read_codes(worker, column, span, &codes));
-        value_set_test(worker, shortcut->codes, &codes, rows.count, flags);
-        break;
+    case SHORTCUT_CODES: TRY(test_codes(shortcut, worker, span, flags)); break;
     case SHORTCUT_SEARCH: TRY(test_search(shortcut, worker, rows, span, flags)); break;
     default: TRY(test_dictionary(shortcut, worker, span, flags)); break;
     }

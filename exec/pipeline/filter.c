@@ -1,7 +1,7 @@
 #include "exec/pipeline/filter.h"
 
 /* The planner's expectation counts for this many rows, until real ones outweigh it. */
-enum { PRIOR_ROWS = 64, REMEMBERED_ROWS = 1 << 16 };
+enum { PRIOR_ROWS = 64, REMEMBERED_ROWS = 1 << 16, DENSE_SHARE_INVERSE = 12 };
 
 struct FilterOrder {
     const Check *check;
@@ -44,7 +44,9 @@ Status rid_source_read(const RidSource *source, Worker *worker, Subset rows, con
     return STATUS_OK;
 }
 
-static float rank(float cost, float share) { return cost / (1.01F - share); }
+static float rank(const Check *check, float share, bool is_dense) {
+    return (check->cost + (is_dense ? 0 : check->miss_cost)) / (1.01F - share);
+}
 
 static const Shortcut *plain_range(const Check *check) {
     const Shortcut *shortcut = check->condition != NULL ? check->condition->shortcut : NULL;
@@ -76,7 +78,7 @@ Status filter_add(Arena *arena, Filter *filter, Check check, SlotSet reads) {
     Check *checks = filter->checks.items;
     for (; place > stop && !check.can_fail; place--) {
         const Check *earlier = &checks[place - 1];
-        if (!earlier->can_fail && rank(earlier->cost, earlier->share) <= rank(check.cost, check.share)) break;
+        if (!earlier->can_fail && rank(earlier, earlier->share, false) <= rank(&check, check.share, false)) break;
         checks[place] = *earlier;
     }
     checks[place] = check;
@@ -92,25 +94,62 @@ static Status start_order(const Filter *filter, Worker *worker, FilterOrder **ou
     return STATUS_OK;
 }
 
-static void observe(FilterOrder *order, uint32_t index, uint32_t seen_count, uint32_t kept_count) {
+static void observe(FilterOrder *order, uint32_t index, uint32_t seen_count, uint32_t kept_count, bool is_dense) {
     FilterOrder *this = &order[index];
     float fading = this->seen_count > REMEMBERED_ROWS ? 0.5F : 1;
     this->seen_count = this->seen_count * fading + (float)seen_count;
     this->kept_count = this->kept_count * fading + (float)kept_count;
     if (index == 0 || this->check->can_fail) return;
     FilterOrder earlier = this[-1];
-    if (rank(this->check->cost, this->kept_count / this->seen_count) * 1.25F >
-        rank(earlier.check->cost, earlier.kept_count / earlier.seen_count))
+    if (rank(this->check, this->kept_count / this->seen_count, is_dense) * 1.25F >
+        rank(earlier.check, earlier.kept_count / earlier.seen_count, is_dense))
         return;
     this[-1] = *this;
     *this = earlier;
 }
 
-static Status run_check(const Check *check, Worker *worker, Subset rows, uint8_t *flags) {
+static Status test_rows(const Check *check, Worker *worker, Subset rows, uint8_t *flags) {
     if (check->condition != NULL) return evaluator_test(check->condition, worker, rows, flags);
     const Rid *rids;
     TRY(rid_source_read(check->source, worker, rows, &rids));
-    rid_set_test(check->set, rids, rows.count, flags);
+    rid_set_test(worker, check->set, rids, rows.count, flags);
+    return STATUS_OK;
+}
+
+static Status run_check(const Check *check, Worker *worker, Subset rows, uint8_t *flags) {
+    ArenaMark mark = arena_mark(worker->scratch);
+    Status status = test_rows(check, worker, rows, flags);
+    arena_rewind(worker->scratch, mark);
+    return status;
+}
+
+static bool runs_on_vectors(const Check *check) {
+    const Shortcut *shortcut = check->condition != NULL ? check->condition->shortcut : NULL;
+    return shortcut != NULL && shortcut->kind <= SHORTCUT_CODES;
+}
+
+static uint32_t combine_flags(uint8_t *restrict flags, const uint8_t *restrict more, uint32_t count) {
+    uint16_t kept_count = 0;
+    for (size_t i = 0; i < count; i++) kept_count += flags[i] &= more[i];
+    return kept_count;
+}
+
+/* On consecutive rows a vector instruction tests many at once, so while a fair share is left it is cheaper to test
+ * them all again than to pick those out.  */
+static Status run_dense_checks(const Filter *filter, Worker *worker, FilterOrder *order, Subset rows, uint8_t *flags,
+                               uint32_t *done_count) {
+    uint8_t more[BATCH_ROWS];
+    uint32_t kept_count = rows.count, index = 0;
+    memset(flags, 1, rows.count);
+    for (; index < filter->checks.count && runs_on_vectors(order[index].check) &&
+           kept_count * DENSE_SHARE_INVERSE >= rows.count;
+         index++) {
+        uint32_t seen_count = kept_count;
+        TRY(run_check(order[index].check, worker, rows, more));
+        kept_count = combine_flags(flags, more, rows.count);
+        observe(order, index, seen_count, kept_count, true);
+    }
+    *done_count = index;
     return STATUS_OK;
 }
 
@@ -119,14 +158,18 @@ Status filter_apply(const Filter *filter, Worker *worker, FilterOrder **order, c
     if (*order == NULL) TRY(start_order(filter, worker, order));
     uint8_t flags[BATCH_ROWS];
     Subset rows = batch_whole(batch);
+    uint32_t index = 0;
     if (filter->checks.count == 0) fill_ascending(0, rows.count, positions);
-    for (uint32_t i = 0; i < filter->checks.count && rows.count > 0; i++) {
-        ArenaMark mark = arena_mark(worker->scratch);
-        Status status = run_check((*order)[i].check, worker, rows, flags);
-        arena_rewind(worker->scratch, mark);
-        TRY(status);
+    if (batch->is_dense && filter->checks.count > 1 && runs_on_vectors((*order)[0].check) &&
+        runs_on_vectors((*order)[1].check)) {
+        TRY(run_dense_checks(filter, worker, *order, rows, flags, &index));
+        rows.count = select_flagged(worker, flags, NULL, rows.count, positions);
+        rows.selection = rows.count < batch->row_count ? positions : NULL;
+    }
+    for (; index < filter->checks.count && rows.count > 0; index++) {
+        TRY(run_check((*order)[index].check, worker, rows, flags));
         uint32_t kept_count = select_flagged(worker, flags, rows.selection, rows.count, positions);
-        observe(*order, i, rows.count, kept_count);
+        observe(*order, index, rows.count, kept_count, batch->is_dense);
         if (kept_count < rows.count) rows.selection = positions;
         rows.count = kept_count;
     }

@@ -20,9 +20,10 @@ typedef struct {
     const Evaluator *condition; /* or NULL, and then: */
     const RidSource *source;
     const RidSet *set;
-    float cost;    /* nanoseconds a row */
-    float share;   /* of the rows that it is expected to keep */
-    bool can_fail; /* so it runs after the others, in the order given */
+    float cost;      /* nanoseconds a row ... */
+    float miss_cost; /* ... and on top, where the rows are not consecutive */
+    float share;     /* of the rows that it is expected to keep */
+    bool can_fail;   /* so it runs after the others, in the order given */
 } Check;
 
 typedef struct {

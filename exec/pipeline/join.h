@@ -20,7 +20,7 @@ typedef struct {
 /* Reorders the tuples' columns and weights so that an entry is a position in them. For TABLE_TOTALS the weights
  * become each key's total, and its range has that one entry. */
 MUST_CHECK Status join_table_build(Worker *worker, JoinTableShape shape, Tuples *tuples, JoinTable **out);
-void join_table_find(const JoinTable *table, const Vector *keys, Expansion *ranges);
+void join_table_find(const Worker *worker, const JoinTable *table, const Vector *keys, Expansion *ranges);
 bool join_table_is_array(const JoinTable *table);
 bool join_table_is_unique(const JoinTable *table); /* no range has two entries */
 

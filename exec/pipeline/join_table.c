@@ -223,10 +223,11 @@ static void find_by_hash(const JoinTable *table, const Vector *keys, size_t coun
     }
 }
 
-void join_table_find(const JoinTable *table, const Vector *keys, Expansion *restrict ranges) {
+void join_table_find(const Worker *worker, const JoinTable *table, const Vector *keys, Expansion *restrict ranges) {
     Rid groups[BATCH_ROWS];
     uint8_t flags[BATCH_ROWS];
     size_t count = ranges->row_count;
+    if (count == 0) return;
     if (table->shape.key_count == 0)
         memset(groups, 0, count * sizeof *groups);
     else if (table->is_array)
@@ -238,7 +239,7 @@ void join_table_find(const JoinTable *table, const Vector *keys, Expansion *rest
         return;
     }
     if (table->presence != NULL)
-        rid_set_test(table->presence, groups, count, flags);
+        rid_set_test(worker, table->presence, groups, count, flags);
     else
         for (size_t i = 0; i < count; i++) flags[i] = groups[i] != RID_NONE;
     for (size_t i = 0; i < count; i++) { /* a total of zero speaks for itself */

@@ -138,7 +138,7 @@ Status matcher_find(const Matcher *matcher, Worker *worker, void **state, const 
     if (matcher->kind == MATCH_TABLE) {
         Vector *keys;
         TRY(projection_run(&matcher->keys, worker, batch_whole(batch), &keys));
-        join_table_find(matcher->table, keys, ranges);
+        join_table_find(worker, matcher->table, keys, ranges);
         return STATUS_OK;
     }
     const Rid *parents, *wanted;

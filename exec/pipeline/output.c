@@ -2,7 +2,7 @@
 
 #include "exec/pipeline/pile.h"
 
-enum { SET_TASK_ROWS = 32 << 10, MORSEL_BITS = 36 };
+enum { MORSEL_BITS = 36 };
 
 Status projection_compile(Worker *worker, Expression *const *expressions, uint32_t count, bool uses_dictionaries,
                           Projection *out) {
@@ -90,32 +90,43 @@ Status pipeline_collect_tuples(Worker *worker, const Pipeline *pipeline, const T
     return finish_tuples(&self, worker, *out);
 }
 
+/* Each worker fills a set of its own, and they are united at the end. */
 typedef struct {
-    const Rid *rids;
-    size_t count;
+    const RidSource *source;
     Rid limit;
     RidSet **sets; /* by worker */
 } SetMaker;
 
-static Status add_to_own_set(void *argument, Worker *worker, size_t task) {
+static Status add_to_own_set(void *argument, Worker *worker, const Batch *batch, size_t morsel) {
     const SetMaker *maker = argument;
     RidSet **set = &maker->sets[worker->index];
+    const Rid *rids;
     if (*set == NULL) TRY(rid_set_create(worker->arena, maker->limit, set));
-    rid_set_add(*set, maker->rids + task * SET_TASK_ROWS,
-                MIN(maker->count - task * SET_TASK_ROWS, (size_t)SET_TASK_ROWS));
+    TRY(rid_source_read(maker->source, worker, batch_whole(batch), &rids));
+    rid_set_add(worker, *set, rids, batch->row_count);
+    return STATUS_OK;
+}
+
+Status pipeline_collect_set(Worker *worker, const Pipeline *pipeline, const RidSource *source, Rid limit,
+                            RidSet **out) {
+    SetMaker maker = {.source = source, .limit = limit};
+    TRY(ARENA_ARRAY(worker->arena, maker.sets, worker_count(worker)));
+    TRY(rid_set_create(worker->arena, limit, out));
+    maker.sets[worker->index] = *out;
+    TRY(pipeline_run(worker, pipeline, add_to_own_set, &maker, NULL));
+    for (uint32_t i = 0; i < worker_count(worker); i++)
+        if (maker.sets[i] != NULL && maker.sets[i] != *out) rid_set_unite(*out, maker.sets[i]);
+    rid_set_seal(worker, *out);
     return STATUS_OK;
 }
 
 Status tuples_make_set(Worker *worker, const Rid *rids, size_t count, Rid limit, RidSet **out) {
-    SetMaker maker = {.rids = rids, .count = count, .limit = limit};
-    TRY(ARENA_ARRAY(worker->arena, maker.sets, worker_count(worker)));
-    TRY(rid_set_create(worker->arena, limit, out));
-    maker.sets[worker->index] = *out;
-    TRY(worker_run_tasks(worker, divide_rounding_up(count, SET_TASK_ROWS), add_to_own_set, &maker));
-    for (uint32_t i = 0; i < worker_count(worker); i++)
-        if (maker.sets[i] != NULL && maker.sets[i] != *out) rid_set_unite(*out, maker.sets[i]);
-    rid_set_seal(*out);
-    return STATUS_OK;
+    Tuples tuples = {
+        .row_count = count, .column_count = 1, .slots = (uint32_t[]){0}, .columns = (Rid *[]){(Rid *)rids}};
+    /* A second thread pays only if it has more to add than there is to unite. */
+    Pipeline pipeline = {.source = {.kind = SOURCE_TUPLES, .tuples = &tuples},
+                         .estimated_nanoseconds = (double)count - limit / 64.0};
+    return pipeline_collect_set(worker, &pipeline, &(RidSource){0}, limit, out);
 }
 
 typedef struct {

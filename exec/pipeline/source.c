@@ -25,7 +25,7 @@ static SlotSet optional_slot(uint32_t slot) { return slot == SLOT_NONE ? 0 : slo
 SlotSet source_slots(const Source *source) {
     if (source->kind == SOURCE_SCAN) return slot_bit(source->slot);
     if (source->kind == SOURCE_WALK)
-        return optional_slot(source->slot) | optional_slot(source->parent_slot) | optional_slot(source->neighbour_slot);
+        return slot_bit(source->slot) | optional_slot(source->parent_slot) | optional_slot(source->neighbour_slot);
     SlotSet slots = 0;
     for (uint32_t i = 0; i < source->tuples->column_count; i++) slots |= slot_bit(source->tuples->slots[i]);
     return slots;
@@ -70,33 +70,34 @@ static bool zone_may_match(const Source *source, size_t index) {
     return true;
 }
 
+TARGET_AVX2 static void fill_zone_avx2(Rid first, uint32_t count, Rid *out) {
+#pragma GCC unroll 4
+    for (uint32_t i = 0; i < ZONE_ROWS; i++) out[i] = first + i;
+}
+
 /* Lists the zone's rows that are live and in the mask. */
-static ALWAYS_INLINE uint32_t list_zone(const Source *source, size_t zone, Rid *restrict out) {
+static uint32_t list_zone(const Source *source, const Worker *worker, size_t zone, Rid *out) {
     const Table *table = source->table;
-    const uint64_t *dead = table_has_dead(table) ? table->dead : NULL, *mask = source->mask ? source->mask->rows : NULL;
-    size_t first = zone * ZONE_WORDS, word_count = MIN(bitmap_words(table->slot_count) - first, (size_t)ZONE_WORDS);
-    uint64_t words[ZONE_WORDS], filled = 0;
-    for (size_t i = 0; i < word_count; i++) {
-        words[i] = (mask != NULL ? mask[first + i] : UINT64_MAX) & ~(dead != NULL ? dead[first + i] : 0);
-        filled |= (uint64_t)(words[i] != 0) << i;
+    Rid first = (Rid)(zone * ZONE_ROWS), count = MIN(table->slot_count - first, (Rid)ZONE_ROWS);
+    const uint64_t *mask = source->mask != NULL ? source->mask->rows + zone * ZONE_WORDS : NULL;
+    uint64_t words[ZONE_WORDS], any_dead = 0;
+    for (size_t i = 0; table_has_dead(table) && i < bitmap_words(count); i++)
+        any_dead |= table->dead[zone * ZONE_WORDS + i];
+    if (any_dead == 0 && mask != NULL) return zone_list_bits(worker, mask, zone, out);
+    if (any_dead == 0) {
+        (worker->context->use_avx2 && count == ZONE_ROWS ? fill_zone_avx2 : fill_ascending)(first, count, out);
+        return count;
     }
-    uint32_t count = 0;
-    while (filled != 0) {
-        size_t index = bits_take_lowest(&filled);
-        uint64_t word = words[index];
-        uint32_t end = count + (uint32_t)__builtin_popcountll(word);
-        for (Rid base = (Rid)((first + index) * 64); count < end; count += 4) /* four at once: fewer branches */
-            for (int i = 0; i < 4; i++, word &= word - 1)
-                out[count + i] = base + (Rid)__builtin_ctzll(word | 1ULL << 63);
-        count = end;
+    for (size_t i = 0; i < ZONE_WORDS; i++) {
+        uint64_t present = (i + 1) * 64 <= count ? UINT64_MAX : i * 64 < count ? (UINT64_C(1) << count % 64) - 1 : 0;
+        words[i] =
+            present == 0 ? 0 : present & ~table->dead[zone * ZONE_WORDS + i] & (mask != NULL ? mask[i] : UINT64_MAX);
     }
-    while (count > 0 && out[count - 1] >= table->slot_count) count--;
-    return count;
+    return zone_list_bits(worker, words, zone, out);
 }
 
 /* Sparse zones share a batch. One that would overfill it is listed again by the next call. */
-static ALWAYS_INLINE void scan_zones(const Source *source, SourceCursor *cursor) {
-    const Table *table = source->table;
+static void scan_zones(const Source *source, const Worker *worker, SourceCursor *cursor) {
     Rid *rids = cursor->room;
     uint32_t count = 0, skipped_count = 0;
     while (count < BATCH_ROWS / 2 && cursor->position < cursor->end) {
@@ -104,16 +105,10 @@ static ALWAYS_INLINE void scan_zones(const Source *source, SourceCursor *cursor)
         skipped_count += (uint32_t)(zone - cursor->position);
         cursor->position = zone;
         if (zone == cursor->end) break;
-        uint32_t added_count = 0;
-        if (!zone_may_match(source, zone)) {
-            skipped_count++;
-        } else if (source->mask != NULL || table_has_dead(table)) {
-            added_count = list_zone(source, zone, rids + count);
-        } else {
-            added_count = MIN(table->slot_count - (Rid)(zone * ZONE_ROWS), (Rid)ZONE_ROWS);
-            for (uint32_t i = 0, first = (Rid)(zone * ZONE_ROWS); i < added_count; i++) rids[count + i] = first + i;
-        }
+        bool may_match = zone_may_match(source, zone);
+        uint32_t added_count = may_match ? list_zone(source, worker, zone, rids + count) : 0;
         if (count + added_count > BATCH_ROWS) break;
+        skipped_count += !may_match;
         count += added_count;
         cursor->position++;
     }
@@ -122,8 +117,6 @@ static ALWAYS_INLINE void scan_zones(const Source *source, SourceCursor *cursor)
     cursor->batch.slots[source->slot] = rids;
     if (source->profile != NULL) source->profile->zones_skipped += skipped_count;
 }
-
-TARGET_AVX2 static void scan_zones_avx2(const Source *source, SourceCursor *cursor) { scan_zones(source, cursor); }
 
 static void load_lists(const Source *source, SourceCursor *cursor) {
     Expansion *lists = cursor->expansion;
@@ -139,6 +132,33 @@ static void load_lists(const Source *source, SourceCursor *cursor) {
     lists->ends[0] = (uint32_t)(begin + length * (cursor->part + 1) / cursor->part_count);
 }
 
+static bool are_consecutive(const Rid *rids, uint32_t count) {
+    if (rids[count - 1] - rids[0] != count - 1) return false;
+    Rid differences = 0;
+    for (uint32_t i = 0; i < count; i++) differences |= rids[i] - i - rids[0];
+    return differences == 0;
+}
+
+/* A stretch of one long list is a batch as it lies in the index. */
+static void take_stretch(const Source *source, SourceCursor *cursor) {
+    Expansion *lists = cursor->expansion;
+    const Csr *csr = source->csr;
+    Batch *batch = &cursor->batch;
+    uint32_t begin = lists->begins[lists->row], count = MIN(lists->ends[lists->row] - begin, (uint32_t)BATCH_ROWS);
+    Rid *parents = cursor->room + BATCH_ROOM;
+    lists->begins[lists->row] += count;
+    batch->row_count = count;
+    if (csr->children == NULL) fill_ascending(begin, count, cursor->room);
+    batch->slots[source->slot] = csr->children != NULL ? csr->children + begin : cursor->room;
+    if (source->neighbour_slot != SLOT_NONE) batch->slots[source->neighbour_slot] = csr->neighbours + begin;
+    if (source->parent_slot != SLOT_NONE) {
+        for (uint32_t i = 0, parent = cursor->parents[lists->row]; i < count; i++) parents[i] = parent;
+        batch->slots[source->parent_slot] = parents;
+    }
+    batch->is_dense =
+        source_slots(source) == slot_bit(source->slot) && are_consecutive(batch->slots[source->slot], count);
+}
+
 static void walk_lists(const Source *source, const Worker *worker, SourceCursor *cursor) {
     Rid *entries = cursor->room, *parents = entries + BATCH_ROOM, *neighbours = parents + BATCH_ROOM;
     Batch *batch = &cursor->batch;
@@ -147,8 +167,14 @@ static void walk_lists(const Source *source, const Worker *worker, SourceCursor 
             if (cursor->position == cursor->end) return;
             load_lists(source, cursor);
         }
+        const Expansion *lists = cursor->expansion;
+        if (lists->ends[lists->row] - lists->begins[lists->row] >= BATCH_ROWS / 2) {
+            take_stretch(source, cursor);
+            return;
+        }
         batch->row_count = expansion_next(worker, cursor->expansion, parents, entries);
     }
+    batch->is_dense = false;
     if (source->parent_slot != SLOT_NONE) {
         gather_rids(cursor->parents, parents, batch->row_count, parents);
         batch->slots[source->parent_slot] = parents;
@@ -157,10 +183,9 @@ static void walk_lists(const Source *source, const Worker *worker, SourceCursor 
         gather_rids(source->csr->neighbours, entries, batch->row_count, neighbours);
         batch->slots[source->neighbour_slot] = neighbours;
     }
-    if (source->slot != SLOT_NONE) {
-        if (source->csr->children != NULL) gather_rids(source->csr->children, entries, batch->row_count, entries);
-        batch->slots[source->slot] = entries;
-    }
+    if (source->csr->children != NULL && source->reads_children)
+        gather_rids(source->csr->children, entries, batch->row_count, entries);
+    batch->slots[source->slot] = entries;
 }
 
 static void read_tuples(const Tuples *tuples, SourceCursor *cursor) {
@@ -178,10 +203,8 @@ void source_next(const Source *source, const Worker *worker, SourceCursor *curso
         read_tuples(source->tuples, cursor);
     else if (source->kind == SOURCE_WALK)
         walk_lists(source, worker, cursor);
-    else if (worker->context->use_avx2)
-        scan_zones_avx2(source, cursor);
     else
-        scan_zones(source, cursor);
+        scan_zones(source, worker, cursor);
     if (source->profile != NULL) source->profile->rows_scanned += cursor->batch.row_count;
     profile_stop(source->profile, start, 0);
 }

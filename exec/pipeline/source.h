@@ -31,7 +31,7 @@ typedef enum {
 
 typedef struct {
     SourceKind kind;
-    uint32_t slot; /* of a scan or walk: for the table's RIDs; a walk may have SLOT_NONE */
+    uint32_t slot; /* of a scan or walk: for the table's RIDs */
 
     const Table *table;
     const RidSet *mask; /* optional: only these rows, and so only their zones */
@@ -40,6 +40,7 @@ typedef struct {
     const Csr *csr;
     const Rid *parents;
     uint32_t parent_count;
+    bool reads_children;                  /* otherwise `slot` gets garbage */
     uint32_t parent_slot, neighbour_slot; /* or SLOT_NONE */
 
     const Tuples *tuples;

@@ -21,10 +21,10 @@ static double testing_cost(const Relation *relation, const Restriction *used, bo
         first = first == 0 ? restriction_cost(*restriction) + miss : first;
         share *= (*restriction)->share;
     }
-    if (relation->conditions.count == 0) return 0.3 + first;
+    if (relation->conditions.count == 0) return 0.15 + first;
     double conditions = relation->condition_cost * (is_scattered ? 1.5 : 1) + miss;
     double scattered = relation->condition_cost * 1.5 + miss_cost(relation_row_count(relation));
-    return 0.3 + (first == 0 ? conditions : MIN(first + share * scattered, conditions + first / 2));
+    return 0.15 + (first == 0 ? conditions : MIN(first + share * scattered, conditions + first / 2));
 }
 
 static void consider(Access *best, Access candidate) {
@@ -48,7 +48,7 @@ static void consider_restriction(const Graph *graph, const Relation *relation, c
                                 .cost = MIN(cost, best->kind == ACCESS_SCAN ? best->cost * 0.99 : cost)});
     } else if (can_walk(graph, restriction->route)) {
         double rows = restriction->list_rows;
-        bool is_scattered = restriction->route->link->indices->csr.children != NULL && rows * 8 < row_count * count;
+        bool is_scattered = restriction->is_scattered;
         double cost = count * (2 + miss_cost(restriction->set->limit) + miss_cost(row_count)) +
                       rows * ((graph_mode(graph) == JOIN_MODE_AUTO ? 0.7 : 3) +
                               testing_cost(relation, restriction, is_scattered));
@@ -82,9 +82,10 @@ Access access_choose(const Graph *graph, const Relation *relation) {
     return best;
 }
 
-static Status add_evaluator(Graph *graph, Filter *filter, const Evaluator *evaluator, double share, double extra_cost) {
+static Status add_evaluator(Graph *graph, Filter *filter, const Evaluator *evaluator, double share, double miss) {
     Check check = {.condition = evaluator,
-                   .cost = evaluator->cost + (float)extra_cost,
+                   .cost = evaluator->cost,
+                   .miss_cost = (float)miss,
                    .share = (float)share,
                    .can_fail = expression_can_fail(evaluator->expression)};
     return filter_add(graph->arena, filter, check, expression_slots(evaluator->expression));
@@ -98,10 +99,12 @@ Status filter_add_expression(Graph *graph, Filter *filter, Expression *expressio
     return add_evaluator(graph, filter, evaluator, share, 2);
 }
 
-static Status add_set(Graph *graph, Filter *filter, RidSource source, const RidSet *set, double share, double cost) {
+static Status add_set(Graph *graph, Filter *filter, RidSource source, const RidSet *set, double share, double cost,
+                      double miss) {
     Check check = {.source = arena_copy(graph->arena, &source, sizeof source),
                    .set = set,
                    .cost = (float)cost,
+                   .miss_cost = (float)miss,
                    .share = (float)share};
     TRY(ALLOCATED(check.source));
     return filter_add(graph->arena, filter, check, source.reads);
@@ -112,8 +115,8 @@ static Status add_restriction(Graph *graph, Filter *filter, const Restriction *r
     RidSource source =
         restriction->route != NULL ? source_of_field(route_field(restriction->route)) : restriction->source;
     bool is_in_batch = source.values == NULL && source.field.map == NULL;
-    return add_set(graph, filter, source, set, restriction->share,
-                   is_in_batch ? 0.5 : restriction_cost(restriction) + miss);
+    return add_set(graph, filter, source, set, restriction->share, is_in_batch ? 0.6 : restriction_cost(restriction),
+                   is_in_batch ? 0 : miss);
 }
 
 static bool has_own_conditions(const Relation *relation, ClassSet joined) {
@@ -157,7 +160,7 @@ Status relation_add_checks(Graph *graph, Relation *relation, ClassSet joined, Fi
     RidSet *set;
     TRY(tuples_make_set(graph->run->worker, relation->survivors->columns[0], relation->survivors->row_count,
                         relation->table->slot_count, &set));
-    return add_set(graph, filter, source_of_field((Field){.slot = relation->index}), set, 0.3, 0.5);
+    return add_set(graph, filter, source_of_field((Field){.slot = relation->index}), set, 0.3, 0.6, 0);
 }
 
 static Status list_tuples(Graph *graph, uint32_t slot, const Rid *rids, size_t count, Source *source) {
@@ -185,13 +188,11 @@ static void open_walk(Relation *relation, const Link *link, AccessOutput output,
 static Status turn_walk_into_mask(Graph *graph, const Relation *relation, Access access, Source *source) {
     Pipeline walk = {.source = *source, .estimated_nanoseconds = access.cost / 2};
     RidSource own = source_of_field((Field){.slot = relation->index});
-    Tuples *children;
     RidSet *mask;
     uint64_t start = profile_start(source->profile);
     walk.source.profile = NULL;
-    TRY(pipeline_collect_tuples(graph->run->worker, &walk, &(TupleColumn){&own, relation->index}, 1, NULL, &children));
-    TRY(tuples_make_set(graph->run->worker, children->columns[0], children->row_count, relation->table->slot_count,
-                        &mask));
+    walk.source.reads_children = true;
+    TRY(pipeline_collect_set(graph->run->worker, &walk, &own, relation->table->slot_count, &mask));
     profile_stop(source->profile, start, 0);
     source->kind = SOURCE_SCAN;
     source->mask = mask;
@@ -215,8 +216,7 @@ static Status open_source(Graph *graph, Relation *relation, Access access, Acces
         return STATUS_OK;
     case ACCESS_WALK:
         source->parent_count = access.restriction->set->count;
-        TRY(ARENA_BUFFER(graph->arena, parents, source->parent_count));
-        rid_set_list(access.restriction->set, parents);
+        TRY(rid_set_list(graph->run->worker, access.restriction->set, &parents));
         source->parents = parents;
         open_walk(relation, access.restriction->route->link, output, source);
         return graph_mode(graph) == JOIN_MODE_AUTO ? STATUS_OK : turn_walk_into_mask(graph, relation, access, source);
@@ -234,7 +234,7 @@ static Status add_survivor_checks(Graph *graph, const Relation *relation, Filter
         while (column < survivors->column_count && survivors->slots[column] != slot) column++;
         if (column < survivors->column_count)
             TRY(add_set(graph, filter, source_of_field((Field){.slot = slot}), restriction->set, restriction->share,
-                        0.5));
+                        0.6, 0));
         else
             TRY(add_restriction(graph, filter, restriction, restriction->set, 2));
     }
@@ -243,7 +243,7 @@ static Status add_survivor_checks(Graph *graph, const Relation *relation, Filter
 
 static Status add_table_checks(Graph *graph, const Relation *relation, Access access, bool applies_all,
                                Pipeline *pipeline, Filter *filter) {
-    double miss = access.kind == ACCESS_SCAN ? 0 : miss_cost(relation_row_count(relation));
+    double miss = miss_cost(relation_row_count(relation));
     FOR_EACH (Restriction *const, restriction, relation->restrictions)
         if (*restriction != access.restriction && (*restriction)->set != NULL &&
             (applies_all || restriction_is_due(*restriction)))
@@ -269,6 +269,7 @@ Status access_open(Graph *graph, Relation *relation, Access access, AccessOutput
     else
         TRY(add_table_checks(graph, relation, access, output.applies_all, out, &filter));
     out->is_ordered = access.kind == ACCESS_SCAN;
+    out->source.reads_children = ((output.kept | filter.reads) & slot_bit(relation->index)) != 0;
     return pipeline_add_filter(graph->arena, out, filter, output.kept & source_slots(&out->source), profile);
 }
 

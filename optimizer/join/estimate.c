@@ -5,7 +5,7 @@
 
 enum {
     SMALL_SAMPLE_ROWS = 64,
-    SAMPLE_ROWS = 512,
+    SAMPLE_ROWS = 256,
     POINT_ROWS = 1000,
     EXACT_DEGREE_PARENTS = 256,
     DEGREE_SAMPLE_PARENTS = 64
@@ -85,6 +85,23 @@ static Status find_probe(Graph *graph, Relation *relation) {
     return STATUS_OK;
 }
 
+static double unfiltered_rows(const Relation *relation) {
+    return relation->probe.rids != NULL ? relation->probe.rows : relation_row_count(relation);
+}
+
+/* What can be said without a sample. */
+static double guess_share(const Graph *graph, const Relation *relation, const Condition *condition) {
+    const Expression *expression = condition->expression;
+    const Field *field = condition_field(expression);
+    if (expression->kind == EXPRESSION_NOT) return 0.8;
+    if (field == NULL || field->column->layout != LAYOUT_DICTIONARY) return 0.25;
+    double value_count = expression->kind == EXPRESSION_IN_SET ? expression->set->count : 1;
+    double distinct_count = column_estimate_distinct(graph->run->worker, field->column);
+    /* Where values repeat, those that a query names tend to be the common ones. */
+    return MIN(1, value_count /
+                      (distinct_count * 2 > relation_row_count(relation) ? distinct_count : MIN(distinct_count, 50)));
+}
+
 Status relation_prepare(Graph *graph, Relation *relation) {
     Compiler compiler = {.worker = graph->run->worker, .uses_dictionaries = graph_uses(graph, PASS_DICTIONARY_FILTER)};
     TRY(find_probe(graph, relation));
@@ -93,23 +110,17 @@ Status relation_prepare(Graph *graph, Relation *relation) {
     FOR_EACH (Condition, condition, relation->conditions) {
         if (condition->evaluator == NULL) {
             TRY(evaluator_compile_condition(&compiler, condition->expression, &condition->evaluator));
-            condition->share = condition_field(condition->expression) != NULL ? 0.2F : 0.5F;
+            condition->share = (float)guess_share(graph, relation, condition);
         }
         relation->condition_cost += condition->evaluator->cost * reach;
         reach = MAX(reach / 2, 0.25F);
     }
-    relation->filtered_rows = relation->probe.rids != NULL ? relation->probe.rows : relation_row_count(relation);
+    relation->filtered_rows = unfiltered_rows(relation);
+    FOR_EACH (const Condition, condition, relation->conditions)
+        if (condition != relation->probe.condition) relation->filtered_rows *= condition->share;
     relation->is_sampled = relation->conditions.count == (relation->probe.condition != NULL) ||
                            (relation->probe.rids != NULL && relation->probe.rows <= 1);
     return STATUS_OK;
-}
-
-/* What a sample with no hit cannot tell. */
-static double guess_share(const Graph *graph, const Relation *relation, const Condition *condition) {
-    const Field *field = condition_field(condition->expression);
-    if (field == NULL || relation->table->slot_count == 0) return field == NULL ? 1 : 0.1;
-    double value_count = condition->expression->kind == EXPRESSION_IN_SET ? condition->expression->set->count : 1;
-    return MIN(1, value_count / column_estimate_distinct(graph->run->worker, field->column));
 }
 
 /* The query may never evaluate a condition on the sampled rows, so an error here only spoils the estimate. */
@@ -128,6 +139,13 @@ static Status try_condition(Worker *worker, Condition *condition, const Batch *s
     }
     condition->share = ((float)count + 0.5F) / ((float)sample->row_count + 1);
     return STATUS_OK;
+}
+
+/* What a sample with no hit cannot tell. */
+static double rare_share(const Graph *graph, const Condition *condition) {
+    const Field *field = condition_field(condition->expression);
+    double value_count = condition->expression->kind == EXPRESSION_IN_SET ? condition->expression->set->count : 1;
+    return field == NULL ? 1 : value_count / column_estimate_distinct(graph->run->worker, field->column);
 }
 
 static Status sample_relation(Graph *graph, Relation *relation, uint32_t wanted_count) {
@@ -149,10 +167,10 @@ static Status sample_relation(Graph *graph, Relation *relation, uint32_t wanted_
         double guess = 1;
         FOR_EACH (const Condition, condition, relation->conditions)
             if (condition != relation->probe.condition)
-                guess *= MIN(guess_share(graph, relation, condition), 2 * condition->share);
+                guess *= MIN(rare_share(graph, condition), 2 * condition->share);
         share = MIN(guess, 0.5 / count);
     }
-    relation->filtered_rows = MAX(relation->filtered_rows * share, 1);
+    relation->filtered_rows = MAX(unfiltered_rows(relation) * share, 1);
     relation->is_sampled = true;
     return STATUS_OK;
 }
@@ -172,6 +190,22 @@ Status graph_sample(Graph *graph) {
     return STATUS_OK;
 }
 
+/* Compares the middle entry of each list with the next: does one cache line of a narrow column hold both? */
+static bool are_lists_scattered(const Csr *csr, const Rid *parents, size_t count) {
+    enum { NEAR_ROWS = 16, EXAMINED_LISTS = 8 };
+    double near_rows = 0, far_rows = 0;
+    for (size_t i = 0; i < count && csr->children != NULL; i += divide_rounding_up(count, EXAMINED_LISTS)) {
+        uint32_t degree = csr_degree(csr, parents[i]);
+        if (degree < 2) {
+            far_rows += degree;
+            continue;
+        }
+        const Rid *middle = csr->children + csr->begins[parents[i]] + (degree - 1) / 2;
+        *(middle[1] - middle[0] < NEAR_ROWS ? &near_rows : &far_rows) += degree;
+    }
+    return far_rows > near_rows;
+}
+
 void restriction_update(Restriction *restriction, const Relation *relation, const RidSet *set, double known_count) {
     const Route *route = restriction->route;
     restriction->set = set;
@@ -182,6 +216,7 @@ void restriction_update(Restriction *restriction, const Relation *relation, cons
         rid_set_sample(set, set->count <= EXACT_DEGREE_PARENTS ? EXACT_DEGREE_PARENTS : DEGREE_SAMPLE_PARENTS, parents);
     restriction->list_rows =
         count == 0 ? 0 : sum_degrees(&route->link->indices->csr, parents, count) * set->count / count;
+    restriction->is_scattered = are_lists_scattered(&route->link->indices->csr, parents, count);
     restriction->share = MIN(1, restriction->list_rows / MAX(relation_row_count(relation), 1));
 }
 

@@ -46,6 +46,7 @@ typedef struct {
     bool is_binding;        /* it stands for a relation that was removed, so it must be applied */
     double share;           /* of the relation's present rows that pass */
     double list_rows;       /* rows that the route's index lists under the set */
+    bool is_scattered;      /* rows that follow each other in those lists lie far apart */
 } Restriction;
 
 typedef struct {
@@ -121,6 +122,7 @@ struct Relation {
     double filtered_rows; /* after its conditions */
     float condition_cost; /* nanoseconds a row */
     LIST(Restriction *) restrictions;
+    bool is_absorbed;           /* its own key's class has a set that stands for its conditions, which are gone */
     const Tuples *survivors;    /* once the reducer has visited it; their first column is the RID */
     const Link *neighbour_link; /* whose RIDs the chosen plan has in this relation's neighbour slot */
 };

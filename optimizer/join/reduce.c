@@ -9,21 +9,28 @@
  * is restricted but never restricts. Off: SET disabled_passes = 'reduction'. */
 #include "optimizer/join/reduce.h"
 
+#include "exec/pipeline/join.h"
 #include "optimizer/join/order.h"
 #include "storage/statistics.h"
 
 enum { HASH_BITS_PER_ROW = 16, MAX_HASH_BITS = 1 << 28, CHECKED_STEP_NANOSECONDS = 100 * 1000 };
+enum { SAMPLED_STEP_NANOSECONDS = 200 * 1000 }; /* until a step costs this much, guesses are good enough */
 /* A step is worth taking for a join's sake when it keeps at most this share of a relation, or costs next to nothing. */
 #define TELLING_SHARE 0.35
 #define CHEAP_STEP_SHARE 0.02
 
 typedef struct {
+    Access access;
+    double cost;
+    double priority; /* the lowest goes first; negative if there is no step to take */
+} Step;
+
+typedef struct {
     Graph *graph;
     ReduceGoal goal;
     double cost_limit;
-    RelationSet stale;                /* their step has to be worked out again */
-    double step_costs[MAX_RELATIONS]; /* negative for none */
-    Access accesses[MAX_RELATIONS];
+    RelationSet stale; /* their step has to be worked out again */
+    Step *steps;       /* by relation */
 } Reducer;
 
 static Class *class_of(const Graph *graph, const Restriction *restriction) {
@@ -37,16 +44,53 @@ static ClassSet pending_classes(const Relation *relation) {
     return pending;
 }
 
-/* An unfiltered child that is about to be removed only has to say which parents have a list. */
-static const Restriction *find_degree_test(const Graph *graph, const Relation *relation) {
-    uint32_t class;
-    if (relation->survivors != NULL || relation->conditions.count > 0 ||
-        !relation_is_removable(graph, relation, &class))
-        return NULL;
-    const Restriction *restriction = class_member(&graph->classes.items[class], relation)->restriction;
-    const Link *link = restriction->route != NULL ? restriction->route->link : NULL;
-    return link != NULL && link->indices != NULL && is_subset(pending_classes(relation), bit_of(class)) ? restriction
-                                                                                                        : NULL;
+/* The restriction of the relation's one live class, if that class's set can say all that a visit would find. Then no
+ * survivors are kept: the relation is removed, or, if the set is of its own RIDs, is read through the set. */
+static Restriction *find_sole_outlet(const Graph *graph, const Relation *relation) {
+    ClassSet live = relation_live_classes(graph, relation);
+    if (relation->survivors != NULL || live == 0 || has_several(live)) return NULL;
+    uint32_t class = lowest_bit(live);
+    Restriction *restriction = class_member(&graph->classes.items[class], relation)->restriction;
+    if (restriction == NULL || relation_is_removable(graph, relation, &class)) return restriction;
+    bool is_own = restriction->route != NULL && restriction->route->link == NULL;
+    return is_own && relation->kind == JOIN_INNER ? restriction : NULL;
+}
+
+typedef enum {
+    STEP_SURVIVORS, /* lists the rows that pass, and publishes each live class */
+    STEP_SET,       /* publishes the sole outlet */
+    STEP_DEGREES,   /* the same for an unfiltered child, which only has to say which parents have a list */
+    STEP_LIVENESS,  /* the same for an unfiltered parent, which only has to take out its dead slots */
+} StepKind;
+
+static StepKind classify_step(const Graph *graph, const Relation *relation, const Restriction *outlet) {
+    if (outlet == NULL) return STEP_SURVIVORS;
+    if (relation->conditions.count > 0 || outlet->route == NULL ||
+        !is_subset(pending_classes(relation), outlet->class_set))
+        return STEP_SET;
+    if (outlet->route->link != NULL) return outlet->route->link->indices != NULL ? STEP_DEGREES : STEP_SET;
+    return class_of(graph, outlet)->set != NULL ? STEP_LIVENESS : STEP_SET;
+}
+
+/* What a visited relation heard through its only class, that class knows already. */
+static bool has_news(const Relation *relation, ClassSet live) {
+    ClassSet pending = pending_classes(relation);
+    if (relation->survivors == NULL && !relation->is_absorbed) return true;
+    return pending != 0 && (has_several(live) || pending != live);
+}
+
+/* The least share of its present set that one of the live classes would keep. */
+static double estimate_kept_share(const Graph *graph, const Relation *relation, Access access, ClassSet live) {
+    double before = relation->survivors != NULL ? access.input_rows : relation_row_count(relation), share = 1;
+    FOR_EACH (Restriction *const, restriction, relation->restrictions) {
+        const Class *class = class_of(graph, *restriction);
+        double heard = (*restriction)->set != NULL ? MAX((*restriction)->share, 1e-9) : 1;
+        if (!((*restriction)->class_set & live)) continue;
+        share = MIN(share, access.rows / MAX(before * heard, 1));
+        if (class->key != NULL)
+            share = MIN(share, access.rows / MAX(class->set != NULL ? class->set->count : class->limit, 1U));
+    }
+    return share;
 }
 
 static bool is_telling(const Reducer *reducer, const Relation *relation, Access access) {
@@ -65,18 +109,24 @@ static bool is_telling(const Reducer *reducer, const Relation *relation, Access 
 
 static void work_out_step(Reducer *reducer, const Relation *relation) {
     const Graph *graph = reducer->graph;
-    double *cost = &reducer->step_costs[relation->index];
-    *cost = -1;
-    if (relation->table == NULL || !relation_filters(relation) ||
-        (relation->survivors != NULL && pending_classes(relation) == 0))
-        return;
-    const Restriction *degree_test = find_degree_test(graph, relation);
-    Access access = reducer->accesses[relation->index] = access_choose(graph, relation);
-    if (reducer->goal != REDUCE_FULLY && !is_telling(reducer, relation, access)) return;
-    if (degree_test != NULL)
-        *cost = 2.0 * (degree_test->set != NULL ? degree_test->set->count : class_of(graph, degree_test)->limit);
-    else
-        *cost = access.cost + access.rows * (relation->is_sampled || relation->survivors != NULL ? 3 : 0.5);
+    Step *step = &reducer->steps[relation->index];
+    ClassSet live = relation_live_classes(graph, relation);
+    step->priority = -1;
+    if (relation->table == NULL || !relation_filters(relation) || !has_news(relation, live)) return;
+    step->access = access_choose(graph, relation);
+    if (reducer->goal != REDUCE_FULLY && !is_telling(reducer, relation, step->access)) return;
+    const Restriction *outlet = find_sole_outlet(graph, relation);
+    StepKind kind = classify_step(graph, relation, outlet);
+    if (kind == STEP_DEGREES || kind == STEP_LIVENESS) {
+        const Class *class = class_of(graph, outlet);
+        step->cost = kind == STEP_LIVENESS ? class->limit / 256.0
+                                           : 3.0 * (class->set != NULL ? class->set->count : class->limit);
+    } else {
+        step->cost =
+            step->access.cost + step->access.rows * (kind == STEP_SET ? 1 : 2 + 3 * __builtin_popcountll(live));
+    }
+    /* A step that will tell the others little waits, since they may make it cheaper. */
+    step->priority = step->cost / (1.03 - estimate_kept_share(graph, relation, step->access, live));
 }
 
 static Relation *choose_step(Reducer *reducer) {
@@ -84,8 +134,8 @@ static Relation *choose_step(Reducer *reducer) {
     Relation *cheapest = NULL;
     FOR_EACH_BIT (index, graph->present) {
         if (reducer->stale & bit_of((uint32_t)index)) work_out_step(reducer, graph->relations[index]);
-        double cost = reducer->step_costs[index];
-        if (cost >= 0 && (cheapest == NULL || cost < reducer->step_costs[cheapest->index]))
+        double priority = reducer->steps[index].priority;
+        if (priority >= 0 && (cheapest == NULL || priority < reducer->steps[cheapest->index].priority))
             cheapest = graph->relations[index];
     }
     reducer->stale = 0;
@@ -126,28 +176,17 @@ static void publish(Reducer *reducer, const Relation *relation, const Restrictio
     notify_members(reducer, class, relation, has_shrunk);
 }
 
-static Status test_degrees(Reducer *reducer, Relation *relation, const Restriction *restriction, ProfileNode *profile) {
-    Graph *graph = reducer->graph;
-    const Class *class = class_of(graph, restriction);
-    const Csr *csr = &restriction->route->link->indices->csr;
-    uint64_t start = profile_start(profile);
-    size_t count = class->set != NULL ? class->set->count : class->limit, kept_count = 0;
-    Rid *parents;
-    RidSet *set;
-    TRY(ARENA_BUFFER(graph->arena, parents, count));
-    if (class->set != NULL)
-        rid_set_list(class->set, parents);
-    else
-        fill_ascending(0, (uint32_t)count, parents);
-    for (size_t i = 0; i < count; i++) {
-        Rid parent = parents[kept_count] = parents[i];
-        kept_count += csr_degree(csr, parent) > 0;
-    }
-    TRY(tuples_make_set(graph->run->worker, parents, kept_count, class->limit, &set));
-    profile_stop(profile, start, kept_count);
-    publish(reducer, relation, restriction, set);
-    graph->is_empty |= kept_count == 0;
-    return STATUS_OK;
+/* Runs the class's RIDs through a semi join with the relation's index. */
+static Status test_degrees(Graph *graph, const Restriction *outlet, RidSet **out) {
+    const Class *class = class_of(graph, outlet);
+    Table slots = {.slot_count = class->limit, .row_count = class->limit}; /* the parent's, ghosts included */
+    RidSource own = source_of_field((Field){0});
+    Join join = {.emit = EMIT_SEMI,
+                 .matcher = {.kind = MATCH_LIST, .source = &own, .csr = &outlet->route->link->indices->csr}};
+    Pipeline pipeline = {.source = {.kind = SOURCE_SCAN, .table = &slots, .mask = class->set},
+                         .estimated_nanoseconds = 4.0 * (class->set != NULL ? class->set->count : class->limit)};
+    TRY(pipeline_add_join(graph->arena, &pipeline, &join, own.reads));
+    return pipeline_collect_set(graph->run->worker, &pipeline, &own, class->limit, out);
 }
 
 /* The second link whose RIDs are most useful to have beside a walk: the one that will remove the most rows. */
@@ -194,13 +233,31 @@ static void size_hashed_classes(const Graph *graph, const Relation *relation, do
     }
 }
 
-static Status find_survivors(Graph *graph, Relation *relation, Access access, ClassSet live, ProfileNode *profile) {
+static AccessOutput describe_output(const Relation *relation, Access access, ClassSet live) {
     AccessOutput output = {.kept = ~(SlotSet)0,
                            .walk_to = choose_neighbour(relation, access, live),
                            .parent_slot = SLOT_NONE,
                            .applies_all = true};
     if (access.kind == ACCESS_WALK && (access.restriction->class_set & live))
         output.parent_slot = MAX_RELATIONS + (relation->index + 1) % MAX_RELATIONS;
+    return output;
+}
+
+static Status find_set(Graph *graph, Relation *relation, Access access, const Restriction *outlet, ProfileNode *profile,
+                       RidSet **out) {
+    AccessOutput output = describe_output(relation, access, outlet->class_set);
+    Pipeline pipeline;
+    relation->neighbour_link = output.walk_to;
+    RidSource source = key_source(relation, outlet, access, output.parent_slot);
+    output.kept = source.reads;
+    TRY(access_open(graph, relation, access, output, profile, &pipeline));
+    relation->neighbour_link = NULL;
+    pipeline.estimated_nanoseconds += access.rows;
+    return pipeline_collect_set(graph->run->worker, &pipeline, &source, class_of(graph, outlet)->limit, out);
+}
+
+static Status find_survivors(Graph *graph, Relation *relation, Access access, ClassSet live, ProfileNode *profile) {
+    AccessOutput output = describe_output(relation, access, live);
     Pipeline pipeline;
     RidSource *sources;
     TupleColumn columns[MAX_CLASSES + 1];
@@ -229,7 +286,7 @@ static Status visit(Reducer *reducer, Relation *relation, ProfileNode *profile) 
     Graph *graph = reducer->graph;
     ClassSet live = relation_live_classes(graph, relation);
     size_t earlier_count = relation->survivors != NULL ? relation->survivors->row_count : SIZE_MAX;
-    TRY(find_survivors(graph, relation, reducer->accesses[relation->index], live, profile));
+    TRY(find_survivors(graph, relation, reducer->steps[relation->index].access, live, profile));
     const Tuples *survivors = relation->survivors;
     graph->is_empty |= survivors->row_count == 0;
     uint64_t start = profile_start(profile);
@@ -246,13 +303,55 @@ static Status visit(Reducer *reducer, Relation *relation, ProfileNode *profile) 
     return STATUS_OK;
 }
 
-static void remove_relation(Reducer *reducer, const Relation *relation, uint32_t index) {
-    Graph *graph = reducer->graph;
-    graph_remove_relation(graph, relation);
-    FOR_EACH (Member, member, graph->classes.items[index].members) {
+/* From now on the class's set stands for something that no join will test. */
+static void bind_class(Reducer *reducer, const Class *class) {
+    FOR_EACH (Member, member, class->members) {
         if (member->restriction != NULL) member->restriction->is_binding = member->relation->kind == JOIN_INNER;
         reducer->stale |= bit_of(member->relation->index);
     }
+}
+
+static void remove_relation(Reducer *reducer, const Relation *relation, uint32_t class) {
+    graph_remove_relation(reducer->graph, relation);
+    bind_class(reducer, &reducer->graph->classes.items[class]);
+}
+
+static void absorb_relation(Reducer *reducer, Relation *relation, Restriction *outlet) {
+    const Class *class = class_of(reducer->graph, outlet);
+    FOR_EACH (Restriction *const, restriction, relation->restrictions) (*restriction)->set = NULL;
+    relation->is_absorbed = relation->is_sampled = true;
+    relation->conditions.count = 0;
+    relation->probe = (Probe){0};
+    relation->filtered_rows = relation_row_count(relation);
+    restriction_update(outlet, relation, class->set, relation->filtered_rows);
+    bind_class(reducer, class);
+}
+
+static Status visit_for_set(Reducer *reducer, Relation *relation, Restriction *outlet, ProfileNode *profile) {
+    Graph *graph = reducer->graph;
+    StepKind kind = classify_step(graph, relation, outlet);
+    const RidSet *set = class_of(graph, outlet)->set;
+    RidSet *made = NULL;
+    uint64_t start = profile_start(profile);
+    if (kind == STEP_SET)
+        TRY(find_set(graph, relation, reducer->steps[relation->index].access, outlet, profile, &made));
+    else if (kind == STEP_DEGREES)
+        TRY(test_degrees(graph, outlet, &made));
+    else if (table_has_dead(relation->table))
+        TRY(rid_set_exclude(graph->run->worker, set, relation->table->dead, &set));
+    if (made != NULL) set = made;
+    if (kind != STEP_SET && profile != NULL) {
+        profile->name = kind == STEP_DEGREES ? "HasChildren" : "IsLive";
+        profile_stop(profile, start, set->count);
+    }
+    graph->is_empty |= set->count == 0;
+    publish(reducer, relation, outlet, set);
+    uint32_t class;
+    if (relation_is_removable(graph, relation, &class))
+        remove_relation(reducer, relation, class);
+    else
+        absorb_relation(reducer, relation, outlet);
+    return STATUS_OK;
 }
 
 /* A relation has said all it has to say once it has applied the sets of the classes that only it still has. */
@@ -263,8 +362,8 @@ static void remove_spent_relations(Reducer *reducer) {
         FOR_EACH_BIT (index, before) {
             const Relation *relation = graph->relations[index];
             uint32_t class;
-            if (relation->survivors != NULL && relation_is_removable(graph, relation, &class) &&
-                is_subset(pending_classes(relation), bit_of(class)))
+            if ((relation->survivors != NULL || relation->is_absorbed) &&
+                relation_is_removable(graph, relation, &class) && is_subset(pending_classes(relation), bit_of(class)))
                 remove_relation(reducer, relation, class);
         }
     }
@@ -272,18 +371,12 @@ static void remove_spent_relations(Reducer *reducer) {
 
 static Status take_step(Reducer *reducer, Relation *relation) {
     Graph *graph = reducer->graph;
-    const Restriction *degree_test = find_degree_test(graph, relation);
+    Restriction *outlet = find_sole_outlet(graph, relation);
     ProfileNode *profile;
     if (graph->reduction_profile == NULL) TRY(profile_make(graph->run, "Reduce", -1, NULL, &graph->reduction_profile));
-    TRY(access_record(graph, relation, reducer->accesses[relation->index], &profile));
+    TRY(access_record(graph, relation, reducer->steps[relation->index].access, &profile));
     TRY(profile_add_input(graph->run, graph->reduction_profile, profile));
-    if (degree_test != NULL) {
-        if (profile != NULL) profile->name = "HasChildren";
-        TRY(test_degrees(reducer, relation, degree_test, profile));
-        remove_relation(reducer, relation, lowest_bit(degree_test->class_set));
-    } else {
-        TRY(visit(reducer, relation, profile));
-    }
+    TRY(outlet != NULL ? visit_for_set(reducer, relation, outlet, profile) : visit(reducer, relation, profile));
     reducer->stale |= bit_of(relation->index);
     graph->step_count++;
     if (!graph->is_empty) remove_spent_relations(reducer);
@@ -307,11 +400,18 @@ static Status check_limit(Reducer *reducer, double step_cost, bool *is_within) {
 Status graph_reduce(Graph *graph, ReduceGoal goal, double cost_limit) {
     if (!graph_uses(graph, PASS_REDUCTION) || graph->run->mode == RUN_DRY) return STATUS_OK;
     Reducer reducer = {.graph = graph, .goal = goal, .cost_limit = cost_limit, .stale = graph->present};
+    TRY(ARENA_BUFFER(graph->arena, reducer.steps, graph->relation_count));
     TRY(graph_choose_domains(graph));
-    while (has_several(graph->present) && !graph->is_empty) {
+    for (bool is_sampled = false; has_several(graph->present) && !graph->is_empty;) {
         Relation *relation = choose_step(&reducer);
         bool is_within = false;
-        if (relation != NULL) TRY(check_limit(&reducer, reducer.step_costs[relation->index], &is_within));
+        if (relation != NULL && !is_sampled && reducer.steps[relation->index].cost > SAMPLED_STEP_NANOSECONDS) {
+            is_sampled = true;
+            reducer.stale = graph->present;
+            TRY(graph_sample(graph));
+            continue;
+        }
+        if (relation != NULL) TRY(check_limit(&reducer, reducer.steps[relation->index].cost, &is_within));
         if (!is_within) break;
         TRY(take_step(&reducer, relation));
     }

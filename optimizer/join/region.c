@@ -45,6 +45,8 @@ static Status add_separate_branches(Graph *graph, Flow *flow, ProfileNode **prof
             TRY(ALLOCATED(outputs[i] =
                               is_own ? graph->outputs[i] : expression_null(graph->arena, graph->outputs[i]->type)));
         }
+        FOR_EACH (Restriction *const, restriction, graph->relations[index]->restrictions)
+            (*restriction)->is_binding = true;
         JoinNode leaf = join_make_leaf(graph, graph->relations[index]);
         TRY(add_branch(graph, &leaf, outputs, flow, &leaf_profile));
         TRY(profile_add_input(graph->run, *profile, leaf_profile));
@@ -109,7 +111,8 @@ static Status prepare_graph(Graph *graph, Region *region) {
     FOR_EACH_BIT (index, graph->present)
         if (!graph->relations[index]->is_derived) TRY(relation_prepare(graph, graph->relations[index]));
     TRY(graph_materialize_subqueries(graph));
-    if (graph->run->mode != RUN_PLAIN) TRY(graph_sample(graph));
+    if (graph->run->mode == RUN_DRY || (graph->run->mode == RUN_PROFILED && graph->relation_count == 1))
+        TRY(graph_sample(graph));
     if (!graph->is_empty) TRY(reduce_and_order(graph, &plan));
     if (plan != NULL)
         TRY(add_branch(graph, plan, graph->outputs, region->flow, &profile));

@@ -42,8 +42,7 @@ static Status find_known_keys(Graph *graph, const Class *class, double most_coun
     if (class->is_exact && class->set != NULL) {
         if (class->set->count > out->rows.count || class->set->count > class->limit / 2) return STATUS_OK;
         Rid *rids;
-        TRY(ARENA_BUFFER(graph->arena, rids, class->set->count));
-        rid_set_list(class->set, rids);
+        TRY(rid_set_list(graph->run->worker, class->set, &rids));
         *out = (KnownKeys){class->key->columns[0], {.rids = rids, .count = class->set->count}};
         return STATUS_OK;
     }
