@@ -224,6 +224,7 @@ typedef enum {
 struct AstQuery {
     AstQueryKind kind;
     int32_t position_bytes;
+    const char *sql; /* of a short subquery, so that GROUP BY can match it with its twin; else NULL */
     AstWith *with;
     AstOrderList order;
     AstLimit limit;

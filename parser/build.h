@@ -115,6 +115,7 @@ AstExpression *build_pattern_match(Parser *parser, PatternOperator match, AstExp
 
 /* build_query.c */
 void build_item(Parser *parser, AstItemList *items, AstExpression *expression, size_t start, AstName alias);
+void build_sort_key(Parser *parser, AstOrderList *keys, AstExpression *key, AstOrder direction);
 AstExpression *build_grouping(AstExpression *item);
 AstQuery *build_select(Parser *parser, size_t position, AstSelect *select);
 AstQuery *build_select_all(Parser *parser, AstFrom *from);

@@ -1,5 +1,8 @@
 /* parser/build_expression.c: builds expressions, and turns SQL's special forms into plain calls. */
+#include "base/name.h"
 #include "parser/build.h"
+
+enum { LONGEST_MATCHED_SUBQUERY_BYTES = 4096 };
 
 /* Left-recursive rules use none of the engine's stack, so the tree's depth needs a limit of its own. */
 static void deepen(Parser *parser, AstExpression *node, const AstExpression *argument) {
@@ -94,15 +97,35 @@ AstExpression *build_in_list(Parser *parser, size_t position, AstExpression *val
     return build_headed(parser, AST_IN, position, value, list);
 }
 
+/* Records the tokens from `start` to the end of the phrase, in one spacing and case. Each `?` is another parameter, so
+ * a query with one has no twin. */
+static AstQuery *with_text(Parser *parser, AstQuery *query, size_t start) {
+    Lexer lexer = {.sql = {.bytes = parser->lexer.sql.bytes, .length = parser->previous.end}, .offset = start};
+    size_t length = lexer.sql.length - start;
+    if (length > LONGEST_MATCHED_SUBQUERY_BYTES || memchr(lexer.sql.bytes + start, '\0', length) != NULL) return query;
+    char *text;
+    PARSER_TRY(parser, ARENA_ARRAY(parser->arena, text, 2 * length + 1));
+    char *end = text;
+    for (Token token = lexer_next(&lexer); token.kind != TOKEN_END_OF_TEXT; token = lexer_next(&lexer)) {
+        if (token.kind == TOKEN_PARAMETER && parser->parameter_style == '?') return query;
+        memcpy(end, lexer.sql.bytes + token.start, token.end - token.start);
+        if (token.kind == TOKEN_WORD) name_fold(end);
+        end += token.end - token.start;
+        *end++ = ' ';
+    }
+    query->sql = text;
+    return query;
+}
+
 AstExpression *build_subquery(Parser *parser, AstExpressionKind kind, size_t position, AstQuery *query) {
     AstExpression *node = build_node(parser, kind, position, NO_ARGUMENTS);
-    node->subquery.query = query;
+    node->subquery.query = with_text(parser, query, position);
     return node;
 }
 
 AstExpression *build_quantified(Parser *parser, AstExpression *value, Token symbol, bool is_all, AstQuery *query) {
     AstExpression *node = build_node(parser, is_all ? AST_ALL : AST_ANY, symbol.start, ARGUMENTS(value));
-    node->subquery.query = query;
+    node->subquery.query = with_text(parser, query, (size_t)query->position_bytes);
     node->subquery.comparison = build_comparison_kind(symbol);
     return node;
 }

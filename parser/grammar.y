@@ -39,8 +39,8 @@ void grammar_offer(void *engine, Token token) { grammar(engine, token.kind, toke
     ABORT ACTION ADD ALTER ANALYZE ASC AT BEGIN BY CASCADE COLUMN COMMIT CONFLICT COPY DELETE DESC DESCRIBE DO DROP END
     ESCAPE EXCLUDE EXPLAIN FILTER FIRST FOLLOWING FORCE GROUPS IF INDEX INSERT INTERVAL KEY LAST MATCH MATERIALIZED NEXT
     NO NOTHING NULLS ONLY OUTER OVER PLACING POSITION PRAGMA PRECEDING PRECISION PREDEFINE PREDEFINED RANGE RECURSIVE
-    RENAME REPLACE RESET RESTRICT RID ROLLBACK ROW ROWS SET SETS SHOW START TABLES TEMPORARY TIME TO TRUNCATE UNIT
-    UNKNOWN UPDATE VACUUM VARYING VIEW ZONE.
+    RENAME REPLACE RESET RESTRICT RID ROLLBACK ROW ROWS SESSION SET SETS SHOW START TABLES TEMPORARY TIME TO TRUNCATE UNIT
+    UNKNOWN UPDATE VACUUM VARYING VERBOSE VIEW ZONE.
 %wildcard ANY_TOKEN.
 %token_class identifier WORD|QUOTED_NAME.
 
@@ -268,6 +268,13 @@ term(A) ::= OPEN(T) expressions(L) COMMA expression(E) CLOSE. {
 term(A) ::= parenthesized_query(Q). [PREFIX] { A = build_subquery(parser, AST_SUBQUERY, (size_t)Q->position_bytes, Q); }
 term(A) ::= EXISTS(T) parenthesized_query(Q). { A = build_subquery(parser, AST_EXISTS, T.start, Q); }
 
+term(A) ::= EXISTS(T) OPEN SELECT FROM from_list(F) where(W) CLOSE. {
+    AstQuery *query = build_select_all(parser, F.items[0]);
+    query->select->from = F;
+    query->select->where = W;
+    A = build_subquery(parser, AST_EXISTS, T.start, query);
+}
+
 term(A) ::= CASE(T) optional_expression(O) arms(L) otherwise(E) END. { A = build_case(parser, T.start, O, L, E); }
 
 %type arms {AstExpressionList}
@@ -367,7 +374,7 @@ window(A) ::= OPEN name(N) window_body(W) CLOSE. { A = W; A->base = N; }
 
 %type window_body {AstWindow *}
 window_body(A) ::= ordered_frame(A).
-window_body(A) ::= PARTITION BY expressions(L) ordered_frame(W). { A = W; A->partition = L; }
+window_body(A) ::= PARTITION BY expressions(L) ordered_frame(W). { A = W; A->partition = L.count == 1 && L.items[0]->kind == AST_ROW ? L.items[0]->arguments : L; }
 
 %type ordered_frame {AstWindow *}
 ordered_frame(A) ::= frame(A).
@@ -408,7 +415,7 @@ query(A) ::= bare_query(A).
 query(A) ::= parenthesized_query(A).
 
 %type parenthesized_query {AstQuery *}
-parenthesized_query(A) ::= OPEN bare_query(Q) CLOSE. { A = Q; }
+parenthesized_query(A) ::= OPEN(T) bare_query(Q) CLOSE. { A = Q; A->position_bytes = (int32_t)T.start; }
 parenthesized_query(A) ::= OPEN parenthesized_query(Q) CLOSE. { A = Q; }
 
 %type bare_query {AstQuery *}
@@ -546,8 +553,8 @@ order_by(A) ::= ORDER BY sort_keys(L). { A = L; }
 order_by(A) ::= ORDER BY ALL direction(D). { A = (AstOrderList){0}; APPEND(A, D); }
 
 %type sort_keys {AstOrderList}
-sort_keys(A) ::= expression(E) direction(D). { D.expression = E; A = (AstOrderList){0}; APPEND(A, D); }
-sort_keys(A) ::= sort_keys(A) COMMA expression(E) direction(D). { D.expression = E; APPEND(A, D); }
+sort_keys(A) ::= expression(E) direction(D). { A = (AstOrderList){0}; build_sort_key(parser, &A, E, D); }
+sort_keys(A) ::= sort_keys(A) COMMA expression(E) direction(D). { build_sort_key(parser, &A, E, D); }
 
 %type direction {AstOrder}
 direction(A) ::= descending(D). { A = (AstOrder){NULL, D, D}; }
@@ -977,8 +984,11 @@ value_list(A) ::= value_list(A) COMMA value(V). { A = build_join_values(parser, 
 setting ::= name(N). { STATEMENT.setting.name = (AstName){build_lower_case(parser, N.text), N.position_bytes}; }
 setting ::= ALL(T). { STATEMENT.setting.name = (AstName){"all", (int32_t)T.start}; }
 
-statement ::= SET setting EQUAL|TO value_list(V). { STATEMENT.kind = AST_SET; STATEMENT.setting.value = V; }
-statement ::= SET setting EQUAL|TO DEFAULT. { STATEMENT.kind = AST_RESET; }
+set ::= SET.
+set ::= SET SESSION.
+
+statement ::= set setting EQUAL|TO value_list(V). { STATEMENT.kind = AST_SET; STATEMENT.setting.value = V; }
+statement ::= set setting EQUAL|TO DEFAULT. { STATEMENT.kind = AST_RESET; }
 statement ::= RESET setting. { STATEMENT.kind = AST_RESET; }
 statement ::= SHOW setting. { STATEMENT.kind = AST_SHOW; }
 statement ::= SHOW TABLES. { STATEMENT.kind = AST_SHOW_TABLES; }
@@ -992,7 +1002,9 @@ statement ::= DESCRIBE|DESC table_name(N). { STATEMENT.kind = AST_DESCRIBE; STAT
 statement ::= DESCRIBE|DESC query(Q). { STATEMENT.kind = AST_DESCRIBE; STATEMENT.describe.query = Q; }
 
 statement ::= EXPLAIN explainable. { build_explain(parser, false); }
+statement ::= EXPLAIN VERBOSE explainable. { build_explain(parser, false); }
 statement ::= EXPLAIN ANALYZE explainable. { build_explain(parser, true); }
+statement ::= EXPLAIN ANALYZE VERBOSE explainable. { build_explain(parser, true); }
 statement ::= EXPLAIN OPEN explain_options(A) CLOSE explainable. { build_explain(parser, A); }
 
 %type explain_options {bool}

@@ -5,42 +5,58 @@
 
 enum { QUOTED_BYTES = 60 };
 
+/* Each of the first three lists words, and matches anything if NULL. */
 typedef struct {
-    const char *before; /* what the previous token must be, or NULL for anything; "" for the statement's start */
-    const char *words;
-    const char *feature; /* NULL if the words name it */
+    const char *statement; /* its first word */
+    const char *before;    /* the token before the one that was rejected; "" for none */
+    const char *words;     /* that token */
+    const char *feature;   /* NULL if the words name it */
 } Unsupported;
 
 static const Unsupported unsupported[] = {
-    {"",
+    {NULL, "",
      "ATTACH CALL CHECKPOINT CLUSTER COMMENT DEALLOCATE DECLARE DETACH DISCARD DO EXECUTE EXPORT GRANT IMPORT INSTALL "
      "LISTEN LOAD LOCK MERGE NOTIFY PIVOT PREPARE REFRESH REINDEX RELEASE REPLACE REVOKE SAVEPOINT SUMMARIZE UNPIVOT "
      "USE",
      NULL},
-    {"CREATE DROP ALTER REPLACE TEMP TEMPORARY",
+    {NULL, "CREATE DROP ALTER REPLACE TEMP TEMPORARY",
      "AGGREGATE DATABASE DOMAIN EXTENSION FUNCTION INDEX MACRO MATERIALIZED POLICY PROCEDURE RECURSIVE ROLE RULE "
-     "SCHEMA "
-     "SEQUENCE TRIGGER TYPE UNLOGGED USER VIEW",
+     "SCHEMA SEQUENCE TRIGGER TYPE UNLOGGED USER VIEW",
      NULL},
-    {"ROLLBACK", "TO", "SAVEPOINT"},
-    {"INSERT", "OR", "INSERT OR (use ON CONFLICT)"},
-    {"UNION ALL", "BY", "UNION BY NAME"},
-    {"LIKE ILIKE", "ANY ALL", "LIKE with ANY or ALL"},
-    {"WITH", "ORDINALITY", NULL},
-    {"FROM TO", "PROGRAM", "COPY with PROGRAM"},
-    {"USING", "SAMPLE", "sampling"},
-    {"TABLESAMPLE", NULL, "sampling"},
-    {"PIVOT UNPIVOT", NULL, "PIVOT"},
-    {"OVERLAPS", NULL, "OVERLAPS"},
-    {"GLOB", NULL, "GLOB"},
-    {NULL, "OVERLAPS COLLATE DEFERRABLE INHERITS TABLESAMPLE", NULL},
-    {NULL, "ANTI ASOF POSITIONAL SEMI", "this kind of join (SEMI, ANTI, ASOF or POSITIONAL)"},
-    {NULL, "GENERATED AUTOINCREMENT AUTO_INCREMENT", "a generated or identity column"},
-    {NULL, "[ ARRAY", "an array"},
-    {"ARRAY", NULL, "an array"},
-    {NULL, "{", "a structure"},
-    {NULL, "-> ->> @> <@ &&", "a JSON, array or lambda operator"},
-    {NULL, "SEARCH CYCLE", "SEARCH or CYCLE in a recursive query"},
+    {"CREATE", "(", "LIKE", "CREATE TABLE (LIKE ...)"},
+    {"CREATE", NULL, "WITH", "WITH at the end of a definition"},
+    {"CREATE", ")", "INCLUDE INHERITS PARTITION", NULL},
+    {"CREATE", "CONCURRENTLY", NULL, "CONCURRENTLY"},
+    {"CREATE ALTER", "UNIQUE", "NULLS", "UNIQUE NULLS [NOT] DISTINCT"},
+    {"CREATE ALTER", NULL, "DEFERRABLE", NULL},
+    {"CREATE ALTER", NULL, "GENERATED AUTOINCREMENT AUTO_INCREMENT", "a generated or identity column"},
+    {"ALTER", NULL, "TYPE DATA", "changing a column's type"},
+    {"ALTER", ")", "NOT", "NOT VALID or NOT DEFERRABLE"},
+    {"TRUNCATE", NULL, "RESTART CONTINUE", "an identity column"},
+    {"ROLLBACK", NULL, "TO", "SAVEPOINT"},
+    {"SET", "TIME", "ZONE", "setting the time zone, which is always UTC,"},
+    {"INSERT", "INSERT", "OR", "INSERT OR (use ON CONFLICT)"},
+    {"COPY", "FROM TO", "PROGRAM", "COPY with PROGRAM"},
+    {"SELECT", NULL, "INTO", "SELECT INTO (use CREATE TABLE AS)"},
+    {NULL, "UNION ALL", "BY", "UNION BY NAME"},
+    {"INSERT", NULL, "BY", "INSERT BY NAME"},
+    {NULL, "BY", "DISTINCT", "GROUP BY DISTINCT"},
+    {NULL, "LIKE ILIKE", "ANY ALL", "LIKE with ANY or ALL"},
+    {NULL, "IS NOT", "JSON", "IS JSON"},
+    {NULL, ".", "*", "a whole row as a value"},
+    {NULL, "TO", "MONTH HOUR MINUTE SECOND", "an interval with a range of fields"},
+    {NULL, "USING", "SAMPLE", "sampling"},
+    {NULL, "TABLESAMPLE", NULL, "sampling"},
+    {NULL, "PIVOT UNPIVOT", NULL, "PIVOT"},
+    {NULL, "OVERLAPS", NULL, "OVERLAPS"},
+    {NULL, "GLOB", NULL, "GLOB"},
+    {NULL, NULL, "OVERLAPS COLLATE TABLESAMPLE", NULL},
+    {NULL, NULL, "ANTI ASOF POSITIONAL SEMI", "this kind of join (SEMI, ANTI, ASOF or POSITIONAL)"},
+    {NULL, NULL, "[ ARRAY", "an array"},
+    {NULL, "ARRAY", NULL, "an array"},
+    {NULL, NULL, "{", "a structure"},
+    {NULL, NULL, "-> ->> @> <@ &&", "a JSON, array or lambda operator"},
+    {NULL, ")", "SEARCH CYCLE", "SEARCH or CYCLE in a recursive query"},
 };
 
 void parser_refuse(Parser *parser, size_t position, const char *feature) {
@@ -63,23 +79,22 @@ static bool entry_applies(const Unsupported *entry, Token previous, Text before,
 
 static void refuse_known_feature(Parser *parser, Token previous, Token token) {
     Text sql = parser->lexer.sql, before = token_text(sql, previous), word = token_text(sql, token);
+    Text first = token_text(sql, lexer_next(&(Lexer){.sql = sql}));
     for (size_t i = 0; i < COUNT_OF(unsupported); i++) {
         const Unsupported *entry = &unsupported[i];
+        if (entry->statement != NULL && !word_is_among(first, entry->statement)) continue;
         if (!entry_applies(entry, previous, before, word)) continue;
         if (entry->feature != NULL) parser_refuse(parser, token.start, entry->feature);
-        if (entry->before == NULL || entry->before[0] == '\0') before = EMPTY_TEXT;
+        if (!word_is_among(before, "CREATE DROP ALTER REPLACE TEMP TEMPORARY")) before = EMPTY_TEXT;
         PARSER_FAIL(parser, SQLSTATE_UNSUPPORTED, token.start, "%.*s%s%.*s is not supported", (int)before.length,
                     before.bytes, before.length > 0 ? " " : "", (int)word.length, word.bytes);
     }
     Lexer ahead = {.sql = sql, .offset = token.end};
-    if (token.kind == TOKEN_FOR && word_is_among(token_text(sql, lexer_next(&ahead)), "UPDATE SHARE NO KEY"))
+    Text next = token_text(sql, lexer_next(&ahead));
+    if (token.kind == TOKEN_WITH && word_is_among(next, "ORDINALITY"))
+        parser_refuse(parser, token.start, "WITH ORDINALITY");
+    if (token.kind == TOKEN_FOR && word_is_among(next, "UPDATE SHARE NO KEY"))
         parser_refuse(parser, token.start, "locking rows with FOR UPDATE or FOR SHARE");
-    if (parser->statement == NULL) return;
-    Token first = lexer_next(&(Lexer){.sql = sql});
-    if (word_is_among(token_text(sql, first), "ALTER") && word_is_among(word, "TYPE DATA"))
-        parser_refuse(parser, token.start, "changing a column's type");
-    if (word_is_among(token_text(sql, first), "SELECT") && token.kind == TOKEN_INTO)
-        parser_refuse(parser, token.start, "SELECT INTO (use CREATE TABLE AS)");
 }
 
 static const char *unfinished_kind(Text text) {

@@ -78,16 +78,24 @@ Status binding_filter(Binding *binding, Plan **top, Expression *condition) {
     return expression_split(binding->arena, condition, EXPRESSION_AND, &(*top)->conditions);
 }
 
-Status binding_number_rows(Binding *binding, Plan **top, ExpressionList partition, SortKeyList order, ColumnId *out) {
+Status binding_make_ranking(Binding *binding, const char *function, ExpressionList partition, SortKeyList order,
+                            Plan **out) {
     Plan *window;
-    TRY(ALLOCATED(*top = window = plan_make(binding->arena, PLAN_WINDOW, top, 1)));
+    TRY(ALLOCATED(*out = window = plan_make(binding->arena, PLAN_WINDOW, NULL, 0)));
     window->window.partition = partition;
     window->window.order = order;
     WindowCall call = {.unit = FRAME_RANGE, .start.kind = BOUND_UNBOUNDED_PRECEDING, .end.kind = BOUND_CURRENT_ROW};
-    TRY(window_bind(binding->worker, "row_number", &window->window.order, NO_POSITION, &call));
+    TRY(window_bind(binding->worker, function, &window->window.order, NO_POSITION, &call));
     TRY(LIST_APPEND(binding->arena, window->window.calls, call));
     return plan_add_column(binding->arena, binding->query, window,
-                           (ColumnInfo){.type = call.call.type, .name = "row_number"}, out);
+                           (ColumnInfo){.type = call.call.type, .name = function}, NULL);
+}
+
+Status binding_number_rows(Binding *binding, Plan **top, ExpressionList partition, SortKeyList order, ColumnId *out) {
+    Plan *window;
+    TRY(binding_make_ranking(binding, "row_number", partition, order, &window));
+    *out = window->columns.items[0];
+    return binding_stack(binding, top, window);
 }
 
 Status relation_remove_duplicates(Binding *binding, Relation *relation) {

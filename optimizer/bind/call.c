@@ -8,13 +8,38 @@ static const AstCallClauses *clauses_of(const AstExpression *ast) {
     return ast->call.clauses != NULL ? ast->call.clauses : &no_clauses;
 }
 
+static bool counts_distinct_rows(const AstExpression *ast) {
+    return clauses_of(ast)->is_distinct && clauses_of(ast)->window == NULL && strcmp(ast->call.name, "count") == 0 &&
+           ast->arguments.count == 1 && ast->arguments.items[0]->kind == AST_ROW;
+}
+
+/* There are no row values, but a row's dense rank tells it from the others just as well. */
+static Status number_distinct_rows(Binding *binding, const Scope *scope, const AstExpression *row,
+                                   ExpressionList *out) {
+    SortKeyList order = {0};
+    for (uint32_t i = 0; i < row->arguments.count; i++) {
+        SortKey key = {0};
+        TRY(bind_expression(binding, scope, row->arguments.items[i], &key.expression));
+        TRY(LIST_APPEND(binding->arena, order, key));
+    }
+    Plan *window;
+    Expression *rank;
+    TRY(binding_make_ranking(binding, "dense_rank", (ExpressionList){0}, order, &window));
+    TRY(LIST_APPEND(binding->arena, *scope->stages, window));
+    TRY(ALLOCATED(rank = binding_read(binding, window->columns.items[0])));
+    return LIST_APPEND(binding->arena, *out, rank);
+}
+
 Status bind_call_parts(Binding *binding, const Scope *scope, const AstExpression *ast, AggregateCall *out) {
     const AstCallClauses *clauses = clauses_of(ast);
     if (clauses->is_star && strcmp(ast->call.name, "count") != 0)
         return BIND_FAIL(binding, SQLSTATE_WRONG_OBJECT_TYPE, ast, "%s(*) is not allowed: only count takes a star",
                          ast->call.name);
     *out = (AggregateCall){.is_distinct = clauses->is_distinct};
-    TRY(bind_expressions(binding, scope, ast->arguments, &out->arguments));
+    if (counts_distinct_rows(ast))
+        TRY(number_distinct_rows(binding, scope, ast->arguments.items[0], &out->arguments));
+    else
+        TRY(bind_expressions(binding, scope, ast->arguments, &out->arguments));
     TRY(bind_sort_keys(binding, scope, clauses->order, &out->order));
     Scope filter_scope = *scope;
     filter_scope.clause = "FILTER";

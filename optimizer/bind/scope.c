@@ -14,10 +14,14 @@ static bool scope_has_qualifier(const Scope *scope, const char *qualifier) {
 
 static Resolution resolve_here(const Scope *scope, const char *qualifier, const char *name) {
     Resolution found = {0};
+    const char *other_table = NULL; /* the columns of one table share this pointer, which skips them quickly */
     for (uint32_t i = scope->first_column; i < scope->column_limit; i++) {
         ScopeColumn *column = &scope->names->columns.items[i];
-        if (!name_equals(column->name, name)) continue;
-        if (qualifier != NULL ? !has_qualifier(column, qualifier) : column->needs_qualifier) continue;
+        if (qualifier != NULL && (column->qualifier == other_table || !has_qualifier(column, qualifier))) {
+            other_table = column->qualifier;
+            continue;
+        }
+        if (!name_equals(column->name, name) || (qualifier == NULL && column->needs_qualifier)) continue;
         if (found.column != NULL && column->is_synonym) continue;
         found = (Resolution){scope, column, .is_ambiguous = found.column != NULL && !found.column->is_synonym};
     }

@@ -59,6 +59,10 @@ static bool clauses_equal(const Scope *scope, const AstCallClauses *left, const 
            windows_equal(scope, left->window, right->window);
 }
 
+static bool queries_equal(const AstQuery *left, const AstQuery *right) {
+    return left == right || (left->sql != NULL && right->sql != NULL && strcmp(left->sql, right->sql) == 0);
+}
+
 static bool nodes_equal(const Scope *scope, const AstExpression *left, const AstExpression *right) {
     switch (left->kind) {
     case AST_BOOLEAN: return left->is_true == right->is_true;
@@ -77,7 +81,8 @@ static bool nodes_equal(const Scope *scope, const AstExpression *left, const Ast
     case AST_ANY:
     case AST_ALL:
         return left->subquery.comparison == right->subquery.comparison &&
-               left->subquery.field == right->subquery.field && left->subquery.query == right->subquery.query;
+               left->subquery.field == right->subquery.field &&
+               queries_equal(left->subquery.query, right->subquery.query);
     default: return true;
     }
 }
