@@ -23,7 +23,7 @@ typedef struct {
 
 static Status parse_choice(const char *value, const char *const *choices, uint32_t *out, Error *error) {
     for (*out = 0; choices[*out] != NULL; ++*out)
-        if (catalog_names_equal(value, choices[*out])) return STATUS_OK;
+        if (name_equals(value, choices[*out])) return STATUS_OK;
     error_set(error, SQLSTATE_INVALID_PARAMETER, NO_POSITION, "expected '%s'", choices[0]);
     for (uint32_t i = 1; choices[i] != NULL; i++)
         error_set(error, SQLSTATE_INVALID_PARAMETER, NO_POSITION, "%s%s '%s'", error->message,
@@ -51,7 +51,7 @@ static bool parse_quantity(const char *value, const Unit *units, double *out) {
     Value number;
     if (!convert_try_parse(type_of(TYPE_DOUBLE), (Text){.bytes = value, .length = digit_count}, &number)) return false;
     const char *unit = value + digit_count + strspn(value + digit_count, " ");
-    while (units->name != NULL && !catalog_names_equal(unit, units->name)) units++;
+    while (units->name != NULL && !name_equals(unit, units->name)) units++;
     *out = number.real * units->factor;
     return units->name != NULL;
 }
@@ -266,7 +266,7 @@ static Status find_setting(Execution *execution, const Setting **out) {
     AstName name = execution->syntax->setting.name;
     Spelling spelling = {.name = name.text};
     for (*out = settings; *out < settings + COUNT_OF(settings); ++*out) {
-        if (catalog_names_equal((*out)->name, name.text)) return STATUS_OK;
+        if (name_equals((*out)->name, name.text)) return STATUS_OK;
         spelling_consider(&spelling, (*out)->name);
     }
     Error *error = execution->worker->error;

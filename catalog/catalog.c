@@ -16,14 +16,9 @@ struct Catalog {
 
 static char fold_case(char letter) { return (char)(letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter); }
 
-bool catalog_names_equal(const char *left, const char *right) {
-    for (; *left != '\0' && fold_case(*left) == fold_case(*right); left++) right++;
-    return *left == '\0' && *right == '\0';
-}
-
 uint32_t catalog_find_column(const Table *table, const char *name) {
     uint32_t position = 0;
-    while (position < table->column_count && !catalog_names_equal(table->columns[position]->name, name)) position++;
+    while (position < table->column_count && !name_equals(table->columns[position]->name, name)) position++;
     return position;
 }
 
@@ -31,7 +26,7 @@ void view_pick_columns(const View *view, const char *const *output_names, uint32
     uint32_t added_count = output_count - view->column_count;
     for (uint32_t i = 0, source = 0; i < view->column_count; picked[i++] = source++) {
         uint32_t match = source;
-        while (match <= i + added_count && !catalog_names_equal(output_names[match], view->column_names[i])) match++;
+        while (match <= i + added_count && !name_equals(output_names[match], view->column_names[i])) match++;
         if (match <= i + added_count) source = match;
     }
 }
@@ -79,13 +74,13 @@ static bool is_hashed(const Definition *definition) {
 
 Definition *catalog_find_relation(const Catalog *catalog, const char *name) {
     for (Definition *found = *find_bucket(catalog, name); found != NULL; found = found->next_in_bucket)
-        if (is_relation(found) && catalog_names_equal(found->name, name)) return found;
+        if (is_relation(found) && name_equals(found->name, name)) return found;
     return NULL;
 }
 
 Definition *catalog_find_index(const Catalog *catalog, const char *name) {
     for (Definition *found = *find_bucket(catalog, name); found != NULL; found = found->next_in_bucket)
-        if (!is_relation(found) && catalog_names_equal(found->name, name)) return found;
+        if (!is_relation(found) && name_equals(found->name, name)) return found;
     return NULL;
 }
 
@@ -141,7 +136,7 @@ const Definition *catalog_find_primary_key(const Catalog *catalog, const Table *
 
 Definition *catalog_find_constraint(const Catalog *catalog, const Table *table, const char *name) {
     for (Definition *part = catalog_table_parts(catalog, table); part != NULL; part = part->next_part)
-        if (definition_is_constraint(part) && catalog_names_equal(part->name, name)) return part;
+        if (definition_is_constraint(part) && name_equals(part->name, name)) return part;
     return NULL;
 }
 

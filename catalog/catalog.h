@@ -5,6 +5,7 @@
  * key indices, links and RID indices that parts rest on belong to the tables, and several parts may share one. */
 #pragma once
 
+#include "base/name.h"
 #include "rid/link.h"
 
 typedef struct Catalog Catalog;
@@ -109,7 +110,7 @@ Definition *catalog_find_constraint(const Catalog *catalog, const Table *table, 
  * holds pointers that are void under another. */
 uint64_t catalog_version(const Catalog *catalog);
 
-bool catalog_names_equal(const char *left, const char *right);
+bool name_equals(const char *left, const char *right);
 uint32_t catalog_find_column(const Table *table, const char *name); /* its position, or table->column_count */
 
 /* The rest is for api/definitions/, which records each step in the undo log. */

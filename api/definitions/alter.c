@@ -121,7 +121,7 @@ static Status drop_constraint(Execution *execution, Table *table, const AstAlter
 }
 
 static Status rename_table(Execution *execution, Definition *relation, AstName name) {
-    if (!catalog_names_equal(name.text, relation->name)) TRY(definition_check_relation_name(execution, name));
+    if (!name_equals(name.text, relation->name)) TRY(definition_check_relation_name(execution, name));
     const char *action;
     ViewWatch *watch;
     TRY(ALLOCATED(action = arena_format(execution->worker->arena, "rename table \"%s\"", relation->name)));
@@ -133,7 +133,7 @@ static Status rename_table(Execution *execution, Definition *relation, AstName n
 
 static Status rename_column(Execution *execution, Definition *relation, Column *column, AstName name) {
     Table *table = relation->table;
-    if (!catalog_names_equal(name.text, column->name) && catalog_find_column(table, name.text) < table->column_count)
+    if (!name_equals(name.text, column->name) && catalog_find_column(table, name.text) < table->column_count)
         return FAIL_AT(execution->worker->error, SQLSTATE_DUPLICATE_COLUMN, name.position_bytes,
                        "column \"%s\" of table \"%s\" already exists", name.text, table->name);
     const char *old_name = column->name, *action; /* freed only at the commit */

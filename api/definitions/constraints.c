@@ -86,7 +86,7 @@ static Status respell_check(Worker *worker, const char *sql, const char *old_nam
     for (uint32_t i = 0; i < mentions.count; i++) {
         const AstExpression *mention = mentions.items[i];
         size_t start = (size_t)mention->position_bytes;
-        bool is_renamed = old_name != NULL && catalog_names_equal(mention->column.name, old_name);
+        bool is_renamed = old_name != NULL && name_equals(mention->column.name, old_name);
         if (start < copied || (!is_renamed && mention->column.qualifier == NULL)) continue;
         TRY(string_append(worker->arena, &respelt, sql + copied, start - copied));
         TRY(parser_append_name(worker->arena, &respelt, is_renamed ? new_name : mention->column.name));

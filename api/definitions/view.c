@@ -24,7 +24,7 @@ Status view_bind_creation(Execution *execution, Query **query, const char ***nam
         if (strlen(name) > MAX_NAME_BYTES)
             return FAIL(worker->error, SQLSTATE_LIMIT, "column %u needs a shorter name; give it one with AS", i + 1);
         for (uint32_t earlier = 0; earlier < i; earlier++) {
-            if (!catalog_names_equal((*names)[earlier], name)) continue;
+            if (!name_equals((*names)[earlier], name)) continue;
             error_set(worker->error, SQLSTATE_DUPLICATE_COLUMN, NO_POSITION, "column \"%s\" is named more than once",
                       name);
             return HINT(worker->error, "Rename one of them with AS.");
@@ -96,7 +96,7 @@ static bool reaches(const Definition *view, const Definition *relation) {
 static bool has_same_columns(const View *old, const Query *old_query, const View *view, const Query *query) {
     if (old_query == NULL || old->column_count != view->column_count) return false;
     for (uint32_t i = 0; i < view->column_count; i++)
-        if (!catalog_names_equal(old->column_names[i], view->column_names[i]) ||
+        if (!name_equals(old->column_names[i], view->column_names[i]) ||
             !type_equals(query_column_type(old_query, old_query->outputs.items[i]),
                          query_column_type(query, query->outputs.items[i])))
             return false;

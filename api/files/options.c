@@ -275,7 +275,7 @@ static Status flag_column(const AstOption *option, AstName name, const char *con
                           Error *error) {
     bool is_found = false;
     for (uint32_t i = 0; i < count; i++)
-        if (catalog_names_equal(names[i], name.text)) is_found = flags[i] = true;
+        if (name_equals(names[i], name.text)) is_found = flags[i] = true;
     if (is_found) return STATUS_OK;
     return FAIL_AT(error, SQLSTATE_INVALID_REFERENCE, name.position_bytes,
                    "option \"%s\" names column \"%s\", which is not being copied", option->name.text, name.text);

@@ -183,7 +183,7 @@ MUST_CHECK Status relation_list_columns(Binding *binding, const Relation *relati
 MUST_CHECK Status relation_read_shared(Binding *binding, PlanKind kind, SharedPlan *shared, const Output *names,
                                        Relation *out);
 
-/* scope.c */
+/* expression/scope.c */
 typedef struct {
     const Scope *scope; /* NULL if nothing was found */
     ScopeColumn *column;
@@ -201,7 +201,7 @@ MUST_CHECK Status items_expand(Binding *binding, const Scope *scope, AstItemList
 MUST_CHECK Status items_find_by_position(Binding *binding, Item *items, uint32_t count, const AstExpression *ast,
                                          const char *clause, Item **out);
 
-/* syntax.c */
+/* expression/syntax.c */
 bool syntax_equals(const Scope *scope, const AstExpression *left, const AstExpression *right);
 const KnownCall *syntax_find_call(const Scope *scope, KnownCallList known, const AstExpression *ast);
 bool syntax_is_subquery(const AstExpression *ast);
@@ -209,7 +209,7 @@ bool syntax_is_aggregate(const AstExpression *ast);
 /* Whether the test holds for any node, leaving out those of subqueries. */
 bool syntax_any(const AstExpression *ast, bool (*test)(const AstExpression *, void *), void *argument);
 
-/* expression.c */
+/* expression/expression.c */
 MUST_CHECK Status bind_expression(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out);
 MUST_CHECK Status bind_expressions(Binding *binding, const Scope *scope, AstExpressionList ast, ExpressionList *out);
 MUST_CHECK Status bind_condition(Binding *binding, const Scope *scope, const AstExpression *ast,
@@ -218,16 +218,16 @@ MUST_CHECK Status bind_sort_keys(Binding *binding, const Scope *scope, AstOrderL
 /* Binds an expression that was bound before, within a limit on all such work, which nesting would make exponential. */
 MUST_CHECK Status bind_again(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out);
 
-/* fold.c */
+/* expression/fold.c */
 /* Simplifies a node that was just made, and that nothing else refers to yet. Passes NULL on. */
 MUST_CHECK Expression *fold_node(Arena *arena, Expression *node);
 
-/* literal.c */
+/* expression/literal.c */
 MUST_CHECK Status bind_number(Binding *binding, const AstExpression *ast, Expression **out);
 MUST_CHECK Status bind_parameter(Binding *binding, const AstExpression *ast, Expression **out);
 MUST_CHECK Status bind_cast(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out);
 
-/* comparison.c */
+/* expression/comparison.c */
 MUST_CHECK Status bind_comparison(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out);
 MUST_CHECK Status bind_between(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out);
 MUST_CHECK Status bind_in_list(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out);
@@ -241,10 +241,10 @@ MUST_CHECK Status compare_values(Binding *binding, Comparison comparison, Expres
 /* Makes the expression a column computed below this clause, if the clause allows it. */
 MUST_CHECK Status scope_compute_once(Binding *binding, const Scope *scope, Expression **expression);
 
-/* subquery.c */
+/* expression/subquery.c */
 MUST_CHECK Status bind_subquery(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out);
 
-/* call.c and window.c */
+/* expression/call.c and window.c */
 MUST_CHECK Status bind_call(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out);
 MUST_CHECK Status bind_call_parts(Binding *binding, const Scope *scope, const AstExpression *ast, AggregateCall *out);
 bool call_is_volatile(const AggregateCall *call);

@@ -1,5 +1,5 @@
-/* optimizer/bind/fold.c: drops the operands that constants make irrelevant, as PostgreSQL does before it runs a query.
- * This decides more than speed: `sum(1 / x) + NULL` is NULL even where x is 0. */
+/* optimizer/bind/expression/fold.c: drops the operands that constants make irrelevant, as PostgreSQL does before it
+ * runs a query. This decides more than speed: `sum(1 / x) + NULL` is NULL even where x is 0. */
 #include "optimizer/bind/binding.h"
 
 static bool is_constant(const Expression *expression) { return expression->kind == EXPRESSION_CONSTANT; }

@@ -1,4 +1,4 @@
-/* optimizer/bind/expression.c: binds an expression by its kind. */
+/* optimizer/bind/expression/expression.c: binds an expression by its kind. */
 #include "optimizer/bind/binding.h"
 #include "parser/parser.h"
 

@@ -1,4 +1,4 @@
-/* optimizer/bind/call.c: calls of scalar functions and aggregates. */
+/* optimizer/bind/expression/call.c: calls of scalar functions and aggregates. */
 #include "exec/aggregate/listing.h"
 #include "optimizer/bind/binding.h"
 

@@ -1,5 +1,5 @@
-/* optimizer/bind/comparison.c: comparisons of values and rows, and the forms that stand for several of them: BETWEEN,
- * IN, the simple CASE and nullif. */
+/* optimizer/bind/expression/comparison.c: comparisons of values and rows, and the forms that stand for several of them:
+ * BETWEEN, IN, the simple CASE and nullif. */
 #include "optimizer/bind/binding.h"
 #include "parser/parser.h"
 

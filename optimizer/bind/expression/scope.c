@@ -1,5 +1,6 @@
-/* optimizer/bind/scope.c: what a name in an expression means. In order: a column of the query's own FROM clause, a
- * column of an enclosing query, an alias in the select list, and a function that SQL writes without parentheses. */
+/* optimizer/bind/expression/scope.c: what a name in an expression means. In order: a column of the query's own FROM
+ * clause, a column of an enclosing query, an alias in the select list, and a function that SQL writes without
+ * parentheses. */
 #include "optimizer/bind/binding.h"
 
 static bool has_qualifier(const ScopeColumn *column, const char *qualifier) {

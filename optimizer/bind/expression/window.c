@@ -1,4 +1,4 @@
-/* optimizer/bind/window.c: window calls. Those with the same partition and order share one node. */
+/* optimizer/bind/expression/window.c: window calls. Those with the same partition and order share one node. */
 #include "optimizer/bind/binding.h"
 
 _Static_assert((int)AST_CURRENT_ROW == (int)BOUND_CURRENT_ROW && (int)AST_FOLLOWING == (int)BOUND_FOLLOWING,

@@ -1,4 +1,4 @@
-/* optimizer/bind/literal.c: the types of numbers, parameters and casts. */
+/* optimizer/bind/expression/literal.c: the types of numbers, parameters and casts. */
 #include "base/convert.h"
 #include "optimizer/bind/binding.h"
 #include "parser/parser.h"

@@ -1,4 +1,5 @@
-/* optimizer/bind/subquery.c: subqueries in expressions. They keep their correlation, which rewrites remove. */
+/* optimizer/bind/expression/subquery.c: subqueries in expressions. They keep their correlation, which rewrites remove.
+ */
 #include "optimizer/bind/binding.h"
 
 static Status make_node(Binding *binding, Subquery subquery, Type type, Expression *test, Expression **out) {
