@@ -110,7 +110,6 @@ Definition *catalog_find_constraint(const Catalog *catalog, const Table *table, 
  * holds pointers that are void under another. */
 uint64_t catalog_version(const Catalog *catalog);
 
-bool name_equals(const char *left, const char *right);
 uint32_t catalog_find_column(const Table *table, const char *name); /* its position, or table->column_count */
 
 /* The rest is for api/definitions/, which records each step in the undo log. */
