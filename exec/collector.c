@@ -18,7 +18,9 @@ static Status collector_push(Sink *sink, Worker *worker, const Chunk *chunk) {
     TRY(ARENA_BUFFER(worker->scratch, arrays, 2 * (size_t)self->column_count));
     pile_split_vectors(chunk->columns, self->column_count, arrays);
     TRY(pile_add(self->pile, worker, arrays, chunk->row_count, chunk->sequence, &copies));
-    if (self->limit != NO_LIMIT && (self->row_count += chunk->row_count) >= self->limit) sink->is_full = true;
+    if (self->limit != NO_LIMIT &&
+        atomic_fetch_add(&self->row_count, chunk->row_count) + chunk->row_count >= self->limit)
+        sink->is_full = true;
     return pile_own_texts(worker, chunk->columns, self->column_count, copies, chunk->row_count);
 }
 

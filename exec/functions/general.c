@@ -57,7 +57,7 @@ static void pick_integers(const Vector *candidates, int direction, uint32_t row_
         int64_t candidate = candidates->integers[i], held = best->integers[i];
         bool is_present = !vector_is_null(candidates, i);
         bool is_better = best->nulls[i] | (direction == PICK_LEAST ? candidate < held : candidate > held);
-        best->integers[i] = is_present & is_better ? candidate : held;
+        best->integers[i] = (is_present & is_better) ? candidate : held;
         best->nulls[i] &= !is_present;
     }
 }
