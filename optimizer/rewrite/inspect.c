@@ -128,6 +128,11 @@ static bool is_column_of_plan(const Search *search, const Expression *node) {
 
 static bool is_open_subquery(const Search *search, const Expression *node) { return subquery_is_open(node); }
 
+static bool is_last_wanted_any(const Search *search, const Expression *node) {
+    uint32_t *const *wanted_count = search->subject;
+    return subquery_is_open(node) && node->subquery->kind == SUBQUERY_ANY && --**wanted_count == 0;
+}
+
 static bool is_volatile_call(const Search *search, const Expression *node) {
     return node->kind == EXPRESSION_CALL && node->function->is_volatile;
 }
@@ -168,6 +173,11 @@ bool expression_has_open_subquery(Rewriter *rewriter, const Expression *expressi
 
 bool node_has_open_subquery(Rewriter *rewriter, Plan *node) {
     return search_node(&(Search){rewriter, is_open_subquery, NULL}, node);
+}
+
+bool plan_has_open_anys(Rewriter *rewriter, Plan *plan, uint32_t least_count) {
+    uint32_t *wanted_count = &least_count;
+    return search_plan(&(Search){rewriter, is_last_wanted_any, &wanted_count}, plan);
 }
 
 bool expression_is_movable(Rewriter *rewriter, const Expression *expression) {

@@ -34,6 +34,7 @@ bool plan_reads_any(Rewriter *rewriter, Plan *plan, const ColumnSet *set);
 
 bool expression_has_open_subquery(Rewriter *rewriter, const Expression *expression);
 bool node_has_open_subquery(Rewriter *rewriter, Plan *node);
+bool plan_has_open_anys(Rewriter *rewriter, Plan *plan, uint32_t least_count);
 /* Whether it may be copied, and evaluated more or less often than written: not volatile, and no open subquery. */
 bool expression_is_movable(Rewriter *rewriter, const Expression *expression);
 bool plan_is_volatile(Rewriter *rewriter, Plan *plan);

@@ -143,6 +143,7 @@ static void list_variants(Variants *variants) {
         "SET join_mode = 'hash';",    "SET join_mode = 'rid';",  "SET join_mode = 'reverse';",
         "SET join_mode = 'merged';",  "SET join_mode = 'auto';", "SET join_method = 'hash';",
         "SET join_method = 'index';", "SET threads = 4;",        "SET simd = 'portable';",
+        "SET true_counts = on;",      "SET profiling = on;",
     };
     for (int i = 0; i < COUNT_OF(fixed); i++) add_variant(variants, fixed[i], (graindb_text){"", 0}, "");
     static const char sql[] = "SELECT name FROM graindb_passes()";

@@ -48,7 +48,9 @@ const char *generate_value(Generator *generator, const Scope *scope, Kind kind, 
         return format(generator, "CASE %s WHEN true THEN %s WHEN false THEN %s END",
                       generate_condition(generator, scope, depth), first, second);
     }
-    case 4: return generate_literal(generator, kind);
+    case 4:
+        if (chance(generator, 60)) return generate_literal(generator, kind);
+        return format(generator, "{CASE WHEN random() >= 0 THEN #}%s{ END#}", first); /* volatile in name only */
     default: return generate_arithmetic(generator, scope, first, kind);
     }
 }
@@ -97,6 +99,9 @@ static const char *generate_subquery_condition(Generator *generator, const Scope
     }
     Shape shape = {.kinds = {column->kind, second->kind}, .count = form == 2 ? 2 : 1};
     const char *query = generate_query(generator, form < 7 && chance(generator, 50) ? NULL : scope, shape, depth - 1);
+    if (form == 6 && chance(generator, 40))
+        return format(generator, "(%s %sIN (%s))", generate_value(generator, scope, column->kind, depth), negation,
+                      query);
     if (form == 2) return format(generator, "((%s, %s) %sIN (%s))", column->text, second->text, negation, query);
     if (form == 3) return generate_quantified(generator, column, query);
     if (form < 7) return format(generator, "(%s %sIN (%s))", column->text, negation, query);

@@ -176,13 +176,16 @@ static const char *generate_lookup(Generator *generator, const Scope *outer, Kin
                                      {format(generator, "t%d.s", alias), KIND_WORD}},
                          .count = 4};
     const char *key = generate_value(generator, outer, KIND_PERSON, 0);
-    return format(generator, "SELECT %s FROM person t%d WHERE t%d.id = %s", generate_value(generator, &scope, kind, 0),
-                  alias, alias, key);
+    const char *disguise = PICK(generator, "", " + 0"); /* hides that there is at most one row */
+    return format(generator, "SELECT %s FROM person t%d WHERE t%d.id%s = %s",
+                  generate_value(generator, &scope, kind, 0), alias, alias, disguise, key);
 }
 
 const char *generate_scalar_query(Generator *generator, const Scope *outer, Kind kind, int depth) {
     const Shape shape = {.kinds = {kind}, .count = 1};
     if (chance(generator, 20)) return generate_lookup(generator, outer, kind);
+    if (chance(generator, 6))
+        return format(generator, "SELECT %s", generate_value(generator, &(Scope){.outer = outer}, kind, depth));
     if (chance(generator, 15)) outer = NULL;
     if (chance(generator, 65)) {
         const char *total = generate_select(generator, outer, shape, false, FORM_TOTAL, depth);

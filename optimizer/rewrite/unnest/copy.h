@@ -10,5 +10,6 @@ MUST_CHECK Status copy_expression(Rewriter *rewriter, Expression **slot);
 
 /* Gives the node its own copy of each list that it holds, so that it can be edited in place. */
 MUST_CHECK Status node_own_lists(Rewriter *rewriter, Plan *node);
-/* Moves an unnested plan into a SharedPlan, and leaves a read of it that has the same output ids. */
-MUST_CHECK Status share_plan(Rewriter *rewriter, Plan **slot, const char *name);
+/* Prepares an unnested plan for being copied. Unless it is cheap to repeat, it moves into a SharedPlan and leaves a
+ * read of that with the same output ids. One that reads a frontier changes each round, and so cannot be shared. */
+MUST_CHECK Status make_repeatable(Rewriter *rewriter, Plan **slot, const char *name);

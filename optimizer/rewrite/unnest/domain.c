@@ -227,14 +227,12 @@ static bool passes_values_through(Rewriter *rewriter, const Plan *node, const Co
     return plan_is_join(node, JOIN_MARK) || node->kind == PLAN_PROJECT || node->kind == PLAN_WINDOW;
 }
 
-/* Finds the least part of the left input that has the values, so that all subqueries of one select list use the same,
- * and makes it fit to be read several times. A part that reads a frontier changes each round, and cannot be shared. */
+/* Finds the least part of the left input that has the values, so that all subqueries of one select list use the same.
+ */
 static Status find_outer_rows(Rewriter *rewriter, Plan *join, const ColumnSet *columns, Plan **out) {
     Plan **slot = &join->inputs.items[0];
     while (passes_values_through(rewriter, *slot, columns)) slot = &(*slot)->inputs.items[0];
-    bool is_independent;
-    TRY(plan_is_independent(rewriter, *slot, &is_independent));
-    if (is_independent && !plan_is_cheap_to_repeat(rewriter, *slot)) TRY(share_plan(rewriter, slot, "outer"));
+    TRY(make_repeatable(rewriter, slot, "outer"));
     *out = *slot;
     return STATUS_OK;
 }

@@ -5,6 +5,8 @@
  * plain equality, and can hash. */
 #include "optimizer/rewrite/unnest/unnest.h"
 
+enum { DEEP_NESTING_ANYS = 4 };
+
 /* A comparison of an outer value with a value of the subquery's rows. */
 typedef struct {
     Expression *outer, *inner;
@@ -25,6 +27,11 @@ static Status match_operands(Rewriter *rewriter, const Plan *plan, const Express
     return STATUS_OK;
 }
 
+Expression *make_null_if_unknown(Rewriter *rewriter, Expression *is_unknown) {
+    Expression *null = expression_null(rewriter->arena, type_of(TYPE_BOOLEAN));
+    return make_if(rewriter, is_unknown, null, expression_boolean(rewriter->arena, false));
+}
+
 static Expression *make_copy(Rewriter *rewriter, Expression *expression) {
     return expression != NULL && copy_expression(rewriter, &expression) == STATUS_OK ? expression : NULL;
 }
@@ -36,6 +43,14 @@ static Expression *make_variant(Rewriter *rewriter, const Expression *any, Expre
     return make_copy(rewriter, variant);
 }
 
+static Status add_bool_or(Rewriter *rewriter, Plan *aggregate, Expression *argument, Expression **out) {
+    AggregateCall call;
+    ColumnId column;
+    TRY(make_aggregate_call(rewriter, "bool_or", argument, &call));
+    TRY(add_aggregate_call(rewriter, aggregate, &call, &column));
+    return ALLOCATED(*out = make_read(rewriter, column));
+}
+
 static Status make_scalar_test(Rewriter *rewriter, Plan *plan, const Operands *operands, Expression **out) {
     Expression *outer_is_null = expression_is_null(rewriter->arena, operands->outer);
     if (expression_is_never_null(plan, operands->inner)) {
@@ -44,12 +59,10 @@ static Status make_scalar_test(Rewriter *rewriter, Plan *plan, const Operands *o
     }
     /* One subquery answers both questions: has_null is itself NULL if there are no rows. So the test is whether
      * has_null >= (outer IS NOT NULL). */
-    AggregateCall call;
-    ColumnId column;
-    TRY(make_aggregate_call(rewriter, "bool_or", expression_is_null(rewriter->arena, operands->inner), &call));
+    Expression *has_null;
     TRY(wrap_in(rewriter, &plan, PLAN_AGGREGATE));
-    TRY(add_aggregate_call(rewriter, plan, &call, &column));
-    Expression *has_null = make_copy(rewriter, make_subquery(rewriter, SUBQUERY_SCALAR, plan, column));
+    TRY(add_bool_or(rewriter, plan, expression_is_null(rewriter->arena, operands->inner), &has_null));
+    has_null = make_copy(rewriter, make_subquery(rewriter, SUBQUERY_SCALAR, plan, has_null->column));
     Expression *needs_null = expression_not(rewriter->arena, outer_is_null);
     return ALLOCATED(*out = expression_compare(rewriter->arena, COMPARE_GREATER_EQUAL, has_null, needs_null));
 }
@@ -101,9 +114,7 @@ static Status prepare_for_copies(Rewriter *rewriter, Plan **slot, bool is_read_w
     TRY(plan_is_independent(rewriter, *slot, &is_independent));
     if (!is_independent) return STATUS_OK;
     TRY(unnest_plan(rewriter, slot));
-    bool is_worth_sharing =
-        is_read_whole ? !plan_is_cheap_to_repeat(rewriter, *slot) : plan_is_volatile(rewriter, *slot);
-    return is_worth_sharing ? share_plan(rewriter, slot, "subquery") : STATUS_OK;
+    return is_read_whole || plan_is_volatile(rewriter, *slot) ? make_repeatable(rewriter, slot, "subquery") : STATUS_OK;
 }
 
 Status any_make_unknown_test(Rewriter *rewriter, const Plan *outer, Expression *any, Expression **out) {
@@ -119,6 +130,23 @@ Status any_make_unknown_test(Rewriter *rewriter, const Plan *outer, Expression *
     TRY(match_operands(rewriter, *inner, any->arguments[0], &operands));
     if (operands.outer != NULL) return make_scalar_test(rewriter, *inner, &operands, out);
     return make_row_test(rewriter, any, &test, out);
+}
+
+Status any_aggregate_if_deeply_nested(Rewriter *rewriter, Expression **slot) {
+    Arena *arena = rewriter->arena;
+    Plan *plan = (*slot)->subquery->plan;
+    bool is_independent;
+    if (!plan_has_open_anys(rewriter, plan, DEEP_NESTING_ANYS)) return STATUS_OK;
+    TRY(plan_is_independent(rewriter, plan, &is_independent));
+    if (is_independent) return STATUS_OK; /* it is unnested before it is copied */
+    Expression *test = (*slot)->arguments[0], *is_true, *is_unknown;
+    TRY(wrap_in(rewriter, &plan, PLAN_AGGREGATE));
+    TRY(add_bool_or(rewriter, plan, test, &is_true));
+    TRY(add_bool_or(rewriter, plan, expression_is_null(arena, test), &is_unknown));
+    ColumnId result;
+    Expression *value = make_if(rewriter, is_true, is_true, make_null_if_unknown(rewriter, is_unknown));
+    TRY(wrap_in_projection(rewriter, &plan, value, &result));
+    return ALLOCATED(*slot = make_subquery(rewriter, SUBQUERY_SCALAR, plan, result));
 }
 
 static Status compare_with_extreme(Rewriter *rewriter, Plan *aggregate, const Operands *operands, const char *name,

@@ -99,15 +99,16 @@ static Status prepare_test(const Site *site, Expression **slot) {
 static Status replace_any(const Site *site, Expression **slot) {
     Rewriter *rewriter = site->rewriter;
     Expression *is_unknown = NULL;
+    Site inner = *site;
     TRY(prepare_test(site, slot));
+    if (!site->is_condition) TRY(any_aggregate_if_deeply_nested(rewriter, slot));
+    if ((*slot)->subquery->kind == SUBQUERY_SCALAR) return replace_subqueries(&inner, slot);
     if (!site->is_condition) TRY(any_make_unknown_test(rewriter, *site->input, *slot, &is_unknown));
     TRY(join_subquery(site, JOIN_MARK, *slot, slot));
     if (is_unknown == NULL) return STATUS_OK;
-    Site inner = *site;
     inner.is_condition = true;
     TRY(replace_subqueries(&inner, &is_unknown));
-    Expression *null = expression_null(rewriter->arena, type_of(TYPE_BOOLEAN));
-    Expression *otherwise = make_if(rewriter, is_unknown, null, expression_boolean(rewriter->arena, false));
+    Expression *otherwise = make_null_if_unknown(rewriter, is_unknown);
     return ALLOCATED(*slot = make_connective(rewriter, EXPRESSION_OR, *slot, otherwise));
 }
 
@@ -154,8 +155,12 @@ static Status join_condition(const Site *site, Expression *condition, Expression
     if (!subquery_is_open(core) || core->subquery->kind == SUBQUERY_SCALAR)
         return append_expression(rewriter, rest, condition);
     TRY(prepare_test(site, &core));
-    if (is_negated && core->subquery->kind == SUBQUERY_ANY)
+    if (is_negated && core->subquery->kind == SUBQUERY_ANY) {
+        TRY(any_aggregate_if_deeply_nested(rewriter, &core));
+        if (core->subquery->kind == SUBQUERY_SCALAR)
+            return append_expression(rewriter, rest, expression_not(rewriter->arena, core));
         TRY(any_make_unknown_test(rewriter, *site->input, core, &is_unknown));
+    }
     TRY(join_subquery(site, is_negated ? JOIN_ANTI : JOIN_SEMI, core, NULL));
     if (is_unknown == NULL) return STATUS_OK;
     Expression *no = expression_boolean(rewriter->arena, false), *yes = expression_boolean(rewriter->arena, true);

@@ -36,7 +36,12 @@ static Status add_copy_as_branch(Rewriter *rewriter, Plan *branches, Plan *plan)
 /* Neither input of a FULL join can be made to depend on the other. It is the union of a LEFT join and of the right
  * rows that have no match, and each of those can. */
 static Status split_full_join(Rewriter *rewriter, Plan **slot) {
-    Plan *join = *slot, *left = join_left(join);
+    Plan *join = *slot;
+    for (uint32_t i = 0; i < 2; i++) {
+        TRY(unnest_plan(rewriter, &join->inputs.items[i]));
+        TRY(make_repeatable(rewriter, &join->inputs.items[i], "input"));
+    }
+    Plan *left = join_left(join);
     TRY(ALLOCATED(*slot = plan_make(rewriter->arena, PLAN_UNION, NULL, 0)));
     TRY(plan_list_outputs(rewriter, join, &(*slot)->columns));
     join->join.kind = JOIN_LEFT;

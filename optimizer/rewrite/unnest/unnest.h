@@ -29,6 +29,10 @@ MUST_CHECK Status values_to_projections(Rewriter *rewriter, Plan **slot);
 /* For an ANY over the rows of `outer`: a condition that, where no row passes the test, is true exactly if the result
  * is NULL. *out is NULL if it never is. */
 MUST_CHECK Status any_make_unknown_test(Rewriter *rewriter, const Plan *outer, Expression *any, Expression **out);
+MUST_CHECK Expression *make_null_if_unknown(Rewriter *rewriter, Expression *is_unknown); /* and else FALSE */
+/* That condition copies the subquery, and with it every ANY inside, which may be copied in its turn. Where that would
+ * multiply too often, this replaces the ANY with an equal scalar subquery, which needs no copy but cannot hash. */
+MUST_CHECK Status any_aggregate_if_deeply_nested(Rewriter *rewriter, Expression **slot);
 /* Makes a test that no hash table can serve cheaper, keeping only whether the result is TRUE. */
 MUST_CHECK Status any_reduce_to_extremes(Rewriter *rewriter, Subquery *subquery, Expression **test);
 
