@@ -70,7 +70,6 @@ struct graindb_result {
     bool has_failed;
     Error failure; /* what every further fetch reports */
 
-    Arena batch_arena;
     Vector *batch;
     size_t batch_row_count;
     char (*formatted)[CONVERT_BUFFER_BYTES]; /* a buffer for each column */

@@ -109,7 +109,8 @@ GRAINDB_API const char *graindb_column_name(const graindb_result *result, size_t
 GRAINDB_API graindb_type graindb_column_type(const graindb_result *result, size_t column);
 
 /* Moves to the next batch of rows; *row_count is 0 at the end. Rows are computed as they are fetched, so this can fail
- * as executing can. What the functions below return lasts until the next fetch. */
+ * as executing can. What the functions below return lasts until the next fetch. If the connection changes data
+ * meanwhile, the bytes of texts move: their arrays are kept right, but a pointer copied out of one is not. */
 GRAINDB_API graindb_status graindb_fetch(graindb_result *result, size_t *row_count);
 
 /* A column of the batch as an array, or NULL if its type is another. The value of a NULL row means nothing. */

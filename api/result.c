@@ -1,7 +1,7 @@
 /* api/result.c: hands a statement's rows to the program, batch by batch.
  *
  * A query's rows are computed as they are fetched, and the result holds the read lock until the last. The program may
- * change tables while it looks at a batch, so each batch is a copy that points into none. */
+ * change tables while it looks at a batch, so before a change the batch is given copies of its texts. */
 #include "api/connection.h"
 
 _Static_assert(sizeof(graindb_text) == sizeof(Text) && offsetof(graindb_text, length) == offsetof(Text, length),
@@ -60,8 +60,33 @@ static Worker *resume(graindb_result *result) {
     return workspace_caller(result->workspace);
 }
 
+/* In place, since the program may hold the array. If that fails, the texts become empty rather than dangle. */
+static Status own_batch_texts(graindb_result *result, Worker *worker) {
+    Status status = STATUS_OK;
+    for (uint32_t i = 0; result->batch_row_count > 0 && i < result->column_count; i++) {
+        Vector *column = &result->batch[i];
+        if (status == STATUS_OK) status = vector_own_texts(worker->arena, column, result->batch_row_count);
+        for (size_t row = 0; status != STATUS_OK && column->form == FORM_TEXT && row < result->batch_row_count; row++)
+            column->texts[row] = EMPTY_TEXT;
+    }
+    return status;
+}
+
+/* The batch's arrays lie in scratch memory, which computing further rows would reuse. */
+static Status keep_scratch(Worker *caller) {
+    for (uint32_t i = 0; i < worker_count(caller); i++) {
+        Arena *scratch = worker_at(caller, i)->scratch, *kept;
+        TRY(arena_make_child(caller->arena, &kept));
+        *kept = *scratch;
+        *scratch = arena_make(kept->budget, kept->error);
+    }
+    return STATUS_OK;
+}
+
 static Status collect_rest(graindb_result *result) {
     Worker *worker = resume(result);
+    TRY(own_batch_texts(result, worker));
+    TRY(keep_scratch(worker));
     TRY(cursor_collect(result->cursor, &result->rows));
     for (uint32_t i = 0; result->rows.row_count > 0 && i < result->column_count; i++)
         TRY(vector_own_texts(worker->arena, &result->rows.columns[i], result->rows.row_count));
@@ -98,12 +123,7 @@ Status result_drain(graindb_result *result) {
 static Status fetch_from_cursor(graindb_result *result) {
     Rows rows;
     TRY(pull_rows(result, &rows));
-    for (uint32_t i = 0; rows.row_count > 0 && i < result->column_count; i++) {
-        const Vector *source = &rows.columns[i];
-        TRY(vector_allocate(&result->batch_arena, source->form, rows.row_count, source->nulls, &result->batch[i]));
-        vector_copy(source, rows.row_count, &result->batch[i]);
-        TRY(vector_own_texts(&result->batch_arena, &result->batch[i], rows.row_count));
-    }
+    for (uint32_t i = 0; rows.row_count > 0 && i < result->column_count; i++) result->batch[i] = rows.columns[i];
     result->batch_row_count = rows.row_count;
     return STATUS_OK;
 }
@@ -117,7 +137,6 @@ static void fetch_from_rows(graindb_result *result) {
 
 graindb_status graindb_fetch(graindb_result *result, size_t *row_count) {
     *row_count = result->batch_row_count = 0;
-    arena_reset(&result->batch_arena);
     if (result->has_failed) {
         result->connection->error = result->failure;
         return GRAINDB_ERROR;
@@ -133,7 +152,6 @@ graindb_status graindb_fetch(graindb_result *result, size_t *row_count) {
 void graindb_close_result(graindb_result *result) {
     if (result == NULL || result->workspace == NULL) return;
     if (result->cursor != NULL) end_stream(result);
-    arena_reset(&result->batch_arena);
     connection_return_workspace(result->connection, result->workspace);
     result->workspace = NULL;
 }

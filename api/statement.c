@@ -18,7 +18,7 @@ static void drop_plan(graindb_statement *statement) {
 void statement_free(graindb_statement *statement) {
     if (statement == NULL) return;
     workspace_free(statement->plan_workspace);
-    arena_free(&statement->result.batch_arena);
+
     arena_free(&statement->arena);
     memory_free(statement_budget(statement), statement);
 }
@@ -44,7 +44,7 @@ static Status obtain_statement(graindb_connection *connection, graindb_statement
     MemoryBudget *budget = &connection->database->budget;
     TRY(ALLOCATED(*out = memory_allocate_zeroed(budget, sizeof **out, &connection->error)));
     (*out)->connection = (*out)->result.connection = connection;
-    (*out)->arena = (*out)->result.batch_arena = arena_make(budget, &connection->error);
+    (*out)->arena = arena_make(budget, &connection->error);
     return STATUS_OK;
 }
 

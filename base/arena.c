@@ -104,6 +104,14 @@ Status arena_defer(Arena *arena, void (*cleanup)(void *), void *resource) {
     return STATUS_OK;
 }
 
+static void free_child(void *child) { arena_free(child); }
+
+Status arena_make_child(Arena *arena, Arena **out) {
+    TRY(ARENA_BUFFER(arena, *out, 1));
+    **out = arena_make(arena->budget, arena->error);
+    return arena_defer(arena, free_child, *out);
+}
+
 Status arena_grow_list(Arena *arena, void *items_address, uint32_t count, uint32_t *capacity, size_t item_bytes) {
     if (count > UINT32_MAX / 2) return FAIL(arena->error, SQLSTATE_LIMIT, "a list has too many items");
     uint32_t new_capacity = MAX(count * 2, 4U);

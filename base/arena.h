@@ -53,6 +53,9 @@ MUST_CHECK PRINTF_LIKE(2) char *arena_format(Arena *arena, const char *format, .
 /* Calls cleanup(resource) when the arena frees this point, latest first. On failure it is called at once. */
 MUST_CHECK Status arena_defer(Arena *arena, void (*cleanup)(void *), void *resource);
 
+/* An empty arena that is freed with this point of `arena`, and can be rewound or grown apart from it. */
+MUST_CHECK Status arena_make_child(Arena *arena, Arena **out);
+
 #define ALLOCATED(assignment) ((assignment) != NULL ? STATUS_OK : STATUS_ERROR)
 /* Each assigns to `pointer` and yields a Status: TRY(ARENA_NEW(arena, node)). Only ARENA_BUFFER leaves garbage. */
 #define ARENA_NEW(arena, pointer) ALLOCATED((pointer) = arena_allocate_zeroed((arena), sizeof *(pointer)))

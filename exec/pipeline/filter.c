@@ -40,7 +40,10 @@ Status rid_source_read(const RidSource *source, Worker *worker, Subset rows, con
     TRY(ARENA_BUFFER(worker->scratch, rids, rows.count));
     *out = rids;
     if (source->values != NULL) return read_by_value(source, worker, rows, rids);
-    (field->is_padded ? gather_padded_rids : gather_rids)(field->map, span.rids, rows.count, rids);
+    if (field->is_padded)
+        gather_padded_rids(field->map, span.rids, rows.count, rids);
+    else
+        gather_near_rids(worker, field->map, span.rids, rows.count, rids);
     return STATUS_OK;
 }
 
@@ -108,11 +111,31 @@ static void observe(FilterOrder *order, uint32_t index, uint32_t seen_count, uin
     *this = earlier;
 }
 
+static ALWAYS_INLINE void compare_rids(const Rid *left, const Rid *right, size_t count, bool wants_equal,
+                                       uint8_t *restrict flags) {
+    uint32_t invert = !wants_equal;
+    for (size_t i = 0; i < count; i++)
+        flags[i] = (uint8_t)(((left[i] == right[i]) ^ invert) & (MAX(left[i], right[i]) != RID_NONE));
+}
+
+TARGET_AVX2 static void compare_rids_avx2(const Rid *left, const Rid *right, size_t count, bool wants_equal,
+                                          uint8_t *flags) {
+    compare_rids(left, right, count, wants_equal, flags);
+}
+
 static Status test_rows(const Check *check, Worker *worker, Subset rows, uint8_t *flags) {
     if (check->condition != NULL) return evaluator_test(check->condition, worker, rows, flags);
-    const Rid *rids;
+    const Rid *rids, *others;
     TRY(rid_source_read(check->source, worker, rows, &rids));
-    rid_set_test(worker, check->set, rids, rows.count, flags);
+    if (check->set != NULL) {
+        rid_set_test(worker, check->set, rids, rows.count, flags);
+        return STATUS_OK;
+    }
+    TRY(rid_source_read(check->other, worker, rows, &others));
+    if (worker->context->use_avx2)
+        compare_rids_avx2(rids, others, rows.count, check->wants_equal, flags);
+    else
+        compare_rids(rids, others, rows.count, check->wants_equal, flags);
     return STATUS_OK;
 }
 

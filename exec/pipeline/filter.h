@@ -17,9 +17,11 @@ typedef struct {
 MUST_CHECK Status rid_source_read(const RidSource *source, Worker *worker, Subset rows, const Rid **out);
 
 typedef struct {
-    const Evaluator *condition; /* or NULL, and then: */
+    const Evaluator *condition; /* or NULL, and then the RID from ... */
     const RidSource *source;
-    const RidSet *set;
+    const RidSet *set;      /* ... must be in this set, or without one ... */
+    const RidSource *other; /* ... must equal this RID, or differ from it; RID_NONE does neither */
+    bool wants_equal;
     float cost;      /* nanoseconds a row ... */
     float miss_cost; /* ... and on top, where the rows are not consecutive */
     float share;     /* of the rows that it is expected to keep */

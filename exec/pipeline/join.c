@@ -10,6 +10,7 @@ typedef struct {
 typedef struct {
     uint32_t count;
     bool is_identity; /* the positions are all the input's rows, once each */
+    bool is_gathered; /* the output has their RIDs in the slots that the residual reads */
     uint32_t positions[BATCH_ROOM], entries[BATCH_ROOM];
 } Pairs;
 
@@ -22,15 +23,15 @@ static bool has_unique_matches(const Join *join) {
     return matcher->kind == MATCH_PARENT || (matcher->kind == MATCH_TABLE && join_table_is_unique(matcher->table));
 }
 
-static void fill_output(const Join *join, Stage *stage, SlotSet slots, const Pairs *pairs) {
-    stage_keep_rows(&join->base, stage, slots & ~join->right_slots, pairs->is_identity ? NULL : pairs->positions,
-                    pairs->count);
+static void fill_output(const Join *join, const Worker *worker, Stage *stage, SlotSet slots, const Pairs *pairs) {
+    stage_keep_slots(&join->base, worker, stage, slots & ~join->right_slots,
+                     pairs->is_identity ? NULL : pairs->positions, pairs->count);
     for (const EntrySlot *right = join->entry_slots.items; right < join->entry_slots.items + join->entry_slots.count;
          right++) {
         if (!(slots & slot_bit(right->slot))) continue;
         Rid *room = stage_slot_room(&join->base, stage, right->slot);
         if (right->by_entry != NULL)
-            gather_rids(right->by_entry, pairs->entries, pairs->count, room);
+            gather_near_rids(worker, right->by_entry, pairs->entries, pairs->count, room);
         else
             memcpy(room, pairs->entries, pairs->count * sizeof *room);
         stage->output.slots[right->slot] = room;
@@ -49,11 +50,14 @@ static void list_unique_pairs(const Worker *worker, Expansion *ranges, Pairs *pa
 /* Only the slots that the residual reads are gathered before it has removed what it will. */
 static Status apply_residual(const Join *join, Worker *worker, Stage *stage, Pairs *pairs) {
     uint32_t kept[BATCH_ROOM], kept_count;
-    fill_output(join, stage, join->residual.reads, pairs);
+    fill_output(join, worker, stage, join->residual.reads, pairs);
     TRY(filter_apply(&join->residual, worker, &stage->order, &stage->output, kept, &kept_count));
-    if (kept_count == pairs->count) return STATUS_OK;
-    gather_rids(pairs->positions, kept, kept_count, pairs->positions);
-    gather_rids(pairs->entries, kept, kept_count, pairs->entries);
+    pairs->is_gathered = kept_count == pairs->count;
+    if (pairs->is_gathered) return STATUS_OK;
+    SlotSet later_slots = join->emit < EMIT_COUNT ? join->emitted_slots : 0;
+    gather_near_rids(worker, pairs->positions, kept, kept_count, pairs->positions);
+    if ((later_slots & join->right_slots) != 0 || join->entry_weights != NULL)
+        gather_near_rids(worker, pairs->entries, kept, kept_count, pairs->entries);
     pairs->count = kept_count;
     pairs->is_identity = false;
     return STATUS_OK;
@@ -61,6 +65,7 @@ static Status apply_residual(const Join *join, Worker *worker, Stage *stage, Pai
 
 static Status next_pairs(const Join *join, Worker *worker, Stage *stage, Pairs *pairs) {
     Expansion *ranges = &((JoinState *)stage->state)->ranges;
+    pairs->is_gathered = false;
     if (has_unique_matches(join)) {
         list_unique_pairs(worker, ranges, pairs);
     } else {
@@ -94,7 +99,7 @@ static void emit_padding(const Join *join, const Worker *worker, Stage *stage) {
     uint32_t positions[BATCH_ROOM], row_count = stage->input->row_count;
     for (size_t i = 0; i < row_count; i++) flags[i] = counts[i] == 0;
     uint32_t count = select_flagged(worker, flags, NULL, row_count, positions);
-    stage_keep_rows(&join->base, stage, join->base.kept, positions, count);
+    stage_keep_rows(&join->base, worker, stage, positions, count);
     for (SlotSet slots = join->emitted_slots & join->right_slots; slots != 0;) {
         uint32_t slot = slots_take_lowest(&slots);
         stage->output.slots[slot] = memset(stage_slot_room(&join->base, stage, slot), 0xFF, count * sizeof(Rid));
@@ -118,7 +123,8 @@ static Status emit_pairs(const Join *join, Worker *worker, Stage *stage) {
     Pairs pairs;
     TRY(next_pairs(join, worker, stage, &pairs));
     if (join->emit != EMIT_PAIRS) TRY(note_matches(join, worker, &pairs, state->counts));
-    fill_output(join, stage, join->emitted_slots, &pairs);
+    fill_output(join, worker, stage, join->emitted_slots & ~(pairs.is_gathered ? join->residual.reads : 0), &pairs);
+    stage_keep_weights(worker, stage, pairs.is_identity ? NULL : pairs.positions, pairs.count);
     stage->has_more = state->ranges.row < state->ranges.row_count || (join->emit != EMIT_PAIRS && !pairs.is_identity);
     return join->entry_weights != NULL ? multiply_weights(worker, stage, join->entry_weights, pairs.entries)
                                        : STATUS_OK;
@@ -147,38 +153,93 @@ static Status count_by_listing(const Join *join, Worker *worker, Stage *stage) {
     return STATUS_OK;
 }
 
-static void count_ranges(const Join *join, const Expansion *ranges, int64_t *restrict counts) {
-    size_t row_count = ranges->row_count;
-    for (size_t i = 0; i < row_count; i++) counts[i] = ranges->ends[i] - ranges->begins[i];
-    const int64_t *totals = needs_exact_count(join) ? join->entry_weights : NULL;
-    for (size_t i = 0; totals != NULL && i < row_count; i++) counts[i] = totals[ranges->begins[i]] & -counts[i];
+static ALWAYS_INLINE void flag_ranges_as(const Expansion *ranges, uint8_t invert, uint32_t least,
+                                         uint8_t *restrict flags, uint32_t *restrict lengths) {
+    for (size_t i = 0, count = ranges->row_count; i < count; i++) {
+        uint32_t length = MAX(ranges->ends[i] - ranges->begins[i], least);
+        lengths[i] = length;
+        flags[i] = (length != 0) ^ invert;
+    }
+}
+
+TARGET_AVX2 static void flag_ranges_avx2(const Expansion *ranges, uint8_t invert, uint32_t least, uint8_t *flags,
+                                         uint32_t *lengths) {
+    flag_ranges_as(ranges, invert, least, flags, lengths);
+}
+
+/* Fails, leaving the weights alone, if one of them is too large for its product to be sure to fit. */
+static ALWAYS_INLINE bool scale_weights_as(const int64_t *weights, const uint32_t *factors, size_t count,
+                                           int64_t *products) {
+    uint64_t all = 0;
+    for (size_t i = 0; weights != NULL && i < count; i++) all |= (uint64_t)weights[i];
+    if (all > INT32_MAX) return false;
+    if (weights == NULL)
+        for (size_t i = 0; i < count; i++) products[i] = factors[i];
+    else
+
+        for (size_t i = 0; i < count; i++) products[i] = (int64_t)(((uint64_t)weights[i] & UINT32_MAX) * factors[i]);
+    return true;
+}
+
+TARGET_AVX2 static bool scale_weights_avx2(const int64_t *weights, const uint32_t *factors, size_t count,
+                                           int64_t *products) {
+    return scale_weights_as(weights, factors, count, products);
+}
+
+static void keep_flagged(const Join *join, const Worker *worker, Stage *stage, const uint8_t *flags,
+                         uint32_t *positions) {
+    uint32_t row_count = stage->input->row_count;
+    uint32_t count = join->emit == EMIT_MARK ? row_count : select_flagged(worker, flags, NULL, row_count, positions);
+    stage_keep_rows(&join->base, worker, stage, count == row_count ? NULL : positions, count);
+    stage->output.is_dense = stage->input->is_dense && count == row_count && join->emit != EMIT_MARK;
+    if (join->emit != EMIT_MARK) return;
+    Rid *marks = stage_slot_room(&join->base, stage, join->mark_slot);
+    for (size_t i = 0; i < row_count; i++) marks[i] = (Rid)flags[i] - 1;
+    stage->output.slots[join->mark_slot] = marks;
+}
+
+/* The usual case: every entry of a range is a match, and counts once. */
+static Status emit_by_lengths(const Join *join, Worker *worker, Stage *stage) {
+    JoinState *state = stage->state;
+    uint8_t flags[BATCH_ROWS], invert = join->emit == EMIT_ANTI;
+    uint32_t lengths[BATCH_ROOM], positions[BATCH_ROOM], least = join->emit == EMIT_LEFT_COUNT;
+    bool use_avx2 = worker->context->use_avx2;
+    if (use_avx2)
+        flag_ranges_avx2(&state->ranges, invert, least, flags, lengths);
+    else
+        flag_ranges_as(&state->ranges, invert, least, flags, lengths);
+    keep_flagged(join, worker, stage, flags, positions);
+    if (!needs_exact_count(join)) return STATUS_OK;
+    Batch *output = &stage->output;
+    if (output->row_count < stage->input->row_count)
+        select_flagged(worker, flags, lengths, stage->input->row_count, lengths);
+    if (use_avx2 ? scale_weights_avx2(output->weights, lengths, output->row_count, stage->weight_room)
+                 : scale_weights_as(output->weights, lengths, output->row_count, stage->weight_room)) {
+        output->weights = stage->weight_room;
+        return STATUS_OK;
+    }
+    for (size_t i = 0; i < output->row_count; i++) state->counts[i] = lengths[i];
+    return multiply_weights(worker, stage, state->counts, NULL);
 }
 
 static Status emit_counted(const Join *join, Worker *worker, Stage *stage) {
     JoinState *state = stage->state;
-    int64_t *restrict counts = state->counts;
-    uint32_t row_count = stage->input->row_count, positions[BATCH_ROOM], count = row_count;
-    if (join->residual.checks.count > 0)
-        TRY(count_by_listing(join, worker, stage));
-    else
-        count_ranges(join, &state->ranges, counts);
-    if (join->emit == EMIT_LEFT_COUNT) {
-        for (size_t i = 0; i < row_count; i++) counts[i] += counts[i] == 0;
-    } else if (join->emit != EMIT_MARK) {
-        uint8_t flags[BATCH_ROWS], is_anti = join->emit == EMIT_ANTI;
-        for (size_t i = 0; i < row_count; i++) flags[i] = ((uint32_t)(counts[i] | counts[i] >> 32) != 0) ^ is_anti;
-        count = select_flagged(worker, flags, NULL, row_count, positions);
+    const Expansion *ranges = &state->ranges;
+    bool has_residual = join->residual.checks.count > 0;
+    if (!has_residual && join->entry_weights == NULL) return emit_by_lengths(join, worker, stage);
+    int64_t *restrict counts = state->counts, least = join->emit == EMIT_LEFT_COUNT;
+    uint32_t row_count = stage->input->row_count, positions[BATCH_ROOM];
+    uint8_t flags[BATCH_ROWS], invert = join->emit == EMIT_ANTI;
+    if (has_residual) TRY(count_by_listing(join, worker, stage));
+    for (size_t i = 0; !has_residual && i < row_count; i++) /* the range is one key's total, or is empty */
+        counts[i] = join->entry_weights[ranges->begins[i]] & -(int64_t)(ranges->ends[i] - ranges->begins[i]);
+    for (size_t i = 0; i < row_count; i++) {
+        counts[i] = MAX(counts[i], least);
+        flags[i] = (counts[i] != 0) ^ invert;
     }
-    stage_keep_rows(&join->base, stage, join->base.kept, count == row_count ? NULL : positions, count);
-    if (join->emit == EMIT_MARK) {
-        Rid *marks = stage_slot_room(&join->base, stage, join->mark_slot);
-        for (size_t i = 0; i < row_count; i++) marks[i] = counts[i] > 0 ? 0 : RID_NONE;
-        stage->output.slots[join->mark_slot] = marks;
-    } else {
-        stage->output.is_dense = stage->input->is_dense && count == row_count;
-    }
-    return needs_exact_count(join) ? multiply_weights(worker, stage, counts, count == row_count ? NULL : positions)
-                                   : STATUS_OK;
+    keep_flagged(join, worker, stage, flags, positions);
+    if (!needs_exact_count(join)) return STATUS_OK;
+    return multiply_weights(worker, stage, counts, stage->output.row_count == row_count ? NULL : positions);
 }
 
 static Status start_input(const Join *join, Worker *worker, Stage *stage) {

@@ -198,29 +198,52 @@ Status join_table_build(Worker *worker, JoinTableShape shape, Tuples *tuples, Jo
     return tuples_make_set(worker, table->groups, tuples->row_count, table->group_limit, &table->presence);
 }
 
-/* The first slots are all read before any is examined, so that their cache misses overlap. */
-static void find_by_hash(const JoinTable *table, const Vector *keys, size_t count, Rid *restrict groups) {
-    uint64_t hashes[BATCH_ROWS], firsts[BATCH_ROWS];
-    uint32_t rows[BATCH_ROWS], row_count = 0;
-    hash_keys(table, keys, 0, count, hashes);
-    for (uint32_t i = 0; i < count; i++) {
-        firsts[i] = atomic_load_explicit(&table->slots[hashes[i] & table->slot_mask], memory_order_relaxed);
-        groups[i] = RID_NONE;
+/* Walks from the row's home slot to its key or to a free slot. */
+static Rid probe_slots(const JoinTable *table, const Vector *keys, uint32_t row, uint64_t hash) {
+    for (size_t position = hash;; position++) {
+        uint64_t held = atomic_load_explicit(&table->slots[position & table->slot_mask], memory_order_relaxed);
+        if (held == 0 || (held >> 32 == hash >> 32 && keys_equal(table, (Rid)held - 1, keys, row)))
+            return (Rid)held - 1;
     }
-    for (uint32_t i = 0; i < count; i++) {
-        rows[row_count] = i;
-        row_count += firsts[i] != 0;
-    }
-    for (uint32_t i = 0; i < row_count; i++) {
-        uint32_t row = rows[i];
-        size_t position = hashes[row];
-        for (uint64_t held = firsts[row]; held != 0;
-             held = atomic_load_explicit(&table->slots[++position & table->slot_mask], memory_order_relaxed)) {
-            if (held >> 32 != hashes[row] >> 32 || !keys_equal(table, (Rid)held - 1, keys, row)) continue;
+}
+
+/* Finds the first tuple whose stored half of the hash is the row's. The rows take each step together, so that their
+ * cache misses overlap and no branch depends on the data. */
+static void find_candidates(const JoinTable *table, const uint64_t *hashes, uint32_t count, Rid *restrict groups) {
+    uint32_t rows[BATCH_ROWS];
+    fill_ascending(0, count, rows);
+    for (size_t step = 0; count > 0; step++) {
+        uint32_t open_count = 0;
+        for (uint32_t i = 0; i < count; i++) {
+            uint32_t row = rows[i];
+            uint64_t held =
+                atomic_load_explicit(&table->slots[(hashes[row] + step) & table->slot_mask], memory_order_relaxed);
             groups[row] = (Rid)held - 1;
-            break;
+            rows[open_count] = row;
+            open_count += (held != 0) & (held >> 32 != hashes[row] >> 32);
         }
+        count = open_count;
     }
+}
+
+static void find_by_hash(const JoinTable *table, const Vector *keys, uint32_t count, Rid *restrict groups) {
+    uint64_t hashes[BATCH_ROWS], differences = 0;
+    uint32_t rows[BATCH_ROWS], found_count = 0;
+    hash_keys(table, keys, 0, count, hashes);
+    find_candidates(table, hashes, count, groups);
+    for (uint32_t i = 0; i < count; i++) {
+        rows[found_count] = i;
+        found_count += groups[i] != RID_NONE;
+    }
+    for (uint32_t key = 0; table->has_plain_keys && key < table->shape.key_count; key++) {
+        const int64_t *own = table->tuples->values[key].integers, *wanted = keys[key].integers;
+        for (uint32_t i = 0; i < found_count; i++)
+            differences |= (uint64_t)(own[groups[rows[i]]] ^ wanted[rows[i]]) | vector_is_null(&keys[key], rows[i]);
+    }
+    if (table->has_plain_keys && differences == 0) return;
+    for (uint32_t i = 0; i < found_count; i++)
+        if (!keys_equal(table, groups[rows[i]], keys, rows[i]))
+            groups[rows[i]] = probe_slots(table, keys, rows[i], hashes[rows[i]]);
 }
 
 void join_table_find(const Worker *worker, const JoinTable *table, const Vector *keys, Expansion *restrict ranges) {
@@ -233,9 +256,9 @@ void join_table_find(const Worker *worker, const JoinTable *table, const Vector 
     else if (table->is_array)
         find_places(table, keys, count, groups);
     else
-        find_by_hash(table, keys, count, groups);
+        find_by_hash(table, keys, (uint32_t)count, groups);
     if (table->lists.begins != NULL) {
-        expansion_find_lists(ranges, &table->lists, groups);
+        expansion_find_lists(worker, ranges, &table->lists, groups);
         return;
     }
     if (table->presence != NULL)

@@ -70,9 +70,16 @@ static bool zone_may_match(const Source *source, size_t index) {
     return true;
 }
 
-TARGET_AVX2 static void fill_zone_avx2(Rid first, uint32_t count, Rid *out) {
+TARGET_AVX2 static void fill_zone_avx2(Rid first, Rid *out) {
 #pragma GCC unroll 4
     for (uint32_t i = 0; i < ZONE_ROWS; i++) out[i] = first + i;
+}
+
+static void fill_rids(const Worker *worker, Rid first, uint32_t count, Rid *out) {
+    if (worker->context->use_avx2 && count == ZONE_ROWS)
+        fill_zone_avx2(first, out);
+    else
+        fill_ascending(first, count, out);
 }
 
 /* Lists the zone's rows that are live and in the mask. */
@@ -85,7 +92,7 @@ static uint32_t list_zone(const Source *source, const Worker *worker, size_t zon
         any_dead |= table->dead[zone * ZONE_WORDS + i];
     if (any_dead == 0 && mask != NULL) return zone_list_bits(worker, mask, zone, out);
     if (any_dead == 0) {
-        (worker->context->use_avx2 && count == ZONE_ROWS ? fill_zone_avx2 : fill_ascending)(first, count, out);
+        fill_rids(worker, first, count, out);
         return count;
     }
     for (size_t i = 0; i < ZONE_WORDS; i++) {
@@ -118,29 +125,29 @@ static void scan_zones(const Source *source, const Worker *worker, SourceCursor 
     if (source->profile != NULL) source->profile->zones_skipped += skipped_count;
 }
 
-static void load_lists(const Source *source, SourceCursor *cursor) {
+static void load_lists(const Source *source, const Worker *worker, SourceCursor *cursor) {
     Expansion *lists = cursor->expansion;
     const Csr *csr = source->csr;
     cursor->parents = source->parents + cursor->position;
     lists->row = 0;
     lists->row_count = (uint32_t)MIN(cursor->end - cursor->position, (size_t)BATCH_ROWS);
     cursor->position += lists->row_count;
-    expansion_find_lists(lists, csr, cursor->parents);
+    expansion_find_lists(worker, lists, csr, cursor->parents);
     if (cursor->part_count == 1) return;
     uint64_t begin = lists->begins[0], length = lists->ends[0] - begin;
     lists->begins[0] = (uint32_t)(begin + length * cursor->part / cursor->part_count);
     lists->ends[0] = (uint32_t)(begin + length * (cursor->part + 1) / cursor->part_count);
 }
 
-static bool are_consecutive(const Rid *rids, uint32_t count) {
-    if (rids[count - 1] - rids[0] != count - 1) return false;
-    Rid differences = 0;
-    for (uint32_t i = 0; i < count; i++) differences |= rids[i] - i - rids[0];
-    return differences == 0;
+/* Only the lists of a plain index that was never edited are sure to ascend. */
+static bool are_consecutive(const Csr *csr, uint32_t begin, uint32_t count) {
+    if (csr->children == NULL) return true;
+    return csr->neighbours == NULL && csr->limits == NULL &&
+           csr->children[begin + count - 1] - csr->children[begin] == count - 1;
 }
 
 /* A stretch of one long list is a batch as it lies in the index. */
-static void take_stretch(const Source *source, SourceCursor *cursor) {
+static void take_stretch(const Source *source, const Worker *worker, SourceCursor *cursor) {
     Expansion *lists = cursor->expansion;
     const Csr *csr = source->csr;
     Batch *batch = &cursor->batch;
@@ -148,15 +155,15 @@ static void take_stretch(const Source *source, SourceCursor *cursor) {
     Rid *parents = cursor->room + BATCH_ROOM;
     lists->begins[lists->row] += count;
     batch->row_count = count;
-    if (csr->children == NULL) fill_ascending(begin, count, cursor->room);
-    batch->slots[source->slot] = csr->children != NULL ? csr->children + begin : cursor->room;
+    bool is_consecutive = are_consecutive(csr, begin, count);
+    if (is_consecutive) fill_rids(worker, csr_child(csr, begin), count, cursor->room);
+    batch->slots[source->slot] = is_consecutive ? cursor->room : csr->children + begin;
     if (source->neighbour_slot != SLOT_NONE) batch->slots[source->neighbour_slot] = csr->neighbours + begin;
     if (source->parent_slot != SLOT_NONE) {
         for (uint32_t i = 0, parent = cursor->parents[lists->row]; i < count; i++) parents[i] = parent;
         batch->slots[source->parent_slot] = parents;
     }
-    batch->is_dense =
-        source_slots(source) == slot_bit(source->slot) && are_consecutive(batch->slots[source->slot], count);
+    batch->is_dense = source_slots(source) == slot_bit(source->slot) && is_consecutive;
 }
 
 static void walk_lists(const Source *source, const Worker *worker, SourceCursor *cursor) {
@@ -165,26 +172,26 @@ static void walk_lists(const Source *source, const Worker *worker, SourceCursor 
     for (batch->row_count = 0; batch->row_count == 0;) {
         if (cursor->expansion->row == cursor->expansion->row_count) {
             if (cursor->position == cursor->end) return;
-            load_lists(source, cursor);
+            load_lists(source, worker, cursor);
         }
         const Expansion *lists = cursor->expansion;
         if (lists->ends[lists->row] - lists->begins[lists->row] >= BATCH_ROWS / 2) {
-            take_stretch(source, cursor);
+            take_stretch(source, worker, cursor);
             return;
         }
         batch->row_count = expansion_next(worker, cursor->expansion, parents, entries);
     }
     batch->is_dense = false;
     if (source->parent_slot != SLOT_NONE) {
-        gather_rids(cursor->parents, parents, batch->row_count, parents);
+        gather_near_rids(worker, cursor->parents, parents, batch->row_count, parents);
         batch->slots[source->parent_slot] = parents;
     }
     if (source->neighbour_slot != SLOT_NONE) {
-        gather_rids(source->csr->neighbours, entries, batch->row_count, neighbours);
+        gather_near_rids(worker, source->csr->neighbours, entries, batch->row_count, neighbours);
         batch->slots[source->neighbour_slot] = neighbours;
     }
     if (source->csr->children != NULL && source->reads_children)
-        gather_rids(source->csr->children, entries, batch->row_count, entries);
+        gather_near_rids(worker, source->csr->children, entries, batch->row_count, entries);
     batch->slots[source->slot] = entries;
 }
 

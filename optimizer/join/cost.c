@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { BUILD_FIXED_COST = 800, POINTER_FIXED_COST = 100 };
+enum { BUILD_FIXED_COST = 800, POINTER_FIXED_COST = 100, LONG_RUN_ROWS = 16 };
 #define OUTPUT_COST 1.2
 #define MOST_ROWS 1e30 /* keeps every sum finite */
 
@@ -156,7 +156,9 @@ static double hash_cost(const Pairing *pairing) {
     double probe_rows = pairing->left->rows, cost = masked_cost(pairing, &probe_rows),
            miss = miss_cost(right->rows * 3);
     cost += (right->cost + BUILD_FIXED_COST + right->rows * ((is_array ? 4 : 9) + 2 * miss)) * graph->build_penalty;
-    cost += probe_rows * ((is_array ? 2 : 4) + miss);
+    cost += probe_rows *
+            (is_array ? 2 + miss
+                      : 2 + 2.5 * __builtin_popcountll(pairing->shared) + 2 * pairing->has_other_key + 1.5 * miss);
     if (pairing->other_count > pairing->has_other_key || !has_key)
         cost += pairing->left->rows * pairing->key_matches * (pairing->other_count > 0 ? 4 : 0);
     return cost;
@@ -201,7 +203,9 @@ static void offer_index(const Pairing *pairing, const Route *route, double start
                         JoinNode *best) {
     const Relation *relation = route->relation;
     double rows = pairing->left->rows, miss = miss_cost(relation_row_count(relation));
-    double each = entry_cost(pairing, route->class_set, check_cost), search = 3 + log2(route->degree + 1) / 2 + miss;
+    double each = entry_cost(pairing, route->class_set, check_cost),
+           search = 2 + log2(route->degree / 4 + 1) * 1.2 + miss;
+    if (is_subset(route->class_set, pairing->left->run_classes)) search = MIN(search, 1.5);
     double listed = start_cost + rows * miss_cost(route->key->table->slot_count);
     offer(best, METHOD_EXPAND, listed + (each > 0 || !pairing->is_counted ? rows * (miss + route->degree * each) : 0),
           route, NULL);
@@ -272,6 +276,7 @@ bool join_consider(const Graph *graph, const JoinNode *left, const JoinNode *rig
         out->cost = MIN(hash_cost(&pairing) + 1e12, MOST_ROWS * MOST_ROWS);
     if (out->method == METHOD_OTHERS) out->unequal = pairing.last_other;
     double rows = MIN(left->rows * rows_for_each_left_row(&pairing), MOST_ROWS);
+    out->run_classes = rows >= LONG_RUN_ROWS * left->rows ? left->classes : left->run_classes;
     out->cost += rows * OUTPUT_COST;
     out->rows = MAX(rows * later_share, MIN(left->rows, 0.3));
     return true;

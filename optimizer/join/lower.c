@@ -53,21 +53,31 @@ static void place_neighbours(const Graph *graph, const JoinNode *node) {
         node->right->relation->neighbour_link = choose_index(graph, node)->to;
 }
 
-/* Two keys differ exactly when their RIDs do, and a RID may be in the batch already. */
-static Expression *lower_predicate(const Graph *graph, const Predicate *predicate) {
-    if (predicate->unequal_key == NULL) return predicate->expression;
-    Expression *sides[2];
-    for (int i = 0; i < 2; i++) {
-        Field field = field_as_rid(graph, predicate->expression->arguments[i]->field, predicate->unequal_key);
-        sides[i] = expression_field(graph->arena, field, type_of(TYPE_BIGINT));
-    }
-    return expression_compare(graph->arena, COMPARE_NOT_EQUAL, sides[0], sides[1]);
+/* Two keys are equal exactly when their RIDs are, and a RID is narrower and may be in the batch already. */
+static Status add_comparison(JoinStep *step, Expression *comparison, double share) {
+    Graph *graph = step->graph;
+    TRY(ALLOCATED(comparison));
+    const Field *left = comparison->arguments[0]->field, *right = comparison->arguments[1]->field;
+    const KeyIndex *key = field_key(left);
+    if (key == NULL || key != field_key(right))
+        return filter_add_expression(graph, &step->join->residual, comparison, share);
+    RidSource *sides;
+    TRY(ARENA_BUFFER(graph->arena, sides, 2));
+    sides[0] = source_of_field(field_as_rid(graph, left, key));
+    sides[1] = source_of_field(field_as_rid(graph, right, key));
+    Check check = {.source = &sides[0],
+                   .other = &sides[1],
+                   .wants_equal = comparison->comparison == COMPARE_EQUAL,
+                   .cost = 0.5F,
+                   .miss_cost = 1,
+                   .share = (float)share};
+    return filter_add(graph->arena, &step->join->residual, check, sides[0].reads | sides[1].reads);
 }
 
 Status step_add_residual(JoinStep *step, const Predicate *predicate) {
     TRY(profile_note_expressions(step->graph->run, step->profile, "and ", &predicate->expression, 1, ""));
-    return filter_add_expression(step->graph, &step->join->residual, lower_predicate(step->graph, predicate),
-                                 predicate->share);
+    if (predicate->unequal_key != NULL) return add_comparison(step, predicate->expression, predicate->share);
+    return filter_add_expression(step->graph, &step->join->residual, predicate->expression, predicate->share);
 }
 
 static Status compare_other_classes(JoinStep *step, ClassSet covered) {
@@ -82,15 +92,8 @@ static Status compare_other_classes(JoinStep *step, ClassSet covered) {
                                      : is_predefined ? "by RID: "
                                                      : "by key index, since no join is predefined between them: ",
                                      sides, 2, " = "));
-        if (is_covered) continue;
-        const KeyIndex *key = field_key(sides[0]->field);
-        if (key != NULL && key == field_key(sides[1]->field)) {
-            Field first = field_as_rid(graph, sides[0]->field, key), second = field_as_rid(graph, sides[1]->field, key);
-            sides[0] = expression_field(graph->arena, first, type_of(TYPE_BIGINT));
-            sides[1] = expression_field(graph->arena, second, type_of(TYPE_BIGINT));
-        }
-        TRY(filter_add_expression(graph, &step->join->residual,
-                                  expression_compare(graph->arena, COMPARE_EQUAL, sides[0], sides[1]), 0.1));
+        if (!is_covered)
+            TRY(add_comparison(step, expression_compare(graph->arena, COMPARE_EQUAL, sides[0], sides[1]), 0.1));
     }
     return STATUS_OK;
 }

@@ -24,8 +24,9 @@ typedef struct JoinNode {
     ClassSet classes;       /* that it offers */
     double rows;            /* in batches, where one may have a weight */
     double cost;
-    bool is_counted; /* nothing reads the right side, so only the number of matches is found */
-    bool is_merged;  /* an expansion that is part of the SJoinIdxM above it */
+    ClassSet run_classes; /* whose values come in long runs, because a later join multiplied each row */
+    bool is_counted;      /* nothing reads the right side, so only the number of matches is found */
+    bool is_merged;       /* an expansion that is part of the SJoinIdxM above it */
     const Route *route, *pair_route;
     const Predicate *unequal; /* of METHOD_OTHERS */
 } JoinNode;

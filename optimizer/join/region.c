@@ -69,6 +69,14 @@ static Status order_for_limit(Graph *graph, const JoinNode **plan) {
     return graph_order_quickly(graph, plan);
 }
 
+/* A plan that starts from a filtered scan rests on a guess at how many rows those lead to. */
+static bool is_surely_cheap(const JoinNode *plan) {
+    const JoinNode *start = plan;
+    while (start->left != NULL) start = start->left;
+    const Relation *source = start->relation;
+    return plan->cost <= CHEAP_PLAN_NANOSECONDS && (source->probe.rids != NULL || source->conditions.count == 0);
+}
+
 /* Leaves *out NULL if the graph turns out to be empty, or to need no join. */
 static Status reduce_and_order(Graph *graph, const JoinNode **out) {
     const JoinNode *quick = NULL;
@@ -79,7 +87,7 @@ static Status reduce_and_order(Graph *graph, const JoinNode **out) {
     if (!needs_no_join || starts_from_a_point(graph)) {
         TRY(graph_order_quickly(graph, &quick));
         TRY(order_for_limit(graph, &quick));
-        may_reduce = may_reduce && quick->cost > CHEAP_PLAN_NANOSECONDS;
+        may_reduce = may_reduce && !is_surely_cheap(quick);
     }
     if (may_reduce && needs_no_join) return graph_reduce(graph, REDUCE_FULLY, 0);
     if (may_reduce) {

@@ -5,10 +5,11 @@
  * Off: SET disabled_passes = 'union_split'. */
 #include "optimizer/join/unions.h"
 
-enum { PROBE_TASK_ROWS = 16 << 10 };
+enum { PROBE_TASK_ROWS = 16 << 10, BITS_PER_KEY = 16 };
 
 typedef struct {
     const KeyIndex *smaller, *larger;
+    RidSet *low_bits; /* of the smaller key's values, if they are integers: most probes are then not needed */
     atomic_bool has_overlap;
 } Overlap;
 
@@ -17,18 +18,57 @@ static bool ranges_are_apart(const Column *left, const Column *right) {
            (left->bounds.maximum < right->bounds.minimum || right->bounds.maximum < left->bounds.minimum);
 }
 
+static void read_low_bits(const Worker *worker, const Overlap *overlap, const KeyIndex *key, RidSpan rows,
+                          Rid *restrict out) {
+    int64_t values[BATCH_ROWS];
+    uint8_t nulls[BATCH_ROWS];
+    column_read(worker, key->columns[0], rows, &(Vector){.integers = values, .nulls = nulls});
+    for (size_t i = 0, mask = overlap->low_bits->limit - 1; i < rows.count; i++)
+        out[i] = (Rid)((uint64_t)values[i] & mask);
+}
+
+static Status gather_low_bits(Worker *worker, Overlap *overlap) {
+    size_t row_count = overlap->smaller->table->slot_count;
+    TRY(rid_set_create(worker->arena, (Rid)MIN(next_power_of_two(row_count * BITS_PER_KEY), 1U << 31),
+                       &overlap->low_bits));
+    for (size_t first = 0; first < row_count; first += BATCH_ROWS) {
+        Rid bits[BATCH_ROWS];
+        RidSpan rows = {.first = (Rid)first, .count = (uint32_t)MIN(row_count - first, (size_t)BATCH_ROWS)};
+        TRY(worker_check_interrupt(worker));
+        read_low_bits(worker, overlap, overlap->smaller, rows, bits);
+        rid_set_add(worker, overlap->low_bits, bits, rows.count);
+    }
+    rid_set_seal(worker, overlap->low_bits);
+    return STATUS_OK;
+}
+
 /* Ghosts count, since children hold their keys. A gap's stale key can only cost a proof. */
 static Status probe_for_overlap(void *argument, Worker *worker, size_t task) {
     Overlap *overlap = argument;
-    size_t end = MIN((task + 1) * PROBE_TASK_ROWS, (size_t)overlap->smaller->table->slot_count);
+    size_t end = MIN((task + 1) * PROBE_TASK_ROWS, (size_t)overlap->larger->table->slot_count);
     for (size_t first = task * PROBE_TASK_ROWS; first < end && !overlap->has_overlap; first += BATCH_ROWS) {
-        Rid found[BATCH_ROWS], all = RID_NONE;
+        Rid suspects[BATCH_ROOM], found[BATCH_ROWS], all = RID_NONE;
         RidSpan rows = {.first = (Rid)first, .count = (uint32_t)MIN(end - first, (size_t)BATCH_ROWS)};
-        key_index_find_rows(worker, overlap->larger, overlap->smaller->columns, rows, found);
+        if (overlap->low_bits != NULL) {
+            uint8_t flags[BATCH_ROWS];
+            read_low_bits(worker, overlap, overlap->larger, rows, suspects);
+            rid_set_test(worker, overlap->low_bits, suspects, rows.count, flags);
+            rows = (RidSpan){.rids = suspects, .count = select_flagged(worker, flags, NULL, rows.count, suspects)};
+            for (uint32_t i = 0; i < rows.count; i++) suspects[i] += (Rid)first;
+        }
+        key_index_find_rows(worker, overlap->smaller, overlap->larger->columns, rows, found);
         for (uint32_t i = 0; i < rows.count; i++) all &= found[i];
         if (all != RID_NONE) overlap->has_overlap = true;
     }
     return STATUS_OK;
+}
+
+static Status find_overlap(Worker *worker, Overlap *overlap) {
+    if (ranges_are_apart(overlap->smaller->columns[0], overlap->larger->columns[0])) return STATUS_OK;
+    if (!overlap->smaller->is_direct && overlap->smaller->columns[0]->layout == LAYOUT_INTEGER)
+        TRY(gather_low_bits(worker, overlap));
+    return worker_run_tasks(worker, divide_rounding_up(overlap->larger->table->slot_count, PROBE_TASK_ROWS),
+                            probe_for_overlap, overlap);
 }
 
 static Status prove_disjoint(Run *run, const KeyIndex *left, const KeyIndex *right, bool *is_disjoint) {
@@ -43,9 +83,7 @@ static Status prove_disjoint(Run *run, const KeyIndex *left, const KeyIndex *rig
         *is_disjoint = known->is_disjoint;
         return STATUS_OK;
     }
-    if (!ranges_are_apart(left->columns[0], right->columns[0]))
-        TRY(worker_run_tasks(run->worker, divide_rounding_up(overlap.smaller->table->slot_count, PROBE_TASK_ROWS),
-                             probe_for_overlap, &overlap));
+    TRY(find_overlap(run->worker, &overlap));
     *is_disjoint = !overlap.has_overlap;
     return LIST_APPEND(
         run->arena, run->memos,

@@ -16,7 +16,7 @@ Memo *memo_find(const Run *run, const void *subject, const void *other_subject) 
 typedef struct {
     Run *run;
     const SharedPlan *shared;
-    Arena arena;
+    Arena *arena;
     Type *types;
     Rows rows;
     size_t capacity;
@@ -24,15 +24,13 @@ typedef struct {
     ArenaMark *marks; /* by worker */
 } Recursion;
 
-static void free_arena(void *arena) { arena_free(arena); }
-
 static Status reserve_rows(Recursion *recursion, size_t added_count) {
     Rows *rows = &recursion->rows;
     if (rows->row_count + added_count <= recursion->capacity && recursion->capacity > 0) return STATUS_OK;
     recursion->capacity = MAX(recursion->capacity * 2, rows->row_count + added_count + 16);
     for (uint32_t i = 0; i < rows->column_count; i++) {
         Vector old = rows->columns[i];
-        TRY(vector_allocate(&recursion->arena, type_form(recursion->types[i]), recursion->capacity, true,
+        TRY(vector_allocate(recursion->arena, type_form(recursion->types[i]), recursion->capacity, true,
                             &rows->columns[i]));
         vector_copy(&old, rows->row_count, &rows->columns[i]);
     }
@@ -57,7 +55,7 @@ static Status add_rows(Recursion *recursion, Rows found) {
         for (uint32_t i = 0; i < found.column_count; i++) {
             Vector target = vector_slice(&rows->columns[i], rows->row_count);
             vector_gather(&slices[i], chosen, count, &target);
-            TRY(vector_own_texts(&recursion->arena, &target, count));
+            TRY(vector_own_texts(recursion->arena, &target, count));
         }
         rows->row_count += count;
     }
@@ -126,9 +124,8 @@ static Status open_recursion(Run *run, const SharedPlan *shared, Recursion **out
     Recursion *recursion;
     TRY(ARENA_NEW(run->arena, recursion));
     *out = recursion;
-    *recursion =
-        (Recursion){.run = run, .shared = shared, .arena = arena_make(run->worker->budget, run->worker->error)};
-    TRY(arena_defer(run->arena, free_arena, &recursion->arena));
+    *recursion = (Recursion){.run = run, .shared = shared};
+    TRY(arena_make_child(run->arena, &recursion->arena));
     uint32_t column_count = recursion->rows.column_count = shared->columns.count;
     TRY(ARENA_BUFFER(run->arena, recursion->marks, worker_count(run->worker)));
     TRY(ARENA_ARRAY(run->arena, recursion->rows.columns, column_count));
@@ -137,7 +134,7 @@ static Status open_recursion(Run *run, const SharedPlan *shared, Recursion **out
         recursion->types[i] = query_column_type(run->query, shared->columns.items[i]);
     TRY(reserve_rows(recursion, 0));
     if (!shared->is_distinct) return STATUS_OK;
-    return row_set_create(run->worker, &recursion->arena, recursion->types, column_count, &recursion->seen);
+    return row_set_create(run->worker, recursion->arena, recursion->types, column_count, &recursion->seen);
 }
 
 static Status run_recursion(Run *run, const SharedPlan *shared, uint64_t row_limit, Result *out) {
