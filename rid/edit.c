@@ -7,14 +7,15 @@
 
 typedef LIST(Link *) LinkList;
 
-/* Row i of `slots` gets the value at positions[i], or at i if `positions` is NULL. */
+/* Slot i gets the value at positions[i]. */
 static Status write_cells(Worker *worker, Column *column, RidSpan slots, const Vector *values,
                           const uint32_t *positions) {
-    for (uint32_t i = 0; i < slots.count; i++) {
-        if (i % BATCH_ROWS == BATCH_ROWS - 1) TRY(worker_check_interrupt(worker));
-        Value value = vector_get(values, positions != NULL ? positions[i] : i);
-        TRY(column_set(worker, column, span_rid(slots, i), &value));
-    }
+    ArenaMark mark = arena_mark(worker->arena);
+    Vector chosen;
+    TRY(vector_allocate(worker->arena, values->form, slots.count, true, &chosen));
+    vector_gather(values, positions, slots.count, &chosen);
+    TRY(column_set_rows(worker, column, slots, &chosen));
+    arena_rewind(worker->arena, mark);
     return STATUS_OK;
 }
 
@@ -131,7 +132,7 @@ static Status add_part(Edit *edit, Arrivals *arrivals, const Rows *part) {
     TRY(place_rows(worker, table, part, &placement));
     if (placement.ghost_count > 0) TRY(revive_ghosts(edit, arrivals, part, &placement));
     uint32_t gap_count = MIN(placement.other_count, table->gaps.count);
-    TRY(fill_gaps(worker, table, part, placement.others, gap_count));
+    if (gap_count > 0) TRY(fill_gaps(worker, table, part, placement.others, gap_count));
     if (gap_count == placement.other_count) return STATUS_OK;
     return append_some(worker, table, part, placement.others + gap_count, placement.other_count - gap_count);
 }
@@ -236,7 +237,7 @@ Status edit_update(Edit *edit, const Update *update) {
     TRY(remove_changing_keys(edit, update, &changes));
     for (uint32_t i = 0; i < update->values.column_count; i++) {
         TRY(slots_save_cells(edit, update->columns[i], rows));
-        TRY(write_cells(edit->worker, update->columns[i], rows, &update->values.columns[i], NULL));
+        TRY(column_set_rows(edit->worker, update->columns[i], rows, &update->values.columns[i]));
     }
     for (uint32_t i = 0; i < changes.count; i++)
         TRY(slots_enter_keys(edit, changes.items[i].key, changes.items[i].rows, &changes.items[i].displaced));

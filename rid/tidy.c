@@ -86,6 +86,11 @@ static Status give_memory_back(Worker *worker, Table *table) {
         if (key->column_count == 1 && key->columns[0]->layout == LAYOUT_INTEGER)
             column_tighten_zones(worker, key->columns[0]);
     }
+    if (!table_has_dead(table)) {
+        memory_free(worker->budget, table->dead);
+        memory_free(worker->budget, table->gaps.bits);
+        table->dead = table->gaps.bits = NULL;
+    }
     TRY(shrink_block(worker, &table->gaps.stack, table->gaps.stack, table->gaps.count * sizeof(Rid)));
     for (Link *link = table->links; link != NULL; link = link->next_of_child)
         TRY(shrink_block(worker, &link->rids, link->rids, table->slot_count * sizeof(Rid)));

@@ -286,26 +286,82 @@ static bool has_fixed_width(const Column *column) {
     return column->layout == LAYOUT_DOUBLE || column->layout == LAYOUT_WIDE;
 }
 
-Cell column_save_cell(const Column *column, Rid rid) {
-    Cell cell = {.is_null = column_is_null(column, rid)};
-    if (has_fixed_width(column))
-        memcpy(cell.words, (const char *)column->data + (size_t)rid * column->width_bytes, column->width_bytes);
-    else
-        cell.words[0] = (uint64_t)integers_load(column->data, column->width_bytes, rid);
-    return cell;
-}
-
-void column_restore_cell(Column *column, Rid rid, const Cell *cell) {
-    if (column->layout == LAYOUT_HEAP) column->heap.garbage_bytes += stored_bytes(column, rid);
-    if (has_fixed_width(column))
-        memcpy((char *)column->data + (size_t)rid * column->width_bytes, cell->words, column->width_bytes);
-    else
-        integers_store(column->data, column->width_bytes, rid, (int64_t)cell->words[0]);
-    if (column->layout == LAYOUT_HEAP) column->heap.garbage_bytes -= stored_bytes(column, rid);
-    if (cell->is_null)
+static void set_null_flag(Column *column, Rid rid, bool is_null) {
+    if (is_null)
         bitmap_set(column->nulls, rid);
     else if (column->nulls != NULL)
         bitmap_clear(column->nulls, rid);
+}
+
+static ALWAYS_INLINE void scatter_integers(Column *column, size_t width_bytes, RidSpan rows, const Vector *values) {
+    for (uint32_t i = 0; i < rows.count; i++) {
+        Rid rid = span_rid(rows, i);
+        bool is_null = vector_is_null(values, i);
+        int64_t value = is_null ? 0 : values->integers[i];
+        Zone own = {
+            .minimum = is_null ? INT64_MAX : value, .maximum = is_null ? INT64_MIN : value, .has_null = is_null};
+        integers_store(column->data, width_bytes, rid, value);
+        set_null_flag(column, rid, is_null);
+        zone_include(&column->zones[rid / ZONE_ROWS], own);
+    }
+}
+
+static Status set_batch(Worker *worker, Column *column, RidSpan rows, const Vector *values) {
+    if (column->layout != LAYOUT_INTEGER) {
+        for (uint32_t i = 0; i < rows.count; i++) {
+            Value value = vector_get(values, i);
+            TRY(column_set(worker, column, span_rid(rows, i), &value));
+        }
+        return STATUS_OK;
+    }
+    Zone measured = measure(values, rows.count);
+    if (measured.has_null) TRY(allow_nulls(worker, column));
+    TRY(widen(worker, column, width_for(measured.minimum, measured.maximum)));
+    WITH_WIDTH(column->width_bytes, scatter_integers(column, WIDTH, rows, values));
+    zone_include(&column->bounds, measured);
+    return STATUS_OK;
+}
+
+Status column_set_rows(Worker *worker, Column *column, RidSpan rows, const Vector *values) {
+    for (size_t done = 0; done < rows.count; done += BATCH_ROWS) {
+        Vector slice = vector_slice(values, done);
+        if (done > 0) TRY(worker_check_interrupt(worker));
+        TRY(set_batch(worker, column, span_slice(rows, done, MIN(rows.count - done, (size_t)BATCH_ROWS)), &slice));
+    }
+    return STATUS_OK;
+}
+
+/* Saved rows are the cells, at the widest that the column can become, and then a NULL flag for each. */
+static size_t saved_cell_bytes(const Column *column) { return MAX((size_t)column->width_bytes, sizeof(int64_t)); }
+
+size_t column_saved_bytes(const Column *column, size_t row_count) { return row_count * (saved_cell_bytes(column) + 1); }
+
+void column_save_rows(const Column *column, RidSpan rows, void *saved) {
+    size_t width = column->width_bytes;
+    uint8_t *nulls = (uint8_t *)saved + rows.count * saved_cell_bytes(column);
+    for (size_t i = 0; i < rows.count; i++) {
+        Rid rid = span_rid(rows, i);
+        nulls[i] = column_is_null(column, rid);
+        if (has_fixed_width(column))
+            memcpy((char *)saved + i * width, (const char *)column->data + rid * width, width);
+        else
+            ((int64_t *)saved)[i] = integers_load(column->data, width, rid);
+    }
+}
+
+void column_restore_rows(Column *column, RidSpan rows, const void *saved) {
+    size_t width = column->width_bytes;
+    const uint8_t *nulls = (const uint8_t *)saved + rows.count * saved_cell_bytes(column);
+    for (size_t i = 0; i < rows.count; i++) {
+        Rid rid = span_rid(rows, i);
+        set_null_flag(column, rid, nulls[i]);
+        if (column->layout == LAYOUT_HEAP) column->heap.garbage_bytes += stored_bytes(column, rid);
+        if (has_fixed_width(column))
+            memcpy((char *)column->data + rid * width, (const char *)saved + i * width, width);
+        else
+            integers_store(column->data, width, rid, ((const int64_t *)saved)[i]);
+        if (column->layout == LAYOUT_HEAP) column->heap.garbage_bytes -= stored_bytes(column, rid);
+    }
 }
 
 static Status copy_rows(Worker *worker, const Column *from, Column *to) {

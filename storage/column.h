@@ -68,14 +68,6 @@ MUST_CHECK Status column_append_nulls(Worker *worker, Column *column, size_t row
 MUST_CHECK Status column_set(Worker *worker, Column *column, Rid rid, const Value *value);
 void column_truncate(Column *column, Rid row_count);
 
-/* What a row holds, as stored. It can be put back without allocating, as long as the column was pinned in between. */
-typedef struct {
-    uint64_t words[2];
-    bool is_null;
-} Cell;
-Cell column_save_cell(const Column *column, Rid rid);
-void column_restore_cell(Column *column, Rid rid, const Cell *cell);
-
 /* These two keep every value, and must wait until no change can be rolled back any more. */
 /* Gives back the memory of overwritten texts and of rows that were cut off, if that is much. */
 MUST_CHECK Status column_compact(Worker *worker, Column *column);
@@ -145,6 +137,15 @@ static inline RidSpan span_slice(RidSpan span, size_t start, size_t count) {
     return (RidSpan){
         .rids = span.rids ? span.rids + start : NULL, .first = span.first + (Rid)start, .count = (Rid)count};
 }
+
+/* column_set for distinct rows, with a value for each. After a failure some may have been written. */
+MUST_CHECK Status column_set_rows(Worker *worker, Column *column, RidSpan rows, const Vector *values);
+
+/* Copies what rows hold, as stored, into column_saved_bytes of memory aligned for an int64_t. They can be put back
+ * without allocating, as long as the column stays pinned in between. */
+size_t column_saved_bytes(const Column *column, size_t row_count);
+void column_save_rows(const Column *column, RidSpan rows, void *saved);
+void column_restore_rows(Column *column, RidSpan rows, const void *saved);
 
 /* Reads rows into `out`, whose `data` and `nulls` have room for them. Sets out->nulls to NULL if they hold no
  * NULLs. No RID may be RID_NONE. */

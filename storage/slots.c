@@ -13,8 +13,10 @@ RidSpan slots_list_live(const Table *table, Rid first, Rid slot_count, Rid *buff
 
 Status slots_keep(Edit *edit, RidSpan *rows) {
     if (rows->rids == NULL) return STATUS_OK;
-    if (rows->count == 1) {
-        *rows = (RidSpan){.first = rows->rids[0], .count = 1};
+    uint32_t run_length = 0;
+    while (run_length < rows->count && rows->rids[run_length] == rows->rids[0] + run_length) run_length++;
+    if (run_length == rows->count && run_length > 0) {
+        *rows = (RidSpan){.first = rows->rids[0], .count = run_length};
         return STATUS_OK;
     }
     return ALLOCATED(rows->rids = arena_copy(edit_lasting_arena(edit), rows->rids, rows->count * sizeof(Rid)));
@@ -84,13 +86,12 @@ Status slots_flip(Edit *edit, Table *table, RidSpan rows) {
 typedef struct {
     Column *column;
     RidSpan rows;
-    Cell cells[];
+    int64_t cells[];
 } SavedCells;
 
 static void restore_cells(void *record, MemoryBudget *budget) {
     const SavedCells *saved = record;
-    for (uint32_t i = 0; i < saved->rows.count; i++)
-        column_restore_cell(saved->column, span_rid(saved->rows, i), &saved->cells[i]);
+    column_restore_rows(saved->column, saved->rows, saved->cells);
     saved->column->pin_count--;
 }
 
@@ -103,11 +104,12 @@ static void release_cells(void *record, Worker *worker) {
 
 Status slots_save_cells(Edit *edit, Column *column, RidSpan rows) {
     static const UndoActions actions = {.rollback = restore_cells, .commit = release_cells};
-    SavedCells *saved = undo_add(edit->undo, &actions, sizeof *saved + rows.count * sizeof(Cell), edit->worker->error);
+    SavedCells *saved =
+        undo_add(edit->undo, &actions, sizeof *saved + column_saved_bytes(column, rows.count), edit->worker->error);
     if (saved == NULL) return STATUS_ERROR;
     saved->column = column;
     saved->rows = rows;
-    for (uint32_t i = 0; i < rows.count; i++) saved->cells[i] = column_save_cell(column, span_rid(rows, i));
+    column_save_rows(column, rows, saved->cells);
     column->pin_count++;
     return STATUS_OK;
 }

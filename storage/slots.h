@@ -18,18 +18,18 @@ typedef LIST(Rid) SlotList;
 static inline RidSpan slot_list_span(SlotList list) { return (RidSpan){.rids = list.items, .count = list.count}; }
 static inline Arena *edit_lasting_arena(Edit *edit) { return undo_arena(edit->undo, edit->worker->error); }
 
-/* The live rows among at most slot_count slots from `first` on. If the table has dead slots they are listed in `buffer`,
- * which then needs room for them. */
+/* The live rows among at most slot_count slots from `first` on. If the table has dead slots they are listed in
+ * `buffer`, which then needs room for them. */
 RidSpan slots_list_live(const Table *table, Rid first, Rid slot_count, Rid *buffer);
 
-/* Copies the span's list into the undo log. */
+/* Copies the span's list into the undo log, or turns it into a range. */
 MUST_CHECK Status slots_keep(Edit *edit, RidSpan *rows);
 
 /* Call it before appending slots or taking gaps: a rollback cuts off the former and puts back the latter. */
 MUST_CHECK Status slots_note_vacancies(Edit *edit, Table *table);
 /* Makes live slots dead, or dead ones live. Nothing else about them changes. */
 MUST_CHECK Status slots_flip(Edit *edit, Table *table, RidSpan rows);
-/* Call it before column_set on these rows. */
+/* Call it before overwriting these rows. */
 MUST_CHECK Status slots_save_cells(Edit *edit, Column *column, RidSpan rows);
 
 /* Passes over slots that are not in the index. */
