@@ -176,7 +176,7 @@ static void choose_sizes(Builder *builder) {
         [KIND_WORD] = WORD_COUNT,
     };
     for (int kind = 0; kind < KIND_COUNT; kind++) generator->value_counts[kind] = counts[kind] > 0 ? counts[kind] : 2;
-    generator->key_step = chance(generator, 70) ? 1 : 10000019;
+    generator->key_step = chance(generator, 70) ? 1 : 2200000003; /* past INTEGER, so that no literal overflows */
     builder->note_offset = builder->row_counts[POST] / (chance(generator, 50) ? 1 : 2);
     builder->null_percent = chance(generator, 30) ? 0 : 12;
     builder->dangling_percent = chance(generator, 40) ? 0 : 12;
