@@ -998,7 +998,15 @@ pragma_value ::= .
 pragma_value ::= EQUAL value(V). { STATEMENT.setting.value = V; }
 pragma_value ::= OPEN value(V) CLOSE. { STATEMENT.setting.value = V; }
 
-statement ::= DESCRIBE|DESC table_name(N). { STATEMENT.kind = AST_DESCRIBE; STATEMENT.describe.table = N; }
+statement ::= DESCRIBE|DESC name(N). { STATEMENT.kind = AST_DESCRIBE; STATEMENT.describe.table = N; }
+statement ::= DESCRIBE|DESC identifier(S) DOT identifier(T). {
+    AstFrom *from = build_from_schema(parser, S, T);
+    STATEMENT.kind = AST_DESCRIBE;
+    if (from->kind == AST_FROM_FUNCTION)
+        STATEMENT.describe.query = build_select_all(parser, from);
+    else
+        STATEMENT.describe.table = build_name(parser, T);
+}
 statement ::= DESCRIBE|DESC query(Q). { STATEMENT.kind = AST_DESCRIBE; STATEMENT.describe.query = Q; }
 
 statement ::= EXPLAIN explainable. { build_explain(parser, false); }

@@ -3,7 +3,7 @@
 
 #include "api/connection.h"
 #include "api/settings.h"
-#include "exec/functions/listing.h"
+#include "exec/aggregate/listing.h"
 #include "parser/parser.h"
 
 static Status list_keywords(Listing *listing) {
@@ -36,17 +36,24 @@ static const ListingColumn profile_columns[] = {
     {"rows_scanned", TYPE_BIGINT}, {"zones_skipped", TYPE_BIGINT},  {"milliseconds", TYPE_DOUBLE}};
 static const SystemTable profile_table = SYSTEM_TABLE("graindb_profile", profile_columns, list_profile);
 
-static Status list_functions(Listing *listing) {
-    for (size_t i = 0; i < function_count(); i++) {
-        FunctionDescription function = function_describe(i);
+static Status list_function_kind(Listing *listing, const char *kind, size_t count,
+                                 FunctionDescription (*describe)(size_t index)) {
+    for (size_t i = 0; i < count; i++) {
+        FunctionDescription function = describe(i);
         TRY(LISTING_ADD(listing, text_cell(function.name), text_cell(function.signature),
-                        text_cell(function.description)));
+                        text_cell(function.description), text_cell(kind)));
     }
     return STATUS_OK;
 }
 
+static Status list_functions(Listing *listing) {
+    TRY(list_function_kind(listing, "scalar", function_count(), function_describe));
+    TRY(list_function_kind(listing, "aggregate", aggregate_function_count(), aggregate_function_describe));
+    return list_function_kind(listing, "window", window_function_count(), window_function_describe);
+}
+
 static const ListingColumn functions_columns[] = {
-    {"name", TYPE_VARCHAR}, {"signature", TYPE_VARCHAR}, {"description", TYPE_VARCHAR}};
+    {"name", TYPE_VARCHAR}, {"signature", TYPE_VARCHAR}, {"description", TYPE_VARCHAR}, {"kind", TYPE_VARCHAR}};
 static const SystemTable functions_table = SYSTEM_TABLE("graindb_functions", functions_columns, list_functions);
 
 const TableFunction *const system_table_functions[] = {
