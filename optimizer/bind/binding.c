@@ -78,6 +78,35 @@ Status binding_filter(Binding *binding, Plan **top, Expression *condition) {
     return expression_split(binding->arena, condition, EXPRESSION_AND, &(*top)->conditions);
 }
 
+Status binding_make_key(Binding *binding, Expression **key) {
+    return (*key)->type.id == TYPE_INTERVAL ? cast_for_comparison(binding->worker, key, 1) : STATUS_OK;
+}
+
+/* Turns the key's column into the least of the intervals that have the key's span. */
+static Status group_by_span(Binding *binding, Plan *aggregate, uint32_t index) {
+    Expression **key = &aggregate->aggregate.keys.items[index], *argument;
+    Plan *project = NULL;
+    ColumnId interval;
+    TRY(binding_compute(binding, &project, *key, NULL, &interval));
+    TRY(binding_stack(binding, &aggregate->inputs.items[0], project));
+    TRY(ALLOCATED(*key = binding_read(binding, interval)));
+    TRY(binding_make_key(binding, key));
+    AggregateCall least = {0};
+    TRY(ALLOCATED(argument = binding_read(binding, interval)));
+    TRY(LIST_APPEND(binding->arena, least.arguments, argument));
+    TRY(aggregate_bind(binding->worker, "min", false, NO_POSITION, &least));
+    TRY(LIST_APPEND(binding->arena, aggregate->aggregate.calls, least));
+    ColumnId shown = aggregate->columns.items[index];
+    TRY(LIST_APPEND(binding->arena, aggregate->columns, shown));
+    return binding_new_column(binding, least.type, "span", &aggregate->columns.items[index]);
+}
+
+Status binding_merge_equal_groups(Binding *binding, Plan *aggregate) {
+    for (uint32_t i = 0; i < aggregate->aggregate.keys.count; i++)
+        if (aggregate->aggregate.keys.items[i]->type.id == TYPE_INTERVAL) TRY(group_by_span(binding, aggregate, i));
+    return STATUS_OK;
+}
+
 Status binding_make_ranking(Binding *binding, const char *function, ExpressionList partition, SortKeyList order,
                             Plan **out) {
     Plan *window;
@@ -93,6 +122,7 @@ Status binding_make_ranking(Binding *binding, const char *function, ExpressionLi
 
 Status binding_number_rows(Binding *binding, Plan **top, ExpressionList partition, SortKeyList order, ColumnId *out) {
     Plan *window;
+    for (uint32_t i = 0; i < partition.count; i++) TRY(binding_make_key(binding, &partition.items[i]));
     TRY(binding_make_ranking(binding, "row_number", partition, order, &window));
     *out = window->columns.items[0];
     return binding_stack(binding, top, window);
@@ -108,7 +138,7 @@ Status relation_remove_duplicates(Binding *binding, Relation *relation) {
         TRY(LIST_APPEND(binding->arena, aggregate->aggregate.keys, key));
         TRY(plan_add_column(binding->arena, binding->query, aggregate, binding->query->columns.items[*column], column));
     }
-    return STATUS_OK;
+    return binding_merge_equal_groups(binding, aggregate);
 }
 
 Status relation_cast(Binding *binding, Relation *relation, const Type *types, CastKind kind) {

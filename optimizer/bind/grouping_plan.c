@@ -136,6 +136,7 @@ Status grouping_stack(Binding *binding, Grouping *grouping, Plan **top) {
         TRY(LIST_APPEND(arena, aggregate->aggregate.calls, grouping->calls.items[i]));
         TRY(LIST_APPEND(arena, aggregate->columns, grouping->known.items[i].column));
     }
+    TRY(binding_merge_equal_groups(binding, aggregate));
     return grouping->set_count > 0 && grouping->empty_sets.count > 0 ? add_rows_of_empty_sets(binding, grouping, top)
                                                                      : STATUS_OK;
 }

@@ -54,9 +54,12 @@ static Status number_copies(Binding *binding, Relation *relation, ColumnId *out)
 
 static Status add_match(Binding *binding, Comparison comparison, ColumnId left, ColumnId right,
                         ExpressionList *conditions) {
-    Expression *match;
-    TRY(ALLOCATED(match = expression_compare(binding->arena, comparison, binding_read(binding, left),
-                                             binding_read(binding, right))));
+    Expression *sides[] = {binding_read(binding, left), binding_read(binding, right)}, *match;
+    for (int i = 0; i < 2; i++) {
+        TRY(ALLOCATED(sides[i]));
+        TRY(binding_make_key(binding, &sides[i]));
+    }
+    TRY(ALLOCATED(match = expression_compare(binding->arena, comparison, sides[0], sides[1])));
     return LIST_APPEND(binding->arena, *conditions, match);
 }
 

@@ -20,6 +20,7 @@ static Status number_distinct_rows(Binding *binding, const Scope *scope, const A
     for (uint32_t i = 0; i < row->arguments.count; i++) {
         SortKey key = {0};
         TRY(bind_expression(binding, scope, row->arguments.items[i], &key.expression));
+        TRY(binding_make_key(binding, &key.expression));
         TRY(LIST_APPEND(binding->arena, order, key));
     }
     Plan *window;
@@ -40,6 +41,8 @@ Status bind_call_parts(Binding *binding, const Scope *scope, const AstExpression
         TRY(number_distinct_rows(binding, scope, ast->arguments.items[0], &out->arguments));
     else
         TRY(bind_expressions(binding, scope, ast->arguments, &out->arguments));
+    if (out->is_distinct && out->arguments.count == 1 && strcmp(ast->call.name, "count") == 0)
+        TRY(binding_make_key(binding, &out->arguments.items[0]));
     TRY(bind_sort_keys(binding, scope, clauses->order, &out->order));
     Scope filter_scope = *scope;
     filter_scope.clause = "FILTER";
