@@ -49,77 +49,6 @@ void gather_rids(const Rid *items, const uint32_t *positions, uint32_t count, Ri
     for (size_t i = 0; i < count; i++) out[i] = items[positions[i]];
 }
 
-#if HAVE_AVX2
-/* If all eight lie between the first and the last, and those within `width` places, gives their distances from the
- * first, and a mask of the places up to the last. */
-TARGET_AVX2 static inline bool are_near(const uint32_t *positions, uint32_t width, __m256i *distances, __m256i *mask) {
-    uint32_t span = positions[7] - positions[0];
-    if (span >= width) return false;
-    __m256i spans = _mm256_set1_epi32((int)span), lanes = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
-    *distances = _mm256_sub_epi32(_mm256_loadu_si256((const void *)positions), _mm256_set1_epi32((int)positions[0]));
-    *mask = _mm256_cmpeq_epi32(_mm256_min_epu32(lanes, spans), lanes);
-    return _mm256_movemask_epi8(_mm256_cmpeq_epi32(_mm256_max_epu32(*distances, spans), spans)) == -1;
-}
-
-/* A look at a few places tells whether the test for each eight will mostly succeed, or only mispredict. */
-static bool seem_near(const uint32_t *positions, uint32_t count, uint32_t width) {
-    uint32_t near_count = 0;
-    for (uint32_t i = 0; i < 8 && count >= 64; i++)
-        near_count += positions[i * (count / 8) + 7] - positions[(size_t)i * (count / 8)] < width;
-    return near_count >= 6;
-}
-
-TARGET_AVX2 static uint32_t gather_near_avx2(const Rid *items, const uint32_t *positions, uint32_t count, Rid *out) {
-    uint32_t done = 0;
-    for (; done + 8 <= count; done += 8) {
-        __m256i distances, mask;
-        if (are_near(positions + done, 8, &distances, &mask)) {
-            __m256i near = _mm256_maskload_epi32((const int *)items + positions[done], mask);
-            _mm256_storeu_si256((void *)(out + done), _mm256_permutevar8x32_epi32(near, distances));
-        } else {
-            for (uint32_t i = done; i < done + 8; i++) out[i] = items[positions[i]];
-        }
-    }
-    return done;
-}
-
-TARGET_AVX2 static uint32_t gather_repeats_avx2(const int64_t *items, const uint32_t *positions, uint32_t count,
-                                                int64_t *out) {
-    uint32_t done = 0;
-    for (; done + 8 <= count; done += 8) {
-        __m256i distances, mask;
-        if (are_near(positions + done, 1, &distances, &mask)) {
-            __m256i same = _mm256_set1_epi64x(items[positions[done]]);
-            _mm256_storeu_si256((void *)(out + done), same);
-            _mm256_storeu_si256((void *)(out + done + 4), same);
-        } else {
-            for (uint32_t i = done; i < done + 8; i++) out[i] = items[positions[i]];
-        }
-    }
-    return done;
-}
-#endif
-
-void gather_near_rids(const Worker *worker, const Rid *items, const uint32_t *positions, uint32_t count, Rid *out) {
-    uint32_t done = 0;
-#if HAVE_AVX2
-    if (worker->context->use_avx2 && seem_near(positions, count, 8))
-        done = gather_near_avx2(items, positions, count, out);
-#endif
-    gather_rids(items, positions + done, count - done, out + done);
-}
-
-void gather_near_weights(const Worker *worker, const int64_t *items, const uint32_t *positions, uint32_t count,
-                         int64_t *out) {
-    size_t done = 0;
-#if HAVE_AVX2
-    if (worker->context->use_avx2 && seem_near(positions, count, 1))
-        done = gather_repeats_avx2(items, positions, count, out);
-#endif
-#pragma GCC unroll 4
-    for (size_t i = done; i < count; i++) out[i] = items[positions[i]];
-}
-
 void gather_padded_rids(const Rid *items, const uint32_t *positions, uint32_t count, Rid *out) {
     for (size_t i = 0; i < count; i++) out[i] = positions[i] == RID_NONE ? RID_NONE : items[positions[i]];
 }
@@ -162,28 +91,16 @@ Status subset_narrow(Worker *worker, Subset subset, const uint32_t *positions, u
     return STATUS_OK;
 }
 
-static ALWAYS_INLINE bool reaches(const Rid *rids, size_t count, Rid limit) {
-    Rid highest = 0;
-    for (size_t i = 0; i < count; i++) highest = MAX(highest, rids[i]);
-    return highest >= limit;
-}
-
-TARGET_AVX2 static bool reaches_avx2(const Rid *rids, size_t count, Rid limit) { return reaches(rids, count, limit); }
-
-void expansion_find_lists(const Worker *worker, Expansion *restrict expansion, const Csr *csr, const Rid *parents) {
+void expansion_find_lists(Expansion *restrict expansion, const Csr *csr, const Rid *parents) {
     static const uint32_t nothing[1] = {0};
-    uint32_t count = expansion->row_count;
     Rid limit = csr->parent_count;
-    if (!(worker->context->use_avx2 ? reaches_avx2(parents, count, limit) : reaches(parents, count, limit))) {
-        gather_near_rids(worker, csr->begins, parents, count, expansion->begins);
-        gather_near_rids(worker, csr->ends, parents, count, expansion->ends);
-        return;
-    }
     const uint32_t *begins = limit > 0 ? csr->begins : nothing, *ends = limit > 0 ? csr->ends : nothing;
-    for (size_t i = 0; i < count; i++) {
-        uint32_t mask = 0 - (uint32_t)(parents[i] < limit); /* a mask, since NULL keys would mislead a branch */
-        expansion->begins[i] = begins[parents[i] & mask] & mask;
-        expansion->ends[i] = ends[parents[i] & mask] & mask;
+#pragma GCC unroll 2
+    for (size_t i = 0, count = expansion->row_count; i < count; i++) {
+        /* No branch, since NULL keys would mislead it. A parent without a list gets the empty one at the start. */
+        size_t has_list = parents[i] < limit, parent = parents[i] & (0 - has_list);
+        expansion->begins[i] = begins[parent];
+        expansion->ends[i] = (has_list ? ends : begins)[parent];
     }
 }
 

@@ -41,11 +41,7 @@ uint32_t select_flagged(const Worker *worker, const uint8_t *flags, const uint32
                         uint32_t *out);
 /* out[i] = items[positions[i]] */
 void gather_rids(const Rid *items, const uint32_t *positions, uint32_t count, Rid *out);
-/* The same, and several times faster where eight positions in a row lie within eight places, as after an expansion. */
-void gather_near_rids(const Worker *worker, const Rid *items, const uint32_t *positions, uint32_t count, Rid *out);
-void gather_near_weights(const Worker *worker, const int64_t *items, const uint32_t *positions, uint32_t count,
-                         int64_t *out);
-/* Like gather_rids, but a position of RID_NONE gives RID_NONE. */
+/* The same, but a position of RID_NONE gives RID_NONE. */
 void gather_padded_rids(const Rid *items, const uint32_t *positions, uint32_t count, Rid *out);
 void fill_ascending(Rid first, uint32_t count, Rid *out);
 
@@ -63,6 +59,6 @@ typedef struct {
 } Expansion;
 
 /* Gives each of the row_count rows the list of its parent; that of RID_NONE is empty. */
-void expansion_find_lists(const Worker *worker, Expansion *expansion, const Csr *csr, const Rid *parents);
+void expansion_find_lists(Expansion *expansion, const Csr *csr, const Rid *parents);
 /* Writes the next pairs, at most BATCH_ROWS, and returns their number. It is done when row == row_count. */
 uint32_t expansion_next(const Worker *worker, Expansion *expansion, uint32_t *rows, uint32_t *entries);

@@ -26,7 +26,23 @@ static inline Status read_count(const Finalization *finalization, const void *st
     return out->integer >= 0 ? STATUS_OK : report_overflow(finalization);
 }
 
-DEFINE_UPDATE(update_count, uint64_t, add_count)
+DEFINE_UPDATE(count_row_by_row, uint64_t, add_count)
+
+/* Without groups, a batch of modest weights is summed first and checked for overflow once. */
+static Status update_count(const Update *update) {
+    if (update->records != NULL || update->rows != NULL || update->row_count > BATCH_ROWS)
+        return count_row_by_row(update);
+    if (update->weights == NULL) return accumulator_add_count(update->worker, update->state, update->row_count);
+    const int64_t *weights = update->weights + update->first_row;
+    uint64_t sum = 0, all = 0;
+    for (size_t i = 0, count = update->row_count; i < count; i++) {
+        sum += (uint64_t)weights[i];
+        all |= (uint64_t)weights[i];
+    }
+    return all < INT64_MAX / BATCH_ROWS ? accumulator_add_count(update->worker, update->state, sum)
+                                        : count_row_by_row(update);
+}
+
 DEFINE_ACCUMULATOR(count, uint64_t, update_count, merge_counts, read_count)
 
 /* Integers and narrow decimals */

@@ -43,7 +43,7 @@ Status rid_source_read(const RidSource *source, Worker *worker, Subset rows, con
     if (field->is_padded)
         gather_padded_rids(field->map, span.rids, rows.count, rids);
     else
-        gather_near_rids(worker, field->map, span.rids, rows.count, rids);
+        gather_rids(field->map, span.rids, rows.count, rids);
     return STATUS_OK;
 }
 
@@ -111,31 +111,33 @@ static void observe(FilterOrder *order, uint32_t index, uint32_t seen_count, uin
     *this = earlier;
 }
 
-static ALWAYS_INLINE void compare_rids(const Rid *left, const Rid *right, size_t count, bool wants_equal,
+static ALWAYS_INLINE void compare_rids(const Check *check, const Rid *rids, const Rid *others, size_t count,
                                        uint8_t *restrict flags) {
-    uint32_t invert = !wants_equal;
-    for (size_t i = 0; i < count; i++)
-        flags[i] = (uint8_t)(((left[i] == right[i]) ^ invert) & (MAX(left[i], right[i]) != RID_NONE));
+    uint32_t invert = check->kind == CHECK_UNEQUAL, first = check->range.first, span = check->range.last - first;
+    if (check->kind == CHECK_IN_RANGE)
+        for (size_t i = 0; i < count; i++) flags[i] = rids[i] - first <= span;
+    else
+        for (size_t i = 0; i < count; i++)
+            flags[i] = (uint8_t)(((rids[i] == others[i]) ^ invert) & (MAX(rids[i], others[i]) != RID_NONE));
 }
 
-TARGET_AVX2 static void compare_rids_avx2(const Rid *left, const Rid *right, size_t count, bool wants_equal,
+TARGET_AVX2 static void compare_rids_avx2(const Check *check, const Rid *rids, const Rid *others, size_t count,
                                           uint8_t *flags) {
-    compare_rids(left, right, count, wants_equal, flags);
+    compare_rids(check, rids, others, count, flags);
 }
 
 static Status test_rows(const Check *check, Worker *worker, Subset rows, uint8_t *flags) {
-    if (check->condition != NULL) return evaluator_test(check->condition, worker, rows, flags);
-    const Rid *rids, *others;
+    if (check->kind == CHECK_CONDITION) return evaluator_test(check->condition, worker, rows, flags);
+    const Rid *rids;
     TRY(rid_source_read(check->source, worker, rows, &rids));
-    if (check->set != NULL) {
+    const Rid *others = rids;
+    if (check->other != NULL) TRY(rid_source_read(check->other, worker, rows, &others));
+    if (check->kind == CHECK_IN_SET)
         rid_set_test(worker, check->set, rids, rows.count, flags);
-        return STATUS_OK;
-    }
-    TRY(rid_source_read(check->other, worker, rows, &others));
-    if (worker->context->use_avx2)
-        compare_rids_avx2(rids, others, rows.count, check->wants_equal, flags);
+    else if (worker->context->use_avx2)
+        compare_rids_avx2(check, rids, others, rows.count, flags);
     else
-        compare_rids(rids, others, rows.count, check->wants_equal, flags);
+        compare_rids(check, rids, others, rows.count, flags);
     return STATUS_OK;
 }
 

@@ -17,11 +17,23 @@ typedef struct {
 MUST_CHECK Status rid_source_read(const RidSource *source, Worker *worker, Subset rows, const Rid **out);
 
 typedef struct {
-    const Evaluator *condition; /* or NULL, and then the RID from ... */
-    const RidSource *source;
-    const RidSet *set;      /* ... must be in this set, or without one ... */
-    const RidSource *other; /* ... must equal this RID, or differ from it; RID_NONE does neither */
-    bool wants_equal;
+    Rid first, last;
+} RidRange;
+
+typedef enum {
+    CHECK_CONDITION,
+    CHECK_IN_SET, /* the source's RID */
+    CHECK_IN_RANGE,
+    CHECK_EQUAL, /* the two sources' RIDs; RID_NONE is neither equal nor unequal */
+    CHECK_UNEQUAL,
+} CheckKind;
+
+typedef struct {
+    CheckKind kind;
+    const Evaluator *condition;
+    const RidSource *source, *other;
+    const RidSet *set;
+    RidRange range;
     float cost;      /* nanoseconds a row ... */
     float miss_cost; /* ... and on top, where the rows are not consecutive */
     float share;     /* of the rows that it is expected to keep */

@@ -23,15 +23,15 @@ static bool has_unique_matches(const Join *join) {
     return matcher->kind == MATCH_PARENT || (matcher->kind == MATCH_TABLE && join_table_is_unique(matcher->table));
 }
 
-static void fill_output(const Join *join, const Worker *worker, Stage *stage, SlotSet slots, const Pairs *pairs) {
-    stage_keep_slots(&join->base, worker, stage, slots & ~join->right_slots,
-                     pairs->is_identity ? NULL : pairs->positions, pairs->count);
+static void fill_output(const Join *join, Stage *stage, SlotSet slots, const Pairs *pairs) {
+    stage_keep_slots(&join->base, stage, slots & ~join->right_slots, pairs->is_identity ? NULL : pairs->positions,
+                     pairs->count);
     for (const EntrySlot *right = join->entry_slots.items; right < join->entry_slots.items + join->entry_slots.count;
          right++) {
         if (!(slots & slot_bit(right->slot))) continue;
         Rid *room = stage_slot_room(&join->base, stage, right->slot);
         if (right->by_entry != NULL)
-            gather_near_rids(worker, right->by_entry, pairs->entries, pairs->count, room);
+            gather_rids(right->by_entry, pairs->entries, pairs->count, room);
         else
             memcpy(room, pairs->entries, pairs->count * sizeof *room);
         stage->output.slots[right->slot] = room;
@@ -50,14 +50,14 @@ static void list_unique_pairs(const Worker *worker, Expansion *ranges, Pairs *pa
 /* Only the slots that the residual reads are gathered before it has removed what it will. */
 static Status apply_residual(const Join *join, Worker *worker, Stage *stage, Pairs *pairs) {
     uint32_t kept[BATCH_ROOM], kept_count;
-    fill_output(join, worker, stage, join->residual.reads, pairs);
+    fill_output(join, stage, join->residual.reads, pairs);
     TRY(filter_apply(&join->residual, worker, &stage->order, &stage->output, kept, &kept_count));
     pairs->is_gathered = kept_count == pairs->count;
     if (pairs->is_gathered) return STATUS_OK;
     SlotSet later_slots = join->emit < EMIT_COUNT ? join->emitted_slots : 0;
-    gather_near_rids(worker, pairs->positions, kept, kept_count, pairs->positions);
+    gather_rids(pairs->positions, kept, kept_count, pairs->positions);
     if ((later_slots & join->right_slots) != 0 || join->entry_weights != NULL)
-        gather_near_rids(worker, pairs->entries, kept, kept_count, pairs->entries);
+        gather_rids(pairs->entries, kept, kept_count, pairs->entries);
     pairs->count = kept_count;
     pairs->is_identity = false;
     return STATUS_OK;
@@ -99,7 +99,7 @@ static void emit_padding(const Join *join, const Worker *worker, Stage *stage) {
     uint32_t positions[BATCH_ROOM], row_count = stage->input->row_count;
     for (size_t i = 0; i < row_count; i++) flags[i] = counts[i] == 0;
     uint32_t count = select_flagged(worker, flags, NULL, row_count, positions);
-    stage_keep_rows(&join->base, worker, stage, positions, count);
+    stage_keep_rows(&join->base, stage, positions, count);
     for (SlotSet slots = join->emitted_slots & join->right_slots; slots != 0;) {
         uint32_t slot = slots_take_lowest(&slots);
         stage->output.slots[slot] = memset(stage_slot_room(&join->base, stage, slot), 0xFF, count * sizeof(Rid));
@@ -123,8 +123,8 @@ static Status emit_pairs(const Join *join, Worker *worker, Stage *stage) {
     Pairs pairs;
     TRY(next_pairs(join, worker, stage, &pairs));
     if (join->emit != EMIT_PAIRS) TRY(note_matches(join, worker, &pairs, state->counts));
-    fill_output(join, worker, stage, join->emitted_slots & ~(pairs.is_gathered ? join->residual.reads : 0), &pairs);
-    stage_keep_weights(worker, stage, pairs.is_identity ? NULL : pairs.positions, pairs.count);
+    fill_output(join, stage, join->emitted_slots & ~(pairs.is_gathered ? join->residual.reads : 0), &pairs);
+    stage_keep_weights(stage, pairs.is_identity ? NULL : pairs.positions, pairs.count);
     stage->has_more = state->ranges.row < state->ranges.row_count || (join->emit != EMIT_PAIRS && !pairs.is_identity);
     return join->entry_weights != NULL ? multiply_weights(worker, stage, join->entry_weights, pairs.entries)
                                        : STATUS_OK;
@@ -190,7 +190,7 @@ static void keep_flagged(const Join *join, const Worker *worker, Stage *stage, c
                          uint32_t *positions) {
     uint32_t row_count = stage->input->row_count;
     uint32_t count = join->emit == EMIT_MARK ? row_count : select_flagged(worker, flags, NULL, row_count, positions);
-    stage_keep_rows(&join->base, worker, stage, count == row_count ? NULL : positions, count);
+    stage_keep_rows(&join->base, stage, count == row_count ? NULL : positions, count);
     stage->output.is_dense = stage->input->is_dense && count == row_count && join->emit != EMIT_MARK;
     if (join->emit != EMIT_MARK) return;
     Rid *marks = stage_slot_room(&join->base, stage, join->mark_slot);

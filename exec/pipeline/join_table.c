@@ -258,7 +258,7 @@ void join_table_find(const Worker *worker, const JoinTable *table, const Vector 
     else
         find_by_hash(table, keys, (uint32_t)count, groups);
     if (table->lists.begins != NULL) {
-        expansion_find_lists(worker, ranges, &table->lists, groups);
+        expansion_find_lists(ranges, &table->lists, groups);
         return;
     }
     if (table->presence != NULL)

@@ -184,7 +184,7 @@ static Status match_pairs(const Matcher *matcher, Worker *worker, void **state, 
     uint32_t run_count = 1;
     for (size_t i = 1, count = ranges->row_count; i < count; i++) run_count += parents[i] != parents[i - 1];
     if (run_count * SHORTEST_RUN_ROWS > ranges->row_count) {
-        if (matcher->kind == MATCH_PAIR) expansion_find_lists(worker, ranges, matcher->csr, parents);
+        if (matcher->kind == MATCH_PAIR) expansion_find_lists(ranges, matcher->csr, parents);
         search_ranges(worker, matcher->csr, wanted, 0, ranges->row_count, ranges);
         return STATUS_OK;
     }
@@ -213,7 +213,7 @@ static Status find_ranges(const Matcher *matcher, Worker *worker, void **state, 
         match_parents(matcher->parent, parents, ranges);
         return STATUS_OK;
     }
-    if (matcher->kind != MATCH_PAIR) expansion_find_lists(worker, ranges, matcher->csr, parents);
+    if (matcher->kind != MATCH_PAIR) expansion_find_lists(ranges, matcher->csr, parents);
     if (matcher->kind == MATCH_LIST) return STATUS_OK;
     TRY(rid_source_read(matcher->neighbour, worker, batch_whole(batch), &wanted));
     return matcher->kind == MATCH_PAIR ? match_pairs(matcher, worker, state, parents, wanted, ranges)

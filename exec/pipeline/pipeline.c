@@ -14,8 +14,7 @@ Rid *stage_slot_room(const Operator *self, const Stage *stage, uint32_t slot) {
     return stage->room + (size_t)count_slots(self->filled & (slot_bit(slot) - 1)) * BATCH_ROOM;
 }
 
-void stage_keep_slots(const Operator *self, const Worker *worker, Stage *stage, SlotSet slots,
-                      const uint32_t *positions, uint32_t count) {
+void stage_keep_slots(const Operator *self, Stage *stage, SlotSet slots, const uint32_t *positions, uint32_t count) {
     const Batch *input = stage->input;
     stage->output.row_count = count;
     stage->output.is_dense = false;
@@ -28,22 +27,23 @@ void stage_keep_slots(const Operator *self, const Worker *worker, Stage *stage, 
         if (input->is_dense)
             for (uint32_t i = 0, first = input->slots[slot][0]; i < count; i++) room[i] = first + positions[i];
         else
-            gather_near_rids(worker, input->slots[slot], positions, count, room);
+            gather_rids(input->slots[slot], positions, count, room);
         stage->output.slots[slot] = room;
     }
 }
 
-void stage_keep_weights(const Worker *worker, Stage *stage, const uint32_t *positions, uint32_t count) {
+void stage_keep_weights(Stage *stage, const uint32_t *positions, uint32_t count) {
     const int64_t *weights = stage->output.weights = stage->input->weights;
     if (positions == NULL || weights == NULL) return;
-    gather_near_weights(worker, weights, positions, count, stage->weight_room);
-    stage->output.weights = stage->weight_room;
+    int64_t *restrict room = stage->weight_room;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++) room[i] = weights[positions[i]];
+    stage->output.weights = room;
 }
 
-void stage_keep_rows(const Operator *self, const Worker *worker, Stage *stage, const uint32_t *positions,
-                     uint32_t count) {
-    stage_keep_slots(self, worker, stage, self->kept, positions, count);
-    stage_keep_weights(worker, stage, positions, count);
+void stage_keep_rows(const Operator *self, Stage *stage, const uint32_t *positions, uint32_t count) {
+    stage_keep_slots(self, stage, self->kept, positions, count);
+    stage_keep_weights(stage, positions, count);
 }
 
 typedef struct {
@@ -55,7 +55,7 @@ static Status filter_next(const Operator *self, Worker *worker, Stage *stage) {
     uint32_t positions[BATCH_ROOM], count;
     TRY(filter_apply(&((const FilterOperator *)self)->filter, worker, &stage->order, stage->input, positions, &count));
     bool keeps_all = count == stage->input->row_count;
-    stage_keep_rows(self, worker, stage, keeps_all ? NULL : positions, count);
+    stage_keep_rows(self, stage, keeps_all ? NULL : positions, count);
     stage->output.is_dense = keeps_all && stage->input->is_dense;
     return STATUS_OK;
 }
@@ -90,7 +90,7 @@ static Status repeat_next(const Operator *self, Worker *worker, Stage *stage) {
         state->written_count = taken < left_count ? state->written_count + taken : 0;
         state->row += taken == left_count;
     }
-    stage_keep_slots(self, worker, stage, self->kept, positions, count);
+    stage_keep_slots(self, stage, self->kept, positions, count);
     stage->has_more = state->row < input->row_count;
     return STATUS_OK;
 }

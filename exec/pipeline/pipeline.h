@@ -27,12 +27,10 @@ struct Operator {
 };
 
 /* Puts the input's rows at these positions, or all of them for NULL, into the output: their kept slots and weights. */
-void stage_keep_rows(const Operator *self, const Worker *worker, Stage *stage, const uint32_t *positions,
-                     uint32_t count);
+void stage_keep_rows(const Operator *self, Stage *stage, const uint32_t *positions, uint32_t count);
 /* Its two halves. */
-void stage_keep_slots(const Operator *self, const Worker *worker, Stage *stage, SlotSet slots,
-                      const uint32_t *positions, uint32_t count);
-void stage_keep_weights(const Worker *worker, Stage *stage, const uint32_t *positions, uint32_t count);
+void stage_keep_slots(const Operator *self, Stage *stage, SlotSet slots, const uint32_t *positions, uint32_t count);
+void stage_keep_weights(Stage *stage, const uint32_t *positions, uint32_t count);
 Rid *stage_slot_room(const Operator *self, const Stage *stage, uint32_t slot);
 
 typedef struct {

@@ -125,14 +125,14 @@ static void scan_zones(const Source *source, const Worker *worker, SourceCursor 
     if (source->profile != NULL) source->profile->zones_skipped += skipped_count;
 }
 
-static void load_lists(const Source *source, const Worker *worker, SourceCursor *cursor) {
+static void load_lists(const Source *source, SourceCursor *cursor) {
     Expansion *lists = cursor->expansion;
     const Csr *csr = source->csr;
     cursor->parents = source->parents + cursor->position;
     lists->row = 0;
     lists->row_count = (uint32_t)MIN(cursor->end - cursor->position, (size_t)BATCH_ROWS);
     cursor->position += lists->row_count;
-    expansion_find_lists(worker, lists, csr, cursor->parents);
+    expansion_find_lists(lists, csr, cursor->parents);
     if (cursor->part_count == 1) return;
     uint64_t begin = lists->begins[0], length = lists->ends[0] - begin;
     lists->begins[0] = (uint32_t)(begin + length * cursor->part / cursor->part_count);
@@ -172,7 +172,7 @@ static void walk_lists(const Source *source, const Worker *worker, SourceCursor 
     for (batch->row_count = 0; batch->row_count == 0;) {
         if (cursor->expansion->row == cursor->expansion->row_count) {
             if (cursor->position == cursor->end) return;
-            load_lists(source, worker, cursor);
+            load_lists(source, cursor);
         }
         const Expansion *lists = cursor->expansion;
         if (lists->ends[lists->row] - lists->begins[lists->row] >= BATCH_ROWS / 2) {
@@ -183,15 +183,15 @@ static void walk_lists(const Source *source, const Worker *worker, SourceCursor 
     }
     batch->is_dense = false;
     if (source->parent_slot != SLOT_NONE) {
-        gather_near_rids(worker, cursor->parents, parents, batch->row_count, parents);
+        gather_rids(cursor->parents, parents, batch->row_count, parents);
         batch->slots[source->parent_slot] = parents;
     }
     if (source->neighbour_slot != SLOT_NONE) {
-        gather_near_rids(worker, source->csr->neighbours, entries, batch->row_count, neighbours);
+        gather_rids(source->csr->neighbours, entries, batch->row_count, neighbours);
         batch->slots[source->neighbour_slot] = neighbours;
     }
     if (source->csr->children != NULL && source->reads_children)
-        gather_near_rids(worker, source->csr->children, entries, batch->row_count, entries);
+        gather_rids(source->csr->children, entries, batch->row_count, entries);
     batch->slots[source->slot] = entries;
 }
 

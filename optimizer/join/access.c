@@ -15,16 +15,18 @@ static double restriction_cost(const Restriction *restriction) {
 
 /* What each row that a path yields costs to test against everything but `used`. Scattered rows also miss the cache. */
 static double testing_cost(const Relation *relation, const Restriction *used, bool is_scattered) {
-    double miss = is_scattered ? miss_cost(relation_row_count(relation)) : 0, first = 0, share = 1;
+    double miss = is_scattered ? miss_cost(relation_row_count(relation)) : 0, first = 0, share = 1, range_share = 1;
     FOR_EACH (Restriction *const, restriction, relation->restrictions) {
         if (*restriction == used || !restriction_is_due(*restriction)) continue;
         first = first == 0 ? restriction_cost(*restriction) + miss : first;
         share *= (*restriction)->share;
+        range_share = MIN(range_share, (*restriction)->range_share);
     }
-    if (relation->conditions.count == 0) return 0.15 + first;
+    if (relation->conditions.count == 0) return 0.15 + first * range_share;
     double conditions = relation->condition_cost * (is_scattered ? 1.5 : 1) + miss;
     double scattered = relation->condition_cost * 1.5 + miss_cost(relation_row_count(relation));
-    return 0.15 + (first == 0 ? conditions : MIN(first + share * scattered, conditions + first / 2));
+    return 0.15 + (first == 0 ? conditions
+                              : MIN(first * range_share + share * scattered, (conditions + first / 2) * range_share));
 }
 
 static void consider(Access *best, Access candidate) {
@@ -50,7 +52,9 @@ static void consider_restriction(const Graph *graph, const Relation *relation, c
         double rows = restriction->list_rows;
         bool is_scattered = restriction->is_scattered;
         double cost = count * (2 + miss_cost(restriction->set->limit) + miss_cost(row_count)) +
-                      rows * ((graph_mode(graph) == JOIN_MODE_AUTO ? 0.7 : 3) +
+                      rows * ((graph_mode(graph) != JOIN_MODE_AUTO ? 3
+                               : rows > count * BATCH_ROWS         ? 0.15
+                                                                   : 0.7) +
                               testing_cost(relation, restriction, is_scattered));
         consider(best, (Access){.kind = ACCESS_WALK, .restriction = restriction, .input_rows = rows, .cost = cost});
     }
@@ -101,7 +105,8 @@ Status filter_add_expression(Graph *graph, Filter *filter, Expression *expressio
 
 static Status add_set(Graph *graph, Filter *filter, RidSource source, const RidSet *set, double share, double cost,
                       double miss) {
-    Check check = {.source = arena_copy(graph->arena, &source, sizeof source),
+    Check check = {.kind = CHECK_IN_SET,
+                   .source = arena_copy(graph->arena, &source, sizeof source),
                    .set = set,
                    .cost = (float)cost,
                    .miss_cost = (float)miss,
@@ -110,11 +115,24 @@ static Status add_set(Graph *graph, Filter *filter, RidSource source, const RidS
     return filter_add(graph->arena, filter, check, source.reads);
 }
 
+static Status add_range(Graph *graph, Filter *filter, const Restriction *restriction) {
+    RidSource own = source_of_field((Field){.slot = restriction->route->relation->index});
+    Check check = {.kind = CHECK_IN_RANGE,
+                   .source = arena_copy(graph->arena, &own, sizeof own),
+                   .range = restriction->range,
+                   .cost = 0.1F,
+                   .share = (float)restriction->range_share};
+    TRY(ALLOCATED(check.source));
+    return filter_add(graph->arena, filter, check, own.reads);
+}
+
 static Status add_restriction(Graph *graph, Filter *filter, const Restriction *restriction, const RidSet *set,
                               double miss) {
     RidSource source =
         restriction->route != NULL ? source_of_field(route_field(restriction->route)) : restriction->source;
     bool is_in_batch = source.values == NULL && source.field.map == NULL;
+    if (restriction->set == set && restriction->range_share < 1 && !is_in_batch)
+        TRY(add_range(graph, filter, restriction));
     return add_set(graph, filter, source, set, restriction->share, is_in_batch ? 0.6 : restriction_cost(restriction),
                    is_in_batch ? 0 : miss);
 }

@@ -20,7 +20,7 @@ typedef struct {
 
 /* One read at a random place in an array with an entry for each of this many rows. */
 static inline double miss_cost(double row_count) {
-    return row_count < 3e4 ? 0.4 : row_count < 3e5 ? 1.2 : row_count < 2e6 ? 3 : row_count < 1e7 ? 4.5 : 6;
+    return row_count < 3e4 ? 0.4 : row_count < 3e5 ? 1.2 : row_count < 2e6 ? 3 : row_count < 1e7 ? 5 : 8;
 }
 
 /* estimate.c */

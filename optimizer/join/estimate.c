@@ -8,7 +8,8 @@ enum {
     SAMPLE_ROWS = 256,
     POINT_ROWS = 1000,
     EXACT_DEGREE_PARENTS = 256,
-    DEGREE_SAMPLE_PARENTS = 64
+    DEGREE_SAMPLE_PARENTS = 64,
+    RANGED_PARENTS = 16
 };
 
 double relation_row_count(const Relation *relation) {
@@ -206,9 +207,27 @@ static bool are_lists_scattered(const Csr *csr, const Rid *parents, size_t count
     return far_rows > near_rows;
 }
 
+/* Files are often grouped by a key with few values. The rows of a few parents then lie in one stretch, and a RID
+ * outside it is ruled out without reading anything. */
+static void find_range(Restriction *restriction, const Csr *csr, const Rid *parents, size_t count, double slot_count) {
+    RidRange range = {.first = RID_NONE};
+    if (count < restriction->set->count || csr->neighbours != NULL || csr->limits != NULL)
+        return; /* lists must ascend */
+    for (size_t i = 0; i < count; i++) {
+        if (csr_degree(csr, parents[i]) == 0) continue;
+        range.first = MIN(range.first, csr_child(csr, csr->begins[parents[i]]));
+        range.last = MAX(range.last, csr_child(csr, csr->ends[parents[i]] - 1));
+    }
+    double share = ((double)range.last - range.first + 1) / slot_count;
+    if (share <= 0 || share > 0.7) return;
+    restriction->range = range;
+    restriction->range_share = share;
+}
+
 void restriction_update(Restriction *restriction, const Relation *relation, const RidSet *set, double known_count) {
     const Route *route = restriction->route;
     restriction->set = set;
+    restriction->range_share = 1;
     restriction->share = MIN(1, set->count / MAX(known_count, 1));
     if (route == NULL || route->link == NULL || route->link->indices == NULL || relation->survivors != NULL) return;
     Rid parents[EXACT_DEGREE_PARENTS];
@@ -217,6 +236,8 @@ void restriction_update(Restriction *restriction, const Relation *relation, cons
     restriction->list_rows =
         count == 0 ? 0 : sum_degrees(&route->link->indices->csr, parents, count) * set->count / count;
     restriction->is_scattered = are_lists_scattered(&route->link->indices->csr, parents, count);
+    if (count <= RANGED_PARENTS)
+        find_range(restriction, &route->link->indices->csr, parents, count, relation->table->slot_count);
     restriction->share = MIN(1, restriction->list_rows / MAX(relation_row_count(relation), 1));
 }
 

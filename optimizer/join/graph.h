@@ -47,6 +47,8 @@ typedef struct {
     double share;           /* of the relation's present rows that pass */
     double list_rows;       /* rows that the route's index lists under the set */
     bool is_scattered;      /* rows that follow each other in those lists lie far apart */
+    RidRange range;         /* that they all lie in ... */
+    double range_share;     /* ... and how much of the table that is; 1 if there is none worth testing */
 } Restriction;
 
 typedef struct {

@@ -67,7 +67,7 @@ static Status add_comparison(JoinStep *step, Expression *comparison, double shar
     sides[1] = source_of_field(field_as_rid(graph, right, key));
     Check check = {.source = &sides[0],
                    .other = &sides[1],
-                   .wants_equal = comparison->comparison == COMPARE_EQUAL,
+                   .kind = comparison->comparison == COMPARE_EQUAL ? CHECK_EQUAL : CHECK_UNEQUAL,
                    .cost = 0.5F,
                    .miss_cost = 1,
                    .share = (float)share};
