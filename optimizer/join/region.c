@@ -3,8 +3,12 @@
 #include "optimizer/join/reduce.h"
 #include "optimizer/join/unions.h"
 
-/* A plan this cheap has nothing to gain from reduction. */
-enum { CHEAP_PLAN_NANOSECONDS = 15 * 1000, POINT_ROWS = 100, OUTPUT_NANOSECONDS = 4 };
+enum {
+    CHEAP_PLAN_NANOSECONDS = 15 * 1000,
+    SMALL_PLAN_NANOSECONDS = 300 * 1000,
+    POINT_ROWS = 100,
+    OUTPUT_NANOSECONDS = 4
+};
 
 typedef struct {
     Flow *flow;
@@ -69,12 +73,18 @@ static Status order_for_limit(Graph *graph, const JoinNode **plan) {
     return graph_order_quickly(graph, plan);
 }
 
-/* A plan that starts from a filtered scan rests on a guess at how many rows those lead to. */
-static bool is_surely_cheap(const JoinNode *plan) {
+/* Reduction has nothing to offer a plan that is cheap and starts from rows that were counted, not guessed at; nor a
+ * small one that follows pointers from the only relation whose conditions remove much. */
+static bool gains_from_reduction(const JoinNode *plan) {
     const JoinNode *start = plan;
-    while (start->left != NULL) start = start->left;
-    const Relation *source = start->relation;
-    return plan->cost <= CHEAP_PLAN_NANOSECONDS && (source->probe.rids != NULL || source->conditions.count == 0);
+    bool only_follows = true;
+    for (; start->left != NULL; start = start->left) {
+        const Relation *next = start->right->relation;
+        only_follows &= start->method != METHOD_HASH && next->filtered_rows > relation_row_count(next) / 2;
+    }
+    if (only_follows && plan->cost < SMALL_PLAN_NANOSECONDS) return false;
+    return plan->cost > CHEAP_PLAN_NANOSECONDS ||
+           (start->relation->probe.rids == NULL && start->relation->conditions.count > 0);
 }
 
 /* Leaves *out NULL if the graph turns out to be empty, or to need no join. */
@@ -87,7 +97,7 @@ static Status reduce_and_order(Graph *graph, const JoinNode **out) {
     if (!needs_no_join || starts_from_a_point(graph)) {
         TRY(graph_order_quickly(graph, &quick));
         TRY(order_for_limit(graph, &quick));
-        may_reduce = may_reduce && !is_surely_cheap(quick);
+        may_reduce = may_reduce && gains_from_reduction(quick);
     }
     if (may_reduce && needs_no_join) return graph_reduce(graph, REDUCE_FULLY, 0);
     if (may_reduce) {
