@@ -4,6 +4,13 @@
 #include "api/changes/rules.h"
 #include "exec/evaluate.h"
 
+static Status explain_missing_name(const AstChange *syntax, Error *error) {
+    bool is_missing = strcmp(error->sqlstate, SQLSTATE_UNDEFINED_COLUMN) == 0 ||
+                      strcmp(error->sqlstate, SQLSTATE_UNDEFINED_TABLE) == 0;
+    if (!is_missing || syntax->from.count == 0) return STATUS_ERROR;
+    return HINT(error, "Reading a table of FROM or USING in RETURNING is not supported.");
+}
+
 Status returning_bind(Execution *execution, const Table *table, Returning *out) {
     const AstChange *syntax = &execution->syntax->change;
     Arena *arena = execution->worker->arena;
@@ -13,7 +20,8 @@ Status returning_bind(Execution *execution, const Table *table, Returning *out) 
     TRY(ARENA_BUFFER(arena, columns, table->column_count));
     rules_describe_columns(change_target_name(syntax), table->columns, table->column_count, columns);
     BindRow row = {.columns = columns, .column_count = table->column_count, .clause = "RETURNING"};
-    TRY(binder_bind_items(execution_binder(execution), syntax->returning, row, &out->values, &out->names));
+    if (binder_bind_items(execution_binder(execution), syntax->returning, row, &out->values, &out->names) != STATUS_OK)
+        return explain_missing_name(syntax, arena->error);
     TRY(ARENA_BUFFER(arena, out->types, out->values.count));
     for (uint32_t i = 0; i < out->values.count; i++) {
         out->types[i] = out->values.items[i]->type;
