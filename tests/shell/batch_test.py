@@ -13,7 +13,7 @@ from harness import GRAINDB, TIMEOUT_SECONDS, ShellTest
 SAMPLE = (
     """SELECT * FROM (VALUES (1, '日本語', 1.50, true), (200, 'a,"b"|c', NULL, false)) AS t (n, s, d, b) ORDER BY n;"""
 )
-ENDLESS_ROWS = "SELECT * FROM generate_series(1, 4000000000000);"
+ENDLESS_ROWS = "SELECT * FROM generate_series(1, 4000000000);"
 
 
 class Modes(ShellTest):

@@ -18,7 +18,7 @@ UP, DOWN, END_OF_LINE, CONTROL_C, CONTROL_D = "\x1b[A", "\x1b[B", "\x05", "\x03"
 AT_PROMPT = r"\x1b\[\?2004h(\x1b\[[?\d]*\w)*graindb> "  # as opposed to a prompt that is being redrawn
 STYLE = re.compile(r"\x1b\[[\d;]*m")
 CONTROL_SEQUENCE = re.compile(r"\x1b\[[?\d;]*\w|\r")
-ENDLESS = "SELECT count(*) FROM generate_series(1, 4000000000000) AS t (i) WHERE i % 7 = 8;"
+ENDLESS = "SELECT count(*) FROM generate_series(1, 4000000000) AS t (i) WHERE md5(i::text) = '';"
 
 
 class Terminal(ShellTest):
