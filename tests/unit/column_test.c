@@ -1,3 +1,4 @@
+#include "storage/column.h"
 #include "tests/unit/sample_table.h"
 
 #include <math.h>
@@ -21,6 +22,13 @@ static void append(Value value) { ASSERT_OK(&fixture, append_value(worker, colum
 static void set(Rid rid, Value value) { ASSERT_OK(&fixture, column_set(worker, column, rid, &value)); }
 static bool has_text(Rid rid, const char *text) {
     return text_equals(column_text(column, rid), text_from_string(text));
+}
+
+static const void *save(RidSpan rows) {
+    static int64_t cells[16];
+    cr_assert_leq(column_saved_bytes(column, rows.count), sizeof cells);
+    column_save_rows(column, rows, cells);
+    return cells;
 }
 
 /* Appends the texts "0", "1" and so on until the column gives up its dictionary. */
@@ -84,9 +92,9 @@ Test(column, a_saved_cell_can_be_restored_after_widening) {
     create(TYPE_BIGINT);
     append(integer_value(-3));
     append(NULL_VALUE);
-    Cell cells[] = {column_save_cell(column, 0), column_save_cell(column, 1)};
+    const void *saved = save((RidSpan){.count = 2});
     for (Rid rid = 0; rid < 2; rid++) set(rid, integer_value(INT64_MAX));
-    for (Rid rid = 0; rid < 2; rid++) column_restore_cell(column, rid, &cells[rid]);
+    column_restore_rows(column, (RidSpan){.count = 2}, saved);
     cr_assert_eq(column_get(column, 0).integer, -3);
     cr_assert(column_is_null(column, 1));
 }
@@ -153,11 +161,12 @@ Test(column, overwritten_texts_are_reclaimed_unless_pinned) {
     create(TYPE_VARCHAR);
     outgrow_dictionary();
     size_t loaded_bytes = column->heap.used_bytes;
-    Cell cell = column_save_cell(column, 7);
+    RidSpan row = {.first = 7, .count = 1};
+    const void *saved = save(row);
     column->pin_count++;
     for (int i = 0; i < 200; i++) set(7, text_value(page));
     cr_assert(has_text(7, page) && !column->is_heap_ordered);
-    column_restore_cell(column, 7, &cell);
+    column_restore_rows(column, row, saved);
     column->pin_count--;
     ASSERT_OK(&fixture, column_compact(worker, column));
     cr_assert_eq(column->heap.used_bytes, loaded_bytes);

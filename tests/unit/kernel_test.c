@@ -113,7 +113,7 @@ static void check_comparisons(uint32_t row_count) {
 Test(kernel, comparisons_order_extremes_zeros_and_nan) { for_each_variant(check_comparisons); }
 
 static void check_read(const Column *column, RidSpan rows) {
-    int64_t integers[BATCH_ROOM];
+    int64_t integers[BATCH_ROOM] = {0};
     uint8_t nulls[BATCH_ROOM];
     Vector read = {.integers = integers, .nulls = nulls};
     column_read(worker, column, rows, &read);
