@@ -110,7 +110,8 @@ static Status limit_by_tag(const Domain *domain, Plan **slot, const ColumnList *
     Expression *count = limit->limit.count, *offset = limit->limit.offset;
     TRY(reject_negative_bound(rewriter, count, "LIMIT"));
     TRY(reject_negative_bound(rewriter, offset, "OFFSET"));
-    *slot = plan_input(limit) == sort ? plan_input(sort) : plan_input(limit);
+    *slot = plan_input(limit);
+    if ((*slot)->kind == PLAN_SORT) *slot = plan_input(*slot); /* the window sorts for itself */
     ColumnId number;
     TRY(wrap_in_row_number(rewriter, slot, tag, sort, &number));
     Expression *place = make_read(rewriter, number);
