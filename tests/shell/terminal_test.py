@@ -138,7 +138,7 @@ class Terminal(ShellTest):
         self.wait_for(r"\d+% \d+\.\d s")
         start = time.monotonic()
         self.type(CONTROL_C)
-        self.assertRegex(self.wait_for_prompt(), r"\r\x1b\[K.*error:.*cancel")
+        self.assertRegex(self.wait_for_prompt(), r"\r\x1b\[K.*error:.*interrupted")
         self.assertLess(time.monotonic() - start, 1)  # it takes milliseconds, but the machine may be busy
         self.assertEqual(self.enter("SELECT x FROM kept;"), "7\n")
 
