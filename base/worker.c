@@ -169,21 +169,30 @@ Status worker_check_interrupt(Worker *worker) {
     return STATUS_OK;
 }
 
-static uintptr_t find_stack_floor(void) {
+/* The part of a thread's stack that a checked recursion must not enter. */
+typedef struct {
+    uintptr_t lowest;
+    size_t size_bytes;
+} StackReserve;
+
+/* It grows with the stack. Walks that cannot fail, such as expression_contains, make no check; their frames are a
+ * fraction of those that built the tree, so they fit in that fraction of the stack wherever they start. */
+static StackReserve find_stack_reserve(void) {
     pthread_attr_t attributes;
     void *lowest = NULL;
-    size_t size_bytes;
-    if (pthread_getattr_np(pthread_self(), &attributes) != 0) return 1;
-    pthread_attr_getstack(&attributes, &lowest, &size_bytes);
-    pthread_attr_destroy(&attributes);
-    return (uintptr_t)lowest + 1;
+    size_t size_bytes = 0;
+    if (pthread_getattr_np(pthread_self(), &attributes) == 0) {
+        pthread_attr_getstack(&attributes, &lowest, &size_bytes);
+        pthread_attr_destroy(&attributes);
+    }
+    return (StackReserve){.lowest = (uintptr_t)lowest, .size_bytes = STACK_RESERVE_BYTES + size_bytes / 4};
 }
 
 Status worker_check_stack(Worker *worker) {
-    static _Thread_local uintptr_t floor; /* a fact about the thread, not about any database */
-    if (UNLIKELY(floor == 0)) floor = find_stack_floor();
-    /* Unsigned, so that a frame on a stack of the program's own making, below the floor, passes. */
-    if (LIKELY((uintptr_t)__builtin_frame_address(0) - floor > STACK_RESERVE_BYTES)) return STATUS_OK;
+    static _Thread_local StackReserve reserve; /* a fact about the thread, not about any database */
+    if (UNLIKELY(reserve.size_bytes == 0)) reserve = find_stack_reserve();
+    /* Unsigned, so that a frame on a stack of the program's own making, below the thread's, passes. */
+    if (LIKELY((uintptr_t)__builtin_frame_address(0) - reserve.lowest > reserve.size_bytes)) return STATUS_OK;
     return FAIL(worker->error, SQLSTATE_TOO_COMPLEX, "the statement is nested too deeply for this thread's stack");
 }
 
