@@ -2,8 +2,8 @@
  * dissolve: a computed column is replaced by its definition wherever it is read. */
 #include "optimizer/join/graph.h"
 
-/* Each level of projection can double an inlined expression, so deep ones are computed and stored instead. */
-enum { MAX_INLINED_LEVELS = 8, MAX_UNION_COMBINATIONS = 64 };
+/* Inlining one projection into another multiplies their sizes, so past a point the inner one is computed and stored. */
+enum { MAX_INLINED_NODES = 1 << 14, MAX_UNION_COMBINATIONS = 64 };
 
 typedef struct {
     Graph *graph;
@@ -19,7 +19,7 @@ typedef struct {
 /* Where in the region a node lies. */
 typedef struct {
     uint32_t waiting_count; /* joins above whose right side has yet to get its relations */
-    uint32_t inlined_levels;
+    uint64_t inlined_nodes; /* how large the projections above can make one column; 0 if there are none */
     bool is_joined;
     const char *alias;
 } Place;
@@ -121,6 +121,21 @@ static bool computes(const Plan *plan) {
     for (uint32_t i = 0; plan->kind == PLAN_PROJECT && i < plan->projections.count; i++)
         if (plan->projections.items[i]->kind != EXPRESSION_COLUMN) return true;
     return false;
+}
+
+static uint64_t count_nodes(const Expression *expression) {
+    uint64_t count = 1;
+    for (uint32_t i = 0; i < expression->argument_count; i++) count += count_nodes(expression->arguments[i]);
+    return count;
+}
+
+static uint64_t largest_projection(const Plan *plan) {
+    uint64_t largest = 1;
+    for (uint32_t i = 0; plan->kind == PLAN_PROJECT && i < plan->projections.count; i++) {
+        uint64_t count = count_nodes(plan->projections.items[i]);
+        largest = MAX(largest, count);
+    }
+    return largest;
 }
 
 bool plan_is_union_of_scans(const Plan *plan) {
@@ -229,7 +244,7 @@ static Status flatten_join(Flattener *flattener, const Plan *plan, Place place, 
     TRY(ARENA_NEW(graph->arena, shape));
     *out = shape;
     RelationSet earlier = graph->present;
-    Place right = {.waiting_count = place.waiting_count, .inlined_levels = place.inlined_levels, .is_joined = true},
+    Place right = {.waiting_count = place.waiting_count, .inlined_nodes = place.inlined_nodes, .is_joined = true},
           left = right;
     left.waiting_count++;
     TRY(flatten(flattener, plan_input(plan), left, false, &shape->left));
@@ -246,9 +261,11 @@ static Status flatten(Flattener *flattener, const Plan *plan, Place place, bool 
     if (plan->kind == PLAN_UNION) return flatten_union(flattener, plan, place, is_attached, out);
     if (plan->kind == PLAN_JOIN && plan->join.kind != JOIN_FULL) return flatten_join(flattener, plan, place, out);
     if (plan->kind != PLAN_FILTER && plan->kind != PLAN_PROJECT) return add_relation(flattener, plan, place, out);
-    place.inlined_levels += computes(plan);
+    uint64_t own_nodes = largest_projection(plan);
+    bool is_too_large = own_nodes > 1 && place.inlined_nodes > 1 && place.inlined_nodes * own_nodes > MAX_INLINED_NODES;
+    place.inlined_nodes = MAX(place.inlined_nodes, 1U) * own_nodes;
     /* A volatile expression must be evaluated once for each row of its own input. */
-    if (plan != flattener->opened && (place.inlined_levels > MAX_INLINED_LEVELS || is_volatile(plan)))
+    if (plan != flattener->opened && (is_too_large || is_volatile(plan)))
         return add_relation(flattener, plan, place, out);
     TRY(flatten(flattener, plan_input(plan), place, is_attached, out));
     if (plan->kind == PLAN_FILTER) return resolve_conditions(run, plan->conditions, &flattener->conditions);
