@@ -321,6 +321,7 @@ static Status search_catalog(Search *search, const Catalog *catalog, LikelyJoinL
 
 /* A row that names its parent by id may also repeat the parent's address or email. That copy is no second key. */
 static void doubt_copies(LikelyJoinList joins) {
+    if (joins.count == 0) return;
     for (LikelyJoin *copy = joins.items; copy < joins.items + joins.count; copy++)
         for (const LikelyJoin *key = joins.items; key < joins.items + joins.count; key++)
             if (key->is_confident && key->child == copy->child && key->parent == copy->parent &&
