@@ -26,8 +26,8 @@ static bool has_unique_matches(const Join *join) {
 static void fill_output(const Join *join, Stage *stage, SlotSet slots, const Pairs *pairs) {
     stage_keep_slots(&join->base, stage, slots & ~join->right_slots, pairs->is_identity ? NULL : pairs->positions,
                      pairs->count);
-    for (const EntrySlot *right = join->entry_slots.items; right < join->entry_slots.items + join->entry_slots.count;
-         right++) {
+    for (uint32_t entry = 0; entry < join->entry_slots.count; entry++) {
+        const EntrySlot *right = &join->entry_slots.items[entry];
         if (!(slots & slot_bit(right->slot))) continue;
         Rid *room = stage_slot_room(&join->base, stage, right->slot);
         if (right->by_entry != NULL)
