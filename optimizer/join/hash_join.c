@@ -89,7 +89,8 @@ static Status run_build_side(JoinStep *step, const HashKeys *keys, SlotSet store
     TRY(projection_compile(graph->run->worker, keys->build.items, keys->build.count, false, &values));
     step->build_profile = build.profile;
     values.profile = step->profile;
-    if (graph->run->mode == RUN_DRY) build.pipeline.source = (Source){.kind = SOURCE_TUPLES, .tuples = &(Tuples){0}};
+    Tuples none = {0};
+    if (graph->run->mode == RUN_DRY) build.pipeline.source = (Source){.kind = SOURCE_TUPLES, .tuples = &none};
     TRY(pipeline_collect_tuples(graph->run->worker, &build.pipeline, columns, count, &values, out));
     if (!build.pipeline.has_weights) (*out)->weights = NULL;
     return STATUS_OK;
