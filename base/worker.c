@@ -160,6 +160,11 @@ Status worker_run_tasks(Worker *caller, size_t task_count, TaskFunction task, vo
     return STATUS_ERROR;
 }
 
+bool worker_pool_is_awake(const Worker *worker) {
+    const ThreadPool *pool = worker->context->pool;
+    return pool->sleeper_count < pool->thread_count;
+}
+
 Status worker_check_interrupt(Worker *worker) {
     const Context *context = worker->context;
     if (UNLIKELY(atomic_load_explicit(&context->is_interrupted, memory_order_relaxed)))

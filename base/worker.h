@@ -54,6 +54,9 @@ Worker *worker_at(const Worker *worker, uint32_t index);
 typedef Status (*TaskFunction)(void *argument, Worker *worker, size_t task);
 MUST_CHECK Status worker_run_tasks(Worker *caller, size_t task_count, TaskFunction task, void *argument);
 
+/* Whether the pool's threads are still spinning after their last tasks, so that sharing work costs no system call. */
+bool worker_pool_is_awake(const Worker *worker);
+
 /* Fails if the statement was interrupted or has timed out. Every long loop calls it, about once a batch. */
 MUST_CHECK Status worker_check_interrupt(Worker *worker);
 

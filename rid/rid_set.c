@@ -5,13 +5,15 @@ enum { CLOSE_SPAN = 8192 };
 /* There is one zone more than the RIDs need, so that `limit` itself, which stands in for RID_NONE, can be tested. */
 static size_t zone_capacity(const RidSet *set) { return set->limit / ZONE_ROWS + 1; }
 
-Status rid_set_create(Arena *arena, Rid limit, RidSet **out) {
+Status rid_set_create(Arena *arena, Rid limit, double expected_count, RidSet **out) {
     RidSet *set;
     TRY(ARENA_NEW(arena, set));
     set->limit = limit;
     TRY(ARENA_ARRAY(arena, set->zones, bitmap_words(zone_capacity(set))));
     TRY(ARENA_BUFFER(arena, set->rows, zone_capacity(set) * ZONE_WORDS));
-    set->rows[0] = 0;
+    set->is_whole = expected_count >= (double)zone_capacity(set);
+    memset(set->rows, 0, (set->is_whole ? zone_capacity(set) * ZONE_WORDS : 1) * sizeof *set->rows);
+    for (size_t zone = 0; set->is_whole && zone < zone_capacity(set); zone++) bitmap_set(set->zones, zone);
     *out = set;
     return STATUS_OK;
 }
@@ -133,7 +135,7 @@ Status rid_set_exclude(Worker *worker, const RidSet *set, const uint64_t *exclud
     *out = set;
     if (shared == 0) return STATUS_OK;
     RidSet *rest;
-    TRY(rid_set_create(worker->arena, set->limit, &rest));
+    TRY(rid_set_create(worker->arena, set->limit, 0, &rest));
     rid_set_unite(rest, set);
     FOR_EACH_ZONE (set, zone)
         for (size_t i = zone * ZONE_WORDS, end = zone_end_word(set, zone); i < end; i++) rest->rows[i] &= ~excluded[i];

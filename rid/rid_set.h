@@ -16,7 +16,8 @@ typedef struct {
     bool is_whole;
 } RidSet;
 
-MUST_CHECK Status rid_set_create(Arena *arena, Rid limit, RidSet **out);
+/* `expected_count` only chooses how the row bits are cleared. */
+MUST_CHECK Status rid_set_create(Arena *arena, Rid limit, double expected_count, RidSet **out);
 void rid_set_add(const Worker *worker, RidSet *set, const Rid *rids, size_t count); /* ignores RID_NONE */
 void rid_set_unite(RidSet *set, const RidSet *other);
 void rid_set_seal(const Worker *worker, RidSet *set);

@@ -2,7 +2,7 @@
 
 #include "exec/pipeline/pile.h"
 
-enum { MORSEL_BITS = 36 };
+enum { RIDS_PER_LISTED_RID = 128, MORSEL_BITS = 36 };
 
 Status projection_compile(Worker *worker, Expression *const *expressions, uint32_t count, bool uses_dictionaries,
                           Projection *out) {
@@ -90,32 +90,54 @@ Status pipeline_collect_tuples(Worker *worker, const Pipeline *pipeline, const T
     return finish_tuples(&self, worker, *out);
 }
 
-/* Each worker fills a set of its own, and they are united at the end. */
+/* What one worker has found. The caller fills the result. The others keep a list for it, until they have so many RIDs
+ * that a set of their own is cheaper to merge. */
+typedef struct {
+    RidSet *set;
+    Rid *list;
+    size_t list_count;
+    char padding[40]; /* a cache line for each worker */
+} Share;
+
 typedef struct {
     const RidSource *source;
     Rid limit;
-    RidSet **sets; /* by worker */
+    Share *shares;
 } SetMaker;
 
-static Status add_to_own_set(void *argument, Worker *worker, const Batch *batch, size_t morsel) {
+static Status add_to_share(void *argument, Worker *worker, const Batch *batch, size_t morsel) {
     const SetMaker *maker = argument;
-    RidSet **set = &maker->sets[worker->index];
+    Share *share = &maker->shares[worker->index];
+    size_t capacity = maker->limit / RIDS_PER_LISTED_RID;
     const Rid *rids;
-    if (*set == NULL) TRY(rid_set_create(worker->arena, maker->limit, set));
     TRY(rid_source_read(maker->source, worker, batch_whole(batch), &rids));
-    rid_set_add(worker, *set, rids, batch->row_count);
+    if (share->set == NULL && share->list_count + batch->row_count <= capacity) {
+        if (share->list == NULL) TRY(ARENA_BUFFER(worker->arena, share->list, capacity));
+        memcpy(share->list + share->list_count, rids, batch->row_count * sizeof *rids);
+        share->list_count += batch->row_count;
+        return STATUS_OK;
+    }
+    if (share->set == NULL) {
+        TRY(rid_set_create(worker->arena, maker->limit, (double)capacity, &share->set));
+        rid_set_add(worker, share->set, share->list, share->list_count);
+    }
+    rid_set_add(worker, share->set, rids, batch->row_count);
     return STATUS_OK;
 }
 
 Status pipeline_collect_set(Worker *worker, const Pipeline *pipeline, const RidSource *source, Rid limit,
-                            RidSet **out) {
+                            double expected_count, RidSet **out) {
     SetMaker maker = {.source = source, .limit = limit};
-    TRY(ARENA_ARRAY(worker->arena, maker.sets, worker_count(worker)));
-    TRY(rid_set_create(worker->arena, limit, out));
-    maker.sets[worker->index] = *out;
-    TRY(pipeline_run(worker, pipeline, add_to_own_set, &maker, NULL));
-    for (uint32_t i = 0; i < worker_count(worker); i++)
-        if (maker.sets[i] != NULL && maker.sets[i] != *out) rid_set_unite(*out, maker.sets[i]);
+    TRY(ARENA_ARRAY(worker->arena, maker.shares, worker_count(worker)));
+    TRY(rid_set_create(worker->arena, limit, expected_count, out));
+    maker.shares[worker->index].set = *out;
+    TRY(pipeline_run(worker, pipeline, add_to_share, &maker, NULL));
+    for (const Share *share = maker.shares; share < maker.shares + worker_count(worker); share++) {
+        if (share->set == NULL)
+            rid_set_add(worker, *out, share->list, share->list_count);
+        else if (share->set != *out)
+            rid_set_unite(*out, share->set);
+    }
     rid_set_seal(worker, *out);
     return STATUS_OK;
 }
@@ -125,8 +147,8 @@ Status tuples_make_set(Worker *worker, const Rid *rids, size_t count, Rid limit,
         .row_count = count, .column_count = 1, .slots = (uint32_t[]){0}, .columns = (Rid *[]){(Rid *)rids}};
     /* A second thread pays only if it has more to add than there is to unite. */
     Pipeline pipeline = {.source = {.kind = SOURCE_TUPLES, .tuples = &tuples},
-                         .estimated_nanoseconds = (double)count - limit / 64.0};
-    return pipeline_collect_set(worker, &pipeline, &(RidSource){0}, limit, out);
+                         .estimated_nanoseconds = (double)count - limit / 32.0};
+    return pipeline_collect_set(worker, &pipeline, &(RidSource){0}, limit, (double)count, out);
 }
 
 typedef struct {

@@ -25,7 +25,7 @@ typedef struct {
 MUST_CHECK Status pipeline_collect_tuples(Worker *worker, const Pipeline *pipeline, const TupleColumn *columns,
                                           uint32_t column_count, const Projection *values, Tuples **out);
 MUST_CHECK Status pipeline_collect_set(Worker *worker, const Pipeline *pipeline, const RidSource *source, Rid limit,
-                                       RidSet **out);
+                                       double expected_count, RidSet **out);
 MUST_CHECK Status tuples_make_set(Worker *worker, const Rid *rids, size_t count, Rid limit, RidSet **out);
 
 /* `ordinal` counts the pipelines that have fed this sink before. */

@@ -1,7 +1,7 @@
 #include "exec/pipeline/pipeline.h"
 
 /* Shorter work stays on the calling thread. Many morsels for each thread even out skew. */
-enum { MORSEL_NANOSECONDS = 15 * 1000, MORSELS_PER_WORKER = 32, LARGEST_MORSEL_ROWS = 128 << 10 };
+enum { MORSEL_NANOSECONDS = 5 * 1000, WAKING_MORSELS = 12, MORSELS_PER_WORKER = 32, LARGEST_MORSEL_ROWS = 128 << 10 };
 
 static uint32_t count_slots(SlotSet slots) {
     uint32_t count = 0;
@@ -111,7 +111,9 @@ static size_t count_morsels(const Worker *worker, const Pipeline *pipeline, size
                                                      : source->table->slot_count;
     double by_time =
         MIN(pipeline->estimated_nanoseconds / MORSEL_NANOSECONDS, MORSELS_PER_WORKER * worker_count(worker));
-    size_t wanted_count = by_time >= 3 && worker_count(worker) > 1 ? (size_t)by_time : 1;
+    size_t wanted_count = by_time >= (worker_pool_is_awake(worker) ? 2 : WAKING_MORSELS) && worker_count(worker) > 1
+                              ? (size_t)by_time
+                              : 1;
     return source_count_morsels(source, MAX(wanted_count, divide_rounding_up(row_count, largest_rows)));
 }
 

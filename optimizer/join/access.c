@@ -210,7 +210,7 @@ static Status turn_walk_into_mask(Graph *graph, const Relation *relation, Access
     uint64_t start = profile_start(source->profile);
     walk.source.profile = NULL;
     walk.source.reads_children = true;
-    TRY(pipeline_collect_set(graph->run->worker, &walk, &own, relation->table->slot_count, &mask));
+    TRY(pipeline_collect_set(graph->run->worker, &walk, &own, relation->table->slot_count, access.input_rows, &mask));
     profile_stop(source->profile, start, 0);
     source->kind = SOURCE_SCAN;
     source->mask = mask;

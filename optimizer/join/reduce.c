@@ -186,7 +186,8 @@ static Status test_degrees(Graph *graph, const Restriction *outlet, RidSet **out
     Pipeline pipeline = {.source = {.kind = SOURCE_SCAN, .table = &slots, .mask = class->set},
                          .estimated_nanoseconds = 4.0 * (class->set != NULL ? class->set->count : class->limit)};
     TRY(pipeline_add_join(graph->arena, &pipeline, &join, own.reads));
-    return pipeline_collect_set(graph->run->worker, &pipeline, &own, class->limit, out);
+    return pipeline_collect_set(graph->run->worker, &pipeline, &own, class->limit,
+                                class->set != NULL ? class->set->count / 2 : class->limit, out);
 }
 
 /* The second link whose RIDs are most useful to have beside a walk: the one that will remove the most rows. */
@@ -253,7 +254,8 @@ static Status find_set(Graph *graph, Relation *relation, Access access, const Re
     TRY(access_open(graph, relation, access, output, profile, &pipeline));
     relation->neighbour_link = NULL;
     pipeline.estimated_nanoseconds += access.rows;
-    return pipeline_collect_set(graph->run->worker, &pipeline, &source, class_of(graph, outlet)->limit, out);
+    return pipeline_collect_set(graph->run->worker, &pipeline, &source, class_of(graph, outlet)->limit, access.rows,
+                                out);
 }
 
 static Status find_survivors(Graph *graph, Relation *relation, Access access, ClassSet live, ProfileNode *profile) {

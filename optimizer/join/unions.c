@@ -29,7 +29,7 @@ static void read_low_bits(const Worker *worker, const Overlap *overlap, const Ke
 
 static Status gather_low_bits(Worker *worker, Overlap *overlap) {
     size_t row_count = overlap->smaller->table->slot_count;
-    TRY(rid_set_create(worker->arena, (Rid)MIN(next_power_of_two(row_count * BITS_PER_KEY), 1U << 31),
+    TRY(rid_set_create(worker->arena, (Rid)MIN(next_power_of_two(row_count * BITS_PER_KEY), 1U << 31), 0,
                        &overlap->low_bits));
     for (size_t first = 0; first < row_count; first += BATCH_ROWS) {
         Rid bits[BATCH_ROWS];

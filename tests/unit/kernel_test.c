@@ -147,7 +147,7 @@ static bool is_member[LIMIT];
 
 static RidSet *make_set(const Rid *rids, size_t count) {
     RidSet *set;
-    ASSERT_OK(&fixture, rid_set_create(worker->arena, LIMIT, &set));
+    ASSERT_OK(&fixture, rid_set_create(worker->arena, LIMIT, 0, &set));
     memset(set->rows + 1, 0xA5, LIMIT / 8); /* the rows of a zone without members may hold anything */
     rid_set_add(worker, set, rids, count);
     for (size_t i = 0; i < count; i++)
