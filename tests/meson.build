@@ -1,6 +1,8 @@
 subdir('unit')
 subdir('model')
 subdir('random')
+subdir('robust')
+subdir('fuzz')
 
 sqltest = executable('sqltest',
                      'runner/folder.c', 'runner/main.c', 'runner/replay.c', 'runner/strings.c', 'runner/test_file.c',

@@ -1,0 +1,43 @@
+-- Statements that change the tables of schema.sql. Each succeeds on those tables, whether or not the earlier ones ran.
+INSERT INTO person (id, name, city) VALUES (9, 'a late parent', 'c1') RETURNING id, score;
+
+INSERT INTO knows VALUES (1, 2, NULL), (-7, 2000000000, '2021-01-01');
+
+INSERT INTO knows SELECT b, a + 1, since FROM knows;
+
+INSERT INTO post SELECT -1 - id, author, id, body || ' again', 9999999.99, NULL FROM post;
+
+INSERT INTO person (id, name) SELECT i, 'new ' || i FROM range(6) r(i)
+ON CONFLICT (id) DO UPDATE SET name = excluded.name, score = person.score + 1;
+
+UPDATE knows SET b = 3 WHERE a = 2;
+
+UPDATE post SET body = repeat(body, 2), price = NULL WHERE shown;
+
+UPDATE visit SET door = 'd0', guest = p.id + 1 FROM person p WHERE p.id = guest;
+
+UPDATE city SET code = code || 'x' WHERE code > 'c3';
+
+UPDATE person SET id = -id WHERE id % 5 = 2 AND id > 5;
+
+DELETE FROM person WHERE id = 1 RETURNING name;
+
+DELETE FROM knows WHERE a % 3 = 0;
+
+DELETE FROM city WHERE code = 'c2';
+
+CREATE TABLE counts AS SELECT b, count(*) AS n, max(since) || '' AS latest FROM knows GROUP BY b;
+
+CREATE RID INDEX ON visit (guest) TO (floor, door);
+
+CREATE UNIQUE INDEX ON visit (ticket);
+
+PREDEFINE JOIN person (name) REFERENCES city (name);
+
+ALTER TABLE post ADD COLUMN tag VARCHAR DEFAULT 'none' CHECK (tag <> '');
+
+DELETE FROM person WHERE id % 2 = 0;
+
+TRUNCATE room;
+
+DROP TABLE knows CASCADE;

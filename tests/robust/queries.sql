@@ -1,0 +1,89 @@
+-- Queries over schema.sql that reach every operator. Each has one right answer, and a cost linear in the tables' size.
+SELECT name, born FROM person WHERE id = 2;
+
+SELECT id, upper(body) || shown, price * 2 FROM post WHERE body LIKE '%1%' AND (price < 9 OR price IS NULL);
+
+SELECT id FROM person WHERE id IN (1, 2, 3, 5, 8, 13, 21, 34, 55) OR name IN ('name 4', 'nobody');
+
+SELECT count(*), max(regexp_replace(body, '[0-9]', '#', 'g')), min(to_char(price, '999.99')) FROM post WHERE id % 7 = 0;
+
+SELECT * FROM friends WHERE name = 'name 2';
+
+SELECT q.id, since FROM person p JOIN knows k ON k.a = p.id JOIN person q ON q.id = k.b WHERE p.id = 4;
+
+SELECT c.name, count(*), sum(price) FROM city c JOIN person p ON p.city = c.code JOIN post ON author = p.id GROUP BY 1;
+
+SELECT min(p.name), max(body) FROM person p, post, knows k, city c
+WHERE author = p.id AND k.a = p.id AND c.code = p.city AND c.name <> 'City 1' AND price > 1;
+
+SELECT count(*) FROM knows x JOIN knows y ON x.b = y.a JOIN knows z ON y.b = z.a WHERE x.a <> z.b;
+
+SELECT count(*) FROM knows x JOIN knows y ON x.b = y.a JOIN knows z ON y.b = z.a AND z.b = x.a;
+
+SELECT count(*) FROM knows x JOIN knows y ON x.b = y.a LEFT JOIN knows z ON z.a = x.a AND z.b = y.b WHERE z.a IS NULL;
+
+SELECT x.b, body FROM knows x JOIN post ON author = x.a JOIN visit ON guest = x.a WHERE shown AND floor = 1;
+
+SELECT floor, door, ticket, stay FROM visit JOIN room USING (floor, door);
+
+SELECT p.id, k.b FROM person p LEFT JOIN knows k ON k.a = p.id AND k.b > p.id;
+
+SELECT p.id, guest, start FROM person p FULL JOIN visit ON guest = p.id AND floor > 0;
+
+SELECT count(*) FROM post x JOIN post y ON x.body || 'a' = y.body || 'a' AND x.price + 1 = y.price + 1;
+
+SELECT count(*), sum(area) FROM person JOIN city ON code < city;
+
+SELECT id FROM person p WHERE EXISTS (SELECT 1 FROM knows WHERE b = p.id) AND id NOT IN (SELECT guest FROM visit);
+
+SELECT id, id IN (SELECT b FROM knows), (SELECT max(price) FROM post WHERE author = p.id) FROM person p;
+
+SELECT code, id FROM city, LATERAL (SELECT id FROM person WHERE city = code ORDER BY score DESC, id LIMIT 2) best;
+
+SELECT count(*) FROM post WHERE price > ALL (SELECT floor FROM room) AND price < (SELECT avg(price) FROM post);
+
+SELECT count(*) FROM person p JOIN (SELECT a AS who FROM knows UNION ALL SELECT author FROM post) u ON who = p.id;
+
+SELECT body, count(*), min(price), bool_or(shown) FROM post GROUP BY body;
+
+SELECT b, count(DISTINCT a), max(since), avg(a) FILTER (WHERE a > 3) FROM knows GROUP BY b HAVING count(*) > 1;
+
+SELECT city, median(score), mode(name), md5(string_agg(name, ',' ORDER BY id)), arg_max(name, id) FROM person GROUP BY 1;
+
+SELECT floor, door, sum(stay), grouping(floor, door) FROM visit GROUP BY CUBE (floor, door);
+
+SELECT DISTINCT name, city FROM person;
+
+SELECT DISTINCT ON (author) author, id FROM post ORDER BY author, price DESC, id;
+
+SELECT body, price FROM post ORDER BY shown, body DESC OFFSET 3;
+
+SELECT a, since FROM knows ORDER BY b DESC, since LIMIT 5;
+
+SELECT count(*) FROM (SELECT a FROM knows WHERE b % 2 = 0 LIMIT 3) few;
+
+SELECT id, rank() OVER w, lag(name) OVER w, sum(score) OVER (w ROWS 3 PRECEDING), min(born) OVER (w ROWS 2 PRECEDING),
+       count(*) OVER (ORDER BY score RANGE BETWEEN 1 PRECEDING AND 1 FOLLOWING)
+FROM person WINDOW w AS (PARTITION BY city ORDER BY id);
+
+SELECT a FROM knows UNION SELECT guest FROM visit EXCEPT ALL (SELECT author FROM post INTERSECT SELECT b FROM knows);
+
+WITH busy AS (SELECT a, count(*) AS n FROM knows GROUP BY a) SELECT x.a, y.n FROM busy x JOIN busy y ON x.a = y.a + 1;
+
+WITH RECURSIVE reached (id) AS (SELECT id FROM person WHERE id % 2 = 0 UNION SELECT b FROM reached JOIN knows ON a = id)
+SELECT count(*) FROM reached;
+
+WITH RECURSIVE thread (id, path) AS (
+    SELECT id, '' FROM post WHERE reply IS NULL
+    UNION ALL
+    SELECT post.id, path || '/' || post.id FROM thread JOIN post ON reply = thread.id
+)
+SELECT max(path), count(*) FROM thread;
+
+SELECT x, CASE WHEN x > 1 THEN y ELSE 'none' END, coalesce(1 / nullif(x, 1), 0) FROM (VALUES (1, 'a'), (2, 'b')) v (x, y);
+
+SELECT table_name, column_name, data_type FROM information_schema.columns;
+
+SELECT * FROM suggest_joins();
+
+PRAGMA integrity_check;
