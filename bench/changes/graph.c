@@ -5,7 +5,7 @@
 #include <sqlite3.h>
 #include <stdio.h>
 
-enum { EDGES_PER_NODE = 10, TRIAL_COUNT = 5, CHANGES_PER_TRIAL = 2000, CHURN_ROUNDS = 100 };
+enum { EDGES_PER_NODE = 10, TRIAL_COUNT = 5, CHURN_ROUNDS = 100 };
 
 static const char keyed_schema[] = "CREATE TABLE node (id INTEGER PRIMARY KEY, name VARCHAR);"
                                    "CREATE TABLE edge (src INTEGER REFERENCES node (id) ON DELETE CASCADE,"
@@ -47,7 +47,8 @@ static const struct {
 enum { SMALL_CHANGE_COUNT = sizeof small_changes / sizeof small_changes[0] };
 
 /* Every kind of change draws the same pairs, so the edges that are deleted are those that were inserted. */
-static void time_small_changes(int64_t edge_count, double microseconds[static SMALL_CHANGE_COUNT]) {
+static void time_small_changes(int64_t edge_count, int64_t change_count,
+                               double microseconds[static SMALL_CHANGE_COUNT]) {
     Session session = open_graph(edge_count);
     int64_t node_count = edge_count / EDGES_PER_NODE, next_node = node_count;
     graindb_statement *read = session_prepare(session, "SELECT count(*), max(n.name) FROM edge a, edge b, node n "
@@ -58,12 +59,12 @@ static void time_small_changes(int64_t edge_count, double microseconds[static SM
         uint64_t state = 1;
         for (int trial = 0; trial < TRIAL_COUNT; trial++) {
             double start = now_seconds();
-            for (int i = 0; i < CHANGES_PER_TRIAL; i++) {
+            for (int64_t i = 0; i < change_count; i++) {
                 int64_t source = draw_below(&state, node_count), target = draw_below(&state, node_count);
                 session_execute(session, change, small_changes[kind].makes_node ? next_node++ : source, target);
                 session_execute(session, read, target, 0);
             }
-            trials[trial] = (now_seconds() - start) * 1e6 / CHANGES_PER_TRIAL;
+            trials[trial] = (now_seconds() - start) * 1e6 / (double)change_count;
         }
         microseconds[kind] = median(trials, TRIAL_COUNT);
         graindb_close_statement(change);
@@ -74,8 +75,9 @@ static void time_small_changes(int64_t edge_count, double microseconds[static SM
 
 void measure_scaling(int64_t edge_count) {
     double small[SMALL_CHANGE_COUNT], large[SMALL_CHANGE_COUNT];
-    time_small_changes(edge_count, small);
-    time_small_changes(edge_count * 10, large);
+    int64_t change_count = edge_count / 1000; /* in a trial: few enough to leave the graph much as it was */
+    time_small_changes(edge_count, change_count, small);
+    time_small_changes(edge_count * 10, change_count, large);
     for (size_t kind = 0; kind < SMALL_CHANGE_COUNT; kind++) {
         char work[128];
         snprintf(work, sizeof work, "%s, read two hops: 10x data / 1x", small_changes[kind].work);
