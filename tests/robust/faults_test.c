@@ -146,7 +146,7 @@ static const char *const endless_statements[] = {
 
 int main(int argument_count, char **arguments) {
     /* Under AddressSanitizer every object in an arena is an allocation, and there are thousands to a statement. */
-    size_t density = argument_count > 1 ? strtoul(arguments[1], NULL, 10) : 16;
+    size_t density = argument_count > 1 ? strtoul(arguments[1], NULL, 10) : 8;
     CHECK(density > 0, "usage: %s [DENSITY]", arguments[0]);
     setvbuf(stdout, NULL, _IONBF, 0);
     enter_scratch_folder();

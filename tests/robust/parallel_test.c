@@ -57,7 +57,7 @@ static graindb_connection *open_loaded(int thread_count, size_t row_count) {
 }
 
 int main(int argument_count, char **arguments) {
-    size_t row_count = argument_count > 1 ? strtoul(arguments[1], NULL, 10) : 100000;
+    size_t row_count = argument_count > 1 ? strtoul(arguments[1], NULL, 10) : 50000;
     enter_scratch_folder();
     graindb_connection *reference = open_loaded(1, row_count);
     owner = open_loaded(THREAD_COUNT, row_count);

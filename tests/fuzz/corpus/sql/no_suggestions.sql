@@ -1,0 +1,1 @@
+SELECT * FROM suggest_joins();
