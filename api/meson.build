@@ -31,14 +31,6 @@ engine_sources += files(
   'definitions/structures.c',
   'definitions/table.c',
   'definitions/view.c',
-  'system/footprint.c',
-  'system/information_schema.c',
-  'system/listing.c',
-  'system/schema.c',
-  'system/series.c',
-  'system/system.c',
-)
-engine_sources += files(
   'files/copy_from.c',
   'files/copy_to.c',
   'files/key_names.c',
@@ -47,4 +39,10 @@ engine_sources += files(
   'files/read_csv.c',
   'files/rejects.c',
   'files/suggest_joins.c',
+  'system/footprint.c',
+  'system/information_schema.c',
+  'system/listing.c',
+  'system/schema.c',
+  'system/series.c',
+  'system/system.c',
 )

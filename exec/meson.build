@@ -1,29 +1,7 @@
 engine_sources += files(
-  'expression.c',
-)
-engine_sources += files(
   'batch.c',
-  'evaluate/compare.c',
-  'evaluate/compile.c',
-  'evaluate/evaluator.c',
-  'evaluate/shortcut_find.c',
-  'evaluate/shortcut_run.c',
-  'evaluate/value_set.c',
-)
-engine_sources += files(
   'collector.c',
-  'pipeline/filter.c',
-  'pipeline/join.c',
-  'pipeline/join_table.c',
-  'pipeline/matcher.c',
-  'pipeline/output.c',
-  'pipeline/pile.c',
-  'pipeline/pipeline.c',
-  'pipeline/source.c',
-  'pipeline/stream.c',
-)
-
-engine_sources += files(
+  'expression.c',
   'aggregate/aggregation.c',
   'aggregate/choices.c',
   'aggregate/group_merge.c',
@@ -35,13 +13,12 @@ engine_sources += files(
   'aggregate/registry.c',
   'aggregate/row_set.c',
   'aggregate/sums.c',
-  'sort/permutation.c',
-  'sort/radix_sort.c',
-  'sort/sort_key.c',
-  'sort/sort_sink.c',
-  'sort/top_rows.c',
-)
-engine_sources += files(
+  'evaluate/compare.c',
+  'evaluate/compile.c',
+  'evaluate/evaluator.c',
+  'evaluate/shortcut_find.c',
+  'evaluate/shortcut_run.c',
+  'evaluate/value_set.c',
   'functions/arithmetic.c',
   'functions/call.c',
   'functions/cast.c',
@@ -59,6 +36,20 @@ engine_sources += files(
   'functions/text_format.c',
   'functions/text_search.c',
   'functions/text_slice.c',
+  'pipeline/filter.c',
+  'pipeline/join.c',
+  'pipeline/join_table.c',
+  'pipeline/matcher.c',
+  'pipeline/output.c',
+  'pipeline/pile.c',
+  'pipeline/pipeline.c',
+  'pipeline/source.c',
+  'pipeline/stream.c',
+  'sort/permutation.c',
+  'sort/radix_sort.c',
+  'sort/sort_key.c',
+  'sort/sort_sink.c',
+  'sort/top_rows.c',
   'window/frame_queue.c',
   'window/frame_tree.c',
   'window/frames.c',
@@ -68,3 +59,4 @@ engine_sources += files(
   'window/registry.c',
   'window/window.c',
 )
+

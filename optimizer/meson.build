@@ -1,4 +1,7 @@
 engine_sources += files(
+  'plan.c',
+  'profile.c',
+  'settings.c',
   'bind/binder.c',
   'bind/binding.c',
   'bind/change.c',
@@ -22,14 +25,6 @@ engine_sources += files(
   'bind/series.c',
   'bind/set_operation.c',
   'bind/table_function.c',
-  'plan.c',
-  'settings.c',
-)
-engine_sources += files(
-  'profile.c',
-)
-subdir('rewrite')
-engine_sources += files(
   'join/access.c',
   'join/classes.c',
   'join/cost.c',
@@ -47,6 +42,7 @@ engine_sources += files(
   'join/sip.c',
   'join/subqueries.c',
   'join/unions.c',
+  'join/visit.c',
   'run/cursor.c',
   'run/describe.c',
   'run/flow.c',
@@ -57,3 +53,4 @@ engine_sources += files(
   'run/shared.c',
   'run/weigh.c',
 )
+subdir('rewrite')

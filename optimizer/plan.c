@@ -42,6 +42,14 @@ Status plan_add_column(Arena *arena, Query *query, Plan *plan, ColumnInfo info, 
     return LIST_APPEND(arena, plan->columns, column);
 }
 
+uint32_t columns_find(ColumnList columns, ColumnId column) {
+    uint32_t guess = columns.count > 0 ? column - columns.items[0] : 0; /* a node's ids are mostly consecutive */
+    if (guess < columns.count && columns.items[guess] == column) return guess;
+    for (uint32_t i = 0; i < columns.count; i++)
+        if (columns.items[i] == column) return i;
+    return COLUMN_NONE;
+}
+
 static Status visit_optional(Expression **expression, ExpressionVisitor visit, void *argument) {
     return *expression == NULL ? STATUS_OK : visit(argument, expression);
 }

@@ -129,6 +129,8 @@ MUST_CHECK Plan *plan_scan(Arena *arena, Query *query, Table *table, const char 
 /* Gives the node one more column, with a new id. `out` may be NULL. */
 MUST_CHECK Status plan_add_column(Arena *arena, Query *query, Plan *plan, ColumnInfo info, ColumnId *out);
 
+uint32_t columns_find(ColumnList columns, ColumnId column); /* its position, or COLUMN_NONE */
+
 static inline Plan *plan_input(const Plan *plan) { return plan->inputs.items[0]; }
 static inline Type query_column_type(const Query *query, ColumnId column) { return query->columns.items[column].type; }
 static inline bool join_hides_right(JoinKind kind) {

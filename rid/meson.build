@@ -1,14 +1,10 @@
 engine_sources += files(
+  'csr.c',
   'csr_edit.c',
   'edit.c',
+  'link.c',
   'relink.c',
+  'rid_set.c',
   'tidy.c',
   'verify.c',
-)
-engine_sources += files(
-  'csr.c',
-  'link.c',
-)
-engine_sources += files(
-  'rid_set.c',
 )

@@ -1,31 +1,27 @@
 engine_sources += files(
-  'undo.c',
-  'slots.c',
-)
-engine_sources += files(
   'column.c',
   'column_read.c',
   'dictionary.c',
   'key_index.c',
+  'slots.c',
   'statistics.c',
   'table.c',
-)
-engine_sources += files(
+  'undo.c',
   'csv/block.c',
   'csv/diagnose.c',
-  'csv/guess/dialect.c',
   'csv/field.c',
   'csv/format.c',
-  'csv/guess/types.c',
+  'csv/guess/dialect.c',
   'csv/guess/header.c',
-  'csv/io/input.c',
   'csv/guess/load.c',
+  'csv/guess/sniff.c',
+  'csv/guess/types.c',
+  'csv/io/input.c',
   'csv/io/output.c',
+  'csv/io/stream.c',
   'csv/profile.c',
   'csv/reader.c',
-  'csv/guess/sniff.c',
   'csv/spelling.c',
-  'csv/io/stream.c',
   'csv/tokens.c',
   'csv/writer.c',
 )

@@ -16,6 +16,13 @@ typedef struct {
     Vector *values;
 } Tuples;
 
+/* The column that belongs in this slot, or else column_count. */
+static inline uint32_t tuples_find_column(const Tuples *tuples, uint32_t slot) {
+    uint32_t column = 0;
+    while (column < tuples->column_count && tuples->slots[column] != slot) column++;
+    return column;
+}
+
 /* A zone can hold a match only if its bounds overlap this range, or, with `wants_null`, if it has a NULL. */
 typedef struct {
     const Zone *zones;

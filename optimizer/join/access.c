@@ -248,9 +248,8 @@ static Status add_survivor_checks(Graph *graph, const Relation *relation, Filter
     for (uint32_t i = 0; i < relation->restrictions.count; i++) {
         const Restriction *restriction = relation->restrictions.items[i];
         if (restriction->set == NULL || !(applies_all || restriction_is_due(restriction))) continue;
-        uint32_t slot = restriction->survivor_slot, column = 0;
-        while (column < survivors->column_count && survivors->slots[column] != slot) column++;
-        if (column < survivors->column_count)
+        uint32_t slot = restriction->survivor_slot;
+        if (tuples_find_column(survivors, slot) < survivors->column_count)
             TRY(add_set(graph, filter, source_of_field((Field){.slot = slot}), restriction->set, restriction->share,
                         0.6, 0));
         else

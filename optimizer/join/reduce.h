@@ -13,6 +13,13 @@ typedef enum {
  * graph empty. */
 MUST_CHECK Status graph_reduce(Graph *graph, ReduceGoal goal, double cost_limit);
 
+/* visit.c. `outlet` is the restriction of the relation's one live class. */
+MUST_CHECK Status visit_find_survivors(Graph *graph, Relation *relation, Access access, ClassSet live,
+                                       ProfileNode *profile);
+MUST_CHECK Status visit_find_set(Graph *graph, Relation *relation, Access access, const Restriction *outlet,
+                                 ProfileNode *profile, RidSet **out);
+MUST_CHECK Status visit_find_parents_with_children(Graph *graph, const Restriction *outlet, RidSet **out);
+
 /* elide.c */
 /* Removes the parents that add no filter and no column. Comes before anything is estimated. */
 MUST_CHECK Status graph_elide_parents(Graph *graph);
@@ -31,4 +38,8 @@ MUST_CHECK Status graph_materialize_subqueries(Graph *graph);
 /* Whether every row of the result has a match in it, so that it may restrict the others. */
 static inline bool relation_filters(const Relation *relation) {
     return relation->kind == JOIN_INNER || relation->kind == JOIN_SEMI;
+}
+
+static inline Class *class_of(const Graph *graph, const Restriction *restriction) {
+    return &graph->classes.items[lowest_bit(restriction->class_set)];
 }

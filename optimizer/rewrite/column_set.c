@@ -40,12 +40,3 @@ bool columns_contain_any(const ColumnSet *set, const ColumnList *columns) {
         if (columns_contain(set, columns->items[i])) return true;
     return false;
 }
-
-int32_t column_position(const ColumnList *columns, ColumnId column) {
-    if (columns->count == 0) return NOT_LISTED;
-    uint32_t guess = column - columns->items[0]; /* a node's ids are usually consecutive */
-    if (guess < columns->count && columns->items[guess] == column) return (int32_t)guess;
-    for (uint32_t i = 0; i < columns->count; i++)
-        if (columns->items[i] == column) return (int32_t)i;
-    return NOT_LISTED;
-}

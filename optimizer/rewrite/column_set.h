@@ -27,6 +27,3 @@ MUST_CHECK Status columns_add_list(Arena *arena, ColumnSet *set, const ColumnLis
 /* Appends, in ascending order, the members of `set` that are not in `excluded`. */
 MUST_CHECK Status columns_list(Arena *arena, const ColumnSet *set, const ColumnSet *excluded, ColumnList *out);
 bool columns_contain_any(const ColumnSet *set, const ColumnList *columns);
-
-enum { NOT_LISTED = -1 };
-int32_t column_position(const ColumnList *columns, ColumnId column); /* or NOT_LISTED */

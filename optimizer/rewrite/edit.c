@@ -159,8 +159,8 @@ Status visit_arguments(Rewriter *rewriter, Expression **slot, ExpressionVisitor 
 
 static Expression *find_value(const Substitution *substitution, const Expression *expression) {
     if (expression->kind != EXPRESSION_COLUMN) return NULL;
-    int32_t position = column_position(&substitution->columns, expression->column);
-    return position == NOT_LISTED ? NULL : substitution->values.items[position];
+    uint32_t position = columns_find(substitution->columns, expression->column);
+    return position == COLUMN_NONE ? NULL : substitution->values.items[position];
 }
 
 static uint32_t count_operators(const Expression *expression) {

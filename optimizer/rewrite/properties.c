@@ -114,8 +114,8 @@ static bool prove_own_column_not_null(const Plan *plan, uint32_t position, int *
 
 static bool prove_column_not_null(const Plan *plan, ColumnId column, int *steps) {
     if (--*steps < 0) return false;
-    int32_t position = column_position(&plan->columns, column);
-    if (position != NOT_LISTED) return prove_own_column_not_null(plan, (uint32_t)position, steps);
+    uint32_t position = columns_find(plan->columns, column);
+    if (position != COLUMN_NONE) return prove_own_column_not_null(plan, position, steps);
     if (plan_visible_input_count(plan) == 0 || plan_is_join(plan, JOIN_FULL)) return false;
     bool is_inner = plan_is_join(plan, JOIN_INNER);
     if ((is_inner || plan->kind == PLAN_FILTER) && conditions_reject_null_column(&plan->conditions, column))

@@ -2,14 +2,6 @@
 #include "exec/evaluate.h"
 #include "optimizer/run/run.h"
 
-uint32_t columns_find(ColumnList columns, ColumnId column) {
-    uint32_t guess = columns.count > 0 ? column - columns.items[0] : 0; /* ids are mostly consecutive */
-    if (guess < columns.count && columns.items[guess] == column) return guess;
-    for (uint32_t i = 0; i < columns.count; i++)
-        if (columns.items[i] == column) return i;
-    return COLUMN_NONE;
-}
-
 bool plan_shows_column(const Plan *plan, ColumnId column) {
     for (;; plan = plan_input(plan)) {
         if (columns_find(plan->columns, column) != COLUMN_NONE) return true;

@@ -94,7 +94,7 @@ MUST_CHECK Status flow_read(Run *run, FlowReader *reader, Rows *out);
 MUST_CHECK Status materialize(Run *run, const Plan *plan, const Demand *demand, Result *out);
 /* The demanded columns out of `all`, whose columns have these ids. */
 MUST_CHECK Status pick_columns(Run *run, Rows all, ColumnList ids, const Demand *demand, Rows *out);
-uint32_t columns_find(ColumnList columns, ColumnId column); /* or COLUMN_NONE */
+
 bool plan_shows_column(const Plan *plan, ColumnId column);
 
 /* weigh.c: roughly what materializing it costs, in nanoseconds, without planning it. */

@@ -57,7 +57,7 @@ static Status split_full_join(Rewriter *rewriter, Plan **slot) {
     TRY(wrap_in(rewriter, unmatched, PLAN_PROJECT));
     for (uint32_t i = 0; i < padding.count; i++) {
         Expression *null = expression_null(rewriter->arena, query_column_type(rewriter->query, padding.items[i]));
-        ColumnId *result = &(*slot)->branches.items[1].items[column_position(&(*slot)->columns, padding.items[i])];
+        ColumnId *result = &(*slot)->branches.items[1].items[columns_find((*slot)->columns, padding.items[i])];
         TRY(add_projection(rewriter, *unmatched, null, result));
     }
     return STATUS_OK;
