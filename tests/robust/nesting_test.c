@@ -32,6 +32,7 @@ static const char *const shapes[] = {
     "SELECT i FROM t{ WHERE i >= ALL (SELECT i FROM t}{)}",
     "{SELECT * FROM (}TABLE t{) s}",
     "{SELECT i * i * i * i * i * i * i * i * i * i * i * i * i * i * i * i AS i FROM (}TABLE t{) s WHERE i > 0}",
+    /* NOLINTNEXTLINE(bugprone-suspicious-missing-comma): one long statement */
     "FROM (SELECT i{ + 1} AS i FROM (SELECT i{ + 1} AS i FROM (SELECT i{ + 1} AS i FROM (SELECT i{ + 1} AS i FROM ("
     "SELECT i{ + 1} AS i FROM (SELECT i{ + 1} AS i FROM (SELECT i{ + 1} AS i FROM (SELECT i{ + 1} AS i FROM t) s "
     "WHERE i > 0) s WHERE i > 0) s WHERE i > 0) s WHERE i > 0) s WHERE i > 0) s WHERE i > 0) s WHERE i > 0) s WHERE i "

@@ -5,7 +5,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 
-enum { THREAD_COUNT = 5, READER_COUNT = 3 };
+enum { THREAD_COUNT = 5, MANY_THREADS = 24, READER_COUNT = 3 };
 
 static graindb_connection *owner;
 static Workload queries;
@@ -66,7 +66,7 @@ int main(int argument_count, char **arguments) {
     for (size_t i = 0; i < queries.count; i++) answers[i] = digest(reference, queries.items[i]);
     connections_share_tables();
     every_join_mode_runs_in_parallel();
-    run(owner, "SET threads = %d", MAX_WORKERS);
+    run(owner, "SET threads = %d", MANY_THREADS);
     for (size_t i = 0; i < queries.count; i += 5) check_query(owner, i);
     run(owner, "SET threads = %d", THREAD_COUNT);
     changes_run_in_parallel(reference, "files.sql");
