@@ -42,7 +42,7 @@ typedef LIST(Plan *) PlanList;
 typedef struct {
     bool is_seen;
     bool is_closed;   /* it reads nothing from outside, and has been unnested */
-    uint32_t survey;  /* the last survey that listed it */
+    bool is_surveyed; /* it is listed among the trees that the passes run on */
     PlanList readers; /* the nodes that read a SharedPlan */
 } RewriteNotes;
 

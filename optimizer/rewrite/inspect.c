@@ -53,7 +53,6 @@ Status expression_find_usage(Rewriter *rewriter, Expression *expression, Usage *
 
 Status plan_find_usage(Rewriter *rewriter, Plan *plan, Usage *usage) {
     TRY(rewriter_descend(rewriter));
-    usage->has_frontier |= plan->kind == PLAN_FRONTIER;
     for (uint32_t i = 0; i < plan->inputs.count; i++) TRY(plan_find_usage(rewriter, plan->inputs.items[i], usage));
     if (plan_is_open_shared(plan)) {
         TRY(plan_find_usage(rewriter, plan->shared->plan, usage));
@@ -67,17 +66,17 @@ Status usage_list_outer_columns(Rewriter *rewriter, const Usage *usage, ColumnLi
     return columns_list(rewriter->arena, &usage->read, &usage->defined, out);
 }
 
-Status usage_is_independent(Rewriter *rewriter, const Usage *usage, bool *out) {
+Status usage_is_closed(Rewriter *rewriter, const Usage *usage, bool *out) {
     ColumnList outer = {0};
     TRY(usage_list_outer_columns(rewriter, usage, &outer));
-    *out = outer.count == 0 && !usage->has_frontier;
+    *out = outer.count == 0;
     return STATUS_OK;
 }
 
-Status plan_is_independent(Rewriter *rewriter, Plan *plan, bool *out) {
+Status plan_is_closed(Rewriter *rewriter, Plan *plan, bool *out) {
     Usage usage = {0};
     TRY(plan_find_usage(rewriter, plan, &usage));
-    return usage_is_independent(rewriter, &usage, out);
+    return usage_is_closed(rewriter, &usage, out);
 }
 
 /* A search for an expression node that passes a test. */

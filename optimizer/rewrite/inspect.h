@@ -14,7 +14,6 @@ bool plan_outputs_column(Rewriter *rewriter, const Plan *plan, ColumnId column);
 
 typedef struct {
     ColumnSet read, defined;
-    bool has_frontier;
 } Usage;
 
 /* Both add to `usage`. */
@@ -22,9 +21,9 @@ MUST_CHECK Status expression_find_usage(Rewriter *rewriter, Expression *expressi
 MUST_CHECK Status plan_find_usage(Rewriter *rewriter, Plan *plan, Usage *usage);
 /* The columns that come from outside. */
 MUST_CHECK Status usage_list_outer_columns(Rewriter *rewriter, const Usage *usage, ColumnList *out);
-/* Closed, and not within a recursive step's reach either: its rows are the same whenever it runs. */
-MUST_CHECK Status usage_is_independent(Rewriter *rewriter, const Usage *usage, bool *out);
-MUST_CHECK Status plan_is_independent(Rewriter *rewriter, Plan *plan, bool *out);
+/* Whether there are none. */
+MUST_CHECK Status usage_is_closed(Rewriter *rewriter, const Usage *usage, bool *out);
+MUST_CHECK Status plan_is_closed(Rewriter *rewriter, Plan *plan, bool *out);
 
 bool expression_reads_any(Rewriter *rewriter, const Expression *expression, const ColumnSet *set);
 bool expression_reads_only(Rewriter *rewriter, const Expression *expression, const ColumnSet *set);

@@ -23,17 +23,15 @@ typedef struct {
 
 typedef struct {
     Rewriter *rewriter;
-    uint32_t number;
     LIST(Tree) trees; /* each after all that it reads */
     Tree *current;
-    bool has_stray_frontier; /* in a CTE inside a recursive step, which unnesting writes out in place */
 } Survey;
 
 static Status survey_tree(Survey *survey, Tree tree);
 
-static bool is_first_visit(const Survey *survey, RewriteNotes *notes) {
-    bool is_first = notes->survey != survey->number;
-    notes->survey = survey->number;
+static bool is_first_visit(RewriteNotes *notes) {
+    bool is_first = !notes->is_surveyed;
+    notes->is_surveyed = true;
     return is_first;
 }
 
@@ -42,7 +40,7 @@ static Status survey_expression(void *argument, Expression **slot) {
     if ((*slot)->kind != EXPRESSION_SUBQUERY) return visit_arguments(survey->rewriter, slot, survey_expression, survey);
     Subquery *subquery = (*slot)->subquery;
     assert(subquery->notes.is_closed);
-    if (!is_first_visit(survey, &subquery->notes)) return STATUS_OK;
+    if (!is_first_visit(&subquery->notes)) return STATUS_OK;
     ColumnList *results;
     TRY(ARENA_NEW(survey->rewriter->arena, results));
     if (subquery->kind == SUBQUERY_SCALAR) TRY(LIST_APPEND(survey->rewriter->arena, *results, subquery->column));
@@ -50,7 +48,7 @@ static Status survey_expression(void *argument, Expression **slot) {
 }
 
 static Status survey_shared(Survey *survey, SharedPlan *shared) {
-    if (!is_first_visit(survey, &shared->notes)) return STATUS_OK;
+    if (!is_first_visit(&shared->notes)) return STATUS_OK;
     shared->notes.is_closed = true;
     TRY(survey_tree(survey, (Tree){.root = &shared->plan, .shared = shared, .results = &shared->columns}));
     if (shared->step == NULL) return STATUS_OK;
@@ -83,7 +81,6 @@ static Status survey_node(Survey *survey, Plan *node) {
     if (has_logic(node)) tree->contents |= HAS_LOGIC;
     if (has_fallible_call(node)) tree->contents |= HAS_FALLIBLE_CALL;
     if (node->kind == PLAN_SHARED) TRY(survey_shared(survey, node->shared));
-    if (node->kind == PLAN_FRONTIER && node->shared != tree->shared) survey->has_stray_frontier = true;
     for (uint32_t i = 0; i < node->inputs.count; i++) TRY(survey_node(survey, node->inputs.items[i]));
     if (!survey->rewriter->query->needs_unnesting) return STATUS_OK;
     return plan_visit_expressions(node, survey_expression, survey);
@@ -96,24 +93,6 @@ static Status survey_tree(Survey *survey, Tree tree) {
     survey->current = outer;
     TRY(status);
     return LIST_APPEND(survey->rewriter->arena, survey->trees, tree);
-}
-
-static Status survey_query(Survey *survey) {
-    Query *query = survey->rewriter->query;
-    *survey = (Survey){.rewriter = survey->rewriter, .number = survey->number + 1};
-    return survey_tree(survey, (Tree){.root = &query->root, .results = &query->outputs});
-}
-
-static Status unnest_and_survey(Survey *survey) {
-    if (!survey->rewriter->query->needs_unnesting) {
-        TRY(survey_query(survey));
-        if (!survey->has_stray_frontier) return STATUS_OK;
-    }
-    TRY(unnest_query(survey->rewriter));
-    TRY(survey_query(survey));
-    if (!survey->has_stray_frontier) return STATUS_OK;
-    return FAIL(survey->rewriter->worker->error, SQLSTATE_UNSUPPORTED,
-                "a recursive query that reads the recursive query around it is not supported");
 }
 
 static Status simplify_conditions(Rewriter *rewriter, Plan *node) {
@@ -166,7 +145,8 @@ static Status prune_trees(Rewriter *rewriter, const Survey *survey) {
 Status rewrite_query(Worker *worker, const Settings *settings, Query *query) {
     Rewriter rewriter = {.worker = worker, .arena = worker->arena, .settings = settings, .query = query};
     Survey survey = {.rewriter = &rewriter};
-    TRY(unnest_and_survey(&survey));
+    if (query->needs_unnesting) TRY(unnest_query(&rewriter));
+    TRY(survey_tree(&survey, (Tree){.root = &query->root, .results = &query->outputs}));
     for (uint32_t i = 0; i < survey.trees.count; i++) TRY(rewrite_tree(&rewriter, &survey.trees.items[i]));
     TRY(prune_trees(&rewriter, &survey));
     return rewriter.is_too_deep ? STATUS_ERROR : STATUS_OK;

@@ -157,9 +157,7 @@ Status copy_expression(Rewriter *rewriter, Expression **slot) {
 }
 
 Status make_repeatable(Rewriter *rewriter, Plan **slot, const char *name) {
-    bool is_independent;
-    TRY(plan_is_independent(rewriter, *slot, &is_independent));
-    if (!is_independent || plan_is_cheap_to_repeat(rewriter, *slot)) return STATUS_OK;
+    if (plan_is_cheap_to_repeat(rewriter, *slot)) return STATUS_OK;
     SharedPlan *shared;
     TRY(ARENA_NEW(rewriter->arena, shared));
     *shared = (SharedPlan){.name = name, .plan = *slot, .notes = {.is_seen = true, .is_closed = true}};

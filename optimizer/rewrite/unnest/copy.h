@@ -11,5 +11,5 @@ MUST_CHECK Status copy_expression(Rewriter *rewriter, Expression **slot);
 /* Gives the node its own copy of each list that it holds, so that it can be edited in place. */
 MUST_CHECK Status node_own_lists(Rewriter *rewriter, Plan *node);
 /* Prepares an unnested plan for being copied. Unless it is cheap to repeat, it moves into a SharedPlan and leaves a
- * read of that with the same output ids. One that reads a frontier changes each round, and so cannot be shared. */
+ * read of that with the same output ids. */
 MUST_CHECK Status make_repeatable(Rewriter *rewriter, Plan **slot, const char *name);

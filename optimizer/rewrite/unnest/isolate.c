@@ -31,9 +31,9 @@ static Status isolate_results(Rewriter *rewriter, Plan **slot, ColumnList *resul
 }
 
 Status close_if_uncorrelated(Rewriter *rewriter, Subquery *subquery) {
-    bool is_independent;
-    TRY(plan_is_independent(rewriter, subquery->plan, &is_independent));
-    if (!is_independent) return STATUS_OK;
+    bool is_closed;
+    TRY(plan_is_closed(rewriter, subquery->plan, &is_closed));
+    if (!is_closed) return STATUS_OK;
     subquery->notes.is_closed = true;
     return unnest_tree(rewriter, &subquery->plan);
 }
@@ -41,10 +41,10 @@ Status close_if_uncorrelated(Rewriter *rewriter, Subquery *subquery) {
 /* An ANY that reads no outer column, not even in its test, is a constant too. */
 static Status close_constant_any(Rewriter *rewriter, Expression **slot) {
     Usage usage = {0};
-    bool is_independent;
+    bool is_closed;
     TRY(expression_find_usage(rewriter, *slot, &usage));
-    TRY(usage_is_independent(rewriter, &usage, &is_independent));
-    if (!is_independent || expression_is_volatile(*slot)) return STATUS_OK;
+    TRY(usage_is_closed(rewriter, &usage, &is_closed));
+    if (!is_closed || expression_is_volatile(*slot)) return STATUS_OK;
     ColumnId value;
     Plan *plan = make_one_row(rewriter);
     TRY(wrap_in_projection(rewriter, &plan, *slot, &value));
@@ -77,9 +77,8 @@ static Status close_shared_if_uncorrelated(Rewriter *rewriter, SharedPlan *share
     if (shared->step != NULL) {
         TRY(isolate_results(rewriter, &shared->step, &shared->step_columns));
         TRY(plan_find_usage(rewriter, shared->step, &usage));
-        usage.has_frontier = false; /* its own */
     }
-    TRY(usage_is_independent(rewriter, &usage, &shared->notes.is_closed));
+    TRY(usage_is_closed(rewriter, &usage, &shared->notes.is_closed));
     if (!shared->notes.is_closed) return STATUS_OK;
     TRY(unnest_tree(rewriter, &shared->plan));
     return shared->step == NULL ? STATUS_OK : unnest_tree(rewriter, &shared->step);

@@ -110,9 +110,9 @@ static Status make_row_test(Rewriter *rewriter, const Expression *any, const Row
 
 /* The subquery is about to be copied. Where it is uncorrelated, the copies can share the work. */
 static Status prepare_for_copies(Rewriter *rewriter, Plan **slot, bool is_read_whole) {
-    bool is_independent;
-    TRY(plan_is_independent(rewriter, *slot, &is_independent));
-    if (!is_independent) return STATUS_OK;
+    bool is_closed;
+    TRY(plan_is_closed(rewriter, *slot, &is_closed));
+    if (!is_closed) return STATUS_OK;
     TRY(unnest_plan(rewriter, slot));
     return is_read_whole || plan_is_volatile(rewriter, *slot) ? make_repeatable(rewriter, slot, "subquery") : STATUS_OK;
 }
@@ -135,10 +135,10 @@ Status any_make_unknown_test(Rewriter *rewriter, const Plan *outer, Expression *
 Status any_aggregate_if_deeply_nested(Rewriter *rewriter, Expression **slot) {
     Arena *arena = rewriter->arena;
     Plan *plan = (*slot)->subquery->plan;
-    bool is_independent;
+    bool is_closed;
     if (!plan_has_open_anys(rewriter, plan, DEEP_NESTING_ANYS)) return STATUS_OK;
-    TRY(plan_is_independent(rewriter, plan, &is_independent));
-    if (is_independent) return STATUS_OK; /* it is unnested before it is copied */
+    TRY(plan_is_closed(rewriter, plan, &is_closed));
+    if (is_closed) return STATUS_OK; /* it is unnested before it is copied */
     Expression *test = (*slot)->arguments[0], *is_true, *is_unknown;
     TRY(wrap_in(rewriter, &plan, PLAN_AGGREGATE));
     TRY(add_bool_or(rewriter, plan, test, &is_true));
@@ -163,12 +163,12 @@ static Status compare_with_extreme(Rewriter *rewriter, Plan *aggregate, const Op
 /* x exceeds some y if it exceeds the least, and differs from some y if it differs from the least or the greatest. */
 Status any_reduce_to_extremes(Rewriter *rewriter, Subquery *subquery, Expression **test) {
     Operands operands;
-    bool is_independent;
+    bool is_closed;
     TRY(match_operands(rewriter, subquery->plan, *test, &operands));
     if (operands.inner == NULL || operands.comparison == COMPARE_EQUAL || operands.inner->type.id == TYPE_NULL)
         return STATUS_OK;
-    TRY(plan_is_independent(rewriter, subquery->plan, &is_independent));
-    if (!is_independent) return STATUS_OK;
+    TRY(plan_is_closed(rewriter, subquery->plan, &is_closed));
+    if (!is_closed) return STATUS_OK;
     ExpressionList tests = {0};
     TRY(wrap_in(rewriter, &subquery->plan, PLAN_AGGREGATE));
     if (operands.comparison != COMPARE_LESS && operands.comparison != COMPARE_LESS_EQUAL)
