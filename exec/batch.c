@@ -53,6 +53,10 @@ void gather_padded_rids(const Rid *items, const uint32_t *positions, uint32_t co
     for (size_t i = 0; i < count; i++) out[i] = positions[i] == RID_NONE ? RID_NONE : items[positions[i]];
 }
 
+void offset_positions(Rid first, const uint32_t *positions, uint32_t count, Rid *out) {
+    for (size_t i = 0; i < count; i++) out[i] = first + positions[i];
+}
+
 void fill_ascending(Rid first, uint32_t count, Rid *out) {
 #pragma GCC unroll 4
     for (uint32_t i = 0; i < count; i++) out[i] = first + i;
@@ -64,7 +68,7 @@ Status subset_rids(Worker *worker, Subset subset, uint32_t slot, const Rid **out
     Rid *restrict rids;
     TRY(ARENA_BUFFER(worker->scratch, rids, subset.count));
     if (subset.batch->is_dense)
-        for (uint32_t i = 0, first = all[0]; i < subset.count; i++) rids[i] = first + subset.selection[i];
+        offset_positions(all[0], subset.selection, subset.count, rids);
     else
         gather_rids(all, subset.selection, subset.count, rids);
     *out = rids;

@@ -28,7 +28,7 @@ typedef struct {
 } Subset;
 
 static inline Subset batch_whole(const Batch *batch) { return (Subset){.batch = batch, .count = batch->row_count}; }
-static inline SlotSet slot_bit(uint32_t slot) { return (SlotSet)1 << slot; }
+static inline SlotSet slot_bit(uint32_t slot) { return (SlotSet)1 << slot % MAX_SLOTS; }
 
 static inline uint32_t slots_take_lowest(SlotSet *slots) {
     uint64_t low = (uint64_t)*slots, high = (uint64_t)(*slots >> 64);
@@ -43,6 +43,8 @@ uint32_t select_flagged(const Worker *worker, const uint8_t *flags, const uint32
 void gather_rids(const Rid *items, const uint32_t *positions, uint32_t count, Rid *out);
 /* The same, but a position of RID_NONE gives RID_NONE. */
 void gather_padded_rids(const Rid *items, const uint32_t *positions, uint32_t count, Rid *out);
+/* The same where the items are consecutive from `first` on. */
+void offset_positions(Rid first, const uint32_t *positions, uint32_t count, Rid *out);
 void fill_ascending(Rid first, uint32_t count, Rid *out);
 
 /* The subset's RIDs in one slot: the batch's own, or gathered into worker->scratch. */

@@ -167,6 +167,8 @@ TARGET_AVX2 static void flag_ranges_avx2(const Expansion *ranges, uint8_t invert
     flag_ranges_as(ranges, invert, least, flags, lengths);
 }
 
+/* The analyzer loses track of how many elements the loops before have written. */
+// NOLINTBEGIN(clang-analyzer-core.uninitialized.*,clang-analyzer-core.UndefinedBinaryOperatorResult)
 /* Fails, leaving the weights alone, if one of them is too large for its product to be sure to fit. */
 static ALWAYS_INLINE bool scale_weights_as(const int64_t *weights, const uint32_t *factors, size_t count,
                                            int64_t *products) {
@@ -221,6 +223,7 @@ static Status emit_by_lengths(const Join *join, Worker *worker, Stage *stage) {
     for (size_t i = 0; i < output->row_count; i++) state->counts[i] = lengths[i];
     return multiply_weights(worker, stage, state->counts, NULL);
 }
+// NOLINTEND(clang-analyzer-core.uninitialized.*,clang-analyzer-core.UndefinedBinaryOperatorResult)
 
 static Status emit_counted(const Join *join, Worker *worker, Stage *stage) {
     JoinState *state = stage->state;

@@ -226,6 +226,8 @@ static void find_candidates(const JoinTable *table, const uint64_t *hashes, uint
     }
 }
 
+/* The analyzer loses track of how many elements the loops before have written. */
+// NOLINTBEGIN(clang-analyzer-core.uninitialized.*,clang-analyzer-core.UndefinedBinaryOperatorResult)
 static void find_by_hash(const JoinTable *table, const Vector *keys, uint32_t count, Rid *restrict groups) {
     uint64_t hashes[BATCH_ROWS], differences = 0;
     uint32_t rows[BATCH_ROWS], found_count = 0;
@@ -245,6 +247,7 @@ static void find_by_hash(const JoinTable *table, const Vector *keys, uint32_t co
         if (!keys_equal(table, groups[rows[i]], keys, rows[i]))
             groups[rows[i]] = probe_slots(table, keys, rows[i], hashes[rows[i]]);
 }
+// NOLINTEND(clang-analyzer-core.uninitialized.*,clang-analyzer-core.UndefinedBinaryOperatorResult)
 
 void join_table_find(const Worker *worker, const JoinTable *table, const Vector *keys, Expansion *restrict ranges) {
     Rid groups[BATCH_ROWS];

@@ -25,7 +25,7 @@ void stage_keep_slots(const Operator *self, Stage *stage, SlotSet slots, const u
         if (positions == NULL) continue;
         Rid *restrict room = stage_slot_room(self, stage, slot);
         if (input->is_dense)
-            for (uint32_t i = 0, first = input->slots[slot][0]; i < count; i++) room[i] = first + positions[i];
+            offset_positions(input->slots[slot][0], positions, count, room);
         else
             gather_rids(input->slots[slot], positions, count, room);
         stage->output.slots[slot] = room;

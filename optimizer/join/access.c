@@ -131,7 +131,7 @@ static Status add_restriction(Graph *graph, Filter *filter, const Restriction *r
     RidSource source =
         restriction->route != NULL ? source_of_field(route_field(restriction->route)) : restriction->source;
     bool is_in_batch = source.values == NULL && source.field.map == NULL;
-    if (restriction->set == set && restriction->range_share < 1 && !is_in_batch)
+    if (restriction->route != NULL && restriction->set == set && restriction->range_share < 1 && !is_in_batch)
         TRY(add_range(graph, filter, restriction));
     return add_set(graph, filter, source, set, restriction->share, is_in_batch ? 0.6 : restriction_cost(restriction),
                    is_in_batch ? 0 : miss);

@@ -20,11 +20,12 @@ static bool ranges_are_apart(const Column *left, const Column *right) {
 
 static void read_low_bits(const Worker *worker, const Overlap *overlap, const KeyIndex *key, RidSpan rows,
                           Rid *restrict out) {
-    int64_t values[BATCH_ROWS];
+    int64_t room[BATCH_ROWS];
     uint8_t nulls[BATCH_ROWS];
-    column_read(worker, key->columns[0], rows, &(Vector){.integers = values, .nulls = nulls});
+    Vector values = {.integers = room, .nulls = nulls};
+    column_read(worker, key->columns[0], rows, &values);
     for (size_t i = 0, mask = overlap->low_bits->limit - 1; i < rows.count; i++)
-        out[i] = (Rid)((uint64_t)values[i] & mask);
+        out[i] = (Rid)((uint64_t)values.integers[i] & mask);
 }
 
 static Status gather_low_bits(Worker *worker, Overlap *overlap) {
@@ -54,7 +55,7 @@ static Status probe_for_overlap(void *argument, Worker *worker, size_t task) {
             read_low_bits(worker, overlap, overlap->larger, rows, suspects);
             rid_set_test(worker, overlap->low_bits, suspects, rows.count, flags);
             rows = (RidSpan){.rids = suspects, .count = select_flagged(worker, flags, NULL, rows.count, suspects)};
-            for (uint32_t i = 0; i < rows.count; i++) suspects[i] += (Rid)first;
+            offset_positions((Rid)first, suspects, rows.count, suspects);
         }
         key_index_find_rows(worker, overlap->smaller, overlap->larger->columns, rows, found);
         for (uint32_t i = 0; i < rows.count; i++) all &= found[i];
