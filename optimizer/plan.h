@@ -131,7 +131,11 @@ MUST_CHECK Status plan_add_column(Arena *arena, Query *query, Plan *plan, Column
 
 uint32_t columns_find(ColumnList columns, ColumnId column); /* its position, or COLUMN_NONE */
 
-static inline Plan *plan_input(const Plan *plan) { return plan->inputs.items[0]; }
+static inline Plan *plan_input(const Plan *plan) {
+    assert(plan->inputs.items != NULL);
+    return plan->inputs.items[0];
+}
+
 static inline Type query_column_type(const Query *query, ColumnId column) { return query->columns.items[column].type; }
 static inline bool join_hides_right(JoinKind kind) {
     return kind == JOIN_SEMI || kind == JOIN_ANTI || kind == JOIN_MARK;
