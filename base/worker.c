@@ -160,6 +160,13 @@ Status worker_run_tasks(Worker *caller, size_t task_count, TaskFunction task, vo
     return STATUS_ERROR;
 }
 
+void worker_wake_pool(const Worker *worker) {
+    ThreadPool *pool = worker->context->pool;
+    if (pool->sleeper_count == 0 || worker_count(worker) == 1) return;
+    pool->generation++;
+    broadcast(pool, &pool->has_news);
+}
+
 bool worker_pool_is_awake(const Worker *worker) {
     const ThreadPool *pool = worker->context->pool;
     return pool->sleeper_count < pool->thread_count;

@@ -54,6 +54,8 @@ Worker *worker_at(const Worker *worker, uint32_t index);
 typedef Status (*TaskFunction)(void *argument, Worker *worker, size_t task);
 MUST_CHECK Status worker_run_tasks(Worker *caller, size_t task_count, TaskFunction task, void *argument);
 
+/* Says that tasks are coming, so that sleeping threads wake while the caller is still planning. */
+void worker_wake_pool(const Worker *worker);
 /* Whether the pool's threads are still spinning after their last tasks, so that sharing work costs no system call. */
 bool worker_pool_is_awake(const Worker *worker);
 

@@ -37,10 +37,11 @@ static Status verify_slots(Worker *worker, const Table *table, Findings *finding
     return STATUS_OK;
 }
 
-static bool zone_admits(Zone zone, const Column *column, const Value *value) {
+static bool zone_admits(Zone zone, const Column *column, Rid slot, const Value *value) {
     if (value->is_null) return zone.has_null;
-    if (column->layout != LAYOUT_INTEGER && column->layout != LAYOUT_DOUBLE) return true;
-    int64_t key = column->layout == LAYOUT_INTEGER ? value->integer : double_order_key(value->real);
+    if (column->layout == LAYOUT_HEAP || column->layout == LAYOUT_WIDE) return true;
+    int64_t key = column->layout == LAYOUT_DOUBLE ? double_order_key(value->real)
+                                                  : integers_load(column->data, column->width_bytes, slot);
     return zone.minimum <= key && key <= zone.maximum;
 }
 
@@ -51,8 +52,8 @@ static const char *find_cell_fault(const Column *column, Rid slot) {
     size_t limit = column->layout == LAYOUT_HEAP ? column->heap.used_bytes : column->dictionary.entry_count;
     if (is_text && (cell < 0 || (size_t)cell >= limit)) return "points outside its texts";
     Value value = column_get(column, slot);
-    if (!zone_admits(column->zones[slot / ZONE_ROWS], column, &value)) return "lies outside its zone's bounds";
-    if (!zone_admits(column->bounds, column, &value)) return "lies outside its column's bounds";
+    if (!zone_admits(column->zones[slot / ZONE_ROWS], column, slot, &value)) return "lies outside its zone's bounds";
+    if (!zone_admits(column->bounds, column, slot, &value)) return "lies outside its column's bounds";
     if (column->layout == LAYOUT_DICTIONARY && dictionary_find(&column->dictionary, &column->heap, value.text) != cell)
         return "is not found in its dictionary";
     return NULL;

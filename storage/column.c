@@ -109,12 +109,6 @@ static Status store_integers(Worker *worker, Column *column, Rid first, const in
     return STATUS_OK;
 }
 
-static Status store_codes(Worker *worker, Column *column, Rid first, const Vector *values, size_t count) {
-    int64_t codes[BATCH_ROWS];
-    TRY(dictionary_encode(worker, &column->dictionary, &column->heap, values->texts, values->nulls, count, codes));
-    return store_integers(worker, column, first, codes, NULL, count, width_for(0, column->dictionary.entry_count - 1));
-}
-
 static Status store_in_heap(Worker *worker, Column *column, Rid first, const Vector *values, size_t count) {
     size_t added_bytes = 0;
     for (size_t i = 0; i < count; i++) added_bytes += heap_entry_bytes(values->texts[i]);
@@ -162,6 +156,16 @@ static void zone_include(Zone *zone, Zone other) {
     zone->has_null |= other.has_null;
 }
 
+/* Codes are given out in order of first appearance, so in a column with few repeats a zone's codes lie close together.
+ */
+static Status store_codes(Worker *worker, Column *column, Rid first, const Vector *values, size_t count,
+                          Zone *measured) {
+    int64_t codes[BATCH_ROWS];
+    TRY(dictionary_encode(worker, &column->dictionary, &column->heap, values->texts, values->nulls, count, codes));
+    *measured = measure(&(Vector){.integers = codes, .nulls = measured->has_null ? values->nulls : NULL}, count);
+    return store_integers(worker, column, first, codes, NULL, count, width_for(0, column->dictionary.entry_count - 1));
+}
+
 /* Writes rows that lie in one zone. Whatever can fail happens before the first value is overwritten. */
 static Status store_rows(Worker *worker, Column *column, Rid first, const Vector *values, size_t count) {
     Zone measured = measure(values, count);
@@ -171,7 +175,7 @@ static Status store_rows(Worker *worker, Column *column, Rid first, const Vector
         TRY(store_integers(worker, column, first, values->integers, measured.has_null ? values->nulls : NULL, count,
                            width_for(measured.minimum, measured.maximum)));
         break;
-    case LAYOUT_DICTIONARY: TRY(store_codes(worker, column, first, values, count)); break;
+    case LAYOUT_DICTIONARY: TRY(store_codes(worker, column, first, values, count, &measured)); break;
     case LAYOUT_HEAP: TRY(store_in_heap(worker, column, first, values, count)); break;
     default: store_fixed(column, first, values, count); break;
     }

@@ -33,7 +33,7 @@ typedef enum {
 
 /* Bounds that hold for every value in 1024 consecutive rows. Changes only widen them. */
 typedef struct {
-    int64_t minimum, maximum; /* of the values, or of their double_order_key; unused for other forms */
+    int64_t minimum, maximum; /* of the values, their double_order_key or their dictionary codes; else unused */
     bool has_null;
 } Zone;
 

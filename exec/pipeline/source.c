@@ -1,21 +1,28 @@
 #include "exec/pipeline/source.h"
 
+enum { MOST_ZONE_TEST_VALUES = 16 };
+
+static ZoneTest test_for_set(const ValueSet *set) {
+    return (ZoneTest){
+        .minimum = set->minimum, .maximum = set->maximum, .values = set->count <= MOST_ZONE_TEST_VALUES ? set : NULL};
+}
+
 Status source_add_zone_test(Arena *arena, Source *source, const Evaluator *condition) {
     const Shortcut *shortcut = condition->shortcut;
     const Expression *expression = condition->expression;
     const Column *column = NULL;
     ZoneTest test = {0};
-    if (shortcut != NULL && !shortcut->is_negated &&
-        (shortcut->kind == SHORTCUT_RANGE || shortcut->kind == SHORTCUT_NULL)) {
+    if (shortcut != NULL && !shortcut->is_negated && shortcut->kind <= SHORTCUT_CODES) {
         column = shortcut->field->column;
-        test = (ZoneTest){NULL, shortcut->minimum, shortcut->maximum, shortcut->kind == SHORTCUT_NULL};
+        test = (ZoneTest){
+            .minimum = shortcut->minimum, .maximum = shortcut->maximum, .wants_null = shortcut->kind == SHORTCUT_NULL};
+        if (shortcut->kind == SHORTCUT_CODES) test = test_for_set(shortcut->codes);
     } else if (expression->kind == EXPRESSION_IN_SET && expression->arguments[0]->kind == EXPRESSION_FIELD &&
                expression->set->values.form == FORM_INTEGER) {
         column = expression->arguments[0]->field->column;
-        test = (ZoneTest){.minimum = expression->set->minimum, .maximum = expression->set->maximum};
+        test = test_for_set(expression->set);
     }
     if (column == NULL || column->zones == NULL) return STATUS_OK;
-    if (!test.wants_null && column->layout != LAYOUT_INTEGER && column->layout != LAYOUT_DOUBLE) return STATUS_OK;
     test.zones = column->zones;
     return LIST_APPEND(arena, source->zone_tests, test);
 }
@@ -60,13 +67,18 @@ Status source_open_morsel(const Source *source, Worker *worker, size_t morsel, s
     return STATUS_OK;
 }
 
+static bool zone_passes(const ZoneTest *test, const Zone *zone) {
+    if (test->wants_null) return zone->has_null;
+    if (zone->maximum < test->minimum || zone->minimum > test->maximum) return false;
+    for (uint32_t i = 0; test->values != NULL && i < test->values->count; i++)
+        if (test->values->values.integers[i] >= zone->minimum && test->values->values.integers[i] <= zone->maximum)
+            return true;
+    return test->values == NULL;
+}
+
 static bool zone_may_match(const Source *source, size_t index) {
-    for (uint32_t i = 0; i < source->zone_tests.count; i++) {
-        const ZoneTest *test = &source->zone_tests.items[i];
-        const Zone *zone = &test->zones[index];
-        if (test->wants_null ? !zone->has_null : zone->maximum < test->minimum || zone->minimum > test->maximum)
-            return false;
-    }
+    for (uint32_t i = 0; i < source->zone_tests.count; i++)
+        if (!zone_passes(&source->zone_tests.items[i], &source->zone_tests.items[i].zones[index])) return false;
     return true;
 }
 

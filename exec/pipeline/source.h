@@ -28,6 +28,7 @@ typedef struct {
     const Zone *zones;
     int64_t minimum, maximum;
     bool wants_null;
+    const ValueSet *values; /* optional: a few integers in that range, one of which the zone must also admit */
 } ZoneTest;
 
 typedef enum {

@@ -176,9 +176,10 @@ static Status sample_relation(Graph *graph, Relation *relation, uint32_t wanted_
     return STATUS_OK;
 }
 
-/* A query that starts from a few rows may take less time than a large sample would. */
+/* A query that starts from a few rows may take less time than a large sample would, and one that needs no join order
+ * only has to rank its steps. */
 Status graph_sample(Graph *graph) {
-    uint32_t wanted_count = SAMPLE_ROWS;
+    uint32_t wanted_count = graph->demand.is_separable ? SMALL_SAMPLE_ROWS : SAMPLE_ROWS;
     FOR_EACH_BIT (index, graph->inner) {
         const Probe *probe = &graph->relations[index]->probe;
         if (probe->rids != NULL && probe->rows < POINT_ROWS) wanted_count = SMALL_SAMPLE_ROWS;

@@ -124,7 +124,7 @@ struct Relation {
     double filtered_rows; /* after its conditions */
     float condition_cost; /* nanoseconds a row */
     LIST(Restriction *) restrictions;
-    bool is_absorbed;           /* its own key's class has a set that stands for its conditions, which are gone */
+    bool is_absorbed;           /* its one class has a set that stands for its conditions, which are gone */
     const Tuples *survivors;    /* once the reducer has visited it; their first column is the RID */
     const Link *neighbour_link; /* whose RIDs the chosen plan has in this relation's neighbour slot */
 };

@@ -40,15 +40,18 @@ static ClassSet pending_classes(const Relation *relation) {
 }
 
 /* The restriction of the relation's one live class, if that class's set can say all that a visit would find. Then no
- * survivors are kept: the relation is removed, or, if the set is of its own RIDs, is read through the set. */
+ * survivors are kept: the relation is removed, or is later read through the set, if that is of its own RIDs or it
+ * has nothing but that class to be filtered by. */
 static Restriction *find_sole_outlet(const Graph *graph, const Relation *relation) {
     ClassSet live = relation_live_classes(graph, relation);
     if (relation->survivors != NULL || live == 0 || has_several(live)) return NULL;
     uint32_t class = lowest_bit(live);
     Restriction *restriction = class_member(&graph->classes.items[class], relation)->restriction;
     if (restriction == NULL || relation_is_removable(graph, relation, &class)) return restriction;
-    bool is_own = restriction->route != NULL && restriction->route->link == NULL;
-    return is_own && relation->kind == JOIN_INNER ? restriction : NULL;
+    if (restriction->route == NULL || relation->kind != JOIN_INNER) return NULL;
+    const Link *link = restriction->route->link;
+    bool is_bare = relation->conditions.count == 0 && is_subset(pending_classes(relation), live);
+    return link == NULL || (link->indices != NULL && is_bare) ? restriction : NULL;
 }
 
 typedef enum {
@@ -63,8 +66,10 @@ static StepKind classify_step(const Graph *graph, const Relation *relation, cons
     if (relation->conditions.count > 0 || outlet->route == NULL ||
         !is_subset(pending_classes(relation), outlet->class_set))
         return STEP_SET;
-    if (outlet->route->link != NULL) return outlet->route->link->indices != NULL ? STEP_DEGREES : STEP_SET;
-    return class_of(graph, outlet)->set != NULL ? STEP_LIVENESS : STEP_SET;
+    const Class *class = class_of(graph, outlet);
+    if (outlet->route->link == NULL) return class->set != NULL ? STEP_LIVENESS : STEP_SET;
+    bool has_fewer_parents = (class->set != NULL ? class->set->count : class->limit) < relation_row_count(relation);
+    return outlet->route->link->indices != NULL && has_fewer_parents ? STEP_DEGREES : STEP_SET;
 }
 
 /* What a visited relation heard through its only class, that class knows already. */

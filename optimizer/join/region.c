@@ -5,6 +5,7 @@
 
 enum {
     CHEAP_PLAN_NANOSECONDS = 15 * 1000,
+    WAKING_PLAN_NANOSECONDS = 40 * 1000,
     SMALL_PLAN_NANOSECONDS = 300 * 1000,
     POINT_ROWS = 100,
     OUTPUT_NANOSECONDS = 4
@@ -65,6 +66,12 @@ static bool starts_from_a_point(const Graph *graph) {
     return false;
 }
 
+static bool has_large_table(const Graph *graph) {
+    FOR_EACH_BIT (index, graph->present)
+        if (relation_row_count(graph->relations[index]) > WAKING_PLAN_NANOSECONDS) return true;
+    return false;
+}
+
 /* Under a LIMIT only the work before the first row is certain to be done. */
 static Status order_for_limit(Graph *graph, const JoinNode **plan) {
     double wanted_count = MAX((double)graph->demand.row_limit, BATCH_ROWS);
@@ -99,6 +106,8 @@ static Status reduce_and_order(Graph *graph, const JoinNode **out) {
         TRY(order_for_limit(graph, &quick));
         may_reduce = may_reduce && gains_from_reduction(quick);
     }
+    if (quick != NULL ? quick->cost > WAKING_PLAN_NANOSECONDS : has_large_table(graph))
+        worker_wake_pool(graph->run->worker);
     if (may_reduce && needs_no_join) return graph_reduce(graph, REDUCE_FULLY, 0);
     if (may_reduce) {
         uint32_t earlier_steps = graph->step_count;
