@@ -15,12 +15,26 @@ typedef struct ArenaCleanup {
     void *resource;
 } ArenaCleanup;
 
-static bool needs_own_block(size_t size_bytes) {
+/* Under AddressSanitizer the unused parts of a shared block are poisoned, and a gap follows each allocation. While a
+ * test is making allocations fail, each has a block of its own, so that each can be the one. */
 #if defined(__SANITIZE_ADDRESS__)
-    return true;
+#include <sanitizer/asan_interface.h>
+enum { IS_SANITIZED = 1, GAP_BYTES = 32 };
 #else
-    return size_bytes > LARGEST_BLOCK_BYTES / 4;
+enum { IS_SANITIZED = 0, GAP_BYTES = 0 };
+#define ASAN_POISON_MEMORY_REGION(start, size_bytes) ((void)0)
+#define ASAN_UNPOISON_MEMORY_REGION(start, size_bytes) ((void)0)
 #endif
+
+static bool needs_own_block(const Arena *arena, size_t size_bytes) {
+    return size_bytes > LARGEST_BLOCK_BYTES / 4 || (IS_SANITIZED && arena->budget->failing_allocation != 0);
+}
+
+static void *take_room(Arena *arena, size_t size_bytes) {
+    void *start = arena->next;
+    arena->next += divide_rounding_up(size_bytes, 16) * 16 + GAP_BYTES;
+    ASAN_UNPOISON_MEMORY_REGION(start, size_bytes);
+    return start;
 }
 
 static ArenaBlock *obtain_shared_block(Arena *arena, size_t needed_bytes) {
@@ -36,18 +50,20 @@ static ArenaBlock *obtain_shared_block(Arena *arena, size_t needed_bytes) {
 }
 
 void *arena_allocate_block(Arena *arena, size_t size_bytes) {
-    bool is_shared = !needs_own_block(size_bytes);
+    bool is_shared = !needs_own_block(arena, size_bytes);
+    if (is_shared && size_bytes + GAP_BYTES < (uintptr_t)arena->end - (uintptr_t)arena->next)
+        return take_room(arena, size_bytes);
     size_t needed_bytes = sizeof(ArenaBlock) + MIN(size_bytes, SIZE_MAX / 2);
-    ArenaBlock *block = is_shared ? obtain_shared_block(arena, needed_bytes)
+    ArenaBlock *block = is_shared ? obtain_shared_block(arena, needed_bytes + GAP_BYTES)
                                   : memory_allocate(arena->budget, needed_bytes, arena->error);
     if (block == NULL) return NULL;
     *block = (ArenaBlock){.previous = arena->blocks, .is_shared = is_shared};
     arena->blocks = block;
-    if (is_shared) {
-        arena->next = (char *)block + divide_rounding_up(needed_bytes, 16) * 16;
-        arena->end = (char *)block + memory_block_bytes(block);
-    }
-    return block + 1;
+    if (!is_shared) return block + 1;
+    arena->next = (char *)(block + 1);
+    arena->end = (char *)block + memory_block_bytes(block);
+    ASAN_POISON_MEMORY_REGION(arena->next, (size_t)(arena->end - arena->next));
+    return take_room(arena, size_bytes);
 }
 
 ArenaMark arena_mark(const Arena *arena) {
@@ -63,10 +79,13 @@ void arena_rewind(Arena *arena, ArenaMark mark) {
         if (block->is_shared && memory_block_bytes(block) > memory_block_bytes(arena->spare)) {
             memory_free(arena->budget, arena->spare);
             arena->spare = block;
+            ASAN_POISON_MEMORY_REGION(block + 1, memory_block_bytes(block) - sizeof *block);
         } else {
             memory_free(arena->budget, block);
         }
     }
+    /* What lies past the old `next` in the same block is poisoned already. */
+    ASAN_POISON_MEMORY_REGION(mark.next, (size_t)((arena->end == mark.end ? arena->next : mark.end) - mark.next));
     arena->next = mark.next;
     arena->end = mark.end;
 }

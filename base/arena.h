@@ -31,7 +31,7 @@ MUST_CHECK void *arena_allocate_block(Arena *arena, size_t size_bytes);
 
 /* Uninitialised and aligned to 16 bytes; NULL after reporting an error, and only then. */
 MUST_CHECK static inline void *arena_allocate(Arena *arena, size_t size_bytes) {
-#if !defined(__SANITIZE_ADDRESS__) /* a block for each allocation lets the sanitizer see overruns */
+#if !defined(__SANITIZE_ADDRESS__) /* which needs to be told of each allocation */
     if (LIKELY(size_bytes < (uintptr_t)arena->end - (uintptr_t)arena->next)) {
         void *start = arena->next;
         arena->next += (size_bytes + 15) & ~(size_t)15;
