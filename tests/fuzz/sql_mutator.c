@@ -61,7 +61,9 @@ typedef struct {
     Arena arena;
 } Mutator;
 
-static size_t choose(Mutator *mutator, size_t count) { return hash_next_random(&mutator->random_state) % count; }
+static size_t choose(Mutator *mutator, size_t count) {
+    return count == 0 ? 0 : hash_next_random(&mutator->random_state) % count;
+}
 #define CHOOSE(mutator, array) (array)[choose((mutator), COUNT_OF(array))]
 
 static bool is_word_byte(char byte) { return isalnum((unsigned char)byte) || byte == '_' || byte == '.'; }
