@@ -85,7 +85,7 @@ Status pipeline_collect_tuples(Worker *worker, const Pipeline *pipeline, const T
         pile_describe_vector(type_form(self.values->evaluators[i]->expression->type),
                              &widths[column_count + 1 + 2 * i]);
     TRY(pile_create(worker, widths, array_count, &self.pile));
-    TRY(pipeline_run(worker, pipeline, collect_batch, &self, NULL));
+    TRY(pipeline_run(worker, pipeline, collect_batch, &self));
     TRY(ARENA_NEW(worker->arena, *out));
     return finish_tuples(&self, worker, *out);
 }
@@ -131,7 +131,7 @@ Status pipeline_collect_set(Worker *worker, const Pipeline *pipeline, const RidS
     TRY(ARENA_ARRAY(worker->arena, maker.shares, worker_count(worker)));
     TRY(rid_set_create(worker->arena, limit, expected_count, out));
     maker.shares[worker->index].set = *out;
-    TRY(pipeline_run(worker, pipeline, add_to_share, &maker, NULL));
+    TRY(pipeline_run(worker, pipeline, add_to_share, &maker));
     for (const Share *share = maker.shares; share < maker.shares + worker_count(worker); share++) {
         if (share->set == NULL)
             rid_set_add(worker, *out, share->list, share->list_count);
@@ -196,5 +196,5 @@ Status pipeline_feed_sink(Worker *worker, const Pipeline *pipeline, const Projec
                           Sink *sink) {
     assert(sink->takes_weights || !pipeline->has_weights);
     Feed feed = {.projection = projection, .first_sequence = (uint64_t)ordinal << MORSEL_BITS, .sink = sink};
-    return pipeline_run(worker, pipeline, feed_batch, &feed, &sink->is_full);
+    return pipeline_run(worker, pipeline, feed_batch, &feed);
 }

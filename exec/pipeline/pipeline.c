@@ -201,19 +201,12 @@ typedef struct {
     Lane **lanes;
     BatchConsumer consume;
     void *argument;
-    const atomic_bool *is_full;
 } Run;
-
-/* An ordered pipeline finishes its morsel even when the consumer is full, so that what was consumed is a prefix. */
-static bool should_stop(const Run *run, const Lane *lane) {
-    if (lane->morsels->has_failed || lane_is_done(lane)) return true;
-    return run->is_full != NULL && *run->is_full && !(lane->is_in_morsel && lane->morsels->pipeline->is_ordered);
-}
 
 static Status run_lane(void *argument, Worker *worker, size_t index) {
     const Run *run = argument;
     Lane *lane = run->lanes[index];
-    while (!should_stop(run, lane)) {
+    while (!lane->morsels->has_failed && !lane_is_done(lane)) {
         const Batch *batch;
         ArenaMark mark = arena_mark(worker->scratch);
         Status status = lane_next(lane, worker, &batch);
@@ -225,9 +218,8 @@ static Status run_lane(void *argument, Worker *worker, size_t index) {
     return STATUS_OK;
 }
 
-Status pipeline_run(Worker *worker, const Pipeline *pipeline, BatchConsumer consume, void *argument,
-                    const atomic_bool *is_full) {
-    Run run = {.consume = consume, .argument = argument, .is_full = is_full};
+Status pipeline_run(Worker *worker, const Pipeline *pipeline, BatchConsumer consume, void *argument) {
+    Run run = {.consume = consume, .argument = argument};
     uint32_t lane_count;
     TRY(pipeline_open(worker, pipeline, LARGEST_MORSEL_ROWS, &run.lanes, &lane_count));
     return worker_run_tasks(worker, lane_count, run_lane, &run);

@@ -69,7 +69,6 @@ MUST_CHECK Status pipeline_open(Worker *worker, const Pipeline *pipeline, size_t
 MUST_CHECK Status lane_next(Lane *lane, Worker *worker, const Batch **out);
 bool lane_is_done(const Lane *lane);
 
-/* Runs to the end, or until *is_full if that is given. Scratch memory is freed after each batch. */
+/* Runs to the end; a consumer that may stop early reads a Stream instead. Scratch memory is freed after each batch. */
 typedef Status (*BatchConsumer)(void *argument, Worker *worker, const Batch *batch, size_t morsel);
-MUST_CHECK Status pipeline_run(Worker *worker, const Pipeline *pipeline, BatchConsumer consume, void *argument,
-                               const atomic_bool *is_full);
+MUST_CHECK Status pipeline_run(Worker *worker, const Pipeline *pipeline, BatchConsumer consume, void *argument);

@@ -303,7 +303,7 @@ Status graph_count_rows(Graph *graph, const JoinNode *root, double *out) {
     Status status = lower_tree(graph, root, (Downstream){0}, &lowered);
     graph->run->mode = mode;
     TRY(status);
-    TRY(pipeline_run(graph->run->worker, &lowered.pipeline, count_batch, &count, NULL));
+    TRY(pipeline_run(graph->run->worker, &lowered.pipeline, count_batch, &count));
     FOR_EACH_BIT (index, root->relations) graph->relations[index]->restrictions.count = restriction_counts[index];
     *out = MAX((double)count, 0.3);
     return STATUS_OK;

@@ -7,6 +7,7 @@ enum {
     CHEAP_PLAN_NANOSECONDS = 15 * 1000,
     WAKING_PLAN_NANOSECONDS = 40 * 1000,
     SMALL_PLAN_NANOSECONDS = 300 * 1000,
+    LARGE_TABLE_ROWS = 40 * 1000,
     POINT_ROWS = 100,
     OUTPUT_NANOSECONDS = 4
 };
@@ -68,7 +69,7 @@ static bool starts_from_a_point(const Graph *graph) {
 
 static bool has_large_table(const Graph *graph) {
     FOR_EACH_BIT (index, graph->present)
-        if (relation_row_count(graph->relations[index]) > WAKING_PLAN_NANOSECONDS) return true;
+        if (relation_row_count(graph->relations[index]) > LARGE_TABLE_ROWS) return true;
     return false;
 }
 
