@@ -50,6 +50,21 @@ uint32_t columns_find(ColumnList columns, ColumnId column) {
     return COLUMN_NONE;
 }
 
+uint32_t plan_visible_input_count(const Plan *plan) {
+    if (plan->kind == PLAN_AGGREGATE || plan->kind == PLAN_UNION) return 0;
+    return plan->kind == PLAN_JOIN && join_hides_right(plan->join.kind) ? 1 : plan->inputs.count;
+}
+
+/* Plans grow deep on their first input, which a loop follows. */
+bool plan_outputs_column(const Plan *plan, ColumnId column) {
+    for (;; plan = plan_input(plan)) {
+        if (columns_find(plan->columns, column) != COLUMN_NONE) return true;
+        uint32_t visible_count = plan_visible_input_count(plan);
+        if (visible_count == 0) return false;
+        if (visible_count == 2 && plan_outputs_column(plan->inputs.items[1], column)) return true;
+    }
+}
+
 static Status visit_optional(Expression **expression, ExpressionVisitor visit, void *argument) {
     return *expression == NULL ? STATUS_OK : visit(argument, expression);
 }

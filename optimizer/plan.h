@@ -130,6 +130,9 @@ MUST_CHECK Plan *plan_scan(Arena *arena, Query *query, Table *table, const char 
 MUST_CHECK Status plan_add_column(Arena *arena, Query *query, Plan *plan, ColumnInfo info, ColumnId *out);
 
 uint32_t columns_find(ColumnList columns, ColumnId column); /* its position, or COLUMN_NONE */
+/* How many of the node's first inputs have their columns in its output. */
+uint32_t plan_visible_input_count(const Plan *plan);
+bool plan_outputs_column(const Plan *plan, ColumnId column);
 
 static inline Plan *plan_input(const Plan *plan) {
     assert(plan->inputs.items != NULL);

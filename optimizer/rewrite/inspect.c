@@ -2,11 +2,6 @@
 
 #include "exec/function.h"
 
-uint32_t plan_visible_input_count(const Plan *plan) {
-    if (plan->kind == PLAN_AGGREGATE || plan->kind == PLAN_UNION) return 0;
-    return plan->kind == PLAN_JOIN && join_hides_right(plan->join.kind) ? 1 : plan->inputs.count;
-}
-
 Status plan_add_outputs(Rewriter *rewriter, const Plan *plan, ColumnSet *set) {
     TRY(worker_check_stack(rewriter->worker));
     for (uint32_t i = 0; i < plan_visible_input_count(plan); i++)
@@ -25,12 +20,6 @@ bool plan_outputs_any(Rewriter *rewriter, const Plan *plan, const ColumnSet *set
     for (uint32_t i = plan_visible_input_count(plan); i-- > 0;)
         if (plan_outputs_any(rewriter, plan->inputs.items[i], set)) return true;
     return false;
-}
-
-bool plan_outputs_column(Rewriter *rewriter, const Plan *plan, ColumnId column) {
-    uint64_t storage;
-    ColumnSet set = columns_of_one(column, &storage);
-    return plan_outputs_any(rewriter, plan, &set);
 }
 
 typedef struct {
@@ -122,7 +111,7 @@ static bool is_column_outside_set(const Search *search, const Expression *node) 
 }
 
 static bool is_column_of_plan(const Search *search, const Expression *node) {
-    return node->kind == EXPRESSION_COLUMN && plan_outputs_column(search->rewriter, search->subject, node->column);
+    return node->kind == EXPRESSION_COLUMN && plan_outputs_column(search->subject, node->column);
 }
 
 static bool is_open_subquery(const Search *search, const Expression *node) { return subquery_is_open(node); }

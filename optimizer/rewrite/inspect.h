@@ -5,12 +5,9 @@
 #include "optimizer/rewrite/column_set.h"
 #include "optimizer/rewrite/rewriter.h"
 
-/* How many of the node's first inputs have their columns in its output. */
-uint32_t plan_visible_input_count(const Plan *plan);
 MUST_CHECK Status plan_add_outputs(Rewriter *rewriter, const Plan *plan, ColumnSet *set);
 MUST_CHECK Status plan_list_outputs(Rewriter *rewriter, const Plan *plan, ColumnList *out);
 bool plan_outputs_any(Rewriter *rewriter, const Plan *plan, const ColumnSet *set);
-bool plan_outputs_column(Rewriter *rewriter, const Plan *plan, ColumnId column);
 
 typedef struct {
     ColumnSet read, defined;

@@ -4,7 +4,7 @@
 
 static Status list_columns(Run *run, const Expression *expression, const Plan *side, ColumnList *columns) {
     if (expression->kind == EXPRESSION_COLUMN && columns_find(*columns, expression->column) == COLUMN_NONE &&
-        plan_shows_column(side, expression->column))
+        plan_outputs_column(side, expression->column))
         return LIST_APPEND(run->arena, *columns, expression->column);
     for (uint32_t i = 0; i < expression->argument_count; i++)
         TRY(list_columns(run, expression->arguments[i], side, columns));
@@ -40,7 +40,7 @@ static Status prepare_half(Run *run, const Plan *full, JoinKind kind, Plan *kept
     Demand half = {.row_limit = NO_LIMIT};
     for (uint32_t i = 0; i < demand->outputs.count; i++) {
         Expression *output = demand->outputs.items[i];
-        if (!plan_shows_column(join, output->column))
+        if (!plan_outputs_column(join, output->column))
             TRY(ALLOCATED(output = expression_null(run->arena, output->type)));
         TRY(LIST_APPEND(run->arena, half.outputs, output));
     }

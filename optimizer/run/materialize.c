@@ -2,16 +2,6 @@
 #include "exec/evaluate.h"
 #include "optimizer/run/run.h"
 
-bool plan_shows_column(const Plan *plan, ColumnId column) {
-    for (;; plan = plan_input(plan)) {
-        if (columns_find(plan->columns, column) != COLUMN_NONE) return true;
-        if (plan->inputs.count == 0 || plan->kind == PLAN_AGGREGATE || plan->kind == PLAN_UNION) return false;
-        if (plan->kind == PLAN_JOIN && !join_hides_right(plan->join.kind) &&
-            plan_shows_column(plan->inputs.items[1], column))
-            return true;
-    }
-}
-
 Status pick_columns(Run *run, Rows all, ColumnList ids, const Demand *demand, Rows *out) {
     *out = (Rows){.column_count = demand->outputs.count, .row_count = all.row_count};
     TRY(ARENA_BUFFER(run->arena, out->columns, out->column_count));

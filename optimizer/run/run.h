@@ -95,8 +95,6 @@ MUST_CHECK Status materialize(Run *run, const Plan *plan, const Demand *demand, 
 /* The demanded columns out of `all`, whose columns have these ids. */
 MUST_CHECK Status pick_columns(Run *run, Rows all, ColumnList ids, const Demand *demand, Rows *out);
 
-bool plan_shows_column(const Plan *plan, ColumnId column);
-
 /* weigh.c: roughly what materializing it costs, in nanoseconds, without planning it. */
 double plan_weigh(const Run *run, const Plan *plan);
 
