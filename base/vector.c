@@ -1,5 +1,6 @@
 #include "base/vector.h"
 
+#include "base/datetime.h"
 #include "base/hash.h"
 
 Status vector_allocate(Arena *arena, Form form, size_t row_count, bool with_nulls, Vector *out) {
@@ -76,6 +77,14 @@ Status vector_own_texts(Arena *arena, Vector *vector, size_t row_count) {
         bytes += vector->texts[i].length;
     }
     vector->is_transient = false;
+    return STATUS_OK;
+}
+
+Status vector_make_keys(Arena *arena, Type type, size_t row_count, Vector *vector) {
+    if (type.id != TYPE_INTERVAL) return STATUS_OK;
+    const Wide *intervals = vector->wides;
+    TRY(ARENA_BUFFER(arena, vector->wides, row_count));
+    for (size_t i = 0; i < row_count; i++) vector->wides[i] = interval_normalize(intervals[i]);
     return STATUS_OK;
 }
 

@@ -1,5 +1,6 @@
 #include "storage/key_index.h"
 
+#include "base/datetime.h"
 #include "base/hash.h"
 
 /* A direct array may have this many slots for each key; at four bytes a slot that is twice a hash table's worst case.
@@ -35,12 +36,19 @@ static bool slot_holds_key(const KeyIndex *index, Rid rid, const Vector *keys, s
         const Column *column = index->columns[i];
         if (column->layout == LAYOUT_INTEGER) {
             if (integers_load(column->data, column->width_bytes, rid) != keys[i].integers[row]) return false;
+        } else if (column->type.id == TYPE_INTERVAL) {
+            if (interval_span(column_get(column, rid).wide) != interval_span(keys[i].wides[row])) return false;
         } else {
             Value stored = column_get(column, rid), wanted = vector_get(&keys[i], row);
             if (value_compare(keys[i].form, &stored, &wanted) != 0) return false;
         }
     }
     return true;
+}
+
+/* By their spans alone, since '1 day' and '24 hours' are one key. */
+static void hash_intervals(const Vector *intervals, uint32_t row_count, uint64_t *hashes) {
+    for (uint32_t i = 0; i < row_count; i++) hashes[i] = hash_integer(interval_span(intervals->wides[i]), hashes[i]);
 }
 
 /* Where each key's search starts. A direct index gives slot_count for a key outside its range. */
@@ -51,7 +59,12 @@ static void find_homes(const KeyIndex *index, const Vector *keys, uint32_t row_c
         return;
     }
     for (uint32_t i = 0; i < row_count; i++) homes[i] = index->seed;
-    for (uint32_t i = 0; i < index->column_count; i++) vector_hash(&keys[i], row_count, homes);
+    for (uint32_t i = 0; i < index->column_count; i++) {
+        if (index->columns[i]->type.id == TYPE_INTERVAL)
+            hash_intervals(&keys[i], row_count, homes);
+        else
+            vector_hash(&keys[i], row_count, homes);
+    }
     for (uint32_t i = 0; i < row_count; i++) {
         homes[i] &= index->slot_count - 1;
         __builtin_prefetch(&index->slots[homes[i]]);

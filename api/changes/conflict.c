@@ -94,9 +94,16 @@ static Status report_second_touch(Worker *worker) {
     return HINT(worker->error, "Two of the rows to insert have the same key. Keep one, for example with DISTINCT ON.");
 }
 
+static Status project_keys(Worker *worker, const Rows *rows, const KeyIndex *key, Rows *out) {
+    TRY(rows_project(worker, rows, key->table, key->columns, key->column_count, out));
+    for (uint32_t i = 0; i < key->column_count; i++)
+        TRY(vector_make_keys(worker->arena, key->columns[i]->type, out->row_count, &out->columns[i]));
+    return STATUS_OK;
+}
+
 static Status open_arbiter(Worker *worker, const KeyIndex *key, const Rows *proposed, Arbiter *out) {
     Rows keys;
-    TRY(rows_project(worker, proposed, key->table, key->columns, key->column_count, &keys));
+    TRY(project_keys(worker, proposed, key, &keys));
     TRY(ARENA_BUFFER(worker->arena, out->holders, proposed->row_count));
     TRY(slots_find_keys(worker, key, &keys, out->holders));
     return seen_keys_create(worker, keys, &out->inserted);
@@ -159,10 +166,9 @@ static Status apply_condition(Execution *execution, const Conflict *conflict, co
 }
 
 static Status check_updated_once(Worker *worker, const Conflict *conflict, const Rows *pairs) {
-    const KeyIndex *key = conflict->arbiters.items[0];
     Rows keys;
     SeenKeys seen;
-    TRY(rows_project(worker, pairs, conflict->table, key->columns, key->column_count, &keys));
+    TRY(project_keys(worker, pairs, conflict->arbiters.items[0], &keys));
     TRY(seen_keys_create(worker, keys, &seen));
     for (uint32_t row = 0; row < pairs->row_count; row++) {
         if (seen_keys_contain(&seen, row)) return report_second_touch(worker);

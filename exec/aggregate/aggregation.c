@@ -312,7 +312,8 @@ Status aggregate_create(Worker *worker, const GroupKey *keys, uint32_t key_count
         const AggregateCall *call = &calls[i];
         CallPlan *plan = &aggregation->plans[i];
         *plan = (CallPlan){.call = call, .offset_bytes = *record_bytes, .first_column = column};
-        if (call->order.count == 0) plan->accumulator = aggregate_accumulator(call);
+        if (call->order.count == 0 && !aggregate_takes_distinct_intervals(call))
+            plan->accumulator = aggregate_accumulator(call);
         if (plan->accumulator == NULL) TRY(ordered_call_create(worker, call, &plan->ordered));
         if (call->is_distinct) TRY(plan_distinct(aggregation, worker, keys, estimated_rows, plan));
         aggregation->plain_count += !call->is_distinct;

@@ -60,6 +60,14 @@ struct AggregateFunction {
     const Accumulator *interval_accumulator; /* if intervals need their own */
 };
 
+static inline bool aggregate_takes_intervals(const AggregateCall *call) {
+    return call->arguments.count > 0 && call->arguments.items[0]->type.id == TYPE_INTERVAL;
+}
+/* Hashing keeps '1 day' and '24 hours' apart, so such a call sorts its values to find the repeats that are left. */
+static inline bool aggregate_takes_distinct_intervals(const AggregateCall *call) {
+    return call->is_distinct && aggregate_takes_intervals(call);
+}
+
 /* NULL for a holistic function. */
 const Accumulator *aggregate_accumulator(const AggregateCall *call);
 

@@ -1,5 +1,6 @@
 #include "exec/aggregate/holistic.h"
 
+#include "base/datetime.h"
 #include "exec/aggregate/accumulator.h"
 
 #include <math.h>
@@ -56,13 +57,18 @@ static Status compute_quantile(Worker *worker, const AggregateCall *call, const 
     return STATUS_OK;
 }
 
-static Status compute_mode(Worker *worker, const OrderedGroup *group, Value *out) {
+static bool values_equal(const AggregateCall *call, const Vector *values, uint32_t left, uint32_t right) {
+    if (!aggregate_takes_intervals(call)) return vector_rows_equal(values, left, values, right);
+    return interval_span(values->wides[left]) == interval_span(values->wides[right]);
+}
+
+static Status compute_mode(Worker *worker, const AggregateCall *call, const OrderedGroup *group, Value *out) {
     const Vector *values = &group->arguments[0];
     uint64_t count = 0, best_count = 0;
     uint32_t best_row = 0;
     for (size_t i = 0; i < group->row_count; i++) {
         TRY(check_interrupt_at(worker, i));
-        if (i > 0 && !vector_rows_equal(values, group->rows[i - 1], values, group->rows[i])) count = 0;
+        if (i > 0 && !values_equal(call, values, group->rows[i - 1], group->rows[i])) count = 0;
         TRY(accumulator_add_count(worker, &count, weight_at(group, i)));
         if (count <= best_count) continue;
         best_count = count;
@@ -113,7 +119,7 @@ static Status concatenate(Worker *worker, const AggregateCall *call, const Order
 Status holistic_compute(Worker *worker, const AggregateCall *call, const OrderedGroup *group, Value *out) {
     assert(group->row_count > 0 && call->function->holistic != HOLISTIC_NONE);
     switch (call->function->holistic) {
-    case HOLISTIC_MODE: return compute_mode(worker, group, out);
+    case HOLISTIC_MODE: return compute_mode(worker, call, group, out);
     case HOLISTIC_CONCATENATION: return concatenate(worker, call, group, out);
     default: return compute_quantile(worker, call, group, out);
     }

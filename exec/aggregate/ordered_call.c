@@ -1,5 +1,6 @@
 #include "exec/aggregate/ordered_call.h"
 
+#include "base/datetime.h"
 #include "exec/aggregate/holistic.h"
 #include "exec/sort/permutation.h"
 
@@ -22,7 +23,7 @@ struct OrderedCall {
 };
 
 Status ordered_call_create(Worker *worker, const AggregateCall *call, OrderedCall **out) {
-    bool sorts_values = holistic_sorts_values(call->function->holistic);
+    bool sorts_values = holistic_sorts_values(call->function->holistic) || aggregate_takes_distinct_intervals(call);
     uint32_t key_count = sorts_values ? 0 : call->order.count;
     OrderedCall *ordered;
     Type *types;
@@ -113,6 +114,15 @@ static Status accumulate_group(Worker *worker, const AggregateCall *call, const 
     return accumulator->finalize(&(Finalization){worker, call, .records = &state, .count = 1, .out = out});
 }
 
+/* Keeps the first row of each run of equal intervals, and returns how many that leaves. */
+static size_t drop_repeated_intervals(const Wide *intervals, uint32_t *rows, size_t row_count) {
+    size_t kept_count = 0;
+    for (size_t i = 0; i < row_count; i++)
+        if (kept_count == 0 || interval_span(intervals[rows[i]]) != interval_span(intervals[rows[kept_count - 1]]))
+            rows[kept_count++] = rows[i];
+    return kept_count;
+}
+
 static Status compute_groups(void *argument, Worker *worker, size_t task) {
     OrderedCall *ordered = argument;
     const Accumulator *accumulator = aggregate_accumulator(ordered->call);
@@ -122,8 +132,11 @@ static Status compute_groups(void *argument, Worker *worker, size_t task) {
     if (ordered->has_weights) group.weights = ordered->input.columns[ordered->weight_column].integers;
     size_t end = MIN((task + 1) * ordered->groups_per_task, ordered->group_count);
     for (size_t i = task * ordered->groups_per_task; i < end; i++) {
-        group.rows = ordered->rows + ordered->group_starts[i];
+        uint32_t *rows = ordered->rows + ordered->group_starts[i];
+        group.rows = rows;
         group.row_count = ordered->group_starts[i + 1] - ordered->group_starts[i];
+        if (aggregate_takes_distinct_intervals(ordered->call))
+            group.row_count = drop_repeated_intervals(group.arguments[0].wides, rows, group.row_count);
         if (i % 64 == 0) TRY(worker_check_interrupt(worker));
         if (accumulator != NULL) {
             TRY(accumulate_group(worker, ordered->call, &group, state, vector_slice(&ordered->out, i)));

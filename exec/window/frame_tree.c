@@ -23,6 +23,9 @@ Status window_number_values(Worker *worker, WindowRun *run) {
     if (run->member_count == 0) return STATUS_OK;
     const WindowLayout *layout = run->layout;
     Vector keys[2] = {[1] = run->member_arguments[0]};
+    const AggregateCall *call = &run->call->call;
+    if (call->is_distinct || call->function->holistic == HOLISTIC_MODE)
+        TRY(vector_make_keys(worker->scratch, call->arguments.items[0]->type, run->member_count, &keys[1]));
     TRY(vector_allocate(worker->scratch, FORM_INTEGER, run->member_count, false, &keys[0]));
     for (uint32_t position = 0; position < layout->row_count; position++) {
         uint32_t member = window_members_before(run, position); /* this row or the next member, which overwrites it */

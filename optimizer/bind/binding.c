@@ -82,6 +82,11 @@ Status binding_make_key(Binding *binding, Expression **key) {
     return (*key)->type.id == TYPE_INTERVAL ? cast_for_comparison(binding->worker, key, 1) : STATUS_OK;
 }
 
+Status binding_make_sort_keys(Binding *binding, SortKeyList order) {
+    for (uint32_t i = 0; i < order.count; i++) TRY(binding_make_key(binding, &order.items[i].expression));
+    return STATUS_OK;
+}
+
 /* Turns the key's column into the least of the intervals that have the key's span. */
 static Status group_by_span(Binding *binding, Plan *aggregate, uint32_t index) {
     Expression **key = &aggregate->aggregate.keys.items[index], *argument;

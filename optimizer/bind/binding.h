@@ -159,9 +159,10 @@ int32_t binding_position(const Binding *binding, const AstExpression *ast);
 MUST_CHECK Expression *binding_read(Binding *binding, ColumnId column);
 MUST_CHECK Expression *binding_read_output(Binding *binding, Output output); /* its literal, if it has one */
 MUST_CHECK Status binding_new_column(Binding *binding, Type type, const char *name, ColumnId *out);
-/* Operators compare representations, in which '1 day' and '24 hours' differ though they are equal. The first of these
- * removes the difference from a key that is only compared; the second from a finished AGGREGATE node's keys. */
+/* Operators compare representations, in which '1 day' and '24 hours' differ though they are equal. The first two of
+ * these remove the difference from keys that are only compared; the third from a finished AGGREGATE node's keys. */
 MUST_CHECK Status binding_make_key(Binding *binding, Expression **key);
+MUST_CHECK Status binding_make_sort_keys(Binding *binding, SortKeyList order);
 MUST_CHECK Status binding_merge_equal_groups(Binding *binding, Plan *aggregate);
 /* Adds the expression to *project, a node without an input yet, which it makes if needed. */
 MUST_CHECK Status binding_compute(Binding *binding, Plan **project, Expression *expression, const char *name,

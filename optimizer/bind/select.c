@@ -110,7 +110,7 @@ static Status list_sort_keys(Select *select, const Relation *relation, SortKeyLi
                           binding_read(select->binding, relation->outputs.items[select->order.items[i].item].column)));
         TRY(LIST_APPEND(select->binding->arena, *out, key));
     }
-    return STATUS_OK;
+    return binding_make_sort_keys(select->binding, *out);
 }
 
 static Status keep_first_of_each(Select *select, Relation *relation) {

@@ -37,24 +37,38 @@ static Status reserve_rows(Recursion *recursion, size_t added_count) {
     return STATUS_OK;
 }
 
+/* The columns by which UNION tells the rows apart. */
+static Status make_keys(const Recursion *recursion, Rows rows, Vector **out) {
+    Arena *arena = recursion->run->arena;
+    TRY(ARENA_BUFFER(arena, *out, rows.column_count));
+    for (uint32_t i = 0; recursion->seen != NULL && rows.row_count > 0 && i < rows.column_count; i++) {
+        (*out)[i] = rows.columns[i];
+        TRY(vector_make_keys(arena, recursion->types[i], rows.row_count, &(*out)[i]));
+    }
+    return STATUS_OK;
+}
+
 static Status add_rows(Recursion *recursion, Rows found) {
     Rows *rows = &recursion->rows;
-    Vector *slices;
+    Vector *slices, *keys;
     uint32_t *chosen;
+    TRY(make_keys(recursion, found, &keys));
     TRY(ARENA_BUFFER(recursion->run->arena, slices, found.column_count));
     TRY(ARENA_BUFFER(recursion->run->arena, chosen, BATCH_ROOM));
     for (size_t first = 0; first < found.row_count; first += BATCH_ROWS) {
         uint32_t count = (uint32_t)MIN(found.row_count - first, (size_t)BATCH_ROWS);
         TRY(worker_check_interrupt(recursion->run->worker));
-        for (uint32_t i = 0; i < found.column_count; i++) slices[i] = vector_slice(&found.columns[i], first);
-        if (recursion->seen != NULL)
+        if (recursion->seen != NULL) {
+            for (uint32_t i = 0; i < found.column_count; i++) slices[i] = vector_slice(&keys[i], first);
             TRY(row_set_add(recursion->run->worker, recursion->seen, slices, count, chosen, &count));
-        else
+        } else {
             fill_ascending(0, count, chosen);
+        }
         TRY(reserve_rows(recursion, count));
         for (uint32_t i = 0; i < found.column_count; i++) {
+            Vector source = vector_slice(&found.columns[i], first);
             Vector target = vector_slice(&rows->columns[i], rows->row_count);
-            vector_gather(&slices[i], chosen, count, &target);
+            vector_gather(&source, chosen, count, &target);
             TRY(vector_own_texts(recursion->arena, &target, count));
         }
         rows->row_count += count;

@@ -238,3 +238,24 @@ Test(statement, a_result_holds_the_lock_until_its_last_row) {
     graindb_close_statement(query);
     graindb_disconnect(other);
 }
+
+Test(statement, a_negative_limit_parameter_fails_in_a_correlated_subquery) {
+    Session session;
+    graindb_connection *connection = session_open(&session);
+    graindb_statement *statement = prepare(connection, "SELECT i, j FROM range(1, 3) a(i), LATERAL (SELECT j FROM "
+                                                       "range(9) b(j) WHERE j > i ORDER BY j LIMIT $1 OFFSET $2) "
+                                                       "ORDER BY i, j");
+    OK(connection, graindb_bind_int64(statement, 1, 2));
+    OK(connection, graindb_bind_int64(statement, 2, 1));
+    Printed printed = print_statement(connection, statement);
+    cr_assert_str_eq(printed.text, "1 3, 1 4, 2 4, 2 5");
+    OK(connection, graindb_bind_int64(statement, 1, -1));
+    FAILS(connection, graindb_execute(statement, NULL), SQLSTATE_INVALID_PARAMETER);
+    cr_assert_str_eq(graindb_error_message(connection), "LIMIT must not be negative");
+    OK(connection, graindb_bind_int64(statement, 1, 2));
+    OK(connection, graindb_bind_int64(statement, 2, -1));
+    FAILS(connection, graindb_execute(statement, NULL), SQLSTATE_INVALID_PARAMETER);
+    cr_assert_str_eq(graindb_error_message(connection), "OFFSET must not be negative");
+    graindb_close_statement(statement);
+    session_close(&session);
+}

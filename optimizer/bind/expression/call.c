@@ -20,9 +20,9 @@ static Status number_distinct_rows(Binding *binding, const Scope *scope, const A
     for (uint32_t i = 0; i < row->arguments.count; i++) {
         SortKey key = {0};
         TRY(bind_expression(binding, scope, row->arguments.items[i], &key.expression));
-        TRY(binding_make_key(binding, &key.expression));
         TRY(LIST_APPEND(binding->arena, order, key));
     }
+    TRY(binding_make_sort_keys(binding, order));
     Plan *window;
     Expression *rank;
     TRY(binding_make_ranking(binding, "dense_rank", (ExpressionList){0}, order, &window));
@@ -41,9 +41,9 @@ Status bind_call_parts(Binding *binding, const Scope *scope, const AstExpression
         TRY(number_distinct_rows(binding, scope, ast->arguments.items[0], &out->arguments));
     else
         TRY(bind_expressions(binding, scope, ast->arguments, &out->arguments));
-    if (out->is_distinct && out->arguments.count == 1 && strcmp(ast->call.name, "count") == 0)
-        TRY(binding_make_key(binding, &out->arguments.items[0]));
     TRY(bind_sort_keys(binding, scope, clauses->order, &out->order));
+    /* With WITHIN GROUP or DISTINCT the keys are also the call's values. */
+    if (!clauses->is_within_group && !clauses->is_distinct) TRY(binding_make_sort_keys(binding, out->order));
     Scope filter_scope = *scope;
     filter_scope.clause = "FILTER";
     return bind_condition(binding, &filter_scope, clauses->filter, &out->filter);

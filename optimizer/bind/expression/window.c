@@ -109,6 +109,7 @@ static Status add_window_call(Binding *binding, const Scope *scope, const AstExp
     TRY(bind_expressions(binding, &inner, window.partition, &partition));
     for (uint32_t i = 0; i < partition.count; i++) TRY(binding_make_key(binding, &partition.items[i]));
     TRY(bind_sort_keys(binding, &inner, window.order, &order));
+    TRY(binding_make_sort_keys(binding, order));
     TRY(bind_frame(binding, &inner, window.frame, &call));
     /* The edges of a RANGE frame repeat the sort key. */
     Expression **key = order.count > 0 ? &order.items[0].expression : NULL;

@@ -96,10 +96,27 @@ static Status wrap_in_row_number(Rewriter *rewriter, Plan **slot, const ColumnLi
     return plan_add_column(rewriter->arena, rewriter->query, window, info, out);
 }
 
-static Status reject_negative_bound(Rewriter *rewriter, const Expression *bound, const char *clause) {
+/* The bound where it is negative, and else NULL. *out stays NULL if it is known not to be. */
+static Status keep_if_negative(Rewriter *rewriter, Expression *bound, Expression **out) {
     int64_t value;
-    if (bound == NULL || bound->kind != EXPRESSION_CONSTANT || limit_bound_is_known(bound, 0, &value)) return STATUS_OK;
-    return FAIL(rewriter->worker->error, SQLSTATE_INVALID_PARAMETER, "%s must not be negative", clause);
+    if (limit_bound_is_known(bound, 0, &value) || expression_has_open_subquery(rewriter, bound)) return STATUS_OK;
+    Arena *arena = rewriter->arena;
+    Expression *is_negative = expression_compare(arena, COMPARE_LESS, bound, expression_bigint(arena, 0));
+    TRY(ALLOCATED(*out = make_if(rewriter, is_negative, bound, expression_null(arena, bound->type))));
+    (*out)->position_bytes = bound->position_bytes;
+    return STATUS_OK;
+}
+
+/* A parameter's value is known only in the execution. There a LIMIT that limits nothing refuses a negative one. */
+static Status check_bounds(Rewriter *rewriter, const Plan *limit, Plan **slot) {
+    Expression *count = NULL, *offset = NULL;
+    TRY(keep_if_negative(rewriter, limit->limit.count, &count));
+    TRY(keep_if_negative(rewriter, limit->limit.offset, &offset));
+    if (count == NULL && offset == NULL) return STATUS_OK;
+    TRY(wrap_in(rewriter, slot, PLAN_LIMIT));
+    (*slot)->limit.count = count;
+    (*slot)->limit.offset = offset;
+    return STATUS_OK;
 }
 
 /* Keeps the rows whose number among those of their tag is in the limit's range. */
@@ -108,8 +125,6 @@ static Status limit_by_tag(const Domain *domain, Plan **slot, const ColumnList *
     Arena *arena = rewriter->arena;
     const Plan *limit = *slot;
     Expression *count = limit->limit.count, *offset = limit->limit.offset;
-    TRY(reject_negative_bound(rewriter, count, "LIMIT"));
-    TRY(reject_negative_bound(rewriter, offset, "OFFSET"));
     *slot = plan_input(limit);
     if ((*slot)->kind == PLAN_SORT) *slot = plan_input(*slot); /* the window sorts for itself */
     ColumnId number;
@@ -127,7 +142,8 @@ static Status limit_by_tag(const Domain *domain, Plan **slot, const ColumnList *
         count = make_coalesce(rewriter, count, expression_bigint(arena, INT64_MAX));
         TRY(append_expression(rewriter, &conditions, expression_compare(arena, COMPARE_LESS_EQUAL, place, count)));
     }
-    return wrap_in_filter(rewriter, slot, conditions);
+    TRY(wrap_in_filter(rewriter, slot, conditions));
+    return check_bounds(rewriter, limit, slot);
 }
 
 static Status push_into_both_inputs(const Domain *domain, Plan **slot, ColumnList *tag) {

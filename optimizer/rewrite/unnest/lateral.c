@@ -3,6 +3,7 @@
  * First the top of the right input is taken off: projections move above the join, where they may read what they like
  * and meet only the rows that matched, and nodes that cannot change the join's result are dropped. Then what is left
  * of the correlation is removed. */
+#include "exec/function.h"
 #include "optimizer/rewrite/unnest/unnest.h"
 
 static Status peel_projection(Rewriter *rewriter, Plan *join, PlanList *peeled, bool *is_peeled) {
@@ -35,18 +36,45 @@ static Status peel_right_input(Rewriter *rewriter, Plan *join, PlanList *peeled)
     }
 }
 
-static Status find_correlation(Rewriter *rewriter, Plan *join, Correlation *out) {
+static Status find_outer_columns(Correlation *correlation) {
+    Rewriter *rewriter = correlation->rewriter;
     Usage usage = {0};
-    *out = (Correlation){.rewriter = rewriter, .join = join};
-    TRY(plan_find_usage(rewriter, join_right(join), &usage));
-    TRY(usage_list_outer_columns(rewriter, &usage, &out->outer_list));
-    return columns_add_list(rewriter->arena, &out->outer, &out->outer_list);
+    correlation->outer_list = (ColumnList){0};
+    correlation->outer = (ColumnSet){0};
+    TRY(plan_find_usage(rewriter, join_right(correlation->join), &usage));
+    TRY(usage_list_outer_columns(rewriter, &usage, &correlation->outer_list));
+    return columns_add_list(rewriter->arena, &correlation->outer, &correlation->outer_list);
+}
+
+static Status cast_column(Rewriter *rewriter, ColumnId column, TypeId type, Expression **out) {
+    TRY(ALLOCATED(*out = make_read(rewriter, column)));
+    return cast_bind(rewriter->worker, *out, type_of(type), CAST_EXPLICIT, out);
+}
+
+/* '1 month' and '30 days' are equal, so keys and recursions merge them, yet a subquery may answer differently for each.
+ * A domain therefore holds intervals as text. */
+static Status pass_intervals_as_text(Correlation *correlation) {
+    Rewriter *rewriter = correlation->rewriter;
+    Substitution substitution = {0};
+    for (uint32_t i = 0; i < correlation->outer_list.count; i++) {
+        ColumnId interval = correlation->outer_list.items[i], text;
+        Expression *printed, *read_back;
+        if (query_column_type(rewriter->query, interval).id != TYPE_INTERVAL) continue;
+        TRY(cast_column(rewriter, interval, TYPE_VARCHAR, &printed));
+        TRY(wrap_in_projection(rewriter, &correlation->join->inputs.items[0], printed, &text));
+        TRY(cast_column(rewriter, text, TYPE_INTERVAL, &read_back));
+        TRY(LIST_APPEND(rewriter->arena, substitution.columns, interval));
+        TRY(append_expression(rewriter, &substitution.values, read_back));
+    }
+    if (substitution.columns.count == 0) return STATUS_OK;
+    TRY(substitute_in_plan(rewriter, &substitution, join_right(correlation->join)));
+    return find_outer_columns(correlation);
 }
 
 static Status close_right_input(Rewriter *rewriter, Plan **slot) {
     Plan *join = *slot, *right = join_right(join);
-    Correlation correlation;
-    TRY(find_correlation(rewriter, join, &correlation));
+    Correlation correlation = {.rewriter = rewriter, .join = join};
+    TRY(find_outer_columns(&correlation));
     if (correlation.outer_list.count == 0) return STATUS_OK;
     if (join->join.kind == JOIN_FULL)
         return FAIL(rewriter->worker->error, SQLSTATE_UNSUPPORTED,
@@ -61,6 +89,7 @@ static Status close_right_input(Rewriter *rewriter, Plan **slot) {
         join->join.kind = JOIN_LEFT;
     }
     bool pulls_up = pass_is_on(rewriter->settings, PASS_SUBQUERY_PULL_UP) && correlation_can_be_pulled_up(&correlation);
+    if (!pulls_up) TRY(pass_intervals_as_text(&correlation));
     TRY(pulls_up ? correlation_pull_up(&correlation) : correlation_push_domain(&correlation));
     if (correlation.padded_aggregate != NULL) TRY(wrap_to_zero_missing_counts(rewriter, slot, right));
     return wrap_in_filter(rewriter, slot, conditions);
