@@ -240,8 +240,6 @@ Test(statement, a_result_holds_the_lock_until_its_last_row) {
 }
 
 Test(statement, a_negative_limit_parameter_fails_in_a_correlated_subquery) {
-    Session session;
-    graindb_connection *connection = session_open(&session);
     graindb_statement *statement = prepare(connection, "SELECT i, j FROM range(1, 3) a(i), LATERAL (SELECT j FROM "
                                                        "range(9) b(j) WHERE j > i ORDER BY j LIMIT $1 OFFSET $2) "
                                                        "ORDER BY i, j");
@@ -257,5 +255,4 @@ Test(statement, a_negative_limit_parameter_fails_in_a_correlated_subquery) {
     FAILS(connection, graindb_execute(statement, NULL), SQLSTATE_INVALID_PARAMETER);
     cr_assert_str_eq(graindb_error_message(connection), "OFFSET must not be negative");
     graindb_close_statement(statement);
-    session_close(&session);
 }
