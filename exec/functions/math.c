@@ -184,8 +184,23 @@ Status math_is_infinite(Call *call, uint32_t row) {
     return return_integer(call, row, isinf(call_real(call, 0, row)) != 0);
 }
 
+/* Exact numbers are brought to one scale and then read as integers, so that 1.2 lies on its bucket's edge and not just
+ * below it. */
+Status math_bind_width_bucket(CallSite *site, Expression **out) {
+    Expression **numbers = site->arguments;
+    if (type_is_exact(numbers[0]->type) && type_is_exact(numbers[1]->type) && type_is_exact(numbers[2]->type))
+        TRY(cast_to_common_type(site->worker, numbers, 3, "width_bucket"));
+    else
+        for (uint32_t i = 0; i < 3; i++) TRY(call_site_cast(site, i, type_of(TYPE_DOUBLE)));
+    return call_site_finish(site, &site->entry->function, type_of(TYPE_INTEGER), out);
+}
+
+static double read_unscaled(const Call *call, uint32_t argument, uint32_t row) {
+    return takes_double(call) ? call_real(call, argument, row) : (double)call_exact(call, argument, row);
+}
+
 Status math_width_bucket(Call *call, uint32_t row) {
-    double value = call_real(call, 0, row), low = call_real(call, 1, row), high = call_real(call, 2, row);
+    double value = read_unscaled(call, 0, row), low = read_unscaled(call, 1, row), high = read_unscaled(call, 2, row);
     int64_t count = call_integer(call, 3, row);
     if (count <= 0 || count >= INT32_MAX || low == high || isnan(value) || !isfinite(high - low))
         return fail_undefined(call);

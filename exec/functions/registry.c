@@ -190,7 +190,7 @@ const FunctionEntry function_entries[] = {
           EACH_ROW(math_bits), .variant = BITS_XOR, SAFE),
     ENTRY("width_bucket", "width_bucket(number, low, high, count)",
           "Which of so many equal buckets holds the number: 0 below them, count + 1 above.",
-          TAKES(DOUBLE, DOUBLE, DOUBLE, INTEGER), GIVES(INTEGER), EACH_ROW(math_width_bucket)),
+          TAKES(NUMBER, NUMBER, NUMBER, INTEGER), .bind = math_bind_width_bucket, EACH_ROW(math_width_bucket)),
     ENTRY("isnan", "isnan(number)", "Whether it is NaN.", TAKES(DOUBLE), GIVES(BOOLEAN), EACH_ROW(math_is_nan), SAFE),
     ENTRY("isinf", "isinf(number)", "Whether it is infinite.", TAKES(DOUBLE), GIVES(BOOLEAN),
           EACH_ROW(math_is_infinite), SAFE),
