@@ -1,6 +1,7 @@
 #include "base/convert.h"
 
 #include "base/convert/syntax.h"
+#include "base/datetime.h"
 #include "base/decimal.h"
 #include "base/utf8.h"
 
@@ -47,7 +48,7 @@ static ParseOutcome parse_varchar(Type type, Text text, Text *out) {
     return out->length <= MAX_TEXT_BYTES ? PARSE_OK : PARSE_OUT_OF_RANGE;
 }
 
-static ALWAYS_INLINE ParseOutcome parse(Type type, Text text, Value *out) {
+static ALWAYS_INLINE ParseOutcome parse_unrounded(Type type, Text text, Value *out) {
     out->is_null = false;
     if (type.id == TYPE_VARCHAR) return parse_varchar(type, text, &out->text);
     if (UNLIKELY(text.length == 0)) return PARSE_MALFORMED;
@@ -67,6 +68,15 @@ static ALWAYS_INLINE ParseOutcome parse(Type type, Text text, Value *out) {
     case TYPE_UUID: return parse_uuid(text, &out->wide);
     default: return PARSE_MALFORMED;
     }
+}
+
+static ParseOutcome parse_rounded(Type type, Text text, Value *out) {
+    ParseOutcome outcome = parse_unrounded(type, text, out);
+    return outcome == PARSE_OK && !temporal_round(type, out) ? PARSE_OUT_OF_RANGE : outcome;
+}
+
+static ALWAYS_INLINE ParseOutcome parse(Type type, Text text, Value *out) {
+    return UNLIKELY(type.dropped_digits != 0) ? parse_rounded(type, text, out) : parse_unrounded(type, text, out);
 }
 
 bool convert_try_parse(Type type, Text text, Value *out) { return parse(type, text, out) == PARSE_OK; }

@@ -1,5 +1,7 @@
 #include "base/datetime.h"
 
+#include "base/decimal.h"
+
 #include <math.h>
 
 const char *const month_names[] = {"January", "February", "March",     "April",   "May",      "June",
@@ -78,4 +80,15 @@ bool timestamp_add_interval(int64_t timestamp, Wide packed, int64_t *out) {
 Wide timestamp_subtract(int64_t left, int64_t right) {
     int64_t span = left - right;
     return (Wide)((UnsignedWide)span << 64 | (uint32_t)(span / MICROSECONDS_PER_DAY));
+}
+
+bool temporal_round(Type type, Value *value) {
+    int64_t unit = (int64_t)decimal_power(type.dropped_digits);
+    if (type.id != TYPE_INTERVAL) {
+        value->integer = floor_divide(value->integer + unit / 2, unit) * unit;
+        return timestamp_is_in_range(value->integer);
+    }
+    Interval interval = interval_unpack(value->wide);
+    Wide unit_count = decimal_divide_rounding(interval.microseconds, unit);
+    return !__builtin_mul_overflow(unit_count, unit, &interval.microseconds) && interval_pack(interval, &value->wide);
 }

@@ -102,3 +102,6 @@ bool interval_scale(Wide packed, double factor, double divisor, Wide *out);
 /* Adds the months first, and moves to the month's last day if the day does not exist in it. */
 bool timestamp_add_interval(int64_t timestamp, Wide packed, int64_t *out);
 Wide timestamp_subtract(int64_t left, int64_t right); /* in days and time */
+
+/* Rounds a TIME, TIMESTAMP or INTERVAL to the digits that its type keeps. */
+bool temporal_round(Type type, Value *value);

@@ -4,7 +4,7 @@
 
 bool type_equals(Type left, Type right) {
     return left.id == right.id && left.precision == right.precision && left.scale == right.scale &&
-           left.max_characters == right.max_characters;
+           left.dropped_digits == right.dropped_digits && left.max_characters == right.max_characters;
 }
 
 bool type_shares_representation(Type left, Type right) {
@@ -23,6 +23,8 @@ TypeName type_name(Type type) {
     TypeName name;
     if (type.id == TYPE_DECIMAL)
         snprintf(name.text, sizeof name.text, "DECIMAL(%d,%d)", type.precision, type.scale);
+    else if (type.dropped_digits != 0)
+        snprintf(name.text, sizeof name.text, "%s(%d)", names[type.id], MAX_SECOND_DIGITS - type.dropped_digits);
     else if (type.max_characters != 0)
         snprintf(name.text, sizeof name.text, "VARCHAR(%u)", type.max_characters);
     else

@@ -20,11 +20,12 @@ typedef enum {
     TYPE_UUID,      /* the 128 bits with the top one flipped, so that it orders as a Wide */
 } TypeId;
 
-enum { MAX_DECIMAL_PRECISION = 38, MAX_NARROW_DECIMAL_PRECISION = 18, MAX_TEXT_BYTES = 1 << 30 };
+enum { MAX_DECIMAL_PRECISION = 38, MAX_NARROW_DECIMAL_PRECISION = 18, MAX_SECOND_DIGITS = 6, MAX_TEXT_BYTES = 1 << 30 };
 
 typedef struct {
     uint8_t id;               /* a TypeId */
     uint8_t precision, scale; /* of a DECIMAL */
+    uint8_t dropped_digits;   /* of a TIME, TIMESTAMP or INTERVAL: how many of the six after the point are always 0 */
     uint32_t max_characters;  /* of a VARCHAR(n); 0 for no limit */
 } Type;
 

@@ -75,8 +75,8 @@ static Type apply_modifiers(Parser *parser, AstName name, TypeId id, TypeModifie
         check_range(parser, name, "precision", first, 1, MAX_DOUBLE_BITS);
         return type_of(first <= MAX_REAL_BITS ? TYPE_REAL : TYPE_DOUBLE);
     }
-    /* Times always keep microseconds. */
-    if (modifiers.count == 1 && (id == TYPE_TIME || id == TYPE_TIMESTAMP || id == TYPE_INTERVAL)) return type_of(id);
+    if (modifiers.count == 1 && (id == TYPE_TIME || id == TYPE_TIMESTAMP || id == TYPE_INTERVAL))
+        return (Type){.id = (uint8_t)id, .dropped_digits = (uint8_t)MAX(MAX_SECOND_DIGITS - first, 0)};
     PARSER_FAIL(parser, SQLSTATE_SYNTAX, name.position_bytes, "too many modifiers for type %s", name.text);
 }
 

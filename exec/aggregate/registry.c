@@ -52,7 +52,7 @@ static Status bind_sum(Worker *worker, AggregateCall *call) {
     case TYPE_INTEGER: call->type = type_of(TYPE_BIGINT); return STATUS_OK;
     case TYPE_BIGINT:
     case TYPE_DECIMAL: call->type = type_decimal(MAX_DECIMAL_PRECISION, type.scale); return STATUS_OK;
-    case TYPE_INTERVAL: call->type = type; return STATUS_OK;
+    case TYPE_INTERVAL: call->type = type_of(TYPE_INTERVAL); return STATUS_OK;
     default: return bind_doubles(worker, call);
     }
 }

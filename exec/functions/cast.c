@@ -51,7 +51,8 @@ bool cast_plain_value(Type from, Type to, const Value *value, Value *out) {
 static Status cast_value(Arena *arena, Type from, Type to, bool truncates, const Value *value, Value *out) {
     char buffer[CONVERT_BUFFER_BYTES];
     if (from.id != TYPE_VARCHAR && to.id != TYPE_VARCHAR) {
-        if (cast_plain_value(from, to, value, out)) return STATUS_OK;
+        if (cast_plain_value(from, to, value, out) && (to.dropped_digits == 0 || temporal_round(to, out)))
+            return STATUS_OK;
         Text text = convert_format(from, value, buffer);
         return FAIL(arena->error, SQLSTATE_OUT_OF_RANGE, "value %.*s is out of range for type %s", (int)text.length,
                     text.bytes, type_name(to).text);
@@ -110,7 +111,7 @@ static bool can_fail(Type from, Type to, bool truncates) {
     if (to.id == TYPE_VARCHAR)
         return to.max_characters != 0 && !truncates &&
                (from.max_characters == 0 || from.max_characters > to.max_characters);
-    if (from.id == TYPE_VARCHAR) return true;
+    if (from.id == TYPE_VARCHAR || to.dropped_digits > from.dropped_digits) return true; /* the latter rounds up */
     if (from.id == TYPE_BOOLEAN) return to.id == TYPE_DECIMAL && to.precision == to.scale;
     if (!type_is_numeric(to) || to.id == TYPE_DOUBLE) return false;
     if (to.id == TYPE_REAL) return from.id == TYPE_DOUBLE;

@@ -1,6 +1,7 @@
 #include "storage/csv/field.h"
 
 #include "base/convert.h"
+#include "base/datetime.h"
 #include "storage/csv/spelling.h"
 
 static const char common_markers[][CSV_LONGEST_MARKER_BYTES + 1] = {"",     "\\N",  "NA",   "N/A",  "n/a",    "#N/A",
@@ -82,6 +83,7 @@ bool csv_parse_value(const CsvColumn *column, Text text, Value *out) {
     }
     bool has_time;
     if (column->date_pattern != NULL && (column->type.id == TYPE_DATE || column->type.id == TYPE_TIMESTAMP))
-        return csv_parse_date(column->date_pattern, column->type, csv_trim(text), out, &has_time);
+        return csv_parse_date(column->date_pattern, column->type, csv_trim(text), out, &has_time) &&
+               (column->type.dropped_digits == 0 || temporal_round(column->type, out));
     return convert_try_parse(column->type, text, out);
 }
