@@ -36,7 +36,7 @@ typedef struct Function {
 /* These build in worker->arena. */
 
 /* Resolves a function or operator by its lower-case name ("+", "||", "like", "substring"; "-" with one argument
- * negates), casting the arguments as needed. The result need not be a call: coalesce and nullif become other nodes.
+ * negates), casting the arguments as needed. The result need not be a call: coalesce and if become other nodes.
  * Fails with SQLSTATE_UNDEFINED_FUNCTION and the nearest name. */
 MUST_CHECK Status function_bind(Worker *worker, const char *name, Expression **arguments, uint32_t argument_count,
                                 int32_t position_bytes, Expression **out);

@@ -34,7 +34,6 @@ bool window_function_exists(const char *name); /* not counting aggregates */
  * may cast. */
 MUST_CHECK Status window_bind(Worker *worker, const char *name, SortKeyList *order, int32_t position_bytes,
                               WindowCall *call);
-const char *window_name(const WindowCall *call);
 
 /* Computes calls that share a window. The input's columns are the partition keys, the sort keys, and then for each
  * call its arguments, its filter, its start offset and its end offset, each if it has one; further columns are

@@ -1,4 +1,5 @@
-/* Numbers to and from text. Each parser first tries the shapes that fill CSV files, eight digits at a time. */
+/* base/convert/number.c: numbers to and from text. Each parser first tries the shapes that fill CSV files, eight digits
+ * at a time. */
 #include "base/convert/syntax.h"
 #include "base/decimal.h"
 

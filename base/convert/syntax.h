@@ -18,8 +18,6 @@ char *number_print_double(char *at, double value, bool is_single);
 ParseOutcome temporal_parse_date(Text text, int64_t *out);
 ParseOutcome temporal_parse_time(Text text, int64_t *out);
 ParseOutcome temporal_parse_timestamp(Text text, int64_t *out);
-/* Takes the digits after a decimal point, as rounded microseconds. */
-int64_t temporal_take_fraction(Scanner *scanner);
 /* Takes Z, UTC, GMT, +01, +0100 or +01:00, as microseconds ahead of UTC. */
 bool temporal_take_offset(Scanner *scanner, int64_t *out);
 /* Takes one of the names, or its first three letters, and gives its place from 1. */

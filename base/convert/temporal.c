@@ -1,4 +1,5 @@
-/* Dates, times and timestamps to and from text. ISO 8601 with every field at its full width is read by position. */
+/* base/convert/temporal.c: dates, times and timestamps to and from text. ISO 8601 with every field at its full width is
+ * read by position. */
 #include "base/convert/syntax.h"
 #include "base/datetime.h"
 
@@ -77,6 +78,7 @@ static bool take_any_date(Scanner *scanner, Fields *fields) {
            scanner_take_digits(scanner, 2, &fields->day) > 0;
 }
 
+/* The digits after a decimal point, as rounded microseconds. */
 static ALWAYS_INLINE int64_t take_fraction(Scanner *scanner) {
     static const int32_t factors[] = {0, 100000, 10000, 1000, 100, 10, 1};
     int64_t digits, next;
@@ -85,8 +87,6 @@ static ALWAYS_INLINE int64_t take_fraction(Scanner *scanner) {
     while (ascii_is_digit(scanner_peek(scanner))) scanner->at++;
     return digits + (next >= 5);
 }
-
-int64_t temporal_take_fraction(Scanner *scanner) { return take_fraction(scanner); }
 
 static ALWAYS_INLINE bool take_clock(Scanner *scanner, Fields *fields) {
     uint64_t pairs;

@@ -1,6 +1,6 @@
 /* exec/evaluate/shortcut_find.c: recognises the conditions that can be tested on a column as it is stored. */
 #include "exec/evaluate/evaluator.h"
-#include "exec/functions/like.h"
+#include "exec/functions/text/like.h"
 
 /* A shorter literal is found in too many texts for the search to pay. */
 enum { MIN_SEARCH_BYTES = 3 };

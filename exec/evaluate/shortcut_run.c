@@ -1,6 +1,6 @@
 /* exec/evaluate/shortcut_run.c: tests conditions on a column as it is stored. */
 #include "exec/evaluate/evaluator.h"
-#include "exec/functions/like.h"
+#include "exec/functions/text/search.h"
 
 enum { OUTCOME_UNKNOWN, OUTCOME_FALSE, OUTCOME_TRUE };
 /* Outcomes are kept once the rows tested reach this fraction of the entries; before, clearing the array costs more. */

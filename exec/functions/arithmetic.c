@@ -1,5 +1,6 @@
-/* + - * / and % on numbers. A fast loop runs over the whole batch without branches, NULLs included, and only notes
- * whether some row may have overflowed. If one may have, a careful loop computes the batch again. */
+/* exec/functions/arithmetic.c: + - * / and % on numbers. A fast loop runs over the whole batch without branches, NULLs
+ * included, and only notes whether some row may have overflowed. If one may have, a careful loop computes the batch
+ * again. */
 #include "base/decimal.h"
 #include "exec/functions/cast.h"
 #include "exec/functions/kernels.h"

@@ -1,4 +1,4 @@
-/* What kernels share: the loop over rows, results, and the cache of compiled patterns. */
+/* exec/functions/call.c: what kernels share: the loop over rows, results, and the cache of compiled patterns. */
 #include "base/decimal.h"
 #include "exec/functions/registry.h"
 
@@ -78,6 +78,13 @@ Status call_append(Call *call, StringBuilder *string, Text text) {
         TRY(worker_check_interrupt(call->worker));
     TRY(check_length(call, length_bytes));
     return string_append(call->worker->scratch, string, text.bytes, text.length);
+}
+
+Status call_append_spaces(Call *call, StringBuilder *string, int64_t count) {
+    static const char spaces[] = "                                ";
+    for (; count > 0; count -= (int64_t)strlen(spaces))
+        TRY(call_append(call, string, (Text){spaces, MIN((size_t)count, strlen(spaces))}));
+    return STATUS_OK;
 }
 
 /* Most call sites only ever see one pattern, which goes in the worker's arena. Later ones replace each other in an

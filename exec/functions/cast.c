@@ -1,4 +1,4 @@
-/* Which casts exist, and their kernels. */
+/* exec/functions/cast.c: which casts exist, and their kernels. */
 #include "exec/functions/cast.h"
 
 #include "base/convert.h"

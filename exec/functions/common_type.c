@@ -1,4 +1,4 @@
-/* Brings several expressions to one type, or near enough to it to compare them. */
+/* exec/functions/common_type.c: brings several expressions to one type, or near enough to it to compare them. */
 #include "base/convert/syntax.h"
 #include "base/datetime.h"
 #include "base/decimal.h"

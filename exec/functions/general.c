@@ -1,5 +1,4 @@
-/* Functions that take any type, and those that take nothing. */
-#include "base/datetime.h"
+/* exec/functions/general.c: functions that take any type, and those that take nothing. */
 #include "base/hash.h"
 #include "exec/functions/kernels.h"
 
@@ -32,26 +31,6 @@ Status general_bind_date(CallSite *site, Expression **out) {
     return cast_bind(site->worker, site->arguments[0], type_of(TYPE_DATE), CAST_EXPLICIT, out);
 }
 
-/* Starts the result as a copy of the first argument. */
-static uint8_t *copy_first_argument(Call *call) {
-    uint8_t *nulls = call_nulls(call);
-    vector_copy(&call->arguments[0], call->row_count, &call->result);
-    return nulls;
-}
-
-/* A kernel, rather than a CASE, so that the first argument is computed once. */
-Status general_nullif(Call *call) {
-    const Vector *value = &call->arguments[0], *other = &call->arguments[1];
-    uint8_t *nulls = copy_first_argument(call);
-    for (uint32_t i = 0; i < call->row_count; i++) {
-        if (call->expression->type.id == TYPE_INTERVAL)
-            nulls[i] |= !vector_is_null(other, i) && interval_span(value->wides[i]) == interval_span(other->wides[i]);
-        else
-            nulls[i] |= vector_rows_equal(value, i, other, i);
-    }
-    return STATUS_OK;
-}
-
 static void pick_integers(const Vector *candidates, int direction, uint32_t row_count, Vector *best) {
     for (uint32_t i = 0; i < row_count; i++) {
         int64_t candidate = candidates->integers[i], held = best->integers[i];
@@ -73,7 +52,8 @@ static void pick_values(const Vector *candidates, int direction, uint32_t row_co
 }
 
 Status general_pick(Call *call) {
-    copy_first_argument(call);
+    call_nulls(call);
+    vector_copy(&call->arguments[0], call->row_count, &call->result);
     for (uint32_t i = 1; call_has(call, i); i++)
         (call->result.form == FORM_INTEGER ? pick_integers : pick_values)(&call->arguments[i], call_variant(call),
                                                                           call->row_count, &call->result);

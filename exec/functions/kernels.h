@@ -24,33 +24,33 @@ double math_cot(double radians), math_degrees(double radians), math_radians(doub
 /* general.c */
 enum { PICK_LEAST = -1, PICK_GREATEST = 1 };
 BindHook general_bind_coalesce, general_bind_if, general_bind_common_type, general_bind_date;
-Kernel general_nullif, general_pick, general_hash, general_random, general_random_uuid;
+Kernel general_pick, general_hash, general_random, general_random_uuid;
 RowKernel general_typeof, general_version;
 
-/* text_slice.c */
+/* text/slice.c */
 enum { SIDE_LEFT = 1, SIDE_RIGHT = 2, SIDE_BOTH = 3 };
 RowKernel text_length, text_octet_length, text_bit_length, text_ascii, text_position, text_contains, text_starts_with,
     text_ends_with, text_left, text_right, text_trim, text_split_part, text_substring;
 Kernel text_slice_each_row; /* call_each_row, for results that are parts of the first argument */
 BindHook text_bind_substring;
 
-/* text_build.c */
+/* text/build.c */
 typedef enum { CASE_LOWER, CASE_UPPER, CASE_INITIAL, CASE_FOLDED } LetterCase;
 RowKernel text_map_case, text_concat, text_concat_separated, text_repeat, text_pad, text_reverse, text_replace,
     text_translate, text_overlay, text_chr, text_to_hex, text_md5, text_sha256;
 /* Makes texts equal that differ only in case. */
 MUST_CHECK Status text_fold_case(Arena *arena, Text text, Text *out);
 
-/* text_format.c */
+/* text/format.c and text/number_format.c */
 RowKernel text_format, text_quote_literal, text_quote_identifier, text_format_number;
 
-/* like.c and regex.c */
+/* text/like.c and text/regex.c */
 enum { CASE_MATTERS, CASE_IGNORED, REGEX_WHOLE, REGEX_SIMILAR };
 BindHook like_bind;
 MUST_CHECK Status like_check_pattern(Call *call, Text pattern, Text escape);
 RowKernel regex_test, regex_substring, regex_extract, regex_substr, regex_instr, regex_count, regex_replace;
 
-/* date_arithmetic.c */
+/* date/arithmetic.c */
 enum { FORWARD, BACKWARD };
 enum { JUSTIFY_HOURS = 1, JUSTIFY_DAYS = 2 };
 BindHook date_bind_swapped, date_bind_age_today;
@@ -59,10 +59,10 @@ RowKernel date_add_days, date_subtract, date_add_time, date_move_timestamp, date
     date_now, date_make_date, date_make_time, date_make_timestamp, date_make_interval, date_from_seconds,
     date_from_milliseconds, date_to_milliseconds, date_last_day, date_bin;
 
-/* date_part.c */
+/* date/part.c */
 BindHook date_bind_part, date_bind_named_part, date_bind_truncate, date_bind_difference;
 RowKernel date_day_name, date_month_name;
 
-/* date_format.c */
+/* date/print.c and date/parse.c */
 enum { DIALECT_TEMPLATE, DIALECT_PERCENT, DIALECT_PERCENT_OR_NULL };
 RowKernel date_format, date_parse;

@@ -1,4 +1,4 @@
-/* Functions of numbers, other than the five arithmetic operators. */
+/* exec/functions/math.c: functions of numbers, other than the five arithmetic operators. */
 #include "base/decimal.h"
 #include "exec/functions/kernels.h"
 

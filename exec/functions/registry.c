@@ -1,4 +1,5 @@
-/* The table of every scalar function and operator. A test checks docs/functions.md against it. */
+/* exec/functions/registry.c: the table of every scalar function and operator. A test checks docs/functions.md against
+ * it. */
 #include "exec/functions/kernels.h"
 #include "exec/functions/listing.h"
 
@@ -120,8 +121,8 @@ const FunctionEntry function_entries[] = {
     ENTRY("coalesce", "coalesce(value, ...)", "The first value that is not NULL. Later ones are not evaluated.",
           TAKES(ANY | REPEATED), .bind = general_bind_coalesce),
     ALIAS("ifnull", "coalesce"),
-    ENTRY("nullif", "nullif(value, other)", "NULL if the two are equal, else the first.", TAKES(ANY, ANY),
-          .bind = general_bind_common_type, BATCH(general_nullif), SEES_NULLS, SAFE),
+    /* Only for the listing and for errors: the binder turns a call with two arguments into a CASE. */
+    ENTRY("nullif", "nullif(value, other)", "NULL if the two are equal, else the first.", TAKES(ANY, ANY)),
     ENTRY("if", "if(condition, then, otherwise)", "Short for CASE.", TAKES(BOOLEAN, ANY, ANY), .bind = general_bind_if),
     ENTRY("greatest", "greatest(value, ...)", "The largest value, ignoring NULLs.", TAKES(ANY | REPEATED),
           .bind = general_bind_common_type, BATCH(general_pick), .variant = PICK_GREATEST, SEES_NULLS, SAFE),

@@ -140,6 +140,7 @@ MUST_CHECK Status call_fail_out_of_range(const Call *call);
 /* These make text in the scratch arena, and refuse to pass MAX_TEXT_BYTES. The first makes it the row's result. */
 MUST_CHECK Status call_allocate_text(Call *call, uint32_t row, size_t length_bytes, char **out);
 MUST_CHECK Status call_append(Call *call, StringBuilder *string, Text text);
+MUST_CHECK Status call_append_spaces(Call *call, StringBuilder *string, int64_t count); /* none if it is negative */
 
 /* Compiles a pattern, or gives what it gave last time if the pattern and options are the same. The compiler allocates
  * in `arena` and may borrow the two texts. Uses call->state. */

@@ -1,4 +1,4 @@
-/* Chooses the entry that a call means, casts its arguments, and computes calls on constants at once. */
+/* exec/functions/resolve.c: chooses the entry that a call means, and casts its arguments. */
 #include "base/convert.h"
 #include "base/convert/scanner.h"
 #include "base/spelling.h"
@@ -111,10 +111,6 @@ static const FunctionEntry *choose_overload(const CallSite *site, const Function
     return best;
 }
 
-Status call_site_cast(CallSite *site, uint32_t argument, Type type) {
-    return cast_bind(site->worker, site->arguments[argument], type, CAST_EXPLICIT, &site->arguments[argument]);
-}
-
 static Status cast_argument(CallSite *site, uint32_t index) {
     const Expression *argument = site->arguments[index], *neighbour = find_neighbour(site, index);
     Takes takes = find_parameter(site->entry, index);
@@ -165,62 +161,4 @@ Status function_bind(Worker *worker, const char *name, Expression **arguments, u
     for (uint32_t i = 0; i < argument_count; i++) TRY(cast_argument(&site, i));
     if (site.entry->bind != NULL) return site.entry->bind(&site, out);
     return call_site_finish(&site, &site.entry->function, type_of(site.entry->result), out);
-}
-
-/* Calls without arguments stay calls, since now() belongs to the execution. */
-static bool can_fold(const Expression *call) {
-    for (uint32_t i = 0; i < call->argument_count; i++)
-        if (call->arguments[i]->kind != EXPRESSION_CONSTANT) return false;
-    return call->argument_count > 0 && !call->function->is_volatile;
-}
-
-/* Leaves garbage in the scratch arena. A text result lies in the worker's arena. */
-static Status compute_constant(Worker *worker, const Expression *expression, Value *out) {
-    Worker brief = *worker; /* the kernel's state is not needed afterwards */
-    brief.arena = worker->scratch;
-    Vector *arguments;
-    TRY(ARENA_BUFFER(worker->scratch, arguments, expression->argument_count));
-    *out = (Value){.is_null = true};
-    for (uint32_t i = 0; i < expression->argument_count; i++) {
-        const Expression *argument = expression->arguments[i];
-        if (argument->constant.is_null && !expression->function->handles_nulls) return STATUS_OK;
-        TRY(vector_allocate(worker->scratch, type_form(argument->type), 1, argument->constant.is_null, &arguments[i]));
-        vector_set(&arguments[i], 0, &argument->constant);
-        arguments[i].is_constant = true;
-    }
-    uint8_t is_null = 0;
-    void *state = NULL;
-    Call call = {.worker = &brief,
-                 .expression = expression,
-                 .arguments = arguments,
-                 .row_count = 1,
-                 .null_buffer = &is_null,
-                 .state = &state};
-    TRY(vector_allocate(worker->scratch, type_form(expression->type), 1, false, &call.result));
-    TRY(expression->function->kernel(&call));
-    TRY(vector_own_texts(worker->arena, &call.result, 1));
-    *out = vector_get(&call.result, 0);
-    return STATUS_OK;
-}
-
-Status call_site_finish(const CallSite *site, const Function *function, Type type, Expression **out) {
-    Worker *worker = site->worker;
-    Expression *call = *out =
-        expression_make(worker->arena, EXPRESSION_CALL, type, site->arguments, site->argument_count);
-    if (call == NULL) return STATUS_ERROR;
-    call->function = function;
-    call->position_bytes = site->position_bytes;
-    if (!can_fold(call)) return STATUS_OK;
-    Value value;
-    ArenaMark mark = arena_mark(worker->scratch);
-    Status status = compute_constant(worker, call, &value);
-    arena_rewind(worker->scratch, mark);
-    if (status == STATUS_OK)
-        *call = (Expression){
-            .kind = EXPRESSION_CONSTANT, .type = type, .position_bytes = site->position_bytes, .constant = value};
-    else if (error_is_about_data(worker->error))
-        error_clear(worker->error); /* it is an error only if a row ever gets there */
-    else
-        return STATUS_ERROR;
-    return STATUS_OK;
 }

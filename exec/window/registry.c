@@ -42,10 +42,6 @@ static const WindowFunction *find_function(const char *name) {
 
 bool window_function_exists(const char *name) { return find_function(name) != NULL; }
 
-const char *window_name(const WindowCall *call) {
-    return call->function != NULL ? call->function->about.name : aggregate_name(&call->call);
-}
-
 static bool takes_any_type(const Expression *expression) {
     return expression->type.id == TYPE_NULL || expression->is_untyped;
 }

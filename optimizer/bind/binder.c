@@ -56,12 +56,6 @@ Status binder_bind_condition(Binder *binder, const AstExpression *ast, BindRow r
     return bind_condition(&state.binding, &state.scope, ast, out);
 }
 
-Status binder_bind_default(Binder *binder, BindTarget target, uint32_t column, Expression **out) {
-    Binding binding;
-    TRY(binding_start(binder, &binding));
-    return bind_default(&binding, target, column, out);
-}
-
 Status binder_bind_assignments(Binder *binder, AstAssignmentList ast, BindTarget target, BindRow row,
                                uint32_t **assigned_columns, ExpressionList *values) {
     RowBinding state;

@@ -61,8 +61,6 @@ typedef struct {
 MUST_CHECK Status binder_bind_expression(Binder *binder, const AstExpression *ast, BindRow row, const Type *type,
                                          Expression **out);
 MUST_CHECK Status binder_bind_condition(Binder *binder, const AstExpression *ast, BindRow row, Expression **out);
-/* The value of a column's DEFAULT, or NULL, of the column's type. */
-MUST_CHECK Status binder_bind_default(Binder *binder, BindTarget target, uint32_t column, Expression **out);
 /* ON CONFLICT DO UPDATE SET: for each assignment its column's index and its value, of that column's type. */
 MUST_CHECK Status binder_bind_assignments(Binder *binder, AstAssignmentList ast, BindTarget target, BindRow row,
                                           uint32_t **assigned_columns, ExpressionList *values);

@@ -295,6 +295,5 @@ MUST_CHECK Status cte_read(Binding *binding, Cte *cte, const AstFrom *ast, Relat
 void cte_consider_names(const Binding *binding, Spelling *spelling);
 
 /* change.c */
-MUST_CHECK Status bind_default(Binding *binding, BindTarget target, uint32_t column, Expression **out);
 MUST_CHECK Status bind_assignments(Binding *binding, const Scope *scope, AstAssignmentList ast, BindTarget target,
                                    uint32_t **columns, ExpressionList *values);

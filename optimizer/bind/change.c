@@ -44,7 +44,7 @@ static Status bind_default_text(Binding *binding, const char *sql, const Column 
     return cast_for_column(binding, column, NO_POSITION, out);
 }
 
-Status bind_default(Binding *binding, BindTarget target, uint32_t column, Expression **out) {
+static Status bind_default(Binding *binding, BindTarget target, uint32_t column, Expression **out) {
     const Column *stored = target.table->columns[column];
     if (target.defaults == NULL || target.defaults[column] == NULL)
         return ALLOCATED(*out = expression_null(binding->arena, stored->type));

@@ -1,4 +1,5 @@
-/* Definitions under failing allocations and rollbacks, and the statements that make them again. */
+/* tests/api/definition_test.c: definitions under failing allocations and rollbacks, and the statements that make them
+ * again. */
 #include "base/hash.h"
 #include "tests/api/session.h"
 

@@ -1,4 +1,5 @@
-/* Several connections on several threads. A plain program, so that it can run under ThreadSanitizer. */
+/* tests/api/threads_test.c: several connections on several threads. A plain program, so that it can run under
+ * ThreadSanitizer. */
 #include "api/graindb.h"
 
 #include <pthread.h>

@@ -1,4 +1,5 @@
-/* What SQL cannot see of changes: which slots are used, how much memory, and whether the integrity check notices. */
+/* tests/unit/edit_test.c: what SQL cannot see of changes: which slots are used, how much memory, and whether the
+ * integrity check notices. */
 #include "rid/edit.h"
 #include "rid/verify.h"
 #include "tests/unit/fixture.h"

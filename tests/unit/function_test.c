@@ -1,11 +1,13 @@
-/* What SQL cannot see or reach: the shape of bound expressions, page ends, failed allocations and the reference. */
+/* tests/unit/function_test.c: what SQL cannot see or reach: the shape of bound expressions, page ends, failed
+ * allocations and the reference. */
 #include "base/convert.h"
 #include "base/decimal.h"
 #include "base/hash.h"
 #include "base/utf8.h"
 #include "exec/function.h"
-#include "exec/functions/like.h"
 #include "exec/functions/listing.h"
+#include "exec/functions/text/like.h"
+#include "exec/functions/text/search.h"
 #include "tests/unit/fixture.h"
 
 #include <stdio.h>

@@ -132,23 +132,21 @@ static Status explain_unknown_function(Binding *binding, const AstExpression *as
 
 static Status bind_function(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     const char *name = ast->call.name;
+    if (strcmp(name, "nullif") == 0 && ast->arguments.count == 2) return bind_nullif(binding, scope, ast, out);
+    if (strcmp(name, "grouping") == 0) return bind_grouping_call(binding, scope, ast, out);
+    if (strcmp(name, "generate_series") == 0) return bind_series(binding, scope, ast, out);
     ExpressionList arguments;
     TRY(bind_expressions(binding, scope, ast->arguments, &arguments));
-    if (function_bind(binding->worker, name, arguments.items, arguments.count, binding_position(binding, ast), out) !=
+    if (function_bind(binding->worker, name, arguments.items, arguments.count, binding_position(binding, ast), out) ==
         STATUS_OK)
-        return explain_unknown_function(binding, ast);
-    if (ast->call.clauses == NULL) return STATUS_OK;
-    return BIND_FAIL(binding, SQLSTATE_WRONG_OBJECT_TYPE, ast, "%s is not an aggregate function", name);
+        return STATUS_OK;
+    return explain_unknown_function(binding, ast);
 }
 
 Status bind_call(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
-    const char *name = ast->call.name;
     if (clauses_of(ast)->window != NULL) return bind_window_call(binding, scope, ast, out);
     if (syntax_is_aggregate(ast)) return bind_aggregate(binding, scope, ast, out);
-    if (ast->call.clauses == NULL) {
-        if (strcmp(name, "nullif") == 0 && ast->arguments.count == 2) return bind_nullif(binding, scope, ast, out);
-        if (strcmp(name, "grouping") == 0) return bind_grouping_call(binding, scope, ast, out);
-        if (strcmp(name, "generate_series") == 0) return bind_series(binding, scope, ast, out);
-    }
-    return bind_function(binding, scope, ast, out);
+    TRY(bind_function(binding, scope, ast, out));
+    if (ast->call.clauses == NULL) return STATUS_OK;
+    return BIND_FAIL(binding, SQLSTATE_WRONG_OBJECT_TYPE, ast, "%s is not an aggregate function", ast->call.name);
 }

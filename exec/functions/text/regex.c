@@ -1,4 +1,5 @@
-/* Regular expressions and SIMILAR TO, through PCRE2, which allocates from the statement's budget. */
+/* exec/functions/text/regex.c: regular expressions and SIMILAR TO, through PCRE2, which allocates from the statement's
+ * budget. */
 #define PCRE2_CODE_UNIT_WIDTH 8
 
 #include "base/convert/scanner.h"

@@ -1,6 +1,6 @@
-/* Substring search. Many positions at once are tested for the needle's first and last bytes, and only those that pass
- * are compared in full. */
-#include "exec/functions/like.h"
+/* exec/functions/text/search.c: substring search. Many positions at once are tested for the needle's first and last
+ * bytes, and only those that pass are compared in full. */
+#include "exec/functions/text/search.h"
 
 #if HAVE_AVX2
 #include <immintrin.h>

@@ -1,4 +1,4 @@
-/* Functions that name a field of the calendar: date_part, date_trunc and date_diff. */
+/* exec/functions/date/part.c: functions that name a field of the calendar: date_part, date_trunc and date_diff. */
 #include "base/convert/scanner.h"
 #include "base/datetime.h"
 #include "base/decimal.h"

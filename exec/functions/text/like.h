@@ -1,4 +1,4 @@
-/* exec/functions/like.h: what a scan needs to answer LIKE by searching a whole text heap at once. */
+/* exec/functions/text/like.h: what a scan needs to answer LIKE by searching a whole text heap at once. */
 #pragma once
 
 #include "exec/expression.h"
@@ -7,6 +7,3 @@
  * contains, borrowed from the pattern. False for any other expression, and if there is no such run. The text that is
  * tested is call->arguments[0]. */
 bool like_required_literal(const Expression *call, Text *out);
-
-/* The first occurrence of the needle, or NULL. An empty needle is found at the start. Takes linear time. */
-const char *text_search(const char *haystack, size_t length, Text needle, bool use_avx2);

@@ -1,9 +1,9 @@
-/* Functions that measure a text, search it or give a part of it. None copies any bytes. Positions count characters
- * from 1. */
+/* exec/functions/text/slice.c: functions that measure a text, search it or give a part of it. None copies any bytes.
+ * Positions count characters from 1. */
 #include "base/decimal.h"
 #include "base/utf8.h"
 #include "exec/functions/kernels.h"
-#include "exec/functions/like.h"
+#include "exec/functions/text/search.h"
 
 #include <utf8proc.h>
 

@@ -1,9 +1,11 @@
-/* LIKE and ILIKE. A pattern is cut at each % into segments. The first must match at the text's start and the last at
- * its end; each of the others takes its leftmost match, which is never wrong, so nothing backtracks. */
-#include "exec/functions/like.h"
+/* exec/functions/text/like.c: LIKE and ILIKE. A pattern is cut at each % into segments. The first must match at the
+ * text's start and the last at its end; each of the others takes its leftmost match, which is never wrong, so nothing
+ * backtracks. */
+#include "exec/functions/text/like.h"
 
 #include "base/utf8.h"
 #include "exec/functions/kernels.h"
+#include "exec/functions/text/search.h"
 
 /* Some underscores, and the literal after them. */
 typedef struct {

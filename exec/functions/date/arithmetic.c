@@ -1,4 +1,5 @@
-/* Operators on dates, times and intervals, and the functions that make such values. */
+/* exec/functions/date/arithmetic.c: operators on dates, times and intervals, and the functions that make such
+ * values. */
 #include "base/datetime.h"
 #include "base/decimal.h"
 #include "exec/functions/kernels.h"

@@ -1,8 +1,8 @@
-/* Functions that make new text from old. */
+/* exec/functions/text/build.c: functions that make new text from old. */
 #include "base/convert/scanner.h"
 #include "base/utf8.h"
 #include "exec/functions/kernels.h"
-#include "exec/functions/like.h"
+#include "exec/functions/text/search.h"
 
 #include <md5.h>
 #include <sha2.h>

@@ -1,0 +1,118 @@
+/* exec/functions/date/print.c: to_char and strftime of dates, times and intervals. */
+#include "base/convert/syntax.h"
+#include "base/datetime.h"
+#include "base/decimal.h"
+#include "exec/functions/date/format.h"
+
+typedef struct {
+    int64_t days, time;
+    CivilDate date; /* of an interval: its years, months and days */
+    bool is_before_christ;
+} Moment;
+
+static Moment split_argument(const Call *call, uint32_t row) {
+    TypeId type = call_type(call, 0).id;
+    if (type == TYPE_TIME) return (Moment){.time = call_integer(call, 0, row)};
+    if (type == TYPE_INTERVAL) {
+        Interval interval = interval_unpack(call_wide(call, 0, row));
+        return (Moment){
+            .time = interval.microseconds,
+            .date = {(int32_t)(interval.months / 12), (int32_t)(interval.months % 12), (int32_t)interval.days}};
+    }
+    int64_t timestamp = call_integer(call, 0, row) * (type == TYPE_DATE ? MICROSECONDS_PER_DAY : 1);
+    Moment moment = {.days = timestamp_date(timestamp), .time = timestamp_time(timestamp)};
+    moment.date = date_to_civil(moment.days);
+    moment.is_before_christ = moment.date.year <= 0;
+    if (moment.is_before_christ) moment.date.year = 1 - moment.date.year;
+    return moment;
+}
+
+static int64_t find_number(const Item *item, const Moment *moment) {
+    enum { JULIAN_DAY_OF_1970 = 2440588 };
+    int64_t days = moment->days, seconds = moment->time / MICROSECONDS_PER_SECOND;
+    switch (item->kind) {
+    case ITEM_YEAR: return moment->date.year;
+    case ITEM_SHORT_YEAR: return moment->date.year % 100;
+    case ITEM_MONTH: return moment->date.month;
+    case ITEM_DAY: return moment->date.day;
+    case ITEM_DAY_OF_YEAR: return date_day_of_year(days);
+    case ITEM_HOUR: return seconds / 3600;
+    case ITEM_HOUR_OF_12: return seconds / 3600 % 12 == 0 ? 12 : seconds / 3600 % 12;
+    case ITEM_MINUTE: return seconds / 60 % 60;
+    case ITEM_SECOND: return seconds % 60;
+    case ITEM_FRACTION: return moment->time % MICROSECONDS_PER_SECOND / (int64_t)decimal_power(6 - item->width);
+    case ITEM_QUARTER: return (moment->date.month + 2) / 3;
+    case ITEM_ISO_YEAR: return date_iso_year(days);
+    case ITEM_ISO_WEEK: return date_iso_week(days);
+    case ITEM_ISO_WEEKDAY: return days - date_monday(days) + 1;
+    case ITEM_WEEKDAY_FROM_0: return date_weekday(days);
+    case ITEM_WEEKDAY_FROM_1: return date_weekday(days) + 1;
+    case ITEM_WEEK_OF_YEAR: return (date_day_of_year(days) + 6) / 7;
+    case ITEM_WEEK_OF_MONTH: return (moment->date.day + 6) / 7;
+    case ITEM_SUNDAY_WEEK: return (date_day_of_year(days) + 6 - date_weekday(days)) / 7;
+    case ITEM_MONDAY_WEEK: return (date_day_of_year(days) + 6 - (days - date_monday(days))) / 7;
+    case ITEM_SECOND_OF_DAY: return seconds;
+    case ITEM_CENTURY: return (int64_t)(moment->date.year + 99) / 100 * (moment->is_before_christ ? -1 : 1);
+    default: return days + JULIAN_DAY_OF_1970;
+    }
+}
+
+static Text find_word(const Item *item, const Moment *moment) {
+    const char *name;
+    switch (item->kind) {
+    case ITEM_MERIDIEM:
+        return text_from_string(timestamp_time(moment->time) < 12 * MICROSECONDS_PER_HOUR ? "AM" : "PM");
+    case ITEM_ERA: return text_from_string(moment->is_before_christ ? "BC" : "AD");
+    case ITEM_ZONE: return text_from_string("UTC");
+    case ITEM_OFFSET: return (Text){"+00:00", (size_t)item->width};
+    case ITEM_MONTH_NAME: name = month_names[moment->date.month - 1]; break;
+    default: name = weekday_names[date_weekday(moment->days)];
+    }
+    return (Text){name, item->width == 3 ? 3 : strlen(name)};
+}
+
+static char *print_word(char *at, Text word, LetterCase letter_case) {
+    for (size_t i = 0; i < word.length; i++)
+        *at++ = (char)(letter_case == CASE_UPPER   ? ascii_upper(word.bytes[i])
+                       : letter_case == CASE_LOWER ? ascii_lower(word.bytes[i])
+                                                   : word.bytes[i]);
+    return at;
+}
+
+enum { MAX_ITEM_BYTES = 24 };
+
+static char *print_item(char *at, const Item *item, const Moment *moment) {
+    if (item->kind == ITEM_LITERAL) return mempcpy(at, item->text.bytes, item->text.length);
+    if (item->kind >= ITEM_MONTH_NAME) {
+        char *end = print_word(at, find_word(item, moment), item->letter_case);
+        while (!item->is_compact && end < at + item->width) *end++ = ' ';
+        return end;
+    }
+    int64_t number = find_number(item, moment);
+    uint64_t magnitude = (uint64_t)decimal_magnitude(number), last_digit = magnitude % 10;
+    if (number < 0) *at++ = '-';
+    at = number_print_digits(at, magnitude, item->is_compact && item->kind != ITEM_FRACTION ? 1 : item->width);
+    if (!item->is_ordinal) return at;
+    static const char *const suffixes[] = {"th", "st", "nd", "rd"};
+    return print_word(at, text_from_string(suffixes[magnitude / 10 % 10 == 1 || last_digit > 3 ? 0 : last_digit]),
+                      item->letter_case);
+}
+
+static bool needs_calendar(ItemKind kind) {
+    return kind == ITEM_DAY_OF_YEAR || (kind > ITEM_FRACTION && kind != ITEM_SECOND_OF_DAY && kind != ITEM_MERIDIEM);
+}
+
+Status date_format(Call *call, uint32_t row) {
+    const ItemList *items;
+    TRY(format_find_items(call, row, &items));
+    Moment moment = split_argument(call, row);
+    bool has_calendar = call_type(call, 0).id == TYPE_DATE || call_type(call, 0).id == TYPE_TIMESTAMP;
+    StringBuilder result = {0};
+    for (uint32_t i = 0; i < items->count; i++) {
+        const Item *item = &items->items[i];
+        if (!has_calendar && needs_calendar(item->kind)) return format_refuse_keyword(call, item->text);
+        char bytes[MAX_ITEM_BYTES];
+        TRY(call_append(call, &result, (Text){bytes, (size_t)(print_item(bytes, item, &moment) - bytes)}));
+    }
+    return return_built(call, row, &result);
+}
