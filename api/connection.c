@@ -112,13 +112,23 @@ Status connection_fit_workspace(graindb_connection *connection, Workspace **work
     return workspace_create(connection->context, &connection->error, workspace);
 }
 
+void connection_start_clock(graindb_connection *connection, uint64_t spent_nanoseconds) {
+    uint64_t timeout_nanoseconds = connection->statement_timeout_milliseconds * 1000000;
+    connection->context->deadline_nanoseconds =
+        timeout_nanoseconds == 0 ? 0 : clock_nanoseconds() - spent_nanoseconds + timeout_nanoseconds;
+}
+
+uint64_t connection_read_clock(const graindb_connection *connection) {
+    uint64_t timeout_nanoseconds = connection->statement_timeout_milliseconds * 1000000;
+    if (timeout_nanoseconds == 0) return 0;
+    return clock_nanoseconds() + timeout_nanoseconds - connection->context->deadline_nanoseconds;
+}
+
 Status connection_start_statement(graindb_connection *connection, Workspace **out) {
     Context *context = connection->context;
     struct timespec now;
     clock_gettime(CLOCK_REALTIME, &now);
     context->start_microseconds = (int64_t)now.tv_sec * 1000000 + now.tv_nsec / 1000;
-    uint64_t timeout_nanoseconds = connection->statement_timeout_milliseconds * 1000000;
-    context->deadline_nanoseconds = timeout_nanoseconds == 0 ? 0 : clock_nanoseconds() + timeout_nanoseconds;
     context->allows_files = !connection->database->forbids_files;
     atomic_store_explicit(&context->progress_permille, 0, memory_order_relaxed);
     connection->is_profile_in_use = false;

@@ -89,6 +89,7 @@ struct graindb_statement {
     const AstStatement *syntax;
     const Runner *runner;
     Parameter *parameters;
+    uint64_t parsing_nanoseconds; /* which count towards the first execution's timeout */
 
     Workspace *plan_workspace;
     void *plan;
@@ -108,7 +109,11 @@ static inline graindb_status public_status(Status status) { return status == STA
 void connection_start_call(graindb_connection *connection);
 /* Leaves in *workspace, which is NULL or reset, one with a worker for each of the connection's threads. */
 MUST_CHECK Status connection_fit_workspace(graindb_connection *connection, Workspace **workspace);
-/* Starts a statement's clock, and lends a workspace for its execution. */
+/* The clock of statement_timeout. It starts at the time that the statement has had already, and reads 0 while there is
+ * no timeout. */
+void connection_start_clock(graindb_connection *connection, uint64_t spent_nanoseconds);
+uint64_t connection_read_clock(const graindb_connection *connection);
+/* Forgets the last statement's warnings and progress, and lends a workspace for the next one's execution. */
 MUST_CHECK Status connection_start_statement(graindb_connection *connection, Workspace **out);
 void connection_return_workspace(graindb_connection *connection, Workspace *workspace);
 

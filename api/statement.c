@@ -55,9 +55,10 @@ static Status parse_statement(graindb_statement *statement, const char *sql, siz
     statement->sql.length = length;
     TRY(ALLOCATED(statement->sql.bytes = arena_copy_string(arena, sql, length)));
     AstStatement *syntax;
-    TRY(parser_parse_statement(arena, statement->sql, &syntax));
-    if (statement->connection->context->is_interrupted)
-        return FAIL(arena->error, SQLSTATE_CANCELLED, "the statement was interrupted");
+    Worker worker = parser_make_worker(statement->connection->context, arena);
+    TRY(parser_parse_statement(&worker, statement->sql, &syntax));
+    if (worker.context->is_interrupted) return worker_check_interrupt(&worker); /* executing would forget it */
+    statement->parsing_nanoseconds = connection_read_clock(statement->connection);
     statement->syntax = syntax;
     TRY(runner_choose(syntax, &statement->runner, arena->error));
     TRY(ARENA_ARRAY(arena, statement->parameter_types, syntax->parameter_count));
@@ -75,6 +76,7 @@ static Status prepare(graindb_connection *connection, const char *sql, size_t le
 graindb_status graindb_prepare(graindb_connection *connection, const char *sql, size_t length,
                                graindb_statement **statement) {
     connection_start_call(connection);
+    connection_start_clock(connection, 0);
     return public_status(prepare(connection, sql, length, statement));
 }
 
@@ -198,6 +200,8 @@ static Status execute(graindb_statement *statement, graindb_result **out) {
     if (out != NULL) *out = NULL;
     if (result->workspace != NULL)
         return FAIL(&connection->error, SQLSTATE_MISUSE, "the statement's last result is still open");
+    connection_start_clock(connection, statement->parsing_nanoseconds);
+    statement->parsing_nanoseconds = 0;
     Workspace *workspace;
     TRY(connection_start_statement(connection, &workspace));
     Execution execution = {.connection = connection,
@@ -227,9 +231,15 @@ graindb_status graindb_execute(graindb_statement *statement, graindb_result **re
     return public_status(execute(statement, result));
 }
 
-static Status run_statement(graindb_connection *connection, const char *sql, size_t length) {
+/* Runs the script's first statement, and gives its length even if that fails. */
+static Status run_first_statement(graindb_connection *connection, Text script, size_t *length) {
+    Worker worker = {.context = connection->context, .error = &connection->error};
+    connection_start_clock(connection, 0);
+    *length = 0;
+    TRY(parser_measure_statement(&worker, script, length));
+    if (*length == 0) *length = script.length;
     graindb_statement *statement;
-    TRY(prepare(connection, sql, length, &statement));
+    TRY(prepare(connection, script.bytes, *length, &statement));
     Status status = execute(statement, NULL);
     graindb_close_statement(statement);
     return status;
@@ -239,9 +249,7 @@ graindb_status graindb_run(graindb_connection *connection, const char *sql) {
     connection_start_call(connection);
     size_t total = strlen(sql);
     for (size_t start = 0, length; !parser_is_blank((Text){sql + start, total - start}); start += length) {
-        length = graindb_statement_length(sql + start, total - start);
-        if (length == 0) length = total - start;
-        if (run_statement(connection, sql + start, length) == STATUS_OK) continue;
+        if (run_first_statement(connection, (Text){sql + start, total - start}, &length) == STATUS_OK) continue;
         int32_t *position = &connection->error.position_bytes;
         if (*position != NO_POSITION)
             *position = start + length <= INT32_MAX ? *position + (int32_t)start : NO_POSITION;

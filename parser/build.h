@@ -11,6 +11,7 @@
 #include <setjmp.h>
 
 typedef struct {
+    Worker *worker; /* asked for interrupts */
     Arena *arena;
     Lexer lexer;
     /* Actions run while `current` is offered to the grammar, so the phrase being reduced ends with `previous`. */

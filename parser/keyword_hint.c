@@ -6,7 +6,7 @@
 enum { LONGEST_RETRIED_BYTES = 64 << 10, SHORTEST_WORD_BYTES = 3, LONGEST_WORD_BYTES = 20 };
 
 typedef struct {
-    Arena arena; /* with an error of its own */
+    Worker worker; /* with an arena and an error of its own */
     Text sql;
     size_t failure_offset;
     size_t best_progress, best_distance;
@@ -17,11 +17,11 @@ typedef struct {
 /* How far parsing gets, as an offset into the original text. */
 static size_t try_keyword(Search *search, Token word, const char *keyword) {
     Text sql = search->sql;
-    Arena *arena = &search->arena;
+    Arena *arena = search->worker.arena;
     arena_reset(arena);
     const char *text = arena_format(arena, "%.*s%s%.*s", (int)word.start, sql.bytes, keyword,
                                     (int)(sql.length - word.end), sql.bytes + word.end);
-    Parser parser = {.arena = arena};
+    Parser parser = {.worker = &search->worker, .arena = arena};
     if (text == NULL || ARENA_NEW(arena, parser.statement) != STATUS_OK) return 0;
     parser.lexer.sql = text_from_string(text);
     if (parser_run(&parser) == STATUS_OK) return SIZE_MAX;
@@ -50,13 +50,14 @@ static void try_word(Search *search, Token word) {
 void parser_hint_at_keyword(const Parser *parser) {
     Error *error = parser->arena->error, ignored;
     if (strcmp(error->sqlstate, SQLSTATE_SYNTAX) != 0 || parser->lexer.sql.length > LONGEST_RETRIED_BYTES) return;
-    Search search = {.arena = arena_make(parser->arena->budget, &ignored),
+    Arena arena = arena_make(parser->arena->budget, &ignored);
+    Search search = {.worker = parser_make_worker(parser->worker->context, &arena),
                      .sql = parser->lexer.sql,
                      .failure_offset = parser->current.start};
     try_word(&search, parser->current);
     /* A misspelt keyword often passes for an alias, so that the error comes one token late. */
     try_word(&search, parser->previous);
-    arena_free(&search.arena);
+    arena_free(&arena);
     if (search.best_keyword != NULL)
         error_set_hint(error, "Did you mean %s instead of \"%.*s\"?", search.best_keyword, (int)search.best_word.length,
                        search.best_word.bytes);

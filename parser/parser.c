@@ -1,10 +1,14 @@
 /* parser/parser.c: feeds the lexer's tokens to the grammar. */
 #include "parser/build.h"
 
+enum { STRETCH_TOKENS = 4096 }; /* between checks for an interrupt */
+
 void parser_give_up(Parser *parser) { longjmp(parser->on_failure, 1); }
 
 static void offer_tokens(Parser *parser, void *engine) {
+    size_t token_count = 0;
     do {
+        if (++token_count % STRETCH_TOKENS == 0) PARSER_TRY(parser, worker_check_interrupt(parser->worker));
         parser->previous = parser->current;
         parser->current = lexer_next(&parser->lexer);
         /* After a dot any word is a name. */
@@ -36,9 +40,9 @@ Status parser_run(Parser *parser) {
     return status;
 }
 
-Status parser_parse_statement(Arena *arena, Text sql, AstStatement **out) {
-    Parser parser = {.arena = arena, .lexer = {.sql = sql}};
-    TRY(ARENA_NEW(arena, parser.statement));
+Status parser_parse_statement(Worker *worker, Text sql, AstStatement **out) {
+    Parser parser = {.worker = worker, .arena = worker->arena, .lexer = {.sql = sql}};
+    TRY(ARENA_NEW(worker->arena, parser.statement));
     if (parser_run(&parser) != STATUS_OK) {
         parser_hint_at_keyword(&parser);
         return STATUS_ERROR;
@@ -49,29 +53,44 @@ Status parser_parse_statement(Arena *arena, Text sql, AstStatement **out) {
     return STATUS_OK;
 }
 
-Status parser_parse_query(Arena *arena, Text sql, AstQuery **out) {
+Status parser_parse_query(Worker *worker, Text sql, AstQuery **out) {
     AstStatement *statement;
-    TRY(parser_parse_statement(arena, sql, &statement));
+    TRY(parser_parse_statement(worker, sql, &statement));
     if (statement->kind != AST_QUERY)
-        return FAIL_AT(arena->error, SQLSTATE_SYNTAX, statement->position_bytes, "syntax error: expected a query");
+        return FAIL_AT(worker->error, SQLSTATE_SYNTAX, statement->position_bytes, "syntax error: expected a query");
     *out = statement->query;
     return STATUS_OK;
 }
 
-Status parser_parse_expression(Arena *arena, Text sql, AstExpression **out) {
-    Parser parser = {.arena = arena, .lexer = {.sql = sql}};
+Status parser_parse_expression(Worker *worker, Text sql, AstExpression **out) {
+    Parser parser = {.worker = worker, .arena = worker->arena, .lexer = {.sql = sql}};
     TRY(parser_run(&parser));
     *out = parser.expression;
     return STATUS_OK;
 }
 
+/* Reads a stretch of tokens. Returns whether the statement's length is known. */
+static bool seek_semicolon(Lexer *lexer, size_t *length_bytes) {
+    for (size_t i = 0; i < STRETCH_TOKENS; i++) {
+        Token token = lexer_next(lexer);
+        if (token.kind != TOKEN_SEMICOLON && token.kind != TOKEN_END_OF_TEXT) continue;
+        *length_bytes = token.kind == TOKEN_SEMICOLON ? token.end : 0;
+        return true;
+    }
+    return false;
+}
+
 size_t parser_statement_length(Text sql) {
     Lexer lexer = {.sql = sql};
-    for (;;) {
-        Token token = lexer_next(&lexer);
-        if (token.kind == TOKEN_SEMICOLON) return token.end;
-        if (token.kind == TOKEN_END_OF_TEXT) return 0;
-    }
+    size_t length_bytes;
+    while (!seek_semicolon(&lexer, &length_bytes)) continue;
+    return length_bytes;
+}
+
+Status parser_measure_statement(Worker *worker, Text sql, size_t *out) {
+    Lexer lexer = {.sql = sql};
+    while (!seek_semicolon(&lexer, out)) TRY(worker_check_interrupt(worker));
+    return STATUS_OK;
 }
 
 size_t parser_dotted_name_length(Text sql) {

@@ -1,7 +1,8 @@
 /* parser/parser.h: turns SQL text into a syntax tree, and answers lexical questions about it. The text needs no
- * terminator. Trees go in `arena`, and errors in arena->error, with positions counted from the text's start. */
+ * terminator. Trees go in worker->arena, and the positions of errors count from the text's start. */
 #pragma once
 
+#include "base/worker.h"
 #include "parser/ast.h"
 
 enum {
@@ -12,13 +13,19 @@ enum {
     BARE_NUMERIC_SCALE = 9, /* of NUMERIC without a precision, where no value suggests one */
 };
 
+/* A worker that is good only for the functions below, for callers that have no workspace. */
+static inline Worker parser_make_worker(Context *context, Arena *arena) {
+    return (Worker){.context = context, .budget = arena->budget, .error = arena->error, .arena = arena};
+}
+
 /* One statement, with or without a semicolon. A second statement is an error. */
-MUST_CHECK Status parser_parse_statement(Arena *arena, Text sql, AstStatement **out);
-MUST_CHECK Status parser_parse_query(Arena *arena, Text sql, AstQuery **out);           /* a view's text */
-MUST_CHECK Status parser_parse_expression(Arena *arena, Text sql, AstExpression **out); /* a DEFAULT's or CHECK's */
+MUST_CHECK Status parser_parse_statement(Worker *worker, Text sql, AstStatement **out);
+MUST_CHECK Status parser_parse_query(Worker *worker, Text sql, AstQuery **out);           /* a view's text */
+MUST_CHECK Status parser_parse_expression(Worker *worker, Text sql, AstExpression **out); /* a DEFAULT's or CHECK's */
 
 /* The bytes up to and including the first semicolon outside quotes and comments, or 0 if there is none. */
 size_t parser_statement_length(Text sql);
+MUST_CHECK Status parser_measure_statement(Worker *worker, Text sql, size_t *out); /* the same, unless interrupted */
 bool parser_is_blank(Text sql);             /* whether it has only blanks and finished comments */
 size_t parser_dotted_name_length(Text sql); /* of the name that the text starts with, such as `t."a b"` */
 

@@ -7,6 +7,7 @@
 Status append_run(graindb_connection *connection, StatementWork work, void *argument) {
     Workspace *workspace;
     connection_start_call(connection);
+    connection_start_clock(connection, 0);
     TRY(connection_start_statement(connection, &workspace));
     Execution execution = {.connection = connection,
                            .worker = workspace_caller(workspace),

@@ -21,7 +21,7 @@ static Status without_position(Worker *worker, Status status) {
 static Status bind_check(Worker *worker, const Catalog *catalog, const Definition *check, Expression **out) {
     AstExpression *syntax;
     BindColumn *columns;
-    TRY(parser_parse_expression(worker->arena, text_from_string(check->sql), &syntax));
+    TRY(parser_parse_expression(worker, text_from_string(check->sql), &syntax));
     TRY(ARENA_BUFFER(worker->arena, columns, check->column_count));
     rules_describe_columns(check->table->name, check->columns, check->column_count, columns);
     Binder binder = {.worker = worker, .catalog = catalog};
@@ -58,7 +58,7 @@ Status rules_bind_default(Worker *worker, const Catalog *catalog, const Table *t
     if (sql == NULL) return ALLOCATED(*out = expression_null(worker->arena, column->type));
     AstExpression *syntax;
     Binder binder = {.worker = worker, .catalog = catalog};
-    TRY(without_position(worker, parser_parse_expression(worker->arena, text_from_string(sql), &syntax)));
+    TRY(without_position(worker, parser_parse_expression(worker, text_from_string(sql), &syntax)));
     BindRow row = {.clause = "DEFAULT"};
     return without_position(worker, binder_bind_expression(&binder, syntax, row, &column->type, out));
 }

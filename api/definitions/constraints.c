@@ -71,7 +71,7 @@ static int compare_positions(const void *left, const void *right) {
 static Status parse_mentions(Worker *worker, const char *sql, AstExpressionList *out) {
     AstExpression *expression;
     *out = (AstExpressionList){0};
-    TRY(parser_parse_expression(worker->arena, text_from_string(sql), &expression));
+    TRY(parser_parse_expression(worker, text_from_string(sql), &expression));
     TRY(list_mentions(worker, expression, out));
     if (out->count > 1) qsort(out->items, out->count, sizeof *out->items, compare_positions);
     return STATUS_OK;

@@ -55,7 +55,7 @@ Status view_bind(Execution *execution, const Definition *view, Query **out) {
 
 Status view_bind_text(Execution *execution, const char *sql, Query **out) {
     AstQuery *syntax;
-    TRY(parser_parse_query(execution->worker->arena, text_from_string(sql), &syntax));
+    TRY(parser_parse_query(execution->worker, text_from_string(sql), &syntax));
     if (binder_bind_query(execution_binder(execution), syntax, out) == STATUS_OK) return STATUS_OK;
     return excuse_broken_view(execution->worker->error, out);
 }

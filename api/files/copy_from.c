@@ -47,7 +47,7 @@ static Status prepare(Execution *execution, void **out) {
     TRY(execution_find_table(execution, syntax->table, &plan->table));
     if (syntax->columns.count > 0)
         TRY(execution_find_columns(execution, plan->table, syntax->columns, &plan->positions));
-    TRY(file_options_parse(arena, syntax->options, FOR_COPY_FROM, plan->path, &options));
+    TRY(file_options_parse(execution->worker, syntax->options, FOR_COPY_FROM, plan->path, &options));
     plan->layout.format = options.csv.format;
     plan->layout.column_count = syntax->columns.count > 0 ? syntax->columns.count : plan->table->column_count;
     return describe_columns(arena, &options, plan);

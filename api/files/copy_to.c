@@ -28,7 +28,7 @@ static Status select_from_table(Execution *execution, const AstCopy *syntax, Ast
     }
     TRY(string_append_format(arena, &sql, " FROM "));
     TRY(parser_append_name(arena, &sql, syntax->table.text));
-    return parser_parse_query(arena, (Text){sql.bytes, sql.length_bytes}, out);
+    return parser_parse_query(execution->worker, (Text){sql.bytes, sql.length_bytes}, out);
 }
 
 static Status prepare(Execution *execution, void **out) {
@@ -38,7 +38,7 @@ static Status prepare(Execution *execution, void **out) {
     TRY(ARENA_NEW(arena, plan));
     *out = plan;
     plan->path = syntax->path != NULL ? syntax->path : CSV_STANDARD_OUTPUT;
-    TRY(file_options_parse(arena, syntax->options, FOR_COPY_TO, plan->path, &plan->options));
+    TRY(file_options_parse(execution->worker, syntax->options, FOR_COPY_TO, plan->path, &plan->options));
     AstQuery *query = syntax->query;
     if (query == NULL) TRY(select_from_table(execution, syntax, &query));
     TRY(execution_plan_query(execution, query, &plan->query));

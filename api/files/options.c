@@ -13,7 +13,7 @@ enum { FOR_READING = FOR_COPY_FROM | FOR_READ_CSV, FOR_ALL = FOR_READING | FOR_C
 
 /* The option being parsed. */
 typedef struct {
-    Arena *arena;
+    Worker *worker;
     const AstOption *syntax;
     OptionUse use;
     FileOptions *options;
@@ -23,7 +23,7 @@ typedef struct {
 typedef Status (*OptionParser)(const Option *option, void *target);
 
 static Status refuse(const Option *option, const char *expected) {
-    return FAIL_AT(option->arena->error, SQLSTATE_INVALID_PARAMETER, option->syntax->name.position_bytes,
+    return FAIL_AT(option->worker->error, SQLSTATE_INVALID_PARAMETER, option->syntax->name.position_bytes,
                    "option \"%s\" takes %s", option->syntax->name.text, expected);
 }
 
@@ -114,9 +114,9 @@ static Status parse_encoding(const Option *option, void *target) {
 static Status parse_format(const Option *option, void *target) {
     if (has_value(option, "csv")) return STATUS_OK;
     if (option->syntax->value == NULL) return refuse(option, "csv");
-    error_set(option->arena->error, SQLSTATE_UNSUPPORTED, option->syntax->name.position_bytes,
+    error_set(option->worker->error, SQLSTATE_UNSUPPORTED, option->syntax->name.position_bytes,
               "format \"%s\" is not supported", option->syntax->value);
-    return HINT(option->arena->error, "The only format is csv, with any DELIMITER.");
+    return HINT(option->worker->error, "The only format is csv, with any DELIMITER.");
 }
 
 static Status parse_compression(const Option *option, void *target) {
@@ -142,9 +142,9 @@ static Status parse_names(const Option *option, void *target) {
         end = strchrnul(at, ',');
         Text name = csv_trim((Text){at, (size_t)(end - at)});
         if (name.length == 0) return refuse(option, "names separated by commas");
-        const char *copy = arena_copy_string(option->arena, name.bytes, name.length);
+        const char *copy = arena_copy_string(option->worker->arena, name.bytes, name.length);
         if (copy == NULL) return STATUS_ERROR;
-        TRY(LIST_APPEND(option->arena, names, copy));
+        TRY(LIST_APPEND(option->worker->arena, names, copy));
     }
     options->names = names.items;
     options->name_count = names.count;
@@ -156,16 +156,16 @@ static Status parse_types(const Option *option, void *target) {
     static const char expected[] = "columns and their types, as in 'zip VARCHAR, price DECIMAL(9,2)'";
     CsvOptions *options = target;
     AstStatement *statement;
-    const char *sql = arena_format(option->arena, "CREATE TABLE t (%s)", option->syntax->value);
+    const char *sql = arena_format(option->worker->arena, "CREATE TABLE t (%s)", option->syntax->value);
     if (sql == NULL) return STATUS_ERROR;
-    if (parser_parse_statement(option->arena, text_from_string(sql), &statement) != STATUS_OK) {
-        Error *error = option->arena->error;
+    if (parser_parse_statement(option->worker, text_from_string(sql), &statement) != STATUS_OK) {
+        Error *error = option->worker->error;
         error->position_bytes = option->syntax->name.position_bytes;
         return HINT(error, "Option \"types\" takes %s.", expected);
     }
     const AstTableElements *elements = &statement->create.elements;
     if (elements->constraints.count > 0 || elements->columns.count == 0) return refuse(option, expected);
-    TRY(ARENA_ARRAY(option->arena, options->types, elements->columns.count));
+    TRY(ARENA_ARRAY(option->worker->arena, options->types, elements->columns.count));
     for (uint32_t i = 0; i < elements->columns.count; i++) {
         const AstColumn *column = &elements->columns.items[i];
         if (column->is_not_null || column->default_value.sql != NULL) return refuse(option, expected);
@@ -217,7 +217,7 @@ static const struct {
 
 static Status parse_option(const Option *option, uint64_t *seen) {
     AstName name = option->syntax->name;
-    Error *error = option->arena->error;
+    Error *error = option->worker->error;
     Spelling spelling = {.name = name.text};
     for (size_t i = 0; i < COUNT_OF(known_options); i++) {
         if (!(known_options[i].uses & option->use)) continue;
@@ -259,16 +259,16 @@ static CsvCompression compression_by_name(const char *path) {
     return extension != NULL && strcasecmp(extension, ".zst") == 0 ? CSV_ZSTD : CSV_UNCOMPRESSED;
 }
 
-Status file_options_parse(Arena *arena, AstOptionList list, OptionUse use, const char *path, FileOptions *out) {
+Status file_options_parse(Worker *worker, AstOptionList list, OptionUse use, const char *path, FileOptions *out) {
     *out = (FileOptions){.csv = {.format = csv_default_format(), .decimal_separator = '.'},
                          .compression = compression_by_name(path)};
     CsvOptions *csv = &out->csv;
     csv->format.is_for_function = use == FOR_READ_CSV;
     uint64_t seen = 0;
-    for (uint32_t i = 0; i < list.count; i++) TRY(parse_option(&(Option){arena, &list.items[i], use, out}, &seen));
+    for (uint32_t i = 0; i < list.count; i++) TRY(parse_option(&(Option){worker, &list.items[i], use, out}, &seen));
     if (!(csv->given & CSV_GIVEN_ESCAPE) || csv->format.escape == 0) csv->format.escape = csv->format.quote;
     if (csv->thousands_separator == '.' && !(csv->given & CSV_GIVEN_DECIMAL_SEPARATOR)) csv->decimal_separator = ',';
-    return check_combination(csv, arena->error);
+    return check_combination(csv, worker->error);
 }
 
 static Status flag_column(const AstOption *option, AstName name, const char *const *names, uint32_t count, bool *flags,

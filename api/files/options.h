@@ -16,7 +16,7 @@ typedef struct {
 } FileOptions;
 
 /* The result borrows from the list. `path` suggests the compression of a file to be written. */
-MUST_CHECK Status file_options_parse(Arena *arena, AstOptionList list, OptionUse use, const char *path,
+MUST_CHECK Status file_options_parse(Worker *worker, AstOptionList list, OptionUse use, const char *path,
                                      FileOptions *out);
 
 /* For each of the names, whether an option such as FORCE_QUOTE lists it. `option` may be NULL. */

@@ -32,7 +32,7 @@ static Status parse_arguments(Worker *worker, const TableCall *call, const char 
         TRY(argument_text(worker, &arguments[i], &option.value));
         TRY(LIST_APPEND(worker->arena, list, option));
     }
-    return file_options_parse(worker->arena, list, FOR_READ_CSV, *path, options);
+    return file_options_parse(worker, list, FOR_READ_CSV, *path, options);
 }
 
 static Status describe_call(Worker *worker, TableCall *call, Table *table) {

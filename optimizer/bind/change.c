@@ -39,7 +39,7 @@ static Status bind_default_text(Binding *binding, const char *sql, const Column 
     Scope scope = scope_make(NULL, &names, "DEFAULT");
     scope.refuses_subqueries = true;
     AstExpression *ast;
-    TRY(parser_parse_expression(binding->arena, text_from_string(sql), &ast));
+    TRY(parser_parse_expression(binding->worker, text_from_string(sql), &ast));
     TRY(bind_expression(binding, &scope, ast, out));
     return cast_for_column(binding, column, NO_POSITION, out);
 }

@@ -58,7 +58,7 @@ static Status expand_view(Binding *binding, const View *view, Relation *out) {
             return FAIL(binding->error, SQLSTATE_INVALID_RECURSION, "view \"%s\" is defined in terms of itself",
                         view->name);
     AstQuery *query;
-    TRY(parser_parse_query(binding->arena, text_from_string(view->sql), &query));
+    TRY(parser_parse_query(binding->worker, text_from_string(view->sql), &query));
     TRY(bind_query(binding, NULL, query, out));
     return keep_view_columns(binding, view, out);
 }

@@ -3,22 +3,26 @@
 #include "tests/unit/fixture.h"
 
 static Fixture fixture;
+static Worker *worker;
 static Arena *arena;
 
-static void open_arena(void) { arena = fixture_open(&fixture, 1)->arena; }
+static void open_arena(void) {
+    worker = fixture_open(&fixture, 1);
+    arena = worker->arena;
+}
 static void close_arena(void) { fixture_close(&fixture); }
 
 TestSuite(parser, .init = open_arena, .fini = close_arena);
 
 static const AstStatement *parse(const char *sql) {
     AstStatement *statement;
-    ASSERT_OK(&fixture, parser_parse_statement(arena, text_from_string(sql), &statement));
+    ASSERT_OK(&fixture, parser_parse_statement(worker, text_from_string(sql), &statement));
     return statement;
 }
 
 static const Error *reject(const char *sql) {
     AstStatement *statement;
-    cr_assert_eq(parser_parse_statement(arena, text_from_string(sql), &statement), STATUS_ERROR, "%.80s", sql);
+    cr_assert_eq(parser_parse_statement(worker, text_from_string(sql), &statement), STATUS_ERROR, "%.80s", sql);
     return &fixture.error;
 }
 
@@ -109,10 +113,21 @@ Test(parser, failed_allocations_are_reported) {
         Arena own = arena_make(&fixture.budget, &fixture.error);
         AstStatement *statement;
         fixture.budget.failing_allocation = failing;
-        status = parser_parse_statement(&own, sql, &statement);
+        Worker parsing = parser_make_worker(fixture.context, &own);
+        status = parser_parse_statement(&parsing, sql, &statement);
         if (status != STATUS_OK) cr_assert_str_eq(fixture.error.sqlstate, SQLSTATE_OUT_OF_MEMORY);
         arena_free(&own);
     }
+}
+
+Test(parser, a_long_statement_can_be_interrupted) {
+    const char *sql = repeat("VALUES ", "(1, 'a'), ", "(2, 'b');", "", 2000);
+    size_t length_bytes;
+    ASSERT_OK(&fixture, parser_measure_statement(worker, text_from_string(sql), &length_bytes));
+    cr_assert_eq(length_bytes, strlen(sql));
+    fixture.context->is_interrupted = true;
+    cr_assert_eq(parser_measure_statement(worker, text_from_string(sql), &length_bytes), STATUS_ERROR);
+    cr_assert_str_eq(reject(sql)->sqlstate, SQLSTATE_CANCELLED);
 }
 
 Test(parser, spelling_suggests_only_what_is_near) {
