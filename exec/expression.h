@@ -89,5 +89,10 @@ bool expression_is_volatile(const Expression *expression); /* calls random() or 
 /* Whether evaluating it may raise an error, so that it must not meet rows that the query would have kept from it. */
 bool expression_can_fail(const Expression *expression);
 
+/* Such an OR is searched rather than tried arm by arm (optimizer/run/or_tree.c), so rewrites keep it whole. */
+static inline bool expression_is_long_or(const Expression *expression) {
+    return expression->kind == EXPRESSION_OR && expression->argument_count >= 64;
+}
+
 Comparison comparison_mirror(Comparison comparison); /* for swapped operands */
 Comparison comparison_negate(Comparison comparison);

@@ -49,6 +49,7 @@ engine_sources += files(
   'run/full_join.c',
   'run/grouping.c',
   'run/materialize.c',
+  'run/or_tree.c',
   'run/resolve.c',
   'run/shared.c',
   'run/weigh.c',

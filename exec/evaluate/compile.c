@@ -34,6 +34,7 @@ static Status compile_node(Compiler *compiler, const Expression *expression, boo
     evaluator->expression = expression;
     evaluator->cost = own_cost(expression);
     for (uint32_t i = 0; i < expression->argument_count; i++) {
+        if (i % 4 == 3) TRY(worker_check_interrupt(compiler->worker));
         bool is_test = expression->kind == EXPRESSION_CASE
                            ? i % 2 == 0 && i + 1 < expression->argument_count
                            : is_condition && (expression->kind == EXPRESSION_AND || expression->kind == EXPRESSION_OR);

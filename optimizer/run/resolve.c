@@ -129,7 +129,10 @@ static Status simplify(Run *run, Expression **expression) {
             return postpone_error(run, node->type, expression);
         return ALLOCATED(*expression = expression_constant(run->arena, node->type, value));
     }
-    if (node->kind == EXPRESSION_AND || node->kind == EXPRESSION_OR) return simplify_connective(run, expression);
+    if (node->kind == EXPRESSION_AND || node->kind == EXPRESSION_OR) {
+        TRY(simplify_connective(run, expression));
+        return or_tree_build(run, expression);
+    }
     if (node->kind != EXPRESSION_IN || !are_constants(node->arguments + 1, node->argument_count - 1)) return STATUS_OK;
     return make_value_set(run, expression);
 }
@@ -148,8 +151,10 @@ Status resolve_expression(Run *run, const Expression *expression, Expression **o
     }
     Expression *copy;
     TRY(ALLOCATED(copy = expression_copy_node(run->arena, expression)));
-    for (uint32_t i = 0; i < copy->argument_count; i++)
+    for (uint32_t i = 0; i < copy->argument_count; i++) {
+        if (i % BATCH_ROWS == BATCH_ROWS - 1) TRY(worker_check_interrupt(run->worker));
         TRY(resolve_expression(run, expression->arguments[i], &copy->arguments[i]));
+    }
     *out = copy;
     return simplify(run, out);
 }

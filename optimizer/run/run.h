@@ -110,6 +110,9 @@ MUST_CHECK Expression *expression_field(Arena *arena, Field field, Type type);
 MUST_CHECK Expression *expression_in_set(Arena *arena, Expression *value, const ValueSet *set);
 SlotSet expression_slots(const Expression *expression);
 
+/* or_tree.c: rearranges a resolved expression, if it is a long OR that a search can shorten. */
+MUST_CHECK Status or_tree_build(Run *run, Expression **expression);
+
 /* describe.c. Without profiling, *out is NULL, and the other functions do nothing with a NULL node. */
 MUST_CHECK Status profile_make(Run *run, const char *name, double estimated_rows, ProfileNode *input,
                                ProfileNode **out);

@@ -109,7 +109,21 @@ static const char *generate_subquery_condition(Generator *generator, const Scope
     return format(generator, "(%sEXISTS ({#SELECT 1 FROM (}%s{#)}))", negation, query);
 }
 
+/* Long enough to be searched rather than tried item by item. */
+static const char *generate_row_list(Generator *generator, const Scope *scope) {
+    const Column *first = pick_any_column(generator, scope), *second = pick_any_column(generator, scope);
+    const char *rows = "";
+    for (int i = 0, count = 64 + random_below(generator, 40); i < count; i++) {
+        const char *left = random_below(generator, 400) == 0 ? "NULL" : generate_literal(generator, first->kind);
+        const char *right = chance(generator, 1) ? "NULL" : generate_literal(generator, second->kind);
+        rows = extend(generator, rows, ", ", format(generator, "(%s, %s)", left, right));
+    }
+    return format(generator, "((%s, %s) %sIN ({#VALUES }%s))", first->text, second->text, PICK(generator, "", "NOT "),
+                  rows);
+}
+
 static const char *generate_predicate(Generator *generator, const Scope *scope, int depth) {
+    if (chance(generator, 1)) return generate_row_list(generator, scope);
     const Column *column = pick_any_column(generator, pick_scope(generator, scope));
     const char *left = chance(generator, 85) ? column->text : generate_value(generator, scope, column->kind, depth);
     const char *literal = generate_literal(generator, column->kind);

@@ -81,7 +81,8 @@ static Status add_terms(Rewriter *rewriter, Expression *condition, bool is_negat
     if (condition->kind == EXPRESSION_CASE && !is_negated && condition->argument_count == 3 &&
         is_boolean_constant(condition->arguments[1], true) && is_boolean_constant(condition->arguments[2], false))
         return add_terms(rewriter, condition->arguments[0], false, connective, terms);
-    if (condition->kind != EXPRESSION_AND && condition->kind != EXPRESSION_OR)
+    if ((condition->kind != EXPRESSION_AND && condition->kind != EXPRESSION_OR) ||
+        (is_negated && expression_is_long_or(condition)))
         return append_expression(rewriter, terms, is_negated ? negate(rewriter->arena, condition) : condition);
 
     ExpressionKind kind = (condition->kind == EXPRESSION_AND) != is_negated ? EXPRESSION_AND : EXPRESSION_OR;
