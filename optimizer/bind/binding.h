@@ -82,6 +82,8 @@ typedef struct {
     const AstExpression *ast;
     ColumnId column;
     bool is_volatile;
+    /* The list is also a search tree, whose root is its first call: the next bit of a hash picks the branch. */
+    uint32_t branches[2]; /* places in the list, or 0 */
 } KnownCall;
 typedef LIST(KnownCall) KnownCallList;
 
@@ -209,6 +211,7 @@ MUST_CHECK Status items_find_by_position(Binding *binding, Item *items, uint32_t
 /* expression/syntax.c */
 bool syntax_equals(const Scope *scope, const AstExpression *left, const AstExpression *right);
 const KnownCall *syntax_find_call(const Scope *scope, KnownCallList known, const AstExpression *ast);
+MUST_CHECK Status syntax_add_call(Arena *arena, const Scope *scope, KnownCallList *known, KnownCall call);
 bool syntax_is_subquery(const AstExpression *ast);
 bool syntax_is_aggregate(const AstExpression *ast);
 /* Whether the test holds for any node, leaving out those of subqueries. */

@@ -87,7 +87,8 @@ static Status add_aggregate(Binding *binding, const Scope *owner, const AstExpre
                        binding_position(binding, ast), &call));
     TRY(binding_new_column(binding, call.type, ast->call.name, out));
     TRY(LIST_APPEND(binding->arena, grouping->calls, call));
-    return LIST_APPEND(binding->arena, grouping->known, ((KnownCall){ast, *out, call_is_volatile(&call)}));
+    return syntax_add_call(binding->arena, owner, &grouping->known,
+                           (KnownCall){ast, *out, .is_volatile = call_is_volatile(&call)});
 }
 
 static Status bind_aggregate(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {

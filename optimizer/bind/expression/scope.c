@@ -114,7 +114,8 @@ static Status bind_alias(Binding *binding, const Scope *scope, const AstExpressi
     item->is_being_bound = true;
     TRY(bind_again(binding, scope, item->ast, out));
     item->is_being_bound = false;
-    if (!expression_is_volatile(*out)) return STATUS_OK;
+    /* Inside another repetition the answer is known from that expression's own binding. */
+    if (binding->repeat_depth > 0 || !expression_is_volatile(*out)) return STATUS_OK;
     error_set(binding->error, SQLSTATE_UNSUPPORTED, ast->position_bytes,
               "using the alias \"%s\" of a volatile expression in %s is not supported", item->output.name,
               scope->clause);

@@ -1,6 +1,7 @@
 /* optimizer/bind/expression/syntax.c: questions about expressions that are answered before binding them. Group keys and
  * sort keys are matched here, since casts added for their surroundings would make equal expressions differ once bound.
  */
+#include "base/hash.h"
 #include "optimizer/bind/binding.h"
 
 static bool is_column(const AstExpression *ast) { return ast->kind == AST_COLUMN || ast->kind == AST_EXPANDED; }
@@ -95,12 +96,58 @@ bool syntax_equals(const Scope *scope, const AstExpression *left, const AstExpre
            lists_equal(scope, left->arguments, right->arguments);
 }
 
+typedef struct {
+    const Scope *scope;
+    uint64_t hash;
+} Hashing;
+
+static uint64_t hash_name(const char *name, uint64_t hash) {
+    for (; *name != '\0'; name++) hash = hash * 31 + (uint8_t)(*name | 0x20); /* in either case */
+    return hash;
+}
+
+static bool hash_node(const AstExpression *ast, void *argument) {
+    Hashing *hashing = argument;
+    uint64_t own = ast->kind;
+    if (is_column(ast)) own = hash_name(column_name(hashing->scope, ast), 0);
+    if (ast->kind == AST_NUMBER || ast->kind == AST_STRING) own = hash_text(ast->text, 0);
+    if (ast->kind == AST_PARAMETER) own = ast->parameter;
+    if (ast->kind == AST_CALL) own = hash_name(ast->call.name, 0);
+    hashing->hash = hash_integer((int64_t)own, hashing->hash);
+    const AstWindow *window = ast->kind == AST_CALL && ast->call.clauses != NULL ? ast->call.clauses->window : NULL;
+    if (window == NULL) return false;
+    for (uint32_t i = 0; i < window->partition.count; i++) syntax_any(window->partition.items[i], hash_node, hashing);
+    for (uint32_t i = 0; i < window->order.count; i++)
+        syntax_any(window->order.items[i].expression, hash_node, hashing);
+    syntax_any(window->frame.start.offset, hash_node, hashing);
+    return false;
+}
+
+/* Expressions that syntax_equals takes for equal hash alike. */
+static uint64_t hash_syntax(const Scope *scope, const AstExpression *ast) {
+    Hashing hashing = {.scope = scope};
+    syntax_any(ast, hash_node, &hashing);
+    return hashing.hash;
+}
+
 const KnownCall *syntax_find_call(const Scope *scope, KnownCallList known, const AstExpression *ast) {
-    for (uint32_t i = 0; i < known.count; i++) {
-        const KnownCall *call = &known.items[i];
+    if (known.count == 0) return NULL;
+    uint32_t place = 0;
+    for (uint64_t hash = hash_syntax(scope, ast);; hash >>= 1) {
+        const KnownCall *call = &known.items[place];
         if (call->is_volatile ? call->ast == ast : syntax_equals(scope, call->ast, ast)) return call;
+        if ((place = call->branches[hash & 1]) == 0) return NULL;
     }
-    return NULL;
+}
+
+Status syntax_add_call(Arena *arena, const Scope *scope, KnownCallList *known, KnownCall call) {
+    TRY(LIST_APPEND(arena, *known, call));
+    if (known->count == 1) return STATUS_OK;
+    uint64_t hash = hash_syntax(scope, call.ast);
+    uint32_t *branch = &known->items[0].branches[hash & 1];
+    while (*branch != 0) branch = &known->items[*branch].branches[(hash >>= 1) & 1];
+    *branch = known->count - 1;
+    return STATUS_OK;
 }
 
 bool syntax_is_subquery(const AstExpression *ast) { return ast->kind >= AST_SUBQUERY && ast->kind <= AST_ALL; }

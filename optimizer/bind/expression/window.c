@@ -4,6 +4,9 @@
 _Static_assert((int)AST_CURRENT_ROW == (int)BOUND_CURRENT_ROW && (int)AST_FOLLOWING == (int)BOUND_FOLLOWING,
                "the enums agree");
 
+/* Each node passes on the columns of all those below it, so their cost is quadratic. */
+enum { MAX_WINDOW_NODES = 1000 };
+
 /* Searches the first `limit` windows, and returns `limit` if none has the name. */
 static uint32_t find_window(AstWindowList named, uint32_t limit, const char *name) {
     uint32_t index = 0;
@@ -84,10 +87,13 @@ static bool has_same_window(const Plan *node, ExpressionList partition, SortKeyL
 
 /* A node below a projection will not do, since the call may read what that computes. */
 static Status obtain_node(Binding *binding, PlanList *stages, ExpressionList partition, SortKeyList order, Plan **out) {
-    for (uint32_t i = stages->count; i-- > 0 && stages->items[i]->kind == PLAN_WINDOW;) {
+    uint32_t node_count = 0;
+    for (uint32_t i = stages->count; i-- > 0 && stages->items[i]->kind == PLAN_WINDOW; node_count++) {
         *out = stages->items[i];
         if (has_same_window(*out, partition, order)) return STATUS_OK;
     }
+    if (node_count == MAX_WINDOW_NODES)
+        return FAIL(binding->error, SQLSTATE_LIMIT, "a SELECT may have at most %d different windows", MAX_WINDOW_NODES);
     TRY(ALLOCATED(*out = plan_make(binding->arena, PLAN_WINDOW, NULL, 0)));
     (*out)->window.partition = partition;
     (*out)->window.order = order;
@@ -122,7 +128,8 @@ static Status add_window_call(Binding *binding, const Scope *scope, const AstExp
     TRY(LIST_APPEND(binding->arena, node->window.calls, call));
     TRY(plan_add_column(binding->arena, binding->query, node,
                         (ColumnInfo){.type = call.call.type, .name = ast->call.name}, out));
-    return LIST_APPEND(binding->arena, scope->windows->known, ((KnownCall){ast, *out, call_is_volatile(&call.call)}));
+    return syntax_add_call(binding->arena, scope, &scope->windows->known,
+                           (KnownCall){ast, *out, .is_volatile = call_is_volatile(&call.call)});
 }
 
 Status bind_window_call(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
