@@ -47,17 +47,20 @@ static ALWAYS_INLINE size_t skip_quoted(const CsvFormat *format, CsvPiece piece,
                                         Matcher match) {
     while (at < piece.length) {
         const char *bytes = piece.bytes + at;
-        uint64_t specials = match(bytes, format->quote) | match(bytes, format->escape);
-        uint64_t breaks = match_line_breaks(bytes, match) & bits_below(piece.length - at);
-        *break_count += (uint32_t)__builtin_popcountll(breaks & (specials - 1) & ~specials);
-        if (specials == 0) {
-            at += STRIDE;
-            continue;
+        uint64_t inside = bits_below(piece.length - at), breaks = match_line_breaks(bytes, match) & inside;
+        uint64_t specials = (match(bytes, format->quote) | match(bytes, format->escape)) & inside;
+        size_t read_bytes = 0;
+        for (; specials != 0; specials &= ~bits_below(read_bytes)) {
+            size_t place = lowest_bit(specials);
+            char special = bytes[place], next = bytes[place + 1];
+            if (special == format->quote && next != format->quote) {
+                *break_count += (uint32_t)__builtin_popcountll(breaks & (specials - 1) & ~specials);
+                return at + place + 1;
+            }
+            read_bytes = place + (next == format->quote || next == special ? 2 : 1);
         }
-        at += lowest_bit(specials);
-        char special = piece.bytes[at], next = piece.bytes[at + 1];
-        if (special == format->quote && next != format->quote) return at + 1;
-        at += next == format->quote || next == special ? 2 : 1;
+        *break_count += (uint32_t)__builtin_popcountll(breaks);
+        at += MAX(read_bytes, (size_t)STRIDE);
     }
     return at;
 }
