@@ -1,6 +1,8 @@
-/* latency [ROWS]: measures how long a cancelled statement can go on: the longest stretch between two checks for an
- * interrupt, and the time to return from the last check. It counts processor time on one thread. */
+/* latency [ROWS [PART]]: measures how long a cancelled statement can go on: the longest stretch between two checks for
+ * an interrupt, and the time to return from the last check. It counts processor time on one thread. With PART it takes
+ * only the statements of the workloads that contain this text, and the sizes whose names do. */
 #include "tests/robust/checkpoints.h"
+#include "tests/robust/sizes.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,8 +12,10 @@ enum { ALLOWED_MILLISECONDS = 100 };
 extern const char __executable_start[]; /* NOLINT(bugprone-reserved-identifier): the linker defines it */
 
 typedef struct {
-    double previous_milliseconds, longest_milliseconds;
-    const char *previous_caller, *longest_start, *longest_end;
+    double longest_milliseconds, return_milliseconds;
+    const char *longest_start, *longest_end;
+    double previous_milliseconds;
+    const char *previous_caller;
     size_t check_count, interrupting_check;
 } Stretches;
 
@@ -28,53 +32,106 @@ static void end_stretch(const char *caller) {
     stretches.previous_caller = caller;
 }
 
+static bool is_interrupted(void) {
+    return stretches.interrupting_check != 0 && stretches.check_count >= stretches.interrupting_check;
+}
+
 void checkpoint_reached(Worker *worker, const void *caller) {
-    if (stretches.interrupting_check == 0) end_stretch(caller);
-    if (++stretches.check_count != stretches.interrupting_check) return;
-    stretches.previous_milliseconds = processor_milliseconds();
-    worker->context->is_interrupted = true;
+    if (is_interrupted()) return;
+    end_stretch(caller);
+    stretches.check_count++;
+    if (is_interrupted()) worker->context->is_interrupted = true;
 }
 
 static Stretches observe(graindb_connection *connection, const char *sql, size_t interrupting_check) {
-    run(connection, "BEGIN");
     stretches = (Stretches){.previous_milliseconds = processor_milliseconds(),
                             .previous_caller = __executable_start,
                             .interrupting_check = interrupting_check};
-    CHECK(graindb_run(connection, sql) == GRAINDB_OK || failed_with(connection, SQLSTATE_CANCELLED), "%s: %s", sql,
+    CHECK(graindb_run(connection, sql) == GRAINDB_OK || failed_with(connection, SQLSTATE_CANCELLED), "%.500s: %s", sql,
           graindb_error_message(connection));
-    end_stretch(__executable_start);
-    Stretches seen = stretches;
+    if (is_interrupted())
+        stretches.return_milliseconds = processor_milliseconds() - stretches.previous_milliseconds;
+    else
+        end_stretch(__executable_start);
+    return stretches;
+}
+
+static Stretches observe_and_roll_back(graindb_connection *connection, const char *sql, size_t interrupting_check) {
+    run(connection, "BEGIN");
+    Stretches seen = observe(connection, sql, interrupting_check);
     run(connection, "ROLLBACK");
     return seen;
 }
 
-static bool is_prompt(graindb_connection *connection, const char *sql) {
-    Stretches whole = observe(connection, sql, 0);
-    double return_milliseconds = observe(connection, sql, MAX(whole.check_count, 1U)).longest_milliseconds;
-    bool is_within = MAX(whole.longest_milliseconds, return_milliseconds) <= ALLOWED_MILLISECONDS;
-    if (strncmp(sql, "--", 2) == 0) sql = strchr(sql, '\n') + 1;
-    printf("%8.1f %8.1f  %.*s\n", whole.longest_milliseconds, return_milliseconds, (int)MIN(strcspn(sql, "\n"), 90U),
-           sql);
-    if (!is_within)
-        printf("    too slow; give addr2line 0x%tx 0x%tx for the stretch's ends\n",
-               whole.longest_start - __executable_start, whole.longest_end - __executable_start);
-    return is_within;
+static graindb_connection *open_single_threaded(void) {
+    graindb_connection *connection = open_database();
+    run(connection, "SET threads = 1");
+    return connection;
+}
+
+static Stretches observe_from_scratch(const char *sql, size_t interrupting_check) {
+    graindb_connection *connection = open_single_threaded();
+    Stretches seen = observe(connection, sql, interrupting_check);
+    close_database(connection);
+    return seen;
+}
+
+/* Returns whether both times are short enough. */
+static bool report(const char *title, Stretches whole, Stretches cancelled) {
+    if (strncmp(title, "--", 2) == 0) title = strchr(title, '\n') + 1;
+    printf("%8.1f %8.1f  %.*s\n", whole.longest_milliseconds, cancelled.return_milliseconds,
+           (int)MIN(strcspn(title, "\n"), 90U), title);
+    if (whole.longest_milliseconds > ALLOWED_MILLISECONDS / 2.0)
+        printf("    give addr2line 0x%tx 0x%tx for the stretch's ends\n", whole.longest_start - __executable_start,
+               whole.longest_end - __executable_start);
+    return MAX(whole.longest_milliseconds, cancelled.return_milliseconds) <= ALLOWED_MILLISECONDS;
+}
+
+/* A committed statement has nothing to undo, but it tidies up. */
+static bool is_workload_prompt(graindb_connection *connection, const char *name, bool commits, const char *part) {
+    printf("%8s %8s  milliseconds in %s%s\n", "stretch", "return", name, commits ? ", committed" : "");
+    Workload workload = workload_read(name);
+    bool is_prompt = true;
+    for (size_t i = 0; i < workload.count; i++) {
+        const char *sql = workload.items[i];
+        if (strstr(sql, part) == NULL) continue;
+        Stretches whole = (commits ? observe : observe_and_roll_back)(connection, sql, 0), cancelled = {0};
+        if (!commits) cancelled = observe_and_roll_back(connection, sql, MAX(whole.check_count, 1U));
+        is_prompt &= report(sql, whole, cancelled);
+    }
+    free(workload.text);
+    return is_prompt;
+}
+
+static bool are_workloads_prompt(size_t row_count, const char *part) {
+    graindb_connection *connection = open_single_threaded();
+    load_schema(connection, row_count);
+    bool are_prompt = is_workload_prompt(connection, "queries.sql", false, part);
+    are_prompt &= is_workload_prompt(connection, "files.sql", false, part);
+    are_prompt &= is_workload_prompt(connection, "changes.sql", false, part);
+    are_prompt &= is_workload_prompt(connection, "changes.sql", true, part);
+    close_database(connection);
+    return are_prompt;
+}
+
+static bool are_sizes_prompt(const char *part) {
+    printf("%8s %8s  milliseconds in sizes.c\n", "stretch", "return");
+    bool are_prompt = true;
+    for (const Size *size = sizes; size < sizes + size_count; size++) {
+        if (strstr(size->name, part) == NULL) continue;
+        char *sql = expand_pattern(size->sql, size->count);
+        Stretches whole = observe_from_scratch(sql, 0);
+        are_prompt &= report(size->name, whole, observe_from_scratch(sql, whole.check_count));
+        free(sql);
+    }
+    return are_prompt;
 }
 
 int main(int argument_count, char **arguments) {
+    size_t row_count = argument_count > 1 ? strtoul(arguments[1], NULL, 10) : 4000000;
+    const char *part = argument_count > 2 ? arguments[2] : "";
     setvbuf(stdout, NULL, _IOLBF, 0);
     enter_scratch_folder();
-    graindb_connection *connection = open_database();
-    run(connection, "SET threads = 1");
-    load_schema(connection, argument_count > 1 ? strtoul(arguments[1], NULL, 10) : 4000000);
-    printf("%8s %8s  (milliseconds)\n", "stretch", "return");
-    const char *const names[] = {"queries.sql", "changes.sql", "files.sql"};
-    bool are_prompt = true;
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        Workload workload = workload_read(names[i]);
-        for (size_t item = 0; item < workload.count; item++) are_prompt &= is_prompt(connection, workload.items[item]);
-        free(workload.text);
-    }
-    close_database(connection);
-    return are_prompt ? EXIT_SUCCESS : EXIT_FAILURE;
+    bool are_prompt = row_count == 0 || are_workloads_prompt(row_count, part);
+    return are_sizes_prompt(part) && are_prompt ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -1,5 +1,6 @@
 harness = declare_dependency(
-  link_with: static_library('harness', 'harness.c', dependencies: engine_dependency, build_by_default: false,
+  link_with: static_library('harness', 'harness.c', 'sizes.c', dependencies: engine_dependency,
+                            build_by_default: false,
                             c_args: '-DROBUST_FOLDER="@0@"'.format(meson.current_source_dir())),
   dependencies: engine_dependency)
 checkpoints = declare_dependency(sources: 'checkpoints.c', dependencies: harness,
