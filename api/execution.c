@@ -3,6 +3,7 @@
 #include "api/connection.h"
 #include "api/system/system.h"
 #include "base/spelling.h"
+#include "base/stretch.h"
 #include "optimizer/rewrite/rewrite.h"
 
 Binder *execution_binder(Execution *execution) {
@@ -40,7 +41,7 @@ Status execution_collect_query(Execution *execution, const Query *query, Rows *o
     TRY(execution_open_query(execution, query, &cursor));
     TRY(cursor_collect(cursor, out));
     for (uint32_t i = 0; out->row_count > 0 && i < out->column_count; i++)
-        TRY(vector_own_texts(execution->worker->arena, &out->columns[i], out->row_count));
+        TRY(stretch_own_texts(execution->worker, &out->columns[i], out->row_count));
     return STATUS_OK;
 }
 

@@ -8,6 +8,17 @@ static inline bool bitmap_test(const uint64_t *words, size_t bit) { return (word
 static inline void bitmap_set(uint64_t *words, size_t bit) { words[bit / 64] |= UINT64_C(1) << (bit % 64); }
 static inline void bitmap_clear(uint64_t *words, size_t bit) { words[bit / 64] &= ~(UINT64_C(1) << (bit % 64)); }
 
+/* Clears the bits from `first` up to `end`, and returns how many were set. */
+static inline size_t bitmap_clear_range(uint64_t *words, size_t first, size_t end) {
+    size_t set_count = 0;
+    for (size_t bit = first; bit < end; bit = bit / 64 * 64 + 64) {
+        uint64_t mask = UINT64_MAX >> (64 - MIN(end - bit, 64 - bit % 64)) << (bit % 64);
+        set_count += (size_t)__builtin_popcountll(words[bit / 64] & mask);
+        words[bit / 64] &= ~mask;
+    }
+    return set_count;
+}
+
 /* Removes the lowest set bit of a non-zero word and returns its position. */
 static inline uint32_t bits_take_lowest(uint64_t *word) {
     uint32_t position = (uint32_t)__builtin_ctzll(*word);

@@ -9,6 +9,7 @@ engine_sources += files(
   'error.c',
   'memory.c',
   'spelling.c',
+  'stretch.c',
   'type.c',
   'value.c',
   'vector.c',

@@ -1,9 +1,10 @@
 /* rid/csr.c: builds a CSR index by a parallel counting sort. */
 #include "rid/csr.h"
 
+#include "base/stretch.h"
+
 enum {
     PARALLEL_ROWS = 32 << 10,
-    STRETCH_ROWS = 1 << 20, /* between checks for an interrupt */
     SORT_TASK_PARENTS = 4096,
     INSERTION_SORT_ENTRIES = 48,
     PREFETCH_ROWS = 16,
@@ -27,7 +28,8 @@ static uint32_t *part_cursors(const Build *build, size_t part) {
 static Status count_part(void *argument, Worker *worker, size_t part) {
     const Build *build = argument;
     const Rid *parents = build->parents, none = build->csr->parent_count;
-    uint32_t *counts = memset(part_cursors(build, part), 0, ((size_t)none + 1) * sizeof *counts);
+    uint32_t *counts = part_cursors(build, part);
+    TRY(stretch_fill(worker, counts, 0, ((size_t)none + 1) * sizeof *counts));
     for (size_t row = part_start(build, part), end = part_start(build, part + 1); row < end;) {
         for (size_t stop = MIN(end, row + STRETCH_ROWS); row < stop; row++) counts[MIN(parents[row], none)]++;
         TRY(worker_check_interrupt(worker));
@@ -35,10 +37,11 @@ static Status count_part(void *argument, Worker *worker, size_t part) {
     return STATUS_OK;
 }
 
-static void assign_places(const Build *build) {
+static Status assign_places(Worker *worker, const Build *build) {
     Csr *csr = build->csr;
     uint32_t next = 0;
     for (size_t parent = 0; parent < csr->parent_count; parent++) {
+        TRY(stretch_check(worker, parent));
         csr->begins[parent] = next;
         for (size_t part = 0; part < build->part_count; part++) {
             uint32_t *cursor = &part_cursors(build, part)[parent], count = *cursor;
@@ -47,6 +50,7 @@ static void assign_places(const Build *build) {
         }
     }
     csr->begins[csr->parent_count] = csr->entry_count = next;
+    return STATUS_OK;
 }
 
 static Status place_part(void *argument, Worker *worker, size_t part) {
@@ -80,19 +84,28 @@ static void insertion_sort(Rid *neighbours, Rid *children, size_t count) {
     }
 }
 
-static Status radix_sort(Worker *worker, Rid *neighbours, Rid *children, size_t count) {
-    uint64_t *block = memory_allocate(worker->budget, 2 * count * sizeof *block, worker->error);
-    if (block == NULL) return STATUS_ERROR;
-    uint64_t *from = block, *to = block + count, varying = 0;
+static Status distribute(Worker *worker, const uint64_t *from, uint64_t *to, size_t count, int shift) {
+    uint32_t places[257] = {0};
+    for (size_t i = 0; i < count; i++) places[(uint8_t)(from[i] >> shift) + 1]++;
+    for (size_t digit = 1; digit < 256; digit++) places[digit] += places[digit - 1];
+    for (size_t i = 0; i < count;) {
+        if (i > 0) TRY(worker_check_interrupt(worker));
+        for (size_t stop = MIN(count, i + STRETCH_ROWS); i < stop; i++)
+            to[places[(uint8_t)(from[i] >> shift)]++] = from[i];
+    }
+    return STATUS_OK;
+}
+
+/* `from` and `to` each have room for the entries. */
+static Status sort_through(Worker *worker, Rid *neighbours, Rid *children, size_t count, uint64_t *from, uint64_t *to) {
+    uint64_t varying = 0;
     for (size_t i = 0; i < count; i++) {
+        TRY(stretch_check(worker, i));
         from[i] = (uint64_t)children[i] << 32 | neighbours[i];
         varying |= neighbours[i] ^ neighbours[0];
     }
     for (int shift = 0; varying >> shift != 0; shift += 8) {
-        uint32_t places[257] = {0};
-        for (size_t i = 0; i < count; i++) places[(uint8_t)(from[i] >> shift) + 1]++;
-        for (size_t digit = 1; digit < 256; digit++) places[digit] += places[digit - 1];
-        for (size_t i = 0; i < count; i++) to[places[(uint8_t)(from[i] >> shift)]++] = from[i];
+        TRY(distribute(worker, from, to, count, shift));
         uint64_t *sorted = to;
         to = from;
         from = sorted;
@@ -101,8 +114,16 @@ static Status radix_sort(Worker *worker, Rid *neighbours, Rid *children, size_t 
         neighbours[i] = (Rid)from[i];
         children[i] = (Rid)(from[i] >> 32);
     }
-    memory_free(worker->budget, block);
     return STATUS_OK;
+}
+
+static Status radix_sort(Worker *worker, Rid *neighbours, Rid *children, size_t count) {
+    TRY(worker_check_interrupt(worker));
+    uint64_t *block = memory_allocate(worker->budget, 2 * count * sizeof *block, worker->error);
+    if (block == NULL) return STATUS_ERROR;
+    Status status = sort_through(worker, neighbours, children, count, block, block + count);
+    memory_free(worker->budget, block);
+    return status;
 }
 
 static bool is_ascending(const Rid *rids, size_t count) {
@@ -115,8 +136,10 @@ static Status fill_neighbours(void *argument, Worker *worker, size_t task) {
     const Build *build = argument;
     const Csr *csr = build->csr;
     size_t first = task * SORT_TASK_PARENTS, last = MIN(first + SORT_TASK_PARENTS, (size_t)csr->parent_count);
-    for (uint32_t entry = csr->begins[first], end = csr->begins[last]; entry < end; entry++)
+    for (uint32_t entry = csr->begins[first], end = csr->begins[last]; entry < end; entry++) {
+        TRY(stretch_check(worker, entry));
         csr->neighbours[entry] = build->neighbours[csr_child(csr, entry)];
+    }
     for (size_t parent = first; csr->children != NULL && parent < last; parent++) {
         size_t begin = csr->begins[parent], count = csr->ends[parent] - begin;
         if (count <= INSERTION_SORT_ENTRIES)
@@ -142,7 +165,7 @@ static Status build_lists(Worker *worker, Build *build) {
     csr->ends = csr->begins + 1;
     TRY(memory_resize(worker->budget, &build->cursors, offsets_bytes * build->part_count, worker->error));
     TRY(worker_run_tasks(worker, build->part_count, count_part, build));
-    assign_places(build);
+    TRY(assign_places(worker, build));
     if (!is_in_list_order(build)) {
         TRY(memory_resize(worker->budget, &csr->children, csr->entry_count * sizeof(Rid), worker->error));
         TRY(worker_run_tasks(worker, build->part_count, place_part, build));

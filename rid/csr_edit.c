@@ -5,7 +5,7 @@
 enum {
     ENTRIES_BUILT_PER_EDIT = 16, /* for the same time */
     FEWEST_EDITS_TO_REBUILD = 32,
-    MOST_EDITS = 1 << 20, /* sorting them cannot be interrupted */
+    MOST_EDITS = 1 << 20, /* taking them back cannot be interrupted */
     SPARE_ENTRIES = 256,
 };
 

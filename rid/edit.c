@@ -2,6 +2,7 @@
  * change. Children are looked up again only when a key moves to another slot. */
 #include "rid/edit.h"
 
+#include "base/stretch.h"
 #include "rid/relink.h"
 #include "rid/tidy.h"
 
@@ -12,8 +13,7 @@ static Status write_cells(Worker *worker, Column *column, RidSpan slots, const V
                           const uint32_t *positions) {
     ArenaMark mark = arena_mark(worker->arena);
     Vector chosen;
-    TRY(vector_allocate(worker->arena, values->form, slots.count, true, &chosen));
-    vector_gather(values, positions, slots.count, &chosen);
+    TRY(stretch_gather(worker, values, positions, slots.count, &chosen));
     TRY(column_set_rows(worker, column, slots, &chosen));
     arena_rewind(worker->arena, mark);
     return STATUS_OK;
@@ -117,10 +117,8 @@ static Status append_some(Worker *worker, Table *table, const Rows *part, const 
     if (count == part->row_count) return table_append(worker, table, part, 1);
     Rows rest = {.column_count = part->column_count, .row_count = count};
     TRY(ARENA_BUFFER(worker->arena, rest.columns, rest.column_count));
-    for (uint32_t i = 0; i < rest.column_count; i++) {
-        TRY(vector_allocate(worker->arena, part->columns[i].form, count, true, &rest.columns[i]));
-        vector_gather(&part->columns[i], positions, count, &rest.columns[i]);
-    }
+    for (uint32_t i = 0; i < rest.column_count; i++)
+        TRY(stretch_gather(worker, &part->columns[i], positions, count, &rest.columns[i]));
     return table_append(worker, table, &rest, 1);
 }
 

@@ -1,5 +1,7 @@
 #include "rid/link.h"
 
+#include "base/stretch.h"
+
 enum { FILL_TASK_ROWS = 64 << 10 };
 
 static Status reserve_rids(Worker *worker, Link *link) {
@@ -17,7 +19,7 @@ static bool key_has_null(const Link *link, Rid row) {
 Status links_extend(Worker *worker, Table *child, Rid first) {
     for (Link *link = child->links; link != NULL; link = link->next_of_child) {
         TRY(reserve_rids(worker, link));
-        memset(link->rids + first, 0xFF, (child->slot_count - first) * sizeof(Rid));
+        TRY(stretch_fill(worker, link->rids + first, 0xFF, (child->slot_count - first) * sizeof(Rid)));
     }
     return STATUS_OK;
 }
@@ -101,7 +103,7 @@ static Status fill_rids(Worker *worker, Link *link) {
     Table *parent = link_parent(link);
     Rid first_ghost = parent->slot_count;
     if (!has_dangling || link_add_ghosts(worker, link, rows, false) == STATUS_OK) return STATUS_OK;
-    for (Rid ghost = first_ghost; ghost < parent->slot_count; ghost++) key_index_remove(link->key, ghost);
+    key_index_remove_rows(link->key, table_slots_from(parent, first_ghost));
     table_truncate(parent, first_ghost);
     return STATUS_ERROR;
 }

@@ -1,13 +1,16 @@
 #include "rid/relink.h"
 
+#include "base/stretch.h"
 #include "rid/csr_edit.h"
 #include "rid/tidy.h"
+
+enum { EDITED_ROWS = 64 << 10 }; /* in one pass over an index, which cannot be interrupted */
 
 /* One link's RIDs for some rows, as they were. */
 typedef struct {
     Link *link;
     RidSpan rows;
-    Rid parents[];
+    Rid *parents;
 } OldParents;
 
 typedef struct {
@@ -24,12 +27,14 @@ static void restore_parents(void *record, MemoryBudget *budget) {
 
 static Status save_parents(Edit *edit, Link *link, RidSpan rows, OldParents **out) {
     static const UndoActions actions = {.rollback = restore_parents};
-    OldParents *old = *out =
-        undo_add(edit->undo, &actions, sizeof *old + rows.count * sizeof(Rid), edit->worker->error);
-    if (old == NULL) return STATUS_ERROR;
-    old->link = link;
-    old->rows = rows;
-    for (uint32_t i = 0; i < rows.count; i++) old->parents[i] = link->rids[span_rid(rows, i)];
+    Rid *parents;
+    TRY(ARENA_BUFFER(edit_lasting_arena(edit), parents, rows.count));
+    for (uint32_t i = 0; i < rows.count; i++) {
+        TRY(stretch_check(edit->worker, i));
+        parents[i] = link->rids[span_rid(rows, i)];
+    }
+    TRY(UNDO_ADD(edit->undo, &actions, *out, edit->worker->error));
+    **out = (OldParents){.link = link, .rows = rows, .parents = parents};
     return STATUS_OK;
 }
 
@@ -85,50 +90,74 @@ static const Rid *find_old_parents(const Relink *relink, const Link *link) {
     return NULL;
 }
 
-/* Counts the entries that leave the index and those that join it, and lists them if given arrays. */
-static void compare_entries(const Relink *relink, const RidIndex *index, CsrEntry *removed, uint32_t *removed_count,
-                            CsrEntry *added, uint32_t *added_count) {
+/* The entries that leave an index and those that join it. Without arrays they are only counted. */
+typedef struct {
+    CsrEntry *removed, *added;
+    uint32_t removed_count, added_count;
+} Difference;
+
+/* Adds what the stretch of rows that starts at position `first` makes to the difference. */
+static void compare_entries(const Relink *relink, const RidIndex *index, size_t first, Difference *difference) {
     const Rid *old_parents = find_old_parents(relink, index->link),
               *old_neighbours = find_old_parents(relink, index->to);
-    *removed_count = *added_count = 0;
-    for (uint32_t i = 0; i < relink->rows.count; i++) {
+    Difference sum = *difference;
+    for (size_t i = first, end = MIN(first + EDITED_ROWS, relink->rows.count); i < end; i++) {
         Rid row = span_rid(relink->rows, i);
         CsrEntry now = {index->link->rids[row], index->to != NULL ? index->to->rids[row] : RID_NONE, row}, old = now;
         if (relink->are_new) old.parent = RID_NONE;
         if (old_parents != NULL) old.parent = old_parents[i];
         if (old_neighbours != NULL) old.neighbour = old_neighbours[i];
         if (old.parent == now.parent && old.neighbour == now.neighbour) continue;
-        if (old.parent != RID_NONE && removed != NULL) removed[*removed_count] = old;
-        if (now.parent != RID_NONE && added != NULL) added[*added_count] = now;
-        *removed_count += old.parent != RID_NONE;
-        *added_count += now.parent != RID_NONE;
+        if (old.parent != RID_NONE && sum.removed != NULL) sum.removed[sum.removed_count] = old;
+        if (now.parent != RID_NONE && sum.added != NULL) sum.added[sum.added_count] = now;
+        sum.removed_count += old.parent != RID_NONE;
+        sum.added_count += now.parent != RID_NONE;
     }
+    *difference = sum;
+}
+
+static size_t count_edits(Difference difference) { return (size_t)difference.removed_count + difference.added_count; }
+
+/* `counted` is the stretch's own difference. */
+static Status edit_index(Edit *edit, const Relink *relink, RidIndex *index, size_t first, Difference counted) {
+    static const UndoActions actions = {.rollback = reverse_index_edit};
+    if (count_edits(counted) == 0) return STATUS_OK;
+    IndexEdit *done =
+        undo_add(edit->undo, &actions, sizeof *done + count_edits(counted) * sizeof(CsrEntry), edit->worker->error);
+    if (done == NULL) return STATUS_ERROR;
+    Csr *csr = done->csr = &index->csr;
+    done->parent_count = csr->parent_count;
+    Difference listed = {.removed = done->entries, .added = done->entries + counted.removed_count};
+    compare_entries(relink, index, first, &listed);
+    csr_sort_entries(listed.removed, listed.removed_count);
+    csr_sort_entries(listed.added, listed.added_count);
+    TRY(csr_reserve(edit->worker, csr, listed.added, listed.added_count));
+    csr_remove_entries(csr, listed.removed, listed.removed_count);
+    csr_add_entries(csr, listed.added, listed.added_count);
+    done->removed_count = listed.removed_count;
+    done->added_count = listed.added_count;
+    return STATUS_OK;
 }
 
 static Status update_index(Edit *edit, const Relink *relink, RidIndex *index) {
-    static const UndoActions actions = {.rollback = reverse_index_edit};
-    Csr *csr = &index->csr;
+    const Csr *csr = &index->csr;
+    size_t row_count = relink->rows.count;
     Rid slot_count = index->link->child->slot_count;
-    if (relink->are_new && csr_prefers_rebuild(csr, relink->rows.count, slot_count)) return rebuild_index(edit, index);
-    uint32_t removed_count, added_count;
-    compare_entries(relink, index, NULL, &removed_count, NULL, &added_count);
-    size_t count = (size_t)removed_count + added_count;
-    if (count == 0) return STATUS_OK;
-    if (csr_prefers_rebuild(csr, count, slot_count)) return rebuild_index(edit, index);
-
-    IndexEdit *done = undo_add(edit->undo, &actions, sizeof *done + count * sizeof(CsrEntry), edit->worker->error);
-    if (done == NULL) return STATUS_ERROR;
-    done->csr = csr;
-    done->parent_count = csr->parent_count;
-    CsrEntry *removed = done->entries, *added = removed + removed_count;
-    compare_entries(relink, index, removed, &removed_count, added, &added_count);
-    csr_sort_entries(removed, removed_count);
-    csr_sort_entries(added, added_count);
-    TRY(csr_reserve(edit->worker, csr, added, added_count));
-    csr_remove_entries(csr, removed, removed_count);
-    csr_add_entries(csr, added, added_count);
-    done->removed_count = removed_count;
-    done->added_count = added_count;
+    if (relink->are_new && csr_prefers_rebuild(csr, row_count, slot_count)) return rebuild_index(edit, index);
+    Difference whole = {0};
+    for (size_t first = 0; first < row_count; first += EDITED_ROWS) {
+        if (first > 0) TRY(worker_check_interrupt(edit->worker));
+        compare_entries(relink, index, first, &whole);
+        if (count_edits(whole) > 0 && csr_prefers_rebuild(csr, count_edits(whole), slot_count))
+            return rebuild_index(edit, index);
+    }
+    if (row_count <= EDITED_ROWS) return edit_index(edit, relink, index, 0, whole);
+    for (size_t first = 0; first < row_count; first += EDITED_ROWS) {
+        Difference part = {0};
+        TRY(worker_check_interrupt(edit->worker));
+        compare_entries(relink, index, first, &part);
+        TRY(edit_index(edit, relink, index, first, part));
+    }
     return STATUS_OK;
 }
 
@@ -175,10 +204,21 @@ static Status scan_children(Worker *worker, const Link *link, RidSpan parents, u
                             SlotList *origins) {
     for (uint32_t i = 0; i < parents.count; i++)
         if (span_rid(parents, i) != RID_NONE) places[span_rid(parents, i)] = i + 1;
-    for (Rid row = 0; row < link->child->slot_count; row++)
+    for (Rid row = 0; row < link->child->slot_count; row++) {
+        TRY(stretch_check(worker, row));
         if (link->rids[row] != RID_NONE && places[link->rids[row]] != 0)
             TRY(add_child(worker, row, places[link->rids[row]] - 1, children, origins));
+    }
     return STATUS_OK;
+}
+
+/* Growing a long list by doubling would take three times the memory. */
+static Status make_room(Worker *worker, SlotList *list, size_t added_count) {
+    if (list->count + added_count <= list->capacity) return STATUS_OK;
+    const Rid *old_items = list->items;
+    list->capacity = list->count + (uint32_t)added_count;
+    TRY(ARENA_BUFFER(worker->arena, list->items, list->capacity));
+    return stretch_copy(worker, list->items, old_items, list->count * sizeof(Rid));
 }
 
 Status link_list_children(Worker *worker, const Link *link, RidSpan parents, SlotList *children, SlotList *origins) {
@@ -191,6 +231,10 @@ Status link_list_children(Worker *worker, const Link *link, RidSpan parents, Slo
         return status;
     }
     const Csr *csr = &link->indices->csr;
+    size_t child_count = 0;
+    for (uint32_t i = 0; i < parents.count; i++) child_count += csr_degree(csr, span_rid(parents, i));
+    TRY(make_room(worker, children, child_count));
+    if (origins != NULL) TRY(make_room(worker, origins, child_count));
     for (uint32_t i = 0; i < parents.count; i++) {
         Rid parent = span_rid(parents, i);
         for (uint32_t done = 0; done < csr_degree(csr, parent); done++)

@@ -1,5 +1,7 @@
 #include "rid/tidy.h"
 
+#include "base/stretch.h"
+
 /* A sweep is due once one slot has died for so many slots of the table, and of children that must be read. */
 enum { SLOTS_PER_DEATH = 4, CHILD_SLOTS_PER_DEATH = 256 };
 
@@ -36,16 +38,19 @@ static uint64_t count_unindexed_children(const Table *table) {
 
 static Status mark_unindexed_parents(Worker *worker, const Table *table, uint64_t *marks) {
     for (const Link *link = table->references; link != NULL; link = link->next_of_parent) {
-        TRY(worker_check_interrupt(worker));
-        for (Rid row = 0; link->indices == NULL && row < link->child->slot_count; row++)
+        for (Rid row = 0; link->indices == NULL && row < link->child->slot_count; row++) {
+            TRY(stretch_check(worker, row));
             if (link->rids[row] != RID_NONE) bitmap_set(marks, link->rids[row]);
+        }
     }
     return STATUS_OK;
 }
 
 static void cut_trailing_gaps(Table *table) {
     Rid slot_count = table->slot_count;
-    while (slot_count > 0 && table_is_gap(table, slot_count - 1)) bitmap_clear(table->gaps.bits, --slot_count);
+    while (slot_count > 0 && table_is_gap(table, slot_count - 1))
+        slot_count -= slot_count % 64 == 0 && table->gaps.bits[slot_count / 64 - 1] == UINT64_MAX ? 64 : 1;
+    bitmap_clear_range(table->gaps.bits, slot_count, table->slot_count);
     table_truncate(table, slot_count);
     for (const Link *link = table->references; link != NULL; link = link->next_of_parent)
         for (RidIndex *index = link->indices; index != NULL; index = index->next)
@@ -60,18 +65,24 @@ static void stack_gaps(Table *table) {
             if (table->gaps.bits[word] >> bit & 1) table->gaps.stack[table->gaps.count++] = (Rid)(word * 64 + bit);
 }
 
-static Status release_unmarked(Worker *worker, Table *table, uint64_t *marks) {
-    TRY(mark_unindexed_parents(worker, table, marks));
-    TRY(reserve_gaps(worker, table, table->slot_count - table->row_count));
+static Status release_ghosts(Worker *worker, Table *table, const uint64_t *marks) {
     for (size_t word = 0; word < bitmap_words(table->slot_count); word++) {
+        if (word % (STRETCH_ROWS / 64) == 0) TRY(worker_check_interrupt(worker));
         for (uint64_t ghosts = table->dead[word] & ~table->gaps.bits[word] & ~marks[word]; ghosts != 0;) {
             Rid slot = (Rid)(word * 64 + bits_take_lowest(&ghosts));
             if (!has_indexed_children(table, slot)) release_slot(table, slot);
         }
     }
+    return STATUS_OK;
+}
+
+static Status release_unmarked(Worker *worker, Table *table, uint64_t *marks) {
+    TRY(mark_unindexed_parents(worker, table, marks));
+    TRY(reserve_gaps(worker, table, table->slot_count - table->row_count));
+    Status status = release_ghosts(worker, table, marks); /* those that it got to are gaps either way */
     cut_trailing_gaps(table);
     stack_gaps(table);
-    return STATUS_OK;
+    return status;
 }
 
 static Status shrink_block(Worker *worker, void *block_address, const void *block, size_t needed_bytes) {
@@ -113,6 +124,7 @@ static Status tidy_slots(Worker *worker, Table *table, RidSpan slots) {
     uint64_t due_count = table->slot_count / SLOTS_PER_DEATH + unindexed_count / CHILD_SLOTS_PER_DEATH;
     if (slots.count > due_count) return sweep(worker, table);
     for (uint32_t i = slots.count; i-- > 0;) {
+        TRY(stretch_check(worker, i));
         Rid slot = span_rid(slots, i);
         if (!is_ghost(table, slot) || has_indexed_children(table, slot)) continue;
         table->gaps.churn_count++;

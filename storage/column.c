@@ -1,6 +1,8 @@
 /* storage/column.c: making and changing columns. Reading them is in column_read.c. */
 #include "storage/column.h"
 
+#include "base/stretch.h"
+
 /* A dictionary of up to this many entries is kept however few repeat, since it also finds a text without a scan. */
 enum { SMALL_DICTIONARY_ENTRIES = 1 << 18, LARGE_DICTIONARY_ENTRIES = 1 << 21, MIN_GARBAGE_BYTES = 64 << 10 };
 
@@ -81,16 +83,28 @@ static ALWAYS_INLINE void integers_store(void *data, size_t width_bytes, size_t 
     }
 }
 
+/* Takes over an array that was filled to replace the column's, or frees it if filling it failed. */
+static Status adopt_data(Worker *worker, Column *column, void *data, uint8_t width_bytes, Status filling) {
+    memory_free(worker->budget, filling == STATUS_OK ? column->data : data);
+    TRY(filling);
+    column->data = data;
+    column->width_bytes = width_bytes;
+    return STATUS_OK;
+}
+
+static Status copy_integers(Worker *worker, const Column *column, void *data, uint8_t width_bytes) {
+    for (size_t i = 0; i < column->row_count; i++) {
+        TRY(stretch_check(worker, i));
+        integers_store(data, width_bytes, i, integers_load(column->data, column->width_bytes, i));
+    }
+    return STATUS_OK;
+}
+
 static Status widen(Worker *worker, Column *column, uint8_t width_bytes) {
     if (width_bytes <= column->width_bytes) return STATUS_OK;
     void *data = memory_allocate(worker->budget, (size_t)column->capacity * width_bytes, worker->error);
     if (data == NULL) return STATUS_ERROR;
-    for (size_t i = 0; i < column->row_count; i++)
-        integers_store(data, width_bytes, i, integers_load(column->data, column->width_bytes, i));
-    memory_free(worker->budget, column->data);
-    column->data = data;
-    column->width_bytes = width_bytes;
-    return STATUS_OK;
+    return adopt_data(worker, column, data, width_bytes, copy_integers(worker, column, data, width_bytes));
 }
 
 static ALWAYS_INLINE void store_all(void *restrict data, size_t width_bytes, const int64_t *values,
@@ -186,15 +200,29 @@ static Status store_rows(Worker *worker, Column *column, Rid first, const Vector
     return STATUS_OK;
 }
 
+static Status copy_texts(Worker *worker, const Column *column, TextHeap *heap, void *offsets, uint8_t width_bytes) {
+    for (Rid rid = 0; rid < column->row_count; rid++) {
+        if (rid % BATCH_ROWS == BATCH_ROWS - 1) TRY(worker_check_interrupt(worker));
+        integers_store(offsets, width_bytes, rid, heap_append(heap, column_text(column, rid)));
+    }
+    return STATUS_OK;
+}
+
 /* Copies every row's text into a new heap, in row order. This both drops a dictionary and removes garbage. */
 static Status rewrite_heap(Worker *worker, Column *column) {
     size_t total_bytes = 0;
-    for (Rid rid = 0; rid < column->row_count; rid++) total_bytes += heap_entry_bytes(column_text(column, rid));
+    for (Rid rid = 0; rid < column->row_count; rid++) {
+        TRY(stretch_check(worker, rid));
+        total_bytes += heap_entry_bytes(column_text(column, rid));
+    }
+    uint8_t width_bytes = MAX(column->width_bytes, width_for(0, (int64_t)total_bytes + 1));
+    void *offsets = memory_allocate(worker->budget, (size_t)column->capacity * width_bytes, worker->error);
+    if (offsets == NULL) return STATUS_ERROR;
     TextHeap heap = {0};
-    TRY(widen(worker, column, width_for(0, (int64_t)total_bytes + 1)));
-    TRY(heap_reserve(worker, &heap, total_bytes));
-    for (Rid rid = 0; rid < column->row_count; rid++)
-        integers_store(column->data, column->width_bytes, rid, heap_append(&heap, column_text(column, rid)));
+    Status status = heap_reserve(worker, &heap, total_bytes);
+    if (status == STATUS_OK) status = copy_texts(worker, column, &heap, offsets, width_bytes);
+    if (status != STATUS_OK) memory_free(worker->budget, heap.bytes);
+    TRY(adopt_data(worker, column, offsets, width_bytes, status));
     dictionary_free(worker->budget, &column->dictionary);
     memory_free(worker->budget, column->heap.bytes);
     column->heap = heap;
@@ -274,9 +302,8 @@ Status column_set(Worker *worker, Column *column, Rid rid, const Value *value) {
 }
 
 void column_truncate(Column *column, Rid row_count) {
-    for (Rid rid = column->row_count; rid-- > row_count;) {
-        if (column->nulls != NULL) bitmap_clear(column->nulls, rid);
-        if (column->layout != LAYOUT_HEAP) continue;
+    if (column->nulls != NULL) bitmap_clear_range(column->nulls, row_count, column->row_count);
+    for (Rid rid = column->row_count; column->layout == LAYOUT_HEAP && rid-- > row_count;) {
         size_t offset = (size_t)integers_load(column->data, column->width_bytes, rid), size = stored_bytes(column, rid);
         if (offset + size == column->heap.used_bytes)
             column->heap.used_bytes -= size;

@@ -1,6 +1,7 @@
 #include "storage/dictionary.h"
 
 #include "base/hash.h"
+#include "base/stretch.h"
 #include "base/vector.h"
 
 Status heap_reserve(Worker *worker, TextHeap *heap, size_t added_bytes) {
@@ -40,15 +41,23 @@ static uint64_t *find_slot(const Dictionary *dictionary, const TextHeap *heap, T
     }
 }
 
+static Status copy_slots(Worker *worker, const Dictionary *dictionary, uint64_t *slots, size_t slot_mask) {
+    for (size_t i = 0; dictionary->slots != NULL && i <= dictionary->slot_mask; i++) {
+        TRY(stretch_check(worker, i));
+        if (dictionary->slots[i] == 0) continue;
+        size_t position = dictionary->slots[i] >> 32;
+        while (slots[position & slot_mask] != 0) position++;
+        slots[position & slot_mask] = dictionary->slots[i];
+    }
+    return STATUS_OK;
+}
+
 static Status resize(Worker *worker, Dictionary *dictionary, size_t slot_count) {
     TRY(memory_resize(worker->budget, &dictionary->offsets, slot_count / 2 * sizeof(int64_t), worker->error));
     uint64_t *slots = memory_allocate_zeroed(worker->budget, slot_count * sizeof *slots, worker->error);
-    if (slots == NULL) return STATUS_ERROR;
-    for (size_t i = 0; dictionary->slots != NULL && i <= dictionary->slot_mask; i++) {
-        if (dictionary->slots[i] == 0) continue;
-        size_t position = dictionary->slots[i] >> 32;
-        while (slots[position & (slot_count - 1)] != 0) position++;
-        slots[position & (slot_count - 1)] = dictionary->slots[i];
+    if (slots == NULL || copy_slots(worker, dictionary, slots, slot_count - 1) != STATUS_OK) {
+        memory_free(worker->budget, slots);
+        return STATUS_ERROR;
     }
     memory_free(worker->budget, dictionary->slots);
     dictionary->slots = slots;

@@ -2,10 +2,16 @@
 
 #include "base/datetime.h"
 #include "base/hash.h"
+#include "base/stretch.h"
 
 /* A direct array may have this many slots for each key; at four bytes a slot that is twice a hash table's worst case.
  */
 enum { DIRECT_SLOTS_PER_KEY = 8, DIRECT_SPARE_SLOTS = 1024, KEY_BATCH_CELLS = 256 };
+
+enum {
+    SLOTS_SWEPT_PER_REMOVAL = 128, /* in the same time */
+    OVERLAPPED_ROWS = 32,          /* whose cache misses are taken together */
+};
 
 /* The keys of a few rows, small enough for the stack. */
 typedef struct {
@@ -101,6 +107,7 @@ void key_index_reset(MemoryBudget *budget, KeyIndex *index) {
     memory_free(budget, index->slots);
     index->slots = NULL;
     index->slot_count = 0;
+    index->rid_limit = index->ordered_from = 0;
     index->is_direct = false;
 }
 
@@ -125,17 +132,33 @@ static void choose_shape(KeyIndex *index) {
     index->slot_count = index->is_direct ? span + 1 + 2 * margin : next_power_of_two(MAX(key_count * 2, 16U));
 }
 
-static Status copy_entries(Worker *worker, const KeyIndex *old, KeyIndex *index) {
-    for (size_t position = 0; position < old->slot_count;) {
-        Rid rids[KEY_BATCH_CELLS], holder;
+static Status insert_marked(Worker *worker, const uint64_t *marks, size_t word_count, KeyIndex *index) {
+    for (size_t word = 0; word < word_count;) {
+        Rid rids[BATCH_ROWS], holder;
         uint32_t count = 0;
-        for (; position < old->slot_count && count < COUNT_OF(rids); position++)
-            if (old->slots[position] != RID_NONE) rids[count++] = old->slots[position];
+        for (size_t end = MIN(word + BATCH_ROWS / 64, word_count); word < end; word++)
+            for (uint64_t bits = marks[word]; bits != 0;) rids[count++] = (Rid)(word * 64 + bits_take_lowest(&bits));
         TRY(worker_check_interrupt(worker));
         uint32_t inserted_count = key_index_insert(worker, index, (RidSpan){.rids = rids, .count = count}, &holder);
         assert(inserted_count == count);
     }
     return STATUS_OK;
+}
+
+/* In ascending order, which reads the keys in sequence and leaves `ordered_from` at zero. */
+static Status copy_entries(Worker *worker, const KeyIndex *old, KeyIndex *index) {
+    if (old->entry_count == 0) return STATUS_OK;
+    size_t word_count = bitmap_words(old->rid_limit);
+    uint64_t *marks = memory_allocate_zeroed(worker->budget, (word_count + 1) * sizeof *marks, worker->error);
+    if (marks == NULL) return STATUS_ERROR;
+    Status status = STATUS_OK;
+    for (size_t position = 0; position < old->slot_count && status == STATUS_OK; position++) {
+        bitmap_set(marks, MIN(old->slots[position], word_count * 64)); /* a free one marks the extra word */
+        status = stretch_check(worker, position);
+    }
+    if (status == STATUS_OK) status = insert_marked(worker, marks, word_count, index);
+    memory_free(worker->budget, marks);
+    return status;
 }
 
 Status key_index_reserve(Worker *worker, KeyIndex *index, RidSpan rows) {
@@ -144,12 +167,40 @@ Status key_index_reserve(Worker *worker, KeyIndex *index, RidSpan rows) {
     choose_shape(&grown);
     size_t size_bytes = (grown.slot_count + 1) * sizeof(Rid); /* the extra slot answers keys outside a direct range */
     TRY(ALLOCATED(grown.slots = memory_allocate(worker->budget, size_bytes, worker->error)));
-    memset(grown.slots, 0xFF, size_bytes);
-    grown.entry_count = 0;
-    Status status = copy_entries(worker, index, &grown);
+    grown.entry_count = grown.rid_limit = grown.ordered_from = 0;
+    Status status = stretch_fill(worker, grown.slots, 0xFF, size_bytes);
+    if (status == STATUS_OK) status = copy_entries(worker, index, &grown);
     memory_free(worker->budget, status == STATUS_OK ? index->slots : grown.slots);
     if (status == STATUS_OK) *index = grown;
     return status;
+}
+
+Status key_index_save(Worker *worker, KeyIndex *index, KeyIndex *saved) {
+    size_t size_bytes = memory_block_bytes(index->slots);
+    Rid *copy = memory_allocate(worker->budget, size_bytes, worker->error);
+    if (copy == NULL || stretch_copy(worker, copy, index->slots, size_bytes) != STATUS_OK) {
+        memory_free(worker->budget, copy);
+        return STATUS_ERROR;
+    }
+    *saved = *index;
+    index->slots = copy;
+    return STATUS_OK;
+}
+
+void key_index_revert(MemoryBudget *budget, KeyIndex *index, const KeyIndex *saved) {
+    KeyIndex *next = index->next;
+    memory_free(budget, index->slots);
+    *index = *saved;
+    index->next = next;
+}
+
+static inline void enter_slot(KeyIndex *index, size_t position, Rid rid) {
+    index->slots[position] = rid;
+    index->entry_count++;
+    if (rid < index->rid_limit)
+        index->ordered_from = index->rid_limit;
+    else
+        index->rid_limit = rid + 1;
 }
 
 uint32_t key_index_insert(const Worker *worker, KeyIndex *index, RidSpan rows, Rid *holder) {
@@ -166,8 +217,7 @@ uint32_t key_index_insert(const Worker *worker, KeyIndex *index, RidSpan rows, R
                 *holder = index->slots[position];
                 return done + i;
             }
-            index->slots[position] = span_rid(batch.rows, i);
-            index->entry_count++;
+            enter_slot(index, position, span_rid(batch.rows, i));
         }
     }
     return rows.count;
@@ -186,9 +236,13 @@ static size_t home_of_slot(const KeyIndex *index, Rid rid) {
     return home;
 }
 
-void key_index_remove(KeyIndex *index, Rid rid) {
-    if (index->entry_count == 0) return;
-    size_t mask = index->slot_count - 1, hole = home_of_slot(index, rid);
+static void lower_rid_limit(KeyIndex *index, Rid limit) {
+    index->rid_limit = limit;
+    index->ordered_from = MIN(index->ordered_from, limit);
+}
+
+static void remove_from_home(KeyIndex *index, Rid rid, size_t home) {
+    size_t mask = index->slot_count - 1, hole = home;
     while (!index->is_direct && index->slots[hole] != rid && index->slots[hole] != RID_NONE) hole = (hole + 1) & mask;
     if (index->slots[hole] != rid) return;
     /* Later entries of the run move back if the hole would cut them off from their home. */
@@ -200,14 +254,74 @@ void key_index_remove(KeyIndex *index, Rid rid) {
     }
     index->slots[hole] = RID_NONE;
     index->entry_count--;
+    if (rid + 1 == index->rid_limit) lower_rid_limit(index, rid);
 }
 
-void key_index_restore(KeyIndex *index, Rid rid) {
-    size_t position = home_of_slot(index, rid);
+void key_index_remove(KeyIndex *index, Rid rid) {
+    if (index->entry_count > 0 && rid < index->rid_limit) remove_from_home(index, rid, home_of_slot(index, rid));
+}
+
+/* How many of the last rows have consecutive RIDs, none below `lowest`. */
+static uint32_t count_final_run(RidSpan rows, Rid lowest) {
+    if (rows.count == 0 || span_rid(rows, rows.count - 1) < lowest) return 0;
+    Rid last = span_rid(rows, rows.count - 1);
+    uint32_t most = MIN(rows.count, last - lowest + 1), count = rows.rids == NULL ? most : 1;
+    while (count < most && rows.rids[rows.count - 1 - count] == last - count) count++;
+    return count;
+}
+
+uint32_t key_index_count_appended(const KeyIndex *index, RidSpan rows) {
+    return count_final_run(rows, index->rid_limit);
+}
+
+/* No key is read and no entry moves. Returns how many of the last rows it has dealt with. */
+static uint32_t sweep_final_run(KeyIndex *index, RidSpan rows) {
+    uint32_t count = count_final_run(rows, index->is_direct ? 0 : index->ordered_from);
+    if (count == 0 || span_rid(rows, rows.count - 1) + 1 < index->rid_limit) return 0;
+    Rid first = span_rid(rows, rows.count - count), *slots = index->slots, swept_count = 0;
+    if (first >= index->rid_limit) return count;
+    if (index->rid_limit - first < index->slot_count / SLOTS_SWEPT_PER_REMOVAL) return 0;
+    for (size_t i = 0, slot_count = index->slot_count; i < slot_count; i++) {
+        Rid rid = slots[i];
+        swept_count += (rid >= first) & (rid != RID_NONE);
+        slots[i] = rid >= first ? RID_NONE : rid;
+    }
+    index->entry_count -= swept_count;
+    lower_rid_limit(index, first);
+    return count;
+}
+
+/* Closing a hole reads the key of the entry after it. */
+static void prefetch_successor(const KeyIndex *index, size_t home) {
+    Rid next = index->is_direct ? RID_NONE : index->slots[(home + 1) & (index->slot_count - 1)];
+    const Column *column = index->columns[0];
+    if (next != RID_NONE) __builtin_prefetch((const char *)column->data + (size_t)next * column->width_bytes);
+}
+
+void key_index_remove_rows(KeyIndex *index, RidSpan rows) {
+    if (index->entry_count == 0) return;
+    for (uint32_t left = rows.count - sweep_final_run(index, rows), count; left > 0; left -= count) {
+        size_t homes[OVERLAPPED_ROWS];
+        count = MIN(left, (uint32_t)OVERLAPPED_ROWS);
+        for (uint32_t i = 0; i < count; i++) homes[i] = home_of_slot(index, span_rid(rows, left - 1 - i));
+        for (uint32_t i = 0; i < count; i++) prefetch_successor(index, homes[i]);
+        for (uint32_t i = 0; i < count; i++) remove_from_home(index, span_rid(rows, left - 1 - i), homes[i]);
+    }
+}
+
+static void restore_at_home(KeyIndex *index, Rid rid, size_t position) {
     while (!index->is_direct && index->slots[position] != RID_NONE) position = (position + 1) & (index->slot_count - 1);
     assert(position < index->slot_count && index->slots[position] == RID_NONE);
-    index->slots[position] = rid;
-    index->entry_count++;
+    enter_slot(index, position, rid);
+}
+
+void key_index_restore(KeyIndex *index, RidSpan rows) {
+    for (uint32_t done = 0, count; done < rows.count; done += count) {
+        size_t homes[OVERLAPPED_ROWS];
+        count = MIN(rows.count - done, (uint32_t)OVERLAPPED_ROWS);
+        for (uint32_t i = 0; i < count; i++) homes[i] = home_of_slot(index, span_rid(rows, done + i));
+        for (uint32_t i = 0; i < count; i++) restore_at_home(index, span_rid(rows, done + i), homes[i]);
+    }
 }
 
 void key_index_find(const KeyIndex *index, const Vector *keys, uint32_t row_count, Rid *out) {

@@ -17,6 +17,8 @@ struct KeyIndex {
     bool is_direct; /* the key `base + i` is at slots[i] */
     int64_t base;
     uint64_t seed;
+    Rid rid_limit;    /* no entry is this or higher */
+    Rid ordered_from; /* entries from here on came after all lower ones, so no search for those passes over them */
 };
 
 /* An empty index that is not yet in table->keys. */
@@ -32,8 +34,16 @@ MUST_CHECK Status key_index_reserve(Worker *worker, KeyIndex *index, RidSpan row
 uint32_t key_index_insert(const Worker *worker, KeyIndex *index, RidSpan rows, Rid *holder);
 /* Call it while the slot still holds its key. Does nothing if the key leads to another slot or to none. */
 void key_index_remove(KeyIndex *index, Rid rid);
-/* Takes a removal back: the slot holds that key again, and no other slot in the index does. */
-void key_index_restore(KeyIndex *index, Rid rid);
+/* The same for distinct slots. Those that were appended and inserted last go in one quick pass over the index. */
+void key_index_remove_rows(KeyIndex *index, RidSpan rows);
+/* How many of the slots, from the last one back, would go in that pass if they were inserted now. */
+uint32_t key_index_count_appended(const KeyIndex *index, RidSpan rows);
+/* Takes removals back: the slots hold those keys again, and no other slot in the index does. */
+void key_index_restore(KeyIndex *index, RidSpan rows);
+
+/* Moves the index to a copy of its array. `saved` owns the old one, until it is freed or the index reverts to it. */
+MUST_CHECK Status key_index_save(Worker *worker, KeyIndex *index, KeyIndex *saved);
+void key_index_revert(MemoryBudget *budget, KeyIndex *index, const KeyIndex *saved);
 
 /* `keys` has a vector for each key column, in that column's representation, of at most BATCH_ROWS rows. */
 void key_index_find(const KeyIndex *index, const Vector *keys, uint32_t row_count, Rid *out); /* or RID_NONE */

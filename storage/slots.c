@@ -1,6 +1,10 @@
 #include "storage/slots.h"
 
-enum { STRETCH_ROWS = 64 << 10 }; /* between checks for an interrupt */
+#include "base/stretch.h"
+
+/* Taking back many changes to a key index one by one would hold up a cancelled statement, so they are made in a copy of
+ * the index, unless that would cost much more than they do. */
+enum { FEWEST_MOVES_IN_COPY = 32 << 10, SLOTS_COPIED_PER_MOVE = 32 };
 
 RidSpan slots_list_live(const Table *table, Rid first, Rid slot_count, Rid *buffer) {
     slot_count = MIN(slot_count, table->slot_count - first);
@@ -19,7 +23,11 @@ Status slots_keep(Edit *edit, RidSpan *rows) {
         *rows = (RidSpan){.first = rows->rids[0], .count = run_length};
         return STATUS_OK;
     }
-    return ALLOCATED(rows->rids = arena_copy(edit_lasting_arena(edit), rows->rids, rows->count * sizeof(Rid)));
+    Rid *kept;
+    TRY(ARENA_BUFFER(edit_lasting_arena(edit), kept, rows->count));
+    TRY(stretch_copy(edit->worker, kept, rows->rids, rows->count * sizeof(Rid)));
+    rows->rids = kept;
+    return STATUS_OK;
 }
 
 static void flip_slot(Table *table, Rid slot) {
@@ -51,7 +59,8 @@ static void restore_vacancies(void *record, MemoryBudget *budget) {
         if (table_is_live(table, gap)) flip_slot(table, gap);
         bitmap_set(table->gaps.bits, gap);
     }
-    for (Rid slot = vacancies->slot_count; slot < table->slot_count; slot++) forget_ghost(table, slot);
+    for (KeyIndex *key = table->keys; key != NULL && table_has_dead(table); key = key->next)
+        key_index_remove_rows(key, table_slots_from(table, vacancies->slot_count));
     table_truncate(table, vacancies->slot_count);
 }
 
@@ -102,7 +111,7 @@ static void release_cells(void *record, Worker *worker) {
     (void)status; /* a later commit tries again */
 }
 
-Status slots_save_cells(Edit *edit, Column *column, RidSpan rows) {
+static Status save_stretch(Edit *edit, Column *column, RidSpan rows) {
     static const UndoActions actions = {.rollback = restore_cells, .commit = release_cells};
     SavedCells *saved =
         undo_add(edit->undo, &actions, sizeof *saved + column_saved_bytes(column, rows.count), edit->worker->error);
@@ -114,22 +123,45 @@ Status slots_save_cells(Edit *edit, Column *column, RidSpan rows) {
     return STATUS_OK;
 }
 
+Status slots_save_cells(Edit *edit, Column *column, RidSpan rows) {
+    for (size_t done = 0; done < rows.count; done += STRETCH_ROWS) {
+        if (done > 0) TRY(worker_check_interrupt(edit->worker));
+        TRY(save_stretch(edit, column, span_slice(rows, done, MIN(rows.count - done, (size_t)STRETCH_ROWS))));
+    }
+    return STATUS_OK;
+}
+
 typedef struct {
     KeyIndex *key;
     RidSpan entered;
     SlotList removed;
+    const KeyIndex *saved; /* the whole index as it was, or NULL */
 } KeyMoves;
 
 static void reverse_key_moves(void *record, MemoryBudget *budget) {
     const KeyMoves *moves = record;
-    for (uint32_t i = 0; i < moves->entered.count; i++) key_index_remove(moves->key, span_rid(moves->entered, i));
-    for (uint32_t i = 0; i < moves->removed.count; i++) key_index_restore(moves->key, moves->removed.items[i]);
+    if (moves->saved != NULL) {
+        key_index_revert(budget, moves->key, moves->saved);
+    } else {
+        key_index_remove_rows(moves->key, moves->entered);
+        key_index_restore(moves->key, slot_list_span(moves->removed));
+    }
 }
 
-static Status begin_key_moves(Edit *edit, KeyIndex *key, KeyMoves **out) {
-    static const UndoActions actions = {.rollback = reverse_key_moves};
+static void free_saved_index(void *record, Worker *worker) {
+    const KeyMoves *moves = record;
+    if (moves->saved != NULL) memory_free(worker->budget, moves->saved->slots);
+}
+
+static Status begin_key_moves(Edit *edit, KeyIndex *key, size_t move_count, KeyMoves **out) {
+    static const UndoActions actions = {.rollback = reverse_key_moves, .commit = free_saved_index};
     TRY(UNDO_ADD(edit->undo, &actions, *out, edit->worker->error));
     (*out)->key = key;
+    if (move_count < FEWEST_MOVES_IN_COPY || move_count * SLOTS_COPIED_PER_MOVE < key->slot_count) return STATUS_OK;
+    KeyIndex *saved;
+    TRY(ARENA_BUFFER(edit_lasting_arena(edit), saved, 1));
+    TRY(key_index_save(edit->worker, key, saved));
+    (*out)->saved = saved;
     return STATUS_OK;
 }
 
@@ -143,7 +175,7 @@ static Status remove_key(Edit *edit, KeyMoves *moves, Rid slot) {
 
 Status slots_remove_keys(Edit *edit, KeyIndex *key, RidSpan rows) {
     KeyMoves *moves;
-    TRY(begin_key_moves(edit, key, &moves));
+    TRY(begin_key_moves(edit, key, rows.count, &moves));
     for (uint32_t i = 0; i < rows.count; i++) {
         if (i % STRETCH_ROWS == 0) TRY(worker_check_interrupt(edit->worker));
         TRY(remove_key(edit, moves, span_rid(rows, i)));
@@ -155,7 +187,7 @@ Status slots_enter_keys(Edit *edit, KeyIndex *key, RidSpan rows, RidSpan *displa
     Worker *worker = edit->worker;
     KeyMoves *moves;
     TRY(key_index_reserve(worker, key, rows));
-    TRY(begin_key_moves(edit, key, &moves));
+    TRY(begin_key_moves(edit, key, rows.count - key_index_count_appended(key, rows), &moves));
     /* Keys are read ahead in batches, so after a stop the next stretch is short, or reading would be wasted. */
     for (uint32_t done = 0, stretch = STRETCH_ROWS; done < rows.count;) {
         RidSpan next = span_slice(rows, done, MIN(rows.count - done, stretch));

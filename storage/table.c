@@ -101,11 +101,10 @@ Status table_append_dead(Worker *worker, Table *table, size_t slot_count) {
 }
 
 void table_truncate(Table *table, Rid slot_count) {
-    for (; table->slot_count > slot_count; table->slot_count--) {
-        if (table_is_live(table, table->slot_count - 1))
-            table->row_count--;
-        else
-            bitmap_clear(table->dead, table->slot_count - 1);
+    if (slot_count < table->slot_count) {
+        size_t dead_count = table->dead == NULL ? 0 : bitmap_clear_range(table->dead, slot_count, table->slot_count);
+        table->row_count -= table->slot_count - slot_count - (Rid)dead_count;
+        table->slot_count = slot_count;
     }
     (void)restore_columns(table);
 }

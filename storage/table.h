@@ -45,6 +45,10 @@ MUST_CHECK Status table_append(Worker *worker, Table *table, const Rows *parts, 
 MUST_CHECK Status table_append_dead(Worker *worker, Table *table, size_t slot_count);
 void table_truncate(Table *table, Rid slot_count); /* forgets the later slots; again only the columns change */
 
+static inline RidSpan table_slots_from(const Table *table, Rid first) {
+    return (RidSpan){.first = first, .count = table->slot_count - first};
+}
+
 static inline bool table_has_dead(const Table *table) { return table->row_count != table->slot_count; }
 static inline bool table_is_live(const Table *table, Rid rid) { return !table->dead || !bitmap_test(table->dead, rid); }
 

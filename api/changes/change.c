@@ -3,6 +3,7 @@
 #include "api/changes/rows.h"
 #include "api/changes/violation.h"
 #include "base/convert.h"
+#include "base/stretch.h"
 #include "exec/evaluate.h"
 #include "rid/relink.h"
 
@@ -160,6 +161,7 @@ static Status check_values_fit(Worker *worker, const Column *column, const Colum
     for (size_t row = 0; row < count; row++) {
         Value value = vector_get(values, row);
         char buffer[CONVERT_BUFFER_BYTES];
+        TRY(stretch_check(worker, row));
         if (value.is_null) continue;
         TRY(convert_parse(column->type, convert_format(source->type, &value, buffer), &value, worker->error));
     }
@@ -182,7 +184,9 @@ static Status rewrite_children(Change *change, const Aftermath *aftermath, RidSp
     Update update = {.table = link->child, .rows = children, .columns = link->columns};
     KeyAction action = find_action(aftermath);
     if (action == KEY_ACTION_CASCADE) {
-        TRY(rows_gather(worker, &aftermath->new_keys, kept, children.count, &update.values));
+        update.values = aftermath->new_keys;
+        if (children.count < aftermath->children.count)
+            TRY(rows_gather(worker, &aftermath->new_keys, kept, children.count, &update.values));
         for (uint32_t i = 0; i < column_count; i++)
             TRY(check_values_fit(worker, link->columns[i], link->key->columns[i], &update.values.columns[i],
                                  children.count));
@@ -204,6 +208,7 @@ static Status run_action(Change *change, const Aftermath *aftermath) {
     TRY(ARENA_BUFFER(worker->arena, children, aftermath->children.count));
     TRY(ARENA_BUFFER(worker->arena, kept, aftermath->children.count));
     for (uint32_t i = 0; i < aftermath->children.count; i++) { /* an earlier action may have seen to some */
+        TRY(stretch_check(worker, i));
         Rid child = span_rid(aftermath->children, i);
         if (is_deleted ? !link_is_dangling(link, child) : link->rids[child] == RID_NONE) continue;
         children[count] = child;
@@ -217,6 +222,7 @@ static Status run_action(Change *change, const Aftermath *aftermath) {
 
 static Status check_children(Worker *worker, const Aftermath *aftermath) {
     for (uint32_t i = 0; i < aftermath->children.count; i++) {
+        TRY(stretch_check(worker, i));
         Rid child = span_rid(aftermath->children, i);
         if (!link_is_dangling(aftermath->foreign_key->link, child)) continue;
         return aftermath->cause == CAUSE_CHILD_WRITTEN

@@ -3,6 +3,7 @@
 #include "api/changes/change.h"
 #include "api/changes/returning.h"
 #include "api/changes/rows.h"
+#include "base/stretch.h"
 #include "optimizer/rewrite/rewrite.h"
 
 typedef struct {
@@ -55,7 +56,10 @@ static Status find_rows(Execution *execution, const UpdatePlan *plan, Update *ou
     if (rows.row_count > MAX_TABLE_ROWS) return FAIL(worker->error, SQLSTATE_LIMIT, "too many rows match");
     if (execution->syntax->change.from.count > 0 && rows.row_count > 1) TRY(drop_repeated_rids(worker, &rows));
     TRY(ARENA_BUFFER(worker->arena, rids, rows.row_count));
-    for (size_t row = 0; row < rows.row_count; row++) rids[row] = (Rid)rows.columns[0].integers[row];
+    for (size_t row = 0; row < rows.row_count; row++) {
+        TRY(stretch_check(worker, row));
+        rids[row] = (Rid)rows.columns[0].integers[row];
+    }
     *out = (Update){
         .table = plan->table,
         .rows = {.rids = rids, .count = (uint32_t)rows.row_count},

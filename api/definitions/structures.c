@@ -90,7 +90,7 @@ static void undo_link(void *record, MemoryBudget *budget) {
     if (entry->link == NULL) return;
     KeyIndex *key = entry->link->key;
     link_free(budget, entry->link);
-    for (Rid ghost = entry->first_ghost; ghost < key->table->slot_count; ghost++) key_index_remove(key, ghost);
+    key_index_remove_rows(key, table_slots_from(key->table, entry->first_ghost));
     table_truncate(key->table, entry->first_ghost);
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/bitmap.h"
 #include "base/hash.h"
+#include "base/stretch.h"
 
 enum { BITS_PER_VALUE = 512, SPARE_BITS = 4096, FEW_VALUES = 6 };
 
@@ -11,7 +12,7 @@ static void keep_value(ValueSet *set, const Vector *values, size_t row) {
 }
 
 static Status fill_bits(Worker *worker, ValueSet *set, const Vector *values, size_t count, uint64_t span) {
-    TRY(ARENA_ARRAY(worker->arena, set->bits, bitmap_words(span + 2)));
+    TRY(STRETCH_ARRAY(worker, set->bits, bitmap_words(span + 2)));
     for (size_t i = 0; i < count; i++) {
         uint64_t bit = (uint64_t)values->integers[i] - (uint64_t)set->minimum;
         if (vector_is_null(values, i) || bitmap_test(set->bits, bit)) continue;
@@ -39,7 +40,7 @@ static uint32_t *find_slot(const ValueSet *set, const Vector *values, size_t row
 static Status fill_slots(Worker *worker, ValueSet *set, const Vector *values, size_t count) {
     set->slot_mask = next_power_of_two(count * 4 + 16) - 1;
     set->seed = hash_next_random(&worker->context->random_state);
-    TRY(ARENA_ARRAY(worker->arena, set->slots, set->slot_mask + 1));
+    TRY(STRETCH_ARRAY(worker, set->slots, set->slot_mask + 1));
     for (size_t first = 0; first < count; first += BATCH_ROWS) {
         uint64_t hashes[BATCH_ROWS];
         Vector slice = vector_slice(values, first);

@@ -2,6 +2,7 @@
 #include "base/convert/syntax.h"
 #include "base/datetime.h"
 #include "base/decimal.h"
+#include "base/stretch.h"
 #include "exec/functions/cast.h"
 #include "exec/functions/registry.h"
 
@@ -90,7 +91,10 @@ static Status settle_untyped(Worker *worker, Expression **expressions, uint32_t 
 Status cast_to_common_type(Worker *worker, Expression **expressions, uint32_t count, const char *context) {
     Type type;
     TRY(settle_untyped(worker, expressions, count, context, &type));
-    for (uint32_t i = 0; i < count; i++) TRY(cast_bind(worker, expressions[i], type, CAST_IMPLICIT, &expressions[i]));
+    for (uint32_t i = 0; i < count; i++) {
+        TRY(stretch_check(worker, i));
+        TRY(cast_bind(worker, expressions[i], type, CAST_IMPLICIT, &expressions[i]));
+    }
     return STATUS_OK;
 }
 

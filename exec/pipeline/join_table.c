@@ -2,6 +2,7 @@
  * the smallest key, if one integer key lies close together, and otherwise the first tuple that has it, found through a
  * hash table. The groups' lists are then a CSR like any RID index, so a probe never follows a chain. */
 #include "base/hash.h"
+#include "base/stretch.h"
 #include "exec/pipeline/join.h"
 
 /* An array may have this many places for each tuple; a bitmap's places are far smaller. */
@@ -91,7 +92,7 @@ static Status group_by_hash(Worker *worker, JoinTable *table) {
     table->has_plain_keys = true;
     for (uint32_t key = 0; key < table->shape.key_count; key++)
         table->has_plain_keys &= table->tuples->values[key].form == FORM_INTEGER && !table->tuples->values[key].nulls;
-    TRY(ARENA_ARRAY(worker->arena, table->slots, table->slot_mask + 1));
+    TRY(STRETCH_ARRAY(worker, table->slots, table->slot_mask + 1));
     return worker_run_tasks(worker, divide_rounding_up(row_count, TASK_ROWS), insert_tuples, table);
 }
 
@@ -133,7 +134,7 @@ static Status sum_weights(Worker *worker, JoinTable *table) {
     Tuples *tuples = table->tuples;
     int64_t *totals;
     bool overflows = false;
-    TRY(ARENA_ARRAY(worker->arena, totals, (size_t)table->group_limit + 1));
+    TRY(STRETCH_ARRAY(worker, totals, (size_t)table->group_limit + 1));
     for (size_t i = 0; i < tuples->row_count; i++) {
         int64_t *total = &totals[MIN(table->groups[i], table->group_limit)];
         overflows |= __builtin_add_overflow(*total, tuples->weights != NULL ? tuples->weights[i] : 1, total);

@@ -69,12 +69,28 @@ static void check_removal(KeyIndex *index, int64_t step) {
     for (Rid rid = 0; rid < KEY_COUNT; rid += 3) key_index_remove(index, rid);
     for (Rid rid = 0; rid < KEY_COUNT; rid++)
         cr_assert_eq(find_integer(index, key_of(rid, step)), rid % 3 == 0 ? RID_NONE : rid);
-    for (Rid rid = 0; rid < KEY_COUNT; rid += 3) key_index_restore(index, rid);
+    for (Rid rid = 0; rid < KEY_COUNT; rid += 3) key_index_restore(index, (RidSpan){.first = rid, .count = 1});
     cr_assert_eq(index->entry_count, KEY_COUNT);
     check_finding(index, step);
 }
 
 Test(key_index, removal_keeps_the_other_keys_reachable_and_can_be_undone) { for_both_shapes(check_removal); }
+
+static void check_withdrawal(KeyIndex *index, int64_t step) {
+    key_index_remove(index, 7); /* which then comes back after all the others */
+    key_index_restore(index, (RidSpan){.first = 7, .count = 1});
+    for (Rid end = KEY_COUNT; end > 0; end /= 4) {
+        for (Rid rid = table->slot_count; rid < 3 * KEY_COUNT; rid++)
+            cr_assert_eq(insert((Value[]){integer_value(key_of(rid, step))}), RID_NONE);
+        key_index_remove_rows(index, table_slots_from(table, end));
+        cr_assert_eq(index->entry_count, end);
+        for (Rid rid = 0; rid < 3 * KEY_COUNT; rid++)
+            cr_assert_eq(find_integer(index, key_of(rid, step)), rid < end ? rid : RID_NONE);
+        table_truncate(table, end);
+    }
+}
+
+Test(key_index, removing_the_last_rows_together_keeps_the_others_reachable) { for_both_shapes(check_withdrawal); }
 
 Test(key_index, a_direct_index_grows_at_both_ends_until_a_far_key_makes_it_hashed) {
     KeyIndex *index = index_keys(DENSE);
