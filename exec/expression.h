@@ -83,6 +83,14 @@ MUST_CHECK Expression *expression_copy_node(Arena *arena, const Expression *expr
 /* Appends the operands of nested ANDs (or ORs), or else the expression itself. */
 MUST_CHECK Status expression_split(Arena *arena, Expression *expression, ExpressionKind kind, ExpressionList *terms);
 
+/* Whether it is a constant other than NULL. */
+static inline bool expression_is_known(const Expression *expression) {
+    return expression->kind == EXPRESSION_CONSTANT && !expression->constant.is_null;
+}
+static inline bool expression_is_boolean(const Expression *expression, bool value) {
+    return expression_is_known(expression) && (expression->constant.integer != 0) == value;
+}
+
 bool expression_equals(const Expression *left, const Expression *right);
 bool expression_contains(const Expression *expression, ExpressionKind kind);
 bool expression_is_volatile(const Expression *expression); /* calls random() or the like */

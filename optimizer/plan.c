@@ -17,6 +17,12 @@ Plan *plan_join(Arena *arena, JoinKind kind, Plan *left, Plan *right) {
     return plan;
 }
 
+Plan *plan_one_row(Arena *arena) {
+    Plan *plan = plan_make(arena, PLAN_VALUES, NULL, 0);
+    if (plan != NULL) plan->values.row_count = 1;
+    return plan;
+}
+
 Plan *plan_scan(Arena *arena, Query *query, Table *table, const char *alias) {
     Plan *plan = plan_make(arena, PLAN_SCAN, NULL, 0);
     if (plan == NULL) return NULL;
@@ -33,6 +39,18 @@ Plan *plan_scan(Arena *arena, Query *query, Table *table, const char *alias) {
         if (plan_add_column(arena, query, plan, info, NULL) != STATUS_OK) return NULL;
     }
     return plan;
+}
+
+Status plan_ranking(Worker *worker, Query *query, const char *function, ExpressionList partition, SortKeyList order,
+                    Plan **out) {
+    Plan *window;
+    TRY(ALLOCATED(*out = window = plan_make(worker->arena, PLAN_WINDOW, NULL, 0)));
+    window->window.partition = partition;
+    window->window.order = order;
+    WindowCall call = {.unit = FRAME_RANGE, .start.kind = BOUND_UNBOUNDED_PRECEDING, .end.kind = BOUND_CURRENT_ROW};
+    TRY(window_bind(worker, function, &window->window.order, NO_POSITION, &call));
+    TRY(LIST_APPEND(worker->arena, window->window.calls, call));
+    return plan_add_column(worker->arena, query, window, (ColumnInfo){.type = call.call.type, .name = function}, NULL);
 }
 
 Status plan_add_column(Arena *arena, Query *query, Plan *plan, ColumnInfo info, ColumnId *out) {
@@ -80,13 +98,13 @@ static Status visit_order(SortKeyList *order, ExpressionVisitor visit, void *arg
 }
 
 /* The order of visits is the order of the operator's input columns. */
-Status aggregate_visit_expressions(AggregateCall *call, ExpressionVisitor visit, void *argument) {
+static Status aggregate_visit_expressions(AggregateCall *call, ExpressionVisitor visit, void *argument) {
     TRY(visit_list(&call->arguments, visit, argument));
     TRY(visit_optional(&call->filter, visit, argument));
     return visit_order(&call->order, visit, argument);
 }
 
-Status window_visit_expressions(WindowCall *call, ExpressionVisitor visit, void *argument) {
+static Status window_visit_expressions(WindowCall *call, ExpressionVisitor visit, void *argument) {
     TRY(aggregate_visit_expressions(&call->call, visit, argument));
     TRY(visit_optional(&call->start.offset, visit, argument));
     return visit_optional(&call->end.offset, visit, argument);

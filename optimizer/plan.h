@@ -125,7 +125,11 @@ typedef struct {
 /* Constructors return NULL after reporting an error, or when given a NULL input. */
 MUST_CHECK Plan *plan_make(Arena *arena, PlanKind kind, Plan *const *inputs, uint32_t input_count);
 MUST_CHECK Plan *plan_join(Arena *arena, JoinKind kind, Plan *left, Plan *right);
+MUST_CHECK Plan *plan_one_row(Arena *arena); /* of no columns */
 MUST_CHECK Plan *plan_scan(Arena *arena, Query *query, Table *table, const char *alias);
+/* A WINDOW, without an input yet, whose one column is a function such as row_number. */
+MUST_CHECK Status plan_ranking(Worker *worker, Query *query, const char *function, ExpressionList partition,
+                               SortKeyList order, Plan **out);
 /* Gives the node one more column, with a new id. `out` may be NULL. */
 MUST_CHECK Status plan_add_column(Arena *arena, Query *query, Plan *plan, ColumnInfo info, ColumnId *out);
 
@@ -147,5 +151,3 @@ static inline bool join_hides_right(JoinKind kind) {
 /* Calls visit on the address of each expression of this one node. */
 typedef Status (*ExpressionVisitor)(void *argument, Expression **expression);
 MUST_CHECK Status plan_visit_expressions(Plan *plan, ExpressionVisitor visit, void *argument);
-MUST_CHECK Status aggregate_visit_expressions(AggregateCall *call, ExpressionVisitor visit, void *argument);
-MUST_CHECK Status window_visit_expressions(WindowCall *call, ExpressionVisitor visit, void *argument);

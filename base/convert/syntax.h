@@ -9,7 +9,7 @@ typedef enum { PARSE_OK, PARSE_MALFORMED, PARSE_OUT_OF_RANGE } ParseOutcome;
 ParseOutcome number_parse_integer(Type type, Text text, Value *out);
 ParseOutcome number_parse_decimal(Type type, Text text, Value *out);
 ParseOutcome number_parse_double(Type type, Text text, Value *out); /* also REAL */
-/* The type that the text would have as a numeric literal; false if it is not a number. */
+/* The type that the text would have as a numeric literal; false, and DOUBLE, if it is not a number. */
 bool number_find_type(Text text, Type *out);
 char *number_print_digits(char *at, uint64_t value, int min_digits); /* pads with zeros, to at most 20 */
 char *number_print_decimal(char *at, Wide value, int scale);

@@ -63,10 +63,6 @@ extern const size_t function_entry_count;
 MUST_CHECK Status call_site_finish(const CallSite *site, const Function *function, Type type, Expression **out);
 MUST_CHECK Status call_site_cast(CallSite *site, uint32_t argument, Type type);
 
-static inline bool expression_is_known(const Expression *expression) {
-    return expression->kind == EXPRESSION_CONSTANT && !expression->constant.is_null;
-}
-
 /* Kernels. */
 
 Kernel call_each_row; /* runs the entry's row_kernel */

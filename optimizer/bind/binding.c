@@ -54,12 +54,6 @@ Status binding_project(Binding *binding, Plan **project, Expression *expression,
     return STATUS_OK;
 }
 
-Status binding_make_one_row(Binding *binding, Plan **out) {
-    TRY(ALLOCATED(*out = plan_make(binding->arena, PLAN_VALUES, NULL, 0)));
-    (*out)->values.row_count = 1;
-    return STATUS_OK;
-}
-
 Status binding_stack(Binding *binding, Plan **top, Plan *node) {
     if (node == NULL) return STATUS_OK;
     TRY(LIST_APPEND(binding->arena, node->inputs, *top));
@@ -112,23 +106,10 @@ Status binding_merge_equal_groups(Binding *binding, Plan *aggregate) {
     return STATUS_OK;
 }
 
-Status binding_make_ranking(Binding *binding, const char *function, ExpressionList partition, SortKeyList order,
-                            Plan **out) {
-    Plan *window;
-    TRY(ALLOCATED(*out = window = plan_make(binding->arena, PLAN_WINDOW, NULL, 0)));
-    window->window.partition = partition;
-    window->window.order = order;
-    WindowCall call = {.unit = FRAME_RANGE, .start.kind = BOUND_UNBOUNDED_PRECEDING, .end.kind = BOUND_CURRENT_ROW};
-    TRY(window_bind(binding->worker, function, &window->window.order, NO_POSITION, &call));
-    TRY(LIST_APPEND(binding->arena, window->window.calls, call));
-    return plan_add_column(binding->arena, binding->query, window,
-                           (ColumnInfo){.type = call.call.type, .name = function}, NULL);
-}
-
 Status binding_number_rows(Binding *binding, Plan **top, ExpressionList partition, SortKeyList order, ColumnId *out) {
     Plan *window;
     for (uint32_t i = 0; i < partition.count; i++) TRY(binding_make_key(binding, &partition.items[i]));
-    TRY(binding_make_ranking(binding, "row_number", partition, order, &window));
+    TRY(plan_ranking(binding->worker, binding->query, "row_number", partition, order, &window));
     *out = window->columns.items[0];
     return binding_stack(binding, top, window);
 }

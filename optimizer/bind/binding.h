@@ -172,10 +172,6 @@ MUST_CHECK Status binding_compute(Binding *binding, Plan **project, Expression *
 /* The same, unless the expression is a column already. */
 MUST_CHECK Status binding_project(Binding *binding, Plan **project, Expression *expression, const char *name,
                                   ColumnId *out);
-MUST_CHECK Status binding_make_one_row(Binding *binding, Plan **out); /* of no columns */
-/* A window node of one call, without an input yet. */
-MUST_CHECK Status binding_make_ranking(Binding *binding, const char *function, ExpressionList partition,
-                                       SortKeyList order, Plan **out);
 /* These put nodes on *top. The node and the condition may be NULL. */
 MUST_CHECK Status binding_stack(Binding *binding, Plan **top, Plan *node);
 MUST_CHECK Status binding_stack_all(Binding *binding, Plan **top, PlanList nodes);

@@ -190,5 +190,5 @@ Status bind_from_list(Binding *binding, const Scope *outer, Namespace *names, As
         }
         *plan = item;
     }
-    return *plan != NULL ? STATUS_OK : binding_make_one_row(binding, plan);
+    return *plan != NULL ? STATUS_OK : ALLOCATED(*plan = plan_one_row(binding->arena));
 }

@@ -197,8 +197,7 @@ const GroupingKey *grouping_find_expression(const Scope *scope, const AstExpress
 }
 
 static bool is_grouped_by_primary_key(const Binding *binding, const Grouping *grouping, const Plan *scan) {
-    const Definition *key = catalog_table_parts(binding->binder->catalog, scan->table);
-    while (key != NULL && key->kind != DEFINITION_PRIMARY_KEY) key = key->next_part;
+    const Definition *key = catalog_find_primary_key(binding->binder->catalog, scan->table);
     for (uint32_t k = 0; key != NULL && k < key->column_count; k++) {
         uint32_t index = 0;
         while (scan->table->columns[index] != key->columns[k]) index++;

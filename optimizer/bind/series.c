@@ -78,7 +78,7 @@ static Status plan_recursion(Series *series, const char *name, Relation *out) {
     SharedPlan *shared;
     TRY(ARENA_NEW(binding->arena, shared));
     shared->name = name;
-    TRY(binding_make_one_row(binding, &shared->plan));
+    TRY(ALLOCATED(shared->plan = plan_one_row(binding->arena)));
     TRY(add_round(series, series->start, series->end, &shared->plan, &shared->columns));
 
     const Output names[] = {{.name = name}, {.name = "end"}};

@@ -34,12 +34,6 @@ Expression *make_subquery(Rewriter *rewriter, SubqueryKind kind, Plan *plan, Col
     return expression;
 }
 
-Plan *make_one_row(Rewriter *rewriter) {
-    Plan *plan = plan_make(rewriter->arena, PLAN_VALUES, NULL, 0);
-    if (plan != NULL) plan->values.row_count = 1;
-    return plan;
-}
-
 Plan *make_shared_read(Rewriter *rewriter, SharedPlan *shared) {
     Plan *plan = plan_make(rewriter->arena, PLAN_SHARED, NULL, 0);
     if (plan != NULL) plan->shared = shared;

@@ -11,7 +11,6 @@ MUST_CHECK Expression *make_coalesce(Rewriter *rewriter, Expression *first, Expr
 MUST_CHECK Expression *make_if(Rewriter *rewriter, Expression *condition, Expression *then, Expression *otherwise);
 MUST_CHECK Expression *make_connective(Rewriter *rewriter, ExpressionKind kind, Expression *left, Expression *right);
 MUST_CHECK Expression *make_subquery(Rewriter *rewriter, SubqueryKind kind, Plan *plan, ColumnId scalar_column);
-MUST_CHECK Plan *make_one_row(Rewriter *rewriter);
 MUST_CHECK Plan *make_shared_read(Rewriter *rewriter, SharedPlan *shared);
 MUST_CHECK Status make_aggregate_call(Rewriter *rewriter, const char *name, Expression *argument, AggregateCall *out);
 

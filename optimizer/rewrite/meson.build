@@ -12,6 +12,7 @@ engine_sources += files(
   'passes/outer_to_inner.c',
   'passes/unused_columns.c',
   'passes/unused_joins.c',
+  'passes/unused_work.c',
   'properties.c',
   'rewrite.c',
   'unnest/copy.c',

@@ -25,7 +25,7 @@ static Status number_distinct_rows(Binding *binding, const Scope *scope, const A
     TRY(binding_make_sort_keys(binding, order));
     Plan *window;
     Expression *rank;
-    TRY(binding_make_ranking(binding, "dense_rank", (ExpressionList){0}, order, &window));
+    TRY(plan_ranking(binding->worker, binding->query, "dense_rank", (ExpressionList){0}, order, &window));
     TRY(LIST_APPEND(binding->arena, *scope->stages, window));
     TRY(ALLOCATED(rank = binding_read(binding, window->columns.items[0])));
     return LIST_APPEND(binding->arena, *out, rank);

@@ -5,10 +5,6 @@
 static bool is_constant(const Expression *expression) { return expression->kind == EXPRESSION_CONSTANT; }
 static bool is_null(const Expression *expression) { return is_constant(expression) && expression->constant.is_null; }
 
-static bool is_boolean(const Expression *expression, bool value) {
-    return is_constant(expression) && !expression->constant.is_null && (expression->constant.integer != 0) == value;
-}
-
 static bool has_null_argument(const Expression *node) {
     for (uint32_t i = 0; i < node->argument_count; i++)
         if (is_null(node->arguments[i])) return true;
@@ -48,9 +44,9 @@ static Expression *fold_connective(Arena *arena, Expression *node) {
     bool decisive = node->kind == EXPRESSION_OR, are_null = true;
     uint32_t count = 0;
     for (uint32_t i = 0; i < node->argument_count; i++)
-        if (is_boolean(node->arguments[i], decisive)) return node->arguments[i];
+        if (expression_is_boolean(node->arguments[i], decisive)) return node->arguments[i];
     for (uint32_t i = 0; i < node->argument_count; i++) {
-        if (is_boolean(node->arguments[i], !decisive)) continue;
+        if (expression_is_boolean(node->arguments[i], !decisive)) continue;
         are_null &= is_null(node->arguments[i]);
         node->arguments[count++] = node->arguments[i];
     }
@@ -63,7 +59,7 @@ static Expression *fold_case(Expression *node) {
     Expression **arguments = node->arguments, *otherwise = arguments[node->argument_count - 1];
     uint32_t count = 0;
     for (uint32_t i = 0; i + 1 < node->argument_count; i += 2) {
-        if (is_boolean(arguments[i], true)) {
+        if (expression_is_boolean(arguments[i], true)) {
             otherwise = arguments[i + 1];
             break;
         }
@@ -97,7 +93,7 @@ Expression *fold_node(Arena *arena, Expression *node) {
     case EXPRESSION_NOT:
         return !is_constant(first) ? node
                : is_null(first)    ? node->arguments[0]
-                                   : expression_boolean(arena, is_boolean(first, false));
+                                   : expression_boolean(arena, expression_is_boolean(first, false));
     case EXPRESSION_IS_NULL: return is_constant(first) ? expression_boolean(arena, is_null(first)) : node;
     case EXPRESSION_CASE: return fold_case(node);
     case EXPRESSION_COALESCE: return fold_coalesce(node);

@@ -1,23 +1,9 @@
 /* optimizer/bind/expression/literal.c: the types of numbers, parameters and casts. */
 #include "base/convert.h"
+#include "base/convert/syntax.h"
+#include "base/decimal.h"
 #include "optimizer/bind/binding.h"
 #include "parser/parser.h"
-
-/* The narrowest DECIMAL that holds the number as written, or else DOUBLE. */
-static Type fitting_type(Text text) {
-    size_t whole_digits = 0, scale = 0;
-    bool is_past_point = false;
-    for (size_t i = 0; i < text.length; i++) {
-        char letter = text.bytes[i];
-        if (letter == 'e' || letter == 'E') return type_of(TYPE_DOUBLE);
-        if (letter == '.') is_past_point = true;
-        if (letter < '0' || letter > '9') continue;
-        scale += is_past_point;
-        whole_digits += !is_past_point && (whole_digits > 0 || letter != '0');
-    }
-    if (whole_digits + scale > MAX_DECIMAL_PRECISION) return type_of(TYPE_DOUBLE);
-    return type_decimal((int)MAX(whole_digits + scale, (size_t)1), (int)scale);
-}
 
 static bool read_integer(Text text, int64_t *out) {
     bool is_negative = text.bytes[0] == '-';
@@ -36,7 +22,7 @@ Status bind_number(Binding *binding, const AstExpression *ast, Expression **out)
     if (read_integer(ast->text, &value.integer)) {
         type = type_of(value.integer >= INT32_MIN && value.integer <= INT32_MAX ? TYPE_INTEGER : TYPE_BIGINT);
     } else {
-        type = fitting_type(ast->text);
+        number_find_type(ast->text, &type);
         TRY(convert_parse(type, ast->text, &value, binding->error));
     }
     return ALLOCATED(*out = expression_constant(binding->arena, type, value));
@@ -55,16 +41,10 @@ Status bind_parameter(Binding *binding, const AstExpression *ast, Expression **o
 
 /* NUMERIC without a precision keeps an exact number as it is. */
 static Type bare_numeric_type(const Expression *input) {
-    switch (input->type.id) {
-    case TYPE_DECIMAL: return input->type;
-    case TYPE_SMALLINT: return type_decimal(5, 0);
-    case TYPE_INTEGER: return type_decimal(10, 0);
-    case TYPE_BIGINT: return type_decimal(19, 0);
-    default: break;
-    }
-    bool is_text = input->kind == EXPRESSION_CONSTANT && input->type.id == TYPE_VARCHAR && !input->constant.is_null;
-    Type fitting = is_text ? fitting_type(input->constant.text) : type_of(TYPE_DOUBLE);
-    return fitting.id == TYPE_DECIMAL ? fitting : type_decimal(MAX_DECIMAL_PRECISION, BARE_NUMERIC_SCALE);
+    Type type = input->type;
+    if (type.id == TYPE_VARCHAR && expression_is_known(input))
+        number_find_type(text_trim_blanks(input->constant.text), &type);
+    return type_is_exact(type) ? decimal_type_for(type) : type_decimal(MAX_DECIMAL_PRECISION, BARE_NUMERIC_SCALE);
 }
 
 Status bind_cast(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {

@@ -8,11 +8,6 @@
  * The last turns FALSE into NULL, so it is legal only in a condition and under no NOT. The others are always. */
 #include "optimizer/rewrite/passes/passes.h"
 
-static bool is_boolean_constant(const Expression *expression, bool value) {
-    return expression->kind == EXPRESSION_CONSTANT && !expression->constant.is_null &&
-           (expression->constant.integer != 0) == value;
-}
-
 static bool is_literal(const Expression *expression) {
     return expression->kind == EXPRESSION_CONSTANT || expression->kind == EXPRESSION_PARAMETER;
 }
@@ -79,7 +74,7 @@ static Status add_terms(Rewriter *rewriter, Expression *condition, bool is_negat
     if (condition->kind == EXPRESSION_NOT)
         return add_terms(rewriter, condition->arguments[0], !is_negated, connective, terms);
     if (condition->kind == EXPRESSION_CASE && !is_negated && condition->argument_count == 3 &&
-        is_boolean_constant(condition->arguments[1], true) && is_boolean_constant(condition->arguments[2], false))
+        expression_is_boolean(condition->arguments[1], true) && expression_is_boolean(condition->arguments[2], false))
         return add_terms(rewriter, condition->arguments[0], false, connective, terms);
     if ((condition->kind != EXPRESSION_AND && condition->kind != EXPRESSION_OR) ||
         (is_negated && expression_is_long_or(condition)))

@@ -19,6 +19,7 @@ MUST_CHECK Status aggregate_eagerly(Rewriter *rewriter, Plan **root);
  * notes the readers of SharedPlans, which must therefore be walked after all the trees that read them. */
 MUST_CHECK Status drop_unused_work(Rewriter *rewriter, Plan **root, ColumnSet *needed);
 MUST_CHECK Status drop_unused_shared_columns(Rewriter *rewriter, SharedPlan *shared, const ColumnSet *needed);
-/* Two of those rewrites, for the node in the slot. `needed` has the columns that are read above it. */
+/* Those rewrites, for the node in the slot. `needed` has the columns that are read above it. */
+MUST_CHECK Status drop_unused_columns(Rewriter *rewriter, Plan **slot, ColumnSet *needed);
 void drop_unused_join(Rewriter *rewriter, Plan **slot, const ColumnSet *needed);
 MUST_CHECK Status convert_outer_to_anti(Rewriter *rewriter, Plan **slot, const ColumnSet *needed);

@@ -1,8 +1,6 @@
 /* optimizer/rewrite/passes/unused_columns.c: drops the projections, aggregate calls, window calls and columns of unions
  * and SharedPlans that nothing reads. Always legal, as none of them decides which rows there are; group keys and the
- * columns of a recursion do, and stay.
- *
- * Ids are unique and only a node's ancestors read its columns, so one growing set serves the whole walk. */
+ * columns of a recursion do, and stay. */
 #include "optimizer/rewrite/passes/passes.h"
 
 /* Makes `list` a new list of the items whose column, `skipped` places further on in `columns`, is needed. */
@@ -42,7 +40,7 @@ static Status prune_aggregate(Arena *arena, Plan *node, ColumnSet *needed) {
     return STATUS_OK;
 }
 
-static Status prune_node(Rewriter *rewriter, Plan **slot, ColumnSet *needed) {
+Status drop_unused_columns(Rewriter *rewriter, Plan **slot, ColumnSet *needed) {
     Arena *arena = rewriter->arena;
     Plan *node = *slot;
     if (node->inputs.count == 0 || node->kind == PLAN_JOIN || are_all_needed(&node->columns, needed)) return STATUS_OK;
@@ -53,51 +51,7 @@ static Status prune_node(Rewriter *rewriter, Plan **slot, ColumnSet *needed) {
         TRY(keep_needed_columns(arena, &node->branches.items[i], node->columns, needed));
     TRY(keep_needed_columns(arena, &node->columns, node->columns, needed));
     if (node->columns.count > 0 || node->kind == PLAN_UNION) return STATUS_OK;
-    return ALLOCATED(*slot = node->kind == PLAN_AGGREGATE ? make_one_row(rewriter) : plan_input(node));
-}
-
-typedef struct {
-    Rewriter *rewriter;
-    Usage usage;
-} Demand;
-
-static Status add_reads(void *argument, Expression **expression) {
-    Demand *demand = argument;
-    return expression_find_usage(demand->rewriter, *expression, &demand->usage);
-}
-
-static Status apply_rewrites(Rewriter *rewriter, Plan **slot, ColumnSet *needed) {
-    const Settings *settings = rewriter->settings;
-    const Plan *before;
-    do {
-        before = *slot;
-        if (pass_is_on(settings, PASS_OUTER_TO_ANTI)) TRY(convert_outer_to_anti(rewriter, slot, needed));
-        if (pass_is_on(settings, PASS_UNUSED_JOINS)) drop_unused_join(rewriter, slot, needed);
-        if (pass_is_on(settings, PASS_UNUSED_COLUMNS)) TRY(prune_node(rewriter, slot, needed));
-    } while (*slot != before);
-    return STATUS_OK;
-}
-
-static Status walk(Demand *demand, Plan **slot) {
-    Rewriter *rewriter = demand->rewriter;
-    TRY(rewriter_descend(rewriter));
-    TRY(apply_rewrites(rewriter, slot, &demand->usage.read));
-    Plan *node = *slot;
-    if (node->kind == PLAN_SHARED) return LIST_APPEND(rewriter->arena, node->shared->notes.readers, node);
-    if (node->inputs.count > 0) TRY(plan_visit_expressions(node, add_reads, demand));
-    for (uint32_t i = 0; i < node->inputs.count; i++) {
-        if (node->kind == PLAN_UNION)
-            TRY(columns_add_list(rewriter->arena, &demand->usage.read, &node->branches.items[i]));
-        TRY(walk(demand, &node->inputs.items[i]));
-    }
-    return STATUS_OK;
-}
-
-Status drop_unused_work(Rewriter *rewriter, Plan **root, ColumnSet *needed) {
-    Demand demand = {.rewriter = rewriter, .usage.read = *needed};
-    TRY(walk(&demand, root));
-    *needed = demand.usage.read;
-    return STATUS_OK;
+    return ALLOCATED(*slot = node->kind == PLAN_AGGREGATE ? plan_one_row(rewriter->arena) : plan_input(node));
 }
 
 Status drop_unused_shared_columns(Rewriter *rewriter, SharedPlan *shared, const ColumnSet *needed) {

@@ -84,16 +84,15 @@ static Status group_by_tag(const Domain *domain, Plan **slot, ColumnList *tag) {
 
 static Status wrap_in_row_number(Rewriter *rewriter, Plan **slot, const ColumnList *tag, const Plan *sort,
                                  ColumnId *out) {
-    TRY(wrap_in(rewriter, slot, PLAN_WINDOW));
-    Plan *window = *slot;
-    TRY(append_reads(rewriter, &window->window.partition, tag));
-    if (sort != NULL) window->window.order = sort->order;
-    TRY(node_own_lists(rewriter, window));
-    WindowCall call = {.unit = FRAME_ROWS, .start.kind = BOUND_UNBOUNDED_PRECEDING, .end.kind = BOUND_CURRENT_ROW};
-    TRY(window_bind(rewriter->worker, "row_number", &window->window.order, NO_POSITION, &call));
-    TRY(LIST_APPEND(rewriter->arena, window->window.calls, call));
-    ColumnInfo info = {.type = call.call.type, .name = "row_number"};
-    return plan_add_column(rewriter->arena, rewriter->query, window, info, out);
+    ExpressionList partition = {0};
+    Plan *window;
+    TRY(append_reads(rewriter, &partition, tag));
+    TRY(plan_ranking(rewriter->worker, rewriter->query, "row_number", partition,
+                     sort != NULL ? sort->order : (SortKeyList){0}, &window));
+    TRY(LIST_APPEND(rewriter->arena, window->inputs, *slot));
+    *slot = window;
+    *out = window->columns.items[0];
+    return node_own_lists(rewriter, window);
 }
 
 /* The bound where it is negative, and else NULL. *out stays NULL if it is known not to be. */

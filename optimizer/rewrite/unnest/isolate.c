@@ -46,7 +46,7 @@ static Status close_constant_any(Rewriter *rewriter, Expression **slot) {
     TRY(usage_is_closed(rewriter, &usage, &is_closed));
     if (!is_closed || expression_is_volatile(*slot)) return STATUS_OK;
     ColumnId value;
-    Plan *plan = make_one_row(rewriter);
+    Plan *plan = plan_one_row(rewriter->arena);
     TRY(wrap_in_projection(rewriter, &plan, *slot, &value));
     TRY(ALLOCATED(*slot = make_subquery(rewriter, SUBQUERY_SCALAR, plan, value)));
     return close_if_uncorrelated(rewriter, (*slot)->subquery);

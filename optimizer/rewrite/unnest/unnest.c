@@ -1,7 +1,7 @@
 #include "optimizer/rewrite/unnest/unnest.h"
 
 static Status project_row(Rewriter *rewriter, const Plan *values, uint32_t row, Plan **out) {
-    *out = make_one_row(rewriter);
+    *out = plan_one_row(rewriter->arena);
     TRY(wrap_in(rewriter, out, PLAN_PROJECT));
     for (uint32_t i = 0; i < values->columns.count; i++)
         TRY(add_projection(rewriter, *out, values->values.cells.items[row * values->columns.count + i], NULL));
