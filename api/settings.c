@@ -1,10 +1,10 @@
 #include "api/settings.h"
 
 #include "api/connection.h"
+#include "base/convert/scanner.h"
 #include "base/spelling.h"
 
 #include <inttypes.h>
-#include <strings.h>
 
 enum {
     DEFAULT_BUSY_TIMEOUT_MILLISECONDS = 5000,
@@ -96,8 +96,7 @@ static const char *show_join_method(const graindb_connection *connection, Arena 
 
 static Status find_pass(const char *name, size_t length, uint32_t *out, Error *error) {
     for (*out = 0; *out < PASS_COUNT; ++*out)
-        if (strlen(pass_infos[*out].name) == length && strncasecmp(name, pass_infos[*out].name, length) == 0)
-            return STATUS_OK;
+        if (text_is_word((Text){name, length}, pass_infos[*out].name)) return STATUS_OK;
     return FAIL(error, SQLSTATE_INVALID_PARAMETER, "there is no pass \"%.*s\"; graindb_passes() lists them",
                 (int)length, name);
 }

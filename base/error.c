@@ -1,5 +1,7 @@
 #include "base/error.h"
 
+#include "base/utf8.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -9,7 +11,7 @@ static void format_into(char *target, size_t capacity, const char *format, va_li
     assert(capacity < sizeof text);
     int wanted = vsnprintf(text, capacity + 1, format, arguments);
     size_t length = wanted < 0 ? 0 : MIN((size_t)wanted, capacity - 1);
-    while (length > 0 && ((uint8_t)text[length] & 0xC0) == 0x80) length--; /* never cut a UTF-8 character */
+    while (length > 0 && utf8_is_continuation(text[length])) length--;
     memcpy(target, text, length);
     target[length] = '\0';
 }

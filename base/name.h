@@ -1,10 +1,10 @@
 /* base/name.h: how SQL names match: without regard to ASCII case, whatever the process's locale. */
 #pragma once
 
-#include "base/common.h"
+#include "base/ascii.h"
 
 static inline bool name_letters_equal(char left, char right) {
-    return left == right || ((left ^ right) == 0x20 && (left | 0x20) >= 'a' && (left | 0x20) <= 'z');
+    return left == right || ((left ^ right) == 0x20 && ascii_is_letter(left));
 }
 
 static inline bool name_equals(const char *left, const char *right) {
@@ -14,6 +14,5 @@ static inline bool name_equals(const char *left, const char *right) {
 }
 
 static inline void name_fold(char *name) {
-    for (; *name != '\0'; name++)
-        if (*name >= 'A' && *name <= 'Z') *name += 'a' - 'A';
+    for (; *name != '\0'; name++) *name = ascii_lower(*name);
 }

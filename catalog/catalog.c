@@ -14,8 +14,6 @@ struct Catalog {
     uint64_t last_serial, version;
 };
 
-static char fold_case(char letter) { return (char)(letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter); }
-
 uint32_t catalog_find_column(const Table *table, const char *name) {
     uint32_t position = 0;
     while (position < table->column_count && !name_equals(table->columns[position]->name, name)) position++;
@@ -60,7 +58,7 @@ bool definition_is_on(const Definition *definition, Column *const *columns, uint
 
 static Definition **find_bucket(const Catalog *catalog, const char *name) {
     uint64_t hash = 0;
-    for (; *name != '\0'; name++) hash = hash * 0x100000001B3 + (uint8_t)fold_case(*name);
+    for (; *name != '\0'; name++) hash = hash * 0x100000001B3 + (uint8_t)ascii_lower(*name);
     return &catalog->buckets[hash_integer((int64_t)hash, 0) & (catalog->capacity - 1)];
 }
 

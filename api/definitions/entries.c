@@ -1,6 +1,7 @@
 /* api/definitions/entries.c: the smallest changes of the catalog, each with its way back, and the naming of things. */
 #include "api/definitions/definitions.h"
 
+#include "base/utf8.h"
 #include "parser/parser.h"
 
 enum { MAX_NAME_STEM_BYTES = 200 };
@@ -173,8 +174,8 @@ static Status invent_name(Execution *execution, Definition *draft) {
     for (uint32_t i = 0; names_columns && i < draft->column_count; i++)
         TRY(string_append_format(arena, &stem, "_%s", draft->columns[i]->name));
     int length = (int)MIN(stem.length_bytes, (size_t)MAX_NAME_STEM_BYTES);
-    while (((uint8_t)stem.bytes[length] & 0xC0) == 0x80) length--; /* not inside a character */
-    for (uint32_t number = 0;; number++) {                         /* a precision of 0 prints 0 as nothing */
+    while (utf8_is_continuation(stem.bytes[length])) length--;
+    for (uint32_t number = 0;; number++) { /* a precision of 0 prints 0 as nothing */
         TRY(ALLOCATED(draft->name =
                           arena_format(arena, "%.*s_%s%.0u", length, stem.bytes, suffixes[draft->kind], number)));
         if (!is_name_taken(execution->catalog, draft, draft->name)) return STATUS_OK;

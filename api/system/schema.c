@@ -145,7 +145,7 @@ static Status list_definition(Listing *listing, const Definition *definition) {
     if (sql.has_failed) return STATUS_ERROR;
     char *kind;
     TRY(ALLOCATED(kind = arena_format(sql.arena, "%s", definition_kind_name(definition->kind))));
-    for (char *letter = kind; *letter != '\0'; letter++) *letter |= 'a' - 'A'; /* leaves a space as it is */
+    name_fold(kind);
     return LISTING_ADD(listing, text_cell(kind), text_cell(definition->name),
                        text_cell(definition->table != NULL ? definition->table->name : definition->name),
                        text_cell(sql.text.bytes), integer_cell(definition->kind == DEFINITION_TABLE ? 1 : 2));

@@ -1,18 +1,12 @@
 /* base/convert/scanner.h: a cursor over text, for reading values. A step that returns false has consumed nothing. */
 #pragma once
 
+#include "base/ascii.h"
 #include "base/value.h"
 
 typedef struct {
     const char *at, *end;
 } Scanner;
-
-/* Unlike those of <ctype.h>, these ignore the locale. */
-static inline bool ascii_is_digit(char byte) { return (uint8_t)(byte - '0') < 10; }
-static inline bool ascii_is_letter(char byte) { return (uint8_t)((byte | 0x20) - 'a') < 26; }
-static inline bool ascii_is_blank(char byte) { return byte == ' ' || (uint8_t)(byte - '\t') < 5; }
-static inline char ascii_lower(char byte) { return (char)((uint8_t)(byte - 'A') < 26 ? byte + 0x20 : byte); }
-static inline char ascii_upper(char byte) { return (char)((uint8_t)(byte - 'a') < 26 ? byte - 0x20 : byte); }
 
 /* Whether the text is the start of the word, or all of it, in either case. */
 static inline bool text_abbreviates(Text text, const char *word) {

@@ -1,5 +1,5 @@
 /* exec/functions/text/build.c: functions that make new text from old. */
-#include "base/convert/scanner.h"
+#include "base/ascii.h"
 #include "base/utf8.h"
 #include "exec/functions/kernels.h"
 #include "exec/functions/text/search.h"
