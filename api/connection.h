@@ -148,6 +148,9 @@ void result_detach_all(graindb_connection *connection);
 
 /* explain.c */
 
+extern const Runner explain_runner, explain_change_runner;
+
+/* system/profile.c */
+
 /* Replaces the connection's profile. A profile that does not fit in memory is left empty. */
 void profile_keep(graindb_connection *connection, const ProfileNode *root);
-extern const Runner explain_runner, explain_change_runner;

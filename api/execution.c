@@ -57,8 +57,7 @@ Status execution_find_relation(Execution *execution, AstName name, const char *n
     Error *error = execution->worker->error;
     error_set(error, SQLSTATE_UNDEFINED_TABLE, name.position_bytes, "%s \"%s\" does not exist", noun, name.text);
     Spelling spelling = {.name = name.text};
-    for (uint32_t i = 0; i < catalog_relation_count(execution->catalog); i++)
-        spelling_consider(&spelling, catalog_relation_name(execution->catalog, i));
+    catalog_consider_names(execution->catalog, &spelling);
     spelling_add_hint(&spelling, error);
     return STATUS_ERROR;
 }
@@ -73,15 +72,7 @@ Status execution_find_table(Execution *execution, AstName name, Table **out) {
 }
 
 Status execution_find_column(Execution *execution, const Table *table, AstName name, uint32_t *out) {
-    *out = catalog_find_column(table, name.text);
-    if (*out < table->column_count) return STATUS_OK;
-    Error *error = execution->worker->error;
-    error_set(error, SQLSTATE_UNDEFINED_COLUMN, name.position_bytes, "column \"%s\" of table \"%s\" does not exist",
-              name.text, table->name);
-    Spelling spelling = {.name = name.text};
-    for (uint32_t i = 0; i < table->column_count; i++) spelling_consider(&spelling, table->columns[i]->name);
-    spelling_add_hint(&spelling, error);
-    return STATUS_ERROR;
+    return catalog_require_column(table, name.text, name.position_bytes, out, execution->worker->error);
 }
 
 Status execution_find_columns(Execution *execution, const Table *table, AstNameList names, uint32_t **out) {

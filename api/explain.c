@@ -1,53 +1,9 @@
-/* api/explain.c: EXPLAIN and EXPLAIN ANALYZE, and the profile that a connection keeps of its last query. */
+/* api/explain.c: EXPLAIN and EXPLAIN ANALYZE. */
 #include "api/connection.h"
 
 #include "api/changes/rules.h"
 #include "api/system/listing.h"
 #include "optimizer/rewrite/rewrite.h"
-
-static Status keep_step(graindb_connection *connection, const ProfileNode *node, uint32_t parent) {
-    Arena *arena = &connection->profile_arena;
-    StringBuilder notes = {0};
-    TRY(string_append(arena, &notes, "", 0));
-    for (uint32_t i = 0; i < node->notes.count; i++)
-        TRY(string_append_format(arena, &notes, "%s%s", i > 0 ? "; " : "", node->notes.items[i]));
-    ProfileStep step = {.parent = parent,
-                        .notes = notes.bytes,
-                        .estimated_rows = node->estimated_rows,
-                        .rows = node->rows,
-                        .rows_scanned = node->rows_scanned,
-                        .zones_skipped = node->zones_skipped,
-                        .elapsed_nanoseconds = node->elapsed_nanoseconds};
-    TRY(ALLOCATED(step.name = arena_copy_string(arena, node->name, strlen(node->name))));
-    return LIST_APPEND(arena, connection->profile, step);
-}
-
-/* In preorder, without recursion, since this runs where no error can be reported. */
-static Status keep_steps(graindb_connection *connection, const ProfileNode *root) {
-    typedef struct {
-        const ProfileNode *node;
-        uint32_t parent;
-    } Pending;
-    LIST(Pending) stack = {0};
-    TRY(LIST_APPEND(&connection->profile_arena, stack, ((Pending){.node = root})));
-    while (stack.count > 0) {
-        Pending next = stack.items[--stack.count];
-        TRY(keep_step(connection, next.node, next.parent));
-        for (uint32_t i = next.node->inputs.count; i-- > 0;) {
-            Pending input = {.node = next.node->inputs.items[i], .parent = connection->profile.count};
-            TRY(LIST_APPEND(&connection->profile_arena, stack, input));
-        }
-    }
-    return STATUS_OK;
-}
-
-void profile_keep(graindb_connection *connection, const ProfileNode *root) {
-    Error kept = connection->error;
-    arena_reset(&connection->profile_arena);
-    memset(&connection->profile, 0, sizeof connection->profile);
-    if (keep_steps(connection, root) != STATUS_OK) connection->profile.count = 0;
-    connection->error = kept;
-}
 
 static Status return_lines(Execution *execution, const ProfileNode *root, bool was_run) {
     static const ListingColumn columns[] = {{"plan", TYPE_VARCHAR}};

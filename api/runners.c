@@ -3,7 +3,7 @@
 
 #include "api/definitions/definitions.h"
 #include "api/settings.h"
-#include "api/system/system.h"
+#include "api/system/describe.h"
 
 typedef struct {
     Query *query;

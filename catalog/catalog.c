@@ -92,15 +92,27 @@ const View *catalog_find_view(const Catalog *catalog, const char *name) {
     return relation != NULL && relation->kind == DEFINITION_VIEW ? &relation->view : NULL;
 }
 
+Status catalog_require_column(const Table *table, const char *name, int32_t position_bytes, uint32_t *out,
+                              Error *error) {
+    *out = catalog_find_column(table, name);
+    if (*out < table->column_count) return STATUS_OK;
+    error_set(error, SQLSTATE_UNDEFINED_COLUMN, position_bytes, "column \"%s\" of table \"%s\" does not exist", name,
+              table->name);
+    Spelling spelling = {.name = name};
+    for (uint32_t i = 0; i < table->column_count; i++) spelling_consider(&spelling, table->columns[i]->name);
+    spelling_add_hint(&spelling, error);
+    return STATUS_ERROR;
+}
+
+void catalog_consider_names(const Catalog *catalog, Spelling *spelling) {
+    for (uint32_t i = 0; i < catalog->relation_count; i++) spelling_consider(spelling, catalog->relations[i]->name);
+}
+
 uint32_t catalog_relation_count(const Catalog *catalog) { return catalog->relation_count; }
 
 Definition *catalog_relation(const Catalog *catalog, uint32_t index) {
     assert(index < catalog->relation_count);
     return catalog->relations[index];
-}
-
-const char *catalog_relation_name(const Catalog *catalog, uint32_t index) {
-    return catalog_relation(catalog, index)->name;
 }
 
 Definition *catalog_table_parts(const Catalog *catalog, const Table *table) {

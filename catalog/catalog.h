@@ -6,6 +6,7 @@
 #pragma once
 
 #include "base/name.h"
+#include "base/spelling.h"
 #include "rid/link.h"
 
 typedef struct Catalog Catalog;
@@ -90,8 +91,8 @@ Definition *catalog_find_index(const Catalog *catalog, const char *name);
 
 /* All tables and views, in order of creation. */
 uint32_t catalog_relation_count(const Catalog *catalog);
-const char *catalog_relation_name(const Catalog *catalog, uint32_t index);
 Definition *catalog_relation(const Catalog *catalog, uint32_t index);
+void catalog_consider_names(const Catalog *catalog, Spelling *spelling); /* of all of them */
 
 /* The first of a table's parts; follow next_part. NULL for a table that has none or is not in the catalog. */
 Definition *catalog_table_parts(const Catalog *catalog, const Table *table);
@@ -111,6 +112,9 @@ Definition *catalog_find_constraint(const Catalog *catalog, const Table *table, 
 uint64_t catalog_version(const Catalog *catalog);
 
 uint32_t catalog_find_column(const Table *table, const char *name); /* its position, or table->column_count */
+/* The same, but a missing column is an error that offers the nearest name. */
+MUST_CHECK Status catalog_require_column(const Table *table, const char *name, int32_t position_bytes, uint32_t *out,
+                                         Error *error);
 
 /* The rest is for api/definitions/, which records each step in the undo log. */
 

@@ -77,6 +77,8 @@ MUST_CHECK Status view_bind(Execution *execution, const Definition *view, Query 
 MUST_CHECK Status view_bind_text(Execution *execution, const char *sql, Query **out); /* with all outputs; the same */
 bool view_reads(const Definition *view, const Definition *relation); /* by its own text; false for a table */
 
+/* view_watch.c */
+
 /* What the views over a table read of it, to learn whether altering it changes their meaning. */
 typedef struct ViewWatch ViewWatch;
 MUST_CHECK Status view_watch_table(Execution *execution, const Definition *table, ViewWatch **out);

@@ -92,15 +92,17 @@ static Status drop_all_parts(Execution *execution, const Definition *relation) {
     return structures_release(execution, table);
 }
 
+static Definition *find_reader(const Catalog *catalog, const Definition *relation) {
+    for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
+        if (view_reads(catalog_relation(catalog, i), relation)) return catalog_relation(catalog, i);
+    return NULL;
+}
+
 static Status drop_with_dependents(Execution *execution, Definition *relation) {
     const Catalog *catalog = execution->catalog;
     TRY(worker_check_stack(execution->worker));
     if (catalog_find_relation(catalog, relation->name) == NULL) return STATUS_OK; /* went with an earlier one */
-    for (uint32_t i = 0; i < catalog_relation_count(catalog); i++) {
-        if (!view_reads(catalog_relation(catalog, i), relation)) continue;
-        TRY(drop_with_dependents(execution, catalog_relation(catalog, i)));
-        i = UINT32_MAX; /* the others have moved up, so start again */
-    }
+    for (Definition *view; (view = find_reader(catalog, relation)) != NULL;) TRY(drop_with_dependents(execution, view));
     if (relation->table != NULL) TRY(drop_all_parts(execution, relation));
     return definition_remove(execution, relation);
 }

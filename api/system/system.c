@@ -1,7 +1,6 @@
-/* api/system/system.c: the list of all table functions, and those that describe the language and the last query. */
+/* api/system/system.c: the list of all table functions, and those that describe the language. */
 #include "api/system/system.h"
 
-#include "api/connection.h"
 #include "api/settings.h"
 #include "exec/aggregate/listing.h"
 #include "parser/parser.h"
@@ -15,26 +14,6 @@ static Status list_keywords(Listing *listing) {
 
 static const ListingColumn keywords_columns[] = {{"keyword", TYPE_VARCHAR}, {"needs_quotes", TYPE_BOOLEAN}};
 static const SystemTable keywords_table = SYSTEM_TABLE("graindb_keywords", keywords_columns, list_keywords);
-
-static Status list_profile(Listing *listing) {
-    graindb_connection *connection = listing->connection;
-    connection->is_profile_in_use = true;
-    for (uint32_t i = 0; i < connection->profile.count; i++) {
-        const ProfileStep *step = &connection->profile.items[i];
-        TRY(LISTING_ADD(listing, integer_cell(i + 1), step->parent == 0 ? NULL_CELL : integer_cell(step->parent),
-                        text_cell(step->name), text_cell(step->notes),
-                        step->estimated_rows < 0 ? NULL_CELL : double_cell(step->estimated_rows),
-                        integer_cell(step->rows), integer_cell(step->rows_scanned), integer_cell(step->zones_skipped),
-                        double_cell((double)step->elapsed_nanoseconds / 1e6)));
-    }
-    return STATUS_OK;
-}
-
-static const ListingColumn profile_columns[] = {
-    {"id", TYPE_INTEGER},          {"parent", TYPE_INTEGER},        {"name", TYPE_VARCHAR},
-    {"notes", TYPE_VARCHAR},       {"estimated_rows", TYPE_DOUBLE}, {"actual_rows", TYPE_BIGINT},
-    {"rows_scanned", TYPE_BIGINT}, {"zones_skipped", TYPE_BIGINT},  {"milliseconds", TYPE_DOUBLE}};
-static const SystemTable profile_table = SYSTEM_TABLE("graindb_profile", profile_columns, list_profile);
 
 static Status list_function_kind(Listing *listing, const char *kind, size_t count,
                                  FunctionDescription (*describe)(size_t index)) {

@@ -1,4 +1,4 @@
-/* api/system/system.h: the table functions, and the statements that describe the database. */
+/* api/system/system.h: the table functions. */
 #pragma once
 
 #include "api/system/listing.h"
@@ -9,10 +9,11 @@ extern const TableFunction *const system_table_functions[]; /* ends with NULL */
 extern const TableFunction generate_series_function, range_function;
 /* information_schema.c */
 extern const SystemTable tables_table, columns_table, views_table, table_constraints_table, key_column_usage_table;
-extern const Runner show_tables_runner, describe_runner;
 /* footprint.c */
 extern const SystemTable joins_table, storage_table;
 /* api/files/ */
 extern const SystemTable rejects_table, suggestions_table;
+/* profile.c */
+extern const SystemTable profile_table;
 /* schema.c */
 extern const SystemTable schema_table;

@@ -2,25 +2,13 @@
 #include "optimizer/bind/binding.h"
 #include "parser/parser.h"
 
-static Status fail_unknown_target(Binding *binding, const Table *table, AstName name) {
-    Spelling spelling = {.name = name.text};
-    for (uint32_t i = 0; i < table->column_count; i++) spelling_consider(&spelling, table->columns[i]->name);
-    error_set(binding->error, SQLSTATE_UNDEFINED_COLUMN, name.position_bytes,
-              "column \"%s\" of table \"%s\" does not exist", name.text, table->name);
-    spelling_add_hint(&spelling, binding->error);
-    return STATUS_ERROR;
-}
-
 /* `is_taken` has a flag for each column of the table. */
 static Status take_column(Binding *binding, const Table *table, AstName name, bool *is_taken, uint32_t *out) {
-    uint32_t index = 0;
-    while (index < table->column_count && !name_equals(table->columns[index]->name, name.text)) index++;
-    if (index == table->column_count) return fail_unknown_target(binding, table, name);
-    if (is_taken[index])
+    TRY(catalog_require_column(table, name.text, name.position_bytes, out, binding->error));
+    if (is_taken[*out])
         return BIND_FAIL(binding, SQLSTATE_DUPLICATE_COLUMN, &name, "column \"%s\" specified more than once",
                          name.text);
-    is_taken[index] = true;
-    *out = index;
+    is_taken[*out] = true;
     return STATUS_OK;
 }
 

@@ -23,11 +23,9 @@ Status namespace_add_scan(Binding *binding, Namespace *names, Table *table, cons
 }
 
 static Status fail_unknown_table(Binding *binding, const AstFrom *ast) {
-    const Catalog *catalog = binding->binder->catalog;
     Spelling spelling = {.name = ast->table.name};
     cte_consider_names(binding, &spelling);
-    for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
-        spelling_consider(&spelling, catalog_relation_name(catalog, i));
+    catalog_consider_names(binding->binder->catalog, &spelling);
     error_set(binding->error, SQLSTATE_UNDEFINED_TABLE, ast->position_bytes, "table \"%s\" does not exist",
               ast->table.name);
     spelling_add_hint(&spelling, binding->error);
