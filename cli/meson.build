@@ -7,23 +7,23 @@ endif
 
 shell_sources = files(
   'buffer.c',
-  'command.c',
-  'complete.c',
   'display.c',
-  'editor.c',
-  'import.c',
   'interrupt.c',
   'main.c',
   'modes.c',
   'output.c',
-  'predefine.c',
   'progress.c',
   'report.c',
-  'schema.c',
   'script.c',
   'shell.c',
   'statement.c',
   'table.c',
+  'commands/command.c',
+  'commands/import.c',
+  'commands/predefine.c',
+  'commands/schema.c',
+  'prompt/complete.c',
+  'prompt/editor.c',
 )
 shell_dependencies = [engine_dependency, allocator, dependency('libedit')]
 

@@ -87,7 +87,7 @@ size_t script_count_lines(graindb_text text); /* its line feeds */
 bool script_run_text(Shell *shell, const char *text);
 bool script_run_file(Shell *shell, const char *path); /* "-" is standard input */
 
-/* command.c: dot commands. */
+/* commands/command.c: dot commands. */
 
 bool command_run(Shell *shell, graindb_text line);
 void command_list_names(Strings *names);
@@ -107,18 +107,18 @@ graindb_text mode_null_text(const Shell *shell);
 bool type_is_number(graindb_type type);
 ResultReader print_plan, print_table;
 
-/* schema.c: the database as SQL. A NULL pattern matches every table. */
+/* commands/schema.c: the database as SQL. A NULL pattern matches every table. */
 
 bool schema_print_tables(Shell *shell, const char *pattern);
 bool schema_print_definitions(Shell *shell, const char *pattern);
 bool schema_dump(Shell *shell);
 
-/* import.c and predefine.c: from files to joins. */
+/* commands/import.c and commands/predefine.c: from files to joins. */
 
 bool import_path(Shell *shell, const char *path, const char *table); /* `table` may be NULL */
 bool predefine_suggested_joins(Shell *shell);
 
-/* editor.c and complete.c: the prompt. */
+/* prompt/editor.c and prompt/complete.c: the prompt. */
 
 bool editor_run(Shell *shell);
 /* Adds what the end of `text` could become, in order. Returns how many of its last bytes a candidate replaces. */

@@ -1,3 +1,4 @@
+/* tests/api/bulk_test.c: appending arrays, and Arrow in both directions. */
 #include "api/bulk/arrow.h"
 #include "tests/api/session.h"
 

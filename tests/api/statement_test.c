@@ -1,3 +1,4 @@
+/* tests/api/statement_test.c: parameters, kept plans, open results, interrupts and locks. */
 #include "tests/api/session.h"
 
 static Session session;

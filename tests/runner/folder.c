@@ -1,3 +1,4 @@
+/* tests/runner/folder.c: finds the test files, and makes and removes the scratch folders that they run in. */
 #include "tests/runner/runner.h"
 
 #include <dirent.h>

@@ -1,3 +1,4 @@
+/* tests/runner/strings.c: strings and lists of them. A lack of memory ends the process. */
 #include "tests/runner/runner.h"
 
 #include <stdarg.h>

@@ -1,3 +1,4 @@
+/* tests/unit/aggregate_test.c: grouping gives the same results whatever the keys, threads and weights. */
 #include "exec/aggregate/listing.h"
 #include "tests/unit/sample_calls.h"
 

@@ -1,3 +1,4 @@
+/* tests/unit/base_test.c: tasks, arenas, the budget and the order of doubles. */
 #include "tests/unit/fixture.h"
 
 #include "base/value.h"

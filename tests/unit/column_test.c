@@ -1,3 +1,4 @@
+/* tests/unit/column_test.c: how a column widens, and keeps its NULLs, zones and texts. */
 #include "storage/column.h"
 #include "tests/unit/sample_table.h"
 

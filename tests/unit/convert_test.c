@@ -1,3 +1,4 @@
+/* tests/unit/convert_test.c: values of each type to and from text. */
 #include "base/convert.h"
 #include "base/datetime.h"
 #include "base/decimal.h"

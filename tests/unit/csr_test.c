@@ -1,3 +1,4 @@
+/* tests/unit/csr_test.c: building plain and extended RID indices. */
 #include "rid/csr.h"
 
 #include "base/hash.h"

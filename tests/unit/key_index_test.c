@@ -1,3 +1,4 @@
+/* tests/unit/key_index_test.c: direct and hashed key indices through insertion, removal and growth. */
 #include "tests/unit/sample_table.h"
 
 enum { KEY_COUNT = 2000, DENSE = 1, SPARSE = 1000003 };

@@ -1,3 +1,4 @@
+/* tests/unit/link_test.c: RID columns, and the ghosts of dangling keys. */
 #include "rid/link.h"
 
 #include "tests/unit/sample_table.h"

@@ -1,3 +1,4 @@
+/* tests/unit/parser_test.c: what the parser keeps and refuses, beyond what SQL tests can see. */
 #include "base/spelling.h"
 #include "parser/parser.h"
 #include "tests/unit/fixture.h"

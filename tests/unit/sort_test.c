@@ -1,3 +1,4 @@
+/* tests/unit/sort_test.c: sorting and top-n, against a plain stable sort. */
 #include "exec/sort.h"
 #include "tests/unit/sample_rows.h"
 

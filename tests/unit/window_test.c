@@ -1,3 +1,4 @@
+/* tests/unit/window_test.c: aggregates over frames, against the same aggregates over those rows alone. */
 #include "exec/window.h"
 #include "tests/unit/sample_calls.h"
 

@@ -1,4 +1,4 @@
-/* cli/predefine.c: .predefine applies the confident rows of suggest_joins() and says what it did. */
+/* cli/commands/predefine.c: .predefine applies the confident rows of suggest_joins() and says what it did. */
 #include "cli/interrupt.h"
 #include "cli/progress.h"
 #include "cli/shell.h"

@@ -1,6 +1,6 @@
-/* cli/editor.c: the prompt, on libedit. Enter inside an unfinished statement starts a new line in the same buffer, so
- * the arrow keys reach every line of it. libedit cannot scroll, so a statement as tall as the terminal is handed to the
- * script as it stands and continued line by line. */
+/* cli/prompt/editor.c: the prompt, on libedit. Enter inside an unfinished statement starts a new line in the same
+ * buffer, so the arrow keys reach every line of it. libedit cannot scroll, so a statement as tall as the terminal is
+ * handed to the script as it stands and continued line by line. */
 #include "cli/display.h"
 #include "cli/interrupt.h"
 #include "cli/shell.h"

@@ -1,4 +1,4 @@
-/* cli/schema.c: .tables, .schema and .dump. */
+/* cli/commands/schema.c: .tables, .schema and .dump. */
 #include "cli/display.h"
 #include "cli/shell.h"
 

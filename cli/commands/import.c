@@ -1,4 +1,4 @@
-/* cli/import.c: .import makes a table of each CSV file, named after it. */
+/* cli/commands/import.c: .import makes a table of each CSV file, named after it. */
 #include "cli/interrupt.h"
 #include "cli/shell.h"
 

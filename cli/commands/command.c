@@ -1,4 +1,4 @@
-/* cli/command.c: the dot commands. */
+/* cli/commands/command.c: the dot commands. */
 #include "cli/shell.h"
 
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-/* cli/complete.c: what Tab can make of the word before the cursor. */
+/* cli/prompt/complete.c: what Tab can make of the word before the cursor. */
 #include "cli/shell.h"
 
 #include <ctype.h>
