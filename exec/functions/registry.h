@@ -1,5 +1,5 @@
 /* exec/functions/registry.h: an entry in the table of scalar functions, and what its implementation has to work with.
- * To add a function, write its kernel, declare it in kernels.h, and add it to registry.c and docs/functions.md. */
+ * CONTRIBUTING.md shows how to add one. */
 #pragma once
 
 #include "exec/function.h"
