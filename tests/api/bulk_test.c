@@ -26,6 +26,19 @@ Test(bulk, arrays_are_converted_and_completed_with_defaults) {
     FAILS(connection, graindb_append(connection, "absent", columns, 3, 2), "42P01");
 }
 
+Test(bulk, the_example_in_the_manual_works) {
+    RUN(connection, "CREATE TABLE item (id INTEGER, price DECIMAL(5,2))");
+    const int64_t ids[] = {1, 2};
+    const graindb_text prices[] = {{"1.50", 4}, {"", 0}};
+    const graindb_array columns[] = {
+        {.name = "id", .type = GRAINDB_TYPE_BIGINT, .values = ids},
+        {.name = "price", .type = GRAINDB_TYPE_VARCHAR, .values = prices, .nulls = (const uint8_t[]){0, 1}},
+    };
+    graindb_status status = graindb_append(connection, "item", columns, 2, 2);
+    OK(connection, status);
+    YIELDS(connection, "SELECT * FROM item", "1 1.50, 2 NULL");
+}
+
 static graindb_status append_one(const char *column, graindb_type type, const void *value) {
     return graindb_append(connection, "t", &(graindb_array){.name = column, .type = type, .values = value}, 1, 1);
 }
