@@ -17,9 +17,9 @@ const char *graindb_version(void) { return GRAINDB_VERSION; }
 graindb_status graindb_open(graindb_database **database) {
     graindb_database *opened = *database = calloc(1, sizeof *opened); /* holds the budget, so is not charged to it */
     if (opened == NULL) return GRAINDB_ERROR;
-    uint32_t cpu_count = machine_cpu_count();
+    uint32_t cpu_count = machine_cpu_count("");
     opened->default_thread_count = MIN(cpu_count, (uint32_t)MAX_WORKERS);
-    opened->default_memory_bytes = (machine_memory_bytes() >> 20) * DEFAULT_MEMORY_PERCENT / 100 << 20; /* whole MB */
+    opened->default_memory_bytes = (machine_memory_bytes("") >> 20) * DEFAULT_MEMORY_PERCENT / 100 << 20; /* whole MB */
     opened->budget.limit_bytes = opened->default_memory_bytes;
     lock_initialize(&opened->lock);
     Error error;

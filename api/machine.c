@@ -41,11 +41,12 @@ static uint64_t read_memory_limit(const char *folder) {
 }
 
 /* A group is bound by its ancestors' limits too. In a container only the mount's root may exist. */
-static uint64_t read_with_ancestors(const char *hierarchy, char *group, uint64_t (*read_limit)(const char *)) {
+static uint64_t read_with_ancestors(const char *root, const char *hierarchy, char *group,
+                                    uint64_t (*read_limit)(const char *)) {
     uint64_t least = UNLIMITED;
     for (;;) {
         char folder[PATH_MAX];
-        if (snprintf(folder, sizeof folder, "/sys/fs/cgroup/%s%s", hierarchy, group) < (int)sizeof folder) {
+        if (snprintf(folder, sizeof folder, "%s/sys/fs/cgroup/%s%s", root, hierarchy, group) < (int)sizeof folder) {
             uint64_t limit = read_limit(folder);
             least = MIN(least, limit);
         }
@@ -55,34 +56,35 @@ static uint64_t read_with_ancestors(const char *hierarchy, char *group, uint64_t
     }
 }
 
-static uint64_t read_group_limit(const char *controller, uint64_t (*read_limit)(const char *)) {
-    FILE *file = fopen("/proc/self/cgroup", "re");
+static uint64_t read_group_limit(const char *root, const char *controller, uint64_t (*read_limit)(const char *)) {
+    char line[PATH_MAX];
+    snprintf(line, sizeof line, "%s/proc/self/cgroup", root);
+    FILE *file = fopen(line, "re");
     if (file == NULL) return UNLIMITED;
     uint64_t least = UNLIMITED;
-    char line[PATH_MAX];
     while (fgets(line, sizeof line, file) != NULL) { /* number:controllers:group */
         line[strcspn(line, "\n")] = '\0';
         char *group = line;
         strsep(&group, ":");
         const char *controllers = strsep(&group, ":");
         if (group == NULL || (*controllers != '\0' && strstr(controllers, controller) == NULL)) continue;
-        uint64_t limit = read_with_ancestors(controllers, group, read_limit);
+        uint64_t limit = read_with_ancestors(root, controllers, group, read_limit);
         least = MIN(least, limit);
     }
     fclose(file);
     return least;
 }
 
-uint32_t machine_cpu_count(void) {
+uint32_t machine_cpu_count(const char *root) {
     cpu_set_t allowed;
     long count =
         sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : sysconf(_SC_NPROCESSORS_ONLN);
-    uint64_t quota = read_group_limit("cpu", read_cpu_limit);
+    uint64_t quota = read_group_limit(root, "cpu", read_cpu_limit);
     return (uint32_t)MIN((uint64_t)MAX(count, 1), quota);
 }
 
-size_t machine_memory_bytes(void) {
-    uint64_t least = read_group_limit("memory", read_memory_limit);
+size_t machine_memory_bytes(const char *root) {
+    uint64_t least = read_group_limit(root, "memory", read_memory_limit);
     long page_count = sysconf(_SC_PHYS_PAGES), page_bytes = sysconf(_SC_PAGESIZE);
     if (page_count > 0 && page_bytes > 0) least = MIN(least, (uint64_t)page_count * (uint64_t)page_bytes);
     struct rlimit limit;

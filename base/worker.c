@@ -3,10 +3,13 @@
 #include <pthread.h>
 #include <sched.h>
 #include <signal.h>
+#include <stdlib.h>
+#include <sys/mman.h>
 #include <time.h>
 
 /* A query is a chain of short parallel steps, and waking a sleeping thread takes longer than many of them. */
 enum { SPIN_NANOSECONDS = 200 * 1000, THREAD_STACK_BYTES = 8 << 20, STACK_RESERVE_BYTES = 48 << 10 };
+enum { THREAD_ROOM_BYTES = 8 * THREAD_STACK_BYTES };
 
 typedef struct {
     Worker worker; /* first, so that a Worker leads back to its seat */
@@ -95,8 +98,15 @@ static void await_empty(ThreadPool *pool) {
     pthread_mutex_unlock(&pool->mutex);
 }
 
+static void leave(ThreadPool *pool) {
+    if (--pool->inside_count == 0 && pool->is_caller_asleep) broadcast(pool, &pool->is_empty);
+}
+
 static void *serve(void *argument) {
     ThreadPool *pool = argument;
+    void *volatile first_block = malloc(1); /* see start_thread */
+    free(first_block);
+    leave(pool);
     for (;;) {
         uint64_t generation = pool->generation;
         if (pool->is_closing) return NULL;
@@ -106,9 +116,23 @@ static void *serve(void *argument) {
             uint32_t seat = job->next_seat++;
             if (seat < job->workspace->seat_count) work_on(job, &job->workspace->seats[seat]);
         }
-        if (--pool->inside_count == 0 && pool->is_caller_asleep) broadcast(pool, &pool->is_empty);
+        leave(pool);
         await_news(pool, generation);
     }
+}
+
+/* An allocator sets a thread up at its first request, and jemalloc crashes if a ulimit leaves no room for that. So a
+ * thread starts only where there is plenty, and makes that request before the statement goes on. */
+static bool start_thread(ThreadPool *pool, const pthread_attr_t *attributes) {
+    void *room =
+        mmap(NULL, THREAD_ROOM_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (room == MAP_FAILED) return false;
+    munmap(room, THREAD_ROOM_BYTES);
+    pool->inside_count++;
+    bool has_started = pthread_create(&pool->threads[pool->thread_count], attributes, serve, pool) == 0;
+    if (!has_started) leave(pool);
+    await_empty(pool);
+    return has_started;
 }
 
 /* A thread that cannot start only makes the statement slower. Signals stay with the program's own threads. */
@@ -119,9 +143,7 @@ static void start_threads(ThreadPool *pool, uint32_t wanted_count) {
     pthread_attr_setstacksize(&attributes, THREAD_STACK_BYTES);
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &previous);
-    while (pool->thread_count < wanted_count &&
-           pthread_create(&pool->threads[pool->thread_count], &attributes, serve, pool) == 0)
-        pool->thread_count++;
+    while (pool->thread_count < wanted_count && start_thread(pool, &attributes)) pool->thread_count++;
     pthread_sigmask(SIG_SETMASK, &previous, NULL);
     pthread_attr_destroy(&attributes);
 }

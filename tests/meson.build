@@ -12,7 +12,8 @@ test('sql', sqltest, args: ['-j', '2', meson.current_source_dir() / 'sql'], suit
 python = find_program('python3')
 python_environment = {'GRAINDB': shell.full_path(), 'PYTHONDONTWRITEBYTECODE': '1'}
 test('layers', python, args: files('layers_test.py'), env: python_environment, suite: 'source')
-foreach name : ['batch', 'data', 'docs', 'terminal']
+# A sanitizer needs terabytes of address space.
+foreach name : ['batch', 'data', 'docs', 'terminal'] + (get_option('b_sanitize') == 'none' ? ['ulimit'] : [])
   test(name, python, args: files('shell' / name + '_test.py'), env: python_environment, depends: shell, suite: 'shell',
        timeout: 600)
 endforeach

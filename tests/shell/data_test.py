@@ -98,6 +98,15 @@ class Import(ShellTest):
         self.assertIn("there is no .csv", self.errors(".import ."))
         self.assertIn("cannot read nothing", self.errors(".import nothing"))
 
+    def test_odd_names_survive_predefining_and_a_dump(self) -> None:
+        people = "".join(f"p{number}\n" for number in range(50))
+        self.write('data/se"lect;.csv', '"the ""id""; --"\n' + people)
+        self.write("data/order.csv", "from,n\n" + people.replace("\n", ",1\n") * 3)
+        output = self.rows(".import data\n.predefine\n.once dump.sql\n.dump\n")
+        self.assertIn("1 join predefined", output)
+        self.assertIn('PREDEFINE JOIN "order" ("from") REFERENCES "se""lect;" ("the ""id""; --")', self.read("dump.sql"))
+        self.assertEqual(self.rows(".read dump.sql\n.dump"), self.read("dump.sql"))
+
     def test_from_a_folder_to_predefined_joins(self) -> None:
         output = self.rows(f".import '{ROOT}/examples/csv'\n.predefine\n.schema person")
         self.assertIn("person (city_id) -> city (id)\n", output)
