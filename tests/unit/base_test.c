@@ -43,6 +43,21 @@ Test(arena, rewinding_runs_only_later_cleanups) {
     cr_assert(early == 1 && late == 1);
 }
 
+Test(memory, a_block_keeps_its_bytes_when_it_is_mapped_and_unmapped) {
+    MemoryBudget budget = {.limit_bytes = SIZE_MAX};
+    Error error;
+    char *block = memory_copy_string(&budget, "kept", &error);
+    const size_t sizes[] = {70 << 20, 150 << 20, 66 << 20, 100};
+    for (size_t i = 0; i < COUNT_OF(sizes); i++) {
+        cr_assert_eq(memory_resize(&budget, &block, sizes[i], &error), STATUS_OK);
+        block[sizes[i] - 1] = 1;
+        cr_assert_str_eq(block, "kept");
+        cr_assert_eq(budget.used_bytes, sizes[i]);
+    }
+    memory_free(&budget, block);
+    cr_assert_eq(budget.used_bytes, 0);
+}
+
 Test(memory, a_refused_resize_keeps_the_block) {
     MemoryBudget budget = {.limit_bytes = 100};
     Error error;
