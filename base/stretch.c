@@ -1,6 +1,6 @@
 #include "base/stretch.h"
 
-enum { STRETCH_BYTES = 1 << 20 };
+enum { STRETCH_BYTES = 1 << 20, PAGE_BYTES = 4096, UNTOUCHED_BYTES = 16 << 20 };
 
 Status stretch_fill(Worker *worker, void *target, int byte, size_t size_bytes) {
     for (size_t done = 0; done < size_bytes; done += STRETCH_BYTES) {
@@ -16,6 +16,16 @@ Status stretch_copy(Worker *worker, void *target, const void *source, size_t siz
         memcpy((char *)target + done, (const char *)source + done, MIN(size_bytes - done, (size_t)STRETCH_BYTES));
     }
     return STATUS_OK;
+}
+
+static Status touch_pages(void *block, Worker *worker, size_t stretch) {
+    for (size_t at = 0; at < STRETCH_BYTES; at += PAGE_BYTES) ((char *)block)[stretch * STRETCH_BYTES + at] = 0;
+    return STATUS_OK;
+}
+
+Status stretch_touch(Worker *worker, void *block, size_t size_bytes) {
+    if (size_bytes <= UNTOUCHED_BYTES) return STATUS_OK;
+    return worker_run_tasks(worker, size_bytes / STRETCH_BYTES, touch_pages, block);
 }
 
 Status stretch_gather(Worker *worker, const Vector *source, const uint32_t *rows, size_t row_count, Vector *out) {

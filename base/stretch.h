@@ -16,6 +16,9 @@ MUST_CHECK static inline Status stretch_check(Worker *worker, size_t row) {
 MUST_CHECK Status stretch_fill(Worker *worker, void *target, int byte, size_t size_bytes);
 MUST_CHECK Status stretch_copy(Worker *worker, void *target, const void *source, size_t size_bytes);
 
+/* Has the system supply the pages of a new block, for a loop that would reach them all in its first stretch. */
+MUST_CHECK Status stretch_touch(Worker *worker, void *block, size_t size_bytes);
+
 /* vector_gather into a new vector with NULL flags, and vector_own_texts; both in worker->arena. */
 MUST_CHECK Status stretch_gather(Worker *worker, const Vector *source, const uint32_t *rows, size_t row_count,
                                  Vector *out);

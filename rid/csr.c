@@ -168,6 +168,7 @@ static Status build_lists(Worker *worker, Build *build) {
     TRY(assign_places(worker, build));
     if (!is_in_list_order(build)) {
         TRY(memory_resize(worker->budget, &csr->children, csr->entry_count * sizeof(Rid), worker->error));
+        TRY(stretch_touch(worker, csr->children, csr->entry_count * sizeof(Rid)));
         TRY(worker_run_tasks(worker, build->part_count, place_part, build));
     }
     if (build->neighbours == NULL) return STATUS_OK;

@@ -1,5 +1,6 @@
 /* optimizer/run/shared.c: computes a SharedPlan once for all its readers, round by round if it is recursive. Each
  * round plans its joins afresh, with the frontier's true size, so it costs what the frontier costs. */
+#include "base/stretch.h"
 #include "optimizer/run/run.h"
 
 /* A round with more rows than this removes its own repeats in parallel before it meets the set of all rows. */
@@ -29,10 +30,10 @@ static Status reserve_rows(Recursion *recursion, size_t added_count) {
     if (rows->row_count + added_count <= recursion->capacity && recursion->capacity > 0) return STATUS_OK;
     recursion->capacity = MAX(recursion->capacity * 2, rows->row_count + added_count + 16);
     for (uint32_t i = 0; i < rows->column_count; i++) {
-        Vector old = rows->columns[i];
-        TRY(vector_allocate(recursion->arena, type_form(recursion->types[i]), recursion->capacity, true,
-                            &rows->columns[i]));
-        vector_copy(&old, rows->row_count, &rows->columns[i]);
+        Vector old = rows->columns[i], *grown = &rows->columns[i];
+        TRY(vector_allocate(recursion->arena, type_form(recursion->types[i]), recursion->capacity, true, grown));
+        TRY(stretch_copy(recursion->run->worker, grown->data, old.data, rows->row_count * form_bytes(grown->form)));
+        TRY(stretch_copy(recursion->run->worker, grown->nulls, old.nulls, rows->row_count));
     }
     return STATUS_OK;
 }

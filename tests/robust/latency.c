@@ -1,6 +1,6 @@
 /* latency [ROWS [PART]]: measures how long a cancelled statement can go on: the longest stretch between two checks for
- * an interrupt, and the time to return from the last check. It counts processor time on one thread. With PART it takes
- * only the statements of the workloads that contain this text, and the sizes whose names do. */
+ * an interrupt, and the time to return from the last check. It counts processor time on one thread. With 0 rows it
+ * takes only sizes.c, and with PART only what has this in its text, its name or the name of its file. */
 #include "tests/robust/checkpoints.h"
 #include "tests/robust/sizes.h"
 
@@ -94,7 +94,7 @@ static bool is_workload_prompt(graindb_connection *connection, const char *name,
     bool is_prompt = true;
     for (size_t i = 0; i < workload.count; i++) {
         const char *sql = workload.items[i];
-        if (strstr(sql, part) == NULL) continue;
+        if (strstr(name, part) == NULL && strstr(sql, part) == NULL) continue;
         Stretches whole = (commits ? observe : observe_and_roll_back)(connection, sql, 0), cancelled = {0};
         if (!commits) cancelled = observe_and_roll_back(connection, sql, MAX(whole.check_count, 1U));
         is_prompt &= report(sql, whole, cancelled);
