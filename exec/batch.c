@@ -49,6 +49,14 @@ void gather_rids(const Rid *items, const uint32_t *positions, uint32_t count, Ri
     for (size_t i = 0; i < count; i++) out[i] = items[positions[i]];
 }
 
+void gather_far_rids(const Rid *items, const uint32_t *positions, uint32_t count, Rid *out) {
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++) {
+        span_prefetch((RidSpan){.rids = positions, .count = count}, i, items, sizeof *items);
+        out[i] = items[positions[i]];
+    }
+}
+
 void gather_padded_rids(const Rid *items, const uint32_t *positions, uint32_t count, Rid *out) {
     for (size_t i = 0; i < count; i++) out[i] = positions[i] == RID_NONE ? RID_NONE : items[positions[i]];
 }

@@ -41,6 +41,8 @@ uint32_t select_flagged(const Worker *worker, const uint8_t *flags, const uint32
                         uint32_t *out);
 /* out[i] = items[positions[i]] */
 void gather_rids(const Rid *items, const uint32_t *positions, uint32_t count, Rid *out);
+/* The same where the items are a table's, and so likely to miss the cache. */
+void gather_far_rids(const Rid *items, const uint32_t *positions, uint32_t count, Rid *out);
 /* The same, but a position of RID_NONE gives RID_NONE. */
 void gather_padded_rids(const Rid *items, const uint32_t *positions, uint32_t count, Rid *out);
 /* The same where the items are consecutive from `first` on. */

@@ -16,6 +16,7 @@ engine_sources += files(
   'evaluate/compare.c',
   'evaluate/compile.c',
   'evaluate/evaluator.c',
+  'evaluate/field_read.c',
   'evaluate/shortcut_find.c',
   'evaluate/shortcut_run.c',
   'evaluate/value_set.c',

@@ -113,6 +113,8 @@ static inline bool column_is_null(const Column *column, Rid rid) {
     return column->nulls != NULL && bitmap_test(column->nulls, rid);
 }
 
+static inline bool column_may_hold_null(const Column *column) { return column->nulls != NULL && !column->is_not_null; }
+
 /* Texts are borrowed from the column until it changes. */
 static inline Text column_text(const Column *column, Rid rid) {
     if (column->layout == LAYOUT_TEXTS) return ((const Text *)column->data)[rid];
@@ -131,6 +133,14 @@ typedef struct {
 
 static inline Rid span_rid(RidSpan span, size_t index) {
     return span.rids ? span.rids[index] : span.first + (Rid)index;
+}
+
+/* For the body of a loop over scattered rows of a large array. A prefetch retires at once, so more cache misses overlap
+ * than the processor would find by running ahead. */
+static ALWAYS_INLINE void span_prefetch(RidSpan span, size_t index, const void *data, size_t width_bytes) {
+    enum { PREFETCH_ROWS = 64 };
+    if (span.rids != NULL && index + PREFETCH_ROWS < span.count)
+        __builtin_prefetch((const char *)data + span.rids[index + PREFETCH_ROWS] * width_bytes);
 }
 
 static inline RidSpan span_slice(RidSpan span, size_t start, size_t count) {

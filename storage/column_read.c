@@ -17,7 +17,10 @@ Value column_get(const Column *column, Rid rid) {
 
 static ALWAYS_INLINE void read_integers(const void *data, size_t width, RidSpan rows, int64_t *restrict out) {
     if (rows.rids != NULL) {
-        for (size_t i = 0; i < rows.count; i++) out[i] = integers_load(data, width, rows.rids[i]);
+        for (size_t i = 0; i < rows.count; i++) {
+            span_prefetch(rows, i, data, width);
+            out[i] = integers_load(data, width, rows.rids[i]);
+        }
     } else {
         const void *start = (const char *)data + rows.first * width;
         for (size_t i = 0; i < rows.count; i++) out[i] = integers_load(start, width, i);
@@ -30,8 +33,10 @@ static ALWAYS_INLINE void read_texts(const Column *column, size_t width, RidSpan
     const void *data = column->data;
     const int64_t *offsets = column->dictionary.offsets;
     for (size_t i = 0; i < rows.count; i++) {
+        span_prefetch(rows, i, data, width);
         int64_t cell = integers_load(data, width, span_rid(rows, i));
         out[i].length = (size_t)(offsets != NULL ? offsets[cell] : cell);
+        if (rows.rids != NULL && offsets == NULL) __builtin_prefetch(heap + cell, 0, 2);
     }
     for (size_t i = 0; i < rows.count; i++) out[i] = heap_text(heap, (int64_t)out[i].length);
 }

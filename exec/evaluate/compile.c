@@ -65,17 +65,25 @@ Status evaluator_compile(Compiler *compiler, const Expression *expression, Evalu
     return LIST_APPEND(compiler->worker->arena, compiler->compiled, *out);
 }
 
-Status evaluator_compile_condition(Compiler *compiler, const Expression *expression, Evaluator **out) {
+static float shortcut_cost(const Shortcut *shortcut) {
     static const float costs[] = {[SHORTCUT_RANGE] = 0.15F,
                                   [SHORTCUT_NULL] = 0.2F,
-                                  [SHORTCUT_CODES] = 0.3F,
+                                  [SHORTCUT_CODES] = 1,
                                   [SHORTCUT_SEARCH] = 6,
-                                  [SHORTCUT_DICTIONARY] = 0.6F};
+                                  [SHORTCUT_DICTIONARY] = 0.3F};
+    if (shortcut->kind != SHORTCUT_DICTIONARY) return costs[shortcut->kind];
+    /* Some rows are the first with their text: more of them than in a full scan, since few paths read every row. */
+    const Column *column = shortcut->field->column;
+    float first_share = 3 * (float)column->dictionary.entry_count / (float)MAX(column->row_count, 1U);
+    return costs[shortcut->kind] + MIN(first_share, 1) * shortcut->inner->cost;
+}
+
+Status evaluator_compile_condition(Compiler *compiler, const Expression *expression, Evaluator **out) {
     Shortcut *shortcut;
     TRY(shortcut_find(compiler, expression, &shortcut));
     if (shortcut == NULL) return compile_node(compiler, expression, true, out);
     TRY(ARENA_NEW(compiler->worker->arena, *out));
-    **out = (Evaluator){.expression = expression, .shortcut = shortcut, .cost = costs[shortcut->kind]};
+    **out = (Evaluator){.expression = expression, .shortcut = shortcut, .cost = shortcut_cost(shortcut)};
     return STATUS_OK;
 }
 

@@ -24,54 +24,9 @@ static Status run_constant(const Evaluator *evaluator, Worker *worker, uint32_t 
     return STATUS_OK;
 }
 
-static Status read_rids(const Field *field, Worker *worker, Subset rows, Vector *out) {
-    const Rid *rids;
-    TRY(subset_rids(worker, rows, field->slot, &rids));
-    if (field->map != NULL) {
-        Rid *mapped;
-        TRY(ARENA_BUFFER(worker->scratch, mapped, rows.count));
-        (field->is_padded ? gather_padded_rids : gather_rids)(field->map, rids, rows.count, mapped);
-        rids = mapped;
-    }
-    int64_t *restrict integers = out->integers;
-    uint32_t any_none = 0;
-    for (size_t i = 0; i < rows.count; i++) {
-        integers[i] = rids[i];
-        any_none |= rids[i] == RID_NONE;
-    }
-    if (!any_none) out->nulls = NULL;
-    for (size_t i = 0; any_none && i < rows.count; i++) out->nulls[i] = rids[i] == RID_NONE;
-    return STATUS_OK;
-}
-
-/* Padding reads row 0 in its place, and is then marked NULL. */
-static Status read_padded(const Field *field, Worker *worker, Subset rows, Vector *out) {
-    const Rid *rids;
-    Rid *safe_rids;
-    uint8_t *padding;
-    TRY(subset_rids(worker, rows, field->slot, &rids));
-    TRY(ARENA_BUFFER(worker->scratch, safe_rids, rows.count));
-    TRY(ARENA_BUFFER(worker->scratch, padding, rows.count));
-    for (size_t i = 0; i < rows.count; i++) {
-        padding[i] = rids[i] == RID_NONE;
-        safe_rids[i] = padding[i] ? 0 : rids[i];
-    }
-    if (field->column->row_count == 0)
-        for (size_t i = 0; i < rows.count; i++) vector_set(out, i, &(Value){.is_null = true});
-    else
-        column_read(worker, field->column, (RidSpan){.rids = safe_rids, .count = rows.count}, out);
-    return unite_nulls(worker, out->nulls, padding, rows.count, &out->nulls);
-}
-
 static Status run_field(const Evaluator *evaluator, Worker *worker, Subset rows, Vector *out) {
-    const Field *field = evaluator->expression->field;
     TRY(allocate_result(evaluator, worker, rows.count, true, out));
-    if (field->column == NULL) return read_rids(field, worker, rows, out);
-    if (field->is_padded) return read_padded(field, worker, rows, out);
-    RidSpan span;
-    TRY(subset_span(worker, rows, field->slot, &span));
-    column_read(worker, field->column, span, out);
-    return STATUS_OK;
+    return field_read(evaluator->expression->field, worker, rows, out);
 }
 
 static Status run_column(const Evaluator *evaluator, Worker *worker, Subset rows, Vector *out) {

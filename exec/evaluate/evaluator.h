@@ -9,12 +9,14 @@
 
 typedef struct Evaluator Evaluator;
 
+enum { FEW_CODES = 16 }; /* that are faster to compare with than to look up */
+
 /* A condition on one stored column that can be tested without making a vector of its values. */
 typedef enum {
     SHORTCUT_NONE,
     SHORTCUT_RANGE,      /* the integer, dictionary code or double_order_key lies in [minimum, maximum] */
     SHORTCUT_NULL,       /* the column is NULL */
-    SHORTCUT_CODES,      /* the dictionary code is in a set */
+    SHORTCUT_CODES,      /* the dictionary code or narrow integer is in a set */
     SHORTCUT_SEARCH,     /* LIKE; only texts that a search of the heap finds are matched */
     SHORTCUT_DICTIONARY, /* anything; it is evaluated once for each dictionary entry that turns up */
 } ShortcutKind;
@@ -62,6 +64,8 @@ MUST_CHECK Status evaluator_run(const Evaluator *evaluator, Worker *worker, Subs
 MUST_CHECK Status evaluator_test(const Evaluator *evaluator, Worker *worker, Subset rows, uint8_t *flags);
 
 /* Between the files of this folder. */
+MUST_CHECK Status field_read(const Field *field, Worker *worker, Subset rows,
+                             Vector *out); /* has room and NULL flags */
 MUST_CHECK Status shortcut_find(Compiler *compiler, const Expression *expression, Shortcut **out);
 MUST_CHECK Status shortcut_test(Shortcut *shortcut, Worker *worker, Subset rows, uint8_t *flags);
 /* Writes the flags, with 0 for NULL rows, and points *nulls at the NULL flags or at NULL. */

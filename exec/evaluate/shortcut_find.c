@@ -40,23 +40,34 @@ static void match_comparison(const Compiler *compiler, const Expression *express
         set_range(shortcut, comparison, dictionary_find(&column->dictionary, &column->heap, constant->constant.text));
 }
 
+/* What the column stores for the set's member; false if no row can have it. */
+static bool find_cell(const Column *column, const ValueSet *set, uint32_t member, int64_t *cell) {
+    if (column->layout == LAYOUT_DICTIONARY)
+        return (*cell = dictionary_find(&column->dictionary, &column->heap, set->values.texts[member])) != CODE_NONE;
+    *cell = set->values.integers[member];
+    return *cell >= INT32_MIN && *cell <= INT32_MAX;
+}
+
 static Status match_set(const Compiler *compiler, const Expression *expression, Shortcut *shortcut) {
     const ValueSet *set = expression->set;
     shortcut->field = stored_field(expression->arguments[0]);
-    if (shortcut->field == NULL || set->has_null || !compiler->uses_dictionaries) return STATUS_OK;
+    if (shortcut->field == NULL || set->has_null) return STATUS_OK;
     const Column *column = shortcut->field->column;
-    if (column->layout != LAYOUT_DICTIONARY) return STATUS_OK;
-    Vector codes;
+    bool is_narrow = column->layout == LAYOUT_INTEGER && column->width_bytes <= sizeof(int32_t);
+    if (is_narrow ? set->count > FEW_CODES : column->layout != LAYOUT_DICTIONARY || !compiler->uses_dictionaries)
+        return STATUS_OK;
+    Vector cells;
     size_t count = 0;
-    TRY(vector_allocate(compiler->worker->arena, FORM_INTEGER, set->count, false, &codes));
-    for (uint32_t i = 0; i < set->count; i++) {
-        codes.integers[count] = dictionary_find(&column->dictionary, &column->heap, set->values.texts[i]);
-        count += codes.integers[count] != CODE_NONE;
+    TRY(vector_allocate(compiler->worker->arena, FORM_INTEGER, set->count, false, &cells));
+    for (uint32_t i = 0; i < set->count; i++) count += find_cell(column, set, i, &cells.integers[count]);
+    if (count == 1) {
+        set_range(shortcut, COMPARE_EQUAL, cells.integers[0]);
+        return STATUS_OK;
     }
-    ValueSet *code_set;
-    TRY(value_set_create(compiler->worker, &codes, count, &code_set));
+    ValueSet *codes;
+    TRY(value_set_create(compiler->worker, &cells, count, &codes));
     shortcut->kind = SHORTCUT_CODES;
-    shortcut->codes = code_set;
+    shortcut->codes = codes;
     return STATUS_OK;
 }
 

@@ -5,7 +5,6 @@
 enum { OUTCOME_UNKNOWN, OUTCOME_FALSE, OUTCOME_TRUE };
 /* Outcomes are kept once the rows tested reach this fraction of the entries; before, clearing the array costs more. */
 enum { ENTRIES_PER_TESTED_ROW = 256 };
-enum { FEW_CODES = 16 }; /* that are faster to compare with than to look up */
 
 /* One unsigned comparison at the column's own width, so that a vector register tests up to 32 rows. */
 static ALWAYS_INLINE bool is_within(int64_t value, uint64_t minimum, uint64_t span, size_t width) {
@@ -25,8 +24,10 @@ static ALWAYS_INLINE void test_integers(const Shortcut *shortcut, size_t width, 
     if (low > high) {
         memset(flags, 0, rows.count);
     } else if (rows.rids != NULL) {
-        for (size_t i = 0; i < rows.count; i++)
+        for (size_t i = 0; i < rows.count; i++) {
+            span_prefetch(rows, i, data, width);
             flags[i] = (uint64_t)integers_load(data, width, rows.rids[i]) - minimum <= span;
+        }
     } else {
         data += rows.first * width;
         for (size_t i = 0; i < rows.count; i++)
@@ -80,6 +81,7 @@ static ALWAYS_INLINE void look_up_codes_as(const char *data, size_t width, RidSp
     if (rows.rids == NULL) data += rows.first * width;
 #pragma GCC unroll 4
     for (size_t i = 0; i < rows.count; i++) {
+        span_prefetch(rows, i, data, width);
         uint32_t code = (uint32_t)integers_load(data, width, rows.rids != NULL ? rows.rids[i] : i);
         flags[i] = atomic_load_explicit(&table[code], memory_order_relaxed);
     }
@@ -96,7 +98,10 @@ static void look_up_codes(const Column *column, RidSpan rows, const _Atomic uint
 static ALWAYS_INLINE void compare_codes_as(const char *data, size_t width, RidSpan rows, const ValueSet *codes,
                                            uint8_t *restrict flags) {
     uint32_t gathered[BATCH_ROWS];
-    for (size_t i = 0; i < rows.count; i++) gathered[i] = (uint32_t)integers_load(data, width, span_rid(rows, i));
+    for (size_t i = 0; i < rows.count; i++) {
+        span_prefetch(rows, i, data, width);
+        gathered[i] = (uint32_t)integers_load(data, width, span_rid(rows, i));
+    }
     memset(flags, 0, rows.count);
     for (size_t member = 0; member < codes->count; member += 4) {
         uint32_t four[4];
@@ -259,7 +264,7 @@ static bool may_pass_null(const Shortcut *shortcut) {
     if (shortcut->field->column->zones == NULL) return true;
     if (shortcut->kind == SHORTCUT_RANGE)
         return (shortcut->minimum <= 0 && shortcut->maximum >= 0) != shortcut->is_negated;
-    if (shortcut->kind == SHORTCUT_CODES) return shortcut->is_negated || shortcut->codes->minimum == 0;
+    if (shortcut->kind == SHORTCUT_CODES) return shortcut->is_negated || shortcut->codes->minimum <= 0;
     if (shortcut->kind == SHORTCUT_SEARCH) return shortcut->is_negated;
     _Atomic uint8_t *outcomes = shortcut->outcomes;
     return shortcut->holds_for_null || outcomes == NULL || outcomes[0] == OUTCOME_TRUE;

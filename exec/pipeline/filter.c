@@ -43,7 +43,7 @@ Status rid_source_read(const RidSource *source, Worker *worker, Subset rows, con
     if (field->is_padded)
         gather_padded_rids(field->map, span.rids, rows.count, rids);
     else
-        gather_rids(field->map, span.rids, rows.count, rids);
+        gather_far_rids(field->map, span.rids, rows.count, rids);
     return STATUS_OK;
 }
 

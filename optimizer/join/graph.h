@@ -198,12 +198,14 @@ Expression *class_value(const Graph *graph, uint32_t class, RelationSet among);
 MUST_CHECK Status route_source(Graph *graph, const Route *route, RelationSet among, RidSource **out);
 MUST_CHECK Status source_by_value(Graph *graph, const KeyIndex *key, Expression *const *values, RidSource *out);
 
-static inline bool column_may_hold_null(const Column *column) { return column->nulls != NULL && !column->is_not_null; }
 static inline RidSource source_of_field(Field field) {
     return (RidSource){.field = field, .reads = slot_bit(field.slot)};
 }
 static inline RelationSet expression_relations(const Expression *expression) {
     return (RelationSet)expression_slots(expression);
+}
+static inline Class *class_of(const Graph *graph, const Restriction *restriction) {
+    return &graph->classes.items[lowest_bit(restriction->class_set)];
 }
 static inline uint32_t neighbour_slot(const Relation *relation) { return MAX_RELATIONS + relation->index; }
 static inline bool graph_uses(const Graph *graph, Pass pass) { return run_uses(graph->run, pass); }

@@ -12,6 +12,8 @@ typedef enum {
 /* reduce.c. No step costs more than `cost_limit`, unless the goal is REDUCE_FULLY. May remove relations, or find the
  * graph empty. */
 MUST_CHECK Status graph_reduce(Graph *graph, ReduceGoal goal, double cost_limit);
+/* The one step that tells the others which rows of this relation pass its conditions. */
+MUST_CHECK Status graph_reduce_one(Graph *graph, Relation *relation);
 
 /* visit.c. `outlet` is the restriction of the relation's one live class. */
 MUST_CHECK Status visit_find_survivors(Graph *graph, Relation *relation, Access access, ClassSet live,
@@ -38,8 +40,4 @@ MUST_CHECK Status graph_materialize_subqueries(Graph *graph);
 /* Whether every row of the result has a match in it, so that it may restrict the others. */
 static inline bool relation_filters(const Relation *relation) {
     return relation->kind == JOIN_INNER || relation->kind == JOIN_SEMI;
-}
-
-static inline Class *class_of(const Graph *graph, const Restriction *restriction) {
-    return &graph->classes.items[lowest_bit(restriction->class_set)];
 }

@@ -1,5 +1,5 @@
 /* exec/functions/text/search.c: substring search. Many positions at once are tested for the needle's first and last
- * bytes, and only those that pass are compared in full. */
+ * bytes, or with AVX2 its middle one too, and only those that pass are compared in full. */
 #include "exec/functions/text/search.h"
 
 #if HAVE_AVX2
@@ -42,10 +42,12 @@ TARGET_AVX2 __attribute__((no_sanitize("address", "thread"))) static const char 
 search_avx2(const char *at, const char *end, Text needle) {
     size_t last = needle.length - 1;
     __m256i firsts = _mm256_set1_epi8(needle.bytes[0]), lasts = _mm256_set1_epi8(needle.bytes[last]);
+    __m256i middles = _mm256_set1_epi8(needle.bytes[last / 2]);
     uintptr_t last_readable = (uintptr_t)(end - 1) | (PAGE_BYTES - 1);
     for (size_t positions = (size_t)(end - at) - last;; positions -= 32, at += 32) {
         if (UNLIKELY((uintptr_t)at + last + 31 > last_readable)) return search_portable(at, end, needle);
         __m256i heads = _mm256_cmpeq_epi8(*(const __m256i_u *)at, firsts);
+        heads = _mm256_and_si256(heads, _mm256_cmpeq_epi8(*(const __m256i_u *)(at + last / 2), middles));
         __m256i tails = _mm256_cmpeq_epi8(*(const __m256i_u *)(at + last), lasts);
         uint32_t passed = (uint32_t)_mm256_movemask_epi8(_mm256_and_si256(heads, tails));
         for (; passed != 0; passed &= passed - 1) {
