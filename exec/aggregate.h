@@ -11,6 +11,13 @@ typedef struct {
 } SortKey;
 typedef LIST(SortKey) SortKeyList;
 
+typedef struct {
+    Type type;
+    /* Optional, for FORM_INTEGER: every key that is not NULL lies in this range, which allows an array of groups. */
+    bool has_range;
+    int64_t minimum, maximum;
+} GroupKey;
+
 typedef struct AggregateFunction AggregateFunction;
 
 typedef struct {
@@ -20,7 +27,13 @@ typedef struct {
     Expression *filter;       /* or NULL */
     SortKeyList order;
     bool is_distinct;
+    const GroupKey *distinct_key; /* optional, for one execution: the range of a DISTINCT call's only argument */
 } AggregateCall;
+
+/* Its arguments, filter and sort keys. */
+static inline uint32_t aggregate_input_count(const AggregateCall *call) {
+    return call->arguments.count + (call->filter != NULL) + call->order.count;
+}
 
 bool aggregate_exists(const char *name); /* by lower-case name */
 /* Sets call->function and call->type from the rest of the call, casting its arguments. For an ordered-set aggregate
@@ -30,15 +43,8 @@ MUST_CHECK Status aggregate_bind(Worker *worker, const char *name, bool is_withi
 const char *aggregate_name(const AggregateCall *call);
 /* Whether repeating an input row never changes the result: min, max, bool_and, bool_or, any_value and DISTINCT. */
 bool aggregate_ignores_repeats(const AggregateCall *call);
-/* Whether the result over no rows is 0, as for count, rather than NULL. */
-bool aggregate_is_zero_when_empty(const AggregateCall *call);
-
-typedef struct {
-    Type type;
-    /* Optional, for FORM_INTEGER: every key that is not NULL lies in this range, which allows an array of groups. */
-    bool has_range;
-    int64_t minimum, maximum;
-} GroupKey;
+/* Whether it is count, which reads no value, and whose result over no rows is 0 rather than NULL. */
+bool aggregate_only_counts(const AggregateCall *call);
 
 /* A sink that takes weights. Its input is the keys, and then for each call its arguments, its filter if any, and its
  * sort keys; of the expressions in `calls` only the types are read. Its output is the keys and then the results. With

@@ -47,6 +47,7 @@ engine_sources += files(
   'run/describe.c',
   'run/flow.c',
   'run/full_join.c',
+  'run/group_keys.c',
   'run/grouping.c',
   'run/materialize.c',
   'run/or_tree.c',

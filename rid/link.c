@@ -163,3 +163,10 @@ const RidIndex *link_find_index(const Link *link, const Link *to) {
     while (index != NULL && to != NULL && index->to != to) index = index->next;
     return index;
 }
+
+const Link *table_find_link(const Table *child, const Column *column, bool allows_value_index) {
+    for (const Link *link = child->links; link != NULL; link = link->next_of_child)
+        if (link->key->column_count == 1 && link->columns[0] == column && (allows_value_index || !link->is_value_index))
+            return link;
+    return NULL;
+}

@@ -50,6 +50,9 @@ void link_drop_index(MemoryBudget *budget, RidIndex *index);
 /* The extended index that leads to `to`; for NULL, any index. NULL if there is none. */
 const RidIndex *link_find_index(const Link *link, const Link *to);
 
+/* The link on this column alone, or NULL. */
+const Link *table_find_link(const Table *child, const Column *column, bool allows_value_index);
+
 static inline Table *link_parent(const Link *link) { return link->key->table; }
 
 /* Whether the child row has a key that no row of the parent has. */

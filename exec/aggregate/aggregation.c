@@ -291,6 +291,7 @@ static Status plan_distinct(const Aggregation *aggregation, Worker *worker, cons
     TRY(ARENA_ARRAY(worker->arena, keys, aggregation->key_count + call->arguments.count + call->order.count));
     for (uint32_t i = 0; i < aggregation->key_count; i++) keys[count++] = group_keys[i];
     for (uint32_t i = 0; i < call->arguments.count; i++) keys[count++].type = call->arguments.items[i]->type;
+    if (call->distinct_key != NULL) keys[aggregation->key_count] = *call->distinct_key;
     for (uint32_t i = 0; i < call->order.count; i++) keys[count++].type = call->order.items[i].expression->type;
     TRY(ARENA_NEW(worker->arena, plan->distinct));
     return plan_grouping(worker, keys, count, estimated_rows, plan->distinct);
@@ -318,7 +319,7 @@ Status aggregate_create(Worker *worker, const GroupKey *keys, uint32_t key_count
         if (call->is_distinct) TRY(plan_distinct(aggregation, worker, keys, estimated_rows, plan));
         aggregation->plain_count += !call->is_distinct;
         *record_bytes += plan->accumulator != NULL ? plan->accumulator->state_bytes : sizeof(GroupAddress);
-        column += call->arguments.count + (call->filter != NULL) + call->order.count;
+        column += aggregate_input_count(call);
     }
     *out = &aggregation->sink;
     return STATUS_OK;

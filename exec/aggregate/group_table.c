@@ -1,5 +1,7 @@
 #include "exec/aggregate/group_table.h"
 
+#include "base/stretch.h"
+
 enum {
     SMALL_BATCH_ROWS = 32,
     ARENA_INDEX_BYTES = 64 << 10,
@@ -33,19 +35,23 @@ void group_table_free_index(GroupTable *table) {
 
 static void free_index(void *table) { group_table_free_index(table); }
 
-/* Zeroed. `block` is what to free, if anything. */
-static Status allocate_index(GroupTable *table, size_t size_bytes, void **index, void **block) {
+/* Zeroed. `block` is what to free, if anything. It is cleared here rather than by the system: a probe reads before it
+ * writes, and that would map each fresh page twice, in small pieces, stopping the other threads every time. */
+static Status allocate_index(Worker *worker, GroupTable *table, size_t size_bytes, void **index, void **block) {
     *block = NULL;
     if (size_bytes <= ARENA_INDEX_BYTES) return ALLOCATED(*index = arena_allocate_zeroed(table->arena, size_bytes));
     if (!table->frees_index) TRY(arena_defer(table->arena, free_index, table));
     table->frees_index = true;
-    return ALLOCATED(*index = *block = memory_allocate_zeroed(table->arena->budget, size_bytes, table->arena->error));
+    TRY(ALLOCATED(*index = *block = memory_allocate(worker->budget, size_bytes, worker->error)));
+    if (stretch_fill(worker, *block, 0, size_bytes) == STATUS_OK) return STATUS_OK;
+    memory_free(worker->budget, *block);
+    return STATUS_ERROR;
 }
 
 Status group_table_use_array(Worker *worker, GroupTable *table) {
     if (table->array != NULL) return STATUS_OK;
     void *index, *block;
-    TRY(allocate_index(table, table->shape->layout.domain_size * sizeof *table->array, &index, &block));
+    TRY(allocate_index(worker, table, table->shape->layout.domain_size * sizeof *table->array, &index, &block));
     group_table_free_index(table);
     table->array = index;
     table->index_block = block;
@@ -89,9 +95,11 @@ static Status reserve_slots(Worker *worker, GroupTable *table, uint32_t row_coun
     if (table->slots != NULL && needed_count <= (size_t)1 << table->slot_bits) return STATUS_OK;
     uint32_t slot_bits = (uint32_t)__builtin_ctzll(next_power_of_two(needed_count));
     if (slot_bits > MAX_SLOT_BITS) return FAIL(worker->error, SQLSTATE_LIMIT, "there are over %d groups", INT32_MAX);
-    if (table->slots != NULL && slot_bits <= SPARSE_SLOT_BITS) slot_bits++;
+    bool keeps_growing = table->is_growing && table->shape->estimated_rows > 2.0 * (double)table->seen_rows;
+    if (table->slots != NULL && slot_bits < MAX_SLOT_BITS && (slot_bits <= SPARSE_SLOT_BITS || keeps_growing))
+        slot_bits++;
     void *index, *block;
-    TRY(allocate_index(table, sizeof *table->slots << slot_bits, &index, &block));
+    TRY(allocate_index(worker, table, sizeof *table->slots << slot_bits, &index, &block));
     if (move_slots(worker, table, index, slot_bits) != STATUS_OK) {
         memory_free(table->arena->budget, block);
         return STATUS_ERROR;
@@ -234,7 +242,7 @@ static ALWAYS_INLINE uint32_t check_guesses(const GroupTable *shared, const uint
 
 static ALWAYS_INLINE Status probe(GroupTable *table, const Vector *keys, const uint32_t *rows, uint32_t count,
                                   uint32_t first_text_word, uint32_t word_count) {
-    const bool guesses = table->group_count > 0;
+    const bool guesses = table->group_count > 0 && !table->is_growing;
     if (guesses) {
         guess_groups(table, rows, count);
         count = check_guesses(table, rows, count, first_text_word, word_count);
@@ -246,6 +254,7 @@ static ALWAYS_INLINE Status probe(GroupTable *table, const Vector *keys, const u
     for (size_t miss = 0; miss < count; miss++) {
         size_t i = guesses ? table->misses[miss] : miss, row = rows == NULL ? i : rows[i];
         uint64_t hash = table->hashes[i], position = hash >> shift;
+        if (!guesses) __builtin_prefetch(&slots[table->hashes[MIN(i + PREFETCH_DISTANCE / 2, count - 1)] >> shift], 1);
         for (; slots[position] != 0; position = (position + 1) & mask) {
             if (!slot_matches_hash(slots[position], hash)) continue;
             const uint64_t *record = (const uint64_t *)group_table_record(table, slot_group(slots[position]));
@@ -276,10 +285,12 @@ static Status find_in_slots(Worker *worker, GroupTable *table, const Vector *key
     const uint32_t *rows = find_runs(table, row_count, &count);
     TRY(reserve_slots(worker, table, count));
     key_layout_hash(&table->shape->layout, table->batch, rows, count, table->hashes);
-    if (rows == NULL) return probe_any(table, keys, NULL, count);
-    uint32_t *groups = memset(table->groups, 0xFF, row_count * sizeof *table->groups), group = 0;
+    uint32_t earlier_count = table->group_count, *groups = table->groups, group = 0;
+    if (rows != NULL) memset(groups, 0xFF, row_count * sizeof *groups);
     TRY(probe_any(table, keys, rows, count));
-    for (size_t row = 0; row < row_count; row++) groups[row] = group = groups[row] == UINT32_MAX ? group : groups[row];
+    table->is_growing = table->group_count - earlier_count > count - count / 8;
+    for (size_t row = 0; rows != NULL && row < row_count; row++)
+        groups[row] = group = groups[row] == UINT32_MAX ? group : groups[row];
     return STATUS_OK;
 }
 

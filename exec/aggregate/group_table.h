@@ -31,6 +31,7 @@ typedef struct {
     uint32_t slot_bits;
     void *index_block; /* a large index is a block of its own, so that it can be freed early */
     bool frees_index;  /* the arena has been told to */
+    bool is_growing;   /* nearly every key of the last batch was new */
 
     /* The current batch */
     KeyBatch batch;

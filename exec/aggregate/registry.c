@@ -193,7 +193,7 @@ const char *aggregate_name(const AggregateCall *call) { return call->function->a
 bool aggregate_ignores_repeats(const AggregateCall *call) {
     return call->is_distinct || call->function->ignores_repeats;
 }
-bool aggregate_is_zero_when_empty(const AggregateCall *call) { return call->function->bind == bind_count; }
+bool aggregate_only_counts(const AggregateCall *call) { return call->function->bind == bind_count; }
 
 const Accumulator *aggregate_accumulator(const AggregateCall *call) {
     const AggregateFunction *function = call->function;

@@ -110,7 +110,7 @@ static Status add_rows_of_empty_sets(Binding *binding, const Grouping *grouping,
     TRY(LIST_APPEND(arena, join->conditions, match));
     for (uint32_t i = 0; i < grouping->calls.count; i++) {
         const AggregateCall *call = &grouping->calls.items[i];
-        if (aggregate_is_zero_when_empty(call))
+        if (aggregate_only_counts(call))
             TRY(redefine_column(binding, &call_columns[i], expression_constant(arena, call->type, (Value){0}),
                                 project));
     }

@@ -2,10 +2,7 @@
 #include "optimizer/join/graph.h"
 
 const Link *field_link(const Field *field) {
-    const Link *link = field->table != NULL ? field->table->links : NULL;
-    while (link != NULL && (link->is_value_index || link->key->column_count != 1 || link->columns[0] != field->column))
-        link = link->next_of_child;
-    return link;
+    return field->table != NULL ? table_find_link(field->table, field->column, false) : NULL;
 }
 
 const KeyIndex *field_key(const Field *field) {

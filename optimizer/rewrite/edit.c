@@ -121,7 +121,7 @@ Status wrap_to_zero_missing_counts(Rewriter *rewriter, Plan **slot, Plan *aggreg
     const Plan *join = *slot;
     for (uint32_t i = 0; i < aggregate->aggregate.calls.count; i++) {
         const AggregateCall *call = &aggregate->aggregate.calls.items[i];
-        if (!aggregate_is_zero_when_empty(call)) continue;
+        if (!aggregate_only_counts(call)) continue;
         if (*slot == join) TRY(wrap_in(rewriter, slot, PLAN_PROJECT));
         /* The projection takes over the id that the rest of the query knows. */
         ColumnId *count = &aggregate->columns.items[aggregate->aggregate.keys.count + i], known = *count;

@@ -102,7 +102,7 @@ static bool prove_own_column_not_null(const Plan *plan, uint32_t position, int *
     case PLAN_AGGREGATE:
         if (position < plan->aggregate.keys.count)
             return prove_not_null(plan_input(plan), plan->aggregate.keys.items[position], steps);
-        return aggregate_is_zero_when_empty(&plan->aggregate.calls.items[position - plan->aggregate.keys.count]);
+        return aggregate_only_counts(&plan->aggregate.calls.items[position - plan->aggregate.keys.count]);
     case PLAN_UNION:
         for (uint32_t i = 0; i < plan->inputs.count; i++)
             if (!prove_column_not_null(plan->inputs.items[i], plan->branches.items[i].items[position], steps))

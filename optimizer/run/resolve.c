@@ -15,6 +15,11 @@ Expression *expression_in_set(Arena *arena, Expression *value, const ValueSet *s
     return expression;
 }
 
+const Field *expression_stored_field(const Expression *expression) {
+    const Field *field = expression->kind == EXPRESSION_FIELD ? expression->field : NULL;
+    return field != NULL && field->column != NULL && field->table != NULL ? field : NULL;
+}
+
 SlotSet expression_slots(const Expression *expression) {
     SlotSet slots = expression->kind == EXPRESSION_FIELD ? slot_bit(expression->field->slot) : 0;
     for (uint32_t i = 0; i < expression->argument_count; i++) slots |= expression_slots(expression->arguments[i]);

@@ -108,6 +108,8 @@ Memo *memo_find(const Run *run, const void *subject, const void *other_subject);
 MUST_CHECK Status resolve_expression(Run *run, const Expression *expression, Expression **out);
 MUST_CHECK Expression *expression_field(Arena *arena, Field field, Type type);
 MUST_CHECK Expression *expression_in_set(Arena *arena, Expression *value, const ValueSet *set);
+/* The field, if the expression is just a column of a stored table; else NULL. */
+const Field *expression_stored_field(const Expression *expression);
 SlotSet expression_slots(const Expression *expression);
 
 /* or_tree.c: rearranges a resolved expression, if it is a long OR that a search can shorten. */

@@ -5,11 +5,8 @@
 enum { ROW_NANOSECONDS = 3, POINT_SHARE = 1000, MAX_DEPTH = 100 };
 
 static bool is_indexed(const Table *table, const Column *column) {
-    for (const KeyIndex *key = table->keys; key != NULL; key = key->next)
-        if (key->column_count == 1 && key->columns[0] == column) return true;
-    for (const Link *link = table->links; link != NULL; link = link->next_of_child)
-        if (link->indices != NULL && link->key->column_count == 1 && link->columns[0] == column) return true;
-    return false;
+    const Link *link = table_find_link(table, column, true);
+    return (link != NULL && link->indices != NULL) || table_find_key(table, (Column *[]){(Column *)column}, 1) != NULL;
 }
 
 static bool scans_indexed_column(const Plan *plan, ColumnId column, int depth) {

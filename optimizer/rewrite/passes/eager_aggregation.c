@@ -80,7 +80,7 @@ static Status add_partial_call(const Candidate *candidate, const AggregateCall *
     TRY(add_aggregate_call(rewriter, join_right(candidate->join), call, &column));
     *out = make_read(rewriter, column);
     /* count(*) also counts the row that has no match. */
-    if (aggregate_is_zero_when_empty(call))
+    if (aggregate_only_counts(call))
         *out = make_coalesce(rewriter, *out, expression_bigint(rewriter->arena, call->arguments.count == 0));
     return ALLOCATED(*out);
 }
