@@ -26,6 +26,7 @@ engine_sources += files(
   'bind/set_operation.c',
   'bind/table_function.c',
   'join/access.c',
+  'join/access_cost.c',
   'join/classes.c',
   'join/cost.c',
   'join/domains.c',

@@ -15,6 +15,7 @@ typedef struct {
     uint32_t key_count;       /* tuples->values; with none, every tuple matches */
     const bool *matches_null; /* for each key: IS NOT DISTINCT FROM rather than = */
     bool allows_array;
+    double probe_rows; /* expected; each pays for a place in an array */
 } JoinTableShape;
 
 /* Reorders the tuples' columns and weights so that an entry is a position in them. For TABLE_TOTALS the weights

@@ -7,6 +7,8 @@
 
 /* An array may have this many places for each tuple; a bitmap's places are far smaller. */
 enum { ARRAY_PLACES_PER_ROW = 8, BITMAP_PLACES_PER_ROW = 256, SPARE_PLACES = 2048, TASK_ROWS = 16 << 10 };
+/* Probes justify a sparse array only while it stays in the cache, as the hash table would. */
+enum { CACHED_PLACES = 128 << 10 };
 
 struct JoinTable {
     JoinTableShape shape;
@@ -122,8 +124,9 @@ static bool group_by_place(JoinTable *table) {
     }
     uint64_t span = (uint64_t)maximum - (uint64_t)minimum;
     size_t places_per_row = table->shape.use == TABLE_PRESENCE ? BITMAP_PLACES_PER_ROW : ARRAY_PLACES_PER_ROW;
-    if (minimum > maximum || span >= MIN(row_count * places_per_row + SPARE_PLACES, (size_t)MAX_TABLE_ROWS))
-        return false;
+    size_t place_count =
+        row_count * places_per_row + SPARE_PLACES + (size_t)MIN(table->shape.probe_rows, CACHED_PLACES);
+    if (minimum > maximum || span >= MIN(place_count, (size_t)MAX_TABLE_ROWS)) return false;
     table->minimum = minimum;
     table->group_limit = (Rid)span + 1;
     find_places(table, key, row_count, table->groups);

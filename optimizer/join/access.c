@@ -1,90 +1,8 @@
+/* optimizer/join/access.c: the source and the checks by which a pipeline reads one relation. */
 #include "optimizer/join/access.h"
 
-/* A set that passes more than this is not worth testing, unless it must be. */
-#define USEFUL_SHARE 0.8
-
-bool restriction_is_due(const Restriction *restriction) {
-    return restriction->set != NULL && (restriction->is_binding || restriction->share <= USEFUL_SHARE);
-}
-
-static double restriction_cost(const Restriction *restriction) {
-    const RidSource *source = &restriction->source;
-    if (source->values == NULL) return source->field.map == NULL ? 0.5 : 0.8;
-    return source->key == NULL || source->key->is_direct ? 3 : 10;
-}
-
-/* What each row that a path yields costs to test against everything but `used`. Scattered rows also miss the cache. */
-static double testing_cost(const Relation *relation, const Restriction *used, bool is_scattered) {
-    double miss = is_scattered ? miss_cost(relation_row_count(relation)) : 0, first = 0, share = 1, range_share = 1;
-    FOR_EACH (Restriction *const, restriction, relation->restrictions) {
-        if (*restriction == used || !restriction_is_due(*restriction)) continue;
-        first = first == 0 ? restriction_cost(*restriction) + miss : first;
-        share *= (*restriction)->share;
-        range_share = MIN(range_share, (*restriction)->range_share);
-    }
-    if (relation->conditions.count == 0) return 0.15 + first * range_share;
-    double conditions = relation->condition_cost * (is_scattered ? 1.5 : 1) + miss;
-    double scattered = relation->condition_cost * 1.5 + miss_cost(relation_row_count(relation));
-    return 0.15 + (first == 0 ? conditions
-                              : MIN(first * range_share + share * scattered, (conditions + first / 2) * range_share));
-}
-
-static void consider(Access *best, Access candidate) {
-    if (candidate.cost < best->cost) *best = candidate;
-}
-
-static bool can_walk(const Graph *graph, const Route *route) {
-    return route != NULL && route->link != NULL && route->link->indices != NULL &&
-           graph->run->settings->join_method != JOIN_METHOD_HASH;
-}
-
-static void consider_restriction(const Graph *graph, const Relation *relation, const Restriction *restriction,
-                                 Access *best) {
-    double count = restriction->set->count, row_count = relation_row_count(relation);
-    if (restriction->route != NULL && restriction->route->link == NULL) {
-        double cost = MIN(count, row_count / ZONE_ROWS) * 12 +
-                      count * (0.7 + testing_cost(relation, restriction, count * 16 < row_count));
-        consider(best, (Access){.kind = ACCESS_MASK,
-                                .restriction = restriction,
-                                .input_rows = count,
-                                .cost = MIN(cost, best->kind == ACCESS_SCAN ? best->cost * 0.99 : cost)});
-    } else if (can_walk(graph, restriction->route)) {
-        double rows = restriction->list_rows;
-        bool is_scattered = restriction->is_scattered;
-        double cost = count * (2 + miss_cost(restriction->set->limit) + miss_cost(row_count)) +
-                      rows * ((graph_mode(graph) != JOIN_MODE_AUTO ? 3
-                               : rows > count * BATCH_ROWS         ? 0.15
-                                                                   : 0.7) +
-                              testing_cost(relation, restriction, is_scattered));
-        consider(best, (Access){.kind = ACCESS_WALK, .restriction = restriction, .input_rows = rows, .cost = cost});
-    }
-}
-
-Access access_choose(const Graph *graph, const Relation *relation) {
-    double row_count = relation_row_count(relation), share = 1;
-    FOR_EACH (Restriction *const, restriction, relation->restrictions)
-        if ((*restriction)->set != NULL) share *= (*restriction)->share;
-    if (relation->survivors != NULL) {
-        double count = (double)relation->survivors->row_count;
-        return (Access){.kind = ACCESS_SURVIVORS,
-                        .input_rows = count,
-                        .rows = MAX(count * share, 1),
-                        .cost = count * (share < 1 ? 1.5 : 0.2)};
-    }
-    Access best = {
-        .kind = ACCESS_SCAN, .input_rows = row_count, .cost = 20 + row_count * testing_cost(relation, NULL, false)};
-    const Probe *probe = &relation->probe;
-    if (probe->rids != NULL) {
-        double cost = probe->rid_count + probe->rows * (probe->condition != NULL && relation->conditions.count == 1
-                                                            ? 0.7
-                                                            : testing_cost(relation, NULL, true));
-        consider(&best, (Access){.kind = ACCESS_PROBE, .input_rows = probe->rows, .cost = cost});
-    }
-    FOR_EACH (Restriction *const, restriction, relation->restrictions)
-        if (restriction_is_due(*restriction)) consider_restriction(graph, relation, *restriction, &best);
-    best.rows = MAX(MIN(relation->filtered_rows * share, best.input_rows), 1);
-    return best;
-}
+/* Turning a set into a condition on the key costs about as much as testing this many rows. */
+enum { FEWEST_ROWS_TESTED_BY_KEY = 2048 };
 
 static Status add_evaluator(Graph *graph, Filter *filter, const Evaluator *evaluator, double share, double miss) {
     Check check = {.condition = evaluator,
@@ -95,11 +13,15 @@ static Status add_evaluator(Graph *graph, Filter *filter, const Evaluator *evalu
     return filter_add(graph->arena, filter, check, expression_slots(evaluator->expression));
 }
 
-Status filter_add_expression(Graph *graph, Filter *filter, Expression *expression, double share) {
+Status graph_compile_condition(const Graph *graph, const Expression *expression, Evaluator **out) {
     Compiler compiler = {.worker = graph->run->worker, .uses_dictionaries = graph_uses(graph, PASS_DICTIONARY_FILTER)};
+    return evaluator_compile_condition(&compiler, expression, out);
+}
+
+Status filter_add_expression(Graph *graph, Filter *filter, Expression *expression, double share) {
     Evaluator *evaluator;
     TRY(ALLOCATED(expression));
-    TRY(evaluator_compile_condition(&compiler, expression, &evaluator));
+    TRY(graph_compile_condition(graph, expression, &evaluator));
     return add_evaluator(graph, filter, evaluator, share, 2);
 }
 
@@ -137,6 +59,22 @@ static Status add_restriction(Graph *graph, Filter *filter, const Restriction *r
                    is_in_batch ? 0 : miss);
 }
 
+/* The condition that the child's key is one of those that the set's parents have. */
+static Status spell_out_keys(Graph *graph, const Restriction *restriction, const Column *column, Expression **out) {
+    Worker *worker = graph->run->worker;
+    RidSpan parents = {.count = restriction->set->count};
+    Vector keys;
+    ValueSet *set;
+    TRY(rid_set_list(worker, restriction->set, (Rid **)&parents.rids));
+    TRY(vector_allocate(graph->arena, type_form(column->type), parents.count, true, &keys));
+    column_read(worker, restriction->route->key->columns[0], parents, &keys);
+    TRY(value_set_create(worker, &keys, parents.count, &set));
+    set->has_null = false;
+    Field field = *class_member(class_of(graph, restriction), restriction->route->relation)->value->field;
+    field.is_padded = false;
+    return ALLOCATED(*out = expression_in_set(graph->arena, expression_field(graph->arena, field, column->type), set));
+}
+
 static bool has_own_conditions(const Relation *relation, ClassSet joined) {
     FOR_EACH (const Condition, condition, relation->conditions)
         if (!(condition->implied_by & joined)) return true;
@@ -149,7 +87,7 @@ static const RidSet *set_to_test(const Graph *graph, const Relation *relation, c
     if (restriction->class_set & joined) return NULL;
     if (restriction_is_due(restriction)) return restriction->set;
     if (relation->survivors == NULL || !restriction->has_received || has_own_conditions(relation, joined)) return NULL;
-    return graph->classes.items[lowest_bit(restriction->class_set)].set;
+    return class_of(graph, restriction)->set;
 }
 
 double relation_check_cost(const Graph *graph, const Relation *relation, ClassSet joined) {
@@ -197,9 +135,9 @@ static void open_walk(Relation *relation, const Link *link, AccessOutput output,
     const RidIndex *extended = output.walk_to != NULL ? link_find_index(link, output.walk_to) : NULL;
     source->kind = SOURCE_WALK;
     source->csr = extended != NULL ? &extended->csr : &link->indices->csr;
-    source->parent_slot = output.parent_slot;
+    source->parent_slot = output.walk_to == link ? neighbour_slot(relation) : output.parent_slot;
     source->neighbour_slot = extended != NULL ? neighbour_slot(relation) : SLOT_NONE;
-    relation->neighbour_link = extended != NULL ? output.walk_to : NULL;
+    relation->neighbour_link = extended != NULL || output.walk_to == link ? output.walk_to : NULL;
 }
 
 /* The paper's reverse semijoin: the walk sets bitmasks over the child's RIDs, and a scan then follows them. */
@@ -258,19 +196,37 @@ static Status add_survivor_checks(Graph *graph, const Relation *relation, Filter
     return STATUS_OK;
 }
 
-static Status add_table_checks(Graph *graph, const Relation *relation, Access access, bool applies_all,
-                               Pipeline *pipeline, Filter *filter) {
-    double miss = miss_cost(relation_row_count(relation));
+static Status add_table_condition(Graph *graph, const Relation *relation, const Evaluator *condition, double share,
+                                  Source *source, Filter *filter) {
+    TRY(add_evaluator(graph, filter, condition, share, miss_cost(relation_row_count(relation))));
+    if (source->kind != SOURCE_SCAN || !graph_uses(graph, PASS_ZONE_MAPS)) return STATUS_OK;
+    return source_add_zone_test(graph->arena, source, condition);
+}
+
+static Status add_table_restriction(Graph *graph, const Relation *relation, const Restriction *restriction,
+                                    Access access, Source *source, Filter *filter) {
+    const Column *key = restriction_narrow_key(graph, restriction);
+    if (key == NULL || access.input_rows < FEWEST_ROWS_TESTED_BY_KEY ||
+        restriction->route->link == relation->neighbour_link)
+        return add_restriction(graph, filter, restriction, restriction->set, miss_cost(relation_row_count(relation)));
+    Expression *expression;
+    Evaluator *condition;
+    TRY(spell_out_keys(graph, restriction, key, &expression));
+    TRY(graph_compile_condition(graph, expression, &condition));
+    TRY(profile_note_expressions(graph->run, source->profile, "by its key: ", &expression, 1, ""));
+    if (restriction->range_share < 1) TRY(add_range(graph, filter, restriction));
+    return add_table_condition(graph, relation, condition, restriction->share, source, filter);
+}
+
+static Status add_table_checks(Graph *graph, const Relation *relation, Access access, bool applies_all, Source *source,
+                               Filter *filter) {
     FOR_EACH (Restriction *const, restriction, relation->restrictions)
         if (*restriction != access.restriction && (*restriction)->set != NULL &&
             (applies_all || restriction_is_due(*restriction)))
-            TRY(add_restriction(graph, filter, *restriction, (*restriction)->set, miss));
-    FOR_EACH (const Condition, condition, relation->conditions) {
-        if (access.kind == ACCESS_PROBE && condition == relation->probe.condition) continue;
-        TRY(add_evaluator(graph, filter, condition->evaluator, condition->share, miss));
-        if (pipeline->source.kind == SOURCE_SCAN && graph_uses(graph, PASS_ZONE_MAPS))
-            TRY(source_add_zone_test(graph->arena, &pipeline->source, condition->evaluator));
-    }
+            TRY(add_table_restriction(graph, relation, *restriction, access, source, filter));
+    FOR_EACH (const Condition, condition, relation->conditions)
+        if (access.kind != ACCESS_PROBE || condition != relation->probe.condition)
+            TRY(add_table_condition(graph, relation, condition->evaluator, condition->share, source, filter));
     return STATUS_OK;
 }
 
@@ -284,7 +240,7 @@ Status access_open(Graph *graph, Relation *relation, Access access, AccessOutput
     if (access.kind == ACCESS_SURVIVORS)
         TRY(add_survivor_checks(graph, relation, &filter, output.applies_all));
     else
-        TRY(add_table_checks(graph, relation, access, output.applies_all, out, &filter));
+        TRY(add_table_checks(graph, relation, access, output.applies_all, &out->source, &filter));
     out->is_ordered = access.kind == ACCESS_SCAN;
     out->source.reads_children = ((output.kept | filter.reads) & slot_bit(relation->index)) != 0;
     return pipeline_add_filter(graph->arena, out, filter, output.kept & source_slots(&out->source), profile);

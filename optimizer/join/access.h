@@ -33,14 +33,23 @@ void graph_refresh_estimates(Graph *graph);
 /* Gives the restriction a set and estimates its effect. The relation now has `known_count` of the key's RIDs at most.
  */
 void restriction_update(Restriction *restriction, const Relation *relation, const RidSet *set, double known_count);
+/* Whether constants lead to fewer rows than this of some inner relation. */
+bool graph_starts_from_a_point(const Graph *graph, double row_count);
 double relation_row_count(const Relation *relation); /* before any filter */
 
-/* access.c */
+/* access_cost.c */
 bool restriction_is_due(const Restriction *restriction);
+double restriction_cost(const Restriction *restriction); /* for each row, apart from cache misses */
+/* The child's key column, if the set has so few parents, and the column so few bytes, that comparing its values beats
+ * reading RIDs; else NULL. That is legal because two keys are equal exactly when their RIDs are.
+ * Off: SET disabled_passes = 'narrow_keys'. */
+const Column *restriction_narrow_key(const Graph *graph, const Restriction *restriction);
 Access access_choose(const Graph *graph, const Relation *relation);
+const Link *access_walked_link(const Relation *relation, Access access); /* whose index it reads, or NULL */
 
-/* With `walk_to`, a walk uses the extended index to that link, if there is one, and puts the neighbours in their slot.
- */
+/* access.c */
+/* With `walk_to`, a walk puts that link's RIDs in the neighbour slot if it knows them: they are its parents, or the
+ * neighbours in an extended index. */
 typedef struct {
     SlotSet kept;
     const Link *walk_to;
@@ -54,6 +63,7 @@ MUST_CHECK Status access_record(Graph *graph, const Relation *relation, Access a
 /* What a row of the relation must pass when a join on the classes `joined` has led straight to it. */
 MUST_CHECK Status relation_add_checks(Graph *graph, Relation *relation, ClassSet joined, Filter *filter);
 double relation_check_cost(const Graph *graph, const Relation *relation, ClassSet joined); /* 0 if there are none */
+MUST_CHECK Status graph_compile_condition(const Graph *graph, const Expression *expression, Evaluator **out);
 MUST_CHECK Status filter_add_expression(Graph *graph, Filter *filter, Expression *expression, double share);
 MUST_CHECK Status relation_note_conditions(Graph *graph, const Relation *relation, ProfileNode *profile);
 MUST_CHECK Status relation_note_name(Graph *graph, const Relation *relation, ProfileNode *profile);

@@ -5,7 +5,7 @@
 #include <math.h>
 
 enum { BUILD_FIXED_COST = 800, POINTER_FIXED_COST = 100, LONG_RUN_ROWS = 16 };
-#define OUTPUT_COST 1.2
+#define OUTPUT_COST 0.4
 #define MOST_ROWS 1e30 /* keeps every sum finite */
 
 JoinNode join_make_leaf(const Graph *graph, Relation *relation) {
@@ -156,7 +156,7 @@ static double hash_cost(const Pairing *pairing) {
     double probe_rows = pairing->left->rows, cost = masked_cost(pairing, &probe_rows),
            miss = miss_cost(right->rows * 3);
     cost += (right->cost + BUILD_FIXED_COST + right->rows * ((is_array ? 4 : 9) + 2 * miss)) * graph->build_penalty;
-    cost += probe_rows *
+    cost += probe_rows * 2 *
             (is_array ? 2 + miss
                       : 2 + 2.5 * __builtin_popcountll(pairing->shared) + 2 * pairing->has_other_key + 1.5 * miss);
     if (pairing->other_count > pairing->has_other_key || !has_key)

@@ -6,7 +6,6 @@
 enum {
     SMALL_SAMPLE_ROWS = 64,
     SAMPLE_ROWS = 256,
-    POINT_ROWS = 1000,
     EXACT_DEGREE_PARENTS = 256,
     DEGREE_SAMPLE_PARENTS = 64,
     RANGED_PARENTS = 16
@@ -104,13 +103,12 @@ static double guess_share(const Graph *graph, const Relation *relation, const Co
 }
 
 Status relation_prepare(Graph *graph, Relation *relation) {
-    Compiler compiler = {.worker = graph->run->worker, .uses_dictionaries = graph_uses(graph, PASS_DICTIONARY_FILTER)};
     TRY(find_probe(graph, relation));
     relation->condition_cost = 0;
     float reach = 1; /* later conditions see fewer rows */
     FOR_EACH (Condition, condition, relation->conditions) {
         if (condition->evaluator == NULL) {
-            TRY(evaluator_compile_condition(&compiler, condition->expression, &condition->evaluator));
+            TRY(graph_compile_condition(graph, condition->expression, &condition->evaluator));
             condition->share = (float)guess_share(graph, relation, condition);
         }
         relation->condition_cost += condition->evaluator->cost * reach;
@@ -176,14 +174,19 @@ static Status sample_relation(Graph *graph, Relation *relation, uint32_t wanted_
     return STATUS_OK;
 }
 
+bool graph_starts_from_a_point(const Graph *graph, double row_count) {
+    FOR_EACH_BIT (index, graph->inner) {
+        const Probe *probe = &graph->relations[index]->probe;
+        if (probe->rids != NULL && probe->rows < row_count) return true;
+    }
+    return false;
+}
+
 /* A query that starts from a few rows may take less time than a large sample would, and one that needs no join order
  * only has to rank its steps. */
 Status graph_sample(Graph *graph) {
-    uint32_t wanted_count = graph->demand.is_separable ? SMALL_SAMPLE_ROWS : SAMPLE_ROWS;
-    FOR_EACH_BIT (index, graph->inner) {
-        const Probe *probe = &graph->relations[index]->probe;
-        if (probe->rids != NULL && probe->rows < POINT_ROWS) wanted_count = SMALL_SAMPLE_ROWS;
-    }
+    bool is_brief = graph->demand.is_separable || graph_starts_from_a_point(graph, 4 * SAMPLE_ROWS);
+    uint32_t wanted_count = is_brief ? SMALL_SAMPLE_ROWS : SAMPLE_ROWS;
     FOR_EACH_BIT (index, graph->present) {
         Relation *relation = graph->relations[index];
         if (relation->table != NULL && !relation->is_sampled && relation->survivors == NULL)

@@ -128,7 +128,8 @@ Status lower_hash_join(JoinStep *step) {
     JoinTableShape shape = {.use = choose_use(join),
                             .key_count = keys.build.count,
                             .matches_null = keys.matches_null.items,
-                            .allows_array = graph_uses(graph, PASS_DENSE_KEYS)};
+                            .allows_array = graph_uses(graph, PASS_DENSE_KEYS),
+                            .probe_rows = step->node->left->rows};
     TRY(join_table_build(graph->run->worker, shape, tuples, &table));
     profile_stop(step->profile, start, 0);
     for (uint32_t i = 0; i < tuples->column_count; i++)

@@ -42,15 +42,31 @@ static const RidIndex *choose_index(const Graph *graph, const JoinNode *node) {
     return link->indices;
 }
 
+/* A pipeline that starts by walking an index knows some RIDs for nothing, which a join above would otherwise read from
+ * all over the table. Without reduction the walk is not settled yet, since a build side may still send a bitmask. */
+static const Link *choose_known_link(const Graph *graph, const Relation *relation) {
+    if (!graph_uses(graph, PASS_REDUCTION)) return NULL;
+    const Link *walked = access_walked_link(relation, access_choose(graph, relation)), *known = NULL;
+    ClassSet live = walked != NULL ? relation_live_classes(graph, relation) : 0;
+    FOR_EACH (const Route, route, relation->routes) {
+        if (route->link == NULL || !is_subset(route->class_set, live)) continue;
+        if (link_find_index(walked, route->link) != NULL) return route->link;
+        if (route->link == walked) known = walked;
+    }
+    return known;
+}
+
 static void place_neighbours(const Graph *graph, const JoinNode *node) {
     if (node->method == METHOD_LEAF) {
-        node->relation->neighbour_link = NULL;
+        node->relation->neighbour_link = choose_known_link(graph, node->relation);
         return;
     }
     place_neighbours(graph, node->left);
-    place_neighbours(graph, node->right);
-    if (node->method == METHOD_EXPAND || node->method == METHOD_PAIR)
-        node->right->relation->neighbour_link = choose_index(graph, node)->to;
+    if (node->method == METHOD_HASH)
+        place_neighbours(graph, node->right);
+    else
+        node->right->relation->neighbour_link =
+            node->method == METHOD_EXPAND || node->method == METHOD_PAIR ? choose_index(graph, node)->to : NULL;
 }
 
 /* Two keys are equal exactly when their RIDs are, and a RID is narrower and may be in the batch already. */
@@ -273,8 +289,9 @@ Status lower_node(Graph *graph, const JoinNode *node, Downstream downstream, Low
     Access access = access_choose(graph, node->relation);
     TRY(access_record(graph, node->relation, access, &out->profile));
     if (out->profile != NULL) out->profile->estimated_rows = graph->run->mode == RUN_DRY ? node->rows : access.rows;
-    TRY(access_open(graph, node->relation, access, (AccessOutput){.kept = downstream.needed, .parent_slot = SLOT_NONE},
-                    out->profile, &out->pipeline));
+    AccessOutput output = {
+        .kept = downstream.needed, .walk_to = node->relation->neighbour_link, .parent_slot = SLOT_NONE};
+    TRY(access_open(graph, node->relation, access, output, out->profile, &out->pipeline));
     const Source *source = &out->pipeline.source;
     out->piece_count =
         source->kind == SOURCE_SCAN ? MIN((double)zone_count_of(source->table->slot_count), access.rows) : access.rows;

@@ -12,11 +12,17 @@
 #include "optimizer/join/order.h"
 #include "storage/statistics.h"
 
-enum { CHECKED_STEP_NANOSECONDS = 100 * 1000 };
-enum { SAMPLED_STEP_NANOSECONDS = 200 * 1000 }; /* until a step costs this much, guesses are good enough */
+#include <math.h>
+
+enum { CHECKED_STEP_NANOSECONDS = 16 * 1000 };  /* a costlier step is weighed against joining at once */
+enum { SAMPLED_STEP_NANOSECONDS = 500 * 1000 }; /* until a step costs this much, guesses are good enough */
 /* A step is worth taking for a join's sake when it keeps at most this share of a relation, or costs next to nothing. */
-#define TELLING_SHARE 0.35
+#define TELLING_SHARE 0.15
+#define REVISITING_SHARE 0.3 /* the same for a relation's survivors, and for a subquery's sake */
 #define CHEAP_STEP_SHARE 0.02
+/* For each row that a step keeps. A survivor is charged for the later steps that each of its classes will bring. */
+#define MEMBER_COST 2.5
+#define SURVIVOR_CLASS_COST 16
 
 typedef struct {
     Access access;
@@ -101,9 +107,9 @@ static bool is_telling(const Reducer *reducer, const Relation *relation, Access 
     if (live == 0 || !(is_new || (pending != 0 && (has_several(live) || pending != live)))) return false;
     double before = relation->survivors != NULL ? access.input_rows : relation_row_count(relation);
     if (relation->is_derived && relation->survivors == NULL)
-        return access.cost <= reducer->cost_limit * TELLING_SHARE / 4;
+        return access.cost <= reducer->cost_limit * 4 * CHEAP_STEP_SHARE;
     if (reducer->goal == REDUCE_FOR_SUBQUERIES || relation->survivors != NULL)
-        return access.rows <= before * 2 * TELLING_SHARE;
+        return access.rows <= before * REVISITING_SHARE;
     return access.rows <= before * TELLING_SHARE || access.cost <= reducer->cost_limit * CHEAP_STEP_SHARE;
 }
 
@@ -122,11 +128,12 @@ static void work_out_step(Reducer *reducer, const Relation *relation) {
         step->cost = kind == STEP_LIVENESS ? class->limit / 256.0
                                            : 3.0 * (class->set != NULL ? class->set->count : class->limit);
     } else {
-        step->cost =
-            step->access.cost + step->access.rows * (kind == STEP_SET ? 1 : 2 + 3 * __builtin_popcountll(live));
+        double row_cost = MEMBER_COST + (kind == STEP_SET ? 0 : SURVIVOR_CLASS_COST * __builtin_popcountll(live));
+        step->cost = step->access.cost + step->access.rows * row_cost;
     }
-    /* A step that will tell the others little waits, since they may make it cheaper. */
-    step->priority = step->cost / (1.03 - estimate_kept_share(graph, relation, step->access, live));
+    /* A step that will tell the others little waits, since they may make it cheaper. Each halving of a set counts. */
+    double kept_share = MAX(estimate_kept_share(graph, relation, step->access, live), 1e-6);
+    step->priority = step->cost / (1.03 - kept_share - log2(kept_share) / 4);
 }
 
 static Relation *choose_step(Reducer *reducer) {
@@ -283,7 +290,7 @@ static Status check_limit(Reducer *reducer, double step_cost, bool *is_within) {
         const JoinNode *plan;
         TRY(graph_order_quickly(reducer->graph, &plan));
         reducer->cost_limit = plan->cost;
-        step_cost *= 1.5;
+        step_cost *= 0.6; /* its survivors would cost the joins something too */
     }
     *is_within =
         reducer->goal == REDUCE_FULLY ||
@@ -291,11 +298,26 @@ static Status check_limit(Reducer *reducer, double step_cost, bool *is_within) {
     return STATUS_OK;
 }
 
+static bool may_reduce(const Graph *graph) { return graph_uses(graph, PASS_REDUCTION) && graph->run->mode != RUN_DRY; }
+
+static Status open_reducer(Graph *graph, ReduceGoal goal, double cost_limit, Reducer *out) {
+    *out = (Reducer){.graph = graph, .goal = goal, .cost_limit = cost_limit, .stale = graph->present};
+    TRY(ARENA_BUFFER(graph->arena, out->steps, graph->relation_count));
+    return graph_choose_domains(graph);
+}
+
+Status graph_reduce_one(Graph *graph, Relation *relation) {
+    Reducer reducer;
+    if (!may_reduce(graph) || !relation_filters(relation)) return STATUS_OK;
+    TRY(open_reducer(graph, REDUCE_FULLY, 0, &reducer));
+    reducer.steps[relation->index].access = access_choose(graph, relation);
+    return take_step(&reducer, relation);
+}
+
 Status graph_reduce(Graph *graph, ReduceGoal goal, double cost_limit) {
-    if (!graph_uses(graph, PASS_REDUCTION) || graph->run->mode == RUN_DRY) return STATUS_OK;
-    Reducer reducer = {.graph = graph, .goal = goal, .cost_limit = cost_limit, .stale = graph->present};
-    TRY(ARENA_BUFFER(graph->arena, reducer.steps, graph->relation_count));
-    TRY(graph_choose_domains(graph));
+    Reducer reducer;
+    if (!may_reduce(graph)) return STATUS_OK;
+    TRY(open_reducer(graph, goal, cost_limit, &reducer));
     for (bool is_sampled = false; has_several(graph->present) && !graph->is_empty;) {
         Relation *relation = choose_step(&reducer);
         bool is_within = false;

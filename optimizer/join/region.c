@@ -9,6 +9,7 @@ enum {
     SMALL_PLAN_NANOSECONDS = 300 * 1000,
     LARGE_TABLE_ROWS = 40 * 1000,
     POINT_ROWS = 100,
+    FEW_PARENTS = 64,
     OUTPUT_NANOSECONDS = 4
 };
 
@@ -60,13 +61,6 @@ static Status add_separate_branches(Graph *graph, Flow *flow, ProfileNode **prof
     return STATUS_OK;
 }
 
-static bool starts_from_a_point(const Graph *graph) {
-    FOR_EACH_BIT (index, graph->inner)
-        if (graph->relations[index]->probe.rids != NULL && graph->relations[index]->probe.rows < POINT_ROWS)
-            return true;
-    return false;
-}
-
 static bool has_large_table(const Graph *graph) {
     FOR_EACH_BIT (index, graph->present)
         if (relation_row_count(graph->relations[index]) > LARGE_TABLE_ROWS) return true;
@@ -81,18 +75,49 @@ static Status order_for_limit(Graph *graph, const JoinNode **plan) {
     return graph_order_quickly(graph, plan);
 }
 
-/* Reduction has nothing to offer a plan that is cheap and starts from rows that were counted, not guessed at; nor a
- * small one that follows pointers from the only relation whose conditions remove much. */
-static bool gains_from_reduction(const JoinNode *plan) {
+/* A filter that is expected to leave a few parents, whose lists the plan walks. The average length says little about
+ * those: the keys that a query names are often the most popular. */
+static Relation *find_guessed_parents(const JoinNode *plan) {
+    bool expands = false;
+    for (; plan->left != NULL; plan = plan->left) {
+        Relation *guessed = plan->method == METHOD_HASH ? find_guessed_parents(plan->right) : NULL;
+        if (guessed != NULL) return guessed;
+        expands |= plan->method == METHOD_EXPAND && plan->left->left == NULL;
+    }
+    Relation *start = plan->relation;
+    bool is_guessed = start->conditions.count > 0 && start->probe.rids == NULL && start->survivors == NULL;
+    return expands && is_guessed && plan->rows < FEW_PARENTS ? start : NULL;
+}
+
+/* Reduction has nothing to offer a plan that is cheap and starts from rows that were counted, not guessed at; nor one
+ * that follows pointers from the only relation whose conditions remove much, unless its rows multiply again and again.
+ */
+static bool gains_from_reduction(const Graph *graph, const JoinNode *plan) {
     const JoinNode *start = plan;
     bool only_follows = true;
+    uint32_t expansion_count = 0;
     for (; start->left != NULL; start = start->left) {
         const Relation *next = start->right->relation;
         only_follows &= start->method != METHOD_HASH && next->filtered_rows > relation_row_count(next) / 2;
+        expansion_count += start->method != METHOD_LOOKUP;
     }
-    if (only_follows && plan->cost < SMALL_PLAN_NANOSECONDS) return false;
+    bool may_shrink = expansion_count > 1 || graph->demand.ignores_repeats;
+    if (only_follows && (plan->cost < SMALL_PLAN_NANOSECONDS || !may_shrink)) return false;
     return plan->cost > CHEAP_PLAN_NANOSECONDS ||
            (start->relation->probe.rids == NULL && start->relation->conditions.count > 0);
+}
+
+/* Leaves *out NULL if the graph turns out to be empty. */
+static Status order_first(Graph *graph, bool may_reduce, const JoinNode **out) {
+    TRY(graph_order_quickly(graph, out));
+    Relation *guessed = may_reduce ? find_guessed_parents(*out) : NULL;
+    if (guessed != NULL) {
+        TRY(graph_reduce_one(graph, guessed));
+        *out = NULL;
+        if (graph->is_empty) return STATUS_OK;
+        TRY(graph_order_quickly(graph, out));
+    }
+    return order_for_limit(graph, out);
 }
 
 /* Leaves *out NULL if the graph turns out to be empty, or to need no join. */
@@ -102,10 +127,10 @@ static Status reduce_and_order(Graph *graph, const JoinNode **out) {
     if (may_reduce && graph->demand.is_separable) TRY(graph_choose_domains(graph));
     bool needs_no_join = may_reduce && graph_needs_no_join(graph);
     *out = NULL;
-    if (!needs_no_join || starts_from_a_point(graph)) {
-        TRY(graph_order_quickly(graph, &quick));
-        TRY(order_for_limit(graph, &quick));
-        may_reduce = may_reduce && gains_from_reduction(quick);
+    if (!needs_no_join || graph_starts_from_a_point(graph, POINT_ROWS)) {
+        TRY(order_first(graph, may_reduce && !needs_no_join, &quick));
+        if (graph->is_empty) return STATUS_OK;
+        may_reduce = may_reduce && gains_from_reduction(graph, quick);
     }
     if (quick != NULL ? quick->cost > WAKING_PLAN_NANOSECONDS : has_large_table(graph))
         worker_wake_pool(graph->run->worker);

@@ -6,9 +6,7 @@ enum { HASH_BITS_PER_ROW = 16, MAX_HASH_BITS = 1 << 28 };
 
 /* The second link whose RIDs are most useful to have beside a walk: the one that will remove the most rows. */
 static const Link *choose_neighbour(const Relation *relation, Access access, ClassSet live) {
-    const Link *walked = access.kind == ACCESS_WALK    ? access.restriction->route->link
-                         : access.kind == ACCESS_PROBE ? relation->probe.link
-                                                       : NULL;
+    const Link *walked = access_walked_link(relation, access);
     const Link *best = NULL;
     double best_share = 2;
     FOR_EACH (Restriction *const, restriction, relation->restrictions) {
