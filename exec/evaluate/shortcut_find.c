@@ -5,7 +5,7 @@
 /* A shorter literal is found in too many texts for the search to pay. */
 enum { MIN_SEARCH_BYTES = 3 };
 
-static const Field *stored_field(const Expression *expression) {
+static const Field *unpadded_column(const Expression *expression) {
     if (expression->kind != EXPRESSION_FIELD || expression->field->is_padded) return NULL;
     return expression->field->column != NULL ? expression->field : NULL;
 }
@@ -28,7 +28,7 @@ static void match_comparison(const Compiler *compiler, const Expression *express
     bool is_mirrored = expression->arguments[0]->kind == EXPRESSION_CONSTANT;
     const Expression *constant = expression->arguments[!is_mirrored];
     Comparison comparison = is_mirrored ? comparison_mirror(expression->comparison) : expression->comparison;
-    shortcut->field = stored_field(expression->arguments[is_mirrored]);
+    shortcut->field = unpadded_column(expression->arguments[is_mirrored]);
     if (shortcut->field == NULL || constant->kind != EXPRESSION_CONSTANT || constant->constant.is_null) return;
     if (comparison == COMPARE_DISTINCT || comparison == COMPARE_NOT_DISTINCT) return;
     const Column *column = shortcut->field->column;
@@ -50,7 +50,7 @@ static bool find_cell(const Column *column, const ValueSet *set, uint32_t member
 
 static Status match_set(const Compiler *compiler, const Expression *expression, Shortcut *shortcut) {
     const ValueSet *set = expression->set;
-    shortcut->field = stored_field(expression->arguments[0]);
+    shortcut->field = unpadded_column(expression->arguments[0]);
     if (shortcut->field == NULL || set->has_null) return STATUS_OK;
     const Column *column = shortcut->field->column;
     bool is_narrow = column->layout == LAYOUT_INTEGER && column->width_bytes <= sizeof(int32_t);
@@ -74,7 +74,7 @@ static Status match_set(const Compiler *compiler, const Expression *expression, 
 static Status match_like(Compiler *compiler, const Expression *expression, Shortcut *shortcut) {
     if (!like_required_literal(expression, &shortcut->literal) || shortcut->literal.length < MIN_SEARCH_BYTES)
         return STATUS_OK;
-    shortcut->field = stored_field(expression->arguments[0]);
+    shortcut->field = unpadded_column(expression->arguments[0]);
     if (shortcut->field == NULL || shortcut->field->column->layout != LAYOUT_HEAP) return STATUS_OK;
     shortcut->kind = SHORTCUT_SEARCH;
     return evaluator_compile(compiler, expression, &shortcut->inner);
@@ -86,7 +86,7 @@ static bool reads_one_field(const Expression *expression, const Field **field) {
     if (expression->kind == EXPRESSION_FIELD) {
         if (*field == NULL) *field = expression->field;
         const Column *column = expression->field->column;
-        return stored_field(expression) && column->layout == LAYOUT_DICTIONARY &&
+        return unpadded_column(expression) && column->layout == LAYOUT_DICTIONARY &&
                field_equals(*field, expression->field);
     }
     for (uint32_t i = 0; i < expression->argument_count; i++)
@@ -161,7 +161,7 @@ Status shortcut_find(Compiler *compiler, const Expression *expression, Shortcut 
     case EXPRESSION_IN_SET: TRY(match_set(compiler, bare, &shortcut)); break;
     case EXPRESSION_CALL: TRY(match_like(compiler, bare, &shortcut)); break;
     case EXPRESSION_IS_NULL:
-        shortcut.field = stored_field(bare->arguments[0]);
+        shortcut.field = unpadded_column(bare->arguments[0]);
         if (shortcut.field != NULL) shortcut.kind = SHORTCUT_NULL;
         break;
     default: break;

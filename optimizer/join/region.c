@@ -1,7 +1,7 @@
 /* optimizer/join/region.c: prepares a region of the plan, from flattening to pipelines. */
-#include "optimizer/join/lower.h"
-#include "optimizer/join/reduce.h"
-#include "optimizer/join/unions.h"
+#include "optimizer/join/graph/unions.h"
+#include "optimizer/join/lower/lower.h"
+#include "optimizer/join/reduce/reduce.h"
 
 enum {
     CHEAP_PLAN_NANOSECONDS = 15 * 1000,

@@ -1,9 +1,10 @@
 /* optimizer/run/describe.c: records the steps of an execution, in words. */
+#include "base/ascii.h"
 #include "base/convert.h"
+#include "base/utf8.h"
 #include "exec/function.h"
 #include "optimizer/run/run.h"
 
-#include <ctype.h>
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -24,7 +25,7 @@ static Status describe_value(Description *description, Type type, const Value *v
     Text text = convert_format(type, value, buffer);
     size_t length = 0;
     while (length < text.length && text.bytes[length] != '\n' &&
-           (length < LITERAL_BYTES || (text.bytes[length] & 0xC0) == 0x80))
+           (length < LITERAL_BYTES || utf8_is_continuation(text.bytes[length])))
         length++;
     const char *quote = type_is_numeric(type) || type.id == TYPE_BOOLEAN ? "" : "'";
     return string_append_format(description->run->arena, &description->text, "%s%.*s%s%s", quote, (int)length,
@@ -110,8 +111,7 @@ static Status describe(Description *description, const Expression *expression, b
     }
     const char *name = expression->function->name;
     if (count == 2 && strcmp(name, "like") == 0) return describe_infix(description, expression, "LIKE", false);
-    if (count == 2 && !isalpha((unsigned char)name[0]))
-        return describe_infix(description, expression, name, is_operand);
+    if (count == 2 && !ascii_is_letter(name[0])) return describe_infix(description, expression, name, is_operand);
     return describe_call(description, name, arguments, count);
 }
 

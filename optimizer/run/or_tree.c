@@ -7,7 +7,7 @@
  * Each guard is implied by the arms behind it, so it changes no result, NULL or not. Arms with the same constant stay
  * in order, and are told apart by their next term in the same way. No term meets a row that it did not meet before. */
 #include "exec/sort.h"
-#include "optimizer/join/graph.h"
+#include "optimizer/join/graph/graph.h"
 
 enum { BRANCH_COUNT = 8 };
 

@@ -1,7 +1,7 @@
 /* optimizer/run/resolve.c: rewrites a plan's expression for one execution of one region. */
 #include "exec/evaluate.h"
 #include "exec/function.h"
-#include "optimizer/join/graph.h"
+#include "optimizer/join/graph/graph.h"
 
 Expression *expression_field(Arena *arena, Field field, Type type) {
     Expression *expression = expression_make(arena, EXPRESSION_FIELD, type, NULL, 0);

@@ -1,5 +1,5 @@
-/* optimizer/join/access.c: the source and the checks by which a pipeline reads one relation. */
-#include "optimizer/join/access.h"
+/* optimizer/join/access/access.c: the source and the checks by which a pipeline reads one relation. */
+#include "optimizer/join/access/access.h"
 
 /* Turning a set into a condition on the key costs about as much as testing this many rows. */
 enum { FEWEST_ROWS_TESTED_BY_KEY = 2048 };

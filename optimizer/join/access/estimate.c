@@ -1,6 +1,6 @@
-/* optimizer/join/estimate.c: counts and estimates for single relations. Filters are really evaluated, on a sample;
- * degrees are read from the indices. */
-#include "optimizer/join/access.h"
+/* optimizer/join/access/estimate.c: counts and estimates for single relations. Filters are really evaluated, on a
+ * sample; degrees are read from the indices. */
+#include "optimizer/join/access/access.h"
 #include "storage/statistics.h"
 
 enum {

@@ -1,9 +1,9 @@
-/* optimizer/join/subqueries.c: materializes a graph's derived relations, cheapest first.
+/* optimizer/join/reduce/subqueries.c: materializes a graph's derived relations, cheapest first.
  *
  * Before each one, whatever is cheaper is reduced, and the keys that can still join go down into the subquery as a
  * hint. That is legal for every kind of join, since a row of the subquery without such a key matches nothing.
  * Off: SET disabled_passes = 'subquery_keys'. */
-#include "optimizer/join/reduce.h"
+#include "optimizer/join/reduce/reduce.h"
 
 /* About what it costs to hand one key down and look it up there. */
 enum { KEY_NANOSECONDS = 40, LIGHT_SUBQUERY_NANOSECONDS = 10 * 1000 };

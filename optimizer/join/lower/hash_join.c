@@ -1,5 +1,5 @@
-/* optimizer/join/hash_join.c: lowers a hash join: picks its keys, runs its right side, and builds the table. */
-#include "optimizer/join/lower.h"
+/* optimizer/join/lower/hash_join.c: lowers a hash join: picks its keys, runs its right side, and builds the table. */
+#include "optimizer/join/lower/lower.h"
 
 typedef struct {
     ExpressionList probe, build;

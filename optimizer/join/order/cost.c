@@ -1,6 +1,6 @@
-/* optimizer/join/cost.c: one cost model for every way to join. It is crude on purpose: it counts rows, and charges a
- * random read by the size of what it reads. */
-#include "optimizer/join/order.h"
+/* optimizer/join/order/cost.c: one cost model for every way to join. It is crude on purpose: it counts rows, and
+ * charges a random read by the size of what it reads. */
+#include "optimizer/join/order/order.h"
 
 #include <math.h>
 

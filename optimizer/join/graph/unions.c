@@ -1,9 +1,9 @@
-/* optimizer/join/unions.c: an inner join distributes over UNION ALL, so each combination of branches is a graph of its
- * own, in which the branches' predefined joins work. Most combinations equate keys of two tables that share no value,
- * such as posts and comments; probing one key index with the other's keys proves those empty. The right side of an
- * attaching join does not distribute, but if the same proof leaves it one branch, that branch stands for it.
- * Off: SET disabled_passes = 'union_split'. */
-#include "optimizer/join/unions.h"
+/* optimizer/join/graph/unions.c: an inner join distributes over UNION ALL, so each combination of branches is a graph
+ * of its own, in which the branches' predefined joins work. Most combinations equate keys of two tables that share no
+ * value, such as posts and comments; probing one key index with the other's keys proves those empty. The right side of
+ * an attaching join does not distribute, but if the same proof leaves it one branch, that branch stands for it. Off:
+ * SET disabled_passes = 'union_split'. */
+#include "optimizer/join/graph/unions.h"
 
 enum { PROBE_TASK_ROWS = 16 << 10, BITS_PER_KEY = 16 };
 

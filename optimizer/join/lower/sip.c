@@ -1,4 +1,4 @@
-/* optimizer/join/sip.c: the paper's rewrites of hash joins that match a predefined join.
+/* optimizer/join/lower/sip.c: the paper's rewrites of hash joins that match a predefined join.
  *
  *   HashJoin    compares RIDs instead of key columns
  *   SJoin       also sends the parent's scan, on the probe side, a bitmask of the RIDs that the build side has
@@ -7,7 +7,7 @@
  *
  * A bitmask goes to the relations of the same class on the probe side, within one region, so it stops at anything that
  * is materialized. Only inner and semi joins send one, since the others keep the probe rows that have no match. */
-#include "optimizer/join/lower.h"
+#include "optimizer/join/lower/lower.h"
 
 static bool is_predefined(const Route *route, const Route *peer) {
     const Link *link = route->link != NULL ? route->link : peer->link;

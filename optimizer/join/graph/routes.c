@@ -1,5 +1,5 @@
-/* optimizer/join/routes.c: matches a graph's classes with the keys and predefined joins of its tables. */
-#include "optimizer/join/graph.h"
+/* optimizer/join/graph/routes.c: matches a graph's classes with the keys and predefined joins of its tables. */
+#include "optimizer/join/graph/graph.h"
 
 const Link *field_link(const Field *field) {
     return field->table != NULL ? table_find_link(field->table, field->column, false) : NULL;

@@ -1,8 +1,8 @@
-/* optimizer/join/access.h: how many rows of one relation pass its filters, and the cheapest way to reach them. Costs
- * throughout this folder are rough nanoseconds of one thread's time. */
+/* optimizer/join/access/access.h: how many rows of one relation pass its filters, and the cheapest way to reach them.
+ * Costs throughout optimizer/join/ are rough nanoseconds of one thread's time. */
 #pragma once
 
-#include "optimizer/join/graph.h"
+#include "optimizer/join/graph/graph.h"
 
 typedef enum {
     ACCESS_SCAN,
@@ -37,7 +37,7 @@ void restriction_update(Restriction *restriction, const Relation *relation, cons
 bool graph_starts_from_a_point(const Graph *graph, double row_count);
 double relation_row_count(const Relation *relation); /* before any filter */
 
-/* access_cost.c */
+/* choose.c */
 bool restriction_is_due(const Restriction *restriction);
 double restriction_cost(const Restriction *restriction); /* for each row, apart from cache misses */
 /* The child's key column, if the set has so few parents, and the column so few bytes, that comparing its values beats

@@ -1,6 +1,6 @@
-/* optimizer/join/visit.c: the pipelines that carry out the reducer's steps. */
+/* optimizer/join/reduce/visit.c: the pipelines that carry out the reducer's steps. */
 #include "exec/pipeline/join.h"
-#include "optimizer/join/reduce.h"
+#include "optimizer/join/reduce/reduce.h"
 
 enum { HASH_BITS_PER_ROW = 16, MAX_HASH_BITS = 1 << 28 };
 

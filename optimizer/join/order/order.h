@@ -1,7 +1,7 @@
-/* optimizer/join/order.h: join trees, their costs, and the search for a cheap one. */
+/* optimizer/join/order/order.h: join trees, their costs, and the search for a cheap one. */
 #pragma once
 
-#include "optimizer/join/access.h"
+#include "optimizer/join/access/access.h"
 
 typedef enum {
     METHOD_LEAF,

@@ -1,7 +1,7 @@
-/* optimizer/join/unions.h: joins over UNION ALL. */
+/* optimizer/join/graph/unions.h: joins over UNION ALL. */
 #pragma once
 
-#include "optimizer/join/graph.h"
+#include "optimizer/join/graph/graph.h"
 
 /* The graph for the branches that `choices` has now. It may be found empty. */
 MUST_CHECK Status unions_flatten(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Choices *choices,

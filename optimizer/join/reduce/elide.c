@@ -1,4 +1,4 @@
-/* optimizer/join/elide.c: the joins that need not run.
+/* optimizer/join/reduce/elide.c: the joins that need not run.
  *
  * A relation that nothing reads, and that meets the rest by one class, only decides which values of that class pass,
  * and how often. If it has each value once, or repeats do not matter, then the set of those values can stand in for it.
@@ -7,7 +7,7 @@
  *
  * In an acyclic graph of exact classes, every row that survives full reduction is in the result. So an aggregate that
  * ignores repeats, over each relation alone, can read the survivors. Off: SET disabled_passes = 'join_elision'. */
-#include "optimizer/join/reduce.h"
+#include "optimizer/join/reduce/reduce.h"
 
 static bool is_unread_leaf(const Graph *graph, const Relation *relation, uint32_t *class) {
     ClassSet live = relation_live_classes(graph, relation);

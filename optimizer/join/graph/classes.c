@@ -1,6 +1,6 @@
-/* optimizer/join/classes.c: sorts a region's conditions into filters on one relation, classes of equal columns, and
- * predicates. */
-#include "optimizer/join/graph.h"
+/* optimizer/join/graph/classes.c: sorts a region's conditions into filters on one relation, classes of equal columns,
+ * and predicates. */
+#include "optimizer/join/graph/graph.h"
 
 enum { CLASS_NONE = MAX_CLASSES };
 

@@ -1,12 +1,12 @@
-/* optimizer/join/order.c: dynamic programming over connected sets of relations, smallest first, with bushy trees.
+/* optimizer/join/order/order.c: dynamic programming over connected sets of relations, smallest first, with bushy trees.
  *
  * Its budget is the number of sets that it keeps of each size. With room for all of them it is exact; with room for a
  * few it is a greedy search from several starts, and takes microseconds. The quick search runs first. Its plan's cost
  * decides how much a wider one may spend, and bounds the sets that the wider one need consider. */
-#include "optimizer/join/order.h"
+#include "optimizer/join/order/order.h"
 
 #include "base/hash.h"
-#include "optimizer/join/lower.h"
+#include "optimizer/join/lower/lower.h"
 
 #include <math.h>
 

@@ -1,4 +1,4 @@
-/* optimizer/join/graph.h: one region of a plan as a join graph, for one execution.
+/* optimizer/join/graph/graph.h: one region of a plan as a join graph, for one execution.
  *
  * A relation is a stored table, or a derived one: a subplan that will be materialized. Inner relations can be joined
  * in any order. The right side of a left, semi, anti or mark join is an attached relation: it can be joined, as the

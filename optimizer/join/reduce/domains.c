@@ -1,8 +1,8 @@
-/* optimizer/join/domains.c: decides how the reducer tells one member of a class what another has.
+/* optimizer/join/reduce/domains.c: decides how the reducer tells one member of a class what another has.
  *
  * If a member is a unique key or has a link to one, the class's sets hold RIDs of that key's table. Members without a
  * link find their RIDs in the key index. Otherwise the sets hold hashes, which makes them Bloom filters. */
-#include "optimizer/join/reduce.h"
+#include "optimizer/join/reduce/reduce.h"
 
 static const Route *find_route(const Relation *relation, uint32_t class, const KeyIndex *key) {
     FOR_EACH (const Route, route, relation->routes)

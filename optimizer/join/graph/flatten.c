@@ -1,6 +1,6 @@
-/* optimizer/join/flatten.c: turns a region of the plan into the relations and conditions of a join graph. Projections
- * dissolve: a computed column is replaced by its definition wherever it is read. */
-#include "optimizer/join/graph.h"
+/* optimizer/join/graph/flatten.c: turns a region of the plan into the relations and conditions of a join graph.
+ * Projections dissolve: a computed column is replaced by its definition wherever it is read. */
+#include "optimizer/join/graph/graph.h"
 
 /* Inlining one projection into another multiplies their sizes, so past a point the inner one is computed and stored. */
 enum { MAX_INLINED_NODES = 1 << 14, MAX_UNION_COMBINATIONS = 64 };

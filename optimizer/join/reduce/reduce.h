@@ -1,7 +1,8 @@
-/* optimizer/join/reduce.h: shrinks the relations of a graph to the rows that can reach the result, before any join. */
+/* optimizer/join/reduce/reduce.h: shrinks the relations of a graph to the rows that can reach the result, before any
+ * join. */
 #pragma once
 
-#include "optimizer/join/access.h"
+#include "optimizer/join/access/access.h"
 
 typedef enum {
     REDUCE_FOR_SUBQUERIES, /* cheap steps that may restrict a derived relation that is yet to be computed */

@@ -1,8 +1,8 @@
-/* optimizer/join/lower.h: turns a join tree into a pipeline, running the builds of its hash joins on the way. */
+/* optimizer/join/lower/lower.h: turns a join tree into a pipeline, running the builds of its hash joins on the way. */
 #pragma once
 
 #include "exec/pipeline/join.h"
-#include "optimizer/join/order.h"
+#include "optimizer/join/order/order.h"
 
 /* A pipeline in the making. */
 typedef struct {
@@ -42,6 +42,11 @@ typedef struct {
 } JoinStep;
 
 MUST_CHECK Status step_add_residual(JoinStep *step, const Predicate *predicate);
+MUST_CHECK Status step_add_comparison(JoinStep *step, Expression *comparison, double share); /* = or <> of two fields */
+
+/* pointer_join.c */
+MUST_CHECK Status lower_pointer_join(JoinStep *step);
+const RidIndex *pointer_join_index(const Graph *graph, const JoinNode *node); /* of any method but METHOD_LOOKUP */
 
 /* hash_join.c: runs the right side and makes the matcher. */
 MUST_CHECK Status lower_hash_join(JoinStep *step);

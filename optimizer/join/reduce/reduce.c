@@ -1,4 +1,4 @@
-/* optimizer/join/reduce.c: semijoin reduction in both directions.
+/* optimizer/join/reduce/reduce.c: semijoin reduction in both directions.
  *
  * Each class has a set of the RIDs that its value may still have. A step visits one relation by the cheapest path,
  * keeps the rows that pass its conditions and its classes' sets, and narrows those sets to what these survivors have.
@@ -7,9 +7,9 @@
  *
  * It is legal because only rows that cannot reach the result are dropped. The right side of a left, anti or mark join
  * is restricted but never restricts. Off: SET disabled_passes = 'reduction'. */
-#include "optimizer/join/reduce.h"
+#include "optimizer/join/reduce/reduce.h"
 
-#include "optimizer/join/order.h"
+#include "optimizer/join/order/order.h"
 #include "storage/statistics.h"
 
 #include <math.h>

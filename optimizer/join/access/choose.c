@@ -1,5 +1,5 @@
-/* optimizer/join/access_cost.c: prices the ways to read one relation, and picks the cheapest. */
-#include "optimizer/join/access.h"
+/* optimizer/join/access/choose.c: prices the ways to read one relation, and picks the cheapest. */
+#include "optimizer/join/access/access.h"
 
 /* A set that passes more than this is not worth testing, unless it must be. */
 #define USEFUL_SHARE 0.8
