@@ -20,13 +20,13 @@ WITH dates AS (
     QUALIFY row_number() OVER (ORDER BY abs(share - 0.3), id)
             <= greatest(count(*) OVER () / 10, 80)
 ), candidate AS (
-    -- Of those, the half (but at least 60) nearest the median number of two-step paths.
+    -- Of those, the half (but from 60 to 500) nearest the median number of two-step paths.
     SELECT id
     FROM (SELECT m.id, percent_rank() OVER (ORDER BY sum(f.friends), m.id) AS share
           FROM modest m JOIN knows k ON k.person1_id = m.id JOIN degree f ON f.id = k.person2_id
           GROUP BY m.id)
     QUALIFY row_number() OVER (ORDER BY abs(share - 0.5), id)
-            <= greatest(count(*) OVER () / 2, 60)
+            <= least(greatest(count(*) OVER () / 2, 60), 500)
 ), friend AS (
     SELECT c.id, k.person2_id AS friend_id FROM candidate c JOIN knows k ON k.person1_id = c.id
 ), first_names AS (
