@@ -1,6 +1,6 @@
 #include "base/stretch.h"
 
-enum { STRETCH_BYTES = 1 << 20, PAGE_BYTES = 4096, UNTOUCHED_BYTES = 16 << 20 };
+enum { PAGE_BYTES = 4096, UNTOUCHED_BYTES = 16 << 20 };
 
 Status stretch_fill(Worker *worker, void *target, int byte, size_t size_bytes) {
     for (size_t done = 0; done < size_bytes; done += STRETCH_BYTES) {

@@ -5,11 +5,19 @@
 #include "base/vector.h"
 #include "base/worker.h"
 
-enum { STRETCH_ROWS = 16 << 10 };
+enum { STRETCH_ROWS = 16 << 10, STRETCH_BYTES = 1 << 20 };
 
 /* For the body of a loop over rows. */
 MUST_CHECK static inline Status stretch_check(Worker *worker, size_t row) {
     return LIKELY(row % STRETCH_ROWS != STRETCH_ROWS - 1) ? STATUS_OK : worker_check_interrupt(worker);
+}
+
+/* For a loop whose steps each read this many bytes. *spent_bytes starts at zero. */
+MUST_CHECK static inline Status stretch_spend(Worker *worker, size_t *spent_bytes, size_t size_bytes) {
+    *spent_bytes += size_bytes + 1;
+    if (LIKELY(*spent_bytes < STRETCH_BYTES)) return STATUS_OK;
+    *spent_bytes = 0;
+    return worker_check_interrupt(worker);
 }
 
 /* memset and memcpy. Neither checks if there is little to do. */

@@ -140,6 +140,8 @@ static const char *const huge_statements[] = {
 
 static const char *const endless_statements[] = {
     "WITH RECURSIVE r (i) AS (SELECT 1 UNION ALL SELECT i FROM r) SELECT count(*) FROM r",
+    "SELECT length(rtrim(repeat('é', 1000000), repeat('ü', 1000000) || 'é'))",
+    "SELECT length(translate(repeat('é', 1000000), repeat('ü', 1000000) || 'é', ''))",
     "SELECT count(*) FROM knows a, knows b, knows c, knows d, knows e, knows f WHERE a.a + b.a + c.a < d.a + e.a + f.a",
     NULL,
 };

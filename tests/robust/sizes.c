@@ -25,8 +25,6 @@ const Size sizes[] = {
     {"UNION ALL", 10000, ONE_ROW "SELECT count(i) FROM (SELECT NULL AS i{ UNION ALL SELECT i + # FROM t}) u"},
     {"CTEs", 5000, "WITH w0 AS (SELECT 0){, w# AS (SELECT #)} TABLE w#"},
     {"subqueries", 4000, ONE_ROW "SELECT greatest(0{, (SELECT i * # FROM t)})"},
-    {"correlated subqueries", 1000,
-     ONE_ROW "SELECT greatest(0{, (SELECT max(u.i) * # FROM t u WHERE u.i = t.i)}) FROM t"},
     {"aggregates", 20000, ONE_ROW "SELECT greatest(0{, sum(i * #)}) FROM t"},
     {"window calls", 20000, ONE_ROW "SELECT greatest(0{, sum(i * #) OVER ()}) FROM t"},
     {"statements", 50000, "CREATE TABLE t (i INTEGER UNIQUE);{INSERT INTO t VALUES (#);} SELECT count(*) FROM t"},

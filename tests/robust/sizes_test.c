@@ -28,10 +28,21 @@ static bool is_linear(const Size *size) {
     return is_within;
 }
 
+static void expect_refusal(const char *pattern, size_t count) {
+    char *sql = expand_pattern(pattern, count);
+    graindb_connection *connection = open_database();
+    CHECK(graindb_run(connection, sql) == GRAINDB_ERROR && failed_with(connection, SQLSTATE_LIMIT), "%s: %s", pattern,
+          graindb_error_message(connection));
+    close_database(connection);
+    free(sql);
+}
+
 int main(int argument_count, char **arguments) {
     bool measures = argument_count > 1 && strcmp(arguments[1], "--measure") == 0, are_linear = true;
     setvbuf(stdout, NULL, _IOLBF, 0);
     enter_scratch_folder();
+    expect_refusal("SELECT 0{, rank() OVER (ORDER BY i + #)} FROM range(1) t(i)", 1001);
+    expect_refusal("SELECT 0{, (SELECT j + # FROM range(1) u(j) WHERE j = i)} FROM range(1) t(i)", 1001);
     for (const Size *size = sizes; size < sizes + size_count; size++) {
         if (!measures)
             run_size(size, size->count / SUITE_DIVISOR);

@@ -1,5 +1,6 @@
 /* exec/functions/text/build.c: functions that make new text from old. */
 #include "base/ascii.h"
+#include "base/stretch.h"
 #include "base/utf8.h"
 #include "exec/functions/kernels.h"
 #include "exec/functions/text/search.h"
@@ -143,7 +144,9 @@ Status text_replace(Call *call, uint32_t row) {
 Status text_translate(Call *call, uint32_t row) {
     Text from = call_text(call, 1, row), to = call_text(call, 2, row);
     StringBuilder result = {0};
+    size_t searched_bytes = 0;
     for (Text text = call_text(call, 0, row); text.length > 0; text = utf8_drop(text, 1)) {
+        TRY(stretch_spend(call->worker, &searched_bytes, from.length + to.length));
         Text character = utf8_take(text, 1);
         const char *found = memmem(from.bytes, from.length, character.bytes, character.length);
         if (found != NULL)

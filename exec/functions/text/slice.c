@@ -1,6 +1,7 @@
 /* exec/functions/text/slice.c: functions that measure a text, search it or give a part of it. None copies any bytes.
  * Positions count characters from 1. */
 #include "base/decimal.h"
+#include "base/stretch.h"
 #include "base/utf8.h"
 #include "exec/functions/kernels.h"
 #include "exec/functions/text/search.h"
@@ -113,10 +114,15 @@ static bool set_contains(Text set, Text character) {
 
 Status text_trim(Call *call, uint32_t row) {
     Text text = call_text(call, 0, row), set = call_text_or(call, 1, row, " ");
-    if (call_variant(call) & SIDE_LEFT)
-        while (text.length > 0 && set_contains(set, utf8_take(text, 1))) text = utf8_drop(text, 1);
-    if (call_variant(call) & SIDE_RIGHT)
-        while (text.length > 0 && set_contains(set, last_character(text))) text.length -= last_character(text).length;
+    size_t searched_bytes = 0;
+    while ((call_variant(call) & SIDE_LEFT) && text.length > 0 && set_contains(set, utf8_take(text, 1))) {
+        TRY(stretch_spend(call->worker, &searched_bytes, set.length));
+        text = utf8_drop(text, 1);
+    }
+    while ((call_variant(call) & SIDE_RIGHT) && text.length > 0 && set_contains(set, last_character(text))) {
+        TRY(stretch_spend(call->worker, &searched_bytes, set.length));
+        text.length -= last_character(text).length;
+    }
     return return_text(call, row, text);
 }
 

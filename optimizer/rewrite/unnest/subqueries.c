@@ -6,6 +6,9 @@
  */
 #include "optimizer/rewrite/unnest/unnest.h"
 
+/* Each join passes on the results of all those below it, so their cost is quadratic. */
+enum { MAX_SUBQUERY_JOINS = 1000 };
+
 /* One step on the way to a subexpression that CASE or COALESCE evaluates for only some rows. */
 typedef struct Branch {
     const struct Branch *outer;
@@ -19,6 +22,7 @@ typedef struct {
     Plan **input;         /* the rows that it is evaluated on */
     const Branch *branch; /* or NULL */
     bool is_condition;    /* NULL and FALSE have the same effect */
+    uint32_t *join_count; /* of the joins that add a column to those rows */
 } Site;
 
 /* Narrows `*reached`, which says that a row gets to the subquery from inside this branch, to also say that it takes
@@ -57,6 +61,9 @@ static Status join_subquery(const Site *site, JoinKind kind, const Expression *e
     Rewriter *rewriter = site->rewriter;
     Subquery *subquery = expression->subquery;
     Expression *test = subquery->kind == SUBQUERY_ANY ? expression->arguments[0] : NULL;
+    if ((kind == JOIN_SINGLE || kind == JOIN_MARK) && ++*site->join_count > MAX_SUBQUERY_JOINS)
+        return FAIL(rewriter->worker->error, SQLSTATE_LIMIT,
+                    "a clause may use the values of at most %d correlated subqueries", MAX_SUBQUERY_JOINS);
     if (test != NULL) TRY(any_reduce_to_extremes(rewriter, subquery, &test));
     Plan *join;
     TRY(ALLOCATED(*site->input = join = plan_join(rewriter->arena, kind, *site->input, subquery->plan)));
@@ -179,7 +186,7 @@ static Status unnest_filter(Rewriter *rewriter, Plan **slot) {
     }
     *slot = plan_input(filter);
     TRY(wrap_in_filter(rewriter, slot, plain));
-    Site site = {.rewriter = rewriter, .input = slot, .is_condition = true};
+    Site site = {.rewriter = rewriter, .input = slot, .is_condition = true, .join_count = &(uint32_t){0}};
     for (uint32_t i = 0; i < nested.count; i++) TRY(join_condition(&site, nested.items[i], &rest));
     for (uint32_t i = 0; i < rest.count; i++) {
         ExpressionList one = {0};
@@ -204,7 +211,8 @@ Status unnest_expressions(Rewriter *rewriter, Plan **slot) {
     if (node->kind == PLAN_FILTER)
         TRY(unnest_filter(rewriter, slot));
     else
-        TRY(plan_visit_expressions(node, replace_subqueries,
-                                   &(Site){.rewriter = rewriter, .input = node->inputs.items}));
+        TRY(plan_visit_expressions(
+            node, replace_subqueries,
+            &(Site){.rewriter = rewriter, .input = node->inputs.items, .join_count = &(uint32_t){0}}));
     return sort == NULL ? STATUS_OK : sort_again(rewriter, slot, sort);
 }
