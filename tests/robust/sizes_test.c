@@ -20,8 +20,15 @@ static double run_size(const Size *size, size_t count) {
     return milliseconds;
 }
 
+/* The better of two runs, since memory that the process touches for the first time can cost more than the work. */
+static double measure_size(const Size *size, size_t count) {
+    double first_milliseconds = run_size(size, count), second_milliseconds = run_size(size, count);
+    return MIN(first_milliseconds, second_milliseconds);
+}
+
 static bool is_linear(const Size *size) {
-    double small_milliseconds = run_size(size, size->count / GROWTH), milliseconds = run_size(size, size->count);
+    double small_milliseconds = measure_size(size, size->count / GROWTH),
+           milliseconds = measure_size(size, size->count);
     bool is_within = milliseconds < NOTICEABLE_MILLISECONDS || milliseconds < small_milliseconds * ALLOWED_GROWTH;
     printf("%-32s %10zu %8.0f ms, %4.1f times the cost of a quarter%s\n", size->name, size->count, milliseconds,
            milliseconds / small_milliseconds, is_within ? "" : ": NOT LINEAR");

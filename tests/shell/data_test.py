@@ -104,8 +104,9 @@ class Import(ShellTest):
         self.write("data/order.csv", "from,n\n" + people.replace("\n", ",1\n") * 3)
         output = self.rows(".import data\n.predefine\n.once dump.sql\n.dump\n")
         self.assertIn("1 join predefined", output)
-        self.assertIn('PREDEFINE JOIN "order" ("from") REFERENCES "se""lect;" ("the ""id""; --")', self.read("dump.sql"))
-        self.assertEqual(self.rows(".read dump.sql\n.dump"), self.read("dump.sql"))
+        dump = self.read("dump.sql")
+        self.assertIn('PREDEFINE JOIN "order" ("from") REFERENCES "se""lect;" ("the ""id""; --")', dump)
+        self.assertEqual(self.rows(".read dump.sql\n.dump"), dump)
 
     def test_from_a_folder_to_predefined_joins(self) -> None:
         output = self.rows(f".import '{ROOT}/examples/csv'\n.predefine\n.schema person")
