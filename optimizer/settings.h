@@ -35,6 +35,7 @@ typedef enum { JOIN_METHOD_AUTO, JOIN_METHOD_HASH, JOIN_METHOD_INDEX } JoinMetho
     X(POINTER_JOINS, "pointer_joins", AUTO, "joins by following RIDs and walking indices")                         \
     X(DENSE_KEYS, "dense_keys", AUTO, "joins through an array where keys are RIDs or close integers")              \
     X(NARROW_KEYS, "narrow_keys", AUTO, "tests for a few parents on the key column where that is narrower")        \
+    X(DICTIONARY_JOINS, "dictionary_joins", AUTO, "compares a text column with itself by dictionary codes")        \
     X(FACTORS, "factors", AUTO, "counts the matches of a join instead of listing them")                            \
     X(PAIR_LOOKUP, "pair_lookup", AUTO, "closes cycles by searching neighbour lists")                              \
     X(UNION_SPLIT, "union_split", AUTO, "joins the branches of a UNION ALL one by one")                            \

@@ -48,6 +48,7 @@ static Status assign_places(Worker *worker, const Build *build) {
             *cursor = next;
             next += count;
         }
+        csr->list_count += next != csr->begins[parent];
     }
     csr->begins[csr->parent_count] = csr->entry_count = next;
     return STATUS_OK;

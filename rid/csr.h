@@ -18,6 +18,7 @@ typedef struct {
     Rid *neighbours;
     Rid parent_count;     /* a parent from here on has no children */
     uint32_t entry_count; /* in all lists */
+    uint32_t list_count;  /* that were not empty when it was built */
     /* Only once the index was edited; see rid/csr_edit.h. */
     uint32_t *limits;
     uint32_t used_entries; /* with slack and holes */

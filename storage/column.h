@@ -123,6 +123,8 @@ static inline Text column_text(const Column *column, Rid rid) {
 }
 
 Value column_get(const Column *column, Rid rid);
+/* A column of BIGINT that shares this one's dictionary codes and NULLs, until it changes. */
+MUST_CHECK const Column *column_view_codes(Arena *arena, const Column *column);
 
 /* Which rows to read: rids[i], or first + i if `rids` is NULL. */
 typedef struct {

@@ -15,15 +15,32 @@ Value column_get(const Column *column, Rid rid) {
     return value;
 }
 
-static ALWAYS_INLINE void read_integers(const void *data, size_t width, RidSpan rows, int64_t *restrict out) {
-    if (rows.rids != NULL) {
+const Column *column_view_codes(Arena *arena, const Column *column) {
+    assert(column->layout == LAYOUT_DICTIONARY);
+    Column *codes = arena_allocate_zeroed(arena, sizeof *codes);
+    if (codes == NULL) return NULL;
+    codes->type = type_of(TYPE_BIGINT);
+    codes->layout = LAYOUT_INTEGER;
+    codes->width_bytes = column->width_bytes;
+    codes->data = column->data;
+    codes->nulls = column->nulls;
+    codes->row_count = column->row_count;
+    return codes;
+}
+
+static ALWAYS_INLINE void read_integers(const Column *column, size_t width, RidSpan rows, int64_t *restrict out) {
+    enum { CACHED_BYTES = 1 << 20 };
+    const void *data = column->data;
+    if (rows.rids == NULL) {
+        const void *start = (const char *)data + rows.first * width;
+        for (size_t i = 0; i < rows.count; i++) out[i] = integers_load(start, width, i);
+    } else if (column->row_count * width <= CACHED_BYTES) {
+        for (size_t i = 0; i < rows.count; i++) out[i] = integers_load(data, width, rows.rids[i]);
+    } else {
         for (size_t i = 0; i < rows.count; i++) {
             span_prefetch(rows, i, data, width);
             out[i] = integers_load(data, width, rows.rids[i]);
         }
-    } else {
-        const void *start = (const char *)data + rows.first * width;
-        for (size_t i = 0; i < rows.count; i++) out[i] = integers_load(start, width, i);
     }
 }
 
@@ -56,9 +73,7 @@ static ALWAYS_INLINE void read_nulls(const uint64_t *nulls, RidSpan rows, Vector
 
 static ALWAYS_INLINE void read_rows(const Column *column, RidSpan rows, Vector *out) {
     switch (column->layout) {
-    case LAYOUT_INTEGER:
-        WITH_WIDTH(column->width_bytes, read_integers(column->data, WIDTH, rows, out->integers));
-        break;
+    case LAYOUT_INTEGER: WITH_WIDTH(column->width_bytes, read_integers(column, WIDTH, rows, out->integers)); break;
     case LAYOUT_HEAP:
     case LAYOUT_DICTIONARY: WITH_WIDTH(column->width_bytes, read_texts(column, WIDTH, rows, out->texts)); break;
     case LAYOUT_DOUBLE: read_fixed(column->data, 8, rows, out->data); break;

@@ -72,6 +72,8 @@ static Status next_pairs(const Join *join, Worker *worker, Stage *stage, Pairs *
         pairs->count = expansion_next(worker, ranges, pairs->positions, pairs->entries);
         pairs->is_identity = false;
     }
+    if (join->base.profile != NULL && join->matcher.kind != MATCH_TABLE)
+        join->base.profile->rows_scanned += pairs->count;
     return pairs->count > 0 && join->residual.checks.count > 0 ? apply_residual(join, worker, stage, pairs) : STATUS_OK;
 }
 
@@ -149,6 +151,30 @@ static Status count_by_listing(const Join *join, Worker *worker, Stage *stage) {
         /* One match settles a row, however long the rest of its list is. */
         if (!needs_exact_count(join) && ranges->row < ranges->row_count && state->counts[ranges->row] > 0)
             ranges->row++;
+    }
+    return STATUS_OK;
+}
+
+/* Where one match is enough, most rows find it among their first few entries. So the lists are tried in rounds, each
+ * with a longer stretch of those that are still open. */
+static Status find_first_matches(const Join *join, Worker *worker, Stage *stage) {
+    enum { FIRST_STRETCH = 2, STRETCH_GROWTH = 4 };
+    JoinState *state = stage->state;
+    Expansion *ranges = &state->ranges;
+    uint32_t untried[BATCH_ROWS], list_ends[BATCH_ROWS], row_count = ranges->row_count, remaining = 1;
+    memcpy(untried, ranges->begins, row_count * sizeof *untried);
+    memcpy(list_ends, ranges->ends, row_count * sizeof *list_ends);
+    for (uint64_t stretch = FIRST_STRETCH; remaining != 0; stretch *= STRETCH_GROWTH) {
+        uint32_t longest = (uint32_t)MIN(stretch, UINT32_MAX);
+        remaining = 0;
+        for (size_t i = 0; i < row_count; i++) {
+            uint32_t length = state->counts[i] == 0 ? list_ends[i] - untried[i] : 0, taken = MIN(length, longest);
+            ranges->begins[i] = untried[i];
+            ranges->ends[i] = untried[i] += taken;
+            remaining |= length - taken;
+        }
+        ranges->row = 0;
+        TRY(count_by_listing(join, worker, stage));
     }
     return STATUS_OK;
 }
@@ -233,7 +259,8 @@ static Status emit_counted(const Join *join, Worker *worker, Stage *stage) {
     int64_t *restrict counts = state->counts, least = join->emit == EMIT_LEFT_COUNT;
     uint32_t row_count = stage->input->row_count, positions[BATCH_ROOM];
     uint8_t flags[BATCH_ROWS], invert = join->emit == EMIT_ANTI;
-    if (has_residual) TRY(count_by_listing(join, worker, stage));
+    bool needs_all = needs_exact_count(join) || has_unique_matches(join);
+    if (has_residual) TRY((needs_all ? count_by_listing : find_first_matches)(join, worker, stage));
     for (size_t i = 0; !has_residual && i < row_count; i++) /* the range is one key's total, or is empty */
         counts[i] = join->entry_weights[ranges->begins[i]] & -(int64_t)(ranges->ends[i] - ranges->begins[i]);
     for (size_t i = 0; i < row_count; i++) {

@@ -53,20 +53,6 @@ static Status stand_in_number(Arena *arena, Field number, Rid limit, Decoding de
     return ALLOCATED(out->input = expression_field(arena, number, out->description.type));
 }
 
-static Status stand_in_code(Arena *arena, const Field *field, StandIn *out) {
-    Column *codes;
-    TRY(ARENA_NEW(arena, codes));
-    codes->type = type_of(TYPE_BIGINT);
-    codes->width_bytes = field->column->width_bytes;
-    codes->data = field->column->data;
-    codes->nulls = field->column->nulls;
-    codes->row_count = field->column->row_count;
-    Field number = *field;
-    number.column = codes;
-    return stand_in_number(arena, number, field->column->dictionary.entry_count,
-                           (Decoding){.column = field->column, .is_code = true}, out);
-}
-
 /* `value` is one of the keys, which are compared together. */
 static Status find_stand_in(Run *run, Expression *value, Expression *const *keys, uint32_t key_count, StandIn *out) {
     const Field *field = expression_stored_field(value);
@@ -76,7 +62,11 @@ static Status find_stand_in(Run *run, Expression *value, Expression *const *keys
     number.column = NULL;
     if (keys_identify_row(keys, key_count, field))
         return stand_in_number(run->arena, number, field->table->slot_count, (Decoding){.column = field->column}, out);
-    if (field->column->layout == LAYOUT_DICTIONARY) return stand_in_code(run->arena, field, out);
+    if (field->column->layout == LAYOUT_DICTIONARY) {
+        TRY(ALLOCATED(number.column = column_view_codes(run->arena, field->column)));
+        return stand_in_number(run->arena, number, field->column->dictionary.entry_count,
+                               (Decoding){.column = field->column, .is_code = true}, out);
+    }
     if (run->settings->join_mode != JOIN_MODE_AUTO || type_form(value->type) == FORM_DOUBLE) return STATUS_OK;
     const Link *link = table_find_link(field->table, field->column, true);
     if (link == NULL) return STATUS_OK;

@@ -245,6 +245,14 @@ void restriction_update(Restriction *restriction, const Relation *relation, cons
     restriction->share = MIN(1, restriction->list_rows / MAX(relation_row_count(relation), 1));
 }
 
+/* An index knows exactly, until it is edited. */
+static double count_values(const Graph *graph, const Field *field) {
+    const Link *link = field_link(field);
+    if (link != NULL && link->indices != NULL && link->indices->csr.limits == NULL)
+        return MAX(link->indices->csr.list_count, 1U);
+    return column_estimate_distinct(graph->run->worker, field->column);
+}
+
 static double count_distinct(const Graph *graph, const Class *class, const Member *member) {
     const Relation *relation = member->relation;
     const Field *field = member->value->field;
@@ -255,10 +263,29 @@ static double count_distinct(const Graph *graph, const Class *class, const Membe
     bool is_unique =
         field->table != NULL && table_find_key(field->table, (Column *[]){(Column *)field->column}, 1) != NULL;
     bool is_small = relation->is_derived && (relation->table->slot_count < SMALL_SAMPLE_ROWS);
-    double count =
-        is_unique || is_small ? row_count : MIN(row_count, column_estimate_distinct(graph->run->worker, field->column));
+    double count = is_unique || is_small ? row_count : MIN(row_count, count_values(graph, field));
     if (class->set == NULL || class->is_padded) return count;
     return MAX(1, MIN(count, class->set->count));
+}
+
+/* A parent with many children in one table tends to have many in another, and always has in a self-join. The rows of
+ * a sibling then meet far longer lists than the average. */
+static double sample_skew(const Graph *graph, const Route *route) {
+    const Csr *csr = &route->link->indices->csr;
+    const Link *sibling = route_find_peer(graph, route, route->siblings & graph->present)->link;
+    Rid rows[DEGREE_SAMPLE_PARENTS];
+    uint32_t count = sample_positions(sibling->child->slot_count, DEGREE_SAMPLE_PARENTS, rows);
+    if (count == 0 || csr->entry_count == 0) return 1;
+    gather_rids(sibling->rids, rows, count, rows);
+    return MAX(1, sum_degrees(csr, rows, count) / count * route->key->table->slot_count / csr->entry_count);
+}
+
+/* A query that starts from a point is too brief to pay for the sample, and a class with a set has better figures. */
+static void refresh_skew(const Graph *graph, const Class *class, Route *route) {
+    if (class->set != NULL || class->is_constant || !(route->siblings & graph->present))
+        route->skew = 1;
+    else if (route->skew == 0)
+        route->skew = graph_starts_from_a_point(graph, 4 * SAMPLE_ROWS) ? 1 : sample_skew(graph, route);
 }
 
 static void refresh_degrees(const Graph *graph, Relation *relation) {
@@ -270,6 +297,7 @@ static void refresh_degrees(const Graph *graph, Relation *relation) {
         const Restriction *restriction = member->restriction;
         route->degree = route->link->indices->csr.entry_count / MAX((double)route->key->table->slot_count, 1);
         if (route->key->column_count > 1) continue;
+        refresh_skew(graph, class, route);
         if (class->is_constant && relation->probe.link == route->link)
             route->degree = relation->probe.rows;
         else if (class->set != NULL && restriction != NULL && restriction->route == route &&
@@ -277,7 +305,7 @@ static void refresh_degrees(const Graph *graph, Relation *relation) {
             route->degree = restriction->list_rows / MAX(class->set->count, 1U);
         else if (relation->survivors != NULL || class->set != NULL || class->is_constant)
             route->degree =
-                MAX(row_count / column_estimate_distinct(graph->run->worker, member->value->field->column),
+                MAX(row_count / count_values(graph, member->value->field),
                     relation->survivors != NULL ? (double)relation->survivors->row_count / member->distinct_count : 0);
     }
 }

@@ -31,8 +31,10 @@ typedef struct {
     const Link *link;                 /* NULL for the key's own table */
     uint8_t classes[MAX_KEY_COLUMNS]; /* of the key's columns */
     ClassSet class_set;
-    RelationSet peers; /* the other relations that offer a route to the same key by the same classes */
-    double degree;     /* of a link: rows for each parent that the join will ask about */
+    RelationSet peers;    /* the other relations that offer a route to the same key by the same classes */
+    double degree;        /* of a link: rows for each parent that the join will ask about */
+    double skew;          /* how much longer the lists are that its siblings' rows lead to; 0 until it is sampled */
+    RelationSet siblings; /* the peers that have a link too */
 } Route;
 
 /* A set of RIDs that one of a relation's join keys must lead into. */

@@ -59,6 +59,14 @@ static bool is_peer(const Route *route, const Route *other) {
            memcmp(other->classes, route->classes, route->key->column_count) == 0;
 }
 
+static void note_peer(Route *route, const Relation *other) {
+    FOR_EACH (const Route, candidate, other->routes) {
+        if (!is_peer(route, candidate)) continue;
+        route->peers |= bit_of(other->index);
+        if (route->link != NULL && candidate->link != NULL) route->siblings |= bit_of(other->index);
+    }
+}
+
 /* A row with a NULL in its unique key still has a RID, by which it would meet itself in a self-join. */
 static Status exclude_null_keys(Graph *graph, const Route *route) {
     bool meets_itself = false;
@@ -84,8 +92,7 @@ Status graph_find_routes(Graph *graph) {
     FOR_EACH_BIT (index, graph->present)
         FOR_EACH (Route, route, graph->relations[index]->routes)
             FOR_EACH_BIT (other, graph->classes.items[route->classes[0]].offering & ~bit_of((uint32_t)index))
-                FOR_EACH (const Route, candidate, graph->relations[other]->routes)
-                    if (is_peer(route, candidate)) route->peers |= bit_of((uint32_t)other);
+                note_peer(route, graph->relations[other]);
     FOR_EACH_BIT (index, graph->present)
         FOR_EACH (const Route, route, graph->relations[index]->routes) TRY(exclude_null_keys(graph, route));
     return STATUS_OK;

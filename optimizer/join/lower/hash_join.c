@@ -42,10 +42,11 @@ static Status choose_keys(JoinStep *step, HashKeys *keys) {
     for (const Route *route; (route = sip_find_key(graph, step->node, rest)) != NULL; rest &= ~route->class_set)
         TRY(add_rid_key(step, route, keys));
     FOR_EACH_BIT (class, rest) {
-        Expression *probe = class_value(graph, (uint32_t) class, left->visible),
-                   *build = build_value(graph, right, (uint32_t) class);
-        TRY(add_key(graph->arena, keys, probe, build, false));
-        TRY(sip_explain_value_join(step, probe, build));
+        Expression *sides[] = {class_value(graph, (uint32_t) class, left->visible),
+                               build_value(graph, right, (uint32_t) class)};
+        TRY(sip_explain_value_join(step, sides[0], sides[1]));
+        TRY(step_use_codes(step, sides));
+        TRY(add_key(graph->arena, keys, sides[0], sides[1], false));
     }
     for (uint32_t i = 0; i < step->predicates.count; i++) {
         const Predicate *predicate = step->predicates.items[i];

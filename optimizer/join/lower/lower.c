@@ -53,14 +53,36 @@ static void place_neighbours(const Graph *graph, const JoinNode *node) {
             node->method == METHOD_EXPAND || node->method == METHOD_PAIR ? pointer_join_index(graph, node)->to : NULL;
 }
 
+Status step_use_codes(JoinStep *step, Expression *sides[static 2]) {
+    Graph *graph = step->graph;
+    const Field *left = expression_stored_field(sides[0]), *right = expression_stored_field(sides[1]);
+    if (left == NULL || right == NULL || left->column != right->column || left->column->layout != LAYOUT_DICTIONARY ||
+        !graph_uses(graph, PASS_DICTIONARY_JOINS))
+        return STATUS_OK;
+    TRY(profile_note_expressions(graph->run, step->profile, "by dictionary code: ", sides, 2, ", "));
+    for (int side = 0; side < 2; side++) {
+        Field codes = *sides[side]->field;
+        TRY(ALLOCATED(codes.column = column_view_codes(graph->arena, codes.column)));
+        TRY(ALLOCATED(sides[side] = expression_field(graph->arena, codes, codes.column->type)));
+    }
+    return STATUS_OK;
+}
+
+static Status add_residual(JoinStep *step, Expression *condition, double share) {
+    if (condition->kind == EXPRESSION_COMPARE && condition->comparison <= COMPARE_NOT_EQUAL) {
+        TRY(ALLOCATED(condition = expression_copy_node(step->graph->arena, condition)));
+        TRY(step_use_codes(step, condition->arguments));
+    }
+    return filter_add_expression(step->graph, &step->join->residual, condition, share);
+}
+
 /* Two keys are equal exactly when their RIDs are, and a RID is narrower and may be in the batch already. */
 Status step_add_comparison(JoinStep *step, Expression *comparison, double share) {
     Graph *graph = step->graph;
     TRY(ALLOCATED(comparison));
     const Field *left = comparison->arguments[0]->field, *right = comparison->arguments[1]->field;
     const KeyIndex *key = field_key(left);
-    if (key == NULL || key != field_key(right))
-        return filter_add_expression(graph, &step->join->residual, comparison, share);
+    if (key == NULL || key != field_key(right)) return add_residual(step, comparison, share);
     RidSource *sides;
     TRY(ARENA_BUFFER(graph->arena, sides, 2));
     sides[0] = source_of_field(field_as_rid(graph, left, key));
@@ -77,7 +99,7 @@ Status step_add_comparison(JoinStep *step, Expression *comparison, double share)
 Status step_add_residual(JoinStep *step, const Predicate *predicate) {
     TRY(profile_note_expressions(step->graph->run, step->profile, "and ", &predicate->expression, 1, ""));
     if (predicate->unequal_key != NULL) return step_add_comparison(step, predicate->expression, predicate->share);
-    return filter_add_expression(step->graph, &step->join->residual, predicate->expression, predicate->share);
+    return add_residual(step, predicate->expression, predicate->share);
 }
 
 static JoinEmit choose_emit(const Graph *graph, const JoinNode *node) {

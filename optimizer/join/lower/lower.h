@@ -41,6 +41,9 @@ typedef struct {
     bool is_empty; /* no row can come out */
 } JoinStep;
 
+/* Replaces two values that are tested for equality by their codes, if both come from the same column, whose dictionary
+ * has each text once. Off: SET disabled_passes = 'dictionary_joins'. */
+MUST_CHECK Status step_use_codes(JoinStep *step, Expression *sides[static 2]);
 MUST_CHECK Status step_add_residual(JoinStep *step, const Predicate *predicate);
 MUST_CHECK Status step_add_comparison(JoinStep *step, Expression *comparison, double share); /* = or <> of two fields */
 

@@ -66,6 +66,24 @@ static ClassSet estimate_composite_keys(Pairing *pairing) {
     return rest;
 }
 
+static double route_skew(const Route *route, RelationSet others) {
+    return route->siblings & others ? MAX(route->skew, 1) : 1;
+}
+
+/* The share of pairs that are equal in this class, if popular parents make that more than it would be anyway. */
+static double skewed_share(const Pairing *pairing, uint32_t class) {
+    RelationSet left = pairing->left->visible, right = pairing->right->visible; /* a counted join repeats no row */
+    const Class *shared = &pairing->graph->classes.items[class];
+    double share = 0;
+    FOR_EACH_BIT (index, (shared->offering | shared->needing) & (left | right)) {
+        RelationSet others = left & bit_of((uint32_t)index) ? right : left;
+        FOR_EACH (const Route, route, pairing->graph->relations[index]->routes)
+            if (route->class_set == bit_of(class) && route_skew(route, others) > 1)
+                share = MAX(share, route->skew / route->key->table->slot_count);
+    }
+    return share;
+}
+
 static void include_predicate(Pairing *pairing, const Predicate *predicate, double *share) {
     bool is_key = predicate_build_side(pairing->left, pairing->right, predicate) >= 0;
     *(is_key ? &pairing->key_matches : share) *= predicate->share;
@@ -84,7 +102,8 @@ static double estimate_matches(Pairing *pairing) {
         double left =
             least_distinct(graph, (uint32_t) class, pairing->left->relations & graph->classes.items[class].offering);
         double right = least_distinct(graph, (uint32_t) class, pairing->right->relations);
-        pairing->key_matches /= MAX(left, right);
+        double skewed = skewed_share(pairing, (uint32_t) class);
+        pairing->key_matches *= MAX(1 / MAX(left, right), skewed);
         pairing->coverage = MIN(pairing->coverage, right / left);
     }
     FOR_EACH (const Predicate, predicate, graph->predicates) {
@@ -203,19 +222,19 @@ static void offer_index(const Pairing *pairing, const Route *route, double start
                         JoinNode *best) {
     const Relation *relation = route->relation;
     double rows = pairing->left->rows, miss = miss_cost(relation_row_count(relation));
-    double each = entry_cost(pairing, route->class_set, check_cost),
-           search = 2 + log2(route->degree / 4 + 1) * 1.2 + miss;
+    double degree = route->degree * route_skew(route, pairing->left->visible);
+    double each = entry_cost(pairing, route->class_set, check_cost), search = 2 + log2(degree / 4 + 1) * 1.2 + miss;
     if (is_subset(route->class_set, pairing->left->run_classes)) search = MIN(search, 1.5);
     double listed = start_cost + rows * miss_cost(route->key->table->slot_count);
-    offer(best, METHOD_EXPAND, listed + (each > 0 || !pairing->is_counted ? rows * (miss + route->degree * each) : 0),
-          route, NULL);
+    offer(best, METHOD_EXPAND, listed + (each > 0 || !pairing->is_counted ? rows * (miss + degree * each) : 0), route,
+          NULL);
     if (!graph_uses(pairing->graph, PASS_PAIR_LOOKUP)) return;
     if (check_cost == 0 && counts_others(pairing, route))
         offer(best, METHOD_OTHERS, listed + rows * search, route, NULL);
     FOR_EACH (const Route, second, relation->routes) {
         if (second->link == NULL || !is_subset(second->class_set, pairing->shared & ~route->class_set)) continue;
         if (link_find_index(route->link, second->link) == NULL) continue;
-        double found = MIN(route->degree, MAX(pairing->key_matches, 0.1));
+        double found = MIN(degree, MAX(pairing->key_matches, 0.1));
         offer(best, METHOD_PAIR,
               listed + rows * (source_cost(second, pairing->left) + search +
                                found * entry_cost(pairing, route->class_set | second->class_set, check_cost)),

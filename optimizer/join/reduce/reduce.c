@@ -19,7 +19,8 @@ enum { SAMPLED_STEP_NANOSECONDS = 500 * 1000 }; /* until a step costs this much,
 /* A step is worth taking for a join's sake when it keeps at most this share of a relation, or costs next to nothing. */
 #define TELLING_SHARE 0.15
 #define REVISITING_SHARE 0.3 /* the same for a relation's survivors, and for a subquery's sake */
-#define CHEAP_STEP_SHARE 0.02
+#define CHEAP_STEP_SHARE 0.08
+#define STEP_FIXED_COST 500
 /* For each row that a step keeps. A survivor is charged for the later steps that each of its classes will bring. */
 #define MEMBER_COST 2.5
 #define SURVIVOR_CLASS_COST 16
@@ -99,18 +100,19 @@ static double estimate_kept_share(const Graph *graph, const Relation *relation, 
     return share;
 }
 
-static bool is_telling(const Reducer *reducer, const Relation *relation, Access access) {
+static bool is_telling(const Reducer *reducer, const Relation *relation, const Step *step) {
     const Graph *graph = reducer->graph;
+    Access access = step->access;
     ClassSet live = relation_live_classes(graph, relation), pending = pending_classes(relation);
     bool is_new = relation->survivors == NULL && (relation->conditions.count > 0 || relation->is_derived);
     /* What a relation heard through its only class, that class knows already. */
     if (live == 0 || !(is_new || (pending != 0 && (has_several(live) || pending != live)))) return false;
     double before = relation->survivors != NULL ? access.input_rows : relation_row_count(relation);
     if (relation->is_derived && relation->survivors == NULL)
-        return access.cost <= reducer->cost_limit * 4 * CHEAP_STEP_SHARE;
+        return access.cost <= reducer->cost_limit * CHEAP_STEP_SHARE;
     if (reducer->goal == REDUCE_FOR_SUBQUERIES || relation->survivors != NULL)
         return access.rows <= before * REVISITING_SHARE;
-    return access.rows <= before * TELLING_SHARE || access.cost <= reducer->cost_limit * CHEAP_STEP_SHARE;
+    return access.rows <= before * TELLING_SHARE || step->cost <= reducer->cost_limit * CHEAP_STEP_SHARE;
 }
 
 static void work_out_step(Reducer *reducer, const Relation *relation) {
@@ -120,7 +122,6 @@ static void work_out_step(Reducer *reducer, const Relation *relation) {
     step->priority = -1;
     if (relation->table == NULL || !relation_filters(relation) || !has_news(relation, live)) return;
     step->access = access_choose(graph, relation);
-    if (reducer->goal != REDUCE_FULLY && !is_telling(reducer, relation, step->access)) return;
     const Restriction *outlet = find_sole_outlet(graph, relation);
     StepKind kind = classify_step(graph, relation, outlet);
     if (kind == STEP_DEGREES || kind == STEP_LIVENESS) {
@@ -129,8 +130,9 @@ static void work_out_step(Reducer *reducer, const Relation *relation) {
                                            : 3.0 * (class->set != NULL ? class->set->count : class->limit);
     } else {
         double row_cost = MEMBER_COST + (kind == STEP_SET ? 0 : SURVIVOR_CLASS_COST * __builtin_popcountll(live));
-        step->cost = step->access.cost + step->access.rows * row_cost;
+        step->cost = STEP_FIXED_COST + step->access.cost + step->access.rows * row_cost;
     }
+    if (reducer->goal != REDUCE_FULLY && !is_telling(reducer, relation, step)) return;
     /* A step that will tell the others little waits, since they may make it cheaper. Each halving of a set counts. */
     double kept_share = MAX(estimate_kept_share(graph, relation, step->access, live), 1e-6);
     step->priority = step->cost / (1.03 - kept_share - log2(kept_share) / 4);
