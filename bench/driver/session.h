@@ -2,7 +2,7 @@
  * what the figures were taken. */
 #pragma once
 
-#include "bench/driver/duckdb.h"
+#include "bench/driver/engines/duckdb.h"
 #include "bench/driver/workload.h"
 
 #include <cjson/cJSON.h>

@@ -1,7 +1,7 @@
 /* bench/driver/workload.h: a folder of scripts and queries. */
 #pragma once
 
-#include "bench/driver/engine.h"
+#include "bench/driver/engines/engine.h"
 #include "bench/driver/options.h"
 
 typedef struct {

@@ -1,8 +1,8 @@
-/* bench/driver/duckdb.h: runs SQL in DuckDB's shell, a child process, over pipes. */
+/* bench/driver/engines/duckdb.h: runs SQL in DuckDB's shell, a child process, over pipes. */
 #pragma once
 
-#include "bench/driver/answer.h"
-#include "bench/driver/execution.h"
+#include "bench/driver/engines/answer.h"
+#include "bench/driver/engines/execution.h"
 
 typedef struct DuckDb DuckDb;
 

@@ -1,6 +1,7 @@
-/* bench/driver/spectrum.c: every join order of a query, and where the optimizer's own choice falls among them. */
-#include "bench/driver/figures.h"
-#include "bench/driver/join_graph.h"
+/* bench/driver/experiments/spectrum.c: every join order of a query, and where the optimizer's own choice falls among
+ * them. */
+#include "bench/driver/experiments/figures.h"
+#include "bench/driver/experiments/join_graph.h"
 #include "bench/driver/sql_text.h"
 
 #include <inttypes.h>

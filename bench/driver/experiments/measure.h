@@ -1,4 +1,4 @@
-/* bench/driver/measure.h: times a query under different strategies, and checks that all give one answer. */
+/* bench/driver/experiments/measure.h: times a query under different strategies, and checks that all give one answer. */
 #pragma once
 
 #include "bench/driver/session.h"

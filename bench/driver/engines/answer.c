@@ -1,4 +1,4 @@
-#include "bench/driver/answer.h"
+#include "bench/driver/engines/answer.h"
 
 #include <math.h>
 #include <stdlib.h>

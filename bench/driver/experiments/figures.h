@@ -1,7 +1,7 @@
-/* bench/driver/figures.h: measurements as statistics, as text and as JSON. */
+/* bench/driver/experiments/figures.h: measurements as statistics, as text and as JSON. */
 #pragma once
 
-#include "bench/driver/measure.h"
+#include "bench/driver/experiments/measure.h"
 
 /* Milliseconds to about three digits. */
 const char *spell_milliseconds(double milliseconds);

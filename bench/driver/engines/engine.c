@@ -1,4 +1,4 @@
-#include "bench/driver/engine.h"
+#include "bench/driver/engines/engine.h"
 
 #include "bench/driver/sql_text.h"
 

@@ -1,4 +1,4 @@
-#include "bench/driver/measure.h"
+#include "bench/driver/experiments/measure.h"
 
 #include "bench/driver/sql_text.h"
 

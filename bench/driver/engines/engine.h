@@ -1,8 +1,8 @@
-/* bench/driver/engine.h: runs SQL in graindb. */
+/* bench/driver/engines/engine.h: runs SQL in graindb. */
 #pragma once
 
-#include "bench/driver/answer.h"
-#include "bench/driver/execution.h"
+#include "bench/driver/engines/answer.h"
+#include "bench/driver/engines/execution.h"
 
 #include <assert.h>
 

@@ -1,4 +1,4 @@
-#include "bench/driver/figures.h"
+#include "bench/driver/experiments/figures.h"
 
 #include <math.h>
 #include <stdlib.h>

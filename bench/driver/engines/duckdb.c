@@ -1,4 +1,4 @@
-#include "bench/driver/duckdb.h"
+#include "bench/driver/engines/duckdb.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,4 +1,4 @@
-/* bench/driver/execution.h: what came of running a query once, in either engine. */
+/* bench/driver/engines/execution.h: what came of running a query once, in either engine. */
 #pragma once
 
 typedef enum {

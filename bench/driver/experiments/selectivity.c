@@ -1,6 +1,7 @@
-/* bench/driver/selectivity.c: one hop from persons over knows to persons, with a filter on the first persons' ids and
- * one on the edges' dates. MICRO-P varies the first and MICRO-K the second, while the other passes 99.9%. */
-#include "bench/driver/figures.h"
+/* bench/driver/experiments/selectivity.c: one hop from persons over knows to persons, with a filter on the first
+ * persons' ids and one on the edges' dates. MICRO-P varies the first and MICRO-K the second, while the other
+ * passes 99.9%. */
+#include "bench/driver/experiments/figures.h"
 
 #include <fnmatch.h>
 #include <math.h>

@@ -1,4 +1,4 @@
-/* bench/driver/join_graph.h: which tables of a query join which, and the join trees that follow. */
+/* bench/driver/experiments/join_graph.h: which tables of a query join which, and the join trees that follow. */
 #pragma once
 
 #include "bench/driver/support.h"

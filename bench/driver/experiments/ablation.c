@@ -1,5 +1,5 @@
-/* bench/driver/ablation.c: what each join mode, each pass and true counts are worth. */
-#include "bench/driver/figures.h"
+/* bench/driver/experiments/ablation.c: what each join mode, each pass and true counts are worth. */
+#include "bench/driver/experiments/figures.h"
 
 #include <string.h>
 

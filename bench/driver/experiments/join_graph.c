@@ -1,4 +1,4 @@
-#include "bench/driver/join_graph.h"
+#include "bench/driver/experiments/join_graph.h"
 
 #include "bench/driver/sql_text.h"
 

@@ -1,5 +1,6 @@
-/* bench/driver/answer.h: a fingerprint of a result, of fixed size, that ignores the order of rows and the rounding of
- * floating-point numbers. It is made from values as text, so that another engine's output gives the same one. */
+/* bench/driver/engines/answer.h: a fingerprint of a result, of fixed size, that ignores the order of rows and the
+ * rounding of floating-point numbers. It is made from values as text, so that another engine's output gives the same
+ * one. */
 #pragma once
 
 #include "api/graindb.h"

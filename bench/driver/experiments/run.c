@@ -1,5 +1,5 @@
-/* bench/driver/run.c: a workload end to end, against plain hash joins and DuckDB. */
-#include "bench/driver/figures.h"
+/* bench/driver/experiments/run.c: a workload end to end, against plain hash joins and DuckDB. */
+#include "bench/driver/experiments/figures.h"
 
 /* The columns of the grid are 'hash', then the mode under test unless it is the same, then DuckDB if it is there. */
 enum { HASH = 0 };
