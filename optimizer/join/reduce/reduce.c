@@ -20,7 +20,6 @@ enum { SAMPLED_STEP_NANOSECONDS = 500 * 1000 }; /* until a step costs this much,
 #define TELLING_SHARE 0.15
 #define REVISITING_SHARE 0.3 /* the same for a relation's survivors, and for a subquery's sake */
 #define CHEAP_STEP_SHARE 0.08
-#define STEP_FIXED_COST 500
 /* For each row that a step keeps. A survivor is charged for the later steps that each of its classes will bring. */
 #define MEMBER_COST 2.5
 #define SURVIVOR_CLASS_COST 16
@@ -130,7 +129,7 @@ static void work_out_step(Reducer *reducer, const Relation *relation) {
                                            : 3.0 * (class->set != NULL ? class->set->count : class->limit);
     } else {
         double row_cost = MEMBER_COST + (kind == STEP_SET ? 0 : SURVIVOR_CLASS_COST * __builtin_popcountll(live));
-        step->cost = STEP_FIXED_COST + step->access.cost + step->access.rows * row_cost;
+        step->cost = step->access.cost + step->access.rows * row_cost;
     }
     if (reducer->goal != REDUCE_FULLY && !is_telling(reducer, relation, step)) return;
     /* A step that will tell the others little waits, since they may make it cheaper. Each halving of a set counts. */
