@@ -3,7 +3,7 @@
 
 #include "api/execution.h"
 #include "api/lock.h"
-#include "base/convert.h"
+#include "base/convert/convert.h"
 
 struct graindb_database {
     MemoryBudget budget;

@@ -2,7 +2,7 @@
 
 #include "api/connection.h"
 #include "base/convert/scanner.h"
-#include "base/spelling.h"
+#include "base/text/spelling.h"
 
 #include <inttypes.h>
 

@@ -2,7 +2,7 @@
  * clearing an array needs that, since the first write to each page waits for the system to supply it. */
 #pragma once
 
-#include "base/vector.h"
+#include "base/values/vector.h"
 #include "base/worker.h"
 
 enum { STRETCH_ROWS = 16 << 10, STRETCH_BYTES = 1 << 20 };

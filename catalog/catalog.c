@@ -1,6 +1,6 @@
 #include "catalog/catalog.h"
 
-#include "base/hash.h"
+#include "base/values/hash.h"
 
 enum { FIRST_CAPACITY = 32 };
 

@@ -5,8 +5,8 @@
  * key indices, links and RID indices that parts rest on belong to the tables, and several parts may share one. */
 #pragma once
 
-#include "base/name.h"
-#include "base/spelling.h"
+#include "base/text/name.h"
+#include "base/text/spelling.h"
 #include "rid/link.h"
 
 typedef struct Catalog Catalog;

@@ -2,7 +2,7 @@
  * a rewrite makes new nodes. */
 #pragma once
 
-#include "base/vector.h"
+#include "base/values/vector.h"
 #include "base/worker.h"
 
 /* Names one column of one plan node, uniquely within a query. */

@@ -3,7 +3,7 @@
  * sink, one after another. A sink and its output live in the workers' arenas. */
 #pragma once
 
-#include "base/vector.h"
+#include "base/values/vector.h"
 #include "base/worker.h"
 
 /* Between 1 and BATCH_ROWS rows, borrowed for one call. */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/arena.h"
-#include "base/value.h"
+#include "base/values/value.h"
 
 /* As written, without quotes. Names match without regard to ASCII case. */
 typedef struct {

@@ -1,5 +1,5 @@
 /* parser/build_type.c: the spellings of types. */
-#include "base/spelling.h"
+#include "base/text/spelling.h"
 #include "parser/build.h"
 
 enum { MAX_REAL_BITS = 24, MAX_DOUBLE_BITS = 53 };

@@ -1,6 +1,6 @@
 /* parser/keyword_hint.c: finds the keyword behind a misspelt word. Several are usually near (FORM is as near to FOR as
  * to FROM), so each is tried in the word's place, and the one with which parsing gets furthest wins. */
-#include "base/spelling.h"
+#include "base/text/spelling.h"
 #include "parser/build.h"
 
 enum { LONGEST_RETRIED_BYTES = 64 << 10, SHORTEST_WORD_BYTES = 3, LONGEST_WORD_BYTES = 20 };

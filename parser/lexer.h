@@ -2,7 +2,7 @@
  * no rule of the grammar accepts. */
 #pragma once
 
-#include "base/value.h"
+#include "base/values/value.h"
 #include "parser/grammar.h"
 
 enum { TOKEN_END_OF_TEXT = 0 };

@@ -1,6 +1,6 @@
 /* parser/syntax_error.c: explains why the grammar stopped. Valid SQL of other systems is told apart from mistakes by
  * the words around that point, so that the error can name the missing feature. */
-#include "base/convert.h"
+#include "base/convert/convert.h"
 #include "parser/build.h"
 
 enum { QUOTED_BYTES = 60 };

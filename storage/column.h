@@ -10,7 +10,7 @@
 #pragma once
 
 #include "base/bitmap.h"
-#include "base/vector.h"
+#include "base/values/vector.h"
 #include "base/worker.h"
 #include "storage/dictionary.h"
 

@@ -1,8 +1,8 @@
 #include "storage/dictionary.h"
 
-#include "base/hash.h"
 #include "base/stretch.h"
-#include "base/vector.h"
+#include "base/values/hash.h"
+#include "base/values/vector.h"
 
 Status heap_reserve(Worker *worker, TextHeap *heap, size_t added_bytes) {
     size_t needed_bytes = MAX(heap->used_bytes, 1U) + added_bytes + HEAP_PADDING_BYTES;

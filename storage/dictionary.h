@@ -1,7 +1,7 @@
 /* storage/dictionary.h: where a column's text lies: a heap of texts, and a dictionary that numbers distinct ones. */
 #pragma once
 
-#include "base/value.h"
+#include "base/values/value.h"
 #include "base/worker.h"
 
 /* Texts one after another, each behind its length: one byte, or 255 and then four bytes. Offset 0 holds the empty

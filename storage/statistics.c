@@ -1,6 +1,6 @@
 #include "storage/statistics.h"
 
-#include "base/hash.h"
+#include "base/values/hash.h"
 
 enum { STORED_SAMPLE_ROWS = 2048, TRANSIENT_SAMPLE_ROWS = 256, STEP_ROWS = 128, TALLY_SLOTS = 2 * STORED_SAMPLE_ROWS };
 

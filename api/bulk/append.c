@@ -1,6 +1,6 @@
 #include "api/bulk/append.h"
 
-#include "base/datetime.h"
+#include "base/values/datetime.h"
 #include "exec/evaluate.h"
 #include "exec/function.h"
 

@@ -4,7 +4,7 @@
  * move a child out of its parent, so each child owns its memory. */
 #include "api/bulk/arrow.h"
 #include "api/connection.h"
-#include "base/datetime.h"
+#include "base/values/datetime.h"
 
 #include <errno.h>
 #include <stdio.h>

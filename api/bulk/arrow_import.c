@@ -3,8 +3,8 @@
 #include "api/bulk/append.h"
 #include "api/bulk/arrow.h"
 #include "api/definitions/definitions.h"
-#include "base/datetime.h"
-#include "base/decimal.h"
+#include "base/values/datetime.h"
+#include "base/values/decimal.h"
 #include "parser/parser.h"
 
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 
 #include "api/changes/rows.h"
 #include "api/changes/violation.h"
-#include "base/convert.h"
+#include "base/convert/convert.h"
 #include "base/stretch.h"
 #include "exec/evaluate.h"
 #include "rid/relink.h"

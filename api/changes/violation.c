@@ -1,7 +1,7 @@
 #include "api/changes/violation.h"
 
 #include "api/changes/rows.h"
-#include "base/convert.h"
+#include "base/convert/convert.h"
 
 enum { SHOWN_VALUE_BYTES = 64 };
 

@@ -1,7 +1,7 @@
 /* api/definitions/entries.c: the smallest changes of the catalog, each with its way back, and the naming of things. */
 #include "api/definitions/definitions.h"
 
-#include "base/utf8.h"
+#include "base/text/utf8.h"
 #include "parser/parser.h"
 
 enum { MAX_NAME_STEM_BYTES = 200 };

@@ -8,7 +8,7 @@
 #include "api/files/key_search.h"
 
 #include "api/files/key_names.h"
-#include "base/hash.h"
+#include "base/values/hash.h"
 #include "storage/statistics.h"
 
 #include <math.h>

@@ -1,13 +1,12 @@
 #include "api/files/options.h"
 
-#include "base/convert.h"
-#include "base/spelling.h"
+#include "base/convert/convert.h"
+#include "base/text/name.h"
+#include "base/text/spelling.h"
 #include "catalog/catalog.h"
 #include "parser/parser.h"
 #include "storage/csv/field.h"
 #include "storage/csv/spelling.h"
-
-#include <strings.h>
 
 enum { FOR_READING = FOR_COPY_FROM | FOR_READ_CSV, FOR_ALL = FOR_READING | FOR_COPY_TO };
 
@@ -28,7 +27,7 @@ static Status refuse(const Option *option, const char *expected) {
 }
 
 static bool has_value(const Option *option, const char *word) {
-    return option->syntax->value != NULL && strcasecmp(option->syntax->value, word) == 0;
+    return option->syntax->value != NULL && name_equals(option->syntax->value, word);
 }
 
 static Status parse_flag(const Option *option, void *target) {
@@ -255,8 +254,8 @@ static Status check_combination(const CsvOptions *options, Error *error) {
 
 static CsvCompression compression_by_name(const char *path) {
     const char *extension = strrchr(path, '.');
-    if (extension != NULL && strcasecmp(extension, ".gz") == 0) return CSV_GZIP;
-    return extension != NULL && strcasecmp(extension, ".zst") == 0 ? CSV_ZSTD : CSV_UNCOMPRESSED;
+    if (extension != NULL && name_equals(extension, ".gz")) return CSV_GZIP;
+    return extension != NULL && name_equals(extension, ".zst") ? CSV_ZSTD : CSV_UNCOMPRESSED;
 }
 
 Status file_options_parse(Worker *worker, AstOptionList list, OptionUse use, const char *path, FileOptions *out) {

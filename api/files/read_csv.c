@@ -2,7 +2,7 @@
  * running only hands the table over. A statement that calls a table function is bound anew for each execution. */
 #include "api/files/options.h"
 #include "api/files/rejects.h"
-#include "base/convert.h"
+#include "base/convert/convert.h"
 #include "storage/csv/guess/load.h"
 
 static Status argument_text(Worker *worker, const TableArgument *argument, const char **out) {

@@ -1,7 +1,7 @@
 /* api/system/series.c: generate_series, which includes its end, and range, which stops before it. */
 #include "api/system/system.h"
 
-#include "base/datetime.h"
+#include "base/values/datetime.h"
 #include "exec/evaluate.h"
 #include "exec/function.h"
 

@@ -1,8 +1,8 @@
 /* base/convert/interval.c: intervals to and from text: '1 year 2 months 3 days 04:05:06', '1.5 hours ago', '1-2' and
  * 'P1Y2M3DT4H'. */
 #include "base/convert/syntax.h"
-#include "base/datetime.h"
-#include "base/decimal.h"
+#include "base/values/datetime.h"
+#include "base/values/decimal.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 /* base/convert/number.c: numbers to and from text. Each parser first tries the shapes that fill CSV files, eight digits
  * at a time. */
 #include "base/convert/syntax.h"
-#include "base/decimal.h"
+#include "base/values/decimal.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,8 +1,8 @@
 /* base/convert/scanner.h: a cursor over text, for reading values. A step that returns false has consumed nothing. */
 #pragma once
 
-#include "base/ascii.h"
-#include "base/value.h"
+#include "base/text/ascii.h"
+#include "base/values/value.h"
 
 typedef struct {
     const char *at, *end;

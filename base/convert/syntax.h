@@ -1,5 +1,5 @@
-/* base/convert/syntax.h: the text syntax of each family of types. Most callers want base/convert.h instead. Parsers
- * take text without blanks around it. Printers write no terminator and return the end of what they wrote. */
+/* base/convert/syntax.h: the text syntax of each family of types. Most callers want base/convert/convert.h instead.
+ * Parsers take text without blanks around it. Printers write no terminator and return the end of what they wrote. */
 #pragma once
 
 #include "base/convert/scanner.h"

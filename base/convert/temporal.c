@@ -1,7 +1,7 @@
 /* base/convert/temporal.c: dates, times and timestamps to and from text. ISO 8601 with every field at its full width is
  * read by position. */
 #include "base/convert/syntax.h"
-#include "base/datetime.h"
+#include "base/values/datetime.h"
 
 typedef struct {
     int64_t year, month, day;

@@ -1,6 +1,6 @@
 #include "exec/aggregate/holistic.h"
 
-#include "base/datetime.h"
+#include "base/values/datetime.h"
 #include "exec/aggregate/accumulator.h"
 
 #include <math.h>

@@ -7,7 +7,7 @@
  * be equal otherwise. */
 #pragma once
 
-#include "base/hash.h"
+#include "base/values/hash.h"
 #include "exec/aggregate.h"
 
 typedef struct {

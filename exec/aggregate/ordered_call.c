@@ -1,6 +1,6 @@
 #include "exec/aggregate/ordered_call.h"
 
-#include "base/datetime.h"
+#include "base/values/datetime.h"
 #include "exec/aggregate/holistic.h"
 #include "exec/sort/permutation.h"
 

@@ -2,8 +2,8 @@
  * depends on the total alone, not on the order of the rows. */
 #include "exec/aggregate/accumulator.h"
 
-#include "base/datetime.h"
-#include "base/decimal.h"
+#include "base/values/datetime.h"
+#include "base/values/decimal.h"
 
 static Status report_overflow(const Finalization *finalization) {
     return FAIL(finalization->worker->error, SQLSTATE_OUT_OF_RANGE, "the result of %s is out of range for %s",

@@ -1,7 +1,7 @@
 /* exec/evaluate/value_set.h: the right side of IN, and the keys that a join hands down to a subquery. */
 #pragma once
 
-#include "base/vector.h"
+#include "base/values/vector.h"
 #include "base/worker.h"
 
 typedef struct ValueSet {

@@ -1,7 +1,7 @@
 /* exec/functions/arithmetic.c: + - * / and % on numbers. A fast loop runs over the whole batch without branches, NULLs
  * included, and only notes whether some row may have overflowed. If one may have, a careful loop computes the batch
  * again. */
-#include "base/decimal.h"
+#include "base/values/decimal.h"
 #include "exec/functions/cast.h"
 #include "exec/functions/kernels.h"
 

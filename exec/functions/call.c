@@ -1,5 +1,5 @@
 /* exec/functions/call.c: what kernels share: the loop over rows, results, and the cache of compiled patterns. */
-#include "base/decimal.h"
+#include "base/values/decimal.h"
 #include "exec/functions/registry.h"
 
 /* Work on a text this long is worth a look at the clock. */

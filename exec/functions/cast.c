@@ -1,10 +1,10 @@
 /* exec/functions/cast.c: which casts exist, and their kernels. */
 #include "exec/functions/cast.h"
 
-#include "base/convert.h"
-#include "base/datetime.h"
-#include "base/decimal.h"
-#include "base/utf8.h"
+#include "base/convert/convert.h"
+#include "base/text/utf8.h"
+#include "base/values/datetime.h"
+#include "base/values/decimal.h"
 #include "exec/functions/registry.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 /* exec/functions/general.c: functions that take any type, and those that take nothing. */
-#include "base/hash.h"
+#include "base/values/hash.h"
 #include "exec/functions/kernels.h"
 
 #include <errno.h>

@@ -1,5 +1,5 @@
 /* exec/functions/math.c: functions of numbers, other than the five arithmetic operators. */
-#include "base/decimal.h"
+#include "base/values/decimal.h"
 #include "exec/functions/kernels.h"
 
 #include <math.h>

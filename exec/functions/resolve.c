@@ -1,7 +1,7 @@
 /* exec/functions/resolve.c: chooses the entry that a call means, and casts its arguments. */
-#include "base/ascii.h"
-#include "base/convert.h"
-#include "base/spelling.h"
+#include "base/convert/convert.h"
+#include "base/text/ascii.h"
+#include "base/text/spelling.h"
 #include "exec/functions/cast.h"
 #include "exec/functions/registry.h"
 

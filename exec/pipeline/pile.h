@@ -1,7 +1,7 @@
 /* exec/pipeline/pile.h: gathers batches of parallel arrays from several threads into one array each. */
 #pragma once
 
-#include "base/vector.h"
+#include "base/values/vector.h"
 #include "base/worker.h"
 
 typedef struct Pile Pile;

@@ -1,5 +1,5 @@
 /* exec/window/registry.c: the table of window functions, and the binding of a call and its frame. */
-#include "base/decimal.h"
+#include "base/values/decimal.h"
 #include "exec/aggregate/listing.h"
 #include "exec/function.h"
 #include "exec/window/function.h"

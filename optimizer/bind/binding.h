@@ -9,8 +9,8 @@
  * Functions that return a pointer return NULL after reporting an error. */
 #pragma once
 
-#include "base/name.h"
-#include "base/spelling.h"
+#include "base/text/name.h"
+#include "base/text/spelling.h"
 #include "exec/function.h"
 #include "optimizer/bind/binder.h"
 

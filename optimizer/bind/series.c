@@ -1,7 +1,7 @@
 /* optimizer/bind/series.c: generate_series and range whose bounds read columns or subqueries. A table function runs
  * once on constants, so these become a recursive query instead, whose rounds advance all the outer rows' series
  * together. */
-#include "base/datetime.h"
+#include "base/values/datetime.h"
 #include "exec/evaluate.h"
 #include "optimizer/bind/binding.h"
 

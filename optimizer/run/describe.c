@@ -1,7 +1,7 @@
 /* optimizer/run/describe.c: records the steps of an execution, in words. */
-#include "base/ascii.h"
-#include "base/convert.h"
-#include "base/utf8.h"
+#include "base/convert/convert.h"
+#include "base/text/ascii.h"
+#include "base/text/utf8.h"
 #include "exec/function.h"
 #include "optimizer/run/run.h"
 

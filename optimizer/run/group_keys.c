@@ -99,7 +99,8 @@ static Status compact_branch(GroupKeys *keys, Flow *flow) {
     Run *run = keys->run;
     Branch *branch = &flow->branches.items[0];
     uint32_t key_count = keys->plan->aggregate.keys.count;
-    ExpressionList inputs = {0};
+    ExpressionList inputs = {.capacity = flow->output_count};
+    TRY(ARENA_BUFFER(run->arena, inputs.items, inputs.capacity));
     for (uint32_t i = 0; i < key_count; i++) {
         StandIn key;
         TRY(find_stand_in(run, branch->outputs[i], branch->outputs, key_count, &key));

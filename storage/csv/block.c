@@ -2,7 +2,7 @@
  * the usual spelling themselves and only flag what fails; diagnose.c looks at a flagged row again to say why. */
 #include "storage/csv/block.h"
 
-#include "base/convert.h"
+#include "base/convert/convert.h"
 #include "storage/csv/digits.h"
 #include "storage/csv/field.h"
 

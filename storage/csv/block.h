@@ -1,7 +1,7 @@
 /* storage/csv/block.h: turns the rows of one tokenized piece into vectors, and says what is wrong with bad rows. */
 #pragma once
 
-#include "base/vector.h"
+#include "base/values/vector.h"
 #include "storage/csv/profile.h"
 
 /* What the rows should look like. */

@@ -1,5 +1,5 @@
 /* storage/csv/diagnose.c: says what is wrong with a row, and which option would make it right. */
-#include "base/convert.h"
+#include "base/convert/convert.h"
 #include "storage/csv/block.h"
 #include "storage/csv/field.h"
 #include "storage/csv/spelling.h"

@@ -1,7 +1,7 @@
 #include "storage/csv/field.h"
 
-#include "base/convert.h"
-#include "base/datetime.h"
+#include "base/convert/convert.h"
+#include "base/values/datetime.h"
 #include "storage/csv/spelling.h"
 
 static const char common_markers[][CSV_LONGEST_MARKER_BYTES + 1] = {"",     "\\N",  "NA",   "N/A",  "n/a",    "#N/A",

@@ -1,6 +1,6 @@
 #include "storage/csv/format.h"
 
-#include "base/convert.h"
+#include "base/convert/convert.h"
 
 #include <stdio.h>
 

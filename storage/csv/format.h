@@ -1,7 +1,7 @@
 /* storage/csv/format.h: how a file of separated values is laid out, and how the values of each column are spelt. */
 #pragma once
 
-#include "base/value.h"
+#include "base/values/value.h"
 
 enum { CSV_NO_QUOTE = 0, CSV_ANY_THOUSANDS = 1 };
 

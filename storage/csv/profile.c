@@ -1,10 +1,9 @@
 #include "storage/csv/profile.h"
 
-#include "base/convert.h"
+#include "base/convert/convert.h"
+#include "base/text/name.h"
 #include "storage/csv/digits.h"
 #include "storage/csv/field.h"
-
-#include <strings.h>
 
 enum {
     ENOUGH_STRAYS = 32,        /* in a block, to call a column text */
@@ -56,9 +55,7 @@ static bool see_number(Text text, char decimal_separator, CsvNumberProfile *out)
     return true;
 }
 
-static bool is_word(Text text, const char *word) {
-    return text.length == strlen(word) && strncasecmp(text.bytes, word, text.length) == 0;
-}
+static bool is_word(Text text, const char *word) { return name_matches(word, text.bytes, text.length); }
 
 /* Seconds are required, since 12:30 may as well be a score or a duration. */
 static bool is_time(Text text) {

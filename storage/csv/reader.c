@@ -7,9 +7,8 @@
  * 3. The wave's vectors go to the consumer, and the buffers are used again. */
 #include "storage/csv/reader.h"
 
+#include "base/text/name.h"
 #include "storage/csv/field.h"
-
-#include <strings.h>
 
 enum {
     BLOCK_BYTES = 256 << 10, /* with its tokens and vectors, about what a core's cache holds */
@@ -230,7 +229,7 @@ static Status check_header(Reader *reader, const CsvTokens *tokens) {
         const char *name = "";
         if (i < csv_row_width(tokens, 0))
             TRY(csv_header_name(&reader->arena, &read->layout.format, csv_raw_field(tokens, i), &name));
-        if (strcasecmp(name, read->header_names[i]) == 0) continue;
+        if (name_equals(name, read->header_names[i])) continue;
         return FAIL(reader->worker->error, SQLSTATE_BAD_FILE_FORMAT,
                     "%s, line %llu: column %u of the header is \"%s\", not \"%s\"", reader->input.path,
                     (unsigned long long)reader->line, i + 1, csv_excerpt(text_from_string(name)).text,

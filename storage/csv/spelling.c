@@ -1,7 +1,7 @@
 #include "storage/csv/spelling.h"
 
-#include "base/convert.h"
-#include "base/datetime.h"
+#include "base/convert/convert.h"
+#include "base/values/datetime.h"
 
 const CsvDateSpelling csv_date_spellings[CSV_DATE_SPELLING_COUNT] = {
     {"%Y-%m-%d", false}, {"%Y/%m/%d", false},     {"%Y.%m.%d", false},  {"%d/%m/%Y", false}, {"%m/%d/%Y", false},

@@ -1,6 +1,6 @@
 #include "storage/csv/writer.h"
 
-#include "base/convert.h"
+#include "base/convert/convert.h"
 #include "storage/csv/field.h"
 
 static Status put(CsvWriter *writer, Text text) {

@@ -1,7 +1,7 @@
 /* storage/csv/writer.h: prints rows so that reading them with the same format gives the same values. */
 #pragma once
 
-#include "base/vector.h"
+#include "base/values/vector.h"
 #include "storage/csv/format.h"
 
 typedef struct {

@@ -1,6 +1,6 @@
 /* tests/api/definition_test.c: definitions under failing allocations and rollbacks, and the statements that make them
  * again. */
-#include "base/hash.h"
+#include "base/values/hash.h"
 #include "tests/api/session.h"
 
 static const char *const setup =

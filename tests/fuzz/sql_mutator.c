@@ -1,6 +1,6 @@
 /* tests/fuzz/sql_mutator.c: changes SQL a token at a time. Almost any change of bytes is a syntax error; these mostly
  * give statements that reach the planner and the executor. */
-#include "base/hash.h"
+#include "base/values/hash.h"
 #include "tests/fuzz/target.h"
 
 #include <ctype.h>

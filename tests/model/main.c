@@ -3,7 +3,7 @@
  *
  *   model [SEED_COUNT [STEP_COUNT [FIRST_SEED]]]      with MODEL_TRACE set, prints each statement */
 #include "api/connection.h"
-#include "base/hash.h"
+#include "base/values/hash.h"
 #include "tests/model/script.h"
 
 #include <sqlite3.h>

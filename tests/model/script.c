@@ -1,6 +1,6 @@
 #include "tests/model/script.h"
 
-#include "base/hash.h"
+#include "base/values/hash.h"
 
 #include <stdio.h>
 

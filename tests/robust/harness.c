@@ -1,6 +1,6 @@
 #include "tests/robust/harness.h"
 
-#include "base/hash.h"
+#include "base/values/hash.h"
 
 #include <errno.h>
 #include <ftw.h>

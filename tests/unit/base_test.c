@@ -1,7 +1,7 @@
 /* tests/unit/base_test.c: tasks, arenas, the budget and the order of doubles. */
 #include "tests/unit/fixture.h"
 
-#include "base/value.h"
+#include "base/values/value.h"
 
 #include <math.h>
 

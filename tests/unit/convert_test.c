@@ -1,8 +1,8 @@
 /* tests/unit/convert_test.c: values of each type to and from text. */
-#include "base/convert.h"
-#include "base/datetime.h"
-#include "base/decimal.h"
-#include "base/hash.h"
+#include "base/convert/convert.h"
+#include "base/values/datetime.h"
+#include "base/values/decimal.h"
+#include "base/values/hash.h"
 
 #include <criterion/criterion.h>
 #include <math.h>

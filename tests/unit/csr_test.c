@@ -1,7 +1,7 @@
 /* tests/unit/csr_test.c: building plain and extended RID indices. */
 #include "rid/csr.h"
 
-#include "base/hash.h"
+#include "base/values/hash.h"
 #include "tests/unit/fixture.h"
 
 enum { MANY_ROWS = 600000, MANY_PARENTS = 40000 };

@@ -1,6 +1,6 @@
 /* tests/unit/csv_test.c: the reader's machinery: block boundaries, both tokenizers, streams and failures. What it makes
  * of each kind of file is tested through SQL, in tests/sql/files. */
-#include "base/hash.h"
+#include "base/values/hash.h"
 #include "storage/csv/guess/load.h"
 #include "storage/csv/io/output.h"
 #include "storage/csv/writer.h"

@@ -1,9 +1,9 @@
 /* tests/unit/function_test.c: what SQL cannot see or reach: the shape of bound expressions, page ends, failed
  * allocations and the reference. */
-#include "base/convert.h"
-#include "base/decimal.h"
-#include "base/hash.h"
-#include "base/utf8.h"
+#include "base/convert/convert.h"
+#include "base/text/utf8.h"
+#include "base/values/decimal.h"
+#include "base/values/hash.h"
 #include "exec/function.h"
 #include "exec/functions/listing.h"
 #include "exec/functions/text/like.h"

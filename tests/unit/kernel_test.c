@@ -1,6 +1,6 @@
 /* tests/unit/kernel_test.c: each test checks against a plain loop, once with the portable kernels and once with AVX2
  * where the CPU has it. */
-#include "base/hash.h"
+#include "base/values/hash.h"
 #include "exec/evaluate/evaluator.h"
 #include "exec/evaluate/value_set.h"
 #include "rid/rid_set.h"

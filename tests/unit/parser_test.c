@@ -1,5 +1,5 @@
 /* tests/unit/parser_test.c: what the parser keeps and refuses, beyond what SQL tests can see. */
-#include "base/spelling.h"
+#include "base/text/spelling.h"
 #include "parser/parser.h"
 #include "tests/unit/fixture.h"
 

@@ -1,7 +1,7 @@
 /* tests/unit/sample_rows.h: seeded random columns, and ways to feed them to a sink and compare what comes out. */
 #pragma once
 
-#include "base/hash.h"
+#include "base/values/hash.h"
 #include "exec/sink.h"
 #include "tests/unit/fixture.h"
 

@@ -1,7 +1,7 @@
 /* exec/functions/date/arithmetic.c: operators on dates, times and intervals, and the functions that make such
  * values. */
-#include "base/datetime.h"
-#include "base/decimal.h"
+#include "base/values/datetime.h"
+#include "base/values/decimal.h"
 #include "exec/functions/kernels.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 #include "exec/functions/date/format.h"
 
 #include "base/convert/scanner.h"
-#include "base/utf8.h"
+#include "base/text/utf8.h"
 
 typedef struct {
     const char *spelling;

@@ -1,8 +1,8 @@
 /* exec/functions/date/parse.c: to_date, to_timestamp and strptime. */
 #include "base/convert/syntax.h"
-#include "base/datetime.h"
-#include "base/decimal.h"
-#include "base/utf8.h"
+#include "base/text/utf8.h"
+#include "base/values/datetime.h"
+#include "base/values/decimal.h"
 #include "exec/functions/date/format.h"
 
 typedef struct {

@@ -1,8 +1,8 @@
 /* exec/functions/date/part.c: functions that name a field of the calendar: date_part, date_trunc and date_diff. */
 #include "base/convert/scanner.h"
-#include "base/datetime.h"
-#include "base/decimal.h"
-#include "base/utf8.h"
+#include "base/text/utf8.h"
+#include "base/values/datetime.h"
+#include "base/values/decimal.h"
 #include "exec/functions/kernels.h"
 
 /* Those up to PART_MICROSECOND are units of time, from the longest down. */

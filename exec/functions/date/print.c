@@ -1,7 +1,7 @@
 /* exec/functions/date/print.c: to_char and strftime of dates, times and intervals. */
 #include "base/convert/syntax.h"
-#include "base/datetime.h"
-#include "base/decimal.h"
+#include "base/values/datetime.h"
+#include "base/values/decimal.h"
 #include "exec/functions/date/format.h"
 
 typedef struct {

@@ -1,6 +1,6 @@
 /* exec/functions/text/format.c: format, and the quoting that it shares with quote_literal and quote_ident. */
 #include "base/convert/scanner.h"
-#include "base/utf8.h"
+#include "base/text/utf8.h"
 #include "exec/functions/kernels.h"
 
 static Status append_byte(Call *call, StringBuilder *string, char byte) {

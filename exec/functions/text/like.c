@@ -3,7 +3,7 @@
  * backtracks. */
 #include "exec/functions/text/like.h"
 
-#include "base/utf8.h"
+#include "base/text/utf8.h"
 #include "exec/functions/kernels.h"
 #include "exec/functions/text/search.h"
 

@@ -1,7 +1,7 @@
 /* exec/functions/text/number_format.c: to_char of a number. */
 #include "base/convert/syntax.h"
-#include "base/decimal.h"
-#include "base/utf8.h"
+#include "base/text/utf8.h"
+#include "base/values/decimal.h"
 #include "exec/functions/kernels.h"
 
 #include <math.h>

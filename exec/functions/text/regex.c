@@ -3,7 +3,7 @@
 #define PCRE2_CODE_UNIT_WIDTH 8
 
 #include "base/convert/scanner.h"
-#include "base/utf8.h"
+#include "base/text/utf8.h"
 #include "exec/functions/kernels.h"
 
 #include <pcre2.h>

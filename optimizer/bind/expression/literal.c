@@ -1,7 +1,7 @@
 /* optimizer/bind/expression/literal.c: the types of numbers, parameters and casts. */
-#include "base/convert.h"
+#include "base/convert/convert.h"
 #include "base/convert/syntax.h"
-#include "base/decimal.h"
+#include "base/values/decimal.h"
 #include "optimizer/bind/binding.h"
 #include "parser/parser.h"
 

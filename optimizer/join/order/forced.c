@@ -1,7 +1,7 @@
 /* optimizer/join/order/forced.c: join orders that a setting dictates: as written, or as join_order spells out. */
 #include "optimizer/join/order/order.h"
 
-#include "base/name.h"
+#include "base/text/name.h"
 
 typedef struct {
     Graph *graph;
@@ -17,17 +17,11 @@ static Status refuse(const Graph *graph, const char *why) {
                 "Write pairs of aliases in parentheses, such as '((a b) c)', or RESET join_order.");
 }
 
-static bool is_spelled(const char *name, const char *letters, size_t length) {
-    size_t matched = 0;
-    while (matched < length && name_letters_equal(name[matched], letters[matched])) matched++;
-    return matched == length && name[length] == '\0';
-}
-
 static void read_alias(OrderReader *reader, size_t length, Shape *shape) {
     const Graph *graph = reader->graph;
     while (shape->relation < graph->relation_count &&
            ((reader->named & bit_of(shape->relation)) ||
-            !is_spelled(graph->relations[shape->relation]->name, reader->at, length)))
+            !name_matches(graph->relations[shape->relation]->name, reader->at, length)))
         shape->relation++;
     reader->at += length;
     if (shape->relation == graph->relation_count)

@@ -5,7 +5,7 @@
  * decides how much a wider one may spend, and bounds the sets that the wider one need consider. */
 #include "optimizer/join/order/order.h"
 
-#include "base/hash.h"
+#include "base/values/hash.h"
 #include "optimizer/join/lower/lower.h"
 
 #include <math.h>

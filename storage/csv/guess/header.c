@@ -1,9 +1,8 @@
 /* storage/csv/guess/header.c: finds the row at which the table starts, and whether that row names the columns. */
+#include "base/text/name.h"
 #include "storage/csv/digits.h"
 #include "storage/csv/field.h"
 #include "storage/csv/guess/sniff.h"
-
-#include <strings.h>
 
 enum { MAX_TITLE_ROWS = 64, COMPARED_ROWS = 100 };
 
@@ -56,8 +55,7 @@ static bool has_naming_word(Text text) {
         for (end = start; end < text.length && (uint8_t)((text.bytes[end] | 0x20) - 'a') < 26; end++)
             if (end > start && text.bytes[end] <= 'Z' && text.bytes[end - 1] >= 'a') break; /* firstName */
         for (size_t i = 0; i < COUNT_OF(words); i++)
-            if (strlen(words[i]) == end - start && strncasecmp(words[i], text.bytes + start, end - start) == 0)
-                return true;
+            if (name_matches(words[i], text.bytes + start, end - start)) return true;
     }
     return false;
 }

@@ -4,10 +4,9 @@
  * the dialect or the encoding starts everything again with another. */
 #include "storage/csv/guess/load.h"
 
+#include "base/text/name.h"
 #include "storage/csv/field.h"
 #include "storage/csv/guess/types.h"
-
-#include <strings.h>
 
 enum { SAMPLE_BYTES = 128 << 10 };
 
@@ -35,7 +34,7 @@ static void free_table(void *argument) {
 
 static bool is_taken(const char *const *names, uint32_t count, const char *name) {
     for (uint32_t i = 0; i < count; i++)
-        if (strcasecmp(names[i], name) == 0) return true;
+        if (name_equals(names[i], name)) return true;
     return false;
 }
 
@@ -56,7 +55,7 @@ static Status choose_names(Load *load, const char **names) {
     }
     for (uint32_t i = 0; i < count; i++) {
         uint32_t repeats = 0;
-        for (uint32_t earlier = 0; earlier < i; earlier++) repeats += strcasecmp(wanted[earlier], wanted[i]) == 0;
+        for (uint32_t earlier = 0; earlier < i; earlier++) repeats += name_equals(wanted[earlier], wanted[i]);
         names[i] = wanted[i];
         while (repeats > 0 && (is_taken(wanted, count, names[i]) || is_taken(names, i, names[i])))
             TRY(ALLOCATED(names[i] = arena_format(arena, "%s_%u", wanted[i], repeats++)));
@@ -71,7 +70,7 @@ static Status place_given_types(Load *load, const char *const *names, Type *type
     for (uint32_t i = 0; i < load->options.type_count; i++) {
         const CsvGivenType *given = &load->options.types[i];
         uint32_t column = 0;
-        while (column < count && strcasecmp(names[column], given->name) != 0) column++;
+        while (column < count && !name_equals(names[column], given->name)) column++;
         if (column == count)
             return FAIL(load->worker->error, SQLSTATE_UNDEFINED_COLUMN,
                         "option \"types\" names column \"%s\", which %s does not have", given->name, load->path);
@@ -211,7 +210,7 @@ static bool is_word_for_total(Text text) {
     text = csv_trim(text);
     text.length -= text.length > 0 && text.bytes[text.length - 1] == ':';
     for (size_t i = 0; i < COUNT_OF(words); i++)
-        if (text.length == strlen(words[i]) && strncasecmp(text.bytes, words[i], text.length) == 0) return true;
+        if (name_matches(words[i], text.bytes, text.length)) return true;
     return false;
 }
 

@@ -1,9 +1,8 @@
 #include "storage/csv/guess/sniff.h"
 
-#include "base/convert.h"
+#include "base/convert/convert.h"
+#include "base/text/name.h"
 #include "storage/csv/field.h"
-
-#include <strings.h>
 
 enum { SAMPLE_BYTES = 64 << 10, LARGEST_SAMPLE_BYTES = 256 << 20, SAMPLE_ROWS = 8 };
 
@@ -41,7 +40,7 @@ static Status load_sample(CsvSniffer *sniffer, CsvInput *input, char **buffer) {
 static void take_separator_line(CsvSniffer *sniffer, CsvOptions *options) {
     Text line = peek_line(sniffer->sample);
     if (line.length > 0 && line.bytes[0] == '"') line.bytes++, line.length--;
-    if (line.length < 5 || strncasecmp(line.bytes, "sep=", 4) != 0 || (uint8_t)line.bytes[4] > 0x7F) return;
+    if (line.length < 5 || !name_matches("sep=", line.bytes, 4) || (uint8_t)line.bytes[4] > 0x7F) return;
     for (size_t i = 5; i < line.length; i++)
         if (line.bytes[i] != line.bytes[4] && line.bytes[i] != '"' && line.bytes[i] != ' ') return;
     if (!(options->given & CSV_GIVEN_DELIMITER)) sniffer->shape.format.delimiter = line.bytes[4];

@@ -1,6 +1,6 @@
 #include "storage/csv/io/output.h"
 
-#include "base/hash.h"
+#include "base/values/hash.h"
 #include "storage/csv/io/stream.h"
 
 #include <errno.h>

@@ -1,7 +1,7 @@
 /* storage/csv/io/output.h: writes a file so that it appears whole or not at all. */
 #pragma once
 
-#include "base/value.h"
+#include "base/values/value.h"
 #include "base/worker.h"
 
 #define CSV_STANDARD_OUTPUT "/dev/stdout"

@@ -1,7 +1,7 @@
 /* storage/csv/io/stream.h: a file or a pipe as a sequence of UTF-8 bytes, whatever its compression and encoding. */
 #pragma once
 
-#include "base/value.h"
+#include "base/values/value.h"
 #include "base/worker.h"
 
 #define CSV_STANDARD_INPUT "/dev/stdin"

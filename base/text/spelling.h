@@ -1,4 +1,4 @@
-/* base/spelling.h: finds the name that a misspelt one was meant to be. Start from {.name = name}, offer every
+/* base/text/spelling.h: finds the name that a misspelt one was meant to be. Start from {.name = name}, offer every
  * candidate, and read `best`, which stays NULL unless one was near enough to suggest. ASCII case is ignored. */
 #pragma once
 

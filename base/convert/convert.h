@@ -1,9 +1,9 @@
-/* base/convert.h: values to and from text, the same for literals, casts, CSV files and results. Independent of the
- * process's locale. */
+/* base/convert/convert.h: values to and from text, the same for literals, casts, CSV files and results. Independent of
+ * the process's locale. */
 #pragma once
 
 #include "base/error.h"
-#include "base/value.h"
+#include "base/values/value.h"
 
 /* Reads PostgreSQL's input syntax for the type, ignoring blanks around all but VARCHAR, which borrows `text` after
  * checking its length. The error quotes the text and names the type. */

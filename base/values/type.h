@@ -1,4 +1,4 @@
-/* base/type.h: SQL types, and the four forms that their values take while a query runs. */
+/* base/values/type.h: SQL types, and the four forms that their values take while a query runs. */
 #pragma once
 
 #include "base/common.h"
@@ -16,7 +16,7 @@ typedef enum {
     TYPE_DATE,      /* days since 1970-01-01 */
     TYPE_TIME,      /* microseconds since midnight */
     TYPE_TIMESTAMP, /* microseconds since 1970-01-01 00:00 UTC */
-    TYPE_INTERVAL,  /* packed so that it orders as a Wide; see base/datetime.h */
+    TYPE_INTERVAL,  /* packed so that it orders as a Wide; see base/values/datetime.h */
     TYPE_UUID,      /* the 128 bits with the top one flipped, so that it orders as a Wide */
 } TypeId;
 

@@ -1,8 +1,8 @@
-/* base/decimal.h: exact decimal numbers. Each is an integer and a scale, and means integer / 10^scale. Rounding is half
- * away from zero. */
+/* base/values/decimal.h: exact decimal numbers. Each is an integer and a scale, and means integer / 10^scale. Rounding
+ * is half away from zero. */
 #pragma once
 
-#include "base/value.h"
+#include "base/values/value.h"
 
 extern const Wide decimal_powers_of_ten[MAX_DECIMAL_PRECISION + 1];
 

@@ -1,8 +1,8 @@
-/* base/vector.h: arrays of values of one form. They are flat: no selection and no compression. */
+/* base/values/vector.h: arrays of values of one form. They are flat: no selection and no compression. */
 #pragma once
 
 #include "base/arena.h"
-#include "base/value.h"
+#include "base/values/value.h"
 
 enum { BATCH_ROWS = 1024 };
 

@@ -1,7 +1,7 @@
-/* base/utf8.h: counting and stepping over the characters of valid UTF-8. */
+/* base/text/utf8.h: counting and stepping over the characters of valid UTF-8. */
 #pragma once
 
-#include "base/value.h"
+#include "base/values/value.h"
 
 static inline bool utf8_is_continuation(char byte) { return ((uint8_t)byte & 0xC0) == 0x80; }
 

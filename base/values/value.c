@@ -1,4 +1,4 @@
-#include "base/value.h"
+#include "base/values/value.h"
 
 #define THREE_WAY(left, right) (((left) > (right)) - ((left) < (right)))
 

@@ -1,4 +1,4 @@
-#include "base/type.h"
+#include "base/values/type.h"
 
 #include <stdio.h>
 

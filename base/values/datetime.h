@@ -1,8 +1,8 @@
-/* base/datetime.h: the calendar, and arithmetic on dates, timestamps and intervals. The calendar is Gregorian
+/* base/values/datetime.h: the calendar, and arithmetic on dates, timestamps and intervals. The calendar is Gregorian
  * throughout, and its year 0 is 1 BC. Functions that return bool return false when the result is out of range. */
 #pragma once
 
-#include "base/value.h"
+#include "base/values/value.h"
 
 #define MICROSECONDS_PER_SECOND INT64_C(1000000)
 #define MICROSECONDS_PER_MINUTE (60 * MICROSECONDS_PER_SECOND)

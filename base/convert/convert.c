@@ -1,9 +1,9 @@
-#include "base/convert.h"
+#include "base/convert/convert.h"
 
 #include "base/convert/syntax.h"
-#include "base/datetime.h"
-#include "base/decimal.h"
-#include "base/utf8.h"
+#include "base/text/utf8.h"
+#include "base/values/datetime.h"
+#include "base/values/decimal.h"
 
 #define UUID_FLIPPED_BIT ((UnsignedWide)1 << 127)
 

@@ -1,6 +1,6 @@
-#include "base/datetime.h"
+#include "base/values/datetime.h"
 
-#include "base/decimal.h"
+#include "base/values/decimal.h"
 
 #include <math.h>
 

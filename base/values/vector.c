@@ -1,7 +1,7 @@
-#include "base/vector.h"
+#include "base/values/vector.h"
 
-#include "base/datetime.h"
-#include "base/hash.h"
+#include "base/values/datetime.h"
+#include "base/values/hash.h"
 
 Status vector_allocate(Arena *arena, Form form, size_t row_count, bool with_nulls, Vector *out) {
     *out = (Vector){.form = form};

@@ -1,4 +1,4 @@
-#include "base/decimal.h"
+#include "base/values/decimal.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,6 +1,6 @@
-#include "base/spelling.h"
+#include "base/text/spelling.h"
 
-#include "base/name.h"
+#include "base/text/name.h"
 
 enum { LONGEST_NAME_BYTES = 96 };
 

@@ -1,7 +1,7 @@
-/* base/value.h: one value of any form, and how values of each form compare. */
+/* base/values/value.h: one value of any form, and how values of each form compare. */
 #pragma once
 
-#include "base/type.h"
+#include "base/values/type.h"
 
 __extension__ typedef __int128 Wide;
 __extension__ typedef unsigned __int128 UnsignedWide;
