@@ -294,6 +294,9 @@ static Status join_next(const Operator *self, Worker *worker, Stage *stage) {
 }
 
 Status pipeline_add_join(Arena *arena, Pipeline *pipeline, Join *join, SlotSet needed) {
+    /* Where no row has two matches, the pairs that pass are the rows to keep, and need not be counted first. */
+    if (join->emit == EMIT_SEMI && join->matcher.kind == MATCH_PARENT && join->residual.checks.count > 0)
+        join->emit = EMIT_PAIRS;
     for (uint32_t i = 0; i < join->entry_slots.count; i++)
         join->right_slots |= slot_bit(join->entry_slots.items[i].slot);
     SlotSet mark = join->emit == EMIT_MARK ? slot_bit(join->mark_slot) : 0;

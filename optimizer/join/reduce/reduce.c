@@ -291,8 +291,8 @@ static Status check_limit(Reducer *reducer, double step_cost, bool *is_within) {
         const JoinNode *plan;
         TRY(graph_order_quickly(reducer->graph, &plan));
         reducer->cost_limit = plan->cost;
-        step_cost *= 0.6; /* its survivors would cost the joins something too */
     }
+    step_cost *= 0.6; /* its survivors would cost the joins something too */
     *is_within =
         reducer->goal == REDUCE_FULLY ||
         step_cost <= MAX(reducer->cost_limit, reducer->goal == REDUCE_FOR_JOINS ? CHECKED_STEP_NANOSECONDS : 0);
