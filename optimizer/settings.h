@@ -34,7 +34,7 @@ typedef enum { JOIN_METHOD_AUTO, JOIN_METHOD_HASH, JOIN_METHOD_INDEX } JoinMetho
     X(PARENT_ELISION, "parent_elision", AUTO, "drops a parent table that adds no filter and no column")            \
     X(POINTER_JOINS, "pointer_joins", AUTO, "joins by following RIDs and walking indices")                         \
     X(DENSE_KEYS, "dense_keys", AUTO, "joins through an array where keys are RIDs or close integers")              \
-    X(NARROW_KEYS, "narrow_keys", AUTO, "tests for a few parents on the key column where that is narrower")        \
+    X(NARROW_KEYS, "narrow_keys", AUTO, "tests for a few parents on the key column where that is cheaper")         \
     X(DICTIONARY_JOINS, "dictionary_joins", AUTO, "compares a text column with itself by dictionary codes")        \
     X(FACTORS, "factors", AUTO, "counts the matches of a join instead of listing them")                            \
     X(PAIR_LOOKUP, "pair_lookup", AUTO, "closes cycles by searching neighbour lists")                              \

@@ -60,19 +60,21 @@ static Status add_restriction(Graph *graph, Filter *filter, const Restriction *r
 }
 
 /* The condition that the child's key is one of those that the set's parents have. */
-static Status spell_out_keys(Graph *graph, const Restriction *restriction, const Column *column, Expression **out) {
+static Status spell_out_keys(Graph *graph, const Relation *relation, const Restriction *restriction, Expression **out) {
     Worker *worker = graph->run->worker;
+    const KeyIndex *key = restriction->route != NULL ? restriction->route->key : restriction->source.key;
+    const Expression *value = class_member(class_of(graph, restriction), relation)->value;
     RidSpan parents = {.count = restriction->set->count};
     Vector keys;
     ValueSet *set;
     TRY(rid_set_list(worker, restriction->set, (Rid **)&parents.rids));
-    TRY(vector_allocate(graph->arena, type_form(column->type), parents.count, true, &keys));
-    column_read(worker, restriction->route->key->columns[0], parents, &keys);
+    TRY(vector_allocate(graph->arena, type_form(value->type), parents.count, true, &keys));
+    column_read(worker, key->columns[0], parents, &keys);
     TRY(value_set_create(worker, &keys, parents.count, &set));
     set->has_null = false;
-    Field field = *class_member(class_of(graph, restriction), restriction->route->relation)->value->field;
+    Field field = *value->field;
     field.is_padded = false;
-    return ALLOCATED(*out = expression_in_set(graph->arena, expression_field(graph->arena, field, column->type), set));
+    return ALLOCATED(*out = expression_in_set(graph->arena, expression_field(graph->arena, field, value->type), set));
 }
 
 static bool has_own_conditions(const Relation *relation, ClassSet joined) {
@@ -205,13 +207,13 @@ static Status add_table_condition(Graph *graph, const Relation *relation, const 
 
 static Status add_table_restriction(Graph *graph, const Relation *relation, const Restriction *restriction,
                                     Access access, Source *source, Filter *filter) {
-    const Column *key = restriction_narrow_key(graph, restriction);
-    if (key == NULL || access.input_rows < FEWEST_ROWS_TESTED_BY_KEY ||
-        restriction->route->link == relation->neighbour_link)
+    const Route *route = restriction->route;
+    if (access.input_rows < FEWEST_ROWS_TESTED_BY_KEY || restriction_narrow_key(graph, restriction) == NULL ||
+        (route != NULL && route->link == relation->neighbour_link))
         return add_restriction(graph, filter, restriction, restriction->set, miss_cost(relation_row_count(relation)));
     Expression *expression;
     Evaluator *condition;
-    TRY(spell_out_keys(graph, restriction, key, &expression));
+    TRY(spell_out_keys(graph, relation, restriction, &expression));
     TRY(graph_compile_condition(graph, expression, &condition));
     TRY(profile_note_expressions(graph->run, source->profile, "by its key: ", &expression, 1, ""));
     if (restriction->range_share < 1) TRY(add_range(graph, filter, restriction));

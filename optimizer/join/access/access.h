@@ -40,8 +40,8 @@ double relation_row_count(const Relation *relation); /* before any filter */
 /* choose.c */
 bool restriction_is_due(const Restriction *restriction);
 double restriction_cost(const Restriction *restriction); /* for each row, apart from cache misses */
-/* The child's key column, if the set has so few parents, and the column so few bytes, that comparing its values beats
- * reading RIDs; else NULL. That is legal because two keys are equal exactly when their RIDs are.
+/* The child's key column, if the set has few parents and comparing its values beats getting RIDs: the column is
+ * narrower than those, or has no link. Else NULL. That is legal because two keys are equal exactly when their RIDs are.
  * Off: SET disabled_passes = 'narrow_keys'. */
 const Column *restriction_narrow_key(const Graph *graph, const Restriction *restriction);
 Access access_choose(const Graph *graph, const Relation *relation);

@@ -20,12 +20,15 @@ double restriction_cost(const Restriction *restriction) {
 }
 
 const Column *restriction_narrow_key(const Graph *graph, const Restriction *restriction) {
-    const Link *link = restriction->route != NULL ? restriction->route->link : NULL;
-    if (link == NULL || restriction->set->count > FEW_CODES || link->key->column_count > 1) return NULL;
+    const RidSource *source = &restriction->source;
+    if (restriction->set->count > FEW_CODES || !graph_uses(graph, PASS_NARROW_KEYS)) return NULL;
+    if (restriction->route == NULL) return source->key != NULL ? source->values[0]->expression->field->column : NULL;
+    const Link *link = restriction->route->link;
+    if (link == NULL || link->key->column_count > 1) return NULL;
     const Column *column = link->columns[0];
     bool has_cells = column->layout == LAYOUT_INTEGER ||
                      (column->layout == LAYOUT_DICTIONARY && graph_uses(graph, PASS_DICTIONARY_FILTER));
-    return has_cells && column->width_bytes < sizeof(Rid) && graph_uses(graph, PASS_NARROW_KEYS) ? column : NULL;
+    return has_cells && column->width_bytes < sizeof(Rid) ? column : NULL;
 }
 
 /* One thing that each row must pass. */
