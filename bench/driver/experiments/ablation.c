@@ -12,9 +12,12 @@ static void add_passes(Session *session, Strategies *strategies) {
     for (size_t i = 0; i < passes.row_count; i++) {
         const char *pass = table_cell(&passes, i, 0);
         if (join_mode_rank(table_cell(&passes, i, 1)) > join_mode_rank(mode)) continue;
-        APPEND(*strategies,
-               (Strategy){.name = format("%s -%s", mode, pass), .join_mode = mode, .disabled_passes = pass});
+        APPEND(*strategies, (Strategy){.name = format("%s -%s", mode, pass),
+                                       .join_mode = mode,
+                                       .disabled_passes = pass,
+                                       .is_timed_again = true});
     }
+    strategies->items[join_mode_rank(mode)].is_timed_again = true;
 }
 
 /* The paper's appendix has plain joins and all of its own techniques. */
@@ -23,8 +26,10 @@ static void add_true_counts(const Session *session, Strategies *strategies) {
         const char *mode = join_modes[i];
         if (strcmp(mode, "hash") != 0 && strcmp(mode, "merged") != 0 && strcmp(mode, session->options->mode) != 0)
             continue;
-        APPEND(*strategies,
-               (Strategy){.name = format("%s +true_counts", mode), .join_mode = mode, .uses_true_counts = true});
+        APPEND(*strategies, (Strategy){.name = format("%s +true_counts", mode),
+                                       .join_mode = mode,
+                                       .uses_true_counts = true,
+                                       .is_timed_again = strcmp(mode, session->options->mode) == 0});
     }
 }
 

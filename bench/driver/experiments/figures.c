@@ -74,6 +74,12 @@ static double percentile(Numbers *numbers, double percent) {
 
 /* Grids. */
 
+/* A timeout is a lower bound on the query's time, unless it came while the rows were still being counted. */
+static bool has_time(const Measurement *measurement) {
+    return measurement->strategy.uses_true_counts ? measurement->outcome == OUTCOME_OK
+                                                  : !measurement_is_fault(measurement);
+}
+
 static const Measurement *grid_cell(const Grid *grid, size_t query, size_t strategy) {
     return &grid->cells[query * grid->strategies.count + strategy];
 }
@@ -92,10 +98,11 @@ Grid grid_measure(Session *session, Strategies strategies, RowPrinter print_row)
         cJSON *results = cJSON_AddObjectToObject(object, "results");
         session->step = i + 1;
         Trial trial = trial_begin(query);
-        for (size_t j = 0; j < strategies.count; j++) {
-            row[j] = trial_measure(session, &trial, strategies.items[j]);
+        for (size_t j = 0; j < strategies.count; j++) row[j] = trial_measure(session, &trial, strategies.items[j]);
+        for (size_t j = strategies.count; j-- > 0;) /* backwards, so that the earliest now comes last */
+            if (strategies.items[j].is_timed_again) trial_measure_again(session, &trial, &row[j]);
+        for (size_t j = 0; j < strategies.count; j++)
             describe_measurement(cJSON_AddObjectToObject(results, strategies.items[j].name), &row[j]);
-        }
         trial_end(session, &trial);
         print_row(&grid, query, row);
     }
@@ -112,7 +119,7 @@ static void report_strategy(const Grid *grid, size_t strategy, int name_width, c
     size_t unfinished_count = 0;
     for (size_t query = 0; query < grid->query_count; query++) {
         const Measurement *cell = grid_cell(grid, query, strategy);
-        if (measurement_is_fault(cell)) continue;
+        if (!has_time(cell)) continue;
         APPEND(times, cell->best_milliseconds);
         unfinished_count += cell->outcome != OUTCOME_OK;
     }
@@ -164,7 +171,7 @@ Speedup grid_compare(Session *session, const Grid *grid, size_t baseline, size_t
     double log_sum = 0, total_before = 0, total_after = 0;
     for (size_t query = 0; query < grid->query_count; query++) {
         const Measurement *old = grid_cell(grid, query, baseline), *new = grid_cell(grid, query, strategy);
-        if (measurement_is_fault(old) || measurement_is_fault(new)) continue;
+        if (!has_time(old) || !has_time(new)) continue;
         double ratio = old->best_milliseconds / new->best_milliseconds;
         APPEND(before, old->best_milliseconds);
         APPEND(after, new->best_milliseconds);

@@ -110,6 +110,13 @@ static const char *binding_sql(const Trial *trial, const Strategy *strategy, siz
     return strategy->sql != NULL ? strategy->sql : trial->query->bindings.items[binding];
 }
 
+static Strategy timed_strategy(const Measurement *measurement, size_t binding) {
+    Strategy strategy = measurement->strategy;
+    if (strategy.uses_true_counts) strategy.join_order = measurement->counted_orders.items[binding];
+    strategy.uses_true_counts = false;
+    return strategy;
+}
+
 /* Adds the binding's figures to the sums in `measurement`. */
 static Execution measure_binding(Session *session, Trial *trial, size_t binding, Measurement *measurement) {
     Strategy strategy = measurement->strategy;
@@ -119,8 +126,8 @@ static Execution measure_binding(Session *session, Trial *trial, size_t binding,
     Profile profile = {0};
     Execution execution = run_checked(session, &strategy, sql, reference, &answer, &profile);
     if (execution.outcome == OUTCOME_OK && strategy.uses_true_counts) {
-        strategy.uses_true_counts = false;
-        strategy.join_order = profile.join_order;
+        APPEND(measurement->counted_orders, profile.join_order);
+        strategy = timed_strategy(measurement, binding);
         execution = run_checked(session, &strategy, sql, reference, &answer, &profile);
     }
     if (execution.outcome == OUTCOME_OK) execution = check_answer(session, reference, &strategy, &answer);
@@ -166,14 +173,14 @@ Measurement trial_measure(Session *session, Trial *trial, Strategy strategy) {
 
 /* Racing. */
 
-static void measure_again(Session *session, const Trial *trial, Measurement *measurement) {
+void trial_measure_again(Session *session, const Trial *trial, Measurement *measurement) {
     if (measurement->outcome != OUTCOME_OK) return;
     size_t binding_count = trial->query->bindings.count;
     double sum = 0, unused_mean = 0;
     for (size_t i = 0; i < binding_count; i++) {
         /* Twice, since the first run finds the caches as the previous strategy left them. */
-        Execution execution =
-            run_timed(session, &measurement->strategy, binding_sql(trial, &measurement->strategy, i), 2, &unused_mean);
+        Strategy strategy = timed_strategy(measurement, i);
+        Execution execution = run_timed(session, &strategy, binding_sql(trial, &strategy, i), 2, &unused_mean);
         if (execution.outcome != OUTCOME_OK) return;
         sum += execution.milliseconds;
     }
@@ -202,8 +209,8 @@ const Measurement *trial_race(Session *session, const Trial *trial, Measurement 
     double deadline = clock_milliseconds() + RACE_MILLISECONDS;
     for (int round = 0; round < RACE_MAX_ROUNDS && (round < RACE_MIN_ROUNDS || clock_milliseconds() < deadline);
          round++) {
-        measure_again(session, trial, chosen);
-        for (size_t i = 0; i < leader_count; i++) measure_again(session, trial, leaders[i]);
+        trial_measure_again(session, trial, chosen);
+        for (size_t i = 0; i < leader_count; i++) trial_measure_again(session, trial, leaders[i]);
     }
     return find_leaders(rivals, count, leaders) > 0 ? leaders[0] : NULL;
 }

@@ -10,6 +10,9 @@ typedef struct {
     const char *sql;       /* another spelling of a query that has one binding */
     bool uses_true_counts; /* times the join order that true counts lead to, but not the counting */
     bool is_duckdb;
+    /* Once all others have run. The data takes several runs to settle in the caches, which would otherwise favour the
+     * later of two strategies that read the same rows. */
+    bool is_timed_again;
 } Strategy;
 
 typedef LIST(Strategy) Strategies;
@@ -29,11 +32,13 @@ typedef struct {
     double rows, rows_scanned;
     uint64_t plan_shape;    /* 0 if it is unknown */
     const char *join_order; /* that the first binding ran with, if it is known */
+    Strings counted_orders; /* for each binding, with uses_true_counts; NULL where it has none */
 } Measurement;
 
 Trial trial_begin(const Query *query);
 /* For each binding, one run that checks the answer and warms the caches, then the timed ones. Reports faults. */
 Measurement trial_measure(Session *session, Trial *trial, Strategy strategy);
+void trial_measure_again(Session *session, const Trial *trial, Measurement *measurement); /* keeps the better time */
 void trial_end(Session *session, const Trial *trial);
 
 /* Settles whether `chosen` keeps up with the fastest of `rivals`. The fastest of many noisy times is mostly the
