@@ -179,7 +179,7 @@ static double hash_cost(const Pairing *pairing) {
             (is_array ? 2 + miss
                       : 2 + 2.5 * __builtin_popcountll(pairing->shared) + 2 * pairing->has_other_key + 1.5 * miss);
     if (pairing->other_count > pairing->has_other_key || !has_key)
-        cost += pairing->left->rows * pairing->key_matches * (pairing->other_count > 0 ? 4 : 0);
+        cost += pairing->left->rows * pairing->key_matches * (pairing->other_count > 0 ? 4 + miss / 2 : 0);
     return cost;
 }
 
