@@ -216,7 +216,7 @@ static Status add_table_restriction(Graph *graph, const Relation *relation, cons
     TRY(spell_out_keys(graph, relation, restriction, &expression));
     TRY(graph_compile_condition(graph, expression, &condition));
     TRY(profile_note_expressions(graph->run, source->profile, "by its key: ", &expression, 1, ""));
-    if (restriction->range_share < 1) TRY(add_range(graph, filter, restriction));
+    if (route != NULL && restriction->range_share < 1) TRY(add_range(graph, filter, restriction));
     return add_table_condition(graph, relation, condition, restriction->share, source, filter);
 }
 
