@@ -59,19 +59,24 @@ static Status add_restriction(Graph *graph, Filter *filter, const Restriction *r
                    is_in_batch ? 0 : miss);
 }
 
+Status graph_collect_keys(const Graph *graph, const Column *column, RidSpan rows, ValueSet **out) {
+    Vector keys;
+    TRY(vector_allocate(graph->arena, type_form(column->type), rows.count, true, &keys));
+    column_read(graph->run->worker, column, rows, &keys);
+    TRY(value_set_create(graph->run->worker, &keys, rows.count, out));
+    (*out)->has_null = false;
+    return STATUS_OK;
+}
+
 /* The condition that the child's key is one of those that the set's parents have. */
 static Status spell_out_keys(Graph *graph, const Relation *relation, const Restriction *restriction, Expression **out) {
     Worker *worker = graph->run->worker;
     const KeyIndex *key = restriction->route != NULL ? restriction->route->key : restriction->source.key;
     const Expression *value = class_member(class_of(graph, restriction), relation)->value;
     RidSpan parents = {.count = restriction->set->count};
-    Vector keys;
     ValueSet *set;
     TRY(rid_set_list(worker, restriction->set, (Rid **)&parents.rids));
-    TRY(vector_allocate(graph->arena, type_form(value->type), parents.count, true, &keys));
-    column_read(worker, key->columns[0], parents, &keys);
-    TRY(value_set_create(worker, &keys, parents.count, &set));
-    set->has_null = false;
+    TRY(graph_collect_keys(graph, key->columns[0], parents, &set));
     Field field = *value->field;
     field.is_padded = false;
     return ALLOCATED(*out = expression_in_set(graph->arena, expression_field(graph->arena, field, value->type), set));

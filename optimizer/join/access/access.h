@@ -63,6 +63,8 @@ MUST_CHECK Status access_record(Graph *graph, const Relation *relation, Access a
 /* What a row of the relation must pass when a join on the classes `joined` has led straight to it. */
 MUST_CHECK Status relation_add_checks(Graph *graph, Relation *relation, ClassSet joined, Filter *filter);
 double relation_check_cost(const Graph *graph, const Relation *relation, ClassSet joined); /* 0 if there are none */
+/* The set of these rows' keys, without NULL, which joins nothing. */
+MUST_CHECK Status graph_collect_keys(const Graph *graph, const Column *column, RidSpan rows, ValueSet **out);
 MUST_CHECK Status graph_compile_condition(const Graph *graph, const Expression *expression, Evaluator **out);
 MUST_CHECK Status filter_add_expression(Graph *graph, Filter *filter, Expression *expression, double share);
 MUST_CHECK Status relation_note_conditions(Graph *graph, const Relation *relation, ProfileNode *profile);

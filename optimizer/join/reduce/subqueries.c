@@ -64,15 +64,11 @@ static Status hint_keys(Graph *graph, Relation *relation, double weight) {
     FOR_EACH_BIT (index, relation->needs) {
         const Class *class = &graph->classes.items[index];
         KnownKeys known;
-        Vector values;
         ValueSet *set;
         if (class->is_padded || class->is_constant) continue;
         TRY(find_known_keys(graph, class, weight / KEY_NANOSECONDS, &known));
         if (known.column == NULL) continue;
-        TRY(vector_allocate(graph->arena, type_form(known.column->type), known.rows.count, true, &values));
-        column_read(graph->run->worker, known.column, known.rows, &values);
-        TRY(value_set_create(graph->run->worker, &values, known.rows.count, &set));
-        set->has_null = false;
+        TRY(graph_collect_keys(graph, known.column, known.rows, &set));
         TRY(add_hint(graph, relation, class_member(class, relation)->value, set));
     }
     return STATUS_OK;
