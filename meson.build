@@ -18,7 +18,7 @@ engine_dependencies = [
 ]
 
 engine_sources = []
-foreach folder : ['base', 'parser', 'storage', 'rid', 'catalog', 'exec', 'optimizer', 'api']
+foreach folder : ['base', 'parser', 'storage', 'rid', 'catalog', 'formats', 'exec', 'binder', 'optimizer', 'api']
   subdir(folder)
 endforeach
 

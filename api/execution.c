@@ -2,8 +2,8 @@
 
 #include "api/connection.h"
 #include "api/system/system.h"
-#include "base/stretch.h"
 #include "base/text/spelling.h"
+#include "base/values/stretch.h"
 #include "optimizer/rewrite/rewrite.h"
 
 Binder *execution_binder(Execution *execution) {

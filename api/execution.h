@@ -6,8 +6,8 @@
 #pragma once
 
 #include "api/graindb.h"
-#include "optimizer/bind/binder.h"
-#include "optimizer/run/query.h"
+#include "binder/binder.h"
+#include "optimizer/adaptive/cursor.h"
 #include "storage/undo.h"
 
 typedef struct {

@@ -1,7 +1,5 @@
 #include "base/error.h"
 
-#include "base/text/utf8.h"
-
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -11,7 +9,7 @@ static void format_into(char *target, size_t capacity, const char *format, va_li
     assert(capacity < sizeof text);
     int wanted = vsnprintf(text, capacity + 1, format, arguments);
     size_t length = wanted < 0 ? 0 : MIN((size_t)wanted, capacity - 1);
-    while (length > 0 && utf8_is_continuation(text[length])) length--;
+    while (length > 0 && ((uint8_t)text[length] & 0xC0) == 0x80) length--; /* a continuation byte of UTF-8 */
     memcpy(target, text, length);
     target[length] = '\0';
 }

@@ -19,8 +19,8 @@ driver_sources = files(
   'driver/main.c',
   'driver/options.c',
   'driver/session.c',
-  'driver/sql_text.c',
-  'driver/support.c',
+  'driver/support/sql_text.c',
+  'driver/support/support.c',
   'driver/workload.c',
 )
 driver_arguments = [

@@ -23,7 +23,7 @@ typedef enum {
     EXPRESSION_IN,       /* arguments[0] IN (the rest), which all share a representation */
     EXPRESSION_CASE,     /* condition, result, condition, result, ..., else; evaluated lazily */
     EXPRESSION_COALESCE, /* evaluated lazily */
-    EXPRESSION_SUBQUERY, /* see optimizer/plan.h; never reaches the evaluator */
+    EXPRESSION_SUBQUERY, /* see binder/plan.h; never reaches the evaluator */
     EXPRESSION_FIELD,    /* a column resolved to its storage; made by lowering, for the evaluator */
     EXPRESSION_IN_SET,   /* its one argument IN a set of values; made by lowering */
     EXPRESSION_FAILURE,  /* raises an error that was found early, if a row ever gets here; made by lowering */
@@ -97,7 +97,8 @@ bool expression_is_volatile(const Expression *expression); /* calls random() or 
 /* Whether evaluating it may raise an error, so that it must not meet rows that the query would have kept from it. */
 bool expression_can_fail(const Expression *expression);
 
-/* Such an OR is searched rather than tried arm by arm (optimizer/run/or_tree.c), so rewrites keep it whole. */
+/* Such an OR is searched rather than tried arm by arm (optimizer/adaptive/graph/or_tree.c), so rewrites keep it whole.
+ */
 static inline bool expression_is_long_or(const Expression *expression) {
     return expression->kind == EXPRESSION_OR && expression->argument_count >= 64;
 }

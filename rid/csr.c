@@ -1,7 +1,7 @@
 /* rid/csr.c: builds a CSR index by a parallel counting sort. */
 #include "rid/csr.h"
 
-#include "base/stretch.h"
+#include "base/values/stretch.h"
 
 enum {
     PARALLEL_ROWS = 32 << 10,

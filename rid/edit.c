@@ -2,7 +2,7 @@
  * change. Children are looked up again only when a key moves to another slot. */
 #include "rid/edit.h"
 
-#include "base/stretch.h"
+#include "base/values/stretch.h"
 #include "rid/relink.h"
 #include "rid/tidy.h"
 

@@ -1,6 +1,6 @@
 #include "rid/link.h"
 
-#include "base/stretch.h"
+#include "base/values/stretch.h"
 
 enum { FILL_TASK_ROWS = 64 << 10 };
 

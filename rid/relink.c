@@ -1,6 +1,6 @@
 #include "rid/relink.h"
 
-#include "base/stretch.h"
+#include "base/values/stretch.h"
 #include "rid/csr_edit.h"
 #include "rid/tidy.h"
 

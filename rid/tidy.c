@@ -1,6 +1,6 @@
 #include "rid/tidy.h"
 
-#include "base/stretch.h"
+#include "base/values/stretch.h"
 
 /* A sweep is due once one slot has died for so many slots of the table, and of children that must be read. */
 enum { SLOTS_PER_DEATH = 4, CHILD_SLOTS_PER_DEATH = 256 };

@@ -1,7 +1,7 @@
 /* storage/column.c: making and changing columns. Reading them is in column_read.c. */
 #include "storage/column.h"
 
-#include "base/stretch.h"
+#include "base/values/stretch.h"
 
 /* A dictionary of up to this many entries is kept however few repeat, since it also finds a text without a scan. */
 enum { SMALL_DICTIONARY_ENTRIES = 1 << 18, LARGE_DICTIONARY_ENTRIES = 1 << 21, MIN_GARBAGE_BYTES = 64 << 10 };

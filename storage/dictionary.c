@@ -1,7 +1,7 @@
 #include "storage/dictionary.h"
 
-#include "base/stretch.h"
 #include "base/values/hash.h"
+#include "base/values/stretch.h"
 #include "base/values/vector.h"
 
 Status heap_reserve(Worker *worker, TextHeap *heap, size_t added_bytes) {

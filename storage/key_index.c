@@ -1,8 +1,8 @@
 #include "storage/key_index.h"
 
-#include "base/stretch.h"
 #include "base/values/datetime.h"
 #include "base/values/hash.h"
+#include "base/values/stretch.h"
 
 /* A direct array may have this many slots for each key; at four bytes a slot that is twice a hash table's worst case.
  */

@@ -1,6 +1,6 @@
 #include "storage/slots.h"
 
-#include "base/stretch.h"
+#include "base/values/stretch.h"
 
 /* Taking back many changes to a key index one by one would hold up a cancelled statement, so they are made in a copy of
  * the index, unless that would cost much more than they do. */

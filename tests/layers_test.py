@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-LAYERS = ["base", "parser", "storage", "rid", "catalog", "exec", "optimizer", "api"]  # from the bottom
+LAYERS = ["base", "parser", "storage", "rid", "catalog", "formats", "exec", "binder", "optimizer", "api"]  # from the bottom
 PROGRAMS = ["cli", "bench", "examples"]
 PUBLIC_HEADER = "api/graindb.h"
 INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')

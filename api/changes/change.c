@@ -3,7 +3,7 @@
 #include "api/changes/rows.h"
 #include "api/changes/violation.h"
 #include "base/convert/convert.h"
-#include "base/stretch.h"
+#include "base/values/stretch.h"
 #include "exec/evaluate.h"
 #include "rid/relink.h"
 

@@ -1,7 +1,7 @@
 #include "api/changes/rows.h"
 
-#include "base/stretch.h"
 #include "base/values/hash.h"
+#include "base/values/stretch.h"
 
 static Status allocate_rows(Worker *worker, uint32_t column_count, size_t row_count, Rows *out) {
     *out = (Rows){.column_count = column_count, .row_count = row_count};

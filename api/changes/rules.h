@@ -2,7 +2,7 @@
  * lies in worker->arena. */
 #pragma once
 
-#include "optimizer/bind/binder.h"
+#include "binder/binder.h"
 #include "rid/edit.h"
 
 typedef struct {

@@ -3,7 +3,7 @@
 #include "api/changes/change.h"
 #include "api/changes/returning.h"
 #include "api/changes/rows.h"
-#include "base/stretch.h"
+#include "base/values/stretch.h"
 #include "optimizer/rewrite/rewrite.h"
 
 typedef struct {

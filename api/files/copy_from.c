@@ -2,7 +2,7 @@
 #include "api/changes/insertion.h"
 #include "api/files/options.h"
 #include "api/files/rejects.h"
-#include "storage/csv/reader.h"
+#include "formats/csv/reader.h"
 
 typedef struct {
     Table *table;

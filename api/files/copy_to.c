@@ -1,8 +1,8 @@
 /* api/files/copy_to.c: COPY TO, which streams a table or a query into a file. */
 #include "api/execution.h"
 #include "api/files/options.h"
+#include "formats/csv/writer.h"
 #include "parser/parser.h"
-#include "storage/csv/writer.h"
 
 typedef struct {
     Query *query;

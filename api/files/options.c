@@ -4,9 +4,9 @@
 #include "base/text/name.h"
 #include "base/text/spelling.h"
 #include "catalog/catalog.h"
+#include "formats/csv/field.h"
+#include "formats/csv/spelling.h"
 #include "parser/parser.h"
-#include "storage/csv/field.h"
-#include "storage/csv/spelling.h"
 
 enum { FOR_READING = FOR_COPY_FROM | FOR_READ_CSV, FOR_ALL = FOR_READING | FOR_COPY_TO };
 

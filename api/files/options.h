@@ -1,9 +1,9 @@
 /* api/files/options.h: the options of COPY and read_csv, which share names and meanings. */
 #pragma once
 
+#include "formats/csv/options.h"
+#include "formats/io/output.h"
 #include "parser/ast.h"
-#include "storage/csv/io/output.h"
-#include "storage/csv/options.h"
 
 typedef enum { FOR_COPY_FROM = 1, FOR_COPY_TO = 2, FOR_READ_CSV = 4 } OptionUse;
 

@@ -3,7 +3,7 @@
 #include "api/files/options.h"
 #include "api/files/rejects.h"
 #include "base/convert/convert.h"
-#include "storage/csv/guess/load.h"
+#include "formats/csv/guess/load.h"
 
 static Status argument_text(Worker *worker, const TableArgument *argument, const char **out) {
     char buffer[CONVERT_BUFFER_BYTES];

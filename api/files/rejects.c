@@ -2,7 +2,7 @@
 
 #include "api/connection.h"
 #include "api/system/system.h"
-#include "storage/csv/reader.h"
+#include "formats/csv/reader.h"
 
 Status rejects_begin(Worker *worker, graindb_connection *connection, Table **out) {
     *out = NULL;

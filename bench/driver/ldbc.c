@@ -1,6 +1,6 @@
 #include "bench/driver/ldbc.h"
 
-#include "bench/driver/support.h"
+#include "bench/driver/support/support.h"
 
 #include <errno.h>
 #include <glob.h>

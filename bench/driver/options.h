@@ -1,7 +1,7 @@
 /* bench/driver/options.h: the command line. */
 #pragma once
 
-#include "bench/driver/support.h"
+#include "bench/driver/support/support.h"
 
 typedef enum { COMMAND_RUN, COMMAND_ABLATION, COMMAND_SELECTIVITY, COMMAND_SPECTRUM, COMMAND_COUNT } Command;
 

@@ -1,7 +1,7 @@
 #include "bench/driver/session.h"
 
 #include "bench/driver/ldbc.h"
-#include "bench/driver/sql_text.h"
+#include "bench/driver/support/sql_text.h"
 
 #include <errno.h>
 #include <inttypes.h>

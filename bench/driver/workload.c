@@ -1,6 +1,6 @@
 #include "bench/driver/workload.h"
 
-#include "bench/driver/sql_text.h"
+#include "bench/driver/support/sql_text.h"
 
 #include <ctype.h>
 #include <dirent.h>

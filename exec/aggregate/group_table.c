@@ -1,6 +1,6 @@
 #include "exec/aggregate/group_table.h"
 
-#include "base/stretch.h"
+#include "base/values/stretch.h"
 
 enum {
     SMALL_BATCH_ROWS = 32,

@@ -1,8 +1,8 @@
 #include "exec/evaluate/value_set.h"
 
 #include "base/bitmap.h"
-#include "base/stretch.h"
 #include "base/values/hash.h"
+#include "base/values/stretch.h"
 
 enum { BITS_PER_VALUE = 512, SPARE_BITS = 4096, FEW_VALUES = 6 };
 

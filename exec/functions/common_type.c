@@ -1,8 +1,8 @@
 /* exec/functions/common_type.c: brings several expressions to one type, or near enough to it to compare them. */
 #include "base/convert/syntax.h"
-#include "base/stretch.h"
 #include "base/values/datetime.h"
 #include "base/values/decimal.h"
+#include "base/values/stretch.h"
 #include "exec/functions/cast.h"
 #include "exec/functions/registry.h"
 

@@ -1,8 +1,8 @@
 /* exec/pipeline/join_table.c: groups the right side of a join by key. Each key gets a group number: its distance from
  * the smallest key, if one integer key lies close together, and otherwise the first tuple that has it, found through a
  * hash table. The groups' lists are then a CSR like any RID index, so a probe never follows a chain. */
-#include "base/stretch.h"
 #include "base/values/hash.h"
+#include "base/values/stretch.h"
 #include "exec/pipeline/join.h"
 
 /* An array may have this many places for each tuple; a bitmap's places are far smaller. */

@@ -1,7 +1,7 @@
 /* optimizer/rewrite/rewrite.h: the changes made to a bound query once, before any execution. */
 #pragma once
 
-#include "optimizer/plan.h"
+#include "binder/plan.h"
 #include "optimizer/settings.h"
 
 /* Removes correlation, and then runs the passes that are on. Allocates in worker->arena. */

@@ -1,9 +1,9 @@
 /* tests/unit/csv_test.c: the reader's machinery: block boundaries, both tokenizers, streams and failures. What it makes
  * of each kind of file is tested through SQL, in tests/sql/files. */
 #include "base/values/hash.h"
-#include "storage/csv/guess/load.h"
-#include "storage/csv/io/output.h"
-#include "storage/csv/writer.h"
+#include "formats/csv/guess/load.h"
+#include "formats/csv/writer.h"
+#include "formats/io/output.h"
 #include "tests/unit/fixture.h"
 
 #include <stdio.h>

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "api/graindb.h"
-#include "bench/driver/support.h"
+#include "bench/driver/support/support.h"
 
 /* Exact values are hashed. Rounding floating-point ones before hashing would tell apart two that lie close to either
  * side of a boundary, so they turn an angle instead: each row is a unit vector, whose direction starts at the row's

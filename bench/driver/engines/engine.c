@@ -1,6 +1,6 @@
 #include "bench/driver/engines/engine.h"
 
-#include "bench/driver/sql_text.h"
+#include "bench/driver/support/sql_text.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "bench/driver/experiments/join_graph.h"
 
-#include "bench/driver/sql_text.h"
+#include "bench/driver/support/sql_text.h"
 
 #define CLAUSES "WHERE GROUP HAVING ORDER LIMIT OFFSET"
 #define JOIN_WORDS ", JOIN INNER CROSS"

@@ -1,7 +1,7 @@
 /* bench/driver/experiments/join_graph.h: which tables of a query join which, and the join trees that follow. */
 #pragma once
 
-#include "bench/driver/support.h"
+#include "bench/driver/support/support.h"
 
 enum { MAX_JOINED_TABLES = 18 }; /* 19 tables can have more trees than 64 bits count */
 

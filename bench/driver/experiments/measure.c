@@ -1,6 +1,6 @@
 #include "bench/driver/experiments/measure.h"
 
-#include "bench/driver/sql_text.h"
+#include "bench/driver/support/sql_text.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -2,7 +2,7 @@
  * them. */
 #include "bench/driver/experiments/figures.h"
 #include "bench/driver/experiments/join_graph.h"
-#include "bench/driver/sql_text.h"
+#include "bench/driver/support/sql_text.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* exec/functions/text/build.c: functions that make new text from old. */
-#include "base/stretch.h"
 #include "base/text/ascii.h"
 #include "base/text/utf8.h"
+#include "base/values/stretch.h"
 #include "exec/functions/kernels.h"
 #include "exec/functions/text/search.h"
 

@@ -1,8 +1,8 @@
 /* exec/functions/text/slice.c: functions that measure a text, search it or give a part of it. None copies any bytes.
  * Positions count characters from 1. */
-#include "base/stretch.h"
 #include "base/text/utf8.h"
 #include "base/values/decimal.h"
+#include "base/values/stretch.h"
 #include "exec/functions/kernels.h"
 #include "exec/functions/text/search.h"
 

@@ -1,8 +1,8 @@
 /* optimizer/rewrite/passes/passes.h: the optional rewrites. Each file says when its rewrite is legal. */
 #pragma once
 
-#include "optimizer/rewrite/edit.h"
-#include "optimizer/rewrite/properties.h"
+#include "optimizer/rewrite/tools/edit.h"
+#include "optimizer/rewrite/tools/properties.h"
 
 /* These two change the conditions of one FILTER or JOIN. */
 MUST_CHECK Status normalize_conditions(Rewriter *rewriter, Plan *node);

@@ -2,7 +2,7 @@
  * outside, closed subqueries and closed SharedPlans stay the same. */
 #pragma once
 
-#include "optimizer/rewrite/edit.h"
+#include "optimizer/rewrite/tools/edit.h"
 
 /* Replaces the plan in the slot with a copy, and each of `columns` with its counterpart there. */
 MUST_CHECK Status copy_plan(Rewriter *rewriter, Plan **slot, ColumnList *columns);

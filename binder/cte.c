@@ -1,0 +1,191 @@
+/* binder/cte.c: WITH. A CTE is bound where it is read. One that is read once is inlined, so that filters and
+ * joins reach into it; one that is read more often becomes a SharedPlan, unless its rows depend on an outer query or on
+ * the round of a recursion. */
+#include "binder/binding.h"
+
+/* A recursive step may yield wider types than its seed, and is then bound again with those. */
+enum { MAX_WIDENINGS = 3 };
+
+typedef struct {
+    SharedPlan *plan;
+    const Output *outputs; /* for their names */
+} SharedResult;
+
+struct Cte {
+    const AstCte *ast;
+    Cte *next;
+    Cte *in_reach;      /* of its own query */
+    const Scope *outer; /* of the query that has the WITH */
+    bool may_recurse, is_being_bound;
+    SharedResult shared;   /* once all readers can use it */
+    SharedResult frontier; /* while its recursive step is bound */
+    uint32_t step_subquery_depth, frontier_reads;
+};
+
+Cte *cte_find(const Binding *binding, const char *name) {
+    Cte *cte = binding->ctes;
+    while (cte != NULL && !name_equals(cte->ast->name.text, name)) cte = cte->next;
+    return cte;
+}
+
+void cte_consider_names(const Binding *binding, Spelling *spelling) {
+    for (const Cte *cte = binding->ctes; cte != NULL; cte = cte->next) spelling_consider(spelling, cte->ast->name.text);
+}
+
+static Status make_reader(Binding *binding, PlanKind kind, SharedResult result, Relation *out) {
+    return relation_read_shared(binding, kind, result.plan, result.outputs, out);
+}
+
+static Status share(Binding *binding, const Cte *cte, const Relation *body, SharedResult *out) {
+    out->outputs = body->outputs.items;
+    TRY(ARENA_NEW(binding->arena, out->plan));
+    out->plan->name = cte->ast->name.text;
+    out->plan->plan = body->plan;
+    return relation_list_columns(binding, body, &out->plan->columns);
+}
+
+static Status bind_named(Binding *binding, const Cte *cte, const AstQuery *ast, Relation *out) {
+    TRY(bind_query(binding, cte->outer, ast, out));
+    return relation_rename(binding, out, cte->ast->columns, cte->ast->name.text);
+}
+
+/* A DECIMAL would gain digits with every round, so it takes all that there are at once. If it then still gains places,
+ * no fixed scale can hold it. */
+static Type widen(Type seed, Type common, uint32_t widening) {
+    if (common.id != TYPE_DECIMAL || type_equals(seed, common)) return common;
+    bool keeps_growing = widening > 0 && seed.id == TYPE_DECIMAL && common.scale > seed.scale;
+    return keeps_growing ? type_of(TYPE_DOUBLE) : type_decimal(MAX_DECIMAL_PRECISION, common.scale);
+}
+
+static Status choose_types(Binding *binding, const Relation *seed, const Relation *step, uint32_t widening, Type *types,
+                           bool *has_changed) {
+    *has_changed = false;
+    for (uint32_t i = 0; i < seed->outputs.count; i++) {
+        Expression *values[2];
+        TRY(ALLOCATED(values[0] = binding_read(binding, seed->outputs.items[i].column)));
+        TRY(ALLOCATED(values[1] = binding_read_output(binding, step->outputs.items[i])));
+        Type old = values[0]->type;
+        TRY(cast_to_common_type(binding->worker, values, 2, "UNION"));
+        types[i] = widening == MAX_WIDENINGS ? old : widen(old, values[0]->type, widening);
+        *has_changed |= !type_equals(old, types[i]);
+    }
+    return STATUS_OK;
+}
+
+static Status bind_step(Binding *binding, Cte *cte, const AstQuery *ast, const Relation *seed, Relation *step) {
+    TRY(share(binding, cte, seed, &cte->frontier));
+    cte->step_subquery_depth = binding->subquery_depth;
+    cte->frontier_reads = 0;
+    TRY(bind_query(binding, cte->outer, ast, step));
+    binding->frontier_reads -= cte->frontier_reads;
+    if (step->outputs.count == seed->outputs.count) return STATUS_OK;
+    return BIND_FAIL(binding, SQLSTATE_SYNTAX, ast, "each UNION query must have the same number of columns");
+}
+
+/* The last operand of the UNION is the step, and the others are the seed. Leaves out->plan NULL if the step turns out
+ * not to read the CTE. */
+static Status bind_recursive(Binding *binding, Cte *cte, SharedResult *out) {
+    const AstQuery *ast = cte->ast->query;
+    AstQuery seed_ast = {.kind = AST_QUERY_UNION, .position_bytes = ast->position_bytes, .set = ast->set};
+    const AstQuery *step_ast = ast->set.operands.items[--seed_ast.set.operands.count];
+    Relation seed, step;
+    Type *types;
+    TRY(bind_with(binding, cte->outer, ast->with));
+    TRY(bind_named(binding, cte, seed_ast.set.operands.count == 1 ? ast->set.operands.items[0] : &seed_ast, &seed));
+    TRY(ARENA_BUFFER(binding->arena, types, seed.outputs.count));
+    bool has_changed = true;
+    for (uint32_t widening = 0; has_changed; widening++) {
+        TRY(bind_step(binding, cte, step_ast, &seed, &step));
+        if (cte->frontier_reads == 0) return STATUS_OK;
+        TRY(choose_types(binding, &seed, &step, widening, types, &has_changed));
+        if (has_changed) TRY(relation_cast(binding, &seed, types, CAST_ASSIGNMENT));
+    }
+    if (ast->order.count > 0 || ast->limit.count != NULL || ast->limit.offset != NULL)
+        return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, &cte->ast->name,
+                         "ORDER BY, LIMIT and OFFSET in a recursive query are not supported");
+    TRY(relation_cast(binding, &step, types, CAST_ASSIGNMENT));
+    *out = cte->frontier;
+    out->plan->step = step.plan;
+    out->plan->is_distinct = !ast->set.is_all;
+    return relation_list_columns(binding, &step, &out->plan->step_columns);
+}
+
+/* Fills *recursion for a recursive query, and else *body. */
+static Status bind_body(Binding *binding, Cte *cte, SharedResult *recursion, Relation *body) {
+    Cte *ctes = binding->ctes;
+    cte->is_being_bound = true;
+    binding->ctes = cte->in_reach;
+    if (cte->may_recurse) TRY(bind_recursive(binding, cte, recursion));
+    cte->frontier = (SharedResult){0};
+    binding->ctes = cte->in_reach;
+    if (recursion->plan == NULL) TRY(bind_named(binding, cte, cte->ast->query, body));
+    binding->ctes = ctes;
+    cte->is_being_bound = false;
+    return STATUS_OK;
+}
+
+static Status read_frontier(Binding *binding, Cte *cte, const AstFrom *ast, Relation *out) {
+    const char *name = cte->ast->name.text;
+    if (cte->frontier.plan == NULL)
+        return BIND_FAIL(
+            binding, SQLSTATE_INVALID_RECURSION, ast,
+            "recursive query \"%s\" must have the form \"seed UNION [ALL] step\", and only the step may read it", name);
+    if (binding->subquery_depth != cte->step_subquery_depth)
+        return BIND_FAIL(binding, SQLSTATE_INVALID_RECURSION, ast,
+                         "recursive reference to query \"%s\" must not appear within a subquery", name);
+    cte->frontier_reads++;
+    binding->frontier_reads++;
+    return make_reader(binding, PLAN_FRONTIER, cte->frontier, out);
+}
+
+Status cte_read(Binding *binding, Cte *cte, const AstFrom *ast, Relation *out) {
+    if (cte->is_being_bound) return read_frontier(binding, cte, ast, out);
+    if (cte->shared.plan != NULL) return make_reader(binding, PLAN_SHARED, cte->shared, out);
+
+    uint32_t outermost_read = binding->outermost_read, frontier_reads = binding->frontier_reads;
+    SharedResult result = {0};
+    binding->outermost_read = UINT32_MAX;
+    TRY(bind_body(binding, cte, &result, out));
+    bool is_correlated = binding->outermost_read <= scope_level(cte->outer);
+    bool reads_frontier = binding->frontier_reads != frontier_reads;
+    binding->outermost_read = is_correlated ? MIN(binding->outermost_read, outermost_read) : outermost_read;
+
+    if (result.plan == NULL) {
+        bool wants_sharing =
+            cte->ast->is_materialized || (cte->ast->outer_mentions > 1 && !cte->ast->is_not_materialized);
+        if (!wants_sharing || is_correlated || reads_frontier) return STATUS_OK;
+        TRY(share(binding, cte, out, &result));
+    } else if (reads_frontier) {
+        return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, ast,
+                         "a recursive query that reads an enclosing one is not supported");
+    }
+    if (!is_correlated) cte->shared = result;
+    return make_reader(binding, PLAN_SHARED, result, out);
+}
+
+Status bind_with(Binding *binding, const Scope *outer, const AstWith *ast) {
+    if (ast == NULL) return STATUS_OK;
+    Cte *ctes;
+    TRY(ARENA_BUFFER(binding->arena, ctes, ast->ctes.count));
+    for (uint32_t i = 0; i < ast->ctes.count; i++) {
+        const AstCte *cte = &ast->ctes.items[i];
+        for (uint32_t j = 0; j < i; j++)
+            if (name_equals(ctes[j].ast->name.text, cte->name.text))
+                return BIND_FAIL(binding, SQLSTATE_DUPLICATE_ALIAS, &cte->name,
+                                 "WITH query name \"%s\" specified more than once", cte->name.text);
+        TRY(worker_check_interrupt(binding->worker));
+        ctes[i] =
+            (Cte){.ast = cte,
+                  .next = binding->ctes,
+                  .in_reach = ast->is_recursive ? &ctes[ast->ctes.count - 1] : binding->ctes,
+                  .outer = outer,
+                  .may_recurse = ast->is_recursive && cte->inner_mentions > 0 && cte->query->kind == AST_QUERY_UNION};
+        binding->ctes = &ctes[i];
+    }
+    /* One that nothing reads must still be right. */
+    for (uint32_t i = 0; i < ast->ctes.count; i++) {
+        Relation unused;
+        if (ctes[i].ast->outer_mentions == 0) TRY(bind_body(binding, &ctes[i], &(SharedResult){0}, &unused));
+    }
+    return STATUS_OK;
+}

@@ -1,0 +1,153 @@
+/* binder/expression/call.c: calls of scalar functions and aggregates. */
+#include "binder/binding.h"
+#include "exec/aggregate/listing.h"
+
+static const AstCallClauses no_clauses;
+
+static const AstCallClauses *clauses_of(const AstExpression *ast) {
+    return ast->call.clauses != NULL ? ast->call.clauses : &no_clauses;
+}
+
+static bool counts_distinct_rows(const AstExpression *ast) {
+    return clauses_of(ast)->is_distinct && clauses_of(ast)->window == NULL && strcmp(ast->call.name, "count") == 0 &&
+           ast->arguments.count == 1 && ast->arguments.items[0]->kind == AST_ROW;
+}
+
+/* There are no row values, but a row's dense rank tells it from the others just as well. */
+static Status number_distinct_rows(Binding *binding, const Scope *scope, const AstExpression *row,
+                                   ExpressionList *out) {
+    SortKeyList order = {0};
+    for (uint32_t i = 0; i < row->arguments.count; i++) {
+        SortKey key = {0};
+        TRY(bind_expression(binding, scope, row->arguments.items[i], &key.expression));
+        TRY(LIST_APPEND(binding->arena, order, key));
+    }
+    TRY(binding_make_sort_keys(binding, order));
+    Plan *window;
+    Expression *rank;
+    TRY(plan_ranking(binding->worker, binding->query, "dense_rank", (ExpressionList){0}, order, &window));
+    TRY(LIST_APPEND(binding->arena, *scope->stages, window));
+    TRY(ALLOCATED(rank = binding_read(binding, window->columns.items[0])));
+    return LIST_APPEND(binding->arena, *out, rank);
+}
+
+Status bind_call_parts(Binding *binding, const Scope *scope, const AstExpression *ast, AggregateCall *out) {
+    const AstCallClauses *clauses = clauses_of(ast);
+    if (clauses->is_star && strcmp(ast->call.name, "count") != 0)
+        return BIND_FAIL(binding, SQLSTATE_WRONG_OBJECT_TYPE, ast, "%s(*) is not allowed: only count takes a star",
+                         ast->call.name);
+    *out = (AggregateCall){.is_distinct = clauses->is_distinct};
+    if (counts_distinct_rows(ast))
+        TRY(number_distinct_rows(binding, scope, ast->arguments.items[0], &out->arguments));
+    else
+        TRY(bind_expressions(binding, scope, ast->arguments, &out->arguments));
+    TRY(bind_sort_keys(binding, scope, clauses->order, &out->order));
+    /* With WITHIN GROUP or DISTINCT the keys are also the call's values. */
+    if (!clauses->is_within_group && !clauses->is_distinct) TRY(binding_make_sort_keys(binding, out->order));
+    Scope filter_scope = *scope;
+    filter_scope.clause = "FILTER";
+    return bind_condition(binding, &filter_scope, clauses->filter, &out->filter);
+}
+
+bool call_is_volatile(const AggregateCall *call) {
+    for (uint32_t i = 0; i < call->arguments.count; i++)
+        if (expression_is_volatile(call->arguments.items[i])) return true;
+    return call->filter != NULL && expression_is_volatile(call->filter);
+}
+
+typedef struct {
+    const Scope *scope, *innermost;
+} OwnerSearch;
+
+/* Stops the search once the call is known to belong to its own query. */
+static bool note_owner(const AstExpression *ast, void *argument) {
+    OwnerSearch *search = argument;
+    const Scope *found = NULL;
+    if (ast->kind == AST_COLUMN) found = scope_resolve(search->scope, ast).scope;
+    if (syntax_is_subquery(ast)) found = search->scope;
+    if (scope_level(found) > scope_level(search->innermost)) search->innermost = found;
+    return found == search->scope;
+}
+
+/* An aggregate belongs to the innermost query whose columns it reads. */
+static const Scope *find_owner(const Scope *scope, const AstExpression *ast) {
+    OwnerSearch search = {.scope = scope};
+    if (scope->parent != NULL) syntax_any(ast, note_owner, &search);
+    return search.innermost != NULL ? search.innermost : scope;
+}
+
+static Status add_aggregate(Binding *binding, const Scope *owner, const AstExpression *ast, ColumnId *out) {
+    Grouping *grouping = owner->grouping;
+    Scope inner = scope_make(owner->parent, owner->names, "the arguments of an aggregate");
+    inner.items = owner->items;
+    inner.stages = &grouping->stages;
+    AggregateCall call;
+    TRY(bind_call_parts(binding, &inner, ast, &call));
+    TRY(aggregate_bind(binding->worker, ast->call.name, clauses_of(ast)->is_within_group,
+                       binding_position(binding, ast), &call));
+    TRY(binding_new_column(binding, call.type, ast->call.name, out));
+    TRY(LIST_APPEND(binding->arena, grouping->calls, call));
+    return syntax_add_call(binding->arena, owner, &grouping->known,
+                           (KnownCall){ast, *out, .is_volatile = call_is_volatile(&call)});
+}
+
+static Status bind_aggregate(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+    const Scope *owner = find_owner(scope, ast);
+    if (owner->grouping == NULL)
+        return BIND_FAIL(binding, SQLSTATE_GROUPING, ast, "aggregate functions are not allowed in %s", owner->clause);
+    if (clauses_of(ast)->ignores_nulls)
+        return BIND_FAIL(binding, SQLSTATE_SYNTAX, ast, "IGNORE NULLS needs an OVER clause");
+    binding->outermost_read = MIN(binding->outermost_read, owner->level);
+    const KnownCall *known = syntax_find_call(owner, owner->grouping->known, ast);
+    ColumnId column = known != NULL ? known->column : COLUMN_NONE;
+    if (known == NULL) TRY(add_aggregate(binding, owner, ast, &column));
+    return ALLOCATED(*out = binding_read(binding, column));
+}
+
+static Status bind_series(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+    if (scope->series == NULL || *scope->series != NULL) {
+        error_set(binding->error, SQLSTATE_UNSUPPORTED, ast->position_bytes,
+                  "generate_series is not supported in an expression, except once in a select list");
+        return HINT(binding->error, "Put it in the FROM clause.");
+    }
+    Relation series;
+    TRY(bind_table_function(binding, scope, ast, &series));
+    *scope->series = series.plan;
+    return ALLOCATED(*out = binding_read(binding, series.outputs.items[0].column));
+}
+
+/* Scalar functions know only each other's names, but the call may have meant an aggregate or a window function. */
+static Status explain_unknown_function(Binding *binding, const AstExpression *ast) {
+    const char *name = ast->call.name;
+    if (strcmp(binding->error->sqlstate, SQLSTATE_UNDEFINED_FUNCTION) != 0) return STATUS_ERROR;
+    if (window_function_exists(name))
+        return BIND_FAIL(binding, SQLSTATE_WRONG_OBJECT_TYPE, ast, "window function %s requires an OVER clause", name);
+    Spelling spelling = {.name = name};
+    for (size_t i = 0; i < aggregate_function_count(); i++)
+        spelling_consider(&spelling, aggregate_function_describe(i).name);
+    for (size_t i = 0; i < window_function_count(); i++) spelling_consider(&spelling, window_function_describe(i).name);
+    for (size_t i = 0; i < function_count(); i++) spelling_consider(&spelling, function_describe(i).name);
+    if (spelling.distance > 0) spelling_add_hint(&spelling, binding->error);
+    return STATUS_ERROR;
+}
+
+static Status bind_function(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+    const char *name = ast->call.name;
+    if (strcmp(name, "nullif") == 0 && ast->arguments.count == 2) return bind_nullif(binding, scope, ast, out);
+    if (strcmp(name, "grouping") == 0) return bind_grouping_call(binding, scope, ast, out);
+    if (strcmp(name, "generate_series") == 0) return bind_series(binding, scope, ast, out);
+    ExpressionList arguments;
+    TRY(bind_expressions(binding, scope, ast->arguments, &arguments));
+    if (function_bind(binding->worker, name, arguments.items, arguments.count, binding_position(binding, ast), out) ==
+        STATUS_OK)
+        return STATUS_OK;
+    return explain_unknown_function(binding, ast);
+}
+
+Status bind_call(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+    if (clauses_of(ast)->window != NULL) return bind_window_call(binding, scope, ast, out);
+    if (syntax_is_aggregate(ast)) return bind_aggregate(binding, scope, ast, out);
+    TRY(bind_function(binding, scope, ast, out));
+    if (ast->call.clauses == NULL) return STATUS_OK;
+    return BIND_FAIL(binding, SQLSTATE_WRONG_OBJECT_TYPE, ast, "%s is not an aggregate function", ast->call.name);
+}

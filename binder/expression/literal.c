@@ -1,0 +1,56 @@
+/* binder/expression/literal.c: the types of numbers, parameters and casts. */
+#include "base/convert/convert.h"
+#include "base/convert/syntax.h"
+#include "base/values/decimal.h"
+#include "binder/binding.h"
+#include "parser/parser.h"
+
+static bool read_integer(Text text, int64_t *out) {
+    bool is_negative = text.bytes[0] == '-';
+    *out = 0;
+    for (size_t i = is_negative; i < text.length; i++) {
+        int digit = text.bytes[i] - '0';
+        if (digit < 0 || digit > 9 || __builtin_mul_overflow(*out, 10, out)) return false;
+        if (__builtin_add_overflow(*out, is_negative ? -digit : digit, out)) return false;
+    }
+    return true;
+}
+
+Status bind_number(Binding *binding, const AstExpression *ast, Expression **out) {
+    Value value = {0};
+    Type type;
+    if (read_integer(ast->text, &value.integer)) {
+        type = type_of(value.integer >= INT32_MIN && value.integer <= INT32_MAX ? TYPE_INTEGER : TYPE_BIGINT);
+    } else {
+        number_find_type(ast->text, &type);
+        TRY(convert_parse(type, ast->text, &value, binding->error));
+    }
+    return ALLOCATED(*out = expression_constant(binding->arena, type, value));
+}
+
+Status bind_parameter(Binding *binding, const AstExpression *ast, Expression **out) {
+    if (ast->parameter >= binding->binder->parameter_count)
+        return BIND_FAIL(binding, SQLSTATE_UNDEFINED_PARAMETER, ast, "there is no value for parameter $%u",
+                         ast->parameter + 1);
+    Type type = binding->binder->parameter_types[ast->parameter];
+    TRY(ALLOCATED(*out = expression_make(binding->arena, EXPRESSION_PARAMETER, type, NULL, 0)));
+    (*out)->parameter = ast->parameter;
+    (*out)->is_untyped = type.id == TYPE_VARCHAR;
+    return STATUS_OK;
+}
+
+/* NUMERIC without a precision keeps an exact number as it is. */
+static Type bare_numeric_type(const Expression *input) {
+    Type type = input->type;
+    if (type.id == TYPE_VARCHAR && expression_is_known(input))
+        number_find_type(text_trim_blanks(input->constant.text), &type);
+    return type_is_exact(type) ? decimal_type_for(type) : type_decimal(MAX_DECIMAL_PRECISION, BARE_NUMERIC_SCALE);
+}
+
+Status bind_cast(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+    Expression *input;
+    TRY(bind_expression(binding, scope, ast->arguments.items[0], &input));
+    Type type = ast->cast.type;
+    if (type.id == TYPE_DECIMAL && type.precision == 0) type = bare_numeric_type(input);
+    return cast_bind(binding->worker, input, type, ast->cast.is_try ? CAST_TRY : CAST_EXPLICIT, out);
+}

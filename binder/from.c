@@ -1,0 +1,192 @@
+/* binder/from.c: the items of FROM, and the names that they bring into view. */
+#include "binder/binding.h"
+#include "parser/parser.h"
+
+enum { MAX_FROM_ITEMS = 4096 }; /* bounds the search for names */
+
+Status namespace_add_outputs(Binding *binding, Namespace *names, const Relation *relation, const char *qualifier) {
+    for (uint32_t i = 0; i < relation->outputs.count; i++) {
+        Output output = relation->outputs.items[i];
+        ScopeColumn column = {.qualifier = qualifier, .name = output.name, .column = output.column};
+        TRY(LIST_APPEND(binding->arena, names->columns, column));
+    }
+    return STATUS_OK;
+}
+
+Status namespace_add_scan(Binding *binding, Namespace *names, Table *table, const char *alias, Plan **out) {
+    TRY(ALLOCATED(*out = plan_scan(binding->arena, binding->query, table, alias)));
+    for (uint32_t i = 0; i < table->column_count; i++) {
+        ScopeColumn column = {.qualifier = alias, .name = table->columns[i]->name, .column = (*out)->columns.items[i]};
+        TRY(LIST_APPEND(binding->arena, names->columns, column));
+    }
+    return LIST_APPEND(binding->arena, names->scans, *out);
+}
+
+static Status fail_unknown_table(Binding *binding, const AstFrom *ast) {
+    Spelling spelling = {.name = ast->table.name};
+    cte_consider_names(binding, &spelling);
+    catalog_consider_names(binding->binder->catalog, &spelling);
+    error_set(binding->error, SQLSTATE_UNDEFINED_TABLE, ast->position_bytes, "table \"%s\" does not exist",
+              ast->table.name);
+    spelling_add_hint(&spelling, binding->error);
+    if (strchr(ast->table.name, '.') != NULL) error_set_hint(binding->error, "Put a file's name in single quotes.");
+    return STATUS_ERROR;
+}
+
+static Status keep_view_columns(Binding *binding, const View *view, Relation *relation) {
+    if (relation->outputs.count < view->column_count)
+        return FAIL(binding->error, SQLSTATE_INVALID_DEFINITION, "view \"%s\" has lost a column since it was created",
+                    view->name);
+    Output *outputs = relation->outputs.items;
+    const char **names;
+    uint32_t *picked;
+    TRY(ARENA_BUFFER(binding->arena, names, relation->outputs.count));
+    TRY(ARENA_BUFFER(binding->arena, picked, view->column_count));
+    for (uint32_t i = 0; i < relation->outputs.count; i++) names[i] = outputs[i].name;
+    view_pick_columns(view, names, relation->outputs.count, picked);
+    for (uint32_t i = 0; i < view->column_count; i++)
+        outputs[i] = (Output){.name = view->column_names[i], .column = outputs[picked[i]].column};
+    relation->outputs.count = view->column_count;
+    return STATUS_OK;
+}
+
+static Status expand_view(Binding *binding, const View *view, Relation *out) {
+    for (const ViewUse *use = binding->views->outer; use != NULL; use = use->outer)
+        if (use->view == view)
+            return FAIL(binding->error, SQLSTATE_INVALID_RECURSION, "view \"%s\" is defined in terms of itself",
+                        view->name);
+    AstQuery *query;
+    TRY(parser_parse_query(binding->worker, text_from_string(view->sql), &query));
+    TRY(bind_query(binding, NULL, query, out));
+    return keep_view_columns(binding, view, out);
+}
+
+/* The view's query sees nothing of the statement, so it is bound with a fresh state. */
+Status bind_view(Binding *binding, const View *view, int32_t position_bytes, Relation *out) {
+    ViewUse use = {.view = view, .outer = binding->views};
+    Binding inner = *binding;
+    inner.ctes = NULL;
+    inner.views = &use;
+    if (inner.borrowed_position == NO_POSITION) inner.borrowed_position = position_bytes;
+    if (expand_view(&inner, view, out) == STATUS_OK) return STATUS_OK;
+    binding->error->position_bytes = position_bytes;
+    return STATUS_ERROR;
+}
+
+static Status bind_table(Binding *binding, Namespace *names, const AstFrom *ast, const char *alias, Plan **out) {
+    Cte *cte = ast->table.is_qualified ? NULL : cte_find(binding, ast->table.name);
+    Relation relation;
+    if (cte != NULL) {
+        TRY(cte_read(binding, cte, ast, &relation));
+    } else {
+        const Definition *found = catalog_find_relation(binding->binder->catalog, ast->table.name);
+        if (found == NULL) return fail_unknown_table(binding, ast);
+        if (binding->views == NULL) TRY(LIST_APPEND(binding->arena, binding->binder->relations, found->name));
+        if (found->kind == DEFINITION_TABLE) return namespace_add_scan(binding, names, found->table, alias, out);
+        TRY(bind_view(binding, &found->view, ast->position_bytes, &relation));
+    }
+    *out = relation.plan;
+    return namespace_add_outputs(binding, names, &relation, alias);
+}
+
+static Status bind_derived_table(Binding *binding, const Scope *outer, Namespace *names, const AstFrom *ast,
+                                 Plan **out) {
+    /* Without LATERAL the neighbours are out of view, but errors can still point them out. */
+    Scope neighbours = scope_make(outer, names, "FROM");
+    if (!ast->is_lateral) neighbours.column_limit = 0;
+    binding->lateral_count += ast->is_lateral;
+    Relation relation;
+    TRY(bind_query(binding, &neighbours, ast->query, &relation));
+    *out = relation.plan;
+    return namespace_add_outputs(binding, names, &relation, ast->alias.text);
+}
+
+static Status bind_function_item(Binding *binding, const Scope *outer, Namespace *names, const AstFrom *ast,
+                                 const char *alias, Plan **out) {
+    Scope neighbours = scope_make(outer, names, "the arguments of a table function");
+    Relation relation;
+    TRY(bind_table_function(binding, &neighbours, ast->call, &relation));
+    *out = relation.plan;
+    Output *first = relation.outputs.items;
+    if (relation.outputs.count != 1 || ast->column_aliases.count > 0 || !name_equals(first->name, ast->call->call.name))
+        return namespace_add_outputs(binding, names, &relation, alias);
+    /* `generate_series(1, 9) AS n` names the column n in PostgreSQL and leaves its name alone in DuckDB. */
+    ScopeColumn synonym = {.qualifier = alias, .name = first->name, .column = first->column, .is_synonym = true};
+    first->name = alias;
+    TRY(namespace_add_outputs(binding, names, &relation, alias));
+    return LIST_APPEND(binding->arena, names->columns, synonym);
+}
+
+/* An alias on a join hides the names of its tables. */
+static void requalify(Namespace *names, uint32_t first_column, const char *alias) {
+    uint32_t kept = first_column;
+    for (uint32_t i = first_column; i < names->columns.count; i++) {
+        ScopeColumn column = names->columns.items[i];
+        column.qualifier = alias;
+        if (!column.needs_qualifier && !column.is_synonym) names->columns.items[kept++] = column;
+    }
+    names->columns.count = kept;
+}
+
+static Status rename_columns(Binding *binding, Namespace *names, uint32_t first_column, const AstFrom *ast) {
+    AstNameList aliases = ast->column_aliases;
+    uint32_t count = names->columns.count - first_column;
+    if (aliases.count > count)
+        return BIND_FAIL(binding, SQLSTATE_INVALID_REFERENCE, &aliases.items[count],
+                         "\"%s\" has %u columns available but %u columns specified", ast->alias.text, count,
+                         aliases.count);
+    for (uint32_t i = 0; i < aliases.count; i++) names->columns.items[first_column + i].name = aliases.items[i].text;
+    return STATUS_OK;
+}
+
+static Status add_qualifier(Binding *binding, Namespace *names, const AstFrom *ast, const char *qualifier) {
+    /* Nobody chose the name of a function or file, so it may repeat. */
+    for (uint32_t i = 0; ast->kind != AST_FROM_FUNCTION && i < names->qualifiers.count; i++) {
+        if (!name_equals(names->qualifiers.items[i], qualifier)) continue;
+        error_set(binding->error, SQLSTATE_DUPLICATE_ALIAS, ast->position_bytes,
+                  "table name \"%s\" specified more than once", qualifier);
+        return HINT(binding->error, "Give each an alias of its own.");
+    }
+    return LIST_APPEND(binding->arena, names->qualifiers, qualifier);
+}
+
+static const char *qualifier_of(const AstFrom *ast) {
+    if (ast->alias.text != NULL) return ast->alias.text;
+    if (ast->kind == AST_FROM_TABLE) return ast->table.name;
+    return ast->kind == AST_FROM_FUNCTION ? ast->call->call.name : NULL;
+}
+
+Status bind_from_item(Binding *binding, const Scope *outer, Namespace *names, const AstFrom *ast, Plan **out) {
+    TRY(worker_check_stack(binding->worker));
+    if (names->qualifiers.count == MAX_FROM_ITEMS)
+        return BIND_FAIL(binding, SQLSTATE_LIMIT, ast, "FROM has too many tables");
+    if (names->qualifiers.count % 64 == 63) TRY(worker_check_interrupt(binding->worker));
+    const char *qualifier = qualifier_of(ast);
+    uint32_t first_column = names->columns.count, first_qualifier = names->qualifiers.count;
+    switch (ast->kind) {
+    case AST_FROM_TABLE: TRY(bind_table(binding, names, ast, qualifier, out)); break;
+    case AST_FROM_FUNCTION: TRY(bind_function_item(binding, outer, names, ast, qualifier, out)); break;
+    case AST_FROM_QUERY: TRY(bind_derived_table(binding, outer, names, ast, out)); break;
+    default: TRY(bind_join(binding, outer, names, ast, out)); break;
+    }
+    if (qualifier == NULL) return STATUS_OK;
+    if (ast->kind == AST_FROM_JOIN) requalify(names, first_column, qualifier);
+    (*out)->alias = qualifier;
+    names->qualifiers.count = first_qualifier;
+    TRY(add_qualifier(binding, names, ast, qualifier));
+    return rename_columns(binding, names, first_column, ast);
+}
+
+Status bind_from_list(Binding *binding, const Scope *outer, Namespace *names, AstFromList ast, Plan **plan) {
+    for (uint32_t i = 0; i < ast.count; i++) {
+        Plan *item;
+        bool is_lateral;
+        TRY(bind_right_side(binding, outer, names, 0, ast.items[i], &item, &is_lateral));
+        if (*plan != NULL) {
+            TRY(ALLOCATED(item = plan_join(binding->arena, JOIN_INNER, *plan, item)));
+            item->join.is_lateral = is_lateral;
+        }
+        *plan = item;
+    }
+    return *plan != NULL ? STATUS_OK : ALLOCATED(*plan = plan_one_row(binding->arena));
+}

@@ -1,0 +1,116 @@
+/* binder/items.c: turns a select list into named items, expanding its stars. */
+#include "binder/binding.h"
+
+enum { MAX_ITEMS = 1 << 16 };
+
+/* As in PostgreSQL, a column or function lends its name, also through casts and subqueries. */
+static const char *implied_name(const AstExpression *ast) {
+    while (ast->kind == AST_CAST) ast = ast->arguments.items[0];
+    if (ast->kind == AST_COLUMN) return ast->column.name;
+    if (ast->kind == AST_CALL && ast->call.name[0] >= 'a' && ast->call.name[0] <= 'z') return ast->call.name;
+    if (ast->kind == AST_EXISTS) return "exists";
+    if (ast->kind != AST_SUBQUERY || ast->subquery.query->kind != AST_QUERY_SELECT) return NULL;
+    const AstItem *inner = &ast->subquery.query->select->items.items[0];
+    return inner->alias.text != NULL ? inner->alias.text : implied_name(inner->expression);
+}
+
+static Item make_item(const Scope *scope, const AstItem *ast) {
+    Item item = {.ast = ast->expression, .output.name = ast->alias.text, .has_alias = ast->alias.text != NULL};
+    if (item.has_alias) return item;
+    /* A column keeps the case in which it was defined. */
+    Resolution found = item.ast->kind == AST_COLUMN ? scope_resolve(scope, item.ast) : (Resolution){0};
+    item.output.name = found.scope != NULL ? found.column->name : implied_name(item.ast);
+    if (item.output.name == NULL) item.output.name = ast->sql;
+    return item;
+}
+
+static bool star_covers(const AstExpression *star, const ScopeColumn *column) {
+    if (column->is_synonym) return false;
+    if (star->star.qualifier == NULL) return !column->needs_qualifier;
+    return column->qualifier != NULL && name_equals(column->qualifier, star->star.qualifier);
+}
+
+static Status check_covered(Binding *binding, const Scope *scope, const AstExpression *star, AstName name) {
+    Spelling spelling = {.name = name.text};
+    for (uint32_t i = scope->first_column; i < scope->column_limit; i++) {
+        const ScopeColumn *column = &scope->names->columns.items[i];
+        if (star_covers(star, column) && name_equals(column->name, name.text)) return STATUS_OK;
+    }
+    for (uint32_t i = scope->first_column; i < scope->column_limit; i++)
+        spelling_consider(&spelling, scope->names->columns.items[i].name);
+    error_set(binding->error, SQLSTATE_UNDEFINED_COLUMN, name.position_bytes, "column \"%s\" does not exist",
+              name.text);
+    if (spelling.distance > 0) spelling_add_hint(&spelling, binding->error);
+    return STATUS_ERROR;
+}
+
+static Status add_star_column(Binding *binding, const AstExpression *star, const char *name, uint32_t place,
+                              ItemList *out) {
+    const AstStarClauses *clauses = star->star.clauses;
+    Item item = {.output.name = name};
+    for (uint32_t i = 0; clauses != NULL && i < clauses->excluded.count; i++)
+        if (name_equals(clauses->excluded.items[i].text, name)) return STATUS_OK;
+    for (uint32_t i = 0; clauses != NULL && i < clauses->replacements.count; i++)
+        if (name_equals(clauses->replacements.items[i].name.text, name))
+            item.ast = clauses->replacements.items[i].expression;
+    if (item.ast == NULL) {
+        AstExpression column = {.kind = AST_EXPANDED, .position_bytes = star->position_bytes, .place = place};
+        TRY(ALLOCATED(item.ast = arena_copy(binding->arena, &column, sizeof column)));
+    }
+    return LIST_APPEND(binding->arena, *out, item);
+}
+
+static Status expand_star(Binding *binding, const Scope *scope, const AstExpression *star, ItemList *out) {
+    bool covers_any = false;
+    for (uint32_t i = scope->first_column; i < scope->column_limit; i++) {
+        const ScopeColumn *column = &scope->names->columns.items[i];
+        if (!star_covers(star, column)) continue;
+        covers_any = true;
+        TRY(add_star_column(binding, star, column->name, i, out));
+    }
+    if (!covers_any && star->star.qualifier != NULL)
+        return scope_fail_qualifier(binding, scope, star->star.qualifier, star->position_bytes);
+    if (!covers_any) return BIND_FAIL(binding, SQLSTATE_SYNTAX, star, "SELECT * with no tables specified is not valid");
+
+    const AstStarClauses *clauses = star->star.clauses;
+    for (uint32_t i = 0; clauses != NULL && i < clauses->excluded.count; i++)
+        TRY(check_covered(binding, scope, star, clauses->excluded.items[i]));
+    for (uint32_t i = 0; clauses != NULL && i < clauses->replacements.count; i++)
+        TRY(check_covered(binding, scope, star, clauses->replacements.items[i].name));
+    return STATUS_OK;
+}
+
+Status items_expand(Binding *binding, const Scope *scope, AstItemList ast, ItemList *out) {
+    for (uint32_t i = 0; i < ast.count; i++) {
+        const AstExpression *expression = ast.items[i].expression;
+        if (expression->kind == AST_STAR)
+            TRY(expand_star(binding, scope, expression, out));
+        else
+            TRY(LIST_APPEND(binding->arena, *out, make_item(scope, &ast.items[i])));
+        if (out->count > MAX_ITEMS)
+            return BIND_FAIL(binding, SQLSTATE_LIMIT, expression, "a select list may have at most %d columns",
+                             MAX_ITEMS);
+    }
+    if (out->count > 0) return STATUS_OK;
+    return BIND_FAIL(binding, SQLSTATE_SYNTAX, ast.items[0].expression, "EXCLUDE leaves no column to select");
+}
+
+Status items_find_by_position(Binding *binding, Item *items, uint32_t count, const AstExpression *ast,
+                              const char *clause, Item **out) {
+    *out = NULL;
+    if (ast->kind == AST_STRING) {
+        error_set(binding->error, SQLSTATE_SYNTAX, ast->position_bytes, "non-integer constant in %s", clause);
+        return HINT(binding->error, "Quote a name with double quotes.");
+    }
+    if (ast->kind != AST_NUMBER) return STATUS_OK;
+    Expression *number;
+    TRY(bind_number(binding, ast, &number));
+    if (!type_is_integer(number->type))
+        return BIND_FAIL(binding, SQLSTATE_SYNTAX, ast, "non-integer constant in %s", clause);
+    int64_t position = number->constant.integer;
+    if (position < 1 || position > count)
+        return BIND_FAIL(binding, SQLSTATE_INVALID_REFERENCE, ast, "%s position %lld is not in the select list", clause,
+                         (long long)position);
+    *out = &items[position - 1];
+    return STATUS_OK;
+}

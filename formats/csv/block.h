@@ -1,0 +1,50 @@
+/* formats/csv/block.h: turns the rows of one tokenized piece into vectors, and says what is wrong with bad rows. */
+#pragma once
+
+#include "base/values/vector.h"
+#include "formats/csv/profile.h"
+
+/* What the rows should look like. */
+typedef struct {
+    CsvFormat format;
+    const CsvColumn *columns;
+    uint32_t column_count;
+} CsvLayout;
+
+typedef struct {
+    uint32_t lines_before; /* in the block */
+    const char *column;    /* NULL if the row as a whole is wrong */
+    const char *reason;
+    Text row; /* made printable if it is not valid UTF-8 */
+} CsvReject;
+
+/* Everything lies in `arena` or `vector_bytes`, or points into the piece, and lasts until the next csv_parse_block. */
+typedef struct {
+    Rows rows;
+    CsvProfile *profiles;
+    LIST(CsvReject) rejects;  /* only the first, unless the format ignores errors */
+    Error first_error;        /* of rejects[0], with no mention of where */
+    uint32_t blank_row_count; /* rows of bare delimiters that were skipped */
+    bool has_misfit;          /* a value does not suit its column's tentative type; `rows` is void */
+    Arena arena;
+    char *vector_bytes;
+} CsvBlock;
+
+typedef enum {
+    CSV_CONVERT = 1,
+    /* Fills `profiles`, and takes the columns' types as tentative: a value that does not suit is no reject. */
+    CSV_PROFILE = 2,
+} CsvWork;
+
+/* Bad rows are no failure, since the caller may yet find that the piece did not start with a row. */
+MUST_CHECK Status csv_parse_block(Worker *worker, const CsvLayout *layout, const CsvTokens *tokens, unsigned work,
+                                  bool is_start_of_file, CsvBlock *block);
+void csv_block_free(MemoryBudget *budget, CsvBlock *block);
+
+/* Whether the row's fields from `first` on hold nothing but blanks. */
+bool csv_row_is_blank_from(const CsvTokens *tokens, uint32_t row, uint32_t first);
+bool csv_row_has_right_width(const CsvLayout *layout, const CsvTokens *tokens, uint32_t row);
+
+/* diagnose.c: fills `error` with the first fault of a bad row, and a hint. Returns its column, or NULL. */
+const CsvColumn *csv_diagnose_row(const CsvLayout *layout, const CsvTokens *tokens, uint32_t row, bool is_first_row,
+                                  Error *error);

@@ -1,0 +1,89 @@
+#include "formats/csv/field.h"
+
+#include "base/convert/convert.h"
+#include "base/values/datetime.h"
+#include "formats/csv/spelling.h"
+
+static const char common_markers[][CSV_LONGEST_MARKER_BYTES + 1] = {"",     "\\N",  "NA",   "N/A",  "n/a",    "#N/A",
+                                                                    "<NA>", "NULL", "null", "Null", "(null)", "None"};
+
+Text csv_trim(Text text) {
+    while (text.length > 0 && (text.bytes[0] == ' ' || text.bytes[0] == '\t')) text.bytes++, text.length--;
+    while (text.length > 0 && (text.bytes[text.length - 1] == ' ' || text.bytes[text.length - 1] == '\t'))
+        text.length--;
+    return text;
+}
+
+static bool starts_escape(const CsvFormat *format, const char *at, const char *end) {
+    return end - at >= 2 && (*at == format->quote || *at == format->escape) && (at[1] == format->quote || at[1] == *at);
+}
+
+CsvField csv_open_field(const CsvFormat *format, Text raw) {
+    if (format->trims) raw = csv_trim(raw);
+    if (raw.length == 0 || raw.bytes[0] != format->quote || format->quote == CSV_NO_QUOTE)
+        return (CsvField){raw, CSV_BARE};
+    const char *start = raw.bytes + 1, *end = raw.bytes + raw.length;
+    const char *at = memchr(start, format->quote, raw.length - 1);
+    if (at == NULL) return (CsvField){raw, CSV_UNCLOSED};
+    const char *escape = format->escape == format->quote ? NULL : memchr(start, format->escape, (size_t)(at - start));
+    CsvQuoting quoting = CSV_QUOTED;
+    for (at = escape != NULL ? escape : at; at < end; at++) {
+        if (starts_escape(format, at, end)) {
+            quoting = CSV_ESCAPED;
+            at++;
+        } else if (*at == format->quote) {
+            if (csv_trim((Text){at + 1, (size_t)(end - at - 1)}).length > 0)
+                return (CsvField){raw, CSV_TEXT_AFTER_QUOTE};
+            return (CsvField){{start, (size_t)(at - start)}, quoting};
+        }
+    }
+    return (CsvField){raw, CSV_UNCLOSED};
+}
+
+Status csv_unescape_field(Arena *arena, const CsvFormat *format, CsvField *field) {
+    if (field->quoting != CSV_ESCAPED) return STATUS_OK;
+    char *bytes;
+    size_t length = 0;
+    TRY(ARENA_BUFFER(arena, bytes, field->text.length));
+    for (const char *at = field->text.bytes, *end = at + field->text.length; at < end; at++) {
+        at += starts_escape(format, at, end);
+        bytes[length++] = *at;
+    }
+    *field = (CsvField){{bytes, length}, CSV_QUOTED};
+    return STATUS_OK;
+}
+
+uint32_t csv_common_marker(Text text) {
+    if (text.length == 0) return CSV_MARKER_EMPTY;
+    if (text.length > CSV_LONGEST_MARKER_BYTES || !csv_may_start_marker(text.bytes[0])) return 0;
+    for (uint32_t i = 1; i < COUNT_OF(common_markers); i++)
+        if (common_markers[i][0] == text.bytes[0] && text_equals(text, text_from_string(common_markers[i])))
+            return 1U << i;
+    return 0;
+}
+
+const char *csv_marker_text(uint32_t markers) { return common_markers[__builtin_ctz(markers)]; }
+
+bool csv_field_is_null(const CsvFormat *format, const CsvColumn *column, CsvField field) {
+    if (field.quoting == CSV_BARE ? !column->forces_not_null : column->forces_null)
+        if (text_equals(field.text, format->null_marker)) return true;
+    if (column->common_markers == 0) return false;
+    if (column->type.id == TYPE_VARCHAR)
+        return field.quoting == CSV_BARE && (csv_common_marker(field.text) & column->common_markers) != 0;
+    /* Writers that quote everything quote a missing number too, and no other type has an empty value. */
+    uint32_t marker = csv_common_marker(csv_trim(field.text)) & column->common_markers;
+    return field.quoting == CSV_BARE ? marker != 0 : marker == CSV_MARKER_EMPTY;
+}
+
+bool csv_parse_value(const CsvColumn *column, Text text, Value *out) {
+    if (type_is_numeric(column->type) && (column->decimal_separator != '.' || column->thousands_separator != 0)) {
+        CsvNumber number;
+        return csv_scan_number(csv_trim(text), column->decimal_separator, column->thousands_separator, &number) &&
+               convert_try_parse(column->type, (Text){number.plain, number.length}, out);
+    }
+    bool has_time;
+    if (column->date_pattern != NULL && (column->type.id == TYPE_DATE || column->type.id == TYPE_TIMESTAMP))
+        return csv_parse_date(column->date_pattern, column->type, csv_trim(text), out, &has_time) &&
+               (column->type.dropped_digits == 0 || temporal_round(column->type, out));
+    return convert_try_parse(column->type, text, out);
+}

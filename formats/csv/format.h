@@ -1,0 +1,46 @@
+/* formats/csv/format.h: how a file of separated values is laid out, and how the values of each column are spelt. */
+#pragma once
+
+#include "base/values/value.h"
+
+enum { CSV_NO_QUOTE = 0, CSV_ANY_THOUSANDS = 1 };
+
+typedef struct {
+    char delimiter;
+    char quote;           /* special only at the start of a field; or CSV_NO_QUOTE */
+    char escape;          /* special only inside quotes, where a doubled quote is always understood as well */
+    Text null_marker;     /* unless it is quoted */
+    const char *encoding; /* a name that iconv knows; NULL for UTF-8, or for UTF-16 where the first bytes show it */
+    uint64_t skipped_lines, header_rows, footer_lines;
+    bool trims;            /* blanks around a field are padding */
+    bool skips_blank_rows; /* those of only blanks and delimiters; empty lines go anyway, unless there is one column */
+    bool allows_trailing_delimiter;
+    bool ignores_errors;
+    bool guesses_markers; /* for profiles: NA, NULL and their like may stand for missing values */
+    bool is_for_function; /* hints spell options for read_csv, not for COPY */
+} CsvFormat;
+
+typedef struct {
+    const char *name;
+    Type type;
+    bool is_not_null;
+    bool forces_null, forces_not_null; /* the null marker means NULL even in quotes; or never */
+    uint32_t common_markers;           /* further null markers: a set of csv_common_marker() */
+    char decimal_separator;
+    char thousands_separator;           /* 0 for none; CSV_ANY_THOUSANDS for all the usual ones */
+    const char *date_pattern;           /* see csv_parse_date; NULL for ISO 8601 */
+    const char *given_date_patterns[2]; /* for profiles: those that the user named, or NULL */
+} CsvColumn;
+
+static inline CsvFormat csv_default_format(void) {
+    return (CsvFormat){.delimiter = ',', .quote = '"', .escape = '"', .null_marker = EMPTY_TEXT};
+}
+
+/* Text for a message. It is returned by value so that it can be made inside an argument list. */
+typedef struct {
+    char text[96];
+} CsvPhrase;
+
+CsvPhrase csv_option(const CsvFormat *format, const char *name, const char *value); /* SKIP 2, or skip = 2 */
+CsvPhrase csv_character_literal(char character);                                    /* ';' or '\t' */
+CsvPhrase csv_excerpt(Text text); /* shortened, and with control characters and invalid bytes written out */

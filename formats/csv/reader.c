@@ -1,0 +1,309 @@
+/* The input is taken in waves of blocks. A block owns the rows that start in its range.
+ *
+ * 1. In parallel, each block reads its range and a little more, guesses where its first row starts (a line break may
+ *    lie inside quotes), and parses from there.
+ * 2. The caller checks that each block began where the one before it ended, and saw the end of its last row. One that
+ *    did not is parsed again. So a guess affects only speed.
+ * 3. The wave's vectors go to the consumer, and the buffers are used again. */
+#include "formats/csv/reader.h"
+
+#include "base/text/name.h"
+#include "formats/csv/field.h"
+
+enum {
+    BLOCK_BYTES = 256 << 10, /* with its tokens and vectors, about what a core's cache holds */
+    BLOCKS_PER_WORKER = 16,
+    MAX_WAVE_BLOCKS = 256,
+    FIRST_OVERLAP_BYTES = 4 << 10,
+    GUESS_BYTES = 256, /* of rows that must have the right width for a guess to be believed */
+    GUESS_ATTEMPTS = 32,
+    MAX_ROW_BYTES = MAX_TEXT_BYTES,
+    REJECT_COLUMNS = 5,
+};
+
+typedef struct {
+    uint64_t start, limit; /* its range; after parsing, `start` is that of its first row */
+    uint64_t end;          /* of its last row */
+    bool is_complete;
+    uint32_t line_count;
+    char *buffer;
+    CsvBlock parsed;
+} Block;
+
+typedef struct {
+    Worker *worker;
+    CsvRead *read;
+    CsvInput input;
+    uint64_t position, line; /* of the next row */
+    uint64_t first_row;      /* its position */
+    size_t block_bytes, overlap_bytes;
+    Block *blocks;
+    Rows *parts;
+    uint32_t block_count;
+    CsvTokens *tokens; /* for each worker */
+    Arena arena;
+} Reader;
+
+Status csv_load_piece(Worker *worker, const CsvInput *input, uint64_t start, uint64_t end, char **buffer,
+                      CsvPiece *out) {
+    size_t length = MIN(end, input->end) - start, needed_bytes = length + 1 + 2 * CSV_PADDING_BYTES;
+    if (memory_block_bytes(*buffer) < needed_bytes) {
+        memory_free(worker->budget, *buffer);
+        TRY(ALLOCATED(*buffer = memory_allocate(worker->budget, needed_bytes + 1, worker->error)));
+        memset(*buffer, 0, CSV_PADDING_BYTES);
+    }
+    char *bytes = *buffer + CSV_PADDING_BYTES;
+    TRY(csv_input_read(worker, input, start, length, bytes));
+    /* These supply a missing last line break, and keep a CR at a cut from being taken for a whole one. */
+    memset(bytes + length, '\n', CSV_PADDING_BYTES + 1);
+    bool is_last = end >= input->end;
+    *out = (CsvPiece){bytes, length + (is_last && length > 0 && bytes[length - 1] != '\n'), is_last};
+    return STATUS_OK;
+}
+
+static CsvPiece piece_after(CsvPiece piece, size_t offset) {
+    return (CsvPiece){piece.bytes + offset, piece.length - offset, piece.is_last};
+}
+
+static size_t find_next_line(CsvPiece piece, size_t at) {
+    while (at < piece.length && piece.bytes[at] != '\n' && (piece.bytes[at] != '\r' || piece.bytes[at + 1] == '\n'))
+        at++;
+    return MIN(at + 1, piece.length);
+}
+
+static bool looks_like_rows(const CsvLayout *layout, const CsvTokens *tokens) {
+    for (uint32_t row = 0; row < tokens->row_count; row++)
+        if (!csv_row_has_right_width(layout, tokens, row)) return false;
+    return tokens->row_count > 0;
+}
+
+static Status guess_first_row(const Reader *reader, Worker *worker, CsvPiece piece, size_t limit, size_t *out) {
+    CsvTokens *tokens = &reader->tokens[worker->index];
+    size_t candidate = *out = find_next_line(piece, 0);
+    for (int attempt = 0; attempt < GUESS_ATTEMPTS && candidate < MIN(limit, piece.length); attempt++) {
+        TRY(csv_tokenize(worker, &reader->read->layout.format, piece_after(piece, candidate), GUESS_BYTES, tokens));
+        if (looks_like_rows(&reader->read->layout, tokens)) {
+            *out = candidate;
+            break;
+        }
+        candidate = find_next_line(piece, candidate);
+    }
+    return STATUS_OK;
+}
+
+static Status parse_piece(const Reader *reader, Worker *worker, CsvPiece piece, Block *block) {
+    const CsvRead *read = reader->read;
+    CsvTokens *tokens = &reader->tokens[worker->index];
+    TRY(csv_tokenize(worker, &read->layout.format, piece, block->limit - block->start, tokens));
+    block->end = MIN(block->start + tokens->length, reader->input.end);
+    block->line_count = tokens->line_count;
+    block->is_complete = block->end >= block->limit;
+    if (!block->is_complete) return STATUS_OK;
+    return csv_parse_block(worker, &read->layout, tokens, read->work, block->start == reader->first_row,
+                           &block->parsed);
+}
+
+static Status parse_on_a_guess(void *argument, Worker *worker, size_t index) {
+    const Reader *reader = argument;
+    Block *block = &reader->blocks[index];
+    CsvPiece piece;
+    size_t offset = 0;
+    block->is_complete = false;
+    if (index > 0) block->start--; /* to see a line break just before the range */
+    TRY(csv_load_piece(worker, &reader->input, block->start, block->limit + reader->overlap_bytes, &block->buffer,
+                       &piece));
+    if (index > 0) TRY(guess_first_row(reader, worker, piece, block->limit - block->start, &offset));
+    block->start += offset;
+    return block->start < block->limit ? parse_piece(reader, worker, piece_after(piece, offset), block) : STATUS_OK;
+}
+
+/* Loads the rows from the reader's position up to `limit`, however far the last one reaches. */
+static Status load_whole_rows(Reader *reader, const CsvFormat *format, uint64_t limit, char **buffer, CsvPiece *piece) {
+    Worker *worker = reader->worker;
+    CsvTokens *tokens = &reader->tokens[worker->index];
+    for (size_t overlap_bytes = reader->overlap_bytes;; overlap_bytes = MIN(overlap_bytes * 4, (size_t)MAX_ROW_BYTES)) {
+        TRY(worker_check_interrupt(worker));
+        TRY(csv_input_extend(&reader->input, limit + overlap_bytes));
+        TRY(csv_load_piece(worker, &reader->input, reader->position, limit + overlap_bytes, buffer, piece));
+        TRY(csv_tokenize(worker, format, *piece, limit - reader->position, tokens));
+        reader->overlap_bytes = MIN(overlap_bytes, reader->block_bytes);
+        if (piece->is_last || reader->position + tokens->length >= limit) return STATUS_OK;
+        if (overlap_bytes < MAX_ROW_BYTES) continue;
+        unsigned long long line = reader->line;
+        line += csv_count_line_breaks(piece->bytes, tokens->length);
+        error_set(worker->error, SQLSTATE_LIMIT, NO_POSITION, "%s, line %llu: a row is longer than 1 GB",
+                  reader->input.path, line);
+        return HINT(worker->error, "A quote on that line may never be closed.");
+    }
+}
+
+Status csv_create_rejects(Worker *worker, Table **out) {
+    static const char *const names[REJECT_COLUMNS] = {"file", "line", "column_name", "reason", "row_text"};
+    TRY(table_create(worker, "rejected_rows", out));
+    for (size_t i = 0; i < REJECT_COLUMNS; i++)
+        TRY(table_add_column(worker, *out, names[i], type_of(i == 1 ? TYPE_BIGINT : TYPE_VARCHAR)));
+    return STATUS_OK;
+}
+
+static Status record_rejects(Reader *reader, CsvBlock *block) {
+    Vector columns[REJECT_COLUMNS];
+    Rows rows = {.columns = columns, .column_count = REJECT_COLUMNS, .row_count = block->rejects.count};
+    block->arena.error = reader->worker->error;
+    for (size_t i = 0; i < REJECT_COLUMNS; i++)
+        TRY(vector_allocate(&block->arena, i == 1 ? FORM_INTEGER : FORM_TEXT, rows.row_count, true, &columns[i]));
+    for (size_t row = 0; row < rows.row_count; row++) {
+        const CsvReject *reject = &block->rejects.items[row];
+        Value values[REJECT_COLUMNS] = {
+            {.text = text_from_string(reader->input.path)},
+            {.integer = (int64_t)(reader->line + reject->lines_before)},
+            {.text = text_from_string(reject->column ? reject->column : ""), .is_null = reject->column == NULL},
+            {.text = text_from_string(reject->reason)},
+            {.text = reject->row}};
+        for (size_t i = 0; i < REJECT_COLUMNS; i++) vector_set(&columns[i], row, &values[i]);
+    }
+    return table_append(reader->worker, reader->read->rejects, &rows, 1);
+}
+
+static Status report_reject(const Reader *reader, const CsvBlock *block) {
+    const CsvReject *reject = &block->rejects.items[0];
+    Error *error = reader->worker->error;
+    reader->read->failed_line = reader->line + reject->lines_before;
+    bool has_column = reject->column != NULL;
+    error_set(error, block->first_error.sqlstate, NO_POSITION, "%s, line %llu%s%s%s: %s", reader->input.path,
+              (unsigned long long)reader->read->failed_line, has_column ? ", column \"" : "",
+              has_column ? reject->column : "", has_column ? "\"" : "", reject->reason);
+    return HINT(error, "%s", block->first_error.hint);
+}
+
+static Status accept_block(Reader *reader, Block *block) {
+    CsvRead *read = reader->read;
+    CsvBlock *parsed = &block->parsed;
+    if (block->start != reader->position || !block->is_complete) {
+        CsvPiece piece;
+        block->start = reader->position;
+        TRY(load_whole_rows(reader, &read->layout.format, block->limit, &block->buffer, &piece));
+        TRY(parse_piece(reader, reader->worker, piece, block));
+        assert(block->is_complete);
+    }
+    if (parsed->rejects.count > 0 && !read->layout.format.ignores_errors) return report_reject(reader, parsed);
+    if (parsed->rejects.count > 0 && read->rejects != NULL) TRY(record_rejects(reader, parsed));
+    for (uint32_t i = 0; parsed->profiles != NULL && i < read->layout.column_count; i++)
+        csv_profile_merge(&read->profiles[i], &parsed->profiles[i], reader->line);
+    if (parsed->has_misfit) read->work &= ~(unsigned)CSV_CONVERT;
+    read->blank_row_count += parsed->blank_row_count;
+    reader->position = block->end;
+    reader->line += block->line_count;
+    return STATUS_OK;
+}
+
+static Status read_wave(Reader *reader, uint64_t wanted_end) {
+    CsvRead *read = reader->read;
+    uint64_t end = MIN(wanted_end, reader->position + reader->block_count * reader->block_bytes);
+    csv_input_release(&reader->input, reader->position);
+    TRY(csv_input_extend(&reader->input, end + reader->overlap_bytes));
+    end = MIN(end, reader->input.end);
+    size_t block_count = 0, part_count = 0;
+    for (uint64_t start = reader->position; start < end; start += reader->block_bytes, block_count++) {
+        reader->blocks[block_count].start = start;
+        reader->blocks[block_count].limit = MIN(start + reader->block_bytes, end);
+    }
+    TRY(worker_run_tasks(reader->worker, block_count, parse_on_a_guess, reader));
+    for (Block *block = reader->blocks; block < reader->blocks + block_count; block++) {
+        if (reader->position >= block->limit) continue; /* it lies inside a long row */
+        TRY(accept_block(reader, block));
+        if (block->parsed.rows.row_count > 0) reader->parts[part_count++] = block->parsed.rows;
+    }
+    return part_count > 0 && (read->work & CSV_CONVERT) ? read->consume(read, reader->parts, part_count) : STATUS_OK;
+}
+
+Status csv_header_name(Arena *arena, const CsvFormat *format, Text raw, const char **out) {
+    CsvField field = csv_open_field(format, csv_trim(raw));
+    TRY(csv_unescape_field(arena, format, &field));
+    Text name = csv_trim(field.text);
+    return ALLOCATED(*out = arena_copy_string(arena, name.bytes, name.length));
+}
+
+static Status check_header(Reader *reader, const CsvTokens *tokens) {
+    const CsvRead *read = reader->read;
+    for (uint32_t i = 0; i < read->layout.column_count; i++) {
+        const char *name = "";
+        if (i < csv_row_width(tokens, 0))
+            TRY(csv_header_name(&reader->arena, &read->layout.format, csv_raw_field(tokens, i), &name));
+        if (name_equals(name, read->header_names[i])) continue;
+        return FAIL(reader->worker->error, SQLSTATE_BAD_FILE_FORMAT,
+                    "%s, line %llu: column %u of the header is \"%s\", not \"%s\"", reader->input.path,
+                    (unsigned long long)reader->line, i + 1, csv_excerpt(text_from_string(name)).text,
+                    read->header_names[i]);
+    }
+    return STATUS_OK;
+}
+
+static Status skip_rows(Reader *reader, const CsvFormat *format, uint64_t count, bool checks_header) {
+    const CsvTokens *tokens = &reader->tokens[reader->worker->index];
+    while (count > 0 && reader->position < reader->input.end) {
+        CsvPiece piece;
+        csv_input_release(&reader->input, reader->position);
+        uint64_t limit = reader->position + MIN(count, reader->block_bytes); /* a row has at least one byte */
+        TRY(load_whole_rows(reader, format, limit, &reader->blocks[0].buffer, &piece));
+        if (tokens->row_count == 0) break;
+        /* An open quote would swallow the rows below without a word. */
+        if (csv_open_field(format, csv_raw_field(tokens, tokens->rows[tokens->row_count] - 1)).quoting == CSV_UNCLOSED)
+            return FAIL(reader->worker->error, SQLSTATE_BAD_FILE_FORMAT,
+                        "%s, line %llu: a quote in the header is never closed", reader->input.path,
+                        (unsigned long long)reader->line);
+        if (checks_header) TRY(check_header(reader, tokens));
+        checks_header = false;
+        reader->position = MIN(reader->position + tokens->length, reader->input.end);
+        reader->line += tokens->line_count;
+        count -= tokens->row_count;
+    }
+    return STATUS_OK;
+}
+
+static Status read_source(Reader *reader, uint32_t index) {
+    const CsvRead *read = reader->read;
+    const CsvFormat *format = &read->layout.format;
+    csv_input_close(&reader->input);
+    TRY(csv_input_open(reader->worker, &read->sources[index], format->encoding, &reader->input));
+    TRY(csv_input_drop_lines(&reader->input, format->footer_lines));
+    reader->position = reader->input.start;
+    reader->line = 1;
+    TRY(skip_rows(reader, &(CsvFormat){.delimiter = '\n', .quote = CSV_NO_QUOTE}, format->skipped_lines, false));
+    TRY(skip_rows(reader, format, format->header_rows, read->header_names != NULL));
+    reader->first_row = reader->position;
+    uint64_t end = read->sample_bytes == 0 ? UINT64_MAX : reader->position + read->sample_bytes;
+    while (reader->position < MIN(end, reader->input.end)) {
+        TRY(read_wave(reader, end));
+        if (read->sample_bytes != 0) continue;
+        double progress = (index + csv_input_progress(&reader->input, reader->position)) / read->source_count;
+        reader->worker->context->progress_permille = (uint32_t)(progress * 1000);
+    }
+    return STATUS_OK;
+}
+
+static Status read_sources(Reader *reader) {
+    TRY(ARENA_ARRAY(&reader->arena, reader->blocks, reader->block_count));
+    TRY(ARENA_ARRAY(&reader->arena, reader->parts, reader->block_count));
+    TRY(ARENA_ARRAY(&reader->arena, reader->tokens, worker_count(reader->worker)));
+    for (uint32_t i = 0; i < reader->read->source_count; i++) TRY(read_source(reader, i));
+    return STATUS_OK;
+}
+
+Status csv_read(Worker *worker, CsvRead *read) {
+    Reader reader = {.worker = worker,
+                     .read = read,
+                     .block_bytes = read->block_bytes != 0 ? read->block_bytes : BLOCK_BYTES,
+                     .block_count = MIN(worker_count(worker) * BLOCKS_PER_WORKER, (uint32_t)MAX_WAVE_BLOCKS),
+                     .arena = arena_make(worker->budget, worker->error)};
+    reader.overlap_bytes = MIN(reader.block_bytes, (size_t)FIRST_OVERLAP_BYTES);
+    Status status = read_sources(&reader);
+    csv_input_close(&reader.input);
+    for (uint32_t i = 0; reader.blocks != NULL && i < reader.block_count; i++) {
+        memory_free(worker->budget, reader.blocks[i].buffer);
+        csv_block_free(worker->budget, &reader.blocks[i].parsed);
+    }
+    for (uint32_t i = 0; reader.tokens != NULL && i < worker_count(worker); i++)
+        csv_tokens_free(worker->budget, &reader.tokens[i]);
+    arena_free(&reader.arena);
+    return status;
+}

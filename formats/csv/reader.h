@@ -1,0 +1,37 @@
+/* formats/csv/reader.h: reads files whose layout is known, on all threads, and hands on their rows in order. */
+#pragma once
+
+#include "formats/csv/block.h"
+#include "formats/io/input.h"
+#include "storage/table.h"
+
+typedef struct CsvRead CsvRead;
+struct CsvRead {
+    const CsvSource *sources;
+    uint32_t source_count;
+    CsvLayout layout;
+    unsigned work;         /* a set of CsvWork; a value that does not fit a tentative type takes CSV_CONVERT out */
+    uint64_t sample_bytes; /* if not 0, reads about this much of each source */
+    size_t block_bytes;    /* 0 for the usual; tests make it small */
+    /* If set, the first row of each header must hold these. */
+    const char *const *header_names;
+    /* Runs on the calling thread. The parts are not empty, and last only for the call. */
+    Status (*consume)(CsvRead *read, const Rows *parts, size_t part_count);
+    void *consumer;
+
+    CsvProfile *profiles; /* for CSV_PROFILE: one for each column, added to */
+    Table *rejects;       /* if the format ignores errors: added to; see csv_create_rejects. May be NULL. */
+    uint64_t blank_row_count;
+    uint64_t failed_line; /* of the bad row that ended the read, if one did */
+};
+
+MUST_CHECK Status csv_read(Worker *worker, CsvRead *read);
+
+/* An empty table with the columns file, line, column_name, reason and row_text. Free it after a failure too. */
+MUST_CHECK Status csv_create_rejects(Worker *worker, Table **out);
+
+/* Copies a range of the input into *buffer, a block of the budget that is reused or grown. */
+MUST_CHECK Status csv_load_piece(Worker *worker, const CsvInput *input, uint64_t start, uint64_t end, char **buffer,
+                                 CsvPiece *out);
+/* A header's cell as a name: unquoted and trimmed. */
+MUST_CHECK Status csv_header_name(Arena *arena, const CsvFormat *format, Text raw, const char **out);

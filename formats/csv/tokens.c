@@ -1,0 +1,193 @@
+/* The text is looked at 64 bytes at a time, as one bit mask for each special character. The separators before the
+ * first quote are written out without a branch for each; a quoted field is then skipped as a whole. */
+#include "formats/csv/tokens.h"
+
+#if HAVE_AVX2
+#include <immintrin.h>
+#endif
+
+static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the first byte of a word must be its lowest");
+
+enum { STRIDE = 64, UNROLLED_FIELDS = 8 };
+
+/* Bit i says whether bytes[i] is the character. */
+typedef uint64_t (*Matcher)(const char *bytes, char character);
+
+static ALWAYS_INLINE uint64_t match_portably(const char *bytes, char character) {
+    const uint64_t ones = 0x0101010101010101, low_bits = ones * 0x7F;
+    uint64_t mask = 0;
+    for (size_t i = 0; i < STRIDE; i += 8) {
+        uint64_t word;
+        memcpy(&word, bytes + i, sizeof word);
+        word ^= ones * (uint8_t)character;
+        uint64_t zero_bytes = ~(((word & low_bits) + low_bits) | word | low_bits);
+        mask |= ((zero_bytes >> 7) * 0x0102040810204080 >> 56) << i;
+    }
+    return mask;
+}
+
+static ALWAYS_INLINE uint64_t bits_below(size_t count) { return count >= 64 ? UINT64_MAX : (UINT64_C(1) << count) - 1; }
+
+/* Defined for zero too, so that the unrolled loops below need no test. */
+static ALWAYS_INLINE uint32_t lowest_bit(uint64_t mask) { return (uint32_t)__builtin_ctzll(mask | UINT64_C(1) << 63); }
+
+static ALWAYS_INLINE uint64_t match_line_breaks(const char *bytes, Matcher match) {
+    uint64_t feeds = match(bytes, '\n'), returns = match(bytes, '\r');
+    return LIKELY(returns == 0) ? feeds : feeds | (returns & ~match(bytes + 1, '\n'));
+}
+
+static ALWAYS_INLINE bool opens_quotes(const CsvFormat *format, const char *bytes, size_t field_start, size_t at) {
+    if (LIKELY(!format->trims)) return at == field_start;
+    while (at > field_start && (bytes[at - 1] == ' ' || bytes[at - 1] == '\t')) at--;
+    return at == field_start;
+}
+
+/* Returns the position after the closing quote, which is at least piece.length if there is none. */
+static ALWAYS_INLINE size_t skip_quoted(const CsvFormat *format, CsvPiece piece, size_t at, uint32_t *break_count,
+                                        Matcher match) {
+    while (at < piece.length) {
+        const char *bytes = piece.bytes + at;
+        uint64_t inside = bits_below(piece.length - at), breaks = match_line_breaks(bytes, match) & inside;
+        uint64_t specials = (match(bytes, format->quote) | match(bytes, format->escape)) & inside;
+        size_t read_bytes = 0;
+        for (; specials != 0; specials &= ~bits_below(read_bytes)) {
+            size_t place = lowest_bit(specials);
+            char special = bytes[place], next = bytes[place + 1];
+            if (special == format->quote && next != format->quote) {
+                *break_count += (uint32_t)__builtin_popcountll(breaks & (specials - 1) & ~specials);
+                return at + place + 1;
+            }
+            read_bytes = place + (next == format->quote || next == special ? 2 : 1);
+        }
+        *break_count += (uint32_t)__builtin_popcountll(breaks);
+        at += MAX(read_bytes, (size_t)STRIDE);
+    }
+    return at;
+}
+
+static Status grow(Worker *worker, uint32_t **array, size_t used_count) {
+    enum { SPARE_COUNT = 4 * STRIDE };
+    if (memory_block_bytes(*array) >= (used_count + SPARE_COUNT) * sizeof **array) return STATUS_OK;
+    TRY(worker_check_interrupt(worker));
+    return memory_resize(worker->budget, array, (used_count + SPARE_COUNT) * 2 * sizeof **array, worker->error);
+}
+
+static size_t room_limit(const uint32_t *array) { return memory_block_bytes(array) / sizeof *array - 2 * STRIDE; }
+
+static ALWAYS_INLINE void write_starts(uint32_t *starts, uint64_t separators, uint32_t offset) {
+    do {
+        for (size_t i = 0; i < UNROLLED_FIELDS; i++, separators &= separators - 1)
+            starts[i] = offset + lowest_bit(separators);
+        starts += UNROLLED_FIELDS;
+    } while (separators != 0);
+}
+
+static ALWAYS_INLINE void write_rows(uint32_t *rows, uint64_t breaks, uint64_t separators, uint32_t field_count) {
+    do {
+        for (size_t i = 0; i < 2; i++, breaks &= breaks - 1)
+            rows[i] = field_count + (uint32_t)__builtin_popcountll(separators & (breaks ^ (breaks - 1)));
+        rows += 2;
+    } while (breaks != 0);
+}
+
+static ALWAYS_INLINE Status tokenize(Worker *worker, CsvFormat format, CsvPiece piece, size_t limit, CsvTokens *tokens,
+                                     Matcher match) {
+    const uint64_t quote_filter = format.quote == CSV_NO_QUOTE ? 0 : UINT64_MAX;
+    uint32_t *starts = tokens->starts, *rows = tokens->rows;
+    uint32_t field_count = 0, row_count = 0, quoted_breaks = 0;
+    size_t at = 0, field_room = room_limit(starts), row_room = room_limit(rows);
+    while (at < piece.length) {
+        const char *bytes = piece.bytes + at;
+        uint64_t inside = bits_below(piece.length - at);
+        uint64_t quotes = match(bytes, format.quote) & quote_filter & inside;
+        inside &= (quotes - 1) & ~quotes;
+        uint64_t breaks = match_line_breaks(bytes, match) & inside;
+        bool is_finished = false;
+        if (UNLIKELY(at + STRIDE >= limit)) {
+            uint64_t final_breaks = breaks & ~bits_below(limit > at ? limit - at - 1 : 0);
+            is_finished = final_breaks != 0;
+            inside &= final_breaks ^ (final_breaks - 1);
+            breaks &= inside;
+        }
+        uint64_t separators = (match(bytes, format.delimiter) & inside) | breaks;
+        write_starts(starts + field_count + 1, separators, (uint32_t)at + 1);
+        write_rows(rows + row_count + 1, breaks, separators, field_count);
+        field_count += (uint32_t)__builtin_popcountll(separators);
+        row_count += (uint32_t)__builtin_popcountll(breaks);
+        if (is_finished) break;
+        if (UNLIKELY(field_count > field_room || row_count > row_room)) {
+            TRY(grow(worker, &tokens->starts, field_count));
+            TRY(grow(worker, &tokens->rows, row_count));
+            field_room = room_limit(starts = tokens->starts);
+            row_room = room_limit(rows = tokens->rows);
+        }
+        if (LIKELY(quotes == 0)) {
+            at += STRIDE;
+            continue;
+        }
+        at += lowest_bit(quotes) + 1;
+        if (!opens_quotes(&format, piece.bytes, starts[field_count], at - 1)) continue;
+        at = skip_quoted(&format, piece, at, &quoted_breaks, match);
+        if (at >= piece.length && piece.is_last) { /* a quote left open: the field's reader reports it */
+            starts[++field_count] = (uint32_t)piece.length;
+            rows[++row_count] = field_count;
+        }
+    }
+    tokens->row_count = row_count;
+    tokens->line_count = row_count + quoted_breaks;
+    tokens->length = starts[rows[row_count]];
+    return STATUS_OK;
+}
+
+static Status tokenize_portably(Worker *worker, const CsvFormat *format, CsvPiece piece, size_t limit,
+                                CsvTokens *tokens) {
+    return tokenize(worker, *format, piece, limit, tokens, match_portably);
+}
+
+#if HAVE_AVX2
+TARGET_AVX2 static ALWAYS_INLINE uint64_t match_with_avx2(const char *bytes, char character) {
+    __m256i wanted = _mm256_set1_epi8(character);
+    __m256i low = _mm256_cmpeq_epi8(_mm256_loadu_si256((const __m256i *)bytes), wanted);
+    __m256i high = _mm256_cmpeq_epi8(_mm256_loadu_si256((const __m256i *)(bytes + 32)), wanted);
+    return (uint32_t)_mm256_movemask_epi8(low) | (uint64_t)(uint32_t)_mm256_movemask_epi8(high) << 32;
+}
+
+TARGET_AVX2 static Status tokenize_with_avx2(Worker *worker, const CsvFormat *format, CsvPiece piece, size_t limit,
+                                             CsvTokens *tokens) {
+    return tokenize(worker, *format, piece, limit, tokens, match_with_avx2);
+}
+#endif
+
+Status csv_tokenize(Worker *worker, const CsvFormat *format, CsvPiece piece, size_t limit, CsvTokens *tokens) {
+    assert(limit > 0 && piece.length < UINT32_MAX - STRIDE);
+    TRY(grow(worker, &tokens->starts, 0));
+    TRY(grow(worker, &tokens->rows, 0));
+    tokens->bytes = piece.bytes;
+    tokens->starts[0] = tokens->rows[0] = 0;
+#if HAVE_AVX2
+    if (worker->context->use_avx2) return tokenize_with_avx2(worker, format, piece, limit, tokens);
+#endif
+    return tokenize_portably(worker, format, piece, limit, tokens);
+}
+
+void csv_tokens_free(MemoryBudget *budget, CsvTokens *tokens) {
+    memory_free(budget, tokens->starts);
+    memory_free(budget, tokens->rows);
+    *tokens = (CsvTokens){0};
+}
+
+size_t csv_count_line_breaks(const char *bytes, size_t length) {
+    size_t count = 0;
+    for (size_t i = 0; i < length; i++) count += (bytes[i] == '\n') | ((bytes[i] == '\r') & (bytes[i + 1] != '\n'));
+    return count;
+}
+
+uint32_t csv_lines_before(const CsvTokens *tokens, uint32_t field) {
+    uint32_t row = 0;
+    for (uint32_t past = tokens->row_count; past - row > 1;) {
+        uint32_t middle = row + (past - row) / 2;
+        *(tokens->rows[middle] <= field ? &row : &past) = middle;
+    }
+    if (tokens->line_count == tokens->row_count) return row;
+    return (uint32_t)csv_count_line_breaks(tokens->bytes, csv_row_start(tokens, row));
+}

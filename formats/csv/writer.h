@@ -1,0 +1,19 @@
+/* formats/csv/writer.h: prints rows so that reading them with the same format gives the same values. */
+#pragma once
+
+#include "base/values/vector.h"
+#include "formats/csv/format.h"
+
+typedef struct {
+    Arena *arena;
+    CsvFormat format;
+    char decimal_separator;
+    bool escapes_formulas; /* text that a spreadsheet would run gets an apostrophe before it, and so does not read back
+                            */
+    const Type *types;
+    const bool *forces_quotes; /* for each column */
+    StringBuilder text;        /* appended to; the caller empties it */
+} CsvWriter;
+
+MUST_CHECK Status csv_write_header(CsvWriter *writer, const char *const *names, uint32_t column_count);
+MUST_CHECK Status csv_write_rows(CsvWriter *writer, const Rows *rows);

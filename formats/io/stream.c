@@ -1,0 +1,343 @@
+/* Bytes pass through up to two decoders, each with a queue before it:
+ *
+ *   file -> `packed` -> gzip or zstd -> `encoded` -> iconv -> caller */
+#include "formats/io/stream.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <glob.h>
+#include <iconv.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <zlib.h>
+#include <zstd.h>
+
+enum { QUEUE_BYTES = 64 << 10, POLL_MILLISECONDS = 20, SIGNATURE_BYTES = 64 };
+
+typedef struct {
+    char *next, *end;
+    char bytes[QUEUE_BYTES];
+} Queue;
+
+struct CsvStream {
+    Worker *worker;
+    const CsvSource *source;
+    int descriptor; /* -1 for a spooled source */
+    bool is_regular;
+    uint64_t size_bytes, consumed_bytes;
+    bool is_gzip, is_inside_frame;
+    z_stream gzip;
+    ZSTD_DStream *zstd;
+    const char *encoding; /* NULL if there is no converter */
+    iconv_t converter;
+    uint64_t converted_bytes;
+    Queue packed, encoded;
+};
+
+typedef Status (*Producer)(CsvStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes);
+
+Status csv_check_files_allowed(Worker *worker) {
+    if (worker->context->allows_files) return STATUS_OK;
+    return FAIL(worker->error, SQLSTATE_NOT_PERMITTED, "file access is turned off for this database");
+}
+
+Status csv_report_errno(Error *error, const char *action, const char *path) {
+    const char *sqlstate = errno == ENOENT                      ? SQLSTATE_UNDEFINED_FILE
+                           : errno == EACCES || errno == EPERM  ? SQLSTATE_NOT_PERMITTED
+                           : errno == ENOSPC || errno == EDQUOT ? SQLSTATE_DISK_FULL
+                                                                : SQLSTATE_IO;
+    char buffer[128];
+    return FAIL(error, sqlstate, "could not %s \"%s\": %s", action, path, strerror_r(errno, buffer, sizeof buffer));
+}
+
+static int compare_paths(const void *left, const void *right) {
+    return strverscmp(((const CsvSource *)left)->path, ((const CsvSource *)right)->path);
+}
+
+static Status list_matches(Worker *worker, const glob_t *matches, CsvSource **out, uint32_t *count) {
+    TRY(ARENA_ARRAY(worker->arena, *out, matches->gl_pathc));
+    for (size_t i = 0; i < matches->gl_pathc; i++) {
+        Text path = text_from_string(matches->gl_pathv[i]);
+        if (path.bytes[path.length - 1] == '/') continue;
+        TRY(ALLOCATED((*out)[(*count)++].path = arena_copy_string(worker->arena, path.bytes, path.length)));
+    }
+    qsort(*out, *count, sizeof **out, compare_paths); /* part_2 before part_10, whatever the locale */
+    return STATUS_OK;
+}
+
+Status csv_find_sources(Worker *worker, const char *pattern, CsvSource **out, uint32_t *count) {
+    TRY(csv_check_files_allowed(worker));
+    if ((strpbrk(pattern, "*?[") == NULL && pattern[0] != '~') || access(pattern, F_OK) == 0) {
+        TRY(ARENA_NEW(worker->arena, *out));
+        (*out)->path = pattern;
+        *count = 1;
+        return STATUS_OK;
+    }
+    glob_t matches = {0};
+    *count = 0;
+    int outcome = glob(pattern, GLOB_MARK | GLOB_NOSORT | GLOB_TILDE, NULL, &matches);
+    Status status = outcome == 0 ? list_matches(worker, &matches, out, count) : STATUS_OK;
+    globfree(&matches);
+    TRY(status);
+    if (outcome == GLOB_NOSPACE) return FAIL(worker->error, SQLSTATE_OUT_OF_MEMORY, "out of memory listing files");
+    return *count > 0 ? STATUS_OK : FAIL(worker->error, SQLSTATE_UNDEFINED_FILE, "no file matches \"%s\"", pattern);
+}
+
+/* A pipe may stay silent for ever, and the statement must still be interruptible. */
+static Status await_bytes(CsvStream *stream) {
+    struct pollfd request = {.fd = stream->descriptor, .events = POLLIN};
+    do TRY(worker_check_interrupt(stream->worker));
+    while (!stream->is_regular && poll(&request, 1, POLL_MILLISECONDS) <= 0);
+    return STATUS_OK;
+}
+
+static Status read_raw(CsvStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes) {
+    if (stream->descriptor < 0) {
+        *read_bytes = MIN(capacity_bytes, stream->size_bytes - stream->consumed_bytes);
+        memcpy(target, stream->source->spooled.bytes + stream->consumed_bytes, *read_bytes);
+    } else {
+        ssize_t length;
+        do {
+            TRY(await_bytes(stream));
+            length = read(stream->descriptor, target, capacity_bytes);
+        } while (length < 0 && (errno == EINTR || errno == EAGAIN));
+        if (length < 0) return csv_report_errno(stream->worker->error, "read", stream->source->path);
+        *read_bytes = (size_t)length;
+    }
+    stream->consumed_bytes += *read_bytes;
+    return STATUS_OK;
+}
+
+static size_t queue_length(const Queue *queue) { return (size_t)(queue->end - queue->next); }
+
+/* Leaves fewer than the wanted bytes only at the end. */
+static Status queue_fill(CsvStream *stream, Queue *queue, Producer produce, size_t wanted_bytes) {
+    while (queue_length(queue) < wanted_bytes) {
+        size_t length = queue_length(queue), added_bytes;
+        queue->next = memmove(queue->bytes, queue->next, length);
+        queue->end = queue->next + length;
+        TRY(produce(stream, queue->end, QUEUE_BYTES - length, &added_bytes));
+        if (added_bytes == 0) break;
+        queue->end += added_bytes;
+    }
+    return STATUS_OK;
+}
+
+/* For a stage with nothing to decode: what was queued to look at the first bytes, and then the producer itself. */
+static Status queue_pass(CsvStream *stream, Queue *queue, Producer produce, char *target, size_t capacity_bytes,
+                         size_t *read_bytes) {
+    if (queue_length(queue) == 0) return produce(stream, target, capacity_bytes, read_bytes);
+    *read_bytes = MIN(capacity_bytes, queue_length(queue));
+    memcpy(target, queue->next, *read_bytes);
+    queue->next += *read_bytes;
+    return STATUS_OK;
+}
+
+static Status report_damage(const CsvStream *stream, const char *cause) {
+    return FAIL(stream->worker->error, SQLSTATE_BAD_FILE_FORMAT, "could not decompress \"%s\": %s",
+                stream->source->path, cause);
+}
+
+static Status step_gzip(CsvStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes) {
+    z_stream *gzip = &stream->gzip;
+    if (!stream->is_inside_frame) inflateReset(gzip); /* archives may be concatenated */
+    gzip->next_in = (Bytef *)stream->packed.next;
+    gzip->avail_in = (uInt)queue_length(&stream->packed);
+    gzip->next_out = (Bytef *)target;
+    gzip->avail_out = (uInt)MIN(capacity_bytes, (size_t)INT32_MAX);
+    int outcome = inflate(gzip, Z_NO_FLUSH);
+    if (outcome == Z_MEM_ERROR) return STATUS_ERROR; /* the budget has reported it */
+    if (outcome != Z_OK && outcome != Z_STREAM_END && outcome != Z_BUF_ERROR)
+        return report_damage(stream, gzip->msg != NULL ? gzip->msg : "invalid data");
+    stream->is_inside_frame = outcome != Z_STREAM_END;
+    stream->packed.next = (char *)gzip->next_in;
+    *read_bytes = (size_t)((char *)gzip->next_out - target);
+    return STATUS_OK;
+}
+
+static Status step_zstd(CsvStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes) {
+    ZSTD_inBuffer input = {.src = stream->packed.next, .size = queue_length(&stream->packed)};
+    ZSTD_outBuffer output = {.dst = target, .size = capacity_bytes};
+    size_t outcome = ZSTD_decompressStream(stream->zstd, &output, &input);
+    if (ZSTD_isError(outcome)) return report_damage(stream, ZSTD_getErrorName(outcome));
+    stream->is_inside_frame = outcome != 0;
+    stream->packed.next += input.pos;
+    *read_bytes = output.pos;
+    return STATUS_OK;
+}
+
+static Status read_unpacked(CsvStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes) {
+    if (!stream->is_gzip && stream->zstd == NULL)
+        return queue_pass(stream, &stream->packed, read_raw, target, capacity_bytes, read_bytes);
+    for (*read_bytes = 0; *read_bytes == 0;) {
+        TRY(queue_fill(stream, &stream->packed, read_raw, 1));
+        bool is_drained = queue_length(&stream->packed) == 0;
+        if (is_drained && !stream->is_inside_frame) break;
+        TRY((stream->is_gzip ? step_gzip : step_zstd)(stream, target, capacity_bytes, read_bytes));
+        if (is_drained && *read_bytes == 0 && stream->is_inside_frame)
+            return report_damage(stream, "the archive is truncated");
+    }
+    return STATUS_OK;
+}
+
+Status csv_stream_read(CsvStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes) {
+    enum { LONGEST_SEQUENCE_BYTES = 16 };
+    Queue *queue = &stream->encoded;
+    if (stream->encoding == NULL) return queue_pass(stream, queue, read_unpacked, target, capacity_bytes, read_bytes);
+    for (*read_bytes = 0; *read_bytes == 0;) {
+        TRY(queue_fill(stream, queue, read_unpacked, LONGEST_SEQUENCE_BYTES));
+        size_t queued_bytes = queue_length(queue), left_bytes = queued_bytes, room_bytes = capacity_bytes;
+        char *next = target;
+        iconv(stream->converter, queued_bytes == 0 ? NULL : &queue->next, &left_bytes, &next, &room_bytes);
+        *read_bytes = capacity_bytes - room_bytes;
+        if (queued_bytes == 0) break;
+        if (left_bytes == queued_bytes && *read_bytes == 0)
+            return FAIL(stream->worker->error, SQLSTATE_INVALID_ENCODING, "\"%s\" is not valid %s at byte %llu",
+                        stream->source->path, stream->encoding, (unsigned long long)stream->converted_bytes);
+        stream->converted_bytes += queued_bytes - left_bytes;
+    }
+    return STATUS_OK;
+}
+
+static bool starts_with(const Queue *queue, const char *signature, size_t length) {
+    return queue_length(queue) >= length && memcmp(queue->next, signature, length) == 0;
+}
+
+static void *allocate_for_gzip(void *worker, uInt count, uInt size_bytes) {
+    return memory_allocate(((Worker *)worker)->budget, (size_t)count * size_bytes, ((Worker *)worker)->error);
+}
+
+static void free_for_gzip(void *worker, void *block) { memory_free(((Worker *)worker)->budget, block); }
+
+static Status start_unpacking(CsvStream *stream) {
+    Error *error = stream->worker->error;
+    const Queue *packed = &stream->packed;
+    TRY(queue_fill(stream, &stream->packed, read_raw, SIGNATURE_BYTES));
+    if (starts_with(packed, "\x1F\x8B", 2)) {
+        enum { GZIP_FRAMING = 16 };
+        stream->gzip = (z_stream){.zalloc = allocate_for_gzip, .zfree = free_for_gzip, .opaque = stream->worker};
+        stream->is_gzip = inflateInit2(&stream->gzip, MAX_WBITS + GZIP_FRAMING) == Z_OK;
+        if (!stream->is_gzip) return FAIL(error, SQLSTATE_OUT_OF_MEMORY, "out of memory for decompressing");
+    } else if (starts_with(packed, "\x28\xB5\x2F\xFD", 4) || starts_with(packed, "\x50\x2A\x4D\x18", 4)) {
+        stream->zstd = ZSTD_createDStream();
+        if (stream->zstd == NULL) return FAIL(error, SQLSTATE_OUT_OF_MEMORY, "out of memory for decompressing");
+    }
+    return STATUS_OK;
+}
+
+/* Files that people mistake for text get a better message than one about their first bad byte. */
+static Status refuse_other_formats(const CsvStream *stream) {
+    static const struct {
+        const char *signature, *kind;
+    } formats[] = {{"PK\x03\x04", "a zip archive or a spreadsheet"},
+                   {"\xD0\xCF\x11\xE0", "a spreadsheet"},
+                   {"PAR1\x15", "a Parquet file"},
+                   {"BZh91AY&SY", "a bzip2 archive"},
+                   {"\3757zXZ", "an xz archive"},
+                   {"SQLite format 3", "an SQLite database"}};
+    for (size_t i = 0; i < COUNT_OF(formats); i++) {
+        if (!starts_with(&stream->encoded, formats[i].signature, strlen(formats[i].signature))) continue;
+        error_set(stream->worker->error, SQLSTATE_BAD_FILE_FORMAT, NO_POSITION, "\"%s\" is %s, not a CSV file",
+                  stream->source->path, formats[i].kind);
+        return HINT(stream->worker->error, "Save it as CSV, either plain or compressed with gzip or zstd.");
+    }
+    return STATUS_OK;
+}
+
+/* Without a mark, UTF-16 shows by the zero halves of its Latin characters. */
+static const char *recognise_encoding(const Queue *queue) {
+    if (starts_with(queue, "\xFF\xFE\0\0", 4)) return "UTF-32LE";
+    if (starts_with(queue, "\0\0\xFE\xFF", 4)) return "UTF-32BE";
+    if (starts_with(queue, "\xFF\xFE", 2)) return "UTF-16LE";
+    if (starts_with(queue, "\xFE\xFF", 2)) return "UTF-16BE";
+    size_t length = MIN(queue_length(queue), (size_t)SIGNATURE_BYTES), zeros[2] = {0};
+    for (size_t i = 0; i < length; i++) zeros[i % 2] += queue->next[i] == '\0';
+    if (zeros[0] == 0 && zeros[1] > MAX(length / 4, 1U)) return "UTF-16LE";
+    return zeros[1] == 0 && zeros[0] > MAX(length / 4, 1U) ? "UTF-16BE" : NULL;
+}
+
+static Status start_converting(CsvStream *stream, const char *encoding) {
+    TRY(queue_fill(stream, &stream->encoded, read_unpacked, SIGNATURE_BYTES));
+    TRY(refuse_other_formats(stream));
+    if (encoding == NULL) encoding = recognise_encoding(&stream->encoded);
+    if (encoding == NULL || strcmp(encoding, "UTF-8") == 0) return STATUS_OK;
+    stream->converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)stream->converter == -1)
+        return FAIL(stream->worker->error, SQLSTATE_INVALID_PARAMETER, "unknown encoding \"%s\"", encoding);
+    stream->encoding = encoding;
+    return STATUS_OK;
+}
+
+static Status open_raw(Worker *worker, const CsvSource *source, CsvStream **out) {
+    *out = NULL;
+    TRY(csv_check_files_allowed(worker));
+    CsvStream *stream = *out = memory_allocate_zeroed(worker->budget, sizeof *stream, worker->error);
+    if (stream == NULL) return STATUS_ERROR;
+    stream->worker = worker;
+    stream->source = source;
+    stream->descriptor = -1;
+    stream->size_bytes = source->spooled.length;
+    stream->packed.next = stream->packed.end = stream->packed.bytes;
+    stream->encoded.next = stream->encoded.end = stream->encoded.bytes;
+    if (source->spooled.bytes != NULL) return STATUS_OK;
+
+    bool is_standard_input = strcmp(source->path, CSV_STANDARD_INPUT) == 0;
+    stream->descriptor = is_standard_input ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
+                                           : open(source->path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    struct stat status;
+    if (stream->descriptor < 0 || fstat(stream->descriptor, &status) != 0)
+        return csv_report_errno(worker->error, "open", source->path);
+    if (S_ISDIR(status.st_mode)) {
+        error_set(worker->error, SQLSTATE_WRONG_OBJECT_TYPE, NO_POSITION, "\"%s\" is a folder", source->path);
+        return HINT(worker->error, "Name a file in it, or several with a pattern such as *.csv.");
+    }
+    stream->is_regular = S_ISREG(status.st_mode) && status.st_size > 0 && !is_standard_input;
+    if (stream->is_regular) stream->size_bytes = (uint64_t)status.st_size;
+    return STATUS_OK;
+}
+
+Status csv_stream_open(Worker *worker, const CsvSource *source, const char *encoding, CsvStream **out) {
+    TRY(open_raw(worker, source, out));
+    TRY(start_unpacking(*out));
+    return start_converting(*out, encoding);
+}
+
+void csv_stream_close(CsvStream *stream) {
+    if (stream == NULL) return;
+    if (stream->descriptor >= 0) close(stream->descriptor);
+    if (stream->is_gzip) inflateEnd(&stream->gzip);
+    if (stream->encoding != NULL) iconv_close(stream->converter);
+    ZSTD_freeDStream(stream->zstd);
+    memory_free(stream->worker->budget, stream);
+}
+
+static Status spool(CsvStream *stream, CsvSource *source) {
+    StringBuilder bytes = {0};
+    size_t read_bytes;
+    do {
+        TRY(read_raw(stream, stream->packed.bytes, QUEUE_BYTES, &read_bytes));
+        TRY(string_append(stream->worker->arena, &bytes, stream->packed.bytes, read_bytes));
+    } while (read_bytes > 0);
+    source->spooled = (Text){bytes.bytes, bytes.length_bytes};
+    return STATUS_OK;
+}
+
+Status csv_source_spool(Worker *worker, CsvSource *source) {
+    CsvStream *stream;
+    Status status = open_raw(worker, source, &stream);
+    if (status == STATUS_OK && !stream->is_regular) status = spool(stream, source);
+    csv_stream_close(stream);
+    return status;
+}
+
+int csv_stream_plain_file(const CsvStream *stream, uint64_t *size_bytes) {
+    if (!stream->is_regular || stream->is_gzip || stream->zstd != NULL || stream->encoding != NULL) return -1;
+    *size_bytes = stream->size_bytes;
+    return stream->descriptor;
+}
+
+double csv_stream_progress(const CsvStream *stream) {
+    return stream->size_bytes == 0 ? 0 : MIN((double)stream->consumed_bytes / (double)stream->size_bytes, 1.0);
+}

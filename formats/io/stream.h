@@ -1,0 +1,31 @@
+/* formats/io/stream.h: a file or a pipe as a sequence of UTF-8 bytes, whatever its compression and encoding. */
+#pragma once
+
+#include "base/values/value.h"
+#include "base/worker.h"
+
+#define CSV_STANDARD_INPUT "/dev/stdin"
+
+typedef struct {
+    const char *path;
+    Text spooled; /* what csv_source_spool read from it; `bytes` is NULL otherwise */
+} CsvSource;
+
+/* The file of this name, or else those that match it as a pattern, in order of name. There is at least one. */
+MUST_CHECK Status csv_find_sources(Worker *worker, const char *pattern, CsvSource **out, uint32_t *count);
+/* Lets a source be read more than once: a pipe's bytes are kept in worker->arena. */
+MUST_CHECK Status csv_source_spool(Worker *worker, CsvSource *source);
+MUST_CHECK Status csv_check_files_allowed(Worker *worker);
+/* Reports errno: `could not ACTION "PATH": ...`. */
+MUST_CHECK Status csv_report_errno(Error *error, const char *action, const char *path);
+
+typedef struct CsvStream CsvStream;
+
+/* Compression is recognised by its first bytes. Close the stream after a failure too. */
+MUST_CHECK Status csv_stream_open(Worker *worker, const CsvSource *source, const char *encoding, CsvStream **out);
+void csv_stream_close(CsvStream *stream); /* accepts NULL */
+/* Reads some bytes into room for at least 4; none only at the end. They are not checked to be valid UTF-8. */
+MUST_CHECK Status csv_stream_read(CsvStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes);
+/* The descriptor and size of a regular file whose bytes need no decoding, and so can be read in any order; else -1. */
+int csv_stream_plain_file(const CsvStream *stream, uint64_t *size_bytes);
+double csv_stream_progress(const CsvStream *stream); /* from 0 to 1; stays 0 for a pipe */

@@ -1,0 +1,67 @@
+/* optimizer/adaptive/cursor.c: starts an execution and hands out its rows. */
+#include "optimizer/adaptive/run/run.h"
+
+struct Cursor {
+    Run run;
+    Settings settings;
+    Demand demand;
+    Flow flow;
+    FlowReader reader;
+    ProfileNode *profile;
+};
+
+static Status gather_profile(Cursor *cursor) {
+    Run *run = &cursor->run;
+    cursor->profile = cursor->flow.profile;
+    if (run->subqueries.count == 0) return STATUS_OK;
+    TRY(profile_make(run, "Query", cursor->flow.estimated_rows, cursor->flow.profile, &cursor->profile));
+    for (uint32_t i = 0; i < run->subqueries.count; i++)
+        TRY(profile_add_input(run, cursor->profile, run->subqueries.items[i]));
+    return STATUS_OK;
+}
+
+Status cursor_open(Worker *worker, const RunRequest *request, Cursor **out) {
+    Cursor *cursor;
+    TRY(ARENA_NEW(worker->arena, cursor));
+    Run *run = &cursor->run;
+    cursor->settings = *request->settings;
+    *run = (Run){.worker = worker,
+                 .arena = worker->arena,
+                 .query = request->query,
+                 .settings = &cursor->settings,
+                 .parameters = request->parameters,
+                 .mode = request->mode};
+    TRY(ARENA_BUFFER(run->arena, run->bindings, run->query->columns.count));
+    cursor->demand.row_limit = NO_LIMIT;
+    TRY(demand_add_columns(run, &cursor->demand, run->query->outputs));
+    TRY(flow_prepare(run, run->query->root, &cursor->demand, false, &cursor->flow));
+    cursor->reader.flow = &cursor->flow;
+    *out = cursor;
+    return gather_profile(cursor);
+}
+
+Status cursor_fetch(Cursor *cursor, Rows *out) {
+    TRY(flow_read(&cursor->run, &cursor->reader, out));
+    if (cursor->profile != cursor->flow.profile) cursor->profile->rows += out->row_count;
+    return STATUS_OK;
+}
+
+Status cursor_collect(Cursor *cursor, Rows *out) {
+    Run *run = &cursor->run;
+    Type *types;
+    Sink *sink;
+    TRY(types_of(run, cursor->demand.outputs, &types));
+    TRY(collector_create(run->worker, types, cursor->flow.output_count, NO_LIMIT, &sink));
+    if (cursor->reader.next_branch == 0) {
+        cursor->reader.next_branch = cursor->flow.branches.count;
+        return flow_feed(run, &cursor->flow, sink, NULL, out);
+    }
+    for (;;) {
+        Rows rows;
+        TRY(cursor_fetch(cursor, &rows));
+        if (rows.row_count == 0) return sink->finish(sink, run->worker, out);
+        TRY(sink->push(sink, run->worker, &(Chunk){.columns = rows.columns, .row_count = (uint32_t)rows.row_count}));
+    }
+}
+
+const ProfileNode *cursor_profile(const Cursor *cursor) { return cursor->profile; }

@@ -1,0 +1,165 @@
+/* optimizer/adaptive/graph/resolve.c: rewrites a plan's expression for one execution of one region. */
+#include "exec/evaluate.h"
+#include "exec/function.h"
+#include "optimizer/adaptive/graph/graph.h"
+
+Expression *expression_field(Arena *arena, Field field, Type type) {
+    Expression *expression = expression_make(arena, EXPRESSION_FIELD, type, NULL, 0);
+    return expression != NULL && (expression->field = arena_copy(arena, &field, sizeof field)) != NULL ? expression
+                                                                                                       : NULL;
+}
+
+Expression *expression_in_set(Arena *arena, Expression *value, const ValueSet *set) {
+    Expression *expression = expression_make(arena, EXPRESSION_IN_SET, type_of(TYPE_BOOLEAN), &value, 1);
+    if (expression != NULL) expression->set = set;
+    return expression;
+}
+
+const Field *expression_stored_field(const Expression *expression) {
+    const Field *field = expression->kind == EXPRESSION_FIELD ? expression->field : NULL;
+    return field != NULL && field->column != NULL && field->table != NULL ? field : NULL;
+}
+
+SlotSet expression_slots(const Expression *expression) {
+    SlotSet slots = expression->kind == EXPRESSION_FIELD ? slot_bit(expression->field->slot) : 0;
+    for (uint32_t i = 0; i < expression->argument_count; i++) slots |= expression_slots(expression->arguments[i]);
+    return slots;
+}
+
+/* An error that the values caused waits for a row to reach it: CASE may guard it, or the table may be empty. */
+static Status postpone_error(Run *run, Type type, Expression **out) {
+    Error *error = run->worker->error;
+    if (!error_is_about_data(error)) return STATUS_ERROR;
+    TRY(ALLOCATED(*out = expression_make(run->arena, EXPRESSION_FAILURE, type, NULL, 0)));
+    TRY(ALLOCATED((*out)->failure = arena_copy(run->arena, error, sizeof *error)));
+    error_clear(error);
+    return STATUS_OK;
+}
+
+static Status evaluate_subquery(Run *run, const Expression *expression, Value *out) {
+    const Subquery *subquery = expression->subquery;
+    bool is_scalar = subquery->kind == SUBQUERY_SCALAR;
+    Demand demand = {.row_limit = is_scalar ? 2 : 1, .ignores_repeats = !is_scalar};
+    Result result;
+    ProfileNode *profile;
+    if (is_scalar) TRY(demand_add_columns(run, &demand, (ColumnList){(ColumnId[]){subquery->column}, 1, 1}));
+    TRY(flow_collect(run, subquery->plan, &demand, false, &result));
+    TRY(profile_make(run, "Subquery", 1, result.profile, &profile));
+    if (profile != NULL) {
+        profile->rows = result.rows.row_count;
+        TRY(LIST_APPEND(run->arena, run->subqueries, profile));
+    }
+    if (run->mode == RUN_DRY || result.rows.row_count > 1) /* a dry run has no value, and never asks for it */
+        return FAIL_AT(run->worker->error, SQLSTATE_CARDINALITY, expression->position_bytes,
+                       "more than one row returned by a subquery used as an expression");
+    if (!is_scalar)
+        *out = (Value){.integer = result.rows.row_count > 0};
+    else
+        *out = result.rows.row_count == 0 ? (Value){.is_null = true} : vector_get(result.rows.columns, 0);
+    return STATUS_OK;
+}
+
+static Status resolve_subquery(Run *run, const Expression *expression, Expression **out) {
+    assert(expression->subquery->kind != SUBQUERY_ANY);
+    const Memo *known = memo_find(run, expression->subquery, NULL);
+    if (known != NULL) {
+        run->frontier_reads += known->is_per_round;
+        *out = known->constant;
+        return STATUS_OK;
+    }
+    uint64_t earlier_reads = run->frontier_reads;
+    Value value;
+    if (evaluate_subquery(run, expression, &value) == STATUS_OK)
+        TRY(ALLOCATED(*out = expression_constant(run->arena, expression->type, value)));
+    else
+        TRY(postpone_error(run, expression->type, out));
+    Memo memo = {
+        .subject = expression->subquery, .is_per_round = run->frontier_reads != earlier_reads, .constant = *out};
+    return LIST_APPEND(run->arena, run->memos, memo);
+}
+
+static Status resolve_column(Run *run, const Expression *expression, Expression **out) {
+    Binding *binding = &run->bindings[expression->column];
+    /* Not remembered, since the column behind it reads differently once an outer join has padded it. */
+    if (binding->definition != NULL && binding->definition->kind == EXPRESSION_COLUMN)
+        return resolve_expression(run, binding->definition, out);
+    if (binding->definition == NULL)
+        TRY(relation_resolve_column(run, binding, expression));
+    else if (binding->resolved == NULL)
+        TRY(resolve_expression(run, binding->definition, &binding->resolved));
+    *out = binding->resolved;
+    return STATUS_OK;
+}
+
+static Status make_value_set(Run *run, Expression **in) {
+    Expression *const *items = (*in)->arguments + 1;
+    uint32_t count = (*in)->argument_count - 1;
+    Vector values;
+    ValueSet *set;
+    TRY(vector_allocate(run->arena, type_form((*in)->arguments[0]->type), count, true, &values));
+    for (uint32_t i = 0; i < count; i++) vector_set(&values, i, &items[i]->constant);
+    TRY(value_set_create(run->worker, &values, count, &set));
+    return ALLOCATED(*in = expression_in_set(run->arena, (*in)->arguments[0], set));
+}
+
+/* Drops the constant operands of AND and OR, so that `$1 IS NULL OR id = $1` can use an index. */
+static Status simplify_connective(Run *run, Expression **connective) {
+    Expression *node = *connective;
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < node->argument_count; i++) {
+        Expression *operand = node->arguments[i];
+        if (operand->kind != EXPRESSION_CONSTANT || operand->constant.is_null) {
+            node->arguments[count++] = operand;
+        } else if ((operand->constant.integer != 0) == (node->kind == EXPRESSION_OR)) {
+            *connective = operand;
+            return STATUS_OK;
+        }
+    }
+    if (count == node->argument_count) return STATUS_OK;
+    return ALLOCATED(*connective = expression_connect(run->arena, node->kind, node->arguments, count));
+}
+
+static bool are_constants(Expression *const *expressions, uint32_t count) {
+    for (uint32_t i = 0; i < count; i++)
+        if (expressions[i]->kind != EXPRESSION_CONSTANT) return false;
+    return true;
+}
+
+static Status simplify(Run *run, Expression **expression) {
+    const Expression *node = *expression;
+    if (are_constants(node->arguments, node->argument_count)) {
+        if (node->kind == EXPRESSION_CALL && node->function->is_volatile) return STATUS_OK;
+        Value value;
+        if (evaluate_constant(run->worker, node, NULL, &value) != STATUS_OK)
+            return postpone_error(run, node->type, expression);
+        return ALLOCATED(*expression = expression_constant(run->arena, node->type, value));
+    }
+    if (node->kind == EXPRESSION_AND || node->kind == EXPRESSION_OR) {
+        TRY(simplify_connective(run, expression));
+        return or_tree_build(run, expression);
+    }
+    if (node->kind != EXPRESSION_IN || !are_constants(node->arguments + 1, node->argument_count - 1)) return STATUS_OK;
+    return make_value_set(run, expression);
+}
+
+Status resolve_expression(Run *run, const Expression *expression, Expression **out) {
+    TRY(worker_check_stack(run->worker));
+    switch (expression->kind) {
+    case EXPRESSION_CONSTANT:
+    case EXPRESSION_FIELD: *out = (Expression *)expression; return STATUS_OK;
+    case EXPRESSION_PARAMETER:
+        return ALLOCATED(*out =
+                             expression_constant(run->arena, expression->type, run->parameters[expression->parameter]));
+    case EXPRESSION_COLUMN: return resolve_column(run, expression, out);
+    case EXPRESSION_SUBQUERY: return resolve_subquery(run, expression, out);
+    default: break;
+    }
+    Expression *copy;
+    TRY(ALLOCATED(copy = expression_copy_node(run->arena, expression)));
+    for (uint32_t i = 0; i < copy->argument_count; i++) {
+        if (i % BATCH_ROWS == BATCH_ROWS - 1) TRY(worker_check_interrupt(run->worker));
+        TRY(resolve_expression(run, expression->arguments[i], &copy->arguments[i]));
+    }
+    *out = copy;
+    return simplify(run, out);
+}

@@ -1,0 +1,192 @@
+#include "optimizer/adaptive/group_keys.h"
+
+#include "rid/link.h"
+
+enum { DECODE_TASK_ROWS = 16 << 10 };
+
+/* How one of the plan's keys is recovered from the sink's output. */
+typedef struct Decoding {
+    uint32_t place;
+    const Column *column; /* NULL: it is there as it is; else it is in this column ... */
+    bool is_code;         /* ... in the dictionary entry, or else the row, whose number is there */
+} Decoding;
+
+/* What the sink gets in place of a value, which may be the value itself. */
+typedef struct {
+    Expression *input;
+    GroupKey description;
+    Decoding decoding;
+} StandIn;
+
+static bool has_key_column(Expression *const *keys, uint32_t key_count, uint32_t slot, const Column *column) {
+    for (uint32_t i = 0; i < key_count; i++) {
+        const Field *field = expression_stored_field(keys[i]);
+        if (field != NULL && field->slot == slot && field->column == column) return true;
+    }
+    return false;
+}
+
+static bool keys_identify_row(Expression *const *keys, uint32_t key_count, const Field *field) {
+    for (const KeyIndex *unique = field->table->keys; unique != NULL; unique = unique->next) {
+        uint32_t i = 0;
+        while (i < unique->column_count && !column_may_hold_null(unique->columns[i]) &&
+               has_key_column(keys, key_count, field->slot, unique->columns[i]))
+            i++;
+        if (i == unique->column_count) return true;
+    }
+    return false;
+}
+
+static GroupKey describe_value(const Expression *value) {
+    GroupKey description = {.type = value->type};
+    const Column *column = value->kind == EXPRESSION_FIELD ? value->field->column : NULL;
+    if (value->type.id == TYPE_BOOLEAN) return (GroupKey){.type = value->type, .has_range = true, .maximum = 1};
+    if (column == NULL || type_form(value->type) != FORM_INTEGER || column->bounds.minimum > column->bounds.maximum)
+        return description;
+    if (column->bounds.minimum == INT64_MIN) return description;
+    return (GroupKey){value->type, true, column->bounds.minimum, column->bounds.maximum};
+}
+
+static Status stand_in_number(Arena *arena, Field number, Rid limit, Decoding decoding, StandIn *out) {
+    out->description = (GroupKey){.type = type_of(TYPE_BIGINT), .has_range = true, .maximum = MAX(limit, 1U) - 1};
+    out->decoding = decoding;
+    return ALLOCATED(out->input = expression_field(arena, number, out->description.type));
+}
+
+/* `value` is one of the keys, which are compared together. */
+static Status find_stand_in(Run *run, Expression *value, Expression *const *keys, uint32_t key_count, StandIn *out) {
+    const Field *field = expression_stored_field(value);
+    *out = (StandIn){.input = value, .description = describe_value(value)};
+    if (field == NULL) return STATUS_OK;
+    Field number = *field;
+    number.column = NULL;
+    if (keys_identify_row(keys, key_count, field))
+        return stand_in_number(run->arena, number, field->table->slot_count, (Decoding){.column = field->column}, out);
+    if (field->column->layout == LAYOUT_DICTIONARY) {
+        TRY(ALLOCATED(number.column = column_view_codes(run->arena, field->column)));
+        return stand_in_number(run->arena, number, field->column->dictionary.entry_count,
+                               (Decoding){.column = field->column, .is_code = true}, out);
+    }
+    if (run->settings->join_mode != JOIN_MODE_AUTO || type_form(value->type) == FORM_DOUBLE) return STATUS_OK;
+    const Link *link = table_find_link(field->table, field->column, true);
+    if (link == NULL) return STATUS_OK;
+    number.map = link->rids;
+    return stand_in_number(run->arena, number, link_parent(link)->slot_count,
+                           (Decoding){.column = link->key->columns[0]}, out);
+}
+
+/* Keys from one row share its RID. */
+static Status add_key(GroupKeys *keys, StandIn key, ExpressionList *inputs, Decoding *out) {
+    *out = key.decoding;
+    for (out->place = 0; out->place < inputs->count && out->column != NULL; out->place++)
+        if (expression_equals(inputs->items[out->place], key.input)) return STATUS_OK;
+    out->place = inputs->count;
+    TRY(LIST_APPEND(keys->run->arena, keys->keys, key.description));
+    return LIST_APPEND(keys->run->arena, *inputs, key.input);
+}
+
+static Status compact_distinct_argument(Run *run, AggregateCall *call, Expression **argument) {
+    StandIn stand_in = {.input = *argument, .description = describe_value(*argument)};
+    if (aggregate_only_counts(call)) TRY(find_stand_in(run, *argument, argument, 1, &stand_in));
+    if (!stand_in.description.has_range) return STATUS_OK;
+    *argument = stand_in.input;
+    call->arguments = (ExpressionList){0};
+    TRY(LIST_APPEND(run->arena, call->arguments, stand_in.input));
+    return ALLOCATED(call->distinct_key = arena_copy(run->arena, &stand_in.description, sizeof(GroupKey)));
+}
+
+static Status compact_branch(GroupKeys *keys, Flow *flow) {
+    Run *run = keys->run;
+    Branch *branch = &flow->branches.items[0];
+    uint32_t key_count = keys->plan->aggregate.keys.count;
+    ExpressionList inputs = {.capacity = flow->output_count};
+    TRY(ARENA_BUFFER(run->arena, inputs.items, inputs.capacity));
+    for (uint32_t i = 0; i < key_count; i++) {
+        StandIn key;
+        TRY(find_stand_in(run, branch->outputs[i], branch->outputs, key_count, &key));
+        TRY(add_key(keys, key, &inputs, &keys->decodings[i]));
+    }
+    uint32_t place = inputs.count;
+    for (uint32_t i = key_count; i < flow->output_count; i++) TRY(LIST_APPEND(run->arena, inputs, branch->outputs[i]));
+    for (AggregateCall *call = keys->calls; call < keys->calls + keys->plan->aggregate.calls.count; call++) {
+        if (call->is_distinct && call->arguments.count == 1)
+            TRY(compact_distinct_argument(run, call, &inputs.items[place]));
+        place += aggregate_input_count(call);
+    }
+    branch->outputs = inputs.items;
+    flow->output_count = inputs.count;
+    return STATUS_OK;
+}
+
+static GroupKey unite_ranges(const Flow *flow, uint32_t index, Type type) {
+    GroupKey united = {.type = type, .has_range = flow->branches.count > 0, .minimum = INT64_MAX, .maximum = INT64_MIN};
+    for (uint32_t i = 0; i < flow->branches.count; i++) {
+        GroupKey key = describe_value(flow->branches.items[i].outputs[index]);
+        united.has_range &= key.has_range;
+        united.minimum = MIN(united.minimum, key.minimum);
+        united.maximum = MAX(united.maximum, key.maximum);
+    }
+    return united;
+}
+
+Status group_keys_choose(Run *run, const Plan *plan, Flow *flow, GroupKeys *out) {
+    ExpressionList plain = plan->aggregate.keys;
+    bool is_on = run_uses(run, PASS_COMPACT_GROUPS);
+    *out = (GroupKeys){.run = run, .plan = plan};
+    TRY(ARENA_ARRAY(run->arena, out->decodings, plain.count));
+    TRY(ALLOCATED(out->calls = arena_copy(run->arena, plan->aggregate.calls.items,
+                                          plan->aggregate.calls.count * sizeof *out->calls)));
+    if (is_on && flow->branches.count == 1 && plain.count <= 2 * MAX_KEY_COLUMNS) return compact_branch(out, flow);
+    for (uint32_t i = 0; i < plain.count; i++) {
+        Type type = plain.items[i]->type;
+        out->decodings[i].place = i;
+        TRY(LIST_APPEND(run->arena, out->keys, is_on ? unite_ranges(flow, i, type) : (GroupKey){.type = type}));
+    }
+    return STATUS_OK;
+}
+
+typedef struct {
+    const Decoding *decoding;
+    const Vector *numbers;
+    size_t row_count;
+    Vector *out;
+} Decoder;
+
+static Status decode_rows(void *argument, Worker *worker, size_t task) {
+    const Decoder *decoder = argument;
+    const Column *column = decoder->decoding->column;
+    for (size_t row = task * DECODE_TASK_ROWS; row < MIN((task + 1) * DECODE_TASK_ROWS, decoder->row_count); row++) {
+        Value value = {.is_null = vector_is_null(decoder->numbers, row)};
+        Rid number = (Rid)decoder->numbers->integers[row];
+        if (!value.is_null && decoder->decoding->is_code)
+            value.text = heap_text(column->heap.bytes, column->dictionary.offsets[number]);
+        else if (!value.is_null)
+            value = column_get(column, number);
+        vector_set(decoder->out, row, &value);
+    }
+    return STATUS_OK;
+}
+
+static Status decode_key(Run *run, const Decoding *decoding, Rows groups, Vector *out) {
+    const Vector *numbers = &groups.columns[decoding->place];
+    *out = *numbers;
+    if (decoding->column == NULL) return STATUS_OK;
+    bool has_nulls = numbers->nulls != NULL || decoding->column->nulls != NULL;
+    TRY(vector_allocate(run->arena, type_form(decoding->column->type), groups.row_count, has_nulls, out));
+    Decoder decoder = {.decoding = decoding, .numbers = numbers, .row_count = groups.row_count, .out = out};
+    return worker_run_tasks(run->worker, divide_rounding_up(groups.row_count, DECODE_TASK_ROWS), decode_rows, &decoder);
+}
+
+Status group_keys_decode(const GroupKeys *keys, Rows groups, const Demand *demand, Rows *out) {
+    uint32_t key_count = keys->plan->aggregate.keys.count;
+    *out = (Rows){.column_count = demand->outputs.count, .row_count = groups.row_count};
+    TRY(ARENA_BUFFER(keys->run->arena, out->columns, out->column_count));
+    for (uint32_t i = 0; i < out->column_count; i++) {
+        uint32_t position = columns_find(keys->plan->columns, demand->outputs.items[i]->column);
+        if (position < key_count)
+            TRY(decode_key(keys->run, &keys->decodings[position], groups, &out->columns[i]));
+        else
+            out->columns[i] = groups.columns[keys->keys.count + position - key_count];
+    }
+    return STATUS_OK;
+}

@@ -1,0 +1,61 @@
+/* optimizer/adaptive/grouping.c: runs an AGGREGATE node. */
+#include "optimizer/adaptive/group_keys.h"
+#include "storage/statistics.h"
+
+static Status make_input_demand(Run *run, const Plan *plan, const Demand *demand, Demand *out) {
+    *out = (Demand){.row_limit = NO_LIMIT, .takes_weights = true, .ignores_repeats = true};
+    TRY(demand_add_inputs(run, out, plan));
+    out->is_separable = plan->aggregate.keys.count == 0;
+    for (uint32_t i = 0; i < plan->aggregate.calls.count; i++) {
+        const AggregateCall *call = &plan->aggregate.calls.items[i];
+        const char *name = aggregate_name(call);
+        out->ignores_repeats &= aggregate_ignores_repeats(call);
+        out->is_separable &= call->arguments.count == 1 && call->filter == NULL && call->order.count == 0 &&
+                             strcmp(name, "first") != 0 && strcmp(name, "last") != 0;
+    }
+    out->is_separable &= out->ignores_repeats;
+    for (uint32_t i = 0; i < demand->hints.count; i++) { /* one on a key removes whole groups */
+        uint32_t position = columns_find(plan->columns, demand->hints.items[i]->arguments[0]->column);
+        if (position >= plan->aggregate.keys.count || plan->aggregate.keys.items[position]->kind != EXPRESSION_COLUMN)
+            continue;
+        Expression *hint =
+            expression_in_set(run->arena, plan->aggregate.keys.items[position], demand->hints.items[i]->set);
+        TRY(ALLOCATED(hint));
+        TRY(LIST_APPEND(run->arena, out->hints, hint));
+    }
+    return STATUS_OK;
+}
+
+static Status record_aggregate(Run *run, const Plan *plan, const Flow *flow, Result *out) {
+    ExpressionList keys = plan->aggregate.keys;
+    double group_count = 1;
+    for (uint32_t i = 0; i < keys.count && run->mode != RUN_PLAIN && flow->branches.count > 0; i++) {
+        const Field *field = expression_stored_field(flow->branches.items[0].outputs[i]);
+        group_count *= field != NULL ? column_estimate_distinct(run->worker, field->column) : flow->estimated_rows;
+    }
+    out->estimated_rows = keys.count == 0 ? 1 : MIN(group_count, flow->estimated_rows);
+    TRY(profile_make(run, plan->aggregate.calls.count > 0 ? "Aggregate" : "Distinct", out->estimated_rows,
+                     flow->profile, &out->profile));
+    StringBuilder names = {0};
+    for (uint32_t i = 0; out->profile != NULL && i < plan->aggregate.calls.count; i++)
+        TRY(string_append_format(run->arena, &names, "%s%s", i > 0 ? ", " : "",
+                                 aggregate_name(&plan->aggregate.calls.items[i])));
+    if (names.bytes != NULL) TRY(profile_note(run, out->profile, "%s", names.bytes));
+    return profile_note_expressions(run, out->profile, "by ", keys.items, keys.count, ", ");
+}
+
+Status materialize_aggregate(Run *run, const Plan *plan, const Demand *demand, Result *out) {
+    Demand input;
+    Flow flow;
+    GroupKeys keys;
+    Sink *sink;
+    Rows groups;
+    TRY(make_input_demand(run, plan, demand, &input));
+    TRY(flow_prepare(run, plan_input(plan), &input, false, &flow));
+    TRY(record_aggregate(run, plan, &flow, out));
+    TRY(group_keys_choose(run, plan, &flow, &keys));
+    TRY(aggregate_create(run->worker, keys.keys.items, keys.keys.count, keys.calls, plan->aggregate.calls.count,
+                         flow.estimated_rows, &sink));
+    TRY(flow_feed(run, &flow, sink, out->profile, &groups));
+    return group_keys_decode(&keys, groups, demand, &out->rows);
+}

@@ -1,0 +1,68 @@
+/* optimizer/adaptive/lower/lower.h: turns a join tree into a pipeline, running the builds of its hash joins on the way.
+ */
+#pragma once
+
+#include "exec/pipeline/join.h"
+#include "optimizer/adaptive/order/order.h"
+
+/* A pipeline in the making. */
+typedef struct {
+    Pipeline pipeline;
+    ProfileNode *profile;
+    double piece_count; /* about how many threads its source could keep busy */
+} Lowered;
+
+/* What lies between a node and the end of its pipeline. */
+typedef struct {
+    SlotSet needed;
+    double cost;
+} Downstream;
+
+/* lower.c */
+MUST_CHECK Status lower_tree(Graph *graph, const JoinNode *root, Downstream downstream, Lowered *out);
+MUST_CHECK Status lower_node(Graph *graph, const JoinNode *node, Downstream downstream, Lowered *out);
+MUST_CHECK Status lowered_add_filter(Graph *graph, Lowered *lowered, Filter filter, ExpressionList conditions,
+                                     SlotSet kept);
+/* Really runs the tree, to count its rows. */
+MUST_CHECK Status graph_count_rows(Graph *graph, const JoinNode *root, double *out);
+SlotSet node_slots(const Graph *graph, const JoinNode *node);
+/* One column for each slot, with room for `extra_count` more. */
+MUST_CHECK Status columns_for_slots(Graph *graph, SlotSet slots, uint32_t extra_count, TupleColumn **out,
+                                    uint32_t *count);
+
+/* One join being lowered. */
+typedef struct {
+    Graph *graph;
+    const JoinNode *node;
+    Join *join;
+    SlotSet needed;                     /* above the join */
+    SlotSet reads;                      /* by its matcher */
+    LIST(const Predicate *) predicates; /* its conditions besides the classes */
+    ProfileNode *profile, *build_profile;
+    bool is_empty; /* no row can come out */
+} JoinStep;
+
+/* Replaces two values that are tested for equality by their codes, if both come from the same column, whose dictionary
+ * has each text once. Off: SET disabled_passes = 'dictionary_joins'. */
+MUST_CHECK Status step_use_codes(JoinStep *step, Expression *sides[static 2]);
+MUST_CHECK Status step_add_residual(JoinStep *step, const Predicate *predicate);
+MUST_CHECK Status step_add_comparison(JoinStep *step, Expression *comparison, double share); /* = or <> of two fields */
+
+/* pointer_join.c */
+MUST_CHECK Status lower_pointer_join(JoinStep *step);
+const RidIndex *pointer_join_index(const Graph *graph, const JoinNode *node); /* of any method but METHOD_LOOKUP */
+
+/* hash_join.c: runs the right side and makes the matcher. */
+MUST_CHECK Status lower_hash_join(JoinStep *step);
+
+/* sip.c: the paper's post-pass. */
+/* Merges each pair of joins that meet in an otherwise unused table with an extended index. */
+MUST_CHECK Status sip_merge_joins(Graph *graph, const JoinNode **root);
+/* The route of a build-side relation by which this join can compare RIDs, covering some of `classes`; or NULL. */
+const Route *sip_find_key(const Graph *graph, const JoinNode *node, ClassSet classes);
+/* The relations on the probe side that take bitmasks from that route. */
+RelationSet sip_find_targets(const Graph *graph, const JoinNode *node, const Route *route);
+MUST_CHECK Status sip_send_bitmask(JoinStep *step, const Route *route, const RidSet *set);
+const char *sip_name_join(const Graph *graph, const JoinNode *node);
+/* Says why the join compares this class by value. */
+MUST_CHECK Status sip_explain_value_join(JoinStep *step, Expression *left, Expression *right);

@@ -1,0 +1,94 @@
+/* optimizer/adaptive/lower/pointer_join.c: lowers a join that follows RIDs or reads an index, and builds nothing. It is
+ * legal wherever the join equates a whole key. Off: SET disabled_passes = 'pointer_joins'. */
+#include "optimizer/adaptive/lower/lower.h"
+
+static const Field *unequal_side(const JoinNode *node, bool is_own) {
+    Expression *const *sides = node->unequal->expression->arguments;
+    return sides[(sides[0]->field->slot == node->right->relation->index) != is_own]->field;
+}
+
+/* An extended index is the better one to walk if the join's other key is among what is read above. */
+const RidIndex *pointer_join_index(const Graph *graph, const JoinNode *node) {
+    const Link *link = node->route->link;
+    if (node->method == METHOD_OTHERS) return link_find_index(link, field_link(unequal_side(node, true)));
+    if (node->pair_route != NULL) return link_find_index(link, node->pair_route->link);
+    FOR_EACH (const Route, route, node->right->relation->routes)
+        if (route->link != NULL && link_find_index(link, route->link) != NULL)
+            return link_find_index(link, route->link);
+    return link->indices;
+}
+
+static Status compare_other_classes(JoinStep *step, ClassSet covered) {
+    Graph *graph = step->graph;
+    const JoinNode *node = step->node;
+    FOR_EACH_BIT (index, shared_classes(node->left, node->right)) {
+        Expression *sides[] = {class_value(graph, (uint32_t)index, node->left->visible),
+                               class_member(&graph->classes.items[index], node->right->relation)->value};
+        bool is_covered = covered & bit_of((uint32_t)index), is_predefined = node->route->peers & node->left->visible;
+        TRY(profile_note_expressions(graph->run, step->profile,
+                                     !is_covered     ? "and "
+                                     : is_predefined ? "by RID: "
+                                                     : "by key index, since no join is predefined between them: ",
+                                     sides, 2, " = "));
+        if (!is_covered)
+            TRY(step_add_comparison(step, expression_compare(graph->arena, COMPARE_EQUAL, sides[0], sides[1]), 0.1));
+    }
+    return STATUS_OK;
+}
+
+static Status match_neighbours(JoinStep *step) {
+    const JoinNode *node = step->node;
+    Matcher *matcher = &step->join->matcher;
+    const KeyIndex *key = node->method == METHOD_PAIR ? node->pair_route->key : node->unequal->unequal_key;
+    RidSource *source;
+    if (node->method == METHOD_PAIR) {
+        TRY(route_source(step->graph, node->pair_route, node->left->visible, &source));
+    } else {
+        TRY(ARENA_BUFFER(step->graph->arena, source, 1));
+        *source = source_of_field(field_as_rid(step->graph, unequal_side(node, false), key));
+        TRY(profile_note_expressions(step->graph->run, step->profile, "and ", &node->unequal->expression, 1, ""));
+    }
+    matcher->kind = node->method == METHOD_PAIR ? MATCH_PAIR : MATCH_OTHERS;
+    matcher->neighbour = source;
+    matcher->neighbour_limit = key->table->slot_count;
+    step->reads |= source->reads;
+    return STATUS_OK;
+}
+
+static Status make_pointer_matcher(JoinStep *step) {
+    Graph *graph = step->graph;
+    const JoinNode *node = step->node;
+    const Relation *relation = node->right->relation;
+    Join *join = step->join;
+    RidSource *source;
+    TRY(route_source(graph, node->route, node->left->visible, &source));
+    step->reads = source->reads;
+    join->matcher = (Matcher){.kind = MATCH_PARENT, .source = source, .parent = relation->table};
+    if (node->method == METHOD_LOOKUP)
+        return LIST_APPEND(graph->arena, join->entry_slots, (EntrySlot){.slot = relation->index});
+    const Csr *csr = join->matcher.csr = &pointer_join_index(graph, node)->csr;
+    join->matcher.kind = MATCH_LIST;
+    TRY(LIST_APPEND(graph->arena, join->entry_slots, ((EntrySlot){relation->index, csr->children})));
+    if (relation->neighbour_link != NULL)
+        TRY(LIST_APPEND(graph->arena, join->entry_slots, ((EntrySlot){neighbour_slot(relation), csr->neighbours})));
+    return node->method == METHOD_EXPAND ? STATUS_OK : match_neighbours(step);
+}
+
+Status lower_pointer_join(JoinStep *step) {
+    static const char *const names[] = {[METHOD_LOOKUP] = "Lookup",
+                                        [METHOD_EXPAND] = "Expand",
+                                        [METHOD_PAIR] = "FindEdge",
+                                        [METHOD_OTHERS] = "CountOthers"};
+    Graph *graph = step->graph;
+    const JoinNode *node = step->node;
+    Relation *relation = node->right->relation;
+    if (step->profile != NULL) step->profile->name = names[node->method];
+    TRY(relation_note_name(graph, relation, step->profile));
+    TRY(compare_other_classes(step, node->route->class_set |
+                                        (node->method == METHOD_PAIR ? node->pair_route->class_set : 0)));
+    TRY(make_pointer_matcher(step));
+    for (uint32_t i = 0; i < step->predicates.count && node->method != METHOD_OTHERS; i++)
+        TRY(step_add_residual(step, step->predicates.items[i]));
+    TRY(relation_note_conditions(graph, relation, step->profile));
+    return relation_add_checks(graph, relation, shared_classes(node->left, node->right), &step->join->residual);
+}

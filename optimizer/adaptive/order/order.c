@@ -1,0 +1,163 @@
+/* optimizer/adaptive/order/order.c: dynamic programming over connected sets of relations, smallest first, with bushy
+ * trees.
+ *
+ * Its budget is the number of sets that it keeps of each size. With room for all of them it is exact; with room for a
+ * few it is a greedy search from several starts, and takes microseconds. The quick search runs first. Its plan's cost
+ * decides how much a wider one may spend, and bounds the sets that the wider one need consider. */
+#include "optimizer/adaptive/order/order.h"
+
+#include "base/values/hash.h"
+#include "optimizer/adaptive/lower/lower.h"
+
+#include <math.h>
+
+enum { QUICK_WIDTH = 3, COUNTED_WIDTH = 8, STEP_NANOSECONDS = 80 };
+/* The wider search may take this share of the quick plan's cost. */
+#define PLANNING_SHARE 0.04
+
+typedef struct {
+    JoinNode *nodes;
+    uint32_t count;
+} Level;
+
+typedef struct {
+    Graph *graph;
+    uint32_t width;
+    double bound;
+    Level levels[MAX_RELATIONS + 1]; /* by number of relations */
+    JoinNode *candidates;            /* of the level being made, one for each set */
+    uint32_t candidate_count, candidate_capacity;
+    uint16_t *places; /* open addressing by set: 1 + a position among the candidates */
+    uint32_t place_mask;
+} Search;
+
+/* Whatever comes next will pay for each row. */
+static double score(const JoinNode *node) { return node->cost + node->rows * 2; }
+
+static bool try_join(Search *search, const JoinNode *left, const JoinNode *right) {
+    JoinNode node;
+    if (left->cost > search->bound) return attached_relation(left) == NULL;
+    if (!join_consider(search->graph, left, right, &node)) return false;
+    if (node.cost > search->bound) return true;
+    for (uint64_t position = hash_fold(node.relations, 0x9E3779B97F4A7C15) >> 20;; position++) {
+        uint16_t *place = &search->places[position & search->place_mask];
+        if (*place == 0 && search->candidate_count < search->candidate_capacity) {
+            search->candidates[search->candidate_count] = node;
+            *place = (uint16_t)++search->candidate_count;
+        }
+        if (*place == 0) return true;
+        JoinNode *rival = &search->candidates[*place - 1];
+        if (rival->relations != node.relations) continue;
+        if (score(&node) < score(rival)) *rival = node;
+        return true;
+    }
+}
+
+/* A set that no condition lets grow takes a cross product, so that the search always reaches the whole graph. */
+static void extend_by_one(Search *search, const JoinNode *node, bool is_leaf) {
+    const Level *leaves = &search->levels[1];
+    for (int allows_cross = 0, has_grown = 0; allows_cross < 2 && !has_grown && attached_relation(node) == NULL;
+         allows_cross++) {
+        for (const JoinNode *leaf = leaves->nodes; leaf < leaves->nodes + leaves->count; leaf++) {
+            if ((leaf->relations & node->relations) || !(allows_cross || (leaf->relations & node->neighbours)))
+                continue;
+            has_grown |= try_join(search, node, leaf);
+            if (!is_leaf || allows_cross) try_join(search, leaf, node);
+        }
+    }
+}
+
+static void combine_levels(Search *search, const Level *larger, const Level *smaller) {
+    for (const JoinNode *a = larger->nodes; a < larger->nodes + larger->count; a++) {
+        for (const JoinNode *b = larger == smaller ? a + 1 : smaller->nodes; b < smaller->nodes + smaller->count; b++) {
+            if ((a->relations & b->relations) || !(a->neighbours & b->relations) || a->cost + b->cost > search->bound)
+                continue;
+            try_join(search, a, b);
+            try_join(search, b, a);
+        }
+    }
+}
+
+/* Inserts each candidate into the level, which stays sorted and no wider than the budget. */
+static Status keep_best(Search *search, Level *level) {
+    uint32_t capacity = MIN(search->width, search->candidate_count), *order;
+    TRY(ARENA_BUFFER(search->graph->arena, level->nodes, capacity));
+    TRY(ARENA_BUFFER(search->graph->arena, order, capacity + 1));
+    for (uint32_t i = 0; i < search->candidate_count; i++) {
+        uint32_t place = level->count;
+        for (; place > 0 && score(&search->candidates[order[place - 1]]) > score(&search->candidates[i]); place--)
+            order[place] = order[place - 1];
+        order[place] = i;
+        level->count += level->count < capacity;
+    }
+    for (uint32_t i = 0; i < level->count; i++) level->nodes[i] = search->candidates[order[i]];
+    return STATUS_OK;
+}
+
+static Status count_level(Search *search, Level *level) {
+    for (uint32_t i = 0; i < level->count; i++)
+        TRY(graph_count_rows(search->graph, &level->nodes[i], &level->nodes[i].rows));
+    return STATUS_OK;
+}
+
+static Status make_level(Search *search, uint32_t size) {
+    const Level *previous = &search->levels[size - 1];
+    TRY(worker_check_interrupt(search->graph->run->worker));
+    search->candidate_count = 0;
+    memset(search->places, 0, (search->place_mask + 1) * sizeof *search->places);
+    for (uint32_t i = 0; i < previous->count; i++) extend_by_one(search, &previous->nodes[i], size == 2);
+    for (uint32_t smaller = 2; smaller <= size / 2; smaller++)
+        combine_levels(search, &search->levels[size - smaller], &search->levels[smaller]);
+    return keep_best(search, &search->levels[size]);
+}
+
+/* Leaves *out alone if no plan stays within the bound. */
+static Status search_orders(Graph *graph, uint32_t width, double bound, bool counts_rows, const JoinNode **out) {
+    uint32_t count = (uint32_t)__builtin_popcountll(graph->present);
+    Search search = {
+        .graph = graph, .width = width, .bound = bound, .candidate_capacity = MIN(MAX(width, 4U) * count * 2, 16000U)};
+    Level *leaves = &search.levels[1];
+    TRY(ARENA_BUFFER(graph->arena, leaves->nodes, count));
+    FOR_EACH_BIT (index, graph->present)
+        leaves->nodes[leaves->count++] = join_make_leaf(graph, graph->relations[index]);
+    if (counts_rows) TRY(count_level(&search, leaves));
+    Arena *scratch = graph->run->worker->scratch;
+    ArenaMark mark = arena_mark(scratch);
+    search.place_mask = (uint32_t)next_power_of_two((size_t)search.candidate_capacity * 2) - 1;
+    TRY(ARENA_BUFFER(scratch, search.candidates, search.candidate_capacity));
+    TRY(ARENA_BUFFER(scratch, search.places, search.place_mask + 1));
+    for (uint32_t size = 2; size <= count; size++) {
+        TRY(make_level(&search, size));
+        if (counts_rows && size < count) TRY(count_level(&search, &search.levels[size]));
+    }
+    arena_rewind(scratch, mark);
+    if (search.levels[count].count > 0) *out = search.levels[count].nodes;
+    return STATUS_OK;
+}
+
+Status graph_order_quickly(Graph *graph, const JoinNode **out) {
+    *out = NULL;
+    if (has_several(graph->present)) {
+        TRY(graph_sample(graph));
+        graph_refresh_estimates(graph);
+    }
+    TRY(search_orders(graph, QUICK_WIDTH, INFINITY, false, out));
+    assert(*out != NULL);
+    return STATUS_OK;
+}
+
+Status graph_order_joins(Graph *graph, const JoinNode *quick, const JoinNode **out) {
+    if (quick == NULL) TRY(graph_order_quickly(graph, &quick));
+    TRY(graph_force_order(graph, out));
+    if (*out != NULL) return STATUS_OK;
+    *out = quick;
+    double count = __builtin_popcountll(graph->present), widest = count <= 12 ? 128 : count <= 20 ? 64 : 12;
+    if (graph->run->settings->uses_true_counts && graph->run->mode != RUN_DRY && count > 1)
+        return search_orders(graph, COUNTED_WIDTH, INFINITY, true, out);
+    double width = MIN(quick->cost * PLANNING_SHARE / (count * count * STEP_NANOSECONDS), widest);
+    if (count <= 3 || width < 2 * QUICK_WIDTH) return STATUS_OK;
+    const JoinNode *wider = quick;
+    TRY(search_orders(graph, (uint32_t)width, score(quick), false, &wider));
+    if (score(wider) < score(quick)) *out = wider;
+    return STATUS_OK;
+}

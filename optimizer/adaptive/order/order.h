@@ -1,0 +1,70 @@
+/* optimizer/adaptive/order/order.h: join trees, their costs, and the search for a cheap one. */
+#pragma once
+
+#include "optimizer/adaptive/access/access.h"
+
+typedef enum {
+    METHOD_LEAF,
+    METHOD_HASH,   /* builds a table of the right side; with no key, a nested loop */
+    METHOD_LOOKUP, /* follows a key to the right relation's own row */
+    METHOD_EXPAND, /* walks the right relation's RID index */
+    METHOD_PAIR,   /* searches a list of an extended index for one neighbour */
+    METHOD_OTHERS, /* counts the entries of such a list whose neighbour is not that one */
+} Method;
+
+/* Rows flow from the left. The right side is built first, or else is one relation that is reached by pointers. */
+typedef struct JoinNode {
+    Method method;
+    const struct JoinNode *left, *right;
+    Relation *relation; /* of a leaf */
+    RelationSet relations;
+    RelationSet visible;    /* those whose RIDs are still in the rows; the others were counted or only tested */
+    RelationSet partners;   /* the visible ones' */
+    RelationSet neighbours; /* that some condition connects it with */
+    ClassSet classes;       /* that it offers */
+    double rows;            /* in batches, where one may have a weight */
+    double cost;
+    ClassSet run_classes; /* whose values come in long runs, because a later join multiplied each row */
+    bool is_counted;      /* nothing reads the right side, so only the number of matches is found */
+    bool is_merged;       /* an expansion that is part of the SJoinIdxM above it */
+    const Route *route, *pair_route;
+    const Predicate *unequal; /* of METHOD_OTHERS */
+} JoinNode;
+
+/* cost.c */
+JoinNode join_make_leaf(const Graph *graph, Relation *relation);
+/* The cheapest way to join the two in this direction; false if they cannot be joined so. */
+bool join_consider(const Graph *graph, const JoinNode *left, const JoinNode *right, JoinNode *out);
+
+static inline Relation *attached_relation(const JoinNode *node) {
+    return node->relation != NULL && node->relation->kind != JOIN_INNER ? node->relation : NULL;
+}
+
+static inline ClassSet shared_classes(const JoinNode *left, const JoinNode *right) {
+    return attached_relation(right) != NULL ? right->relation->needs : left->classes & right->classes;
+}
+
+/* Whether this join is the first to have all that the predicate reads. Above an attached relation it is a filter. */
+static inline bool join_completes(const JoinNode *left, const JoinNode *right, const Predicate *predicate) {
+    return is_subset(predicate->relations, left->relations | right->relations) &&
+           !is_subset(predicate->relations, left->relations) &&
+           (attached_relation(right) != NULL || !is_subset(predicate->relations, right->relations));
+}
+
+/* Which side of an equality a hash join would build on, or -1 if it cannot be a key of this join. */
+static inline int predicate_build_side(const JoinNode *left, const JoinNode *right, const Predicate *predicate) {
+    for (int side = 0; side < 2 && predicate->sides[0] != 0; side++)
+        if (is_subset(predicate->sides[side], right->relations) && is_subset(predicate->sides[!side], left->relations))
+            return side;
+    return -1;
+}
+
+/* order.c */
+MUST_CHECK Status graph_order_quickly(Graph *graph, const JoinNode **out);
+/* Searches for as long as the quick plan's cost justifies. `quick` may be NULL, and must else be up to date. */
+MUST_CHECK Status graph_order_joins(Graph *graph, const JoinNode *quick, const JoinNode **out);
+
+/* forced.c: the plan that the settings dictate, or NULL. */
+MUST_CHECK Status graph_force_order(Graph *graph, const JoinNode **out);
+/* Notes, in the profile of a run, the join_order that would force this tree, if its aliases can spell one. */
+MUST_CHECK Status graph_note_order(Graph *graph, const JoinNode *root, ProfileNode *profile);
