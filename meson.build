@@ -18,7 +18,8 @@ engine_dependencies = [
 ]
 
 engine_sources = []
-foreach folder : ['base', 'parser', 'storage', 'rid', 'catalog', 'formats', 'exec', 'binder', 'optimizer', 'api']
+foreach folder : ['base', 'parser', 'storage', 'rid', 'catalog', 'formats', 'exec',
+                  'binder', 'optimizer', 'commands', 'database']
   subdir(folder)
 endforeach
 

@@ -116,7 +116,7 @@ uint32_t catalog_find_column(const Table *table, const char *name); /* its posit
 MUST_CHECK Status catalog_require_column(const Table *table, const char *name, int32_t position_bytes, uint32_t *out,
                                          Error *error);
 
-/* The rest is for api/definitions/, which records each step in the undo log. */
+/* The rest is for commands/definitions/, which records each step in the undo log. */
 
 MUST_CHECK Status catalog_create(MemoryBudget *budget, Catalog **out, Error *error);
 void catalog_free(Catalog *catalog); /* with all its definitions and tables; accepts NULL */

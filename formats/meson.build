@@ -1,4 +1,6 @@
 engine_sources += files(
+  'arrow/export.c',
+  'arrow/import.c',
   'csv/block.c',
   'csv/diagnose.c',
   'csv/field.c',

@@ -1,5 +1,5 @@
 /* tests/api/bulk_test.c: appending arrays, and Arrow in both directions. */
-#include "api/bulk/arrow.h"
+#include "formats/arrow/abi.h"
 #include "tests/api/session.h"
 
 static Session session;

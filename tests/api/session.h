@@ -1,7 +1,7 @@
 /* tests/api/session.h: a database and a connection for tests of the public interface. Closing checks for leaks. */
 #pragma once
 
-#include "api/connection.h"
+#include "database/connection.h"
 
 #include <criterion/criterion.h>
 #include <stdio.h>

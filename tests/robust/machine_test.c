@@ -1,5 +1,5 @@
 /* The limits of a container are read from the files of either version of control groups. */
-#include "api/machine.h"
+#include "database/machine.h"
 #include "tests/robust/harness.h"
 
 #include <stdlib.h>

@@ -1,9 +1,0 @@
-/* api/settings.h: SET, RESET and SHOW. memory_limit belongs to the database, every other setting to a connection. */
-#pragma once
-
-#include "api/system/listing.h"
-
-extern const Runner set_runner, reset_runner, show_runner;
-extern const SystemTable settings_table, passes_table;
-
-void settings_reset_connection(graindb_connection *connection); /* gives its own settings their defaults */

@@ -1,0 +1,32 @@
+/* commands/changes/append.h: appends the program's own values to a table, for graindb_append and graindb_append_arrow.
+ */
+#pragma once
+
+#include "commands/changes/insertion.h"
+#include "database/connection.h"
+
+/* Rows converted at a time: enough to fill columns in parallel, and few enough to stay in the cache. */
+enum { APPEND_STEP_ROWS = 16 * BATCH_ROWS };
+
+typedef struct {
+    Worker *worker;
+    Insertion *insertion;
+    Table *table;
+    uint32_t *positions; /* in the table, of each given column */
+    const Type *types;   /* as given */
+    Expression **casts;
+    uint32_t column_count;
+} Appender;
+
+/* Runs the work as one statement that writes. */
+MUST_CHECK Status append_run(graindb_connection *connection, StatementWork work, void *argument);
+
+/* A NULL name stands for the table's column at that position. `types` is kept. */
+MUST_CHECK Status appender_begin(Execution *execution, Table *table, const char *const *names, const Type *types,
+                                 uint32_t column_count, Appender *out);
+
+/* Fills `values`, whose arrays have room and may be replaced, with a given column's rows from `first` on. */
+typedef Status (*ColumnReader)(const void *source, Worker *worker, uint32_t column, size_t first, size_t row_count,
+                               Vector *values);
+/* The values need not be valid for their types: that is checked here. End with insertion_finish. */
+MUST_CHECK Status appender_add(Appender *appender, ColumnReader read, const void *source, size_t row_count);

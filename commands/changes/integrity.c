@@ -1,0 +1,87 @@
+/* commands/changes/integrity.c: PRAGMA integrity_check [(table)]. It answers with a row for each fault, or with `ok`.
+ */
+#include "commands/changes/rows.h"
+#include "commands/changes/rules.h"
+#include "commands/execution.h"
+#include "rid/verify.h"
+
+static Status check_batch(Worker *worker, const Rules *rules, Rid first) {
+    const Table *table = rules->table;
+    Rid rids[BATCH_ROWS];
+    RidSpan live = {.rids = rids};
+    Rows rows;
+    for (Rid slot = first; slot < MIN(table->slot_count, first + BATCH_ROWS); slot++)
+        if (table_is_live(table, slot)) rids[live.count++] = slot;
+    TRY(rows_read(worker, table->columns, table->column_count, live, &rows));
+    return rules_check_rows(worker, rules, &rows);
+}
+
+static bool is_violation(const Error *error) {
+    return strcmp(error->sqlstate, SQLSTATE_NOT_NULL) == 0 || strcmp(error->sqlstate, SQLSTATE_CHECK) == 0;
+}
+
+static Status check_rules(Execution *execution, Table *table, Findings *findings) {
+    Worker *worker = execution->worker;
+    Rules rules;
+    TRY(rules_bind(worker, execution->catalog, table, &rules));
+    for (Rid first = 0; first < table->slot_count; first += BATCH_ROWS) {
+        ArenaMark mark = arena_mark(worker->arena);
+        if (check_batch(worker, &rules, first) != STATUS_OK) {
+            if (!is_violation(worker->error)) return STATUS_ERROR;
+            Error violation = *worker->error;
+            error_clear(worker->error);
+            return findings_add(worker, findings, table, "%s", violation.message);
+        }
+        arena_rewind(worker->arena, mark);
+    }
+    return STATUS_OK;
+}
+
+static Status check_foreign_key(Worker *worker, const Definition *foreign_key, Findings *findings) {
+    const Link *link = foreign_key->link;
+    for (Rid row = 0; row < link->child->slot_count; row++)
+        if (link_is_dangling(link, row))
+            return findings_add(worker, findings, link->child, "row %u violates foreign key constraint \"%s\"", row,
+                                foreign_key->name);
+    return STATUS_OK;
+}
+
+static Status check_table(Execution *execution, Table *table, Findings *findings) {
+    uint32_t known_count = findings->count;
+    TRY(verify_table(execution->worker, table, findings));
+    if (findings->count > known_count || known_count >= MAX_FINDINGS) return STATUS_OK;
+    for (const Definition *part = catalog_table_parts(execution->catalog, table); part != NULL; part = part->next_part)
+        if (part->kind == DEFINITION_FOREIGN_KEY) TRY(check_foreign_key(execution->worker, part, findings));
+    return check_rules(execution, table, findings);
+}
+
+static Status check_tables(Execution *execution, Findings *findings) {
+    const AstOption *pragma = &execution->syntax->setting;
+    if (pragma->value != NULL) {
+        Table *table;
+        TRY(execution_find_table(execution, (AstName){.text = pragma->value, .position_bytes = NO_POSITION}, &table));
+        return check_table(execution, table, findings);
+    }
+    for (uint32_t i = 0; i < catalog_relation_count(execution->catalog); i++) {
+        Table *table = catalog_relation(execution->catalog, i)->table;
+        if (table != NULL) TRY(check_table(execution, table, findings));
+    }
+    return STATUS_OK;
+}
+
+static Status run_integrity_check(Execution *execution, const void *plan) {
+    static const char *const names[] = {"integrity_check"};
+    static const Type types[] = {{.id = TYPE_VARCHAR}};
+    Arena *arena = execution->worker->arena;
+    Findings findings = {0};
+    Vector *column;
+    TRY(check_tables(execution, &findings));
+    if (findings.count == 0) TRY(LIST_APPEND(arena, findings, text_from_string("ok")));
+    TRY(ARENA_NEW(arena, column));
+    *column = (Vector){.texts = findings.items, .form = FORM_TEXT};
+    execution_return_rows(execution, names, types,
+                          (Rows){.columns = column, .column_count = 1, .row_count = findings.count});
+    return STATUS_OK;
+}
+
+const Runner integrity_check_runner = {.run = run_integrity_check};

@@ -1,0 +1,51 @@
+#include "commands/changes/returning.h"
+
+#include "commands/changes/rows.h"
+#include "commands/changes/rules.h"
+#include "exec/evaluate.h"
+
+static Status explain_missing_name(const AstChange *syntax, Error *error) {
+    bool is_missing = strcmp(error->sqlstate, SQLSTATE_UNDEFINED_COLUMN) == 0 ||
+                      strcmp(error->sqlstate, SQLSTATE_UNDEFINED_TABLE) == 0;
+    if (!is_missing || syntax->from.count == 0) return STATUS_ERROR;
+    return HINT(error, "Reading a table of FROM or USING in RETURNING is not supported.");
+}
+
+Status returning_bind(Execution *execution, const Table *table, Returning *out) {
+    const AstChange *syntax = &execution->syntax->change;
+    Arena *arena = execution->worker->arena;
+    *out = (Returning){0};
+    if (syntax->returning.count == 0) return STATUS_OK;
+    BindColumn *columns;
+    TRY(ARENA_BUFFER(arena, columns, table->column_count));
+    rules_describe_columns(change_target_name(syntax), table->columns, table->column_count, columns);
+    BindRow row = {.columns = columns, .column_count = table->column_count, .clause = "RETURNING"};
+    if (binder_bind_items(execution_binder(execution), syntax->returning, row, &out->values, &out->names) != STATUS_OK)
+        return explain_missing_name(syntax, arena->error);
+    TRY(ARENA_BUFFER(arena, out->types, out->values.count));
+    for (uint32_t i = 0; i < out->values.count; i++) {
+        out->types[i] = out->values.items[i]->type;
+        TRY(ALLOCATED(out->names[i] = arena_copy_string(arena, out->names[i], strlen(out->names[i]))));
+    }
+    return STATUS_OK;
+}
+
+Status returning_answer(Execution *execution, const Returning *returning, const Rows *rows) {
+    if (!returning_is_wanted(returning)) return STATUS_OK;
+    Worker *worker = execution->worker;
+    Rows answer = {.column_count = returning->values.count, .row_count = rows->row_count};
+    TRY(ARENA_ARRAY(worker->arena, answer.columns, answer.column_count));
+    for (uint32_t i = 0; i < answer.column_count; i++) {
+        TRY(evaluate_over_rows(worker, returning->values.items[i], execution->parameters, rows, &answer.columns[i]));
+        TRY(vector_own_texts(worker->arena, &answer.columns[i], answer.row_count)); /* parameters may be bound anew */
+    }
+    execution_return_rows(execution, returning->names, returning->types, answer);
+    return STATUS_OK;
+}
+
+Status returning_answer_stored(Execution *execution, const Returning *returning, const Table *table, RidSpan rids) {
+    if (!returning_is_wanted(returning)) return STATUS_OK;
+    Rows rows;
+    TRY(rows_read(execution->worker, table->columns, table->column_count, rids, &rows));
+    return returning_answer(execution, returning, &rows);
+}

@@ -1,0 +1,196 @@
+/* commands/definitions/alter.c: ALTER TABLE. */
+#include "commands/definitions/definitions.h"
+
+#include "commands/changes/rules.h"
+#include "exec/evaluate.h"
+
+enum { DEFAULT_STEP_ROWS = 16 * BATCH_ROWS };
+
+/* Dead slots get a value too, as if their rows had been deleted later. */
+static Status fill_with_default(Execution *execution, const Table *table, Column *column) {
+    Worker *worker = execution->worker;
+    Expression *value;
+    TRY(rules_bind_default(worker, execution->catalog, table, column, &value));
+    column_truncate(column, 0);
+    while (column->row_count < table->slot_count) {
+        ArenaMark mark = arena_mark(worker->arena);
+        Rows rows = {.row_count = MIN(table->slot_count - column->row_count, (Rid)DEFAULT_STEP_ROWS)};
+        Vector values;
+        TRY(worker_check_interrupt(worker));
+        TRY(evaluate_over_rows(worker, value, NULL, &rows, &values));
+        TRY(column_append(worker, column, &values, rows.row_count));
+        arena_rewind(worker->arena, mark);
+    }
+    return STATUS_OK;
+}
+
+static Status add_column(Execution *execution, Definition *relation, const AstColumn *syntax) {
+    Table *table = relation->table;
+    ViewWatch *watch;
+    const char *action;
+    TRY(view_watch_table(execution, relation, &watch));
+    TRY(table_define_column(execution, table, syntax));
+    Column *column = table->columns[table->column_count - 1];
+    TRY(ALLOCATED(action = arena_format(execution->worker->arena, "add column \"%s\" to table \"%s\"", column->name,
+                                        table->name)));
+    TRY(view_check_watch(execution, watch, action, false));
+    if (syntax->default_value.expression != NULL) TRY(fill_with_default(execution, table, column));
+    return syntax->is_not_null ? constraints_add_not_null(execution, table, column) : STATUS_OK;
+}
+
+static Status add_elements(Execution *execution, Definition *relation, const AstAlterAction *action) {
+    Table *table = relation->table;
+    for (uint32_t i = 0; i < action->elements.columns.count; i++) {
+        const AstColumn *column = &action->elements.columns.items[i];
+        if (action->is_optional && catalog_find_column(table, column->name.text) < table->column_count)
+            return STATUS_OK;
+        TRY(add_column(execution, relation, column));
+    }
+    return constraints_add(execution, table, &action->elements);
+}
+
+typedef struct {
+    Catalog *catalog;
+    Table *table;
+    Column *column;
+    uint32_t position;
+} DroppedColumn;
+
+/* A table's array of columns never shrinks. */
+static void restore_column(void *record, MemoryBudget *budget) {
+    const DroppedColumn *dropped = record;
+    Column **place = dropped->table->columns + dropped->position;
+    memmove(place + 1, place, (dropped->table->column_count++ - dropped->position) * sizeof *place);
+    *place = dropped->column;
+    catalog_note_change(dropped->catalog);
+}
+
+static void free_column(void *record, Worker *worker) {
+    column_free(worker->budget, ((DroppedColumn *)record)->column);
+}
+
+static Status remove_column(Execution *execution, Table *table, uint32_t position) {
+    static const UndoActions actions = {.rollback = restore_column, .commit = free_column};
+    Column **place = table->columns + position;
+    DroppedColumn *dropped;
+    TRY(UNDO_ADD(execution->undo, &actions, dropped, execution->worker->error));
+    *dropped = (DroppedColumn){.catalog = execution->catalog, .table = table, .column = *place, .position = position};
+    memmove(place, place + 1, (--table->column_count - position) * sizeof *place);
+    catalog_note_change(execution->catalog);
+    return STATUS_OK;
+}
+
+/* Joins come first, so that a key is not kept by a join that is about to go too. */
+static Definition *find_part_with(const Definition *relation, const Column *column) {
+    Definition *found = NULL;
+    for (Definition *part = relation->parts; part != NULL; part = part->next_part)
+        if (definition_has_column(part, column) && (found == NULL || definition_is_join(part))) found = part;
+    return found;
+}
+
+static Status drop_column(Execution *execution, Definition *relation, const AstAlterAction *action) {
+    Table *table = relation->table;
+    if (action->is_optional && catalog_find_column(table, action->name.text) == table->column_count) return STATUS_OK;
+    uint32_t position;
+    TRY(execution_find_column(execution, table, action->name, &position));
+    const Column *column = table->columns[position];
+    if (table->column_count == 1)
+        return FAIL_AT(execution->worker->error, SQLSTATE_INVALID_DEFINITION, action->name.position_bytes,
+                       "cannot drop the only column of table \"%s\"", table->name);
+    const char *described;
+    ViewWatch *watch;
+    TRY(ALLOCATED(described = arena_format(execution->worker->arena, "drop column \"%s\" of table \"%s\"", column->name,
+                                           table->name)));
+    TRY(view_watch_table(execution, relation, &watch));
+    for (Definition *part; (part = find_part_with(relation, column)) != NULL;) {
+        if (part->kind == DEFINITION_PREDEFINED_JOIN && !action->is_cascading)
+            return drop_refuse(execution, described, part);
+        TRY(drop_part(execution, part, action->is_cascading));
+    }
+    TRY(remove_column(execution, table, position));
+    return view_check_watch(execution, watch, described, action->is_cascading);
+}
+
+static Status drop_constraint(Execution *execution, Table *table, const AstAlterAction *action) {
+    Definition *constraint = catalog_find_constraint(execution->catalog, table, action->name.text);
+    if (constraint != NULL) return drop_part(execution, constraint, action->is_cascading);
+    if (action->is_optional) return STATUS_OK;
+    error_set(execution->worker->error, SQLSTATE_UNDEFINED_OBJECT, action->name.position_bytes,
+              "constraint \"%s\" of table \"%s\" does not exist", action->name.text, table->name);
+    return HINT(execution->worker->error, "information_schema.table_constraints lists the constraints.");
+}
+
+static Status rename_table(Execution *execution, Definition *relation, AstName name) {
+    if (!name_equals(name.text, relation->name)) TRY(definition_check_relation_name(execution, name));
+    const char *action;
+    ViewWatch *watch;
+    TRY(ALLOCATED(action = arena_format(execution->worker->arena, "rename table \"%s\"", relation->name)));
+    TRY(view_watch_table(execution, relation, &watch));
+    TRY(definition_replace_string(execution, relation, &relation->name, name.text));
+    TRY(definition_replace_string(execution, NULL, &relation->table->name, name.text));
+    return view_check_watch(execution, watch, action, false);
+}
+
+static Status rename_column(Execution *execution, Definition *relation, Column *column, AstName name) {
+    Table *table = relation->table;
+    if (!name_equals(name.text, column->name) && catalog_find_column(table, name.text) < table->column_count)
+        return FAIL_AT(execution->worker->error, SQLSTATE_DUPLICATE_COLUMN, name.position_bytes,
+                       "column \"%s\" of table \"%s\" already exists", name.text, table->name);
+    const char *old_name = column->name, *action; /* freed only at the commit */
+    ViewWatch *watch;
+    TRY(ALLOCATED(action = arena_format(execution->worker->arena, "rename column \"%s\" of table \"%s\"", old_name,
+                                        table->name)));
+    TRY(view_watch_table(execution, relation, &watch));
+    TRY(definition_replace_string(execution, NULL, &column->name, name.text));
+    TRY(constraints_rename_column(execution, table, column, old_name));
+    return view_check_watch(execution, watch, action, false);
+}
+
+static Status set_default(Execution *execution, Definition *relation, Column *column, AstSnippet value) {
+    for (Definition *part = relation->parts; part != NULL; part = part->next_part)
+        if (part->kind == DEFINITION_DEFAULT && part->columns[0] == column) TRY(definition_remove(execution, part));
+    return value.expression == NULL ? STATUS_OK : constraints_add_default(execution, relation->table, column, value);
+}
+
+static Status drop_not_null(Execution *execution, const Table *table, Column *column) {
+    const Definition *primary_key = catalog_find_primary_key(execution->catalog, table);
+    if (primary_key == NULL || !definition_has_column(primary_key, column))
+        return definition_set_not_null(execution, column, false);
+    return FAIL(execution->worker->error, SQLSTATE_INVALID_DEFINITION,
+                "column \"%s\" is in the primary key of table \"%s\"", column->name, table->name);
+}
+
+static Status alter_column(Execution *execution, Definition *relation, const AstAlterAction *action) {
+    uint32_t position;
+    TRY(execution_find_column(execution, relation->table, action->name, &position));
+    Column *column = relation->table->columns[position];
+    switch (action->kind) {
+    case AST_ALTER_RENAME_COLUMN: return rename_column(execution, relation, column, action->new_name);
+    case AST_ALTER_SET_DEFAULT: return set_default(execution, relation, column, action->default_value);
+    case AST_ALTER_SET_NOT_NULL: return constraints_add_not_null(execution, relation->table, column);
+    default: return drop_not_null(execution, relation->table, column);
+    }
+}
+
+static Status apply_action(Execution *execution, Definition *relation, const AstAlterAction *action) {
+    switch (action->kind) {
+    case AST_ALTER_ADD: return add_elements(execution, relation, action);
+    case AST_ALTER_DROP_COLUMN: return drop_column(execution, relation, action);
+    case AST_ALTER_DROP_CONSTRAINT: return drop_constraint(execution, relation->table, action);
+    case AST_ALTER_RENAME_TABLE: return rename_table(execution, relation, action->new_name);
+    default: return alter_column(execution, relation, action);
+    }
+}
+
+static Status run_alter_table(Execution *execution, const void *plan) {
+    const AstAlter *syntax = &execution->syntax->alter;
+    if (syntax->if_exists && catalog_find_relation(execution->catalog, syntax->table.text) == NULL) return STATUS_OK;
+    Table *table;
+    TRY(execution_find_table(execution, syntax->table, &table));
+    Definition *relation = catalog_find_relation(execution->catalog, table->name);
+    for (uint32_t i = 0; i < syntax->actions.count; i++)
+        TRY(apply_action(execution, relation, &syntax->actions.items[i]));
+    return structures_update_all(execution);
+}
+
+const Runner alter_table_runner = {.run = run_alter_table, .writes = true};

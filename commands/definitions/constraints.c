@@ -1,0 +1,182 @@
+/* commands/definitions/constraints.c: adds keys, checks, NOT NULL and defaults to a table, whose rows must already
+ * obey. */
+#include "commands/definitions/definitions.h"
+
+#include "commands/changes/rows.h"
+#include "commands/changes/rules.h"
+#include "commands/changes/violation.h"
+#include "exec/evaluate.h"
+#include "parser/parser.h"
+
+#include <stdlib.h>
+
+Status constraints_add_not_null(Execution *execution, Table *table, Column *column) {
+    for (size_t word = 0; column->nulls != NULL && word < bitmap_words(table->slot_count); word++) {
+        for (uint64_t nulls = column->nulls[word]; nulls != 0;) {
+            size_t slot = word * 64 + bits_take_lowest(&nulls);
+            if (slot < table->slot_count && table_is_live(table, (Rid)slot))
+                return FAIL(execution->worker->error, SQLSTATE_NOT_NULL,
+                            "column \"%s\" of table \"%s\" contains null values", column->name, table->name);
+        }
+    }
+    return definition_set_not_null(execution, column, true);
+}
+
+Status constraints_add_key(Execution *execution, DefinitionKind kind, AstName name, Table *table, Columns columns,
+                           KeyIndex **out) {
+    Definition draft = {.kind = kind, .table = table, .columns = columns.items, .column_count = columns.count};
+    TRY(definition_choose_name(execution, name, &draft));
+    TRY(structures_obtain_key(execution, &draft));
+    *out = draft.key;
+    return definition_add(execution, &draft, NULL);
+}
+
+static Status add_key(Execution *execution, Table *table, const AstConstraint *syntax) {
+    Columns columns;
+    KeyIndex *key;
+    TRY(definition_find_columns(execution, table, syntax->columns, &columns));
+    if (syntax->kind == AST_CONSTRAINT_UNIQUE)
+        return constraints_add_key(execution, DEFINITION_UNIQUE, syntax->name, table, columns, &key);
+    if (catalog_find_primary_key(execution->catalog, table) != NULL)
+        return FAIL_AT(execution->worker->error, SQLSTATE_INVALID_DEFINITION, syntax->position_bytes,
+                       "table \"%s\" can have only one primary key", table->name);
+    for (uint32_t i = 0; i < columns.count; i++) TRY(constraints_add_not_null(execution, table, columns.items[i]));
+    return constraints_add_key(execution, DEFINITION_PRIMARY_KEY, syntax->name, table, columns, &key);
+}
+
+Status constraints_add_default(Execution *execution, Table *table, Column *column, AstSnippet value) {
+    Binder binder = {.worker = execution->worker, .catalog = execution->catalog};
+    Expression *bound;
+    TRY(binder_bind_expression(&binder, value.expression, (BindRow){.clause = "DEFAULT"}, &column->type, &bound));
+    Definition draft = {
+        .kind = DEFINITION_DEFAULT, .table = table, .columns = &column, .column_count = 1, .sql = (char *)value.sql};
+    return definition_add(execution, &draft, NULL);
+}
+
+/* Checks. Their text is kept with bare column names, so that it survives the renaming of the table. */
+
+static Status list_mentions(Worker *worker, AstExpression *expression, AstExpressionList *mentions) {
+    TRY(worker_check_stack(worker));
+    if (expression->kind == AST_COLUMN) return LIST_APPEND(worker->arena, *mentions, expression);
+    for (uint32_t i = 0; i < expression->arguments.count; i++)
+        if (expression->arguments.items[i] != NULL)
+            TRY(list_mentions(worker, expression->arguments.items[i], mentions));
+    return STATUS_OK;
+}
+
+static int compare_positions(const void *left, const void *right) {
+    return (*(AstExpression *const *)left)->position_bytes - (*(AstExpression *const *)right)->position_bytes;
+}
+
+/* The columns that a check's text mentions, in the order of the text. */
+static Status parse_mentions(Worker *worker, const char *sql, AstExpressionList *out) {
+    AstExpression *expression;
+    *out = (AstExpressionList){0};
+    TRY(parser_parse_expression(worker, text_from_string(sql), &expression));
+    TRY(list_mentions(worker, expression, out));
+    if (out->count > 1) qsort(out->items, out->count, sizeof *out->items, compare_positions);
+    return STATUS_OK;
+}
+
+/* Spells each mention without its qualifier, and those of `old_name`, which may be NULL, as `new_name`. */
+static Status respell_check(Worker *worker, const char *sql, const char *old_name, const char *new_name, char **out) {
+    AstExpressionList mentions;
+    TRY(parse_mentions(worker, sql, &mentions));
+    StringBuilder respelt = {0};
+    size_t copied = 0, length = strlen(sql);
+    for (uint32_t i = 0; i < mentions.count; i++) {
+        const AstExpression *mention = mentions.items[i];
+        size_t start = (size_t)mention->position_bytes;
+        bool is_renamed = old_name != NULL && name_equals(mention->column.name, old_name);
+        if (start < copied || (!is_renamed && mention->column.qualifier == NULL)) continue;
+        TRY(string_append(worker->arena, &respelt, sql + copied, start - copied));
+        TRY(parser_append_name(worker->arena, &respelt, is_renamed ? new_name : mention->column.name));
+        copied = start + parser_dotted_name_length((Text){.bytes = sql + start, .length = length - start});
+    }
+    TRY(string_append(worker->arena, &respelt, sql + copied, length - copied));
+    *out = respelt.bytes;
+    return STATUS_OK;
+}
+
+Status constraints_rename_column(Execution *execution, Table *table, const Column *column, const char *old_name) {
+    for (Definition *part = catalog_table_parts(execution->catalog, table); part != NULL; part = part->next_part) {
+        if (part->kind != DEFINITION_CHECK || !definition_has_column(part, column)) continue;
+        char *sql;
+        TRY(respell_check(execution->worker, part->sql, old_name, column->name, &sql));
+        TRY(definition_replace_string(execution, NULL, &part->sql, sql));
+    }
+    return STATUS_OK;
+}
+
+/* Those that the table lacks are left for the binder to report. */
+static Status find_checked_columns(Worker *worker, const char *sql, Definition *draft) {
+    const Table *table = draft->table;
+    AstExpressionList mentions;
+    TRY(parse_mentions(worker, sql, &mentions));
+    TRY(ARENA_BUFFER(worker->arena, draft->columns, mentions.count));
+    for (uint32_t i = 0; i < mentions.count; i++) {
+        uint32_t position = catalog_find_column(table, mentions.items[i]->column.name);
+        if (position < table->column_count && !definition_has_column(draft, table->columns[position]))
+            draft->columns[draft->column_count++] = table->columns[position];
+    }
+    return STATUS_OK;
+}
+
+static Status check_rows(Worker *worker, const Definition *check, const Expression *condition, RidSpan rows) {
+    Rows values;
+    Vector holds;
+    TRY(rows_read(worker, check->columns, check->column_count, rows, &values));
+    TRY(evaluate_over_rows(worker, condition, NULL, &values, &holds));
+    for (size_t row = 0; row < values.row_count; row++)
+        if (holds.integers[row] == 0 && !vector_is_null(&holds, row))
+            return violation_check(worker, check, &values, row);
+    return STATUS_OK;
+}
+
+static Status check_table(Worker *worker, const Definition *check, const Expression *condition) {
+    enum { STEP_ROWS = 16 * BATCH_ROWS };
+    const Table *table = check->table;
+    Rid *live = NULL;
+    if (table_has_dead(table)) TRY(ARENA_BUFFER(worker->arena, live, STEP_ROWS));
+    for (size_t first = 0; first < table->slot_count; first += STEP_ROWS) {
+        ArenaMark mark = arena_mark(worker->arena);
+        RidSpan rows = slots_list_live(table, (Rid)first, STEP_ROWS, live);
+        TRY(worker_check_interrupt(worker));
+        if (rows.count > 0) TRY(check_rows(worker, check, condition, rows));
+        arena_rewind(worker->arena, mark);
+    }
+    return STATUS_OK;
+}
+
+static Status add_check(Execution *execution, Table *table, const AstConstraint *syntax) {
+    Worker *worker = execution->worker;
+    Definition draft = {.kind = DEFINITION_CHECK, .table = table};
+    TRY(find_checked_columns(worker, syntax->check.sql, &draft));
+    BindColumn *columns;
+    TRY(ARENA_BUFFER(worker->arena, columns, draft.column_count));
+    rules_describe_columns(table->name, draft.columns, draft.column_count, columns);
+    Binder binder = {.worker = worker, .catalog = execution->catalog};
+    BindRow row = {.columns = columns, .column_count = draft.column_count, .clause = "CHECK"};
+    Expression *condition;
+    TRY(binder_bind_condition(&binder, syntax->check.expression, row, &condition));
+    TRY(respell_check(worker, syntax->check.sql, NULL, NULL, &draft.sql));
+    TRY(definition_choose_name(execution, syntax->name, &draft));
+    TRY(check_table(worker, &draft, condition));
+    return definition_add(execution, &draft, NULL);
+}
+
+/* Foreign keys go last, since one may reference a key of its own table that is written after it. */
+Status constraints_add(Execution *execution, Table *table, const AstTableElements *elements) {
+    for (uint32_t i = 0; i < elements->constraints.count; i++) {
+        const AstConstraint *syntax = &elements->constraints.items[i];
+        TRY(worker_check_interrupt(execution->worker));
+        if (syntax->kind == AST_CONSTRAINT_CHECK)
+            TRY(add_check(execution, table, syntax));
+        else if (syntax->kind != AST_CONSTRAINT_FOREIGN_KEY)
+            TRY(add_key(execution, table, syntax));
+    }
+    for (uint32_t i = 0; i < elements->constraints.count; i++)
+        if (elements->constraints.items[i].kind == AST_CONSTRAINT_FOREIGN_KEY)
+            TRY(joins_add_foreign_key(execution, table, &elements->constraints.items[i]));
+    return STATUS_OK;
+}

@@ -1,0 +1,232 @@
+/* commands/definitions/entries.c: the smallest changes of the catalog, each with its way back, and the naming of
+ * things. */
+#include "commands/definitions/definitions.h"
+
+#include "base/text/utf8.h"
+#include "parser/parser.h"
+
+enum { MAX_NAME_STEM_BYTES = 200 };
+
+typedef struct {
+    Catalog *catalog;
+    Definition *definition;
+} Entry;
+
+static void undo_addition(void *record, MemoryBudget *budget) {
+    Entry *entry = record;
+    if (entry->definition == NULL) return;
+    if (entry->definition->serial != 0) catalog_remove(entry->catalog, entry->definition);
+    definition_free(budget, entry->definition);
+}
+
+static Status copy_string(Worker *worker, const char *string, char **out) {
+    return string == NULL ? STATUS_OK : ALLOCATED(*out = memory_copy_string(worker->budget, string, worker->error));
+}
+
+static Status copy_array(Worker *worker, const void *items, size_t size_bytes, void *out_address) {
+    if (size_bytes == 0) return STATUS_OK;
+    TRY(memory_resize(worker->budget, out_address, size_bytes, worker->error));
+    void *copy;
+    memcpy(&copy, out_address, sizeof copy);
+    memcpy(copy, items, size_bytes);
+    return STATUS_OK;
+}
+
+static Status copy_view(Worker *worker, const Definition *draft, Definition *copy) {
+    View *view = &copy->view;
+    view->name = copy->name;
+    TRY(copy_string(worker, draft->view.sql, &view->sql));
+    TRY(memory_resize_zeroed(worker->budget, &view->column_names, draft->view.column_count * sizeof(char *),
+                             worker->error));
+    view->column_count = draft->view.column_count;
+    for (uint32_t i = 0; i < view->column_count; i++)
+        TRY(copy_string(worker, draft->view.column_names[i], &view->column_names[i]));
+    copy->dependency_count = draft->dependency_count;
+    return copy_array(worker, draft->dependencies, draft->dependency_count * sizeof(Definition *), &copy->dependencies);
+}
+
+/* From here on the undo log frees whatever the definition comes to own. */
+static Status start_addition(Execution *execution, const Definition *draft, Definition **out) {
+    static const UndoActions actions = {.rollback = undo_addition};
+    Worker *worker = execution->worker;
+    Entry *entry;
+    TRY(UNDO_ADD(execution->undo, &actions, entry, worker->error));
+    TRY(ALLOCATED(*out = memory_allocate(worker->budget, sizeof **out, worker->error)));
+    **out = (Definition){.kind = draft->kind,
+                         .table = draft->table,
+                         .column_count = draft->column_count,
+                         .key = draft->key,
+                         .link = draft->link,
+                         .to = draft->to,
+                         .on_delete = draft->on_delete,
+                         .on_update = draft->on_update};
+    *entry = (Entry){.catalog = execution->catalog, .definition = *out};
+    return STATUS_OK;
+}
+
+Status definition_add(Execution *execution, const Definition *draft, Definition **out) {
+    Worker *worker = execution->worker;
+    Definition *added;
+    if (start_addition(execution, draft, &added) != STATUS_OK) {
+        if (draft->kind == DEFINITION_TABLE) table_free(worker->budget, draft->table);
+        return STATUS_ERROR;
+    }
+    TRY(copy_string(worker, draft->name, &added->name));
+    TRY(copy_string(worker, draft->sql, &added->sql));
+    TRY(copy_array(worker, draft->columns, draft->column_count * sizeof(Column *), &added->columns));
+    if (draft->kind == DEFINITION_VIEW) TRY(copy_view(worker, draft, added));
+    TRY(catalog_reserve(execution->catalog, worker->error));
+    catalog_enter(execution->catalog, added);
+    if (out != NULL) *out = added;
+    return STATUS_OK;
+}
+
+static void undo_removal(void *record, MemoryBudget *budget) {
+    Entry *entry = record;
+    catalog_enter(entry->catalog, entry->definition);
+}
+
+static void commit_removal(void *record, Worker *worker) {
+    definition_free(worker->budget, ((Entry *)record)->definition);
+}
+
+Status definition_remove(Execution *execution, Definition *definition) {
+    static const UndoActions actions = {.rollback = undo_removal, .commit = commit_removal};
+    Entry *entry;
+    TRY(UNDO_ADD(execution->undo, &actions, entry, execution->worker->error));
+    *entry = (Entry){.catalog = execution->catalog, .definition = definition};
+    catalog_remove(execution->catalog, definition);
+    return STATUS_OK;
+}
+
+typedef struct {
+    Catalog *catalog;
+    Column *column;
+} Nullability;
+
+static void flip_nullability(void *record, MemoryBudget *budget) {
+    Nullability *change = record;
+    change->column->is_not_null = !change->column->is_not_null;
+    catalog_note_change(change->catalog);
+}
+
+Status definition_set_not_null(Execution *execution, Column *column, bool is_not_null) {
+    static const UndoActions actions = {.rollback = flip_nullability};
+    if (column->is_not_null == is_not_null) return STATUS_OK;
+    Nullability *change;
+    TRY(UNDO_ADD(execution->undo, &actions, change, execution->worker->error));
+    *change = (Nullability){.catalog = execution->catalog, .column = column};
+    flip_nullability(change, NULL);
+    return STATUS_OK;
+}
+
+typedef struct {
+    Catalog *catalog;
+    Definition *hashed;
+    char **string;
+    char *other; /* whichever of the old and the new is not in place */
+} Replacement;
+
+static void swap_strings(Replacement *replacement) {
+    if (replacement->hashed != NULL) catalog_remove(replacement->catalog, replacement->hashed);
+    char *current = *replacement->string;
+    *replacement->string = replacement->other;
+    replacement->other = current;
+    if (replacement->hashed != NULL) catalog_enter(replacement->catalog, replacement->hashed);
+    catalog_note_change(replacement->catalog);
+}
+
+static void undo_replacement(void *record, MemoryBudget *budget) {
+    Replacement *replacement = record;
+    if (replacement->other != NULL) swap_strings(replacement);
+    memory_free(budget, replacement->other);
+}
+
+static void commit_replacement(void *record, Worker *worker) {
+    memory_free(worker->budget, ((Replacement *)record)->other);
+}
+
+Status definition_replace_string(Execution *execution, Definition *hashed, char **string, const char *value) {
+    static const UndoActions actions = {.rollback = undo_replacement, .commit = commit_replacement};
+    Worker *worker = execution->worker;
+    Replacement *replacement;
+    TRY(UNDO_ADD(execution->undo, &actions, replacement, worker->error));
+    *replacement = (Replacement){.catalog = execution->catalog, .hashed = hashed, .string = string};
+    TRY(ALLOCATED(replacement->other = memory_copy_string(worker->budget, value, worker->error)));
+    swap_strings(replacement);
+    return STATUS_OK;
+}
+
+static bool is_name_taken(const Catalog *catalog, const Definition *draft, const char *name) {
+    if (definition_is_index(draft)) return catalog_find_index(catalog, name) != NULL;
+    return catalog_find_constraint(catalog, draft->table, name) != NULL;
+}
+
+static Status invent_name(Execution *execution, Definition *draft) {
+    static const char *const suffixes[] = {
+        [DEFINITION_CHECK] = "check",      [DEFINITION_PRIMARY_KEY] = "pkey", [DEFINITION_UNIQUE] = "key",
+        [DEFINITION_FOREIGN_KEY] = "fkey", [DEFINITION_UNIQUE_INDEX] = "idx", [DEFINITION_VALUE_INDEX] = "idx",
+        [DEFINITION_RID_INDEX] = "rid_idx"};
+    Arena *arena = execution->worker->arena;
+    bool names_columns =
+        draft->kind != DEFINITION_PRIMARY_KEY && (draft->kind != DEFINITION_CHECK || draft->column_count == 1);
+    StringBuilder stem = {0};
+    TRY(string_append_format(arena, &stem, "%s", draft->table->name));
+    for (uint32_t i = 0; names_columns && i < draft->column_count; i++)
+        TRY(string_append_format(arena, &stem, "_%s", draft->columns[i]->name));
+    int length = (int)MIN(stem.length_bytes, (size_t)MAX_NAME_STEM_BYTES);
+    while (utf8_is_continuation(stem.bytes[length])) length--;
+    for (uint32_t number = 0;; number++) { /* a precision of 0 prints 0 as nothing */
+        TRY(ALLOCATED(draft->name =
+                          arena_format(arena, "%.*s_%s%.0u", length, stem.bytes, suffixes[draft->kind], number)));
+        if (!is_name_taken(execution->catalog, draft, draft->name)) return STATUS_OK;
+    }
+}
+
+Status definition_choose_name(Execution *execution, AstName written, Definition *draft) {
+    if (written.text == NULL) return invent_name(execution, draft);
+    draft->name = (char *)written.text;
+    if (!is_name_taken(execution->catalog, draft, written.text)) return STATUS_OK;
+    return FAIL_AT(execution->worker->error, SQLSTATE_DUPLICATE_OBJECT, written.position_bytes,
+                   "%s \"%s\" already exists", definition_is_index(draft) ? "index" : "constraint", written.text);
+}
+
+Status definition_check_relation_name(Execution *execution, AstName name) {
+    const Definition *holder = catalog_find_relation(execution->catalog, name.text);
+    if (holder == NULL) return STATUS_OK;
+    return FAIL_AT(execution->worker->error, SQLSTATE_DUPLICATE_TABLE, name.position_bytes, "%s \"%s\" already exists",
+                   holder->kind == DEFINITION_VIEW ? "view" : "table", holder->name);
+}
+
+Status definition_find_columns(Execution *execution, const Table *table, AstNameList names, Columns *out) {
+    if (names.count > MAX_KEY_COLUMNS)
+        return FAIL_AT(execution->worker->error, SQLSTATE_LIMIT, names.items[MAX_KEY_COLUMNS].position_bytes,
+                       "a key or index can have at most %d columns", MAX_KEY_COLUMNS);
+    uint32_t *positions;
+    TRY(execution_find_columns(execution, table, names, &positions));
+    TRY(ARENA_BUFFER(execution->worker->arena, out->items, names.count));
+    out->count = names.count;
+    for (uint32_t i = 0; i < names.count; i++) out->items[i] = table->columns[positions[i]];
+    return STATUS_OK;
+}
+
+Status definition_append_columns(Arena *arena, StringBuilder *sql, Columns columns) {
+    for (uint32_t i = 0; i < columns.count; i++) {
+        TRY(string_append_format(arena, sql, "%s", i == 0 ? "(" : ", "));
+        TRY(parser_append_name(arena, sql, columns.items[i]->name));
+    }
+    return string_append(arena, sql, ")", 1);
+}
+
+const char *definition_describe(Arena *arena, const Definition *definition) {
+    if (definition->kind == DEFINITION_TABLE) return arena_format(arena, "table \"%s\"", definition->name);
+    if (definition->kind == DEFINITION_VIEW) return arena_format(arena, "view \"%s\"", definition->name);
+    if (definition_is_index(definition)) return arena_format(arena, "index \"%s\"", definition->name);
+    if (definition_is_constraint(definition))
+        return arena_format(arena, "constraint \"%s\" of table \"%s\"", definition->name, definition->table->name);
+    StringBuilder columns = {0};
+    if (definition_append_columns(arena, &columns, definition_columns(definition)) != STATUS_OK) return NULL;
+    return arena_format(arena, "%s %s %s",
+                        definition->kind == DEFINITION_DEFAULT ? "the default of" : "predefined join",
+                        definition->table->name, columns.bytes);
+}

@@ -1,0 +1,156 @@
+/* commands/definitions/joins.c: PREDEFINE JOIN and FOREIGN KEY. */
+#include "commands/definitions/definitions.h"
+
+#include "commands/changes/violation.h"
+
+/* A join as written: child.items[i] references parent.items[i]. */
+typedef struct {
+    Table *child_table, *parent_table;
+    Columns child, parent;
+} Pairing;
+
+static uint32_t position_of(Column *const *columns, const Column *column) {
+    uint32_t position = 0;
+    while (columns[position] != column) position++;
+    return position;
+}
+
+Columns joins_parent_columns(const Definition *join, Column *buffer[static MAX_KEY_COLUMNS]) {
+    for (uint32_t i = 0; i < join->column_count; i++)
+        buffer[i] = join->link->key->columns[position_of(join->link->columns, join->columns[i])];
+    return (Columns){.items = buffer, .count = join->column_count};
+}
+
+Definition *joins_find(const Catalog *catalog, const Table *table, Columns columns) {
+    Definition *latest = NULL;
+    for (Definition *part = catalog_table_parts(catalog, table); part != NULL; part = part->next_part)
+        if (definition_is_join(part) && definition_is_on(part, columns.items, columns.count)) latest = part;
+    return latest;
+}
+
+static Status find_parent_columns(Execution *execution, const AstReference *reference, Pairing *pairing) {
+    if (reference->columns.count > 0)
+        return definition_find_columns(execution, pairing->parent_table, reference->columns, &pairing->parent);
+    const Definition *primary_key = catalog_find_primary_key(execution->catalog, pairing->parent_table);
+    if (primary_key == NULL) {
+        error_set(execution->worker->error, SQLSTATE_INVALID_FOREIGN_KEY, reference->table.position_bytes,
+                  "table \"%s\" has no primary key", pairing->parent_table->name);
+        return HINT(execution->worker->error, "Name the referenced columns after the table.");
+    }
+    pairing->parent = definition_columns(primary_key);
+    return STATUS_OK;
+}
+
+static Status pair_columns(Execution *execution, Table *table, AstNameList names, const AstReference *reference,
+                           Pairing *out) {
+    Error *error = execution->worker->error;
+    out->child_table = table;
+    TRY(definition_find_columns(execution, table, names, &out->child));
+    TRY(execution_find_table(execution, reference->table, &out->parent_table));
+    TRY(find_parent_columns(execution, reference, out));
+    if (out->child.count != out->parent.count)
+        return FAIL_AT(error, SQLSTATE_INVALID_FOREIGN_KEY, reference->table.position_bytes,
+                       "the numbers of referencing and referenced columns differ: %u and %u", out->child.count,
+                       out->parent.count);
+    for (uint32_t i = 0; i < out->child.count; i++) {
+        const Column *child = out->child.items[i], *parent = out->parent.items[i];
+        if (type_shares_representation(child->type, parent->type)) continue;
+        error_set(error, SQLSTATE_TYPE_MISMATCH, names.items[i].position_bytes,
+                  "column \"%s\" of type %s cannot reference column \"%s\" of type %s", child->name,
+                  type_name(child->type).text, parent->name, type_name(parent->type).text);
+        return HINT(error, "Give both columns the same type.");
+    }
+    return STATUS_OK;
+}
+
+/* Gives the draft a link, shared with a join of the other kind if there is one on the same columns. */
+static Status obtain_link(Execution *execution, const Pairing *pairing, KeyIndex *key, Definition *draft) {
+    Column *ordered[MAX_KEY_COLUMNS];
+    for (uint32_t i = 0; i < key->column_count; i++)
+        ordered[i] = pairing->child.items[position_of(pairing->parent.items, key->columns[i])];
+    for (Definition *part = catalog_table_parts(execution->catalog, draft->table); part != NULL;
+         part = part->next_part) {
+        if (!definition_is_join(part) || part->link->key != key ||
+            memcmp(part->link->columns, ordered, key->column_count * sizeof *ordered) != 0)
+            continue;
+        if (part->kind == DEFINITION_PREDEFINED_JOIN && draft->kind == DEFINITION_PREDEFINED_JOIN) {
+            const char *description;
+            TRY(ALLOCATED(description = definition_describe(execution->worker->arena, part)));
+            return FAIL(execution->worker->error, SQLSTATE_DUPLICATE_OBJECT, "%s already exists", description);
+        }
+        if (draft->kind == DEFINITION_PREDEFINED_JOIN ||
+            catalog_find_foreign_key(execution->catalog, part->link) == NULL)
+            draft->link = part->link;
+    }
+    return draft->link != NULL ? STATUS_OK
+                               : structures_create_link(execution, draft->table, ordered, key, &draft->link);
+}
+
+static Status check_parents_exist(Worker *worker, const Definition *foreign_key) {
+    const Link *link = foreign_key->link;
+    const Table *parent = link_parent(link);
+    for (Rid row = 0; table_has_dead(parent) && row < link->child->slot_count; row++)
+        if (link->rids[row] != RID_NONE && !table_is_live(parent, link->rids[row]))
+            return violation_missing_parent(worker, foreign_key, row);
+    return STATUS_OK;
+}
+
+Status joins_add_foreign_key(Execution *execution, Table *table, const AstConstraint *syntax) {
+    static const KeyAction actions[] = {[AST_ACTION_NONE] = KEY_ACTION_NO_ACTION,
+                                        [AST_ACTION_RESTRICT] = KEY_ACTION_RESTRICT,
+                                        [AST_ACTION_CASCADE] = KEY_ACTION_CASCADE,
+                                        [AST_ACTION_SET_NULL] = KEY_ACTION_SET_NULL,
+                                        [AST_ACTION_SET_DEFAULT] = KEY_ACTION_SET_DEFAULT};
+    Pairing pairing;
+    TRY(pair_columns(execution, table, syntax->columns, &syntax->reference, &pairing));
+    KeyIndex *key = table_find_key(pairing.parent_table, pairing.parent.items, pairing.parent.count);
+    if (key == NULL)
+        return FAIL_AT(execution->worker->error, SQLSTATE_INVALID_FOREIGN_KEY, syntax->reference.table.position_bytes,
+                       "table \"%s\" has no primary key or unique constraint on the referenced columns",
+                       pairing.parent_table->name);
+    Definition draft = {.kind = DEFINITION_FOREIGN_KEY,
+                        .table = table,
+                        .columns = pairing.child.items,
+                        .column_count = pairing.child.count,
+                        .on_delete = actions[syntax->reference.on_delete],
+                        .on_update = actions[syntax->reference.on_update]};
+    TRY(definition_choose_name(execution, syntax->name, &draft));
+    TRY(obtain_link(execution, &pairing, key, &draft));
+    TRY(check_parents_exist(execution->worker, &draft));
+    return definition_add(execution, &draft, NULL);
+}
+
+static Status make_parent_unique(Execution *execution, const Pairing *pairing, KeyIndex **out) {
+    *out = table_find_key(pairing->parent_table, pairing->parent.items, pairing->parent.count);
+    if (*out != NULL) return STATUS_OK;
+    if (constraints_add_key(execution, DEFINITION_UNIQUE, (AstName){0}, pairing->parent_table, pairing->parent, out) ==
+        STATUS_OK)
+        return structures_update(execution, pairing->parent_table);
+    Error *error = execution->worker->error;
+    if (strcmp(error->sqlstate, SQLSTATE_UNIQUE) != 0) return STATUS_ERROR;
+    return HINT(error, "A predefined join needs a key that is unique in table \"%s\".", pairing->parent_table->name);
+}
+
+static Status run_predefine_join(Execution *execution, const void *plan) {
+    const AstPredefine *syntax = &execution->syntax->predefine;
+    if (syntax->reference.on_delete != AST_ACTION_NONE || syntax->reference.on_update != AST_ACTION_NONE) {
+        error_set(execution->worker->error, SQLSTATE_UNSUPPORTED, NO_POSITION,
+                  "a predefined join has no ON DELETE or ON UPDATE");
+        return HINT(execution->worker->error, "Declare a FOREIGN KEY, which is enforced and predefined as well.");
+    }
+    Table *table;
+    Pairing pairing;
+    KeyIndex *key;
+    TRY(execution_find_table(execution, syntax->table, &table));
+    TRY(pair_columns(execution, table, syntax->columns, &syntax->reference, &pairing));
+    TRY(make_parent_unique(execution, &pairing, &key));
+    Definition draft = {.kind = DEFINITION_PREDEFINED_JOIN,
+                        .table = table,
+                        .columns = pairing.child.items,
+                        .column_count = pairing.child.count};
+    TRY(obtain_link(execution, &pairing, key, &draft));
+    TRY(definition_add(execution, &draft, NULL));
+    return structures_update(execution, table);
+}
+
+const Runner predefine_join_runner = {.run = run_predefine_join, .writes = true};

@@ -1,0 +1,107 @@
+/* commands/definitions/table.c: CREATE TABLE and CREATE TABLE AS. */
+#include "commands/definitions/definitions.h"
+
+#include "commands/changes/insertion.h"
+#include "optimizer/rewrite/rewrite.h"
+
+typedef struct {
+    Catalog *catalog;
+    Table *table; /* NULL until the column is in */
+} AddedColumn;
+
+static void undo_column(void *record, MemoryBudget *budget) {
+    AddedColumn *added = record;
+    if (added->table == NULL) return;
+    column_free(budget, added->table->columns[--added->table->column_count]);
+    catalog_note_change(added->catalog);
+}
+
+Status table_define_column(Execution *execution, Table *table, const AstColumn *syntax) {
+    static const UndoActions actions = {.rollback = undo_column};
+    Worker *worker = execution->worker;
+    if (catalog_find_column(table, syntax->name.text) < table->column_count)
+        return FAIL_AT(worker->error, SQLSTATE_DUPLICATE_COLUMN, syntax->name.position_bytes,
+                       "column \"%s\" of table \"%s\" already exists", syntax->name.text, table->name);
+    AddedColumn *added;
+    TRY(UNDO_ADD(execution->undo, &actions, added, worker->error));
+    TRY(table_add_column(worker, table, syntax->name.text, syntax->type));
+    *added = (AddedColumn){.catalog = execution->catalog, .table = table};
+    catalog_note_change(execution->catalog);
+    if (syntax->default_value.expression == NULL) return STATUS_OK;
+    return constraints_add_default(execution, table, table->columns[table->column_count - 1], syntax->default_value);
+}
+
+Status table_define(Execution *execution, AstName name, Table **out) {
+    TRY(definition_check_relation_name(execution, name));
+    TRY(table_create(execution->worker, name.text, out));
+    Definition draft = {.kind = DEFINITION_TABLE, .name = (*out)->name, .table = *out};
+    return definition_add(execution, &draft, NULL);
+}
+
+/* A table of no columns under the statement's name, in place of an old one for OR REPLACE. */
+static Status start_table(Execution *execution, Table **out) {
+    const AstCreate *syntax = &execution->syntax->create;
+    Definition *old = catalog_find_relation(execution->catalog, syntax->name.text);
+    if (syntax->or_replace && old != NULL && old->kind == DEFINITION_TABLE)
+        TRY(drop_relations(execution, &old, 1, false));
+    return table_define(execution, syntax->name, out);
+}
+
+static Status create_from_elements(Execution *execution) {
+    const AstCreate *syntax = &execution->syntax->create;
+    if (syntax->elements.columns.count == 0)
+        return FAIL_AT(execution->worker->error, SQLSTATE_INVALID_DEFINITION, syntax->name.position_bytes,
+                       "a table needs at least one column");
+    Table *table;
+    TRY(start_table(execution, &table));
+    for (uint32_t i = 0; i < syntax->elements.columns.count; i++) {
+        TRY(table_define_column(execution, table, &syntax->elements.columns.items[i]));
+        table->columns[i]->is_not_null = syntax->elements.columns.items[i].is_not_null;
+    }
+    TRY(constraints_add(execution, table, &syntax->elements));
+    return structures_update(execution, table);
+}
+
+/* The rows may point into a table that this one replaces, which is freed only at the commit. */
+static Status create_from_query(Execution *execution) {
+    Worker *worker = execution->worker;
+    if (!execution->syntax->create.or_replace)
+        TRY(definition_check_relation_name(execution, execution->syntax->create.name));
+    Query *query;
+    const char **names;
+    Cursor *cursor;
+    Rows rows;
+    TRY(view_bind_creation(execution, &query, &names));
+    TRY(rewrite_query(worker, execution->settings, query));
+    TRY(execution_open_query(execution, query, &cursor));
+    TRY(cursor_collect(cursor, &rows));
+
+    Table *table;
+    uint32_t *positions;
+    Rows given = {.row_count = rows.row_count};
+    TRY(start_table(execution, &table));
+    TRY(ARENA_BUFFER(worker->arena, positions, query->outputs.count));
+    TRY(ARENA_BUFFER(worker->arena, given.columns, query->outputs.count));
+    for (uint32_t i = 0; i < query->outputs.count; i++) {
+        Type type = query_column_type(query, query->outputs.items[i]);
+        bool is_untyped = type.id == TYPE_NULL; /* becomes text, as in PostgreSQL, and is filled by default */
+        AstColumn column = {.name = {names[i], NO_POSITION}, .type = is_untyped ? type_of(TYPE_VARCHAR) : type};
+        TRY(table_define_column(execution, table, &column));
+        if (is_untyped || rows.row_count == 0) continue;
+        positions[given.column_count] = i;
+        given.columns[given.column_count++] = rows.columns[i];
+    }
+    if (rows.row_count == 0) return STATUS_OK;
+    Insertion *insertion;
+    TRY(insertion_begin(worker, execution->catalog, execution->undo, table, positions, given.column_count, &insertion));
+    TRY(insertion_add(insertion, &given, 1));
+    return insertion_finish(insertion, &execution->changed_rows);
+}
+
+static Status run_create_table(Execution *execution, const void *plan) {
+    const AstCreate *syntax = &execution->syntax->create;
+    if (syntax->if_not_exists && catalog_find_relation(execution->catalog, syntax->name.text) != NULL) return STATUS_OK;
+    return syntax->query != NULL ? create_from_query(execution) : create_from_elements(execution);
+}
+
+const Runner create_table_runner = {.run = run_create_table, .writes = true};

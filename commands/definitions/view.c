@@ -1,0 +1,150 @@
+/* commands/definitions/view.c: CREATE VIEW, and binding a view outside a query. */
+#include "commands/definitions/definitions.h"
+
+#include "parser/parser.h"
+
+Status view_bind_creation(Execution *execution, Query **query, const char ***names) {
+    const AstCreate *syntax = &execution->syntax->create;
+    Worker *worker = execution->worker;
+    TRY(binder_bind_query(execution_binder(execution), syntax->query, query));
+    uint32_t count = (*query)->outputs.count;
+    if (count > MAX_TABLE_COLUMNS)
+        return FAIL(worker->error, SQLSTATE_LIMIT, "a table or view can have at most %d columns", MAX_TABLE_COLUMNS);
+    if (syntax->column_names.count > count)
+        return FAIL_AT(worker->error, SQLSTATE_INVALID_DEFINITION, syntax->column_names.items[count].position_bytes,
+                       "there are more column names than the query's %u columns", count);
+    TRY(ARENA_BUFFER(worker->arena, *names, count));
+    for (uint32_t i = 0; i < count; i++) {
+        const char *name =
+            i < syntax->column_names.count ? syntax->column_names.items[i].text : (*query)->output_names[i];
+        if (strlen(name) > MAX_NAME_BYTES)
+            return FAIL(worker->error, SQLSTATE_LIMIT, "column %u needs a shorter name; give it one with AS", i + 1);
+        for (uint32_t earlier = 0; earlier < i; earlier++) {
+            if (!name_equals((*names)[earlier], name)) continue;
+            error_set(worker->error, SQLSTATE_DUPLICATE_COLUMN, NO_POSITION, "column \"%s\" is named more than once",
+                      name);
+            return HINT(worker->error, "Rename one of them with AS.");
+        }
+        (*names)[i] = name;
+    }
+    return STATUS_OK;
+}
+
+bool view_reads(const Definition *view, const Definition *relation) {
+    for (uint32_t i = 0; i < view->dependency_count; i++)
+        if (view->dependencies[i] == relation) return true;
+    return false;
+}
+
+static Status excuse_broken_view(Error *error, Query **out) {
+    *out = NULL;
+    /* Class 5 is about resources and cancelling, and of it only 58 about files. */
+    if (error->sqlstate[0] == '5' && error->sqlstate[1] != '8') return STATUS_ERROR;
+    error_clear(error);
+    return STATUS_OK;
+}
+
+Status view_bind(Execution *execution, const Definition *view, Query **out) {
+    if (binder_bind_view(execution_binder(execution), &view->view, out) == STATUS_OK) return STATUS_OK;
+    return excuse_broken_view(execution->worker->error, out);
+}
+
+Status view_bind_text(Execution *execution, const char *sql, Query **out) {
+    AstQuery *syntax;
+    TRY(parser_parse_query(execution->worker, text_from_string(sql), &syntax));
+    if (binder_bind_query(execution_binder(execution), syntax, out) == STATUS_OK) return STATUS_OK;
+    return excuse_broken_view(execution->worker->error, out);
+}
+
+/* OR REPLACE. */
+
+typedef struct {
+    const Definition **dependency, *old;
+} Redirection;
+
+static void undo_redirection(void *record, MemoryBudget *budget) {
+    Redirection *redirection = record;
+    *redirection->dependency = redirection->old;
+}
+
+static Status redirect_readers(Execution *execution, const Definition *old, const Definition *replacement) {
+    static const UndoActions actions = {.rollback = undo_redirection};
+    for (uint32_t i = 0; i < catalog_relation_count(execution->catalog); i++) {
+        Definition *reader = catalog_relation(execution->catalog, i);
+        for (uint32_t read = 0; read < reader->dependency_count; read++) {
+            if (reader->dependencies[read] != old) continue;
+            Redirection *redirection;
+            TRY(UNDO_ADD(execution->undo, &actions, redirection, execution->worker->error));
+            *redirection = (Redirection){.dependency = &reader->dependencies[read], .old = old};
+            reader->dependencies[read] = replacement;
+        }
+    }
+    return STATUS_OK;
+}
+
+/* It takes no longer than binding the view did. */
+static bool reaches(const Definition *view, const Definition *relation) {
+    for (uint32_t i = 0; i < view->dependency_count; i++)
+        if (view->dependencies[i] == relation || reaches(view->dependencies[i], relation)) return true;
+    return false;
+}
+
+static bool has_same_columns(const View *old, const Query *old_query, const View *view, const Query *query) {
+    if (old_query == NULL || old->column_count != view->column_count) return false;
+    for (uint32_t i = 0; i < view->column_count; i++)
+        if (!name_equals(old->column_names[i], view->column_names[i]) ||
+            !type_equals(query_column_type(old_query, old_query->outputs.items[i]),
+                         query_column_type(query, query->outputs.items[i])))
+            return false;
+    return true;
+}
+
+static Status check_replacement(Execution *execution, const Definition *old, const Definition *draft,
+                                const Query *query) {
+    Error *error = execution->worker->error;
+    if (reaches(draft, old)) return FAIL(error, SQLSTATE_INVALID_RECURSION, "view \"%s\" would read itself", old->name);
+    for (uint32_t i = 0; i < catalog_relation_count(execution->catalog); i++) {
+        const Definition *reader = catalog_relation(execution->catalog, i);
+        if (!view_reads(reader, old)) continue;
+        Query *old_query;
+        TRY(view_bind(execution, old, &old_query));
+        if (has_same_columns(&old->view, old_query, &draft->view, query)) return STATUS_OK;
+        return FAIL(error, SQLSTATE_DEPENDENT_OBJECTS,
+                    "cannot change the columns of view \"%s\" because view \"%s\" depends on it", old->name,
+                    reader->name);
+    }
+    return STATUS_OK;
+}
+
+static Status run_create_view(Execution *execution, const void *plan) {
+    const AstCreate *syntax = &execution->syntax->create;
+    if (execution->parameter_count > 0)
+        return FAIL(execution->worker->error, SQLSTATE_INVALID_DEFINITION, "a view cannot have parameters");
+    Definition *old = catalog_find_relation(execution->catalog, syntax->name.text);
+    if (old != NULL && syntax->if_not_exists) return STATUS_OK;
+    if (old != NULL && (!syntax->or_replace || old->kind != DEFINITION_VIEW))
+        return definition_check_relation_name(execution, syntax->name);
+
+    Query *query;
+    const char **names;
+    TRY(view_bind_creation(execution, &query, &names));
+    Definition draft = {.kind = DEFINITION_VIEW,
+                        .name = (char *)syntax->name.text,
+                        .view = {.sql = (char *)syntax->query_sql,
+                                 .column_names = (char **)names,
+                                 .column_count = query->outputs.count}};
+    TRY(ARENA_BUFFER(execution->worker->arena, draft.dependencies, execution->binder.relations.count));
+    for (uint32_t i = 0; i < execution->binder.relations.count; i++) {
+        const Definition *read = catalog_find_relation(execution->catalog, execution->binder.relations.items[i]);
+        if (read != NULL && !view_reads(&draft, read)) draft.dependencies[draft.dependency_count++] = read;
+    }
+    if (old == NULL) return definition_add(execution, &draft, NULL);
+
+    Definition *replacement;
+    TRY(check_replacement(execution, old, &draft, query));
+    TRY(definition_remove(execution, old));
+    TRY(definition_add(execution, &draft, &replacement));
+    return redirect_readers(execution, old, replacement);
+}
+
+const Runner create_view_runner = {.run = run_create_view, .writes = true};

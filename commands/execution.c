@@ -1,0 +1,89 @@
+#include "commands/execution.h"
+
+#include "base/text/spelling.h"
+#include "base/values/stretch.h"
+#include "commands/system/system.h"
+#include "database/connection.h"
+#include "optimizer/rewrite/rewrite.h"
+
+Binder *execution_binder(Execution *execution) {
+    execution->binder = (Binder){.worker = execution->worker,
+                                 .catalog = execution->catalog,
+                                 .parameter_types = execution->parameter_types,
+                                 .parameter_values = execution->parameters,
+                                 .parameter_count = execution->parameter_count,
+                                 .table_functions = system_table_functions,
+                                 .host = execution->connection,
+                                 .calls_table_function = execution->binder.calls_table_function};
+    return &execution->binder;
+}
+
+Status execution_plan_query(Execution *execution, const AstQuery *syntax, Query **out) {
+    TRY(binder_bind_query(execution_binder(execution), syntax, out));
+    return rewrite_query(execution->worker, execution->settings, *out);
+}
+
+Status execution_open_query(Execution *execution, const Query *query, Cursor **out) {
+    RunRequest *request;
+    TRY(ARENA_NEW(execution->worker->arena, request));
+    *request =
+        (RunRequest){.query = query,
+                     .settings = execution->settings,
+                     .parameters = execution->parameters,
+                     .mode = execution->is_explained || execution->connection->is_profiling ? RUN_PROFILED : RUN_PLAIN};
+    TRY(cursor_open(execution->worker, request, out));
+    execution->last_cursor = *out;
+    return STATUS_OK;
+}
+
+Status execution_collect_query(Execution *execution, const Query *query, Rows *out) {
+    Cursor *cursor;
+    TRY(execution_open_query(execution, query, &cursor));
+    TRY(cursor_collect(cursor, out));
+    for (uint32_t i = 0; out->row_count > 0 && i < out->column_count; i++)
+        TRY(stretch_own_texts(execution->worker, &out->columns[i], out->row_count));
+    return STATUS_OK;
+}
+
+void execution_return_rows(Execution *execution, const char *const *names, const Type *types, Rows rows) {
+    execution->column_names = names;
+    execution->column_types = types;
+    execution->rows = rows;
+}
+
+Status execution_find_relation(Execution *execution, AstName name, const char *noun, Definition **out) {
+    *out = catalog_find_relation(execution->catalog, name.text);
+    if (*out != NULL) return STATUS_OK;
+    Error *error = execution->worker->error;
+    error_set(error, SQLSTATE_UNDEFINED_TABLE, name.position_bytes, "%s \"%s\" does not exist", noun, name.text);
+    Spelling spelling = {.name = name.text};
+    catalog_consider_names(execution->catalog, &spelling);
+    spelling_add_hint(&spelling, error);
+    return STATUS_ERROR;
+}
+
+Status execution_find_table(Execution *execution, AstName name, Table **out) {
+    Definition *relation;
+    TRY(execution_find_relation(execution, name, "table", &relation));
+    *out = relation->table;
+    if (*out != NULL) return STATUS_OK;
+    return FAIL_AT(execution->worker->error, SQLSTATE_WRONG_OBJECT_TYPE, name.position_bytes,
+                   "\"%s\" is a view, not a table", name.text);
+}
+
+Status execution_find_column(Execution *execution, const Table *table, AstName name, uint32_t *out) {
+    return catalog_require_column(table, name.text, name.position_bytes, out, execution->worker->error);
+}
+
+Status execution_find_columns(Execution *execution, const Table *table, AstNameList names, uint32_t **out) {
+    uint64_t seen[MAX_TABLE_COLUMNS / 64] = {0};
+    TRY(ARENA_BUFFER(execution->worker->arena, *out, names.count));
+    for (uint32_t i = 0; i < names.count; i++) {
+        TRY(execution_find_column(execution, table, names.items[i], &(*out)[i]));
+        if (bitmap_test(seen, (*out)[i]))
+            return FAIL_AT(execution->worker->error, SQLSTATE_DUPLICATE_COLUMN, names.items[i].position_bytes,
+                           "column \"%s\" is named more than once", names.items[i].text);
+        bitmap_set(seen, (*out)[i]);
+    }
+    return STATUS_OK;
+}

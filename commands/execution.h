@@ -1,0 +1,76 @@
+/* commands/execution.h: what the code for each kind of statement sees of the connection, and how it answers.
+ *
+ * A statement is run in two steps. `prepare` binds it and leaves a plan, which a prepared statement keeps until the
+ * catalog, a setting or a parameter's type changes. `run` is called for each execution and only reads the plan. The
+ * caller holds the database's lock during both, and undoes the whole statement if either fails. */
+#pragma once
+
+#include "api/graindb.h"
+#include "binder/binder.h"
+#include "optimizer/adaptive/cursor.h"
+#include "storage/undo.h"
+
+typedef struct {
+    graindb_connection *connection;
+    /* In `prepare` its arena lasts as long as the plan; in `run`, until the result is closed. The two differ, so a plan
+     * must not keep the worker. */
+    Worker *worker;
+    Catalog *catalog;
+    const Settings *settings;
+    const AstStatement *syntax; /* outlives the plan */
+    Text sql;                   /* what the tree's positions refer to */
+    const Value *parameters;
+    const Type *parameter_types;
+    uint32_t parameter_count;
+    UndoLog *undo;     /* the transaction's; NULL unless the statement writes */
+    Binder binder;     /* see execution_binder */
+    bool is_explained; /* by EXPLAIN ANALYZE, which shows the profile of last_cursor */
+    Cursor *last_cursor;
+
+    /* The answer, all zero at first. */
+    uint64_t changed_rows;
+    const char *const *column_names;
+    const Type *column_types;
+    Rows rows;
+    Cursor *cursor; /* yields rows.column_count columns instead, for a statement that does not write */
+} Execution;
+
+typedef struct {
+    /* Optional. Allocates the plan in execution->worker->arena. */
+    Status (*prepare)(Execution *execution, void **plan);
+    Status (*run)(Execution *execution, const void *plan);
+    bool writes;         /* needs the database to itself */
+    bool ignores_tables; /* needs no lock at all */
+} Runner;
+
+/* A binder for this statement, with its parameters and all table functions. It allocates in worker->arena. */
+Binder *execution_binder(Execution *execution);
+/* Binds and rewrites a query; for `prepare`. After binding one by other means, call rewrite_query. */
+MUST_CHECK Status execution_plan_query(Execution *execution, const AstQuery *syntax, Query **out);
+/* Starts a rewritten query with the statement's parameters and settings; for `run`. */
+MUST_CHECK Status execution_open_query(Execution *execution, const Query *query, Cursor **out);
+/* All rows of such a query. They own their texts, so tables may change afterwards. */
+MUST_CHECK Status execution_collect_query(Execution *execution, const Query *query, Rows *out);
+
+/* Makes these the statement's rows. Everything is borrowed until the result is closed, which is after the lock is
+ * released: no text may point into a table (see vector_own_texts), and no name into the catalog. */
+void execution_return_rows(Execution *execution, const char *const *names, const Type *types, Rows rows);
+
+/* Adds a line to graindb_warnings. A table function passes TableCall.host as the connection. Calling thread only. */
+MUST_CHECK PRINTF_LIKE(2) Status connection_warn(graindb_connection *connection, const char *format, ...);
+/* For table functions, which run under the lock. */
+Catalog *connection_catalog(const graindb_connection *connection);
+
+/* The table of this name, or an error that says what else it is or offers the nearest name. */
+MUST_CHECK Status execution_find_table(Execution *execution, AstName name, Table **out);
+/* The same for a table or view; `noun` is what the error calls it. */
+MUST_CHECK Status execution_find_relation(Execution *execution, AstName name, const char *noun, Definition **out);
+MUST_CHECK Status execution_find_column(Execution *execution, const Table *table, AstName name, uint32_t *out);
+/* The positions in the table of the named columns, in worker->arena. A repeated name is an error. */
+MUST_CHECK Status execution_find_columns(Execution *execution, const Table *table, AstNameList names, uint32_t **out);
+
+/* commands/changes/ */
+extern const Runner insert_runner, update_runner, delete_runner, truncate_runner, integrity_check_runner;
+/* commands/files/ */
+extern const Runner copy_from_runner, copy_to_runner;
+extern const TableFunction read_csv_function;

@@ -1,0 +1,90 @@
+#include "commands/system/describe.h"
+
+#include "commands/changes/rules.h"
+#include "commands/definitions/definitions.h"
+
+#include <stdlib.h>
+
+static Status describe_outputs(Arena *arena, const Query *query, const char *const *names, uint32_t count,
+                               ColumnFactsList *out) {
+    for (uint32_t i = 0; i < MIN(count, query->outputs.count); i++) {
+        ColumnFacts facts = {.name = names[i], .type = query_column_type(query, query->outputs.items[i])};
+        TRY(LIST_APPEND(arena, *out, facts));
+    }
+    return STATUS_OK;
+}
+
+Status describe_relation(Listing *listing, const Definition *relation, ColumnFactsList *out) {
+    Worker *worker = listing->worker;
+    Execution execution = {
+        .connection = listing->connection, .worker = worker, .catalog = connection_catalog(listing->connection)};
+    if (relation->kind == DEFINITION_VIEW) {
+        const View *view = &relation->view;
+        Query *query;
+        TRY(view_bind(&execution, relation, &query));
+        if (query == NULL) return STATUS_OK;
+        return describe_outputs(worker->arena, query, (const char *const *)view->column_names, view->column_count, out);
+    }
+    BindTarget target;
+    TRY(rules_make_target(worker, execution.catalog, relation->table, &target));
+    for (uint32_t i = 0; i < target.table->column_count; i++) {
+        const Column *column = target.table->columns[i];
+        ColumnFacts facts = {column->name, target.defaults[i], column->type, column->is_not_null};
+        TRY(LIST_APPEND(worker->arena, *out, facts));
+    }
+    return STATUS_OK;
+}
+
+static int compare_names(const void *left, const void *right) {
+    return text_compare(((const Value *)left)->text, ((const Value *)right)->text);
+}
+
+static Status run_show_tables(Execution *execution, const void *plan) {
+    static const ListingColumn columns[] = {{"name", TYPE_VARCHAR}};
+    Listing listing = LISTING(execution->worker, execution->connection, columns);
+    for (uint32_t i = 0; i < catalog_relation_count(execution->catalog); i++)
+        TRY(LISTING_ADD(&listing, text_cell(catalog_relation(execution->catalog, i)->name)));
+    if (listing.cells.count > 1) qsort(listing.cells.items, listing.cells.count, sizeof(Value), compare_names);
+    return listing_return(&listing, execution);
+}
+
+/* PRI or UNI for a column of such a key, else NULL. */
+static const char *name_key(const Definition *relation, uint32_t position) {
+    const char *name = NULL;
+    for (const Definition *part = relation == NULL ? NULL : relation->parts; part != NULL; part = part->next_part) {
+        if (part->key == NULL || !definition_has_column(part, relation->table->columns[position])) continue;
+        if (part->kind == DEFINITION_PRIMARY_KEY) return "PRI";
+        name = "UNI";
+    }
+    return name;
+}
+
+static Status run_describe(Execution *execution, const void *plan) {
+    static const ListingColumn columns[] = {{"column_name", TYPE_VARCHAR},
+                                            {"column_type", TYPE_VARCHAR},
+                                            {"null", TYPE_VARCHAR},
+                                            {"key", TYPE_VARCHAR},
+                                            {"default", TYPE_VARCHAR}};
+    Listing listing = LISTING(execution->worker, execution->connection, columns);
+    ColumnFactsList described = {0};
+    Definition *relation = NULL;
+    if (execution->syntax->describe.query != NULL) {
+        Query *query;
+        TRY(binder_bind_query(execution_binder(execution), execution->syntax->describe.query, &query));
+        TRY(describe_outputs(execution->worker->arena, query, query->output_names, query->outputs.count, &described));
+    } else {
+        TRY(execution_find_relation(execution, execution->syntax->describe.table, "table", &relation));
+        TRY(describe_relation(&listing, relation, &described));
+    }
+    for (uint32_t i = 0; i < described.count; i++) {
+        const ColumnFacts *column = &described.items[i];
+        TypeName type = type_name(column->type);
+        TRY(LISTING_ADD(&listing, text_cell(column->name), text_cell(type.text),
+                        text_cell(column->is_not_null ? "NO" : "YES"), text_cell(name_key(relation, i)),
+                        text_cell(column->default_sql)));
+    }
+    return listing_return(&listing, execution);
+}
+
+const Runner show_tables_runner = {.run = run_show_tables};
+const Runner describe_runner = {.run = run_describe};

@@ -1,0 +1,198 @@
+/* commands/system/schema.c: graindb_schema, the statements that make the catalog again, in an order that works.
+ *
+ * Phase 1 makes the tables with their keys and checks. Phase 2 is for after the data is loaded: joins and indices are
+ * faster to build then, and foreign keys may form cycles. */
+#include "commands/system/system.h"
+
+#include "commands/definitions/definitions.h"
+#include "parser/parser.h"
+
+/* Remembers a failure, so that a statement can be written without a check after every word. */
+typedef struct {
+    Arena *arena;
+    StringBuilder text;
+    bool has_failed;
+} Sql;
+
+static void put(Sql *sql, const char *text) {
+    sql->has_failed = sql->has_failed || string_append(sql->arena, &sql->text, text, strlen(text)) != STATUS_OK;
+}
+
+static void put_name(Sql *sql, const char *before, const char *name) {
+    put(sql, before);
+    sql->has_failed = sql->has_failed || parser_append_name(sql->arena, &sql->text, name) != STATUS_OK;
+}
+
+static void put_columns(Sql *sql, const char *before, Columns columns) {
+    put(sql, before);
+    sql->has_failed = sql->has_failed || definition_append_columns(sql->arena, &sql->text, columns) != STATUS_OK;
+}
+
+static void put_column(Sql *sql, const Catalog *catalog, const Table *table, const Column *column) {
+    const char *default_sql = catalog_find_default(catalog, table, column);
+    put_name(sql, "", column->name);
+    put(sql, " ");
+    put(sql, type_name(column->type).text);
+    if (default_sql != NULL) {
+        put(sql, " DEFAULT ");
+        put(sql, default_sql);
+    }
+    if (column->is_not_null) put(sql, " NOT NULL");
+}
+
+static void put_constraint(Sql *sql, const char *before, const Definition *constraint) {
+    put(sql, before);
+    put_name(sql, "CONSTRAINT ", constraint->name);
+    put(sql, " ");
+    put(sql, definition_kind_name(constraint->kind));
+    if (constraint->kind != DEFINITION_CHECK) {
+        put_columns(sql, " ", definition_columns(constraint));
+        return;
+    }
+    put(sql, " (");
+    put(sql, constraint->sql);
+    put(sql, ")");
+}
+
+static void put_table(Sql *sql, const Catalog *catalog, const Definition *relation) {
+    const Table *table = relation->table;
+    put_name(sql, "CREATE TABLE ", table->name);
+    for (uint32_t i = 0; i < table->column_count; i++) {
+        put(sql, i == 0 ? " (\n    " : ",\n    ");
+        put_column(sql, catalog, table, table->columns[i]);
+    }
+    for (const Definition *part = relation->parts; part != NULL; part = part->next_part)
+        if (definition_is_constraint(part) && part->kind != DEFINITION_FOREIGN_KEY)
+            put_constraint(sql, ",\n    ", part);
+    put(sql, "\n)");
+}
+
+static void put_action(Sql *sql, const char *event, KeyAction action) {
+    static const char *const names[] = {[KEY_ACTION_RESTRICT] = "RESTRICT",
+                                        [KEY_ACTION_CASCADE] = "CASCADE",
+                                        [KEY_ACTION_SET_NULL] = "SET NULL",
+                                        [KEY_ACTION_SET_DEFAULT] = "SET DEFAULT"};
+    if (action == KEY_ACTION_NO_ACTION) return;
+    put(sql, event);
+    put(sql, names[action]);
+}
+
+static void put_join(Sql *sql, const Definition *join) {
+    Column *buffer[MAX_KEY_COLUMNS];
+    if (join->kind == DEFINITION_FOREIGN_KEY) {
+        put_name(sql, "ALTER TABLE ", join->table->name);
+        put_constraint(sql, " ADD ", join);
+    } else {
+        put_name(sql, "PREDEFINE JOIN ", join->table->name);
+        put_columns(sql, " ", definition_columns(join));
+    }
+    put_name(sql, " REFERENCES ", link_parent(join->link)->name);
+    put_columns(sql, " ", joins_parent_columns(join, buffer));
+    put_action(sql, " ON DELETE ", join->on_delete);
+    put_action(sql, " ON UPDATE ", join->on_update);
+}
+
+static void put_index(Sql *sql, const Definition *index) {
+    put(sql, "CREATE ");
+    put(sql, definition_kind_name(index->kind));
+    put_name(sql, " ", index->name);
+    put_name(sql, " ON ", index->table->name);
+    put_columns(sql, " ", definition_columns(index));
+    if (index->to != NULL) put_columns(sql, " TO ", (Columns){index->to->columns, index->to->key->column_count});
+}
+
+static void put_position(Sql *sql, const char *before, uint32_t position) {
+    sql->has_failed =
+        sql->has_failed || string_append_format(sql->arena, &sql->text, "%sc%u", before, position + 1) != STATUS_OK;
+}
+
+/* A view whose star has come to cover more columns must be made again without those. */
+static Status put_view(Sql *sql, Listing *listing, const View *view) {
+    Execution execution = {.connection = listing->connection,
+                           .worker = listing->worker,
+                           .catalog = connection_catalog(listing->connection)};
+    Query *query;
+    TRY(view_bind_text(&execution, view->sql, &query));
+    put_name(sql, "CREATE VIEW ", view->name);
+    for (uint32_t i = 0; i < view->column_count; i++) put_name(sql, i == 0 ? " (" : ", ", view->column_names[i]);
+    put(sql, ") AS ");
+    if (query == NULL || query->outputs.count <= view->column_count) {
+        put(sql, view->sql);
+        return STATUS_OK;
+    }
+    uint32_t *picked;
+    TRY(ARENA_BUFFER(sql->arena, picked, view->column_count));
+    view_pick_columns(view, query->output_names, query->outputs.count, picked);
+    for (uint32_t i = 0; i < view->column_count; i++) put_position(sql, i == 0 ? "SELECT " : ", ", picked[i]);
+    put(sql, " FROM (");
+    put(sql, view->sql);
+    for (uint32_t i = 0; i < query->outputs.count; i++) put_position(sql, i == 0 ? ") q (" : ", ", i);
+    put(sql, ")");
+    return STATUS_OK;
+}
+
+static Status list_definition(Listing *listing, const Definition *definition) {
+    Sql sql = {.arena = listing->worker->arena};
+    if (definition->kind == DEFINITION_TABLE)
+        put_table(&sql, connection_catalog(listing->connection), definition);
+    else if (definition->kind == DEFINITION_VIEW)
+        TRY(put_view(&sql, listing, &definition->view));
+    else if (definition_is_join(definition))
+        put_join(&sql, definition);
+    else
+        put_index(&sql, definition);
+    put(&sql, ";");
+    if (sql.has_failed) return STATUS_ERROR;
+    char *kind;
+    TRY(ALLOCATED(kind = arena_format(sql.arena, "%s", definition_kind_name(definition->kind))));
+    name_fold(kind);
+    return LISTING_ADD(listing, text_cell(kind), text_cell(definition->name),
+                       text_cell(definition->table != NULL ? definition->table->name : definition->name),
+                       text_cell(sql.text.bytes), integer_cell(definition->kind == DEFINITION_TABLE ? 1 : 2));
+}
+
+static bool is_unique_index(const Definition *part) { return part->kind == DEFINITION_UNIQUE_INDEX; }
+
+static bool is_join_or_other_index(const Definition *part) {
+    return definition_is_join(part) || (definition_is_index(part) && !is_unique_index(part));
+}
+
+static Status list_parts(Listing *listing, const Catalog *catalog, bool (*is_due)(const Definition *)) {
+    for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
+        for (const Definition *part = catalog_relation(catalog, i)->parts; part != NULL; part = part->next_part)
+            if (is_due(part)) TRY(list_definition(listing, part));
+    return STATUS_OK;
+}
+
+typedef LIST(const Definition *) ViewList;
+
+/* A view that was replaced is younger than the views that read it, so the order of creation does not do. */
+static Status list_view(Listing *listing, const Definition *view, ViewList *listed) {
+    if (view->kind != DEFINITION_VIEW) return STATUS_OK;
+    for (uint32_t i = 0; i < listed->count; i++)
+        if (listed->items[i] == view) return STATUS_OK;
+    TRY(worker_check_stack(listing->worker));
+    for (uint32_t i = 0; i < view->dependency_count; i++) TRY(list_view(listing, view->dependencies[i], listed));
+    TRY(LIST_APPEND(listing->worker->arena, *listed, view));
+    return list_definition(listing, view);
+}
+
+static Status list_schema(Listing *listing) {
+    const Catalog *catalog = connection_catalog(listing->connection);
+    for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
+        if (catalog_relation(catalog, i)->kind == DEFINITION_TABLE)
+            TRY(list_definition(listing, catalog_relation(catalog, i)));
+    TRY(list_parts(listing, catalog, is_unique_index)); /* a join may reference one */
+    TRY(list_parts(listing, catalog, is_join_or_other_index));
+    ViewList listed = {0};
+    for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
+        TRY(list_view(listing, catalog_relation(catalog, i), &listed));
+    return STATUS_OK;
+}
+
+static const ListingColumn schema_columns[] = {{"kind", TYPE_VARCHAR},
+                                               {"name", TYPE_VARCHAR},
+                                               {"table_name", TYPE_VARCHAR},
+                                               {"sql", TYPE_VARCHAR},
+                                               {"phase", TYPE_INTEGER}};
+const SystemTable schema_table = SYSTEM_TABLE("graindb_schema", schema_columns, list_schema);

@@ -1,0 +1,11 @@
+engine_sources += files(
+  'connection.c',
+  'explain.c',
+  'lock.c',
+  'machine.c',
+  'result.c',
+  'runners.c',
+  'settings.c',
+  'statement.c',
+  'transaction.c',
+)

@@ -1,0 +1,93 @@
+/* database/runners.c: which code runs each kind of statement, and the runners of queries and of what does nothing. */
+#include "database/connection.h"
+
+#include "commands/definitions/definitions.h"
+#include "commands/system/describe.h"
+#include "database/settings.h"
+
+typedef struct {
+    Query *query;
+    const char **names;
+    Type *types;
+} QueryPlan;
+
+static Status prepare_query(Execution *execution, void **out) {
+    Arena *arena = execution->worker->arena;
+    QueryPlan *plan;
+    TRY(ARENA_NEW(arena, plan));
+    TRY(execution_plan_query(execution, execution->syntax->query, &plan->query));
+    const Query *query = plan->query;
+    TRY(ARENA_BUFFER(arena, plan->names, query->outputs.count));
+    TRY(ARENA_BUFFER(arena, plan->types, query->outputs.count));
+    for (uint32_t i = 0; i < query->outputs.count; i++) {
+        const char *name = query->output_names[i]; /* perhaps a table's, which the result may outlive */
+        TRY(ALLOCATED(plan->names[i] = arena_copy_string(arena, name, strlen(name))));
+        plan->types[i] = query_column_type(query, query->outputs.items[i]);
+    }
+    *out = plan;
+    return STATUS_OK;
+}
+
+static Status run_query(Execution *execution, const void *argument) {
+    const QueryPlan *plan = argument;
+    execution_return_rows(execution, plan->names, plan->types, (Rows){.column_count = plan->query->outputs.count});
+    return execution_open_query(execution, plan->query, &execution->cursor);
+}
+
+static Status run_nothing(Execution *execution, const void *plan) { return STATUS_OK; }
+
+/* Statistics are always current and space is reused as it is freed, so ANALYZE and VACUUM only check their names. */
+static Status run_analyze(Execution *execution, const void *plan) {
+    const AstNameList *names = &execution->syntax->drop.names;
+    Table *table;
+    for (uint32_t i = 0; i < names->count; i++) TRY(execution_find_table(execution, names->items[i], &table));
+    return STATUS_OK;
+}
+
+static const Runner query_runner = {.prepare = prepare_query, .run = run_query};
+static const Runner empty_runner = {.run = run_nothing, .ignores_tables = true};
+static const Runner analyze_runner = {.run = run_analyze};
+
+static const Runner *const runners[] = {
+    [AST_EMPTY] = &empty_runner,
+    [AST_QUERY] = &query_runner,
+    [AST_CREATE_TABLE] = &create_table_runner,
+    [AST_CREATE_VIEW] = &create_view_runner,
+    [AST_CREATE_INDEX] = &create_index_runner,
+    [AST_CREATE_RID_INDEX] = &create_rid_index_runner,
+    [AST_PREDEFINE_JOIN] = &predefine_join_runner,
+    [AST_DROP_PREDEFINED_JOIN] = &drop_predefined_join_runner,
+    [AST_DROP_TABLE] = &drop_relations_runner,
+    [AST_DROP_VIEW] = &drop_relations_runner,
+    [AST_DROP_INDEX] = &drop_indices_runner,
+    [AST_ALTER_TABLE] = &alter_table_runner,
+    [AST_INSERT] = &insert_runner,
+    [AST_UPDATE] = &update_runner,
+    [AST_DELETE] = &delete_runner,
+    [AST_TRUNCATE] = &truncate_runner,
+    [AST_COPY] = &copy_to_runner,
+    [AST_BEGIN] = &begin_runner,
+    [AST_COMMIT] = &commit_runner,
+    [AST_ROLLBACK] = &rollback_runner,
+    [AST_SET] = &set_runner,
+    [AST_RESET] = &reset_runner,
+    [AST_SHOW] = &show_runner,
+    [AST_SHOW_TABLES] = &show_tables_runner,
+    [AST_DESCRIBE] = &describe_runner,
+    [AST_PRAGMA] = &integrity_check_runner,
+    [AST_EXPLAIN] = &explain_runner,
+    [AST_ANALYZE] = &analyze_runner,
+};
+
+Status runner_choose(const AstStatement *syntax, const Runner **out, Error *error) {
+    *out = runners[syntax->kind];
+    if (syntax->kind == AST_COPY && syntax->copy.is_from) *out = &copy_from_runner;
+    if (syntax->kind == AST_EXPLAIN && syntax->explain.is_analyze && syntax->explain.statement->kind != AST_QUERY)
+        *out = &explain_change_runner;
+    if (syntax->kind == AST_PRAGMA && strcmp(syntax->setting.name.text, "integrity_check") != 0) {
+        error_set(error, SQLSTATE_UNSUPPORTED, syntax->setting.name.position_bytes, "PRAGMA %s is not supported",
+                  syntax->setting.name.text);
+        return HINT(error, "The only pragma is integrity_check. Settings are changed with SET.");
+    }
+    return STATUS_OK;
+}

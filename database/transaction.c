@@ -1,0 +1,65 @@
+/* database/transaction.c: makes each statement atomic, and runs BEGIN, COMMIT and ROLLBACK.
+ *
+ * A transaction takes the lock as its statements need it and keeps it to the end, so transactions are serializable. A
+ * statement that fails is undone alone, and its transaction goes on. */
+#include "database/connection.h"
+
+void transaction_release_lock(graindb_connection *connection) {
+    if (!connection->is_in_transaction && connection->streams == NULL)
+        lock_release(&connection->database->lock, &connection->held);
+}
+
+static Status run_atomically(Execution *execution, StatementWork work, void *argument) {
+    graindb_connection *connection = execution->connection;
+    execution->undo = &connection->undo;
+    UndoMark mark = undo_mark(execution->undo);
+    if (work(execution, argument) != STATUS_OK) {
+        undo_rollback_to(execution->undo, mark);
+        return STATUS_ERROR;
+    }
+    if (!connection->is_in_transaction) undo_commit(execution->undo, execution->worker);
+    return STATUS_OK;
+}
+
+Status transaction_run(Execution *execution, LockMode mode, StatementWork work, void *argument) {
+    graindb_connection *connection = execution->connection;
+    if (mode == LOCK_WRITE) result_detach_all(connection);
+    if (mode != LOCK_NONE) TRY(worker_check_interrupt(execution->worker));
+    TRY(lock_acquire(&connection->database->lock, execution->worker, &connection->held, mode,
+                     connection->busy_timeout_milliseconds));
+    Status status = mode == LOCK_WRITE ? run_atomically(execution, work, argument) : work(execution, argument);
+    if (status != STATUS_OK || execution->cursor == NULL) transaction_release_lock(connection);
+    return status;
+}
+
+static Status run_begin(Execution *execution, const void *plan) {
+    if (execution->connection->is_in_transaction)
+        return FAIL(execution->worker->error, SQLSTATE_TRANSACTION_STATE, "a transaction is already open");
+    execution->connection->is_in_transaction = true;
+    return STATUS_OK;
+}
+
+static Status end_transaction(Execution *execution) {
+    graindb_connection *connection = execution->connection;
+    if (!connection->is_in_transaction)
+        return FAIL(execution->worker->error, SQLSTATE_TRANSACTION_STATE, "no transaction is open");
+    if (connection->held == LOCK_WRITE) result_detach_all(connection); /* a commit moves data too, as it tidies up */
+    connection->is_in_transaction = false;
+    return STATUS_OK;
+}
+
+static Status run_commit(Execution *execution, const void *plan) {
+    TRY(end_transaction(execution));
+    undo_commit(&execution->connection->undo, execution->worker);
+    return STATUS_OK;
+}
+
+static Status run_rollback(Execution *execution, const void *plan) {
+    TRY(end_transaction(execution));
+    undo_rollback(&execution->connection->undo);
+    return STATUS_OK;
+}
+
+const Runner begin_runner = {.run = run_begin, .ignores_tables = true};
+const Runner commit_runner = {.run = run_commit, .ignores_tables = true};
+const Runner rollback_runner = {.run = run_rollback, .ignores_tables = true};
