@@ -2,8 +2,6 @@
 
 #include "base/text/spelling.h"
 #include "base/values/stretch.h"
-#include "commands/system/system.h"
-#include "database/connection.h"
 #include "optimizer/rewrite/rewrite.h"
 
 Binder *execution_binder(Execution *execution) {
@@ -12,8 +10,8 @@ Binder *execution_binder(Execution *execution) {
                                  .parameter_types = execution->parameter_types,
                                  .parameter_values = execution->parameters,
                                  .parameter_count = execution->parameter_count,
-                                 .table_functions = system_table_functions,
-                                 .host = execution->connection,
+                                 .table_functions = execution->host->table_functions,
+                                 .host = execution->host,
                                  .calls_table_function = execution->binder.calls_table_function};
     return &execution->binder;
 }
@@ -30,7 +28,7 @@ Status execution_open_query(Execution *execution, const Query *query, Cursor **o
         (RunRequest){.query = query,
                      .settings = execution->settings,
                      .parameters = execution->parameters,
-                     .mode = execution->is_explained || execution->connection->is_profiling ? RUN_PROFILED : RUN_PLAIN};
+                     .mode = execution->is_explained || execution->host->is_profiling ? RUN_PROFILED : RUN_PLAIN};
     TRY(cursor_open(execution->worker, request, out));
     execution->last_cursor = *out;
     return STATUS_OK;

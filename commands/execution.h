@@ -5,13 +5,13 @@
  * caller holds the database's lock during both, and undoes the whole statement if either fails. */
 #pragma once
 
-#include "api/graindb.h"
 #include "binder/binder.h"
+#include "commands/host.h"
 #include "optimizer/adaptive/cursor.h"
 #include "storage/undo.h"
 
 typedef struct {
-    graindb_connection *connection;
+    Host *host;
     /* In `prepare` its arena lasts as long as the plan; in `run`, until the result is closed. The two differ, so a plan
      * must not keep the worker. */
     Worker *worker;
@@ -56,11 +56,6 @@ MUST_CHECK Status execution_collect_query(Execution *execution, const Query *que
  * released: no text may point into a table (see vector_own_texts), and no name into the catalog. */
 void execution_return_rows(Execution *execution, const char *const *names, const Type *types, Rows rows);
 
-/* Adds a line to graindb_warnings. A table function passes TableCall.host as the connection. Calling thread only. */
-MUST_CHECK PRINTF_LIKE(2) Status connection_warn(graindb_connection *connection, const char *format, ...);
-/* For table functions, which run under the lock. */
-Catalog *connection_catalog(const graindb_connection *connection);
-
 /* The table of this name, or an error that says what else it is or offers the nearest name. */
 MUST_CHECK Status execution_find_table(Execution *execution, AstName name, Table **out);
 /* The same for a table or view; `noun` is what the error calls it. */
@@ -68,9 +63,3 @@ MUST_CHECK Status execution_find_relation(Execution *execution, AstName name, co
 MUST_CHECK Status execution_find_column(Execution *execution, const Table *table, AstName name, uint32_t *out);
 /* The positions in the table of the named columns, in worker->arena. A repeated name is an error. */
 MUST_CHECK Status execution_find_columns(Execution *execution, const Table *table, AstNameList names, uint32_t **out);
-
-/* commands/changes/ */
-extern const Runner insert_runner, update_runner, delete_runner, truncate_runner, integrity_check_runner;
-/* commands/files/ */
-extern const Runner copy_from_runner, copy_to_runner;
-extern const TableFunction read_csv_function;

@@ -1,5 +1,7 @@
 engine_sources += files(
   'execution.c',
+  'host.c',
+  'query.c',
   'changes/append.c',
   'changes/change.c',
   'changes/conflict.c',
@@ -22,6 +24,7 @@ engine_sources += files(
   'definitions/table.c',
   'definitions/view.c',
   'definitions/view_watch.c',
+  'files/append_arrow.c',
   'files/copy_from.c',
   'files/copy_to.c',
   'files/key_names.c',
@@ -33,9 +36,9 @@ engine_sources += files(
   'system/describe.c',
   'system/footprint.c',
   'system/information_schema.c',
+  'system/language.c',
   'system/listing.c',
   'system/profile.c',
   'system/schema.c',
   'system/series.c',
-  'system/system.c',
 )

@@ -1,15 +1,16 @@
-/* database/explain.c: EXPLAIN and EXPLAIN ANALYZE. */
-#include "database/connection.h"
+#include "database/explain.h"
 
 #include "commands/changes/rules.h"
 #include "commands/system/listing.h"
+#include "commands/system/profile.h"
+#include "database/runners.h"
 #include "optimizer/rewrite/rewrite.h"
 
 static Status return_lines(Execution *execution, const ProfileNode *root, bool was_run) {
     static const ListingColumn columns[] = {{"plan", TYPE_VARCHAR}};
     StringBuilder drawing = {0};
     TRY(profile_render(execution->worker->arena, root, was_run, &drawing));
-    Listing listing = LISTING(execution->worker, execution->connection, columns);
+    Listing listing = LISTING(execution->worker, execution->host, columns);
     for (size_t start = 0, length; start < drawing.length_bytes; start += length + 1) {
         const char *line = drawing.bytes + start, *end = memchr(line, '\n', drawing.length_bytes - start);
         length = end == NULL ? drawing.length_bytes - start : (size_t)(end - line);
@@ -54,7 +55,7 @@ static Status run_explain(Execution *execution, const void *plan) {
         TRY(worker_check_interrupt(execution->worker));
         TRY(cursor_fetch(cursor, &rows));
     }
-    if (is_analyze) profile_keep(execution->connection, cursor_profile(cursor));
+    if (is_analyze) profile_keep(&execution->host->profile, cursor_profile(cursor));
     return return_lines(execution, cursor_profile(cursor), is_analyze);
 }
 
@@ -88,7 +89,7 @@ static Status run_explain_change(Execution *execution, const void *unused) {
     /* The query's time is summed over threads, so it may exceed the whole. */
     root.elapsed_nanoseconds = total_nanoseconds - MIN(query_nanoseconds, total_nanoseconds);
     execution->changed_rows = change.changed_rows;
-    profile_keep(execution->connection, &root);
+    profile_keep(&execution->host->profile, &root);
     return return_lines(execution, &root, true);
 }
 

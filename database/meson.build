@@ -1,5 +1,6 @@
 engine_sources += files(
   'connection.c',
+  'database.c',
   'explain.c',
   'lock.c',
   'machine.c',

@@ -1,22 +1,16 @@
-/* database/result.c: hands a statement's rows to the program, batch by batch.
- *
- * A query's rows are computed as they are fetched, and the result holds the read lock until the last. The program may
- * change tables while it looks at a batch, so before a change the batch is given copies of its texts. */
-#include "database/connection.h"
+#include "database/result.h"
 
-_Static_assert(sizeof(graindb_text) == sizeof(Text) && offsetof(graindb_text, length) == offsetof(Text, length),
-               "vectors of texts are handed out as they are");
-_Static_assert((int)GRAINDB_TYPE_VARCHAR == TYPE_VARCHAR && (int)GRAINDB_TYPE_UUID == TYPE_UUID,
-               "public types are numbered as the internal ones");
+#include "commands/system/profile.h"
+#include "database/transaction.h"
 
-Status result_reserve(graindb_result *result, const Execution *execution) {
+Status result_reserve(Result *result, const Execution *execution) {
     if (execution->rows.column_count == 0) return STATUS_OK; /* a COMMIT, once run, must not fail */
     TRY(ARENA_ARRAY(execution->worker->arena, result->batch, execution->rows.column_count));
     return ARENA_BUFFER(execution->worker->arena, result->formatted, execution->rows.column_count);
 }
 
-void result_open(graindb_result *result, Workspace *workspace, const Execution *execution) {
-    graindb_connection *connection = result->connection;
+void result_open(Result *result, Workspace *workspace, const Execution *execution) {
+    Connection *connection = result->connection;
     result->workspace = workspace;
     result->deadline_nanoseconds = connection->context->deadline_nanoseconds;
     result->start_microseconds = connection->context->start_microseconds;
@@ -34,18 +28,18 @@ void result_open(graindb_result *result, Workspace *workspace, const Execution *
     }
 }
 
-static void end_stream(graindb_result *result) {
-    graindb_connection *connection = result->connection;
+static void end_stream(Result *result) {
+    Connection *connection = result->connection;
     const ProfileNode *profile = cursor_profile(result->cursor);
-    if (profile != NULL && !connection->is_profile_in_use) profile_keep(connection, profile);
-    graindb_result **place = &connection->streams;
+    if (profile != NULL && !connection->host.profile.is_in_use) profile_keep(&connection->host.profile, profile);
+    Result **place = &connection->streams;
     while (*place != result) place = &(*place)->next_stream;
     *place = result->next_stream;
     result->cursor = NULL;
     transaction_release_lock(connection);
 }
 
-Status result_fail(graindb_result *result) {
+Status result_fail(Result *result) {
     if (result->cursor != NULL) end_stream(result);
     result->failure = result->connection->error;
     result->has_failed = true;
@@ -53,7 +47,7 @@ Status result_fail(graindb_result *result) {
 }
 
 /* Other statements may have run on the connection since this one last did. */
-static Worker *resume(graindb_result *result) {
+static Worker *resume(Result *result) {
     Context *context = result->connection->context;
     context->deadline_nanoseconds = result->deadline_nanoseconds;
     context->start_microseconds = result->start_microseconds;
@@ -61,7 +55,7 @@ static Worker *resume(graindb_result *result) {
 }
 
 /* In place, since the program may hold the array. If that fails, the texts become empty rather than dangle. */
-static Status own_batch_texts(graindb_result *result, Worker *worker) {
+static Status own_batch_texts(Result *result, Worker *worker) {
     Status status = STATUS_OK;
     for (uint32_t i = 0; result->batch_row_count > 0 && i < result->column_count; i++) {
         Vector *column = &result->batch[i];
@@ -83,7 +77,7 @@ static Status keep_scratch(Worker *caller) {
     return STATUS_OK;
 }
 
-static Status collect_rest(graindb_result *result) {
+static Status collect_rest(Result *result) {
     Worker *worker = resume(result);
     TRY(own_batch_texts(result, worker));
     TRY(keep_scratch(worker));
@@ -94,12 +88,12 @@ static Status collect_rest(graindb_result *result) {
     return STATUS_OK;
 }
 
-void result_detach_all(graindb_connection *connection) {
+void result_detach_all(Connection *connection) {
     Context *context = connection->context;
     uint64_t deadline_nanoseconds = context->deadline_nanoseconds;
     int64_t start_microseconds = context->start_microseconds;
     while (connection->streams != NULL) {
-        graindb_result *result = connection->streams;
+        Result *result = connection->streams;
         if (collect_rest(result) != STATUS_OK) result_fail(result);
         error_clear(&connection->error);
     }
@@ -107,20 +101,20 @@ void result_detach_all(graindb_connection *connection) {
     context->start_microseconds = start_microseconds;
 }
 
-static Status pull_rows(graindb_result *result, Rows *out) {
+static Status pull_rows(Result *result, Rows *out) {
     TRY(worker_check_interrupt(resume(result)));
     TRY(cursor_fetch(result->cursor, out));
     if (out->row_count == 0) end_stream(result);
     return STATUS_OK;
 }
 
-Status result_drain(graindb_result *result) {
+Status result_drain(Result *result) {
     Rows rows;
     while (result->cursor != NULL) TRY(pull_rows(result, &rows));
     return STATUS_OK;
 }
 
-static Status fetch_from_cursor(graindb_result *result) {
+static Status fetch_from_cursor(Result *result) {
     Rows rows;
     TRY(pull_rows(result, &rows));
     for (uint32_t i = 0; rows.row_count > 0 && i < result->column_count; i++) result->batch[i] = rows.columns[i];
@@ -128,77 +122,27 @@ static Status fetch_from_cursor(graindb_result *result) {
     return STATUS_OK;
 }
 
-static void fetch_from_rows(graindb_result *result) {
+static void fetch_from_rows(Result *result) {
     result->batch_row_count = MIN(result->rows.row_count - result->next_row, (size_t)BATCH_ROWS);
     for (uint32_t i = 0; result->batch_row_count > 0 && i < result->column_count; i++)
         result->batch[i] = vector_slice(&result->rows.columns[i], result->next_row);
     result->next_row += result->batch_row_count;
 }
 
-graindb_status graindb_fetch(graindb_result *result, size_t *row_count) {
-    *row_count = result->batch_row_count = 0;
+Status result_fetch(Result *result) {
+    result->batch_row_count = 0;
     if (result->has_failed) {
         result->connection->error = result->failure;
-        return GRAINDB_ERROR;
+        return STATUS_ERROR;
     }
-    if (result->cursor == NULL)
-        fetch_from_rows(result);
-    else if (fetch_from_cursor(result) != STATUS_OK)
-        return public_status(result_fail(result));
-    *row_count = result->batch_row_count;
-    return GRAINDB_OK;
+    if (result->cursor != NULL) return fetch_from_cursor(result) == STATUS_OK ? STATUS_OK : result_fail(result);
+    fetch_from_rows(result);
+    return STATUS_OK;
 }
 
-void graindb_close_result(graindb_result *result) {
+void result_close(Result *result) {
     if (result == NULL || result->workspace == NULL) return;
     if (result->cursor != NULL) end_stream(result);
     connection_return_workspace(result->connection, result->workspace);
     result->workspace = NULL;
-}
-
-uint64_t graindb_changed_rows(const graindb_result *result) { return result->changed_rows; }
-
-size_t graindb_column_count(const graindb_result *result) { return result->column_count; }
-
-const char *graindb_column_name(const graindb_result *result, size_t column) {
-    return column < result->column_count ? result->column_names[column] : NULL;
-}
-
-graindb_type graindb_column_type(const graindb_result *result, size_t column) {
-    return column < result->column_count ? (graindb_type)result->column_types[column].id : GRAINDB_TYPE_NULL;
-}
-
-static const Vector *find_vector(const graindb_result *result, size_t column) {
-    return column < result->column_count && result->batch_row_count > 0 ? &result->batch[column] : NULL;
-}
-
-static const void *find_values(const graindb_result *result, size_t column, Form form) {
-    const Vector *vector = find_vector(result, column);
-    return vector != NULL && vector->form == form && result->column_types[column].id != TYPE_DECIMAL ? vector->data
-                                                                                                     : NULL;
-}
-
-const int64_t *graindb_column_int64s(const graindb_result *result, size_t column) {
-    return find_values(result, column, FORM_INTEGER);
-}
-
-const double *graindb_column_doubles(const graindb_result *result, size_t column) {
-    return find_values(result, column, FORM_DOUBLE);
-}
-
-const graindb_text *graindb_column_texts(const graindb_result *result, size_t column) {
-    return find_values(result, column, FORM_TEXT);
-}
-
-const uint8_t *graindb_column_nulls(const graindb_result *result, size_t column) {
-    const Vector *vector = find_vector(result, column);
-    return vector == NULL ? NULL : vector->nulls;
-}
-
-graindb_text graindb_value_text(graindb_result *result, size_t column, size_t row) {
-    const Vector *vector = find_vector(result, column);
-    if (vector == NULL || row >= result->batch_row_count || vector_is_null(vector, row)) return (graindb_text){0};
-    Value value = vector_get(vector, row);
-    Text text = convert_format(result->column_types[column], &value, result->formatted[column]);
-    return (graindb_text){.bytes = text.bytes, .length = text.length};
 }

@@ -1,38 +1,15 @@
-/* database/runners.c: which code runs each kind of statement, and the runners of queries and of what does nothing. */
-#include "database/connection.h"
+#include "database/runners.h"
 
+#include "commands/changes/runners.h"
 #include "commands/definitions/definitions.h"
+#include "commands/files/runners.h"
+#include "commands/query.h"
 #include "commands/system/describe.h"
+#include "commands/system/profile.h"
+#include "commands/system/system.h"
+#include "database/explain.h"
 #include "database/settings.h"
-
-typedef struct {
-    Query *query;
-    const char **names;
-    Type *types;
-} QueryPlan;
-
-static Status prepare_query(Execution *execution, void **out) {
-    Arena *arena = execution->worker->arena;
-    QueryPlan *plan;
-    TRY(ARENA_NEW(arena, plan));
-    TRY(execution_plan_query(execution, execution->syntax->query, &plan->query));
-    const Query *query = plan->query;
-    TRY(ARENA_BUFFER(arena, plan->names, query->outputs.count));
-    TRY(ARENA_BUFFER(arena, plan->types, query->outputs.count));
-    for (uint32_t i = 0; i < query->outputs.count; i++) {
-        const char *name = query->output_names[i]; /* perhaps a table's, which the result may outlive */
-        TRY(ALLOCATED(plan->names[i] = arena_copy_string(arena, name, strlen(name))));
-        plan->types[i] = query_column_type(query, query->outputs.items[i]);
-    }
-    *out = plan;
-    return STATUS_OK;
-}
-
-static Status run_query(Execution *execution, const void *argument) {
-    const QueryPlan *plan = argument;
-    execution_return_rows(execution, plan->names, plan->types, (Rows){.column_count = plan->query->outputs.count});
-    return execution_open_query(execution, plan->query, &execution->cursor);
-}
+#include "database/transaction.h"
 
 static Status run_nothing(Execution *execution, const void *plan) { return STATUS_OK; }
 
@@ -44,7 +21,6 @@ static Status run_analyze(Execution *execution, const void *plan) {
     return STATUS_OK;
 }
 
-static const Runner query_runner = {.prepare = prepare_query, .run = run_query};
 static const Runner empty_runner = {.run = run_nothing, .ignores_tables = true};
 static const Runner analyze_runner = {.run = run_analyze};
 
@@ -91,3 +67,25 @@ Status runner_choose(const AstStatement *syntax, const Runner **out, Error *erro
     }
     return STATUS_OK;
 }
+
+const TableFunction *const all_table_functions[] = {
+    &generate_series_function,
+    &range_function,
+    &read_csv_function,
+    &rejects_table.function,
+    &suggestions_table.function,
+    &functions_table.function,
+    &joins_table.function,
+    &keywords_table.function,
+    &passes_table.function,
+    &profile_table.function,
+    &schema_table.function,
+    &settings_table.function,
+    &storage_table.function,
+    &columns_table.function,
+    &key_column_usage_table.function,
+    &table_constraints_table.function,
+    &tables_table.function,
+    &views_table.function,
+    NULL,
+};

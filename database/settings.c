@@ -1,8 +1,8 @@
 #include "database/settings.h"
 
+#include "base/convert/convert.h"
 #include "base/convert/scanner.h"
 #include "base/text/spelling.h"
-#include "database/connection.h"
 
 #include <inttypes.h>
 
@@ -14,8 +14,8 @@ enum {
 typedef struct {
     const char *name;
     /* A NULL value stands for the default, which cannot fail. */
-    Status (*set)(graindb_connection *connection, const char *value);
-    const char *(*show)(const graindb_connection *connection, Arena *arena); /* NULL after reporting an error */
+    Status (*set)(Connection *connection, const char *value);
+    const char *(*show)(const Connection *connection, Arena *arena); /* NULL after reporting an error */
     const char *description;
 } Setting;
 
@@ -72,25 +72,25 @@ static const char *const join_modes[] = {"hash", "rid", "reverse", "merged", "au
 static const char *const join_methods[] = {"auto", "hash", "index", NULL};
 static const char *const simd_choices[] = {"auto", "portable", NULL};
 
-static Status set_join_mode(graindb_connection *connection, const char *value) {
+static Status set_join_mode(Connection *connection, const char *value) {
     uint32_t choice = JOIN_MODE_AUTO;
     if (value != NULL) TRY(parse_choice(value, join_modes, &choice, &connection->error));
     connection->settings.join_mode = (JoinMode)choice;
     return STATUS_OK;
 }
 
-static const char *show_join_mode(const graindb_connection *connection, Arena *arena) {
+static const char *show_join_mode(const Connection *connection, Arena *arena) {
     return join_modes[connection->settings.join_mode];
 }
 
-static Status set_join_method(graindb_connection *connection, const char *value) {
+static Status set_join_method(Connection *connection, const char *value) {
     uint32_t choice = JOIN_METHOD_AUTO;
     if (value != NULL) TRY(parse_choice(value, join_methods, &choice, &connection->error));
     connection->settings.join_method = (JoinMethod)choice;
     return STATUS_OK;
 }
 
-static const char *show_join_method(const graindb_connection *connection, Arena *arena) {
+static const char *show_join_method(const Connection *connection, Arena *arena) {
     return join_methods[connection->settings.join_method];
 }
 
@@ -101,7 +101,7 @@ static Status find_pass(const char *name, size_t length, uint32_t *out, Error *e
                 (int)length, name);
 }
 
-static Status set_disabled_passes(graindb_connection *connection, const char *value) {
+static Status set_disabled_passes(Connection *connection, const char *value) {
     uint64_t disabled = 0;
     for (const char *at = value == NULL ? "" : value; *(at += strspn(at, ", ")) != '\0';) {
         size_t length = strcspn(at, ", ");
@@ -114,7 +114,7 @@ static Status set_disabled_passes(graindb_connection *connection, const char *va
     return STATUS_OK;
 }
 
-static const char *show_disabled_passes(const graindb_connection *connection, Arena *arena) {
+static const char *show_disabled_passes(const Connection *connection, Arena *arena) {
     const char *names = "";
     for (uint64_t rest = connection->settings.disabled_passes; rest != 0 && names != NULL;)
         names =
@@ -131,7 +131,7 @@ static bool has_balanced_parentheses(const char *text) {
     return depth == 0;
 }
 
-static Status set_join_order(graindb_connection *connection, const char *value) {
+static Status set_join_order(Connection *connection, const char *value) {
     MemoryBudget *budget = &connection->database->budget;
     char *order = NULL;
     if (value != NULL && *value != '\0') {
@@ -144,19 +144,19 @@ static Status set_join_order(graindb_connection *connection, const char *value) 
     return STATUS_OK;
 }
 
-static const char *show_join_order(const graindb_connection *connection, Arena *arena) {
+static const char *show_join_order(const Connection *connection, Arena *arena) {
     return connection->settings.join_order == NULL ? "" : connection->settings.join_order;
 }
 
-static Status set_true_counts(graindb_connection *connection, const char *value) {
+static Status set_true_counts(Connection *connection, const char *value) {
     return parse_switch(value, &connection->settings.uses_true_counts, &connection->error);
 }
 
-static const char *show_true_counts(const graindb_connection *connection, Arena *arena) {
+static const char *show_true_counts(const Connection *connection, Arena *arena) {
     return connection->settings.uses_true_counts ? "on" : "off";
 }
 
-static Status set_threads(graindb_connection *connection, const char *value) {
+static Status set_threads(Connection *connection, const char *value) {
     Value count = {.integer = connection->database->default_thread_count};
     if (value != NULL && (!convert_try_parse(type_of(TYPE_BIGINT), text_from_string(value), &count) ||
                           count.integer < 1 || count.integer > MAX_WORKERS))
@@ -165,7 +165,7 @@ static Status set_threads(graindb_connection *connection, const char *value) {
     return STATUS_OK;
 }
 
-static const char *show_threads(const graindb_connection *connection, Arena *arena) {
+static const char *show_threads(const Connection *connection, Arena *arena) {
     return arena_format(arena, "%" PRIu32, connection->context->worker_count);
 }
 
@@ -174,8 +174,8 @@ static const Unit memory_units[] = {{"", 1},         {"B", 1},       {"KiB", 0x1
                                     {"MiB", 0x1p20}, {"MB", 0x1p20}, {"GiB", 0x1p30}, {"GB", 0x1p30},
                                     {"TiB", 0x1p40}, {"TB", 0x1p40}, {NULL, 0}};
 
-static Status set_memory_limit(graindb_connection *connection, const char *value) {
-    graindb_database *database = connection->database;
+static Status set_memory_limit(Connection *connection, const char *value) {
+    Database *database = connection->database;
     if (value == NULL) {
         database->budget.limit_bytes = database->default_memory_bytes;
         return STATUS_OK;
@@ -191,7 +191,7 @@ static Status set_memory_limit(graindb_connection *connection, const char *value
     return STATUS_OK;
 }
 
-static const char *show_memory_limit(const graindb_connection *connection, Arena *arena) {
+static const char *show_memory_limit(const Connection *connection, Arena *arena) {
     size_t bytes = connection->database->budget.limit_bytes;
     const Unit *largest = memory_units;
     for (const Unit *unit = memory_units; unit->name != NULL; unit++)
@@ -199,26 +199,26 @@ static const char *show_memory_limit(const graindb_connection *connection, Arena
     return arena_format(arena, "%zu%s", bytes / (size_t)largest->factor, largest->name);
 }
 
-static Status set_statement_timeout(graindb_connection *connection, const char *value) {
+static Status set_statement_timeout(Connection *connection, const char *value) {
     return parse_milliseconds(value == NULL ? "0" : value, &connection->statement_timeout_milliseconds,
                               &connection->error);
 }
 
-static const char *show_statement_timeout(const graindb_connection *connection, Arena *arena) {
+static const char *show_statement_timeout(const Connection *connection, Arena *arena) {
     return arena_format(arena, "%" PRIu64, connection->statement_timeout_milliseconds);
 }
 
-static Status set_busy_timeout(graindb_connection *connection, const char *value) {
+static Status set_busy_timeout(Connection *connection, const char *value) {
     if (value != NULL) return parse_milliseconds(value, &connection->busy_timeout_milliseconds, &connection->error);
     connection->busy_timeout_milliseconds = DEFAULT_BUSY_TIMEOUT_MILLISECONDS;
     return STATUS_OK;
 }
 
-static const char *show_busy_timeout(const graindb_connection *connection, Arena *arena) {
+static const char *show_busy_timeout(const Connection *connection, Arena *arena) {
     return arena_format(arena, "%" PRIu64, connection->busy_timeout_milliseconds);
 }
 
-static Status set_simd(graindb_connection *connection, const char *value) {
+static Status set_simd(Connection *connection, const char *value) {
     uint32_t choice = 0;
     if (value != NULL) TRY(parse_choice(value, simd_choices, &choice, &connection->error));
     connection->is_simd_portable = choice == 1;
@@ -226,16 +226,16 @@ static Status set_simd(graindb_connection *connection, const char *value) {
     return STATUS_OK;
 }
 
-static const char *show_simd(const graindb_connection *connection, Arena *arena) {
+static const char *show_simd(const Connection *connection, Arena *arena) {
     return simd_choices[connection->is_simd_portable];
 }
 
-static Status set_profiling(graindb_connection *connection, const char *value) {
-    return parse_switch(value, &connection->is_profiling, &connection->error);
+static Status set_profiling(Connection *connection, const char *value) {
+    return parse_switch(value, &connection->host.is_profiling, &connection->error);
 }
 
-static const char *show_profiling(const graindb_connection *connection, Arena *arena) {
-    return connection->is_profiling ? "on" : "off";
+static const char *show_profiling(const Connection *connection, Arena *arena) {
+    return connection->host.is_profiling ? "on" : "off";
 }
 
 #define SETTING(name, description) \
@@ -254,7 +254,7 @@ static const Setting settings[] = {
     SETTING(true_counts, "whether joins are ordered by counted rather than estimated rows"),
 };
 
-void settings_reset_connection(graindb_connection *connection) {
+void settings_reset_connection(Connection *connection) {
     for (size_t i = 0; i < COUNT_OF(settings); i++)
         if (settings[i].set != set_memory_limit) settings[i].set(connection, NULL);
 }
@@ -280,8 +280,8 @@ static bool names_all(const Execution *execution) { return strcmp(execution->syn
 static Status apply_setting(Execution *execution, const char *value) {
     const Setting *setting;
     TRY(find_setting(execution, &setting));
-    execution->connection->settings_version++;
-    if (setting->set(execution->connection, value) == STATUS_OK) return STATUS_OK;
+    connection_of(execution->host)->settings_version++;
+    if (setting->set(connection_of(execution->host), value) == STATUS_OK) return STATUS_OK;
     Error *error = execution->worker->error;
     if (!error_is_about_data(error)) return STATUS_ERROR;
     return FAIL(error, SQLSTATE_INVALID_PARAMETER, "invalid value for %s: %s", setting->name, error->message);
@@ -293,15 +293,15 @@ static Status run_set(Execution *execution, const void *plan) {
 
 static Status run_reset(Execution *execution, const void *plan) {
     if (!names_all(execution)) return apply_setting(execution, NULL);
-    execution->connection->settings_version++;
-    settings_reset_connection(execution->connection);
+    connection_of(execution->host)->settings_version++;
+    settings_reset_connection(connection_of(execution->host));
     return STATUS_OK;
 }
 
 static Status list_settings(Listing *listing) {
     for (size_t i = 0; i < COUNT_OF(settings); i++) {
         const char *value;
-        TRY(ALLOCATED(value = settings[i].show(listing->connection, listing->worker->arena)));
+        TRY(ALLOCATED(value = settings[i].show(connection_of(listing->host), listing->worker->arena)));
         TRY(LISTING_ADD(listing, text_cell(settings[i].name), text_cell(value), text_cell(settings[i].description)));
     }
     return STATUS_OK;
@@ -312,9 +312,9 @@ static Status run_show(Execution *execution, const void *plan) {
     const Setting *setting;
     const char *value;
     TRY(find_setting(execution, &setting));
-    TRY(ALLOCATED(value = setting->show(execution->connection, execution->worker->arena)));
+    TRY(ALLOCATED(value = setting->show(connection_of(execution->host), execution->worker->arena)));
     const ListingColumn columns[] = {{setting->name, TYPE_VARCHAR}};
-    Listing listing = LISTING(execution->worker, execution->connection, columns);
+    Listing listing = LISTING(execution->worker, execution->host, columns);
     TRY(LISTING_ADD(&listing, text_cell(value)));
     return listing_return(&listing, execution);
 }

@@ -3,8 +3,9 @@
 #pragma once
 
 #include "commands/system/listing.h"
+#include "database/connection.h"
 
 extern const Runner set_runner, reset_runner, show_runner;
 extern const SystemTable settings_table, passes_table;
 
-void settings_reset_connection(graindb_connection *connection); /* gives its own settings their defaults */
+void settings_reset_connection(Connection *connection); /* gives its own settings their defaults */

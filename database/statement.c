@@ -1,21 +1,18 @@
-/* database/statement.c: prepared statements: their parameters, when their plans are made, and their execution. */
-#include "database/connection.h"
+#include "database/statement.h"
 
+#include "database/runners.h"
+#include "database/transaction.h"
 #include "parser/parser.h"
 
-size_t graindb_statement_length(const char *sql, size_t length) {
-    return length == 0 ? 0 : parser_statement_length((Text){.bytes = sql, .length = length});
-}
+static MemoryBudget *statement_budget(const Statement *statement) { return statement->arena.budget; }
 
-static MemoryBudget *statement_budget(const graindb_statement *statement) { return statement->arena.budget; }
-
-static void drop_plan(graindb_statement *statement) {
+static void drop_plan(Statement *statement) {
     statement->has_plan = false;
     statement->plan = NULL;
     if (statement->plan_workspace != NULL) workspace_reset(statement->plan_workspace);
 }
 
-void statement_free(graindb_statement *statement) {
+void statement_free(Statement *statement) {
     if (statement == NULL) return;
     workspace_free(statement->plan_workspace);
 
@@ -23,9 +20,9 @@ void statement_free(graindb_statement *statement) {
     memory_free(statement_budget(statement), statement);
 }
 
-void graindb_close_statement(graindb_statement *statement) {
+void statement_close(Statement *statement) {
     if (statement == NULL) return;
-    graindb_close_result(&statement->result);
+    result_close(&statement->result);
     drop_plan(statement);
     for (uint32_t i = 0; statement->parameters != NULL && i < statement->syntax->parameter_count; i++)
         memory_free(statement_budget(statement), statement->parameters[i].buffer);
@@ -37,7 +34,7 @@ void graindb_close_statement(graindb_statement *statement) {
         statement_free(statement);
 }
 
-static Status obtain_statement(graindb_connection *connection, graindb_statement **out) {
+static Status obtain_statement(Connection *connection, Statement **out) {
     *out = connection->spare_statement;
     connection->spare_statement = NULL;
     if (*out != NULL) return STATUS_OK;
@@ -48,7 +45,7 @@ static Status obtain_statement(graindb_connection *connection, graindb_statement
     return STATUS_OK;
 }
 
-static Status parse_statement(graindb_statement *statement, const char *sql, size_t length) {
+static Status parse_statement(Statement *statement, const char *sql, size_t length) {
     Arena *arena = &statement->arena;
     if (length > MAX_TEXT_BYTES)
         return FAIL(arena->error, SQLSTATE_LIMIT, "a statement may have at most %d bytes", MAX_TEXT_BYTES);
@@ -65,24 +62,15 @@ static Status parse_statement(graindb_statement *statement, const char *sql, siz
     return ARENA_ARRAY(arena, statement->parameters, syntax->parameter_count);
 }
 
-static Status prepare(graindb_connection *connection, const char *sql, size_t length, graindb_statement **out) {
+Status statement_prepare(Connection *connection, Text sql, Statement **out) {
     TRY(obtain_statement(connection, out));
-    if (parse_statement(*out, sql, length) == STATUS_OK) return STATUS_OK;
-    graindb_close_statement(*out);
+    if (parse_statement(*out, sql.bytes, sql.length) == STATUS_OK) return STATUS_OK;
+    statement_close(*out);
     *out = NULL;
     return STATUS_ERROR;
 }
 
-graindb_status graindb_prepare(graindb_connection *connection, const char *sql, size_t length,
-                               graindb_statement **statement) {
-    connection_start_call(connection);
-    connection_start_clock(connection, 0);
-    return public_status(prepare(connection, sql, length, statement));
-}
-
-size_t graindb_parameter_count(const graindb_statement *statement) { return statement->syntax->parameter_count; }
-
-static Status copy_text(graindb_statement *statement, Parameter *parameter, Text *text) {
+static Status copy_text(Statement *statement, Parameter *parameter, Text *text) {
     Error *error = &statement->connection->error;
     if (text->length > MAX_TEXT_BYTES)
         return FAIL(error, SQLSTATE_LIMIT, "a text may have at most %d bytes", MAX_TEXT_BYTES);
@@ -93,7 +81,7 @@ static Status copy_text(graindb_statement *statement, Parameter *parameter, Text
     return STATUS_OK;
 }
 
-static Status bind_value(graindb_statement *statement, size_t number, TypeId type, Value value) {
+Status statement_bind(Statement *statement, size_t number, TypeId type, Value value) {
     uint32_t count = statement->syntax->parameter_count;
     if (number < 1 || number > count)
         return FAIL(&statement->connection->error, SQLSTATE_UNDEFINED_PARAMETER,
@@ -106,29 +94,8 @@ static Status bind_value(graindb_statement *statement, size_t number, TypeId typ
     return STATUS_OK;
 }
 
-graindb_status graindb_bind_null(graindb_statement *statement, size_t parameter) {
-    return public_status(bind_value(statement, parameter, TYPE_NULL, (Value){.wide = 0, .is_null = true}));
-}
-
-graindb_status graindb_bind_boolean(graindb_statement *statement, size_t parameter, bool value) {
-    return public_status(bind_value(statement, parameter, TYPE_BOOLEAN, (Value){.integer = value}));
-}
-
-graindb_status graindb_bind_int64(graindb_statement *statement, size_t parameter, int64_t value) {
-    return public_status(bind_value(statement, parameter, TYPE_BIGINT, (Value){.integer = value}));
-}
-
-graindb_status graindb_bind_double(graindb_statement *statement, size_t parameter, double value) {
-    return public_status(bind_value(statement, parameter, TYPE_DOUBLE, (Value){.real = value}));
-}
-
-graindb_status graindb_bind_text(graindb_statement *statement, size_t parameter, const char *bytes, size_t length) {
-    Text text = length == 0 ? EMPTY_TEXT : (Text){.bytes = bytes, .length = length};
-    return public_status(bind_value(statement, parameter, TYPE_VARCHAR, (Value){.text = text}));
-}
-
 /* A NULL fits the plan whatever type that expects. */
-static bool plan_fits_parameters(const graindb_statement *statement) {
+static bool plan_fits_parameters(const Statement *statement) {
     for (uint32_t i = 0; i < statement->syntax->parameter_count; i++) {
         const Parameter *parameter = &statement->parameters[i];
         if (!parameter->value.is_null && parameter->type.id != statement->parameter_types[i].id) return false;
@@ -137,7 +104,7 @@ static bool plan_fits_parameters(const graindb_statement *statement) {
 }
 
 /* An INSERT's NULL keeps the type that worked last, or rows with NULLs in changing places would each need a plan. */
-static void choose_parameter_types(graindb_statement *statement, bool had_plan) {
+static void choose_parameter_types(Statement *statement, bool had_plan) {
     bool keeps_types = had_plan && statement->syntax->kind == AST_INSERT;
     for (uint32_t i = 0; i < statement->syntax->parameter_count; i++)
         if (!keeps_types || !statement->parameters[i].value.is_null)
@@ -145,7 +112,7 @@ static void choose_parameter_types(graindb_statement *statement, bool had_plan) 
 }
 
 /* The result may outlive these values of the parameters and settings. */
-static Status copy_inputs(const graindb_statement *statement, Execution *execution) {
+static Status copy_inputs(const Statement *statement, Execution *execution) {
     Arena *arena = execution->worker->arena;
     Value *values;
     TRY(ARENA_BUFFER(arena, values, execution->parameter_count));
@@ -162,14 +129,14 @@ static Status copy_inputs(const graindb_statement *statement, Execution *executi
     execution->parameters = values;
 
     Settings *settings;
-    TRY(ALLOCATED(settings = arena_copy(arena, &execution->connection->settings, sizeof *settings)));
+    TRY(ALLOCATED(settings = arena_copy(arena, &statement->connection->settings, sizeof *settings)));
     if (settings->join_order != NULL)
         TRY(ALLOCATED(settings->join_order = arena_format(arena, "%s", settings->join_order)));
     execution->settings = settings;
     return STATUS_OK;
 }
 
-static Status make_plan(graindb_statement *statement, const Execution *execution) {
+static Status make_plan(Statement *statement, const Execution *execution) {
     TRY(connection_fit_workspace(statement->connection, &statement->plan_workspace));
     Execution planning = *execution;
     planning.worker = workspace_caller(statement->plan_workspace);
@@ -181,7 +148,7 @@ static Status make_plan(graindb_statement *statement, const Execution *execution
 }
 
 static Status plan_and_run(Execution *execution, void *argument) {
-    graindb_statement *statement = argument;
+    Statement *statement = argument;
     bool is_plan_current = statement->has_plan && statement->catalog_version == catalog_version(execution->catalog) &&
                            statement->settings_version == statement->connection->settings_version;
     if (!is_plan_current || !plan_fits_parameters(statement)) {
@@ -194,9 +161,9 @@ static Status plan_and_run(Execution *execution, void *argument) {
     return result_reserve(&statement->result, execution);
 }
 
-static Status execute(graindb_statement *statement, graindb_result **out) {
-    graindb_connection *connection = statement->connection;
-    graindb_result *result = &statement->result;
+Status statement_execute(Statement *statement, Result **out) {
+    Connection *connection = statement->connection;
+    Result *result = &statement->result;
     if (out != NULL) *out = NULL;
     if (result->workspace != NULL)
         return FAIL(&connection->error, SQLSTATE_MISUSE, "the statement's last result is still open");
@@ -204,9 +171,9 @@ static Status execute(graindb_statement *statement, graindb_result **out) {
     statement->parsing_nanoseconds = 0;
     Workspace *workspace;
     TRY(connection_start_statement(connection, &workspace));
-    Execution execution = {.connection = connection,
+    Execution execution = {.host = &connection->host,
                            .worker = workspace_caller(workspace),
-                           .catalog = connection_catalog(connection),
+                           .catalog = connection->database->catalog,
                            .syntax = statement->syntax,
                            .sql = statement->sql,
                            .parameter_types = statement->parameter_types,
@@ -222,38 +189,32 @@ static Status execute(graindb_statement *statement, graindb_result **out) {
         return STATUS_OK;
     }
     Status status = result_drain(result);
-    graindb_close_result(result);
+    result_close(result);
     return status;
 }
 
-graindb_status graindb_execute(graindb_statement *statement, graindb_result **result) {
-    connection_start_call(statement->connection);
-    return public_status(execute(statement, result));
-}
-
 /* Runs the script's first statement, and gives its length even if that fails. */
-static Status run_first_statement(graindb_connection *connection, Text script, size_t *length) {
+static Status run_first_statement(Connection *connection, Text script, size_t *length) {
     Worker worker = {.context = connection->context, .error = &connection->error};
     connection_start_clock(connection, 0);
     *length = 0;
     TRY(parser_measure_statement(&worker, script, length));
     if (*length == 0) *length = script.length;
-    graindb_statement *statement;
-    TRY(prepare(connection, script.bytes, *length, &statement));
-    Status status = execute(statement, NULL);
-    graindb_close_statement(statement);
+    Statement *statement;
+    TRY(statement_prepare(connection, (Text){script.bytes, *length}, &statement));
+    Status status = statement_execute(statement, NULL);
+    statement_close(statement);
     return status;
 }
 
-graindb_status graindb_run(graindb_connection *connection, const char *sql) {
-    connection_start_call(connection);
-    size_t total = strlen(sql);
-    for (size_t start = 0, length; !parser_is_blank((Text){sql + start, total - start}); start += length) {
-        if (run_first_statement(connection, (Text){sql + start, total - start}, &length) == STATUS_OK) continue;
+Status statement_run_script(Connection *connection, Text script) {
+    for (size_t start = 0, length;; start += length) {
+        Text rest = {script.bytes + start, script.length - start};
+        if (parser_is_blank(rest)) return STATUS_OK;
+        if (run_first_statement(connection, rest, &length) == STATUS_OK) continue;
         int32_t *position = &connection->error.position_bytes;
         if (*position != NO_POSITION)
             *position = start + length <= INT32_MAX ? *position + (int32_t)start : NO_POSITION;
-        return GRAINDB_ERROR;
+        return STATUS_ERROR;
     }
-    return GRAINDB_OK;
 }

@@ -1,16 +1,14 @@
-/* database/transaction.c: makes each statement atomic, and runs BEGIN, COMMIT and ROLLBACK.
- *
- * A transaction takes the lock as its statements need it and keeps it to the end, so transactions are serializable. A
- * statement that fails is undone alone, and its transaction goes on. */
-#include "database/connection.h"
+#include "database/transaction.h"
 
-void transaction_release_lock(graindb_connection *connection) {
+#include "database/result.h"
+
+void transaction_release_lock(Connection *connection) {
     if (!connection->is_in_transaction && connection->streams == NULL)
         lock_release(&connection->database->lock, &connection->held);
 }
 
 static Status run_atomically(Execution *execution, StatementWork work, void *argument) {
-    graindb_connection *connection = execution->connection;
+    Connection *connection = connection_of(execution->host);
     execution->undo = &connection->undo;
     UndoMark mark = undo_mark(execution->undo);
     if (work(execution, argument) != STATUS_OK) {
@@ -22,7 +20,7 @@ static Status run_atomically(Execution *execution, StatementWork work, void *arg
 }
 
 Status transaction_run(Execution *execution, LockMode mode, StatementWork work, void *argument) {
-    graindb_connection *connection = execution->connection;
+    Connection *connection = connection_of(execution->host);
     if (mode == LOCK_WRITE) result_detach_all(connection);
     if (mode != LOCK_NONE) TRY(worker_check_interrupt(execution->worker));
     TRY(lock_acquire(&connection->database->lock, execution->worker, &connection->held, mode,
@@ -32,15 +30,29 @@ Status transaction_run(Execution *execution, LockMode mode, StatementWork work, 
     return status;
 }
 
+Status transaction_run_change(Connection *connection, StatementWork work, void *argument) {
+    Workspace *workspace;
+    connection_start_call(connection);
+    connection_start_clock(connection, 0);
+    TRY(connection_start_statement(connection, &workspace));
+    Execution execution = {.host = &connection->host,
+                           .worker = workspace_caller(workspace),
+                           .catalog = connection->database->catalog,
+                           .settings = &connection->settings};
+    Status status = transaction_run(&execution, LOCK_WRITE, work, argument);
+    connection_return_workspace(connection, workspace);
+    return status;
+}
+
 static Status run_begin(Execution *execution, const void *plan) {
-    if (execution->connection->is_in_transaction)
+    if (connection_of(execution->host)->is_in_transaction)
         return FAIL(execution->worker->error, SQLSTATE_TRANSACTION_STATE, "a transaction is already open");
-    execution->connection->is_in_transaction = true;
+    connection_of(execution->host)->is_in_transaction = true;
     return STATUS_OK;
 }
 
 static Status end_transaction(Execution *execution) {
-    graindb_connection *connection = execution->connection;
+    Connection *connection = connection_of(execution->host);
     if (!connection->is_in_transaction)
         return FAIL(execution->worker->error, SQLSTATE_TRANSACTION_STATE, "no transaction is open");
     if (connection->held == LOCK_WRITE) result_detach_all(connection); /* a commit moves data too, as it tidies up */
@@ -50,13 +62,13 @@ static Status end_transaction(Execution *execution) {
 
 static Status run_commit(Execution *execution, const void *plan) {
     TRY(end_transaction(execution));
-    undo_commit(&execution->connection->undo, execution->worker);
+    undo_commit(&connection_of(execution->host)->undo, execution->worker);
     return STATUS_OK;
 }
 
 static Status run_rollback(Execution *execution, const void *plan) {
     TRY(end_transaction(execution));
-    undo_rollback(&execution->connection->undo);
+    undo_rollback(&connection_of(execution->host)->undo);
     return STATUS_OK;
 }
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "commands/changes/insertion.h"
-#include "database/connection.h"
+#include "commands/execution.h"
 
 /* Rows converted at a time: enough to fill columns in parallel, and few enough to stay in the cache. */
 enum { APPEND_STEP_ROWS = 16 * BATCH_ROWS };
@@ -17,9 +17,6 @@ typedef struct {
     Expression **casts;
     uint32_t column_count;
 } Appender;
-
-/* Runs the work as one statement that writes. */
-MUST_CHECK Status append_run(graindb_connection *connection, StatementWork work, void *argument);
 
 /* A NULL name stands for the table's column at that position. `types` is kept. */
 MUST_CHECK Status appender_begin(Execution *execution, Table *table, const char *const *names, const Type *types,

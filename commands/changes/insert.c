@@ -1,6 +1,7 @@
 /* commands/changes/insert.c: the INSERT statement. */
 #include "commands/changes/conflict.h"
 #include "commands/changes/returning.h"
+#include "commands/changes/runners.h"
 #include "exec/evaluate.h"
 #include "optimizer/rewrite/rewrite.h"
 

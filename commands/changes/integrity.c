@@ -2,7 +2,7 @@
  */
 #include "commands/changes/rows.h"
 #include "commands/changes/rules.h"
-#include "commands/execution.h"
+#include "commands/changes/runners.h"
 #include "rid/verify.h"
 
 static Status check_batch(Worker *worker, const Rules *rules, Rid first) {

@@ -1,6 +1,6 @@
 /* commands/changes/truncate.c: the TRUNCATE statement. As in PostgreSQL it runs no ON DELETE actions: every table with
  * a foreign key to a truncated one must be truncated too. */
-#include "commands/execution.h"
+#include "commands/changes/runners.h"
 #include "rid/edit.h"
 
 typedef LIST(Table *) TableList;

@@ -4,6 +4,7 @@
 #include "commands/changes/change.h"
 #include "commands/changes/returning.h"
 #include "commands/changes/rows.h"
+#include "commands/changes/runners.h"
 #include "optimizer/rewrite/rewrite.h"
 
 typedef struct {

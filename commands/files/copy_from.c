@@ -2,6 +2,7 @@
 #include "commands/changes/insertion.h"
 #include "commands/files/options.h"
 #include "commands/files/rejects.h"
+#include "commands/files/runners.h"
 #include "formats/csv/reader.h"
 
 typedef struct {
@@ -66,13 +67,13 @@ static Status run(Execution *execution, const void *argument) {
     Insertion *insertion;
     TRY(csv_find_sources(worker, plan->path, &sources, &read.source_count));
     read.sources = sources;
-    if (plan->layout.format.ignores_errors) TRY(rejects_begin(worker, execution->connection, &read.rejects));
+    if (plan->layout.format.ignores_errors) TRY(rejects_begin(worker, execution->host, &read.rejects));
     TRY(insertion_begin(worker, execution->catalog, execution->undo, plan->table, plan->positions,
                         plan->layout.column_count, &insertion));
     read.consumer = insertion;
     TRY(csv_read(worker, &read));
     TRY(insertion_finish(insertion, &execution->changed_rows));
-    return rejects_announce(execution->connection, plan->path, read.rejects);
+    return rejects_announce(execution->host, plan->path, read.rejects);
 }
 
 const Runner copy_from_runner = {.prepare = prepare, .run = run, .writes = true};

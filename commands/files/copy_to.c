@@ -1,6 +1,6 @@
 /* commands/files/copy_to.c: COPY TO, which streams a table or a query into a file. */
-#include "commands/execution.h"
 #include "commands/files/options.h"
+#include "commands/files/runners.h"
 #include "formats/csv/writer.h"
 #include "parser/parser.h"
 

@@ -3,6 +3,7 @@
 #include "base/convert/convert.h"
 #include "commands/files/options.h"
 #include "commands/files/rejects.h"
+#include "commands/files/runners.h"
 #include "formats/csv/guess/load.h"
 
 static Status argument_text(Worker *worker, const TableArgument *argument, const char **out) {
@@ -62,7 +63,7 @@ static Status bind(Worker *worker, TableCall *call) {
     if (options.csv.format.ignores_errors) TRY(rejects_begin(worker, call->host, &rejects));
     TRY(csv_load(worker, path, &options.csv, rejects, &table, &warnings));
     for (uint32_t i = 0; i < warnings.lines.count; i++)
-        TRY(connection_warn(call->host, "%s: %s", path, warnings.lines.items[i]));
+        TRY(host_warn(call->host, "%s: %s", path, warnings.lines.items[i]));
     TRY(rejects_announce(call->host, path, rejects));
     return describe_call(worker, call, table);
 }

@@ -1,28 +1,27 @@
 #include "commands/files/rejects.h"
 
-#include "commands/system/system.h"
-#include "database/connection.h"
+#include "commands/files/runners.h"
 #include "formats/csv/reader.h"
 
-Status rejects_begin(Worker *worker, graindb_connection *connection, Table **out) {
+Status rejects_begin(Worker *worker, Host *host, Table **out) {
     *out = NULL;
     if (csv_create_rejects(worker, out) != STATUS_OK) {
         table_free(worker->budget, *out);
         return STATUS_ERROR;
     }
-    table_free(worker->budget, connection->rejects);
-    connection->rejects = *out;
+    table_free(worker->budget, host->rejects);
+    host->rejects = *out;
     return STATUS_OK;
 }
 
-Status rejects_announce(graindb_connection *connection, const char *path, const Table *rejects) {
+Status rejects_announce(Host *host, const char *path, const Table *rejects) {
     if (rejects == NULL || rejects->row_count == 0) return STATUS_OK;
-    return connection_warn(connection, "%s: %u bad %s skipped; see SELECT * FROM rejected_rows()", path,
-                           rejects->row_count, rejects->row_count == 1 ? "row was" : "rows were");
+    return host_warn(host, "%s: %u bad %s skipped; see SELECT * FROM rejected_rows()", path, rejects->row_count,
+                     rejects->row_count == 1 ? "row was" : "rows were");
 }
 
 static Status list_rejects(Listing *listing) {
-    const Table *table = listing->connection->rejects;
+    const Table *table = listing->host->rejects;
     for (Rid rid = 0; table != NULL && rid < table->row_count; rid++) {
         Column *const *columns = table->columns;
         TRY(LISTING_ADD(listing, column_get(columns[0], rid), column_get(columns[1], rid), column_get(columns[2], rid),

@@ -4,6 +4,6 @@
 #include "commands/execution.h"
 
 /* Replaces the connection's list with an empty one, which the connection owns. */
-MUST_CHECK Status rejects_begin(Worker *worker, graindb_connection *connection, Table **out);
+MUST_CHECK Status rejects_begin(Worker *worker, Host *host, Table **out);
 /* Warns if there are any. Accepts NULL. */
-MUST_CHECK Status rejects_announce(graindb_connection *connection, const char *path, const Table *rejects);
+MUST_CHECK Status rejects_announce(Host *host, const char *path, const Table *rejects);

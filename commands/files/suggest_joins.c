@@ -2,7 +2,7 @@
  * it.
  */
 #include "commands/files/key_search.h"
-#include "commands/system/system.h"
+#include "commands/files/runners.h"
 #include "parser/parser.h"
 
 static const ListingColumn columns[] = {
@@ -50,7 +50,7 @@ static Status write_statement(Arena *arena, LikelyJoinList joins, const LikelyJo
 
 static Status list_suggestions(Listing *listing) {
     LikelyJoinList joins;
-    TRY(find_likely_joins(listing->worker, connection_catalog(listing->connection), &joins));
+    TRY(find_likely_joins(listing->worker, listing->host->catalog, &joins));
     for (uint32_t i = 0; i < joins.count; i++) {
         const LikelyJoin *join = &joins.items[i];
         Value statement = {0};

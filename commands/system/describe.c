@@ -16,8 +16,7 @@ static Status describe_outputs(Arena *arena, const Query *query, const char *con
 
 Status describe_relation(Listing *listing, const Definition *relation, ColumnFactsList *out) {
     Worker *worker = listing->worker;
-    Execution execution = {
-        .connection = listing->connection, .worker = worker, .catalog = connection_catalog(listing->connection)};
+    Execution execution = {.host = listing->host, .worker = worker, .catalog = listing->host->catalog};
     if (relation->kind == DEFINITION_VIEW) {
         const View *view = &relation->view;
         Query *query;
@@ -41,7 +40,7 @@ static int compare_names(const void *left, const void *right) {
 
 static Status run_show_tables(Execution *execution, const void *plan) {
     static const ListingColumn columns[] = {{"name", TYPE_VARCHAR}};
-    Listing listing = LISTING(execution->worker, execution->connection, columns);
+    Listing listing = LISTING(execution->worker, execution->host, columns);
     for (uint32_t i = 0; i < catalog_relation_count(execution->catalog); i++)
         TRY(LISTING_ADD(&listing, text_cell(catalog_relation(execution->catalog, i)->name)));
     if (listing.cells.count > 1) qsort(listing.cells.items, listing.cells.count, sizeof(Value), compare_names);
@@ -65,7 +64,7 @@ static Status run_describe(Execution *execution, const void *plan) {
                                             {"null", TYPE_VARCHAR},
                                             {"key", TYPE_VARCHAR},
                                             {"default", TYPE_VARCHAR}};
-    Listing listing = LISTING(execution->worker, execution->connection, columns);
+    Listing listing = LISTING(execution->worker, execution->host, columns);
     ColumnFactsList described = {0};
     Definition *relation = NULL;
     if (execution->syntax->describe.query != NULL) {

@@ -37,7 +37,7 @@ static Status append_indices(Arena *arena, StringBuilder *text, const Link *link
 static Status list_join(Listing *listing, const Definition *join) {
     Arena *arena = listing->worker->arena;
     const Link *link = join->link;
-    const Definition *foreign_key = catalog_find_foreign_key(connection_catalog(listing->connection), link);
+    const Definition *foreign_key = catalog_find_foreign_key(listing->host->catalog, link);
     if (foreign_key != NULL && foreign_key != join) return STATUS_OK; /* listed under the foreign key */
     Column *buffer[MAX_KEY_COLUMNS];
     StringBuilder columns = {0}, parent_columns = {0}, indices = {0};
@@ -53,7 +53,7 @@ static Status list_join(Listing *listing, const Definition *join) {
 }
 
 static Status list_joins(Listing *listing) {
-    const Catalog *catalog = connection_catalog(listing->connection);
+    const Catalog *catalog = listing->host->catalog;
     for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
         for (const Definition *part = catalog_relation(catalog, i)->parts; part != NULL; part = part->next_part)
             if (definition_is_join(part)) TRY(list_join(listing, part));
@@ -95,7 +95,7 @@ static Status list_table_storage(Listing *listing, const Table *table) {
 }
 
 static Status list_storage(Listing *listing) {
-    const Catalog *catalog = connection_catalog(listing->connection);
+    const Catalog *catalog = listing->host->catalog;
     for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
         if (catalog_relation(catalog, i)->table != NULL)
             TRY(list_table_storage(listing, catalog_relation(catalog, i)->table));

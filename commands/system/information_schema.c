@@ -11,7 +11,7 @@
 typedef Status (*RelationLister)(Listing *listing, const Definition *relation);
 
 static Status list_relations(Listing *listing, RelationLister list) {
-    const Catalog *catalog = connection_catalog(listing->connection);
+    const Catalog *catalog = listing->host->catalog;
     for (uint32_t i = 0; i < catalog_relation_count(catalog); i++) TRY(list(listing, catalog_relation(catalog, i)));
     return STATUS_OK;
 }

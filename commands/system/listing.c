@@ -56,9 +56,8 @@ Status system_table_bind(Worker *worker, TableCall *call) {
                             &call->column_types);
 }
 
-static Status fill_listing(const SystemTable *table, Worker *worker, graindb_connection *connection, Listing *out) {
-    *out = (Listing){
-        .worker = worker, .connection = connection, .columns = table->columns, .column_count = table->column_count};
+static Status fill_listing(const SystemTable *table, Worker *worker, Host *host, Listing *out) {
+    *out = (Listing){.worker = worker, .host = host, .columns = table->columns, .column_count = table->column_count};
     return table->fill(out);
 }
 
@@ -72,6 +71,6 @@ Status system_table_run(Worker *worker, const TableCall *call, Table **out) {
 
 Status system_table_return(const SystemTable *table, Execution *execution) {
     Listing listing;
-    TRY(fill_listing(table, execution->worker, execution->connection, &listing));
+    TRY(fill_listing(table, execution->worker, execution->host, &listing));
     return listing_return(&listing, execution);
 }

@@ -11,15 +11,14 @@ typedef struct {
 
 typedef struct {
     Worker *worker;
-    graindb_connection *connection;
+    Host *host;
     const ListingColumn *columns;
     uint32_t column_count;
     LIST(Value) cells; /* row after row */
 } Listing;
 
-#define LISTING(its_worker, its_connection, array) \
-    ((Listing){                                    \
-        .worker = (its_worker), .connection = (its_connection), .columns = (array), .column_count = COUNT_OF(array)})
+#define LISTING(its_worker, its_host, array) \
+    ((Listing){.worker = (its_worker), .host = (its_host), .columns = (array), .column_count = COUNT_OF(array)})
 
 #define NULL_CELL ((Value){.is_null = true})
 static inline Value text_cell(const char *text) {

@@ -1,10 +1,7 @@
-/* commands/system/profile.c: the profile that a connection keeps of its last query, and graindb_profile, which lists
- * it. */
-#include "commands/system/system.h"
-#include "database/connection.h"
+#include "commands/system/profile.h"
 
-static Status keep_step(graindb_connection *connection, const ProfileNode *node, uint32_t parent) {
-    Arena *arena = &connection->profile_arena;
+static Status keep_step(KeptProfile *profile, const ProfileNode *node, uint32_t parent) {
+    Arena *arena = &profile->arena;
     StringBuilder notes = {0};
     TRY(string_append(arena, &notes, "", 0));
     for (uint32_t i = 0; i < node->notes.count; i++)
@@ -17,41 +14,41 @@ static Status keep_step(graindb_connection *connection, const ProfileNode *node,
                         .zones_skipped = node->zones_skipped,
                         .elapsed_nanoseconds = node->elapsed_nanoseconds};
     TRY(ALLOCATED(step.name = arena_copy_string(arena, node->name, strlen(node->name))));
-    return LIST_APPEND(arena, connection->profile, step);
+    return LIST_APPEND(arena, profile->steps, step);
 }
 
 /* In preorder, without recursion, since this runs where no error can be reported. */
-static Status keep_steps(graindb_connection *connection, const ProfileNode *root) {
+static Status keep_steps(KeptProfile *profile, const ProfileNode *root) {
     typedef struct {
         const ProfileNode *node;
         uint32_t parent;
     } Pending;
     LIST(Pending) stack = {0};
-    TRY(LIST_APPEND(&connection->profile_arena, stack, ((Pending){.node = root})));
+    TRY(LIST_APPEND(&profile->arena, stack, ((Pending){.node = root})));
     while (stack.count > 0) {
         Pending next = stack.items[--stack.count];
-        TRY(keep_step(connection, next.node, next.parent));
+        TRY(keep_step(profile, next.node, next.parent));
         for (uint32_t i = next.node->inputs.count; i-- > 0;) {
-            Pending input = {.node = next.node->inputs.items[i], .parent = connection->profile.count};
-            TRY(LIST_APPEND(&connection->profile_arena, stack, input));
+            Pending input = {.node = next.node->inputs.items[i], .parent = profile->steps.count};
+            TRY(LIST_APPEND(&profile->arena, stack, input));
         }
     }
     return STATUS_OK;
 }
 
-void profile_keep(graindb_connection *connection, const ProfileNode *root) {
-    Error kept = connection->error;
-    arena_reset(&connection->profile_arena);
-    memset(&connection->profile, 0, sizeof connection->profile);
-    if (keep_steps(connection, root) != STATUS_OK) connection->profile.count = 0;
-    connection->error = kept;
+void profile_keep(KeptProfile *profile, const ProfileNode *root) {
+    Error kept = *profile->arena.error;
+    arena_reset(&profile->arena);
+    memset(&profile->steps, 0, sizeof profile->steps);
+    if (keep_steps(profile, root) != STATUS_OK) profile->steps.count = 0;
+    *profile->arena.error = kept;
 }
 
 static Status list_profile(Listing *listing) {
-    graindb_connection *connection = listing->connection;
-    connection->is_profile_in_use = true;
-    for (uint32_t i = 0; i < connection->profile.count; i++) {
-        const ProfileStep *step = &connection->profile.items[i];
+    KeptProfile *profile = &listing->host->profile;
+    profile->is_in_use = true;
+    for (uint32_t i = 0; i < profile->steps.count; i++) {
+        const ProfileStep *step = &profile->steps.items[i];
         TRY(LISTING_ADD(listing, integer_cell(i + 1), step->parent == 0 ? NULL_CELL : integer_cell(step->parent),
                         text_cell(step->name), text_cell(step->notes),
                         step->estimated_rows < 0 ? NULL_CELL : double_cell(step->estimated_rows),

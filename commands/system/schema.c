@@ -108,9 +108,7 @@ static void put_position(Sql *sql, const char *before, uint32_t position) {
 
 /* A view whose star has come to cover more columns must be made again without those. */
 static Status put_view(Sql *sql, Listing *listing, const View *view) {
-    Execution execution = {.connection = listing->connection,
-                           .worker = listing->worker,
-                           .catalog = connection_catalog(listing->connection)};
+    Execution execution = {.host = listing->host, .worker = listing->worker, .catalog = listing->host->catalog};
     Query *query;
     TRY(view_bind_text(&execution, view->sql, &query));
     put_name(sql, "CREATE VIEW ", view->name);
@@ -134,7 +132,7 @@ static Status put_view(Sql *sql, Listing *listing, const View *view) {
 static Status list_definition(Listing *listing, const Definition *definition) {
     Sql sql = {.arena = listing->worker->arena};
     if (definition->kind == DEFINITION_TABLE)
-        put_table(&sql, connection_catalog(listing->connection), definition);
+        put_table(&sql, listing->host->catalog, definition);
     else if (definition->kind == DEFINITION_VIEW)
         TRY(put_view(&sql, listing, &definition->view));
     else if (definition_is_join(definition))
@@ -178,7 +176,7 @@ static Status list_view(Listing *listing, const Definition *view, ViewList *list
 }
 
 static Status list_schema(Listing *listing) {
-    const Catalog *catalog = connection_catalog(listing->connection);
+    const Catalog *catalog = listing->host->catalog;
     for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
         if (catalog_relation(catalog, i)->kind == DEFINITION_TABLE)
             TRY(list_definition(listing, catalog_relation(catalog, i)));

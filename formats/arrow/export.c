@@ -1,12 +1,7 @@
-/* formats/arrow/export.c: a result as an Arrow stream.
- *
- * Schemas and arrays may outlive the database, so they come from malloc and not from its budget. A consumer may also
- * move a child out of its parent, so each child owns its memory. */
-#include "base/values/datetime.h"
-#include "database/connection.h"
-#include "formats/arrow/abi.h"
+#include "formats/arrow/export.h"
 
-#include <errno.h>
+#include "base/values/datetime.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -15,10 +10,6 @@ enum { ARRAY_ROWS = 64 * BATCH_ROWS, ARRAY_TEXT_BYTES = 64 << 20 };
 
 static Status report_no_memory(Error *error) {
     return FAIL(error, SQLSTATE_OUT_OF_MEMORY, "out of memory: the system refused memory for Arrow data");
-}
-
-static int error_number(const Error *error) {
-    return strcmp(error->sqlstate, SQLSTATE_OUT_OF_MEMORY) == 0 ? ENOMEM : EIO;
 }
 
 /* Schemas. */
@@ -69,24 +60,23 @@ static bool describe_column(const char *name, Type type, ArrowSchema *out) {
     return true;
 }
 
-static bool describe_columns(const graindb_result *result, ArrowSchema *out) {
-    ArrowSchema *children = out->private_data = calloc(result->column_count + 1, sizeof *children);
-    out->children = calloc(result->column_count + 1, sizeof *out->children);
+static bool describe_columns(const char *const *names, const Type *types, uint32_t column_count, ArrowSchema *out) {
+    ArrowSchema *children = out->private_data = calloc(column_count + 1, sizeof *children);
+    out->children = calloc(column_count + 1, sizeof *out->children);
     if (children == NULL || out->children == NULL) return false;
-    for (uint32_t i = 0; i < result->column_count; i++) {
+    for (uint32_t i = 0; i < column_count; i++) {
         out->children[i] = &children[i];
-        if (!describe_column(result->column_names[i], result->column_types[i], &children[i])) return false;
+        if (!describe_column(names[i], types[i], &children[i])) return false;
     }
     return true;
 }
 
-static int get_schema(ArrowArrayStream *stream, ArrowSchema *out) {
-    const graindb_result *result = stream->private_data;
-    *out = (ArrowSchema){.format = "+s", .name = "", .n_children = result->column_count, .release = release_schema};
-    if (describe_columns(result, out)) return 0;
+Status arrow_export_schema(const char *const *names, const Type *types, uint32_t column_count, ArrowSchema *out,
+                           Error *error) {
+    *out = (ArrowSchema){.format = "+s", .name = "", .n_children = column_count, .release = release_schema};
+    if (describe_columns(names, types, column_count, out)) return STATUS_OK;
     release_schema(out);
-    (void)report_no_memory(&result->connection->error);
-    return ENOMEM;
+    return report_no_memory(error);
 }
 
 /* Arrays. */
@@ -121,15 +111,14 @@ static Status start_array(ArrowArray *out, int buffer_count, Error *error) {
     return STATUS_OK;
 }
 
-static Status start_record_batch(const graindb_result *result, ArrowArray *out, Error *error) {
+Status arrow_batch_start(const Type *types, uint32_t column_count, ArrowArray *out, Error *error) {
     TRY(start_array(out, 1, error));
-    ArrowArray *children = ((Buffers *)out->private_data)->children =
-        calloc(result->column_count + 1, sizeof *children);
-    out->children = calloc(result->column_count + 1, sizeof *out->children);
+    ArrowArray *children = ((Buffers *)out->private_data)->children = calloc(column_count + 1, sizeof *children);
+    out->children = calloc(column_count + 1, sizeof *out->children);
     if (children == NULL || out->children == NULL) return report_no_memory(error);
-    out->n_children = result->column_count;
-    for (uint32_t i = 0; i < result->column_count; i++) {
-        TypeId type = result->column_types[i].id;
+    out->n_children = column_count;
+    for (uint32_t i = 0; i < column_count; i++) {
+        TypeId type = types[i].id;
         out->children[i] = &children[i];
         TRY(start_array(&children[i], type == TYPE_NULL ? 0 : type == TYPE_VARCHAR ? 3 : 2, error));
     }
@@ -210,44 +199,16 @@ static Status append_vector(ArrowArray *array, TypeId type, const Vector *vector
     return STATUS_OK;
 }
 
-static Status fill_record_batch(graindb_result *result, ArrowArray *out, Error *error) {
-    TRY(start_record_batch(result, out, error));
-    ArrowArray *columns = ((Buffers *)out->private_data)->children;
-    for (size_t text_bytes = 0; out->length < ARRAY_ROWS && text_bytes < ARRAY_TEXT_BYTES;) {
-        size_t row_count;
-        if (graindb_fetch(result, &row_count) != GRAINDB_OK) return STATUS_ERROR;
-        if (row_count == 0) break;
-        out->length += (int64_t)row_count;
-        text_bytes = 0;
-        for (int64_t i = 0; i < out->n_children; i++) {
-            if (append_vector(&columns[i], result->column_types[i].id, &result->batch[i], row_count, error) !=
-                STATUS_OK)
-                return result_fail(result); /* or the next array would go on after a gap */
-            text_bytes += ((const Buffers *)columns[i].private_data)->text_bytes;
-        }
-    }
+Status arrow_batch_append(ArrowArray *batch, const Type *types, const Rows *rows, Error *error) {
+    for (uint32_t i = 0; i < rows->column_count; i++)
+        TRY(append_vector(batch->children[i], types[i].id, &rows->columns[i], rows->row_count, error));
+    batch->length += (int64_t)rows->row_count;
     return STATUS_OK;
 }
 
-static int get_next(ArrowArrayStream *stream, ArrowArray *out) {
-    graindb_result *result = stream->private_data;
-    Error *error = &result->connection->error;
-    *out = (ArrowArray){0};
-    Status status = fill_record_batch(result, out, error);
-    if (out->release != NULL && (status != STATUS_OK || out->length == 0)) release_array(out); /* which marks the end */
-    return status == STATUS_OK ? 0 : error_number(error);
-}
-
-static const char *get_last_error(ArrowArrayStream *stream) {
-    return ((const graindb_result *)stream->private_data)->connection->error.message;
-}
-
-static void release_stream(ArrowArrayStream *stream) { stream->release = NULL; }
-
-void graindb_result_arrow(graindb_result *result, struct ArrowArrayStream *stream) {
-    *stream = (ArrowArrayStream){.get_schema = get_schema,
-                                 .get_next = get_next,
-                                 .get_last_error = get_last_error,
-                                 .release = release_stream,
-                                 .private_data = result};
+bool arrow_batch_is_full(const ArrowArray *batch) {
+    size_t text_bytes = 0;
+    for (int64_t i = 0; i < batch->n_children; i++)
+        text_bytes += ((const Buffers *)batch->children[i]->private_data)->text_bytes;
+    return batch->length >= ARRAY_ROWS || text_bytes >= ARRAY_TEXT_BYTES;
 }

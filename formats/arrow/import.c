@@ -1,11 +1,8 @@
-/* formats/arrow/import.c: appends an Arrow stream to a table. Buffers are trusted to be as long as the interface says;
- * the values in them are not. */
+#include "formats/arrow/import.h"
+
 #include "base/values/datetime.h"
 #include "base/values/decimal.h"
-#include "commands/changes/append.h"
-#include "commands/definitions/definitions.h"
-#include "formats/arrow/abi.h"
-#include "parser/parser.h"
+#include "storage/table.h"
 
 #include <stdlib.h>
 
@@ -64,18 +61,10 @@ static const Decoding decodings[] = {
     {"w:16", STORED_UUIDS, 16, {.id = TYPE_UUID}, 0, 0},
 };
 
-typedef struct {
+typedef struct FieldDecoding {
     Decoding values;
     Decoding indices; /* of a dictionary; else its format is NULL */
 } FieldDecoding;
-
-typedef struct {
-    const char *table;
-    ArrowArrayStream *stream;
-    ArrowSchema schema;
-    ArrowArray batch;
-    FieldDecoding *fields;
-} Import;
 
 /* Schemas. */
 
@@ -219,15 +208,15 @@ static Status read_field(const FieldDecoding *field, const ArrowArray *array, in
     return read_value(&field->values, array->dictionary, array->dictionary->offset + (int64_t)index, out, error);
 }
 
-static Status read_column(const void *source, Worker *worker, uint32_t column, size_t first, size_t row_count,
-                          Vector *values) {
-    const Import *import = source;
-    const ArrowArray *batch = &import->batch, *array = batch->children[column];
+Status arrow_read_column(const void *source, Worker *worker, uint32_t column, size_t first, size_t row_count,
+                         Vector *values) {
+    const ArrowReader *reader = source;
+    const ArrowArray *batch = &reader->batch, *array = batch->children[column];
     for (size_t row = 0; row < row_count; row++) {
         int64_t at = batch->offset + (int64_t)(first + row);
         Value value = {.is_null = true};
         if (!is_null(batch, at))
-            TRY(read_field(&import->fields[column], array, array->offset + at, &value, worker->error));
+            TRY(read_field(&reader->fields[column], array, array->offset + at, &value, worker->error));
         vector_set(values, row, &value);
     }
     return STATUS_OK;
@@ -235,85 +224,49 @@ static Status read_column(const void *source, Worker *worker, uint32_t column, s
 
 /* The stream. */
 
-static Status check_stream(Import *import, int code, Error *error) {
+static Status check_stream(ArrowReader *reader, int code, Error *error) {
     if (code == 0) return STATUS_OK;
-    const char *message = import->stream->get_last_error(import->stream);
+    const char *message = reader->stream->get_last_error(reader->stream);
     return FAIL(error, SQLSTATE_IO, "the Arrow stream failed with error %d: %s", code,
                 message == NULL ? "no message" : message);
 }
 
-static Status make_name(const char *text, AstName *out, Error *error) {
-    *out = (AstName){.text = text, .position_bytes = NO_POSITION};
-    if (text != NULL && *text != '\0' && strlen(text) <= MAX_NAME_BYTES && convert_is_utf8(text_from_string(text)))
-        return STATUS_OK;
-    return FAIL(error, SQLSTATE_INVALID_DEFINITION, "a new table and its columns need names of 1 to %d bytes of UTF-8",
-                MAX_NAME_BYTES);
-}
-
-static Status obtain_table(Execution *execution, const Import *import, const char **names, const Type *types,
-                           Table **out) {
-    AstName name;
-    TRY(make_name(import->table, &name, execution->worker->error));
-    if (catalog_find_relation(execution->catalog, name.text) != NULL) return execution_find_table(execution, name, out);
-    TRY(table_define(execution, name, out));
-    for (int64_t i = 0; i < import->schema.n_children; i++) {
-        AstColumn column = {.type = types[i].id == TYPE_NULL ? type_of(TYPE_VARCHAR) : types[i]};
-        TRY(make_name(names[i], &column.name, execution->worker->error));
-        TRY(table_define_column(execution, *out, &column));
+Status arrow_reader_open(Worker *worker, ArrowReader *reader) {
+    const ArrowSchema *schema = &reader->schema;
+    if (reader->stream->release == NULL)
+        return FAIL(worker->error, SQLSTATE_MISUSE, "the Arrow stream was already released");
+    ArrowSchema received;
+    TRY(check_stream(reader, reader->stream->get_schema(reader->stream, &received), worker->error));
+    reader->schema = received;
+    if (strcmp(schema->format, "+s") != 0 || schema->n_children < 1 || schema->n_children > MAX_TABLE_COLUMNS)
+        return FAIL(worker->error, SQLSTATE_UNSUPPORTED, "the Arrow stream must have record batches of 1 to %d columns",
+                    MAX_TABLE_COLUMNS);
+    reader->column_count = (uint32_t)schema->n_children;
+    TRY(ARENA_BUFFER(worker->arena, reader->names, reader->column_count));
+    TRY(ARENA_BUFFER(worker->arena, reader->types, reader->column_count));
+    TRY(ARENA_ARRAY(worker->arena, reader->fields, reader->column_count));
+    for (uint32_t i = 0; i < reader->column_count; i++) {
+        TRY(describe_field(schema->children[i], &reader->fields[i], worker->error));
+        reader->names[i] = schema->children[i]->name;
+        reader->types[i] = reader->fields[i].values.type;
     }
     return STATUS_OK;
 }
 
-static Status begin_import(Execution *execution, Import *import, Appender *out) {
-    Worker *worker = execution->worker;
-    const ArrowSchema *schema = &import->schema;
-    ArrowSchema received;
-    TRY(check_stream(import, import->stream->get_schema(import->stream, &received), worker->error));
-    import->schema = received;
-    if (strcmp(schema->format, "+s") != 0 || schema->n_children < 1 || schema->n_children > MAX_TABLE_COLUMNS)
-        return FAIL(worker->error, SQLSTATE_UNSUPPORTED, "the Arrow stream must have record batches of 1 to %d columns",
-                    MAX_TABLE_COLUMNS);
-    uint32_t count = (uint32_t)schema->n_children;
-    const char **names;
-    Type *types;
-    TRY(ARENA_BUFFER(worker->arena, names, count));
-    TRY(ARENA_BUFFER(worker->arena, types, count));
-    TRY(ARENA_ARRAY(worker->arena, import->fields, count));
-    for (uint32_t i = 0; i < count; i++) {
-        TRY(describe_field(schema->children[i], &import->fields[i], worker->error));
-        names[i] = schema->children[i]->name;
-        types[i] = import->fields[i].values.type;
-    }
-    Table *table;
-    TRY(obtain_table(execution, import, names, types, &table));
-    return appender_begin(execution, table, names, types, count, out);
+Status arrow_reader_next(Worker *worker, ArrowReader *reader, bool *has_batch) {
+    if (reader->batch.release != NULL) reader->batch.release(&reader->batch);
+    ArrowArray received;
+    TRY(worker_check_interrupt(worker));
+    TRY(check_stream(reader, reader->stream->get_next(reader->stream, &received), worker->error));
+    *has_batch = received.release != NULL;
+    if (!*has_batch) return STATUS_OK;
+    reader->batch = received;
+    if (received.n_children == reader->schema.n_children) return STATUS_OK;
+    return FAIL(worker->error, SQLSTATE_MISUSE, "an Arrow batch has other columns than its stream");
 }
 
-static Status import_stream(Execution *execution, void *argument) {
-    Import *import = argument;
-    Error *error = execution->worker->error;
-    if (import->stream->release == NULL) return FAIL(error, SQLSTATE_MISUSE, "the Arrow stream was already released");
-    Appender appender;
-    TRY(begin_import(execution, import, &appender));
-    for (;;) {
-        ArrowArray received;
-        TRY(worker_check_interrupt(execution->worker));
-        TRY(check_stream(import, import->stream->get_next(import->stream, &received), error));
-        if (received.release == NULL) return insertion_finish(appender.insertion, NULL);
-        import->batch = received;
-        if (received.n_children != import->schema.n_children)
-            return FAIL(error, SQLSTATE_MISUSE, "an Arrow batch has other columns than its stream");
-        TRY(appender_add(&appender, read_column, import, (size_t)received.length));
-        import->batch.release(&import->batch);
-    }
-}
-
-graindb_status graindb_append_arrow(graindb_connection *connection, const char *table,
-                                    struct ArrowArrayStream *stream) {
-    Import import = {.table = table, .stream = stream};
-    Status status = append_run(connection, import_stream, &import);
-    if (import.batch.release != NULL) import.batch.release(&import.batch);
-    if (import.schema.release != NULL) import.schema.release(&import.schema);
-    if (stream->release != NULL) stream->release(stream);
-    return public_status(status);
+void arrow_reader_close(ArrowReader *reader) {
+    if (reader->batch.release != NULL) reader->batch.release(&reader->batch);
+    if (reader->schema.release != NULL) reader->schema.release(&reader->schema);
+    if (reader->stream->release != NULL) reader->stream->release(reader->stream);
 }

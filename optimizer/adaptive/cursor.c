@@ -1,5 +1,8 @@
-/* optimizer/adaptive/cursor.c: starts an execution and hands out its rows. */
-#include "optimizer/adaptive/run/run.h"
+#include "optimizer/adaptive/cursor.h"
+
+#include "optimizer/adaptive/flow.h"
+#include "optimizer/adaptive/graph/resolve.h"
+#include "optimizer/adaptive/run/describe.h"
 
 struct Cursor {
     Run run;
@@ -9,6 +12,29 @@ struct Cursor {
     FlowReader reader;
     ProfileNode *profile;
 };
+
+static Status evaluate_subquery(Run *run, const Expression *expression, Value *out) {
+    const Subquery *subquery = expression->subquery;
+    bool is_scalar = subquery->kind == SUBQUERY_SCALAR;
+    Demand demand = {.row_limit = is_scalar ? 2 : 1, .ignores_repeats = !is_scalar};
+    Materialized result;
+    ProfileNode *profile;
+    if (is_scalar) TRY(demand_add_columns(run, &demand, (ColumnList){(ColumnId[]){subquery->column}, 1, 1}));
+    TRY(flow_collect(run, subquery->plan, &demand, false, &result));
+    TRY(profile_make(run, "Subquery", 1, result.profile, &profile));
+    if (profile != NULL) {
+        profile->rows = result.rows.row_count;
+        TRY(LIST_APPEND(run->arena, run->subqueries, profile));
+    }
+    if (run->mode == RUN_DRY || result.rows.row_count > 1) /* a dry run has no value, and never asks for it */
+        return FAIL_AT(run->worker->error, SQLSTATE_CARDINALITY, expression->position_bytes,
+                       "more than one row returned by a subquery used as an expression");
+    if (!is_scalar)
+        *out = (Value){.integer = result.rows.row_count > 0};
+    else
+        *out = result.rows.row_count == 0 ? (Value){.is_null = true} : vector_get(result.rows.columns, 0);
+    return STATUS_OK;
+}
 
 static Status gather_profile(Cursor *cursor) {
     Run *run = &cursor->run;
@@ -30,8 +56,9 @@ Status cursor_open(Worker *worker, const RunRequest *request, Cursor **out) {
                  .query = request->query,
                  .settings = &cursor->settings,
                  .parameters = request->parameters,
-                 .mode = request->mode};
-    TRY(ARENA_BUFFER(run->arena, run->bindings, run->query->columns.count));
+                 .mode = request->mode,
+                 .evaluate_subquery = evaluate_subquery};
+    TRY(ARENA_BUFFER(run->arena, run->column_sources, run->query->columns.count));
     cursor->demand.row_limit = NO_LIMIT;
     TRY(demand_add_columns(run, &cursor->demand, run->query->outputs));
     TRY(flow_prepare(run, run->query->root, &cursor->demand, false, &cursor->flow));

@@ -7,12 +7,6 @@
 #include "optimizer/profile.h"
 #include "optimizer/settings.h"
 
-typedef enum {
-    RUN_PLAIN,
-    RUN_PROFILED, /* also records the steps, with their counts and times */
-    RUN_DRY,      /* records the steps that estimates suggest, and yields no rows */
-} RunMode;
-
 typedef struct {
     const Query *query;
     const Settings *settings;

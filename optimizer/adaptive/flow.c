@@ -1,35 +1,4 @@
-/* optimizer/adaptive/flow.c: runs the pipelines of a prepared region. */
-#include "optimizer/adaptive/run/run.h"
-
-Status types_of(Run *run, ExpressionList expressions, Type **out) {
-    TRY(ARENA_BUFFER(run->arena, *out, expressions.count));
-    for (uint32_t i = 0; i < expressions.count; i++) (*out)[i] = expressions.items[i]->type;
-    return STATUS_OK;
-}
-
-Status demand_add_columns(Run *run, Demand *demand, ColumnList columns) {
-    for (uint32_t i = 0; i < columns.count; i++) {
-        Expression *column =
-            expression_column(run->arena, columns.items[i], query_column_type(run->query, columns.items[i]));
-        TRY(ALLOCATED(column));
-        TRY(LIST_APPEND(run->arena, demand->outputs, column));
-    }
-    return STATUS_OK;
-}
-
-typedef struct {
-    Run *run;
-    Demand *demand;
-} OutputAdder;
-
-static Status add_output(void *argument, Expression **expression) {
-    const OutputAdder *adder = argument;
-    return LIST_APPEND(adder->run->arena, adder->demand->outputs, *expression);
-}
-
-Status demand_add_inputs(Run *run, Demand *demand, const Plan *plan) {
-    return plan_visit_expressions((Plan *)plan, add_output, &(OutputAdder){run, demand});
-}
+#include "optimizer/adaptive/flow.h"
 
 static Status compile_outputs(Run *run, const Flow *flow, uint32_t branch, Projection *out) {
     return projection_compile(run->worker, flow->branches.items[branch].outputs, flow->output_count,
@@ -74,14 +43,15 @@ static Status read_until_full(Run *run, const Flow *flow, Sink *sink, Rows *out)
     return sink->finish(sink, run->worker, out);
 }
 
-Status flow_collect(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Result *out) {
+Status flow_collect(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Materialized *out) {
     Flow flow;
     Type *types;
     Sink *sink;
     TRY(flow_prepare(run, plan, demand, opens_root, &flow));
     TRY(types_of(run, demand->outputs, &types));
     TRY(collector_create(run->worker, types, demand->outputs.count, demand->row_limit, &sink));
-    *out = (Result){.estimated_rows = MIN(flow.estimated_rows, (double)demand->row_limit), .profile = flow.profile};
+    *out =
+        (Materialized){.estimated_rows = MIN(flow.estimated_rows, (double)demand->row_limit), .profile = flow.profile};
     if (demand->row_limit != NO_LIMIT) return read_until_full(run, &flow, sink, &out->rows);
     return flow_feed(run, &flow, sink, NULL, &out->rows);
 }

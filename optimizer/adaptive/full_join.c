@@ -1,6 +1,7 @@
 /* optimizer/adaptive/full_join.c: a FULL JOIN is a left join, followed by the right rows that have no match. Each side
  * is computed once, so that both halves see the same rows. */
-#include "optimizer/adaptive/run/run.h"
+#include "optimizer/adaptive/materialize.h"
+#include "optimizer/adaptive/run/describe.h"
 
 static Status list_columns(Run *run, const Expression *expression, const Plan *side, ColumnList *columns) {
     if (expression->kind == EXPRESSION_COLUMN && columns_find(*columns, expression->column) == COLUMN_NONE &&
@@ -23,7 +24,7 @@ static Status settle_side(Run *run, const Plan *join, uint32_t index, const Dema
     for (uint32_t i = 0; i < demand->outputs.count; i++)
         TRY(list_columns(run, demand->outputs.items[i], side, &scan->columns));
     Demand input = {.row_limit = NO_LIMIT};
-    Result result;
+    Materialized result;
     Type *types;
     TRY(demand_add_columns(run, &input, scan->columns));
     TRY(flow_collect(run, side, &input, false, &result));
@@ -47,7 +48,7 @@ static Status prepare_half(Run *run, const Plan *full, JoinKind kind, Plan *kept
     return flow_prepare(run, join, &half, false, out);
 }
 
-Status materialize_full_join(Run *run, const Plan *plan, const Demand *demand, Result *out) {
+Status materialize_full_join(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {
     Plan *left, *right;
     Flow flow, unmatched;
     Type *types;

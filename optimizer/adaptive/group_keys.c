@@ -1,5 +1,6 @@
 #include "optimizer/adaptive/group_keys.h"
 
+#include "optimizer/adaptive/run/fields.h"
 #include "rid/link.h"
 
 enum { DECODE_TASK_ROWS = 16 << 10 };

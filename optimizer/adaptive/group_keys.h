@@ -6,7 +6,7 @@
  * Off: SET disabled_passes = 'compact_groups'. */
 #pragma once
 
-#include "optimizer/adaptive/run/run.h"
+#include "optimizer/adaptive/flow.h"
 
 typedef struct {
     Run *run;

@@ -1,5 +1,8 @@
 /* optimizer/adaptive/grouping.c: runs an AGGREGATE node. */
 #include "optimizer/adaptive/group_keys.h"
+#include "optimizer/adaptive/materialize.h"
+#include "optimizer/adaptive/run/describe.h"
+#include "optimizer/adaptive/run/fields.h"
 #include "storage/statistics.h"
 
 static Status make_input_demand(Run *run, const Plan *plan, const Demand *demand, Demand *out) {
@@ -26,7 +29,7 @@ static Status make_input_demand(Run *run, const Plan *plan, const Demand *demand
     return STATUS_OK;
 }
 
-static Status record_aggregate(Run *run, const Plan *plan, const Flow *flow, Result *out) {
+static Status record_aggregate(Run *run, const Plan *plan, const Flow *flow, Materialized *out) {
     ExpressionList keys = plan->aggregate.keys;
     double group_count = 1;
     for (uint32_t i = 0; i < keys.count && run->mode != RUN_PLAIN && flow->branches.count > 0; i++) {
@@ -44,7 +47,7 @@ static Status record_aggregate(Run *run, const Plan *plan, const Flow *flow, Res
     return profile_note_expressions(run, out->profile, "by ", keys.items, keys.count, ", ");
 }
 
-Status materialize_aggregate(Run *run, const Plan *plan, const Demand *demand, Result *out) {
+Status materialize_aggregate(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {
     Demand input;
     Flow flow;
     GroupKeys keys;

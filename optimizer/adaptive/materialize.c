@@ -1,14 +1,8 @@
-/* optimizer/adaptive/materialize.c: computes the rows of the plan nodes that end a region. */
-#include "exec/evaluate.h"
-#include "optimizer/adaptive/run/run.h"
+#include "optimizer/adaptive/materialize.h"
 
-Status pick_columns(Run *run, Rows all, ColumnList ids, const Demand *demand, Rows *out) {
-    *out = (Rows){.column_count = demand->outputs.count, .row_count = all.row_count};
-    TRY(ARENA_BUFFER(run->arena, out->columns, out->column_count));
-    for (uint32_t i = 0; i < out->column_count; i++)
-        out->columns[i] = all.columns[columns_find(ids, demand->outputs.items[i]->column)];
-    return STATUS_OK;
-}
+#include "exec/evaluate.h"
+#include "optimizer/adaptive/graph/resolve.h"
+#include "optimizer/adaptive/run/describe.h"
 
 static Status evaluate_alone(Run *run, const Expression *expression, Value *out) {
     Expression *resolved;
@@ -18,7 +12,7 @@ static Status evaluate_alone(Run *run, const Expression *expression, Value *out)
     return evaluate_constant(run->worker, resolved, NULL, out);
 }
 
-static Status materialize_values(Run *run, const Plan *plan, const Demand *demand, Result *out) {
+static Status materialize_values(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {
     Rows *rows = &out->rows;
     *rows = (Rows){.column_count = demand->outputs.count, .row_count = plan->values.row_count};
     TRY(ARENA_BUFFER(run->arena, rows->columns, rows->column_count));
@@ -63,7 +57,7 @@ static Status add_sort_keys(Run *run, SortKeyList keys, Demand *input, SortOrder
     return STATUS_OK;
 }
 
-static Status materialize_sort(Run *run, const Plan *plan, const Demand *demand, Result *out) {
+static Status materialize_sort(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {
     Demand input = {.hints = demand->hints, .row_limit = NO_LIMIT};
     uint32_t key_count = plan->order.count, *places;
     SortOrder *orders;
@@ -96,7 +90,7 @@ static Status evaluate_bound(Run *run, const Expression *expression, const char 
                    "%s must not be negative", clause);
 }
 
-static Status materialize_limit(Run *run, const Plan *plan, const Demand *demand, Result *out) {
+static Status materialize_limit(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {
     uint64_t count = NO_LIMIT, offset = 0;
     TRY(evaluate_bound(run, plan->limit.count, "LIMIT", &count));
     TRY(evaluate_bound(run, plan->limit.offset, "OFFSET", &offset));
@@ -136,7 +130,7 @@ static Status compute_windows(Run *run, const Plan *plan, const SortOrder *order
     return STATUS_OK;
 }
 
-static Status materialize_window(Run *run, const Plan *plan, const Demand *demand, Result *out) {
+static Status materialize_window(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {
     Demand input = {.row_limit = NO_LIMIT};
     SortOrder *orders;
     uint32_t *places;
@@ -160,9 +154,9 @@ static Status materialize_window(Run *run, const Plan *plan, const Demand *deman
     return arrange_columns(run, out->rows, places, demand->outputs.count, &out->rows);
 }
 
-Status materialize(Run *run, const Plan *plan, const Demand *demand, Result *out) {
+Status materialize(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {
     TRY(worker_check_stack(run->worker));
-    *out = (Result){0};
+    *out = (Materialized){0};
     switch (plan->kind) {
     case PLAN_VALUES: return materialize_values(run, plan, demand, out);
     case PLAN_SHARED:

@@ -1,7 +1,9 @@
 /* optimizer/adaptive/region.c: prepares a region of the plan, from flattening to pipelines. */
+#include "optimizer/adaptive/flow.h"
 #include "optimizer/adaptive/graph/unions.h"
 #include "optimizer/adaptive/lower/lower.h"
 #include "optimizer/adaptive/reduce/reduce.h"
+#include "optimizer/adaptive/subqueries.h"
 
 enum {
     CHEAP_PLAN_NANOSECONDS = 15 * 1000,
@@ -141,7 +143,7 @@ static Status reduce_and_order(Graph *graph, const JoinNode **out) {
                                      : graph_reduce(graph, REDUCE_FOR_JOINS, quick->cost));
         if (graph->step_count != earlier_steps) quick = NULL;
     }
-    return graph->is_empty ? STATUS_OK : graph_order_joins(graph, quick, out);
+    return graph->is_empty ? STATUS_OK : graph_order_joins(graph, quick, graph_count_rows, out);
 }
 
 static Status record_graph(Graph *graph, ProfileNode *root, Region *region) {

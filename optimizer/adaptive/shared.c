@@ -1,17 +1,11 @@
 /* optimizer/adaptive/shared.c: computes a SharedPlan once for all its readers, round by round if it is recursive. Each
  * round plans its joins afresh, with the frontier's true size, so it costs what the frontier costs. */
 #include "base/values/stretch.h"
-#include "optimizer/adaptive/run/run.h"
+#include "optimizer/adaptive/materialize.h"
+#include "optimizer/adaptive/run/describe.h"
 
 /* A round with more rows than this removes its own repeats in parallel before it meets the set of all rows. */
 enum { LARGE_ROUND_ROWS = 32 << 10 };
-
-Memo *memo_find(const Run *run, const void *subject, const void *other_subject) {
-    for (uint32_t i = run->memos.count; i-- > 0;)
-        if (run->memos.items[i].subject == subject && run->memos.items[i].other_subject == other_subject)
-            return &run->memos.items[i];
-    return NULL;
-}
 
 /* What outlasts the rounds has an arena of its own, since each round's memory is freed when it ends. */
 typedef struct {
@@ -152,7 +146,7 @@ static Status open_recursion(Run *run, const SharedPlan *shared, Recursion **out
     return row_set_create(run->worker, recursion->arena, recursion->types, column_count, &recursion->seen);
 }
 
-static Status run_recursion(Run *run, const SharedPlan *shared, uint64_t row_limit, Result *out) {
+static Status run_recursion(Run *run, const SharedPlan *shared, uint64_t row_limit, Materialized *out) {
     Recursion *recursion;
     TRY(open_recursion(run, shared, &recursion));
     TRY(profile_make(run, "Recursion", -1, NULL, &out->profile));
@@ -174,7 +168,7 @@ static Status run_recursion(Run *run, const SharedPlan *shared, uint64_t row_lim
                : profile_note(run, out->profile, "%zu rounds, of which the first is shown", round_count);
 }
 
-static Status compute_shared(Run *run, const SharedPlan *shared, uint64_t row_limit, Result *out) {
+static Status compute_shared(Run *run, const SharedPlan *shared, uint64_t row_limit, Materialized *out) {
     uint64_t earlier_reads = run->frontier_reads;
     if (shared->step != NULL) {
         TRY(run_recursion(run, shared, row_limit, out));
@@ -191,11 +185,11 @@ static Status compute_shared(Run *run, const SharedPlan *shared, uint64_t row_li
     return LIST_APPEND(run->arena, run->memos, memo);
 }
 
-Status materialize_shared(Run *run, const Plan *plan, const Demand *demand, Result *out) {
+Status materialize_shared(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {
     const Memo *memo = memo_find(run, plan->shared, plan->kind == PLAN_FRONTIER ? plan->shared : NULL);
     if (memo != NULL) {
         run->frontier_reads += memo->is_per_round;
-        *out = (Result){.rows = memo->rows, .estimated_rows = memo->estimated_rows};
+        *out = (Materialized){.rows = memo->rows, .estimated_rows = memo->estimated_rows};
     } else {
         assert(plan->kind == PLAN_SHARED);
         TRY(compute_shared(run, plan->shared, demand->row_limit, out));

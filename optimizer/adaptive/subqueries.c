@@ -1,9 +1,8 @@
-/* optimizer/adaptive/subqueries.c: materializes a graph's derived relations, cheapest first.
- *
- * Before each one, whatever is cheaper is reduced, and the keys that can still join go down into the subquery as a
- * hint. That is legal for every kind of join, since a row of the subquery without such a key matches nothing.
- * Off: SET disabled_passes = 'subquery_keys'. */
+#include "optimizer/adaptive/subqueries.h"
+
+#include "optimizer/adaptive/materialize.h"
 #include "optimizer/adaptive/reduce/reduce.h"
+#include "optimizer/adaptive/weigh.h"
 
 /* About what it costs to hand one key down and look it up there. */
 enum { KEY_NANOSECONDS = 40, LIGHT_SUBQUERY_NANOSECONDS = 10 * 1000 };
@@ -83,7 +82,7 @@ static void pass_demand_down(const Graph *graph, Relation *relation) {
 
 static Status materialize_relation(Graph *graph, Relation *relation) {
     Run *run = graph->run;
-    Result result;
+    Materialized result;
     Type *types;
     Table *table;
     pass_demand_down(graph, relation);

@@ -1,5 +1,5 @@
-/* optimizer/adaptive/weigh.c: a guess at what a subplan costs, good enough to tell which of two to run first. */
-#include "optimizer/adaptive/run/run.h"
+#include "optimizer/adaptive/weigh.h"
+
 #include "rid/link.h"
 
 enum { ROW_NANOSECONDS = 3, POINT_SHARE = 1000, MAX_DEPTH = 100 };

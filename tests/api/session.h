@@ -1,7 +1,8 @@
 /* tests/api/session.h: a database and a connection for tests of the public interface. Closing checks for leaks. */
 #pragma once
 
-#include "database/connection.h"
+#include "api/graindb.h"
+#include "database/statement.h"
 
 #include <criterion/criterion.h>
 #include <stdio.h>

@@ -2,8 +2,9 @@
  * Statements fail by themselves, are made to run out of memory, and are rolled back.
  *
  *   model [SEED_COUNT [STEP_COUNT [FIRST_SEED]]]      with MODEL_TRACE set, prints each statement */
+#include "api/graindb.h"
 #include "base/values/hash.h"
-#include "database/connection.h"
+#include "database/statement.h"
 #include "tests/model/script.h"
 
 #include <sqlite3.h>

@@ -2,7 +2,8 @@
  * Criterion runs under neither ThreadSanitizer nor libFuzzer, and they abort at the first failure. */
 #pragma once
 
-#include "database/connection.h"
+#include "api/graindb.h"
+#include "database/statement.h"
 
 #define CHECK(condition, ...) ((condition) ? (void)0 : fail(__VA_ARGS__))
 _Noreturn PRINTF_LIKE(1) void fail(const char *format, ...);

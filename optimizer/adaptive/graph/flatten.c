@@ -24,13 +24,13 @@ typedef struct {
     const char *alias;
 } Place;
 
-Status relation_resolve_column(Run *run, Binding *binding, const Expression *column) {
-    Relation *relation = binding->relation;
-    if (binding->resolved != NULL && binding->resolved->field->is_padded == relation->is_padded) return STATUS_OK;
+Status relation_resolve_column(Run *run, ColumnSource *source, const Expression *column) {
+    Relation *relation = source->relation;
+    if (source->resolved != NULL && source->resolved->field->is_padded == relation->is_padded) return STATUS_OK;
     Field field = {.slot = relation->index, .is_padded = relation->is_padded, .origin = column->column};
-    if (binding->resolved != NULL) {
-        field.table = binding->resolved->field->table;
-        field.column = binding->resolved->field->column;
+    if (source->resolved != NULL) {
+        field.table = source->resolved->field->table;
+        field.column = source->resolved->field->column;
     } else if (relation->is_derived) {
         Column *stand_in;
         TRY(ARENA_NEW(run->arena, stand_in));
@@ -40,15 +40,15 @@ Status relation_resolve_column(Run *run, Binding *binding, const Expression *col
     } else {
         field.table = relation->table;
         field.column =
-            binding->position < relation->table->column_count ? relation->table->columns[binding->position] : NULL;
+            source->position < relation->table->column_count ? relation->table->columns[source->position] : NULL;
     }
-    return ALLOCATED(binding->resolved = expression_field(run->arena, field, column->type));
+    return ALLOCATED(source->resolved = expression_field(run->arena, field, column->type));
 }
 
 static void bind_visible_columns(Run *run, const Plan *plan, Relation *relation) {
     for (;; plan = plan_input(plan)) {
         for (uint32_t i = 0; i < plan->columns.count; i++)
-            run->bindings[plan->columns.items[i]] = (Binding){.relation = relation, .position = i};
+            run->column_sources[plan->columns.items[i]] = (ColumnSource){.relation = relation, .position = i};
         if (plan->inputs.count == 0 || plan->kind == PLAN_AGGREGATE || plan->kind == PLAN_UNION) return;
         if (plan->kind == PLAN_JOIN && !join_hides_right(plan->join.kind))
             bind_visible_columns(run, plan->inputs.items[1], relation);
@@ -194,9 +194,10 @@ static Status flatten_union(Flattener *flattener, const Plan *plan, Place place,
     TRY(flatten(flattener, plan->inputs.items[branch], place, is_attached, out));
     for (uint32_t i = 0; i < plan->columns.count; i++) {
         ColumnId column = plan->branches.items[branch].items[i];
-        Binding binding = {.definition = expression_column(run->arena, column, query_column_type(run->query, column))};
-        TRY(ALLOCATED(binding.definition));
-        run->bindings[plan->columns.items[i]] = binding;
+        ColumnSource source = {.definition =
+                                   expression_column(run->arena, column, query_column_type(run->query, column))};
+        TRY(ALLOCATED(source.definition));
+        run->column_sources[plan->columns.items[i]] = source;
     }
     return STATUS_OK;
 }
@@ -204,10 +205,10 @@ static Status flatten_union(Flattener *flattener, const Plan *plan, Place place,
 static Status define_mark(Flattener *flattener, const Plan *join, const Relation *relation) {
     Arena *arena = flattener->run->arena;
     Field match = {.slot = relation->index, .is_padded = true, .origin = join->columns.items[0]};
-    Binding binding = {.definition = expression_not(
-                           arena, expression_is_null(arena, expression_field(arena, match, type_of(TYPE_BIGINT))))};
-    flattener->run->bindings[join->columns.items[0]] = binding;
-    return ALLOCATED(binding.definition);
+    ColumnSource source = {.definition = expression_not(
+                               arena, expression_is_null(arena, expression_field(arena, match, type_of(TYPE_BIGINT))))};
+    flattener->run->column_sources[join->columns.items[0]] = source;
+    return ALLOCATED(source.definition);
 }
 
 static Status flatten_attached(Flattener *flattener, const Plan *join, Place place, RelationSet left,
@@ -270,7 +271,7 @@ static Status flatten(Flattener *flattener, const Plan *plan, Place place, bool 
     TRY(flatten(flattener, plan_input(plan), place, is_attached, out));
     if (plan->kind == PLAN_FILTER) return resolve_conditions(run, plan->conditions, &flattener->conditions);
     for (uint32_t i = 0; i < plan->columns.count; i++)
-        run->bindings[plan->columns.items[i]] = (Binding){.definition = plan->projections.items[i]};
+        run->column_sources[plan->columns.items[i]] = (ColumnSource){.definition = plan->projections.items[i]};
     return STATUS_OK;
 }
 

@@ -6,7 +6,11 @@
  * any two of its members can be joined. */
 #pragma once
 
-#include "optimizer/adaptive/run/run.h"
+#include "exec/pipeline/output.h"
+#include "optimizer/adaptive/graph/resolve.h"
+#include "optimizer/adaptive/run/demand.h"
+#include "optimizer/adaptive/run/describe.h"
+#include "optimizer/adaptive/run/fields.h"
 #include "rid/link.h"
 
 enum { MAX_CLASSES = 64 };
@@ -174,7 +178,7 @@ typedef struct {
 /* flatten.c: finds the relations, and resolves the outputs and conditions. */
 MUST_CHECK Status graph_flatten(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Choices *choices,
                                 Graph **out);
-MUST_CHECK Status relation_resolve_column(Run *run, Binding *binding, const Expression *column);
+MUST_CHECK Status relation_resolve_column(Run *run, ColumnSource *source, const Expression *column);
 bool plan_is_union_of_scans(const Plan *plan);
 
 /* classes.c */

@@ -1,30 +1,8 @@
-/* optimizer/adaptive/graph/resolve.c: rewrites a plan's expression for one execution of one region. */
+#include "optimizer/adaptive/graph/resolve.h"
+
 #include "exec/evaluate.h"
 #include "exec/function.h"
 #include "optimizer/adaptive/graph/graph.h"
-
-Expression *expression_field(Arena *arena, Field field, Type type) {
-    Expression *expression = expression_make(arena, EXPRESSION_FIELD, type, NULL, 0);
-    return expression != NULL && (expression->field = arena_copy(arena, &field, sizeof field)) != NULL ? expression
-                                                                                                       : NULL;
-}
-
-Expression *expression_in_set(Arena *arena, Expression *value, const ValueSet *set) {
-    Expression *expression = expression_make(arena, EXPRESSION_IN_SET, type_of(TYPE_BOOLEAN), &value, 1);
-    if (expression != NULL) expression->set = set;
-    return expression;
-}
-
-const Field *expression_stored_field(const Expression *expression) {
-    const Field *field = expression->kind == EXPRESSION_FIELD ? expression->field : NULL;
-    return field != NULL && field->column != NULL && field->table != NULL ? field : NULL;
-}
-
-SlotSet expression_slots(const Expression *expression) {
-    SlotSet slots = expression->kind == EXPRESSION_FIELD ? slot_bit(expression->field->slot) : 0;
-    for (uint32_t i = 0; i < expression->argument_count; i++) slots |= expression_slots(expression->arguments[i]);
-    return slots;
-}
 
 /* An error that the values caused waits for a row to reach it: CASE may guard it, or the table may be empty. */
 static Status postpone_error(Run *run, Type type, Expression **out) {
@@ -33,29 +11,6 @@ static Status postpone_error(Run *run, Type type, Expression **out) {
     TRY(ALLOCATED(*out = expression_make(run->arena, EXPRESSION_FAILURE, type, NULL, 0)));
     TRY(ALLOCATED((*out)->failure = arena_copy(run->arena, error, sizeof *error)));
     error_clear(error);
-    return STATUS_OK;
-}
-
-static Status evaluate_subquery(Run *run, const Expression *expression, Value *out) {
-    const Subquery *subquery = expression->subquery;
-    bool is_scalar = subquery->kind == SUBQUERY_SCALAR;
-    Demand demand = {.row_limit = is_scalar ? 2 : 1, .ignores_repeats = !is_scalar};
-    Result result;
-    ProfileNode *profile;
-    if (is_scalar) TRY(demand_add_columns(run, &demand, (ColumnList){(ColumnId[]){subquery->column}, 1, 1}));
-    TRY(flow_collect(run, subquery->plan, &demand, false, &result));
-    TRY(profile_make(run, "Subquery", 1, result.profile, &profile));
-    if (profile != NULL) {
-        profile->rows = result.rows.row_count;
-        TRY(LIST_APPEND(run->arena, run->subqueries, profile));
-    }
-    if (run->mode == RUN_DRY || result.rows.row_count > 1) /* a dry run has no value, and never asks for it */
-        return FAIL_AT(run->worker->error, SQLSTATE_CARDINALITY, expression->position_bytes,
-                       "more than one row returned by a subquery used as an expression");
-    if (!is_scalar)
-        *out = (Value){.integer = result.rows.row_count > 0};
-    else
-        *out = result.rows.row_count == 0 ? (Value){.is_null = true} : vector_get(result.rows.columns, 0);
     return STATUS_OK;
 }
 
@@ -69,7 +24,7 @@ static Status resolve_subquery(Run *run, const Expression *expression, Expressio
     }
     uint64_t earlier_reads = run->frontier_reads;
     Value value;
-    if (evaluate_subquery(run, expression, &value) == STATUS_OK)
+    if (run->evaluate_subquery(run, expression, &value) == STATUS_OK)
         TRY(ALLOCATED(*out = expression_constant(run->arena, expression->type, value)));
     else
         TRY(postpone_error(run, expression->type, out));
@@ -79,15 +34,15 @@ static Status resolve_subquery(Run *run, const Expression *expression, Expressio
 }
 
 static Status resolve_column(Run *run, const Expression *expression, Expression **out) {
-    Binding *binding = &run->bindings[expression->column];
+    ColumnSource *source = &run->column_sources[expression->column];
     /* Not remembered, since the column behind it reads differently once an outer join has padded it. */
-    if (binding->definition != NULL && binding->definition->kind == EXPRESSION_COLUMN)
-        return resolve_expression(run, binding->definition, out);
-    if (binding->definition == NULL)
-        TRY(relation_resolve_column(run, binding, expression));
-    else if (binding->resolved == NULL)
-        TRY(resolve_expression(run, binding->definition, &binding->resolved));
-    *out = binding->resolved;
+    if (source->definition != NULL && source->definition->kind == EXPRESSION_COLUMN)
+        return resolve_expression(run, source->definition, out);
+    if (source->definition == NULL)
+        TRY(relation_resolve_column(run, source, expression));
+    else if (source->resolved == NULL)
+        TRY(resolve_expression(run, source->definition, &source->resolved));
+    *out = source->resolved;
     return STATUS_OK;
 }
 

@@ -7,7 +7,6 @@
 #include "optimizer/adaptive/order/order.h"
 
 #include "base/values/hash.h"
-#include "optimizer/adaptive/lower/lower.h"
 
 #include <math.h>
 
@@ -94,9 +93,8 @@ static Status keep_best(Search *search, Level *level) {
     return STATUS_OK;
 }
 
-static Status count_level(Search *search, Level *level) {
-    for (uint32_t i = 0; i < level->count; i++)
-        TRY(graph_count_rows(search->graph, &level->nodes[i], &level->nodes[i].rows));
+static Status count_level(Search *search, RowCounter count_rows, Level *level) {
+    for (uint32_t i = 0; i < level->count; i++) TRY(count_rows(search->graph, &level->nodes[i], &level->nodes[i].rows));
     return STATUS_OK;
 }
 
@@ -112,7 +110,7 @@ static Status make_level(Search *search, uint32_t size) {
 }
 
 /* Leaves *out alone if no plan stays within the bound. */
-static Status search_orders(Graph *graph, uint32_t width, double bound, bool counts_rows, const JoinNode **out) {
+static Status search_orders(Graph *graph, uint32_t width, double bound, RowCounter count_rows, const JoinNode **out) {
     uint32_t count = (uint32_t)__builtin_popcountll(graph->present);
     Search search = {
         .graph = graph, .width = width, .bound = bound, .candidate_capacity = MIN(MAX(width, 4U) * count * 2, 16000U)};
@@ -120,7 +118,7 @@ static Status search_orders(Graph *graph, uint32_t width, double bound, bool cou
     TRY(ARENA_BUFFER(graph->arena, leaves->nodes, count));
     FOR_EACH_BIT (index, graph->present)
         leaves->nodes[leaves->count++] = join_make_leaf(graph, graph->relations[index]);
-    if (counts_rows) TRY(count_level(&search, leaves));
+    if (count_rows != NULL) TRY(count_level(&search, count_rows, leaves));
     Arena *scratch = graph->run->worker->scratch;
     ArenaMark mark = arena_mark(scratch);
     search.place_mask = (uint32_t)next_power_of_two((size_t)search.candidate_capacity * 2) - 1;
@@ -128,7 +126,7 @@ static Status search_orders(Graph *graph, uint32_t width, double bound, bool cou
     TRY(ARENA_BUFFER(scratch, search.places, search.place_mask + 1));
     for (uint32_t size = 2; size <= count; size++) {
         TRY(make_level(&search, size));
-        if (counts_rows && size < count) TRY(count_level(&search, &search.levels[size]));
+        if (count_rows != NULL && size < count) TRY(count_level(&search, count_rows, &search.levels[size]));
     }
     arena_rewind(scratch, mark);
     if (search.levels[count].count > 0) *out = search.levels[count].nodes;
@@ -141,23 +139,23 @@ Status graph_order_quickly(Graph *graph, const JoinNode **out) {
         TRY(graph_sample(graph));
         graph_refresh_estimates(graph);
     }
-    TRY(search_orders(graph, QUICK_WIDTH, INFINITY, false, out));
+    TRY(search_orders(graph, QUICK_WIDTH, INFINITY, NULL, out));
     assert(*out != NULL);
     return STATUS_OK;
 }
 
-Status graph_order_joins(Graph *graph, const JoinNode *quick, const JoinNode **out) {
+Status graph_order_joins(Graph *graph, const JoinNode *quick, RowCounter count_rows, const JoinNode **out) {
     if (quick == NULL) TRY(graph_order_quickly(graph, &quick));
     TRY(graph_force_order(graph, out));
     if (*out != NULL) return STATUS_OK;
     *out = quick;
     double count = __builtin_popcountll(graph->present), widest = count <= 12 ? 128 : count <= 20 ? 64 : 12;
     if (graph->run->settings->uses_true_counts && graph->run->mode != RUN_DRY && count > 1)
-        return search_orders(graph, COUNTED_WIDTH, INFINITY, true, out);
+        return search_orders(graph, COUNTED_WIDTH, INFINITY, count_rows, out);
     double width = MIN(quick->cost * PLANNING_SHARE / (count * count * STEP_NANOSECONDS), widest);
     if (count <= 3 || width < 2 * QUICK_WIDTH) return STATUS_OK;
     const JoinNode *wider = quick;
-    TRY(search_orders(graph, (uint32_t)width, score(quick), false, &wider));
+    TRY(search_orders(graph, (uint32_t)width, score(quick), NULL, &wider));
     if (score(wider) < score(quick)) *out = wider;
     return STATUS_OK;
 }

@@ -61,8 +61,10 @@ static inline int predicate_build_side(const JoinNode *left, const JoinNode *rig
 
 /* order.c */
 MUST_CHECK Status graph_order_quickly(Graph *graph, const JoinNode **out);
+/* Runs a join tree to count its rows, for SET true_counts. */
+typedef Status (*RowCounter)(Graph *graph, const JoinNode *root, double *out);
 /* Searches for as long as the quick plan's cost justifies. `quick` may be NULL, and must else be up to date. */
-MUST_CHECK Status graph_order_joins(Graph *graph, const JoinNode *quick, const JoinNode **out);
+MUST_CHECK Status graph_order_joins(Graph *graph, const JoinNode *quick, RowCounter count_rows, const JoinNode **out);
 
 /* forced.c: the plan that the settings dictate, or NULL. */
 MUST_CHECK Status graph_force_order(Graph *graph, const JoinNode **out);

@@ -35,9 +35,6 @@ bool graph_needs_no_join(const Graph *graph);
 /* domains.c: gives each class a key to compare its members by, and each member its restriction. */
 MUST_CHECK Status graph_choose_domains(Graph *graph);
 
-/* subqueries.c: computes the derived relations, each restricted to the keys that can still join. */
-MUST_CHECK Status graph_materialize_subqueries(Graph *graph);
-
 /* Whether every row of the result has a match in it, so that it may restrict the others. */
 static inline bool relation_filters(const Relation *relation) {
     return relation->kind == JOIN_INNER || relation->kind == JOIN_SEMI;

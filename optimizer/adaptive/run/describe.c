@@ -1,9 +1,10 @@
-/* optimizer/adaptive/run/describe.c: records the steps of an execution, in words. */
+#include "optimizer/adaptive/run/describe.h"
+
 #include "base/convert/convert.h"
 #include "base/text/ascii.h"
 #include "base/text/utf8.h"
 #include "exec/function.h"
-#include "optimizer/adaptive/run/run.h"
+#include "optimizer/adaptive/run/fields.h"
 
 #include <stdarg.h>
 #include <stdio.h>

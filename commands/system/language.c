@@ -1,7 +1,6 @@
-/* commands/system/system.c: the list of all table functions, and those that describe the language. */
+/* commands/system/language.c: the table functions that describe the language: its keywords and its functions. */
 #include "commands/system/system.h"
 
-#include "database/settings.h"
 #include "exec/aggregate/listing.h"
 #include "parser/parser.h"
 
@@ -13,7 +12,7 @@ static Status list_keywords(Listing *listing) {
 }
 
 static const ListingColumn keywords_columns[] = {{"keyword", TYPE_VARCHAR}, {"needs_quotes", TYPE_BOOLEAN}};
-static const SystemTable keywords_table = SYSTEM_TABLE("graindb_keywords", keywords_columns, list_keywords);
+const SystemTable keywords_table = SYSTEM_TABLE("graindb_keywords", keywords_columns, list_keywords);
 
 static Status list_function_kind(Listing *listing, const char *kind, size_t count,
                                  FunctionDescription (*describe)(size_t index)) {
@@ -33,26 +32,4 @@ static Status list_functions(Listing *listing) {
 
 static const ListingColumn functions_columns[] = {
     {"name", TYPE_VARCHAR}, {"signature", TYPE_VARCHAR}, {"description", TYPE_VARCHAR}, {"kind", TYPE_VARCHAR}};
-static const SystemTable functions_table = SYSTEM_TABLE("graindb_functions", functions_columns, list_functions);
-
-const TableFunction *const system_table_functions[] = {
-    &generate_series_function,
-    &range_function,
-    &read_csv_function,
-    &rejects_table.function,
-    &suggestions_table.function,
-    &functions_table.function,
-    &joins_table.function,
-    &keywords_table.function,
-    &passes_table.function,
-    &profile_table.function,
-    &schema_table.function,
-    &settings_table.function,
-    &storage_table.function,
-    &columns_table.function,
-    &key_column_usage_table.function,
-    &table_constraints_table.function,
-    &tables_table.function,
-    &views_table.function,
-    NULL,
-};
+const SystemTable functions_table = SYSTEM_TABLE("graindb_functions", functions_columns, list_functions);

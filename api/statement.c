@@ -1,0 +1,50 @@
+/* api/statement.c: the public functions that prepare, bind and run statements. */
+#include "database/statement.h"
+#include "api/status.h"
+#include "parser/parser.h"
+
+graindb_status graindb_run(graindb_connection *connection, const char *sql) {
+    connection_start_call(connection);
+    return public_status(statement_run_script(connection, text_from_string(sql)));
+}
+
+size_t graindb_statement_length(const char *sql, size_t length) {
+    return length == 0 ? 0 : parser_statement_length((Text){.bytes = sql, .length = length});
+}
+
+graindb_status graindb_prepare(graindb_connection *connection, const char *sql, size_t length,
+                               graindb_statement **statement) {
+    connection_start_call(connection);
+    connection_start_clock(connection, 0);
+    return public_status(statement_prepare(connection, (Text){.bytes = sql, .length = length}, statement));
+}
+
+void graindb_close_statement(graindb_statement *statement) { statement_close(statement); }
+
+size_t graindb_parameter_count(const graindb_statement *statement) { return statement->syntax->parameter_count; }
+
+graindb_status graindb_bind_null(graindb_statement *statement, size_t parameter) {
+    return public_status(statement_bind(statement, parameter, TYPE_NULL, (Value){.wide = 0, .is_null = true}));
+}
+
+graindb_status graindb_bind_boolean(graindb_statement *statement, size_t parameter, bool value) {
+    return public_status(statement_bind(statement, parameter, TYPE_BOOLEAN, (Value){.integer = value}));
+}
+
+graindb_status graindb_bind_int64(graindb_statement *statement, size_t parameter, int64_t value) {
+    return public_status(statement_bind(statement, parameter, TYPE_BIGINT, (Value){.integer = value}));
+}
+
+graindb_status graindb_bind_double(graindb_statement *statement, size_t parameter, double value) {
+    return public_status(statement_bind(statement, parameter, TYPE_DOUBLE, (Value){.real = value}));
+}
+
+graindb_status graindb_bind_text(graindb_statement *statement, size_t parameter, const char *bytes, size_t length) {
+    Text text = length == 0 ? EMPTY_TEXT : (Text){.bytes = bytes, .length = length};
+    return public_status(statement_bind(statement, parameter, TYPE_VARCHAR, (Value){.text = text}));
+}
+
+graindb_status graindb_execute(graindb_statement *statement, graindb_result **result) {
+    connection_start_call(statement->connection);
+    return public_status(statement_execute(statement, result));
+}

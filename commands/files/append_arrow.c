@@ -1,0 +1,41 @@
+#include "commands/files/append_arrow.h"
+
+#include "base/convert/convert.h"
+#include "commands/changes/append.h"
+#include "commands/definitions/definitions.h"
+#include "parser/parser.h"
+
+static Status make_name(const char *text, AstName *out, Error *error) {
+    *out = (AstName){.text = text, .position_bytes = NO_POSITION};
+    if (text != NULL && *text != '\0' && strlen(text) <= MAX_NAME_BYTES && convert_is_utf8(text_from_string(text)))
+        return STATUS_OK;
+    return FAIL(error, SQLSTATE_INVALID_DEFINITION, "a new table and its columns need names of 1 to %d bytes of UTF-8",
+                MAX_NAME_BYTES);
+}
+
+static Status obtain_table(Execution *execution, const char *table_name, const ArrowReader *reader, Table **out) {
+    AstName name;
+    TRY(make_name(table_name, &name, execution->worker->error));
+    if (catalog_find_relation(execution->catalog, name.text) != NULL) return execution_find_table(execution, name, out);
+    TRY(table_define(execution, name, out));
+    for (uint32_t i = 0; i < reader->column_count; i++) {
+        AstColumn column = {.type = reader->types[i].id == TYPE_NULL ? type_of(TYPE_VARCHAR) : reader->types[i]};
+        TRY(make_name(reader->names[i], &column.name, execution->worker->error));
+        TRY(table_define_column(execution, *out, &column));
+    }
+    return STATUS_OK;
+}
+
+Status append_arrow(Execution *execution, const char *table_name, ArrowReader *reader) {
+    Table *table;
+    Appender appender;
+    TRY(arrow_reader_open(execution->worker, reader));
+    TRY(obtain_table(execution, table_name, reader, &table));
+    TRY(appender_begin(execution, table, reader->names, reader->types, reader->column_count, &appender));
+    for (;;) {
+        bool has_batch;
+        TRY(arrow_reader_next(execution->worker, reader, &has_batch));
+        if (!has_batch) return insertion_finish(appender.insertion, NULL);
+        TRY(appender_add(&appender, arrow_read_column, reader, (size_t)reader->batch.length));
+    }
+}

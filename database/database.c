@@ -1,0 +1,30 @@
+#include "database/database.h"
+
+#include "database/machine.h"
+
+#include <stdlib.h>
+
+/* The rest is for what the budget does not see: stacks, the allocator's slack and the program itself. */
+enum { DEFAULT_MEMORY_PERCENT = 80 };
+
+Database *database_open(void) {
+    Database *database = calloc(1, sizeof *database); /* holds the budget, so is not charged to it */
+    if (database == NULL) return NULL;
+    uint32_t cpu_count = machine_cpu_count("");
+    database->default_thread_count = MIN(cpu_count, (uint32_t)MAX_WORKERS);
+    database->default_memory_bytes = (machine_memory_bytes("") >> 20) * DEFAULT_MEMORY_PERCENT / 100
+                                     << 20; /* whole MB */
+    database->budget.limit_bytes = database->default_memory_bytes;
+    lock_initialize(&database->lock);
+    Error error;
+    if (catalog_create(&database->budget, &database->catalog, &error) == STATUS_OK) return database;
+    database_close(database);
+    return NULL;
+}
+
+void database_close(Database *database) {
+    if (database == NULL) return;
+    catalog_free(database->catalog);
+    lock_destroy(&database->lock);
+    free(database);
+}

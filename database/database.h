@@ -1,0 +1,21 @@
+/* database/database.h: a database: its tables, the memory that they and all statements share, and the lock over them.
+ */
+#pragma once
+
+#include "catalog/catalog.h"
+#include "database/lock.h"
+
+/* The public handles are these structures, under the names that api/graindb.h gives them. */
+typedef struct graindb_database Database;
+
+struct graindb_database {
+    MemoryBudget budget;
+    Lock lock; /* over the catalog and all its tables */
+    Catalog *catalog;
+    atomic_bool forbids_files;
+    uint32_t default_thread_count;
+    size_t default_memory_bytes;
+};
+
+Database *database_open(void);           /* NULL for lack of memory */
+void database_close(Database *database); /* accepts NULL */

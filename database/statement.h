@@ -1,0 +1,42 @@
+/* database/statement.h: prepared statements: their parameters, when their plans are made, and their execution. */
+#pragma once
+
+#include "database/result.h"
+
+typedef struct {
+    Type type;
+    Value value;
+    bool is_bound;
+    char *buffer; /* holds a text */
+} Parameter;
+
+struct graindb_statement {
+    Connection *connection;
+    Arena arena; /* the text, the syntax tree and the arrays of parameters */
+    Text sql;
+    const AstStatement *syntax;
+    const Runner *runner;
+    Parameter *parameters;
+    uint64_t parsing_nanoseconds; /* which count towards the first execution's timeout */
+
+    Workspace *plan_workspace;
+    void *plan;
+    bool has_plan;
+    /* What the plan was made for. */
+    Type *parameter_types;
+    uint64_t catalog_version, settings_version;
+
+    Result result;
+};
+
+/* Parses one statement. The connection's clock must be running. */
+MUST_CHECK Status statement_prepare(Connection *connection, Text sql, Statement **out);
+void statement_close(Statement *statement); /* accepts NULL */
+void statement_free(Statement *statement);  /* one that is closed; accepts NULL */
+
+/* Parameters count from 1. A text is copied. */
+MUST_CHECK Status statement_bind(Statement *statement, size_t number, TypeId type, Value value);
+/* With `out` NULL the rows are computed and discarded. */
+MUST_CHECK Status statement_execute(Statement *statement, Result **out);
+/* Runs each statement of a script in turn, up to the first that fails. */
+MUST_CHECK Status statement_run_script(Connection *connection, Text script);

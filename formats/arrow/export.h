@@ -1,0 +1,17 @@
+/* formats/arrow/export.h: writes vectors as Arrow record batches.
+ *
+ * Schemas and arrays may outlive the database, so they come from malloc and not from its budget. A consumer may also
+ * move a child out of its parent, so each child owns its memory. */
+#pragma once
+
+#include "base/values/vector.h"
+#include "formats/arrow/abi.h"
+
+MUST_CHECK Status arrow_export_schema(const char *const *names, const Type *types, uint32_t column_count,
+                                      ArrowSchema *out, Error *error);
+
+/* Starts a record batch of no rows in *out, which must be zero. After a failure of this or of appending, release the
+ * batch if it has a `release`. */
+MUST_CHECK Status arrow_batch_start(const Type *types, uint32_t column_count, ArrowArray *out, Error *error);
+MUST_CHECK Status arrow_batch_append(ArrowArray *batch, const Type *types, const Rows *rows, Error *error);
+bool arrow_batch_is_full(const ArrowArray *batch); /* it is large enough to hand over */

@@ -1,0 +1,38 @@
+/* optimizer/adaptive/flow.h: the rows of a region of the plan, as pipelines that are ready to run.
+ *
+ * Two functions call each other down the plan. flow_prepare takes a region of scans, filters, projections and joins,
+ * and returns pipelines. materialize takes any other node, such as an aggregate, and returns its rows, which the region
+ * above reads as one more table. */
+#pragma once
+
+#include "exec/pipeline/output.h"
+#include "optimizer/adaptive/run/demand.h"
+
+typedef struct {
+    Pipeline pipeline;
+    Expression **outputs; /* resolved */
+} Branch;
+
+/* The rows of a region: those of its branches, one after another. It has none if it is known to be empty. */
+typedef struct {
+    LIST(Branch) branches;
+    uint32_t output_count;
+    double estimated_rows;
+    ProfileNode *profile;
+} Flow;
+
+/* region.c. With `opens_root`, a root that is evaluated apart because it is volatile is entered. */
+MUST_CHECK Status flow_prepare(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Flow *out);
+
+/* flow.c */
+MUST_CHECK Status flow_feed(Run *run, const Flow *flow, Sink *sink, ProfileNode *profile, Rows *out);
+MUST_CHECK Status flow_collect(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Materialized *out);
+
+typedef struct {
+    const Flow *flow;
+    uint32_t next_branch;
+    Projection projection;
+    Stream *stream;
+} FlowReader;
+/* The next rows, at most BATCH_ROWS, valid until the next call; none at the end. */
+MUST_CHECK Status flow_read(Run *run, FlowReader *reader, Rows *out);

@@ -1,0 +1,12 @@
+/* optimizer/adaptive/materialize.h: computes all rows of a node that ends a region. The demand's outputs are columns of
+ * the node. */
+#pragma once
+
+#include "optimizer/adaptive/flow.h"
+
+MUST_CHECK Status materialize(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
+
+/* grouping.c, full_join.c, shared.c */
+MUST_CHECK Status materialize_aggregate(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
+MUST_CHECK Status materialize_full_join(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
+MUST_CHECK Status materialize_shared(Run *run, const Plan *plan, const Demand *demand, Materialized *out);

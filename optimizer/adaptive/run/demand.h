@@ -1,0 +1,32 @@
+/* optimizer/adaptive/run/demand.h: what a consumer asks of a node of the plan, and the rows that answer it.
+ *
+ * Demands flow down the plan and rows flow up. A node computes only what its demand lists, and may leave out whatever
+ * the demand says that its consumer can do without. */
+#pragma once
+
+#include "optimizer/adaptive/run/run.h"
+
+typedef struct {
+    ExpressionList outputs;
+    /* Each hint is `column IN set`. The consumer drops the rows that fail one, so the node may drop them earlier. */
+    ExpressionList hints;
+    uint64_t row_limit;   /* The consumer reads no more rows than this; or NO_LIMIT. */
+    bool takes_weights;   /* One row with a count may stand for its repeats. */
+    bool ignores_repeats; /* How often a row comes does not matter, as under DISTINCT. */
+    /* The consumer also ignores NULLs, and which values of different outputs came in one row, as min(a), max(b) does.
+     */
+    bool is_separable;
+} Demand;
+
+/* All rows of a node, with one column for each output of the demand. */
+typedef struct {
+    Rows rows; /* none in a dry run */
+    double estimated_rows;
+    ProfileNode *profile;
+} Materialized;
+
+MUST_CHECK Status demand_add_columns(Run *run, Demand *demand, ColumnList columns);
+MUST_CHECK Status demand_add_inputs(Run *run, Demand *demand, const Plan *plan); /* of an aggregate or window */
+/* The demanded columns out of `all`, whose columns have these ids. */
+MUST_CHECK Status pick_columns(Run *run, Rows all, ColumnList ids, const Demand *demand, Rows *out);
+MUST_CHECK Status types_of(Run *run, ExpressionList expressions, Type **out);
