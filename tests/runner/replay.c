@@ -84,11 +84,33 @@ static char *format_row(graindb_result *result, size_t row) {
     return line;
 }
 
-static bool fetch_rows(const Replay *replay, graindb_result *result, Strings *rows) {
-    if (graindb_column_count(result) != replay->record->column_count) {
-        report(replay, "expected %zu columns, got %zu", replay->record->column_count, graindb_column_count(result));
-        return false;
+static char type_letter(graindb_type type) {
+    switch (type) {
+    case GRAINDB_TYPE_SMALLINT:
+    case GRAINDB_TYPE_INTEGER:
+    case GRAINDB_TYPE_BIGINT: return 'I';
+    case GRAINDB_TYPE_DECIMAL:
+    case GRAINDB_TYPE_REAL:
+    case GRAINDB_TYPE_DOUBLE: return 'R';
+    default: return 'T';
     }
+}
+
+static bool check_types(const Replay *replay, const graindb_result *result) {
+    size_t column_count = graindb_column_count(result);
+    char *letters = calloc(column_count + 1, 1);
+    REQUIRE(letters != NULL, "calloc");
+    for (size_t column = 0; column < column_count; column++)
+        letters[column] = type_letter(graindb_column_type(result, column));
+    bool matches = strcmp(letters, replay->record->types) == 0;
+    if (!matches)
+        report(replay, "expected the types %s, got %s", replay->record->types, column_count > 0 ? letters : "none");
+    free(letters);
+    return matches;
+}
+
+static bool fetch_rows(const Replay *replay, graindb_result *result, Strings *rows) {
+    if (!check_types(replay, result)) return false;
     for (;;) {
         size_t row_count;
         if (graindb_fetch(result, &row_count) != GRAINDB_OK) return report_error(replay);
@@ -159,8 +181,8 @@ static bool apply_setting(Replay replay, char *sql) {
 }
 
 static bool disable_passes(Replay replay) {
-    char query[] = "SELECT string_agg(name, ',') FROM graindb_passes()";
-    replay.record = &(Record){.sql = query, .column_count = 1};
+    char query[] = "SELECT string_agg(name, ',') FROM graindb_passes()", types[] = "T";
+    replay.record = &(Record){.sql = query, .types = types};
     Strings names = {0};
     bool succeeded = run_query(&replay, &names) && names.count == 1 &&
                      apply_setting(replay, format_string("SET disabled_passes = '%s'", names.items[0]));
@@ -179,7 +201,7 @@ bool replay_file(const TestFile *file, const Configuration *configuration, volat
     for (size_t i = 0; can_go_on && i < file->record_count; i++) {
         replay.record = &file->records[i];
         *line = replay.record->line;
-        if (replay.record->column_count > 0 ? check_query(&replay) : check_statement(&replay)) continue;
+        if (replay.record->types != NULL ? check_query(&replay) : check_statement(&replay)) continue;
         putchar('\n');
         fflush(stdout);
         passed = false;

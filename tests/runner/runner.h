@@ -35,7 +35,7 @@ typedef struct {
     Expectation expectation;
     char *sql;
     char *message; /* part of the error or the warning */
-    size_t column_count;
+    char *types;   /* a letter for each column of a query; NULL for a statement */
     Strings rows;
 } Record;
 

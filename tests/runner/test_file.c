@@ -35,8 +35,9 @@ static const char *after(const char *line, const char *prefix) {
 }
 
 static bool parse_query_header(const char *header, Record *record) {
-    record->column_count = strspn(header, "ABCDEFGHIJKLMNOPQRSTUVWXYZ");
-    const char *order = header + record->column_count;
+    size_t column_count = strspn(header, "IRT");
+    record->types = format_string("%.*s", (int)column_count, header);
+    const char *order = header + column_count;
     if (*order == '\0' || strcmp(order, " nosort") == 0)
         record->expectation = EXPECT_ROWS_IN_ORDER;
     else if (strcmp(order, " rowsort") == 0)
@@ -45,7 +46,7 @@ static bool parse_query_header(const char *header, Record *record) {
         record->expectation = EXPECT_FRAGMENTS;
     else
         return false;
-    return record->column_count > 0;
+    return column_count > 0;
 }
 
 static bool parse_header(const char *header, Record *record) {
@@ -62,7 +63,7 @@ static bool parse_header(const char *header, Record *record) {
 static const char *parse_record(Reader *reader, const char *header, Record *record) {
     if (!parse_header(header, record))
         return "expected statement ok, statement error TEXT, statement warning TEXT, "
-               "query TYPES [nosort|rowsort|contains] or mode fixed";
+               "query TYPES [nosort|rowsort|contains] or mode fixed, where TYPES is made of I, R and T";
     size_t sql_bytes;
     FILE *sql = open_memstream(&record->sql, &sql_bytes);
     REQUIRE(sql != NULL, "open_memstream");
@@ -71,7 +72,7 @@ static const char *parse_record(Reader *reader, const char *header, Record *reco
     REQUIRE(fclose(sql) == 0, "open_memstream");
     if (sql_bytes == 0) return "the record has no SQL";
     record->sql[sql_bytes - 1] = '\0';
-    if (line != NULL && record->column_count == 0) return "only a query is followed by rows";
+    if (line != NULL && record->types == NULL) return "only a query is followed by rows";
     while ((line = next_line_of_record(reader)) != NULL) strings_take(&record->rows, format_string("%s", line));
     if (record->expectation == EXPECT_ROWS_IN_ANY_ORDER) strings_sort(&record->rows);
     return NULL;
@@ -104,6 +105,7 @@ void test_file_free(TestFile *file) {
     for (size_t i = 0; i < file->record_count; i++) {
         free(file->records[i].sql);
         free(file->records[i].message);
+        free(file->records[i].types);
         strings_free(&file->records[i].rows);
     }
     free(file->records);
