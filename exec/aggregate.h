@@ -40,11 +40,36 @@ bool aggregate_exists(const char *name); /* by lower-case name */
  * (WITHIN GROUP), `arguments` are the direct ones and `order` is the group's. */
 MUST_CHECK Status aggregate_bind(Worker *worker, const char *name, bool is_within_group, int32_t position_bytes,
                                  AggregateCall *call);
-const char *aggregate_name(const AggregateCall *call);
-/* Whether repeating an input row never changes the result: min, max, bool_and, bool_or, any_value and DISTINCT. */
+const char *aggregate_name(const AggregateCall *call); /* for messages and EXPLAIN only */
+
+/* The properties that a function declares in its registry entry. Passes decide by these, never by its name. */
+
+typedef enum {
+    AGGREGATE_OTHER,
+    AGGREGATE_COUNT, /* reads no value, only whether there is one */
+    AGGREGATE_SUM,
+    AGGREGATE_AVERAGE,
+    AGGREGATE_MINIMUM, /* bool_and too */
+    AGGREGATE_MAXIMUM, /* bool_or too */
+} AggregateKind;
+
+AggregateKind aggregate_kind(const AggregateCall *call);
+AggregateKind aggregate_kind_of(const char *name); /* before binding; AGGREGATE_OTHER if there is no such function */
+static inline bool aggregate_only_counts(const AggregateCall *call) { return aggregate_kind(call) == AGGREGATE_COUNT; }
+/* Whether repeating an input row never changes the result, as with min, bool_or and any call with DISTINCT. */
 bool aggregate_ignores_repeats(const AggregateCall *call);
-/* Whether it is count, which reads no value, and whose result over no rows is 0 rather than NULL. */
-bool aggregate_only_counts(const AggregateCall *call);
+/* Whether the order of the input rows can show in the result, as with first and string_agg. */
+bool aggregate_depends_on_order(const AggregateCall *call);
+/* Whether a row is left out if its first argument is NULL. False for count(*), first and last. */
+bool aggregate_skips_nulls(const AggregateCall *call);
+/* The result over no rows: 0 for count, and otherwise NULL. */
+Value aggregate_empty_result(const AggregateCall *call);
+/* The function that gives the call's result over all rows from its results over parts of them, to be bound with
+ * aggregate_bind and cast to the call's type: sum for count. NULL if there is none, as for avg or with DISTINCT. */
+const char *aggregate_combiner(const AggregateCall *call);
+/* Whether the states of two groups can be merged into that of their union. A holistic function's cannot, nor those of
+ * a call with DISTINCT or one that depends on order. */
+bool aggregate_merges_states(const AggregateCall *call);
 
 /* A sink that takes weights. Its input is the keys, and then for each call its arguments, its filter if any, and its
  * sort keys; of the expressions in `calls` only the types are read. Its output is the keys and then the results. With

@@ -9,8 +9,9 @@ static const AstCallClauses *clauses_of(const AstExpression *ast) {
 }
 
 static bool counts_distinct_rows(const AstExpression *ast) {
-    return clauses_of(ast)->is_distinct && clauses_of(ast)->window == NULL && strcmp(ast->call.name, "count") == 0 &&
-           ast->arguments.count == 1 && ast->arguments.items[0]->kind == AST_ROW;
+    return clauses_of(ast)->is_distinct && clauses_of(ast)->window == NULL &&
+           aggregate_kind_of(ast->call.name) == AGGREGATE_COUNT && ast->arguments.count == 1 &&
+           ast->arguments.items[0]->kind == AST_ROW;
 }
 
 /* There are no row values, but a row's dense rank tells it from the others just as well. */
@@ -33,7 +34,7 @@ static Status number_distinct_rows(Binding *binding, const Scope *scope, const A
 
 Status bind_call_parts(Binding *binding, const Scope *scope, const AstExpression *ast, AggregateCall *out) {
     const AstCallClauses *clauses = clauses_of(ast);
-    if (clauses->is_star && strcmp(ast->call.name, "count") != 0)
+    if (clauses->is_star && aggregate_kind_of(ast->call.name) != AGGREGATE_COUNT)
         return BIND_FAIL(binding, SQLSTATE_WRONG_OBJECT_TYPE, ast, "%s(*) is not allowed: only count takes a star",
                          ast->call.name);
     *out = (AggregateCall){.is_distinct = clauses->is_distinct};

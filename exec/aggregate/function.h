@@ -53,8 +53,14 @@ struct AggregateFunction {
     FunctionDescription about;
     Status (*bind)(Worker *worker, AggregateCall *call); /* casts the arguments; sets the type unless they do not fit */
     uint8_t min_arguments, max_arguments;                /* with the WITHIN GROUP value as the first */
+    bool allows_within_group, needs_within_group;
+
+    /* Properties; exec/aggregate.h says what each means. */
+    AggregateKind kind;
     uint8_t strict_count; /* a row is skipped if one of this many leading arguments is NULL */
-    bool ignores_repeats, depends_on_order, allows_within_group, needs_within_group;
+    bool ignores_repeats, depends_on_order, is_zero_over_no_rows;
+    const char *combiner;
+
     HolisticKind holistic;
     const Accumulator *accumulators[4];      /* by the first argument's form, or one for all */
     const Accumulator *interval_accumulator; /* if intervals need their own */

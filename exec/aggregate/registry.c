@@ -105,6 +105,8 @@ static Status bind_median(Worker *worker, AggregateCall *call) {
     .accumulators = {&integer_##name##_accumulator, &name##_accumulator, &name##_accumulator, \
                      &text_##name##_accumulator},                                             \
     .ignores_repeats = true
+#define IS_MINIMUM COMPARES(min), .kind = AGGREGATE_MINIMUM, .combiner = "min"
+#define IS_MAXIMUM COMPARES(max), .kind = AGGREGATE_MAXIMUM, .combiner = "max"
 
 // clang-format off
 static const AggregateFunction functions[] = {
@@ -115,35 +117,36 @@ static const AggregateFunction functions[] = {
     {{"arg_min", "arg_min(value, key)", "The value in the row with the least key."},
      STRICT(bind_choice, 2), USES(arg_min), .ignores_repeats = true, .depends_on_order = true},
     {{"avg", "avg(number or interval)", "The mean, as a DOUBLE or an INTERVAL."},
-     STRICT(bind_average, 1), ADDS(average)},
+     STRICT(bind_average, 1), ADDS(average), .kind = AGGREGATE_AVERAGE},
     {{"bit_and", "bit_and(integer)", "The bits that are set in every value."},
-     STRICT(bind_bits, 1), USES(bit_and), .ignores_repeats = true},
+     STRICT(bind_bits, 1), USES(bit_and), .ignores_repeats = true, .combiner = "bit_and"},
     {{"bit_or", "bit_or(integer)", "The bits that are set in any value."},
-     STRICT(bind_bits, 1), USES(bit_or), .ignores_repeats = true},
+     STRICT(bind_bits, 1), USES(bit_or), .ignores_repeats = true, .combiner = "bit_or"},
     {{"bool_and", "bool_and(boolean)", "Whether every value is true."},
-     STRICT(bind_boolean, 1), COMPARES(min)},
+     STRICT(bind_boolean, 1), IS_MINIMUM},
     {{"bool_or", "bool_or(boolean)", "Whether any value is true."},
-     STRICT(bind_boolean, 1), COMPARES(max)},
+     STRICT(bind_boolean, 1), IS_MAXIMUM},
     {{"corr", "corr(number, number)", "Pearson's correlation; NULL if either side is constant."},
      STRICT(bind_doubles, 2), USES(corr)},
     {{"count", "count(* or value)", "The number of rows, or of values that are not NULL."},
-     .bind = bind_count, .max_arguments = 1, .strict_count = 1, USES(count)},
+     .bind = bind_count, .max_arguments = 1, .strict_count = 1, USES(count),
+     .kind = AGGREGATE_COUNT, .is_zero_over_no_rows = true, .combiner = "sum"},
     {{"covar_pop", "covar_pop(number, number)", "The covariance of a population."},
      STRICT(bind_doubles, 2), USES(covar_pop)},
     {{"covar_samp", "covar_samp(number, number)", "The covariance of a sample; NULL for one row."},
      STRICT(bind_doubles, 2), USES(covar_samp)},
     {{"every", "every(boolean)", "The same as bool_and."},
-     STRICT(bind_boolean, 1), COMPARES(min)},
+     STRICT(bind_boolean, 1), IS_MINIMUM},
     {{"first", "first(value)", "The value in the first row, even if it is NULL."},
      .bind = bind_choice, .min_arguments = 1, .max_arguments = 1, USES(first), .depends_on_order = true},
     {{"last", "last(value)", "The value in the last row, even if it is NULL."},
      .bind = bind_choice, .min_arguments = 1, .max_arguments = 1, USES(last), .depends_on_order = true},
     {{"max", "max(value)", "The greatest value."},
-     STRICT(bind_choice, 1), COMPARES(max)},
+     STRICT(bind_choice, 1), IS_MAXIMUM},
     {{"median", "median(value)", "The middle value. Of two, the mean if they are numbers, or else the lesser."},
      STRICT(bind_median, 1), .holistic = HOLISTIC_CONTINUOUS},
     {{"min", "min(value)", "The least value."},
-     STRICT(bind_choice, 1), COMPARES(min)},
+     STRICT(bind_choice, 1), IS_MINIMUM},
     {{"mode", "mode(value), mode() WITHIN GROUP (ORDER BY value)",
       "The most frequent value; of several, the first in order."},
      STRICT(bind_choice, 1), .holistic = HOLISTIC_MODE, .allows_within_group = true},
@@ -169,7 +172,7 @@ static const AggregateFunction functions[] = {
      .bind = bind_concatenation, .min_arguments = 1, .max_arguments = 2, .strict_count = 1,
      .holistic = HOLISTIC_CONCATENATION, .depends_on_order = true},
     {{"sum", "sum(number or interval)", "The total, which is exact for integers and decimals."},
-     STRICT(bind_sum, 1), ADDS(sum)},
+     STRICT(bind_sum, 1), ADDS(sum), .kind = AGGREGATE_SUM, .combiner = "sum"},
     {{"var_pop", "var_pop(number)", "The variance of a population."},
      STRICT(bind_doubles, 1), USES(var_pop)},
     {{"var_samp", "var_samp(number)", "The variance of a sample; NULL for one row."},
@@ -190,10 +193,34 @@ static const AggregateFunction *find_function(const char *name) {
 
 bool aggregate_exists(const char *name) { return find_function(name) != NULL; }
 const char *aggregate_name(const AggregateCall *call) { return call->function->about.name; }
+AggregateKind aggregate_kind(const AggregateCall *call) { return call->function->kind; }
+
+AggregateKind aggregate_kind_of(const char *name) {
+    const AggregateFunction *function = find_function(name);
+    return function != NULL ? function->kind : AGGREGATE_OTHER;
+}
+
 bool aggregate_ignores_repeats(const AggregateCall *call) {
     return call->is_distinct || call->function->ignores_repeats;
 }
-bool aggregate_only_counts(const AggregateCall *call) { return call->function->bind == bind_count; }
+
+bool aggregate_depends_on_order(const AggregateCall *call) { return call->function->depends_on_order; }
+
+bool aggregate_skips_nulls(const AggregateCall *call) {
+    return call->arguments.count > 0 && call->function->strict_count > 0;
+}
+
+Value aggregate_empty_result(const AggregateCall *call) {
+    return (Value){.is_null = !call->function->is_zero_over_no_rows};
+}
+
+const char *aggregate_combiner(const AggregateCall *call) {
+    return call->is_distinct ? NULL : call->function->combiner;
+}
+
+bool aggregate_merges_states(const AggregateCall *call) {
+    return !call->is_distinct && !aggregate_depends_on_order(call) && call->function->holistic == HOLISTIC_NONE;
+}
 
 const Accumulator *aggregate_accumulator(const AggregateCall *call) {
     const AggregateFunction *function = call->function;

@@ -172,7 +172,8 @@ Status window_count_values(Worker *worker, const WindowRun *run, Stretch positio
     Vector current, empty;
     TRY(vector_allocate(worker->scratch, run->result.form, 1, true, &current));
     TRY(vector_allocate(worker->scratch, run->result.form, 1, true, &empty));
-    vector_set(&empty, 0, &(Value){.is_null = !aggregate_only_counts(call)});
+    Value empty_result = aggregate_empty_result(call);
+    vector_set(&empty, 0, &empty_result);
     for (size_t start = positions.start; start < positions.end; start += BATCH_ROWS) {
         Stretch batch = window_batch_at(positions, start), frames[BATCH_ROWS];
         TRY(window_find_frames(worker, run, batch, frames));

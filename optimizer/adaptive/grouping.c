@@ -11,10 +11,9 @@ static Status make_input_demand(Run *run, const Plan *plan, const Demand *demand
     out->is_separable = plan->aggregate.keys.count == 0;
     for (uint32_t i = 0; i < plan->aggregate.calls.count; i++) {
         const AggregateCall *call = &plan->aggregate.calls.items[i];
-        const char *name = aggregate_name(call);
         out->ignores_repeats &= aggregate_ignores_repeats(call);
-        out->is_separable &= call->arguments.count == 1 && call->filter == NULL && call->order.count == 0 &&
-                             strcmp(name, "first") != 0 && strcmp(name, "last") != 0;
+        out->is_separable &=
+            call->arguments.count == 1 && call->filter == NULL && call->order.count == 0 && aggregate_skips_nulls(call);
     }
     out->is_separable &= out->ignores_repeats;
     for (uint32_t i = 0; i < demand->hints.count; i++) { /* one on a key removes whole groups */

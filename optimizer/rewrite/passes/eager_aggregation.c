@@ -1,8 +1,8 @@
 /* optimizer/rewrite/passes/eager_aggregation.c: for "each customer with the number of their orders", aggregates the
  * right input of a LEFT join by the join key first, so that the join yields one row for each left row.
  *
- * Legal when the join is on equalities only, the group keys read only the left input, and every call is a plain count,
- * sum, min or max of the right input whose argument is NULL for a row without a match. The upper aggregate combines the
+ * Legal when the join is on equalities only, the group keys read only the left input, and every call has a combiner and
+ * an argument from the right input that is NULL for a row without a match. The upper aggregate combines the
  * partial results; where each of its groups is one left row, it is not needed at all. */
 #include "exec/function.h"
 #include "optimizer/rewrite/passes/passes.h"
@@ -12,14 +12,6 @@ typedef struct {
     Plan *aggregate, *join;
     ColumnSet right;
 } Candidate;
-
-/* The aggregate that combines partial results of this one, or NULL. */
-static const char *find_combiner(const AggregateCall *call) {
-    const char *name = aggregate_name(call);
-    if (call->is_distinct || call->filter != NULL || call->order.count > 0) return NULL;
-    if (strcmp(name, "count") == 0) return "sum";
-    return strcmp(name, "sum") == 0 || strcmp(name, "min") == 0 || strcmp(name, "max") == 0 ? name : NULL;
-}
 
 static bool can_go_below(const Candidate *candidate, const Expression *expression) {
     Rewriter *rewriter = candidate->rewriter;
@@ -49,7 +41,7 @@ static bool is_legal(const Candidate *candidate) {
     }
     for (uint32_t i = 0; i < aggregate->aggregate.calls.count; i++) {
         const AggregateCall *call = &aggregate->aggregate.calls.items[i];
-        if (find_combiner(call) == NULL) return false;
+        if (aggregate_combiner(call) == NULL || call->filter != NULL) return false;
         if (call->arguments.count > 0 && !(can_go_below(candidate, call->arguments.items[0]) &&
                                            expression_propagates_nulls(call->arguments.items[0], &candidate->right)))
             return false;
@@ -88,7 +80,7 @@ static Status add_partial_call(const Candidate *candidate, const AggregateCall *
 static Status add_combining_call(Rewriter *rewriter, Plan *upper, const AggregateCall *call, Expression **value) {
     AggregateCall combiner;
     ColumnId column;
-    TRY(make_aggregate_call(rewriter, find_combiner(call), *value, &combiner));
+    TRY(make_aggregate_call(rewriter, aggregate_combiner(call), *value, &combiner));
     TRY(add_aggregate_call(rewriter, upper, &combiner, &column));
     TRY(ALLOCATED(*value = make_read(rewriter, column)));
     return cast_bind(rewriter->worker, *value, call->type, CAST_EXPLICIT, value);
