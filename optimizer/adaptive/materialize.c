@@ -33,53 +33,6 @@ static Status materialize_values(Run *run, const Plan *plan, const Demand *deman
     return STATUS_OK;
 }
 
-/* Where the expression stands among the demand's first `searched_count` outputs, or else at their end. */
-static Status place_output(Run *run, Demand *demand, uint32_t searched_count, Expression *expression, uint32_t *place) {
-    for (*place = 0; *place < searched_count; ++*place)
-        if (expression_equals(demand->outputs.items[*place], expression)) return STATUS_OK;
-    *place = demand->outputs.count;
-    return LIST_APPEND(run->arena, demand->outputs, expression);
-}
-
-static Status arrange_columns(Run *run, Rows all, const uint32_t *places, uint32_t count, Rows *out) {
-    *out = (Rows){.column_count = count, .row_count = all.row_count};
-    TRY(ARENA_BUFFER(run->arena, out->columns, count));
-    for (uint32_t i = 0; i < count; i++) out->columns[i] = all.columns[places[i]];
-    return STATUS_OK;
-}
-
-static Status add_sort_keys(Run *run, SortKeyList keys, Demand *input, SortOrder **orders) {
-    TRY(ARENA_BUFFER(run->arena, *orders, keys.count));
-    for (uint32_t i = 0; i < keys.count; i++) {
-        (*orders)[i] = keys.items[i].order;
-        TRY(LIST_APPEND(run->arena, input->outputs, keys.items[i].expression));
-    }
-    return STATUS_OK;
-}
-
-static Status materialize_sort(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {
-    Demand input = {.hints = demand->hints, .row_limit = NO_LIMIT};
-    uint32_t key_count = plan->order.count, *places;
-    SortOrder *orders;
-    TRY(add_sort_keys(run, plan->order, &input, &orders));
-    TRY(ARENA_BUFFER(run->arena, places, demand->outputs.count));
-    for (uint32_t i = 0; i < demand->outputs.count; i++)
-        TRY(place_output(run, &input, key_count, demand->outputs.items[i], &places[i]));
-    uint64_t limit = run_uses(run, PASS_TOP_N) ? demand->row_limit : NO_LIMIT;
-    Flow flow;
-    Type *types;
-    Sink *sink;
-    Rows sorted;
-    TRY(flow_prepare(run, plan_input(plan), &input, false, &flow));
-    TRY(types_of(run, input.outputs, &types));
-    TRY(sort_create(run->worker, types, input.outputs.count, orders, key_count, limit, &sink));
-    out->estimated_rows = MIN(flow.estimated_rows, (double)limit);
-    TRY(profile_make(run, limit == NO_LIMIT ? "Sort" : "TopN", out->estimated_rows, flow.profile, &out->profile));
-    TRY(profile_note_expressions(run, out->profile, "by ", input.outputs.items, key_count, ", "));
-    TRY(flow_feed(run, &flow, sink, out->profile, &sorted));
-    return arrange_columns(run, sorted, places, demand->outputs.count, &out->rows);
-}
-
 static Status evaluate_bound(Run *run, const Expression *expression, const char *clause, uint64_t *bound) {
     Value value = {.is_null = true};
     if (expression != NULL) TRY(evaluate_alone(run, expression, &value));
@@ -105,53 +58,6 @@ static Status materialize_limit(Run *run, const Plan *plan, const Demand *demand
     TRY(profile_make(run, "Limit", out->estimated_rows, out->profile, &out->profile));
     if (out->profile != NULL) out->profile->rows = out->rows.row_count;
     return STATUS_OK;
-}
-
-/* A hint on a partition key removes whole partitions, and so changes no other row's result. */
-static Status pass_partition_hints(Run *run, const Plan *plan, const Demand *demand, Demand *input) {
-    for (uint32_t i = 0; i < demand->hints.count; i++)
-        for (uint32_t key = 0; key < plan->window.partition.count; key++)
-            if (expression_equals(demand->hints.items[i]->arguments[0], plan->window.partition.items[key]))
-                TRY(LIST_APPEND(run->arena, input->hints, demand->hints.items[i]));
-    return STATUS_OK;
-}
-
-static Status compute_windows(Run *run, const Plan *plan, const SortOrder *orders, Rows *rows, ProfileNode *profile) {
-    uint32_t call_count = plan->window.calls.count;
-    Vector *columns;
-    TRY(ARENA_ARRAY(run->arena, columns, rows->column_count + call_count));
-    if (rows->column_count > 0) memcpy(columns, rows->columns, rows->column_count * sizeof *columns);
-    uint64_t start = profile_start(profile);
-    if (rows->row_count > 0)
-        TRY(window_compute(run->worker, rows, plan->window.partition.count, orders, plan->window.order.count,
-                           plan->window.calls.items, call_count, columns + rows->column_count));
-    profile_stop(profile, start, rows->row_count);
-    rows->columns = columns;
-    return STATUS_OK;
-}
-
-static Status materialize_window(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {
-    Demand input = {.row_limit = NO_LIMIT};
-    SortOrder *orders;
-    uint32_t *places;
-    TRY(pass_partition_hints(run, plan, demand, &input));
-    TRY(demand_add_inputs(run, &input, plan));
-    TRY(add_sort_keys(run, plan->window.order, &(Demand){0}, &orders));
-    TRY(ARENA_BUFFER(run->arena, places, demand->outputs.count));
-    uint32_t own_count = input.outputs.count;
-    for (uint32_t i = 0; i < demand->outputs.count; i++)
-        if (columns_find(plan->columns, demand->outputs.items[i]->column) == COLUMN_NONE)
-            TRY(place_output(run, &input, own_count, demand->outputs.items[i], &places[i]));
-    for (uint32_t i = 0; i < demand->outputs.count; i++) {
-        uint32_t call = columns_find(plan->columns, demand->outputs.items[i]->column);
-        if (call != COLUMN_NONE) places[i] = input.outputs.count + call;
-    }
-    TRY(flow_collect(run, plan_input(plan), &input, false, out));
-    TRY(profile_make(run, "Window", out->estimated_rows, out->profile, &out->profile));
-    TRY(profile_note_expressions(run, out->profile, "partition by ", input.outputs.items, plan->window.partition.count,
-                                 ", "));
-    TRY(compute_windows(run, plan, orders, &out->rows, out->profile));
-    return arrange_columns(run, out->rows, places, demand->outputs.count, &out->rows);
 }
 
 Status materialize(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {

@@ -6,7 +6,9 @@
 
 MUST_CHECK Status materialize(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
 
-/* grouping.c, full_join.c, shared.c */
+/* grouping.c, sorting.c, windowing.c, full_join.c, shared.c */
 MUST_CHECK Status materialize_aggregate(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
+MUST_CHECK Status materialize_sort(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
+MUST_CHECK Status materialize_window(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
 MUST_CHECK Status materialize_full_join(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
 MUST_CHECK Status materialize_shared(Run *run, const Plan *plan, const Demand *demand, Materialized *out);

@@ -37,3 +37,26 @@ Status pick_columns(Run *run, Rows all, ColumnList ids, const Demand *demand, Ro
         out->columns[i] = all.columns[columns_find(ids, demand->outputs.items[i]->column)];
     return STATUS_OK;
 }
+
+Status demand_place_output(Run *run, Demand *demand, uint32_t searched_count, Expression *expression, uint32_t *place) {
+    for (*place = 0; *place < searched_count; ++*place)
+        if (expression_equals(demand->outputs.items[*place], expression)) return STATUS_OK;
+    *place = demand->outputs.count;
+    return LIST_APPEND(run->arena, demand->outputs, expression);
+}
+
+Status arrange_columns(Run *run, Rows all, const uint32_t *places, uint32_t count, Rows *out) {
+    *out = (Rows){.column_count = count, .row_count = all.row_count};
+    TRY(ARENA_BUFFER(run->arena, out->columns, count));
+    for (uint32_t i = 0; i < count; i++) out->columns[i] = all.columns[places[i]];
+    return STATUS_OK;
+}
+
+Status demand_add_sort_keys(Run *run, SortKeyList keys, Demand *input, SortOrder **orders) {
+    TRY(ARENA_BUFFER(run->arena, *orders, keys.count));
+    for (uint32_t i = 0; i < keys.count; i++) {
+        (*orders)[i] = keys.items[i].order;
+        TRY(LIST_APPEND(run->arena, input->outputs, keys.items[i].expression));
+    }
+    return STATUS_OK;
+}

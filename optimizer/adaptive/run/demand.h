@@ -27,6 +27,12 @@ typedef struct {
 
 MUST_CHECK Status demand_add_columns(Run *run, Demand *demand, ColumnList columns);
 MUST_CHECK Status demand_add_inputs(Run *run, Demand *demand, const Plan *plan); /* of an aggregate or window */
+MUST_CHECK Status demand_add_sort_keys(Run *run, SortKeyList keys, Demand *input, SortOrder **orders);
+/* Finds the expression among the demand's first `searched_count` outputs, or else adds it at their end. */
+MUST_CHECK Status demand_place_output(Run *run, Demand *demand, uint32_t searched_count, Expression *expression,
+                                      uint32_t *place);
+/* The columns of `all` at these places. */
+MUST_CHECK Status arrange_columns(Run *run, Rows all, const uint32_t *places, uint32_t count, Rows *out);
 /* The demanded columns out of `all`, whose columns have these ids. */
 MUST_CHECK Status pick_columns(Run *run, Rows all, ColumnList ids, const Demand *demand, Rows *out);
 MUST_CHECK Status types_of(Run *run, ExpressionList expressions, Type **out);
