@@ -1,4 +1,4 @@
-/* binder/expression/scope.c: what a name in an expression means. In order: a column of the query's own FROM
+/* binder/expression/column.c: what a name in an expression means. In order: a column of the query's own FROM
  * clause, a column of an enclosing query, an alias in the select list, and a function that SQL writes without
  * parentheses. */
 #include "binder/binding.h"

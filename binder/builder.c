@@ -1,4 +1,4 @@
-/* binder/binding.c: the small steps from which plans are put together. */
+/* binder/builder.c: the small steps from which plans are put together. */
 #include "binder/binding.h"
 
 Status binding_start(Binder *binder, Binding *binding) {

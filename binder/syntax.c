@@ -1,4 +1,4 @@
-/* binder/expression/syntax.c: questions about expressions that are answered before binding them. Group keys and
+/* binder/syntax.c: questions about expressions that are answered before binding them. Group keys and
  * sort keys are matched here, since casts added for their surroundings would make equal expressions differ once bound.
  */
 #include "base/values/hash.h"
