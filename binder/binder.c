@@ -1,31 +1,37 @@
 /* binder/binder.c: the entry points for queries and for expressions outside a query. */
-#include "binder/binding.h"
+#include "binder/binder.h"
+
+#include "binder/change.h"
+#include "binder/expression.h"
+#include "binder/from.h"
+#include "binder/items.h"
+#include "binder/query.h"
 
 Status binder_bind_query(Binder *binder, const AstQuery *ast, Query **out) {
-    Binding binding;
-    Relation relation;
+    BindingState binding;
+    BoundQuery bound;
     TRY(binding_start(binder, &binding));
-    TRY(bind_query(&binding, NULL, ast, &relation));
-    return binding_finish(&binding, &relation, out);
+    TRY(bind_query(&binding, NULL, ast, &bound));
+    return binding_finish(&binding, &bound, out);
 }
 
 Status binder_bind_view(Binder *binder, const View *view, Query **out) {
-    Binding binding;
-    Relation relation;
+    BindingState binding;
+    BoundQuery bound;
     TRY(binding_start(binder, &binding));
-    TRY(bind_view(&binding, view, NO_POSITION, &relation));
-    return binding_finish(&binding, &relation, out);
+    TRY(bind_view(&binding, view, NO_POSITION, &bound));
+    return binding_finish(&binding, &bound, out);
 }
 
 typedef struct {
-    Binding binding;
+    BindingState binding;
     Namespace names;
     Scope scope;
 } RowBinding;
 
 /* The row's columns are the first of a fresh query, so their ids are their positions. */
 static Status start_row(Binder *binder, BindRow row, RowBinding *out) {
-    Binding *binding = &out->binding;
+    BindingState *binding = &out->binding;
     Namespace *names = &out->names;
     *names = (Namespace){0};
     TRY(binding_start(binder, binding));
@@ -33,7 +39,7 @@ static Status start_row(Binder *binder, BindRow row, RowBinding *out) {
         BindColumn given = row.columns[i];
         ScopeColumn column = {
             .qualifier = given.qualifier, .name = given.name, .needs_qualifier = given.needs_qualifier};
-        TRY(binding_new_column(binding, given.type, given.name, &column.column));
+        TRY(builder_new_column(binding->builder, given.type, given.name, &column.column));
         TRY(LIST_APPEND(binding->arena, names->columns, column));
     }
     out->scope = scope_make(NULL, names, row.clause);

@@ -1,9 +1,14 @@
 /* binder/change.c: the queries behind INSERT, UPDATE and DELETE. */
-#include "binder/binding.h"
+#include "binder/change.h"
+
+#include "binder/cte.h"
+#include "binder/expression.h"
+#include "binder/from.h"
+#include "binder/query.h"
 #include "parser/parser.h"
 
 /* `is_taken` has a flag for each column of the table. */
-static Status take_column(Binding *binding, const Table *table, AstName name, bool *is_taken, uint32_t *out) {
+static Status take_column(BindingState *binding, const Table *table, AstName name, bool *is_taken, uint32_t *out) {
     TRY(catalog_require_column(table, name.text, name.position_bytes, out, binding->error));
     if (is_taken[*out])
         return BIND_FAIL(binding, SQLSTATE_DUPLICATE_COLUMN, &name, "column \"%s\" specified more than once",
@@ -12,7 +17,7 @@ static Status take_column(Binding *binding, const Table *table, AstName name, bo
     return STATUS_OK;
 }
 
-static Status cast_for_column(Binding *binding, const Column *column, int32_t position_bytes, Expression **value) {
+static Status cast_for_column(BindingState *binding, const Column *column, int32_t position_bytes, Expression **value) {
     Type type = (*value)->type;
     if (cast_bind(binding->worker, *value, column->type, CAST_ASSIGNMENT, value) == STATUS_OK) return STATUS_OK;
     if (strncmp(binding->error->sqlstate, "42", 2) != 0) return binding_fail_near(binding, position_bytes);
@@ -22,7 +27,7 @@ static Status cast_for_column(Binding *binding, const Column *column, int32_t po
     return HINT(binding->error, "Cast the expression.");
 }
 
-static Status bind_default_text(Binding *binding, const char *sql, const Column *column, Expression **out) {
+static Status bind_default_text(BindingState *binding, const char *sql, const Column *column, Expression **out) {
     Namespace names = {0};
     Scope scope = scope_make(NULL, &names, "DEFAULT");
     scope.refuses_subqueries = true;
@@ -32,25 +37,25 @@ static Status bind_default_text(Binding *binding, const char *sql, const Column 
     return cast_for_column(binding, column, NO_POSITION, out);
 }
 
-static Status bind_default(Binding *binding, BindTarget target, uint32_t column, Expression **out) {
+static Status bind_default(BindingState *binding, BindTarget target, uint32_t column, Expression **out) {
     const Column *stored = target.table->columns[column];
     if (target.defaults == NULL || target.defaults[column] == NULL)
         return ALLOCATED(*out = expression_null(binding->arena, stored->type));
-    Binding inner = *binding;
+    BindingState inner = *binding;
     inner.borrowed_position = 0;
     if (bind_default_text(&inner, target.defaults[column], stored, out) == STATUS_OK) return STATUS_OK;
     binding->error->position_bytes = NO_POSITION;
     return STATUS_ERROR;
 }
 
-static Status bind_stored_value(Binding *binding, const Scope *scope, const AstExpression *ast, BindTarget target,
+static Status bind_stored_value(BindingState *binding, const Scope *scope, const AstExpression *ast, BindTarget target,
                                 uint32_t column, Expression **out) {
     if (ast->kind == AST_DEFAULT) return bind_default(binding, target, column, out);
     TRY(bind_expression(binding, scope, ast, out));
     return cast_for_column(binding, target.table->columns[column], ast->position_bytes, out);
 }
 
-Status bind_assignments(Binding *binding, const Scope *scope, AstAssignmentList ast, BindTarget target,
+Status bind_assignments(BindingState *binding, const Scope *scope, AstAssignmentList ast, BindTarget target,
                         uint32_t **columns, ExpressionList *values) {
     bool *is_taken;
     *values = (ExpressionList){.count = ast.count, .capacity = ast.count};
@@ -66,13 +71,13 @@ Status bind_assignments(Binding *binding, const Scope *scope, AstAssignmentList 
 
 Status binder_bind_change(Binder *binder, const AstChange *ast, BindTarget target, uint32_t **assigned_columns,
                           Query **out) {
-    Binding binding;
+    BindingState binding;
     Namespace names = {0};
-    Relation rows = {0};
+    BoundQuery rows = {0};
     const char *alias = ast->alias.text != NULL ? ast->alias.text : ast->table.text;
     TRY(binding_start(binder, &binding));
     TRY(bind_with(&binding, NULL, ast->with));
-    TRY(namespace_add_scan(&binding, &names, target.table, alias, &rows.plan));
+    TRY(namespace_add_scan(binding.builder, &names, target.table, alias, &rows.plan));
     TRY(LIST_APPEND(binding.arena, names.qualifiers, alias));
     Output rid = {.name = "rid", .column = rows.plan->columns.items[target.table->column_count]};
     TRY(LIST_APPEND(binding.arena, rows.outputs, rid));
@@ -88,17 +93,18 @@ Status binder_bind_change(Binder *binder, const AstChange *ast, BindTarget targe
     TRY(bind_assignments(&binding, &scope, ast->assignments, target, &columns, &values));
     for (uint32_t i = 0; i < values.count; i++) {
         Output output = {.name = target.table->columns[columns[i]]->name};
-        TRY(binding_project(&binding, &project, values.items[i], output.name, &output.column));
+        TRY(builder_project(binding.builder, &project, values.items[i], output.name, &output.column));
         TRY(LIST_APPEND(binding.arena, rows.outputs, output));
     }
-    TRY(binding_stack_all(&binding, &rows.plan, stages));
-    TRY(binding_stack(&binding, &rows.plan, project));
+    TRY(builder_stack_all(binding.builder, &rows.plan, stages));
+    TRY(builder_stack(binding.builder, &rows.plan, project));
     if (assigned_columns != NULL) *assigned_columns = columns;
     return binding_finish(&binding, &rows, out);
 }
 
 /* For each column of the table, which of the source's `width` columns it takes, or COLUMN_NONE. */
-static Status map_sources(Binding *binding, const AstChange *ast, const Table *table, uint32_t width, uint32_t **out) {
+static Status map_sources(BindingState *binding, const AstChange *ast, const Table *table, uint32_t width,
+                          uint32_t **out) {
     uint32_t *sources, listed = ast->columns.count;
     bool *is_taken;
     TRY(ARENA_BUFFER(binding->arena, sources, table->column_count));
@@ -119,7 +125,7 @@ static Status map_sources(Binding *binding, const AstChange *ast, const Table *t
 }
 
 /* Fills one column of a VALUES node as wide as the table. */
-static Status bind_inserted_cells(Binding *binding, const AstQuery *ast, BindTarget target, uint32_t column,
+static Status bind_inserted_cells(BindingState *binding, const AstQuery *ast, BindTarget target, uint32_t column,
                                   uint32_t source, Plan *values) {
     Namespace names = {0};
     Scope scope = scope_make(NULL, &names, "VALUES");
@@ -140,7 +146,7 @@ static Status bind_inserted_cells(Binding *binding, const AstQuery *ast, BindTar
 }
 
 /* Each cell is cast straight to its column's type, not first to a type that all rows share. */
-static Status bind_inserted_values(Binding *binding, const AstChange *ast, BindTarget target, Relation *out) {
+static Status bind_inserted_values(BindingState *binding, const AstChange *ast, BindTarget target, BoundQuery *out) {
     static const AstQuery default_row = {.kind = AST_QUERY_VALUES, .values.row_count = 1};
     const AstQuery *source = ast->source != NULL ? ast->source : &default_row;
     const Table *table = target.table;
@@ -158,15 +164,15 @@ static Status bind_inserted_values(Binding *binding, const AstChange *ast, BindT
     for (uint32_t i = 0; i < table->column_count; i++) {
         Output output = {.name = table->columns[i]->name};
         TRY(bind_inserted_cells(binding, source, target, i, sources[i], values));
-        TRY(plan_add_column(binding->arena, binding->query, values,
+        TRY(plan_add_column(binding->arena, binding->builder->query, values,
                             (ColumnInfo){.type = table->columns[i]->type, .name = output.name}, &output.column));
         TRY(LIST_APPEND(binding->arena, out->outputs, output));
     }
     return STATUS_OK;
 }
 
-static Status bind_inserted_query(Binding *binding, const AstChange *ast, BindTarget target, Relation *out) {
-    Relation source;
+static Status bind_inserted_query(BindingState *binding, const AstChange *ast, BindTarget target, BoundQuery *out) {
+    BoundQuery source;
     uint32_t *sources;
     Plan *project = NULL;
     TRY(bind_query(binding, NULL, ast->source, &source));
@@ -178,22 +184,22 @@ static Status bind_inserted_query(Binding *binding, const AstChange *ast, BindTa
         if (sources[i] == COLUMN_NONE) {
             TRY(bind_default(binding, target, i, &value));
         } else {
-            TRY(ALLOCATED(value = binding_read_output(binding, source.outputs.items[sources[i]])));
+            TRY(ALLOCATED(value = builder_read_output(binding->builder, source.outputs.items[sources[i]])));
             TRY(cast_for_column(binding, column, ast->source->position_bytes, &value));
         }
-        TRY(binding_project(binding, &project, value, output.name, &output.column));
+        TRY(builder_project(binding->builder, &project, value, output.name, &output.column));
         TRY(LIST_APPEND(binding->arena, out->outputs, output));
     }
     out->plan = source.plan;
-    return binding_stack(binding, &out->plan, project);
+    return builder_stack(binding->builder, &out->plan, project);
 }
 
 Status binder_bind_insert(Binder *binder, const AstChange *ast, BindTarget target, Query **out) {
     const AstQuery *source = ast->source;
     bool is_list = source == NULL || (source->kind == AST_QUERY_VALUES && source->order.count == 0 &&
                                       source->limit.count == NULL && source->limit.offset == NULL);
-    Binding binding;
-    Relation rows = {0};
+    BindingState binding;
+    BoundQuery rows = {0};
     TRY(binding_start(binder, &binding));
     TRY(bind_with(&binding, NULL, ast->with));
     TRY((is_list ? bind_inserted_values : bind_inserted_query)(&binding, ast, target, &rows));

@@ -1,7 +1,9 @@
 /* binder/cte.c: WITH. A CTE is bound where it is read. One that is read once is inlined, so that filters and
  * joins reach into it; one that is read more often becomes a SharedPlan, unless its rows depend on an outer query or on
  * the round of a recursion. */
-#include "binder/binding.h"
+#include "binder/cte.h"
+
+#include "binder/query.h"
 
 /* A recursive step may yield wider types than its seed, and is then bound again with those. */
 enum { MAX_WIDENINGS = 3 };
@@ -22,31 +24,31 @@ struct Cte {
     uint32_t step_subquery_depth, frontier_reads;
 };
 
-Cte *cte_find(const Binding *binding, const char *name) {
+Cte *cte_find(const BindingState *binding, const char *name) {
     Cte *cte = binding->ctes;
     while (cte != NULL && !name_equals(cte->ast->name.text, name)) cte = cte->next;
     return cte;
 }
 
-void cte_consider_names(const Binding *binding, Spelling *spelling) {
+void cte_consider_names(const BindingState *binding, Spelling *spelling) {
     for (const Cte *cte = binding->ctes; cte != NULL; cte = cte->next) spelling_consider(spelling, cte->ast->name.text);
 }
 
-static Status make_reader(Binding *binding, PlanKind kind, SharedResult result, Relation *out) {
-    return relation_read_shared(binding, kind, result.plan, result.outputs, out);
+static Status make_reader(BindingState *binding, PlanKind kind, SharedResult result, BoundQuery *out) {
+    return bound_query_read_shared(binding->builder, kind, result.plan, result.outputs, out);
 }
 
-static Status share(Binding *binding, const Cte *cte, const Relation *body, SharedResult *out) {
+static Status share(BindingState *binding, const Cte *cte, const BoundQuery *body, SharedResult *out) {
     out->outputs = body->outputs.items;
     TRY(ARENA_NEW(binding->arena, out->plan));
     out->plan->name = cte->ast->name.text;
     out->plan->plan = body->plan;
-    return relation_list_columns(binding, body, &out->plan->columns);
+    return bound_query_list_columns(binding->builder, body, &out->plan->columns);
 }
 
-static Status bind_named(Binding *binding, const Cte *cte, const AstQuery *ast, Relation *out) {
+static Status bind_named(BindingState *binding, const Cte *cte, const AstQuery *ast, BoundQuery *out) {
     TRY(bind_query(binding, cte->outer, ast, out));
-    return relation_rename(binding, out, cte->ast->columns, cte->ast->name.text);
+    return bound_query_rename(binding->builder, out, cte->ast->columns, cte->ast->name.text);
 }
 
 /* A DECIMAL would gain digits with every round, so it takes all that there are at once. If it then still gains places,
@@ -57,13 +59,13 @@ static Type widen(Type seed, Type common, uint32_t widening) {
     return keeps_growing ? type_of(TYPE_DOUBLE) : type_decimal(MAX_DECIMAL_PRECISION, common.scale);
 }
 
-static Status choose_types(Binding *binding, const Relation *seed, const Relation *step, uint32_t widening, Type *types,
-                           bool *has_changed) {
+static Status choose_types(BindingState *binding, const BoundQuery *seed, const BoundQuery *step, uint32_t widening,
+                           Type *types, bool *has_changed) {
     *has_changed = false;
     for (uint32_t i = 0; i < seed->outputs.count; i++) {
         Expression *values[2];
-        TRY(ALLOCATED(values[0] = binding_read(binding, seed->outputs.items[i].column)));
-        TRY(ALLOCATED(values[1] = binding_read_output(binding, step->outputs.items[i])));
+        TRY(ALLOCATED(values[0] = builder_read(binding->builder, seed->outputs.items[i].column)));
+        TRY(ALLOCATED(values[1] = builder_read_output(binding->builder, step->outputs.items[i])));
         Type old = values[0]->type;
         TRY(cast_to_common_type(binding->worker, values, 2, "UNION"));
         types[i] = widening == MAX_WIDENINGS ? old : widen(old, values[0]->type, widening);
@@ -72,7 +74,8 @@ static Status choose_types(Binding *binding, const Relation *seed, const Relatio
     return STATUS_OK;
 }
 
-static Status bind_step(Binding *binding, Cte *cte, const AstQuery *ast, const Relation *seed, Relation *step) {
+static Status bind_step(BindingState *binding, Cte *cte, const AstQuery *ast, const BoundQuery *seed,
+                        BoundQuery *step) {
     TRY(share(binding, cte, seed, &cte->frontier));
     cte->step_subquery_depth = binding->subquery_depth;
     cte->frontier_reads = 0;
@@ -84,11 +87,11 @@ static Status bind_step(Binding *binding, Cte *cte, const AstQuery *ast, const R
 
 /* The last operand of the UNION is the step, and the others are the seed. Leaves out->plan NULL if the step turns out
  * not to read the CTE. */
-static Status bind_recursive(Binding *binding, Cte *cte, SharedResult *out) {
+static Status bind_recursive(BindingState *binding, Cte *cte, SharedResult *out) {
     const AstQuery *ast = cte->ast->query;
     AstQuery seed_ast = {.kind = AST_QUERY_UNION, .position_bytes = ast->position_bytes, .set = ast->set};
     const AstQuery *step_ast = ast->set.operands.items[--seed_ast.set.operands.count];
-    Relation seed, step;
+    BoundQuery seed, step;
     Type *types;
     TRY(bind_with(binding, cte->outer, ast->with));
     TRY(bind_named(binding, cte, seed_ast.set.operands.count == 1 ? ast->set.operands.items[0] : &seed_ast, &seed));
@@ -98,20 +101,20 @@ static Status bind_recursive(Binding *binding, Cte *cte, SharedResult *out) {
         TRY(bind_step(binding, cte, step_ast, &seed, &step));
         if (cte->frontier_reads == 0) return STATUS_OK;
         TRY(choose_types(binding, &seed, &step, widening, types, &has_changed));
-        if (has_changed) TRY(relation_cast(binding, &seed, types, CAST_ASSIGNMENT));
+        if (has_changed) TRY(bound_query_cast(binding->builder, &seed, types, CAST_ASSIGNMENT));
     }
     if (ast->order.count > 0 || ast->limit.count != NULL || ast->limit.offset != NULL)
         return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, &cte->ast->name,
                          "ORDER BY, LIMIT and OFFSET in a recursive query are not supported");
-    TRY(relation_cast(binding, &step, types, CAST_ASSIGNMENT));
+    TRY(bound_query_cast(binding->builder, &step, types, CAST_ASSIGNMENT));
     *out = cte->frontier;
     out->plan->step = step.plan;
     out->plan->is_distinct = !ast->set.is_all;
-    return relation_list_columns(binding, &step, &out->plan->step_columns);
+    return bound_query_list_columns(binding->builder, &step, &out->plan->step_columns);
 }
 
 /* Fills *recursion for a recursive query, and else *body. */
-static Status bind_body(Binding *binding, Cte *cte, SharedResult *recursion, Relation *body) {
+static Status bind_body(BindingState *binding, Cte *cte, SharedResult *recursion, BoundQuery *body) {
     Cte *ctes = binding->ctes;
     cte->is_being_bound = true;
     binding->ctes = cte->in_reach;
@@ -124,7 +127,7 @@ static Status bind_body(Binding *binding, Cte *cte, SharedResult *recursion, Rel
     return STATUS_OK;
 }
 
-static Status read_frontier(Binding *binding, Cte *cte, const AstFrom *ast, Relation *out) {
+static Status read_frontier(BindingState *binding, Cte *cte, const AstFrom *ast, BoundQuery *out) {
     const char *name = cte->ast->name.text;
     if (cte->frontier.plan == NULL)
         return BIND_FAIL(
@@ -138,7 +141,7 @@ static Status read_frontier(Binding *binding, Cte *cte, const AstFrom *ast, Rela
     return make_reader(binding, PLAN_FRONTIER, cte->frontier, out);
 }
 
-Status cte_read(Binding *binding, Cte *cte, const AstFrom *ast, Relation *out) {
+Status cte_read(BindingState *binding, Cte *cte, const AstFrom *ast, BoundQuery *out) {
     if (cte->is_being_bound) return read_frontier(binding, cte, ast, out);
     if (cte->shared.plan != NULL) return make_reader(binding, PLAN_SHARED, cte->shared, out);
 
@@ -163,7 +166,7 @@ Status cte_read(Binding *binding, Cte *cte, const AstFrom *ast, Relation *out) {
     return make_reader(binding, PLAN_SHARED, result, out);
 }
 
-Status bind_with(Binding *binding, const Scope *outer, const AstWith *ast) {
+Status bind_with(BindingState *binding, const Scope *outer, const AstWith *ast) {
     if (ast == NULL) return STATUS_OK;
     Cte *ctes;
     TRY(ARENA_BUFFER(binding->arena, ctes, ast->ctes.count));
@@ -184,7 +187,7 @@ Status bind_with(Binding *binding, const Scope *outer, const AstWith *ast) {
     }
     /* One that nothing reads must still be right. */
     for (uint32_t i = 0; i < ast->ctes.count; i++) {
-        Relation unused;
+        BoundQuery unused;
         if (ctes[i].ast->outer_mentions == 0) TRY(bind_body(binding, &ctes[i], &(SharedResult){0}, &unused));
     }
     return STATUS_OK;

@@ -1,28 +1,14 @@
 /* binder/from.c: the items of FROM, and the names that they bring into view. */
-#include "binder/binding.h"
+#include "binder/from.h"
+
+#include "binder/cte.h"
+#include "binder/query.h"
+#include "binder/table_function.h"
 #include "parser/parser.h"
 
 enum { MAX_FROM_ITEMS = 4096 }; /* bounds the search for names */
 
-Status namespace_add_outputs(Binding *binding, Namespace *names, const Relation *relation, const char *qualifier) {
-    for (uint32_t i = 0; i < relation->outputs.count; i++) {
-        Output output = relation->outputs.items[i];
-        ScopeColumn column = {.qualifier = qualifier, .name = output.name, .column = output.column};
-        TRY(LIST_APPEND(binding->arena, names->columns, column));
-    }
-    return STATUS_OK;
-}
-
-Status namespace_add_scan(Binding *binding, Namespace *names, Table *table, const char *alias, Plan **out) {
-    TRY(ALLOCATED(*out = plan_scan(binding->arena, binding->query, table, alias)));
-    for (uint32_t i = 0; i < table->column_count; i++) {
-        ScopeColumn column = {.qualifier = alias, .name = table->columns[i]->name, .column = (*out)->columns.items[i]};
-        TRY(LIST_APPEND(binding->arena, names->columns, column));
-    }
-    return LIST_APPEND(binding->arena, names->scans, *out);
-}
-
-static Status fail_unknown_table(Binding *binding, const AstFrom *ast) {
+static Status fail_unknown_table(BindingState *binding, const AstFrom *ast) {
     Spelling spelling = {.name = ast->table.name};
     cte_consider_names(binding, &spelling);
     catalog_consider_names(binding->binder->catalog, &spelling);
@@ -33,24 +19,24 @@ static Status fail_unknown_table(Binding *binding, const AstFrom *ast) {
     return STATUS_ERROR;
 }
 
-static Status keep_view_columns(Binding *binding, const View *view, Relation *relation) {
-    if (relation->outputs.count < view->column_count)
+static Status keep_view_columns(BindingState *binding, const View *view, BoundQuery *bound) {
+    if (bound->outputs.count < view->column_count)
         return FAIL(binding->error, SQLSTATE_INVALID_DEFINITION, "view \"%s\" has lost a column since it was created",
                     view->name);
-    Output *outputs = relation->outputs.items;
+    Output *outputs = bound->outputs.items;
     const char **names;
     uint32_t *picked;
-    TRY(ARENA_BUFFER(binding->arena, names, relation->outputs.count));
+    TRY(ARENA_BUFFER(binding->arena, names, bound->outputs.count));
     TRY(ARENA_BUFFER(binding->arena, picked, view->column_count));
-    for (uint32_t i = 0; i < relation->outputs.count; i++) names[i] = outputs[i].name;
-    view_pick_columns(view, names, relation->outputs.count, picked);
+    for (uint32_t i = 0; i < bound->outputs.count; i++) names[i] = outputs[i].name;
+    view_pick_columns(view, names, bound->outputs.count, picked);
     for (uint32_t i = 0; i < view->column_count; i++)
         outputs[i] = (Output){.name = view->column_names[i], .column = outputs[picked[i]].column};
-    relation->outputs.count = view->column_count;
+    bound->outputs.count = view->column_count;
     return STATUS_OK;
 }
 
-static Status expand_view(Binding *binding, const View *view, Relation *out) {
+static Status expand_view(BindingState *binding, const View *view, BoundQuery *out) {
     for (const ViewUse *use = binding->views->outer; use != NULL; use = use->outer)
         if (use->view == view)
             return FAIL(binding->error, SQLSTATE_INVALID_RECURSION, "view \"%s\" is defined in terms of itself",
@@ -62,9 +48,9 @@ static Status expand_view(Binding *binding, const View *view, Relation *out) {
 }
 
 /* The view's query sees nothing of the statement, so it is bound with a fresh state. */
-Status bind_view(Binding *binding, const View *view, int32_t position_bytes, Relation *out) {
+Status bind_view(BindingState *binding, const View *view, int32_t position_bytes, BoundQuery *out) {
     ViewUse use = {.view = view, .outer = binding->views};
-    Binding inner = *binding;
+    BindingState inner = *binding;
     inner.ctes = NULL;
     inner.views = &use;
     if (inner.borrowed_position == NO_POSITION) inner.borrowed_position = position_bytes;
@@ -73,47 +59,48 @@ Status bind_view(Binding *binding, const View *view, int32_t position_bytes, Rel
     return STATUS_ERROR;
 }
 
-static Status bind_table(Binding *binding, Namespace *names, const AstFrom *ast, const char *alias, Plan **out) {
+static Status bind_table(BindingState *binding, Namespace *names, const AstFrom *ast, const char *alias, Plan **out) {
     Cte *cte = ast->table.is_qualified ? NULL : cte_find(binding, ast->table.name);
-    Relation relation;
+    BoundQuery bound;
     if (cte != NULL) {
-        TRY(cte_read(binding, cte, ast, &relation));
+        TRY(cte_read(binding, cte, ast, &bound));
     } else {
         const Definition *found = catalog_find_relation(binding->binder->catalog, ast->table.name);
         if (found == NULL) return fail_unknown_table(binding, ast);
         if (binding->views == NULL) TRY(LIST_APPEND(binding->arena, binding->binder->relations, found->name));
-        if (found->kind == DEFINITION_TABLE) return namespace_add_scan(binding, names, found->table, alias, out);
-        TRY(bind_view(binding, &found->view, ast->position_bytes, &relation));
+        if (found->kind == DEFINITION_TABLE)
+            return namespace_add_scan(binding->builder, names, found->table, alias, out);
+        TRY(bind_view(binding, &found->view, ast->position_bytes, &bound));
     }
-    *out = relation.plan;
-    return namespace_add_outputs(binding, names, &relation, alias);
+    *out = bound.plan;
+    return namespace_add_outputs(binding->builder, names, &bound, alias);
 }
 
-static Status bind_derived_table(Binding *binding, const Scope *outer, Namespace *names, const AstFrom *ast,
+static Status bind_derived_table(BindingState *binding, const Scope *outer, Namespace *names, const AstFrom *ast,
                                  Plan **out) {
     /* Without LATERAL the neighbours are out of view, but errors can still point them out. */
     Scope neighbours = scope_make(outer, names, "FROM");
     if (!ast->is_lateral) neighbours.column_limit = 0;
     binding->lateral_count += ast->is_lateral;
-    Relation relation;
-    TRY(bind_query(binding, &neighbours, ast->query, &relation));
-    *out = relation.plan;
-    return namespace_add_outputs(binding, names, &relation, ast->alias.text);
+    BoundQuery bound;
+    TRY(bind_query(binding, &neighbours, ast->query, &bound));
+    *out = bound.plan;
+    return namespace_add_outputs(binding->builder, names, &bound, ast->alias.text);
 }
 
-static Status bind_function_item(Binding *binding, const Scope *outer, Namespace *names, const AstFrom *ast,
+static Status bind_function_item(BindingState *binding, const Scope *outer, Namespace *names, const AstFrom *ast,
                                  const char *alias, Plan **out) {
     Scope neighbours = scope_make(outer, names, "the arguments of a table function");
-    Relation relation;
-    TRY(bind_table_function(binding, &neighbours, ast->call, &relation));
-    *out = relation.plan;
-    Output *first = relation.outputs.items;
-    if (relation.outputs.count != 1 || ast->column_aliases.count > 0 || !name_equals(first->name, ast->call->call.name))
-        return namespace_add_outputs(binding, names, &relation, alias);
+    BoundQuery bound;
+    TRY(bind_table_function(binding, &neighbours, ast->call, &bound));
+    *out = bound.plan;
+    Output *first = bound.outputs.items;
+    if (bound.outputs.count != 1 || ast->column_aliases.count > 0 || !name_equals(first->name, ast->call->call.name))
+        return namespace_add_outputs(binding->builder, names, &bound, alias);
     /* `generate_series(1, 9) AS n` names the column n in PostgreSQL and leaves its name alone in DuckDB. */
     ScopeColumn synonym = {.qualifier = alias, .name = first->name, .column = first->column, .is_synonym = true};
     first->name = alias;
-    TRY(namespace_add_outputs(binding, names, &relation, alias));
+    TRY(namespace_add_outputs(binding->builder, names, &bound, alias));
     return LIST_APPEND(binding->arena, names->columns, synonym);
 }
 
@@ -128,7 +115,7 @@ static void requalify(Namespace *names, uint32_t first_column, const char *alias
     names->columns.count = kept;
 }
 
-static Status rename_columns(Binding *binding, Namespace *names, uint32_t first_column, const AstFrom *ast) {
+static Status rename_columns(BindingState *binding, Namespace *names, uint32_t first_column, const AstFrom *ast) {
     AstNameList aliases = ast->column_aliases;
     uint32_t count = names->columns.count - first_column;
     if (aliases.count > count)
@@ -139,7 +126,7 @@ static Status rename_columns(Binding *binding, Namespace *names, uint32_t first_
     return STATUS_OK;
 }
 
-static Status add_qualifier(Binding *binding, Namespace *names, const AstFrom *ast, const char *qualifier) {
+static Status add_qualifier(BindingState *binding, Namespace *names, const AstFrom *ast, const char *qualifier) {
     /* Nobody chose the name of a function or file, so it may repeat. */
     for (uint32_t i = 0; ast->kind != AST_FROM_FUNCTION && i < names->qualifiers.count; i++) {
         if (!name_equals(names->qualifiers.items[i], qualifier)) continue;
@@ -156,7 +143,7 @@ static const char *qualifier_of(const AstFrom *ast) {
     return ast->kind == AST_FROM_FUNCTION ? ast->call->call.name : NULL;
 }
 
-Status bind_from_item(Binding *binding, const Scope *outer, Namespace *names, const AstFrom *ast, Plan **out) {
+Status bind_from_item(BindingState *binding, const Scope *outer, Namespace *names, const AstFrom *ast, Plan **out) {
     TRY(worker_check_stack(binding->worker));
     if (names->qualifiers.count == MAX_FROM_ITEMS)
         return BIND_FAIL(binding, SQLSTATE_LIMIT, ast, "FROM has too many tables");
@@ -177,7 +164,7 @@ Status bind_from_item(Binding *binding, const Scope *outer, Namespace *names, co
     return rename_columns(binding, names, first_column, ast);
 }
 
-Status bind_from_list(Binding *binding, const Scope *outer, Namespace *names, AstFromList ast, Plan **plan) {
+Status bind_from_list(BindingState *binding, const Scope *outer, Namespace *names, AstFromList ast, Plan **plan) {
     for (uint32_t i = 0; i < ast.count; i++) {
         Plan *item;
         bool is_lateral;

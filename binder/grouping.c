@@ -1,29 +1,32 @@
 /* binder/grouping.c: the keys and sets of GROUP BY, and how later expressions find them. */
-#include "binder/binding.h"
+#include "binder/grouping.h"
+
+#include "binder/expression.h"
+#include "binder/items.h"
 
 enum { MAX_GROUPING_SETS = 4096, MAX_CUBE_UNITS = 12 };
 
 typedef LIST(IndexList) SetList; /* each set lists its keys */
 
 typedef struct {
-    Binding *binding;
+    BindingState *binding;
     const Scope *scope;
     Grouping *grouping;
 } GroupBy;
 
-static GroupingKey *find_column_key(const Binding *binding, const Grouping *grouping, ColumnId column) {
+static GroupingKey *find_column_key(const BindingState *binding, const Grouping *grouping, ColumnId column) {
     for (uint32_t i = 0; i < grouping->keys.count; i++) {
         const Expression *key = grouping->keys.items[i].expression;
         if (key->kind == EXPRESSION_COLUMN && key->column == column &&
-            type_equals(key->type, query_column_type(binding->query, column)))
+            type_equals(key->type, query_column_type(binding->builder->query, column)))
             return &grouping->keys.items[i];
     }
     return NULL;
 }
 
-static Status append_key(Binding *binding, Grouping *grouping, GroupingKey key, const char *name) {
-    TRY(binding_new_column(binding, key.expression->type, name, &key.column));
-    ColumnInfo *columns = binding->query->columns.items;
+static Status append_key(BindingState *binding, Grouping *grouping, GroupingKey key, const char *name) {
+    TRY(builder_new_column(binding->builder, key.expression->type, name, &key.column));
+    ColumnInfo *columns = binding->builder->query->columns.items;
     if (key.expression->kind == EXPRESSION_COLUMN) {
         columns[key.column].qualifier = columns[key.expression->column].qualifier;
         columns[key.column].name = columns[key.expression->column].name;
@@ -142,7 +145,7 @@ static Status record_sets(GroupBy *by, SetList sets, IndexList shared) {
     for (uint32_t i = 0; i < shared.count; i++) grouping->keys.items[shared.items[i]].is_in_every_set = true;
     if (sets.count <= 1) return STATUS_OK;
     grouping->set_count = sets.count;
-    return binding_new_column(by->binding, type_of(TYPE_BIGINT), "grouping_set", &grouping->set_column);
+    return builder_new_column(by->binding->builder, type_of(TYPE_BIGINT), "grouping_set", &grouping->set_column);
 }
 
 static bool follows_grouping(const AstExpression *ast, void *scope) {
@@ -165,7 +168,7 @@ static Status group_by_all(GroupBy *by, IndexList *keys) {
     return STATUS_OK;
 }
 
-Status bind_group_by(Binding *binding, const Scope *scope, const AstSelect *ast, Grouping *grouping) {
+Status bind_group_by(BindingState *binding, const Scope *scope, const AstSelect *ast, Grouping *grouping) {
     GroupBy by = {binding, scope, grouping};
     IndexList shared = {0};
     SetList sets = {0};
@@ -196,7 +199,7 @@ const GroupingKey *grouping_find_expression(const Scope *scope, const AstExpress
     return NULL;
 }
 
-static bool is_grouped_by_primary_key(const Binding *binding, const Grouping *grouping, const Plan *scan) {
+static bool is_grouped_by_primary_key(const BindingState *binding, const Grouping *grouping, const Plan *scan) {
     const Definition *key = catalog_find_primary_key(binding->binder->catalog, scan->table);
     for (uint32_t k = 0; key != NULL && k < key->column_count; k++) {
         uint32_t index = 0;
@@ -207,7 +210,7 @@ static bool is_grouped_by_primary_key(const Binding *binding, const Grouping *gr
     return key != NULL;
 }
 
-static bool depends_on_keys(const Binding *binding, const Scope *scope, ColumnId column) {
+static bool depends_on_keys(const BindingState *binding, const Scope *scope, ColumnId column) {
     for (uint32_t i = 0; i < scope->names->scans.count; i++) {
         const Plan *scan = scope->names->scans.items[i];
         if (column - scan->columns.items[0] < scan->columns.count)
@@ -216,12 +219,12 @@ static bool depends_on_keys(const Binding *binding, const Scope *scope, ColumnId
     return false;
 }
 
-Status grouping_map_column(Binding *binding, const Scope *scope, ColumnId *column, bool *is_grouped) {
+Status grouping_map_column(BindingState *binding, const Scope *scope, ColumnId *column, bool *is_grouped) {
     Grouping *grouping = scope->grouping;
     const GroupingKey *key = find_column_key(binding, grouping, *column);
     if (key == NULL && grouping->keys.count > 0 && depends_on_keys(binding, scope, *column)) {
         GroupingKey dependent = {.is_in_every_set = true};
-        TRY(ALLOCATED(dependent.expression = binding_read(binding, *column)));
+        TRY(ALLOCATED(dependent.expression = builder_read(binding->builder, *column)));
         TRY(append_key(binding, grouping, dependent, NULL));
         key = &grouping->keys.items[grouping->keys.count - 1];
     }

@@ -2,22 +2,23 @@
  *
  * Grouping sets need no operator of their own. The input is paired with the numbers of the sets and grouped once, by
  * that number and by the keys, each of which is NULL for the sets that lack it. */
-#include "binder/binding.h"
+#include "binder/expression.h"
+#include "binder/grouping.h"
 
 enum { MAX_GROUPING_ARGUMENTS = 31 };
 
-static Expression *choose_by_set(Binding *binding, ColumnId set_column, IndexList sets, Expression *inside,
+static Expression *choose_by_set(BindingState *binding, ColumnId set_column, IndexList sets, Expression *inside,
                                  Expression *outside) {
     Arena *arena = binding->arena;
     Expression **values;
     if (inside == NULL || ARENA_BUFFER(arena, values, sets.count + 1) != STATUS_OK) return NULL;
-    values[0] = binding_read(binding, set_column);
+    values[0] = builder_read(binding->builder, set_column);
     for (uint32_t i = 0; i < sets.count; i++) values[i + 1] = expression_bigint(arena, sets.items[i]);
     Expression *test = expression_make(arena, EXPRESSION_IN, type_of(TYPE_BOOLEAN), values, sets.count + 1);
     return expression_make(arena, EXPRESSION_CASE, inside->type, (Expression *[]){test, inside, outside}, 3);
 }
 
-static Expression *make_integer(Binding *binding, int64_t value) {
+static Expression *make_integer(BindingState *binding, int64_t value) {
     return expression_constant(binding->arena, type_of(TYPE_INTEGER), (Value){.integer = value});
 }
 
@@ -29,7 +30,7 @@ static const GroupingKey *find_key_read_by(const Grouping *grouping, const Expre
 }
 
 /* Has a bit for each argument, the first highest, that is set if the row's set lacks that key. */
-Status bind_grouping_call(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+Status bind_grouping_call(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     const Grouping *grouping = scope->grouping;
     uint32_t count = ast->arguments.count;
     if (grouping == NULL)
@@ -56,7 +57,7 @@ Status bind_grouping_call(Binding *binding, const Scope *scope, const AstExpress
 }
 
 /* One row for each of `sets`, or for each number below `count` if that is NULL. */
-static Status list_sets(Binding *binding, const uint32_t *sets, uint32_t count, Plan **out) {
+static Status list_sets(BindingState *binding, const uint32_t *sets, uint32_t count, Plan **out) {
     TRY(ALLOCATED(*out = plan_make(binding->arena, PLAN_VALUES, NULL, 0)));
     (*out)->values.row_count = count;
     for (uint32_t i = 0; i < count; i++) {
@@ -64,11 +65,11 @@ static Status list_sets(Binding *binding, const uint32_t *sets, uint32_t count, 
         TRY(ALLOCATED(number = expression_bigint(binding->arena, sets != NULL ? sets[i] : i)));
         TRY(LIST_APPEND(binding->arena, (*out)->values.cells, number));
     }
-    return plan_add_column(binding->arena, binding->query, *out,
+    return plan_add_column(binding->arena, binding->builder->query, *out,
                            (ColumnInfo){.type = type_of(TYPE_BIGINT), .name = "grouping_set"}, NULL);
 }
 
-static Status pair_with_sets(Binding *binding, Grouping *grouping, Plan **top) {
+static Status pair_with_sets(BindingState *binding, Grouping *grouping, Plan **top) {
     Plan *sets;
     TRY(list_sets(binding, NULL, grouping->set_count, &sets));
     TRY(ALLOCATED(*top = plan_join(binding->arena, JOIN_INNER, *top, sets)));
@@ -80,23 +81,23 @@ static Status pair_with_sets(Binding *binding, Grouping *grouping, Plan **top) {
         TRY(ALLOCATED(key->expression = choose_by_set(binding, number, key->sets, key->expression, absent)));
     }
     GroupingKey set_key = {.column = grouping->set_column};
-    TRY(ALLOCATED(set_key.expression = binding_read(binding, number)));
+    TRY(ALLOCATED(set_key.expression = builder_read(binding->builder, number)));
     return LIST_APPEND(binding->arena, grouping->keys, set_key);
 }
 
 /* Lets `project` define the aggregate's column in its place, with `fallback` instead of a NULL. */
-static Status redefine_column(Binding *binding, ColumnId *column, Expression *fallback, Plan *project) {
+static Status redefine_column(BindingState *binding, ColumnId *column, Expression *fallback, Plan *project) {
     Arena *arena = binding->arena;
-    ColumnInfo info = binding->query->columns.items[*column];
+    ColumnInfo info = binding->builder->query->columns.items[*column];
     TRY(LIST_APPEND(arena, project->columns, *column));
-    TRY(binding_new_column(binding, info.type, info.name, column));
-    Expression *value, *choices[] = {binding_read(binding, *column), fallback};
+    TRY(builder_new_column(binding->builder, info.type, info.name, column));
+    Expression *value, *choices[] = {builder_read(binding->builder, *column), fallback};
     TRY(ALLOCATED(value = expression_make(arena, EXPRESSION_COALESCE, info.type, choices, 2)));
     return LIST_APPEND(arena, project->projections, value);
 }
 
 /* A set without keys has its row even when there is no input, which a full join with those sets supplies. */
-static Status add_rows_of_empty_sets(Binding *binding, const Grouping *grouping, Plan **top) {
+static Status add_rows_of_empty_sets(BindingState *binding, const Grouping *grouping, Plan **top) {
     Arena *arena = binding->arena;
     Plan *aggregate = *top, *sets, *join, *project;
     TRY(list_sets(binding, grouping->empty_sets.items, grouping->empty_sets.count, &sets));
@@ -104,9 +105,10 @@ static Status add_rows_of_empty_sets(Binding *binding, const Grouping *grouping,
     TRY(ALLOCATED(*top = project = plan_make(arena, PLAN_PROJECT, &join, 1)));
 
     ColumnId *call_columns = aggregate->columns.items + grouping->keys.count, *set_column = call_columns - 1;
-    Expression *number = binding_read(binding, sets->columns.items[0]), *match;
+    Expression *number = builder_read(binding->builder, sets->columns.items[0]), *match;
     TRY(redefine_column(binding, set_column, number, project));
-    TRY(ALLOCATED(match = expression_compare(arena, COMPARE_EQUAL, binding_read(binding, *set_column), number)));
+    TRY(ALLOCATED(match =
+                      expression_compare(arena, COMPARE_EQUAL, builder_read(binding->builder, *set_column), number)));
     TRY(LIST_APPEND(arena, join->conditions, match));
     for (uint32_t i = 0; i < grouping->calls.count; i++) {
         const AggregateCall *call = &grouping->calls.items[i];
@@ -117,14 +119,14 @@ static Status add_rows_of_empty_sets(Binding *binding, const Grouping *grouping,
     return STATUS_OK;
 }
 
-Status grouping_stack(Binding *binding, Grouping *grouping, Plan **top) {
+Status grouping_stack(BindingState *binding, Grouping *grouping, Plan **top) {
     if (!grouping_is_active(grouping)) return STATUS_OK;
     if (grouping->ungrouped_name != NULL)
         return FAIL_AT(binding->error, SQLSTATE_GROUPING, grouping->ungrouped_position,
                        "column \"%s\" must appear in the GROUP BY clause or be used in an aggregate function",
                        grouping->ungrouped_name);
     Arena *arena = binding->arena;
-    TRY(binding_stack_all(binding, top, grouping->stages));
+    TRY(builder_stack_all(binding->builder, top, grouping->stages));
     if (grouping->set_count > 0) TRY(pair_with_sets(binding, grouping, top));
     Plan *aggregate;
     TRY(ALLOCATED(*top = aggregate = plan_make(arena, PLAN_AGGREGATE, top, 1)));
@@ -136,7 +138,7 @@ Status grouping_stack(Binding *binding, Grouping *grouping, Plan **top) {
         TRY(LIST_APPEND(arena, aggregate->aggregate.calls, grouping->calls.items[i]));
         TRY(LIST_APPEND(arena, aggregate->columns, grouping->known.items[i].column));
     }
-    TRY(binding_merge_equal_groups(binding, aggregate));
+    TRY(builder_merge_equal_groups(binding->builder, aggregate));
     return grouping->set_count > 0 && grouping->empty_sets.count > 0 ? add_rows_of_empty_sets(binding, grouping, top)
                                                                      : STATUS_OK;
 }

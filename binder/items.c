@@ -1,5 +1,6 @@
-/* binder/items.c: turns a select list into named items, expanding its stars. */
-#include "binder/binding.h"
+#include "binder/items.h"
+
+#include "binder/expression.h"
 
 enum { MAX_ITEMS = 1 << 16 };
 
@@ -30,7 +31,7 @@ static bool star_covers(const AstExpression *star, const ScopeColumn *column) {
     return column->qualifier != NULL && name_equals(column->qualifier, star->star.qualifier);
 }
 
-static Status check_covered(Binding *binding, const Scope *scope, const AstExpression *star, AstName name) {
+static Status check_covered(BindingState *binding, const Scope *scope, const AstExpression *star, AstName name) {
     Spelling spelling = {.name = name.text};
     for (uint32_t i = scope->first_column; i < scope->column_limit; i++) {
         const ScopeColumn *column = &scope->names->columns.items[i];
@@ -44,7 +45,7 @@ static Status check_covered(Binding *binding, const Scope *scope, const AstExpre
     return STATUS_ERROR;
 }
 
-static Status add_star_column(Binding *binding, const AstExpression *star, const char *name, uint32_t place,
+static Status add_star_column(BindingState *binding, const AstExpression *star, const char *name, uint32_t place,
                               ItemList *out) {
     const AstStarClauses *clauses = star->star.clauses;
     Item item = {.output.name = name};
@@ -60,7 +61,7 @@ static Status add_star_column(Binding *binding, const AstExpression *star, const
     return LIST_APPEND(binding->arena, *out, item);
 }
 
-static Status expand_star(Binding *binding, const Scope *scope, const AstExpression *star, ItemList *out) {
+static Status expand_star(BindingState *binding, const Scope *scope, const AstExpression *star, ItemList *out) {
     bool covers_any = false;
     for (uint32_t i = scope->first_column; i < scope->column_limit; i++) {
         const ScopeColumn *column = &scope->names->columns.items[i];
@@ -69,7 +70,7 @@ static Status expand_star(Binding *binding, const Scope *scope, const AstExpress
         TRY(add_star_column(binding, star, column->name, i, out));
     }
     if (!covers_any && star->star.qualifier != NULL)
-        return scope_fail_qualifier(binding, scope, star->star.qualifier, star->position_bytes);
+        return scope_fail_qualifier(scope, star->star.qualifier, star->position_bytes, binding->error);
     if (!covers_any) return BIND_FAIL(binding, SQLSTATE_SYNTAX, star, "SELECT * with no tables specified is not valid");
 
     const AstStarClauses *clauses = star->star.clauses;
@@ -80,7 +81,7 @@ static Status expand_star(Binding *binding, const Scope *scope, const AstExpress
     return STATUS_OK;
 }
 
-Status items_expand(Binding *binding, const Scope *scope, AstItemList ast, ItemList *out) {
+Status items_expand(BindingState *binding, const Scope *scope, AstItemList ast, ItemList *out) {
     for (uint32_t i = 0; i < ast.count; i++) {
         const AstExpression *expression = ast.items[i].expression;
         if (expression->kind == AST_STAR)
@@ -95,7 +96,7 @@ Status items_expand(Binding *binding, const Scope *scope, AstItemList ast, ItemL
     return BIND_FAIL(binding, SQLSTATE_SYNTAX, ast.items[0].expression, "EXCLUDE leaves no column to select");
 }
 
-Status items_find_by_position(Binding *binding, Item *items, uint32_t count, const AstExpression *ast,
+Status items_find_by_position(BindingState *binding, Item *items, uint32_t count, const AstExpression *ast,
                               const char *clause, Item **out) {
     *out = NULL;
     if (ast->kind == AST_STRING) {

@@ -1,9 +1,10 @@
 /* binder/join.c: JOIN with ON, USING or NATURAL. */
-#include "binder/binding.h"
+#include "binder/expression.h"
+#include "binder/from.h"
 
 /* The columns of the left side lie in [first, middle) of the namespace, and those of the right after them. */
 typedef struct {
-    Binding *binding;
+    BindingState *binding;
     const AstFrom *ast;
     Namespace *names;
     uint32_t first, middle;
@@ -12,14 +13,14 @@ typedef struct {
     LIST(ScopeColumn) merged;
 } Join;
 
-Status bind_right_side(Binding *binding, const Scope *outer, Namespace *names, uint32_t first_column,
+Status bind_right_side(BindingState *binding, const Scope *outer, Namespace *names, uint32_t first_column,
                        const AstFrom *ast, Plan **out, bool *is_lateral) {
     uint32_t middle = names->columns.count, clock = binding->clock, lateral_count = binding->lateral_count;
     TRY(bind_from_item(binding, outer, names, ast, out));
     *is_lateral = false;
     for (uint32_t i = first_column; i < middle && binding->lateral_count != lateral_count; i++)
         *is_lateral |= names->columns.items[i].read_at > clock;
-    binding->query->needs_unnesting |= *is_lateral;
+    binding->builder->query->needs_unnesting |= *is_lateral;
     return STATUS_OK;
 }
 
@@ -52,13 +53,14 @@ static Status find_side_column(Join *join, AstName name, bool is_left, ScopeColu
 }
 
 static Status merge_column(Join *join, AstName name) {
-    Binding *binding = join->binding;
+    BindingState *binding = join->binding;
     ScopeColumn *left, *right;
     TRY(find_side_column(join, name, true, &left));
     TRY(find_side_column(join, name, false, &right));
     left->needs_qualifier = right->needs_qualifier = true;
 
-    Expression *match, *sides[] = {binding_read(binding, left->column), binding_read(binding, right->column)};
+    Expression *match,
+        *sides[] = {builder_read(binding->builder, left->column), builder_read(binding->builder, right->column)};
     TRY(compare_values(binding, COMPARE_EQUAL, sides[0], sides[1], name.position_bytes, &match));
     TRY(LIST_APPEND(binding->arena, join->node->conditions, match));
     TRY(cast_to_common_type(binding->worker, sides, 2, "USING"));
@@ -66,7 +68,7 @@ static Status merge_column(Join *join, AstName name) {
     Expression *value = sides[kind == AST_JOIN_RIGHT];
     if (kind == AST_JOIN_FULL) value = expression_make(binding->arena, EXPRESSION_COALESCE, value->type, sides, 2);
     ScopeColumn merged = {.name = left->name};
-    TRY(binding_project(binding, &join->project, value, merged.name, &merged.column));
+    TRY(builder_project(binding->builder, &join->project, value, merged.name, &merged.column));
     return LIST_APPEND(binding->arena, join->merged, merged);
 }
 
@@ -109,7 +111,7 @@ static Status bind_join_condition(Join *join, const Scope *outer) {
     return put_merged_first(join);
 }
 
-Status bind_join(Binding *binding, const Scope *outer, Namespace *names, const AstFrom *ast, Plan **out) {
+Status bind_join(BindingState *binding, const Scope *outer, Namespace *names, const AstFrom *ast, Plan **out) {
     static const JoinKind kinds[] = {[AST_JOIN_INNER] = JOIN_INNER,
                                      [AST_JOIN_LEFT] = JOIN_LEFT,
                                      [AST_JOIN_RIGHT] = JOIN_LEFT,
@@ -126,5 +128,5 @@ Status bind_join(Binding *binding, const Scope *outer, Namespace *names, const A
                       plan_join(binding->arena, kinds[ast->join.kind], sides[is_swapped], sides[!is_swapped])));
     join.node->join.is_lateral = is_lateral;
     TRY(bind_join_condition(&join, outer));
-    return binding_stack(binding, out, join.project);
+    return builder_stack(binding->builder, out, join.project);
 }

@@ -1,5 +1,6 @@
 engine_sources += files(
   'binder.c',
+  'bound_query.c',
   'builder.c',
   'change.c',
   'cte.c',
@@ -10,9 +11,11 @@ engine_sources += files(
   'join.c',
   'plan.c',
   'query.c',
+  'scope.c',
   'select.c',
   'series.c',
   'set_operation.c',
+  'state.c',
   'syntax.c',
   'table_function.c',
   'expression/call.c',

@@ -1,5 +1,10 @@
 /* binder/select.c: one SELECT, with its DISTINCT and ORDER BY. */
-#include "binder/binding.h"
+#include "binder/expression.h"
+#include "binder/from.h"
+#include "binder/grouping.h"
+#include "binder/items.h"
+#include "binder/query.h"
+#include "binder/window.h"
 
 typedef struct {
     uint32_t item;
@@ -7,7 +12,7 @@ typedef struct {
 } ItemOrder;
 
 typedef struct {
-    Binding *binding;
+    BindingState *binding;
     Scope scope; /* of the select list */
     ItemList items;
     uint32_t output_count; /* the items after these only serve as keys */
@@ -18,7 +23,7 @@ typedef struct {
 } Select;
 
 static Status bind_item(Select *select, const Scope *scope, Item *item) {
-    Binding *binding = select->binding;
+    BindingState *binding = select->binding;
     uint32_t outermost_read = binding->outermost_read;
     binding->outermost_read = UINT32_MAX;
     Expression *value;
@@ -29,8 +34,8 @@ static Status bind_item(Select *select, const Scope *scope, Item *item) {
     bool reads_outer = binding->outermost_read < scope->level;
     binding->outermost_read = MIN(binding->outermost_read, outermost_read);
     if (value->is_untyped) item->output.literal = value;
-    return (reads_outer ? binding_compute : binding_project)(binding, &select->project, value, item->output.name,
-                                                             &item->output.column);
+    return (reads_outer ? builder_compute : builder_project)(binding->builder, &select->project, value,
+                                                             item->output.name, &item->output.column);
 }
 
 static Status bind_items(Select *select, const Scope *scope) {
@@ -57,7 +62,7 @@ static Status find_output_by_name(Select *select, const AstExpression *ast, cons
 
 /* A key is a position, the name of an output, or an expression, which becomes an item unless it is one already. */
 static Status bind_key(Select *select, const AstExpression *ast, const char *clause, uint32_t *out) {
-    Binding *binding = select->binding;
+    BindingState *binding = select->binding;
     Item *item;
     TRY(worker_check_interrupt(binding->worker));
     TRY(items_find_by_position(binding, select->items.items, select->output_count, ast, clause, &item));
@@ -103,42 +108,42 @@ static Status bind_distinct_on(Select *select, AstExpressionList ast) {
     return STATUS_OK;
 }
 
-static Status list_sort_keys(Select *select, const Relation *relation, SortKeyList *out) {
+static Status list_sort_keys(Select *select, const BoundQuery *bound, SortKeyList *out) {
     for (uint32_t i = 0; i < select->order.count; i++) {
         SortKey key = {.order = select->order.items[i].order};
-        TRY(ALLOCATED(key.expression =
-                          binding_read(select->binding, relation->outputs.items[select->order.items[i].item].column)));
+        TRY(ALLOCATED(key.expression = builder_read(select->binding->builder,
+                                                    bound->outputs.items[select->order.items[i].item].column)));
         TRY(LIST_APPEND(select->binding->arena, *out, key));
     }
-    return binding_make_sort_keys(select->binding, *out);
+    return builder_make_sort_keys(select->binding->builder, *out);
 }
 
-static Status keep_first_of_each(Select *select, Relation *relation) {
-    Binding *binding = select->binding;
+static Status keep_first_of_each(Select *select, BoundQuery *bound) {
+    BindingState *binding = select->binding;
     ExpressionList partition = {0};
     SortKeyList order = {0};
     for (uint32_t i = 0; i < select->distinct_on.count; i++) {
         Expression *key;
-        TRY(ALLOCATED(key = binding_read(binding, relation->outputs.items[select->distinct_on.items[i]].column)));
+        TRY(ALLOCATED(key = builder_read(binding->builder, bound->outputs.items[select->distinct_on.items[i]].column)));
         TRY(LIST_APPEND(binding->arena, partition, key));
     }
-    TRY(list_sort_keys(select, relation, &order));
+    TRY(list_sort_keys(select, bound, &order));
     ColumnId number;
     Expression *is_first;
-    TRY(binding_number_rows(binding, &relation->plan, partition, order, &number));
-    TRY(compare_values(binding, COMPARE_EQUAL, binding_read(binding, number), expression_bigint(binding->arena, 1),
-                       NO_POSITION, &is_first));
-    return binding_filter(binding, &relation->plan, is_first);
+    TRY(builder_number_rows(binding->builder, &bound->plan, partition, order, &number));
+    TRY(compare_values(binding, COMPARE_EQUAL, builder_read(binding->builder, number),
+                       expression_bigint(binding->arena, 1), NO_POSITION, &is_first));
+    return builder_filter(binding->builder, &bound->plan, is_first);
 }
 
 /* Stacks the select list, DISTINCT and ORDER BY on the plan. */
-static Status stack_outputs(Select *select, Plan *plan, Relation *out) {
-    Binding *binding = select->binding;
-    *out = (Relation){.plan = plan, .outputs = {.count = select->items.count, .capacity = select->items.count}};
+static Status stack_outputs(Select *select, Plan *plan, BoundQuery *out) {
+    BindingState *binding = select->binding;
+    *out = (BoundQuery){.plan = plan, .outputs = {.count = select->items.count, .capacity = select->items.count}};
     TRY(ARENA_BUFFER(binding->arena, out->outputs.items, out->outputs.count));
     for (uint32_t i = 0; i < select->items.count; i++) out->outputs.items[i] = select->items.items[i].output;
-    TRY(binding_stack(binding, &out->plan, select->project));
-    if (select->is_distinct) TRY(relation_remove_duplicates(binding, out));
+    TRY(builder_stack(binding->builder, &out->plan, select->project));
+    if (select->is_distinct) TRY(bound_query_remove_duplicates(binding->builder, out));
     if (select->distinct_on.count > 0) TRY(keep_first_of_each(select, out));
     if (select->order.count > 0) {
         TRY(ALLOCATED(out->plan = plan_make(binding->arena, PLAN_SORT, &out->plan, 1)));
@@ -154,23 +159,23 @@ static Scope scope_for(Scope scope, const char *clause, PlanList *stages) {
     return scope;
 }
 
-Status bind_where(Binding *binding, Scope rows, const AstExpression *ast, Plan **plan) {
+Status bind_where(BindingState *binding, Scope rows, const AstExpression *ast, Plan **plan) {
     PlanList stages = {0};
     Scope scope = scope_for(rows, "WHERE", &stages);
     Expression *condition;
     TRY(bind_condition(binding, &scope, ast, &condition));
-    TRY(binding_stack_all(binding, plan, stages));
-    return binding_filter(binding, plan, condition);
+    TRY(builder_stack_all(binding->builder, plan, stages));
+    return builder_filter(binding->builder, plan, condition);
 }
 
-static Status bind_having(Binding *binding, Scope groups, const AstExpression *ast, PlanList *stages,
+static Status bind_having(BindingState *binding, Scope groups, const AstExpression *ast, PlanList *stages,
                           Expression **out) {
     Scope scope = scope_for(groups, "HAVING", stages);
     scope.windows = NULL;
     return bind_condition(binding, &scope, ast, out);
 }
 
-static Status bind_qualify(Binding *binding, Scope groups, const AstExpression *ast, Expression **out) {
+static Status bind_qualify(BindingState *binding, Scope groups, const AstExpression *ast, Expression **out) {
     groups.clause = "QUALIFY";
     TRY(bind_condition(binding, &groups, ast, out));
     if (ast == NULL || groups.windows->known.count > 0) return STATUS_OK;
@@ -178,7 +183,8 @@ static Status bind_qualify(Binding *binding, Scope groups, const AstExpression *
                      "QUALIFY needs a window function, in itself or in the select list");
 }
 
-static Status join_series(Binding *binding, const AstQuery *query, const Windows *windows, Plan *series, Plan **plan) {
+static Status join_series(BindingState *binding, const AstQuery *query, const Windows *windows, Plan *series,
+                          Plan **plan) {
     if (series == NULL) return STATUS_OK;
     if (windows->known.count > 0)
         return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, query,
@@ -188,7 +194,7 @@ static Status join_series(Binding *binding, const AstQuery *query, const Windows
     return STATUS_OK;
 }
 
-Status bind_select(Binding *binding, const Scope *outer, const AstQuery *query, Relation *out) {
+Status bind_select(BindingState *binding, const Scope *outer, const AstQuery *query, BoundQuery *out) {
     const AstSelect *ast = query->select;
     Namespace names = {0};
     Plan *plan = NULL, *series = NULL;
@@ -219,21 +225,21 @@ Status bind_select(Binding *binding, const Scope *outer, const AstQuery *query, 
     TRY(bind_order_by(&select, query->order));
 
     TRY(grouping_stack(binding, &grouping, &plan));
-    TRY(binding_stack_all(binding, &plan, having_stages));
-    TRY(binding_filter(binding, &plan, having));
+    TRY(builder_stack_all(binding->builder, &plan, having_stages));
+    TRY(builder_filter(binding->builder, &plan, having));
     TRY(join_series(binding, query, &windows, series, &plan));
-    TRY(binding_stack_all(binding, &plan, item_stages));
-    TRY(binding_filter(binding, &plan, qualify));
+    TRY(builder_stack_all(binding->builder, &plan, item_stages));
+    TRY(builder_filter(binding->builder, &plan, qualify));
     return stack_outputs(&select, plan, out);
 }
 
-Status bind_order_of_outputs(Binding *binding, const Scope *outer, AstOrderList ast, Relation *relation) {
+Status bind_order_of_outputs(BindingState *binding, const Scope *outer, AstOrderList ast, BoundQuery *bound) {
     Namespace names = {0};
-    TRY(namespace_add_outputs(binding, &names, relation, NULL));
+    TRY(namespace_add_outputs(binding->builder, &names, bound, NULL));
     Select select = {.binding = binding, .scope = scope_make(outer, &names, "ORDER BY")};
     AstItem star = {.expression = &(AstExpression){.kind = AST_STAR, .position_bytes = NO_POSITION}};
     TRY(items_expand(binding, &select.scope, (AstItemList){.items = &star, .count = 1}, &select.items));
     TRY(bind_items(&select, &select.scope));
     TRY(bind_order_by(&select, ast));
-    return stack_outputs(&select, relation->plan, relation);
+    return stack_outputs(&select, bound->plan, bound);
 }

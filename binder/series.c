@@ -2,11 +2,13 @@
  * once on constants, so these become a recursive query instead, whose rounds advance all the outer rows' series
  * together. */
 #include "base/values/datetime.h"
-#include "binder/binding.h"
+#include "binder/expression.h"
+#include "binder/syntax.h"
+#include "binder/table_function.h"
 #include "exec/evaluate.h"
 
 typedef struct {
-    Binding *binding;
+    BindingState *binding;
     Expression *start, *end, *step;
     Comparison continues; /* between a value and the end */
 } Series;
@@ -41,7 +43,7 @@ static Status choose_type(Series *series, const AstExpression *ast, Type *out) {
 }
 
 static Status choose_direction(Series *series, const AstExpression *ast) {
-    Binding *binding = series->binding;
+    BindingState *binding = series->binding;
     if (expression_contains(series->step, EXPRESSION_COLUMN) || expression_contains(series->step, EXPRESSION_SUBQUERY))
         return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, ast, "a step of %s that is not constant is not supported",
                          ast->call.name);
@@ -59,22 +61,22 @@ static Status choose_direction(Series *series, const AstExpression *ast) {
 
 /* Makes rows of a value and its end, and keeps those that have not passed it. */
 static Status add_round(Series *series, Expression *value, Expression *end, Plan **top, ColumnList *columns) {
-    Binding *binding = series->binding;
+    BindingState *binding = series->binding;
     Plan *project = NULL;
     ColumnId value_column, end_column;
     Expression *test;
-    TRY(binding_compute(binding, &project, value, "value", &value_column));
-    TRY(binding_compute(binding, &project, end, "end", &end_column));
+    TRY(builder_compute(binding->builder, &project, value, "value", &value_column));
+    TRY(builder_compute(binding->builder, &project, end, "end", &end_column));
     TRY(LIST_APPEND(binding->arena, *columns, value_column));
     TRY(LIST_APPEND(binding->arena, *columns, end_column));
-    TRY(compare_values(binding, series->continues, binding_read(binding, value_column),
-                       binding_read(binding, end_column), NO_POSITION, &test));
-    TRY(binding_stack(binding, top, project));
-    return binding_filter(binding, top, test);
+    TRY(compare_values(binding, series->continues, builder_read(binding->builder, value_column),
+                       builder_read(binding->builder, end_column), NO_POSITION, &test));
+    TRY(builder_stack(binding->builder, top, project));
+    return builder_filter(binding->builder, top, test);
 }
 
-static Status plan_recursion(Series *series, const char *name, Relation *out) {
-    Binding *binding = series->binding;
+static Status plan_recursion(Series *series, const char *name, BoundQuery *out) {
+    BindingState *binding = series->binding;
     SharedPlan *shared;
     TRY(ARENA_NEW(binding->arena, shared));
     shared->name = name;
@@ -82,22 +84,22 @@ static Status plan_recursion(Series *series, const char *name, Relation *out) {
     TRY(add_round(series, series->start, series->end, &shared->plan, &shared->columns));
 
     const Output names[] = {{.name = name}, {.name = "end"}};
-    Relation last;
-    TRY(relation_read_shared(binding, PLAN_FRONTIER, shared, names, &last));
-    Expression *next, *terms[] = {binding_read(binding, last.outputs.items[0].column), series->step};
+    BoundQuery last;
+    TRY(bound_query_read_shared(binding->builder, PLAN_FRONTIER, shared, names, &last));
+    Expression *next, *terms[] = {builder_read(binding->builder, last.outputs.items[0].column), series->step};
     TRY(ALLOCATED(terms[0]));
     TRY(function_bind(binding->worker, "+", terms, 2, NO_POSITION, &next));
     TRY(cast_bind(binding->worker, next, series->start->type, CAST_ASSIGNMENT, &next));
     shared->step = last.plan;
-    TRY(add_round(series, next, binding_read(binding, last.outputs.items[1].column), &shared->step,
+    TRY(add_round(series, next, builder_read(binding->builder, last.outputs.items[1].column), &shared->step,
                   &shared->step_columns));
 
-    TRY(relation_read_shared(binding, PLAN_SHARED, shared, names, out));
+    TRY(bound_query_read_shared(binding->builder, PLAN_SHARED, shared, names, out));
     out->outputs.count = 1;
     return STATUS_OK;
 }
 
-Status bind_varying_series(Binding *binding, const Scope *outer, const AstExpression *ast, Relation *out) {
+Status bind_varying_series(BindingState *binding, const Scope *outer, const AstExpression *ast, BoundQuery *out) {
     Namespace names = {0};
     Scope scope = scope_make(outer, &names, "the arguments of a table function");
     ExpressionList given;
@@ -111,6 +113,6 @@ Status bind_varying_series(Binding *binding, const Scope *outer, const AstExpres
     TRY(cast_bind(binding->worker, series.end, type, CAST_ASSIGNMENT, &series.end));
     TRY(choose_direction(&series, ast));
     binding->lateral_count++;
-    binding->query->needs_unnesting = true;
+    binding->builder->query->needs_unnesting = true;
     return plan_recursion(&series, ast->call.name, out);
 }

@@ -1,8 +1,6 @@
-/* binder/syntax.c: questions about expressions that are answered before binding them. Group keys and
- * sort keys are matched here, since casts added for their surroundings would make equal expressions differ once bound.
- */
+#include "binder/syntax.h"
+
 #include "base/values/hash.h"
-#include "binder/binding.h"
 
 static bool is_column(const AstExpression *ast) { return ast->kind == AST_COLUMN || ast->kind == AST_EXPANDED; }
 

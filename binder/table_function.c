@@ -1,12 +1,14 @@
 /* binder/table_function.c: functions that yield rows. Their columns may depend on their arguments, so those are
  * evaluated now. */
-#include "binder/binding.h"
+#include "binder/table_function.h"
+
+#include "binder/expression.h"
 #include "exec/evaluate.h"
 
 static bool is_bare_name(const AstExpression *ast) { return ast->kind == AST_COLUMN && ast->column.qualifier == NULL; }
 
 /* Splits `name := value` and `name = value`. */
-static Status split_argument(Binding *binding, const AstExpression **ast, const char **name) {
+static Status split_argument(BindingState *binding, const AstExpression **ast, const char **name) {
     AstExpression *const *parts = (*ast)->arguments.items;
     if ((*ast)->kind == AST_NAMED) {
         *name = (*ast)->call.name;
@@ -21,7 +23,7 @@ static Status split_argument(Binding *binding, const AstExpression **ast, const 
     return STATUS_OK;
 }
 
-static Status bind_argument(Binding *binding, const Scope *scope, const AstExpression *ast, TableArgument *out) {
+static Status bind_argument(BindingState *binding, const Scope *scope, const AstExpression *ast, TableArgument *out) {
     TRY(split_argument(binding, &ast, &out->name));
     Expression *value;
     TRY(bind_expression(binding, scope, ast, &value));
@@ -32,7 +34,7 @@ static Status bind_argument(Binding *binding, const Scope *scope, const AstExpre
     return evaluate_constant(binding->worker, value, binding->binder->parameter_values, &out->value);
 }
 
-static Status find_function(Binding *binding, const AstExpression *ast, const TableFunction **out) {
+static Status find_function(BindingState *binding, const AstExpression *ast, const TableFunction **out) {
     const TableFunction *const *functions = binding->binder->table_functions;
     for (size_t i = 0; (*out = functions[i]) != NULL; i++)
         if (strcmp(functions[i]->name, ast->call.name) == 0) return STATUS_OK;
@@ -44,7 +46,7 @@ static Status find_function(Binding *binding, const AstExpression *ast, const Ta
     return STATUS_ERROR;
 }
 
-static Status bind_table_call(Binding *binding, const Scope *scope, const AstExpression *ast, TableCall *call) {
+static Status bind_table_call(BindingState *binding, const Scope *scope, const AstExpression *ast, TableCall *call) {
     TRY(find_function(binding, ast, &call->function));
     call->host = binding->binder->host;
     call->argument_count = ast->arguments.count;
@@ -57,10 +59,10 @@ static Status bind_table_call(Binding *binding, const Scope *scope, const AstExp
     return call->function->bind(binding->worker, call);
 }
 
-Status bind_table_function(Binding *binding, const Scope *scope, const AstExpression *ast, Relation *out) {
+Status bind_table_function(BindingState *binding, const Scope *scope, const AstExpression *ast, BoundQuery *out) {
     if (series_varies(scope, ast)) return bind_varying_series(binding, scope, ast, out);
     Arena *arena = binding->arena;
-    *out = (Relation){0};
+    *out = (BoundQuery){0};
     TRY(ALLOCATED(out->plan = plan_make(arena, PLAN_FUNCTION, NULL, 0)));
     TRY(ARENA_NEW(arena, out->plan->call));
     const TableCall *call = out->plan->call;
@@ -68,7 +70,7 @@ Status bind_table_function(Binding *binding, const Scope *scope, const AstExpres
         return binding_fail_near(binding, ast->position_bytes);
     for (uint32_t i = 0; i < call->column_count; i++) {
         Output output = {.name = call->column_names[i]};
-        TRY(plan_add_column(arena, binding->query, out->plan,
+        TRY(plan_add_column(arena, binding->builder->query, out->plan,
                             (ColumnInfo){.type = call->column_types[i], .name = output.name}, &output.column));
         TRY(LIST_APPEND(arena, out->outputs, output));
     }

@@ -1,5 +1,11 @@
 /* binder/expression/call.c: calls of scalar functions and aggregates. */
-#include "binder/binding.h"
+#include "binder/expression/call.h"
+
+#include "binder/expression.h"
+#include "binder/expression/comparison.h"
+#include "binder/grouping.h"
+#include "binder/table_function.h"
+#include "binder/window.h"
 #include "exec/aggregate/listing.h"
 
 static const AstCallClauses no_clauses;
@@ -15,7 +21,7 @@ static bool counts_distinct_rows(const AstExpression *ast) {
 }
 
 /* There are no row values, but a row's dense rank tells it from the others just as well. */
-static Status number_distinct_rows(Binding *binding, const Scope *scope, const AstExpression *row,
+static Status number_distinct_rows(BindingState *binding, const Scope *scope, const AstExpression *row,
                                    ExpressionList *out) {
     SortKeyList order = {0};
     for (uint32_t i = 0; i < row->arguments.count; i++) {
@@ -23,16 +29,16 @@ static Status number_distinct_rows(Binding *binding, const Scope *scope, const A
         TRY(bind_expression(binding, scope, row->arguments.items[i], &key.expression));
         TRY(LIST_APPEND(binding->arena, order, key));
     }
-    TRY(binding_make_sort_keys(binding, order));
+    TRY(builder_make_sort_keys(binding->builder, order));
     Plan *window;
     Expression *rank;
-    TRY(plan_ranking(binding->worker, binding->query, "dense_rank", (ExpressionList){0}, order, &window));
+    TRY(plan_ranking(binding->worker, binding->builder->query, "dense_rank", (ExpressionList){0}, order, &window));
     TRY(LIST_APPEND(binding->arena, *scope->stages, window));
-    TRY(ALLOCATED(rank = binding_read(binding, window->columns.items[0])));
+    TRY(ALLOCATED(rank = builder_read(binding->builder, window->columns.items[0])));
     return LIST_APPEND(binding->arena, *out, rank);
 }
 
-Status bind_call_parts(Binding *binding, const Scope *scope, const AstExpression *ast, AggregateCall *out) {
+Status bind_call_parts(BindingState *binding, const Scope *scope, const AstExpression *ast, AggregateCall *out) {
     const AstCallClauses *clauses = clauses_of(ast);
     if (clauses->is_star && aggregate_kind_of(ast->call.name) != AGGREGATE_COUNT)
         return BIND_FAIL(binding, SQLSTATE_WRONG_OBJECT_TYPE, ast, "%s(*) is not allowed: only count takes a star",
@@ -44,7 +50,7 @@ Status bind_call_parts(Binding *binding, const Scope *scope, const AstExpression
         TRY(bind_expressions(binding, scope, ast->arguments, &out->arguments));
     TRY(bind_sort_keys(binding, scope, clauses->order, &out->order));
     /* With WITHIN GROUP or DISTINCT the keys are also the call's values. */
-    if (!clauses->is_within_group && !clauses->is_distinct) TRY(binding_make_sort_keys(binding, out->order));
+    if (!clauses->is_within_group && !clauses->is_distinct) TRY(builder_make_sort_keys(binding->builder, out->order));
     Scope filter_scope = *scope;
     filter_scope.clause = "FILTER";
     return bind_condition(binding, &filter_scope, clauses->filter, &out->filter);
@@ -77,7 +83,7 @@ static const Scope *find_owner(const Scope *scope, const AstExpression *ast) {
     return search.innermost != NULL ? search.innermost : scope;
 }
 
-static Status add_aggregate(Binding *binding, const Scope *owner, const AstExpression *ast, ColumnId *out) {
+static Status add_aggregate(BindingState *binding, const Scope *owner, const AstExpression *ast, ColumnId *out) {
     Grouping *grouping = owner->grouping;
     Scope inner = scope_make(owner->parent, owner->names, "the arguments of an aggregate");
     inner.items = owner->items;
@@ -86,13 +92,13 @@ static Status add_aggregate(Binding *binding, const Scope *owner, const AstExpre
     TRY(bind_call_parts(binding, &inner, ast, &call));
     TRY(aggregate_bind(binding->worker, ast->call.name, clauses_of(ast)->is_within_group,
                        binding_position(binding, ast), &call));
-    TRY(binding_new_column(binding, call.type, ast->call.name, out));
+    TRY(builder_new_column(binding->builder, call.type, ast->call.name, out));
     TRY(LIST_APPEND(binding->arena, grouping->calls, call));
     return syntax_add_call(binding->arena, owner, &grouping->known,
                            (KnownCall){ast, *out, .is_volatile = call_is_volatile(&call)});
 }
 
-static Status bind_aggregate(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+static Status bind_aggregate(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     const Scope *owner = find_owner(scope, ast);
     if (owner->grouping == NULL)
         return BIND_FAIL(binding, SQLSTATE_GROUPING, ast, "aggregate functions are not allowed in %s", owner->clause);
@@ -102,23 +108,23 @@ static Status bind_aggregate(Binding *binding, const Scope *scope, const AstExpr
     const KnownCall *known = syntax_find_call(owner, owner->grouping->known, ast);
     ColumnId column = known != NULL ? known->column : COLUMN_NONE;
     if (known == NULL) TRY(add_aggregate(binding, owner, ast, &column));
-    return ALLOCATED(*out = binding_read(binding, column));
+    return ALLOCATED(*out = builder_read(binding->builder, column));
 }
 
-static Status bind_series(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+static Status bind_series(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     if (scope->series == NULL || *scope->series != NULL) {
         error_set(binding->error, SQLSTATE_UNSUPPORTED, ast->position_bytes,
                   "generate_series is not supported in an expression, except once in a select list");
         return HINT(binding->error, "Put it in the FROM clause.");
     }
-    Relation series;
+    BoundQuery series;
     TRY(bind_table_function(binding, scope, ast, &series));
     *scope->series = series.plan;
-    return ALLOCATED(*out = binding_read(binding, series.outputs.items[0].column));
+    return ALLOCATED(*out = builder_read(binding->builder, series.outputs.items[0].column));
 }
 
 /* Scalar functions know only each other's names, but the call may have meant an aggregate or a window function. */
-static Status explain_unknown_function(Binding *binding, const AstExpression *ast) {
+static Status explain_unknown_function(BindingState *binding, const AstExpression *ast) {
     const char *name = ast->call.name;
     if (strcmp(binding->error->sqlstate, SQLSTATE_UNDEFINED_FUNCTION) != 0) return STATUS_ERROR;
     if (window_function_exists(name))
@@ -132,7 +138,7 @@ static Status explain_unknown_function(Binding *binding, const AstExpression *as
     return STATUS_ERROR;
 }
 
-static Status bind_function(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+static Status bind_function(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     const char *name = ast->call.name;
     if (strcmp(name, "nullif") == 0 && ast->arguments.count == 2) return bind_nullif(binding, scope, ast, out);
     if (strcmp(name, "grouping") == 0) return bind_grouping_call(binding, scope, ast, out);
@@ -145,7 +151,7 @@ static Status bind_function(Binding *binding, const Scope *scope, const AstExpre
     return explain_unknown_function(binding, ast);
 }
 
-Status bind_call(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+Status bind_call(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     if (clauses_of(ast)->window != NULL) return bind_window_call(binding, scope, ast, out);
     if (syntax_is_aggregate(ast)) return bind_aggregate(binding, scope, ast, out);
     TRY(bind_function(binding, scope, ast, out));

@@ -1,84 +1,12 @@
 /* binder/expression/column.c: what a name in an expression means. In order: a column of the query's own FROM
  * clause, a column of an enclosing query, an alias in the select list, and a function that SQL writes without
  * parentheses. */
-#include "binder/binding.h"
+#include "binder/expression/column.h"
 
-static bool has_qualifier(const ScopeColumn *column, const char *qualifier) {
-    return column->qualifier != NULL && name_equals(column->qualifier, qualifier);
-}
+#include "binder/expression.h"
+#include "binder/grouping.h"
 
-static bool scope_has_qualifier(const Scope *scope, const char *qualifier) {
-    for (uint32_t i = scope->first_column; i < scope->column_limit; i++)
-        if (has_qualifier(&scope->names->columns.items[i], qualifier)) return true;
-    return false;
-}
-
-static Resolution resolve_here(const Scope *scope, const char *qualifier, const char *name) {
-    Resolution found = {0};
-    const char *other_table = NULL; /* the columns of one table share this pointer, which skips them quickly */
-    for (uint32_t i = scope->first_column; i < scope->column_limit; i++) {
-        ScopeColumn *column = &scope->names->columns.items[i];
-        if (qualifier != NULL && (column->qualifier == other_table || !has_qualifier(column, qualifier))) {
-            other_table = column->qualifier;
-            continue;
-        }
-        if (!name_equals(column->name, name) || (qualifier == NULL && column->needs_qualifier)) continue;
-        if (found.column != NULL && column->is_synonym) continue;
-        found = (Resolution){scope, column, .is_ambiguous = found.column != NULL && !found.column->is_synonym};
-    }
-    return found;
-}
-
-Resolution scope_resolve(const Scope *scope, const AstExpression *ast) {
-    if (ast->kind == AST_EXPANDED)
-        return (Resolution){.scope = scope, .column = &scope->names->columns.items[ast->place]};
-    const char *qualifier = ast->column.qualifier;
-    for (; scope != NULL; scope = scope->parent) {
-        Resolution found = resolve_here(scope, qualifier, ast->column.name);
-        if (found.scope != NULL || (qualifier != NULL && scope_has_qualifier(scope, qualifier))) return found;
-    }
-    return (Resolution){0};
-}
-
-Item *scope_find_alias(const Scope *scope, const AstExpression *ast) {
-    if (scope->items == NULL || ast->kind != AST_COLUMN || ast->column.qualifier != NULL) return NULL;
-    for (uint32_t i = 0; i < scope->items->count; i++) {
-        Item *item = &scope->items->items[i];
-        if (item->has_alias && !item->is_being_bound && name_equals(item->output.name, ast->column.name)) return item;
-    }
-    return NULL;
-}
-
-/* The alias of the table that has this name, if the query gave it one. */
-static const char *find_table_alias(const Scope *scope, const char *table_name) {
-    for (; scope != NULL; scope = scope->parent) {
-        for (uint32_t i = 0; i < scope->names->scans.count; i++) {
-            const Plan *scan = scope->names->scans.items[i];
-            if (name_equals(scan->table->name, table_name) && !name_equals(scan->alias, table_name)) return scan->alias;
-        }
-    }
-    return NULL;
-}
-
-Status scope_fail_qualifier(Binding *binding, const Scope *scope, const char *qualifier, int32_t position_bytes) {
-    error_set(binding->error, SQLSTATE_UNDEFINED_TABLE, position_bytes, "missing FROM-clause entry for table \"%s\"",
-              qualifier);
-    const char *alias = find_table_alias(scope, qualifier);
-    if (alias != NULL) return HINT(binding->error, "Use the table's alias \"%s\".", alias);
-    Spelling spelling = {.name = qualifier};
-    for (; scope != NULL; scope = scope->parent)
-        for (uint32_t i = 0; i < scope->names->qualifiers.count; i++)
-            spelling_consider(&spelling, scope->names->qualifiers.items[i]);
-    if (spelling.best != NULL && spelling.distance == 0)
-        return HINT(binding->error,
-                    "\"%s\" is in the query, but cannot be seen from here. A subquery in FROM needs "
-                    "LATERAL, and ON sees only the tables of its own join.",
-                    spelling.best);
-    spelling_add_hint(&spelling, binding->error);
-    return STATUS_ERROR;
-}
-
-static Status fail_unknown_column(Binding *binding, const Scope *scope, const AstExpression *ast) {
+static Status fail_unknown_column(BindingState *binding, const Scope *scope, const AstExpression *ast) {
     const char *qualifier = ast->column.qualifier;
     Spelling spelling = {.name = ast->column.name};
     bool knows_qualifier = qualifier == NULL;
@@ -86,12 +14,12 @@ static Status fail_unknown_column(Binding *binding, const Scope *scope, const As
     for (const Scope *at = scope; at != NULL; at = at->parent) {
         for (uint32_t i = at->first_column; i < at->column_limit; i++) {
             const ScopeColumn *column = &at->names->columns.items[i];
-            if (qualifier != NULL ? !has_qualifier(column, qualifier) : column->needs_qualifier) continue;
+            if (qualifier != NULL ? !scope_column_has_qualifier(column, qualifier) : column->needs_qualifier) continue;
             knows_qualifier = true;
             spelling_consider(&spelling, column->name);
         }
     }
-    if (!knows_qualifier) return scope_fail_qualifier(binding, scope, qualifier, ast->position_bytes);
+    if (!knows_qualifier) return scope_fail_qualifier(scope, qualifier, ast->position_bytes, binding->error);
     for (uint32_t i = 0; items != NULL && i < items->count; i++) {
         const Item *item = &items->items[i];
         if (item->has_alias && !item->is_being_bound) spelling_consider(&spelling, item->output.name);
@@ -102,7 +30,7 @@ static Status fail_unknown_column(Binding *binding, const Scope *scope, const As
     return STATUS_ERROR;
 }
 
-static Status fail_ambiguous_column(Binding *binding, const AstExpression *ast, const ScopeColumn *last) {
+static Status fail_ambiguous_column(BindingState *binding, const AstExpression *ast, const ScopeColumn *last) {
     error_set(binding->error, SQLSTATE_AMBIGUOUS_COLUMN, ast->position_bytes, "column reference \"%s\" is ambiguous",
               ast->column.name);
     if (ast->column.qualifier != NULL || last->qualifier == NULL) return STATUS_ERROR;
@@ -110,7 +38,8 @@ static Status fail_ambiguous_column(Binding *binding, const AstExpression *ast, 
 }
 
 /* The item's expression takes the alias's place, so the two must not be able to differ. */
-static Status bind_alias(Binding *binding, const Scope *scope, const AstExpression *ast, Item *item, Expression **out) {
+static Status bind_alias(BindingState *binding, const Scope *scope, const AstExpression *ast, Item *item,
+                         Expression **out) {
     item->is_being_bound = true;
     TRY(bind_again(binding, scope, item->ast, out));
     item->is_being_bound = false;
@@ -132,7 +61,7 @@ static bool is_bare_function(const AstExpression *ast, const char **function) {
     return false;
 }
 
-static Status bind_other_name(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+static Status bind_other_name(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     Item *item = scope_find_alias(scope, ast);
     if (item != NULL) return bind_alias(binding, scope, ast, item, out);
     const char *function;
@@ -140,7 +69,7 @@ static Status bind_other_name(Binding *binding, const Scope *scope, const AstExp
     return function_bind(binding->worker, function, NULL, 0, binding_position(binding, ast), out);
 }
 
-Status bind_column(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+Status bind_column(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     Resolution found = scope_resolve(scope, ast);
     if (found.scope == NULL) return bind_other_name(binding, scope, ast, out);
     if (found.is_ambiguous) return fail_ambiguous_column(binding, ast, found.column);
@@ -162,5 +91,5 @@ Status bind_column(Binding *binding, const Scope *scope, const AstExpression *as
             grouping->ungrouped_position = ast->position_bytes;
         }
     }
-    return ALLOCATED(*out = binding_read(binding, column));
+    return ALLOCATED(*out = builder_read(binding->builder, column));
 }

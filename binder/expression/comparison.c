@@ -1,6 +1,9 @@
 /* binder/expression/comparison.c: comparisons of values and rows, and the forms that stand for several of them:
  * BETWEEN, IN, the simple CASE and nullif. */
-#include "binder/binding.h"
+#include "binder/expression/comparison.h"
+
+#include "binder/expression.h"
+#include "binder/expression/fold.h"
 #include "parser/parser.h"
 
 _Static_assert((int)AST_DISTINCT == (int)COMPARE_DISTINCT && (int)AST_LESS == (int)COMPARE_LESS, "the enums agree");
@@ -15,24 +18,17 @@ typedef struct {
 /* The fields of a row, or one for any other value. */
 typedef LIST(Operand) Row;
 
-Status scope_compute_once(Binding *binding, const Scope *scope, Expression **expression) {
-    if (scope->stages == NULL) return STATUS_OK;
-    Plan *project = NULL;
-    ColumnId column;
-    TRY(binding_compute(binding, &project, *expression, NULL, &column));
-    TRY(LIST_APPEND(binding->arena, *scope->stages, project));
-    return ALLOCATED(*expression = binding_read(binding, column));
-}
-
-static Status add_operand(Binding *binding, const Scope *scope, const AstExpression *ast, bool is_repeated, Row *row) {
+static Status add_operand(BindingState *binding, const Scope *scope, const AstExpression *ast, bool is_repeated,
+                          Row *row) {
     Operand operand = {.ast = ast};
     TRY(bind_expression(binding, scope, ast, &operand.value));
-    if (is_repeated && expression_is_volatile(operand.value)) TRY(scope_compute_once(binding, scope, &operand.value));
+    if (is_repeated && expression_is_volatile(operand.value))
+        TRY(scope_compute_once(binding->builder, scope, &operand.value));
     return LIST_APPEND(binding->arena, *row, operand);
 }
 
 /* A later use binds the operand again instead of sharing it, since a subquery's plan may stand in only one place. */
-static Status use_operand(Binding *binding, const Scope *scope, Operand *operand, Expression **out) {
+static Status use_operand(BindingState *binding, const Scope *scope, Operand *operand, Expression **out) {
     bool is_leaf = operand->value->argument_count == 0 && operand->value->kind != EXPRESSION_SUBQUERY;
     if (operand->is_used && !is_leaf) return bind_again(binding, scope, operand->ast, out);
     operand->is_used = true;
@@ -47,7 +43,8 @@ static uint32_t row_width(const AstExpression *ast) {
     return width;
 }
 
-static Status add_fields(Binding *binding, const Scope *scope, const AstExpression *ast, bool is_repeated, Row *row) {
+static Status add_fields(BindingState *binding, const Scope *scope, const AstExpression *ast, bool is_repeated,
+                         Row *row) {
     if (ast->kind != AST_ROW) return add_operand(binding, scope, ast, is_repeated, row);
     TRY(worker_check_stack(binding->worker));
     for (uint32_t i = 0; i < ast->arguments.count; i++)
@@ -56,8 +53,8 @@ static Status add_fields(Binding *binding, const Scope *scope, const AstExpressi
 }
 
 /* A subquery that is compared with a row yields a row too. */
-static Status bind_row(Binding *binding, const Scope *scope, const AstExpression *ast, uint32_t width, bool is_repeated,
-                       Row *row) {
+static Status bind_row(BindingState *binding, const Scope *scope, const AstExpression *ast, uint32_t width,
+                       bool is_repeated, Row *row) {
     *row = (Row){0};
     if (width > MAX_NESTING_DEPTH)
         return BIND_FAIL(binding, SQLSTATE_LIMIT, ast, "a row value may have at most %d fields", MAX_NESTING_DEPTH);
@@ -72,7 +69,7 @@ static Status bind_row(Binding *binding, const Scope *scope, const AstExpression
     return STATUS_OK;
 }
 
-Status compare_values(Binding *binding, Comparison comparison, Expression *left, Expression *right,
+Status compare_values(BindingState *binding, Comparison comparison, Expression *left, Expression *right,
                       int32_t position_bytes, Expression **out) {
     if (left == NULL || right == NULL) return STATUS_ERROR;
     Expression *sides[] = {left, right};
@@ -81,7 +78,7 @@ Status compare_values(Binding *binding, Comparison comparison, Expression *left,
                          fold_node(binding->arena, expression_compare(binding->arena, comparison, sides[0], sides[1])));
 }
 
-static Status compare_operands(Binding *binding, const Scope *scope, Comparison comparison, Operand *left,
+static Status compare_operands(BindingState *binding, const Scope *scope, Comparison comparison, Operand *left,
                                Operand *right, Expression **out) {
     Expression *first, *second;
     TRY(use_operand(binding, scope, left, &first));
@@ -89,7 +86,7 @@ static Status compare_operands(Binding *binding, const Scope *scope, Comparison 
     return compare_values(binding, comparison, first, second, NO_POSITION, out);
 }
 
-static Expression *connect_two(Binding *binding, ExpressionKind kind, Expression *left, Expression *right) {
+static Expression *connect_two(BindingState *binding, ExpressionKind kind, Expression *left, Expression *right) {
     return fold_node(binding->arena, expression_connect(binding->arena, kind, (Expression *[]){left, right}, 2));
 }
 
@@ -98,7 +95,7 @@ static bool is_ordering(Comparison comparison) {
 }
 
 /* (a, b) <= (x, y) is a < x OR (a = x AND b <= y). */
-static Status order_rows(Binding *binding, const Scope *scope, Comparison comparison, Row left, Row right,
+static Status order_rows(BindingState *binding, const Scope *scope, Comparison comparison, Row left, Row right,
                          Expression **out) {
     Comparison strict = comparison <= COMPARE_LESS_EQUAL ? COMPARE_LESS : COMPARE_GREATER;
     uint32_t last = left.count - 1;
@@ -113,7 +110,7 @@ static Status order_rows(Binding *binding, const Scope *scope, Comparison compar
     return STATUS_OK;
 }
 
-static Status compare_rows(Binding *binding, const Scope *scope, Comparison comparison, Row left, Row right,
+static Status compare_rows(BindingState *binding, const Scope *scope, Comparison comparison, Row left, Row right,
                            Expression **out) {
     if (left.count != right.count)
         return FAIL(binding->error, SQLSTATE_SYNTAX, "unequal number of entries in row expressions");
@@ -129,7 +126,7 @@ static Status compare_rows(Binding *binding, const Scope *scope, Comparison comp
         *out = expression_connect(binding->arena, needs_all ? EXPRESSION_AND : EXPRESSION_OR, terms, left.count));
 }
 
-Status bind_comparison(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+Status bind_comparison(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     const AstExpression *left_ast = ast->arguments.items[0], *right_ast = ast->arguments.items[1];
     Comparison comparison = (Comparison)ast->comparison;
     if (left_ast->kind != AST_ROW && right_ast->kind != AST_ROW) {
@@ -145,29 +142,29 @@ Status bind_comparison(Binding *binding, const Scope *scope, const AstExpression
     return compare_rows(binding, scope, comparison, left, right, out);
 }
 
-Status compare_with_outputs(Binding *binding, const Scope *scope, const AstExpression *ast, Comparison comparison,
-                            const Relation *relation, Expression **out) {
+Status compare_with_outputs(BindingState *binding, const Scope *scope, const AstExpression *ast, Comparison comparison,
+                            const BoundQuery *bound, Expression **out) {
     Row left, right = {0};
-    TRY(bind_row(binding, scope, ast, relation->outputs.count, true, &left));
-    if (left.count != relation->outputs.count)
+    TRY(bind_row(binding, scope, ast, bound->outputs.count, true, &left));
+    if (left.count != bound->outputs.count)
         return BIND_FAIL(binding, SQLSTATE_SYNTAX, ast, "subquery has too %s columns",
-                         left.count < relation->outputs.count ? "many" : "few");
+                         left.count < bound->outputs.count ? "many" : "few");
     for (uint32_t i = 0; i < left.count; i++) {
         Operand field = {0};
-        TRY(ALLOCATED(field.value = binding_read(binding, relation->outputs.items[i].column)));
+        TRY(ALLOCATED(field.value = builder_read(binding->builder, bound->outputs.items[i].column)));
         TRY(LIST_APPEND(binding->arena, right, field));
     }
     return compare_rows(binding, scope, comparison, left, right, out);
 }
 
-static Status test_range(Binding *binding, const Scope *scope, Row value, Row low, Row high, Expression **out) {
+static Status test_range(BindingState *binding, const Scope *scope, Row value, Row low, Row high, Expression **out) {
     Expression *above, *below;
     TRY(compare_rows(binding, scope, COMPARE_GREATER_EQUAL, value, low, &above));
     TRY(compare_rows(binding, scope, COMPARE_LESS_EQUAL, value, high, &below));
     return ALLOCATED(*out = connect_two(binding, EXPRESSION_AND, above, below));
 }
 
-Status bind_between(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+Status bind_between(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     uint32_t width = row_width(ast->arguments.items[0]);
     Row value, first, second;
     TRY(bind_row(binding, scope, ast->arguments.items[0], width, true, &value));
@@ -181,7 +178,7 @@ Status bind_between(Binding *binding, const Scope *scope, const AstExpression *a
 }
 
 /* Compares arguments[0] for equality with `count` of the others, taking every stride-th from arguments[1] on. */
-static Status bind_equalities(Binding *binding, const Scope *scope, const AstExpression *ast, size_t count,
+static Status bind_equalities(BindingState *binding, const Scope *scope, const AstExpression *ast, size_t count,
                               size_t stride, Expression **tests) {
     uint32_t width = row_width(ast->arguments.items[0]);
     Row value, other;
@@ -194,11 +191,11 @@ static Status bind_equalities(Binding *binding, const Scope *scope, const AstExp
     return STATUS_OK;
 }
 
-Status bind_case_tests(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **tests) {
+Status bind_case_tests(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **tests) {
     return bind_equalities(binding, scope, ast, (ast->arguments.count - 1) / 2, 2, tests);
 }
 
-Status bind_in_list(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+Status bind_in_list(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     uint32_t item_count = ast->arguments.count - 1;
     if (ast->arguments.items[0]->kind == AST_ROW || item_count <= 1) {
         Expression **tests;
@@ -214,7 +211,7 @@ Status bind_in_list(Binding *binding, const Scope *scope, const AstExpression *a
 }
 
 /* A row is NULL if all its fields are, and NOT NULL if none is. */
-Status bind_null_test(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+Status bind_null_test(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     Row row;
     Expression **terms;
     TRY(bind_row(binding, scope, ast->arguments.items[0], 1, false, &row));
@@ -226,7 +223,7 @@ Status bind_null_test(Binding *binding, const Scope *scope, const AstExpression 
     return ALLOCATED(*out = expression_connect(binding->arena, EXPRESSION_AND, terms, row.count));
 }
 
-Status bind_nullif(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+Status bind_nullif(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     Row operands = {0};
     TRY(add_operand(binding, scope, ast->arguments.items[0], true, &operands));
     TRY(add_operand(binding, scope, ast->arguments.items[1], false, &operands));

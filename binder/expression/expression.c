@@ -1,10 +1,17 @@
 /* binder/expression/expression.c: binds an expression by its kind. */
-#include "binder/binding.h"
+#include "binder/expression.h"
+#include "binder/expression/call.h"
+#include "binder/expression/column.h"
+#include "binder/expression/comparison.h"
+#include "binder/expression/fold.h"
+#include "binder/expression/literal.h"
+#include "binder/expression/subquery.h"
+#include "binder/grouping.h"
 #include "parser/parser.h"
 
 enum { MAX_REPEATED_NODES = 1 << 21, MAX_REPEAT_DEPTH = 2 * MAX_NESTING_DEPTH };
 
-static Status bind_boolean(Binding *binding, const Scope *scope, const AstExpression *ast, const char *construct,
+static Status bind_boolean(BindingState *binding, const Scope *scope, const AstExpression *ast, const char *construct,
                            Expression **out) {
     TRY(bind_expression(binding, scope, ast, out));
     Type type = (*out)->type;
@@ -15,12 +22,12 @@ static Status bind_boolean(Binding *binding, const Scope *scope, const AstExpres
                      type_name(type).text);
 }
 
-Status bind_condition(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+Status bind_condition(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     *out = NULL;
     return ast == NULL ? STATUS_OK : bind_boolean(binding, scope, ast, scope->clause, out);
 }
 
-static Status bind_connective(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+static Status bind_connective(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     ExpressionKind kind = ast->kind == AST_AND ? EXPRESSION_AND : EXPRESSION_OR;
     ExpressionList terms = {0};
     for (uint32_t i = 0; i < ast->arguments.count; i++) {
@@ -31,12 +38,12 @@ static Status bind_connective(Binding *binding, const Scope *scope, const AstExp
     return ALLOCATED(*out = expression_connect(binding->arena, kind, terms.items, terms.count));
 }
 
-static Status bind_not(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+static Status bind_not(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     TRY(bind_boolean(binding, scope, ast->arguments.items[0], "NOT", out));
     return ALLOCATED(*out = expression_not(binding->arena, *out));
 }
 
-static Status bind_truth_test(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+static Status bind_truth_test(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     const AstExpression *truth = ast->arguments.items[1];
     Arena *arena = binding->arena;
     TRY(bind_boolean(binding, scope, ast->arguments.items[0], "IS", out));
@@ -45,7 +52,7 @@ static Status bind_truth_test(Binding *binding, const Scope *scope, const AstExp
         *out = expression_compare(arena, COMPARE_NOT_DISTINCT, *out, expression_boolean(arena, truth->is_true)));
 }
 
-static Status bind_case(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+static Status bind_case(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     bool is_simple = ast->kind == AST_SIMPLE_CASE;
     AstExpression *const *parts = ast->arguments.items + is_simple;
     size_t arm_count = (ast->arguments.count - is_simple) / 2;
@@ -69,13 +76,13 @@ static Status bind_case(Binding *binding, const Scope *scope, const AstExpressio
                                             2 * (uint32_t)arm_count + 1));
 }
 
-static Status bind_string(Binding *binding, const AstExpression *ast, Expression **out) {
+static Status bind_string(BindingState *binding, const AstExpression *ast, Expression **out) {
     TRY(ALLOCATED(*out = expression_constant(binding->arena, type_of(TYPE_VARCHAR), (Value){.text = ast->text})));
     (*out)->is_untyped = true;
     return STATUS_OK;
 }
 
-static Status bind_by_kind(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+static Status bind_by_kind(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     switch (ast->kind) {
     case AST_NULL: return ALLOCATED(*out = expression_null(binding->arena, type_of(TYPE_NULL)));
     case AST_BOOLEAN: return ALLOCATED(*out = expression_boolean(binding->arena, ast->is_true));
@@ -113,19 +120,19 @@ static Status bind_by_kind(Binding *binding, const Scope *scope, const AstExpres
     }
 }
 
-Status bind_expression(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+Status bind_expression(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     if (ast->depth > 0) TRY(worker_check_stack(binding->worker));
     if (binding->repeat_depth > 0 && ++binding->repeated_nodes > MAX_REPEATED_NODES)
         return BIND_FAIL(binding, SQLSTATE_TOO_COMPLEX, ast, "the statement is too complex");
     const GroupingKey *key = scope->grouping != NULL ? grouping_find_expression(scope, ast) : NULL;
-    if (key != NULL) return ALLOCATED(*out = binding_read(binding, key->column));
+    if (key != NULL) return ALLOCATED(*out = builder_read(binding->builder, key->column));
     if (bind_by_kind(binding, scope, ast, out) != STATUS_OK) return binding_fail_near(binding, ast->position_bytes);
     TRY(ALLOCATED(*out = fold_node(binding->arena, *out)));
     if ((*out)->position_bytes == NO_POSITION) (*out)->position_bytes = binding_position(binding, ast);
     return STATUS_OK;
 }
 
-Status bind_again(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+Status bind_again(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     uint32_t depth = ast->depth + 1U;
     if (binding->repeat_depth + depth > MAX_REPEAT_DEPTH)
         return BIND_FAIL(binding, SQLSTATE_TOO_COMPLEX, ast, "the statement is nested too deeply");
@@ -137,7 +144,7 @@ Status bind_again(Binding *binding, const Scope *scope, const AstExpression *ast
     return STATUS_OK;
 }
 
-Status bind_expressions(Binding *binding, const Scope *scope, AstExpressionList ast, ExpressionList *out) {
+Status bind_expressions(BindingState *binding, const Scope *scope, AstExpressionList ast, ExpressionList *out) {
     *out = (ExpressionList){.count = ast.count, .capacity = ast.count};
     TRY(ARENA_BUFFER(binding->arena, out->items, ast.count));
     for (uint32_t i = 0; i < ast.count; i++) {
@@ -147,7 +154,7 @@ Status bind_expressions(Binding *binding, const Scope *scope, AstExpressionList 
     return STATUS_OK;
 }
 
-Status bind_sort_keys(Binding *binding, const Scope *scope, AstOrderList ast, SortKeyList *out) {
+Status bind_sort_keys(BindingState *binding, const Scope *scope, AstOrderList ast, SortKeyList *out) {
     for (uint32_t i = 0; i < ast.count; i++) {
         AstOrder order = ast.items[i];
         if (order.expression == NULL)

@@ -1,6 +1,6 @@
-/* binder/expression/fold.c: drops the operands that constants make irrelevant, as PostgreSQL does before it
- * runs a query. This decides more than speed: `sum(1 / x) + NULL` is NULL even where x is 0. */
-#include "binder/binding.h"
+#include "binder/expression/fold.h"
+
+#include "exec/function.h"
 
 static bool is_constant(const Expression *expression) { return expression->kind == EXPRESSION_CONSTANT; }
 static bool is_null(const Expression *expression) { return is_constant(expression) && expression->constant.is_null; }

@@ -1,8 +1,10 @@
 /* binder/expression/literal.c: the types of numbers, parameters and casts. */
+#include "binder/expression/literal.h"
+
 #include "base/convert/convert.h"
 #include "base/convert/syntax.h"
 #include "base/values/decimal.h"
-#include "binder/binding.h"
+#include "binder/expression.h"
 #include "parser/parser.h"
 
 static bool read_integer(Text text, int64_t *out) {
@@ -16,7 +18,7 @@ static bool read_integer(Text text, int64_t *out) {
     return true;
 }
 
-Status bind_number(Binding *binding, const AstExpression *ast, Expression **out) {
+Status bind_number(BindingState *binding, const AstExpression *ast, Expression **out) {
     Value value = {0};
     Type type;
     if (read_integer(ast->text, &value.integer)) {
@@ -28,7 +30,7 @@ Status bind_number(Binding *binding, const AstExpression *ast, Expression **out)
     return ALLOCATED(*out = expression_constant(binding->arena, type, value));
 }
 
-Status bind_parameter(Binding *binding, const AstExpression *ast, Expression **out) {
+Status bind_parameter(BindingState *binding, const AstExpression *ast, Expression **out) {
     if (ast->parameter >= binding->binder->parameter_count)
         return BIND_FAIL(binding, SQLSTATE_UNDEFINED_PARAMETER, ast, "there is no value for parameter $%u",
                          ast->parameter + 1);
@@ -47,7 +49,7 @@ static Type bare_numeric_type(const Expression *input) {
     return type_is_exact(type) ? decimal_type_for(type) : type_decimal(MAX_DECIMAL_PRECISION, BARE_NUMERIC_SCALE);
 }
 
-Status bind_cast(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+Status bind_cast(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     Expression *input;
     TRY(bind_expression(binding, scope, ast->arguments.items[0], &input));
     Type type = ast->cast.type;

@@ -1,5 +1,7 @@
 /* binder/expression/window.c: window calls. Those with the same partition and order share one node. */
-#include "binder/binding.h"
+#include "binder/window.h"
+#include "binder/expression.h"
+#include "binder/expression/call.h"
 
 _Static_assert((int)AST_CURRENT_ROW == (int)BOUND_CURRENT_ROW && (int)AST_FOLLOWING == (int)BOUND_FOLLOWING,
                "the enums agree");
@@ -14,7 +16,7 @@ static uint32_t find_window(AstWindowList named, uint32_t limit, const char *nam
     return index;
 }
 
-static Status fail_unknown_window(Binding *binding, AstWindowList named, uint32_t limit, AstName name) {
+static Status fail_unknown_window(BindingState *binding, AstWindowList named, uint32_t limit, AstName name) {
     Spelling spelling = {.name = name.text};
     for (uint32_t i = 0; i < limit; i++) spelling_consider(&spelling, named.items[i]->name.text);
     error_set(binding->error, SQLSTATE_UNDEFINED_OBJECT, name.position_bytes, "window \"%s\" does not exist",
@@ -24,7 +26,7 @@ static Status fail_unknown_window(Binding *binding, AstWindowList named, uint32_
 }
 
 /* Fills in what the window takes from the named ones that it extends, which are among the first `limit`. */
-static Status inherit(Binding *binding, AstWindowList named, uint32_t limit, AstWindow *window) {
+static Status inherit(BindingState *binding, AstWindowList named, uint32_t limit, AstWindow *window) {
     while (window->base.text != NULL) {
         AstName name = window->base;
         uint32_t index = find_window(named, limit, name.text);
@@ -47,7 +49,7 @@ static Status inherit(Binding *binding, AstWindowList named, uint32_t limit, Ast
     return STATUS_OK;
 }
 
-Status windows_check_names(Binding *binding, AstWindowList named) {
+Status windows_check_names(BindingState *binding, AstWindowList named) {
     for (uint32_t i = 0; i < named.count; i++) {
         AstWindow window = *named.items[i];
         TRY(worker_check_interrupt(binding->worker));
@@ -59,12 +61,12 @@ Status windows_check_names(Binding *binding, AstWindowList named) {
     return STATUS_OK;
 }
 
-static Status bind_bound(Binding *binding, const Scope *scope, AstBound ast, FrameBound *out) {
+static Status bind_bound(BindingState *binding, const Scope *scope, AstBound ast, FrameBound *out) {
     *out = (FrameBound){.kind = (BoundKind)ast.kind};
     return ast.offset == NULL ? STATUS_OK : bind_expression(binding, scope, ast.offset, &out->offset);
 }
 
-static Status bind_frame(Binding *binding, const Scope *scope, AstFrame frame, WindowCall *call) {
+static Status bind_frame(BindingState *binding, const Scope *scope, AstFrame frame, WindowCall *call) {
     if (frame.unit == AST_FRAME_NONE)
         frame = (AstFrame){.unit = AST_FRAME_RANGE, .start.kind = AST_UNBOUNDED_PRECEDING, .end.kind = AST_CURRENT_ROW};
     call->unit = frame.unit == AST_FRAME_ROWS ? FRAME_ROWS : frame.unit == AST_FRAME_RANGE ? FRAME_RANGE : FRAME_GROUPS;
@@ -86,7 +88,8 @@ static bool has_same_window(const Plan *node, ExpressionList partition, SortKeyL
 }
 
 /* A node below a projection will not do, since the call may read what that computes. */
-static Status obtain_node(Binding *binding, PlanList *stages, ExpressionList partition, SortKeyList order, Plan **out) {
+static Status obtain_node(BindingState *binding, PlanList *stages, ExpressionList partition, SortKeyList order,
+                          Plan **out) {
     uint32_t node_count = 0;
     for (uint32_t i = stages->count; i-- > 0 && stages->items[i]->kind == PLAN_WINDOW; node_count++) {
         *out = stages->items[i];
@@ -100,7 +103,7 @@ static Status obtain_node(Binding *binding, PlanList *stages, ExpressionList par
     return LIST_APPEND(binding->arena, *stages, *out);
 }
 
-static Status add_window_call(Binding *binding, const Scope *scope, const AstExpression *ast, ColumnId *out) {
+static Status add_window_call(BindingState *binding, const Scope *scope, const AstExpression *ast, ColumnId *out) {
     const AstCallClauses *clauses = ast->call.clauses;
     AstWindow window = *clauses->window;
     TRY(inherit(binding, scope->windows->named, scope->windows->named.count, &window));
@@ -113,26 +116,26 @@ static Status add_window_call(Binding *binding, const Scope *scope, const AstExp
     SortKeyList order = {0};
     TRY(bind_call_parts(binding, &inner, ast, &call.call));
     TRY(bind_expressions(binding, &inner, window.partition, &partition));
-    for (uint32_t i = 0; i < partition.count; i++) TRY(binding_make_key(binding, &partition.items[i]));
+    for (uint32_t i = 0; i < partition.count; i++) TRY(builder_make_key(binding->builder, &partition.items[i]));
     TRY(bind_sort_keys(binding, &inner, window.order, &order));
-    TRY(binding_make_sort_keys(binding, order));
+    TRY(builder_make_sort_keys(binding->builder, order));
     TRY(bind_frame(binding, &inner, window.frame, &call));
     /* The edges of a RANGE frame repeat the sort key. */
     Expression **key = order.count > 0 ? &order.items[0].expression : NULL;
     if (key != NULL && (expression_is_volatile(*key) || expression_contains(*key, EXPRESSION_SUBQUERY)))
-        TRY(scope_compute_once(binding, scope, key));
+        TRY(scope_compute_once(binding->builder, scope, key));
     TRY(window_bind(binding->worker, ast->call.name, &order, binding_position(binding, ast), &call));
 
     Plan *node;
     TRY(obtain_node(binding, scope->stages, partition, order, &node));
     TRY(LIST_APPEND(binding->arena, node->window.calls, call));
-    TRY(plan_add_column(binding->arena, binding->query, node,
+    TRY(plan_add_column(binding->arena, binding->builder->query, node,
                         (ColumnInfo){.type = call.call.type, .name = ast->call.name}, out));
     return syntax_add_call(binding->arena, scope, &scope->windows->known,
                            (KnownCall){ast, *out, .is_volatile = call_is_volatile(&call.call)});
 }
 
-Status bind_window_call(Binding *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+Status bind_window_call(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     if (scope->windows == NULL)
         return BIND_FAIL(binding, SQLSTATE_WINDOWING, ast, "window functions are not allowed in %s", scope->clause);
     if (ast->call.clauses->is_within_group)
@@ -140,5 +143,5 @@ Status bind_window_call(Binding *binding, const Scope *scope, const AstExpressio
     const KnownCall *known = syntax_find_call(scope, scope->windows->known, ast);
     ColumnId column = known != NULL ? known->column : COLUMN_NONE;
     if (known == NULL) TRY(add_window_call(binding, scope, ast, &column));
-    return ALLOCATED(*out = binding_read(binding, column));
+    return ALLOCATED(*out = builder_read(binding->builder, column));
 }

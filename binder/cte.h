@@ -1,0 +1,17 @@
+/* binder/cte.h: the common table expressions of WITH, which FROM finds by name before it looks in the catalog. */
+#pragma once
+
+#include "base/text/spelling.h"
+#include "binder/scope.h"
+#include "binder/state.h"
+
+typedef struct Cte Cte;
+
+/* Brings the CTEs into reach, until the caller restores binding->ctes. */
+MUST_CHECK Status bind_with(BindingState *binding, const Scope *outer, const AstWith *ast);
+/* The innermost CTE in reach that has this name, or NULL. */
+Cte *cte_find(const BindingState *binding, const char *name);
+/* Binds one mention of the CTE. */
+MUST_CHECK Status cte_read(BindingState *binding, Cte *cte, const AstFrom *ast, BoundQuery *out);
+/* Offers the names of the CTEs in reach as corrections of a misspelt one. */
+void cte_consider_names(const BindingState *binding, Spelling *spelling);
