@@ -2,6 +2,7 @@ engine_sources += files(
   'arena.c',
   'error.c',
   'memory.c',
+  'pool.c',
   'worker.c',
   'convert/convert.c',
   'convert/interval.c',

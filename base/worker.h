@@ -3,8 +3,8 @@
 #pragma once
 
 #include "base/arena.h"
-
-enum { MAX_WORKERS = 256 };
+#include "base/clock.h"
+#include "base/pool.h"
 
 typedef struct Context Context;
 
@@ -27,11 +27,12 @@ struct Context {
     _Atomic uint32_t progress_permille;
     int64_t start_microseconds;    /* of the statement, since 1970: what now() returns */
     _Atomic uint64_t random_state; /* behind random() */
-    struct ThreadPool *pool;
+    ThreadPool *pool;              /* the database's */
 };
 
-/* Threads start when first needed. `budget` must outlive the context. */
-MUST_CHECK Status context_create(MemoryBudget *budget, uint32_t worker_count, Context **out, Error *error);
+/* `budget` and `pool` must outlive the context. */
+MUST_CHECK Status context_create(MemoryBudget *budget, ThreadPool *pool, uint32_t worker_count, Context **out,
+                                 Error *error);
 void context_free(Context *context); /* accepts NULL */
 
 /* One statement's arenas and workers. Several may be open on a context, but only one runs at a time. */
@@ -56,7 +57,8 @@ MUST_CHECK Status worker_run_tasks(Worker *caller, size_t task_count, TaskFuncti
 
 /* Says that tasks are coming, so that sleeping threads wake while the caller is still planning. */
 void worker_wake_pool(const Worker *worker);
-/* Whether the pool's threads are still spinning after their last tasks, so that sharing work costs no system call. */
+/* Whether some of the pool's threads are still spinning after their last tasks, so that sharing work costs no system
+ * call. */
 bool worker_pool_is_awake(const Worker *worker);
 
 /* Fails if the statement was interrupted or has timed out. Every long loop calls it, about once a batch. */
@@ -64,5 +66,3 @@ MUST_CHECK Status worker_check_interrupt(Worker *worker);
 
 /* Fails if this thread's stack is nearly used up. Every recursion whose depth the input decides calls it. */
 MUST_CHECK Status worker_check_stack(Worker *worker);
-
-uint64_t clock_nanoseconds(void); /* monotonic */

@@ -15,7 +15,8 @@ Connection *connection_open(Database *database) {
     connection->database = database;
     connection->undo = undo_make(budget);
     error_clear(&connection->error);
-    if (context_create(budget, database->default_thread_count, &connection->context, &error) != STATUS_OK) {
+    if (context_create(budget, &database->pool, database->default_thread_count, &connection->context, &error) !=
+        STATUS_OK) {
         connection_close(connection);
         return NULL;
     }

@@ -16,6 +16,7 @@ Database *database_open(void) {
                                      << 20; /* whole MB */
     database->budget.limit_bytes = database->default_memory_bytes;
     lock_initialize(&database->lock);
+    pool_initialize(&database->pool);
     Error error;
     if (catalog_create(&database->budget, &database->catalog, &error) == STATUS_OK) return database;
     database_close(database);
@@ -24,6 +25,7 @@ Database *database_open(void) {
 
 void database_close(Database *database) {
     if (database == NULL) return;
+    pool_destroy(&database->pool);
     catalog_free(database->catalog);
     lock_destroy(&database->lock);
     free(database);

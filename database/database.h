@@ -1,5 +1,5 @@
-/* database/database.h: a database: its tables, the memory that they and all statements share, and the lock over them.
- */
+/* database/database.h: a database: its tables, the lock over them, and the memory and threads that all
+ * statements share. */
 #pragma once
 
 #include "catalog/catalog.h"
@@ -12,6 +12,7 @@ struct graindb_database {
     MemoryBudget budget;
     Lock lock; /* over the catalog and all its tables */
     Catalog *catalog;
+    ThreadPool pool;
     atomic_bool forbids_files;
     uint32_t default_thread_count;
     size_t default_memory_bytes;

@@ -7,6 +7,7 @@
 
 typedef struct {
     MemoryBudget budget;
+    ThreadPool pool;
     Error error;
     Context *context;
     Workspace *workspace;
@@ -17,7 +18,9 @@ typedef struct {
 
 static inline Worker *fixture_open(Fixture *fixture, uint32_t thread_count) {
     *fixture = (Fixture){.budget = {.limit_bytes = (size_t)4 << 30}};
-    ASSERT_OK(fixture, context_create(&fixture->budget, thread_count, &fixture->context, &fixture->error));
+    pool_initialize(&fixture->pool);
+    ASSERT_OK(fixture,
+              context_create(&fixture->budget, &fixture->pool, thread_count, &fixture->context, &fixture->error));
     ASSERT_OK(fixture, workspace_create(fixture->context, &fixture->error, &fixture->workspace));
     return fixture->worker = workspace_caller(fixture->workspace);
 }
@@ -25,5 +28,6 @@ static inline Worker *fixture_open(Fixture *fixture, uint32_t thread_count) {
 static inline void fixture_close(Fixture *fixture) {
     workspace_free(fixture->workspace);
     context_free(fixture->context);
+    pool_destroy(&fixture->pool);
     cr_assert_eq(fixture->budget.used_bytes, 0, "%zu bytes leaked", (size_t)fixture->budget.used_bytes);
 }
