@@ -12,6 +12,7 @@ struct Catalog {
     uint32_t hashed_count;
     uint32_t capacity; /* of both arrays; a power of two */
     uint64_t last_serial, version;
+    TypeTable types;
 };
 
 uint32_t catalog_find_column(const Table *table, const char *name) {
@@ -152,6 +153,8 @@ Definition *catalog_find_constraint(const Catalog *catalog, const Table *table, 
 
 uint64_t catalog_version(const Catalog *catalog) { return catalog->version; }
 
+TypeTable *catalog_types(const Catalog *catalog) { return (TypeTable *)&catalog->types; }
+
 void catalog_note_change(Catalog *catalog) { catalog->version++; }
 
 static void enter_in_bucket(Catalog *catalog, Definition *definition) {
@@ -251,6 +254,7 @@ void definition_free(MemoryBudget *budget, Definition *definition) {
 Status catalog_create(MemoryBudget *budget, Catalog **out, Error *error) {
     TRY(ALLOCATED(*out = memory_allocate_zeroed(budget, sizeof(Catalog), error)));
     (*out)->budget = budget;
+    type_table_start(&(*out)->types, budget);
     if (catalog_reserve(*out, error) == STATUS_OK) return STATUS_OK;
     catalog_free(*out);
     *out = NULL;
@@ -280,6 +284,7 @@ void catalog_free(Catalog *catalog) {
         }
         definition_free(budget, catalog->relations[i]);
     }
+    type_table_free(&catalog->types);
     memory_free(budget, catalog->relations);
     memory_free(budget, catalog->buckets);
     memory_free(budget, catalog);

@@ -7,6 +7,7 @@
 
 #include "base/text/name.h"
 #include "base/text/spelling.h"
+#include "catalog/type_table.h"
 #include "rid/link.h"
 
 typedef struct Catalog Catalog;
@@ -110,6 +111,9 @@ Definition *catalog_find_constraint(const Catalog *catalog, const Table *table, 
 /* Changes with every definition that comes, goes or is altered, also by a rollback. What was bound under one version
  * holds pointers that are void under another. */
 uint64_t catalog_version(const Catalog *catalog);
+
+/* The compound types. Those who only read the catalog may add to them. */
+TypeTable *catalog_types(const Catalog *catalog);
 
 uint32_t catalog_find_column(const Table *table, const char *name); /* its position, or table->column_count */
 /* The same, but a missing column is an error that offers the nearest name. */

@@ -1,3 +1,4 @@
 engine_sources += files(
   'catalog.c',
+  'type_table.c',
 )

@@ -42,8 +42,8 @@ typedef enum {
 
 typedef struct Expression {
     ExpressionKind kind;
-    Type type;
     int32_t position_bytes;
+    Type type;
     /* A quoted literal or text parameter, which takes the type that its context needs, as in PostgreSQL. */
     bool is_untyped;
     uint32_t argument_count;

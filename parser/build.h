@@ -71,6 +71,7 @@ typedef struct {
     uint32_t count;
 } TypeModifiers;
 int32_t build_modifier(Parser *parser, Token number);
+void build_refuse_compound_type(Parser *parser, Token name); /* before its members are met as a syntax error */
 Type build_type(Parser *parser, Token token, TypeModifiers modifiers);
 
 /* build_expression.c */

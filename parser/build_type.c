@@ -24,7 +24,8 @@ static const struct {
 };
 
 static const char unsupported_types[] =
-    "BIGSERIAL BINARY BIT BLOB BYTEA CIDR ENUM INET JSON JSONB MAP MONEY OID POINT SERIAL SERIAL4 SERIAL8 SMALLSERIAL "
+    "BIGSERIAL BINARY BIT BLOB BYTEA CIDR ENUM INET JSON JSONB LIST MAP MONEY OID POINT SERIAL SERIAL4 SERIAL8 "
+    "SMALLSERIAL "
     "STRUCT TIMETZ TSVECTOR UBIGINT UHUGEINT UINTEGER UNSIGNED USMALLINT UTINYINT VARBINARY XML";
 
 int32_t build_modifier(Parser *parser, Token number) {
@@ -52,6 +53,11 @@ static _Noreturn void reject_type(Parser *parser, AstName name) {
               name.text);
     spelling_add_hint(&spelling, parser->arena->error);
     parser_give_up(parser);
+}
+
+void build_refuse_compound_type(Parser *parser, Token name) {
+    if (word_is_among(token_text(parser->lexer.sql, name), "LIST MAP STRUCT"))
+        reject_type(parser, build_name(parser, name));
 }
 
 static void check_range(Parser *parser, AstName name, const char *what, int32_t value, int32_t low, int32_t high) {

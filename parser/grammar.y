@@ -103,7 +103,7 @@ optional_columns(A) ::= columns(A).
 type(A) ::= type_name(N) modifiers(M) zone. { A = build_type(parser, N, M); }
 
 %type type_name {Token}
-type_name(A) ::= identifier(A).
+type_name(A) ::= identifier(A). { build_refuse_compound_type(parser, A); }
 type_name(A) ::= DOUBLE(A) PRECISION.
 type_name(A) ::= CHARACTER VARYING(V). { A = V; }
 

@@ -4,15 +4,26 @@
 
 bool type_equals(Type left, Type right) {
     return left.id == right.id && left.precision == right.precision && left.scale == right.scale &&
-           left.dropped_digits == right.dropped_digits && left.max_characters == right.max_characters;
+           left.dropped_digits == right.dropped_digits && left.max_characters == right.max_characters &&
+           left.compound == right.compound;
+}
+
+/* A value holds neither the name of its type nor those of its fields. */
+static bool members_share_representation(const CompoundType *left, const CompoundType *right) {
+    if (left == right) return true;
+    if (left->member_count != right->member_count) return false;
+    for (uint32_t i = 0; i < left->member_count; i++)
+        if (!type_shares_representation(left->members[i].type, right->members[i].type)) return false;
+    return true;
 }
 
 bool type_shares_representation(Type left, Type right) {
     if (type_form(left) != type_form(right) || left.scale != right.scale) return false;
-    return left.id == right.id || (type_is_numeric(left) && type_is_numeric(right));
+    if (left.id != right.id) return type_is_numeric(left) && type_is_numeric(right);
+    return !type_is_compound(left) || members_share_representation(left.compound, right.compound);
 }
 
-TypeName type_name(Type type) {
+static TypeName name_scalar(Type type) {
     static const char *const names[] = {
         [TYPE_NULL] = "NULL",         [TYPE_BOOLEAN] = "BOOLEAN", [TYPE_SMALLINT] = "SMALLINT",
         [TYPE_INTEGER] = "INTEGER",   [TYPE_BIGINT] = "BIGINT",   [TYPE_DECIMAL] = "DECIMAL",
@@ -30,4 +41,23 @@ TypeName type_name(Type type) {
     else
         snprintf(name.text, sizeof name.text, "%s", names[type.id]);
     return name;
+}
+
+static TypeName abbreviate(const char *spelling) {
+    TypeName name;
+    if ((size_t)snprintf(name.text, sizeof name.text, "%s", spelling) < sizeof name.text) return name;
+    size_t kept_bytes = sizeof name.text - sizeof "...";
+    while (((uint8_t)name.text[kept_bytes] & 0xC0) == 0x80) kept_bytes--; /* inside a character */
+    memcpy(name.text + kept_bytes, "...", sizeof "...");
+    return name;
+}
+
+TypeName type_name(Type type) {
+    return type_is_compound(type) ? abbreviate(type.compound->spelling) : name_scalar(type);
+}
+
+const char *type_spell(Type type, TypeName *buffer) {
+    if (type_is_compound(type)) return type.compound->spelling;
+    *buffer = name_scalar(type);
+    return buffer->text;
 }

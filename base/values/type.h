@@ -18,16 +18,46 @@ typedef enum {
     TYPE_TIMESTAMP, /* microseconds since 1970-01-01 00:00 UTC */
     TYPE_INTERVAL,  /* packed so that it orders as a Wide; see base/values/datetime.h */
     TYPE_UUID,      /* the 128 bits with the top one flipped, so that it orders as a Wide */
+    TYPE_LIST,      /* these three are compound: they are made of other types, and their values are carried as bytes */
+    TYPE_STRUCT,
+    TYPE_MAP,
 } TypeId;
 
 enum { MAX_DECIMAL_PRECISION = 38, MAX_NARROW_DECIMAL_PRECISION = 18, MAX_SECOND_DIGITS = 6, MAX_TEXT_BYTES = 1 << 30 };
 
+typedef struct CompoundType CompoundType;
+
+/* A type is a small value that is copied freely. Compare two with type_equals, never by their bytes. */
 typedef struct {
     uint8_t id;               /* a TypeId */
     uint8_t precision, scale; /* of a DECIMAL */
     uint8_t dropped_digits;   /* of a TIME, TIMESTAMP or INTERVAL: how many of the six after the point are always 0 */
     uint32_t max_characters;  /* of a VARCHAR(n); 0 for no limit */
+    const CompoundType *compound; /* NULL for a scalar type */
 } Type;
+
+/* These bound every walk over a type, which therefore need check neither the stack nor for interrupts. */
+enum {
+    MAX_TYPE_DEPTH = 64,      /* INTEGER[] has a depth of 1, and INTEGER[][] of 2 */
+    MAX_TYPE_MEMBERS = 10000, /* of a type and of all the types inside it together */
+};
+
+typedef struct {
+    const char *name; /* of a structure's field; NULL in a list or map */
+    Type type;
+} TypeMember;
+
+/* What a compound type is made of. A list has one member, its element; a map has two, its key and its value; and a
+ * structure has one for each field. Only catalog/type_table.h makes these. They never change and last until the
+ * database is closed, and equal types of one database share the same one. */
+struct CompoundType {
+    TypeId id;
+    const char *name;     /* given by the user; NULL for a type that is known by its members alone */
+    const char *spelling; /* in SQL: the name, or else `INTEGER[]`, `STRUCT(a DATE)` or `MAP(VARCHAR, REAL)` */
+    const TypeMember *members;
+    uint32_t member_count;
+    uint32_t depth, total_member_count;
+};
 
 /* Equality, order and hashing depend on the form alone, so operators know nothing of SQL types. */
 typedef enum { FORM_INTEGER, FORM_DOUBLE, FORM_WIDE, FORM_TEXT } Form;
@@ -42,7 +72,10 @@ static inline Form type_form(Type type) {
     switch (type.id) {
     case TYPE_REAL:
     case TYPE_DOUBLE: return FORM_DOUBLE;
-    case TYPE_VARCHAR: return FORM_TEXT;
+    case TYPE_VARCHAR:
+    case TYPE_LIST:
+    case TYPE_STRUCT:
+    case TYPE_MAP: return FORM_TEXT;
     case TYPE_INTERVAL:
     case TYPE_UUID: return FORM_WIDE;
     case TYPE_DECIMAL: return type.precision > MAX_NARROW_DECIMAL_PRECISION ? FORM_WIDE : FORM_INTEGER;
@@ -51,6 +84,7 @@ static inline Form type_form(Type type) {
 }
 
 static inline size_t form_bytes(Form form) { return form == FORM_INTEGER || form == FORM_DOUBLE ? 8 : 16; }
+static inline bool type_is_compound(Type type) { return type.compound != NULL; }
 static inline bool type_is_integer(Type type) { return type.id >= TYPE_SMALLINT && type.id <= TYPE_BIGINT; }
 static inline bool type_is_numeric(Type type) { return type.id >= TYPE_SMALLINT && type.id <= TYPE_DOUBLE; }
 
@@ -59,6 +93,9 @@ bool type_equals(Type left, Type right);
 bool type_shares_representation(Type left, Type right);
 
 typedef struct {
-    char text[32];
+    char text[96];
 } TypeName;
-TypeName type_name(Type type); /* as SQL spells it: "DECIMAL(9,2)" */
+/* For messages: as SQL spells it, "DECIMAL(9,2)", but a long compound type is cut short with "...". */
+TypeName type_name(Type type);
+/* The whole spelling, which lies in the buffer or lasts as long as the type. */
+const char *type_spell(Type type, TypeName *buffer);

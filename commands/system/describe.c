@@ -77,8 +77,8 @@ static Status run_describe(Execution *execution, const void *plan) {
     }
     for (uint32_t i = 0; i < described.count; i++) {
         const ColumnFacts *column = &described.items[i];
-        TypeName type = type_name(column->type);
-        TRY(LISTING_ADD(&listing, text_cell(column->name), text_cell(type.text),
+        TypeName buffer;
+        TRY(LISTING_ADD(&listing, text_cell(column->name), text_cell(type_spell(column->type, &buffer)),
                         text_cell(column->is_not_null ? "NO" : "YES"), text_cell(name_key(relation, i)),
                         text_cell(column->default_sql)));
     }

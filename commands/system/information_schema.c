@@ -44,10 +44,11 @@ static Status list_columns_of(Listing *listing, const Definition *relation) {
     for (uint32_t i = 0; i < columns.count; i++) {
         const ColumnFacts *column = &columns.items[i];
         Type type = column->type;
-        TypeName name = type_name(type);
+        TypeName buffer;
         TRY(LISTING_ADD(listing, PLACE_CELLS, text_cell(relation->name), text_cell(column->name), integer_cell(i + 1),
                         text_cell(column->default_sql), text_cell(column->is_not_null ? "NO" : "YES"),
-                        text_cell(name.text), type.max_characters != 0 ? integer_cell(type.max_characters) : NULL_CELL,
+                        text_cell(type_spell(type, &buffer)),
+                        type.max_characters != 0 ? integer_cell(type.max_characters) : NULL_CELL,
                         type.id == TYPE_DECIMAL ? integer_cell(type.precision) : NULL_CELL,
                         type.id == TYPE_DECIMAL ? integer_cell(type.scale) : NULL_CELL));
     }

@@ -30,9 +30,10 @@ static void put_columns(Sql *sql, const char *before, Columns columns) {
 
 static void put_column(Sql *sql, const Catalog *catalog, const Table *table, const Column *column) {
     const char *default_sql = catalog_find_default(catalog, table, column);
+    TypeName buffer;
     put_name(sql, "", column->name);
     put(sql, " ");
-    put(sql, type_name(column->type).text);
+    put(sql, type_spell(column->type, &buffer));
     if (default_sql != NULL) {
         put(sql, " DEFAULT ");
         put(sql, default_sql);

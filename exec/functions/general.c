@@ -92,8 +92,8 @@ Status general_random_uuid(Call *call) {
 }
 
 Status general_typeof(Call *call, uint32_t row) {
-    TypeName name = type_name(call_type(call, 0));
-    return return_copy(call, row, text_from_string(name.text));
+    TypeName buffer;
+    return return_copy(call, row, text_from_string(type_spell(call_type(call, 0), &buffer)));
 }
 
 Status general_version(Call *call, uint32_t row) {

@@ -15,6 +15,7 @@ foreach name : [
   'link',
   'parser',
   'sort',
+  'type',
   'window',
 ]
   test(name, executable(name + '_test', name + '_test.c', dependencies: [engine_dependency, criterion],

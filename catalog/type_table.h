@@ -1,0 +1,32 @@
+/* catalog/type_table.h: makes a database's compound types, and keeps one description of each.
+ *
+ * Asking twice for the same type gives the same description, so types are compared by its address. A query can need a
+ * type that no definition mentions, as `SELECT [1]` does, so any number of threads may add to the table while they hold
+ * only the database's read lock. Nothing is removed before the database is closed, not even by a rollback. */
+#pragma once
+
+#include "base/memory.h"
+#include "base/values/type.h"
+
+#include <pthread.h>
+
+typedef struct TypeEntry TypeEntry;
+
+typedef struct {
+    MemoryBudget *budget;
+    pthread_mutex_t mutex; /* guards the rest */
+    TypeEntry **buckets;
+    size_t bucket_count, entry_count;
+} TypeTable;
+
+void type_table_start(TypeTable *table, MemoryBudget *budget);
+void type_table_free(TypeTable *table);
+
+/* Each of these finds or makes a type. Members must be scalar or come from the same table, and names are copied. A type
+ * beyond MAX_TYPE_DEPTH or MAX_TYPE_MEMBERS is an error. */
+MUST_CHECK Status type_table_list(TypeTable *table, Type element, Type *out, Error *error);
+MUST_CHECK Status type_table_map(TypeTable *table, Type key, Type value, Type *out, Error *error);
+/* `name` may be NULL. Types that differ only in a name, or in its case, are different types that share a
+ * representation. Two fields of the same name are an error, as is a structure without fields. */
+MUST_CHECK Status type_table_struct(TypeTable *table, const char *name, const TypeMember *fields, uint32_t field_count,
+                                    Type *out, Error *error);
