@@ -1,7 +1,7 @@
 #include "database/runners.h"
 
 #include "commands/changes/runners.h"
-#include "commands/definitions/definitions.h"
+#include "commands/definitions/runners.h"
 #include "commands/files/runners.h"
 #include "commands/query.h"
 #include "commands/system/describe.h"

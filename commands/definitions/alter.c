@@ -1,7 +1,13 @@
 /* commands/definitions/alter.c: ALTER TABLE. */
-#include "commands/definitions/definitions.h"
-
 #include "commands/changes/rules.h"
+#include "commands/definitions/constraints.h"
+#include "commands/definitions/drop.h"
+#include "commands/definitions/entries.h"
+#include "commands/definitions/naming.h"
+#include "commands/definitions/runners.h"
+#include "commands/definitions/structures.h"
+#include "commands/definitions/table.h"
+#include "commands/definitions/view_watch.h"
 #include "exec/evaluate.h"
 
 enum { DEFAULT_STEP_ROWS = 16 * BATCH_ROWS };

@@ -1,10 +1,12 @@
-/* commands/definitions/constraints.c: adds keys, checks, NOT NULL and defaults to a table, whose rows must already
- * obey. */
-#include "commands/definitions/definitions.h"
+#include "commands/definitions/constraints.h"
 
 #include "commands/changes/rows.h"
 #include "commands/changes/rules.h"
 #include "commands/changes/violation.h"
+#include "commands/definitions/entries.h"
+#include "commands/definitions/joins.h"
+#include "commands/definitions/naming.h"
+#include "commands/definitions/structures.h"
 #include "exec/evaluate.h"
 #include "parser/parser.h"
 

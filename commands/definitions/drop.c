@@ -1,8 +1,11 @@
-/* commands/definitions/drop.c: the DROP statements, and what else goes or forbids going.
- *
- * A view depends on the relations that it names, and a foreign key or predefined join on the key that it references.
- * Those dependents need CASCADE. A table's own parts, and the RID indices on a join, go without it. */
-#include "commands/definitions/definitions.h"
+#include "commands/definitions/drop.h"
+
+#include "commands/definitions/entries.h"
+#include "commands/definitions/joins.h"
+#include "commands/definitions/naming.h"
+#include "commands/definitions/runners.h"
+#include "commands/definitions/structures.h"
+#include "commands/definitions/view.h"
 
 Status drop_refuse(Execution *execution, const char *action, const Definition *dependent) {
     Error *error = execution->worker->error;

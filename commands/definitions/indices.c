@@ -1,5 +1,10 @@
 /* commands/definitions/indices.c: CREATE INDEX, CREATE UNIQUE INDEX and CREATE RID INDEX. */
-#include "commands/definitions/definitions.h"
+#include "commands/definitions/constraints.h"
+#include "commands/definitions/entries.h"
+#include "commands/definitions/joins.h"
+#include "commands/definitions/naming.h"
+#include "commands/definitions/runners.h"
+#include "commands/definitions/structures.h"
 
 static bool index_exists(const Execution *execution) {
     const AstCreateIndex *syntax = &execution->syntax->create_index;

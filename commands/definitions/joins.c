@@ -1,7 +1,11 @@
-/* commands/definitions/joins.c: PREDEFINE JOIN and FOREIGN KEY. */
-#include "commands/definitions/definitions.h"
+#include "commands/definitions/joins.h"
 
 #include "commands/changes/violation.h"
+#include "commands/definitions/constraints.h"
+#include "commands/definitions/entries.h"
+#include "commands/definitions/naming.h"
+#include "commands/definitions/runners.h"
+#include "commands/definitions/structures.h"
 
 /* A join as written: child.items[i] references parent.items[i]. */
 typedef struct {

@@ -7,7 +7,7 @@
  *   a foreign key               a link with an index; if the table has exactly two, each is extended to the other
  *   a RID index                 that index; any extended index of the link also serves as a plain one
  *   an index that is not unique a key or an indexed link on its first column alone, or else a link to a hidden table */
-#include "commands/definitions/definitions.h"
+#include "commands/definitions/structures.h"
 
 #include "commands/changes/violation.h"
 #include "storage/slots.h"

@@ -1,7 +1,13 @@
-/* commands/definitions/table.c: CREATE TABLE and CREATE TABLE AS. */
-#include "commands/definitions/definitions.h"
+#include "commands/definitions/table.h"
 
 #include "commands/changes/insertion.h"
+#include "commands/definitions/constraints.h"
+#include "commands/definitions/drop.h"
+#include "commands/definitions/entries.h"
+#include "commands/definitions/naming.h"
+#include "commands/definitions/runners.h"
+#include "commands/definitions/structures.h"
+#include "commands/definitions/view.h"
 #include "optimizer/rewrite/rewrite.h"
 
 typedef struct {

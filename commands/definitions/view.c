@@ -1,6 +1,8 @@
-/* commands/definitions/view.c: CREATE VIEW, and binding a view outside a query. */
-#include "commands/definitions/definitions.h"
+#include "commands/definitions/view.h"
 
+#include "commands/definitions/entries.h"
+#include "commands/definitions/naming.h"
+#include "commands/definitions/runners.h"
 #include "parser/parser.h"
 
 Status view_bind_creation(Execution *execution, Query **query, const char ***names) {

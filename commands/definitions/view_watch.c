@@ -1,9 +1,7 @@
-/* commands/definitions/view_watch.c: keeps a view's meaning when its tables are altered.
- *
- * A view is kept as text and bound at each use, so a new, renamed or dropped column could quietly change what a name or
- * a star in it stands for. ALTER TABLE therefore binds the table's views before and after, and compares what they read.
- */
-#include "commands/definitions/definitions.h"
+#include "commands/definitions/view_watch.h"
+
+#include "commands/definitions/drop.h"
+#include "commands/definitions/view.h"
 
 /* What a view reads of one table. The walk goes from readers to sources, so each node finds its columns marked. */
 

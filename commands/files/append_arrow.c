@@ -2,7 +2,7 @@
 
 #include "base/convert/convert.h"
 #include "commands/changes/append.h"
-#include "commands/definitions/definitions.h"
+#include "commands/definitions/table.h"
 #include "parser/parser.h"
 
 static Status make_name(const char *text, AstName *out, Error *error) {

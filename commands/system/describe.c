@@ -1,7 +1,7 @@
 #include "commands/system/describe.h"
 
 #include "commands/changes/rules.h"
-#include "commands/definitions/definitions.h"
+#include "commands/definitions/view.h"
 
 #include <stdlib.h>
 

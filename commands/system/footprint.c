@@ -2,7 +2,7 @@
  */
 #include "commands/system/system.h"
 
-#include "commands/definitions/definitions.h"
+#include "commands/definitions/joins.h"
 
 static size_t rid_index_bytes(const Link *link) {
     size_t bytes = 0;

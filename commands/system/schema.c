@@ -4,7 +4,8 @@
  * faster to build then, and foreign keys may form cycles. */
 #include "commands/system/system.h"
 
-#include "commands/definitions/definitions.h"
+#include "commands/definitions/joins.h"
+#include "commands/definitions/view.h"
 #include "parser/parser.h"
 
 /* Remembers a failure, so that a statement can be written without a check after every word. */

@@ -1,0 +1,16 @@
+/* commands/definitions/constraints.h: adds keys, checks, NOT NULL and defaults to a table. Rows that the table
+ * already has must obey a new constraint. */
+#pragma once
+
+#include "commands/definitions/columns.h"
+
+/* Adds the constraints among the elements of CREATE TABLE or ALTER TABLE ADD, whose columns must be there. */
+MUST_CHECK Status constraints_add(Execution *execution, Table *table, const AstTableElements *elements);
+/* Adds a PRIMARY KEY, a UNIQUE constraint or a unique index, and gives its key index. The name may be absent. */
+MUST_CHECK Status constraints_add_key(Execution *execution, DefinitionKind kind, AstName name, Table *table,
+                                      Columns columns, KeyIndex **out);
+MUST_CHECK Status constraints_add_default(Execution *execution, Table *table, Column *column, AstSnippet value);
+MUST_CHECK Status constraints_add_not_null(Execution *execution, Table *table, Column *column);
+/* Rewrites the text of the checks that read a column, after the column has been renamed from `old_name`. */
+MUST_CHECK Status constraints_rename_column(Execution *execution, Table *table, const Column *column,
+                                            const char *old_name);

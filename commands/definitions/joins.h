@@ -1,0 +1,11 @@
+/* commands/definitions/joins.h: defines foreign keys and predefined joins. Both are called joins here: each gives a
+ * child table a link to a parent, and a foreign key also enforces it. */
+#pragma once
+
+#include "commands/definitions/columns.h"
+
+MUST_CHECK Status joins_add_foreign_key(Execution *execution, Table *table, const AstConstraint *syntax);
+/* Lists in the buffer the parent's columns that a join references, in the order of the join's own columns. */
+Columns joins_parent_columns(const Definition *join, Column *buffer[static MAX_KEY_COLUMNS]);
+/* Returns the latest join on exactly these columns, in any order, or NULL. */
+Definition *joins_find(const Catalog *catalog, const Table *table, Columns columns);

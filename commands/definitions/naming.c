@@ -1,0 +1,60 @@
+#include "commands/definitions/naming.h"
+
+#include "base/text/utf8.h"
+#include "commands/definitions/columns.h"
+
+enum { MAX_NAME_STEM_BYTES = 200 };
+
+static bool is_name_taken(const Catalog *catalog, const Definition *draft, const char *name) {
+    if (definition_is_index(draft)) return catalog_find_index(catalog, name) != NULL;
+    return catalog_find_constraint(catalog, draft->table, name) != NULL;
+}
+
+static Status invent_name(Execution *execution, Definition *draft) {
+    static const char *const suffixes[] = {
+        [DEFINITION_CHECK] = "check",      [DEFINITION_PRIMARY_KEY] = "pkey", [DEFINITION_UNIQUE] = "key",
+        [DEFINITION_FOREIGN_KEY] = "fkey", [DEFINITION_UNIQUE_INDEX] = "idx", [DEFINITION_VALUE_INDEX] = "idx",
+        [DEFINITION_RID_INDEX] = "rid_idx"};
+    Arena *arena = execution->worker->arena;
+    bool names_columns =
+        draft->kind != DEFINITION_PRIMARY_KEY && (draft->kind != DEFINITION_CHECK || draft->column_count == 1);
+    StringBuilder stem = {0};
+    TRY(string_append_format(arena, &stem, "%s", draft->table->name));
+    for (uint32_t i = 0; names_columns && i < draft->column_count; i++)
+        TRY(string_append_format(arena, &stem, "_%s", draft->columns[i]->name));
+    int length = (int)MIN(stem.length_bytes, (size_t)MAX_NAME_STEM_BYTES);
+    while (utf8_is_continuation(stem.bytes[length])) length--;
+    for (uint32_t number = 0;; number++) { /* a precision of 0 prints 0 as nothing */
+        TRY(ALLOCATED(draft->name =
+                          arena_format(arena, "%.*s_%s%.0u", length, stem.bytes, suffixes[draft->kind], number)));
+        if (!is_name_taken(execution->catalog, draft, draft->name)) return STATUS_OK;
+    }
+}
+
+Status definition_choose_name(Execution *execution, AstName written, Definition *draft) {
+    if (written.text == NULL) return invent_name(execution, draft);
+    draft->name = (char *)written.text;
+    if (!is_name_taken(execution->catalog, draft, written.text)) return STATUS_OK;
+    return FAIL_AT(execution->worker->error, SQLSTATE_DUPLICATE_OBJECT, written.position_bytes,
+                   "%s \"%s\" already exists", definition_is_index(draft) ? "index" : "constraint", written.text);
+}
+
+Status definition_check_relation_name(Execution *execution, AstName name) {
+    const Definition *holder = catalog_find_relation(execution->catalog, name.text);
+    if (holder == NULL) return STATUS_OK;
+    return FAIL_AT(execution->worker->error, SQLSTATE_DUPLICATE_TABLE, name.position_bytes, "%s \"%s\" already exists",
+                   holder->kind == DEFINITION_VIEW ? "view" : "table", holder->name);
+}
+
+const char *definition_describe(Arena *arena, const Definition *definition) {
+    if (definition->kind == DEFINITION_TABLE) return arena_format(arena, "table \"%s\"", definition->name);
+    if (definition->kind == DEFINITION_VIEW) return arena_format(arena, "view \"%s\"", definition->name);
+    if (definition_is_index(definition)) return arena_format(arena, "index \"%s\"", definition->name);
+    if (definition_is_constraint(definition))
+        return arena_format(arena, "constraint \"%s\" of table \"%s\"", definition->name, definition->table->name);
+    StringBuilder columns = {0};
+    if (definition_append_columns(arena, &columns, definition_columns(definition)) != STATUS_OK) return NULL;
+    return arena_format(arena, "%s %s %s",
+                        definition->kind == DEFINITION_DEFAULT ? "the default of" : "predefined join",
+                        definition->table->name, columns.bytes);
+}

@@ -1,0 +1,9 @@
+/* commands/definitions/table.h: defines a table and its columns, for CREATE TABLE, ALTER TABLE and bulk appends. */
+#pragma once
+
+#include "commands/execution.h"
+
+/* Enters a table that has no columns yet. The name must be free. */
+MUST_CHECK Status table_define(Execution *execution, AstName name, Table **out);
+/* Appends a column, with its DEFAULT but without NOT NULL. It is NULL in the rows that the table already has. */
+MUST_CHECK Status table_define_column(Execution *execution, Table *table, const AstColumn *syntax);
