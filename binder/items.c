@@ -45,8 +45,8 @@ static Status check_covered(BindingState *binding, const Scope *scope, const Ast
     return STATUS_ERROR;
 }
 
-static Status add_star_column(BindingState *binding, const AstExpression *star, const char *name, uint32_t place,
-                              ItemList *out) {
+static Status add_star_column(BindingState *binding, const AstExpression *star, const char *name,
+                              const AstExpression *column, ItemList *out) {
     const AstStarClauses *clauses = star->star.clauses;
     Item item = {.output.name = name};
     for (uint32_t i = 0; clauses != NULL && i < clauses->excluded.count; i++)
@@ -54,23 +54,24 @@ static Status add_star_column(BindingState *binding, const AstExpression *star, 
     for (uint32_t i = 0; clauses != NULL && i < clauses->replacements.count; i++)
         if (name_equals(clauses->replacements.items[i].name.text, name))
             item.ast = clauses->replacements.items[i].expression;
-    if (item.ast == NULL) {
-        AstExpression column = {.kind = AST_EXPANDED, .position_bytes = star->position_bytes, .place = place};
-        TRY(ALLOCATED(item.ast = arena_copy(binding->arena, &column, sizeof column)));
-    }
+    if (item.ast == NULL) TRY(ALLOCATED(item.ast = arena_copy(binding->arena, column, sizeof *column)));
     return LIST_APPEND(binding->arena, *out, item);
 }
 
-static Status expand_star(BindingState *binding, const Scope *scope, const AstExpression *star, ItemList *out) {
+static Status expand_star(BindingState *binding, const Scope *own_scope, const AstExpression *star, ItemList *out) {
+    const char *qualifier = star->star.qualifier;
+    const Scope *scope = qualifier != NULL ? scope_find_table(own_scope, qualifier) : own_scope;
+    if (scope == NULL) return scope_fail_qualifier(own_scope, qualifier, star->position_bytes, binding->error);
     bool covers_any = false;
     for (uint32_t i = scope->first_column; i < scope->column_limit; i++) {
         const ScopeColumn *column = &scope->names->columns.items[i];
         if (!star_covers(star, column)) continue;
         covers_any = true;
-        TRY(add_star_column(binding, star, column->name, i, out));
+        AstExpression expanded = {.kind = AST_EXPANDED,
+                                  .position_bytes = star->position_bytes,
+                                  .expanded = {.place = i, .levels_up = own_scope->level - scope->level}};
+        TRY(add_star_column(binding, star, column->name, &expanded, out));
     }
-    if (!covers_any && star->star.qualifier != NULL)
-        return scope_fail_qualifier(scope, star->star.qualifier, star->position_bytes, binding->error);
     if (!covers_any) return BIND_FAIL(binding, SQLSTATE_SYNTAX, star, "SELECT * with no tables specified is not valid");
 
     const AstStarClauses *clauses = star->star.clauses;

@@ -26,6 +26,11 @@ static bool scope_has_qualifier(const Scope *scope, const char *qualifier) {
     return false;
 }
 
+const Scope *scope_find_table(const Scope *scope, const char *qualifier) {
+    while (scope != NULL && !scope_has_qualifier(scope, qualifier)) scope = scope->parent;
+    return scope;
+}
+
 static Resolution resolve_here(const Scope *scope, const char *qualifier, const char *name) {
     Resolution found = {0};
     const char *other_table = NULL; /* the columns of one table share this pointer, which skips them quickly */
@@ -43,8 +48,10 @@ static Resolution resolve_here(const Scope *scope, const char *qualifier, const 
 }
 
 Resolution scope_resolve(const Scope *scope, const AstExpression *ast) {
-    if (ast->kind == AST_EXPANDED)
-        return (Resolution){.scope = scope, .column = &scope->names->columns.items[ast->place]};
+    if (ast->kind == AST_EXPANDED) {
+        for (uint32_t i = 0; i < ast->expanded.levels_up; i++) scope = scope->parent;
+        return (Resolution){.scope = scope, .column = &scope->names->columns.items[ast->expanded.place]};
+    }
     const char *qualifier = ast->column.qualifier;
     for (; scope != NULL; scope = scope->parent) {
         Resolution found = resolve_here(scope, qualifier, ast->column.name);

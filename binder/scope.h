@@ -80,6 +80,8 @@ static inline bool scope_column_has_qualifier(const ScopeColumn *column, const c
 
 /* Looks up an AST_COLUMN or AST_EXPANDED in this scope, and then in those around it. */
 Resolution scope_resolve(const Scope *scope, const AstExpression *ast);
+/* The innermost scope, from this one outwards, that sees a table of this name; or NULL. */
+const Scope *scope_find_table(const Scope *scope, const char *qualifier);
 /* The item of the select list whose alias the expression is, or NULL. */
 Item *scope_find_alias(const Scope *scope, const AstExpression *ast);
 /* Reports that no table in view has this name. */

@@ -5,7 +5,7 @@
 static bool is_column(const AstExpression *ast) { return ast->kind == AST_COLUMN || ast->kind == AST_EXPANDED; }
 
 static const char *column_name(const Scope *scope, const AstExpression *ast) {
-    return ast->kind == AST_COLUMN ? ast->column.name : scope->names->columns.items[ast->place].name;
+    return ast->kind == AST_COLUMN ? ast->column.name : scope_resolve(scope, ast).column->name;
 }
 
 static bool optional_names_equal(const char *left, const char *right) {

@@ -79,7 +79,7 @@ typedef enum {
     AST_PARAMETER, /* parameter */
     AST_DEFAULT,
     AST_COLUMN,      /* column */
-    AST_EXPANDED,    /* place: a column that the binder made out of a star */
+    AST_EXPANDED,    /* expanded: a column that the binder made out of a star */
     AST_STAR,        /* star */
     AST_CALL,        /* call, for operators too */
     AST_NAMED,       /* call.name := arguments[0] */
@@ -125,7 +125,9 @@ struct AstExpression {
         bool is_true, is_symmetric;
         Text text;
         uint32_t parameter; /* from 0 */
-        uint32_t place;
+        struct {
+            uint32_t place, levels_up; /* in the FROM clause of the query that is so many levels further out */
+        } expanded;
         AstComparison comparison;
         struct {
             const char *qualifier, *name;
