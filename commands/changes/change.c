@@ -154,9 +154,9 @@ static Status make_replacement(Change *change, const Update *update, KeyAction a
     return evaluate_over_rows(worker, value, NULL, &blank, &update->values.columns[position]);
 }
 
-/* A link's columns hold values as the parent's do, but may be of a narrower type. */
-static Status check_values_fit(Worker *worker, const Column *column, const Column *source, const Vector *values,
-                               size_t count) {
+/* A link's columns hold values as the parent's do, but may be of a narrower type, which rounds or refuses them. */
+static Status fit_values_to_column(Worker *worker, const Column *column, const Column *source, Vector *values,
+                                   size_t count) {
     if (type_equals(column->type, source->type)) return STATUS_OK;
     for (size_t row = 0; row < count; row++) {
         Value value = vector_get(values, row);
@@ -164,6 +164,7 @@ static Status check_values_fit(Worker *worker, const Column *column, const Colum
         TRY(stretch_check(worker, row));
         if (value.is_null) continue;
         TRY(convert_parse(column->type, convert_format(source->type, &value, buffer), &value, worker->error));
+        vector_set(values, row, &value);
     }
     return STATUS_OK;
 }
@@ -188,8 +189,8 @@ static Status rewrite_children(Change *change, const Aftermath *aftermath, RidSp
         if (children.count < aftermath->children.count)
             TRY(rows_gather(worker, &aftermath->new_keys, kept, children.count, &update.values));
         for (uint32_t i = 0; i < column_count; i++)
-            TRY(check_values_fit(worker, link->columns[i], link->key->columns[i], &update.values.columns[i],
-                                 children.count));
+            TRY(fit_values_to_column(worker, link->columns[i], link->key->columns[i], &update.values.columns[i],
+                                     children.count));
     } else {
         update.values = (Rows){.column_count = column_count, .row_count = children.count};
         TRY(ARENA_ARRAY(worker->arena, update.values.columns, column_count));
