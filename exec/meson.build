@@ -38,6 +38,7 @@ engine_sources += files(
   'functions/text/like.c',
   'functions/text/number_format.c',
   'functions/text/regex.c',
+  'functions/text/regex_syntax.c',
   'functions/text/search.c',
   'functions/text/slice.c',
   'pipeline/collector.c',

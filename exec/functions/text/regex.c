@@ -5,6 +5,7 @@
 #include "base/convert/scanner.h"
 #include "base/text/utf8.h"
 #include "exec/functions/kernels.h"
+#include "exec/functions/text/regex_syntax.h"
 
 #include <pcre2.h>
 
@@ -24,7 +25,7 @@ typedef struct {
     pcre2_match_context *match_context;
     pcre2_code *code, *watched_code;
     pcre2_match_data *match;
-    Text pattern;
+    Text pattern, translated; /* as it was written, and in PCRE2's syntax */
     uint32_t options, group_count;
     size_t match_count, callback_count;
     bool is_global;
@@ -61,8 +62,8 @@ static Status compile_code(Call *call, Regex *regex, uint32_t extra_options, pcr
     enum { STACK_GUARD_REFUSED = 133 };
     int code;
     size_t offset;
-    *out = pcre2_compile((PCRE2_SPTR)regex->pattern.bytes, regex->pattern.length, regex->options | extra_options, &code,
-                         &offset, regex->compile_context);
+    *out = pcre2_compile((PCRE2_SPTR)regex->translated.bytes, regex->translated.length, regex->options | extra_options,
+                         &code, &offset, regex->compile_context);
     if (*out != NULL) return STATUS_OK;
     if (code == PCRE2_ERROR_HEAP_FAILED || code == STACK_GUARD_REFUSED) return STATUS_ERROR; /* already reported */
     PCRE2_UCHAR reason[160];
@@ -101,6 +102,7 @@ static Status compile_regex(Call *call, Arena *arena, Text pattern, Text flags, 
     regex->budget = call->worker->budget;
     regex->pattern = pattern;
     TRY(read_flags(call, flags, regex));
+    TRY(regex_translate(arena, pattern, (regex->options & PCRE2_CASELESS) != 0, &regex->translated));
     TRY(arena_defer(arena, free_regex, regex));
     TRY(ALLOCATED(regex->memory = pcre2_general_context_create(allocate_block, free_block, regex)));
     TRY(ALLOCATED(regex->compile_context = pcre2_compile_context_create(regex->memory)));
