@@ -24,6 +24,7 @@ engine_sources += files(
   'expression/expression.c',
   'expression/fold.c',
   'expression/literal.c',
+  'expression/owner.c',
   'expression/subquery.c',
   'expression/window.c',
 )

@@ -55,6 +55,7 @@ engine_sources += files(
   'rewrite/tools/properties.c',
   'rewrite/unnest/copy.c',
   'rewrite/unnest/domain.c',
+  'rewrite/unnest/guard.c',
   'rewrite/unnest/isolate.c',
   'rewrite/unnest/lateral.c',
   'rewrite/unnest/pull_up.c',

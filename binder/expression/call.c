@@ -3,6 +3,7 @@
 
 #include "binder/expression.h"
 #include "binder/expression/comparison.h"
+#include "binder/expression/owner.h"
 #include "binder/grouping.h"
 #include "binder/table_function.h"
 #include "binder/window.h"
@@ -20,13 +21,36 @@ static bool counts_distinct_rows(const AstExpression *ast) {
            ast->arguments.items[0]->kind == AST_ROW;
 }
 
+/* Makes an input of the call NULL, instead of computing it, in the rows that the call's FILTER refuses. */
+static Status guard_input(BindingState *binding, const Scope *scope, AggregateCall *call, Expression **input) {
+    if (call->filter == NULL || !expression_can_fail(*input)) return STATUS_OK;
+    if (expression_is_volatile(call->filter) || expression_contains(call->filter, EXPRESSION_SUBQUERY))
+        TRY(scope_compute_once(binding->builder, scope, &call->filter));
+    Type type = (*input)->type;
+    Expression *arms[] = {call->filter, *input, expression_null(binding->arena, type)};
+    return ALLOCATED(*input = expression_make(binding->arena, EXPRESSION_CASE, type, arms, COUNT_OF(arms)));
+}
+
+static Status guard_inputs(BindingState *binding, const Scope *scope, bool is_within_group, AggregateCall *call) {
+    for (uint32_t i = 0; i < call->arguments.count; i++) {
+        Expression **argument = &call->arguments.items[i];
+        /* A quantile's fraction must stay the same in all rows. */
+        bool is_setting = (i > 0 || is_within_group) && !expression_contains(*argument, EXPRESSION_COLUMN);
+        if (!is_setting) TRY(guard_input(binding, scope, call, argument));
+    }
+    for (uint32_t i = 0; i < call->order.count; i++)
+        TRY(guard_input(binding, scope, call, &call->order.items[i].expression));
+    return STATUS_OK;
+}
+
 /* There are no row values, but a row's dense rank tells it from the others just as well. */
 static Status number_distinct_rows(BindingState *binding, const Scope *scope, const AstExpression *row,
-                                   ExpressionList *out) {
+                                   AggregateCall *call) {
     SortKeyList order = {0};
     for (uint32_t i = 0; i < row->arguments.count; i++) {
         SortKey key = {0};
         TRY(bind_expression(binding, scope, row->arguments.items[i], &key.expression));
+        TRY(guard_input(binding, scope, call, &key.expression));
         TRY(LIST_APPEND(binding->arena, order, key));
     }
     TRY(builder_make_sort_keys(binding->builder, order));
@@ -35,7 +59,7 @@ static Status number_distinct_rows(BindingState *binding, const Scope *scope, co
     TRY(plan_ranking(binding->worker, binding->builder->query, "dense_rank", (ExpressionList){0}, order, &window));
     TRY(LIST_APPEND(binding->arena, *scope->stages, window));
     TRY(ALLOCATED(rank = builder_read(binding->builder, window->columns.items[0])));
-    return LIST_APPEND(binding->arena, *out, rank);
+    return LIST_APPEND(binding->arena, call->arguments, rank);
 }
 
 Status bind_call_parts(BindingState *binding, const Scope *scope, const AstExpression *ast, AggregateCall *out) {
@@ -44,43 +68,23 @@ Status bind_call_parts(BindingState *binding, const Scope *scope, const AstExpre
         return BIND_FAIL(binding, SQLSTATE_WRONG_OBJECT_TYPE, ast, "%s(*) is not allowed: only count takes a star",
                          ast->call.name);
     *out = (AggregateCall){.is_distinct = clauses->is_distinct};
+    Scope filter_scope = *scope;
+    filter_scope.clause = "FILTER";
+    TRY(bind_condition(binding, &filter_scope, clauses->filter, &out->filter));
     if (counts_distinct_rows(ast))
-        TRY(number_distinct_rows(binding, scope, ast->arguments.items[0], &out->arguments));
+        TRY(number_distinct_rows(binding, scope, ast->arguments.items[0], out));
     else
         TRY(bind_expressions(binding, scope, ast->arguments, &out->arguments));
     TRY(bind_sort_keys(binding, scope, clauses->order, &out->order));
     /* With WITHIN GROUP or DISTINCT the keys are also the call's values. */
     if (!clauses->is_within_group && !clauses->is_distinct) TRY(builder_make_sort_keys(binding->builder, out->order));
-    Scope filter_scope = *scope;
-    filter_scope.clause = "FILTER";
-    return bind_condition(binding, &filter_scope, clauses->filter, &out->filter);
+    return guard_inputs(binding, scope, clauses->is_within_group, out);
 }
 
 bool call_is_volatile(const AggregateCall *call) {
     for (uint32_t i = 0; i < call->arguments.count; i++)
         if (expression_is_volatile(call->arguments.items[i])) return true;
     return call->filter != NULL && expression_is_volatile(call->filter);
-}
-
-typedef struct {
-    const Scope *scope, *innermost;
-} OwnerSearch;
-
-/* Stops the search once the call is known to belong to its own query. */
-static bool note_owner(const AstExpression *ast, void *argument) {
-    OwnerSearch *search = argument;
-    const Scope *found = NULL;
-    if (ast->kind == AST_COLUMN) found = scope_resolve(search->scope, ast).scope;
-    if (syntax_is_subquery(ast)) found = search->scope;
-    if (scope_level(found) > scope_level(search->innermost)) search->innermost = found;
-    return found == search->scope;
-}
-
-/* An aggregate belongs to the innermost query whose columns it reads. */
-static const Scope *find_owner(const Scope *scope, const AstExpression *ast) {
-    OwnerSearch search = {.scope = scope};
-    if (scope->parent != NULL) syntax_any(ast, note_owner, &search);
-    return search.innermost != NULL ? search.innermost : scope;
 }
 
 static Status add_aggregate(BindingState *binding, const Scope *owner, const AstExpression *ast, ColumnId *out) {
@@ -99,7 +103,8 @@ static Status add_aggregate(BindingState *binding, const Scope *owner, const Ast
 }
 
 static Status bind_aggregate(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
-    const Scope *owner = find_owner(scope, ast);
+    const Scope *owner;
+    TRY(aggregate_find_owner(binding, scope, ast, &owner));
     if (owner->grouping == NULL)
         return BIND_FAIL(binding, SQLSTATE_GROUPING, ast, "aggregate functions are not allowed in %s", owner->clause);
     if (clauses_of(ast)->ignores_nulls)

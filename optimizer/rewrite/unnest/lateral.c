@@ -4,6 +4,7 @@
  * and meet only the rows that matched, and nodes that cannot change the join's result are dropped. Then what is left
  * of the correlation is removed. */
 #include "exec/function.h"
+#include "optimizer/rewrite/unnest/guard.h"
 #include "optimizer/rewrite/unnest/unnest.h"
 
 static Status peel_projection(Rewriter *rewriter, Plan *join, PlanList *peeled, bool *is_peeled) {
@@ -71,7 +72,7 @@ static Status pass_intervals_as_text(Correlation *correlation) {
     return find_outer_columns(correlation);
 }
 
-static Status close_right_input(Rewriter *rewriter, Plan **slot) {
+static Status close_right_input(Rewriter *rewriter, Plan **slot, bool is_guarded) {
     Plan *join = *slot, *right = join_right(join);
     Correlation correlation = {.rewriter = rewriter, .join = join};
     TRY(find_outer_columns(&correlation));
@@ -88,7 +89,10 @@ static Status close_right_input(Rewriter *rewriter, Plan **slot) {
         join->conditions = (ExpressionList){0};
         join->join.kind = JOIN_LEFT;
     }
-    bool pulls_up = pass_is_on(rewriter->settings, PASS_SUBQUERY_PULL_UP) && correlation_can_be_pulled_up(&correlation);
+    /* Once its conditions are pulled up, the right input is computed for all outer values, reached or not. */
+    bool needs_domain = is_guarded && plan_may_fail_on_rows(rewriter, right);
+    bool pulls_up = !needs_domain && pass_is_on(rewriter->settings, PASS_SUBQUERY_PULL_UP) &&
+                    correlation_can_be_pulled_up(&correlation);
     if (!pulls_up) TRY(pass_intervals_as_text(&correlation));
     TRY(pulls_up ? correlation_pull_up(&correlation) : correlation_push_domain(&correlation));
     if (correlation.padded_aggregate != NULL) TRY(wrap_to_zero_missing_counts(rewriter, slot, right));
@@ -135,7 +139,7 @@ static void weaken_single_join(Rewriter *rewriter, Plan *join) {
     if (join->join.kind == JOIN_SINGLE && join_matches_at_most_once(rewriter, join)) join->join.kind = JOIN_LEFT;
 }
 
-Status unnest_lateral_join(Rewriter *rewriter, Plan **slot) {
+Status unnest_lateral_join(Rewriter *rewriter, Plan **slot, Expression *guard) {
     Plan *join = *slot;
     join->join.is_lateral = false;
     weaken_single_join(rewriter, join);
@@ -146,13 +150,14 @@ Status unnest_lateral_join(Rewriter *rewriter, Plan **slot) {
     PlanList peeled = {0};
     if (pass_is_on(rewriter->settings, PASS_SUBQUERY_PULL_UP) && join->join.kind != JOIN_FULL)
         TRY(peel_right_input(rewriter, join, &peeled));
+    if (guard != NULL) TRY(guard_join_keys(rewriter, join, guard));
     const Plan *right = join_right(join);
     if (join->join.kind == JOIN_INNER && right->columns.count == 0 && right->kind == PLAN_VALUES &&
         right->values.row_count == 1) {
         *slot = join_left(join);
         TRY(wrap_in_filter(rewriter, slot, join->conditions));
     } else {
-        TRY(close_right_input(rewriter, slot));
+        TRY(close_right_input(rewriter, slot, guard != NULL));
         TRY(unnest_plan(rewriter, &join->inputs.items[1]));
         weaken_single_join(rewriter, join);
     }

@@ -4,17 +4,11 @@
  *   EXISTS or ANY, as a whole condition           SEMI join, or ANTI under NOT
  *   EXISTS or ANY anywhere else                   MARK join
  */
+#include "optimizer/rewrite/unnest/guard.h"
 #include "optimizer/rewrite/unnest/unnest.h"
 
 /* Each join passes on the results of all those below it, so their cost is quadratic. */
 enum { MAX_SUBQUERY_JOINS = 1000 };
-
-/* One step on the way to a subexpression that CASE or COALESCE evaluates for only some rows. */
-typedef struct Branch {
-    const struct Branch *outer;
-    const Expression *choice;
-    uint32_t position; /* among the choice's arguments */
-} Branch;
 
 /* Where an expression stands. */
 typedef struct {
@@ -24,37 +18,6 @@ typedef struct {
     bool is_condition;    /* NULL and FALSE have the same effect */
     uint32_t *join_count; /* of the joins that add a column to those rows */
 } Site;
-
-/* Narrows `*reached`, which says that a row gets to the subquery from inside this branch, to also say that it takes
- * the branch. The result is as lazy as the choice itself. */
-static Status guard_by_branch(Rewriter *rewriter, const Branch *branch, Expression **reached) {
-    const Expression *choice = branch->choice;
-    Expression *no = expression_boolean(rewriter->arena, false);
-    ExpressionList arms = {0};
-    for (uint32_t i = 0; i < branch->position; i += choice->kind == EXPRESSION_CASE ? 2 : 1) {
-        Expression *test = choice->arguments[i];
-        bool is_taken = choice->kind == EXPRESSION_CASE && i + 1 == branch->position;
-        TRY(append_expression(rewriter, &arms,
-                              choice->kind == EXPRESSION_CASE ? test : make_is_not_null(rewriter, test)));
-        TRY(append_expression(rewriter, &arms, is_taken ? *reached : no));
-        if (is_taken) *reached = no;
-    }
-    TRY(append_expression(rewriter, &arms, *reached));
-    return ALLOCATED(
-        *reached = expression_make(rewriter->arena, EXPRESSION_CASE, type_of(TYPE_BOOLEAN), arms.items, arms.count));
-}
-
-/* Keeps a subquery that could raise an error from running for the rows that do not reach it. */
-static Status add_guard(const Site *site, Plan *join) {
-    Rewriter *rewriter = site->rewriter;
-    if (site->branch == NULL) return STATUS_OK;
-    bool may_repeat = join->join.kind == JOIN_SINGLE && !join_matches_at_most_once(rewriter, join);
-    if (!may_repeat && !plan_may_fail_on_rows(rewriter, join_right(join))) return STATUS_OK;
-    Expression *reached = expression_boolean(rewriter->arena, true);
-    for (const Branch *branch = site->branch; branch != NULL; branch = branch->outer)
-        TRY(guard_by_branch(rewriter, branch, &reached));
-    return expression_is_volatile(reached) ? STATUS_OK : append_expression(rewriter, &join->conditions, reached);
-}
 
 /* `mark` is set for JOIN_MARK. */
 static Status join_subquery(const Site *site, JoinKind kind, const Expression *expression, Expression **mark) {
@@ -67,7 +30,8 @@ static Status join_subquery(const Site *site, JoinKind kind, const Expression *e
     if (test != NULL) TRY(any_reduce_to_extremes(rewriter, subquery, &test));
     Plan *join;
     TRY(ALLOCATED(*site->input = join = plan_join(rewriter->arena, kind, *site->input, subquery->plan)));
-    TRY(add_guard(site, join));
+    Expression *guard;
+    TRY(guard_join(rewriter, site->branch, join, test, &guard));
     if (test != NULL) TRY(expression_split(rewriter->arena, test, EXPRESSION_AND, &join->conditions));
     if (kind == JOIN_MARK) {
         ColumnId column;
@@ -75,7 +39,7 @@ static Status join_subquery(const Site *site, JoinKind kind, const Expression *e
         TRY(plan_add_column(rewriter->arena, rewriter->query, join, info, &column));
         TRY(ALLOCATED(*mark = make_read(rewriter, column)));
     }
-    return unnest_lateral_join(rewriter, site->input);
+    return unnest_lateral_join(rewriter, site->input, guard);
 }
 
 static Status replace_subqueries(void *argument, Expression **slot);
@@ -142,11 +106,10 @@ static Status replace_subqueries(void *argument, Expression **slot) {
     TRY(worker_check_stack(site->rewriter->worker));
     Expression *parent;
     TRY(ALLOCATED(*slot = parent = expression_copy_node(site->rewriter->arena, *slot)));
-    bool is_lazy = parent->kind == EXPRESSION_CASE || parent->kind == EXPRESSION_COALESCE;
     for (uint32_t i = 0; i < parent->argument_count; i++) {
         Branch branch = {.outer = site->branch, .choice = parent, .position = i};
         Site inner = *site;
-        if (is_lazy && i > 0) inner.branch = &branch;
+        if (i > 0 && expression_is_lazy(parent)) inner.branch = &branch;
         inner.is_condition = argument_is_condition(site, parent, i);
         TRY(replace_subqueries(&inner, &parent->arguments[i]));
     }

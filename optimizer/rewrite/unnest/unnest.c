@@ -94,7 +94,8 @@ static Status unnest_join(Rewriter *rewriter, Plan **slot) {
         return unnest_plan(rewriter, slot);
     }
     TRY(unnest_plan(rewriter, &join->inputs.items[0]));
-    return join->join.is_lateral ? unnest_lateral_join(rewriter, slot) : unnest_plan(rewriter, &join->inputs.items[1]);
+    return join->join.is_lateral ? unnest_lateral_join(rewriter, slot, NULL)
+                                 : unnest_plan(rewriter, &join->inputs.items[1]);
 }
 
 /* A recursive CTE that was correlated until the plan around it was closed. */

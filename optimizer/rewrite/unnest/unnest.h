@@ -4,6 +4,7 @@
  *   isolate.c     closes what is uncorrelated, and makes sure that whatever stays open is reached from one place
  *   unnest.c      walks a tree, and moves subqueries out of the places that have no single input to join to
  *   subqueries.c  replaces a subquery expression with a lateral join; quantified.c adds the NULLs of ANY
+ *   guard.c       spares that join the rows which CASE and the like keep from the subquery
  *   lateral.c     makes a lateral join an ordinary one, by pull_up.c where that applies and else by domain.c
  *
  * The work goes from the outside in: a subquery is cut loose from the query around it before the subqueries inside it
@@ -19,8 +20,9 @@ MUST_CHECK Status unnest_query(Rewriter *rewriter);
 MUST_CHECK Status unnest_plan(Rewriter *rewriter, Plan **slot);
 /* Unnests the expressions of a node that has one input, which is unnested already. */
 MUST_CHECK Status unnest_expressions(Rewriter *rewriter, Plan **slot);
-/* For a join whose left input is unnested already, and whose conditions have no open subquery. */
-MUST_CHECK Status unnest_lateral_join(Rewriter *rewriter, Plan **slot);
+/* For a join whose left input is unnested already, and whose conditions have no open subquery. If `guard` is not NULL
+ * it is one of them, and nothing is computed for the left rows that fail it. */
+MUST_CHECK Status unnest_lateral_join(Rewriter *rewriter, Plan **slot, Expression *guard);
 /* Unnests and closes an open SCALAR or EXISTS subquery if it is uncorrelated. */
 MUST_CHECK Status close_if_uncorrelated(Rewriter *rewriter, Subquery *subquery);
 /* Replaces VALUES with projections, in which subqueries and outer columns need no rules of their own. */
