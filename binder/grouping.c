@@ -12,6 +12,7 @@ typedef struct {
     BindingState *binding;
     const Scope *scope;
     Grouping *grouping;
+    bool has_sets;
 } GroupBy;
 
 static GroupingKey *find_column_key(const BindingState *binding, const Grouping *grouping, ColumnId column) {
@@ -34,11 +35,26 @@ static Status append_key(BindingState *binding, Grouping *grouping, GroupingKey 
     return LIST_APPEND(binding->arena, grouping->keys, key);
 }
 
+/* With grouping sets, two select items that are written alike are two keys, as one can be NULL where the other is
+ * not. An expression that is written out stands for the first such item. */
+static uint32_t find_key(const GroupBy *by, const AstExpression **ast, const Item *item) {
+    const ItemList *items = by->scope->items;
+    for (uint32_t i = 0; by->has_sets && item == NULL && i < items->count; i++)
+        if (syntax_equals(by->scope, items->items[i].ast, *ast)) item = &items->items[i];
+    bool is_by_item = by->has_sets && item != NULL;
+    if (is_by_item) *ast = item->ast;
+    uint32_t index = 0;
+    for (; index < by->grouping->keys.count; index++) {
+        const AstExpression *other = by->grouping->keys.items[index].ast;
+        if (is_by_item ? other == *ast : syntax_equals(by->scope, other, *ast)) break;
+    }
+    return index;
+}
+
 /* `item` is the select item that the key stands for, or NULL. */
 static Status add_key(GroupBy *by, const AstExpression *ast, Item *item, IndexList *set) {
     Grouping *grouping = by->grouping;
-    uint32_t index = 0;
-    while (index < grouping->keys.count && !syntax_equals(by->scope, grouping->keys.items[index].ast, ast)) index++;
+    uint32_t index = find_key(by, &ast, item);
     if (index == grouping->keys.count) {
         GroupingKey key = {.ast = ast};
         TRY(worker_check_interrupt(by->binding->worker));
@@ -169,7 +185,8 @@ static Status group_by_all(GroupBy *by, IndexList *keys) {
 }
 
 Status bind_group_by(BindingState *binding, const Scope *scope, const AstSelect *ast, Grouping *grouping) {
-    GroupBy by = {binding, scope, grouping};
+    GroupBy by = {binding, scope, grouping, .has_sets = false};
+    for (uint32_t i = 0; i < ast->group_by.count; i++) by.has_sets |= ast->group_by.items[i]->kind >= AST_ROLLUP;
     IndexList shared = {0};
     SetList sets = {0};
     grouping->is_explicit = ast->group_by.count > 0 || ast->groups_by_all || ast->having != NULL;
@@ -190,12 +207,12 @@ Status bind_group_by(BindingState *binding, const Scope *scope, const AstSelect 
 }
 
 const GroupingKey *grouping_find_expression(const Scope *scope, const AstExpression *ast) {
+    const GroupingKey *keys = scope->grouping->keys.items;
+    for (uint32_t i = 0; i < scope->grouping->keys.count; i++)
+        if (keys[i].ast == ast) return &keys[i];
     /* A literal elsewhere is not the key that happens to look like it, and columns are found by their ids. */
-    bool is_leaf = ast->kind <= AST_EXPANDED;
-    for (uint32_t i = 0; i < scope->grouping->keys.count; i++) {
-        const GroupingKey *key = &scope->grouping->keys.items[i];
-        if (is_leaf ? key->ast == ast : syntax_equals(scope, key->ast, ast)) return key;
-    }
+    for (uint32_t i = 0; ast->kind > AST_EXPANDED && i < scope->grouping->keys.count; i++)
+        if (syntax_equals(scope, keys[i].ast, ast)) return &keys[i];
     return NULL;
 }
 
