@@ -12,8 +12,9 @@ extern const Accumulator integer_min_accumulator, integer_max_accumulator, text_
     min_accumulator, max_accumulator, first_accumulator, last_accumulator, arg_min_accumulator, arg_max_accumulator,
     bit_and_accumulator, bit_or_accumulator;
 /* moments.c */
-extern const Accumulator var_samp_accumulator, var_pop_accumulator, stddev_samp_accumulator, stddev_pop_accumulator,
-    covar_samp_accumulator, covar_pop_accumulator, corr_accumulator;
+extern const Accumulator double_var_samp_accumulator, double_var_pop_accumulator, double_stddev_samp_accumulator,
+    double_stddev_pop_accumulator, exact_var_samp_accumulator, exact_var_pop_accumulator, exact_stddev_samp_accumulator,
+    exact_stddev_pop_accumulator, covar_samp_accumulator, covar_pop_accumulator, corr_accumulator;
 
 typedef Wide StateWide __attribute__((aligned(8)));
 

@@ -44,6 +44,18 @@ static Status bind_doubles(Worker *worker, AggregateCall *call) {
     return bind_all_as(worker, call, TYPE_DOUBLE);
 }
 
+/* A BIGINT or DECIMAL stays exact, since a double could drop the very digits that vary. */
+static Status bind_moments(Worker *worker, AggregateCall *call) {
+    for (uint32_t i = 0; i < call->arguments.count; i++)
+        if (!is_number(call, i)) return STATUS_OK;
+    for (uint32_t i = 0; i < call->arguments.count; i++) {
+        TypeId type = argument_type(call, i).id;
+        if (type != TYPE_BIGINT && type != TYPE_DECIMAL) TRY(cast_argument(worker, call, i, TYPE_DOUBLE));
+    }
+    call->type = type_of(TYPE_DOUBLE);
+    return STATUS_OK;
+}
+
 static Status bind_sum(Worker *worker, AggregateCall *call) {
     if (argument_type(call, 0).id == TYPE_NULL) TRY(cast_argument(worker, call, 0, TYPE_INTEGER));
     Type type = argument_type(call, 0);
@@ -101,6 +113,8 @@ static Status bind_median(Worker *worker, AggregateCall *call) {
 #define ADDS(name)                                                                                             \
     .accumulators = {&integer_##name##_accumulator, &double_##name##_accumulator, &wide_##name##_accumulator}, \
     .interval_accumulator = &interval_##name##_accumulator
+#define SPREADS(name) \
+    .accumulators = {&exact_##name##_accumulator, &double_##name##_accumulator, &exact_##name##_accumulator}
 #define COMPARES(name)                                                                        \
     .accumulators = {&integer_##name##_accumulator, &name##_accumulator, &name##_accumulator, \
                      &text_##name##_accumulator},                                             \
@@ -127,14 +141,14 @@ static const AggregateFunction functions[] = {
     {{"bool_or", "bool_or(boolean)", "Whether any value is true."},
      STRICT(bind_boolean, 1), IS_MAXIMUM},
     {{"corr", "corr(number, number)", "Pearson's correlation; NULL if either side is constant."},
-     STRICT(bind_doubles, 2), USES(corr)},
+     STRICT(bind_moments, 2), USES(corr)},
     {{"count", "count(* or value)", "The number of rows, or of values that are not NULL."},
      .bind = bind_count, .max_arguments = 1, .strict_count = 1, USES(count),
      .kind = AGGREGATE_COUNT, .is_zero_over_no_rows = true, .combiner = "sum"},
     {{"covar_pop", "covar_pop(number, number)", "The covariance of a population."},
-     STRICT(bind_doubles, 2), USES(covar_pop)},
+     STRICT(bind_moments, 2), USES(covar_pop)},
     {{"covar_samp", "covar_samp(number, number)", "The covariance of a sample; NULL for one row."},
-     STRICT(bind_doubles, 2), USES(covar_samp)},
+     STRICT(bind_moments, 2), USES(covar_samp)},
     {{"every", "every(boolean)", "The same as bool_and."},
      STRICT(bind_boolean, 1), IS_MINIMUM},
     {{"first", "first(value)", "The value in the first row, even if it is NULL."},
@@ -163,22 +177,22 @@ static const AggregateFunction functions[] = {
       "The first value in order that reaches the fraction of the rows."},
      STRICT(bind_quantile, 2), .holistic = HOLISTIC_DISCRETE},
     {{"stddev", "stddev(number)", "The same as stddev_samp."},
-     STRICT(bind_doubles, 1), USES(stddev_samp)},
+     STRICT(bind_moments, 1), SPREADS(stddev_samp)},
     {{"stddev_pop", "stddev_pop(number)", "The standard deviation of a population."},
-     STRICT(bind_doubles, 1), USES(stddev_pop)},
+     STRICT(bind_moments, 1), SPREADS(stddev_pop)},
     {{"stddev_samp", "stddev_samp(number)", "The standard deviation of a sample; NULL for one row."},
-     STRICT(bind_doubles, 1), USES(stddev_samp)},
+     STRICT(bind_moments, 1), SPREADS(stddev_samp)},
     {{"string_agg", "string_agg(value[, separator])", "The values as text, joined by the separator or else by commas."},
      .bind = bind_concatenation, .min_arguments = 1, .max_arguments = 2, .strict_count = 1,
      .holistic = HOLISTIC_CONCATENATION, .depends_on_order = true},
     {{"sum", "sum(number or interval)", "The total, which is exact for integers and decimals."},
      STRICT(bind_sum, 1), ADDS(sum), .kind = AGGREGATE_SUM, .combiner = "sum"},
     {{"var_pop", "var_pop(number)", "The variance of a population."},
-     STRICT(bind_doubles, 1), USES(var_pop)},
+     STRICT(bind_moments, 1), SPREADS(var_pop)},
     {{"var_samp", "var_samp(number)", "The variance of a sample; NULL for one row."},
-     STRICT(bind_doubles, 1), USES(var_samp)},
+     STRICT(bind_moments, 1), SPREADS(var_samp)},
     {{"variance", "variance(number)", "The same as var_samp."},
-     STRICT(bind_doubles, 1), USES(var_samp)},
+     STRICT(bind_moments, 1), SPREADS(var_samp)},
 };
 // clang-format on
 
