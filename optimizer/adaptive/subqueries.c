@@ -1,21 +1,19 @@
 #include "optimizer/adaptive/subqueries.h"
 
+#include "optimizer/adaptive/access/checks.h"
+#include "optimizer/adaptive/graph/classes.h"
 #include "optimizer/adaptive/materialize.h"
-#include "optimizer/adaptive/reduce/reduce.h"
 #include "optimizer/adaptive/weigh.h"
 
-/* About what it costs to hand one key down and look it up there. */
-enum { KEY_NANOSECONDS = 40, LIGHT_SUBQUERY_NANOSECONDS = 10 * 1000 };
-
-static Status add_hint(Graph *graph, Relation *relation, const Expression *value, const ValueSet *set) {
+static Status add_hint(const Graph *graph, Relation *relation, const Expression *value, const ValueSet *set) {
     Expression *hint =
         expression_in_set(graph->arena, expression_column(graph->arena, value->field->origin, value->type), set);
     TRY(ALLOCATED(hint));
-    return LIST_APPEND(graph->arena, relation->demand.hints, hint);
+    return LIST_APPEND(graph->arena, relation->derived->demand.hints, hint);
 }
 
-static Status hint_conditions(Graph *graph, Relation *relation) {
-    FOR_EACH (const Condition, condition, relation->conditions) {
+static Status hint_conditions(const Graph *graph, Relation *relation) {
+    FOR_EACH (const LocalCondition, condition, relation->conditions) {
         const Expression *expression = condition->expression;
         if (condition_field(expression) == NULL) continue;
         ValueSet *set = expression->kind == EXPRESSION_IN_SET ? (ValueSet *)expression->set : NULL;
@@ -36,36 +34,37 @@ typedef struct {
     RidSpan rows;
 } KnownKeys;
 
-static Status find_known_keys(Graph *graph, const Class *class, double most_count, KnownKeys *out) {
+static Status find_known_keys(const Planner *planner, uint32_t class, double most_count, KnownKeys *out) {
+    const Graph *graph = planner->graph;
+    const Domain *domain = &planner->reduction.domains[class];
     *out = (KnownKeys){.rows.count = (uint32_t)MIN(most_count, UINT32_MAX)};
-    if (class->is_exact && class->set != NULL) {
-        if (class->set->count > out->rows.count || class->set->count > class->limit / 2) return STATUS_OK;
+    if (domain->is_exact && domain->set != NULL) {
+        if (domain->set->count > out->rows.count || domain->set->count > domain->limit / 2) return STATUS_OK;
         Rid *rids;
-        TRY(rid_set_list(graph->run->worker, class->set, &rids));
-        *out = (KnownKeys){class->key->columns[0], {.rids = rids, .count = class->set->count}};
+        TRY(rid_set_list(graph->run->worker, domain->set, &rids));
+        *out = (KnownKeys){domain->key->columns[0], {.rids = rids, .count = domain->set->count}};
         return STATUS_OK;
     }
-    FOR_EACH (const Member, member, class->members) {
+    FOR_EACH (const Member, member, graph->classes.items[class].members) {
         const Relation *relation = member->relation;
-        if (relation->table == NULL || !relation_filters(relation) ||
-            (!relation->is_derived && relation->survivors == NULL))
+        const Tuples *survivors = reduced_relation(&planner->reduction, relation)->survivors;
+        if (relation->table == NULL || !relation_filters(relation) || (relation->derived == NULL && survivors == NULL))
             continue;
         RidSpan rows = {.count = relation->table->slot_count};
-        if (relation->survivors != NULL)
-            rows =
-                (RidSpan){.rids = relation->survivors->columns[0], .count = (uint32_t)relation->survivors->row_count};
+        if (survivors != NULL) rows = (RidSpan){.rids = survivors->columns[0], .count = (uint32_t)survivors->row_count};
         if (rows.count <= out->rows.count) *out = (KnownKeys){member->value->field->column, rows};
     }
     return STATUS_OK;
 }
 
-static Status hint_keys(Graph *graph, Relation *relation, double weight) {
-    FOR_EACH_BIT (index, relation->needs) {
-        const Class *class = &graph->classes.items[index];
+static Status hint_keys(const Planner *planner, Relation *relation, double weight) {
+    const Graph *graph = planner->graph;
+    FOR_EACH_BIT (index, relation->join_classes) {
+        const EquivalenceClass *class = &graph->classes.items[index];
         KnownKeys known;
         ValueSet *set;
         if (class->is_padded || class->is_constant) continue;
-        TRY(find_known_keys(graph, class, weight / KEY_NANOSECONDS, &known));
+        TRY(find_known_keys(planner, (uint32_t)index, weight / HANDED_KEY_NS, &known));
         if (known.column == NULL) continue;
         TRY(graph_collect_keys(graph, known.column, known.rows, &set));
         TRY(add_hint(graph, relation, class_member(class, relation)->value, set));
@@ -75,27 +74,28 @@ static Status hint_keys(Graph *graph, Relation *relation, double weight) {
 
 static void pass_demand_down(const Graph *graph, Relation *relation) {
     bool is_alone = graph->relation_count == 1 && relation->conditions.count == 0 && graph->last_conditions.count == 0;
-    relation->demand.row_limit = is_alone ? graph->demand.row_limit : NO_LIMIT;
-    relation->demand.ignores_repeats = !graph->is_volatile && relation->kind != JOIN_SINGLE &&
-                                       (join_hides_right(relation->kind) || graph->demand.ignores_repeats);
+    relation->derived->demand.row_limit = is_alone ? graph->demand.row_limit : NO_LIMIT;
+    relation->derived->demand.ignores_repeats = !graph->is_volatile && relation->kind != JOIN_SINGLE &&
+                                                (join_hides_right(relation->kind) || graph->demand.ignores_repeats);
 }
 
-static Status materialize_relation(Graph *graph, Relation *relation) {
+static Status materialize_relation(Planner *planner, Relation *relation) {
+    Graph *graph = planner->graph;
     Run *run = graph->run;
     Materialized result;
     Type *types;
     Table *table;
     pass_demand_down(graph, relation);
-    TRY(materialize(run, relation->plan, &relation->demand, &result));
-    TRY(types_of(run, relation->demand.outputs, &types));
+    TRY(materialize(run, relation->plan, &relation->derived->demand, &result));
+    TRY(types_of(run, relation->derived->demand.outputs, &types));
     TRY(table_wrap_rows(run->worker, &result.rows, types, &table));
     for (uint32_t i = 0; i < table->column_count; i++)
-        memcpy(relation->stand_ins.items[i], table->columns[i], sizeof(Column));
+        memcpy(relation->derived->stand_ins.items[i], table->columns[i], sizeof(Column));
     relation->table = table;
-    relation->derived_rows = run->mode == RUN_DRY ? result.estimated_rows : table->row_count;
-    relation->derived_profile = result.profile;
+    relation->derived->row_count = run->mode == RUN_DRY ? result.estimated_rows : table->row_count;
+    relation->derived->profile = result.profile;
     if (run->mode == RUN_PLAIN && relation_filters(relation) && table->row_count == 0) graph->is_empty = true;
-    return relation_prepare(graph, relation);
+    return estimates_add_relation(&planner->estimates, relation);
 }
 
 /* An attached relation cannot restrict the others, so it waits for them. */
@@ -111,25 +111,26 @@ static Relation *choose_next(const Graph *graph, const double *weights) {
     return next;
 }
 
-Status graph_materialize_subqueries(Graph *graph) {
+Status planner_run_subqueries(Planner *planner) {
+    const Graph *graph = planner->graph;
     bool passes_keys = graph_uses(graph, PASS_SUBQUERY_KEYS) && graph->run->mode != RUN_DRY;
     double weights[MAX_RELATIONS];
     FOR_EACH_BIT (index, graph->present) {
         const Relation *relation = graph->relations[index];
-        weights[index] = relation->is_derived && passes_keys && has_several(graph->present)
+        weights[index] = relation->derived != NULL && passes_keys && has_several(graph->present)
                              ? plan_weigh(graph->run, relation->plan)
                              : 0;
     }
     for (Relation *relation; !graph->is_empty && (relation = choose_next(graph, weights)) != NULL;) {
         double weight = weights[relation->index];
         if (passes_keys) TRY(hint_conditions(graph, relation));
-        if (weight > LIGHT_SUBQUERY_NANOSECONDS && relation->needs != 0) {
-            TRY(graph_sample(graph));
-            TRY(graph_reduce(graph, REDUCE_FOR_SUBQUERIES, weight / 2));
+        if (weight > LIGHT_SUBQUERY_NS && relation->join_classes != 0) {
+            TRY(estimates_sample(&planner->estimates));
+            TRY(reduce_graph(planner, REDUCE_FOR_SUBQUERIES, weight / 2));
         }
         if (graph->is_empty) break;
-        if (weight > 0) TRY(hint_keys(graph, relation, weight));
-        TRY(materialize_relation(graph, relation));
+        if (weight > 0) TRY(hint_keys(planner, relation, weight));
+        TRY(materialize_relation(planner, relation));
     }
     return STATUS_OK;
 }

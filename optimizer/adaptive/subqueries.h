@@ -5,6 +5,6 @@
  * Off: SET disabled_passes = 'subquery_keys'. */
 #pragma once
 
-#include "optimizer/adaptive/graph/graph.h"
+#include "optimizer/adaptive/reduce/reduce.h"
 
-MUST_CHECK Status graph_materialize_subqueries(Graph *graph);
+MUST_CHECK Status planner_run_subqueries(Planner *planner);

@@ -1,8 +1,10 @@
 #include "optimizer/adaptive/weigh.h"
 
+#include "optimizer/adaptive/run/costs.h"
 #include "rid/link.h"
 
-enum { ROW_NANOSECONDS = 3, POINT_SHARE = 1000, MAX_DEPTH = 100 };
+/* A shared plan may be reached by many ways, so it uses up the depth faster. */
+enum { MAX_DEPTH = 100, SHARED_PLAN_DEPTH = 20 };
 
 static bool is_indexed(const Table *table, const Column *column) {
     const Link *link = table_find_link(table, column, true);
@@ -33,16 +35,16 @@ static bool starts_from_a_point(const Plan *plan) {
 
 /* A point anywhere in a region makes all of the region cheap. */
 static double weigh(const Run *run, const Plan *plan, int depth, bool *has_point) {
-    if (plan->kind == PLAN_SCAN) return (double)plan->table->row_count * ROW_NANOSECONDS;
+    if (plan->kind == PLAN_SCAN) return (double)plan->table->row_count * SUBQUERY_ROW_NS;
     if (plan->kind == PLAN_FRONTIER || depth >= MAX_DEPTH) return 0;
     bool is_region = plan->kind == PLAN_FILTER || plan->kind == PLAN_PROJECT || plan->kind == PLAN_JOIN;
     bool is_shared = plan->kind == PLAN_SHARED && memo_find(run, plan->shared, NULL) == NULL;
     double weight = 0;
     for (uint32_t i = 0; i < plan->inputs.count + is_shared; i++) {
         bool input_has_point = false;
-        double input = weigh(run, is_shared ? plan->shared->plan : plan->inputs.items[i], depth + (is_shared ? 20 : 1),
-                             &input_has_point);
-        weight += input_has_point && !is_region ? input / POINT_SHARE : input;
+        double input = weigh(run, is_shared ? plan->shared->plan : plan->inputs.items[i],
+                             depth + (is_shared ? SHARED_PLAN_DEPTH : 1), &input_has_point);
+        weight += input_has_point && !is_region ? input * POINT_QUERY_SHARE : input;
         *has_point |= input_has_point && is_region;
     }
     *has_point |= is_region && starts_from_a_point(plan);
@@ -52,5 +54,5 @@ static double weigh(const Run *run, const Plan *plan, int depth, bool *has_point
 double plan_weigh(const Run *run, const Plan *plan) {
     bool has_point = false;
     double weight = weigh(run, plan, 0, &has_point);
-    return has_point ? weight / POINT_SHARE : weight;
+    return has_point ? weight * POINT_QUERY_SHARE : weight;
 }

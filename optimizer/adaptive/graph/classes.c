@@ -1,21 +1,30 @@
-/* optimizer/adaptive/graph/classes.c: sorts a region's conditions into filters on one relation, classes of equal
- * columns, and predicates. */
-#include "optimizer/adaptive/graph/graph.h"
+#include "optimizer/adaptive/graph/classes.h"
+
+#include "optimizer/adaptive/graph/routes.h"
 
 enum { CLASS_NONE = MAX_CLASSES };
 
-Member *class_member(const Class *class, const Relation *relation) {
+Member *class_member(const EquivalenceClass *class, const Relation *relation) {
     FOR_EACH (Member, member, class->members)
         if (member->relation == relation) return member;
     return NULL;
 }
 
+Expression *class_value(const Graph *graph, uint32_t class, RelationSet among) {
+    const Member *best = NULL;
+    FOR_EACH (const Member, member, graph->classes.items[class].members) {
+        if (!(among & graph->classes.items[class].output_by & bit_of(member->relation->index))) continue;
+        if (best == NULL || member->relation->table->slot_count < best->relation->table->slot_count) best = member;
+    }
+    assert(best != NULL);
+    return best->value;
+}
+
 ClassSet relation_live_classes(const Graph *graph, const Relation *relation) {
     ClassSet live = 0;
-    FOR_EACH_BIT (index, relation->offers | relation->needs) {
-        const Class *class = &graph->classes.items[index];
-        if ((class->offering | class->needing) & graph->present & ~bit_of(relation->index))
-            live |= bit_of((uint32_t)index);
+    FOR_EACH_BIT (index, relation->output_classes | relation->join_classes) {
+        const EquivalenceClass *class = &graph->classes.items[index];
+        if (class_relations(class) & graph->present & ~bit_of(relation->index)) live |= bit_of(index);
     }
     return live;
 }
@@ -43,7 +52,7 @@ Status relation_add_condition(Graph *graph, Relation *relation, Expression *expr
                                                       sides[0])));
     }
     return LIST_APPEND(graph->arena, relation->conditions,
-                       ((Condition){.expression = expression, .implied_by = implied_by}));
+                       ((LocalCondition){.expression = expression, .implied_by = implied_by}));
 }
 
 /* The key whose RIDs can replace the field's values. A row whose own key is NULL has a RID all the same. */
@@ -51,8 +60,9 @@ static const KeyIndex *stand_in_key(const Field *field) {
     return field_link(field) == NULL && column_may_hold_null(field->column) ? NULL : field_key(field);
 }
 
-static Predicate make_predicate(const Graph *graph, Expression *expression) {
-    Predicate predicate = {.expression = expression, .relations = expression_relations(expression), .share = 1.0 / 3};
+static Predicate make_predicate(Graph *graph, Expression *expression) {
+    Predicate predicate = {
+        .id = graph->predicate_count++, .expression = expression, .relations = expression_relations(expression)};
     if (is_comparison(expression, COMPARE_EQUAL) || is_comparison(expression, COMPARE_NOT_DISTINCT)) {
         RelationSet left = expression_relations(expression->arguments[0]),
                     right = expression_relations(expression->arguments[1]);
@@ -60,7 +70,6 @@ static Predicate make_predicate(const Graph *graph, Expression *expression) {
         predicate.sides[0] = left;
         predicate.sides[1] = right;
     } else if (is_comparison(expression, COMPARE_NOT_EQUAL)) {
-        predicate.share = 0.95;
         if (graph_mode(graph) != JOIN_MODE_AUTO || !is_column(expression->arguments[0]) ||
             !is_column(expression->arguments[1]))
             return predicate;
@@ -78,28 +87,29 @@ static Status add_predicate(Graph *graph, Expression *expression) {
 
 /* The class whose value this field supplies. */
 static uint32_t find_class(const Graph *graph, const Field *field) {
-    FOR_EACH_BIT (index, graph->relations[field->slot]->offers)
+    FOR_EACH_BIT (index, graph->relations[field->slot]->output_classes)
         if (field_equals(class_member(&graph->classes.items[index], graph->relations[field->slot])->value->field,
                          field))
             return (uint32_t)index;
     return CLASS_NONE;
 }
 
-static Status add_member(Graph *graph, uint32_t index, Expression *value, bool offers, bool needs) {
-    Class *class = &graph->classes.items[index];
+static Status add_member(Graph *graph, uint32_t index, Expression *value, bool is_output, bool is_joined) {
+    EquivalenceClass *class = &graph->classes.items[index];
     Relation *relation = graph->relations[value->field->slot];
-    class->offering |= offers ? bit_of(relation->index) : 0;
-    class->needing |= needs ? bit_of(relation->index) : 0;
-    relation->offers |= offers ? bit_of(index) : 0;
-    relation->needs |= needs ? bit_of(index) : 0;
-    return LIST_APPEND(graph->arena, class->members, ((Member){.relation = relation, .value = value}));
+    class->output_by |= is_output ? bit_of(relation->index) : 0;
+    class->joined_by |= is_joined ? bit_of(relation->index) : 0;
+    relation->output_classes |= is_output ? bit_of(index) : 0;
+    relation->join_classes |= is_joined ? bit_of(index) : 0;
+    Member member = {.id = graph->member_count++, .relation = relation, .value = value};
+    return LIST_APPEND(graph->arena, class->members, member);
 }
 
 static Status find_or_open_class(Graph *graph, Expression *value, uint32_t *out) {
     *out = find_class(graph, value->field);
     if (*out != CLASS_NONE || graph->classes.count == MAX_CLASSES) return STATUS_OK;
     *out = graph->classes.count;
-    TRY(LIST_APPEND(graph->arena, graph->classes, (Class){.is_padded = value->field->is_padded}));
+    TRY(LIST_APPEND(graph->arena, graph->classes, (EquivalenceClass){.is_padded = value->field->is_padded}));
     return add_member(graph, *out, value, true, !value->field->is_padded);
 }
 
@@ -113,11 +123,11 @@ static Status enrol(Graph *graph, uint32_t index, Expression *value) {
 }
 
 static Status merge_classes(Graph *graph, uint32_t kept, uint32_t emptied) {
-    Class old = graph->classes.items[emptied];
-    graph->classes.items[emptied] = (Class){0};
+    EquivalenceClass old = graph->classes.items[emptied];
+    graph->classes.items[emptied] = (EquivalenceClass){0};
     FOR_EACH (Member, member, old.members) {
-        member->relation->offers &= ~bit_of(emptied);
-        member->relation->needs &= ~bit_of(emptied);
+        member->relation->output_classes &= ~bit_of(emptied);
+        member->relation->join_classes &= ~bit_of(emptied);
         TRY(enrol(graph, kept, member->value));
     }
     return STATUS_OK;
@@ -171,12 +181,12 @@ static Status attach_by_class(Graph *graph, Relation *relation, const Expression
     Expression *own = equality->arguments[!is_first_own], *other = equality->arguments[is_first_own];
     uint32_t index;
     TRY(find_or_open_class(graph, other, &index));
-    *is_attached = index != CLASS_NONE && !(relation->needs & bit_of(index));
+    *is_attached = index != CLASS_NONE && !(relation->join_classes & bit_of(index));
     return *is_attached ? add_member(graph, index, own, false, true) : STATUS_OK;
 }
 
 Status graph_add_attachment(Graph *graph, Relation *relation, ExpressionList conditions) {
-    RelationSet self = bit_of(relation->index);
+    RelationSet self = bit_of(relation->index), reads = 0;
     for (uint32_t i = 0; i < conditions.count; i++) {
         Expression *condition = conditions.items[i];
         RelationSet relations = expression_relations(condition);
@@ -190,11 +200,12 @@ Status graph_add_attachment(Graph *graph, Relation *relation, ExpressionList con
         if ((relations & self) && is_column_equality(condition))
             TRY(attach_by_class(graph, relation, condition, &is_attached));
         if (is_attached) continue;
-        relation->reads |= relations & ~self;
-        TRY(LIST_APPEND(graph->arena, relation->residuals, make_predicate(graph, condition)));
+        reads |= relations & ~self;
+        Predicate residual = make_predicate(graph, condition);
+        TRY(LIST_APPEND(graph->arena, relation->residuals, residual));
     }
-    relation->follows |= relation->reads;
-    FOR_EACH_BIT (index, relation->reads) graph->relations[index]->partners |= self;
+    relation->follows |= reads;
+    FOR_EACH_BIT (index, reads) graph->relations[index]->partners |= self;
     return STATUS_OK;
 }
 
@@ -206,11 +217,11 @@ static bool says_not_null(const Expression *condition, const Expression *value) 
 /* A constant goes to every member. A set goes only to subqueries, since the reducer tells stored tables more cheaply.
  */
 static Status spread_condition(Graph *graph, uint32_t index, const Member *origin, const Expression *condition) {
-    Class *class = &graph->classes.items[index];
+    EquivalenceClass *class = &graph->classes.items[index];
     bool is_constant = condition->kind == EXPRESSION_COMPARE;
     class->is_constant |= is_constant;
     FOR_EACH (const Member, member, class->members) {
-        if (member == origin || (!is_constant && !member->relation->is_derived)) continue;
+        if (member == origin || (!is_constant && member->relation->derived == NULL)) continue;
         Expression *copy;
         TRY(ALLOCATED(copy = expression_copy_node(graph->arena, condition)));
         copy->arguments[0] = member->value;
@@ -220,9 +231,9 @@ static Status spread_condition(Graph *graph, uint32_t index, const Member *origi
 }
 
 static Status spread_from_member(Graph *graph, uint32_t index, const Member *member) {
-    const Class *class = &graph->classes.items[index];
+    const EquivalenceClass *class = &graph->classes.items[index];
     Relation *relation = member->relation;
-    FOR_EACH (Condition, condition, relation->conditions) {
+    FOR_EACH (LocalCondition, condition, relation->conditions) {
         const Field *field = condition_field(condition->expression);
         if (says_not_null(condition->expression, member->value)) condition->implied_by = bit_of(index);
         if (field == NULL || !field_equals(field, member->value->field) || condition->implied_by != 0) continue;
@@ -236,6 +247,6 @@ static Status spread_from_member(Graph *graph, uint32_t index, const Member *mem
 Status graph_spread_constants(Graph *graph) {
     for (uint32_t index = 0; index < graph->classes.count; index++)
         FOR_EACH (const Member, member, graph->classes.items[index].members)
-            if (member->relation->needs & bit_of(index)) TRY(spread_from_member(graph, index, member));
+            if (member->relation->join_classes & bit_of(index)) TRY(spread_from_member(graph, index, member));
     return STATUS_OK;
 }

@@ -1,6 +1,8 @@
-/* optimizer/adaptive/graph/flatten.c: turns a region of the plan into the relations and conditions of a join graph.
- * Projections dissolve: a computed column is replaced by its definition wherever it is read. */
-#include "optimizer/adaptive/graph/graph.h"
+#include "optimizer/adaptive/graph/flatten.h"
+
+#include "optimizer/adaptive/graph/classes.h"
+#include "optimizer/adaptive/graph/resolve.h"
+#include "optimizer/adaptive/graph/routes.h"
 
 /* Inlining one projection into another multiplies their sizes, so past a point the inner one is computed and stored. */
 enum { MAX_INLINED_NODES = 1 << 14, MAX_UNION_COMBINATIONS = 64 };
@@ -8,7 +10,7 @@ enum { MAX_INLINED_NODES = 1 << 14, MAX_UNION_COMBINATIONS = 64 };
 typedef struct {
     Graph *graph;
     Run *run;
-    Choices *choices;
+    UnionChoices *choices;
     uint32_t choice_count;
     size_t combination_count;
     ExpressionList conditions;
@@ -23,27 +25,6 @@ typedef struct {
     bool is_joined;
     const char *alias;
 } Place;
-
-Status relation_resolve_column(Run *run, ColumnSource *source, const Expression *column) {
-    Relation *relation = source->relation;
-    if (source->resolved != NULL && source->resolved->field->is_padded == relation->is_padded) return STATUS_OK;
-    Field field = {.slot = relation->index, .is_padded = relation->is_padded, .origin = column->column};
-    if (source->resolved != NULL) {
-        field.table = source->resolved->field->table;
-        field.column = source->resolved->field->column;
-    } else if (relation->is_derived) {
-        Column *stand_in;
-        TRY(ARENA_NEW(run->arena, stand_in));
-        TRY(LIST_APPEND(run->arena, relation->stand_ins, stand_in));
-        TRY(LIST_APPEND(run->arena, relation->demand.outputs, (Expression *)column));
-        field.column = stand_in;
-    } else {
-        field.table = relation->table;
-        field.column =
-            source->position < relation->table->column_count ? relation->table->columns[source->position] : NULL;
-    }
-    return ALLOCATED(source->resolved = expression_field(run->arena, field, column->type));
-}
 
 static void bind_visible_columns(Run *run, const Plan *plan, Relation *relation) {
     for (;; plan = plan_input(plan)) {
@@ -70,10 +51,10 @@ static const char *name_relation(const Plan *plan, const char *alias) {
                                                                                             : "subquery";
 }
 
-static Status add_relation(Flattener *flattener, const Plan *plan, Place place, const Shape **out) {
+static Status add_relation(Flattener *flattener, const Plan *plan, Place place, const WrittenJoin **out) {
     Graph *graph = flattener->graph;
     Relation *relation;
-    Shape *shape;
+    WrittenJoin *shape;
     TRY(ARENA_NEW(graph->arena, relation));
     TRY(ARENA_NEW(graph->arena, shape));
     TRY(LIST_APPEND(graph->arena, flattener->attachments, (ExpressionList){0}));
@@ -84,8 +65,10 @@ static Status add_relation(Flattener *flattener, const Plan *plan, Place place, 
     graph->inner |= bit_of(relation->index);
     relation->plan = plan;
     relation->name = name_relation(plan, place.alias);
-    relation->demand.row_limit = NO_LIMIT;
-    relation->is_derived = plan->kind != PLAN_SCAN && plan->kind != PLAN_FUNCTION;
+    if (plan->kind != PLAN_SCAN && plan->kind != PLAN_FUNCTION) {
+        TRY(ARENA_NEW(graph->arena, relation->derived));
+        relation->derived->demand.row_limit = NO_LIMIT;
+    }
     bind_visible_columns(flattener->run, plan, relation);
     if (plan->kind == PLAN_SCAN) relation->table = plan->table;
     if (plan->kind != PLAN_FUNCTION) return STATUS_OK;
@@ -149,8 +132,8 @@ bool plan_is_union_of_scans(const Plan *plan) {
     return plan->kind == PLAN_UNION;
 }
 
-static uint32_t attached_branch(const Choices *choices, const Plan *plan) {
-    FOR_EACH (const Choice, choice, choices->attached)
+static uint32_t attached_branch(const UnionChoices *choices, const Plan *plan) {
+    FOR_EACH (const UnionChoice, choice, choices->attached)
         if (choice->plan == plan) return choice->branch;
     return UINT32_MAX;
 }
@@ -168,10 +151,10 @@ static bool is_one_relation(const Flattener *flattener, const Plan *plan, bool i
     }
 }
 
-static Status flatten(Flattener *flattener, const Plan *plan, Place place, bool is_attached, const Shape **out);
+static Status flatten(Flattener *flattener, const Plan *plan, Place place, bool is_attached, const WrittenJoin **out);
 
 static Status choose_branch(Flattener *flattener, const Plan *plan, Place place, uint32_t *branch) {
-    Choices *choices = flattener->choices;
+    UnionChoices *choices = flattener->choices;
     *branch = UINT32_MAX;
     if (place.is_joined) {
         size_t combination_count = flattener->combination_count * plan->inputs.count;
@@ -181,12 +164,14 @@ static Status choose_branch(Flattener *flattener, const Plan *plan, Place place,
         choices->has_split = true;
     }
     if (flattener->choice_count == choices->inner.count)
-        TRY(LIST_APPEND(flattener->run->arena, choices->inner, ((Choice){.plan = plan, .is_joined = place.is_joined})));
+        TRY(LIST_APPEND(flattener->run->arena, choices->inner,
+                        ((UnionChoice){.plan = plan, .is_joined = place.is_joined})));
     *branch = choices->inner.items[flattener->choice_count++].branch;
     return STATUS_OK;
 }
 
-static Status flatten_union(Flattener *flattener, const Plan *plan, Place place, bool is_attached, const Shape **out) {
+static Status flatten_union(Flattener *flattener, const Plan *plan, Place place, bool is_attached,
+                            const WrittenJoin **out) {
     Run *run = flattener->run;
     uint32_t branch = attached_branch(flattener->choices, plan);
     if (!is_attached) TRY(choose_branch(flattener, plan, place, &branch));
@@ -212,7 +197,7 @@ static Status define_mark(Flattener *flattener, const Plan *join, const Relation
 }
 
 static Status flatten_attached(Flattener *flattener, const Plan *join, Place place, RelationSet left,
-                               const Shape **out) {
+                               const WrittenJoin **out) {
     Graph *graph = flattener->graph;
     const Plan *right = join->inputs.items[1];
     bool is_padded = !join_hides_right(join->join.kind);
@@ -233,7 +218,7 @@ static Status flatten_attached(Flattener *flattener, const Plan *join, Place pla
     return relation->kind == JOIN_MARK ? define_mark(flattener, join, relation) : STATUS_OK;
 }
 
-static Status flatten_join(Flattener *flattener, const Plan *plan, Place place, const Shape **out) {
+static Status flatten_join(Flattener *flattener, const Plan *plan, Place place, const WrittenJoin **out) {
     Graph *graph = flattener->graph;
     if (graph->relation_count + place.waiting_count + 2 > MAX_RELATIONS) {
         if (plan->join.kind != JOIN_INNER || plan->conditions.count > 0)
@@ -241,7 +226,7 @@ static Status flatten_join(Flattener *flattener, const Plan *plan, Place place, 
         return FAIL(flattener->run->worker->error, SQLSTATE_LIMIT, "a FROM list can have at most %d tables",
                     MAX_RELATIONS);
     }
-    Shape *shape;
+    WrittenJoin *shape;
     TRY(ARENA_NEW(graph->arena, shape));
     *out = shape;
     RelationSet earlier = graph->present;
@@ -255,7 +240,7 @@ static Status flatten_join(Flattener *flattener, const Plan *plan, Place place, 
     return resolve_conditions(flattener->run, plan->conditions, &flattener->conditions);
 }
 
-static Status flatten(Flattener *flattener, const Plan *plan, Place place, bool is_attached, const Shape **out) {
+static Status flatten(Flattener *flattener, const Plan *plan, Place place, bool is_attached, const WrittenJoin **out) {
     Run *run = flattener->run;
     TRY(worker_check_stack(run->worker));
     if (place.alias == NULL) place.alias = plan->alias;
@@ -293,17 +278,17 @@ static Status resolve_demand(Flattener *flattener) {
     return STATUS_OK;
 }
 
-Status graph_flatten(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Choices *choices, Graph **out) {
+Status graph_flatten(Run *run, const Plan *plan, const Demand *demand, bool opens_root, UnionChoices *choices,
+                     Graph **out) {
     Graph *graph;
     TRY(ARENA_NEW(run->arena, graph));
     *out = graph;
     graph->run = run;
     graph->arena = run->arena;
     graph->demand = *demand;
-    graph->build_penalty = 1;
     Flattener flattener = {
         .graph = graph, .run = run, .choices = choices, .combination_count = 1, .opened = opens_root ? plan : NULL};
-    TRY(flatten(&flattener, plan, (Place){0}, false, &graph->shape));
+    TRY(flatten(&flattener, plan, (Place){0}, false, &graph->written));
     TRY(resolve_demand(&flattener));
     TRY(graph_add_conditions(graph, flattener.conditions));
     FOR_EACH_BIT (index, graph->present & ~graph->inner)

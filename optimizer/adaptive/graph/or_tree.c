@@ -8,6 +8,7 @@
  * in order, and are told apart by their next term in the same way. No term meets a row that it did not meet before. */
 #include "exec/sort.h"
 #include "optimizer/adaptive/graph/graph.h"
+#include "optimizer/adaptive/graph/resolve.h"
 
 enum { BRANCH_COUNT = 8 };
 

@@ -33,13 +33,34 @@ static Status resolve_subquery(Run *run, const Expression *expression, Expressio
     return LIST_APPEND(run->arena, run->memos, memo);
 }
 
+static Status resolve_field(Run *run, ColumnSource *source, const Expression *column) {
+    Relation *relation = source->relation;
+    if (source->resolved != NULL && source->resolved->field->is_padded == relation->is_padded) return STATUS_OK;
+    Field field = {.slot = relation->index, .is_padded = relation->is_padded, .origin = column->column};
+    if (source->resolved != NULL) {
+        field.table = source->resolved->field->table;
+        field.column = source->resolved->field->column;
+    } else if (relation->derived != NULL) {
+        Column *stand_in;
+        TRY(ARENA_NEW(run->arena, stand_in));
+        TRY(LIST_APPEND(run->arena, relation->derived->stand_ins, stand_in));
+        TRY(LIST_APPEND(run->arena, relation->derived->demand.outputs, (Expression *)column));
+        field.column = stand_in;
+    } else {
+        field.table = relation->table;
+        field.column =
+            source->position < relation->table->column_count ? relation->table->columns[source->position] : NULL;
+    }
+    return ALLOCATED(source->resolved = expression_field(run->arena, field, column->type));
+}
+
 static Status resolve_column(Run *run, const Expression *expression, Expression **out) {
     ColumnSource *source = &run->column_sources[expression->column];
     /* Not remembered, since the column behind it reads differently once an outer join has padded it. */
     if (source->definition != NULL && source->definition->kind == EXPRESSION_COLUMN)
         return resolve_expression(run, source->definition, out);
     if (source->definition == NULL)
-        TRY(relation_resolve_column(run, source, expression));
+        TRY(resolve_field(run, source, expression));
     else if (source->resolved == NULL)
         TRY(resolve_expression(run, source->definition, &source->resolved));
     *out = source->resolved;

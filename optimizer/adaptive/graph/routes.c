@@ -1,5 +1,6 @@
-/* optimizer/adaptive/graph/routes.c: matches a graph's classes with the keys and predefined joins of its tables. */
-#include "optimizer/adaptive/graph/graph.h"
+#include "optimizer/adaptive/graph/routes.h"
+
+#include "optimizer/adaptive/graph/classes.h"
 
 const Link *field_link(const Field *field) {
     return field->table != NULL ? table_find_link(field->table, field->column, false) : NULL;
@@ -11,22 +12,23 @@ const KeyIndex *field_key(const Field *field) {
     return table_find_key(field->table, (Column *[]){(Column *)field->column}, 1);
 }
 
-static Field rid_field(const Relation *relation, const Link *link, bool is_padded, ColumnId origin) {
-    if (link != NULL && link == relation->neighbour_link)
-        return (Field){.slot = neighbour_slot(relation), .origin = origin};
+static Field rid_field(const Relation *relation, const Link *link, const Link *carried, bool is_padded,
+                       ColumnId origin) {
+    if (link != NULL && link == carried) return (Field){.slot = neighbour_slot(relation), .origin = origin};
     return (Field){
         .map = link != NULL ? link->rids : NULL, .slot = relation->index, .is_padded = is_padded, .origin = origin};
 }
 
-Field field_as_rid(const Graph *graph, const Field *field, const KeyIndex *key) {
+Field field_as_rid(const Graph *graph, const Field *field, const KeyIndex *key, const Link *carried) {
     const Link *link = field_link(field);
-    return rid_field(graph->relations[field->slot], link != NULL && link->key == key ? link : NULL, field->is_padded,
-                     field->origin);
+    return rid_field(graph->relations[field->slot], link != NULL && link->key == key ? link : NULL, carried,
+                     field->is_padded, field->origin);
 }
 
-Field route_field(const Route *route) {
+Field route_field(const Route *route, const Link *carried) {
     const Relation *relation = route->relation;
-    return rid_field(relation, route->link, relation->is_padded && is_subset(route->class_set, relation->offers), 0);
+    return rid_field(relation, route->link, carried,
+                     relation->is_padded && is_subset(route->class_set, relation->output_classes), 0);
 }
 
 static Status add_route(Graph *graph, Relation *relation, ClassSet among, const KeyIndex *key, const Link *link) {
@@ -41,6 +43,7 @@ static Status add_route(Graph *graph, Relation *relation, ClassSet among, const 
         route.classes[i] = (uint8_t)lowest_bit(rest);
         route.class_set |= bit_of(route.classes[i]);
     }
+    route.id = graph->route_count++;
     return LIST_APPEND(graph->arena, relation->routes, route);
 }
 
@@ -55,7 +58,7 @@ static Status add_routes(Graph *graph, Relation *relation, ClassSet among) {
 }
 
 static bool is_peer(const Route *route, const Route *other) {
-    return other->key == route->key && is_subset(other->class_set, other->relation->offers) &&
+    return other->key == route->key && is_subset(other->class_set, other->relation->output_classes) &&
            memcmp(other->classes, route->classes, route->key->column_count) == 0;
 }
 
@@ -76,7 +79,7 @@ static Status exclude_null_keys(Graph *graph, const Route *route) {
         Expression *value = class_member(&graph->classes.items[index], route->relation)->value;
         if (!column_may_hold_null(value->field->column)) continue;
         Expression *has_key = expression_not(graph->arena, expression_is_null(graph->arena, value));
-        TRY(relation_add_condition(graph, route->relation, has_key, 0));
+        TRY(relation_add_condition(graph, graph->relations[route->relation->index], has_key, 0));
     }
     return STATUS_OK;
 }
@@ -85,13 +88,13 @@ Status graph_find_routes(Graph *graph) {
     if (graph_mode(graph) == JOIN_MODE_HASH) return STATUS_OK;
     FOR_EACH_BIT (index, graph->present) {
         Relation *relation = graph->relations[index];
-        if (relation->is_derived) continue;
-        TRY(add_routes(graph, relation, relation->needs));
-        TRY(add_routes(graph, relation, relation->offers & ~relation->needs));
+        if (relation->derived != NULL) continue;
+        TRY(add_routes(graph, relation, relation->join_classes));
+        TRY(add_routes(graph, relation, relation->output_classes & ~relation->join_classes));
     }
     FOR_EACH_BIT (index, graph->present)
         FOR_EACH (Route, route, graph->relations[index]->routes)
-            FOR_EACH_BIT (other, graph->classes.items[route->classes[0]].offering & ~bit_of((uint32_t)index))
+            FOR_EACH_BIT (other, graph->classes.items[route->classes[0]].output_by & ~bit_of(index))
                 note_peer(route, graph->relations[other]);
     FOR_EACH_BIT (index, graph->present)
         FOR_EACH (const Route, route, graph->relations[index]->routes) TRY(exclude_null_keys(graph, route));
@@ -99,31 +102,23 @@ Status graph_find_routes(Graph *graph) {
 }
 
 /* RIDs that are in the batch cost nothing; otherwise a smaller table is likelier to be in the cache. */
-static size_t reading_cost(const Route *route) {
-    return route->link == NULL || route->link == route->relation->neighbour_link ? 0
-                                                                                 : route->relation->table->slot_count;
+static size_t reading_cost(const Route *route, const Link *const *carried_links) {
+    bool is_carried = carried_links != NULL && route->link == carried_links[route->relation->index];
+    return route->link == NULL || is_carried ? 0 : route->relation->table->slot_count;
 }
 
-const Route *route_find_peer(const Graph *graph, const Route *route, RelationSet among) {
+const Route *route_find_peer(const Graph *graph, const Route *route, RelationSet among,
+                             const Link *const *carried_links) {
     const Route *best = NULL;
     FOR_EACH_BIT (index, route->peers & among)
         FOR_EACH (const Route, candidate, graph->relations[index]->routes)
-            if (is_peer(route, candidate) && (best == NULL || reading_cost(candidate) < reading_cost(best)))
+            if (is_peer(route, candidate) &&
+                (best == NULL || reading_cost(candidate, carried_links) < reading_cost(best, carried_links)))
                 best = candidate;
     return best;
 }
 
-Expression *class_value(const Graph *graph, uint32_t class, RelationSet among) {
-    const Member *best = NULL;
-    FOR_EACH (const Member, member, graph->classes.items[class].members) {
-        if (!(among & graph->classes.items[class].offering & bit_of(member->relation->index))) continue;
-        if (best == NULL || member->relation->table->slot_count < best->relation->table->slot_count) best = member;
-    }
-    assert(best != NULL);
-    return best->value;
-}
-
-Status source_by_value(Graph *graph, const KeyIndex *key, Expression *const *values, RidSource *out) {
+Status source_by_value(const Graph *graph, const KeyIndex *key, Expression *const *values, RidSource *out) {
     uint32_t count = key != NULL ? key->column_count : 1;
     Compiler compiler = {.worker = graph->run->worker};
     *out = (RidSource){.key = key};
@@ -133,16 +128,4 @@ Status source_by_value(Graph *graph, const KeyIndex *key, Expression *const *val
         out->reads |= expression_slots(values[i]);
     }
     return STATUS_OK;
-}
-
-Status route_source(Graph *graph, const Route *route, RelationSet among, RidSource **out) {
-    TRY(ARENA_BUFFER(graph->arena, *out, 1));
-    const Route *peer = route_find_peer(graph, route, among);
-    if (peer != NULL) {
-        **out = source_of_field(route_field(peer));
-        return STATUS_OK;
-    }
-    Expression *values[MAX_KEY_COLUMNS];
-    for (uint32_t i = 0; i < route->key->column_count; i++) values[i] = class_value(graph, route->classes[i], among);
-    return source_by_value(graph, route->key, values, *out);
 }

@@ -4,6 +4,8 @@
  * side of an attaching join does not distribute, but if the same proof leaves it one branch, that branch stands for it.
  * Off: SET disabled_passes = 'union_split'. */
 #include "optimizer/adaptive/graph/unions.h"
+#include "optimizer/adaptive/graph/classes.h"
+#include "optimizer/adaptive/graph/routes.h"
 
 enum { PROBE_TASK_ROWS = 16 << 10, BITS_PER_KEY = 16 };
 
@@ -91,16 +93,16 @@ static Status prove_disjoint(Run *run, const KeyIndex *left, const KeyIndex *rig
         ((Memo){.subject = overlap.smaller, .other_subject = overlap.larger, .is_disjoint = *is_disjoint}));
 }
 
-static const KeyIndex *offered_key(const Class *class) {
+static const KeyIndex *class_key(const EquivalenceClass *class) {
     FOR_EACH (const Member, member, class->members)
-        if ((class->offering & bit_of(member->relation->index)) && field_key(member->value->field) != NULL)
+        if ((class->output_by & bit_of(member->relation->index)) && field_key(member->value->field) != NULL)
             return field_key(member->value->field);
     return NULL;
 }
 
 static Status find_contradiction(Graph *graph) {
-    FOR_EACH (const Class, class, graph->classes) {
-        const KeyIndex *key = offered_key(class);
+    FOR_EACH (const EquivalenceClass, class, graph->classes) {
+        const KeyIndex *key = class_key(class);
         FOR_EACH (const Member, member, class->members)
             if (member->relation->kind == JOIN_INNER && !graph->is_empty)
                 TRY(prove_disjoint(graph->run, key, field_key(member->value->field), &graph->is_empty));
@@ -125,19 +127,19 @@ static const KeyIndex *trace_key(const Plan *branch, ColumnId column) {
 static Status rule_out_branch(Graph *graph, const Relation *relation, uint32_t branch, bool *is_ruled_out) {
     const Plan *plan = relation->plan;
     *is_ruled_out = false;
-    FOR_EACH_BIT (index, relation->needs) {
-        const Class *class = &graph->classes.items[index];
+    FOR_EACH_BIT (index, relation->join_classes) {
+        const EquivalenceClass *class = &graph->classes.items[index];
         uint32_t position = columns_find(plan->columns, class_member(class, relation)->value->field->origin);
         const KeyIndex *key = trace_key(plan->inputs.items[branch], plan->branches.items[branch].items[position]);
-        if (!*is_ruled_out) TRY(prove_disjoint(graph->run, offered_key(class), key, is_ruled_out));
+        if (!*is_ruled_out) TRY(prove_disjoint(graph->run, class_key(class), key, is_ruled_out));
     }
     return STATUS_OK;
 }
 
-static Status narrow_attached_unions(Graph *graph, Choices *choices) {
+static Status narrow_attached_unions(Graph *graph, UnionChoices *choices) {
     FOR_EACH_BIT (index, graph->present & ~graph->inner) {
         const Relation *relation = graph->relations[index];
-        Choice choice = {.plan = relation->plan};
+        UnionChoice choice = {.plan = relation->plan};
         uint32_t possible_count = 0;
         if (!plan_is_union_of_scans(relation->plan)) continue;
         for (uint32_t branch = 0; branch < relation->plan->inputs.count && possible_count < 2; branch++) {
@@ -157,12 +159,12 @@ static bool has_costly_subquery(const Graph *graph) {
         const Relation *relation = graph->relations[index];
         PlanKind kind = relation->plan->kind;
         bool is_narrowable = relation->kind != JOIN_INNER && plan_is_union_of_scans(relation->plan);
-        if (relation->is_derived && kind != PLAN_SHARED && kind != PLAN_FRONTIER && !is_narrowable) return true;
+        if (relation->derived != NULL && kind != PLAN_SHARED && kind != PLAN_FRONTIER && !is_narrowable) return true;
     }
     return false;
 }
 
-Status unions_flatten(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Choices *choices,
+Status unions_flatten(Run *run, const Plan *plan, const Demand *demand, bool opens_root, UnionChoices *choices,
                       Graph **out) {
     uint32_t settled_count = choices->inner.count;
     choices->attached.count = 0;
@@ -178,9 +180,9 @@ Status unions_flatten(Run *run, const Plan *plan, const Demand *demand, bool ope
     return choices->attached.count > 0 ? graph_flatten(run, plan, demand, opens_root, choices, out) : STATUS_OK;
 }
 
-bool unions_advance(Choices *choices) {
+bool unions_advance(UnionChoices *choices) {
     for (; choices->inner.count > 0; choices->inner.count--) {
-        Choice *last = &choices->inner.items[choices->inner.count - 1];
+        UnionChoice *last = &choices->inner.items[choices->inner.count - 1];
         if (++last->branch == last->plan->inputs.count) continue;
         choices->is_inside_split = last->is_joined;
         choices->has_split = last->is_joined;

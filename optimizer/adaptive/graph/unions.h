@@ -1,10 +1,10 @@
 /* optimizer/adaptive/graph/unions.h: joins over UNION ALL. */
 #pragma once
 
-#include "optimizer/adaptive/graph/graph.h"
+#include "optimizer/adaptive/graph/flatten.h"
 
 /* The graph for the branches that `choices` has now. It may be found empty. */
-MUST_CHECK Status unions_flatten(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Choices *choices,
-                                 Graph **out);
+MUST_CHECK Status unions_flatten(Run *run, const Plan *plan, const Demand *demand, bool opens_root,
+                                 UnionChoices *choices, Graph **out);
 /* Moves on to the next combination of branches; false after the last. */
-bool unions_advance(Choices *choices);
+bool unions_advance(UnionChoices *choices);

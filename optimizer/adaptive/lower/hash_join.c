@@ -1,5 +1,6 @@
 /* optimizer/adaptive/lower/hash_join.c: lowers a hash join: picks its keys, runs its right side, and builds the table.
  */
+#include "optimizer/adaptive/graph/classes.h"
 #include "optimizer/adaptive/lower/lower.h"
 
 typedef struct {
@@ -22,25 +23,26 @@ static Expression *build_value(const Graph *graph, const JoinNode *right, uint32
 }
 
 static Status add_rid_key(JoinStep *step, const Route *route, HashKeys *keys) {
-    Graph *graph = step->graph;
-    const Route *peer = route_find_peer(graph, route, step->node->left->visible);
+    const Graph *graph = step->graph;
+    const Route *peer = lowering_find_peer(step->lowering, route, step->node->left->visible);
     Type type = type_of(TYPE_BIGINT);
-    TRY(add_key(graph->arena, keys, expression_field(graph->arena, route_field(peer), type),
-                expression_field(graph->arena, route_field(route), type), false));
+    TRY(add_key(graph->arena, keys, expression_field(graph->arena, lowering_route_field(step->lowering, peer), type),
+                expression_field(graph->arena, lowering_route_field(step->lowering, route), type), false));
     FOR_EACH_BIT (index, step->profile != NULL ? route->class_set : 0) {
-        const Class *class = &graph->classes.items[index];
+        const EquivalenceClass *class = &graph->classes.items[index];
         Expression *sides[] = {class_member(class, peer->relation)->value, class_member(class, route->relation)->value};
         TRY(profile_note_expressions(graph->run, step->profile, "by RID: ", sides, 2, " = "));
     }
-    return sip_find_targets(graph, step->node, route) != 0 ? LIST_APPEND(graph->arena, keys->senders, route)
-                                                           : STATUS_OK;
+    return sip_find_targets(step->lowering, step->node, route) != 0 ? LIST_APPEND(graph->arena, keys->senders, route)
+                                                                    : STATUS_OK;
 }
 
 static Status choose_keys(JoinStep *step, HashKeys *keys) {
-    Graph *graph = step->graph;
+    const Graph *graph = step->graph;
     const JoinNode *left = step->node->left, *right = step->node->right;
     ClassSet rest = shared_classes(left, right);
-    for (const Route *route; (route = sip_find_key(graph, step->node, rest)) != NULL; rest &= ~route->class_set)
+    for (const Route *route; (route = sip_find_key(step->lowering, step->node, rest)) != NULL;
+         rest &= ~route->class_set)
         TRY(add_rid_key(step, route, keys));
     FOR_EACH_BIT (class, rest) {
         Expression *sides[] = {class_value(graph, (uint32_t) class, left->visible),
@@ -76,18 +78,19 @@ static SlotSet slots_of_all(ExpressionList expressions) {
 
 /* The tuples' last columns are the senders' RIDs. */
 static Status run_build_side(JoinStep *step, const HashKeys *keys, SlotSet stored, Tuples **out) {
-    Graph *graph = step->graph;
+    const Graph *graph = step->graph;
     const JoinNode *right = step->node->right;
     TupleColumn *columns;
     uint32_t count;
     TRY(columns_for_slots(graph, stored, keys->senders.count, &columns, &count));
     for (uint32_t i = 0; i < keys->senders.count; i++) {
-        RidSource source = source_of_field(route_field(keys->senders.items[i]));
+        RidSource source = source_of_field(lowering_route_field(step->lowering, keys->senders.items[i]));
         TRY(ALLOCATED(columns[count++].source = arena_copy(graph->arena, &source, sizeof source)));
     }
     Lowered build;
     Projection values;
-    TRY(lower_node(graph, right, (Downstream){stored | slots_of_all(keys->build), right->rows * 4}, &build));
+    TRY(lower_node(step->lowering, right,
+                   (Downstream){stored | slots_of_all(keys->build), right->rows * COLLECT_ROW_NS}, &build));
     TRY(projection_compile(graph->run->worker, keys->build.items, keys->build.count, false, &values));
     step->build_profile = build.profile;
     values.profile = step->profile;
@@ -116,14 +119,14 @@ static JoinTableUse choose_use(const Join *join) {
 }
 
 Status lower_hash_join(JoinStep *step) {
-    Graph *graph = step->graph;
+    const Graph *graph = step->graph;
     Join *join = step->join;
     HashKeys keys = {0};
     Tuples *tuples;
     JoinTable *table;
     TRY(choose_keys(step, &keys));
-    SlotSet stored =
-        ((join->emit < EMIT_COUNT ? step->needed : 0) | join->residual.reads) & node_slots(graph, step->node->right);
+    SlotSet stored = ((join->emit < EMIT_COUNT ? step->needed : 0) | join->residual.reads) &
+                     node_slots(step->lowering, step->node->right);
     TRY(run_build_side(step, &keys, stored, &tuples));
     uint64_t start = profile_start(step->profile);
     TRY(send_bitmasks(step, &keys, tuples));
@@ -142,7 +145,7 @@ Status lower_hash_join(JoinStep *step) {
     step->is_empty =
         tuples->row_count == 0 && (join->emit == EMIT_PAIRS || join->emit == EMIT_COUNT || join->emit == EMIT_SEMI);
     if (step->profile != NULL)
-        step->profile->name = keys.build.count == 0 ? "NestedLoopJoin" : sip_name_join(graph, step->node);
+        step->profile->name = keys.build.count == 0 ? "NestedLoopJoin" : sip_name_join(step->lowering, step->node);
     if (keys.build.count > 0 && join_table_is_array(table))
         TRY(profile_note(graph->run, step->profile, "through an array"));
     return projection_compile(graph->run->worker, keys.probe.items, keys.probe.count, false, &join->matcher.keys);

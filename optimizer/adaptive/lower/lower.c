@@ -1,18 +1,28 @@
 /* optimizer/adaptive/lower/lower.c: walks a join tree from the top, working out which slots each node must pass up. A
  * hash join's right side runs before its left side is lowered, so that the scans there get its bitmasks. */
 #include "optimizer/adaptive/lower/lower.h"
+#include "optimizer/adaptive/access/checks.h"
+#include "optimizer/adaptive/graph/classes.h"
 
-/* Below this much remaining work a pipeline is not worth sharing among threads. */
-enum { SHARED_WORK_NANOSECONDS = 150 * 1000, PIECES_PER_WORKER = 16 };
+/* A source is cut finely enough for the threads once it has this many pieces for each. */
+enum { PIECES_PER_WORKER = 16 };
+/* Putting rows aside for the threads must cost at most this fraction of the work that is then shared. */
+#define SPREADING_FACTOR 0.25
 
-SlotSet node_slots(const Graph *graph, const JoinNode *node) {
+Status lowering_create(const Estimates *estimates, Reduction *reduction, Lowering *out) {
+    *out = (Lowering){.graph = estimates->graph, .estimates = estimates, .reduction = reduction};
+    return ARENA_ARRAY(out->graph->arena, out->carried_links, out->graph->relation_count);
+}
+
+SlotSet node_slots(const Lowering *lowering, const JoinNode *node) {
     SlotSet slots = node->visible;
     FOR_EACH_BIT (index, node->visible)
-        if (graph->relations[index]->neighbour_link != NULL) slots |= slot_bit(neighbour_slot(graph->relations[index]));
+        if (lowering->carried_links[index] != NULL)
+            slots |= slot_bit(neighbour_slot(lowering->graph->relations[index]));
     return slots;
 }
 
-Status columns_for_slots(Graph *graph, SlotSet slots, uint32_t extra_count, TupleColumn **out, uint32_t *count) {
+Status columns_for_slots(const Graph *graph, SlotSet slots, uint32_t extra_count, TupleColumn **out, uint32_t *count) {
     uint32_t slot_count =
         (uint32_t)(__builtin_popcountll((uint64_t)slots) + __builtin_popcountll((uint64_t)(slots >> 64)));
     RidSource *sources;
@@ -28,9 +38,12 @@ Status columns_for_slots(Graph *graph, SlotSet slots, uint32_t extra_count, Tupl
 
 /* A pipeline that starts by walking an index knows some RIDs for nothing, which a join above would otherwise read from
  * all over the table. Without reduction the walk is not settled yet, since a build side may still send a bitmask. */
-static const Link *choose_known_link(const Graph *graph, const Relation *relation) {
+static const Link *choose_known_link(const Lowering *lowering, const Relation *relation) {
+    const Graph *graph = lowering->graph;
     if (!graph_uses(graph, PASS_REDUCTION)) return NULL;
-    const Link *walked = access_walked_link(relation, access_choose(graph, relation)), *known = NULL;
+    const Link *walked =
+                   access_walked_link(lowering->estimates, relation, access_choose(lowering->estimates, relation)),
+               *known = NULL;
     ClassSet live = walked != NULL ? relation_live_classes(graph, relation) : 0;
     FOR_EACH (const Route, route, relation->routes) {
         if (route->link == NULL || !is_subset(route->class_set, live)) continue;
@@ -40,21 +53,22 @@ static const Link *choose_known_link(const Graph *graph, const Relation *relatio
     return known;
 }
 
-static void place_neighbours(const Graph *graph, const JoinNode *node) {
+static void choose_carried_links(Lowering *lowering, const JoinNode *node) {
     if (node->method == METHOD_LEAF) {
-        node->relation->neighbour_link = choose_known_link(graph, node->relation);
+        lowering->carried_links[node->relation->index] = choose_known_link(lowering, node->relation);
         return;
     }
-    place_neighbours(graph, node->left);
+    choose_carried_links(lowering, node->left);
     if (node->method == METHOD_HASH)
-        place_neighbours(graph, node->right);
+        choose_carried_links(lowering, node->right);
     else
-        node->right->relation->neighbour_link =
-            node->method == METHOD_EXPAND || node->method == METHOD_PAIR ? pointer_join_index(graph, node)->to : NULL;
+        lowering->carried_links[node->right->relation->index] =
+            node->method == METHOD_EXPAND || node->method == METHOD_PAIR ? pointer_join_index(lowering->graph, node)->to
+                                                                         : NULL;
 }
 
 Status step_use_codes(JoinStep *step, Expression *sides[static 2]) {
-    Graph *graph = step->graph;
+    const Graph *graph = step->graph;
     const Field *left = expression_stored_field(sides[0]), *right = expression_stored_field(sides[1]);
     if (left == NULL || right == NULL || left->column != right->column || left->column->layout != LAYOUT_DICTIONARY ||
         !graph_uses(graph, PASS_DICTIONARY_JOINS))
@@ -78,28 +92,30 @@ static Status add_residual(JoinStep *step, Expression *condition, double share) 
 
 /* Two keys are equal exactly when their RIDs are, and a RID is narrower and may be in the batch already. */
 Status step_add_comparison(JoinStep *step, Expression *comparison, double share) {
-    Graph *graph = step->graph;
+    const Graph *graph = step->graph;
     TRY(ALLOCATED(comparison));
     const Field *left = comparison->arguments[0]->field, *right = comparison->arguments[1]->field;
     const KeyIndex *key = field_key(left);
     if (key == NULL || key != field_key(right)) return add_residual(step, comparison, share);
     RidSource *sides;
     TRY(ARENA_BUFFER(graph->arena, sides, 2));
-    sides[0] = source_of_field(field_as_rid(graph, left, key));
-    sides[1] = source_of_field(field_as_rid(graph, right, key));
+    sides[0] = source_of_field(lowering_field_as_rid(step->lowering, left, key));
+    sides[1] = source_of_field(lowering_field_as_rid(step->lowering, right, key));
     Check check = {.source = &sides[0],
                    .other = &sides[1],
                    .kind = comparison->comparison == COMPARE_EQUAL ? CHECK_EQUAL : CHECK_UNEQUAL,
-                   .cost = 0.5F,
-                   .miss_cost = 1,
+                   .cost = (float)RID_COMPARE_NS,
+                   .miss_cost = (float)RID_COMPARE_MISS_NS,
                    .share = (float)share};
     return filter_add(graph->arena, &step->join->residual, check, sides[0].reads | sides[1].reads);
 }
 
 Status step_add_residual(JoinStep *step, const Predicate *predicate) {
     TRY(profile_note_expressions(step->graph->run, step->profile, "and ", &predicate->expression, 1, ""));
-    if (predicate->unequal_key != NULL) return step_add_comparison(step, predicate->expression, predicate->share);
-    return add_residual(step, predicate->expression, predicate->share);
+    if (predicate->unequal_key != NULL)
+        return step_add_comparison(step, predicate->expression,
+                                   step->lowering->estimates->predicate_shares[predicate->id]);
+    return add_residual(step, predicate->expression, step->lowering->estimates->predicate_shares[predicate->id]);
 }
 
 static JoinEmit choose_emit(const Graph *graph, const JoinNode *node) {
@@ -134,14 +150,15 @@ static Status note_emit(const JoinStep *step) {
 
 /* Sorts the predicates that this join completes into its own conditions and a filter above it. */
 static Status gather_predicates(JoinStep *step, Filter *above, ExpressionList *above_expressions) {
-    Graph *graph = step->graph;
+    const Graph *graph = step->graph;
     const Relation *attached = attached_relation(step->node->right);
     FOR_EACH (const Predicate, predicate, graph->predicates) {
         if (!join_completes(step->node->left, step->node->right, predicate)) continue;
         if (attached == NULL) {
             TRY(LIST_APPEND(graph->arena, step->predicates, predicate));
         } else {
-            TRY(filter_add_expression(graph, above, predicate->expression, predicate->share));
+            TRY(filter_add_expression(graph, above, predicate->expression,
+                                      step->lowering->estimates->predicate_shares[predicate->id]));
             TRY(LIST_APPEND(graph->arena, *above_expressions, predicate->expression));
         }
     }
@@ -151,7 +168,8 @@ static Status gather_predicates(JoinStep *step, Filter *above, ExpressionList *a
     return STATUS_OK;
 }
 
-Status lowered_add_filter(Graph *graph, Lowered *lowered, Filter filter, ExpressionList conditions, SlotSet kept) {
+Status lowered_add_filter(const Graph *graph, Lowered *lowered, Filter filter, ExpressionList conditions,
+                          SlotSet kept) {
     if (filter.checks.count == 0) return STATUS_OK;
     TRY(profile_make(graph->run, "Filter", -1, lowered->profile, &lowered->profile));
     TRY(profile_note_expressions(graph->run, lowered->profile, "", conditions.items, conditions.count, " AND "));
@@ -159,12 +177,15 @@ Status lowered_add_filter(Graph *graph, Lowered *lowered, Filter filter, Express
 }
 
 /* A many-hop query may start from one row. Once there are enough, they are put aside for the threads to share. */
-static Status spread_over_threads(Graph *graph, const JoinNode *node, Downstream downstream, Lowered *lowered) {
+static Status spread_over_threads(Lowering *lowering, const JoinNode *node, Downstream downstream, Lowered *lowered) {
+    const Graph *graph = lowering->graph;
     Worker *worker = graph->run->worker;
-    if (worker_count(worker) == 1 || graph->run->mode == RUN_DRY || graph->build_penalty > 1) return STATUS_OK;
+    if (worker_count(worker) == 1 || graph->run->mode == RUN_DRY || lowering->estimates->build_penalty > 1)
+        return STATUS_OK;
     if (lowered->piece_count >= PIECES_PER_WORKER * worker_count(worker) || node->rows < 2 * lowered->piece_count)
         return STATUS_OK;
-    if (downstream.cost < SHARED_WORK_NANOSECONDS || downstream.cost < 4 * (node->rows * 4)) return STATUS_OK;
+    if (downstream.cost < SHARED_WORK_NS || downstream.cost * SPREADING_FACTOR < node->rows * COLLECT_ROW_NS)
+        return STATUS_OK;
     TupleColumn *columns;
     uint32_t count;
     Tuples *tuples;
@@ -181,15 +202,16 @@ static Status spread_over_threads(Graph *graph, const JoinNode *node, Downstream
     return STATUS_OK;
 }
 
-static Status lower_nothing(Graph *graph, Lowered *out) {
+static Status lower_nothing(const Graph *graph, Lowered *out) {
     Tuples *none;
     TRY(ARENA_NEW(graph->arena, none));
     *out = (Lowered){.pipeline.source = {.kind = SOURCE_TUPLES, .tuples = none}};
     return STATUS_OK;
 }
 
-static Status lower_join(Graph *graph, const JoinNode *node, Downstream downstream, Lowered *out) {
-    JoinStep step = {.graph = graph, .node = node};
+static Status lower_join(Lowering *lowering, const JoinNode *node, Downstream downstream, Lowered *out) {
+    const Graph *graph = lowering->graph;
+    JoinStep step = {.lowering = lowering, .graph = graph, .node = node};
     Filter above = {0};
     ExpressionList above_expressions = {0};
     TRY(gather_predicates(&step, &above, &above_expressions));
@@ -203,10 +225,10 @@ static Status lower_join(Graph *graph, const JoinNode *node, Downstream downstre
     TRY(note_emit(&step));
     if (step.is_empty && graph->run->mode == RUN_PLAIN) return lower_nothing(graph, out);
     double own_cost = node->cost - node->left->cost - (node->method == METHOD_HASH ? node->right->cost : 0);
-    Downstream inner = {(step.needed | step.reads | step.join->residual.reads) & node_slots(graph, node->left),
+    Downstream inner = {(step.needed | step.reads | step.join->residual.reads) & node_slots(lowering, node->left),
                         downstream.cost + MAX(own_cost, node->rows)};
-    TRY(lower_node(graph, node->left, inner, out));
-    TRY(spread_over_threads(graph, node->left, inner, out));
+    TRY(lower_node(lowering, node->left, inner, out));
+    TRY(spread_over_threads(lowering, node->left, inner, out));
     TRY(profile_add_input(graph->run, step.profile, out->profile));
     TRY(profile_add_input(graph->run, step.profile, step.build_profile));
     if (step.profile != NULL) out->profile = step.profile;
@@ -214,15 +236,16 @@ static Status lower_join(Graph *graph, const JoinNode *node, Downstream downstre
     return lowered_add_filter(graph, out, above, above_expressions, downstream.needed);
 }
 
-Status lower_node(Graph *graph, const JoinNode *node, Downstream downstream, Lowered *out) {
+Status lower_node(Lowering *lowering, const JoinNode *node, Downstream downstream, Lowered *out) {
+    const Graph *graph = lowering->graph;
     TRY(worker_check_stack(graph->run->worker));
-    if (node->method != METHOD_LEAF) return lower_join(graph, node, downstream, out);
-    Access access = access_choose(graph, node->relation);
-    TRY(access_record(graph, node->relation, access, &out->profile));
+    if (node->method != METHOD_LEAF) return lower_join(lowering, node, downstream, out);
+    Access access = access_choose(lowering->estimates, node->relation);
+    TRY(access_record(lowering->estimates, node->relation, access, &out->profile));
     if (out->profile != NULL) out->profile->estimated_rows = graph->run->mode == RUN_DRY ? node->rows : access.rows;
     AccessOutput output = {
-        .kept = downstream.needed, .walk_to = node->relation->neighbour_link, .parent_slot = SLOT_NONE};
-    TRY(access_open(graph, node->relation, access, output, out->profile, &out->pipeline));
+        .kept = downstream.needed, .carried = lowering->carried_links[node->relation->index], .parent_slot = SLOT_NONE};
+    TRY(access_open(lowering->estimates, node->relation, access, output, out->profile, &out->pipeline));
     const Source *source = &out->pipeline.source;
     out->piece_count =
         source->kind == SOURCE_SCAN ? MIN((double)zone_count_of(source->table->slot_count), access.rows) : access.rows;
@@ -230,10 +253,11 @@ Status lower_node(Graph *graph, const JoinNode *node, Downstream downstream, Low
     return STATUS_OK;
 }
 
-Status lower_tree(Graph *graph, const JoinNode *root, Downstream downstream, Lowered *out) {
+Status lower_tree(Lowering *lowering, const JoinNode *root, Downstream downstream, Lowered *out) {
+    const Graph *graph = lowering->graph;
     if (graph_mode(graph) == JOIN_MODE_MERGED) TRY(sip_merge_joins(graph, &root));
-    place_neighbours(graph, root);
-    return lower_node(graph, root, downstream, out);
+    choose_carried_links(lowering, root);
+    return lower_node(lowering, root, downstream, out);
 }
 
 static Status count_batch(void *count, Worker *worker, const Batch *batch, size_t morsel) {
@@ -241,18 +265,21 @@ static Status count_batch(void *count, Worker *worker, const Batch *batch, size_
     return STATUS_OK;
 }
 
-Status graph_count_rows(Graph *graph, const JoinNode *root, double *out) {
-    uint32_t restriction_counts[MAX_RELATIONS];
+Status lower_and_count_rows(Lowering *lowering, const JoinNode *root, double *out) {
+    const Graph *graph = lowering->graph;
+    uint32_t semijoin_counts[MAX_RELATIONS];
     _Atomic uint64_t count = 0;
     Lowered lowered;
     RunMode mode = graph->run->mode;
-    FOR_EACH_BIT (index, root->relations) restriction_counts[index] = graph->relations[index]->restrictions.count;
+    FOR_EACH_BIT (index, root->relations)
+        semijoin_counts[index] = lowering->reduction->relations[index].semijoins.count;
     graph->run->mode = RUN_PLAIN;
-    Status status = lower_tree(graph, root, (Downstream){0}, &lowered);
+    Status status = lower_tree(lowering, root, (Downstream){0}, &lowered);
     graph->run->mode = mode;
     TRY(status);
     TRY(pipeline_run(graph->run->worker, &lowered.pipeline, count_batch, &count));
-    FOR_EACH_BIT (index, root->relations) graph->relations[index]->restrictions.count = restriction_counts[index];
-    *out = MAX((double)count, 0.3);
+    FOR_EACH_BIT (index, root->relations)
+        lowering->reduction->relations[index].semijoins.count = semijoin_counts[index];
+    *out = MAX((double)count, LEAST_ROWS);
     return STATUS_OK;
 }

@@ -3,7 +3,32 @@
 #pragma once
 
 #include "exec/pipeline/join.h"
+#include "optimizer/adaptive/graph/routes.h"
 #include "optimizer/adaptive/order/order.h"
+
+/* The state of lowering one join tree. */
+typedef struct {
+    const Graph *graph;
+    const Estimates *estimates;
+    Reduction *reduction; /* in the paper's modes, each hash join adds the semijoins of its bitmasks */
+    /* For each relation, the link whose RIDs the pipeline carries in its neighbour slot, or NULL. */
+    const Link **carried_links;
+} Lowering;
+
+MUST_CHECK Status lowering_create(const Estimates *estimates, Reduction *reduction, Lowering *out);
+
+static inline const Link *carried_link(const Lowering *lowering, const Relation *relation) {
+    return lowering->carried_links[relation->index];
+}
+static inline Field lowering_route_field(const Lowering *lowering, const Route *route) {
+    return route_field(route, carried_link(lowering, route->relation));
+}
+static inline Field lowering_field_as_rid(const Lowering *lowering, const Field *field, const KeyIndex *key) {
+    return field_as_rid(lowering->graph, field, key, lowering->carried_links[field->slot]);
+}
+static inline const Route *lowering_find_peer(const Lowering *lowering, const Route *route, RelationSet among) {
+    return route_find_peer(lowering->graph, route, among, lowering->carried_links);
+}
 
 /* A pipeline in the making. */
 typedef struct {
@@ -19,20 +44,21 @@ typedef struct {
 } Downstream;
 
 /* lower.c */
-MUST_CHECK Status lower_tree(Graph *graph, const JoinNode *root, Downstream downstream, Lowered *out);
-MUST_CHECK Status lower_node(Graph *graph, const JoinNode *node, Downstream downstream, Lowered *out);
-MUST_CHECK Status lowered_add_filter(Graph *graph, Lowered *lowered, Filter filter, ExpressionList conditions,
+MUST_CHECK Status lower_tree(Lowering *lowering, const JoinNode *root, Downstream downstream, Lowered *out);
+MUST_CHECK Status lower_node(Lowering *lowering, const JoinNode *node, Downstream downstream, Lowered *out);
+MUST_CHECK Status lowered_add_filter(const Graph *graph, Lowered *lowered, Filter filter, ExpressionList conditions,
                                      SlotSet kept);
 /* Really runs the tree, to count its rows. */
-MUST_CHECK Status graph_count_rows(Graph *graph, const JoinNode *root, double *out);
-SlotSet node_slots(const Graph *graph, const JoinNode *node);
+MUST_CHECK Status lower_and_count_rows(Lowering *lowering, const JoinNode *root, double *out);
+SlotSet node_slots(const Lowering *lowering, const JoinNode *node);
 /* One column for each slot, with room for `extra_count` more. */
-MUST_CHECK Status columns_for_slots(Graph *graph, SlotSet slots, uint32_t extra_count, TupleColumn **out,
+MUST_CHECK Status columns_for_slots(const Graph *graph, SlotSet slots, uint32_t extra_count, TupleColumn **out,
                                     uint32_t *count);
 
 /* One join being lowered. */
 typedef struct {
-    Graph *graph;
+    Lowering *lowering;
+    const Graph *graph;
     const JoinNode *node;
     Join *join;
     SlotSet needed;                     /* above the join */
@@ -57,12 +83,12 @@ MUST_CHECK Status lower_hash_join(JoinStep *step);
 
 /* sip.c: the paper's post-pass. */
 /* Merges each pair of joins that meet in an otherwise unused table with an extended index. */
-MUST_CHECK Status sip_merge_joins(Graph *graph, const JoinNode **root);
+MUST_CHECK Status sip_merge_joins(const Graph *graph, const JoinNode **root);
 /* The route of a build-side relation by which this join can compare RIDs, covering some of `classes`; or NULL. */
-const Route *sip_find_key(const Graph *graph, const JoinNode *node, ClassSet classes);
+const Route *sip_find_key(const Lowering *lowering, const JoinNode *node, ClassSet classes);
 /* The relations on the probe side that take bitmasks from that route. */
-RelationSet sip_find_targets(const Graph *graph, const JoinNode *node, const Route *route);
+RelationSet sip_find_targets(const Lowering *lowering, const JoinNode *node, const Route *route);
 MUST_CHECK Status sip_send_bitmask(JoinStep *step, const Route *route, const RidSet *set);
-const char *sip_name_join(const Graph *graph, const JoinNode *node);
+const char *sip_name_join(const Lowering *lowering, const JoinNode *node);
 /* Says why the join compares this class by value. */
 MUST_CHECK Status sip_explain_value_join(JoinStep *step, Expression *left, Expression *right);

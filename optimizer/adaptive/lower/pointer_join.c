@@ -1,5 +1,7 @@
 /* optimizer/adaptive/lower/pointer_join.c: lowers a join that follows RIDs or reads an index, and builds nothing. It is
  * legal wherever the join equates a whole key. Off: SET disabled_passes = 'pointer_joins'. */
+#include "optimizer/adaptive/access/checks.h"
+#include "optimizer/adaptive/graph/classes.h"
 #include "optimizer/adaptive/lower/lower.h"
 
 static const Field *unequal_side(const JoinNode *node, bool is_own) {
@@ -19,21 +21,36 @@ const RidIndex *pointer_join_index(const Graph *graph, const JoinNode *node) {
 }
 
 static Status compare_other_classes(JoinStep *step, ClassSet covered) {
-    Graph *graph = step->graph;
+    const Graph *graph = step->graph;
     const JoinNode *node = step->node;
     FOR_EACH_BIT (index, shared_classes(node->left, node->right)) {
         Expression *sides[] = {class_value(graph, (uint32_t)index, node->left->visible),
                                class_member(&graph->classes.items[index], node->right->relation)->value};
-        bool is_covered = covered & bit_of((uint32_t)index), is_predefined = node->route->peers & node->left->visible;
+        bool is_covered = covered & bit_of(index), is_predefined = node->route->peers & node->left->visible;
         TRY(profile_note_expressions(graph->run, step->profile,
                                      !is_covered     ? "and "
                                      : is_predefined ? "by RID: "
                                                      : "by key index, since no join is predefined between them: ",
                                      sides, 2, " = "));
         if (!is_covered)
-            TRY(step_add_comparison(step, expression_compare(graph->arena, COMPARE_EQUAL, sides[0], sides[1]), 0.1));
+            TRY(step_add_comparison(step, expression_compare(graph->arena, COMPARE_EQUAL, sides[0], sides[1]),
+                                    RESIDUAL_EQUALITY_SHARE));
     }
     return STATUS_OK;
+}
+
+/* How rows of the relations `among` get their RIDs in the route's key. */
+static Status route_source(const Lowering *lowering, const Route *route, RelationSet among, RidSource **out) {
+    const Graph *graph = lowering->graph;
+    TRY(ARENA_BUFFER(graph->arena, *out, 1));
+    const Route *peer = lowering_find_peer(lowering, route, among);
+    if (peer != NULL) {
+        **out = source_of_field(lowering_route_field(lowering, peer));
+        return STATUS_OK;
+    }
+    Expression *values[MAX_KEY_COLUMNS];
+    for (uint32_t i = 0; i < route->key->column_count; i++) values[i] = class_value(graph, route->classes[i], among);
+    return source_by_value(graph, route->key, values, *out);
 }
 
 static Status match_neighbours(JoinStep *step) {
@@ -42,10 +59,10 @@ static Status match_neighbours(JoinStep *step) {
     const KeyIndex *key = node->method == METHOD_PAIR ? node->pair_route->key : node->unequal->unequal_key;
     RidSource *source;
     if (node->method == METHOD_PAIR) {
-        TRY(route_source(step->graph, node->pair_route, node->left->visible, &source));
+        TRY(route_source(step->lowering, node->pair_route, node->left->visible, &source));
     } else {
         TRY(ARENA_BUFFER(step->graph->arena, source, 1));
-        *source = source_of_field(field_as_rid(step->graph, unequal_side(node, false), key));
+        *source = source_of_field(lowering_field_as_rid(step->lowering, unequal_side(node, false), key));
         TRY(profile_note_expressions(step->graph->run, step->profile, "and ", &node->unequal->expression, 1, ""));
     }
     matcher->kind = node->method == METHOD_PAIR ? MATCH_PAIR : MATCH_OTHERS;
@@ -56,12 +73,12 @@ static Status match_neighbours(JoinStep *step) {
 }
 
 static Status make_pointer_matcher(JoinStep *step) {
-    Graph *graph = step->graph;
+    const Graph *graph = step->graph;
     const JoinNode *node = step->node;
     const Relation *relation = node->right->relation;
     Join *join = step->join;
     RidSource *source;
-    TRY(route_source(graph, node->route, node->left->visible, &source));
+    TRY(route_source(step->lowering, node->route, node->left->visible, &source));
     step->reads = source->reads;
     join->matcher = (Matcher){.kind = MATCH_PARENT, .source = source, .parent = relation->table};
     if (node->method == METHOD_LOOKUP)
@@ -69,7 +86,7 @@ static Status make_pointer_matcher(JoinStep *step) {
     const Csr *csr = join->matcher.csr = &pointer_join_index(graph, node)->csr;
     join->matcher.kind = MATCH_LIST;
     TRY(LIST_APPEND(graph->arena, join->entry_slots, ((EntrySlot){relation->index, csr->children})));
-    if (relation->neighbour_link != NULL)
+    if (carried_link(step->lowering, relation) != NULL)
         TRY(LIST_APPEND(graph->arena, join->entry_slots, ((EntrySlot){neighbour_slot(relation), csr->neighbours})));
     return node->method == METHOD_EXPAND ? STATUS_OK : match_neighbours(step);
 }
@@ -79,9 +96,9 @@ Status lower_pointer_join(JoinStep *step) {
                                         [METHOD_EXPAND] = "Expand",
                                         [METHOD_PAIR] = "FindEdge",
                                         [METHOD_OTHERS] = "CountOthers"};
-    Graph *graph = step->graph;
+    const Graph *graph = step->graph;
     const JoinNode *node = step->node;
-    Relation *relation = node->right->relation;
+    const Relation *relation = node->right->relation;
     if (step->profile != NULL) step->profile->name = names[node->method];
     TRY(relation_note_name(graph, relation, step->profile));
     TRY(compare_other_classes(step, node->route->class_set |
@@ -89,6 +106,7 @@ Status lower_pointer_join(JoinStep *step) {
     TRY(make_pointer_matcher(step));
     for (uint32_t i = 0; i < step->predicates.count && node->method != METHOD_OTHERS; i++)
         TRY(step_add_residual(step, step->predicates.items[i]));
-    TRY(relation_note_conditions(graph, relation, step->profile));
-    return relation_add_checks(graph, relation, shared_classes(node->left, node->right), &step->join->residual);
+    TRY(relation_note_conditions(step->lowering->estimates, relation, step->profile));
+    return filter_add_relation(step->lowering->estimates, &step->join->residual, relation,
+                               shared_classes(node->left, node->right), carried_link(step->lowering, relation));
 }

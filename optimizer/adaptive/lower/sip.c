@@ -14,16 +14,16 @@ static bool is_predefined(const Route *route, const Route *peer) {
     return link != NULL && !link->is_value_index;
 }
 
-const Route *sip_find_key(const Graph *graph, const JoinNode *node, ClassSet classes) {
+const Route *sip_find_key(const Lowering *lowering, const JoinNode *node, ClassSet classes) {
     const Route *best = NULL;
     FOR_EACH_BIT (index, node->right->visible) {
-        FOR_EACH (const Route, route, graph->relations[index]->routes) {
+        FOR_EACH (const Route, route, lowering->graph->relations[index]->routes) {
             const Route *peer =
-                is_subset(route->class_set, classes) ? route_find_peer(graph, route, node->left->visible) : NULL;
+                is_subset(route->class_set, classes) ? lowering_find_peer(lowering, route, node->left->visible) : NULL;
             bool is_usable =
-                attached_relation(node->right) != NULL || is_subset(route->class_set, route->relation->offers);
+                attached_relation(node->right) != NULL || is_subset(route->class_set, route->relation->output_classes);
             if (peer == NULL || !is_usable || !is_predefined(route, peer)) continue;
-            bool is_in_batch = route->link == NULL || route->link == route->relation->neighbour_link;
+            bool is_in_batch = route->link == NULL || route->link == carried_link(lowering, route->relation);
             if (best == NULL || route->key->column_count > best->key->column_count ||
                 (route->key == best->key && is_in_batch))
                 best = route;
@@ -32,29 +32,29 @@ const Route *sip_find_key(const Graph *graph, const JoinNode *node, ClassSet cla
     return best;
 }
 
-RelationSet sip_find_targets(const Graph *graph, const JoinNode *node, const Route *route) {
+RelationSet sip_find_targets(const Lowering *lowering, const JoinNode *node, const Route *route) {
+    const Graph *graph = lowering->graph;
     const Relation *attached = attached_relation(node->right);
     RelationSet targets = 0;
     if ((attached != NULL && attached->kind != JOIN_SEMI) || graph_uses(graph, PASS_REDUCTION)) return 0;
     FOR_EACH_BIT (index, route->peers & node->left->relations & graph->inner) {
-        const Link *link = route_find_peer(graph, route, bit_of((uint32_t)index))->link;
-        if (link == NULL || (link->indices != NULL && graph_mode(graph) >= JOIN_MODE_REVERSE))
-            targets |= bit_of((uint32_t)index);
+        const Link *link = lowering_find_peer(lowering, route, bit_of(index))->link;
+        if (link == NULL || (link->indices != NULL && graph_mode(graph) >= JOIN_MODE_REVERSE)) targets |= bit_of(index);
     }
     return targets;
 }
 
 Status sip_send_bitmask(JoinStep *step, const Route *route, const RidSet *set) {
-    Graph *graph = step->graph;
-    FOR_EACH_BIT (index, sip_find_targets(graph, step->node, route)) {
-        Relation *relation = graph->relations[index];
-        Restriction *restriction;
-        TRY(ARENA_NEW(graph->arena, restriction));
-        restriction->route = route_find_peer(graph, route, bit_of((uint32_t)index));
-        restriction->class_set = route->class_set;
-        restriction->source = source_of_field(route_field(restriction->route));
-        restriction_update(restriction, relation, set, set->limit);
-        TRY(LIST_APPEND(graph->arena, relation->restrictions, restriction));
+    const Graph *graph = step->graph;
+    FOR_EACH_BIT (index, sip_find_targets(step->lowering, step->node, route)) {
+        const Relation *relation = graph->relations[index];
+        Semijoin *semijoin;
+        TRY(ARENA_NEW(graph->arena, semijoin));
+        semijoin->route = lowering_find_peer(step->lowering, route, bit_of(index));
+        semijoin->class_set = route->class_set;
+        semijoin->source = source_of_field(lowering_route_field(step->lowering, semijoin->route));
+        semijoin_update(semijoin, step->lowering->reduction, relation, set, set->limit);
+        TRY(LIST_APPEND(graph->arena, step->lowering->reduction->relations[index].semijoins, semijoin));
         if (step->profile == NULL) continue;
         uint32_t zone_count = 0, end = (uint32_t)zone_count_of(set->limit);
         for (size_t zone = rid_set_next_zone(set, 0, end); zone < end; zone = rid_set_next_zone(set, zone + 1, end))
@@ -68,14 +68,14 @@ Status sip_send_bitmask(JoinStep *step, const Route *route, const RidSet *set) {
     return STATUS_OK;
 }
 
-const char *sip_name_join(const Graph *graph, const JoinNode *node) {
+const char *sip_name_join(const Lowering *lowering, const JoinNode *node) {
     const char *name = "HashJoin";
     const Route *route;
     if (node->right->is_merged) return "SJoinIdxM";
-    for (ClassSet rest = shared_classes(node->left, node->right); (route = sip_find_key(graph, node, rest)) != NULL;
+    for (ClassSet rest = shared_classes(node->left, node->right); (route = sip_find_key(lowering, node, rest)) != NULL;
          rest &= ~route->class_set) {
-        FOR_EACH_BIT (index, sip_find_targets(graph, node, route)) {
-            if (route_find_peer(graph, route, bit_of((uint32_t)index))->link == NULL) return "SJoin";
+        FOR_EACH_BIT (index, sip_find_targets(lowering, node, route)) {
+            if (lowering_find_peer(lowering, route, bit_of(index))->link == NULL) return "SJoin";
             name = "SJoinIdxR";
         }
     }
@@ -113,7 +113,7 @@ static const Route *find_merge(const Graph *graph, const JoinNode *upper, const 
             !(from->peers & lower->right->visible))
             continue;
         FOR_EACH (const Route, route, edge->routes) {
-            if (route->link == NULL || route->class_set != (edge->offers & ~from->class_set) ||
+            if (route->link == NULL || route->class_set != (edge->output_classes & ~from->class_set) ||
                 !(route->peers & upper->left->visible))
                 continue;
             *to = route;
@@ -123,7 +123,7 @@ static const Route *find_merge(const Graph *graph, const JoinNode *upper, const 
     return NULL;
 }
 
-Status sip_merge_joins(Graph *graph, const JoinNode **root) {
+Status sip_merge_joins(const Graph *graph, const JoinNode **root) {
     if ((*root)->method == METHOD_LEAF) return STATUS_OK;
     JoinNode *node, *lower;
     const Route *to = NULL, *from = find_merge(graph, *root, &to);

@@ -1,33 +1,32 @@
 /* optimizer/adaptive/order/cost.c: one cost model for every way to join. It is crude on purpose: it counts rows, and
  * charges a random read by the size of what it reads. */
+#include "optimizer/adaptive/access/checks.h"
+#include "optimizer/adaptive/graph/routes.h"
 #include "optimizer/adaptive/order/order.h"
 
 #include <math.h>
 
-enum { BUILD_FIXED_COST = 800, POINTER_FIXED_COST = 100, LONG_RUN_ROWS = 16 };
-#define OUTPUT_COST 0.4
-#define MOST_ROWS 1e30 /* keeps every sum finite */
-
-JoinNode join_make_leaf(const Graph *graph, Relation *relation) {
-    Access access = access_choose(graph, relation);
+JoinNode join_make_leaf(const Estimates *estimates, const Relation *relation) {
+    const Graph *graph = estimates->graph;
+    Access access = access_choose(estimates, relation);
     RelationSet self = bit_of(relation->index);
     JoinNode leaf = {.relation = relation,
                      .relations = self,
                      .visible = self,
                      .partners = relation->partners & graph->present,
-                     .classes = relation->offers,
+                     .classes = relation->output_classes,
                      .rows = access.rows,
                      .cost = access.cost};
     leaf.neighbours = relation->partners | relation->follows;
-    FOR_EACH_BIT (index, relation->offers)
-        leaf.neighbours |= graph->classes.items[index].offering | graph->classes.items[index].needing;
-    FOR_EACH_BIT (index, relation->needs) leaf.neighbours |= graph->classes.items[index].offering;
+    FOR_EACH_BIT (index, relation->output_classes) leaf.neighbours |= class_relations(&graph->classes.items[index]);
+    FOR_EACH_BIT (index, relation->join_classes) leaf.neighbours |= graph->classes.items[index].output_by;
     leaf.neighbours &= graph->present & ~self;
     return leaf;
 }
 
 /* What is known about a join before its method is chosen. */
 typedef struct {
+    const Estimates *estimates;
     const Graph *graph;
     const JoinNode *left, *right;
     const Relation *attached;
@@ -41,10 +40,10 @@ typedef struct {
     bool is_counted;
 } Pairing;
 
-static double least_distinct(const Graph *graph, uint32_t class, RelationSet among) {
+static double least_distinct(const Estimates *estimates, uint32_t class, RelationSet among) {
     double least = INFINITY;
-    FOR_EACH (const Member, member, graph->classes.items[class].members)
-        if (among & bit_of(member->relation->index)) least = MIN(least, member->distinct_count);
+    FOR_EACH (const Member, member, estimates->graph->classes.items[class].members)
+        if (among & bit_of(member->relation->index)) least = MIN(least, estimates->distinct_counts[member->id]);
     return least;
 }
 
@@ -58,7 +57,7 @@ static ClassSet estimate_composite_keys(Pairing *pairing) {
                 continue;
             double distinct_count = 1;
             FOR_EACH_BIT (class, route->class_set)
-                distinct_count *= least_distinct(pairing->graph, (uint32_t) class, bit_of((uint32_t)index));
+                distinct_count *= least_distinct(pairing->estimates, (uint32_t) class, bit_of(index));
             pairing->key_matches /= MAX(MIN(route->key->table->slot_count, distinct_count), 1);
             rest &= ~route->class_set;
         }
@@ -66,27 +65,27 @@ static ClassSet estimate_composite_keys(Pairing *pairing) {
     return rest;
 }
 
-static double route_skew(const Route *route, RelationSet others) {
-    return route->siblings & others ? MAX(route->skew, 1) : 1;
+static double route_skew(const Pairing *pairing, const Route *route, RelationSet others) {
+    return route->siblings & others ? MAX(pairing->estimates->routes[route->id].skew, 1) : 1;
 }
 
 /* The share of pairs that are equal in this class, if popular parents make that more than it would be anyway. */
 static double skewed_share(const Pairing *pairing, uint32_t class) {
     RelationSet left = pairing->left->visible, right = pairing->right->visible; /* a counted join repeats no row */
-    const Class *shared = &pairing->graph->classes.items[class];
+    const EquivalenceClass *shared = &pairing->graph->classes.items[class];
     double share = 0;
-    FOR_EACH_BIT (index, (shared->offering | shared->needing) & (left | right)) {
-        RelationSet others = left & bit_of((uint32_t)index) ? right : left;
+    FOR_EACH_BIT (index, class_relations(shared) & (left | right)) {
+        RelationSet others = left & bit_of(index) ? right : left;
         FOR_EACH (const Route, route, pairing->graph->relations[index]->routes)
-            if (route->class_set == bit_of(class) && route_skew(route, others) > 1)
-                share = MAX(share, route->skew / route->key->table->slot_count);
+            if (route->class_set == bit_of(class) && route_skew(pairing, route, others) > 1)
+                share = MAX(share, pairing->estimates->routes[route->id].skew / route->key->table->slot_count);
     }
     return share;
 }
 
 static void include_predicate(Pairing *pairing, const Predicate *predicate, double *share) {
     bool is_key = predicate_build_side(pairing->left, pairing->right, predicate) >= 0;
-    *(is_key ? &pairing->key_matches : share) *= predicate->share;
+    *(is_key ? &pairing->key_matches : share) *= pairing->estimates->predicate_shares[predicate->id];
     pairing->has_other_key |= is_key;
     pairing->other_count++;
     pairing->last_other = predicate;
@@ -99,9 +98,9 @@ static double estimate_matches(Pairing *pairing) {
     pairing->key_matches = pairing->right->rows;
     pairing->coverage = 1;
     FOR_EACH_BIT (class, estimate_composite_keys(pairing)) {
-        double left =
-            least_distinct(graph, (uint32_t) class, pairing->left->relations & graph->classes.items[class].offering);
-        double right = least_distinct(graph, (uint32_t) class, pairing->right->relations);
+        double left = least_distinct(pairing->estimates, (uint32_t) class,
+                                     pairing->left->relations & graph->classes.items[class].output_by);
+        double right = least_distinct(pairing->estimates, (uint32_t) class, pairing->right->relations);
         double skewed = skewed_share(pairing, (uint32_t) class);
         pairing->key_matches *= MAX(1 / MAX(left, right), skewed);
         pairing->coverage = MIN(pairing->coverage, right / left);
@@ -109,7 +108,8 @@ static double estimate_matches(Pairing *pairing) {
     FOR_EACH (const Predicate, predicate, graph->predicates) {
         if (!join_completes(pairing->left, pairing->right, predicate)) continue;
         if (pairing->attached != NULL)
-            later_share *= MIN(MAX(predicate->share, 0.1), 0.95);
+            later_share *=
+                MIN(MAX(pairing->estimates->predicate_shares[predicate->id], LEAST_FILTER_SHARE), UNEQUAL_SHARE);
         else
             include_predicate(pairing, predicate, &share);
     }
@@ -126,9 +126,7 @@ static bool is_right_unread(const Pairing *pairing) {
     RelationSet all = left->relations | right->relations;
     if ((right->visible & graph->read_above) || !is_subset(right->partners, all)) return false;
     FOR_EACH_BIT (index, right->classes & ~left->classes)
-        if (!is_subset((graph->classes.items[index].offering | graph->classes.items[index].needing) & graph->present,
-                       all))
-            return false;
+        if (!is_subset(class_relations(&graph->classes.items[index]) & graph->present, all)) return false;
     return true;
 }
 
@@ -137,7 +135,7 @@ static double rows_for_each_left_row(const Pairing *pairing) {
     switch (pairing->attached != NULL ? pairing->attached->kind : JOIN_INNER) {
     case JOIN_INNER:
     case JOIN_SEMI: return pairing->is_counted ? chance : pairing->matches;
-    case JOIN_ANTI: return MAX(1 - chance, 0.2);
+    case JOIN_ANTI: return MAX(1 - chance, LEAST_ANTI_SHARE);
     case JOIN_LEFT: return pairing->is_counted ? 1 : MAX(pairing->matches, 1);
     default: return 1;
     }
@@ -154,11 +152,13 @@ static double masked_cost(const Pairing *pairing, double *rows) {
     FOR_EACH (const Route, route, relation->routes) {
         bool is_indexed = route->link != NULL && route->link->indices != NULL && mode >= JOIN_MODE_REVERSE;
         if (!(route->peers & pairing->right->visible) || (route->link != NULL && !is_indexed)) continue;
-        double share = MIN(
-            1, MIN(pairing->right->rows, least_distinct(pairing->graph, route->classes[0], pairing->right->relations)) /
-                   least_distinct(pairing->graph, route->classes[0], left->relations));
+        double share = MIN(1, MIN(pairing->right->rows,
+                                  least_distinct(pairing->estimates, route->classes[0], pairing->right->relations)) /
+                                  least_distinct(pairing->estimates, route->classes[0], left->relations));
         double row_count = relation_row_count(relation), miss = miss_cost(row_count);
-        double by_mask = row_count * share * ((is_indexed ? 4 + miss : 1) + miss + relation->condition_cost * 1.5);
+        double by_mask = row_count * share *
+                         ((is_indexed ? MASKED_CHILD_NS + miss : MASKED_PARENT_NS) + miss +
+                          estimate_of(pairing->estimates, relation)->condition_cost * SCATTERED_CONDITION_FACTOR);
         cost = MIN(cost, MIN(by_mask, left->cost + left->rows));
         *rows = MIN(*rows, left->rows * share);
     }
@@ -171,25 +171,28 @@ static double hash_cost(const Pairing *pairing) {
     bool has_key = pairing->shared != 0 || pairing->has_other_key;
     bool is_array =
         !has_key || (!has_several(pairing->shared) && !pairing->has_other_key && graph_uses(graph, PASS_DENSE_KEYS) &&
-                     least_distinct(graph, lowest_bit(pairing->shared), right->relations) < right->rows * 8);
-    double probe_rows = pairing->left->rows, cost = masked_cost(pairing, &probe_rows),
-           miss = miss_cost(right->rows * 3);
-    cost += (right->cost + BUILD_FIXED_COST + right->rows * ((is_array ? 4 : 9) + 2 * miss)) * graph->build_penalty;
-    cost += probe_rows * 2 *
-            (is_array ? 2 + miss
-                      : 2 + 2.5 * __builtin_popcountll(pairing->shared) + 2 * pairing->has_other_key + 1.5 * miss);
-    if (pairing->other_count > pairing->has_other_key || !has_key)
-        cost += pairing->left->rows * pairing->key_matches * (pairing->other_count > 0 ? 4 + miss / 2 : 0);
+                     least_distinct(pairing->estimates, lowest_bit(pairing->shared), right->relations) <
+                         right->rows * DENSE_KEY_FACTOR);
+    double probe_rows = pairing->left->rows, cost = masked_cost(pairing, &probe_rows);
+    double miss = miss_cost(right->rows * TABLE_PLACES_PER_ROW);
+    double build_ns = (is_array ? ARRAY_BUILD_NS : HASH_BUILD_NS) + BUILD_MISSES * miss;
+    double probe_ns = is_array ? ARRAY_PROBE_NS + ARRAY_PROBE_MISSES * miss
+                               : HASH_PROBE_NS + KEY_COMPARE_NS * bit_count(pairing->shared) +
+                                     COMPUTED_KEY_NS * pairing->has_other_key + HASH_PROBE_MISSES * miss;
+    cost += (right->cost + BUILD_START_NS + right->rows * build_ns) * pairing->estimates->build_penalty;
+    cost += probe_rows * probe_ns;
+    if (pairing->other_count > pairing->has_other_key)
+        cost += pairing->left->rows * pairing->key_matches * (TABLE_RESIDUAL_NS + RESIDUAL_MISSES * miss);
     return cost;
 }
 
 static double source_cost(const Route *route, const JoinNode *left) {
-    if (route->peers & left->visible) return 1;
-    return (route->key->is_direct ? 2.5 : 7) +
-           miss_cost(route->key->table->slot_count) * (route->key->is_direct ? 1 : 2);
+    if (route->peers & left->visible) return LINK_READ_NS;
+    double miss = miss_cost(route->key->table->slot_count);
+    return route->key->is_direct ? DIRECT_KEY_FIND_NS + miss : HASHED_KEY_FIND_NS + HASHED_KEY_FIND_MISSES * miss;
 }
 
-static void offer(JoinNode *best, Method method, double cost, const Route *route, const Route *pair_route) {
+static void keep_cheaper(JoinNode *best, Method method, double cost, const Route *route, const Route *pair_route) {
     if (cost >= best->cost) return;
     best->method = method;
     best->cost = cost;
@@ -202,7 +205,7 @@ static double entry_cost(const Pairing *pairing, ClassSet covered, double check_
     double miss = miss_cost(relation_row_count(pairing->right->relation));
     bool has_residual = covered != pairing->shared || pairing->other_count > 0;
     if (check_cost == 0 && !has_residual) return 0;
-    return 1 + check_cost + (has_residual ? 1.5 + miss / 2 : 0);
+    return ENTRY_NS + check_cost + (has_residual ? ENTRY_RESIDUAL_NS + RESIDUAL_MISSES * miss : 0);
 }
 
 static bool counts_others(const Pairing *pairing, const Route *route) {
@@ -218,57 +221,60 @@ static bool counts_others(const Pairing *pairing, const Route *route) {
     return link_find_index(route->link, field_link(own)) != NULL;
 }
 
-static void offer_index(const Pairing *pairing, const Route *route, double start_cost, double check_cost,
-                        JoinNode *best) {
+static void consider_index(const Pairing *pairing, const Route *route, double start_cost, double check_cost,
+                           JoinNode *best) {
     const Relation *relation = route->relation;
     double rows = pairing->left->rows, miss = miss_cost(relation_row_count(relation));
-    double degree = route->degree * route_skew(route, pairing->left->visible);
-    double each = entry_cost(pairing, route->class_set, check_cost), search = 2 + log2(degree / 4 + 1) * 1.2 + miss;
-    if (is_subset(route->class_set, pairing->left->run_classes)) search = MIN(search, 1.5);
+    double degree = pairing->estimates->routes[route->id].degree * route_skew(pairing, route, pairing->left->visible);
+    double each = entry_cost(pairing, route->class_set, check_cost);
+    double search = LIST_SEARCH_NS + log2(degree / SEARCHED_AT_ONCE_ROWS + 1) * LIST_SEARCH_STEP_NS + miss;
+    if (is_subset(route->class_set, pairing->left->run_classes)) search = MIN(search, MARKED_SEARCH_NS);
     double listed = start_cost + rows * miss_cost(route->key->table->slot_count);
-    offer(best, METHOD_EXPAND, listed + (each > 0 || !pairing->is_counted ? rows * (miss + degree * each) : 0), route,
-          NULL);
+    keep_cheaper(best, METHOD_EXPAND, listed + (each > 0 || !pairing->is_counted ? rows * (miss + degree * each) : 0),
+                 route, NULL);
     if (!graph_uses(pairing->graph, PASS_PAIR_LOOKUP)) return;
     if (check_cost == 0 && counts_others(pairing, route))
-        offer(best, METHOD_OTHERS, listed + rows * search, route, NULL);
+        keep_cheaper(best, METHOD_OTHERS, listed + rows * search, route, NULL);
     FOR_EACH (const Route, second, relation->routes) {
         if (second->link == NULL || !is_subset(second->class_set, pairing->shared & ~route->class_set)) continue;
         if (link_find_index(route->link, second->link) == NULL) continue;
-        double found = MIN(degree, MAX(pairing->key_matches, 0.1));
-        offer(best, METHOD_PAIR,
-              listed + rows * (source_cost(second, pairing->left) + search +
-                               found * entry_cost(pairing, route->class_set | second->class_set, check_cost)),
-              route, second);
+        double found = MIN(degree, MAX(pairing->key_matches, LEAST_PAIR_MATCHES));
+        keep_cheaper(best, METHOD_PAIR,
+                     listed + rows * (source_cost(second, pairing->left) + search +
+                                      found * entry_cost(pairing, route->class_set | second->class_set, check_cost)),
+                     route, second);
     }
 }
 
-static void offer_pointers(const Pairing *pairing, JoinNode *best) {
+static void consider_pointers(const Pairing *pairing, JoinNode *best) {
     const Relation *relation = pairing->right->relation;
     const JoinNode *left = pairing->left;
     double check_cost = -1;
     FOR_EACH (const Route, route, relation->routes) {
         if (!is_subset(route->class_set, pairing->shared) || (route->link != NULL && route->link->indices == NULL))
             continue;
-        if (check_cost < 0) check_cost = relation_check_cost(pairing->graph, relation, pairing->shared);
-        double start_cost = left->cost + POINTER_FIXED_COST + left->rows * source_cost(route, left);
+        if (check_cost < 0) check_cost = relation_check_cost(pairing->estimates, relation, pairing->shared);
+        double start_cost = left->cost + POINTER_JOIN_START_NS + left->rows * source_cost(route, left);
         if (route->link == NULL)
-            offer(best, METHOD_LOOKUP, start_cost + left->rows * entry_cost(pairing, route->class_set, check_cost),
-                  route, NULL);
+            keep_cheaper(best, METHOD_LOOKUP,
+                         start_cost + left->rows * entry_cost(pairing, route->class_set, check_cost), route, NULL);
         else
-            offer_index(pairing, route, start_cost, check_cost, best);
+            consider_index(pairing, route, start_cost, check_cost, best);
     }
 }
 
-bool join_consider(const Graph *graph, const JoinNode *left, const JoinNode *right, JoinNode *out) {
-    Pairing pairing = {.graph = graph,
+bool join_consider(const Estimates *estimates, const JoinNode *left, const JoinNode *right, JoinNode *out) {
+    const Graph *graph = estimates->graph;
+    Pairing pairing = {.estimates = estimates,
+                       .graph = graph,
                        .left = left,
                        .right = right,
                        .attached = attached_relation(right),
                        .shared = shared_classes(left, right)};
     const Relation *attached = pairing.attached;
     if (attached_relation(left) != NULL) return false;
-    if (attached != NULL &&
-        (!is_subset(attached->needs, left->classes) || !is_subset(attached->follows & graph->present, left->relations)))
+    if (attached != NULL && (!is_subset(attached->join_classes, left->classes) ||
+                             !is_subset(attached->follows & graph->present, left->relations)))
         return false;
     double later_share = estimate_matches(&pairing);
     JoinKind kind = attached != NULL ? attached->kind : JOIN_INNER;
@@ -288,15 +294,15 @@ bool join_consider(const Graph *graph, const JoinNode *left, const JoinNode *rig
                       .is_counted = pairing.is_counted};
     JoinMethod method = graph->run->settings->join_method;
     if (right->relation != NULL && method != JOIN_METHOD_HASH && graph_uses(graph, PASS_POINTER_JOINS))
-        offer_pointers(&pairing, out);
+        consider_pointers(&pairing, out);
     if (method != JOIN_METHOD_INDEX)
-        offer(out, METHOD_HASH, hash_cost(&pairing), NULL, NULL);
+        keep_cheaper(out, METHOD_HASH, hash_cost(&pairing), NULL, NULL);
     else if (out->method == METHOD_HASH)
-        out->cost = MIN(hash_cost(&pairing) + 1e12, MOST_ROWS * MOST_ROWS);
+        out->cost = MIN(hash_cost(&pairing) + AVOIDED_METHOD_NS, MOST_ROWS * MOST_ROWS);
     if (out->method == METHOD_OTHERS) out->unequal = pairing.last_other;
     double rows = MIN(left->rows * rows_for_each_left_row(&pairing), MOST_ROWS);
     out->run_classes = rows >= LONG_RUN_ROWS * left->rows ? left->classes : left->run_classes;
-    out->cost += rows * OUTPUT_COST;
-    out->rows = MAX(rows * later_share, MIN(left->rows, 0.3));
+    out->cost += rows * JOIN_OUTPUT_NS;
+    out->rows = MAX(rows * later_share, MIN(left->rows, LEAST_ROWS));
     return true;
 }

@@ -4,7 +4,7 @@
 #include "base/text/name.h"
 
 typedef struct {
-    Graph *graph;
+    const Graph *graph;
     const char *at;
     RelationSet named;
     bool is_for_other_join; /* it names a relation that this graph lacks */
@@ -17,33 +17,33 @@ static Status refuse(const Graph *graph, const char *why) {
                 "Write pairs of aliases in parentheses, such as '((a b) c)', or RESET join_order.");
 }
 
-static void read_alias(OrderReader *reader, size_t length, Shape *shape) {
+static void read_alias(OrderReader *reader, size_t length, WrittenJoin *written) {
     const Graph *graph = reader->graph;
-    while (shape->relation < graph->relation_count &&
-           ((reader->named & bit_of(shape->relation)) ||
-            !name_matches(graph->relations[shape->relation]->name, reader->at, length)))
-        shape->relation++;
+    while (written->relation < graph->relation_count &&
+           ((reader->named & bit_of(written->relation)) ||
+            !name_matches(graph->relations[written->relation]->name, reader->at, length)))
+        written->relation++;
     reader->at += length;
-    if (shape->relation == graph->relation_count)
+    if (written->relation == graph->relation_count)
         reader->is_for_other_join = true;
     else
-        reader->named |= bit_of(shape->relation);
+        reader->named |= bit_of(written->relation);
 }
 
-static Status read_shape(OrderReader *reader, const Shape **out) {
-    Shape *shape;
+static Status read_written(OrderReader *reader, const WrittenJoin **out) {
+    WrittenJoin *written;
     TRY(worker_check_stack(reader->graph->run->worker));
-    TRY(ARENA_NEW(reader->graph->arena, shape));
-    *out = shape;
+    TRY(ARENA_NEW(reader->graph->arena, written));
+    *out = written;
     reader->at += strspn(reader->at, " ,");
     size_t length = strcspn(reader->at, " ,()");
     if (length > 0) {
-        read_alias(reader, length, shape);
+        read_alias(reader, length, written);
     } else {
         if (*reader->at != '(') return refuse(reader->graph, "lacks an alias");
         reader->at++;
-        TRY(read_shape(reader, &shape->left));
-        TRY(read_shape(reader, &shape->right));
+        TRY(read_written(reader, &written->left));
+        TRY(read_written(reader, &written->right));
         if (*reader->at != ')') return refuse(reader->graph, "lacks a closing parenthesis");
         reader->at++;
     }
@@ -52,20 +52,22 @@ static Status read_shape(OrderReader *reader, const Shape **out) {
 }
 
 /* Relations that were removed are passed over, so *out may be NULL. */
-static Status follow_shape(Graph *graph, const Shape *shape, bool may_swap, const JoinNode **out) {
+static Status follow_written(const Estimates *estimates, const WrittenJoin *written, bool may_swap,
+                             const JoinNode **out) {
+    const Graph *graph = estimates->graph;
     JoinNode node, swapped;
     const JoinNode *left, *right;
     *out = NULL;
-    if (shape->left == NULL) {
-        if (!(graph->present & bit_of(shape->relation))) return STATUS_OK;
-        node = join_make_leaf(graph, graph->relations[shape->relation]);
+    if (written->left == NULL) {
+        if (!(graph->present & bit_of(written->relation))) return STATUS_OK;
+        node = join_make_leaf(estimates, graph->relations[written->relation]);
     } else {
-        TRY(follow_shape(graph, shape->left, may_swap, &left));
-        TRY(follow_shape(graph, shape->right, may_swap, &right));
+        TRY(follow_written(estimates, written->left, may_swap, &left));
+        TRY(follow_written(estimates, written->right, may_swap, &right));
         *out = left != NULL ? left : right;
         if (left == NULL || right == NULL) return STATUS_OK;
-        bool is_legal = join_consider(graph, left, right, &node);
-        if (may_swap && join_consider(graph, right, left, &swapped) && (!is_legal || swapped.cost < node.cost))
+        bool is_legal = join_consider(estimates, left, right, &node);
+        if (may_swap && join_consider(estimates, right, left, &swapped) && (!is_legal || swapped.cost < node.cost))
             node = swapped;
         else if (!is_legal)
             return FAIL(graph->run->worker->error, SQLSTATE_INVALID_PARAMETER,
@@ -74,23 +76,23 @@ static Status follow_shape(Graph *graph, const Shape *shape, bool may_swap, cons
     return ALLOCATED(*out = arena_copy(graph->arena, &node, sizeof node));
 }
 
-Status graph_force_order(Graph *graph, const JoinNode **out) {
+Status order_as_forced(const Estimates *estimates, const JoinNode **out) {
+    const Graph *graph = estimates->graph;
     const char *text = graph->run->settings->join_order;
     *out = NULL;
     if (!has_several(graph->present)) return STATUS_OK;
     if (text != NULL && text[0] != '\0') {
         OrderReader reader = {.graph = graph, .at = text};
-        const Shape *shape;
-        TRY(read_shape(&reader, &shape));
+        const WrittenJoin *written;
+        TRY(read_written(&reader, &written));
         if (*reader.at != '\0') return refuse(graph, "goes on after its last parenthesis");
-        if (!reader.is_for_other_join && (uint32_t)__builtin_popcountll(reader.named) == graph->relation_count)
-            return follow_shape(graph, shape, true, out);
+        if (!reader.is_for_other_join && bit_count(reader.named) == graph->relation_count)
+            return follow_written(estimates, written, true, out);
     }
     if (graph_uses(graph, PASS_JOIN_ORDER)) return STATUS_OK;
     /* An attached relation may have lost the very relation that it was written after; then any order will do. */
-    if (graph->inner != graph->present && (uint32_t)__builtin_popcountll(graph->present) != graph->relation_count)
-        return STATUS_OK;
-    return follow_shape(graph, graph->shape, false, out);
+    if (graph->inner != graph->present && bit_count(graph->present) != graph->relation_count) return STATUS_OK;
+    return follow_written(estimates, graph->written, false, out);
 }
 
 static bool has_usable_aliases(const Graph *graph) {
@@ -109,7 +111,7 @@ static const char *spell_order(Arena *arena, const JoinNode *node) {
     return left == NULL || right == NULL ? NULL : arena_format(arena, "(%s %s)", left, right);
 }
 
-Status graph_note_order(Graph *graph, const JoinNode *root, ProfileNode *profile) {
+Status graph_note_order(const Graph *graph, const JoinNode *root, ProfileNode *profile) {
     if (graph->run->mode != RUN_PROFILED || root->method == METHOD_LEAF || !has_usable_aliases(graph)) return STATUS_OK;
     const char *order;
     TRY(ALLOCATED(order = spell_order(graph->arena, root)));

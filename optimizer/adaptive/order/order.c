@@ -10,9 +10,11 @@
 
 #include <math.h>
 
-enum { QUICK_WIDTH = 3, COUNTED_WIDTH = 8, STEP_NANOSECONDS = 80 };
-/* The wider search may take this share of the quick plan's cost. */
-#define PLANNING_SHARE 0.04
+/* How many sets of each size a search keeps. More relations make each one dearer, so the widest search narrows. */
+enum { QUICK_WIDTH = 3, COUNTED_WIDTH = 8, MAX_CANDIDATES = 16000 };
+static uint32_t widest_search(uint32_t relation_count) {
+    return relation_count <= 12 ? 128 : relation_count <= 20 ? 64 : 12;
+}
 
 typedef struct {
     JoinNode *nodes;
@@ -20,7 +22,8 @@ typedef struct {
 } Level;
 
 typedef struct {
-    Graph *graph;
+    const Estimates *estimates;
+    const Graph *graph;
     uint32_t width;
     double bound;
     Level levels[MAX_RELATIONS + 1]; /* by number of relations */
@@ -31,12 +34,12 @@ typedef struct {
 } Search;
 
 /* Whatever comes next will pay for each row. */
-static double score(const JoinNode *node) { return node->cost + node->rows * 2; }
+static double score(const JoinNode *node) { return node->cost + node->rows * LATER_WORK_NS; }
 
 static bool try_join(Search *search, const JoinNode *left, const JoinNode *right) {
     JoinNode node;
     if (left->cost > search->bound) return attached_relation(left) == NULL;
-    if (!join_consider(search->graph, left, right, &node)) return false;
+    if (!join_consider(search->estimates, left, right, &node)) return false;
     if (node.cost > search->bound) return true;
     for (uint64_t position = hash_fold(node.relations, 0x9E3779B97F4A7C15) >> 20;; position++) {
         uint16_t *place = &search->places[position & search->place_mask];
@@ -93,8 +96,9 @@ static Status keep_best(Search *search, Level *level) {
     return STATUS_OK;
 }
 
-static Status count_level(Search *search, RowCounter count_rows, Level *level) {
-    for (uint32_t i = 0; i < level->count; i++) TRY(count_rows(search->graph, &level->nodes[i], &level->nodes[i].rows));
+static Status count_level(Search *search, const RowCounter *counter, Level *level) {
+    for (uint32_t i = 0; i < level->count; i++)
+        TRY(counter->count(counter->argument, &level->nodes[i], &level->nodes[i].rows));
     return STATUS_OK;
 }
 
@@ -110,15 +114,20 @@ static Status make_level(Search *search, uint32_t size) {
 }
 
 /* Leaves *out alone if no plan stays within the bound. */
-static Status search_orders(Graph *graph, uint32_t width, double bound, RowCounter count_rows, const JoinNode **out) {
-    uint32_t count = (uint32_t)__builtin_popcountll(graph->present);
-    Search search = {
-        .graph = graph, .width = width, .bound = bound, .candidate_capacity = MIN(MAX(width, 4U) * count * 2, 16000U)};
+static Status search_orders(const Estimates *estimates, uint32_t width, double bound, const RowCounter *counter,
+                            const JoinNode **out) {
+    const Graph *graph = estimates->graph;
+    uint32_t count = bit_count(graph->present);
+    Search search = {.estimates = estimates,
+                     .graph = graph,
+                     .width = width,
+                     .bound = bound,
+                     .candidate_capacity = MIN(MAX(width, 4U) * count * 2, (uint32_t)MAX_CANDIDATES)};
     Level *leaves = &search.levels[1];
     TRY(ARENA_BUFFER(graph->arena, leaves->nodes, count));
     FOR_EACH_BIT (index, graph->present)
-        leaves->nodes[leaves->count++] = join_make_leaf(graph, graph->relations[index]);
-    if (count_rows != NULL) TRY(count_level(&search, count_rows, leaves));
+        leaves->nodes[leaves->count++] = join_make_leaf(estimates, graph->relations[index]);
+    if (counter != NULL) TRY(count_level(&search, counter, leaves));
     Arena *scratch = graph->run->worker->scratch;
     ArenaMark mark = arena_mark(scratch);
     search.place_mask = (uint32_t)next_power_of_two((size_t)search.candidate_capacity * 2) - 1;
@@ -126,36 +135,37 @@ static Status search_orders(Graph *graph, uint32_t width, double bound, RowCount
     TRY(ARENA_BUFFER(scratch, search.places, search.place_mask + 1));
     for (uint32_t size = 2; size <= count; size++) {
         TRY(make_level(&search, size));
-        if (count_rows != NULL && size < count) TRY(count_level(&search, count_rows, &search.levels[size]));
+        if (counter != NULL && size < count) TRY(count_level(&search, counter, &search.levels[size]));
     }
     arena_rewind(scratch, mark);
     if (search.levels[count].count > 0) *out = search.levels[count].nodes;
     return STATUS_OK;
 }
 
-Status graph_order_quickly(Graph *graph, const JoinNode **out) {
+Status order_quickly(Estimates *estimates, const JoinNode **out) {
     *out = NULL;
-    if (has_several(graph->present)) {
-        TRY(graph_sample(graph));
-        graph_refresh_estimates(graph);
+    if (has_several(estimates->graph->present)) {
+        TRY(estimates_sample(estimates));
+        estimates_refresh(estimates);
     }
-    TRY(search_orders(graph, QUICK_WIDTH, INFINITY, NULL, out));
+    TRY(search_orders(estimates, QUICK_WIDTH, INFINITY, NULL, out));
     assert(*out != NULL);
     return STATUS_OK;
 }
 
-Status graph_order_joins(Graph *graph, const JoinNode *quick, RowCounter count_rows, const JoinNode **out) {
-    if (quick == NULL) TRY(graph_order_quickly(graph, &quick));
-    TRY(graph_force_order(graph, out));
+Status order_joins(Estimates *estimates, const JoinNode *quick, const RowCounter *counter, const JoinNode **out) {
+    const Graph *graph = estimates->graph;
+    if (quick == NULL) TRY(order_quickly(estimates, &quick));
+    TRY(order_as_forced(estimates, out));
     if (*out != NULL) return STATUS_OK;
     *out = quick;
-    double count = __builtin_popcountll(graph->present), widest = count <= 12 ? 128 : count <= 20 ? 64 : 12;
+    uint32_t count = bit_count(graph->present);
     if (graph->run->settings->uses_true_counts && graph->run->mode != RUN_DRY && count > 1)
-        return search_orders(graph, COUNTED_WIDTH, INFINITY, count_rows, out);
-    double width = MIN(quick->cost * PLANNING_SHARE / (count * count * STEP_NANOSECONDS), widest);
+        return search_orders(estimates, COUNTED_WIDTH, INFINITY, counter, out);
+    double width = MIN(quick->cost * PLANNING_FACTOR / (count * count * SEARCH_STEP_NS), widest_search(count));
     if (count <= 3 || width < 2 * QUICK_WIDTH) return STATUS_OK;
     const JoinNode *wider = quick;
-    TRY(search_orders(graph, (uint32_t)width, score(quick), NULL, &wider));
+    TRY(search_orders(estimates, (uint32_t)width, score(quick), NULL, &wider));
     if (score(wider) < score(quick)) *out = wider;
     return STATUS_OK;
 }

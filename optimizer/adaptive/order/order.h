@@ -16,12 +16,12 @@ typedef enum {
 typedef struct JoinNode {
     Method method;
     const struct JoinNode *left, *right;
-    Relation *relation; /* of a leaf */
+    const Relation *relation; /* of a leaf */
     RelationSet relations;
     RelationSet visible;    /* those whose RIDs are still in the rows; the others were counted or only tested */
     RelationSet partners;   /* the visible ones' */
     RelationSet neighbours; /* that some condition connects it with */
-    ClassSet classes;       /* that it offers */
+    ClassSet classes;       /* that it outputs */
     double rows;            /* in batches, where one may have a weight */
     double cost;
     ClassSet run_classes; /* whose values come in long runs, because a later join multiplied each row */
@@ -32,16 +32,16 @@ typedef struct JoinNode {
 } JoinNode;
 
 /* cost.c */
-JoinNode join_make_leaf(const Graph *graph, Relation *relation);
+JoinNode join_make_leaf(const Estimates *estimates, const Relation *relation);
 /* The cheapest way to join the two in this direction; false if they cannot be joined so. */
-bool join_consider(const Graph *graph, const JoinNode *left, const JoinNode *right, JoinNode *out);
+bool join_consider(const Estimates *estimates, const JoinNode *left, const JoinNode *right, JoinNode *out);
 
-static inline Relation *attached_relation(const JoinNode *node) {
+static inline const Relation *attached_relation(const JoinNode *node) {
     return node->relation != NULL && node->relation->kind != JOIN_INNER ? node->relation : NULL;
 }
 
 static inline ClassSet shared_classes(const JoinNode *left, const JoinNode *right) {
-    return attached_relation(right) != NULL ? right->relation->needs : left->classes & right->classes;
+    return attached_relation(right) != NULL ? right->relation->join_classes : left->classes & right->classes;
 }
 
 /* Whether this join is the first to have all that the predicate reads. Above an attached relation it is a filter. */
@@ -59,14 +59,19 @@ static inline int predicate_build_side(const JoinNode *left, const JoinNode *rig
     return -1;
 }
 
-/* order.c */
-MUST_CHECK Status graph_order_quickly(Graph *graph, const JoinNode **out);
+/* order.c. Both bring the estimates up to date first. */
+MUST_CHECK Status order_quickly(Estimates *estimates, const JoinNode **out);
 /* Runs a join tree to count its rows, for SET true_counts. */
-typedef Status (*RowCounter)(Graph *graph, const JoinNode *root, double *out);
+typedef struct {
+    Status (*count)(void *argument, const JoinNode *root, double *out);
+    void *argument;
+} RowCounter;
+
 /* Searches for as long as the quick plan's cost justifies. `quick` may be NULL, and must else be up to date. */
-MUST_CHECK Status graph_order_joins(Graph *graph, const JoinNode *quick, RowCounter count_rows, const JoinNode **out);
+MUST_CHECK Status order_joins(Estimates *estimates, const JoinNode *quick, const RowCounter *counter,
+                              const JoinNode **out);
 
 /* forced.c: the plan that the settings dictate, or NULL. */
-MUST_CHECK Status graph_force_order(Graph *graph, const JoinNode **out);
+MUST_CHECK Status order_as_forced(const Estimates *estimates, const JoinNode **out);
 /* Notes, in the profile of a run, the join_order that would force this tree, if its aliases can spell one. */
-MUST_CHECK Status graph_note_order(Graph *graph, const JoinNode *root, ProfileNode *profile);
+MUST_CHECK Status graph_note_order(const Graph *graph, const JoinNode *root, ProfileNode *profile);

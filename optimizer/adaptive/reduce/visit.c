@@ -1,17 +1,23 @@
-/* optimizer/adaptive/reduce/visit.c: the pipelines that carry out the reducer's steps. */
-#include "exec/pipeline/join.h"
-#include "optimizer/adaptive/reduce/reduce.h"
+#include "optimizer/adaptive/reduce/visit.h"
 
-enum { HASH_BITS_PER_ROW = 16, MAX_HASH_BITS = 1 << 28 };
+#include "exec/pipeline/join.h"
+#include "optimizer/adaptive/graph/routes.h"
+
+/* Stand-ins for the share of a link that has no set, which rank it behind every link that has one. */
+#define ONLY_SENT 1.5
+#define USELESS 2.0
 
 /* The second link whose RIDs are most useful to have beside a walk: the one that will remove the most rows. */
-static const Link *choose_neighbour(const Relation *relation, Access access, ClassSet live) {
-    const Link *walked = access_walked_link(relation, access);
+static const Link *choose_neighbour(const Estimates *estimates, const Relation *relation, Access access,
+                                    ClassSet live) {
+    const Link *walked = access_walked_link(estimates, relation, access);
     const Link *best = NULL;
-    double best_share = 2;
-    FOR_EACH (Restriction *const, restriction, relation->restrictions) {
-        const Link *link = (*restriction)->route != NULL ? (*restriction)->route->link : NULL;
-        double share = (*restriction)->set != NULL ? (*restriction)->share : (*restriction)->class_set & live ? 1.5 : 2;
+    double best_share = USELESS;
+    FOR_EACH (Semijoin *const, semijoin, reduced_relation(estimates->reduction, relation)->semijoins) {
+        const Link *link = (*semijoin)->route != NULL ? (*semijoin)->route->link : NULL;
+        double share = (*semijoin)->set != NULL        ? (*semijoin)->share
+                       : (*semijoin)->class_set & live ? ONLY_SENT
+                                                       : USELESS;
         if (walked == NULL || link == NULL || share >= best_share || link_find_index(walked, link) == NULL) continue;
         best = link;
         best_share = share;
@@ -19,87 +25,76 @@ static const Link *choose_neighbour(const Relation *relation, Access access, Cla
     return best;
 }
 
-static RidSource key_source(const Relation *relation, const Restriction *restriction, Access access,
-                            uint32_t parent_slot) {
-    const Tuples *survivors = relation->survivors;
-    if (survivors != NULL && tuples_find_column(survivors, restriction->survivor_slot) < survivors->column_count)
-        return source_of_field((Field){.slot = restriction->survivor_slot});
-    if (access.kind == ACCESS_WALK && access.restriction == restriction)
-        return source_of_field((Field){.slot = parent_slot});
-    return restriction->route != NULL ? source_of_field(route_field(restriction->route)) : restriction->source;
+static RidSource key_source(const Estimates *estimates, const Relation *relation, const Semijoin *semijoin,
+                            Access access, AccessOutput output) {
+    const Tuples *survivors = reduced_relation(estimates->reduction, relation)->survivors;
+    if (survivors != NULL && tuples_find_column(survivors, semijoin->survivor_slot) < survivors->column_count)
+        return source_of_field((Field){.slot = semijoin->survivor_slot});
+    if (access.kind == ACCESS_WALK && access.semijoin == semijoin)
+        return source_of_field((Field){.slot = output.parent_slot});
+    return semijoin->route != NULL ? source_of_field(route_field(semijoin->route, output.carried)) : semijoin->source;
 }
 
-/* Hashes are taken below a limit that suits the first relation to speak. */
-static void size_hashed_classes(const Graph *graph, const Relation *relation, double row_count) {
-    FOR_EACH (Restriction *const, restriction, relation->restrictions) {
-        Class *class = class_of(graph, *restriction);
-        if (class->key != NULL || class->limit != 0) continue;
-        class->limit = (Rid)next_power_of_two((size_t)MIN(MAX(row_count, 4096) * HASH_BITS_PER_ROW, MAX_HASH_BITS));
-        FOR_EACH (Member, member, class->members)
-            if (member->restriction != NULL) member->restriction->source.hash_limit = class->limit;
-    }
-}
-
-static AccessOutput describe_output(const Relation *relation, Access access, ClassSet live) {
+static AccessOutput describe_output(const Estimates *estimates, const Relation *relation, Access access,
+                                    ClassSet live) {
     AccessOutput output = {.kept = ~(SlotSet)0,
-                           .walk_to = choose_neighbour(relation, access, live),
+                           .carried = choose_neighbour(estimates, relation, access, live),
                            .parent_slot = SLOT_NONE,
                            .applies_all = true};
-    if (access.kind == ACCESS_WALK && (access.restriction->class_set & live))
+    if (access.kind == ACCESS_WALK && (access.semijoin->class_set & live))
         output.parent_slot = MAX_RELATIONS + (relation->index + 1) % MAX_RELATIONS;
     return output;
 }
 
-/* Runs the class's RIDs through a semi join with the relation's index. */
-Status visit_find_parents_with_children(Graph *graph, const Restriction *outlet, RidSet **out) {
-    const Class *class = class_of(graph, outlet);
-    Table slots = {.slot_count = class->limit, .row_count = class->limit}; /* the parent's, ghosts included */
+/* Runs the domain's RIDs through a semi join with the relation's index. */
+Status visit_find_parents_with_children(const Graph *graph, const Domain *domain, const Semijoin *key, RidSet **out) {
+    Table slots = {.slot_count = domain->limit, .row_count = domain->limit}; /* the parent's, ghosts included */
     RidSource own = source_of_field((Field){0});
     Join join = {.emit = EMIT_SEMI,
-                 .matcher = {.kind = MATCH_LIST, .source = &own, .csr = &outlet->route->link->indices->csr}};
-    Pipeline pipeline = {.source = {.kind = SOURCE_SCAN, .table = &slots, .mask = class->set},
-                         .estimated_nanoseconds = 4.0 * (class->set != NULL ? class->set->count : class->limit)};
+                 .matcher = {.kind = MATCH_LIST, .source = &own, .csr = &key->route->link->indices->csr}};
+    Pipeline pipeline = {.source = {.kind = SOURCE_SCAN, .table = &slots, .mask = domain->set},
+                         .estimated_nanoseconds =
+                             COLLECT_ROW_NS * (domain->set != NULL ? domain->set->count : domain->limit)};
     TRY(pipeline_add_join(graph->arena, &pipeline, &join, own.reads));
-    return pipeline_collect_set(graph->run->worker, &pipeline, &own, class->limit,
-                                class->set != NULL ? class->set->count / 2 : class->limit, out);
+    return pipeline_collect_set(graph->run->worker, &pipeline, &own, domain->limit,
+                                domain->set != NULL ? domain->set->count / 2 : domain->limit, out);
 }
 
-Status visit_find_set(Graph *graph, Relation *relation, Access access, const Restriction *outlet, ProfileNode *profile,
-                      RidSet **out) {
-    AccessOutput output = describe_output(relation, access, outlet->class_set);
+Status visit_find_key_set(const Estimates *estimates, const Relation *relation, Access access, const Semijoin *key,
+                          ProfileNode *profile, RidSet **out) {
+    AccessOutput output = describe_output(estimates, relation, access, key->class_set);
     Pipeline pipeline;
-    relation->neighbour_link = output.walk_to;
-    RidSource source = key_source(relation, outlet, access, output.parent_slot);
+    RidSource source = key_source(estimates, relation, key, access, output);
     output.kept = source.reads;
-    TRY(access_open(graph, relation, access, output, profile, &pipeline));
-    relation->neighbour_link = NULL;
+    TRY(access_open(estimates, relation, access, output, profile, &pipeline));
     pipeline.estimated_nanoseconds += access.rows;
-    return pipeline_collect_set(graph->run->worker, &pipeline, &source, class_of(graph, outlet)->limit, access.rows,
-                                out);
+    return pipeline_collect_set(estimates->graph->run->worker, &pipeline, &source,
+                                estimates->reduction->domains[lowest_bit(key->class_set)].limit, access.rows, out);
 }
 
-Status visit_find_survivors(Graph *graph, Relation *relation, Access access, ClassSet live, ProfileNode *profile) {
-    AccessOutput output = describe_output(relation, access, live);
+Status visit_find_survivors(const Estimates *estimates, const Relation *relation, Access access, ClassSet live,
+                            ProfileNode *profile, const Tuples **out) {
+    const Graph *graph = estimates->graph;
+    const ReducedRelation *reduced = reduced_relation(estimates->reduction, relation);
+    AccessOutput output = describe_output(estimates, relation, access, live);
     Pipeline pipeline;
     RidSource *sources;
     TupleColumn columns[MAX_CLASSES + 1];
     uint32_t count = 1;
-    size_hashed_classes(graph, relation, access.rows);
-    TRY(access_open(graph, relation, access, output, profile, &pipeline));
-    TRY(ARENA_BUFFER(graph->arena, sources, relation->restrictions.count + 1));
+    TRY(access_open(estimates, relation, access, output, profile, &pipeline));
+    TRY(ARENA_BUFFER(graph->arena, sources, reduced->semijoins.count + 1));
     sources[0] = source_of_field((Field){.slot = relation->index});
     columns[0] = (TupleColumn){&sources[0], relation->index};
-    FOR_EACH (Restriction *const, restriction, relation->restrictions) {
-        if (!((*restriction)->class_set & live) || (*restriction)->survivor_slot == relation->index) continue;
-        sources[count] = key_source(relation, *restriction, access, output.parent_slot);
-        columns[count] = (TupleColumn){&sources[count], (*restriction)->survivor_slot};
+    FOR_EACH (Semijoin *const, semijoin, reduced->semijoins) {
+        if (!((*semijoin)->class_set & live) || (*semijoin)->survivor_slot == relation->index) continue;
+        sources[count] = key_source(estimates, relation, *semijoin, access, output);
+        columns[count] = (TupleColumn){&sources[count], (*semijoin)->survivor_slot};
         count++;
     }
-    relation->neighbour_link = NULL;
-    pipeline.estimated_nanoseconds += access.rows * count * 2;
+    pipeline.estimated_nanoseconds += access.rows * count * COLLECT_RID_NS;
     Tuples *survivors;
     TRY(pipeline_collect_tuples(graph->run->worker, &pipeline, columns, count, &(Projection){.profile = profile},
                                 &survivors));
-    relation->survivors = survivors;
+    *out = survivors;
     return STATUS_OK;
 }
