@@ -53,7 +53,7 @@ static Status append_arrays(Execution *execution, void *argument) {
     Table *table;
     const char **names;
     Type *types;
-    TRY(execution_find_table(execution, (AstName){arrays->table, NO_POSITION}, &table));
+    TRY(execution_find_table(execution, ast_bare_name(arrays->table), &table));
     TRY(ARENA_BUFFER(worker->arena, names, arrays->column_count));
     TRY(ARENA_BUFFER(worker->arena, types, arrays->column_count));
     for (size_t i = 0; i < arrays->column_count; i++) {

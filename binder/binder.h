@@ -17,8 +17,8 @@ typedef struct {
     void *host;                                  /* passed on to table functions */
 
     /* Set by binding; start them at zero. */
-    bool calls_table_function;    /* the plan then depends on files or parameter values: bind again for each run */
-    LIST(const char *) relations; /* the tables and views that the text itself names, perhaps repeatedly */
+    bool calls_table_function; /* the plan then depends on files or parameter values: bind again for each run */
+    LIST(const Definition *) relations; /* the tables and views that the text itself names, perhaps repeatedly */
 } Binder;
 
 /* Outputs may have TYPE_NULL, and several may be the same column. */

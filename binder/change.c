@@ -78,6 +78,8 @@ Status binder_bind_change(Binder *binder, const AstChange *ast, BindTarget targe
     TRY(binding_start(binder, &binding));
     TRY(bind_with(&binding, NULL, ast->with));
     TRY(namespace_add_scan(binding.builder, &names, target.table, alias, &rows.plan));
+    if (ast->alias.text == NULL)
+        namespace_set_schema(&names, 0, catalog_find_table(binder->catalog, target.table)->schema);
     TRY(LIST_APPEND(binding.arena, names.qualifiers, alias));
     Output rid = {.name = "rid", .column = rows.plan->columns.items[target.table->column_count]};
     TRY(LIST_APPEND(binding.arena, rows.outputs, rid));

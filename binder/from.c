@@ -4,18 +4,16 @@
 #include "binder/cte.h"
 #include "binder/query.h"
 #include "binder/table_function.h"
+#include "catalog/lookup.h"
 #include "parser/parser.h"
 
 enum { MAX_FROM_ITEMS = 4096 }; /* bounds the search for names */
 
-static Status fail_unknown_table(BindingState *binding, const AstFrom *ast) {
-    Spelling spelling = {.name = ast->table.name};
+static Status fail_unknown_table(BindingState *binding, AstQualifiedName name) {
+    Spelling spelling = {.name = name.text};
     cte_consider_names(binding, &spelling);
-    catalog_consider_names(binding->binder->catalog, &spelling);
-    error_set(binding->error, SQLSTATE_UNDEFINED_TABLE, ast->position_bytes, "table \"%s\" does not exist",
-              ast->table.name);
-    spelling_add_hint(&spelling, binding->error);
-    if (strchr(ast->table.name, '.') != NULL) error_set_hint(binding->error, "Put a file's name in single quotes.");
+    lookup_fail_relation(binding->binder->catalog, name, "table", spelling, binding->error);
+    if (strchr(name.text, '.') != NULL) error_set_hint(binding->error, "Put a file's name in single quotes.");
     return STATUS_ERROR;
 }
 
@@ -59,19 +57,31 @@ Status bind_view(BindingState *binding, const View *view, int32_t position_bytes
     return STATUS_ERROR;
 }
 
-static Status bind_table(BindingState *binding, Namespace *names, const AstFrom *ast, const char *alias, Plan **out) {
-    Cte *cte = ast->table.is_qualified ? NULL : cte_find(binding, ast->table.name);
-    BoundQuery bound;
-    if (cte != NULL) {
-        TRY(cte_read(binding, cte, ast, &bound));
+static Status bind_stored(BindingState *binding, Namespace *names, const AstFrom *ast, const char *alias, Plan **out) {
+    const Catalog *catalog = binding->binder->catalog;
+    const Definition *found = binding->views == NULL
+                                  ? lookup_relation(catalog, ast->table)
+                                  : lookup_relation_of_view(catalog, binding->views->view, ast->table);
+    if (found == NULL) return fail_unknown_table(binding, ast->table);
+    if (binding->views == NULL) TRY(LIST_APPEND(binding->arena, binding->binder->relations, found));
+    uint32_t first_column = names->columns.count;
+    if (found->kind == DEFINITION_TABLE) {
+        TRY(namespace_add_scan(binding->builder, names, found->table, alias, out));
     } else {
-        const Definition *found = catalog_find_relation(binding->binder->catalog, ast->table.name);
-        if (found == NULL) return fail_unknown_table(binding, ast);
-        if (binding->views == NULL) TRY(LIST_APPEND(binding->arena, binding->binder->relations, found->name));
-        if (found->kind == DEFINITION_TABLE)
-            return namespace_add_scan(binding->builder, names, found->table, alias, out);
+        BoundQuery bound;
         TRY(bind_view(binding, &found->view, ast->position_bytes, &bound));
+        TRY(namespace_add_outputs(binding->builder, names, &bound, alias));
+        *out = bound.plan;
     }
+    if (ast->alias.text == NULL) namespace_set_schema(names, first_column, found->schema);
+    return STATUS_OK;
+}
+
+static Status bind_table(BindingState *binding, Namespace *names, const AstFrom *ast, const char *alias, Plan **out) {
+    Cte *cte = ast->table.schema != NULL ? NULL : cte_find(binding, ast->table.text);
+    if (cte == NULL) return bind_stored(binding, names, ast, alias, out);
+    BoundQuery bound;
+    TRY(cte_read(binding, cte, ast, &bound));
     *out = bound.plan;
     return namespace_add_outputs(binding->builder, names, &bound, alias);
 }
@@ -110,6 +120,7 @@ static void requalify(Namespace *names, uint32_t first_column, const char *alias
     for (uint32_t i = first_column; i < names->columns.count; i++) {
         ScopeColumn column = names->columns.items[i];
         column.qualifier = alias;
+        column.schema = NULL;
         if (!column.needs_qualifier && !column.is_synonym) names->columns.items[kept++] = column;
     }
     names->columns.count = kept;
@@ -139,7 +150,7 @@ static Status add_qualifier(BindingState *binding, Namespace *names, const AstFr
 
 static const char *qualifier_of(const AstFrom *ast) {
     if (ast->alias.text != NULL) return ast->alias.text;
-    if (ast->kind == AST_FROM_TABLE) return ast->table.name;
+    if (ast->kind == AST_FROM_TABLE) return ast->table.text;
     return ast->kind == AST_FROM_FUNCTION ? ast->call->call.name : NULL;
 }
 

@@ -20,6 +20,10 @@ Status namespace_add_scan(PlanBuilder *builder, Namespace *names, Table *table, 
     return LIST_APPEND(builder->arena, names->scans, *out);
 }
 
+void namespace_set_schema(Namespace *names, uint32_t first_column, const Schema *schema) {
+    for (uint32_t i = first_column; i < names->columns.count; i++) names->columns.items[i].schema = schema;
+}
+
 static bool scope_has_qualifier(const Scope *scope, const char *qualifier) {
     for (uint32_t i = scope->first_column; i < scope->column_limit; i++)
         if (scope_column_has_qualifier(&scope->names->columns.items[i], qualifier)) return true;
@@ -47,17 +51,32 @@ static Resolution resolve_here(const Scope *scope, const char *qualifier, const 
     return found;
 }
 
+static Resolution resolve_outwards(const Scope *scope, const char *qualifier, const char *name) {
+    for (; scope != NULL; scope = scope->parent) {
+        Resolution found = resolve_here(scope, qualifier, name);
+        if (found.scope != NULL || (qualifier != NULL && scope_has_qualifier(scope, qualifier))) return found;
+    }
+    return (Resolution){0};
+}
+
+/* `main.x.a` passes over a nearer x of another schema. If none is in `main`, any serves: see catalog/lookup.h. */
+static Resolution resolve_in_schema(const Scope *scope, const Schema *schema, const char *qualifier, const char *name) {
+    if (schema == NULL) return (Resolution){0};
+    for (const Scope *at = scope; at != NULL; at = at->parent) {
+        Resolution found = resolve_here(at, qualifier, name);
+        if (found.scope != NULL && found.column->schema == schema) return found;
+    }
+    Resolution found = resolve_outwards(scope, qualifier, name);
+    return found.scope != NULL && (schema == &main_schema || found.column->schema == NULL) ? found : (Resolution){0};
+}
+
 Resolution scope_resolve(const Scope *scope, const AstExpression *ast) {
     if (ast->kind == AST_EXPANDED) {
         for (uint32_t i = 0; i < ast->expanded.levels_up; i++) scope = scope->parent;
         return (Resolution){.scope = scope, .column = &scope->names->columns.items[ast->expanded.place]};
     }
-    const char *qualifier = ast->column.qualifier;
-    for (; scope != NULL; scope = scope->parent) {
-        Resolution found = resolve_here(scope, qualifier, ast->column.name);
-        if (found.scope != NULL || (qualifier != NULL && scope_has_qualifier(scope, qualifier))) return found;
-    }
-    return (Resolution){0};
+    if (ast->column.schema == NULL) return resolve_outwards(scope, ast->column.qualifier, ast->column.name);
+    return resolve_in_schema(scope, schema_find(ast->column.schema), ast->column.qualifier, ast->column.name);
 }
 
 Item *scope_find_alias(const Scope *scope, const AstExpression *ast) {

@@ -7,10 +7,12 @@
 
 #include "base/text/name.h"
 #include "binder/bound_query.h"
+#include "catalog/schema.h"
 
 /* A column as a query can name it. */
 typedef struct {
     const char *qualifier, *name;
+    const Schema *schema; /* if the qualifier is the own name of a table or view; else NULL */
     ColumnId column;
     bool needs_qualifier; /* USING has merged it into another */
     bool is_synonym;      /* a second name for a column, which stars leave out */
@@ -62,6 +64,9 @@ MUST_CHECK Status namespace_add_outputs(PlanBuilder *builder, Namespace *names, 
 /* Makes a scan of the table, and brings its columns into view. */
 MUST_CHECK Status namespace_add_scan(PlanBuilder *builder, Namespace *names, Table *table, const char *alias,
                                      Plan **out);
+
+/* Says that the columns from this one on belong to a table or view that has no alias. */
+void namespace_set_schema(Namespace *names, uint32_t first_column, const Schema *schema);
 
 static inline uint32_t scope_level(const Scope *scope) { return scope == NULL ? 0 : scope->level; }
 

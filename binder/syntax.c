@@ -15,7 +15,8 @@ static bool optional_names_equal(const char *left, const char *right) {
 static bool columns_equal(const Scope *scope, const AstExpression *left, const AstExpression *right) {
     if (!name_equals(column_name(scope, left), column_name(scope, right))) return false;
     if (left->kind == AST_COLUMN && right->kind == AST_COLUMN &&
-        optional_names_equal(left->column.qualifier, right->column.qualifier))
+        optional_names_equal(left->column.qualifier, right->column.qualifier) &&
+        optional_names_equal(left->column.schema, right->column.schema))
         return true;
     Resolution first = scope_resolve(scope, left), second = scope_resolve(scope, right);
     return first.scope != NULL && second.scope != NULL && !first.is_ambiguous && !second.is_ambiguous &&

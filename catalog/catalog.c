@@ -21,6 +21,12 @@ uint32_t catalog_find_column(const Table *table, const char *name) {
     return position;
 }
 
+bool view_reads(const View *view, const Definition *relation) {
+    for (uint32_t i = 0; i < view->dependency_count; i++)
+        if (view->dependencies[i] == relation) return true;
+    return false;
+}
+
 void view_pick_columns(const View *view, const char *const *output_names, uint32_t output_count, uint32_t *picked) {
     uint32_t added_count = output_count - view->column_count;
     for (uint32_t i = 0, source = 0; i < view->column_count; picked[i++] = source++) {
@@ -71,26 +77,28 @@ static bool is_hashed(const Definition *definition) {
     return is_relation(definition) || definition_is_index(definition);
 }
 
-Definition *catalog_find_relation(const Catalog *catalog, const char *name) {
+Definition *catalog_find_relation(const Catalog *catalog, const Schema *schema, const char *name) {
     for (Definition *found = *find_bucket(catalog, name); found != NULL; found = found->next_in_bucket)
-        if (is_relation(found) && name_equals(found->name, name)) return found;
+        if (found->schema == schema && is_relation(found) && name_equals(found->name, name)) return found;
     return NULL;
 }
 
-Definition *catalog_find_index(const Catalog *catalog, const char *name) {
+Definition *catalog_find_index(const Catalog *catalog, const Schema *schema, const char *name) {
     for (Definition *found = *find_bucket(catalog, name); found != NULL; found = found->next_in_bucket)
-        if (!is_relation(found) && name_equals(found->name, name)) return found;
+        if (found->schema == schema && !is_relation(found) && name_equals(found->name, name)) return found;
     return NULL;
 }
 
-Table *catalog_find_table(const Catalog *catalog, const char *name) {
-    const Definition *relation = catalog_find_relation(catalog, name);
-    return relation == NULL ? NULL : relation->table;
+bool catalog_has_namesake(const Catalog *catalog, const Definition *relation) {
+    for (Definition *found = *find_bucket(catalog, relation->name); found != NULL; found = found->next_in_bucket)
+        if (found != relation && is_relation(found) && name_equals(found->name, relation->name)) return true;
+    return false;
 }
 
-const View *catalog_find_view(const Catalog *catalog, const char *name) {
-    const Definition *relation = catalog_find_relation(catalog, name);
-    return relation != NULL && relation->kind == DEFINITION_VIEW ? &relation->view : NULL;
+Definition *catalog_find_table(const Catalog *catalog, const Table *table) {
+    for (Definition *found = *find_bucket(catalog, table->name); found != NULL; found = found->next_in_bucket)
+        if (found->kind == DEFINITION_TABLE && found->table == table) return found;
+    return NULL;
 }
 
 Status catalog_require_column(const Table *table, const char *name, int32_t position_bytes, uint32_t *out,
@@ -105,10 +113,6 @@ Status catalog_require_column(const Table *table, const char *name, int32_t posi
     return STATUS_ERROR;
 }
 
-void catalog_consider_names(const Catalog *catalog, Spelling *spelling) {
-    for (uint32_t i = 0; i < catalog->relation_count; i++) spelling_consider(spelling, catalog->relations[i]->name);
-}
-
 uint32_t catalog_relation_count(const Catalog *catalog) { return catalog->relation_count; }
 
 Definition *catalog_relation(const Catalog *catalog, uint32_t index) {
@@ -117,8 +121,8 @@ Definition *catalog_relation(const Catalog *catalog, uint32_t index) {
 }
 
 Definition *catalog_table_parts(const Catalog *catalog, const Table *table) {
-    const Definition *relation = catalog_find_relation(catalog, table->name);
-    return relation != NULL && relation->table == table ? relation->parts : NULL;
+    const Definition *relation = catalog_find_table(catalog, table);
+    return relation != NULL ? relation->parts : NULL;
 }
 
 const char *catalog_find_default(const Catalog *catalog, const Table *table, const Column *column) {
@@ -196,7 +200,7 @@ static uint32_t find_relation_place(const Catalog *catalog, const Definition *re
 
 /* The pointer that leads, or should lead, to the part. */
 static Definition **find_part_place(const Catalog *catalog, const Definition *part) {
-    Definition **place = &catalog_find_relation(catalog, part->table->name)->parts;
+    Definition **place = &catalog_find_table(catalog, part->table)->parts;
     while (*place != NULL && (*place)->serial < part->serial) place = &(*place)->next_part;
     return place;
 }
@@ -244,7 +248,7 @@ void definition_free(MemoryBudget *budget, Definition *definition) {
     for (uint32_t i = 0; i < definition->view.column_count; i++) memory_free(budget, definition->view.column_names[i]);
     memory_free(budget, definition->view.column_names);
     memory_free(budget, definition->view.sql);
-    memory_free(budget, definition->dependencies);
+    memory_free(budget, definition->view.dependencies);
     memory_free(budget, definition->columns);
     memory_free(budget, definition->sql);
     memory_free(budget, definition->name);

@@ -7,17 +7,24 @@
 
 #include "base/text/name.h"
 #include "base/text/spelling.h"
+#include "catalog/schema.h"
 #include "catalog/type_table.h"
 #include "rid/link.h"
 
 typedef struct Catalog Catalog;
+typedef struct Definition Definition;
 
 typedef struct {
     const char *name;    /* its definition's */
     char *sql;           /* the query, parsed and bound again at each use */
     char **column_names; /* fixed when the view was made */
     uint32_t column_count;
+    const Definition **dependencies; /* the relations that its text names */
+    uint32_t dependency_count;
 } View;
+
+/* Whether the view's own text names the relation. The `view` of a table's definition is empty, and names none. */
+bool view_reads(const View *view, const Definition *relation);
 
 /* Lists which of its query's outputs, no fewer than its columns, a view shows. A star may have come to cover more
  * columns, which their names give away. ALTER TABLE refuses a change after which this would pick others than before. */
@@ -45,21 +52,18 @@ typedef enum {
     KEY_ACTION_SET_DEFAULT,
 } KeyAction;
 
-typedef struct Definition Definition;
-
 struct Definition {
     DefinitionKind kind;
-    char *name;       /* NULL for a default and a predefined join */
-    Table *table;     /* the table itself, or the one that this is a part of; NULL for a view */
-    Column **columns; /* of `table`, in the order written */
+    const Schema *schema; /* a part is in that of its table */
+    char *name;           /* NULL for a default and a predefined join */
+    Table *table;         /* the table itself, or the one that this is a part of; NULL for a view */
+    Column **columns;     /* of `table`, in the order written */
     uint32_t column_count;
     char *sql; /* an expression as written, parsed and bound again at each use */
     KeyIndex *key;
     Link *link, *to;
     KeyAction on_delete, on_update;
     View view;
-    const Definition **dependencies; /* of a view: the relations that its text names */
-    uint32_t dependency_count;
 
     Definition *parts;     /* of a table, in order of creation */
     Definition *next_part; /* of the same table */
@@ -84,16 +88,21 @@ bool definition_has_column(const Definition *definition, const Column *column);
 /* Whether its columns are exactly these distinct ones, in any order. */
 bool definition_is_on(const Definition *definition, Column *const *columns, uint32_t column_count);
 
-/* NULL if there is none. */
-Table *catalog_find_table(const Catalog *catalog, const char *name);
-const View *catalog_find_view(const Catalog *catalog, const char *name);
-Definition *catalog_find_relation(const Catalog *catalog, const char *name);
-Definition *catalog_find_index(const Catalog *catalog, const char *name);
+/* These look in one schema, and return NULL if there is none. For names as SQL writes them, see catalog/lookup.h. */
+Definition *catalog_find_relation(const Catalog *catalog, const Schema *schema, const char *name);
+Definition *catalog_find_index(const Catalog *catalog, const Schema *schema, const char *name);
+/* Whether another schema has a relation of the same name as this one. */
+bool catalog_has_namesake(const Catalog *catalog, const Definition *relation);
+/* The definition of a table, or NULL for one that is not in the catalog. */
+Definition *catalog_find_table(const Catalog *catalog, const Table *table);
+/* A relation that the running transaction has dropped is no longer in the catalog, though it is still in memory. */
+static inline bool catalog_has_relation(const Catalog *catalog, const Definition *relation) {
+    return catalog_find_relation(catalog, relation->schema, relation->name) == relation;
+}
 
 /* All tables and views, in order of creation. */
 uint32_t catalog_relation_count(const Catalog *catalog);
 Definition *catalog_relation(const Catalog *catalog, uint32_t index);
-void catalog_consider_names(const Catalog *catalog, Spelling *spelling); /* of all of them */
 
 /* The first of a table's parts; follow next_part. NULL for a table that has none or is not in the catalog. */
 Definition *catalog_table_parts(const Catalog *catalog, const Table *table);

@@ -1,4 +1,6 @@
 engine_sources += files(
   'catalog.c',
+  'lookup.c',
+  'schema.c',
   'type_table.c',
 )

@@ -49,18 +49,14 @@ void execution_return_rows(Execution *execution, const char *const *names, const
     execution->rows = rows;
 }
 
-Status execution_find_relation(Execution *execution, AstName name, const char *noun, Definition **out) {
-    *out = catalog_find_relation(execution->catalog, name.text);
+Status execution_find_relation(Execution *execution, AstQualifiedName name, const char *noun, Definition **out) {
+    *out = lookup_relation(execution->catalog, name);
     if (*out != NULL) return STATUS_OK;
-    Error *error = execution->worker->error;
-    error_set(error, SQLSTATE_UNDEFINED_TABLE, name.position_bytes, "%s \"%s\" does not exist", noun, name.text);
-    Spelling spelling = {.name = name.text};
-    catalog_consider_names(execution->catalog, &spelling);
-    spelling_add_hint(&spelling, error);
+    lookup_fail_relation(execution->catalog, name, noun, (Spelling){.name = name.text}, execution->worker->error);
     return STATUS_ERROR;
 }
 
-Status execution_find_table(Execution *execution, AstName name, Table **out) {
+Status execution_find_table(Execution *execution, AstQualifiedName name, Table **out) {
     Definition *relation;
     TRY(execution_find_relation(execution, name, "table", &relation));
     *out = relation->table;

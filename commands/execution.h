@@ -6,6 +6,7 @@
 #pragma once
 
 #include "binder/binder.h"
+#include "catalog/lookup.h"
 #include "commands/host.h"
 #include "optimizer/adaptive/cursor.h"
 #include "storage/undo.h"
@@ -57,9 +58,10 @@ MUST_CHECK Status execution_collect_query(Execution *execution, const Query *que
 void execution_return_rows(Execution *execution, const char *const *names, const Type *types, Rows rows);
 
 /* The table of this name, or an error that says what else it is or offers the nearest name. */
-MUST_CHECK Status execution_find_table(Execution *execution, AstName name, Table **out);
+MUST_CHECK Status execution_find_table(Execution *execution, AstQualifiedName name, Table **out);
 /* The same for a table or view; `noun` is what the error calls it. */
-MUST_CHECK Status execution_find_relation(Execution *execution, AstName name, const char *noun, Definition **out);
+MUST_CHECK Status execution_find_relation(Execution *execution, AstQualifiedName name, const char *noun,
+                                          Definition **out);
 MUST_CHECK Status execution_find_column(Execution *execution, const Table *table, AstName name, uint32_t *out);
 /* The positions in the table of the named columns, in worker->arena. A repeated name is an error. */
 MUST_CHECK Status execution_find_columns(Execution *execution, const Table *table, AstNameList names, uint32_t **out);

@@ -15,7 +15,7 @@ static Status run_nothing(Execution *execution, const void *plan) { return STATU
 
 /* Statistics are always current and space is reused as it is freed, so ANALYZE and VACUUM only check their names. */
 static Status run_analyze(Execution *execution, const void *plan) {
-    const AstNameList *names = &execution->syntax->drop.names;
+    const AstQualifiedNameList *names = &execution->syntax->drop.names;
     Table *table;
     for (uint32_t i = 0; i < names->count; i++) TRY(execution_find_table(execution, names->items[i], &table));
     return STATUS_OK;

@@ -20,7 +20,7 @@ typedef enum {
 
 /* REFERENCES table [(columns)] [ON DELETE ...] [ON UPDATE ...] */
 typedef struct {
-    AstName table;
+    AstQualifiedName table;
     AstNameList columns; /* empty for the primary key */
     AstKeyAction on_delete, on_update;
 } AstReference;
@@ -56,7 +56,7 @@ typedef struct {
 
 /* CREATE TABLE, CREATE TABLE AS and CREATE VIEW. */
 typedef struct {
-    AstName name;
+    AstQualifiedName name;
     bool or_replace, is_temporary, if_not_exists;
     AstTableElements elements;
     AstQuery *query;          /* of a view or CREATE TABLE AS */
@@ -67,7 +67,7 @@ typedef struct {
 /* CREATE [UNIQUE] INDEX and CREATE RID INDEX. */
 typedef struct {
     AstName name; /* optional */
-    AstName table;
+    AstQualifiedName table;
     AstNameList columns;
     AstNameList neighbour_columns; /* after TO */
     bool is_unique, if_not_exists;
@@ -75,7 +75,7 @@ typedef struct {
 
 /* PREDEFINE JOIN, and DROP PREDEFINED JOIN, which has no reference. */
 typedef struct {
-    AstName table;
+    AstQualifiedName table;
     AstNameList columns;
     AstReference reference;
     bool if_exists, is_cascading; /* of DROP */
@@ -83,7 +83,7 @@ typedef struct {
 
 /* DROP TABLE, DROP VIEW, DROP INDEX and TRUNCATE. */
 typedef struct {
-    AstNameList names;
+    AstQualifiedNameList names;
     bool if_exists, is_cascading;
 } AstDrop;
 
@@ -109,7 +109,7 @@ typedef struct {
 typedef LIST(AstAlterAction) AstAlterActionList;
 
 typedef struct {
-    AstName table;
+    AstQualifiedName table;
     bool if_exists;
     AstAlterActionList actions;
 } AstAlter;
@@ -132,7 +132,8 @@ typedef struct {
 /* INSERT, UPDATE and DELETE. */
 typedef struct {
     AstWith *with;
-    AstName table, alias;
+    AstQualifiedName table;
+    AstName alias;
     AstNameList columns;           /* INSERT */
     AstQuery *source;              /* INSERT; NULL for DEFAULT VALUES */
     AstConflict *conflict;         /* INSERT */
@@ -152,7 +153,7 @@ typedef struct {
 typedef LIST(AstOption) AstOptionList;
 
 typedef struct {
-    AstName table; /* absent if there is a query */
+    AstQualifiedName table; /* absent if there is a query */
     AstNameList columns;
     AstQuery *query;
     bool is_from;
@@ -191,10 +192,18 @@ typedef enum {
     AST_ANALYZE,  /* ANALYZE or VACUUM; drop.names, which may be empty */
 } AstStatementKind;
 
+/* A name that stands for a table in FROM, or after TABLE or IN. */
+typedef struct {
+    AstQualifiedName name;
+    bool is_cte; /* a WITH in reach defines it, so the catalog is not asked */
+} AstMention;
+typedef LIST(AstMention) AstMentionList;
+
 typedef struct AstStatement {
     AstStatementKind kind;
     int32_t position_bytes;
     uint32_t parameter_count; /* the number of `?`, or the highest `$n` */
+    AstMentionList mentions;  /* in the order of the text; only the outermost statement has them */
     union {
         AstQuery *query;
         AstCreate create;
@@ -206,7 +215,7 @@ typedef struct AstStatement {
         AstCopy copy;
         AstOption setting;
         struct {
-            AstName table; /* absent if there is a query */
+            AstQualifiedName table; /* absent if there is a query */
             AstQuery *query;
         } describe;
         struct {

@@ -11,6 +11,21 @@ typedef struct {
 } AstName;
 typedef LIST(AstName) AstNameList;
 
+/* The name of a table, view or index, as in `x` or `temp.x`. catalog/lookup.h says what it stands for. */
+typedef struct {
+    const char *text; /* NULL if absent */
+    int32_t position_bytes;
+    const char *schema; /* NULL if none was written */
+} AstQualifiedName;
+typedef LIST(AstQualifiedName) AstQualifiedNameList;
+
+static inline AstName ast_without_schema(AstQualifiedName name) { return (AstName){name.text, name.position_bytes}; }
+
+/* For a name that was not given in SQL. */
+static inline AstQualifiedName ast_bare_name(const char *text) {
+    return (AstQualifiedName){.text = text, .position_bytes = NO_POSITION};
+}
+
 typedef struct AstExpression AstExpression;
 typedef struct AstQuery AstQuery;
 typedef struct AstFrom AstFrom;
@@ -130,7 +145,7 @@ struct AstExpression {
         } expanded;
         AstComparison comparison;
         struct {
-            const char *qualifier, *name;
+            const char *schema, *qualifier, *name; /* `schema.qualifier.name`, of which the first two may be NULL */
         } column;
         struct {
             const char *qualifier;
@@ -169,10 +184,7 @@ struct AstFrom {
     AstNameList column_aliases;
     bool is_lateral;
     union {
-        struct {
-            const char *name;
-            bool is_qualified; /* by a schema, so it is no CTE */
-        } table;
+        AstQualifiedName table;
         AstExpression *call;
         AstQuery *query;
         struct {

@@ -23,7 +23,7 @@ typedef struct {
     AstTableElements elements; /* of the CREATE TABLE or ADD being read */
     AstName constraint_name;   /* for the next constraint */
     AstReference reference;    /* the REFERENCES being read */
-    AstNameList table_mentions;
+    AstMentionList mentions;
     uint32_t parameter_count;
     char parameter_style; /* '?' or '$' once one was seen */
 } Parser;
@@ -126,8 +126,9 @@ void build_end_row(Parser *parser, AstQuery *query);
 AstQuery *build_set_operation(Parser *parser, AstQueryKind kind, bool is_all, AstQuery *left, AstQuery *right);
 AstQuery *build_query(Parser *parser, AstWith *with, AstQuery *body, AstOrderList order, AstLimit limit);
 void build_count_mentions(Parser *parser, AstWith *with); /* once all that can see the CTEs was read */
-AstName build_table_name(Parser *parser, Token schema, Token name);
-AstFrom *build_from_table(Parser *parser, AstName name);
+AstQualifiedName build_bare_name(Parser *parser, Token name);
+AstQualifiedName build_qualified_name(Parser *parser, Token schema, Token name);
+AstFrom *build_from_table(Parser *parser, AstQualifiedName name);
 AstFrom *build_from_schema(Parser *parser, Token schema, Token name);
 AstFrom *build_from_call(Parser *parser, AstExpression *call);
 AstFrom *build_from_file(Parser *parser, Token token);

@@ -105,29 +105,31 @@ AstQuery *build_query(Parser *parser, AstWith *with, AstQuery *body, AstOrderLis
 }
 
 void build_count_mentions(Parser *parser, AstWith *with) {
-    AstNameList mentions = parser->table_mentions;
+    AstMentionList mentions = parser->mentions;
     int32_t start_bytes = with->ctes.items[0].name.position_bytes;
     if (with->ctes.count > MAX_CTES)
         PARSER_FAIL(parser, SQLSTATE_LIMIT, start_bytes, "WITH may define at most %d queries", MAX_CTES);
     for (uint32_t i = 0; i < with->ctes.count; i++) {
         AstCte *cte = &with->ctes.items[i];
-        for (uint32_t m = mentions.count; m-- > 0 && mentions.items[m].position_bytes > start_bytes;) {
-            AstName mention = mentions.items[m];
-            if (!name_equals(mention.text, cte->name.text)) continue;
-            bool is_inner =
-                mention.position_bytes > cte->name.position_bytes && mention.position_bytes < cte->end_bytes;
+        for (uint32_t m = mentions.count; m-- > 0 && mentions.items[m].name.position_bytes > start_bytes;) {
+            AstQualifiedName name = mentions.items[m].name;
+            if (name.schema != NULL || !name_equals(name.text, cte->name.text)) continue;
+            bool is_inner = name.position_bytes > cte->name.position_bytes && name.position_bytes < cte->end_bytes;
             cte->inner_mentions += is_inner;
             cte->outer_mentions += !is_inner;
+            mentions.items[m].is_cte |= with->is_recursive || name.position_bytes >= cte->end_bytes;
         }
     }
 }
 
-/* All tables share one namespace, which answers to the default schema names of other systems. */
-AstName build_table_name(Parser *parser, Token schema, Token name) {
-    const char *schema_name = build_name(parser, schema).text;
-    if (!word_is_among(text_from_string(schema_name), "MAIN PUBLIC TEMP PG_TEMP"))
-        PARSER_FAIL(parser, SQLSTATE_UNDEFINED_OBJECT, schema.start, "schema \"%s\" does not exist", schema_name);
-    return build_name(parser, name);
+AstQualifiedName build_bare_name(Parser *parser, Token name) {
+    return (AstQualifiedName){.text = build_name(parser, name).text, .position_bytes = (int32_t)name.start};
+}
+
+AstQualifiedName build_qualified_name(Parser *parser, Token schema, Token name) {
+    AstQualifiedName qualified = {.schema = build_name(parser, schema).text, .position_bytes = (int32_t)schema.start};
+    qualified.text = build_name(parser, name).text;
+    return qualified;
 }
 
 static AstFrom *build_from(Parser *parser, AstFromKind kind, int32_t position_bytes) {
@@ -138,10 +140,10 @@ static AstFrom *build_from(Parser *parser, AstFromKind kind, int32_t position_by
     return from;
 }
 
-AstFrom *build_from_table(Parser *parser, AstName name) {
+AstFrom *build_from_table(Parser *parser, AstQualifiedName name) {
     AstFrom *from = build_from(parser, AST_FROM_TABLE, name.position_bytes);
-    from->table.name = name.text;
-    PARSER_APPEND(parser, parser->table_mentions, name);
+    from->table = name;
+    PARSER_APPEND(parser, parser->mentions, ((AstMention){.name = name}));
     return from;
 }
 
@@ -152,11 +154,8 @@ AstFrom *build_from_call(Parser *parser, AstExpression *call) {
 }
 
 AstFrom *build_from_schema(Parser *parser, Token schema, Token name) {
-    if (!name_equals(build_name(parser, schema).text, "information_schema")) {
-        AstFrom *from = build_from_table(parser, build_table_name(parser, schema, name));
-        from->table.is_qualified = true;
-        return from;
-    }
+    AstQualifiedName qualified = build_qualified_name(parser, schema, name);
+    if (!name_equals(qualified.schema, "information_schema")) return build_from_table(parser, qualified);
     AstName alias = build_name(parser, name);
     const char *function = build_join_values(parser, "information_schema", ".", build_lower_case(parser, alias.text));
     AstFrom *from = build_from_call(parser, build_call(parser, function, schema.start, NO_ARGUMENTS));

@@ -80,16 +80,16 @@ name(A) ::= identifier(T). { A = build_name(parser, T); }
 %type label {AstName}
 label(A) ::= ANY_TOKEN(T). { A = build_label(parser, T); }
 
-%type table_name {AstName}
-table_name(A) ::= name(A).
-table_name(A) ::= identifier(S) DOT identifier(T). { A = build_table_name(parser, S, T); }
+%type table_name {AstQualifiedName}
+table_name(A) ::= identifier(T). { A = build_bare_name(parser, T); }
+table_name(A) ::= identifier(S) DOT identifier(T). { A = build_qualified_name(parser, S, T); }
 
 %type names {AstNameList}
 names(A) ::= name(N). { A = NO_NAMES; APPEND(A, N); }
 names(A) ::= names(A) COMMA name(N). { APPEND(A, N); }
 
-%type table_names {AstNameList}
-table_names(A) ::= table_name(N). { A = NO_NAMES; APPEND(A, N); }
+%type table_names {AstQualifiedNameList}
+table_names(A) ::= table_name(N). { A = (AstQualifiedNameList){0}; APPEND(A, N); }
 table_names(A) ::= table_names(A) COMMA table_name(N). { APPEND(A, N); }
 
 %type columns {AstNameList}
@@ -256,7 +256,8 @@ term(A) ::= identifier(Q) DOT identifier(N). {
     A = build_column(parser, build_name(parser, Q).text, build_name(parser, N), Q.start);
 }
 term(A) ::= identifier(S) DOT identifier(Q) DOT identifier(N). {
-    A = build_column(parser, build_table_name(parser, S, Q).text, build_name(parser, N), S.start);
+    A = build_column(parser, build_name(parser, Q).text, build_name(parser, N), S.start);
+    A->column.schema = build_name(parser, S).text;
 }
 
 term(A) ::= OPEN expression(E) CLOSE. { A = E; }
@@ -638,7 +639,7 @@ source(A) ::= LATERAL derived(D). { A = D; A->is_lateral = true; }
 source(A) ::= parenthesized_join(A).
 
 %type table {AstFrom *}
-table(A) ::= identifier(N). { A = build_from_table(parser, build_name(parser, N)); }
+table(A) ::= identifier(N). { A = build_from_table(parser, build_bare_name(parser, N)); }
 table(A) ::= identifier(S) DOT identifier(N). { A = build_from_schema(parser, S, N); }
 
 %type derived {AstFrom *}
@@ -885,7 +886,7 @@ statement ::= ALTER TABLE if_exists(I) altered_table(T) alterations. {
     STATEMENT.alter.table = T;
 }
 
-%type altered_table {AstName}
+%type altered_table {AstQualifiedName}
 altered_table(A) ::= table_name(A).
 altered_table(A) ::= ONLY table_name(N). { A = N; }
 
@@ -998,14 +999,17 @@ pragma_value ::= .
 pragma_value ::= EQUAL value(V). { STATEMENT.setting.value = V; }
 pragma_value ::= OPEN value(V) CLOSE. { STATEMENT.setting.value = V; }
 
-statement ::= DESCRIBE|DESC name(N). { STATEMENT.kind = AST_DESCRIBE; STATEMENT.describe.table = N; }
+statement ::= DESCRIBE|DESC identifier(T). {
+    STATEMENT.kind = AST_DESCRIBE;
+    STATEMENT.describe.table = build_bare_name(parser, T);
+}
 statement ::= DESCRIBE|DESC identifier(S) DOT identifier(T). {
     AstFrom *from = build_from_schema(parser, S, T);
     STATEMENT.kind = AST_DESCRIBE;
     if (from->kind == AST_FROM_FUNCTION)
         STATEMENT.describe.query = build_select_all(parser, from);
     else
-        STATEMENT.describe.table = build_name(parser, T);
+        STATEMENT.describe.table = from->table;
 }
 statement ::= DESCRIBE|DESC query(Q). { STATEMENT.kind = AST_DESCRIBE; STATEMENT.describe.query = Q; }
 

@@ -49,6 +49,7 @@ Status parser_parse_statement(Worker *worker, Text sql, AstStatement **out) {
     }
     parser.statement->position_bytes = (int32_t)lexer_next(&(Lexer){.sql = sql}).start;
     parser.statement->parameter_count = parser.parameter_count;
+    parser.statement->mentions = parser.mentions;
     *out = parser.statement;
     return STATUS_OK;
 }
@@ -93,11 +94,15 @@ Status parser_measure_statement(Worker *worker, Text sql, size_t *out) {
     return STATUS_OK;
 }
 
-size_t parser_dotted_name_length(Text sql) {
+static Token find_last_name(Text sql) {
     Lexer lexer = {.sql = sql};
     Token last = lexer_next(&lexer);
     while (lexer_next(&lexer).kind == TOKEN_DOT) last = lexer_next(&lexer);
-    return last.end;
+    return last;
 }
+
+size_t parser_last_name_offset(Text sql) { return find_last_name(sql).start; }
+
+size_t parser_dotted_name_length(Text sql) { return find_last_name(sql).end; }
 
 bool parser_is_blank(Text sql) { return lexer_next(&(Lexer){.sql = sql}).kind == TOKEN_END_OF_TEXT; }

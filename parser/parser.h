@@ -27,6 +27,7 @@ MUST_CHECK Status parser_parse_expression(Worker *worker, Text sql, AstExpressio
 size_t parser_statement_length(Text sql);
 MUST_CHECK Status parser_measure_statement(Worker *worker, Text sql, size_t *out); /* the same, unless interrupted */
 bool parser_is_blank(Text sql);             /* whether it has only blanks and finished comments */
+size_t parser_last_name_offset(Text sql);   /* where `"a b"` starts in a text that starts with `t."a b"` */
 size_t parser_dotted_name_length(Text sql); /* of the name that the text starts with, such as `t."a b"` */
 
 /* Whether a name must be put in double quotes to be read back as that name anywhere. */

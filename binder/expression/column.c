@@ -8,6 +8,9 @@
 
 static Status fail_unknown_column(BindingState *binding, const Scope *scope, const AstExpression *ast) {
     const char *qualifier = ast->column.qualifier;
+    if (ast->column.schema != NULL)
+        return BIND_FAIL(binding, SQLSTATE_UNDEFINED_COLUMN, ast, "column \"%s.%s.%s\" does not exist",
+                         ast->column.schema, qualifier, ast->column.name);
     Spelling spelling = {.name = ast->column.name};
     bool knows_qualifier = qualifier == NULL;
     const ItemList *items = qualifier == NULL ? scope->items : NULL;

@@ -87,7 +87,7 @@ static void print_inserts(Cursor *cursor, void *table) {
         for (size_t row = 0; row < cursor->row_count && output_drain(output); row++) {
             if (value_bytes == 0) {
                 buffer_add(&output->pending, "INSERT INTO ");
-                output_add_quoted_data(output, text_of(table), '"');
+                output_add_data(output, text_of(table));
                 buffer_add(&output->pending, " VALUES\n");
             }
             for (size_t column = 0; column < cursor->column_count; column++) {
@@ -101,19 +101,27 @@ static void print_inserts(Cursor *cursor, void *table) {
         }
 }
 
+/* `table` is its name as SQL. */
 static bool dump_rows(Shell *shell, char *table) {
     Buffer sql = {0};
     buffer_add(&sql, "SELECT * FROM ");
-    buffer_add_quoted(&sql, text_of(table), '"');
+    buffer_add(&sql, table);
     bool succeeded = statement_read(shell, &sql, print_inserts, table);
     buffer_free(&sql);
     return succeeded;
 }
 
+/* Gives each table's name as SQL. A name gets its schema only if a table or view of another schema has it too. */
+static const char table_names_query[] =
+    "SELECT CASE WHEN lower(table_name) IN (SELECT lower(table_name) FROM information_schema.tables"
+    "                                       GROUP BY 1 HAVING count(*) > 1) THEN table_schema || '.' ELSE '' END"
+    "       || '\"' || replace(table_name, '\"', '\"\"') || '\"' "
+    "FROM (SELECT *, row_number() OVER () AS place FROM information_schema.tables) "
+    "WHERE table_type <> 'VIEW' ORDER BY place";
+
 bool schema_dump(Shell *shell) {
     Strings tables = {0};
-    bool succeeded = statement_collect(shell, "SELECT name FROM graindb_schema() WHERE kind = 'table'", &tables) &&
-                     print_phase(shell, 1, NULL);
+    bool succeeded = statement_collect(shell, table_names_query, &tables) && print_phase(shell, 1, NULL);
     for (size_t i = 0; succeeded && i < tables.count; i++) succeeded = dump_rows(shell, tables.items[i]);
     strings_free(&tables);
     return succeeded && print_phase(shell, 2, NULL);

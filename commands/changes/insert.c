@@ -25,8 +25,7 @@ typedef struct {
 /* A query of a child table may read the parent's key index, so that counts too, and so does any view. */
 static bool may_read_table(const Execution *execution, const Table *table) {
     for (uint32_t i = 0; i < execution->binder.relations.count; i++) {
-        const char *name = execution->binder.relations.items[i];
-        const Table *read = catalog_find_table(execution->catalog, name);
+        const Table *read = execution->binder.relations.items[i]->table;
         if (read == NULL || read == table) return true;
         for (const Link *link = read->links; link != NULL; link = link->next_of_child)
             if (link_parent(link) == table) return true;

@@ -59,7 +59,7 @@ static Status check_tables(Execution *execution, Findings *findings) {
     const AstOption *pragma = &execution->syntax->setting;
     if (pragma->value != NULL) {
         Table *table;
-        TRY(execution_find_table(execution, (AstName){.text = pragma->value, .position_bytes = NO_POSITION}, &table));
+        TRY(execution_find_table(execution, ast_bare_name(pragma->value), &table));
         return check_table(execution, table, findings);
     }
     for (uint32_t i = 0; i < catalog_relation_count(execution->catalog); i++) {

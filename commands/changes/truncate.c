@@ -34,7 +34,7 @@ static Status delete_all_rows(Edit *edit, Table *table) {
 }
 
 static Status run_truncate(Execution *execution, const void *plan) {
-    const AstNameList *names = &execution->syntax->drop.names;
+    const AstQualifiedNameList *names = &execution->syntax->drop.names;
     Edit edit = {.worker = execution->worker, .undo = execution->undo};
     TableList tables = {0};
     for (uint32_t i = 0; i < names->count; i++) {

@@ -127,7 +127,7 @@ static Status drop_constraint(Execution *execution, Table *table, const AstAlter
 }
 
 static Status rename_table(Execution *execution, Definition *relation, AstName name) {
-    if (!name_equals(name.text, relation->name)) TRY(definition_check_relation_name(execution, name));
+    if (!name_equals(name.text, relation->name)) TRY(definition_check_relation_name(execution, relation->schema, name));
     const char *action;
     ViewWatch *watch;
     TRY(ALLOCATED(action = arena_format(execution->worker->arena, "rename table \"%s\"", relation->name)));
@@ -190,10 +190,10 @@ static Status apply_action(Execution *execution, Definition *relation, const Ast
 
 static Status run_alter_table(Execution *execution, const void *plan) {
     const AstAlter *syntax = &execution->syntax->alter;
-    if (syntax->if_exists && catalog_find_relation(execution->catalog, syntax->table.text) == NULL) return STATUS_OK;
+    if (syntax->if_exists && lookup_optional_relation(execution->catalog, syntax->table) == NULL) return STATUS_OK;
     Table *table;
     TRY(execution_find_table(execution, syntax->table, &table));
-    Definition *relation = catalog_find_relation(execution->catalog, table->name);
+    Definition *relation = catalog_find_table(execution->catalog, table);
     for (uint32_t i = 0; i < syntax->actions.count; i++)
         TRY(apply_action(execution, relation, &syntax->actions.items[i]));
     return structures_update_all(execution);

@@ -5,7 +5,6 @@
 #include "commands/definitions/naming.h"
 #include "commands/definitions/runners.h"
 #include "commands/definitions/structures.h"
-#include "commands/definitions/view.h"
 
 Status drop_refuse(Execution *execution, const char *action, const Definition *dependent) {
     Error *error = execution->worker->error;
@@ -76,11 +75,11 @@ static Status check_no_dependents(Execution *execution, Definition *const *relat
     const Catalog *catalog = execution->catalog;
     for (uint32_t i = 0; i < catalog_relation_count(catalog); i++) {
         const Definition *view = catalog_relation(catalog, i);
-        if (view_reads(view, dropped) && !is_listed(relations, count, view))
+        if (view_reads(&view->view, dropped) && !is_listed(relations, count, view))
             return refuse_drop(execution, dropped, view);
     }
     for (Link *link = dropped->table ? dropped->table->references : NULL; link != NULL; link = link->next_of_parent)
-        if (!is_listed(relations, count, catalog_find_relation(catalog, link->child->name)))
+        if (!is_listed(relations, count, catalog_find_table(catalog, link->child)))
             return refuse_drop(execution, dropped, find_join(catalog, link));
     return STATUS_OK;
 }
@@ -97,14 +96,14 @@ static Status drop_all_parts(Execution *execution, const Definition *relation) {
 
 static Definition *find_reader(const Catalog *catalog, const Definition *relation) {
     for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
-        if (view_reads(catalog_relation(catalog, i), relation)) return catalog_relation(catalog, i);
+        if (view_reads(&catalog_relation(catalog, i)->view, relation)) return catalog_relation(catalog, i);
     return NULL;
 }
 
 static Status drop_with_dependents(Execution *execution, Definition *relation) {
     const Catalog *catalog = execution->catalog;
     TRY(worker_check_stack(execution->worker));
-    if (catalog_find_relation(catalog, relation->name) == NULL) return STATUS_OK; /* went with an earlier one */
+    if (!catalog_has_relation(catalog, relation)) return STATUS_OK; /* went with an earlier one */
     for (Definition *view; (view = find_reader(catalog, relation)) != NULL;) TRY(drop_with_dependents(execution, view));
     if (relation->table != NULL) TRY(drop_all_parts(execution, relation));
     return definition_remove(execution, relation);
@@ -122,8 +121,8 @@ static Status run_drop_relations(Execution *execution, const void *plan) {
     bool drops_views = execution->syntax->kind == AST_DROP_VIEW;
     LIST(Definition *) relations = {0};
     for (uint32_t i = 0; i < syntax->names.count; i++) {
-        AstName name = syntax->names.items[i];
-        if (syntax->if_exists && catalog_find_relation(execution->catalog, name.text) == NULL) continue;
+        AstQualifiedName name = syntax->names.items[i];
+        if (syntax->if_exists && lookup_optional_relation(execution->catalog, name) == NULL) continue;
         Definition *relation;
         TRY(execution_find_relation(execution, name, drops_views ? "view" : "table", &relation));
         if ((relation->kind == DEFINITION_VIEW) != drops_views) {
@@ -140,13 +139,11 @@ static Status run_drop_relations(Execution *execution, const void *plan) {
 static Status run_drop_indices(Execution *execution, const void *plan) {
     const AstDrop *syntax = &execution->syntax->drop;
     for (uint32_t i = 0; i < syntax->names.count; i++) {
-        AstName name = syntax->names.items[i];
-        Definition *index = catalog_find_index(execution->catalog, name.text);
-        if (index != NULL)
-            TRY(drop_part(execution, index, syntax->is_cascading));
-        else if (!syntax->if_exists)
-            return FAIL_AT(execution->worker->error, SQLSTATE_UNDEFINED_OBJECT, name.position_bytes,
-                           "index \"%s\" does not exist", name.text);
+        AstQualifiedName name = syntax->names.items[i];
+        if (syntax->if_exists && lookup_optional_index(execution->catalog, name) == NULL) continue;
+        Definition *index = lookup_index(execution->catalog, name);
+        if (index == NULL) return lookup_fail_index(name, execution->worker->error);
+        TRY(drop_part(execution, index, syntax->is_cascading));
     }
     return structures_update_all(execution);
 }
@@ -165,7 +162,7 @@ static Status report_missing_join(Execution *execution, const Table *table, Colu
 
 static Status run_drop_predefined_join(Execution *execution, const void *plan) {
     const AstPredefine *syntax = &execution->syntax->predefine;
-    if (syntax->if_exists && catalog_find_relation(execution->catalog, syntax->table.text) == NULL) return STATUS_OK;
+    if (syntax->if_exists && lookup_optional_relation(execution->catalog, syntax->table) == NULL) return STATUS_OK;
     Table *table;
     Columns columns;
     TRY(execution_find_table(execution, syntax->table, &table));

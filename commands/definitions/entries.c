@@ -34,8 +34,13 @@ static Status copy_view(Worker *worker, const Definition *draft, Definition *cop
     view->column_count = draft->view.column_count;
     for (uint32_t i = 0; i < view->column_count; i++)
         TRY(copy_string(worker, draft->view.column_names[i], &view->column_names[i]));
-    copy->dependency_count = draft->dependency_count;
-    return copy_array(worker, draft->dependencies, draft->dependency_count * sizeof(Definition *), &copy->dependencies);
+    view->dependency_count = draft->view.dependency_count;
+    return copy_array(worker, draft->view.dependencies, view->dependency_count * sizeof(Definition *),
+                      &view->dependencies);
+}
+
+const Schema *draft_schema(const Catalog *catalog, const Definition *draft) {
+    return draft->schema != NULL ? draft->schema : catalog_find_table(catalog, draft->table)->schema;
 }
 
 /* From here on the undo log frees whatever the definition comes to own. */
@@ -46,6 +51,7 @@ static Status start_addition(Execution *execution, const Definition *draft, Defi
     TRY(UNDO_ADD(execution->undo, &actions, entry, worker->error));
     TRY(ALLOCATED(*out = memory_allocate(worker->budget, sizeof **out, worker->error)));
     **out = (Definition){.kind = draft->kind,
+                         .schema = draft_schema(execution->catalog, draft),
                          .table = draft->table,
                          .column_count = draft->column_count,
                          .key = draft->key,

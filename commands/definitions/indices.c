@@ -6,10 +6,12 @@
 #include "commands/definitions/runners.h"
 #include "commands/definitions/structures.h"
 
-static bool index_exists(const Execution *execution) {
+/* An index is in the schema of its table. */
+static bool index_exists(const Execution *execution, const Table *table) {
     const AstCreateIndex *syntax = &execution->syntax->create_index;
+    const Schema *schema = catalog_find_table(execution->catalog, table)->schema;
     return syntax->if_not_exists && syntax->name.text != NULL &&
-           catalog_find_index(execution->catalog, syntax->name.text) != NULL;
+           catalog_find_index(execution->catalog, schema, syntax->name.text) != NULL;
 }
 
 static Status run_create_index(Execution *execution, const void *plan) {
@@ -18,7 +20,7 @@ static Status run_create_index(Execution *execution, const void *plan) {
     Columns columns;
     TRY(execution_find_table(execution, syntax->table, &table));
     TRY(definition_find_columns(execution, table, syntax->columns, &columns));
-    if (index_exists(execution)) return STATUS_OK;
+    if (index_exists(execution, table)) return STATUS_OK;
     if (syntax->is_unique) {
         KeyIndex *key;
         TRY(constraints_add_key(execution, DEFINITION_UNIQUE_INDEX, syntax->name, table, columns, &key));
@@ -57,7 +59,7 @@ static Status run_create_rid_index(Execution *execution, const void *plan) {
         return FAIL_AT(execution->worker->error, SQLSTATE_INVALID_DEFINITION,
                        syntax->neighbour_columns.items[0].position_bytes,
                        "a RID index must lead TO another predefined join than its own");
-    if (index_exists(execution)) return STATUS_OK;
+    if (index_exists(execution, draft.table)) return STATUS_OK;
     draft.columns = columns.items;
     draft.column_count = columns.count;
     TRY(definition_choose_name(execution, syntax->name, &draft));

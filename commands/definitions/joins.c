@@ -45,12 +45,20 @@ static Status find_parent_columns(Execution *execution, const AstReference *refe
     return STATUS_OK;
 }
 
+/* A temporary table that happens to hide a permanent one must not become the parent of a permanent table. */
+static Status find_parent(Execution *execution, const Table *child, AstQualifiedName name, Table **out) {
+    const Schema *schema = catalog_find_table(execution->catalog, child)->schema;
+    if (name.schema == NULL && catalog_find_relation(execution->catalog, schema, name.text) != NULL)
+        name.schema = schema->name;
+    return execution_find_table(execution, name, out);
+}
+
 static Status pair_columns(Execution *execution, Table *table, AstNameList names, const AstReference *reference,
                            Pairing *out) {
     Error *error = execution->worker->error;
     out->child_table = table;
     TRY(definition_find_columns(execution, table, names, &out->child));
-    TRY(execution_find_table(execution, reference->table, &out->parent_table));
+    TRY(find_parent(execution, table, reference->table, &out->parent_table));
     TRY(find_parent_columns(execution, reference, out));
     if (out->child.count != out->parent.count)
         return FAIL_AT(error, SQLSTATE_INVALID_FOREIGN_KEY, reference->table.position_bytes,

@@ -2,11 +2,12 @@
 
 #include "base/text/utf8.h"
 #include "commands/definitions/columns.h"
+#include "commands/definitions/entries.h"
 
 enum { MAX_NAME_STEM_BYTES = 200 };
 
 static bool is_name_taken(const Catalog *catalog, const Definition *draft, const char *name) {
-    if (definition_is_index(draft)) return catalog_find_index(catalog, name) != NULL;
+    if (definition_is_index(draft)) return catalog_find_index(catalog, draft_schema(catalog, draft), name) != NULL;
     return catalog_find_constraint(catalog, draft->table, name) != NULL;
 }
 
@@ -39,8 +40,8 @@ Status definition_choose_name(Execution *execution, AstName written, Definition 
                    "%s \"%s\" already exists", definition_is_index(draft) ? "index" : "constraint", written.text);
 }
 
-Status definition_check_relation_name(Execution *execution, AstName name) {
-    const Definition *holder = catalog_find_relation(execution->catalog, name.text);
+Status definition_check_relation_name(Execution *execution, const Schema *schema, AstName name) {
+    const Definition *holder = catalog_find_relation(execution->catalog, schema, name.text);
     if (holder == NULL) return STATUS_OK;
     return FAIL_AT(execution->worker->error, SQLSTATE_DUPLICATE_TABLE, name.position_bytes, "%s \"%s\" already exists",
                    holder->kind == DEFINITION_VIEW ? "view" : "table", holder->name);

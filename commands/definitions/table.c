@@ -37,29 +37,29 @@ Status table_define_column(Execution *execution, Table *table, const AstColumn *
     return constraints_add_default(execution, table, table->columns[table->column_count - 1], syntax->default_value);
 }
 
-Status table_define(Execution *execution, AstName name, Table **out) {
-    TRY(definition_check_relation_name(execution, name));
+Status table_define(Execution *execution, const Schema *schema, AstName name, Table **out) {
+    TRY(definition_check_relation_name(execution, schema, name));
     TRY(table_create(execution->worker, name.text, out));
-    Definition draft = {.kind = DEFINITION_TABLE, .name = (*out)->name, .table = *out};
+    Definition draft = {.kind = DEFINITION_TABLE, .schema = schema, .name = (*out)->name, .table = *out};
     return definition_add(execution, &draft, NULL);
 }
 
 /* A table of no columns under the statement's name, in place of an old one for OR REPLACE. */
-static Status start_table(Execution *execution, Table **out) {
+static Status start_table(Execution *execution, const Schema *schema, Table **out) {
     const AstCreate *syntax = &execution->syntax->create;
-    Definition *old = catalog_find_relation(execution->catalog, syntax->name.text);
+    Definition *old = catalog_find_relation(execution->catalog, schema, syntax->name.text);
     if (syntax->or_replace && old != NULL && old->kind == DEFINITION_TABLE)
         TRY(drop_relations(execution, &old, 1, false));
-    return table_define(execution, syntax->name, out);
+    return table_define(execution, schema, ast_without_schema(syntax->name), out);
 }
 
-static Status create_from_elements(Execution *execution) {
+static Status create_from_elements(Execution *execution, const Schema *schema) {
     const AstCreate *syntax = &execution->syntax->create;
     if (syntax->elements.columns.count == 0)
         return FAIL_AT(execution->worker->error, SQLSTATE_INVALID_DEFINITION, syntax->name.position_bytes,
                        "a table needs at least one column");
     Table *table;
-    TRY(start_table(execution, &table));
+    TRY(start_table(execution, schema, &table));
     for (uint32_t i = 0; i < syntax->elements.columns.count; i++) {
         TRY(table_define_column(execution, table, &syntax->elements.columns.items[i]));
         table->columns[i]->is_not_null = syntax->elements.columns.items[i].is_not_null;
@@ -69,10 +69,10 @@ static Status create_from_elements(Execution *execution) {
 }
 
 /* The rows may point into a table that this one replaces, which is freed only at the commit. */
-static Status create_from_query(Execution *execution) {
+static Status create_from_query(Execution *execution, const Schema *schema) {
     Worker *worker = execution->worker;
     if (!execution->syntax->create.or_replace)
-        TRY(definition_check_relation_name(execution, execution->syntax->create.name));
+        TRY(definition_check_relation_name(execution, schema, ast_without_schema(execution->syntax->create.name)));
     Query *query;
     const char **names;
     Cursor *cursor;
@@ -85,7 +85,7 @@ static Status create_from_query(Execution *execution) {
     Table *table;
     uint32_t *positions;
     Rows given = {.row_count = rows.row_count};
-    TRY(start_table(execution, &table));
+    TRY(start_table(execution, schema, &table));
     TRY(ARENA_BUFFER(worker->arena, positions, query->outputs.count));
     TRY(ARENA_BUFFER(worker->arena, given.columns, query->outputs.count));
     for (uint32_t i = 0; i < query->outputs.count; i++) {
@@ -106,8 +106,11 @@ static Status create_from_query(Execution *execution) {
 
 static Status run_create_table(Execution *execution, const void *plan) {
     const AstCreate *syntax = &execution->syntax->create;
-    if (syntax->if_not_exists && catalog_find_relation(execution->catalog, syntax->name.text) != NULL) return STATUS_OK;
-    return syntax->query != NULL ? create_from_query(execution) : create_from_elements(execution);
+    const Schema *schema;
+    TRY(lookup_schema_for_creation(syntax->name, syntax->is_temporary, &schema, execution->worker->error));
+    if (syntax->if_not_exists && catalog_find_relation(execution->catalog, schema, syntax->name.text) != NULL)
+        return STATUS_OK;
+    return syntax->query != NULL ? create_from_query(execution, schema) : create_from_elements(execution, schema);
 }
 
 const Runner create_table_runner = {.run = run_create_table, .writes = true};

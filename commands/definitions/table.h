@@ -4,6 +4,6 @@
 #include "commands/execution.h"
 
 /* Enters a table that has no columns yet. The name must be free. */
-MUST_CHECK Status table_define(Execution *execution, AstName name, Table **out);
+MUST_CHECK Status table_define(Execution *execution, const Schema *schema, AstName name, Table **out);
 /* Appends a column, with its DEFAULT but without NOT NULL. It is NULL in the rows that the table already has. */
 MUST_CHECK Status table_define_column(Execution *execution, Table *table, const AstColumn *syntax);

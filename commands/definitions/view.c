@@ -32,12 +32,6 @@ Status view_bind_creation(Execution *execution, Query **query, const char ***nam
     return STATUS_OK;
 }
 
-bool view_reads(const Definition *view, const Definition *relation) {
-    for (uint32_t i = 0; i < view->dependency_count; i++)
-        if (view->dependencies[i] == relation) return true;
-    return false;
-}
-
 static Status excuse_broken_view(Error *error, Query **out) {
     *out = NULL;
     /* Class 5 is about resources and cancelling, and of it only 58 about files. */
@@ -72,7 +66,7 @@ static void undo_redirection(void *record, MemoryBudget *budget) {
 static Status redirect_readers(Execution *execution, const Definition *old, const Definition *replacement) {
     static const UndoActions actions = {.rollback = undo_redirection};
     for (uint32_t i = 0; i < catalog_relation_count(execution->catalog); i++) {
-        Definition *reader = catalog_relation(execution->catalog, i);
+        View *reader = &catalog_relation(execution->catalog, i)->view;
         for (uint32_t read = 0; read < reader->dependency_count; read++) {
             if (reader->dependencies[read] != old) continue;
             Redirection *redirection;
@@ -85,9 +79,9 @@ static Status redirect_readers(Execution *execution, const Definition *old, cons
 }
 
 /* It takes no longer than binding the view did. */
-static bool reaches(const Definition *view, const Definition *relation) {
+static bool reaches(const View *view, const Definition *relation) {
     for (uint32_t i = 0; i < view->dependency_count; i++)
-        if (view->dependencies[i] == relation || reaches(view->dependencies[i], relation)) return true;
+        if (view->dependencies[i] == relation || reaches(&view->dependencies[i]->view, relation)) return true;
     return false;
 }
 
@@ -104,10 +98,11 @@ static bool has_same_columns(const View *old, const Query *old_query, const View
 static Status check_replacement(Execution *execution, const Definition *old, const Definition *draft,
                                 const Query *query) {
     Error *error = execution->worker->error;
-    if (reaches(draft, old)) return FAIL(error, SQLSTATE_INVALID_RECURSION, "view \"%s\" would read itself", old->name);
+    if (reaches(&draft->view, old))
+        return FAIL(error, SQLSTATE_INVALID_RECURSION, "view \"%s\" would read itself", old->name);
     for (uint32_t i = 0; i < catalog_relation_count(execution->catalog); i++) {
         const Definition *reader = catalog_relation(execution->catalog, i);
-        if (!view_reads(reader, old)) continue;
+        if (!view_reads(&reader->view, old)) continue;
         Query *old_query;
         TRY(view_bind(execution, old, &old_query));
         if (has_same_columns(&old->view, old_query, &draft->view, query)) return STATUS_OK;
@@ -118,28 +113,46 @@ static Status check_replacement(Execution *execution, const Definition *old, con
     return STATUS_OK;
 }
 
+/* A name that stands for nothing is left for the binder to report. */
+static Status find_dependencies(Execution *execution, View *view) {
+    AstMentionList mentions = execution->syntax->mentions;
+    TRY(ARENA_BUFFER(execution->worker->arena, view->dependencies, mentions.count));
+    for (uint32_t i = 0; i < mentions.count; i++) {
+        const Definition *read =
+            mentions.items[i].is_cte ? NULL : lookup_relation(execution->catalog, mentions.items[i].name);
+        if (read != NULL && !view_reads(view, read)) view->dependencies[view->dependency_count++] = read;
+    }
+    return STATUS_OK;
+}
+
+/* As in PostgreSQL, a view that reads something temporary is temporary itself. */
+static Status start_draft(Execution *execution, Definition *draft) {
+    const AstCreate *syntax = &execution->syntax->create;
+    *draft =
+        (Definition){.kind = DEFINITION_VIEW, .name = (char *)syntax->name.text, .view.sql = (char *)syntax->query_sql};
+    TRY(find_dependencies(execution, &draft->view));
+    bool is_temporary = syntax->is_temporary;
+    for (uint32_t i = 0; i < draft->view.dependency_count; i++)
+        is_temporary |= draft->view.dependencies[i]->schema == &temporary_schema;
+    return lookup_schema_for_creation(syntax->name, is_temporary, &draft->schema, execution->worker->error);
+}
+
 static Status run_create_view(Execution *execution, const void *plan) {
     const AstCreate *syntax = &execution->syntax->create;
     if (execution->parameter_count > 0)
         return FAIL(execution->worker->error, SQLSTATE_INVALID_DEFINITION, "a view cannot have parameters");
-    Definition *old = catalog_find_relation(execution->catalog, syntax->name.text);
+    Definition draft;
+    TRY(start_draft(execution, &draft));
+    Definition *old = catalog_find_relation(execution->catalog, draft.schema, draft.name);
     if (old != NULL && syntax->if_not_exists) return STATUS_OK;
     if (old != NULL && (!syntax->or_replace || old->kind != DEFINITION_VIEW))
-        return definition_check_relation_name(execution, syntax->name);
+        return definition_check_relation_name(execution, draft.schema, ast_without_schema(syntax->name));
 
     Query *query;
     const char **names;
     TRY(view_bind_creation(execution, &query, &names));
-    Definition draft = {.kind = DEFINITION_VIEW,
-                        .name = (char *)syntax->name.text,
-                        .view = {.sql = (char *)syntax->query_sql,
-                                 .column_names = (char **)names,
-                                 .column_count = query->outputs.count}};
-    TRY(ARENA_BUFFER(execution->worker->arena, draft.dependencies, execution->binder.relations.count));
-    for (uint32_t i = 0; i < execution->binder.relations.count; i++) {
-        const Definition *read = catalog_find_relation(execution->catalog, execution->binder.relations.items[i]);
-        if (read != NULL && !view_reads(&draft, read)) draft.dependencies[draft.dependency_count++] = read;
-    }
+    draft.view.column_names = (char **)names;
+    draft.view.column_count = query->outputs.count;
     if (old == NULL) return definition_add(execution, &draft, NULL);
 
     Definition *replacement;

@@ -10,5 +10,3 @@ MUST_CHECK Status view_bind_creation(Execution *execution, Query **query, const 
 MUST_CHECK Status view_bind(Execution *execution, const Definition *view, Query **out);
 /* Does the same for a view's text, whose outputs may have become more than the view shows. */
 MUST_CHECK Status view_bind_text(Execution *execution, const char *sql, Query **out);
-/* Whether the view's own text names the relation. If `view` is a table, it does not. */
-bool view_reads(const Definition *view, const Definition *relation);

@@ -88,7 +88,7 @@ Status view_watch_table(Execution *execution, const Definition *table, ViewWatch
     (*out)->table = table->table;
     for (uint32_t i = 0; i < catalog_relation_count(execution->catalog); i++) {
         Reading reading = {.view = catalog_relation(execution->catalog, i)};
-        if (!view_reads(reading.view, table)) continue;
+        if (!view_reads(&reading.view->view, table)) continue;
         TRY(find_reading(execution, table->table, &reading));
         if (reading.is_valid) TRY(LIST_APPEND(execution->worker->arena, (*out)->readings, reading));
     }
@@ -106,8 +106,7 @@ Status view_check_watch(Execution *execution, const ViewWatch *watch, const char
     for (uint32_t i = 0; i < watch->readings.count; i++) {
         const Reading *before = &watch->readings.items[i];
         Reading after = {.view = before->view};
-        if (catalog_find_relation(execution->catalog, after.view->name) == NULL)
-            continue; /* went with an earlier one */
+        if (!catalog_has_relation(execution->catalog, after.view)) continue; /* went with an earlier one */
         TRY(find_reading(execution, watch->table, &after));
         if (reads_the_same(before, &after)) continue;
         if (!is_cascading) return drop_refuse(execution, action, after.view);

@@ -16,8 +16,11 @@ static Status make_name(const char *text, AstName *out, Error *error) {
 static Status obtain_table(Execution *execution, const char *table_name, const ArrowReader *reader, Table **out) {
     AstName name;
     TRY(make_name(table_name, &name, execution->worker->error));
-    if (catalog_find_relation(execution->catalog, name.text) != NULL) return execution_find_table(execution, name, out);
-    TRY(table_define(execution, name, out));
+    AstQualifiedName bare_name = ast_bare_name(table_name);
+    if (lookup_relation(execution->catalog, bare_name) != NULL) return execution_find_table(execution, bare_name, out);
+    if (reader->column_count == 0)
+        return FAIL(execution->worker->error, SQLSTATE_INVALID_DEFINITION, "a table needs at least one column");
+    TRY(table_define(execution, &main_schema, name, out));
     for (uint32_t i = 0; i < reader->column_count; i++) {
         AstColumn column = {.type = reader->types[i].id == TYPE_NULL ? type_of(TYPE_VARCHAR) : reader->types[i]};
         TRY(make_name(reader->names[i], &column.name, execution->worker->error));

@@ -14,12 +14,10 @@ typedef struct {
 
 static Status select_from_table(Execution *execution, const AstCopy *syntax, AstQuery **out) {
     Arena *arena = execution->worker->arena;
-    if (catalog_find_view(execution->catalog, syntax->table.text) == NULL) { /* for errors that point at the name */
-        Table *table;
-        uint32_t *positions;
-        TRY(execution_find_table(execution, syntax->table, &table));
-        TRY(execution_find_columns(execution, table, syntax->columns, &positions));
-    }
+    Definition *relation;
+    uint32_t *positions; /* only for errors that point at a name */
+    TRY(execution_find_relation(execution, syntax->table, "table", &relation));
+    if (relation->table != NULL) TRY(execution_find_columns(execution, relation->table, syntax->columns, &positions));
     StringBuilder sql = {0};
     TRY(string_append_format(arena, &sql, syntax->columns.count == 0 ? "SELECT *" : "SELECT"));
     for (uint32_t i = 0; i < syntax->columns.count; i++) {
@@ -27,7 +25,7 @@ static Status select_from_table(Execution *execution, const AstCopy *syntax, Ast
         TRY(parser_append_name(arena, &sql, syntax->columns.items[i].text));
     }
     TRY(string_append_format(arena, &sql, " FROM "));
-    TRY(parser_append_name(arena, &sql, syntax->table.text));
+    TRY(lookup_append_name(arena, &sql, execution->catalog, relation));
     return parser_parse_query(execution->worker, (Text){sql.bytes, sql.length_bytes}, out);
 }
 

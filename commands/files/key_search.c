@@ -8,6 +8,7 @@
 #include "commands/files/key_search.h"
 
 #include "base/values/hash.h"
+#include "catalog/lookup.h"
 #include "commands/files/key_names.h"
 #include "storage/statistics.h"
 
@@ -298,7 +299,9 @@ static Status find_parent(Search *search, const Candidate *child, LikelyJoinList
 
 static Status search_catalog(Search *search, const Catalog *catalog, LikelyJoinList *joins) {
     for (uint32_t i = 0; i < catalog_relation_count(catalog); i++) {
-        Table *table = catalog_relation(catalog, i)->table;
+        const Definition *relation = catalog_relation(catalog, i);
+        if (lookup_is_hidden(catalog, relation)) continue; /* suggestions name no schemas */
+        Table *table = relation->table;
         if (table != NULL && table->row_count > 0) TRY(add_candidates(search, table));
     }
     Candidate *first = search->candidates.items;

@@ -3,10 +3,10 @@
 
 #include "commands/system/describe.h"
 
-/* There is one catalog with one schema. */
+/* There is one catalog. */
 #define PLACE_COLUMNS(prefix) \
     {prefix "_catalog", TYPE_VARCHAR}, { prefix "_schema", TYPE_VARCHAR }
-#define PLACE_CELLS text_cell("memory"), text_cell("main")
+#define PLACE_CELLS(definition) text_cell("memory"), text_cell((definition)->schema->name)
 
 typedef Status (*RelationLister)(Listing *listing, const Definition *relation);
 
@@ -17,8 +17,9 @@ static Status list_relations(Listing *listing, RelationLister list) {
 }
 
 static Status list_table(Listing *listing, const Definition *relation) {
-    return LISTING_ADD(listing, PLACE_CELLS, text_cell(relation->name),
-                       text_cell(relation->table ? "BASE TABLE" : "VIEW"));
+    const char *table_type = relation->schema == &temporary_schema ? "LOCAL TEMPORARY" : "BASE TABLE";
+    return LISTING_ADD(listing, PLACE_CELLS(relation), text_cell(relation->name),
+                       text_cell(relation->kind == DEFINITION_VIEW ? "VIEW" : table_type));
 }
 
 static Status list_tables(Listing *listing) { return list_relations(listing, list_table); }
@@ -29,7 +30,7 @@ const SystemTable tables_table = SYSTEM_TABLE("information_schema.tables", table
 
 static Status list_view(Listing *listing, const Definition *relation) {
     if (relation->kind != DEFINITION_VIEW) return STATUS_OK;
-    return LISTING_ADD(listing, PLACE_CELLS, text_cell(relation->name), text_cell(relation->view.sql));
+    return LISTING_ADD(listing, PLACE_CELLS(relation), text_cell(relation->name), text_cell(relation->view.sql));
 }
 
 static Status list_views(Listing *listing) { return list_relations(listing, list_view); }
@@ -45,9 +46,9 @@ static Status list_columns_of(Listing *listing, const Definition *relation) {
         const ColumnFacts *column = &columns.items[i];
         Type type = column->type;
         TypeName buffer;
-        TRY(LISTING_ADD(listing, PLACE_CELLS, text_cell(relation->name), text_cell(column->name), integer_cell(i + 1),
-                        text_cell(column->default_sql), text_cell(column->is_not_null ? "NO" : "YES"),
-                        text_cell(type_spell(type, &buffer)),
+        TRY(LISTING_ADD(listing, PLACE_CELLS(relation), text_cell(relation->name), text_cell(column->name),
+                        integer_cell(i + 1), text_cell(column->default_sql),
+                        text_cell(column->is_not_null ? "NO" : "YES"), text_cell(type_spell(type, &buffer)),
                         type.max_characters != 0 ? integer_cell(type.max_characters) : NULL_CELL,
                         type.id == TYPE_DECIMAL ? integer_cell(type.precision) : NULL_CELL,
                         type.id == TYPE_DECIMAL ? integer_cell(type.scale) : NULL_CELL));
@@ -73,7 +74,8 @@ const SystemTable columns_table = SYSTEM_TABLE("information_schema.columns", col
     PLACE_COLUMNS("constraint"), {"constraint_name", TYPE_VARCHAR}, PLACE_COLUMNS("table"), { \
         "table_name", TYPE_VARCHAR                                                            \
     }
-#define CONSTRAINT_CELLS(part) PLACE_CELLS, text_cell((part)->name), PLACE_CELLS, text_cell((part)->table->name)
+#define CONSTRAINT_CELLS(part) \
+    PLACE_CELLS(part), text_cell((part)->name), PLACE_CELLS(part), text_cell((part)->table->name)
 
 static Status list_constraints_of(Listing *listing, const Definition *relation) {
     for (const Definition *part = relation->parts; part != NULL; part = part->next_part)

@@ -11,6 +11,7 @@
 /* Remembers a failure, so that a statement can be written without a check after every word. */
 typedef struct {
     Arena *arena;
+    const Catalog *catalog;
     StringBuilder text;
     bool has_failed;
 } Sql;
@@ -24,13 +25,28 @@ static void put_name(Sql *sql, const char *before, const char *name) {
     sql->has_failed = sql->has_failed || parser_append_name(sql->arena, &sql->text, name) != STATUS_OK;
 }
 
+static void put_relation(Sql *sql, const char *before, const Definition *relation) {
+    put(sql, before);
+    sql->has_failed =
+        sql->has_failed || lookup_append_name(sql->arena, &sql->text, sql->catalog, relation) != STATUS_OK;
+}
+
+static void put_table_name(Sql *sql, const char *before, const Table *table) {
+    put_relation(sql, before, catalog_find_table(sql->catalog, table));
+}
+
+static void put_creation(Sql *sql, const char *kind, const Definition *relation) {
+    put(sql, relation->schema == &temporary_schema ? "CREATE TEMPORARY " : "CREATE ");
+    put_name(sql, kind, relation->name);
+}
+
 static void put_columns(Sql *sql, const char *before, Columns columns) {
     put(sql, before);
     sql->has_failed = sql->has_failed || definition_append_columns(sql->arena, &sql->text, columns) != STATUS_OK;
 }
 
-static void put_column(Sql *sql, const Catalog *catalog, const Table *table, const Column *column) {
-    const char *default_sql = catalog_find_default(catalog, table, column);
+static void put_column(Sql *sql, const Table *table, const Column *column) {
+    const char *default_sql = catalog_find_default(sql->catalog, table, column);
     TypeName buffer;
     put_name(sql, "", column->name);
     put(sql, " ");
@@ -56,12 +72,12 @@ static void put_constraint(Sql *sql, const char *before, const Definition *const
     put(sql, ")");
 }
 
-static void put_table(Sql *sql, const Catalog *catalog, const Definition *relation) {
+static void put_table(Sql *sql, const Definition *relation) {
     const Table *table = relation->table;
-    put_name(sql, "CREATE TABLE ", table->name);
+    put_creation(sql, "TABLE ", relation);
     for (uint32_t i = 0; i < table->column_count; i++) {
         put(sql, i == 0 ? " (\n    " : ",\n    ");
-        put_column(sql, catalog, table, table->columns[i]);
+        put_column(sql, table, table->columns[i]);
     }
     for (const Definition *part = relation->parts; part != NULL; part = part->next_part)
         if (definition_is_constraint(part) && part->kind != DEFINITION_FOREIGN_KEY)
@@ -82,13 +98,13 @@ static void put_action(Sql *sql, const char *event, KeyAction action) {
 static void put_join(Sql *sql, const Definition *join) {
     Column *buffer[MAX_KEY_COLUMNS];
     if (join->kind == DEFINITION_FOREIGN_KEY) {
-        put_name(sql, "ALTER TABLE ", join->table->name);
+        put_table_name(sql, "ALTER TABLE ", join->table);
         put_constraint(sql, " ADD ", join);
     } else {
-        put_name(sql, "PREDEFINE JOIN ", join->table->name);
+        put_table_name(sql, "PREDEFINE JOIN ", join->table);
         put_columns(sql, " ", definition_columns(join));
     }
-    put_name(sql, " REFERENCES ", link_parent(join->link)->name);
+    put_table_name(sql, " REFERENCES ", link_parent(join->link));
     put_columns(sql, " ", joins_parent_columns(join, buffer));
     put_action(sql, " ON DELETE ", join->on_delete);
     put_action(sql, " ON UPDATE ", join->on_update);
@@ -98,7 +114,7 @@ static void put_index(Sql *sql, const Definition *index) {
     put(sql, "CREATE ");
     put(sql, definition_kind_name(index->kind));
     put_name(sql, " ", index->name);
-    put_name(sql, " ON ", index->table->name);
+    put_table_name(sql, " ON ", index->table);
     put_columns(sql, " ", definition_columns(index));
     if (index->to != NULL) put_columns(sql, " TO ", (Columns){index->to->columns, index->to->key->column_count});
 }
@@ -108,16 +124,41 @@ static void put_position(Sql *sql, const char *before, uint32_t position) {
         sql->has_failed || string_append_format(sql->arena, &sql->text, "%sc%u", before, position + 1) != STATUS_OK;
 }
 
+/* The view's text, with a schema before each name that would now find something else than it did at first. */
+static Status qualify_view_text(Worker *worker, const Catalog *catalog, const View *view, const char **out) {
+    Text text = text_from_string(view->sql);
+    AstStatement *syntax;
+    TRY(parser_parse_statement(worker, text, &syntax));
+    StringBuilder qualified = {0};
+    size_t copied_bytes = 0;
+    for (uint32_t i = 0; i < syntax->mentions.count; i++) {
+        AstMention mention = syntax->mentions.items[i];
+        const Definition *meant = lookup_relation_of_view(catalog, view, mention.name);
+        if (mention.is_cte || meant == lookup_relation(catalog, mention.name)) continue;
+        size_t start = (size_t)mention.name.position_bytes;
+        TRY(string_append(worker->arena, &qualified, text.bytes + copied_bytes, start - copied_bytes));
+        TRY(string_append_format(worker->arena, &qualified, "%s%s.", text.bytes[start] == '"' ? " " : "",
+                                 meant->schema->name));
+        copied_bytes = start + parser_last_name_offset((Text){text.bytes + start, text.length - start});
+    }
+    TRY(string_append(worker->arena, &qualified, text.bytes + copied_bytes, text.length - copied_bytes));
+    *out = qualified.bytes;
+    return STATUS_OK;
+}
+
 /* A view whose star has come to cover more columns must be made again without those. */
-static Status put_view(Sql *sql, Listing *listing, const View *view) {
+static Status put_view(Sql *sql, Listing *listing, const Definition *definition) {
+    const View *view = &definition->view;
+    const char *text;
+    TRY(qualify_view_text(listing->worker, sql->catalog, view, &text));
     Execution execution = {.host = listing->host, .worker = listing->worker, .catalog = listing->host->catalog};
     Query *query;
-    TRY(view_bind_text(&execution, view->sql, &query));
-    put_name(sql, "CREATE VIEW ", view->name);
+    TRY(view_bind_text(&execution, text, &query));
+    put_creation(sql, "VIEW ", definition);
     for (uint32_t i = 0; i < view->column_count; i++) put_name(sql, i == 0 ? " (" : ", ", view->column_names[i]);
     put(sql, ") AS ");
     if (query == NULL || query->outputs.count <= view->column_count) {
-        put(sql, view->sql);
+        put(sql, text);
         return STATUS_OK;
     }
     uint32_t *picked;
@@ -125,18 +166,18 @@ static Status put_view(Sql *sql, Listing *listing, const View *view) {
     view_pick_columns(view, query->output_names, query->outputs.count, picked);
     for (uint32_t i = 0; i < view->column_count; i++) put_position(sql, i == 0 ? "SELECT " : ", ", picked[i]);
     put(sql, " FROM (");
-    put(sql, view->sql);
+    put(sql, text);
     for (uint32_t i = 0; i < query->outputs.count; i++) put_position(sql, i == 0 ? ") q (" : ", ", i);
     put(sql, ")");
     return STATUS_OK;
 }
 
 static Status list_definition(Listing *listing, const Definition *definition) {
-    Sql sql = {.arena = listing->worker->arena};
+    Sql sql = {.arena = listing->worker->arena, .catalog = listing->host->catalog};
     if (definition->kind == DEFINITION_TABLE)
-        put_table(&sql, listing->host->catalog, definition);
+        put_table(&sql, definition);
     else if (definition->kind == DEFINITION_VIEW)
-        TRY(put_view(&sql, listing, &definition->view));
+        TRY(put_view(&sql, listing, definition));
     else if (definition_is_join(definition))
         put_join(&sql, definition);
     else
@@ -172,7 +213,8 @@ static Status list_view(Listing *listing, const Definition *view, ViewList *list
     for (uint32_t i = 0; i < listed->count; i++)
         if (listed->items[i] == view) return STATUS_OK;
     TRY(worker_check_stack(listing->worker));
-    for (uint32_t i = 0; i < view->dependency_count; i++) TRY(list_view(listing, view->dependencies[i], listed));
+    for (uint32_t i = 0; i < view->view.dependency_count; i++)
+        TRY(list_view(listing, view->view.dependencies[i], listed));
     TRY(LIST_APPEND(listing->worker->arena, *listed, view));
     return list_definition(listing, view);
 }
