@@ -43,6 +43,7 @@ typedef struct {
     bool is_seen;
     bool is_closed;   /* it reads nothing from outside, and has been unnested */
     bool is_surveyed; /* it is listed among the trees that the passes run on */
+    uint32_t tree;    /* where in that list a SharedPlan is */
     PlanList readers; /* the nodes that read a SharedPlan */
 } RewriteNotes;
 

@@ -10,8 +10,9 @@
 enum {
     HAS_OUTER_JOIN = HAS(UNION) << 1, /* any but an inner one */
     HAS_GROUPS = HAS(UNION) << 2,
-    HAS_LOGIC = HAS(UNION) << 3,         /* a condition with AND, OR, NOT or CASE on top */
-    HAS_FALLIBLE_CALL = HAS(UNION) << 4, /* an aggregate that must not be computed if nothing reads it */
+    HAS_LOGIC = HAS(UNION) << 3,           /* a condition with AND, OR, NOT or CASE on top */
+    HAS_FALLIBLE_CALL = HAS(UNION) << 4,   /* an aggregate that must not be computed if nothing reads it */
+    HAS_JOINED_SUBQUERY = HAS(UNION) << 5, /* an aggregate, window, union or read of a SharedPlan below a join */
 };
 
 typedef struct {
@@ -19,12 +20,17 @@ typedef struct {
     SharedPlan *shared; /* that it is the plan or the step of, or NULL */
     ColumnList *results;
     unsigned contents;
+    bool is_repeated;      /* it may run in each round of a recursion */
+    SharedReaders readers; /* of `shared`, in the trees that have been rewritten */
+    bool has_repeated_reader;
+    bool is_dissolved; /* each reader has a copy of its own */
 } Tree;
 
 typedef struct {
     Rewriter *rewriter;
     LIST(Tree) trees; /* each after all that it reads */
     Tree *current;
+    uint32_t join_depth; /* in the current tree */
 } Survey;
 
 static Status survey_tree(Survey *survey, Tree tree);
@@ -44,15 +50,18 @@ static Status survey_expression(void *argument, Expression **slot) {
     ColumnList *results;
     TRY(ARENA_NEW(survey->rewriter->arena, results));
     if (subquery->kind == SUBQUERY_SCALAR) TRY(LIST_APPEND(survey->rewriter->arena, *results, subquery->column));
-    return survey_tree(survey, (Tree){.root = &subquery->plan, .results = results});
+    return survey_tree(
+        survey, (Tree){.root = &subquery->plan, .results = results, .is_repeated = survey->current->is_repeated});
 }
 
 static Status survey_shared(Survey *survey, SharedPlan *shared) {
     if (!is_first_visit(&shared->notes)) return STATUS_OK;
     shared->notes.is_closed = true;
     TRY(survey_tree(survey, (Tree){.root = &shared->plan, .shared = shared, .results = &shared->columns}));
+    shared->notes.tree = survey->trees.count - 1;
     if (shared->step == NULL) return STATUS_OK;
-    return survey_tree(survey, (Tree){.root = &shared->step, .shared = shared, .results = &shared->step_columns});
+    return survey_tree(
+        survey, (Tree){.root = &shared->step, .shared = shared, .results = &shared->step_columns, .is_repeated = true});
 }
 
 static bool has_logic(const Plan *node) {
@@ -81,16 +90,23 @@ static Status survey_node(Survey *survey, Plan *node) {
     if (has_logic(node)) tree->contents |= HAS_LOGIC;
     if (has_fallible_call(node)) tree->contents |= HAS_FALLIBLE_CALL;
     if (node->kind == PLAN_SHARED) TRY(survey_shared(survey, node->shared));
+    if (survey->join_depth > 0 && (1U << node->kind & (HAS(AGGREGATE) | HAS(WINDOW) | HAS(UNION) | HAS(SHARED))))
+        tree->contents |= HAS_JOINED_SUBQUERY;
+    survey->join_depth += node->kind == PLAN_JOIN;
     for (uint32_t i = 0; i < node->inputs.count; i++) TRY(survey_node(survey, node->inputs.items[i]));
+    survey->join_depth -= node->kind == PLAN_JOIN;
     if (!survey->rewriter->query->needs_unnesting) return STATUS_OK;
     return plan_visit_expressions(node, survey_expression, survey);
 }
 
 static Status survey_tree(Survey *survey, Tree tree) {
     Tree *outer = survey->current;
+    uint32_t outer_depth = survey->join_depth;
     survey->current = &tree;
+    survey->join_depth = 0;
     Status status = survey_node(survey, *tree.root);
     survey->current = outer;
+    survey->join_depth = outer_depth;
     TRY(status);
     return LIST_APPEND(survey->rewriter->arena, survey->trees, tree);
 }
@@ -115,16 +131,52 @@ static const struct {
     unsigned triggers;
     Status (*run)(Rewriter *rewriter, Plan **root);
 } steps[] = {
-    {PASS_DISTINCT_ELISION, HAS_GROUPS, elide_distincts}, {PASS_OUTER_TO_INNER, HAS_OUTER_JOIN, simplify_outer_joins},
-    {PASS_FILTER_PUSHDOWN, NESTING, push_filters_down},   {PASS_EAGER_AGGREGATION, HAS_OUTER_JOIN, aggregate_eagerly},
+    {PASS_DISTINCT_ELISION, HAS_GROUPS, elide_distincts},
+    {PASS_OUTER_TO_INNER, HAS_OUTER_JOIN, simplify_outer_joins},
+    {PASS_FILTER_PUSHDOWN, NESTING | HAS(SHARED), push_filters_down},
+    {PASS_IMPLIED_FILTERS, HAS_JOINED_SUBQUERY, imply_join_filters},
+    {PASS_EAGER_AGGREGATION, HAS_OUTER_JOIN, aggregate_eagerly},
     {PASS_LIMIT_PUSHDOWN, HAS(UNION), push_limits_down},
 };
 
-static Status rewrite_tree(Rewriter *rewriter, const Tree *tree) {
-    if (tree->contents & HAS_LOGIC) TRY(simplify_conditions(rewriter, *tree->root));
+static Status note_readers(Survey *survey, const Tree *tree, Plan *node, const Plan *parent) {
+    Rewriter *rewriter = survey->rewriter;
+    TRY(rewriter_descend(rewriter));
+    for (uint32_t i = 0; i < node->inputs.count; i++) TRY(note_readers(survey, tree, node->inputs.items[i], node));
+    if (node->kind != PLAN_SHARED) return STATUS_OK;
+    Tree *read = &survey->trees.items[node->shared->notes.tree];
+    SharedReader reader;
+    read->has_repeated_reader |= tree->is_repeated;
+    TRY(shared_reader_describe(rewriter, node, parent, &reader));
+    return LIST_APPEND(rewriter->arena, read->readers, reader);
+}
+
+static Status run_passes(Survey *survey, const Tree *tree, Plan **root) {
+    Rewriter *rewriter = survey->rewriter;
+    if (tree->contents & HAS_LOGIC) TRY(simplify_conditions(rewriter, *root));
     for (size_t i = 0; i < COUNT_OF(steps); i++)
         if ((tree->contents & steps[i].triggers) && pass_is_on(rewriter->settings, steps[i].pass))
-            TRY(steps[i].run(rewriter, tree->root));
+            TRY(steps[i].run(rewriter, root));
+    bool tells_shared_plans = (tree->contents & HAS(SHARED)) && pass_is_on(rewriter->settings, PASS_SHARED_FILTERS);
+    return tells_shared_plans ? note_readers(survey, tree, *root, NULL) : STATUS_OK;
+}
+
+/* All trees that read this one must have been rewritten, so that their filters have sunk to it. */
+static Status rewrite_tree(Survey *survey, Tree *tree) {
+    Rewriter *rewriter = survey->rewriter;
+    if (tree->readers.count == 0) return run_passes(survey, tree, tree->root);
+    tree->contents |= HAS_LOGIC;
+    if (!tree->has_repeated_reader)
+        TRY(shared_readers_are_disjoint(rewriter, tree->shared, &tree->readers, &tree->is_dissolved));
+    if (!tree->is_dissolved) {
+        TRY(filter_shared_plan(rewriter, tree->shared, &tree->readers));
+        return run_passes(survey, tree, tree->root);
+    }
+    for (uint32_t i = 0; i < tree->readers.count; i++) {
+        const SharedReader *reader = &tree->readers.items[i];
+        TRY(shared_reader_take_copy(rewriter, reader));
+        TRY(run_passes(survey, tree, &reader->node->inputs.items[0]));
+    }
     return STATUS_OK;
 }
 
@@ -134,6 +186,7 @@ static Status prune_trees(Rewriter *rewriter, const Survey *survey) {
     ColumnSet needed = {0};
     for (uint32_t i = survey->trees.count; i-- > 0;) {
         const Tree *tree = &survey->trees.items[i];
+        if (tree->is_dissolved) continue;
         if (tree->shared != NULL && pass_is_on(rewriter->settings, PASS_UNUSED_COLUMNS))
             TRY(drop_unused_shared_columns(rewriter, tree->shared, &needed));
         TRY(columns_add_list(rewriter->arena, &needed, tree->results));
@@ -147,7 +200,7 @@ Status rewrite_query(Worker *worker, const Settings *settings, Query *query) {
     Survey survey = {.rewriter = &rewriter};
     if (query->needs_unnesting) TRY(unnest_query(&rewriter));
     TRY(survey_tree(&survey, (Tree){.root = &query->root, .results = &query->outputs}));
-    for (uint32_t i = 0; i < survey.trees.count; i++) TRY(rewrite_tree(&rewriter, &survey.trees.items[i]));
+    for (uint32_t i = survey.trees.count; i-- > 0;) TRY(rewrite_tree(&survey, &survey.trees.items[i]));
     TRY(prune_trees(&rewriter, &survey));
     return rewriter.is_too_deep ? STATUS_ERROR : STATUS_OK;
 }

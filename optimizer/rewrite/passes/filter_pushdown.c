@@ -1,6 +1,6 @@
 /* optimizer/rewrite/passes/filter_pushdown.c: applies each movable condition as early as it can be.
  *
- *   PROJECT, UNION     always, by substitution
+ *   PROJECT, UNION     always, by substitution; a branch whose constant column fails it is dropped
  *   SORT               always
  *   AGGREGATE, WINDOW  if it reads only group keys, or partition keys: it then keeps or drops whole groups
  *   JOIN               from above, into an input whose rows are never padded with NULLs; from the join's own
@@ -9,6 +9,7 @@
  *
  * A condition that may raise an error passes no node that drops rows, so `1 / x > 0` stays above `x <> 0`. */
 #include "optimizer/rewrite/passes/passes.h"
+#include "optimizer/rewrite/tools/lineage.h"
 
 static Status push_into(Rewriter *rewriter, Plan **slot, ExpressionList conditions);
 
@@ -68,7 +69,44 @@ static Status pass_single_input(Rewriter *rewriter, Plan *node, const Expression
     return push_into(rewriter, &node->inputs.items[0], sinking);
 }
 
+static Status is_branch_excluded(Rewriter *rewriter, const Plan *node, uint32_t branch,
+                                 const ExpressionList *conditions, bool *out) {
+    *out = false;
+    for (uint32_t i = 0; i < conditions->count && !*out; i++) {
+        ColumnId column = condition_tested_column(conditions->items[i]);
+        uint32_t position = columns_find(node->columns, column);
+        if (position == COLUMN_NONE) continue;
+        Expression *constant =
+            column_find_constant(node->inputs.items[branch], node->branches.items[branch].items[position]);
+        if (constant != NULL) TRY(condition_excludes(rewriter, conditions->items[i], column, constant, out));
+    }
+    return STATUS_OK;
+}
+
+/* If all are excluded the last one stays, to give the columns. */
+static Status drop_excluded_branches(Rewriter *rewriter, Plan *node, const ExpressionList *conditions) {
+    uint32_t kept_count = 0;
+    for (uint32_t branch = 0; branch < node->inputs.count; branch++) {
+        bool is_excluded;
+        TRY(is_branch_excluded(rewriter, node, branch, conditions, &is_excluded));
+        if (is_excluded && (kept_count > 0 || branch + 1 < node->inputs.count)) continue;
+        node->inputs.items[kept_count] = node->inputs.items[branch];
+        node->branches.items[kept_count++] = node->branches.items[branch];
+    }
+    node->inputs.count = node->branches.count = kept_count;
+    return STATUS_OK;
+}
+
+static Status union_to_projection(Rewriter *rewriter, Plan *node) {
+    ExpressionList projections = {0};
+    TRY(append_reads(rewriter, &projections, &node->branches.items[0]));
+    node->kind = PLAN_PROJECT;
+    node->projections = projections;
+    return STATUS_OK;
+}
+
 static Status pass_union(Rewriter *rewriter, Plan *node, const ExpressionList *conditions) {
+    TRY(drop_excluded_branches(rewriter, node, conditions));
     for (uint32_t branch = 0; branch < node->inputs.count; branch++) {
         Substitution substitution = {.columns = node->columns};
         ExpressionList sinking = {0};
@@ -77,7 +115,7 @@ static Status pass_union(Rewriter *rewriter, Plan *node, const ExpressionList *c
             TRY(substitute_and_append(rewriter, &substitution, conditions->items[i], &sinking));
         TRY(push_into(rewriter, &node->inputs.items[branch], sinking));
     }
-    return STATUS_OK;
+    return node->inputs.count == 1 ? union_to_projection(rewriter, node) : STATUS_OK;
 }
 
 /* Where the conditions at a join go. */

@@ -14,6 +14,23 @@ MUST_CHECK Status push_limits_down(Rewriter *rewriter, Plan **root);
 MUST_CHECK Status simplify_outer_joins(Rewriter *rewriter, Plan **root);
 MUST_CHECK Status elide_distincts(Rewriter *rewriter, Plan **root);
 MUST_CHECK Status aggregate_eagerly(Rewriter *rewriter, Plan **root);
+MUST_CHECK Status imply_join_filters(Rewriter *rewriter, Plan **root);
+
+/* A node that reads a SharedPlan, with those of the filters just above it that could be applied inside that plan. */
+typedef struct {
+    Plan *node;
+    ExpressionList filters; /* over the SharedPlan's own columns */
+} SharedReader;
+typedef LIST(SharedReader) SharedReaders;
+
+/* `parent` may be NULL. */
+MUST_CHECK Status shared_reader_describe(Rewriter *rewriter, Plan *node, const Plan *parent, SharedReader *out);
+/* These two need all of the plan's readers. The first puts a FILTER on top of the plan if it can. */
+MUST_CHECK Status filter_shared_plan(Rewriter *rewriter, SharedPlan *shared, const SharedReaders *readers);
+MUST_CHECK Status shared_readers_are_disjoint(Rewriter *rewriter, SharedPlan *shared, const SharedReaders *readers,
+                                              bool *out);
+/* Turns the reader into a PROJECT over a filtered copy of the plan. */
+MUST_CHECK Status shared_reader_take_copy(Rewriter *rewriter, const SharedReader *reader);
 
 /* Walks a tree from the top, adding to `needed` what each node reads, and applies the rewrites that depend on it. It
  * notes the readers of SharedPlans, which must therefore be walked after all the trees that read them. */

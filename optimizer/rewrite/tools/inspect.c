@@ -68,6 +68,12 @@ Status plan_is_closed(Rewriter *rewriter, Plan *plan, bool *out) {
     return usage_is_closed(rewriter, &usage, out);
 }
 
+bool expressions_contain(const ExpressionList *list, const Expression *expression) {
+    for (uint32_t i = 0; i < list->count; i++)
+        if (expression_equals(list->items[i], expression)) return true;
+    return false;
+}
+
 /* A search for an expression node that passes a test. */
 typedef struct Search {
     Rewriter *rewriter;

@@ -22,6 +22,8 @@ MUST_CHECK Status usage_list_outer_columns(Rewriter *rewriter, const Usage *usag
 MUST_CHECK Status usage_is_closed(Rewriter *rewriter, const Usage *usage, bool *out);
 MUST_CHECK Status plan_is_closed(Rewriter *rewriter, Plan *plan, bool *out);
 
+bool expressions_contain(const ExpressionList *list, const Expression *expression); /* or one equal to it */
+
 bool expression_reads_any(Rewriter *rewriter, const Expression *expression, const ColumnSet *set);
 bool expression_reads_only(Rewriter *rewriter, const Expression *expression, const ColumnSet *set);
 bool expression_reads_plan(Rewriter *rewriter, const Expression *expression, const Plan *plan); /* any of its outputs */
