@@ -11,8 +11,8 @@
  * takes part if it is movable and cannot fail, as it meets the other readers' rows, and has no subquery, which might
  * read this very plan. The readers keep their filters. */
 #include "optimizer/rewrite/passes/passes.h"
+#include "optimizer/rewrite/tools/copy.h"
 #include "optimizer/rewrite/tools/lineage.h"
-#include "optimizer/rewrite/unnest/copy.h"
 
 enum { MAX_FILTERING_READERS = 32, MAX_COPIES = 8, MAX_COMPARED_CONSTANTS = 32 };
 

@@ -11,8 +11,8 @@
  * are looked at. So the left input of the join at hand is always closed, and can be computed on its own. */
 #pragma once
 
+#include "optimizer/rewrite/tools/copy.h"
 #include "optimizer/rewrite/tools/properties.h"
-#include "optimizer/rewrite/unnest/copy.h"
 
 MUST_CHECK Status unnest_query(Rewriter *rewriter);
 

@@ -1,4 +1,4 @@
-/* optimizer/rewrite/unnest/copy.h: deep copies, in which every column that is defined gets a new id. Columns from
+/* optimizer/rewrite/tools/copy.h: deep copies, in which every column that is defined gets a new id. Columns from
  * outside, closed subqueries and closed SharedPlans stay the same. */
 #pragma once
 

@@ -1,4 +1,4 @@
-#include "optimizer/rewrite/unnest/copy.h"
+#include "optimizer/rewrite/tools/copy.h"
 
 #define OWN_LIST(arena, list)        \
     ((list).capacity = (list).count, \
