@@ -23,6 +23,14 @@ static inline uint8_t *call_nulls(Call *call) {
     return call->result.nulls;
 }
 
+/* What the planner may know of a function, to see `abs(a - b) < 5` as bounds on `a`. */
+typedef enum {
+    ROLE_NONE,
+    ROLE_DIFFERENCE, /* the first argument minus the second, in their unit; an INTERVAL's span is that of timestamps */
+    ROLE_MAGNITUDE,  /* the absolute value */
+    ROLE_SPAN,       /* an INTERVAL with its span alone, as comparisons see it */
+} FunctionRole;
+
 /* One implementation, for one combination of argument forms. */
 typedef struct Function {
     const char *name; /* "lower", "+", "like", "cast" */
@@ -31,6 +39,7 @@ typedef struct Function {
     bool is_volatile;
     bool never_fails; /* no value makes it raise an error */
     uint8_t cost;     /* roughly, in nanoseconds a row; orders the filters of a scan */
+    FunctionRole role;
 } Function;
 
 /* These build in worker->arena. */

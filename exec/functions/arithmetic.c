@@ -180,19 +180,19 @@ DEFINE_KERNEL(divide_double, ARITHMETIC_DIVIDE, compute_double_batch, compute_do
 DEFINE_KERNEL(modulo_double, ARITHMETIC_MODULO, compute_double_batch, compute_double_row)
 
 /* Each comes in two versions: one that may fail, and one for operands that are known not to make it. */
-#define VERSIONS(symbol, function, nanoseconds)                                                \
-    {                                                                                          \
-        {.name = (symbol), .kernel = (function), .cost = (nanoseconds)}, {                     \
-            .name = (symbol), .kernel = (function), .cost = (nanoseconds), .never_fails = true \
-        }                                                                                      \
+#define VERSIONS(symbol, function, ...)                                                      \
+    {                                                                                        \
+        {.name = (symbol), .kernel = (function), .cost = __VA_ARGS__}, {                     \
+            .name = (symbol), .kernel = (function), .never_fails = true, .cost = __VA_ARGS__ \
+        }                                                                                    \
     }
 
-static const Function exact_functions[][2] = {VERSIONS("+", add_exact, 1), VERSIONS("-", subtract_exact, 1),
-                                              VERSIONS("*", multiply_exact, 1), VERSIONS("/", divide_exact, 3),
-                                              VERSIONS("%", modulo_exact, 3)};
-static const Function double_functions[][2] = {VERSIONS("+", add_double, 1), VERSIONS("-", subtract_double, 1),
-                                               VERSIONS("*", multiply_double, 1), VERSIONS("/", divide_double, 2),
-                                               VERSIONS("%", modulo_double, 20)};
+static const Function exact_functions[][2] = {
+    VERSIONS("+", add_exact, 1), VERSIONS("-", subtract_exact, 1, .role = ROLE_DIFFERENCE),
+    VERSIONS("*", multiply_exact, 1), VERSIONS("/", divide_exact, 3), VERSIONS("%", modulo_exact, 3)};
+static const Function double_functions[][2] = {
+    VERSIONS("+", add_double, 1), VERSIONS("-", subtract_double, 1, .role = ROLE_DIFFERENCE),
+    VERSIONS("*", multiply_double, 1), VERSIONS("/", divide_double, 2), VERSIONS("%", modulo_double, 20)};
 static const Function decimal_division[2] = VERSIONS("/", divide_decimals, 8);
 static const Function whole_division[2] = VERSIONS("div", divide_exact, 5);
 

@@ -140,7 +140,8 @@ static Status normalize_intervals(Call *call) {
     return STATUS_OK;
 }
 
-static const Function span_function = {.name = "span", .kernel = normalize_intervals, .never_fails = true, .cost = 1};
+static const Function span_function = {
+    .name = "span", .kernel = normalize_intervals, .never_fails = true, .cost = 1, .role = ROLE_SPAN};
 
 static Status cast_to_representation(Worker *worker, Expression **slot, Type type, bool may_saturate) {
     if (!type_shares_representation((*slot)->type, type)) {
