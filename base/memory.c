@@ -3,18 +3,28 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-/* Blocks this large are mapped directly: they grow without a copy, use huge pages, and go back to the system when
- * freed. Smaller ones come from malloc, which keeps them mapped from one query to the next. */
-enum { MAPPED_BLOCK_BYTES = 64 << 20, HUGE_PAGE_BYTES = 2 << 20 };
+/* Most blocks come from malloc, which keeps their pages from one query to the next. Large ones are mapped directly:
+ * they grow without a copy, use huge pages, and go back to the system when freed. What a table stores is not about to
+ * be asked for again, so it is mapped from a smaller size on. */
+enum {
+    MAPPED_BLOCK_BYTES = 64 << 20,
+    MAPPED_STORED_BYTES = 2 << 20,
+    HUGE_PAGE_BYTES = 2 << 20,
+    LARGEST_PAGE_BYTES = 64 << 10, /* of the ordinary pages of any supported machine */
+};
+
+typedef enum { BLOCK_ZEROED = 1, BLOCK_STORED = 2 } BlockFlag;
 
 typedef struct {
     _Alignas(16) size_t size_bytes;
+    size_t mapped_bytes; /* with this header; 0 for a block from malloc */
 } Header;
 
-static bool is_mapped(size_t size_bytes) { return size_bytes >= MAPPED_BLOCK_BYTES; }
-
-static size_t mapping_bytes(size_t size_bytes) {
-    return divide_rounding_up(size_bytes + sizeof(Header), HUGE_PAGE_BYTES) * HUGE_PAGE_BYTES;
+/* A stored block does not round up to a huge page, since all of that page would be resident. */
+static size_t choose_mapped_bytes(size_t size_bytes, unsigned flags) {
+    if (size_bytes < (flags & BLOCK_STORED ? MAPPED_STORED_BYTES : MAPPED_BLOCK_BYTES)) return 0;
+    size_t unit_bytes = flags & BLOCK_STORED ? LARGEST_PAGE_BYTES : HUGE_PAGE_BYTES;
+    return divide_rounding_up(size_bytes + sizeof(Header), unit_bytes) * unit_bytes;
 }
 
 static void refund(MemoryBudget *budget, size_t size_bytes) {
@@ -35,32 +45,60 @@ static Status charge(MemoryBudget *budget, size_t size_bytes, Error *error) {
     return HINT(error, "Raise the limit with SET memory_limit, or drop tables that are no longer needed.");
 }
 
-static Header *obtain(size_t size_bytes, bool zeroed) {
-    if (!is_mapped(size_bytes))
-        return zeroed ? calloc(1, sizeof(Header) + size_bytes) : malloc(sizeof(Header) + size_bytes);
-    void *mapping = mmap(NULL, mapping_bytes(size_bytes), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (mapping == MAP_FAILED) return NULL;
-    madvise(mapping, mapping_bytes(size_bytes), MADV_HUGEPAGE);
-    return mapping;
+/* The mapping starts at a huge page's boundary, which not every kernel sees to. */
+static Header *map_pages(size_t mapped_bytes) {
+    char *room = mmap(NULL, mapped_bytes + HUGE_PAGE_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (room == MAP_FAILED) return NULL;
+    size_t lead_bytes = -(uintptr_t)room % HUGE_PAGE_BYTES;
+    if (lead_bytes > 0) munmap(room, lead_bytes);
+    munmap(room + lead_bytes + mapped_bytes, HUGE_PAGE_BYTES - lead_bytes);
+    madvise(room + lead_bytes, mapped_bytes, MADV_HUGEPAGE);
+    return (Header *)(room + lead_bytes);
+}
+
+/* Moving from one boundary to another keeps huge pages whole. Without address space for both, any place will do. */
+static Header *remap_pages(Header *old, size_t mapped_bytes) {
+    size_t old_bytes = old->mapped_bytes;
+    Header *target = mapped_bytes > old_bytes ? map_pages(mapped_bytes) : NULL;
+    Header *header = mremap(old, old_bytes, mapped_bytes, MREMAP_MAYMOVE | (target ? MREMAP_FIXED : 0), target);
+    if (header == MAP_FAILED) {
+        if (target != NULL) munmap(target, mapped_bytes);
+        return NULL;
+    }
+    header->mapped_bytes = mapped_bytes;
+    return header;
+}
+
+static Header *obtain(size_t size_bytes, unsigned flags) {
+    size_t mapped_bytes = choose_mapped_bytes(size_bytes, flags), total_bytes = sizeof(Header) + size_bytes;
+    Header *header = mapped_bytes > 0       ? map_pages(mapped_bytes)
+                     : flags & BLOCK_ZEROED ? calloc(1, total_bytes)
+                                            : malloc(total_bytes);
+    if (header != NULL) header->mapped_bytes = mapped_bytes;
+    return header;
 }
 
 static void release(Header *header) {
-    if (is_mapped(header->size_bytes))
-        munmap(header, mapping_bytes(header->size_bytes));
+    if (header->mapped_bytes > 0)
+        munmap(header, header->mapped_bytes);
     else
         free(header);
 }
 
-static Header *reobtain(Header *old, size_t size_bytes) {
-    if (!is_mapped(old->size_bytes) && !is_mapped(size_bytes)) return realloc(old, sizeof(Header) + size_bytes);
-    if (is_mapped(old->size_bytes) && is_mapped(size_bytes)) {
-        void *mapping = mremap(old, mapping_bytes(old->size_bytes), mapping_bytes(size_bytes), MREMAP_MAYMOVE);
-        return mapping == MAP_FAILED ? NULL : mapping;
+static Header *reobtain(Header *old, size_t size_bytes, unsigned flags) {
+    size_t old_bytes = old->size_bytes, mapped_bytes = choose_mapped_bytes(size_bytes, flags);
+    if ((old->mapped_bytes > 0) != (mapped_bytes > 0)) {
+        Header *header = obtain(size_bytes, flags);
+        if (header == NULL) return NULL;
+        memcpy(header + 1, old + 1, MIN(old_bytes, size_bytes));
+        release(old);
+        return header;
     }
-    Header *header = obtain(size_bytes, false);
-    if (header == NULL) return NULL;
-    memcpy(header + 1, old + 1, MIN(old->size_bytes, size_bytes));
-    release(old);
+    /* The pages that a mapping gains are zero already, and writing to them would make them resident. */
+    size_t dirty_bytes = mapped_bytes > 0 ? MIN(size_bytes, old->mapped_bytes - sizeof(Header)) : size_bytes;
+    Header *header = mapped_bytes > 0 ? remap_pages(old, mapped_bytes) : realloc(old, sizeof(Header) + size_bytes);
+    if (header != NULL && (flags & BLOCK_ZEROED) && dirty_bytes > old_bytes)
+        memset((char *)(header + 1) + old_bytes, 0, dirty_bytes - old_bytes);
     return header;
 }
 
@@ -68,9 +106,9 @@ static Status report_refusal(size_t size_bytes, Error *error) {
     return FAIL(error, SQLSTATE_OUT_OF_MEMORY, "out of memory: the system refused %zu bytes", size_bytes);
 }
 
-static void *allocate(MemoryBudget *budget, size_t size_bytes, bool zeroed, Error *error) {
+static void *allocate(MemoryBudget *budget, size_t size_bytes, unsigned flags, Error *error) {
     if (charge(budget, size_bytes, error) != STATUS_OK) return NULL;
-    Header *header = obtain(size_bytes, zeroed);
+    Header *header = obtain(size_bytes, flags);
     if (header == NULL) {
         refund(budget, size_bytes);
         (void)report_refusal(size_bytes, error);
@@ -81,11 +119,11 @@ static void *allocate(MemoryBudget *budget, size_t size_bytes, bool zeroed, Erro
 }
 
 void *memory_allocate(MemoryBudget *budget, size_t size_bytes, Error *error) {
-    return allocate(budget, size_bytes, false, error);
+    return allocate(budget, size_bytes, 0, error);
 }
 
 void *memory_allocate_zeroed(MemoryBudget *budget, size_t size_bytes, Error *error) {
-    return allocate(budget, size_bytes, true, error);
+    return allocate(budget, size_bytes, BLOCK_ZEROED, error);
 }
 
 char *memory_copy_string(MemoryBudget *budget, const char *string, Error *error) {
@@ -94,17 +132,17 @@ char *memory_copy_string(MemoryBudget *budget, const char *string, Error *error)
     return copy == NULL ? NULL : memcpy(copy, string, size_bytes);
 }
 
-static Status resize(MemoryBudget *budget, void *block_address, size_t size_bytes, bool zeroed, Error *error) {
+static Status resize(MemoryBudget *budget, void *block_address, size_t size_bytes, unsigned flags, Error *error) {
     char *block;
     memcpy(&block, block_address, sizeof block);
     if (block == NULL) {
-        block = allocate(budget, size_bytes, zeroed, error);
+        block = allocate(budget, size_bytes, flags, error);
         if (block == NULL) return STATUS_ERROR;
     } else {
         size_t old_bytes = memory_block_bytes(block);
         size_t added_bytes = size_bytes > old_bytes ? size_bytes - old_bytes : 0;
         if (added_bytes > 0) TRY(charge(budget, added_bytes, error));
-        Header *header = reobtain((Header *)block - 1, size_bytes);
+        Header *header = reobtain((Header *)block - 1, size_bytes, flags);
         if (header == NULL) {
             refund(budget, added_bytes);
             return report_refusal(size_bytes, error);
@@ -112,18 +150,25 @@ static Status resize(MemoryBudget *budget, void *block_address, size_t size_byte
         if (size_bytes < old_bytes) refund(budget, old_bytes - size_bytes);
         header->size_bytes = size_bytes;
         block = (char *)(header + 1);
-        if (zeroed && added_bytes > 0) memset(block + old_bytes, 0, added_bytes);
     }
     memcpy(block_address, &block, sizeof block);
     return STATUS_OK;
 }
 
 Status memory_resize(MemoryBudget *budget, void *block_address, size_t size_bytes, Error *error) {
-    return resize(budget, block_address, size_bytes, false, error);
+    return resize(budget, block_address, size_bytes, 0, error);
 }
 
 Status memory_resize_zeroed(MemoryBudget *budget, void *block_address, size_t size_bytes, Error *error) {
-    return resize(budget, block_address, size_bytes, true, error);
+    return resize(budget, block_address, size_bytes, BLOCK_ZEROED, error);
+}
+
+Status memory_resize_stored(MemoryBudget *budget, void *block_address, size_t size_bytes, Error *error) {
+    return resize(budget, block_address, size_bytes, BLOCK_STORED, error);
+}
+
+Status memory_resize_stored_zeroed(MemoryBudget *budget, void *block_address, size_t size_bytes, Error *error) {
+    return resize(budget, block_address, size_bytes, BLOCK_STORED | BLOCK_ZEROED, error);
 }
 
 void memory_free(MemoryBudget *budget, void *block) {

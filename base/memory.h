@@ -21,5 +21,11 @@ MUST_CHECK Status memory_resize(MemoryBudget *budget, void *block_address, size_
 /* The same, and the added bytes are zero. */
 MUST_CHECK Status memory_resize_zeroed(MemoryBudget *budget, void *block_address, size_t size_bytes, Error *error);
 
+/* The same two, for an array that a table keeps. If it is large, it grows without being copied, and what it gives up
+ * goes back to the system at once, whichever malloc the program uses. */
+MUST_CHECK Status memory_resize_stored(MemoryBudget *budget, void *block_address, size_t size_bytes, Error *error);
+MUST_CHECK Status memory_resize_stored_zeroed(MemoryBudget *budget, void *block_address, size_t size_bytes,
+                                              Error *error);
+
 void memory_free(MemoryBudget *budget, void *block); /* accepts NULL */
 size_t memory_block_bytes(const void *block);        /* the size asked for; 0 for NULL */

@@ -16,6 +16,7 @@ typedef struct {
     Rid row_count;
     size_t part_count;
     uint32_t *cursors; /* part after part; each has an entry for every parent, and one for RID_NONE */
+    Status (*resize)(MemoryBudget *, void *, size_t, Error *); /* gets the arrays */
     Csr *csr;
 } Build;
 
@@ -162,31 +163,46 @@ static bool is_in_list_order(const Build *build) {
 static Status build_lists(Worker *worker, Build *build) {
     Csr *csr = build->csr;
     size_t offsets_bytes = ((size_t)csr->parent_count + 1) * sizeof(uint32_t);
-    TRY(memory_resize(worker->budget, &csr->begins, offsets_bytes, worker->error));
+    TRY(build->resize(worker->budget, &csr->begins, offsets_bytes, worker->error));
     csr->ends = csr->begins + 1;
-    TRY(memory_resize(worker->budget, &build->cursors, offsets_bytes * build->part_count, worker->error));
+    TRY(build->resize(worker->budget, &build->cursors, offsets_bytes * build->part_count, worker->error));
     TRY(worker_run_tasks(worker, build->part_count, count_part, build));
     TRY(assign_places(worker, build));
     if (!is_in_list_order(build)) {
-        TRY(memory_resize(worker->budget, &csr->children, csr->entry_count * sizeof(Rid), worker->error));
+        TRY(build->resize(worker->budget, &csr->children, csr->entry_count * sizeof(Rid), worker->error));
         TRY(stretch_touch(worker, csr->children, csr->entry_count * sizeof(Rid)));
         TRY(worker_run_tasks(worker, build->part_count, place_part, build));
     }
     if (build->neighbours == NULL) return STATUS_OK;
-    TRY(memory_resize(worker->budget, &csr->neighbours, csr->entry_count * sizeof(Rid), worker->error));
+    TRY(build->resize(worker->budget, &csr->neighbours, csr->entry_count * sizeof(Rid), worker->error));
     return worker_run_tasks(worker, divide_rounding_up(csr->parent_count, SORT_TASK_PARENTS), fill_neighbours, build);
 }
 
-Status csr_build(Worker *worker, const Rid *parents, const Rid *neighbours, Rid row_count, Rid parent_count, Csr *out) {
-    *out = (Csr){.parent_count = parent_count};
-    Build build = {.parents = parents, .neighbours = neighbours, .row_count = row_count, .csr = out};
+static Status run_build(Worker *worker, Build build, Rid parent_count) {
+    *build.csr = (Csr){.parent_count = parent_count};
     /* A part costs an array over all parents, so it needs enough rows to pay for one. */
-    size_t affordable_count = row_count / MAX((size_t)parent_count / 2, (size_t)PARALLEL_ROWS);
+    size_t affordable_count = build.row_count / MAX((size_t)parent_count / 2, (size_t)PARALLEL_ROWS);
     build.part_count = MAX(1U, MIN(affordable_count, worker_count(worker)));
     Status status = build_lists(worker, &build);
     memory_free(worker->budget, build.cursors);
-    if (status != STATUS_OK) csr_free(worker->budget, out);
+    if (status != STATUS_OK) csr_free(worker->budget, build.csr);
     return status;
+}
+
+Status csr_build(Worker *worker, const Rid *parents, const Rid *neighbours, Rid row_count, Rid parent_count, Csr *out) {
+    Build build = {
+        .parents = parents, .neighbours = neighbours, .row_count = row_count, .resize = memory_resize, .csr = out};
+    return run_build(worker, build, parent_count);
+}
+
+Status csr_build_stored(Worker *worker, const Rid *parents, const Rid *neighbours, Rid row_count, Rid parent_count,
+                        Csr *out) {
+    Build build = {.parents = parents,
+                   .neighbours = neighbours,
+                   .row_count = row_count,
+                   .resize = memory_resize_stored,
+                   .csr = out};
+    return run_build(worker, build, parent_count);
 }
 
 static bool has_own_ends(const Csr *csr) { return csr->ends != NULL && csr->ends != csr->begins + 1; }

@@ -28,6 +28,9 @@ typedef struct {
  * ascend. `neighbours` is NULL for a plain index. On failure nothing stays charged. */
 MUST_CHECK Status csr_build(Worker *worker, const Rid *parents, const Rid *neighbours, Rid row_count, Rid parent_count,
                             Csr *out);
+/* The same for an index that a table will keep; see memory_resize_stored. */
+MUST_CHECK Status csr_build_stored(Worker *worker, const Rid *parents, const Rid *neighbours, Rid row_count,
+                                   Rid parent_count, Csr *out);
 void csr_free(MemoryBudget *budget, Csr *csr);
 size_t csr_bytes(const Csr *csr);
 

@@ -33,7 +33,7 @@ bool csr_prefers_rebuild(const Csr *csr, size_t edit_count, Rid slot_count) {
 
 static Status reserve_array(Worker *worker, uint32_t **array, size_t count) {
     if (*array != NULL && memory_block_bytes(*array) >= count * sizeof **array) return STATUS_OK;
-    return memory_resize(worker->budget, array, (count + count / 4 + 4) * sizeof **array, worker->error);
+    return memory_resize_stored(worker->budget, array, (count + count / 4 + 4) * sizeof **array, worker->error);
 }
 
 /* Gives a compact index the arrays that it does without. */

@@ -7,7 +7,7 @@ enum { FILL_TASK_ROWS = 64 << 10 };
 static Status reserve_rids(Worker *worker, Link *link) {
     size_t needed_bytes = link->child->slot_count * sizeof(Rid), capacity_bytes = memory_block_bytes(link->rids);
     if (link->rids != NULL && needed_bytes <= capacity_bytes) return STATUS_OK;
-    return memory_resize(worker->budget, &link->rids, MAX(needed_bytes, capacity_bytes / 8 * 12), worker->error);
+    return memory_resize_stored(worker->budget, &link->rids, MAX(needed_bytes, capacity_bytes / 8 * 12), worker->error);
 }
 
 static bool key_has_null(const Link *link, Rid row) {
@@ -141,8 +141,8 @@ Status link_add_index(Worker *worker, Link *link, Link *to, RidIndex **out) {
     RidIndex *index = memory_allocate(worker->budget, sizeof *index, worker->error);
     if (index == NULL) return STATUS_ERROR;
     *index = (RidIndex){.next = link->indices, .link = link, .to = to};
-    if (csr_build(worker, link->rids, to ? to->rids : NULL, link->child->slot_count, link_parent(link)->slot_count,
-                  &index->csr) != STATUS_OK) {
+    if (csr_build_stored(worker, link->rids, to ? to->rids : NULL, link->child->slot_count,
+                         link_parent(link)->slot_count, &index->csr) != STATUS_OK) {
         memory_free(worker->budget, index);
         return STATUS_ERROR;
     }

@@ -65,8 +65,8 @@ static Status rebuild_index(Edit *edit, RidIndex *index) {
     Rebuild *rebuild;
     TRY(UNDO_ADD(edit->undo, &actions, rebuild, edit->worker->error));
     *rebuild = (Rebuild){.index = index, .old = index->csr};
-    return csr_build(edit->worker, link->rids, index->to != NULL ? index->to->rids : NULL, link->child->slot_count,
-                     link_parent(link)->slot_count, &index->csr);
+    return csr_build_stored(edit->worker, link->rids, index->to != NULL ? index->to->rids : NULL,
+                            link->child->slot_count, link_parent(link)->slot_count, &index->csr);
 }
 
 typedef struct {

@@ -9,9 +9,9 @@ static Status reserve_gaps(Worker *worker, Table *table, size_t gap_count) {
     Gaps *gaps = &table->gaps;
     size_t bits_bytes = bitmap_words(table->slot_count) * 8;
     if (memory_block_bytes(gaps->bits) < bits_bytes)
-        TRY(memory_resize_zeroed(worker->budget, &gaps->bits, bits_bytes + bits_bytes / 16 * 8, worker->error));
+        TRY(memory_resize_stored_zeroed(worker->budget, &gaps->bits, bits_bytes + bits_bytes / 16 * 8, worker->error));
     if (memory_block_bytes(gaps->stack) >= gap_count * sizeof(Rid)) return STATUS_OK;
-    return memory_resize(worker->budget, &gaps->stack, (gap_count + gap_count / 2) * sizeof(Rid), worker->error);
+    return memory_resize_stored(worker->budget, &gaps->stack, (gap_count + gap_count / 2) * sizeof(Rid), worker->error);
 }
 
 static void release_slot(Table *table, Rid slot) {
@@ -87,7 +87,7 @@ static Status release_unmarked(Worker *worker, Table *table, uint64_t *marks) {
 
 static Status shrink_block(Worker *worker, void *block_address, const void *block, size_t needed_bytes) {
     if (memory_block_bytes(block) <= needed_bytes * 4 + BATCH_ROWS) return STATUS_OK;
-    return memory_resize(worker->budget, block_address, needed_bytes, worker->error);
+    return memory_resize_stored(worker->budget, block_address, needed_bytes, worker->error);
 }
 
 static Status give_memory_back(Worker *worker, Table *table) {

@@ -55,17 +55,18 @@ static Status reserve_rows(Worker *worker, Column *column, size_t row_count) {
         return FAIL(worker->error, SQLSTATE_LIMIT, "a table can have at most %u rows", MAX_TABLE_ROWS);
     size_t capacity = MIN(MAX(row_count, (size_t)column->capacity * 3 / 2 + 16), (size_t)MAX_TABLE_ROWS);
     size_t zone_count = divide_rounding_up(capacity, ZONE_ROWS);
-    TRY(memory_resize(worker->budget, &column->data, capacity * column->width_bytes, worker->error));
-    TRY(memory_resize(worker->budget, &column->zones, zone_count * sizeof(Zone), worker->error));
+    TRY(memory_resize_stored(worker->budget, &column->data, capacity * column->width_bytes, worker->error));
+    TRY(memory_resize_stored(worker->budget, &column->zones, zone_count * sizeof(Zone), worker->error));
     if (column->nulls != NULL)
-        TRY(memory_resize_zeroed(worker->budget, &column->nulls, bitmap_words(capacity) * 8, worker->error));
+        TRY(memory_resize_stored_zeroed(worker->budget, &column->nulls, bitmap_words(capacity) * 8, worker->error));
     column->capacity = (Rid)capacity;
     return STATUS_OK;
 }
 
 static Status allow_nulls(Worker *worker, Column *column) {
     if (column->nulls != NULL) return STATUS_OK;
-    return memory_resize_zeroed(worker->budget, &column->nulls, bitmap_words(column->capacity) * 8, worker->error);
+    return memory_resize_stored_zeroed(worker->budget, &column->nulls, bitmap_words(column->capacity) * 8,
+                                       worker->error);
 }
 
 static uint8_t width_for(int64_t minimum, int64_t maximum) {
@@ -102,8 +103,8 @@ static Status copy_integers(Worker *worker, const Column *column, void *data, ui
 
 static Status widen(Worker *worker, Column *column, uint8_t width_bytes) {
     if (width_bytes <= column->width_bytes) return STATUS_OK;
-    void *data = memory_allocate(worker->budget, (size_t)column->capacity * width_bytes, worker->error);
-    if (data == NULL) return STATUS_ERROR;
+    void *data = NULL;
+    TRY(memory_resize_stored(worker->budget, &data, (size_t)column->capacity * width_bytes, worker->error));
     return adopt_data(worker, column, data, width_bytes, copy_integers(worker, column, data, width_bytes));
 }
 
@@ -216,8 +217,8 @@ static Status rewrite_heap(Worker *worker, Column *column) {
         total_bytes += heap_entry_bytes(column_text(column, rid));
     }
     uint8_t width_bytes = MAX(column->width_bytes, width_for(0, (int64_t)total_bytes + 1));
-    void *offsets = memory_allocate(worker->budget, (size_t)column->capacity * width_bytes, worker->error);
-    if (offsets == NULL) return STATUS_ERROR;
+    void *offsets = NULL;
+    TRY(memory_resize_stored(worker->budget, &offsets, (size_t)column->capacity * width_bytes, worker->error));
     TextHeap heap = {0};
     Status status = heap_reserve(worker, &heap, total_bytes);
     if (status == STATUS_OK) status = copy_texts(worker, column, &heap, offsets, width_bytes);

@@ -8,7 +8,8 @@ Status heap_reserve(Worker *worker, TextHeap *heap, size_t added_bytes) {
     size_t needed_bytes = MAX(heap->used_bytes, 1U) + added_bytes + HEAP_PADDING_BYTES;
     size_t capacity_bytes = memory_block_bytes(heap->bytes);
     if (needed_bytes > capacity_bytes)
-        TRY(memory_resize(worker->budget, &heap->bytes, MAX(needed_bytes, capacity_bytes * 3 / 2), worker->error));
+        TRY(memory_resize_stored(worker->budget, &heap->bytes, MAX(needed_bytes, capacity_bytes * 3 / 2),
+                                 worker->error));
     if (heap->used_bytes == 0) heap->bytes[heap->used_bytes++] = 0;
     return STATUS_OK;
 }
@@ -53,9 +54,10 @@ static Status copy_slots(Worker *worker, const Dictionary *dictionary, uint64_t 
 }
 
 static Status resize(Worker *worker, Dictionary *dictionary, size_t slot_count) {
-    TRY(memory_resize(worker->budget, &dictionary->offsets, slot_count / 2 * sizeof(int64_t), worker->error));
-    uint64_t *slots = memory_allocate_zeroed(worker->budget, slot_count * sizeof *slots, worker->error);
-    if (slots == NULL || copy_slots(worker, dictionary, slots, slot_count - 1) != STATUS_OK) {
+    TRY(memory_resize_stored(worker->budget, &dictionary->offsets, slot_count / 2 * sizeof(int64_t), worker->error));
+    uint64_t *slots = NULL;
+    TRY(memory_resize_stored_zeroed(worker->budget, &slots, slot_count * sizeof *slots, worker->error));
+    if (copy_slots(worker, dictionary, slots, slot_count - 1) != STATUS_OK) {
         memory_free(worker->budget, slots);
         return STATUS_ERROR;
     }

@@ -166,7 +166,8 @@ Status key_index_reserve(Worker *worker, KeyIndex *index, RidSpan rows) {
     KeyIndex grown = *index;
     choose_shape(&grown);
     size_t size_bytes = (grown.slot_count + 1) * sizeof(Rid); /* the extra slot answers keys outside a direct range */
-    TRY(ALLOCATED(grown.slots = memory_allocate(worker->budget, size_bytes, worker->error)));
+    grown.slots = NULL;
+    TRY(memory_resize_stored(worker->budget, &grown.slots, size_bytes, worker->error));
     grown.entry_count = grown.rid_limit = grown.ordered_from = 0;
     Status status = stretch_fill(worker, grown.slots, 0xFF, size_bytes);
     if (status == STATUS_OK) status = copy_entries(worker, index, &grown);
@@ -177,8 +178,9 @@ Status key_index_reserve(Worker *worker, KeyIndex *index, RidSpan rows) {
 
 Status key_index_save(Worker *worker, KeyIndex *index, KeyIndex *saved) {
     size_t size_bytes = memory_block_bytes(index->slots);
-    Rid *copy = memory_allocate(worker->budget, size_bytes, worker->error);
-    if (copy == NULL || stretch_copy(worker, copy, index->slots, size_bytes) != STATUS_OK) {
+    Rid *copy = NULL;
+    TRY(memory_resize_stored(worker->budget, &copy, size_bytes, worker->error));
+    if (stretch_copy(worker, copy, index->slots, size_bytes) != STATUS_OK) {
         memory_free(worker->budget, copy);
         return STATUS_ERROR;
     }

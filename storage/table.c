@@ -51,7 +51,8 @@ static Status reserve_slots(Worker *worker, Table *table, size_t added_count, bo
                     MAX_TABLE_ROWS);
     size_t needed_bytes = bitmap_words(table->slot_count + added_count) * 8;
     if ((table->dead == NULL && !needs_dead) || needed_bytes <= memory_block_bytes(table->dead)) return STATUS_OK;
-    return memory_resize_zeroed(worker->budget, &table->dead, needed_bytes + needed_bytes / 16 * 8, worker->error);
+    return memory_resize_stored_zeroed(worker->budget, &table->dead, needed_bytes + needed_bytes / 16 * 8,
+                                       worker->error);
 }
 
 static Status restore_columns(Table *table) {
