@@ -4,6 +4,7 @@
 
 #include "catalog/catalog.h"
 #include "database/lock.h"
+#include "storage/redo.h"
 
 /* The public handles are these structures, under the names that api/graindb.h gives them. */
 typedef struct graindb_database Database;
@@ -12,6 +13,7 @@ struct graindb_database {
     MemoryBudget budget;
     Lock lock; /* over the catalog and all its tables */
     Catalog *catalog;
+    RedoLog log; /* all zero for a database in memory */
     ThreadPool pool;
     atomic_bool forbids_files;
     uint32_t default_thread_count;

@@ -13,7 +13,7 @@
 
 static Status run_nothing(Execution *execution, const void *plan) { return STATUS_OK; }
 
-/* Statistics are always current and space is reused as it is freed, so ANALYZE and VACUUM only check their names. */
+/* Statistics follow changes by themselves, so ANALYZE only checks its names. */
 static Status run_analyze(Execution *execution, const void *plan) {
     const AstQualifiedNameList *names = &execution->syntax->drop.names;
     Table *table;
@@ -53,6 +53,7 @@ static const Runner *const runners[] = {
     [AST_PRAGMA] = &integrity_check_runner,
     [AST_EXPLAIN] = &explain_runner,
     [AST_ANALYZE] = &analyze_runner,
+    [AST_VACUUM] = &vacuum_runner,
 };
 
 Status runner_choose(const AstStatement *syntax, const Runner **out, Error *error) {

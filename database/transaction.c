@@ -1,22 +1,50 @@
 #include "database/transaction.h"
 
 #include "database/result.h"
+#include "rid/tidy.h"
 
 void transaction_release_lock(Connection *connection) {
     if (!connection->is_in_transaction && connection->streams == NULL)
         lock_release(&connection->database->lock, &connection->held);
 }
 
+static void roll_back(Connection *connection, Worker *worker) {
+    undo_rollback(&connection->undo);
+    tidy_touched_tables(&connection->undo, worker);
+}
+
+/* The three steps of storage/undo.h. */
+static Status commit(Connection *connection, Worker *worker) {
+    UndoLog *undo = &connection->undo;
+    const RedoLog *log = &connection->database->log;
+    if (undo->first_redo != NULL && log->write != NULL &&
+        log->write(log->state, worker, undo->first_redo) != STATUS_OK) {
+        roll_back(connection, worker);
+        return STATUS_ERROR;
+    }
+    undo_publish(undo, worker);
+    tidy_touched_tables(undo, worker);
+    return STATUS_OK;
+}
+
+static Status run_and_note_definitions(Execution *execution, StatementWork work, void *argument) {
+    uint64_t old_version = catalog_version(execution->catalog);
+    TRY(work(execution, argument));
+    if (catalog_version(execution->catalog) == old_version) return STATUS_OK;
+    return redo_add(execution->undo, (Redo){.kind = REDO_DEFINITIONS}, execution->worker->error);
+}
+
 static Status run_atomically(Execution *execution, StatementWork work, void *argument) {
     Connection *connection = connection_of(execution->host);
     execution->undo = &connection->undo;
     UndoMark mark = undo_mark(execution->undo);
-    if (work(execution, argument) != STATUS_OK) {
+    if (run_and_note_definitions(execution, work, argument) == STATUS_OK)
+        return connection->is_in_transaction ? STATUS_OK : commit(connection, execution->worker);
+    if (connection->is_in_transaction)
         undo_rollback_to(execution->undo, mark);
-        return STATUS_ERROR;
-    }
-    if (!connection->is_in_transaction) undo_commit(execution->undo, execution->worker);
-    return STATUS_OK;
+    else
+        roll_back(connection, execution->worker);
+    return STATUS_ERROR;
 }
 
 Status transaction_run(Execution *execution, LockMode mode, StatementWork work, void *argument) {
@@ -62,13 +90,12 @@ static Status end_transaction(Execution *execution) {
 
 static Status run_commit(Execution *execution, const void *plan) {
     TRY(end_transaction(execution));
-    undo_commit(&connection_of(execution->host)->undo, execution->worker);
-    return STATUS_OK;
+    return commit(connection_of(execution->host), execution->worker);
 }
 
 static Status run_rollback(Execution *execution, const void *plan) {
     TRY(end_transaction(execution));
-    undo_rollback(&connection_of(execution->host)->undo);
+    roll_back(connection_of(execution->host), execution->worker);
     return STATUS_OK;
 }
 

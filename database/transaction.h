@@ -1,7 +1,8 @@
 /* database/transaction.h: makes each statement atomic, and runs BEGIN, COMMIT and ROLLBACK.
  *
  * A transaction takes the lock as its statements need it and keeps it to the end, so transactions are serializable. A
- * statement that fails is undone alone, and its transaction goes on. */
+ * statement that fails is undone alone, and its transaction goes on. A commit that cannot be logged fails, and rolls
+ * the whole transaction back. */
 #pragma once
 
 #include "database/connection.h"

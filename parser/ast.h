@@ -189,7 +189,8 @@ typedef enum {
     AST_DESCRIBE, /* describe */
     AST_PRAGMA,   /* setting, from `name`, `name = value` or `name(value)` */
     AST_EXPLAIN,  /* explain */
-    AST_ANALYZE,  /* ANALYZE or VACUUM; drop.names, which may be empty */
+    AST_ANALYZE,  /* drop.names, which may be empty */
+    AST_VACUUM,   /* the same */
 } AstStatementKind;
 
 /* A name that stands for a table in FROM, or after TABLE or IN. */

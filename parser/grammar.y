@@ -1027,11 +1027,14 @@ explain_options(A) ::= explain_options(A) COMMA explain_option(B). { A = A || B;
 explain_option(A) ::= name(N). { A = build_explain_option(parser, N, "true"); }
 explain_option(A) ::= name(N) value(V). { A = build_explain_option(parser, N, V); }
 
-statement ::= analyze. { STATEMENT.kind = AST_ANALYZE; }
-statement ::= analyze table_names(L). { STATEMENT.kind = AST_ANALYZE; STATEMENT.drop.names = L; }
+statement ::= maintenance.
+statement ::= maintenance table_names(L). { STATEMENT.drop.names = L; }
 
-analyze ::= ANALYZE|VACUUM.
-analyze ::= ANALYZE|VACUUM ANALYZE.
+maintenance ::= ANALYZE optional_analyze. { STATEMENT.kind = AST_ANALYZE; }
+maintenance ::= VACUUM optional_analyze. { STATEMENT.kind = AST_VACUUM; }
+
+optional_analyze ::= .
+optional_analyze ::= ANALYZE.
 
 // Writers run one at a time, so every isolation level is met.
 statement ::= BEGIN|START transaction_modes. { STATEMENT.kind = AST_BEGIN; }

@@ -106,6 +106,7 @@ static Status fill_gaps(Worker *worker, Table *table, const Rows *part, const ui
         gaps[i] = table_take_gap(table);
         bitmap_clear(table->dead, gaps[i]);
         table->row_count++;
+        table->flip_count++;
     }
     for (uint32_t i = 0; i < table->column_count; i++)
         TRY(write_cells(worker, table->columns[i], (RidSpan){.rids = gaps, .count = count}, &part->columns[i],
@@ -166,6 +167,7 @@ Status edit_finish_insert(Edit *edit, Arrivals *arrivals, RidSpan *out) {
     Table *table = arrivals->table;
     TRY(list_arrivals(edit, arrivals, out));
     if (out->count == 0) return STATUS_OK;
+    TRY(redo_add(edit->undo, (Redo){.kind = REDO_INSERT, .table = table, .rows = *out}, edit->worker->error));
     TRY(links_extend(edit->worker, table, arrivals->old_slot_count));
     for (KeyIndex *key = table->keys; key != NULL; key = key->next) {
         RidSpan displaced;
@@ -231,9 +233,13 @@ Status edit_update(Edit *edit, const Update *update) {
     RidSpan rows = update->rows;
     KeyChangeList changes = {0};
     LinkList links = {0};
+    if (rows.count == 0) return STATUS_OK;
+    undo_touch_table(edit->undo, update->table);
     TRY(slots_keep(edit, &rows));
     TRY(remove_changing_keys(edit, update, &changes));
     for (uint32_t i = 0; i < update->values.column_count; i++) {
+        Redo change = {.kind = REDO_UPDATE, .table = update->table, .column = update->columns[i], .rows = rows};
+        TRY(redo_add(edit->undo, change, edit->worker->error));
         TRY(slots_save_cells(edit, update->columns[i], rows));
         TRY(column_set_rows(edit->worker, update->columns[i], rows, &update->values.columns[i]));
     }
@@ -254,6 +260,7 @@ Status edit_delete(Edit *edit, Table *table, RidSpan rows) {
     for (Link *link = table->links; link != NULL; link = link->next_of_child)
         TRY(LIST_APPEND(edit->worker->arena, links, link));
     TRY(slots_keep(edit, &rows));
+    TRY(redo_add(edit->undo, (Redo){.kind = REDO_DELETE, .table = table, .rows = rows}, edit->worker->error));
     TRY(slots_flip(edit, table, rows));
     TRY(tidy_at_commit(edit, table, rows));
     return relink_rows(edit, links.items, links.count, rows);

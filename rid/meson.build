@@ -6,5 +6,6 @@ engine_sources += files(
   'relink.c',
   'rid_set.c',
   'tidy.c',
+  'vacuum.c',
   'verify.c',
 )

@@ -59,7 +59,7 @@ static void restore_index(void *record, MemoryBudget *budget) {
 
 static void free_old_index(void *record, Worker *worker) { csr_free(worker->budget, &((Rebuild *)record)->old); }
 
-static Status rebuild_index(Edit *edit, RidIndex *index) {
+Status relink_rebuild_index(Edit *edit, RidIndex *index) {
     static const UndoActions actions = {.rollback = restore_index, .commit = free_old_index};
     const Link *link = index->link;
     Rebuild *rebuild;
@@ -143,13 +143,13 @@ static Status update_index(Edit *edit, const Relink *relink, RidIndex *index) {
     const Csr *csr = &index->csr;
     size_t row_count = relink->rows.count;
     Rid slot_count = index->link->child->slot_count;
-    if (relink->are_new && csr_prefers_rebuild(csr, row_count, slot_count)) return rebuild_index(edit, index);
+    if (relink->are_new && csr_prefers_rebuild(csr, row_count, slot_count)) return relink_rebuild_index(edit, index);
     Difference whole = {0};
     for (size_t first = 0; first < row_count; first += EDITED_ROWS) {
         if (first > 0) TRY(worker_check_interrupt(edit->worker));
         compare_entries(relink, index, first, &whole);
         if (count_edits(whole) > 0 && csr_prefers_rebuild(csr, count_edits(whole), slot_count))
-            return rebuild_index(edit, index);
+            return relink_rebuild_index(edit, index);
     }
     if (row_count <= EDITED_ROWS) return edit_index(edit, relink, index, 0, whole);
     for (size_t first = 0; first < row_count; first += EDITED_ROWS) {

@@ -10,6 +10,9 @@ MUST_CHECK Status relink_new_rows(Edit *edit, Table *child, RidSpan rows);
 /* Looks up the rows' parents again, through these links of one table. A dead row gets none. */
 MUST_CHECK Status relink_rows(Edit *edit, Link *const *links, uint32_t link_count, RidSpan rows);
 
+/* Builds the index afresh from the RID columns. */
+MUST_CHECK Status relink_rebuild_index(Edit *edit, RidIndex *index);
+
 /* Appends the children of distinct parents to a list in worker->arena. `origins` is NULL, or gets the position in
  * `parents` of each child's parent. A parent may be RID_NONE. Without a RID index it scans the RID column. */
 MUST_CHECK Status link_list_children(Worker *worker, const Link *link, RidSpan parents, SlotList *children,

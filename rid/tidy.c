@@ -1,9 +1,14 @@
 #include "rid/tidy.h"
 
 #include "base/values/stretch.h"
+#include "storage/compact.h"
 
 /* A sweep is due once one slot has died for so many slots of the table, and of children that must be read. */
 enum { SLOTS_PER_DEATH = 4, CHILD_SLOTS_PER_DEATH = 256 };
+
+/* A transaction that at least doubles a table, to this many slots, is taken for a load, after which no more are coming.
+ */
+enum { FEWEST_LOADED_SLOTS = 64 << 10 };
 
 static Status reserve_gaps(Worker *worker, Table *table, size_t gap_count) {
     Gaps *gaps = &table->gaps;
@@ -17,6 +22,16 @@ static Status reserve_gaps(Worker *worker, Table *table, size_t gap_count) {
 static void release_slot(Table *table, Rid slot) {
     for (KeyIndex *key = table->keys; key != NULL; key = key->next) key_index_remove(key, slot);
     bitmap_set(table->gaps.bits, slot);
+}
+
+/* A dead slot may wait long to be reused, and one long text can outweigh many rows. */
+static void forget_long_texts(Table *table, Rid slot) {
+    for (uint32_t i = 0; i < table->column_count; i++) {
+        Column *column = table->columns[i];
+        if (column->heap.has_long_text && column_text(column, slot).length >= HEAP_LONG_TEXT &&
+            !table_has_key_on(table, column))
+            column_forget_text(column, slot);
+    }
 }
 
 static bool is_ghost(const Table *table, Rid slot) {
@@ -70,6 +85,7 @@ static Status release_ghosts(Worker *worker, Table *table, const uint64_t *marks
         if (word % (STRETCH_ROWS / 64) == 0) TRY(worker_check_interrupt(worker));
         for (uint64_t ghosts = table->dead[word] & ~table->gaps.bits[word] & ~marks[word]; ghosts != 0;) {
             Rid slot = (Rid)(word * 64 + bits_take_lowest(&ghosts));
+            forget_long_texts(table, slot);
             if (!has_indexed_children(table, slot)) release_slot(table, slot);
         }
     }
@@ -90,23 +106,13 @@ static Status shrink_block(Worker *worker, void *block_address, const void *bloc
     return memory_resize_stored(worker->budget, block_address, needed_bytes, worker->error);
 }
 
-static Status give_memory_back(Worker *worker, Table *table) {
-    for (KeyIndex *key = table->keys; key != NULL; key = key->next) {
-        if (key->entry_count == 0) key_index_reset(worker->budget, key);
-        /* The range of a direct index follows its column's bounds, which would keep every key that ever was. */
-        if (key->column_count == 1 && key->columns[0]->layout == LAYOUT_INTEGER)
-            column_tighten_zones(worker, key->columns[0]);
-    }
+static Status shrink_slot_arrays(Worker *worker, Table *table) {
     if (!table_has_dead(table)) {
         memory_free(worker->budget, table->dead);
         memory_free(worker->budget, table->gaps.bits);
         table->dead = table->gaps.bits = NULL;
     }
-    TRY(shrink_block(worker, &table->gaps.stack, table->gaps.stack, table->gaps.count * sizeof(Rid)));
-    for (Link *link = table->links; link != NULL; link = link->next_of_child)
-        TRY(shrink_block(worker, &link->rids, link->rids, table->slot_count * sizeof(Rid)));
-    for (uint32_t i = 0; i < table->column_count; i++) TRY(column_compact(worker, table->columns[i]));
-    return STATUS_OK;
+    return shrink_block(worker, &table->gaps.stack, table->gaps.stack, table->gaps.count * sizeof(Rid));
 }
 
 static Status sweep(Worker *worker, Table *table) {
@@ -116,7 +122,7 @@ static Status sweep(Worker *worker, Table *table) {
     memory_free(worker->budget, marks);
     TRY(status);
     table->gaps.churn_count = 0;
-    return give_memory_back(worker, table);
+    return shrink_slot_arrays(worker, table);
 }
 
 static Status tidy_slots(Worker *worker, Table *table, RidSpan slots) {
@@ -126,7 +132,9 @@ static Status tidy_slots(Worker *worker, Table *table, RidSpan slots) {
     for (uint32_t i = slots.count; i-- > 0;) {
         TRY(stretch_check(worker, i));
         Rid slot = span_rid(slots, i);
-        if (!is_ghost(table, slot) || has_indexed_children(table, slot)) continue;
+        if (!is_ghost(table, slot)) continue;
+        forget_long_texts(table, slot);
+        if (has_indexed_children(table, slot)) continue;
         table->gaps.churn_count++;
         if (unindexed_count > 0) continue;
         TRY(reserve_gaps(worker, table, (size_t)table->gaps.count + 1));
@@ -136,23 +144,56 @@ static Status tidy_slots(Worker *worker, Table *table, RidSpan slots) {
     return table->gaps.churn_count > due_count ? sweep(worker, table) : STATUS_OK;
 }
 
-typedef struct {
+/* Slots that may have become free. They lie in the undo log, and join their table's list when it is published. */
+typedef struct Suspects {
+    struct Suspects *next;
     Table *table;
     RidSpan slots;
-} Candidates;
+} Suspects;
 
-static void commit_candidates(void *record, Worker *worker) {
-    const Candidates *candidates = record;
-    Table *table = candidates->table;
-    if (table->slot_count - table->row_count == table->gaps.count) return;
-    if (tidy_slots(worker, table, candidates->slots) != STATUS_OK)
-        table->gaps.churn_count += candidates->slots.count; /* a later sweep finds them */
+static void publish_suspects(void *record, Worker *worker) {
+    Suspects *suspects = record;
+    suspects->next = suspects->table->upkeep.suspects;
+    suspects->table->upkeep.suspects = suspects;
 }
 
 Status tidy_at_commit(Edit *edit, Table *table, RidSpan slots) {
-    static const UndoActions actions = {.commit = commit_candidates};
-    Candidates *candidates;
-    TRY(UNDO_ADD(edit->undo, &actions, candidates, edit->worker->error));
-    *candidates = (Candidates){.table = table, .slots = slots};
+    static const UndoActions actions = {.commit = publish_suspects};
+    Suspects *suspects;
+    undo_touch_table(edit->undo, table);
+    TRY(UNDO_ADD(edit->undo, &actions, suspects, edit->worker->error));
+    *suspects = (Suspects){.table = table, .slots = slots};
     return STATUS_OK;
+}
+
+static void free_slots(Worker *worker, Table *table) {
+    for (const Suspects *suspects = table->upkeep.suspects; suspects != NULL; suspects = suspects->next) {
+        if (table->slot_count - table->row_count == table->gaps.count) return;
+        if (tidy_slots(worker, table, suspects->slots) != STATUS_OK)
+            table->gaps.churn_count += suspects->slots.count; /* a later sweep finds them */
+    }
+}
+
+static Status compact_table(Worker *worker, Table *table) {
+    bool is_loaded = table->slot_count >= FEWEST_LOADED_SLOTS && table->slot_count / 2 >= table->upkeep.old_slot_count;
+    for (Link *link = table->links; link != NULL; link = link->next_of_child)
+        TRY(shrink_block(worker, &link->rids, link->rids, table->slot_count * sizeof(Rid)));
+    for (uint32_t i = 0; i < table->column_count; i++) {
+        TRY(column_compact(worker, table->columns[i]));
+        if (is_loaded) TRY(column_trim(worker, table->columns[i]));
+    }
+    for (KeyIndex *key = table->keys; key != NULL; key = key->next) TRY(key_index_compact(worker, key));
+    return STATUS_OK;
+}
+
+void tidy_touched_tables(UndoLog *log, Worker *worker) {
+    Error ignored;
+    Worker tidier = *worker;
+    tidier.error = &ignored;
+    for (Table *table = log->touched; table != NULL; table = table->upkeep.next) {
+        free_slots(&tidier, table);
+        Status status = compact_table(&tidier, table);
+        (void)status; /* what made it due is still there at the next commit */
+    }
+    undo_clear(log);
 }

@@ -1,5 +1,6 @@
-/* rid/tidy.h: turns dead slots into gaps that inserts reuse. It happens at the commit, since a rollback needs a deleted
- * row where it was, and only to slots that no child points to.
+/* rid/tidy.h: the last step of a transaction, which reclaims space in the tables that it touched. It turns dead slots
+ * into gaps that inserts reuse, and compacts columns and key indices. That waits for the transaction's end, since a
+ * rollback needs a deleted row where it was. A slot becomes a gap only if no child points to it.
  *
  * Where every link to the table has a RID index, a slot's degree decides at once. Otherwise the slot waits for a sweep,
  * which reads the children's RID columns, and so runs only once enough slots have died to pay for it. A sweep also cuts
@@ -11,3 +12,7 @@
 
 /* Has the commit look at these slots. The list may hold repeats, live slots and RID_NONE, and must last until then. */
 MUST_CHECK Status tidy_at_commit(Edit *edit, Table *table, RidSpan slots);
+
+/* Call it after publishing or rolling back a whole transaction, while no other statement is reading. What fails or is
+ * interrupted is left for the table's next change. Clears the log, and leaves worker->error as it was. */
+void tidy_touched_tables(UndoLog *log, Worker *worker);

@@ -45,12 +45,13 @@ static bool zone_admits(Zone zone, const Column *column, Rid slot, const Value *
     return zone.minimum <= key && key <= zone.maximum;
 }
 
-/* What is wrong with a cell, or NULL. */
-static const char *find_cell_fault(const Column *column, Rid slot) {
+/* What is wrong with a cell, or NULL. A dead slot's may be read, but its value means nothing. */
+static const char *find_cell_fault(const Column *column, Rid slot, bool is_live) {
     bool is_text = type_form(column->type) == FORM_TEXT;
     int64_t cell = is_text ? integers_load(column->data, column->width_bytes, slot) : 0;
     size_t limit = column->layout == LAYOUT_HEAP ? column->heap.used_bytes : column->dictionary.entry_count;
     if (is_text && (cell < 0 || (size_t)cell >= limit)) return "points outside its texts";
+    if (!is_live) return NULL;
     Value value = column_get(column, slot);
     if (!zone_admits(column->zones[slot / ZONE_ROWS], column, slot, &value)) return "lies outside its zone's bounds";
     if (!zone_admits(column->bounds, column, slot, &value)) return "lies outside its column's bounds";
@@ -81,7 +82,7 @@ static Status verify_column(Worker *worker, const Table *table, const Column *co
                             column->row_count, table->slot_count);
     for (Rid slot = 0; slot < table->slot_count; slot++) {
         TRY(pace(worker, slot));
-        const char *fault = find_cell_fault(column, slot);
+        const char *fault = find_cell_fault(column, slot, table_is_live(table, slot));
         if (fault != NULL)
             return findings_add(worker, findings, table, "slot %u of column \"%s\" %s", slot, column->name, fault);
     }

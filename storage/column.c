@@ -1,12 +1,11 @@
-/* storage/column.c: making and changing columns. Reading them is in column_read.c. */
+/* storage/column.c: making and changing columns. Reading them is in column_read.c, and reclaiming space in compact.c.
+ */
 #include "storage/column.h"
 
 #include "base/values/stretch.h"
 
 /* A dictionary of up to this many entries is kept however few repeat, since it also finds a text without a scan. */
-enum { SMALL_DICTIONARY_ENTRIES = 1 << 18, LARGE_DICTIONARY_ENTRIES = 1 << 21, MIN_GARBAGE_BYTES = 64 << 10 };
-
-static const Zone empty_zone = {.minimum = INT64_MAX, .maximum = INT64_MIN};
+enum { SMALL_DICTIONARY_ENTRIES = 1 << 18, LARGE_DICTIONARY_ENTRIES = 1 << 21 };
 
 static Status initialise(Worker *worker, Column *column, const char *name, Type type) {
     static const Layout layouts[] = {[FORM_INTEGER] = LAYOUT_INTEGER,
@@ -17,7 +16,7 @@ static Status initialise(Worker *worker, Column *column, const char *name, Type 
     column->type = type;
     column->layout = layouts[form];
     column->width_bytes = form == FORM_INTEGER || form == FORM_TEXT ? 1 : (uint8_t)form_bytes(form);
-    column->bounds = empty_zone;
+    column->bounds = EMPTY_ZONE;
     TRY(ALLOCATED(column->name = memory_copy_string(worker->budget, name, worker->error)));
     if (form != FORM_TEXT) return STATUS_OK;
     TRY(heap_reserve(worker, &column->heap, 0));
@@ -49,7 +48,7 @@ size_t column_bytes(const Column *column) {
            memory_block_bytes(column->dictionary.offsets) + memory_block_bytes(column->dictionary.slots);
 }
 
-static Status reserve_rows(Worker *worker, Column *column, size_t row_count) {
+Status column_reserve(Worker *worker, Column *column, size_t row_count) {
     if (row_count <= column->capacity) return STATUS_OK;
     if (row_count > MAX_TABLE_ROWS)
         return FAIL(worker->error, SQLSTATE_LIMIT, "a table can have at most %u rows", MAX_TABLE_ROWS);
@@ -158,17 +157,11 @@ static ALWAYS_INLINE Zone measure_as(const Vector *values, size_t count, bool ha
     return (Zone){.minimum = minimum, .maximum = maximum, .has_null = any_null};
 }
 
-static Zone measure(const Vector *values, size_t count) {
+Zone zone_measure(const Vector *values, size_t count) {
     if (values->form == FORM_DOUBLE) return measure_as(values, count, values->nulls != NULL, FORM_DOUBLE);
     if (values->form != FORM_INTEGER) return measure_as(values, count, values->nulls != NULL, FORM_TEXT);
     return values->nulls ? measure_as(values, count, true, FORM_INTEGER)
                          : measure_as(values, count, false, FORM_INTEGER);
-}
-
-static void zone_include(Zone *zone, Zone other) {
-    zone->minimum = MIN(zone->minimum, other.minimum);
-    zone->maximum = MAX(zone->maximum, other.maximum);
-    zone->has_null |= other.has_null;
 }
 
 /* Codes are given out in order of first appearance, so in a column with few repeats a zone's codes lie close together.
@@ -177,13 +170,13 @@ static Status store_codes(Worker *worker, Column *column, Rid first, const Vecto
                           Zone *measured) {
     int64_t codes[BATCH_ROWS];
     TRY(dictionary_encode(worker, &column->dictionary, &column->heap, values->texts, values->nulls, count, codes));
-    *measured = measure(&(Vector){.integers = codes, .nulls = measured->has_null ? values->nulls : NULL}, count);
+    *measured = zone_measure(&(Vector){.integers = codes, .nulls = measured->has_null ? values->nulls : NULL}, count);
     return store_integers(worker, column, first, codes, NULL, count, width_for(0, column->dictionary.entry_count - 1));
 }
 
 /* Writes rows that lie in one zone. Whatever can fail happens before the first value is overwritten. */
 static Status store_rows(Worker *worker, Column *column, Rid first, const Vector *values, size_t count) {
-    Zone measured = measure(values, count);
+    Zone measured = zone_measure(values, count);
     if (measured.has_null) TRY(allow_nulls(worker, column));
     switch (column->layout) {
     case LAYOUT_INTEGER:
@@ -209,8 +202,8 @@ static Status copy_texts(Worker *worker, const Column *column, TextHeap *heap, v
     return STATUS_OK;
 }
 
-/* Copies every row's text into a new heap, in row order. This both drops a dictionary and removes garbage. */
-static Status rewrite_heap(Worker *worker, Column *column) {
+/* Copies every row's text into a new heap, in row order. */
+static Status drop_dictionary(Worker *worker, Column *column) {
     size_t total_bytes = 0;
     for (Rid rid = 0; rid < column->row_count; rid++) {
         TRY(stretch_check(worker, rid));
@@ -233,24 +226,22 @@ static Status rewrite_heap(Worker *worker, Column *column) {
 }
 
 /* Early rows repeat less than the whole column will, so a young dictionary gets more latitude. */
-static bool needs_rewrite(const Column *column) {
+static bool has_outgrown_dictionary(const Column *column) {
     if (column->pin_count > 0) return false;
-    if (column->layout == LAYOUT_HEAP)
-        return column->heap.garbage_bytes > MAX(column->heap.used_bytes / 2, (size_t)MIN_GARBAGE_BYTES);
     uint32_t entry_count = column->dictionary.entry_count;
     return entry_count > SMALL_DICTIONARY_ENTRIES &&
            entry_count > column->row_count / (entry_count > LARGE_DICTIONARY_ENTRIES ? 4 : 2);
 }
 
 static Status append_rows(Worker *worker, Column *column, const Vector *values, size_t row_count, bool repeats) {
-    TRY(reserve_rows(worker, column, column->row_count + row_count));
+    TRY(column_reserve(worker, column, column->row_count + row_count));
     for (size_t done = 0; done < row_count;) {
         Rid first = column->row_count;
         size_t count = MIN(row_count - done, (size_t)(ZONE_ROWS - first % ZONE_ROWS));
         if (repeats) count = MIN(count, 64U);
         Vector slice = vector_slice(values, repeats ? 0 : done);
-        if (first % ZONE_ROWS == 0) column->zones[first / ZONE_ROWS] = empty_zone;
-        if (needs_rewrite(column)) TRY(rewrite_heap(worker, column));
+        if (first % ZONE_ROWS == 0) column->zones[first / ZONE_ROWS] = EMPTY_ZONE;
+        if (has_outgrown_dictionary(column)) TRY(drop_dictionary(worker, column));
         if (done > 0) TRY(worker_check_interrupt(worker));
         TRY(store_rows(worker, column, first, &slice, count));
         column->row_count += (Rid)count;
@@ -293,25 +284,41 @@ Status column_set(Worker *worker, Column *column, Rid rid, const Value *value) {
     uint8_t is_null;
     Vector values = {.data = &cell, .nulls = &is_null, .form = type_form(column->type)};
     vector_set(&values, 0, value);
-    if (needs_rewrite(column)) TRY(rewrite_heap(worker, column));
-    size_t replaced_bytes = column->layout == LAYOUT_HEAP ? stored_bytes(column, rid) : 0;
+    if (has_outgrown_dictionary(column)) TRY(drop_dictionary(worker, column));
+    size_t replaced_bytes = values.form == FORM_TEXT ? stored_bytes(column, rid) : 0;
     TRY(store_rows(worker, column, rid, &values, 1));
     if (!is_null && column->nulls != NULL) bitmap_clear(column->nulls, rid);
     column->heap.garbage_bytes += replaced_bytes;
     column->is_heap_ordered = false;
+    column->change_count++;
     return STATUS_OK;
 }
 
-void column_truncate(Column *column, Rid row_count) {
-    if (column->nulls != NULL) bitmap_clear_range(column->nulls, row_count, column->row_count);
-    for (Rid rid = column->row_count; column->layout == LAYOUT_HEAP && rid-- > row_count;) {
+static void cut_heap(Column *column, Rid row_count) {
+    for (Rid rid = column->row_count; rid-- > row_count;) {
         size_t offset = (size_t)integers_load(column->data, column->width_bytes, rid), size = stored_bytes(column, rid);
         if (offset + size == column->heap.used_bytes)
             column->heap.used_bytes -= size;
         else
             column->heap.garbage_bytes += size;
     }
-    column->row_count = MIN(column->row_count, row_count);
+}
+
+/* Rows are cut off when their insertion is taken back, so what they added to the dictionary is its last entries. */
+static void suspect_last_entries(Column *column, Rid cut_count) {
+    uint32_t entry_count = column->dictionary.entry_count, suspect_count = MIN(cut_count, entry_count - 1);
+    if (suspect_count > 0)
+        column->heap.garbage_bytes +=
+            column->heap.used_bytes - (size_t)column->dictionary.offsets[entry_count - suspect_count];
+}
+
+void column_truncate(Column *column, Rid row_count) {
+    if (row_count >= column->row_count) return;
+    if (column->nulls != NULL) bitmap_clear_range(column->nulls, row_count, column->row_count);
+    if (column->layout == LAYOUT_HEAP) cut_heap(column, row_count);
+    if (column->layout == LAYOUT_DICTIONARY) suspect_last_entries(column, column->row_count - row_count);
+    column->change_count += column->row_count - row_count;
+    column->row_count = row_count;
 }
 
 static bool has_fixed_width(const Column *column) {
@@ -346,11 +353,12 @@ static Status set_batch(Worker *worker, Column *column, RidSpan rows, const Vect
         }
         return STATUS_OK;
     }
-    Zone measured = measure(values, rows.count);
+    Zone measured = zone_measure(values, rows.count);
     if (measured.has_null) TRY(allow_nulls(worker, column));
     TRY(widen(worker, column, width_for(measured.minimum, measured.maximum)));
     WITH_WIDTH(column->width_bytes, scatter_integers(column, WIDTH, rows, values));
     zone_include(&column->bounds, measured);
+    column->change_count += rows.count;
     return STATUS_OK;
 }
 
@@ -387,65 +395,33 @@ void column_restore_rows(Column *column, RidSpan rows, const void *saved) {
     for (size_t i = 0; i < rows.count; i++) {
         Rid rid = span_rid(rows, i);
         set_null_flag(column, rid, nulls[i]);
-        if (column->layout == LAYOUT_HEAP) column->heap.garbage_bytes += stored_bytes(column, rid);
+        if (column->heap.bytes != NULL) column->heap.garbage_bytes += stored_bytes(column, rid);
         if (has_fixed_width(column))
             memcpy((char *)column->data + rid * width, (const char *)saved + i * width, width);
         else
             integers_store(column->data, width, rid, ((const int64_t *)saved)[i]);
         if (column->layout == LAYOUT_HEAP) column->heap.garbage_bytes -= stored_bytes(column, rid);
     }
+    column->change_count += rows.count;
 }
 
-static Status copy_rows(Worker *worker, const Column *from, Column *to) {
-    Wide cells[BATCH_ROWS];
-    uint8_t nulls[BATCH_ROWS];
-    TRY(reserve_rows(worker, to, from->row_count));
-    for (Rid first = 0; first < from->row_count; first += BATCH_ROWS) {
-        RidSpan rows = {.first = first, .count = MIN(from->row_count - first, (Rid)BATCH_ROWS)};
-        Vector values = {.data = cells, .nulls = nulls};
-        TRY(worker_check_interrupt(worker));
-        column_read(worker, from, rows, &values);
-        TRY(column_append(worker, to, &values, rows.count));
-    }
-    return STATUS_OK;
+void column_forget_text(Column *column, Rid rid) {
+    column->heap.garbage_bytes += stored_bytes(column, rid);
+    integers_store(column->data, column->width_bytes, rid, 0);
+    column->change_count++;
 }
 
-/* Stores the values afresh, as loading them would. The column keeps its address, which others hold. */
-static Status reload(Worker *worker, Column *column) {
-    Column *fresh;
-    TRY(column_create(worker, "", column->type, &fresh));
-    Status status = copy_rows(worker, column, fresh);
-    if (status == STATUS_OK) {
-        Column old = *column;
-        *column = *fresh;
-        *fresh = old;
-        fresh->name = column->name;
-        column->name = old.name;
-        column->is_not_null = old.is_not_null;
-        column->pin_count = old.pin_count;
-    }
-    column_free(worker->budget, fresh);
-    return status;
+static void copy_identity(Column *to, const Column *from) {
+    to->name = from->name;
+    to->table = from->table;
+    to->is_not_null = from->is_not_null;
+    to->pin_count = from->pin_count;
 }
 
-Status column_compact(Worker *worker, Column *column) {
-    size_t row_count = column->row_count;
-    bool has_stale_entries = column->dictionary.entry_count > row_count + row_count / 2 + BATCH_ROWS;
-    if (has_stale_entries || column->capacity > row_count * 4 + BATCH_ROWS) return reload(worker, column);
-    if (row_count == 0 && memory_block_bytes(column->heap.bytes) > MIN_GARBAGE_BYTES) return reload(worker, column);
-    return needs_rewrite(column) ? rewrite_heap(worker, column) : STATUS_OK;
-}
-
-void column_tighten_zones(const Worker *worker, Column *column) {
-    assert(column->layout == LAYOUT_INTEGER);
-    int64_t integers[ZONE_ROWS];
-    uint8_t nulls[ZONE_ROWS];
-    column->bounds = empty_zone;
-    for (Rid first = 0; first < column->row_count; first += ZONE_ROWS) {
-        RidSpan rows = {.first = first, .count = MIN(column->row_count - first, (Rid)ZONE_ROWS)};
-        Vector values = {.integers = integers, .nulls = nulls};
-        column_read(worker, column, rows, &values);
-        column->zones[first / ZONE_ROWS] = measure(&values, rows.count);
-        zone_include(&column->bounds, column->zones[first / ZONE_ROWS]);
-    }
+void column_swap(Column *left, Column *right) {
+    Column old_left = *left, old_right = *right;
+    *left = old_right;
+    *right = old_left;
+    copy_identity(left, &old_left);
+    copy_identity(right, &old_right);
 }

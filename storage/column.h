@@ -31,16 +31,27 @@ typedef enum {
     LAYOUT_SERIES, /* no array: the value is series_start + rid * series_step */
 } Layout;
 
-/* Bounds that hold for every value in 1024 consecutive rows. Changes only widen them. */
+/* Bounds that hold for every value in 1024 consecutive rows. Changes widen them, and tidying may narrow them. */
 typedef struct {
     int64_t minimum, maximum; /* of the values, their double_order_key or their dictionary codes; else unused */
     bool has_null;
 } Zone;
 
+#define EMPTY_ZONE ((Zone){.minimum = INT64_MAX, .maximum = INT64_MIN})
+
+static inline void zone_include(Zone *zone, Zone other) {
+    zone->minimum = MIN(zone->minimum, other.minimum);
+    zone->maximum = MAX(zone->maximum, other.maximum);
+    zone->has_null |= other.has_null;
+}
+
+Zone zone_measure(const Vector *values, size_t count);
+
 typedef struct {
     char *name;
     Type type;
     bool is_not_null;
+    const struct Table *table; /* NULL inside a query */
 
     Layout layout;
     uint8_t width_bytes; /* of an element of `data`; integers, offsets and codes are signed */
@@ -54,6 +65,8 @@ typedef struct {
     bool is_heap_ordered; /* LAYOUT_HEAP: the texts lie in row order */
     uint32_t pin_count;   /* while saved cells refer to its texts, those stay where they are */
     int64_t series_start, series_step;
+    uint64_t change_count;           /* cells that were overwritten or cut off since it was loaded */
+    uint64_t tightened_change_count; /* the same, when its zones were last made exact */
     _Atomic uint64_t distinct_cache; /* see storage/statistics.c */
 } Column;
 
@@ -68,10 +81,12 @@ MUST_CHECK Status column_append_nulls(Worker *worker, Column *column, size_t row
 MUST_CHECK Status column_set(Worker *worker, Column *column, Rid rid, const Value *value);
 void column_truncate(Column *column, Rid row_count);
 
-/* These two keep every value, and must wait until no change can be rolled back any more. */
-/* Gives back the memory of overwritten texts and of rows that were cut off, if that is much. */
-MUST_CHECK Status column_compact(Worker *worker, Column *column);
-void column_tighten_zones(const Worker *worker, Column *column); /* of a column of integers */
+/* For a dead slot that no rollback can revive: its text becomes the empty one, whatever its zone says. */
+void column_forget_text(Column *column, Rid rid);
+/* Makes room for this many rows in all. */
+MUST_CHECK Status column_reserve(Worker *worker, Column *column, size_t row_count);
+/* Exchanges the values of two columns of one type. Each keeps its address, name, table, constraint and pins. */
+void column_swap(Column *left, Column *right);
 
 static ALWAYS_INLINE int64_t integers_load(const void *data, size_t width_bytes, size_t index) {
     switch (width_bytes) {

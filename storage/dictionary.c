@@ -22,6 +22,7 @@ int64_t heap_append(TextHeap *heap, Text text) {
     if (text.length >= HEAP_LONG_TEXT) {
         uint32_t length = (uint32_t)text.length;
         at = mempcpy(at, &length, sizeof length);
+        heap->has_long_text = true;
     }
     memcpy(at, text.bytes, text.length);
     heap->used_bytes += heap_entry_bytes(text);

@@ -9,7 +9,9 @@
 typedef struct {
     char *bytes;
     size_t used_bytes;
-    size_t garbage_bytes; /* of texts that were overwritten */
+    /* Of the texts that rows have given up. In a dictionary other rows may still use them, so it is an upper bound. */
+    size_t garbage_bytes;
+    bool has_long_text; /* it has held one of HEAP_LONG_TEXT bytes or more */
 } TextHeap;
 
 enum { HEAP_LONG_TEXT = 255, HEAP_PADDING_BYTES = 64 };

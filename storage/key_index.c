@@ -9,6 +9,7 @@
 enum { DIRECT_SLOTS_PER_KEY = 8, DIRECT_SPARE_SLOTS = 1024, KEY_BATCH_CELLS = 256 };
 
 enum {
+    OVERSIZE_FACTOR = 4,           /* an index with this many times the slots that it needs is built again */
     SLOTS_SWEPT_PER_REMOVAL = 128, /* in the same time */
     OVERLAPPED_ROWS = 32,          /* whose cache misses are taken together */
 };
@@ -102,15 +103,6 @@ void key_index_free(MemoryBudget *budget, KeyIndex *index) {
     memory_free(budget, index);
 }
 
-void key_index_reset(MemoryBudget *budget, KeyIndex *index) {
-    assert(index->entry_count == 0);
-    memory_free(budget, index->slots);
-    index->slots = NULL;
-    index->slot_count = 0;
-    index->rid_limit = index->ordered_from = 0;
-    index->is_direct = false;
-}
-
 /* Room is judged by the column's bounds and the table's slots. Neither shrinks before the commit, so a key that was
  * removed still fits.
  */
@@ -161,19 +153,31 @@ static Status copy_entries(Worker *worker, const KeyIndex *old, KeyIndex *index)
     return status;
 }
 
+/* Moves the entries to a new array, in the shape that was chosen for `moved`. */
+static Status move_entries(Worker *worker, KeyIndex *index, KeyIndex moved) {
+    size_t size_bytes = (moved.slot_count + 1) * sizeof(Rid); /* the extra slot answers keys outside a direct range */
+    moved.slots = NULL;
+    TRY(memory_resize_stored(worker->budget, &moved.slots, size_bytes, worker->error));
+    moved.entry_count = moved.rid_limit = moved.ordered_from = 0;
+    Status status = stretch_fill(worker, moved.slots, 0xFF, size_bytes);
+    if (status == STATUS_OK) status = copy_entries(worker, index, &moved);
+    memory_free(worker->budget, status == STATUS_OK ? index->slots : moved.slots);
+    if (status == STATUS_OK) *index = moved;
+    return status;
+}
+
 Status key_index_reserve(Worker *worker, KeyIndex *index, RidSpan rows) {
     if (rows.count == 0 || has_room(index)) return STATUS_OK;
     KeyIndex grown = *index;
     choose_shape(&grown);
-    size_t size_bytes = (grown.slot_count + 1) * sizeof(Rid); /* the extra slot answers keys outside a direct range */
-    grown.slots = NULL;
-    TRY(memory_resize_stored(worker->budget, &grown.slots, size_bytes, worker->error));
-    grown.entry_count = grown.rid_limit = grown.ordered_from = 0;
-    Status status = stretch_fill(worker, grown.slots, 0xFF, size_bytes);
-    if (status == STATUS_OK) status = copy_entries(worker, index, &grown);
-    memory_free(worker->budget, status == STATUS_OK ? index->slots : grown.slots);
-    if (status == STATUS_OK) *index = grown;
-    return status;
+    return move_entries(worker, index, grown);
+}
+
+Status key_index_compact(Worker *worker, KeyIndex *index) {
+    if (index->slot_count <= DIRECT_SPARE_SLOTS) return STATUS_OK;
+    KeyIndex shrunk = *index;
+    choose_shape(&shrunk);
+    return index->slot_count > shrunk.slot_count * OVERSIZE_FACTOR ? move_entries(worker, index, shrunk) : STATUS_OK;
 }
 
 Status key_index_save(Worker *worker, KeyIndex *index, KeyIndex *saved) {
@@ -187,6 +191,13 @@ Status key_index_save(Worker *worker, KeyIndex *index, KeyIndex *saved) {
     *saved = *index;
     index->slots = copy;
     return STATUS_OK;
+}
+
+void key_index_restart(KeyIndex *index, KeyIndex *saved) {
+    *saved = *index;
+    index->slots = NULL;
+    index->slot_count = index->entry_count = index->rid_limit = index->ordered_from = 0;
+    index->is_direct = false;
 }
 
 void key_index_revert(MemoryBudget *budget, KeyIndex *index, const KeyIndex *saved) {

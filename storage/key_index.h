@@ -24,8 +24,9 @@ struct KeyIndex {
 /* An empty index that is not yet in table->keys. */
 MUST_CHECK Status key_index_create(Worker *worker, Table *table, Column *const *columns, uint32_t column_count,
                                    KeyIndex **out);
-void key_index_free(MemoryBudget *budget, KeyIndex *index);  /* accepts NULL */
-void key_index_reset(MemoryBudget *budget, KeyIndex *index); /* of an empty index: gives its room back */
+void key_index_free(MemoryBudget *budget, KeyIndex *index); /* accepts NULL */
+/* Gives room back if there is far too much. It must wait until no removal can be taken back any more. */
+MUST_CHECK Status key_index_compact(Worker *worker, KeyIndex *index);
 
 /* Makes room for the keys that these slots hold now, so that inserting them cannot fail. Removing keeps the room. */
 MUST_CHECK Status key_index_reserve(Worker *worker, KeyIndex *index, RidSpan rows);
@@ -43,6 +44,8 @@ void key_index_restore(KeyIndex *index, RidSpan rows);
 
 /* Moves the index to a copy of its array. `saved` owns the old one, until it is freed or the index reverts to it. */
 MUST_CHECK Status key_index_save(Worker *worker, KeyIndex *index, KeyIndex *saved);
+/* The same, but the index starts again with no entries and no room. */
+void key_index_restart(KeyIndex *index, KeyIndex *saved);
 void key_index_revert(MemoryBudget *budget, KeyIndex *index, const KeyIndex *saved);
 
 /* `keys` has a vector for each key column, in that column's representation, of at most BATCH_ROWS rows. */

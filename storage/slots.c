@@ -1,6 +1,7 @@
 #include "storage/slots.h"
 
 #include "base/values/stretch.h"
+#include "storage/compact.h"
 
 /* Taking back many changes to a key index one by one would hold up a cancelled statement, so they are made in a copy of
  * the index, unless that would cost much more than they do. */
@@ -37,6 +38,7 @@ static void flip_slot(Table *table, Rid slot) {
     else
         bitmap_clear(table->dead, slot);
     table->row_count = was_live ? table->row_count - 1 : table->row_count + 1;
+    table->flip_count++;
 }
 
 typedef struct {
@@ -67,6 +69,7 @@ static void restore_vacancies(void *record, MemoryBudget *budget) {
 Status slots_note_vacancies(Edit *edit, Table *table) {
     static const UndoActions actions = {.rollback = restore_vacancies};
     Vacancies *vacancies;
+    undo_touch_table(edit->undo, table);
     TRY(UNDO_ADD(edit->undo, &actions, vacancies, edit->worker->error));
     *vacancies = (Vacancies){.table = table, .slot_count = table->slot_count, .gap_count = table->gaps.count};
     return STATUS_OK;
@@ -104,12 +107,7 @@ static void restore_cells(void *record, MemoryBudget *budget) {
     saved->column->pin_count--;
 }
 
-static void release_cells(void *record, Worker *worker) {
-    const SavedCells *saved = record;
-    if (--saved->column->pin_count > 0) return;
-    Status status = column_compact(worker, saved->column);
-    (void)status; /* a later commit tries again */
-}
+static void release_cells(void *record, Worker *worker) { ((SavedCells *)record)->column->pin_count--; }
 
 static Status save_stretch(Edit *edit, Column *column, RidSpan rows) {
     static const UndoActions actions = {.rollback = restore_cells, .commit = release_cells};
@@ -127,6 +125,76 @@ Status slots_save_cells(Edit *edit, Column *column, RidSpan rows) {
     for (size_t done = 0; done < rows.count; done += STRETCH_ROWS) {
         if (done > 0) TRY(worker_check_interrupt(edit->worker));
         TRY(save_stretch(edit, column, span_slice(rows, done, MIN(rows.count - done, (size_t)STRETCH_ROWS))));
+    }
+    return STATUS_OK;
+}
+
+typedef struct {
+    Column *column, *old; /* `old` is NULL until the column has been rewritten */
+} Rewrite;
+
+static void restore_column(void *record, MemoryBudget *budget) {
+    const Rewrite *rewrite = record;
+    if (rewrite->old != NULL) column_swap(rewrite->column, rewrite->old);
+    column_free(budget, rewrite->old);
+}
+
+static void free_old_column(void *record, Worker *worker) { column_free(worker->budget, ((Rewrite *)record)->old); }
+
+Status slots_rewrite_column(Edit *edit, Column *column, RidSpan rows, const uint64_t *blank) {
+    static const UndoActions actions = {.rollback = restore_column, .commit = free_old_column};
+    Rewrite *rewrite;
+    TRY(UNDO_ADD(edit->undo, &actions, rewrite, edit->worker->error));
+    TRY(column_copy(edit->worker, column, rows, blank, &rewrite->old));
+    rewrite->column = column;
+    column_swap(column, rewrite->old);
+    return STATUS_OK;
+}
+
+typedef struct {
+    Table *table;
+    Rid slot_count;
+    uint64_t *dead;
+    Gaps gaps;
+    uint64_t flip_count;
+} Numbering;
+
+static void free_vacancies(MemoryBudget *budget, uint64_t *dead, Gaps gaps) {
+    memory_free(budget, dead);
+    memory_free(budget, gaps.stack);
+    memory_free(budget, gaps.bits);
+}
+
+static void restore_numbering(void *record, MemoryBudget *budget) {
+    const Numbering *old = record;
+    Table *table = old->table;
+    free_vacancies(budget, table->dead, table->gaps);
+    table->slot_count = old->slot_count;
+    table->dead = old->dead;
+    table->gaps = old->gaps;
+    table->flip_count = old->flip_count;
+}
+
+static void free_old_numbering(void *record, Worker *worker) {
+    const Numbering *old = record;
+    free_vacancies(worker->budget, old->dead, old->gaps);
+}
+
+Status slots_renumber(Edit *edit, Table *table, RidSpan kept) {
+    static const UndoActions actions = {.rollback = restore_numbering, .commit = free_old_numbering};
+    Worker *worker = edit->worker;
+    Numbering *old;
+    TRY(UNDO_ADD(edit->undo, &actions, old, worker->error));
+    *old = (Numbering){table, table->slot_count, table->dead, table->gaps, table->flip_count};
+    table->slot_count = kept.count;
+    table->dead = NULL;
+    table->gaps = (Gaps){0};
+    table->flip_count = 0;
+    if (!table_has_dead(table)) return STATUS_OK;
+    TRY(memory_resize_stored_zeroed(worker->budget, &table->dead, bitmap_words(kept.count) * 8, worker->error));
+    for (Rid slot = 0; slot < kept.count; slot++) {
+        TRY(stretch_check(worker, slot));
+        if (bitmap_test(old->dead, span_rid(kept, slot))) bitmap_set(table->dead, slot);
     }
     return STATUS_OK;
 }
@@ -162,6 +230,24 @@ static Status begin_key_moves(Edit *edit, KeyIndex *key, size_t move_count, KeyM
     TRY(ARENA_BUFFER(edit_lasting_arena(edit), saved, 1));
     TRY(key_index_save(edit->worker, key, saved));
     (*out)->saved = saved;
+    return STATUS_OK;
+}
+
+Status slots_rebuild_key(Edit *edit, KeyIndex *key, RidSpan rows) {
+    KeyIndex *saved;
+    KeyMoves *moves;
+    TRY(ARENA_BUFFER(edit_lasting_arena(edit), saved, 1));
+    TRY(begin_key_moves(edit, key, 0, &moves));
+    key_index_restart(key, saved);
+    moves->saved = saved;
+    TRY(key_index_reserve(edit->worker, key, rows));
+    for (size_t done = 0; done < rows.count; done += STRETCH_ROWS) {
+        RidSpan next = span_slice(rows, done, MIN(rows.count - done, (size_t)STRETCH_ROWS));
+        Rid holder;
+        TRY(worker_check_interrupt(edit->worker));
+        uint32_t entered_count = key_index_insert(edit->worker, key, next, &holder);
+        assert(entered_count == next.count);
+    }
     return STATUS_OK;
 }
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "storage/key_index.h"
-#include "storage/undo.h"
+#include "storage/redo.h"
 
 typedef struct {
     Worker *worker;
@@ -32,6 +32,13 @@ MUST_CHECK Status slots_flip(Edit *edit, Table *table, RidSpan rows);
 /* Call it before overwriting these rows. */
 MUST_CHECK Status slots_save_cells(Edit *edit, Column *column, RidSpan rows);
 
+/* Gives the column just these rows, in this order; see column_copy. */
+MUST_CHECK Status slots_rewrite_column(Edit *edit, Column *column, RidSpan rows, const uint64_t *blank);
+/* Leaves the table with just these slots, in this order, once its columns have been given them. None may be a gap. */
+MUST_CHECK Status slots_renumber(Edit *edit, Table *table, RidSpan kept);
+
+/* Empties the index, and enters these slots. They must have distinct keys. */
+MUST_CHECK Status slots_rebuild_key(Edit *edit, KeyIndex *key, RidSpan rows);
 /* Passes over slots that are not in the index. */
 MUST_CHECK Status slots_remove_keys(Edit *edit, KeyIndex *key, RidSpan rows);
 /* A dead slot that has one of the keys leaves the index and is listed in `displaced`. A live one is an error. */

@@ -7,5 +7,5 @@
  * returns their number. The same arguments give the same sample. */
 uint32_t sample_positions(size_t total_count, uint32_t wanted_count, Rid *out);
 
-/* About how many distinct values the column has; at least 1. */
+/* About how many distinct values the column's live rows have; at least 1. */
 double column_estimate_distinct(const Worker *worker, const Column *column);

@@ -24,6 +24,7 @@ Status table_add_column(Worker *worker, Table *table, const char *name, Type typ
         column_free(worker->budget, column);
         return STATUS_ERROR;
     }
+    column->table = table;
     table->columns[table->column_count++] = column;
     return STATUS_OK;
 }
@@ -31,6 +32,7 @@ Status table_add_column(Worker *worker, Table *table, const char *name, Type typ
 void table_free(MemoryBudget *budget, Table *table) {
     if (table == NULL) return;
     assert(table->links == NULL && table->references == NULL);
+    table_end_upkeep(table);
     while (table->keys != NULL) {
         KeyIndex *key = table->keys;
         table->keys = key->next;
@@ -43,6 +45,21 @@ void table_free(MemoryBudget *budget, Table *table) {
     memory_free(budget, table->gaps.bits);
     memory_free(budget, table->name);
     memory_free(budget, table);
+}
+
+void table_end_upkeep(Table *table) {
+    Upkeep *upkeep = &table->upkeep;
+    if (upkeep->place == NULL) return;
+    *upkeep->place = upkeep->next;
+    if (upkeep->next != NULL) upkeep->next->upkeep.place = upkeep->place;
+    *upkeep = (Upkeep){0};
+}
+
+bool table_has_key_on(const Table *table, const Column *column) {
+    for (const KeyIndex *key = table->keys; key != NULL; key = key->next)
+        for (uint32_t i = 0; i < key->column_count; i++)
+            if (key->columns[i] == column) return true;
+    return false;
 }
 
 static Status reserve_slots(Worker *worker, Table *table, size_t added_count, bool needs_dead) {
@@ -91,6 +108,13 @@ Status table_append(Worker *worker, Table *table, const Rows *parts, size_t part
     table->slot_count += (Rid)row_count;
     table->row_count += (Rid)row_count;
     return STATUS_OK;
+}
+
+void table_take_rows(Table *table, Table *source) {
+    assert(table->slot_count == 0 && table->column_count == source->column_count && !table_has_dead(source));
+    for (uint32_t i = 0; i < table->column_count; i++) column_swap(table->columns[i], source->columns[i]);
+    table->slot_count = table->row_count = source->row_count;
+    source->slot_count = source->row_count = 0;
 }
 
 Status table_append_dead(Worker *worker, Table *table, size_t slot_count) {

@@ -1,7 +1,8 @@
 /* storage/table.h: columns of equal length, and the structures derived from them.
  *
- * A row keeps its RID for life. A slot that holds no row is dead: either a gap that an insert may reuse, or a ghost.
- * A ghost holds only a key that child rows mention but no row has (see rid/link.h). Readers skip dead slots. */
+ * A row keeps its RID until the table is vacuumed. A slot that holds no row is dead: either a gap that an insert may
+ * reuse, or a ghost. A ghost holds only a key that child rows mention but no row has (see rid/link.h). Readers skip
+ * dead slots. */
 #pragma once
 
 #include "storage/column.h"
@@ -19,6 +20,13 @@ typedef struct {
     uint64_t churn_count; /* slots that have died since the last sweep */
 } Gaps;
 
+/* A table's place in the list of those that the open transaction has touched, and that are tidied when it ends. */
+typedef struct {
+    struct Table *next, **place; /* `place` points to this table, and is NULL while it is not listed */
+    Rid old_slot_count;          /* when it was listed */
+    struct Suspects *suspects;   /* slots that may have become free; see rid/tidy.c */
+} Upkeep;
+
 typedef struct Table {
     char *name;
     Column **columns;
@@ -30,6 +38,8 @@ typedef struct Table {
     Link *links;      /* to this table's parents, linked through Link.next_of_child */
     Link *references; /* from its children, linked through Link.next_of_parent */
     Gaps gaps;
+    uint64_t flip_count; /* how often a slot has died or come to life, which ages statistics */
+    Upkeep upkeep;
 } Table;
 
 MUST_CHECK Status table_create(Worker *worker, const char *name, Table **out);
@@ -37,10 +47,14 @@ MUST_CHECK Status table_create(Worker *worker, const char *name, Table **out);
 MUST_CHECK Status table_add_column(Worker *worker, Table *table, const char *name, Type type);
 /* Frees the columns and key indices; links must be gone already. Accepts NULL. */
 void table_free(MemoryBudget *budget, Table *table);
+void table_end_upkeep(Table *table);                             /* takes it out of the list, if it is in one */
+bool table_has_key_on(const Table *table, const Column *column); /* alone or with other columns */
 
 /* Appends the parts in order, each with a vector for every column, working on the columns in parallel. Only the
  * columns change: the caller brings key indices and links up to date. On failure the table is as it was. */
 MUST_CHECK Status table_append(Worker *worker, Table *table, const Rows *parts, size_t part_count);
+/* Moves all rows to an empty table with columns of the same types. Neither has keys, links or dead slots. */
+void table_take_rows(Table *table, Table *source);
 /* Appends dead slots that are NULL in every column. */
 MUST_CHECK Status table_append_dead(Worker *worker, Table *table, size_t slot_count);
 void table_truncate(Table *table, Rid slot_count); /* forgets the later slots; again only the columns change */

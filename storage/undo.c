@@ -37,17 +37,28 @@ static UndoEntry *reverse_entries(UndoEntry *entry) {
     return reversed;
 }
 
-void undo_commit(UndoLog *log, Worker *worker) {
-    if (undo_is_empty(log)) return;
-    Error kept = *worker->error;
+void undo_publish(UndoLog *log, Worker *worker) {
     for (UndoEntry *entry = reverse_entries(log->latest); entry != NULL; entry = entry->previous)
         if (entry->actions->commit != NULL) entry->actions->commit(entry + 1, worker);
-    *worker->error = kept;
     log->latest = NULL;
+    log->first_redo = log->last_redo = NULL;
+}
+
+void undo_touch_table(UndoLog *log, Table *table) {
+    if (table->upkeep.place != NULL) return;
+    table->upkeep = (Upkeep){.next = log->touched, .place = &log->touched, .old_slot_count = table->slot_count};
+    if (log->touched != NULL) log->touched->upkeep.place = &table->upkeep.next;
+    log->touched = table;
+}
+
+void undo_clear(UndoLog *log) {
+    assert(undo_is_empty(log));
+    while (log->touched != NULL) table_end_upkeep(log->touched);
     arena_reset(&log->arena);
 }
 
 void undo_free(UndoLog *log) {
     undo_rollback(log);
+    undo_clear(log);
     arena_free(&log->arena);
 }

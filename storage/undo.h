@@ -2,23 +2,30 @@
  * share one log. Whoever changes something adds an entry first, since adding can fail, and leaves in its record all
  * that a rollback will need: rolling back never allocates, so it succeeds even when memory is exhausted.
  *
- * Whoever runs a statement takes a mark before it and rolls back to the mark if it fails. */
+ * Whoever runs a statement takes a mark before it and rolls back to the mark if it fails. A commit has three steps:
+ *
+ *   log      the changes are shown to whatever makes them durable (storage/redo.h); if that fails, they are rolled back
+ *   publish  undo_publish frees what was kept for a rollback, and cannot fail
+ *   tidy     rid/tidy.h reclaims space in the tables that were touched; it may fail or be left out, and also follows a
+ *            rollback */
 #pragma once
 
-#include "base/worker.h"
+#include "storage/table.h"
 
 /* Either may be NULL. Exactly one of the two is due for each entry. */
 typedef struct {
     /* Called latest first, so it finds things as its own change left them. */
     void (*rollback)(void *record, MemoryBudget *budget);
-    /* Called oldest first, so whatever a later entry frees is still there. Frees what was kept for a rollback. It may
-     * use the worker to tidy up, as long as a failure does no harm. */
+    /* Called oldest first, so whatever a later entry frees is still there. Frees what was kept for a rollback, and
+     * allocates nothing. */
     void (*commit)(void *record, Worker *worker);
 } UndoActions;
 
 typedef struct {
     Arena arena;
     struct UndoEntry *latest;
+    struct Redo *first_redo, *last_redo;
+    Table *touched; /* linked through Table.upkeep; rolling back does not shorten the list */
 } UndoLog;
 
 typedef struct {
@@ -45,5 +52,10 @@ static inline Arena *undo_arena(UndoLog *log, Error *error) {
 UndoMark undo_mark(const UndoLog *log);
 void undo_rollback_to(UndoLog *log, UndoMark mark);
 void undo_rollback(UndoLog *log); /* everything */
-/* Leaves the log empty and worker->error as it was. Call it while no other statement is reading. */
-void undo_commit(UndoLog *log, Worker *worker);
+/* Makes every change final. What the records point to lasts until undo_clear. */
+void undo_publish(UndoLog *log, Worker *worker);
+
+/* Lists the table for tidying, unless it is listed already. Call it before changing the table. */
+void undo_touch_table(UndoLog *log, Table *table);
+/* Readies an empty log for the next transaction. Tables that are still listed wait for their next change. */
+void undo_clear(UndoLog *log);

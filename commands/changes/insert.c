@@ -2,11 +2,9 @@
 #include "commands/changes/conflict.h"
 #include "commands/changes/returning.h"
 #include "commands/changes/runners.h"
+#include "commands/changes/waves.h"
 #include "exec/evaluate.h"
 #include "optimizer/rewrite/rewrite.h"
-
-/* A query's rows are inserted in waves, large enough to fill the columns in parallel. */
-enum { WAVE_PARTS = 128, WAVE_BYTES = 16 << 20 };
 
 typedef enum {
     SOURCE_VALUES,    /* evaluated cell by cell, without a cursor */
@@ -22,15 +20,35 @@ typedef struct {
     Returning returning;
 } InsertPlan;
 
-/* A query of a child table may read the parent's key index, so that counts too, and so does any view. */
-static bool may_read_table(const Execution *execution, const Table *table) {
-    for (uint32_t i = 0; i < execution->binder.relations.count; i++) {
-        const Table *read = execution->binder.relations.items[i]->table;
-        if (read == NULL || read == table) return true;
-        for (const Link *link = read->links; link != NULL; link = link->next_of_child)
-            if (link_parent(link) == table) return true;
+/* A query of a child table may read the parent's key and its index. */
+static bool reaches_table(const Table *read, const Table *table) {
+    for (const Link *link = read->links; link != NULL; link = link->next_of_child)
+        if (link_parent(link) == table) return true;
+    return read == table;
+}
+
+typedef LIST(const Definition *) RelationList;
+
+static Status list_once(Arena *arena, RelationList *relations, const Definition *relation) {
+    for (uint32_t i = 0; i < relations->count; i++)
+        if (relations->items[i] == relation) return STATUS_OK;
+    return LIST_APPEND(arena, *relations, relation);
+}
+
+/* Whether the query that was just bound may read the table, by itself or through views. */
+static Status may_read_table(const Execution *execution, const Table *table, bool *out) {
+    Arena *arena = execution->worker->arena;
+    RelationList read = {0};
+    for (uint32_t i = 0; i < execution->binder.relations.count; i++)
+        TRY(list_once(arena, &read, execution->binder.relations.items[i]));
+    *out = false;
+    for (uint32_t i = 0; i < read.count && !*out; i++) {
+        const Definition *relation = read.items[i];
+        *out = relation->table != NULL && reaches_table(relation->table, table);
+        for (uint32_t j = 0; j < relation->view.dependency_count; j++)
+            TRY(list_once(arena, &read, relation->view.dependencies[j]));
     }
-    return false;
+    return STATUS_OK;
 }
 
 static bool is_plain_values(const Query *query) {
@@ -49,7 +67,8 @@ static Status prepare_insert(Execution *execution, void **out) {
     TRY(execution_find_table(execution, syntax->table, &table));
     TRY(rules_make_target(worker, execution->catalog, table, &target));
     TRY(binder_bind_insert(execution_binder(execution), syntax, target, &plan->query));
-    bool needs_all_rows = syntax->conflict != NULL || syntax->returning.count > 0 || may_read_table(execution, table);
+    bool needs_all_rows = syntax->conflict != NULL || syntax->returning.count > 0;
+    if (!needs_all_rows) TRY(may_read_table(execution, table, &needs_all_rows));
     TRY(rules_bind(worker, execution->catalog, table, &plan->rules));
     if (syntax->conflict != NULL) TRY(conflict_bind(execution, target, &plan->conflict));
     TRY(returning_bind(execution, table, &plan->returning));
@@ -96,49 +115,25 @@ static Status insert_rows(Execution *execution, const InsertPlan *plan, Change *
     return returning_answer(execution, &plan->returning, &affected);
 }
 
-/* Adds the size of the copy to *total_bytes. */
-static Status copy_batch(Arena *arena, const Rows *batch, Rows *out, size_t *total_bytes) {
-    *out = *batch;
-    TRY(ARENA_BUFFER(arena, out->columns, batch->column_count));
-    for (uint32_t i = 0; i < batch->column_count; i++) {
-        const Vector *source = &batch->columns[i];
-        TRY(vector_allocate(arena, source->form, batch->row_count, source->nulls != NULL, &out->columns[i]));
-        vector_copy(source, batch->row_count, &out->columns[i]);
-        TRY(vector_own_texts(arena, &out->columns[i], batch->row_count));
-        *total_bytes += batch->row_count * form_bytes(source->form);
-        if (source->form != FORM_TEXT) continue;
-        for (size_t row = 0; row < batch->row_count; row++) *total_bytes += source->texts[row].length;
-    }
-    return STATUS_OK;
-}
+typedef struct {
+    const Rules *rules;
+    Edit *edit;
+    Arrivals arrivals;
+} Stream;
 
-static Status add_waves(const InsertPlan *plan, Cursor *cursor, Arena *arena, Edit *edit, Arrivals *arrivals) {
-    for (bool is_done = false; !is_done; arena_reset(arena)) {
-        Rows wave[WAVE_PARTS];
-        size_t part_count = 0, wave_bytes = 0;
-        while (part_count < WAVE_PARTS && wave_bytes < WAVE_BYTES) {
-            Rows batch;
-            TRY(cursor_fetch(cursor, &batch));
-            is_done = batch.row_count == 0;
-            if (is_done) break;
-            TRY(copy_batch(arena, &batch, &wave[part_count], &wave_bytes));
-            TRY(rules_check_rows(edit->worker, &plan->rules, &wave[part_count++]));
-        }
-        TRY(edit_add_rows(edit, arrivals, wave, part_count));
-    }
-    return STATUS_OK;
+static Status add_wave(void *argument, const Rows *parts, size_t part_count) {
+    Stream *stream = argument;
+    for (size_t i = 0; i < part_count; i++) TRY(rules_check_rows(stream->edit->worker, stream->rules, &parts[i]));
+    return edit_add_rows(stream->edit, &stream->arrivals, parts, part_count);
 }
 
 static Status stream_rows(Execution *execution, const InsertPlan *plan, Change *change) {
     Cursor *cursor;
-    Arrivals arrivals;
+    Stream stream = {.rules = &plan->rules, .edit = &change->edit};
     TRY(execution_open_query(execution, plan->query, &cursor));
-    TRY(edit_begin_insert(&change->edit, plan->rules.table, &arrivals));
-    Arena arena = arena_make(execution->worker->budget, execution->worker->error);
-    Status status = add_waves(plan, cursor, &arena, &change->edit, &arrivals);
-    arena_free(&arena);
-    TRY(status);
-    return change_finish_insert(change, &arrivals, &execution->changed_rows);
+    TRY(edit_begin_insert(&change->edit, plan->rules.table, &stream.arrivals));
+    TRY(waves_drain_cursor(execution->worker, cursor, add_wave, &stream));
+    return change_finish_insert(change, &stream.arrivals, &execution->changed_rows);
 }
 
 static Status run_insert(Execution *execution, const void *insert_plan) {

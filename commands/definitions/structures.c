@@ -10,7 +10,7 @@
 #include "commands/definitions/structures.h"
 
 #include "commands/changes/violation.h"
-#include "storage/slots.h"
+#include "rid/tidy.h"
 
 enum { KEY_STEP_ROWS = 64 << 10 }; /* between checks for an interrupt */
 
@@ -98,6 +98,7 @@ Status structures_create_link(Execution *execution, Table *child, Column *const 
     static const UndoActions actions = {.rollback = undo_link};
     LinkEntry *entry;
     TRY(UNDO_ADD(execution->undo, &actions, entry, execution->worker->error));
+    undo_touch_table(execution->undo, key->table);
     entry->first_ghost = key->table->slot_count;
     TRY(link_create(execution->worker, child, columns, key, out));
     entry->link = *out;
@@ -134,6 +135,9 @@ static void free_link(void *record, Worker *worker) {
 
 static Status drop_link(Execution *execution, Link *link) {
     static const UndoActions actions = {.rollback = restore_link, .commit = free_link};
+    Table *parent = link_parent(link);
+    Edit edit = {.worker = execution->worker, .undo = execution->undo};
+    TRY(tidy_at_commit(&edit, parent, table_slots_from(parent, 0))); /* its ghosts may have had no other children */
     LinkEntry *entry;
     TRY(UNDO_ADD(execution->undo, &actions, entry, execution->worker->error));
     *entry =

@@ -1,6 +1,6 @@
 #include "commands/definitions/table.h"
 
-#include "commands/changes/insertion.h"
+#include "commands/changes/waves.h"
 #include "commands/definitions/constraints.h"
 #include "commands/definitions/drop.h"
 #include "commands/definitions/entries.h"
@@ -68,7 +68,7 @@ static Status create_from_elements(Execution *execution, const Schema *schema) {
     return structures_update(execution, table);
 }
 
-/* The rows may point into a table that this one replaces, which is freed only at the commit. */
+/* The query may read a table that this one replaces, so the rows go into one of their own first. */
 static Status create_from_query(Execution *execution, const Schema *schema) {
     Worker *worker = execution->worker;
     if (!execution->syntax->create.or_replace)
@@ -76,32 +76,20 @@ static Status create_from_query(Execution *execution, const Schema *schema) {
     Query *query;
     const char **names;
     Cursor *cursor;
-    Rows rows;
+    Table *rows, *table;
     TRY(view_bind_creation(execution, &query, &names));
     TRY(rewrite_query(worker, execution->settings, query));
     TRY(execution_open_query(execution, query, &cursor));
-    TRY(cursor_collect(cursor, &rows));
-
-    Table *table;
-    uint32_t *positions;
-    Rows given = {.row_count = rows.row_count};
+    TRY(waves_fill_table(worker, query, cursor, &rows));
     TRY(start_table(execution, schema, &table));
-    TRY(ARENA_BUFFER(worker->arena, positions, query->outputs.count));
-    TRY(ARENA_BUFFER(worker->arena, given.columns, query->outputs.count));
-    for (uint32_t i = 0; i < query->outputs.count; i++) {
-        Type type = query_column_type(query, query->outputs.items[i]);
-        bool is_untyped = type.id == TYPE_NULL; /* becomes text, as in PostgreSQL, and is filled by default */
-        AstColumn column = {.name = {names[i], NO_POSITION}, .type = is_untyped ? type_of(TYPE_VARCHAR) : type};
+    for (uint32_t i = 0; i < rows->column_count; i++) {
+        AstColumn column = {.name = {names[i], NO_POSITION}, .type = rows->columns[i]->type};
         TRY(table_define_column(execution, table, &column));
-        if (is_untyped || rows.row_count == 0) continue;
-        positions[given.column_count] = i;
-        given.columns[given.column_count++] = rows.columns[i];
     }
-    if (rows.row_count == 0) return STATUS_OK;
-    Insertion *insertion;
-    TRY(insertion_begin(worker, execution->catalog, execution->undo, table, positions, given.column_count, &insertion));
-    TRY(insertion_add(insertion, &given, 1));
-    return insertion_finish(insertion, &execution->changed_rows);
+    undo_touch_table(execution->undo, table);
+    table_take_rows(table, rows);
+    execution->changed_rows = table->row_count;
+    return STATUS_OK;
 }
 
 static Status run_create_table(Execution *execution, const void *plan) {

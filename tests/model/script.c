@@ -49,6 +49,11 @@ static const char *const other_tuning[] = {
     "DROP PREDEFINED JOIN sale (n) CASCADE",
     "ALTER TABLE item ADD COLUMN spare INT DEFAULT 7",
     "ALTER TABLE item DROP COLUMN spare",
+    "VACUUM",
+    "VACUUM",
+    "VACUUM node",
+    "VACUUM item",
+    "VACUUM sale, edge",
 };
 
 const char *const script_dumps[] = {

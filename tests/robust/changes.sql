@@ -41,3 +41,5 @@ DELETE FROM person WHERE id % 2 = 0;
 TRUNCATE room;
 
 DROP TABLE knows CASCADE;
+
+VACUUM;

@@ -1,5 +1,6 @@
 /* tests/unit/column_test.c: how a column widens, and keeps its NULLs, zones and texts. */
 #include "storage/column.h"
+#include "storage/compact.h"
 #include "tests/unit/sample_table.h"
 
 #include <math.h>
@@ -111,7 +112,8 @@ Test(column, each_zone_bounds_its_own_rows) {
     set(2100, integer_value(-9));
     set(2100, integer_value(2100));
     cr_assert(column->zones[2].minimum == -9 && column->zones[0].minimum == 0);
-    column_tighten_zones(worker, column);
+    for (Rid rid = 0; rid < 1400; rid++) set(rid, integer_value(rid));
+    ASSERT_OK(&fixture, column_compact(worker, column));
     cr_assert_eq(column->zones[2].minimum, 2 * (int64_t)ZONE_ROWS);
 }
 

@@ -1,6 +1,7 @@
 /* tests/unit/edit_test.c: what SQL cannot see of changes: which slots are used, how much memory, and whether the
  * integrity check notices. */
 #include "rid/edit.h"
+#include "rid/tidy.h"
 #include "rid/verify.h"
 #include "tests/unit/fixture.h"
 
@@ -59,7 +60,8 @@ static void family_close(Family *family) {
 }
 
 static void commit(Family *family) {
-    undo_commit(&family->undo, family->edit.worker);
+    undo_publish(&family->undo, family->edit.worker);
+    tidy_touched_tables(&family->undo, family->edit.worker);
     arena_reset(family->edit.worker->arena);
 }
 

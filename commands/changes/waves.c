@@ -1,0 +1,85 @@
+#include "commands/changes/waves.h"
+
+enum { WAVE_PARTS = 128, WAVE_BYTES = 16 << 20 };
+
+/* Adds the size of the copy to *total_bytes. */
+static Status copy_batch(Arena *arena, const Rows *batch, Rows *out, size_t *total_bytes) {
+    *out = *batch;
+    TRY(ARENA_BUFFER(arena, out->columns, batch->column_count));
+    for (uint32_t i = 0; i < batch->column_count; i++) {
+        const Vector *source = &batch->columns[i];
+        TRY(vector_allocate(arena, source->form, batch->row_count, source->nulls != NULL, &out->columns[i]));
+        vector_copy(source, batch->row_count, &out->columns[i]);
+        TRY(vector_own_texts(arena, &out->columns[i], batch->row_count));
+        *total_bytes += batch->row_count * form_bytes(source->form);
+        if (source->form != FORM_TEXT) continue;
+        for (size_t row = 0; row < batch->row_count; row++) *total_bytes += source->texts[row].length;
+    }
+    return STATUS_OK;
+}
+
+static Status drain_through(Arena *arena, Cursor *cursor, WaveConsumer consume, void *argument) {
+    for (bool is_done = false; !is_done; arena_reset(arena)) {
+        Rows wave[WAVE_PARTS];
+        size_t part_count = 0, wave_bytes = 0;
+        while (part_count < WAVE_PARTS && wave_bytes < WAVE_BYTES) {
+            Rows batch;
+            TRY(cursor_fetch(cursor, &batch));
+            is_done = batch.row_count == 0;
+            if (is_done) break;
+            TRY(copy_batch(arena, &batch, &wave[part_count++], &wave_bytes));
+        }
+        TRY(consume(argument, wave, part_count));
+    }
+    return STATUS_OK;
+}
+
+Status waves_drain_cursor(Worker *worker, Cursor *cursor, WaveConsumer consume, void *argument) {
+    Arena arena = arena_make(worker->budget, worker->error);
+    Status status = drain_through(&arena, cursor, consume, argument);
+    arena_free(&arena);
+    return status;
+}
+
+typedef struct {
+    Worker *worker;
+    MemoryBudget *budget;
+    Table *table;
+    Vector null_texts; /* a batch of them */
+} Filling;
+
+static void free_filling(void *resource) {
+    const Filling *filling = resource;
+    table_free(filling->budget, filling->table);
+}
+
+static Status make_null_texts(Arena *arena, Vector *out) {
+    TRY(vector_allocate(arena, FORM_TEXT, BATCH_ROWS, true, out));
+    for (size_t row = 0; row < BATCH_ROWS; row++) vector_set(out, row, &(Value){.text = EMPTY_TEXT, .is_null = true});
+    return STATUS_OK;
+}
+
+static Status append_wave(void *argument, const Rows *parts, size_t part_count) {
+    const Filling *filling = argument;
+    for (const Rows *part = parts; part < parts + part_count; part++)
+        for (uint32_t i = 0; i < part->column_count; i++)
+            if (part->columns[i].form != type_form(filling->table->columns[i]->type))
+                part->columns[i] = filling->null_texts;
+    return table_append(filling->worker, filling->table, parts, part_count);
+}
+
+Status waves_fill_table(Worker *worker, const Query *query, Cursor *cursor, Table **out) {
+    Filling *filling;
+    TRY(ARENA_NEW(worker->arena, filling));
+    *filling = (Filling){.worker = worker, .budget = worker->budget};
+    TRY(arena_defer(worker->arena, free_filling, filling));
+    TRY(table_create(worker, "", &filling->table));
+    for (uint32_t i = 0; i < query->outputs.count; i++) {
+        Type type = query_column_type(query, query->outputs.items[i]);
+        if (type.id == TYPE_NULL && filling->null_texts.data == NULL)
+            TRY(make_null_texts(worker->arena, &filling->null_texts));
+        TRY(table_add_column(worker, filling->table, "", type.id == TYPE_NULL ? type_of(TYPE_VARCHAR) : type));
+    }
+    *out = filling->table;
+    return waves_drain_cursor(worker, cursor, append_wave, filling);
+}
