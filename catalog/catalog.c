@@ -120,6 +120,12 @@ Definition *catalog_relation(const Catalog *catalog, uint32_t index) {
     return catalog->relations[index];
 }
 
+Definition *catalog_find_reader(const Catalog *catalog, const Definition *relation) {
+    for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
+        if (view_reads(&catalog_relation(catalog, i)->view, relation)) return catalog_relation(catalog, i);
+    return NULL;
+}
+
 Definition *catalog_table_parts(const Catalog *catalog, const Table *table) {
     const Definition *relation = catalog_find_table(catalog, table);
     return relation != NULL ? relation->parts : NULL;

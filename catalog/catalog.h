@@ -21,6 +21,7 @@ typedef struct {
     uint32_t column_count;
     const Definition **dependencies; /* the relations that its text names */
     uint32_t dependency_count;
+    bool may_be_broken; /* it reads a file, which can change or go, or was made with FORCE */
 } View;
 
 /* Whether the view's own text names the relation. The `view` of a table's definition is empty, and names none. */
@@ -60,6 +61,8 @@ struct Definition {
     Column **columns;     /* of `table`, in the order written */
     uint32_t column_count;
     char *sql; /* an expression as written, parsed and bound again at each use */
+    /* Of a check: rows may fail it now, because it was added NOT VALID or asks for the time or a random number. */
+    bool may_be_violated;
     KeyIndex *key;
     Link *link, *to;
     KeyAction on_delete, on_update;
@@ -103,6 +106,9 @@ static inline bool catalog_has_relation(const Catalog *catalog, const Definition
 /* All tables and views, in order of creation. */
 uint32_t catalog_relation_count(const Catalog *catalog);
 Definition *catalog_relation(const Catalog *catalog, uint32_t index);
+
+/* The first view whose own text names the relation, or NULL. */
+Definition *catalog_find_reader(const Catalog *catalog, const Definition *relation);
 
 /* The first of a table's parts; follow next_part. NULL for a table that has none or is not in the catalog. */
 Definition *catalog_table_parts(const Catalog *catalog, const Table *table);

@@ -37,6 +37,7 @@ typedef struct Function {
     Status (*kernel)(Call *call);
     bool handles_nulls; /* otherwise a NULL argument makes the result NULL */
     bool is_volatile;
+    bool may_drift;   /* its value is fixed during a statement, but changes with the clock or the release */
     bool never_fails; /* no value makes it raise an error */
     uint8_t cost;     /* roughly, in nanoseconds a row; orders the filters of a scan */
     FunctionRole role;

@@ -40,6 +40,7 @@ typedef struct {
     AstNameList columns;
     AstReference reference;
     AstSnippet check;
+    bool is_not_valid; /* of a check that ALTER TABLE adds: the rows that are there need not obey it */
 } AstConstraint;
 
 typedef struct {
@@ -58,6 +59,7 @@ typedef struct {
 typedef struct {
     AstQualifiedName name;
     bool or_replace, is_temporary, if_not_exists;
+    bool is_forced; /* CREATE FORCE VIEW: its query need not work */
     AstTableElements elements;
     AstQuery *query;          /* of a view or CREATE TABLE AS */
     const char *query_sql;    /* its text */

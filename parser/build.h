@@ -140,6 +140,7 @@ void build_column_definition(Parser *parser, AstName name, Type type);
 AstColumn *build_last_column(Parser *parser);
 AstConstraint *build_constraint(Parser *parser, AstConstraintKind kind, size_t position, AstNameList columns);
 AstConstraint *build_column_constraint(Parser *parser, AstConstraintKind kind, size_t position);
+void build_not_valid(Parser *parser, Token word); /* for the last constraint */
 AstNameList build_index_columns(Parser *parser, AstOrderList keys);
 AstAlterAction *build_alter_action(Parser *parser, AstAlterKind kind, AstName name, bool is_optional);
 void build_assignments(Parser *parser, AstAssignmentList *list, AstNameList columns, AstExpression *row);

@@ -27,6 +27,14 @@ AstConstraint *build_column_constraint(Parser *parser, AstConstraintKind kind, s
     return build_constraint(parser, kind, position, columns);
 }
 
+void build_not_valid(Parser *parser, Token word) {
+    build_check_word(parser, word, "VALID");
+    AstConstraint *constraint = &parser->elements.constraints.items[parser->elements.constraints.count - 1];
+    if (constraint->kind != AST_CONSTRAINT_CHECK)
+        parser_refuse(parser, word.start, "NOT VALID for anything but a check");
+    constraint->is_not_valid = true;
+}
+
 /* An index serves only equality, so the directions mean nothing to it. */
 AstNameList build_index_columns(Parser *parser, AstOrderList keys) {
     AstNameList columns = {0};

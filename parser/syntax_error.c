@@ -31,7 +31,6 @@ static const Unsupported unsupported[] = {
     {"CREATE ALTER", NULL, "DEFERRABLE", NULL},
     {"CREATE ALTER", NULL, "GENERATED AUTOINCREMENT AUTO_INCREMENT", "a generated or identity column"},
     {"ALTER", NULL, "TYPE DATA", "changing a column's type"},
-    {"ALTER", ")", "NOT", "NOT VALID or NOT DEFERRABLE"},
     {"TRUNCATE", NULL, "RESTART CONTINUE", "an identity column"},
     {"ROLLBACK", NULL, "TO", "SAVEPOINT"},
     {"SET", "TIME", "ZONE", "setting the time zone, which is always UTC,"},

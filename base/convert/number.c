@@ -182,13 +182,6 @@ static ParseOutcome parse_special_double(Text text, double *out) {
     return PARSE_OK;
 }
 
-/* Rounding to a double and then to a float can go wrong only if the double lies midway between two floats. */
-static bool is_midway_between_floats(double magnitude) {
-    uint64_t bits;
-    memcpy(&bits, &magnitude, sizeof bits);
-    return (bits & 0x1FFFFFFF) == 0x10000000 || magnitude < 0x1p-126;
-}
-
 __attribute__((noinline)) static ParseOutcome parse_any_double(bool is_single, Text text, double *out) {
     Numeral numeral;
     if (!read_numeral(text, &numeral)) return parse_special_double(text, out);
@@ -206,8 +199,7 @@ ParseOutcome number_parse_double(Type type, Text text, Value *out) {
     int scale = read_plain_decimal(text, &digits, &is_negative);
     if (UNLIKELY(scale < 0)) return parse_any_double(is_single, text, &out->real);
     double magnitude = decimal_to_double(digits, scale);
-    if (is_single && digits != 0 && is_midway_between_floats(magnitude))
-        return parse_any_double(true, text, &out->real);
+    if (is_single && digits != 0 && double_may_be_midway(magnitude)) return parse_any_double(true, text, &out->real);
     if (is_single) magnitude = (float)magnitude;
     out->real = is_negative ? -magnitude : magnitude;
     return PARSE_OK;

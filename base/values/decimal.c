@@ -101,6 +101,14 @@ static ShortestDecimal round_to_digits(double magnitude, int digit_count) {
     }
 }
 
+static float read_as_float(ShortestDecimal number) {
+    double nearest = decimal_to_double(number.digits, number.scale);
+    if (!double_may_be_midway(nearest)) return (float)nearest;
+    char text[48];
+    snprintf(text, sizeof text, "%llde%d", (long long)number.digits, -number.scale);
+    return strtof(text, NULL);
+}
+
 ShortestDecimal decimal_from_double(double value, bool is_single) {
     double magnitude = fabs(value);
     if (magnitude == 0) return (ShortestDecimal){0, 0};
@@ -110,8 +118,7 @@ ShortestDecimal decimal_from_double(double value, bool is_single) {
     for (int digit_count = !is_normal ? 1 : is_single ? FLT_DIG : DBL_DIG;; digit_count++) {
         result = round_to_digits(magnitude, digit_count);
         if (digit_count == (is_single ? FLT_DECIMAL_DIG : DBL_DECIMAL_DIG)) break;
-        double read_back = decimal_to_double(result.digits, result.scale);
-        if ((is_single ? (float)read_back : read_back) == magnitude) break;
+        if ((is_single ? read_as_float(result) : decimal_to_double(result.digits, result.scale)) == magnitude) break;
     }
     for (; result.digits % 10 == 0; result.scale--) result.digits /= 10;
     if (value < 0) result.digits = -result.digits;

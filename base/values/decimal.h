@@ -57,3 +57,10 @@ typedef struct {
 } ShortestDecimal;
 /* The fewest digits that read back as this finite double, or as this float if `is_single`. */
 ShortestDecimal decimal_from_double(double value, bool is_single);
+
+/* Rounding to a double and then to a float can go wrong only if the double lies midway between two floats. */
+static inline bool double_may_be_midway(double magnitude) {
+    uint64_t bits;
+    memcpy(&bits, &magnitude, sizeof bits);
+    return (bits & 0x1FFFFFFF) == 0x10000000 || magnitude < 0x1p-126;
+}

@@ -35,6 +35,7 @@ static Status add_column(Execution *execution, Definition *relation, const AstCo
     ViewWatch *watch;
     const char *action;
     TRY(view_watch_table(execution, relation, &watch));
+    TRY(constraints_free_name(execution, table, syntax->name.text));
     TRY(table_define_column(execution, table, syntax));
     Column *column = table->columns[table->column_count - 1];
     TRY(ALLOCATED(action = arena_format(execution->worker->arena, "add column \"%s\" to table \"%s\"", column->name,
@@ -117,8 +118,19 @@ static Status drop_column(Execution *execution, Definition *relation, const AstA
     return view_check_watch(execution, watch, described, action->is_cascading);
 }
 
+/* A view that groups by a key may show the table's other columns, and so breaks without it. */
+static Status drop_key(Execution *execution, Definition *key, bool is_cascading) {
+    const char *action;
+    ViewWatch *watch;
+    TRY(ALLOCATED(action = drop_describe(execution->worker->arena, key)));
+    TRY(view_watch_table(execution, catalog_find_table(execution->catalog, key->table), &watch));
+    TRY(drop_part(execution, key, is_cascading));
+    return view_check_watch(execution, watch, action, is_cascading);
+}
+
 static Status drop_constraint(Execution *execution, Table *table, const AstAlterAction *action) {
     Definition *constraint = catalog_find_constraint(execution->catalog, table, action->name.text);
+    if (constraint != NULL && constraint->key != NULL) return drop_key(execution, constraint, action->is_cascading);
     if (constraint != NULL) return drop_part(execution, constraint, action->is_cascading);
     if (action->is_optional) return STATUS_OK;
     error_set(execution->worker->error, SQLSTATE_UNDEFINED_OBJECT, action->name.position_bytes,
@@ -126,15 +138,17 @@ static Status drop_constraint(Execution *execution, Table *table, const AstAlter
     return HINT(execution->worker->error, "information_schema.table_constraints lists the constraints.");
 }
 
+/* A view's text has the old name, which serves only if the new one differs in nothing but case. */
 static Status rename_table(Execution *execution, Definition *relation, AstName name) {
-    if (!name_equals(name.text, relation->name)) TRY(definition_check_relation_name(execution, relation->schema, name));
-    const char *action;
-    ViewWatch *watch;
-    TRY(ALLOCATED(action = arena_format(execution->worker->arena, "rename table \"%s\"", relation->name)));
-    TRY(view_watch_table(execution, relation, &watch));
+    if (!name_equals(name.text, relation->name)) {
+        TRY(definition_check_relation_name(execution, relation->schema, name));
+        const Definition *reader = catalog_find_reader(execution->catalog, relation);
+        const char *action;
+        TRY(ALLOCATED(action = arena_format(execution->worker->arena, "rename table \"%s\"", relation->name)));
+        if (reader != NULL) return drop_refuse(execution, action, reader);
+    }
     TRY(definition_replace_string(execution, relation, &relation->name, name.text));
-    TRY(definition_replace_string(execution, NULL, &relation->table->name, name.text));
-    return view_check_watch(execution, watch, action, false);
+    return definition_replace_string(execution, NULL, &relation->table->name, name.text);
 }
 
 static Status rename_column(Execution *execution, Definition *relation, Column *column, AstName name) {
@@ -147,6 +161,7 @@ static Status rename_column(Execution *execution, Definition *relation, Column *
     TRY(ALLOCATED(action = arena_format(execution->worker->arena, "rename column \"%s\" of table \"%s\"", old_name,
                                         table->name)));
     TRY(view_watch_table(execution, relation, &watch));
+    TRY(constraints_free_name(execution, table, name.text));
     TRY(definition_replace_string(execution, NULL, &column->name, name.text));
     TRY(constraints_rename_column(execution, table, column, old_name));
     return view_check_watch(execution, watch, action, false);

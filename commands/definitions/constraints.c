@@ -8,6 +8,7 @@
 #include "commands/definitions/naming.h"
 #include "commands/definitions/structures.h"
 #include "exec/evaluate.h"
+#include "exec/function.h"
 #include "parser/parser.h"
 
 #include <stdlib.h>
@@ -80,8 +81,25 @@ static Status parse_mentions(Worker *worker, const char *sql, AstExpressionList 
     return STATUS_OK;
 }
 
-/* Spells each mention without its qualifier, and those of `old_name`, which may be NULL, as `new_name`. */
-static Status respell_check(Worker *worker, const char *sql, const char *old_name, const char *new_name, char **out) {
+/* A change to the text of a check. In any case its mentions lose their qualifiers. */
+typedef struct {
+    const char *old_name; /* NULL for no other change */
+    const char *new_name; /* NULL to make it a call, `old_name()` */
+} Respelling;
+
+/* A name that loses its quotes must not run into a neighbour, as in `"a"and"b"`. */
+static Status separate_from(Arena *arena, StringBuilder *sql, char neighbour) {
+    return ascii_is_letter(neighbour) || ascii_is_digit(neighbour) ? string_append(arena, sql, " ", 1) : STATUS_OK;
+}
+
+static Status append_mention(Arena *arena, StringBuilder *sql, const char *name, Respelling change) {
+    if (change.old_name == NULL || !name_equals(name, change.old_name)) return parser_append_name(arena, sql, name);
+    if (change.new_name == NULL) return string_append_format(arena, sql, "%s()", name);
+    return parser_append_name(arena, sql, change.new_name);
+}
+
+static Status respell_check(Worker *worker, const char *sql, Respelling change, char **out) {
+    Arena *arena = worker->arena;
     AstExpressionList mentions;
     TRY(parse_mentions(worker, sql, &mentions));
     StringBuilder respelt = {0};
@@ -89,25 +107,36 @@ static Status respell_check(Worker *worker, const char *sql, const char *old_nam
     for (uint32_t i = 0; i < mentions.count; i++) {
         const AstExpression *mention = mentions.items[i];
         size_t start = (size_t)mention->position_bytes;
-        bool is_renamed = old_name != NULL && name_equals(mention->column.name, old_name);
-        if (start < copied || (!is_renamed && mention->column.qualifier == NULL)) continue;
-        TRY(string_append(worker->arena, &respelt, sql + copied, start - copied));
-        TRY(parser_append_name(worker->arena, &respelt, is_renamed ? new_name : mention->column.name));
+        bool is_changed = change.old_name != NULL && name_equals(mention->column.name, change.old_name);
+        if (start < copied || (!is_changed && mention->column.qualifier == NULL)) continue;
+        TRY(string_append(arena, &respelt, sql + copied, start - copied));
+        if (start > 0) TRY(separate_from(arena, &respelt, sql[start - 1]));
+        TRY(append_mention(arena, &respelt, mention->column.name, change));
         copied = start + parser_dotted_name_length((Text){.bytes = sql + start, .length = length - start});
+        TRY(separate_from(arena, &respelt, sql[copied]));
     }
-    TRY(string_append(worker->arena, &respelt, sql + copied, length - copied));
+    TRY(string_append(arena, &respelt, sql + copied, length - copied));
     *out = respelt.bytes;
     return STATUS_OK;
 }
 
-Status constraints_rename_column(Execution *execution, Table *table, const Column *column, const char *old_name) {
+static Status respell_checks(Execution *execution, const Table *table, Respelling change) {
     for (Definition *part = catalog_table_parts(execution->catalog, table); part != NULL; part = part->next_part) {
-        if (part->kind != DEFINITION_CHECK || !definition_has_column(part, column)) continue;
+        if (part->kind != DEFINITION_CHECK) continue;
         char *sql;
-        TRY(respell_check(execution->worker, part->sql, old_name, column->name, &sql));
-        TRY(definition_replace_string(execution, NULL, &part->sql, sql));
+        TRY(respell_check(execution->worker, part->sql, change, &sql));
+        if (strcmp(sql, part->sql) != 0) TRY(definition_replace_string(execution, NULL, &part->sql, sql));
     }
     return STATUS_OK;
+}
+
+Status constraints_free_name(Execution *execution, Table *table, const char *name) {
+    if (catalog_find_column(table, name) < table->column_count) return STATUS_OK;
+    return respell_checks(execution, table, (Respelling){.old_name = name});
+}
+
+Status constraints_rename_column(Execution *execution, Table *table, const Column *column, const char *old_name) {
+    return respell_checks(execution, table, (Respelling){.old_name = old_name, .new_name = column->name});
 }
 
 /* Those that the table lacks are left for the binder to report. */
@@ -150,6 +179,15 @@ static Status check_table(Worker *worker, const Definition *check, const Express
     return STATUS_OK;
 }
 
+/* Whether the same row can give another value later. */
+static bool is_changeable(const Expression *expression) {
+    if (expression->kind == EXPRESSION_CALL && (expression->function->is_volatile || expression->function->may_drift))
+        return true;
+    for (uint32_t i = 0; i < expression->argument_count; i++)
+        if (is_changeable(expression->arguments[i])) return true;
+    return false;
+}
+
 static Status add_check(Execution *execution, Table *table, const AstConstraint *syntax) {
     Worker *worker = execution->worker;
     Definition draft = {.kind = DEFINITION_CHECK, .table = table};
@@ -161,9 +199,10 @@ static Status add_check(Execution *execution, Table *table, const AstConstraint 
     BindRow row = {.columns = columns, .column_count = draft.column_count, .clause = "CHECK"};
     Expression *condition;
     TRY(binder_bind_condition(&binder, syntax->check.expression, row, &condition));
-    TRY(respell_check(worker, syntax->check.sql, NULL, NULL, &draft.sql));
+    TRY(respell_check(worker, syntax->check.sql, (Respelling){0}, &draft.sql));
     TRY(definition_choose_name(execution, syntax->name, &draft));
-    TRY(check_table(worker, &draft, condition));
+    if (!syntax->is_not_valid) TRY(check_table(worker, &draft, condition));
+    draft.may_be_violated = syntax->is_not_valid || is_changeable(condition);
     return definition_add(execution, &draft, NULL);
 }
 

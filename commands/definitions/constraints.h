@@ -11,6 +11,9 @@ MUST_CHECK Status constraints_add_key(Execution *execution, DefinitionKind kind,
                                       Columns columns, KeyIndex **out);
 MUST_CHECK Status constraints_add_default(Execution *execution, Table *table, Column *column, AstSnippet value);
 MUST_CHECK Status constraints_add_not_null(Execution *execution, Table *table, Column *column);
+/* Call this before a column takes a name. A check that says `current_date` must go on meaning the function, even when a
+ * column has that name, so it is rewritten to say `current_date()`. */
+MUST_CHECK Status constraints_free_name(Execution *execution, Table *table, const char *name);
 /* Rewrites the text of the checks that read a column, after the column has been renamed from `old_name`. */
 MUST_CHECK Status constraints_rename_column(Execution *execution, Table *table, const Column *column,
                                             const char *old_name);

@@ -16,11 +16,14 @@ Status drop_refuse(Execution *execution, const char *action, const Definition *d
     return HINT(error, "Drop that first and create it again afterwards.");
 }
 
+const char *drop_describe(Arena *arena, const Definition *dropped) {
+    const char *description = definition_describe(arena, dropped);
+    return description == NULL ? NULL : arena_format(arena, "drop %s", description);
+}
+
 static Status refuse_drop(Execution *execution, const Definition *dropped, const Definition *dependent) {
-    Arena *arena = execution->worker->arena;
-    const char *description, *action;
-    TRY(ALLOCATED(description = definition_describe(arena, dropped)));
-    TRY(ALLOCATED(action = arena_format(arena, "drop %s", description)));
+    const char *action;
+    TRY(ALLOCATED(action = drop_describe(execution->worker->arena, dropped)));
     return drop_refuse(execution, action, dependent);
 }
 
@@ -94,17 +97,12 @@ static Status drop_all_parts(Execution *execution, const Definition *relation) {
     return structures_release(execution, table);
 }
 
-static Definition *find_reader(const Catalog *catalog, const Definition *relation) {
-    for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
-        if (view_reads(&catalog_relation(catalog, i)->view, relation)) return catalog_relation(catalog, i);
-    return NULL;
-}
-
 static Status drop_with_dependents(Execution *execution, Definition *relation) {
     const Catalog *catalog = execution->catalog;
     TRY(worker_check_stack(execution->worker));
     if (!catalog_has_relation(catalog, relation)) return STATUS_OK; /* went with an earlier one */
-    for (Definition *view; (view = find_reader(catalog, relation)) != NULL;) TRY(drop_with_dependents(execution, view));
+    for (Definition *view; (view = catalog_find_reader(catalog, relation)) != NULL;)
+        TRY(drop_with_dependents(execution, view));
     if (relation->table != NULL) TRY(drop_all_parts(execution, relation));
     return definition_remove(execution, relation);
 }

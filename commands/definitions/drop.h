@@ -10,5 +10,7 @@
 MUST_CHECK Status drop_part(Execution *execution, Definition *part, bool is_cascading);
 /* Relations that are dropped together may depend on each other. */
 MUST_CHECK Status drop_relations(Execution *execution, Definition *const *relations, uint32_t count, bool is_cascading);
+/* An action for drop_refuse, such as `drop view "v"`. Returns NULL after reporting an error. */
+const char *drop_describe(Arena *arena, const Definition *dropped);
 /* Fails with "cannot `action` because `dependent` depends on it". */
 MUST_CHECK Status drop_refuse(Execution *execution, const char *action, const Definition *dependent);

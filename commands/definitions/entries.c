@@ -28,6 +28,7 @@ static Status copy_array(Worker *worker, const void *items, size_t size_bytes, v
 static Status copy_view(Worker *worker, const Definition *draft, Definition *copy) {
     View *view = &copy->view;
     view->name = copy->name;
+    view->may_be_broken = draft->view.may_be_broken;
     TRY(copy_string(worker, draft->view.sql, &view->sql));
     TRY(memory_resize_zeroed(worker->budget, &view->column_names, draft->view.column_count * sizeof(char *),
                              worker->error));
@@ -54,6 +55,7 @@ static Status start_addition(Execution *execution, const Definition *draft, Defi
                          .schema = draft_schema(execution->catalog, draft),
                          .table = draft->table,
                          .column_count = draft->column_count,
+                         .may_be_violated = draft->may_be_violated,
                          .key = draft->key,
                          .link = draft->link,
                          .to = draft->to,

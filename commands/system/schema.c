@@ -1,7 +1,10 @@
 /* commands/system/schema.c: graindb_schema, the statements that make the catalog again, in an order that works.
  *
  * Phase 1 makes the tables with their keys and checks. Phase 2 is for after the data is loaded: joins and indices are
- * faster to build then, and foreign keys may form cycles. */
+ * faster to build then, and foreign keys may form cycles.
+ *
+ * The statements must succeed at any later time and place. So a check that the rows may have come to fail is added in
+ * phase 2 as NOT VALID, and a view that may have stopped working, as when its file is gone, is made with FORCE. */
 #include "commands/system/system.h"
 
 #include "commands/definitions/joins.h"
@@ -80,9 +83,15 @@ static void put_table(Sql *sql, const Definition *relation) {
         put_column(sql, table, table->columns[i]);
     }
     for (const Definition *part = relation->parts; part != NULL; part = part->next_part)
-        if (definition_is_constraint(part) && part->kind != DEFINITION_FOREIGN_KEY)
+        if (definition_is_constraint(part) && part->kind != DEFINITION_FOREIGN_KEY && !part->may_be_violated)
             put_constraint(sql, ",\n    ", part);
     put(sql, "\n)");
+}
+
+static void put_late_check(Sql *sql, const Definition *check) {
+    put_table_name(sql, "ALTER TABLE ", check->table);
+    put_constraint(sql, " ADD ", check);
+    put(sql, " NOT VALID");
 }
 
 static void put_action(Sql *sql, const char *event, KeyAction action) {
@@ -147,20 +156,7 @@ static Status qualify_view_text(Worker *worker, const Catalog *catalog, const Vi
 }
 
 /* A view whose star has come to cover more columns must be made again without those. */
-static Status put_view(Sql *sql, Listing *listing, const Definition *definition) {
-    const View *view = &definition->view;
-    const char *text;
-    TRY(qualify_view_text(listing->worker, sql->catalog, view, &text));
-    Execution execution = {.host = listing->host, .worker = listing->worker, .catalog = listing->host->catalog};
-    Query *query;
-    TRY(view_bind_text(&execution, text, &query));
-    put_creation(sql, "VIEW ", definition);
-    for (uint32_t i = 0; i < view->column_count; i++) put_name(sql, i == 0 ? " (" : ", ", view->column_names[i]);
-    put(sql, ") AS ");
-    if (query == NULL || query->outputs.count <= view->column_count) {
-        put(sql, text);
-        return STATUS_OK;
-    }
+static Status put_narrowed_query(Sql *sql, const View *view, const char *text, const Query *query) {
     uint32_t *picked;
     TRY(ARENA_BUFFER(sql->arena, picked, view->column_count));
     view_pick_columns(view, query->output_names, query->outputs.count, picked);
@@ -172,63 +168,128 @@ static Status put_view(Sql *sql, Listing *listing, const Definition *definition)
     return STATUS_OK;
 }
 
+/* *is_forced says whether the view may be broken, and is also set if it turns out to be. */
+static Status put_view(Sql *sql, Listing *listing, const Definition *definition, bool *is_forced) {
+    Execution execution = {.host = listing->host, .worker = listing->worker, .catalog = listing->host->catalog};
+    const View *view = &definition->view;
+    const char *text;
+    Query *query = NULL;
+    TRY(qualify_view_text(listing->worker, sql->catalog, view, &text));
+    if (!*is_forced) TRY(view_bind_text(&execution, text, &query));
+    *is_forced = query == NULL || query->outputs.count < view->column_count;
+    put_creation(sql, *is_forced ? "FORCE VIEW " : "VIEW ", definition);
+    for (uint32_t i = 0; i < view->column_count; i++) put_name(sql, i == 0 ? " (" : ", ", view->column_names[i]);
+    put(sql, ") AS ");
+    if (!*is_forced && query->outputs.count > view->column_count) return put_narrowed_query(sql, view, text, query);
+    put(sql, text);
+    return STATUS_OK;
+}
+
+/* The order of the statements. */
+
+static Sql start_statement(const Listing *listing) {
+    return (Sql){.arena = listing->worker->arena, .catalog = listing->host->catalog};
+}
+
+static Status list_statement(Listing *listing, const Definition *definition, Sql *sql) {
+    put(sql, ";");
+    if (sql->has_failed) return STATUS_ERROR;
+    char *kind;
+    TRY(ALLOCATED(kind = arena_format(sql->arena, "%s", definition_kind_name(definition->kind))));
+    name_fold(kind);
+    return LISTING_ADD(listing, text_cell(kind), text_cell(definition->name),
+                       text_cell(definition->table != NULL ? definition->table->name : definition->name),
+                       text_cell(sql->text.bytes), integer_cell(definition->kind == DEFINITION_TABLE ? 1 : 2));
+}
+
+/* For anything but a view. */
 static Status list_definition(Listing *listing, const Definition *definition) {
-    Sql sql = {.arena = listing->worker->arena, .catalog = listing->host->catalog};
+    Sql sql = start_statement(listing);
     if (definition->kind == DEFINITION_TABLE)
         put_table(&sql, definition);
-    else if (definition->kind == DEFINITION_VIEW)
-        TRY(put_view(&sql, listing, definition));
+    else if (definition->kind == DEFINITION_CHECK)
+        put_late_check(&sql, definition);
     else if (definition_is_join(definition))
         put_join(&sql, definition);
     else
         put_index(&sql, definition);
-    put(&sql, ";");
-    if (sql.has_failed) return STATUS_ERROR;
-    char *kind;
-    TRY(ALLOCATED(kind = arena_format(sql.arena, "%s", definition_kind_name(definition->kind))));
-    name_fold(kind);
-    return LISTING_ADD(listing, text_cell(kind), text_cell(definition->name),
-                       text_cell(definition->table != NULL ? definition->table->name : definition->name),
-                       text_cell(sql.text.bytes), integer_cell(definition->kind == DEFINITION_TABLE ? 1 : 2));
+    return list_statement(listing, definition, &sql);
 }
 
-static bool is_unique_index(const Definition *part) { return part->kind == DEFINITION_UNIQUE_INDEX; }
-
-static bool is_join_or_other_index(const Definition *part) {
-    return definition_is_join(part) || (definition_is_index(part) && !is_unique_index(part));
+static Status list_table(Listing *listing, const Definition *relation) {
+    return relation->kind == DEFINITION_TABLE ? list_definition(listing, relation) : STATUS_OK;
 }
 
-static Status list_parts(Listing *listing, const Catalog *catalog, bool (*is_due)(const Definition *)) {
-    for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
-        for (const Definition *part = catalog_relation(catalog, i)->parts; part != NULL; part = part->next_part)
-            if (is_due(part)) TRY(list_definition(listing, part));
+static Status list_unique_indices_and_checks(Listing *listing, const Definition *relation) {
+    for (const Definition *part = relation->parts; part != NULL; part = part->next_part)
+        if (part->kind == DEFINITION_UNIQUE_INDEX || part->may_be_violated) TRY(list_definition(listing, part));
     return STATUS_OK;
 }
 
-typedef LIST(const Definition *) ViewList;
+static uint64_t first_join_serial(const Definition *relation, const Link *link) {
+    for (const Definition *part = relation->parts; part != NULL; part = part->next_part)
+        if (definition_is_join(part) && part->link == link) return part->serial;
+    return 0;
+}
 
-/* A view that was replaced is younger than the views that read it, so the order of creation does not do. */
-static Status list_view(Listing *listing, const Definition *view, ViewList *listed) {
-    if (view->kind != DEFINITION_VIEW) return STATUS_OK;
-    for (uint32_t i = 0; i < listed->count; i++)
-        if (listed->items[i] == view) return STATUS_OK;
+/* A RID index can be older than its join: it stays when one of a foreign key and a predefined join replaces the other.
+ * It is then due right after that join. */
+static uint64_t due_serial(const Definition *relation, const Definition *part) {
+    if (part->kind != DEFINITION_RID_INDEX) return part->serial;
+    uint64_t own_serial = first_join_serial(relation, part->link), to_serial = first_join_serial(relation, part->to);
+    return MAX(part->serial, MAX(own_serial, to_serial));
+}
+
+static Status list_joins_and_indices(Listing *listing, const Definition *relation) {
+    LIST(const Definition *) waiting = {0};
+    for (const Definition *part = relation->parts; part != NULL; part = part->next_part) {
+        if (due_serial(relation, part) > part->serial)
+            TRY(LIST_APPEND(listing->worker->arena, waiting, part));
+        else if (definition_is_join(part) || (definition_is_index(part) && part->kind != DEFINITION_UNIQUE_INDEX))
+            TRY(list_definition(listing, part));
+        for (uint32_t i = 0; i < waiting.count; i++)
+            if (due_serial(relation, waiting.items[i]) == part->serial) TRY(list_definition(listing, waiting.items[i]));
+    }
+    return STATUS_OK;
+}
+
+typedef struct {
+    const Definition *view;
+    bool is_forced;
+} ListedView;
+typedef LIST(ListedView) ListedViews;
+
+/* A view that was replaced is younger than the views that read it, so the order of creation does not do. If this one is
+ * made with FORCE, then so must its reader be, and *forces_reader is set. */
+static Status list_view(Listing *listing, const Definition *relation, ListedViews *listed, bool *forces_reader) {
+    if (relation->kind != DEFINITION_VIEW) return STATUS_OK;
+    for (uint32_t i = 0; i < listed->count; i++) {
+        if (listed->items[i].view != relation) continue;
+        *forces_reader |= listed->items[i].is_forced;
+        return STATUS_OK;
+    }
     TRY(worker_check_stack(listing->worker));
-    for (uint32_t i = 0; i < view->view.dependency_count; i++)
-        TRY(list_view(listing, view->view.dependencies[i], listed));
-    TRY(LIST_APPEND(listing->worker->arena, *listed, view));
-    return list_definition(listing, view);
+    bool is_forced = relation->view.may_be_broken;
+    for (uint32_t i = 0; i < relation->view.dependency_count; i++)
+        TRY(list_view(listing, relation->view.dependencies[i], listed, &is_forced));
+    Sql sql = start_statement(listing);
+    TRY(put_view(&sql, listing, relation, &is_forced));
+    *forces_reader |= is_forced;
+    TRY(LIST_APPEND(sql.arena, *listed, ((ListedView){relation, is_forced})));
+    return list_statement(listing, relation, &sql);
 }
 
 static Status list_schema(Listing *listing) {
+    /* A join may reference a unique index, so those come before it. */
+    static Status (*const steps[])(Listing *, const Definition *) = {list_table, list_unique_indices_and_checks,
+                                                                     list_joins_and_indices};
     const Catalog *catalog = listing->host->catalog;
+    for (size_t step = 0; step < COUNT_OF(steps); step++)
+        for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
+            TRY(steps[step](listing, catalog_relation(catalog, i)));
+    ListedViews listed = {0};
     for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
-        if (catalog_relation(catalog, i)->kind == DEFINITION_TABLE)
-            TRY(list_definition(listing, catalog_relation(catalog, i)));
-    TRY(list_parts(listing, catalog, is_unique_index)); /* a join may reference one */
-    TRY(list_parts(listing, catalog, is_join_or_other_index));
-    ViewList listed = {0};
-    for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
-        TRY(list_view(listing, catalog_relation(catalog, i), &listed));
+        TRY(list_view(listing, catalog_relation(catalog, i), &listed, &(bool){false}));
     return STATUS_OK;
 }
 

@@ -22,6 +22,7 @@
     ENTRY(name, name "(value)", description, TAKES(TEMPORAL), .bind = date_bind_named_part)
 #define SAFE .function.never_fails = true
 #define SEES_NULLS .function.handles_nulls = true
+#define DRIFTS .function.may_drift = true
 #define VOLATILE .function.is_volatile = true
 
 enum {
@@ -129,14 +130,14 @@ const FunctionEntry function_entries[] = {
     ENTRY("least", "least(value, ...)", "The smallest value, ignoring NULLs.", TAKES(ANY | REPEATED),
           .bind = general_bind_common_type, BATCH(general_pick), .variant = PICK_LEAST, SEES_NULLS, SAFE),
     ENTRY("hash", "hash(value, ...)", "A BIGINT that is never negative or NULL. It may change between versions.",
-          TAKES(ANY | REPEATED), GIVES(BIGINT), BATCH(general_hash), SEES_NULLS, SAFE),
+          TAKES(ANY | REPEATED), GIVES(BIGINT), BATCH(general_hash), SEES_NULLS, DRIFTS, SAFE),
     ENTRY("typeof", "typeof(value)", "The name of the value's type.", TAKES(ANY), GIVES(VARCHAR),
           EACH_ROW(general_typeof), SEES_NULLS, SAFE),
     ENTRY("gen_random_uuid", "gen_random_uuid()", "A random UUID of version 4.", GIVES(UUID),
           BATCH(general_random_uuid), VOLATILE, SAFE),
     ALIAS("uuid", "gen_random_uuid"),
     ENTRY("version", "version()", "The name and version of the engine.", GIVES(VARCHAR), EACH_ROW(general_version),
-          SAFE),
+          DRIFTS, SAFE),
 
     /* Numbers. */
     ENTRY("abs", "abs(number)", "The absolute value.", TAKES(NUMBER), .bind = math_bind_like_first, EACH_ROW(math_abs),
@@ -311,14 +312,14 @@ const FunctionEntry function_entries[] = {
 
     /* Dates and times. */
     ENTRY("current_date", "current_date", "The DATE on which the statement began, in UTC.", GIVES(DATE),
-          EACH_ROW(date_now), SAFE),
+          EACH_ROW(date_now), DRIFTS, SAFE),
     ALIAS("today", "current_date"),
     ENTRY("current_timestamp", "current_timestamp", "The TIMESTAMP at which the statement began, in UTC.",
-          GIVES(TIMESTAMP), EACH_ROW(date_now), SAFE),
+          GIVES(TIMESTAMP), EACH_ROW(date_now), DRIFTS, SAFE),
     ALIAS("now", "current_timestamp"),
     ALIAS("localtimestamp", "current_timestamp"),
     ENTRY("current_time", "current_time", "The TIME at which the statement began, in UTC.", GIVES(TIME),
-          EACH_ROW(date_now), SAFE),
+          EACH_ROW(date_now), DRIFTS, SAFE),
     ALIAS("localtime", "current_time"),
     ENTRY("date_part", "date_part(field, value)",
           "That field of a date, time, timestamp or interval. Also `extract(field FROM value)`.", TAKES(TEXT, TEMPORAL),
