@@ -11,6 +11,7 @@ engine_sources += files(
   'text/spelling.c',
   'values/datetime.c',
   'values/decimal.c',
+  'values/fraction.c',
   'values/stretch.c',
   'values/type.c',
   'values/value.c',

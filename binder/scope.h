@@ -43,6 +43,7 @@ typedef struct Scope {
     uint32_t column_limit;   /* and so are those from here on */
     const char *clause;      /* for errors */
     bool refuses_subqueries; /* outside a query */
+    bool needs_all_digits;   /* inside a cast to an exact type that has more digits than a DOUBLE */
     /* Each of these may be NULL, where the construct is not allowed. */
     ItemList *items;           /* whose aliases serve as names when no column does */
     struct Grouping *grouping; /* set above the grouping, where aggregates may be called and columns must be keys */

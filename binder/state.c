@@ -16,6 +16,8 @@ Status binding_finish(BindingState *binding, const BoundQuery *bound, Query **ou
     TRY(bound_query_list_columns(binding->builder, bound, &query->outputs));
     TRY(ARENA_BUFFER(binding->arena, query->output_names, bound->outputs.count));
     for (uint32_t i = 0; i < bound->outputs.count; i++) query->output_names[i] = bound->outputs.items[i].name;
+    for (uint32_t i = 0; i < query->outputs.count; i++)
+        query->columns.items[query->outputs.items[i]].type.acts_as_decimal = false;
     *out = query;
     return STATUS_OK;
 }

@@ -4,6 +4,7 @@
 #include "base/text/utf8.h"
 #include "base/values/datetime.h"
 #include "base/values/decimal.h"
+#include "base/values/fraction.h"
 
 #define UUID_FLIPPED_BIT ((UnsignedWide)1 << 127)
 
@@ -119,6 +120,8 @@ static char *print(char *at, Type type, const Value *value) {
     case TYPE_TIMESTAMP: return temporal_print_timestamp(at, value->integer);
     case TYPE_INTERVAL: return interval_print(at, value->wide);
     case TYPE_UUID: return print_uuid(at, value->wide);
+    case TYPE_FRACTION:
+        return print(at, type_of(TYPE_DOUBLE), &(Value){.real = fraction_to_double(fraction_unpack(value->wide))});
     default: return number_print_decimal(at, decimal_get(type, value), type.scale);
     }
 }

@@ -18,14 +18,9 @@ enum { MAX_EXACT_SCALE = 31 };
 
 static UnsignedWide power_of_five(int exponent) { return (UnsignedWide)decimal_power(exponent) >> exponent; }
 
-static int count_bits(UnsignedWide value) {
-    uint64_t high = (uint64_t)(value >> 64);
-    return high != 0 ? 128 - __builtin_clzll(high) : 64 - __builtin_clzll((uint64_t)value | 1);
-}
-
 int decimal_count_digits(Wide value) {
     UnsignedWide magnitude = decimal_magnitude(value) | 1;
-    int estimate = count_bits(magnitude) * 1233 / 4096; /* log10(2) */
+    int estimate = decimal_count_bits(magnitude) * 1233 / 4096; /* log10(2) */
     return estimate + (magnitude >= (UnsignedWide)decimal_power(estimate));
 }
 
@@ -50,7 +45,7 @@ bool decimal_rescale(Wide value, int from_scale, int to_scale, Wide *out) {
 }
 
 static double divide_exactly(UnsignedWide magnitude, int scale) {
-    int shift = 128 - count_bits(magnitude);
+    int shift = 128 - decimal_count_bits(magnitude);
     UnsignedWide dividend = magnitude << shift, divisor = power_of_five(scale), quotient = dividend / divisor;
     quotient |= quotient * divisor != dividend; /* a remainder must break a tie upwards */
     return ldexp((double)quotient, -shift - scale);

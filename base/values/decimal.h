@@ -11,6 +11,11 @@ static inline UnsignedWide decimal_magnitude(Wide value) {
     return value < 0 ? -(UnsignedWide)value : (UnsignedWide)value;
 }
 
+static inline int decimal_count_bits(UnsignedWide value) {
+    uint64_t high = (uint64_t)(value >> 64);
+    return high != 0 ? 128 - __builtin_clzll(high) : 64 - __builtin_clzll((uint64_t)value | 1);
+}
+
 static inline bool decimal_fits(Wide value, int precision) {
     return decimal_magnitude(value) < (UnsignedWide)decimal_power(precision);
 }

@@ -5,7 +5,7 @@
 bool type_equals(Type left, Type right) {
     return left.id == right.id && left.precision == right.precision && left.scale == right.scale &&
            left.dropped_digits == right.dropped_digits && left.max_characters == right.max_characters &&
-           left.compound == right.compound;
+           left.acts_as_decimal == right.acts_as_decimal && left.compound == right.compound;
 }
 
 /* A value holds neither the name of its type nor those of its fields. */
@@ -29,7 +29,7 @@ static TypeName name_scalar(Type type) {
         [TYPE_INTEGER] = "INTEGER",   [TYPE_BIGINT] = "BIGINT",   [TYPE_DECIMAL] = "DECIMAL",
         [TYPE_REAL] = "REAL",         [TYPE_DOUBLE] = "DOUBLE",   [TYPE_VARCHAR] = "VARCHAR",
         [TYPE_DATE] = "DATE",         [TYPE_TIME] = "TIME",       [TYPE_TIMESTAMP] = "TIMESTAMP",
-        [TYPE_INTERVAL] = "INTERVAL", [TYPE_UUID] = "UUID",
+        [TYPE_INTERVAL] = "INTERVAL", [TYPE_UUID] = "UUID",       [TYPE_FRACTION] = "FRACTION",
     };
     TypeName name;
     if (type.id == TYPE_DECIMAL)

@@ -21,6 +21,7 @@ typedef enum {
     TYPE_LIST,      /* these three are compound: they are made of other types, and their values are carried as bytes */
     TYPE_STRUCT,
     TYPE_MAP,
+    TYPE_FRACTION, /* of no column or output: it only passes between the operators of exec/functions/quotient.h */
 } TypeId;
 
 enum { MAX_DECIMAL_PRECISION = 38, MAX_NARROW_DECIMAL_PRECISION = 18, MAX_SECOND_DIGITS = 6, MAX_TEXT_BYTES = 1 << 30 };
@@ -29,10 +30,13 @@ typedef struct CompoundType CompoundType;
 
 /* A type is a small value that is copied freely. Compare two with type_equals, never by their bytes. */
 typedef struct {
-    uint8_t id;               /* a TypeId */
-    uint8_t precision, scale; /* of a DECIMAL */
-    uint8_t dropped_digits;   /* of a TIME, TIMESTAMP or INTERVAL: how many of the six after the point are always 0 */
-    uint32_t max_characters;  /* of a VARCHAR(n); 0 for no limit */
+    uint8_t id;                 /* a TypeId */
+    uint8_t precision, scale;   /* of a DECIMAL */
+    uint8_t dropped_digits : 7; /* of a TIME, TIMESTAMP or INTERVAL: how many of the six after the point are always 0 */
+    /* Set on a DOUBLE or an integer that PostgreSQL would call NUMERIC, such as a quotient of decimals or a field of a
+     * date. It computes as a decimal does (exec/functions/quotient.h). A statement's outputs never have the mark. */
+    bool acts_as_decimal : 1;
+    uint32_t max_characters;      /* of a VARCHAR(n); 0 for no limit */
     const CompoundType *compound; /* NULL for a scalar type */
 } Type;
 
@@ -64,6 +68,8 @@ typedef enum { FORM_INTEGER, FORM_DOUBLE, FORM_WIDE, FORM_TEXT } Form;
 
 static inline Type type_of(TypeId id) { return (Type){.id = (uint8_t)id}; }
 
+static inline Type type_acting_as_decimal(TypeId id) { return (Type){.id = (uint8_t)id, .acts_as_decimal = true}; }
+
 static inline Type type_decimal(int precision, int scale) {
     return (Type){.id = TYPE_DECIMAL, .precision = (uint8_t)precision, .scale = (uint8_t)scale};
 }
@@ -77,6 +83,7 @@ static inline Form type_form(Type type) {
     case TYPE_STRUCT:
     case TYPE_MAP: return FORM_TEXT;
     case TYPE_INTERVAL:
+    case TYPE_FRACTION:
     case TYPE_UUID: return FORM_WIDE;
     case TYPE_DECIMAL: return type.precision > MAX_NARROW_DECIMAL_PRECISION ? FORM_WIDE : FORM_INTEGER;
     default: return FORM_INTEGER;

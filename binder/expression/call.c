@@ -156,9 +156,31 @@ static Status bind_function(BindingState *binding, const Scope *scope, const Ast
     return explain_unknown_function(binding, ast);
 }
 
+/* Binds the call as if it named another function. */
+static Status bind_renamed(BindingState *binding, const Scope *scope, const AstExpression *ast, const char *name,
+                           Expression **out) {
+    AstExpression *copy;
+    TRY(ALLOCATED(copy = arena_copy(binding->arena, ast, sizeof *ast)));
+    copy->call.name = name;
+    return bind_again(binding, scope, copy, out);
+}
+
+/* An average of exact numbers is rounded to a DOUBLE, but their sum divided by their count is not. */
+static Status unround_average(BindingState *binding, const Scope *scope, const AstExpression *ast,
+                              Expression **average) {
+    if (!(*average)->type.acts_as_decimal || aggregate_kind_of(ast->call.name) != AGGREGATE_AVERAGE) return STATUS_OK;
+    Expression *terms[2];
+    TRY(bind_renamed(binding, scope, ast, "sum", &terms[0]));
+    TRY(bind_renamed(binding, scope, ast, "count", &terms[1]));
+    TRY(cast_bind(binding->worker, terms[1], type_acting_as_decimal(TYPE_BIGINT), CAST_EXPLICIT, &terms[1]));
+    return function_bind(binding->worker, "/", terms, 2, binding_position(binding, ast), average);
+}
+
 Status bind_call(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
-    if (clauses_of(ast)->window != NULL) return bind_window_call(binding, scope, ast, out);
-    if (syntax_is_aggregate(ast)) return bind_aggregate(binding, scope, ast, out);
+    if (clauses_of(ast)->window != NULL || syntax_is_aggregate(ast)) {
+        TRY((clauses_of(ast)->window != NULL ? bind_window_call : bind_aggregate)(binding, scope, ast, out));
+        return scope->needs_all_digits ? unround_average(binding, scope, ast, out) : STATUS_OK;
+    }
     TRY(bind_function(binding, scope, ast, out));
     if (ast->call.clauses == NULL) return STATUS_OK;
     return BIND_FAIL(binding, SQLSTATE_WRONG_OBJECT_TYPE, ast, "%s is not an aggregate function", ast->call.name);

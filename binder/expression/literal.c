@@ -7,6 +7,8 @@
 #include "binder/expression.h"
 #include "parser/parser.h"
 
+#include <float.h>
+
 static bool read_integer(Text text, int64_t *out) {
     bool is_negative = text.bytes[0] == '-';
     *out = 0;
@@ -25,6 +27,7 @@ Status bind_number(BindingState *binding, const AstExpression *ast, Expression *
         type = type_of(value.integer >= INT32_MIN && value.integer <= INT32_MAX ? TYPE_INTEGER : TYPE_BIGINT);
     } else {
         number_find_type(ast->text, &type);
+        type.acts_as_decimal = type.id == TYPE_DOUBLE;
         TRY(convert_parse(type, ast->text, &value, binding->error));
     }
     return ALLOCATED(*out = expression_constant(binding->arena, type, value));
@@ -51,8 +54,11 @@ static Type bare_numeric_type(const Expression *input) {
 
 Status bind_cast(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     Expression *input;
-    TRY(bind_expression(binding, scope, ast->arguments.items[0], &input));
     Type type = ast->cast.type;
+    Scope inner = *scope;
+    inner.needs_all_digits =
+        type.id == TYPE_BIGINT || (type.id == TYPE_DECIMAL && (type.precision == 0 || type.precision > DBL_DIG));
+    TRY(bind_expression(binding, &inner, ast->arguments.items[0], &input));
     if (type.id == TYPE_DECIMAL && type.precision == 0) type = bare_numeric_type(input);
     return cast_bind(binding->worker, input, type, ast->cast.is_try ? CAST_TRY : CAST_EXPLICIT, out);
 }

@@ -7,6 +7,8 @@
 extern const Accumulator count_accumulator, integer_sum_accumulator, wide_sum_accumulator, double_sum_accumulator,
     interval_sum_accumulator, integer_average_accumulator, wide_average_accumulator, double_average_accumulator,
     interval_average_accumulator;
+/* quotient_sums.c */
+extern const Accumulator quotient_sum_accumulator, quotient_average_accumulator;
 /* choices.c */
 extern const Accumulator integer_min_accumulator, integer_max_accumulator, text_min_accumulator, text_max_accumulator,
     min_accumulator, max_accumulator, first_accumulator, last_accumulator, arg_min_accumulator, arg_max_accumulator,

@@ -64,6 +64,7 @@ struct AggregateFunction {
     HolisticKind holistic;
     const Accumulator *accumulators[4];      /* by the first argument's form, or one for all */
     const Accumulator *interval_accumulator; /* if intervals need their own */
+    const Accumulator *quotient_accumulator; /* and for doubles that act as decimals */
 };
 
 static inline bool aggregate_takes_intervals(const AggregateCall *call) {

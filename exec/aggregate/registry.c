@@ -1,4 +1,5 @@
 /* exec/aggregate/registry.c: the table of aggregate functions, and the binding of a call to one. */
+#include "base/values/decimal.h"
 #include "exec/aggregate/accumulator.h"
 #include "exec/aggregate/listing.h"
 #include "exec/function.h"
@@ -61,7 +62,10 @@ static Status bind_sum(Worker *worker, AggregateCall *call) {
     Type type = argument_type(call, 0);
     switch (type.id) {
     case TYPE_SMALLINT:
-    case TYPE_INTEGER: call->type = type_of(TYPE_BIGINT); return STATUS_OK;
+    case TYPE_INTEGER:
+        call->type = type.acts_as_decimal ? type_acting_as_decimal(TYPE_BIGINT) : type_of(TYPE_BIGINT);
+        return STATUS_OK;
+    case TYPE_DOUBLE: call->type = type; return STATUS_OK;
     case TYPE_BIGINT:
     case TYPE_DECIMAL: call->type = type_decimal(MAX_DECIMAL_PRECISION, type.scale); return STATUS_OK;
     case TYPE_INTERVAL: call->type = type_of(TYPE_INTERVAL); return STATUS_OK;
@@ -71,7 +75,7 @@ static Status bind_sum(Worker *worker, AggregateCall *call) {
 
 static Status bind_average(Worker *worker, AggregateCall *call) {
     TRY(bind_sum(worker, call));
-    if (type_is_numeric(call->type)) call->type = type_of(TYPE_DOUBLE);
+    if (type_is_exact(call->type)) call->type = type_acting_as_decimal(TYPE_DOUBLE);
     return STATUS_OK;
 }
 
@@ -112,7 +116,7 @@ static Status bind_median(Worker *worker, AggregateCall *call) {
 #define USES(name) .accumulators = {&name##_accumulator}
 #define ADDS(name)                                                                                             \
     .accumulators = {&integer_##name##_accumulator, &double_##name##_accumulator, &wide_##name##_accumulator}, \
-    .interval_accumulator = &interval_##name##_accumulator
+    .interval_accumulator = &interval_##name##_accumulator, .quotient_accumulator = &quotient_##name##_accumulator
 #define SPREADS(name) \
     .accumulators = {&exact_##name##_accumulator, &double_##name##_accumulator, &exact_##name##_accumulator}
 #define COMPARES(name)                                                                        \
@@ -241,6 +245,8 @@ const Accumulator *aggregate_accumulator(const AggregateCall *call) {
     if (function->accumulators[1] == NULL) return function->accumulators[0];
     Type type = argument_type(call, 0);
     if (type.id == TYPE_INTERVAL && function->interval_accumulator != NULL) return function->interval_accumulator;
+    if (type.id == TYPE_DOUBLE && type.acts_as_decimal && function->quotient_accumulator != NULL)
+        return function->quotient_accumulator;
     return function->accumulators[type_form(type)];
 }
 

@@ -4,6 +4,7 @@
 #include "base/values/decimal.h"
 #include "exec/functions/cast.h"
 #include "exec/functions/kernels.h"
+#include "exec/functions/quotient.h"
 
 #include <math.h>
 
@@ -124,17 +125,6 @@ static ALWAYS_INLINE bool compute_quotient_batch(const Call *call, Arithmetic op
     return true;
 }
 
-/* Dividing the integers, rather than doubles near the values, makes 0.3 / 0.1 exactly 3. */
-static Status divide_decimal_row(Call *call, uint32_t row) {
-    int left_scale = call_type(call, 0).scale, right_scale = call_type(call, 1).scale,
-        scale = MAX(left_scale, right_scale);
-    double divisor = decimal_to_double(call_exact(call, 1, row), right_scale - scale);
-    if (divisor == 0) return fail_division_by_zero(call);
-    return return_real(call, row, decimal_to_double(call_exact(call, 0, row), left_scale - scale) / divisor + 0.0);
-}
-
-static Status divide_decimals(Call *call) { return call_rows(call, divide_decimal_row); }
-
 /* Doubles. */
 
 static ALWAYS_INLINE Status compute_double_row(Call *call, uint32_t row, Arithmetic operation) {
@@ -179,22 +169,15 @@ DEFINE_KERNEL(multiply_double, ARITHMETIC_MULTIPLY, compute_double_batch, comput
 DEFINE_KERNEL(divide_double, ARITHMETIC_DIVIDE, compute_double_batch, compute_double_row)
 DEFINE_KERNEL(modulo_double, ARITHMETIC_MODULO, compute_double_batch, compute_double_row)
 
-/* Each comes in two versions: one that may fail, and one for operands that are known not to make it. */
-#define VERSIONS(symbol, function, ...)                                                      \
-    {                                                                                        \
-        {.name = (symbol), .kernel = (function), .cost = __VA_ARGS__}, {                     \
-            .name = (symbol), .kernel = (function), .never_fails = true, .cost = __VA_ARGS__ \
-        }                                                                                    \
-    }
-
 static const Function exact_functions[][2] = {
-    VERSIONS("+", add_exact, 1), VERSIONS("-", subtract_exact, 1, .role = ROLE_DIFFERENCE),
-    VERSIONS("*", multiply_exact, 1), VERSIONS("/", divide_exact, 3), VERSIONS("%", modulo_exact, 3)};
+    FUNCTION_VERSIONS("+", add_exact, 1), FUNCTION_VERSIONS("-", subtract_exact, 1, .role = ROLE_DIFFERENCE),
+    FUNCTION_VERSIONS("*", multiply_exact, 1), FUNCTION_VERSIONS("/", divide_exact, 3),
+    FUNCTION_VERSIONS("%", modulo_exact, 3)};
 static const Function double_functions[][2] = {
-    VERSIONS("+", add_double, 1), VERSIONS("-", subtract_double, 1, .role = ROLE_DIFFERENCE),
-    VERSIONS("*", multiply_double, 1), VERSIONS("/", divide_double, 2), VERSIONS("%", modulo_double, 20)};
-static const Function decimal_division[2] = VERSIONS("/", divide_decimals, 8);
-static const Function whole_division[2] = VERSIONS("div", divide_exact, 5);
+    FUNCTION_VERSIONS("+", add_double, 1), FUNCTION_VERSIONS("-", subtract_double, 1, .role = ROLE_DIFFERENCE),
+    FUNCTION_VERSIONS("*", multiply_double, 1), FUNCTION_VERSIONS("/", divide_double, 2),
+    FUNCTION_VERSIONS("%", modulo_double, 20)};
+static const Function whole_division[2] = FUNCTION_VERSIONS("div", divide_exact, 5);
 
 /* Binding. */
 
@@ -230,14 +213,12 @@ static Status align_scales(CallSite *site, int precisions[static 2], int *scale)
 }
 
 static Status bind_decimals(CallSite *site, Arithmetic operation, Expression **out) {
-    if (operation == ARITHMETIC_DIVIDE)
-        return call_site_finish(site, &decimal_division[has_safe_divisor(site)], type_of(TYPE_DOUBLE), out);
     int precision, scale;
     if (operation == ARITHMETIC_MULTIPLY) {
         Type left = cast_find_decimal_type(site->arguments[0]), right = cast_find_decimal_type(site->arguments[1]);
         precision = left.precision + right.precision;
         scale = left.scale + right.scale;
-        if (scale > MAX_DECIMAL_PRECISION) return bind_doubles(site, operation, out);
+        if (scale > MAX_DECIMAL_PRECISION) return quotient_bind(site, operation, false, out);
     } else {
         int precisions[2];
         TRY(align_scales(site, precisions, &scale));
@@ -248,12 +229,29 @@ static Status bind_decimals(CallSite *site, Arithmetic operation, Expression **o
     return call_site_finish(site, &exact_functions[operation][is_safe], capped_decimal(precision, scale), out);
 }
 
-static Status bind_operation(CallSite *site, Arithmetic operation, Expression **out) {
-    Type widest = type_of(MAX(site->arguments[0]->type.id, site->arguments[1]->type.id));
-    if (!type_is_exact(widest)) return bind_doubles(site, operation, out);
-    if (widest.id == TYPE_DECIMAL) return bind_decimals(site, operation, out);
+static Status bind_integers(CallSite *site, Arithmetic operation, Expression **out) {
+    Type left = site->arguments[0]->type, right = site->arguments[1]->type, type = type_of(MAX(left.id, right.id));
+    type.acts_as_decimal = left.acts_as_decimal || right.acts_as_decimal;
     bool is_safe = operation >= ARITHMETIC_DIVIDE && has_safe_divisor(site);
-    return call_site_finish(site, &exact_functions[operation][is_safe], widest, out);
+    return call_site_finish(site, &exact_functions[operation][is_safe], type, out);
+}
+
+static bool is_floating(Type type) { return !type_is_exact(type) && !type.acts_as_decimal; }
+static bool is_true_integer(Type type) { return type_is_integer(type) && !type.acts_as_decimal; }
+
+static Status bind_quotient(CallSite *site, Arithmetic operation, Expression **out) {
+    /* A dividend that is not exact may be so large that a small divisor makes it overflow. */
+    bool cannot_grow = type_is_exact(site->arguments[0]->type) || site->arguments[1]->type.scale == 0;
+    return quotient_bind(site, operation, operation >= ARITHMETIC_DIVIDE && has_safe_divisor(site) && cannot_grow, out);
+}
+
+static Status bind_operation(CallSite *site, Arithmetic operation, Expression **out) {
+    Type left = site->arguments[0]->type, right = site->arguments[1]->type;
+    if (is_floating(left) || is_floating(right)) return bind_doubles(site, operation, out);
+    if (is_true_integer(left) && is_true_integer(right)) return bind_integers(site, operation, out);
+    if (operation == ARITHMETIC_DIVIDE || !type_is_exact(left) || !type_is_exact(right))
+        return bind_quotient(site, operation, out);
+    return (MAX(left.id, right.id) == TYPE_DECIMAL ? bind_decimals : bind_integers)(site, operation, out);
 }
 
 Status arithmetic_bind(CallSite *site, Expression **out) {
@@ -262,11 +260,11 @@ Status arithmetic_bind(CallSite *site, Expression **out) {
 
 Status arithmetic_bind_div(CallSite *site, Expression **out) {
     Type widest = type_of(MAX(site->arguments[0]->type.id, site->arguments[1]->type.id));
+    if (type_is_integer(widest)) return bind_integers(site, ARITHMETIC_DIVIDE, out);
     if (widest.id != TYPE_DECIMAL) {
-        TRY(bind_operation(site, ARITHMETIC_DIVIDE, out));
-        Expression *quotient = *out;
-        return type_is_exact(widest) ? STATUS_OK
-                                     : function_bind(site->worker, "trunc", &quotient, 1, site->position_bytes, out);
+        Expression *quotient;
+        TRY(bind_operation(site, ARITHMETIC_DIVIDE, &quotient));
+        return function_bind(site->worker, "trunc", &quotient, 1, site->position_bytes, out);
     }
     int precisions[2], scale;
     TRY(align_scales(site, precisions, &scale));

@@ -30,7 +30,7 @@ Status call_rows(Call *call, RowKernel *kernel) {
 Status call_each_row(Call *call) { return call_rows(call, call_entry(call)->row_kernel); }
 
 Status call_fail_out_of_range(const Call *call) {
-    Type type = call->expression->type;
+    Type type = call->expression->type.id == TYPE_FRACTION ? type_of(TYPE_DOUBLE) : call->expression->type;
     return CALL_FAIL(call, type_is_numeric(type) ? SQLSTATE_OUT_OF_RANGE : SQLSTATE_DATETIME_OVERFLOW,
                      "the result of %s is out of range for type %s", call->expression->function->name,
                      type_name(type).text);

@@ -42,13 +42,18 @@ static Status compute_constant(Worker *worker, const Expression *expression, Val
     return STATUS_OK;
 }
 
+Status call_site_make(const CallSite *site, const Function *function, Type type, Expression **out) {
+    TRY(ALLOCATED(*out = expression_make(site->worker->arena, EXPRESSION_CALL, type, site->arguments,
+                                         site->argument_count)));
+    (*out)->function = function;
+    (*out)->position_bytes = site->position_bytes;
+    return STATUS_OK;
+}
+
 Status call_site_finish(const CallSite *site, const Function *function, Type type, Expression **out) {
     Worker *worker = site->worker;
-    Expression *call = *out =
-        expression_make(worker->arena, EXPRESSION_CALL, type, site->arguments, site->argument_count);
-    if (call == NULL) return STATUS_ERROR;
-    call->function = function;
-    call->position_bytes = site->position_bytes;
+    TRY(call_site_make(site, function, type, out));
+    Expression *call = *out;
     if (!can_fold(call)) return STATUS_OK;
     Value value;
     ArenaMark mark = arena_mark(worker->scratch);

@@ -5,13 +5,13 @@
 #include "base/text/utf8.h"
 #include "base/values/datetime.h"
 #include "base/values/decimal.h"
-#include "exec/functions/registry.h"
+#include "exec/functions/quotient.h"
 
 #include <math.h>
 
 static bool double_to_exact(Type from, Type to, double number, Value *out) {
     if (!(fabs(number) < 1e38)) return false;
-    if (to.id != TYPE_DECIMAL) return decimal_set(to, (Wide)rint(number), out);
+    if (to.id != TYPE_DECIMAL) return decimal_set(to, (Wide)(from.acts_as_decimal ? round(number) : rint(number)), out);
     ShortestDecimal shortest = decimal_from_double(number, from.id == TYPE_REAL);
     Wide scaled;
     return decimal_rescale(shortest.digits, shortest.scale, to.scale, &scaled) && decimal_set(to, scaled, out);
@@ -238,6 +238,15 @@ static Status make_cast(Worker *worker, Expression *input, Type type, const Func
     return call_site_finish(&site, function, type, out);
 }
 
+/* `round(a / b, 2)::DECIMAL(30,2)` rounds the exact quotient, whose digits a double may not hold. */
+static Status round_quotient_exactly(Worker *worker, Expression **input, Type type) {
+    int64_t places;
+    if (!math_rounds_to_places(*input, &places) || places < 0 || places > type.scale) return STATUS_OK;
+    const Expression *rounded = (*input)->arguments[0];
+    if (!quotient_is_unrounded(rounded)) return STATUS_OK;
+    return quotient_round_to(worker, rounded, type_decimal(MAX_DECIMAL_PRECISION, (int)places), input);
+}
+
 Status cast_bind(Worker *worker, Expression *input, Type type, CastKind kind, Expression **out) {
     if (type_equals(input->type, type)) {
         *out = input;
@@ -247,6 +256,10 @@ Status cast_bind(Worker *worker, Expression *input, Type type, CastKind kind, Ex
         return STATUS_OK;
     }
     TRY(check_cast(worker->error, input, type, kind));
+    if (input->type.acts_as_decimal && type_is_exact(type) && kind != CAST_TRY) {
+        if (quotient_is_unrounded(input)) return quotient_round_to(worker, input, type, out);
+        TRY(round_quotient_exactly(worker, &input, type));
+    }
     if (input->kind == EXPRESSION_CONSTANT) {
         TRY(cast_constant(worker, input, type, kind, out));
         if (*out != NULL) return STATUS_OK;

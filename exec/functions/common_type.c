@@ -27,7 +27,8 @@ Type cast_find_decimal_type(const Expression *expression) {
 /* The common type of the expressions seen so far. All zero is none. */
 typedef struct {
     Type type;
-    int whole_digits, scale; /* that the exact numbers among them need, should the type be DECIMAL */
+    int whole_digits, scale;       /* that the exact numbers among them need, should the type be DECIMAL */
+    bool has_marked, has_floating; /* a type that acts as a decimal; a REAL or DOUBLE that does not */
 } Union;
 
 /* False if the expression has no type in common with the others. */
@@ -49,6 +50,9 @@ static bool union_add(Union *all, const Expression *expression) {
         all->type = type_of(MAX(all->type.id, type.id));
     if (all->type.id == TYPE_DECIMAL)
         all->type = type_decimal(MIN(all->whole_digits + all->scale, MAX_DECIMAL_PRECISION), all->scale);
+    all->has_marked |= type.acts_as_decimal;
+    all->has_floating |= type_form(type) == FORM_DOUBLE && !type.acts_as_decimal;
+    all->type.acts_as_decimal = all->has_marked && !all->has_floating && all->type.id != TYPE_DECIMAL;
     return true;
 }
 
@@ -80,6 +84,7 @@ static Status settle_untyped(Worker *worker, Expression **expressions, uint32_t 
     for (uint32_t i = 0; i < count; i++) {
         if (!expressions[i]->is_untyped) continue;
         Type type = type_of(out->id == TYPE_NULL ? TYPE_VARCHAR : out->id);
+        type.acts_as_decimal = out->acts_as_decimal;
         if (type.id == TYPE_DECIMAL) type = cast_find_number_type(expressions[i], *out);
         if (type_is_integer(type) && context == NULL) type = type_of(TYPE_BIGINT);
         TRY(cast_bind(worker, expressions[i], type, CAST_IMPLICIT, &expressions[i]));

@@ -16,9 +16,12 @@ BindHook arithmetic_bind, arithmetic_bind_div, arithmetic_bind_integer_division;
 /* math.c */
 enum { ROUND_NEAREST, ROUND_TOWARD_ZERO, ROUND_DOWN, ROUND_UP };
 enum { BITS_AND, BITS_OR, BITS_XOR, BITS_NOT, BITS_SHIFT_LEFT, BITS_SHIFT_RIGHT };
-BindHook math_bind_identity, math_bind_like_first, math_bind_widest, math_bind_rounding, math_bind_width_bucket;
+BindHook math_bind_identity, math_bind_like_first, math_bind_widest, math_bind_sign, math_bind_rounding,
+    math_bind_width_bucket;
 RowKernel math_negate, math_abs, math_sign, math_round, math_bits, math_apply, math_power, math_log_base, math_atan2,
     math_pi, math_gcd, math_lcm, math_factorial, math_width_bucket, math_is_nan, math_is_finite, math_is_infinite;
+/* Whether the expression calls `round` with a constant number of places, or with none. */
+bool math_rounds_to_places(const Expression *expression, int64_t *places);
 double math_cot(double radians), math_degrees(double radians), math_radians(double degrees);
 
 /* general.c */

@@ -18,6 +18,10 @@ Status math_bind_widest(CallSite *site, Expression **out) {
     return call_site_finish(site, &site->entry->function, widest, out);
 }
 
+Status math_bind_sign(CallSite *site, Expression **out) {
+    return call_site_finish(site, &site->entry->function, type_acting_as_decimal(TYPE_INTEGER), out);
+}
+
 static bool takes_double(const Call *call) { return call->arguments[0].form == FORM_DOUBLE; }
 
 Status math_negate(Call *call, uint32_t row) {
@@ -53,6 +57,15 @@ Status math_bind_rounding(CallSite *site, Expression **out) {
         type = type_decimal((int)MIN(whole_digits + scale, MAX_DECIMAL_PRECISION), (int)scale);
     }
     return call_site_finish(site, &site->entry->function, type, out);
+}
+
+bool math_rounds_to_places(const Expression *expression, int64_t *places) {
+    if (expression->kind != EXPRESSION_CALL || expression->function->kernel != call_each_row) return false;
+    const FunctionEntry *entry = (const FunctionEntry *)expression->function;
+    if (entry->bind != math_bind_rounding || entry->variant != ROUND_NEAREST) return false;
+    if (expression->argument_count > 1 && !expression_is_known(expression->arguments[1])) return false;
+    *places = expression->argument_count > 1 ? expression->arguments[1]->constant.integer : 0;
+    return true;
 }
 
 /* Drops this many digits from the right. Only rounding to the nearest and toward zero may drop more than 38. */

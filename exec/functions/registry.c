@@ -142,7 +142,7 @@ const FunctionEntry function_entries[] = {
     /* Numbers. */
     ENTRY("abs", "abs(number)", "The absolute value.", TAKES(NUMBER), .bind = math_bind_like_first, EACH_ROW(math_abs),
           .function.role = ROLE_MAGNITUDE),
-    ENTRY("sign", "sign(number)", "-1, 0 or 1.", TAKES(NUMBER), GIVES(INTEGER), EACH_ROW(math_sign), SAFE),
+    ENTRY("sign", "sign(number)", "-1, 0 or 1.", TAKES(NUMBER), .bind = math_bind_sign, EACH_ROW(math_sign), SAFE),
     ENTRY("round", "round(number[, places])",
           "Rounds half away from zero. Negative places round to tens, hundreds and so on.",
           TAKES(NUMBER, INTEGER | OPTIONAL), .bind = math_bind_rounding, EACH_ROW(math_round),

@@ -59,7 +59,17 @@ struct FunctionEntry {
 extern const FunctionEntry function_entries[];
 extern const size_t function_entry_count;
 
-/* Makes a call of `function` with the site's arguments, or its value if they are all constants. */
+/* An operator in two versions: one that may fail, and one for operands that are known not to make it. */
+#define FUNCTION_VERSIONS(symbol, function, ...)                                             \
+    {                                                                                        \
+        {.name = (symbol), .kernel = (function), .cost = __VA_ARGS__}, {                     \
+            .name = (symbol), .kernel = (function), .never_fails = true, .cost = __VA_ARGS__ \
+        }                                                                                    \
+    }
+
+/* Makes a call of `function` with the site's arguments. */
+MUST_CHECK Status call_site_make(const CallSite *site, const Function *function, Type type, Expression **out);
+/* Makes that call, or its value if the arguments are all constants. */
 MUST_CHECK Status call_site_finish(const CallSite *site, const Function *function, Type type, Expression **out);
 MUST_CHECK Status call_site_cast(CallSite *site, uint32_t argument, Type type);
 

@@ -196,25 +196,27 @@ Status date_bind_part(CallSite *site, Expression **out) {
     static const Function year = {.name = "date_part", .kernel = extract_years, .never_fails = true, .cost = 2};
     static const Function month = {.name = "date_part", .kernel = extract_months, .never_fails = true, .cost = 2};
     static const Function day = {.name = "date_part", .kernel = extract_days, .never_fails = true, .cost = 2};
-    if (!expression_is_known(site->arguments[0])) return call_site_finish(site, &any, type_of(TYPE_DOUBLE), out);
+    if (!expression_is_known(site->arguments[0]))
+        return call_site_finish(site, &any, type_acting_as_decimal(TYPE_DOUBLE), out);
     Part part;
     TRY(bind_constant_part(site, false, &part));
-    Type type = part == PART_EPOCH     ? type_of(TYPE_DOUBLE)
+    Type type = part == PART_EPOCH     ? type_acting_as_decimal(TYPE_DOUBLE)
                 : part_scale(part) > 0 ? type_decimal(8, part_scale(part))
-                                       : type_of(TYPE_BIGINT);
+                                       : type_acting_as_decimal(TYPE_BIGINT);
     const Function *function = &known;
     if (site->arguments[1]->type.id != TYPE_INTERVAL)
         function = part == PART_YEAR ? &year : part == PART_MONTH ? &month : part == PART_DAY ? &day : &known;
     return call_site_finish(site, function, type, out);
 }
 
-/* year(x) is date_part('year', x), and so on. second(x) has no fraction. */
+/* year(x) is date_part('year', x), and so on, but is a true integer or DOUBLE. second(x) has no fraction. */
 Status date_bind_named_part(CallSite *site, Expression **out) {
     Worker *worker = site->worker;
     Value name = {.text = text_from_string(site->entry->function.name)};
     Expression *arguments[] = {expression_constant(worker->arena, type_of(TYPE_VARCHAR), name), site->arguments[0]};
     if (arguments[0] == NULL) return STATUS_ERROR;
     TRY(function_bind(worker, "date_part", arguments, 2, site->position_bytes, out));
+    (*out)->type.acts_as_decimal = false;
     if ((*out)->type.id != TYPE_DECIMAL) return STATUS_OK;
     TRY(function_bind(worker, "trunc", out, 1, site->position_bytes, &arguments[0]));
     return cast_bind(worker, arguments[0], type_of(TYPE_BIGINT), CAST_EXPLICIT, out);
