@@ -146,6 +146,14 @@ static Status put_interval(Wide packed, ArrowInterval *out, Error *error) {
     return FAIL(error, SQLSTATE_OUT_OF_RANGE, "an interval has more hours than Arrow can hold");
 }
 
+/* SQL's day includes its end, and Arrow's does not. */
+static Status put_time(int64_t microseconds, int64_t *out, Error *error) {
+    *out = microseconds;
+    if (microseconds < MICROSECONDS_PER_DAY) return STATUS_OK;
+    error_set(error, SQLSTATE_OUT_OF_RANGE, NO_POSITION, "the time 24:00:00 is later than Arrow can hold");
+    return HINT(error, "Cast the column to INTERVAL or VARCHAR.");
+}
+
 static void put_uuid(Wide value, uint8_t *out) {
     for (int i = 0; i < 16; i++) out[i] = (uint8_t)((UnsignedWide)value >> (120 - 8 * i));
     out[0] ^= 0x80;
@@ -173,6 +181,7 @@ static Status put_value(Buffers *buffers, size_t at, TypeId type, const Vector *
     case TYPE_REAL: ((float *)values)[at] = (float)vector->reals[row]; break;
     case TYPE_DOUBLE: ((double *)values)[at] = vector->reals[row]; break;
     case TYPE_VARCHAR: return put_text(buffers, vector->texts[row], error);
+    case TYPE_TIME: return put_time(vector->integers[row], (int64_t *)values + at, error);
     case TYPE_INTERVAL: return put_interval(vector->wides[row], (ArrowInterval *)values + at, error);
     case TYPE_UUID: put_uuid(vector->wides[row], (uint8_t *)values + at * 16); break;
     default: ((int64_t *)values)[at] = vector->integers[row];

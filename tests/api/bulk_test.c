@@ -96,6 +96,18 @@ Test(bulk, every_type_comes_back_from_arrow_unchanged) {
     YIELDS(connection, "DESCRIBE u", print_query(connection, "DESCRIBE t").text);
 }
 
+Test(bulk, a_value_outside_arrows_ranges_is_refused) {
+    FAILS(connection, copy_through_arrow("SELECT TIME '24:00:00' AS x", "t"), "58030");
+    cr_assert_not_null(strstr(graindb_error_message(connection), "24:00:00 is later than Arrow can hold"));
+    FAILS(connection, copy_through_arrow("SELECT INTERVAL '2562048 hours' AS x", "t"), "58030");
+    cr_assert_not_null(strstr(graindb_error_message(connection), "more hours than Arrow can hold"));
+    const char *extremes =
+        "SELECT TIME '23:59:59.999999' AS a, INTERVAL '-2562047 hours' AS b, DATE '99999-12-31' AS c,"
+        "TIMESTAMP '99999-12-31 23:59:59' AS d, 99999999999999999999999999999999999999 AS e";
+    OK(connection, copy_through_arrow(extremes, "t"));
+    YIELDS(connection, "SELECT * FROM t", print_query(connection, extremes).text);
+}
+
 Test(bulk, a_long_stream_keeps_all_its_rows) {
     OK(connection,
        copy_through_arrow("SELECT i, nullif(i % 7, 0)::VARCHAR AS s, i % 3 = 0 AS b FROM range(150000) r(i)", "t"));
