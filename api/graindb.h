@@ -4,7 +4,11 @@
  * only graindb_interrupt and graindb_progress may be called from another. Close results before their statement,
  * statements before their connection, and connections before their database. Every close accepts NULL.
  *
- * All text is UTF-8. The library never prints and never exits. */
+ * The child of a fork has its own copy of each database. If no call on it was in progress on another thread, the child
+ * may use and close everything as the parent could, and gets new threads. Otherwise it may only disconnect connections
+ * that were idle, with no transaction or result open, and close the database, whose memory it may then not get back.
+ *
+ * All text is UTF-8. The library never prints, never exits, and installs no signal handler. */
 #ifndef GRAINDB_H
 #define GRAINDB_H
 
@@ -145,6 +149,16 @@ GRAINDB_API graindb_status graindb_append_arrow(graindb_connection *connection, 
 /* Fills `stream` to fetch the result's remaining rows. The result must stay open while the stream is read. The arrays
  * that it yields are independent of the database, and do not count against memory_limit. */
 GRAINDB_API void graindb_result_arrow(graindb_result *result, struct ArrowArrayStream *stream);
+
+/* Files that the program writes itself, such as a dump, with the care of COPY TO: an existing file is replaced only by
+ * a complete one, and keeps its links, owner and mode. A pipe, a device or /dev/stderr gets the bytes at once. */
+
+typedef struct graindb_file graindb_file;
+
+/* Returns a descriptor to write to, which `*file` owns, or -1 with errno set. */
+GRAINDB_API int graindb_begin_file(const char *path, graindb_file **file);
+/* Puts what was written in its place, or else drops it, and frees `file`. Returns 0 or an errno. Accepts NULL. */
+GRAINDB_API int graindb_end_file(graindb_file *file, bool is_complete);
 
 #ifdef __cplusplus
 }

@@ -3,6 +3,7 @@
 #include "database/machine.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
 /* The rest is for what the budget does not see: stacks, the allocator's slack and the program itself. */
 enum { DEFAULT_MEMORY_PERCENT = 80 };
@@ -15,6 +16,7 @@ Database *database_open(void) {
     database->default_memory_bytes = (machine_memory_bytes("") >> 20) * DEFAULT_MEMORY_PERCENT / 100
                                      << 20; /* whole MB */
     database->budget.limit_bytes = database->default_memory_bytes;
+    database->opening_process = getpid();
     lock_initialize(&database->lock);
     pool_initialize(&database->pool);
     Error error;
@@ -26,6 +28,8 @@ Database *database_open(void) {
 void database_close(Database *database) {
     if (database == NULL) return;
     pool_destroy(&database->pool);
+    /* A fork caught another thread in a statement, so the tables may be half changed and cannot be walked. */
+    if (database->opening_process != getpid() && lock_is_in_use(&database->lock)) return;
     catalog_free(database->catalog);
     lock_destroy(&database->lock);
     free(database);

@@ -15,6 +15,7 @@ struct graindb_database {
     Catalog *catalog;
     RedoLog log; /* all zero for a database in memory */
     ThreadPool pool;
+    pid_t opening_process;
     atomic_bool forbids_files;
     uint32_t default_thread_count;
     size_t default_memory_bytes;

@@ -18,6 +18,10 @@ typedef struct {
 
 void lock_initialize(Lock *lock);
 void lock_destroy(Lock *lock);
+/* Whether anyone holds or awaits it. For when no other thread can be using it, as it takes no mutex. */
+static inline bool lock_is_in_use(const Lock *lock) {
+    return lock->has_writer || lock->reader_count > 0 || lock->waiters != NULL;
+}
 
 /* Raises *held to at least `wanted`. A reader stays one while it waits to write, and after a failure. Two readers that
  * both wait to write would wait for ever, so the second fails at once. */

@@ -16,6 +16,11 @@ engine_sources += files(
   'csv/tokens.c',
   'csv/writer.c',
   'io/input.c',
+  'io/kind.c',
   'io/output.c',
+  'io/path.c',
+  'io/pattern.c',
+  'io/signals.c',
   'io/stream.c',
+  'io/target.c',
 )

@@ -84,13 +84,22 @@ static const char *parse_mode(const char *text) {
     return text;
 }
 
+/* A shell leaves the `~` of --json=~/report.json alone. */
+static const char *expand_home(const char *path) {
+    const char *home = getenv("HOME");
+    bool names_home = home != NULL && path[0] == '~' && (path[1] == '/' || path[1] == '\0') && access(path, F_OK) != 0;
+    return names_home ? format("%s%s", home, path + 1) : path;
+}
+
 static const char *parse_folder(const char *path) {
+    path = expand_home(path);
     if (!is_folder(path)) fail("there is no folder %s", path);
     return absolute_path(path);
 }
 
 /* Refused now rather than after an hour of measuring. */
 static const char *parse_output(const char *path) {
+    path = expand_home(path);
     if (is_folder(path)) fail("cannot write %s: it is a folder", path);
     if (access(is_file(path) ? path : dirname(format("%s", path)), W_OK) != 0)
         fail("cannot write %s: %s", path, strerror(errno));
@@ -114,7 +123,7 @@ static void apply_option(Options *options, int letter, const char *value) {
     case 'T': options->timeout_milliseconds = parse_timeout(value); break;
     case 'p': options->plan_limit = parse_count("--plans", value, 1, 100000); break;
     case 's': options->seed = parse_count("--seed", value, 0, UINT32_MAX); break;
-    case 'd': options->duckdb_program = strchr(value, '/') != NULL ? absolute_path(value) : value; break;
+    case 'd': options->duckdb_program = strchr(value, '/') != NULL ? absolute_path(expand_home(value)) : value; break;
     case 'j': options->json_path = parse_output(value); break;
     case 'h': print("%s", usage); exit(EXIT_SUCCESS);
     case 'v': print("graindb-bench %s\n", graindb_version()); exit(EXIT_SUCCESS);
@@ -129,7 +138,7 @@ Options options_parse(int count, char **arguments) {
     if (count - optind != 3) fail("expected COMMAND WORKLOAD DATA_DIR; --help says more");
     options.command_name = arguments[optind];
     options.command = parse_command(options.command_name);
-    options.workload = arguments[optind + 1];
+    options.workload = expand_home(arguments[optind + 1]);
     options.data_folder = parse_folder(arguments[optind + 2]);
     if (options.timeout_milliseconds == 0)
         options.timeout_milliseconds = commands[options.command].timeout_seconds * 1e3;

@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <inttypes.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -165,9 +166,13 @@ void session_start(Session *session) {
 /* Finishing. */
 
 static void write_report(const Session *session, const char *path) {
-    FILE *file = fopen(path, "we");
-    if (file == NULL || fprintf(file, "%s\n", cJSON_Print(session->report)) < 0 || fclose(file) != 0)
-        fail("cannot write %s: %s", path, strerror(errno));
+    graindb_file *file;
+    signal(SIGXFSZ, SIG_IGN);
+    int descriptor = graindb_begin_file(path, &file);
+    int error_number = descriptor < 0 || dprintf(descriptor, "%s\n", cJSON_Print(session->report)) < 0 ? errno : 0;
+    int late_error_number = graindb_end_file(file, error_number == 0);
+    if (error_number == 0) error_number = late_error_number;
+    if (error_number != 0) fail("cannot write %s: %s", path, strerror(error_number));
 }
 
 int session_finish(Session *session) {

@@ -9,6 +9,7 @@ typedef struct {
     Table *table;
     uint32_t *positions; /* in the table; NULL for all its columns */
     const char *path;
+    bool is_declared_csv;
     CsvLayout layout;
     const char *const *header_names;
 } CopyFrom;
@@ -49,6 +50,7 @@ static Status prepare(Execution *execution, void **out) {
     if (syntax->columns.count > 0)
         TRY(execution_find_columns(execution, plan->table, syntax->columns, &plan->positions));
     TRY(file_options_parse(execution->worker, syntax->options, FOR_COPY_FROM, plan->path, &options));
+    plan->is_declared_csv = csv_is_declared(&options.csv);
     plan->layout.format = options.csv.format;
     plan->layout.column_count = syntax->columns.count > 0 ? syntax->columns.count : plan->table->column_count;
     return describe_columns(arena, &options, plan);
@@ -65,7 +67,7 @@ static Status run(Execution *execution, const void *argument) {
         .layout = plan->layout, .work = CSV_CONVERT, .header_names = plan->header_names, .consume = insert_parts};
     CsvSource *sources;
     Insertion *insertion;
-    TRY(csv_find_sources(worker, plan->path, &sources, &read.source_count));
+    TRY(csv_find_sources(worker, plan->path, plan->is_declared_csv, &sources, &read.source_count));
     read.sources = sources;
     if (plan->layout.format.ignores_errors) TRY(rejects_begin(worker, execution->host, &read.rejects));
     TRY(insertion_begin(worker, execution->catalog, execution->undo, plan->table, plan->positions,

@@ -183,7 +183,7 @@ static const struct {
     size_t offset;
     uint32_t given;
 } known_options[] = {
-    {"format", FOR_COPY_FROM | FOR_COPY_TO, parse_format, AT(csv), 0},
+    {"format", FOR_COPY_FROM | FOR_COPY_TO, parse_format, AT(csv), CSV_GIVEN_FORMAT},
     {"delimiter", FOR_ALL, parse_character, AT(csv.format.delimiter), CSV_GIVEN_DELIMITER},
     {"delim", FOR_ALL, parse_character, AT(csv.format.delimiter), CSV_GIVEN_DELIMITER},
     {"sep", FOR_ALL, parse_character, AT(csv.format.delimiter), CSV_GIVEN_DELIMITER},
@@ -252,21 +252,25 @@ static Status check_combination(const CsvOptions *options, Error *error) {
     return problem == NULL ? STATUS_OK : FAIL(error, SQLSTATE_INVALID_PARAMETER, "%s", problem);
 }
 
-static CsvCompression compression_by_name(const char *path) {
-    const char *extension = strrchr(path, '.');
-    if (extension != NULL && name_equals(extension, ".gz")) return CSV_GZIP;
-    return extension != NULL && name_equals(extension, ".zst") ? CSV_ZSTD : CSV_UNCOMPRESSED;
+/* CSV under a name that promises something else would mislead its readers, and may replace the real thing. */
+static Status check_target_name(const FileOptions *options, const char *path, Error *error) {
+    const char *kind = kind_format_by_name(path);
+    if (kind == NULL) kind = kind_archive_by_name(path);
+    if (kind == NULL || (options->csv.given & CSV_GIVEN_FORMAT)) return STATUS_OK;
+    error_set(error, SQLSTATE_UNSUPPORTED, NO_POSITION, "\"%s\" is named as %s, which COPY cannot write", path, kind);
+    return HINT(error, "End the name in .csv, .csv.gz or .csv.zst, or add (FORMAT csv) to write CSV under this one.");
 }
 
 Status file_options_parse(Worker *worker, AstOptionList list, OptionUse use, const char *path, FileOptions *out) {
     *out = (FileOptions){.csv = {.format = csv_default_format(), .decimal_separator = '.'},
-                         .compression = compression_by_name(path)};
+                         .compression = kind_compression_by_name(path)};
     CsvOptions *csv = &out->csv;
     csv->format.is_for_function = use == FOR_READ_CSV;
     uint64_t seen = 0;
     for (uint32_t i = 0; i < list.count; i++) TRY(parse_option(&(Option){worker, &list.items[i], use, out}, &seen));
     if (!(csv->given & CSV_GIVEN_ESCAPE) || csv->format.escape == 0) csv->format.escape = csv->format.quote;
     if (csv->thousands_separator == '.' && !(csv->given & CSV_GIVEN_DECIMAL_SEPARATOR)) csv->decimal_separator = ',';
+    if (use == FOR_COPY_TO) TRY(check_target_name(out, path, worker->error));
     return check_combination(csv, worker->error);
 }
 

@@ -15,7 +15,7 @@ typedef struct {
     CsvCompression compression;
 } FileOptions;
 
-/* The result borrows from the list. `path` suggests the compression of a file to be written. */
+/* The result borrows from the list. `path` suggests the compression and the format of a file to be written. */
 MUST_CHECK Status file_options_parse(Worker *worker, AstOptionList list, OptionUse use, const char *path,
                                      FileOptions *out);
 

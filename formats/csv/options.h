@@ -16,6 +16,7 @@ enum {
     CSV_GIVEN_TRAILING_DELIMITER = 1 << 9,
     CSV_GIVEN_DECIMAL_SEPARATOR = 1 << 10,
     CSV_GIVEN_THOUSANDS = 1 << 11,
+    CSV_GIVEN_FORMAT = 1 << 12,
 };
 
 typedef struct {
@@ -36,6 +37,11 @@ typedef struct {
     uint32_t type_count;
     bool is_all_varchar;
 } CsvOptions;
+
+/* Whether the user has said that the file is delimited text, whatever its name suggests. */
+static inline bool csv_is_declared(const CsvOptions *options) {
+    return (options->given & (CSV_GIVEN_FORMAT | CSV_GIVEN_DELIMITER | CSV_GIVEN_QUOTE)) != 0;
+}
 
 /* A column of a known type, spelt as the options say. */
 static inline CsvColumn csv_declared_column(const CsvOptions *options, const char *name, Type type) {

@@ -1,13 +1,12 @@
 #include "formats/io/output.h"
 
-#include "base/values/hash.h"
+#include "formats/io/signals.h"
 #include "formats/io/stream.h"
+#include "formats/io/target.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <limits.h>
-#include <stdio.h>
-#include <stdlib.h>
+#include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <zlib.h>
@@ -18,11 +17,11 @@ enum { PACKED_BYTES = 64 << 10, STEP_BYTES = 256 << 10 };
 struct CsvOutput {
     Worker *worker;
     const char *path; /* as the user wrote it */
-    int descriptor;
-    bool has_temporary, is_gzip;
+    Target target;
+    bool may_block; /* a write can wait for a reader, and O_NONBLOCK is not ours to set */
+    bool is_gzip;
     z_stream gzip;
     ZSTD_CStream *zstd;
-    char final_path[PATH_MAX], temporary_path[PATH_MAX + 32];
     char packed[PACKED_BYTES];
 };
 
@@ -30,36 +29,17 @@ static Status report(const CsvOutput *output, const char *action) {
     return csv_report_errno(output->worker->error, action, output->path);
 }
 
-static Status open_temporary(CsvOutput *output, const struct stat *existing) {
-    /* Through a symbolic link it is the link's target that is replaced. */
-    if (existing != NULL && (realpath(output->path, output->final_path) == NULL || access(output->path, W_OK) != 0))
-        return report(output, "write");
-    if (existing == NULL && snprintf(output->final_path, PATH_MAX, "%s", output->path) >= PATH_MAX) {
-        errno = ENAMETOOLONG;
-        return report(output, "create");
-    }
-    const char *slash = strrchr(output->final_path, '/');
-    snprintf(output->temporary_path, sizeof output->temporary_path, "%.*s.graindb-%016llx",
-             slash == NULL ? 0 : (int)(slash + 1 - output->final_path), output->final_path,
-             (unsigned long long)hash_integer((int64_t)clock_nanoseconds(), (uintptr_t)output ^ (uint64_t)getpid()));
-    output->descriptor = open(output->temporary_path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, existing ? 0600 : 0666);
-    if (output->descriptor < 0) return report(output, "create");
-    output->has_temporary = true;
-    if (existing != NULL) fchmod(output->descriptor, existing->st_mode & 0777); /* some file systems have no modes */
-    return STATUS_OK;
-}
-
 static Status open_target(CsvOutput *output) {
+    while (!target_open(&output->target, output->path, true)) {
+        target_close(&output->target);
+        if (errno != EAGAIN) return report(output, "write");
+        TRY(worker_check_interrupt(output->worker));
+        poll(NULL, 0, CSV_POLL_MILLISECONDS); /* nothing signals that a FIFO has found its reader */
+    }
     struct stat status;
-    if (strcmp(output->path, CSV_STANDARD_OUTPUT) == 0)
-        output->descriptor = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
-    else if (stat(output->path, &status) != 0)
-        return open_temporary(output, NULL);
-    else if (S_ISREG(status.st_mode))
-        return open_temporary(output, &status);
-    else
-        output->descriptor = open(output->path, O_WRONLY | O_CLOEXEC);
-    return output->descriptor < 0 ? report(output, "open") : STATUS_OK;
+    if (fstat(output->target.descriptor, &status) != 0) return report(output, "write");
+    output->may_block = !S_ISREG(status.st_mode) && !(fcntl(output->target.descriptor, F_GETFL) & O_NONBLOCK);
+    return STATUS_OK;
 }
 
 Status csv_output_open(Worker *worker, const char *path, CsvCompression compression, CsvOutput **out) {
@@ -70,7 +50,7 @@ Status csv_output_open(Worker *worker, const char *path, CsvCompression compress
     if (output == NULL) return STATUS_ERROR;
     output->worker = worker;
     output->path = path;
-    output->descriptor = -1;
+    output->target = NO_TARGET;
     if (compression == CSV_ZSTD) output->zstd = ZSTD_createCStream();
     output->is_gzip = compression == CSV_GZIP &&
                       deflateInit2(&output->gzip, Z_DEFAULT_COMPRESSION, Z_DEFLATED, MAX_WBITS + GZIP_FRAMING,
@@ -81,14 +61,30 @@ Status csv_output_open(Worker *worker, const char *path, CsvCompression compress
     return open_target(output);
 }
 
-static Status write_raw(CsvOutput *output, const char *bytes, size_t length) {
+static Status await_room(CsvOutput *output) {
+    struct pollfd request = {.fd = output->target.descriptor, .events = POLLOUT};
+    do TRY(worker_check_interrupt(output->worker));
+    while (poll(&request, 1, CSV_POLL_MILLISECONDS) <= 0);
+    return STATUS_OK;
+}
+
+static Status write_all(CsvOutput *output, const char *bytes, size_t length) {
+    size_t most_bytes = output->may_block ? PIPE_BUF : SIZE_MAX; /* what poll promises to have room for */
     for (size_t done = 0; done < length;) {
-        TRY(worker_check_interrupt(output->worker));
-        ssize_t step = write(output->descriptor, bytes + done, length - done);
-        if (step < 0 && errno != EINTR) return report(output, "write");
+        TRY(await_room(output));
+        ssize_t step = write(output->target.descriptor, bytes + done, MIN(length - done, most_bytes));
+        if (step < 0 && errno != EINTR && errno != EAGAIN) return report(output, "write");
         if (step > 0) done += (size_t)step;
     }
     return STATUS_OK;
+}
+
+static Status write_raw(CsvOutput *output, const char *bytes, size_t length) {
+    if (length == 0) return STATUS_OK;
+    SignalGuard guard = signals_block();
+    Status status = write_all(output, bytes, length);
+    signals_restore(&guard);
+    return status;
 }
 
 static Status write_gzip(CsvOutput *output, Text bytes, bool is_end) {
@@ -131,21 +127,12 @@ Status csv_output_write(CsvOutput *output, Text bytes) {
 
 Status csv_output_commit(CsvOutput *output) {
     TRY(write_step(output, EMPTY_TEXT, true));
-    /* A full disk may show only now, and a crash must not leave the name on an empty file. */
-    if (output->has_temporary && fsync(output->descriptor) != 0 && errno != EINVAL) return report(output, "write");
-    int outcome = close(output->descriptor);
-    output->descriptor = -1;
-    if (outcome != 0) return report(output, "write");
-    if (output->has_temporary && rename(output->temporary_path, output->final_path) != 0)
-        return report(output, "replace");
-    output->has_temporary = false;
-    return STATUS_OK;
+    return target_commit(&output->target) ? STATUS_OK : report(output, "write");
 }
 
 void csv_output_close(CsvOutput *output) {
     if (output == NULL) return;
-    if (output->descriptor >= 0) close(output->descriptor);
-    if (output->has_temporary) unlink(output->temporary_path);
+    target_close(&output->target);
     if (output->is_gzip) deflateEnd(&output->gzip);
     ZSTD_freeCStream(output->zstd);
     memory_free(output->worker->budget, output);

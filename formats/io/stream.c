@@ -3,18 +3,20 @@
  *   file -> `packed` -> gzip or zstd -> `encoded` -> iconv -> caller */
 #include "formats/io/stream.h"
 
+#include "formats/io/kind.h"
+#include "formats/io/path.h"
+#include "formats/io/pattern.h"
+
 #include <errno.h>
 #include <fcntl.h>
-#include <glob.h>
 #include <iconv.h>
 #include <poll.h>
-#include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <zlib.h>
 #include <zstd.h>
 
-enum { QUEUE_BYTES = 64 << 10, POLL_MILLISECONDS = 20, SIGNATURE_BYTES = 64 };
+enum { QUEUE_BYTES = 64 << 10, SIGNATURE_BYTES = 64 };
 
 typedef struct {
     char *next, *end;
@@ -52,44 +54,32 @@ Status csv_report_errno(Error *error, const char *action, const char *path) {
     return FAIL(error, sqlstate, "could not %s \"%s\": %s", action, path, strerror_r(errno, buffer, sizeof buffer));
 }
 
-static int compare_paths(const void *left, const void *right) {
-    return strverscmp(((const CsvSource *)left)->path, ((const CsvSource *)right)->path);
+static Status find_paths(Worker *worker, const char *pattern, PathList *paths) {
+    Path home;
+    const char *rest = path_split_home(pattern, &home), *whole = arena_format(worker->arena, "%s%s", home.text, rest);
+    if (whole == NULL) return STATUS_ERROR;
+    if (strpbrk(rest, "*?[") == NULL || access(whole, F_OK) == 0) return LIST_APPEND(worker->arena, *paths, whole);
+    TRY(pattern_find_files(worker, home.text, rest, paths));
+    if (paths->count > 0) return STATUS_OK;
+    return FAIL(worker->error, SQLSTATE_UNDEFINED_FILE, "no file matches \"%s\"", pattern);
 }
 
-static Status list_matches(Worker *worker, const glob_t *matches, CsvSource **out, uint32_t *count) {
-    TRY(ARENA_ARRAY(worker->arena, *out, matches->gl_pathc));
-    for (size_t i = 0; i < matches->gl_pathc; i++) {
-        Text path = text_from_string(matches->gl_pathv[i]);
-        if (path.bytes[path.length - 1] == '/') continue;
-        TRY(ALLOCATED((*out)[(*count)++].path = arena_copy_string(worker->arena, path.bytes, path.length)));
-    }
-    qsort(*out, *count, sizeof **out, compare_paths); /* part_2 before part_10, whatever the locale */
-    return STATUS_OK;
-}
-
-Status csv_find_sources(Worker *worker, const char *pattern, CsvSource **out, uint32_t *count) {
+Status csv_find_sources(Worker *worker, const char *pattern, bool is_declared_csv, CsvSource **out, uint32_t *count) {
+    PathList paths = {0};
     TRY(csv_check_files_allowed(worker));
-    if ((strpbrk(pattern, "*?[") == NULL && pattern[0] != '~') || access(pattern, F_OK) == 0) {
-        TRY(ARENA_NEW(worker->arena, *out));
-        (*out)->path = pattern;
-        *count = 1;
-        return STATUS_OK;
-    }
-    glob_t matches = {0};
-    *count = 0;
-    int outcome = glob(pattern, GLOB_MARK | GLOB_NOSORT | GLOB_TILDE, NULL, &matches);
-    Status status = outcome == 0 ? list_matches(worker, &matches, out, count) : STATUS_OK;
-    globfree(&matches);
-    TRY(status);
-    if (outcome == GLOB_NOSPACE) return FAIL(worker->error, SQLSTATE_OUT_OF_MEMORY, "out of memory listing files");
-    return *count > 0 ? STATUS_OK : FAIL(worker->error, SQLSTATE_UNDEFINED_FILE, "no file matches \"%s\"", pattern);
+    TRY(find_paths(worker, pattern, &paths));
+    TRY(ARENA_ARRAY(worker->arena, *out, paths.count));
+    for (uint32_t i = 0; i < paths.count; i++)
+        (*out)[i] = (CsvSource){.path = paths.items[i], .is_declared_csv = is_declared_csv};
+    *count = paths.count;
+    return STATUS_OK;
 }
 
 /* A pipe may stay silent for ever, and the statement must still be interruptible. */
 static Status await_bytes(CsvStream *stream) {
     struct pollfd request = {.fd = stream->descriptor, .events = POLLIN};
     do TRY(worker_check_interrupt(stream->worker));
-    while (!stream->is_regular && poll(&request, 1, POLL_MILLISECONDS) <= 0);
+    while (!stream->is_regular && poll(&request, 1, CSV_POLL_MILLISECONDS) <= 0);
     return STATUS_OK;
 }
 
@@ -229,21 +219,15 @@ static Status start_unpacking(CsvStream *stream) {
 
 /* Files that people mistake for text get a better message than one about their first bad byte. */
 static Status refuse_other_formats(const CsvStream *stream) {
-    static const struct {
-        const char *signature, *kind;
-    } formats[] = {{"PK\x03\x04", "a zip archive or a spreadsheet"},
-                   {"\xD0\xCF\x11\xE0", "a spreadsheet"},
-                   {"PAR1\x15", "a Parquet file"},
-                   {"BZh91AY&SY", "a bzip2 archive"},
-                   {"\3757zXZ", "an xz archive"},
-                   {"SQLite format 3", "an SQLite database"}};
-    for (size_t i = 0; i < COUNT_OF(formats); i++) {
-        if (!starts_with(&stream->encoded, formats[i].signature, strlen(formats[i].signature))) continue;
-        error_set(stream->worker->error, SQLSTATE_BAD_FILE_FORMAT, NO_POSITION, "\"%s\" is %s, not a CSV file",
-                  stream->source->path, formats[i].kind);
-        return HINT(stream->worker->error, "Save it as CSV, either plain or compressed with gzip or zstd.");
-    }
-    return STATUS_OK;
+    const CsvSource *source = stream->source;
+    Error *error = stream->worker->error;
+    Text start = {stream->encoded.next, queue_length(&stream->encoded)};
+    const char *binary_kind = kind_by_signature(start), *kind = binary_kind;
+    if (kind == NULL && !source->is_declared_csv) kind = kind_of_text(source->path, start);
+    if (kind == NULL) return STATUS_OK;
+    error_set(error, SQLSTATE_BAD_FILE_FORMAT, NO_POSITION, "\"%s\" is %s, not a CSV file", source->path, kind);
+    if (binary_kind == NULL) return HINT(error, "To read it as delimited text all the same, give its delimiter.");
+    return HINT(error, "Save it as CSV, either plain or compressed with gzip or zstd.");
 }
 
 /* Without a mark, UTF-16 shows by the zero halves of its Latin characters. */

@@ -6,13 +6,18 @@
 
 #define CSV_STANDARD_INPUT "/dev/stdin"
 
+/* How often a wait for the other end of a pipe looks for an interrupt. */
+enum { CSV_POLL_MILLISECONDS = 20 };
+
 typedef struct {
     const char *path;
-    Text spooled; /* what csv_source_spool read from it; `bytes` is NULL otherwise */
+    bool is_declared_csv; /* by its options, so a name such as x.json is no reason to refuse it */
+    Text spooled;         /* what csv_source_spool read from it; `bytes` is NULL otherwise */
 } CsvSource;
 
 /* The file of this name, or else those that match it as a pattern, in order of name. There is at least one. */
-MUST_CHECK Status csv_find_sources(Worker *worker, const char *pattern, CsvSource **out, uint32_t *count);
+MUST_CHECK Status csv_find_sources(Worker *worker, const char *pattern, bool is_declared_csv, CsvSource **out,
+                                   uint32_t *count);
 /* Lets a source be read more than once: a pipe's bytes are kept in worker->arena. */
 MUST_CHECK Status csv_source_spool(Worker *worker, CsvSource *source);
 MUST_CHECK Status csv_check_files_allowed(Worker *worker);

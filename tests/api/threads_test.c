@@ -2,6 +2,7 @@
  * ThreadSanitizer. */
 #include "api/graindb.h"
 
+#include <dirent.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -139,6 +140,43 @@ static void an_interrupt_ends(const char *sql) {
     graindb_disconnect(victim.connection);
 }
 
+static int count_threads(void) {
+    DIR *tasks = opendir("/proc/self/task");
+    require(tasks != NULL, "counting threads", "there is no /proc");
+    int count = 0;
+    for (const struct dirent *task; (task = readdir(tasks)) != NULL;) count += task->d_name[0] != '.';
+    closedir(tasks);
+    return count;
+}
+
+static const char parallel_sum[] = "SELECT sum(i % 10) FROM range(1000000) r(i)";
+
+static void connections_share_their_threads(graindb_connection *first) {
+    graindb_connection *others[8];
+    require(sum_rows(first, parallel_sum, NULL) == 4500000, parallel_sum, "is wrong");
+    int thread_count = count_threads();
+    require(thread_count >= 3, "sharing", "no helper has started");
+    for (int i = 0; i < 8; i++) {
+        others[i] = open_connection();
+        require(sum_rows(others[i], parallel_sum, NULL) == 4500000, parallel_sum, "is wrong");
+    }
+    require(count_threads() == thread_count, "sharing", "a connection started threads of its own");
+    for (int i = 0; i < 8; i++) graindb_disconnect(others[i]);
+}
+
+static void a_statement_does_not_wait_for_one_that_holds_the_helpers(graindb_connection *connection) {
+    Victim hog = {.connection = open_connection(),
+                  .sql = "SELECT count(*) FROM range(4000000000) r(i) WHERE md5(i::text) = ''"};
+    pthread_t thread;
+    pthread_create(&thread, NULL, run_victim, &hog);
+    nanosleep(&(struct timespec){.tv_nsec = 50 * 1000 * 1000}, NULL);
+    for (int i = 0; i < 5; i++) require(sum_rows(connection, parallel_sum, NULL) == 4500000, parallel_sum, "is wrong");
+    require(!hog.has_ended, "sharing", "a statement waited for another");
+    while (!hog.has_ended) graindb_interrupt(hog.connection);
+    pthread_join(thread, NULL);
+    graindb_disconnect(hog.connection);
+}
+
 int main(void) {
     require(graindb_open(&database) == GRAINDB_OK, "opening", "out of memory");
     graindb_connection *connection = open_connection();
@@ -149,6 +187,8 @@ int main(void) {
              "CREATE TABLE transfer (source INTEGER REFERENCES account, target INTEGER REFERENCES account)",
              ACCOUNT_COUNT);
     run(connection, sql);
+    connections_share_their_threads(connection);
+    a_statement_does_not_wait_for_one_that_holds_the_helpers(connection);
     readers_see_whole_transactions(connection);
     one_of_two_readers_gets_to_write();
     an_interrupt_ends("SELECT sum(sqrt(i)) FROM range(4000000000) r(i)");

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import resource
 import shutil
 import statistics
 import subprocess
@@ -116,6 +117,18 @@ class Run(DriverTest):
         self.assert_refused("tables of snb-m", "selectivity", *SHOP)
         for workload in ("job", "ldbc-interactive", "lsqb", "tpch"):
             self.assert_refused("https://github.com/", "run", workload, ".")
+
+    def test_a_report_that_cannot_be_written_leaves_the_old_one(self) -> None:
+        (self.folder / "report.json").write_text("old")
+        done = subprocess.run(
+            [str(part) for part in (self.driver, "run", *SHOP, "--runs=1", "--json=~/report.json")],
+            env=os.environ | {"HOME": str(self.folder)},
+            capture_output=True,
+            text=True,
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)),
+        )
+        self.assertIn("File too large", done.stderr)
+        self.assertEqual((done.returncode, (self.folder / "report.json").read_text()), (2, "old"))
 
     def test_an_installed_driver_finds_the_workloads_beside_it(self) -> None:
         self.driver = self.folder / "prefix" / "bin" / "graindb-bench"

@@ -2,8 +2,10 @@
 #include "tests/robust/harness.h"
 
 #include <dirent.h>
+#include <grp.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -83,9 +85,54 @@ static void unusable_paths_are_named(void) {
 
     write_file("private.csv", "1,a\n", 4);
     CHECK(chmod("private.csv", 0) == 0, "cannot change a mode");
-    if (access("private.csv", R_OK) == 0) return; /* as root */
     expect_unreadable("private.csv", "Permission denied");
     expect_failure(format_text("COPY source TO 'private.csv'"), "Permission denied");
+}
+
+static void a_pattern_does_not_pass_over_a_closed_folder(mode_t mode) {
+    CHECK(chmod("parts/closed", mode) == 0, "cannot change a mode");
+    expect_unreadable("parts/*/*.csv", "Permission denied");
+    expect_unreadable("parts/closed/*.csv", "Permission denied");
+    if ((mode & S_IXUSR) == 0) expect_unreadable("parts/*/a.csv", "Permission denied");
+    expect_value(connection, "SELECT count(*) FROM 'parts/o*/*.csv'", "1");
+    CHECK(chmod("parts/closed", 0700) == 0, "cannot change a mode");
+}
+
+static void patterns_miss_no_file(void) {
+    const char *const folders[] = {"parts", "parts/open", "parts/closed", "parts/empty", "parts/open/folder.csv"};
+    for (size_t i = 0; i < COUNT_OF(folders); i++) CHECK(mkdir(folders[i], 0700) == 0, "cannot make %s", folders[i]);
+    const char *const files[] = {"parts/open/a.csv", "parts/closed/a.csv", "parts/open/.hidden.csv", "parts/notes"};
+    for (size_t i = 0; i < COUNT_OF(files); i++) write_file(files[i], "i,word\n1,a\n", strlen("i,word\n1,a\n"));
+    expect_value(connection, "SELECT count(*) FROM 'parts/*/*.csv'", "2");
+    expect_value(connection, "SELECT count(*) FROM './parts//[a-z]*/\\a.csv'", "2");
+    a_pattern_does_not_pass_over_a_closed_folder(0);
+    a_pattern_does_not_pass_over_a_closed_folder(S_IRUSR);
+    a_pattern_does_not_pass_over_a_closed_folder(S_IXUSR);
+    CHECK(symlink("gone", "parts/open/b.csv") == 0, "cannot make a link");
+    expect_failure(format_text("FROM 'parts/open/*.csv'"), "b.csv");
+}
+
+/* The file can be written, but no other can be put beside it. */
+static void a_file_in_a_closed_folder_is_still_replaced_whole(void) {
+    CHECK(mkdir("fixed", 0700) == 0, "cannot make a folder");
+    write_file("fixed/old.csv", "old", 3);
+    CHECK(chmod("fixed", 0500) == 0, "cannot change a mode");
+    expect_failure(format_text("COPY (SELECT 1 / (i - 19999) FROM source) TO 'fixed/old.csv'"), "division by zero");
+    expect_value(connection, "FROM read_csv('fixed/old.csv', header = false)", "old");
+    run(connection, "COPY (SELECT 7) TO 'fixed/old.csv'");
+    expect_value(connection, "FROM 'fixed/old.csv'", "7");
+    expect_failure(format_text("COPY source TO 'fixed/new.csv'"), "Permission denied");
+    CHECK(chmod("fixed", 0700) == 0, "cannot change a mode");
+}
+
+/* Modes do not bind root, so the test goes on as nobody. */
+static void give_up_root(void) {
+    enum { NOBODY = 65534 };
+    if (geteuid() != 0) return;
+    CHECK(setgroups(0, NULL) == 0 && setgid(NOBODY) == 0 && setuid(NOBODY) == 0, "cannot change the user");
+    prctl(PR_SET_DUMPABLE, 1); /* or /proc/self would stay root's */
+    const char *folder = getenv("TMPDIR");
+    if (folder != NULL && access(folder, W_OK | X_OK) != 0) unsetenv("TMPDIR");
 }
 
 static void nothing_reaches_a_file_once_forbidden(void) {
@@ -114,7 +161,8 @@ static void nothing_reaches_a_file_once_forbidden(void) {
 }
 
 int main(void) {
-    signal(SIGXFSZ, SIG_IGN);
+    signal(SIGXFSZ, SIG_DFL); /* which ends the program */
+    give_up_root();
     enter_scratch_folder();
     connection = open_database();
     run(connection, "CREATE TABLE source AS SELECT i, md5(i || '') AS word FROM range(20000) r(i);"
@@ -123,6 +171,8 @@ int main(void) {
     a_damaged_archive_loads_nothing("whole.csv.gz");
     a_damaged_archive_loads_nothing("whole.csv.zst");
     unusable_paths_are_named();
+    patterns_miss_no_file();
+    a_file_in_a_closed_folder_is_still_replaced_whole();
     nothing_reaches_a_file_once_forbidden();
     close_database(connection);
     return EXIT_SUCCESS;

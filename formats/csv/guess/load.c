@@ -246,7 +246,7 @@ Status csv_load(Worker *worker, const char *path, const CsvOptions *options, Tab
     TRY(ARENA_NEW(worker->arena, load));
     *load = (Load){.worker = worker, .path = path, .options = *options, .warnings = warnings, .rejects = rejects};
     TRY(arena_defer(worker->arena, free_table, load));
-    TRY(csv_find_sources(worker, path, &load->sources, &load->source_count));
+    TRY(csv_find_sources(worker, path, csv_is_declared(options), &load->sources, &load->source_count));
     for (uint32_t i = 0; i < load->source_count; i++) TRY(csv_source_spool(worker, &load->sources[i]));
     TRY(attempt_each_encoding(load));
     TRY(refuse_totals(load));
