@@ -28,6 +28,8 @@ PRINTF_LIKE(2) void buffer_format(Buffer *buffer, const char *format, ...);
 void buffer_add_quoted(Buffer *buffer, graindb_text text, char quote);
 /* A piece of a glob pattern that matches only this text. */
 void buffer_add_glob_literal(Buffer *buffer, graindb_text text);
+/* Adds the path with a leading `~` or `~user/` replaced by that home folder, by the rule that SQL's paths follow. */
+void buffer_add_path(Buffer *buffer, const char *path);
 /* As in "1,024 rows" and "1 row". */
 void buffer_add_count(Buffer *buffer, uint64_t count, const char *noun);
 const char *buffer_string(Buffer *buffer); /* terminated; never NULL */

@@ -88,6 +88,7 @@ static void run_inputs(Shell *shell, const Options *options) {
     bool goes_on = true;
     for (const Input *input = options->inputs; goes_on && input < options->inputs + options->input_count; input++)
         goes_on = input->is_file ? script_run_file(shell, input->text) : script_run_text(shell, input->text);
+    if (!goes_on && shell->has_failed && !shell->is_ending) destination_abandon(shell);
     if (!options->reads_standard_input || shell->is_ending) return;
     if (isatty(STDIN_FILENO) && (shell->console.is_terminal || shell->errors.is_terminal))
         shell->has_failed = !editor_run(shell); /* the user has seen each error, and what was loaded is worth keeping */

@@ -7,6 +7,7 @@ endif
 
 shell_sources = files(
   'buffer.c',
+  'destination.c',
   'display.c',
   'interrupt.c',
   'main.c',
@@ -21,7 +22,9 @@ shell_sources = files(
   'commands/command.c',
   'commands/import.c',
   'commands/predefine.c',
+  'commands/psql.c',
   'commands/schema.c',
+  'prompt/alias.c',
   'prompt/complete.c',
   'prompt/editor.c',
 )

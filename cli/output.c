@@ -48,6 +48,7 @@ void output_set_style(Output *output, Style style) {
 static void write_pending(Output *output) {
     Buffer *pending = &output->pending;
     if (pending->failed && output->error_number == 0) output->error_number = ENOMEM;
+    output->has_been_used |= pending->length > 0 || pending->failed;
     if (output->is_terminal && pending->length > 0) progress_end();
     for (size_t at = 0; at < pending->length && output->error_number == 0;) {
         ssize_t written_bytes = write(output->descriptor, pending->bytes + at, pending->length - at);

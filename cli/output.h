@@ -6,7 +6,8 @@
 typedef struct {
     int descriptor;
     Buffer pending;
-    int error_number; /* of the first failure since output_finish; nothing more is written until then */
+    int error_number;   /* of the first failure since output_finish; nothing more is written until then */
+    bool has_been_used; /* something was written, or should have been; whoever asks resets it */
     bool is_terminal;
     bool has_colour;
 } Output;

@@ -7,11 +7,13 @@
 #include "cli/display.h"
 #include "cli/shell.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 
 /* How much of a long line is shown on each side of the caret. */
 enum { BYTES_BEFORE_CARET = 100, BYTES_AFTER_CARET = 60 };
+enum { MESSAGE_BYTES = 1024 };
 
 static void add_message(Shell *shell, size_t line, Style style, const char *label, graindb_text message) {
     Output *errors = &shell->errors;
@@ -34,7 +36,7 @@ static bool finish_error(Shell *shell) {
 }
 
 bool report_error(Shell *shell, const char *format, ...) {
-    char message[1024];
+    char message[MESSAGE_BYTES];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
@@ -44,6 +46,21 @@ bool report_error(Shell *shell, const char *format, ...) {
 }
 
 bool report_out_of_memory(Shell *shell) { return report_error(shell, "out of memory"); }
+
+bool report_failed_write(Shell *shell, const char *place, int error_number) {
+    if (error_number == EINTR) return false; /* reported as an interrupt */
+    return report_error(shell, "cannot write to %s: %s", place, strerror(error_number));
+}
+
+void report_warning(Shell *shell, const char *format, ...) {
+    char message[MESSAGE_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    add_message(shell, shell->location.line, STYLE_WARNING, "warning:", text_of(message));
+    output_finish(&shell->errors);
+}
 
 /* A tab becomes a space, so that the caret lines up whatever the tab stops are. */
 static void add_source(Buffer *buffer, const char *start, const char *end) {

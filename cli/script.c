@@ -1,4 +1,4 @@
-/* cli/script.c: cuts input into statements and dot commands, and runs each as soon as it is complete. */
+/* cli/script.c: cuts input into statements and commands, and runs each as soon as it is complete. */
 #include "cli/interrupt.h"
 #include "cli/shell.h"
 
@@ -45,10 +45,11 @@ static Piece next_piece(const char *bytes, size_t length, bool is_at_end) {
     static const char byte_order_mark[] = "\xEF\xBB\xBF";
     if (bytes[0] == ' ' || bytes[0] == ';' || (bytes[0] >= '\t' && bytes[0] <= '\r')) return (Piece){PIECE_BLANK, 1};
     if (starts_with(bytes, length, byte_order_mark)) return (Piece){PIECE_BLANK, strlen(byte_order_mark)};
-    if (bytes[0] == '.' || starts_with(bytes, length, "--")) {
+    bool is_command = bytes[0] == '.' || bytes[0] == '\\';
+    if (is_command || starts_with(bytes, length, "--")) {
         const char *line_end = memchr(bytes, '\n', length);
         if (line_end == NULL && !is_at_end) return (Piece){PIECE_UNFINISHED, 0};
-        return (Piece){bytes[0] == '.' ? PIECE_COMMAND : PIECE_BLANK,
+        return (Piece){is_command ? PIECE_COMMAND : PIECE_BLANK,
                        line_end == NULL ? length : (size_t)(line_end - bytes)};
     }
     Piece piece = starts_with(bytes, length, "/*") ? (Piece){PIECE_BLANK, block_comment_length(bytes, length)}
@@ -71,7 +72,11 @@ bool script_is_complete(graindb_text text) {
 /* Returns whether the script goes on. */
 static bool run_piece(Shell *shell, PieceKind kind, graindb_text text) {
     bool succeeded = kind == PIECE_COMMAND ? command_run(shell, text) : statement_run(shell, text);
-    return (succeeded || !shell->stops_at_error) && !shell->is_ending && !interrupt_is_pending();
+    bool is_stopped = (!succeeded && shell->stops_at_error) || interrupt_is_pending();
+    bool has_quit = shell->is_ending && !shell->lost_its_reader;
+    if ((is_stopped || shell->lost_its_reader) && !has_quit && shell->location.source != NULL)
+        destination_abandon(shell);
+    return !is_stopped && !shell->is_ending;
 }
 
 bool script_run_pending(Shell *shell, Script *script, bool is_at_end) {
@@ -127,6 +132,13 @@ static int read_more(int descriptor, Buffer *pending, bool *is_at_end) {
     return 0;
 }
 
+/* A program that feeds the shell through a pipe may be waiting to read what `.output` has gathered. */
+static bool publish_before_waiting(Shell *shell, int descriptor) {
+    struct pollfd input = {.fd = descriptor, .events = POLLIN};
+    if (!destination_is_held_back(shell) || poll(&input, 1, 0) != 0) return true;
+    return destination_publish(shell) || !shell->stops_at_error;
+}
+
 static bool run_descriptor(Shell *shell, int descriptor, const char *name) {
     Script script = {.location = {name, 1}};
     bool goes_on = true;
@@ -137,6 +149,7 @@ static bool run_descriptor(Shell *shell, int descriptor, const char *name) {
             goes_on = report_error(shell, "cannot read %s: %s", name, strerror(error_number));
         else
             goes_on = !interrupt_is_pending() && script_run_pending(shell, &script, is_at_end);
+        if (goes_on && !is_at_end) goes_on = publish_before_waiting(shell, descriptor);
     }
     shell->script_depth--;
     buffer_free(&script.pending);
@@ -149,8 +162,12 @@ bool script_run_file(Shell *shell, const char *path) {
         return report_error(shell, "scripts are nested more than %d deep", MAXIMUM_SCRIPT_DEPTH);
     }
     if (strcmp(path, "-") == 0) return run_descriptor(shell, STDIN_FILENO, "<stdin>");
-    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
-    if (descriptor < 0) return report_error(shell, "cannot read %s: %s", path, strerror(errno));
+    if (!destination_publish_if_named(shell, text_of(path))) return false;
+    Buffer expanded = {0};
+    buffer_add_path(&expanded, path);
+    int descriptor = open(buffer_string(&expanded), O_RDONLY | O_CLOEXEC), error_number = errno;
+    buffer_free(&expanded);
+    if (descriptor < 0) return report_error(shell, "cannot read %s: %s", path, strerror(error_number));
     bool succeeded = run_descriptor(shell, descriptor, path);
     close(descriptor);
     return succeeded;

@@ -12,12 +12,25 @@ typedef struct {
     size_t line;
 } Location;
 
+/* The file of `.once` or `.output`. */
+typedef struct {
+    Output output;
+    Buffer path;
+    graindb_file *handle; /* NULL once a draft has been put in place early */
+    bool is_for_once;
+    bool is_draft; /* what has been written is not yet under the path */
+    bool has_old_content;
+    bool has_result, has_failure; /* among what was sent to it */
+} Destination;
+
+/* How a statement, or a command that prints, has ended. A remark, such as a line of `.print`, is no result. */
+typedef enum { OUTCOME_FAILED, OUTCOME_REMARK, OUTCOME_RESULT } Outcome;
+
 typedef struct {
     graindb_connection *connection;
-    Output console, errors, file;
+    Output console, errors;
+    Destination file;
     Output *output; /* where results go: the console or the file */
-    char *file_path;
-    bool file_is_for_once;
 
     const Mode *mode;
     char *null_text;  /* NULL for the mode's own */
@@ -36,16 +49,27 @@ typedef struct {
 void shell_initialise(Shell *shell); /* all but the connection */
 void shell_free(Shell *shell);
 bool shell_set_null_text(Shell *shell, const char *text);
-/* A NULL path returns to the console. */
-bool shell_redirect(Shell *shell, const char *path, bool for_once);
 /* Ends the output of one statement or command: writes it, and closes the file of `.once`. */
-bool shell_finish_result(Shell *shell);
+bool shell_finish_result(Shell *shell, Outcome outcome);
 bool shell_finish_console(Shell *shell);
+
+/* destination.c: results that go to a file. Each function accepts a shell whose results do not. */
+
+bool destination_open(Shell *shell, const char *path, bool is_for_once);
+bool destination_finish_result(Shell *shell, Outcome outcome);
+bool destination_close(Shell *shell);   /* returns to the console */
+void destination_abandon(Shell *shell); /* the same, if there is a draft, which is dropped */
+/* Whether there are results that a reader of the file cannot see yet. Publishing shows them. */
+bool destination_is_held_back(const Shell *shell);
+bool destination_publish(Shell *shell);
+bool destination_publish_if_named(Shell *shell, graindb_text text); /* a path, or SQL with paths in quotes */
 
 /* report.c: errors and warnings. Those that report an error return false. */
 
 PRINTF_LIKE(2) bool report_error(Shell *shell, const char *format, ...);
 bool report_out_of_memory(Shell *shell);
+bool report_failed_write(Shell *shell, const char *place, int error_number);
+PRINTF_LIKE(2) void report_warning(Shell *shell, const char *format, ...);
 /* The connection's error. `source` is the statement as the user wrote it, or empty if the shell made it up. */
 bool report_sql_error(Shell *shell, graindb_text source);
 void report_warnings(Shell *shell);
@@ -90,7 +114,16 @@ bool script_run_file(Shell *shell, const char *path); /* "-" is standard input *
 /* commands/command.c: dot commands. */
 
 bool command_run(Shell *shell, graindb_text line);
+bool command_run_named(Shell *shell, const char *name, char *const *arguments, size_t argument_count);
+bool command_split_words(Shell *shell, graindb_text line, Strings *words); /* and adds a NULL */
+bool command_parse_switch(Shell *shell, const char *word, bool *setting);
 void command_list_names(Strings *names);
+
+/* commands/psql.c: backslash commands. */
+
+bool psql_run(Shell *shell, graindb_text line);
+void psql_list_names(Strings *names);
+extern const char psql_help[];
 
 /* modes.c and table.c: printing results. */
 
@@ -118,8 +151,12 @@ bool schema_dump(Shell *shell);
 bool import_path(Shell *shell, const char *path, const char *table); /* `table` may be NULL */
 bool predefine_suggested_joins(Shell *shell);
 
-/* prompt/editor.c and prompt/complete.c: the prompt. */
+/* prompt/: the prompt. */
 
 bool editor_run(Shell *shell);
-/* Adds what the end of `text` could become, in order. Returns how many of its last bytes a candidate replaces. */
-size_t complete_word(Shell *shell, const char *text, Strings *candidates);
+/* Adds what the end of `text` could become, in order. Returns how many of its last bytes a candidate replaces.
+ * `whole` is `text` with what follows the cursor. */
+size_t complete_word(Shell *shell, const char *text, const char *whole, Strings *candidates);
+/* Adds the names that the qualifier before the dot is declared after, as in `person AS p`, and last the qualifier. */
+void alias_find_tables(const char *text, size_t dot_offset, Strings *tables);
+bool is_name_byte(char byte);

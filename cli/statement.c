@@ -47,10 +47,17 @@ static bool is_plan(const Cursor *cursor, graindb_text sql) {
            strncasecmp(sql.bytes, keyword, strlen(keyword)) == 0;
 }
 
-static void print_result(Cursor *cursor, void *sql) {
+typedef struct {
+    graindb_text sql;
+    Outcome outcome; /* unless it fails */
+} UserStatement;
+
+static void print_result(Cursor *cursor, void *argument) {
     Shell *shell = cursor->shell;
+    UserStatement *statement = argument;
     if (cursor->column_count > 0) {
-        bool prints_plan = shell->mode->is_for_people && is_plan(cursor, *(const graindb_text *)sql);
+        statement->outcome = OUTCOME_RESULT;
+        bool prints_plan = shell->mode->is_for_people && is_plan(cursor, statement->sql);
         (prints_plan ? print_plan : shell->mode->print)(cursor, NULL);
     } else if (shell->location.source == NULL && graindb_changed_rows(cursor->result) > 0) {
         buffer_add_count(&shell->console.pending, graindb_changed_rows(cursor->result), "row");
@@ -60,10 +67,11 @@ static void print_result(Cursor *cursor, void *sql) {
 
 bool statement_run(Shell *shell, graindb_text sql) {
     double start_seconds = shell->shows_time ? monotonic_seconds() : 0;
-    bool succeeded = execute(shell, sql, sql, print_result, &sql);
+    UserStatement statement = {.sql = sql, .outcome = OUTCOME_REMARK};
+    bool succeeded = destination_publish_if_named(shell, sql) && execute(shell, sql, sql, print_result, &statement);
     if (succeeded && shell->shows_time)
         buffer_format(&shell->console.pending, "Time: %.3f ms\n", 1000 * (monotonic_seconds() - start_seconds));
-    return shell_finish_result(shell) && succeeded;
+    return shell_finish_result(shell, succeeded ? statement.outcome : OUTCOME_FAILED) && succeeded;
 }
 
 bool statement_read(Shell *shell, Buffer *sql, ResultReader *reader, void *context) {

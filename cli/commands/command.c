@@ -12,10 +12,10 @@ typedef struct {
     const char *summary;
     size_t least_arguments, most_arguments;
     CommandRunner *run;
-    bool prints_result; /* as a statement does, so it uses up `.once` */
+    enum { PRINTS_NOTHING, PRINTS_REMARK, PRINTS_RESULT } prints; /* to where results go, which uses up `.once` */
 } Command;
 
-static bool set_switch(Shell *shell, bool *setting, const char *word) {
+bool command_parse_switch(Shell *shell, const char *word, bool *setting) {
     if (strcasecmp(word, "on") != 0 && strcasecmp(word, "off") != 0)
         return report_error(shell, "expected on or off, not \"%s\"", word);
     *setting = strcasecmp(word, "on") == 0;
@@ -23,13 +23,13 @@ static bool set_switch(Shell *shell, bool *setting, const char *word) {
 }
 
 static bool run_bail(Shell *shell, char *const *arguments) {
-    return set_switch(shell, &shell->stops_at_error, arguments[0]);
+    return command_parse_switch(shell, arguments[0], &shell->stops_at_error);
 }
 
 static bool run_dump(Shell *shell, char *const *arguments) { return schema_dump(shell); }
 
 static bool run_headers(Shell *shell, char *const *arguments) {
-    return set_switch(shell, &shell->shows_headers, arguments[0]);
+    return command_parse_switch(shell, arguments[0], &shell->shows_headers);
 }
 
 static bool run_import(Shell *shell, char *const *arguments) { return import_path(shell, arguments[0], arguments[1]); }
@@ -55,11 +55,11 @@ static bool run_mode(Shell *shell, char *const *arguments) {
 
 static bool run_nullvalue(Shell *shell, char *const *arguments) { return shell_set_null_text(shell, arguments[0]); }
 
-static bool run_once(Shell *shell, char *const *arguments) { return shell_redirect(shell, arguments[0], true); }
+static bool run_once(Shell *shell, char *const *arguments) { return destination_open(shell, arguments[0], true); }
 
 static bool run_output(Shell *shell, char *const *arguments) {
     bool is_console = arguments[0] == NULL || strcmp(arguments[0], "stdout") == 0;
-    return shell_redirect(shell, is_console ? NULL : arguments[0], false);
+    return is_console ? destination_close(shell) : destination_open(shell, arguments[0], false);
 }
 
 static bool run_predefine(Shell *shell, char *const *arguments) { return predefine_suggested_joins(shell); }
@@ -85,36 +85,36 @@ static bool run_schema(Shell *shell, char *const *arguments) { return schema_pri
 static bool run_tables(Shell *shell, char *const *arguments) { return schema_print_tables(shell, arguments[0]); }
 
 static bool run_timer(Shell *shell, char *const *arguments) {
-    return set_switch(shell, &shell->shows_time, arguments[0]);
+    return command_parse_switch(shell, arguments[0], &shell->shows_time);
 }
 
 static CommandRunner run_help;
 
 static const Command commands[] = {
-    {".bail", "on|off", "Stop a script at its first error (on)", 1, 1, run_bail, false},
-    {".dump", "", "Print SQL that restores the whole database", 0, 0, run_dump, true},
-    {".exit", "", "The same as .quit", 0, 0, run_quit, false},
-    {".headers", "on|off", "Print column names (on)", 1, 1, run_headers, false},
-    {".help", "", "Print this list", 0, 0, run_help, true},
-    {".import", "PATH [TABLE]", "Make a table of a CSV file, or of each in a folder", 1, 2, run_import, false},
-    {".maxrows", "COUNT", "Shorten tables on a terminal (40; 0 shows all)", 1, 1, run_maxrows, false},
-    {".mode", "[MODE]", "table, csv, tsv, json, markdown, line or trash", 0, 1, run_mode, false},
-    {".nullvalue", "TEXT", "Print this for NULL", 1, 1, run_nullvalue, false},
-    {".once", "FILE", "Send the next result to a file", 1, 1, run_once, false},
-    {".output", "[FILE]", "Send results to a file, or back to the screen", 0, 1, run_output, false},
-    {".predefine", "", "Find the foreign keys and make their joins fast", 0, 0, run_predefine, false},
-    {".print", "[TEXT]", "Print a line", 0, SIZE_MAX, run_print, true},
-    {".quit", "", "Leave the shell; the data is not saved", 0, 0, run_quit, false},
-    {".read", "FILE", "Run a script", 1, 1, run_read, false},
-    {".schema", "[PATTERN]", "Print the definitions of the tables LIKE the pattern", 0, 1, run_schema, true},
-    {".tables", "[PATTERN]", "List the tables and views LIKE the pattern", 0, 1, run_tables, true},
-    {".timer", "on|off", "Print the time of each statement (off)", 1, 1, run_timer, false},
+    {".bail", "on|off", "Stop a script at its first error (on)", 1, 1, run_bail, PRINTS_NOTHING},
+    {".dump", "", "Print SQL that restores the whole database", 0, 0, run_dump, PRINTS_RESULT},
+    {".exit", "", "The same as .quit", 0, 0, run_quit, PRINTS_NOTHING},
+    {".headers", "on|off", "Print column names (on)", 1, 1, run_headers, PRINTS_NOTHING},
+    {".help", "", "Print this list", 0, 0, run_help, PRINTS_RESULT},
+    {".import", "PATH [TABLE]", "Make a table of a CSV file, or of each in a folder", 1, 2, run_import, PRINTS_NOTHING},
+    {".maxrows", "COUNT", "Shorten tables on a terminal (40; 0 shows all)", 1, 1, run_maxrows, PRINTS_NOTHING},
+    {".mode", "[MODE]", "table, csv, tsv, json, markdown, line or trash", 0, 1, run_mode, PRINTS_NOTHING},
+    {".nullvalue", "TEXT", "Print this for NULL", 1, 1, run_nullvalue, PRINTS_NOTHING},
+    {".once", "FILE", "Send the next result to a file", 1, 1, run_once, PRINTS_NOTHING},
+    {".output", "[FILE]", "Send results to a file, or back to the screen", 0, 1, run_output, PRINTS_NOTHING},
+    {".predefine", "", "Find the foreign keys and make their joins fast", 0, 0, run_predefine, PRINTS_NOTHING},
+    {".print", "[TEXT]", "Print a line", 0, SIZE_MAX, run_print, PRINTS_REMARK},
+    {".quit", "", "Leave the shell; the data is not saved", 0, 0, run_quit, PRINTS_NOTHING},
+    {".read", "FILE", "Run a script", 1, 1, run_read, PRINTS_NOTHING},
+    {".schema", "[PATTERN]", "Print the definitions of the tables LIKE the pattern", 0, 1, run_schema, PRINTS_RESULT},
+    {".tables", "[PATTERN]", "List the tables and views LIKE the pattern", 0, 1, run_tables, PRINTS_RESULT},
+    {".timer", "on|off", "Print the time of each statement (off)", 1, 1, run_timer, PRINTS_NOTHING},
 };
 
 static bool run_help(Shell *shell, char *const *arguments) {
     for (const Command *command = commands; command < commands + COUNT_OF(commands); command++)
         buffer_format(&shell->output->pending, "%-10s %-13s %s\n", command->name, command->usage, command->summary);
-    buffer_add(&shell->output->pending, "\nAnything else is SQL, and ends with a semicolon.\n");
+    buffer_format(&shell->output->pending, "\n%sAnything else is SQL, and ends with a semicolon.\n", psql_help);
     return true;
 }
 
@@ -134,7 +134,7 @@ static const char *read_quoted_word(const char *at, const char *end, Buffer *wor
     return NULL;
 }
 
-static bool split_words(Shell *shell, graindb_text line, Strings *words) {
+bool command_split_words(Shell *shell, graindb_text line, Strings *words) {
     Buffer word = {0};
     const char *at = line.bytes, *end = line.bytes + line.length;
     while (at != NULL && at < end) {
@@ -155,20 +155,24 @@ static bool split_words(Shell *shell, graindb_text line, Strings *words) {
     return !words->failed || report_out_of_memory(shell);
 }
 
-static bool run_words(Shell *shell, char *const *words, size_t argument_count) {
+bool command_run_named(Shell *shell, const char *name, char *const *arguments, size_t argument_count) {
     for (const Command *command = commands; command < commands + COUNT_OF(commands); command++) {
-        if (strcmp(command->name, words[0]) != 0) continue;
+        if (strcmp(command->name, name) != 0) continue;
         if (argument_count < command->least_arguments || argument_count > command->most_arguments)
             return report_error(shell, "usage: %s %s", command->name, command->usage);
-        bool succeeded = command->run(shell, words + 1);
-        return (command->prints_result ? shell_finish_result(shell) : shell_finish_console(shell)) && succeeded;
+        bool succeeded = command->run(shell, arguments);
+        if (command->prints == PRINTS_NOTHING) return shell_finish_console(shell) && succeeded;
+        Outcome outcome = command->prints == PRINTS_RESULT ? OUTCOME_RESULT : OUTCOME_REMARK;
+        return shell_finish_result(shell, succeeded ? outcome : OUTCOME_FAILED) && succeeded;
     }
-    return report_error(shell, "there is no command \"%s\"; .help lists them", words[0]);
+    return report_error(shell, "there is no command \"%s\"; .help lists them", name);
 }
 
 bool command_run(Shell *shell, graindb_text line) {
+    if (line.bytes[0] == '\\') return psql_run(shell, line);
     Strings words = {0};
-    bool succeeded = split_words(shell, line, &words) && run_words(shell, words.items, words.count - 2);
+    bool succeeded = command_split_words(shell, line, &words) &&
+                     command_run_named(shell, words.items[0], words.items + 1, words.count - 2);
     strings_free(&words);
     return succeeded;
 }

@@ -4,6 +4,7 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <fnmatch.h>
 #include <sys/stat.h>
 
@@ -144,24 +145,32 @@ static void import_files(Import *import, const char *folder, const Strings *file
     }
 }
 
-/* Leaves out hidden entries. A link to a folder is not followed, since it may form a loop. */
-static bool list_folder(Shell *shell, const char *path, Strings *files, Strings *subfolders) {
-    DIR *folder = opendir(path);
-    if (folder == NULL) return report_error(shell, "cannot read %s: %s", path, strerror(errno));
-    Buffer child = {0};
-    for (const struct dirent *entry; (entry = readdir(folder)) != NULL; buffer_clear(&child)) {
+/* Leaves out hidden entries. A link to a folder is not followed, since it may form a loop. Returns 0 or an errno. */
+static int read_entries(DIR *folder, const char *path, Strings *files, Strings *subfolders) {
+    for (;;) {
+        errno = 0;
+        const struct dirent *entry = readdir(folder);
+        if (entry == NULL) return errno;
         if (entry->d_name[0] == '.') continue;
         struct stat status;
-        buffer_format(&child, "%s%s", path, entry->d_name);
-        if (lstat(buffer_string(&child), &status) == 0 && S_ISDIR(status.st_mode)) {
-            buffer_add(&child, "/");
+        if (fstatat(dirfd(folder), entry->d_name, &status, AT_SYMLINK_NOFOLLOW) != 0) {
+            if (errno != ENOENT) return errno;
+        } else if (S_ISDIR(status.st_mode)) {
+            Buffer child = {0};
+            buffer_format(&child, "%s%s/", path, entry->d_name);
             strings_add_buffer(subfolders, &child);
+            buffer_free(&child);
         } else {
             strings_add(files, text_of(entry->d_name));
         }
     }
-    closedir(folder);
-    buffer_free(&child);
+}
+
+static bool list_folder(Shell *shell, const char *path, Strings *files, Strings *subfolders) {
+    DIR *folder = opendir(path);
+    int error_number = folder == NULL ? errno : read_entries(folder, path, files, subfolders);
+    if (folder != NULL) closedir(folder);
+    if (error_number != 0) return report_error(shell, "cannot read %s: %s", path, strerror(error_number));
     strings_sort(files);
     strings_sort(subfolders);
     return !(files->failed || subfolders->failed) || report_out_of_memory(shell);
@@ -206,10 +215,20 @@ static bool import_file(Shell *shell, const char *path, const char *table_name) 
     return succeeded;
 }
 
-bool import_path(Shell *shell, const char *path, const char *table) {
+static bool import_file_or_tree(Shell *shell, const char *path, const char *table) {
     struct stat status;
     if (stat(path, &status) != 0) return report_error(shell, "cannot read %s: %s", path, strerror(errno));
     if (!S_ISDIR(status.st_mode)) return import_file(shell, path, table);
     if (table != NULL) return report_error(shell, "%s is a folder, whose tables are named after its files", path);
     return import_tree(shell, path);
+}
+
+bool import_path(Shell *shell, const char *path, const char *table) {
+    Buffer expanded = {0};
+    buffer_add_path(&expanded, path);
+    bool succeeded =
+        destination_publish_if_named(shell, text_of(path)) &&
+        (expanded.failed ? report_out_of_memory(shell) : import_file_or_tree(shell, buffer_string(&expanded), table));
+    buffer_free(&expanded);
+    return succeeded;
 }

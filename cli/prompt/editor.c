@@ -6,11 +6,13 @@
 #include "cli/shell.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <histedit.h>
 #include <langinfo.h>
 #include <locale.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum { HISTORY_ENTRIES = 1000, LONGEST_REMEMBERED_BYTES = 64 << 10, LISTED_CANDIDATES = 100 };
@@ -58,6 +60,52 @@ static bool fills_screen(const Editor *editor, graindb_text text) {
     return script_count_lines(text) + text.length / size.columns + 3 >= size.rows;
 }
 
+static void move_to_last_line(Editor *editor) {
+    const LineInfo *line = el_line(editor->line_editor);
+    size_t lines_below = script_count_lines((graindb_text){line->cursor, line->lastchar - line->cursor});
+    buffer_repeat(&editor->screen->pending, "\n", lines_below);
+}
+
+/* Whether the text is this word alone, with or without a semicolon. */
+static bool is_word(const char *text, const char *word) {
+    text += strspn(text, " \t\n");
+    if (strncasecmp(text, word, strlen(word)) != 0) return false;
+    text += strlen(word);
+    return text[strspn(text, " \t\n;")] == '\0';
+}
+
+static bool is_farewell(const char *text) { return is_word(text, "exit") || is_word(text, "quit"); }
+
+/* `text` ends with a line feed. */
+static const char *last_line(graindb_text text) {
+    const char *line_feed = text.length == 0 ? NULL : memrchr(text.bytes, '\n', text.length - 1);
+    return line_feed == NULL ? text.bytes : line_feed + 1;
+}
+
+/* The command that an entry stands for at the prompt only, or NULL. As in psql, `exit`, `quit` and `help` count when
+ * they are all of it, since they could be names, and `\q` on any line that is outside quotes and comments. */
+static const char *find_prompt_command(const Editor *editor, const char *line) {
+    Buffer entry = {0};
+    buffer_add_bytes(&entry, editor->script.pending.bytes, editor->script.pending.length);
+    buffer_add(&entry, line);
+    const char *text = buffer_string(&entry);
+    const char *command = is_farewell(text) ? ".quit\n" : is_word(text, "help") ? ".help\n" : NULL;
+    if (is_word(last_line(text_of(text)), "\\q") && !script_is_complete(text_of(text))) {
+        buffer_add(&entry, ";");
+        if (script_is_complete(text_of(buffer_string(&entry)))) command = ".quit\n";
+    }
+    buffer_free(&entry);
+    return command;
+}
+
+static unsigned char continue_statement(Editor *editor, bool wants_to_leave) {
+    if (!wants_to_leave) return insert(editor->line_editor, "\n");
+    move_to_last_line(editor);
+    buffer_add(&editor->screen->pending, "\nThe statement is not finished. Ctrl-C drops it, and \\q leaves.\n");
+    output_finish(editor->screen);
+    return insert(editor->line_editor, "\n") == CC_ERROR ? CC_ERROR : CC_REDISPLAY;
+}
+
 static unsigned char press_enter(EditLine *line_editor, int key) {
     Editor *editor = editor_of(line_editor);
     const LineInfo *line = el_line(line_editor);
@@ -65,9 +113,11 @@ static unsigned char press_enter(EditLine *line_editor, int key) {
     buffer_format(&typed, "%.*s\n", (int)(line->lastchar - line->buffer), line->buffer);
     graindb_text text = {buffer_string(&typed), typed.length};
     bool accepts = editor->script.pending.length > 0 || !display_can_draw(editor->screen->descriptor) ||
-                   script_is_complete(text) || fills_screen(editor, text);
+                   script_is_complete(text) || fills_screen(editor, text) ||
+                   find_prompt_command(editor, text.bytes) != NULL;
+    bool wants_to_leave = is_farewell(last_line(text));
     buffer_free(&typed);
-    if (!accepts) return insert(line_editor, "\n");
+    if (!accepts) return continue_statement(editor, wants_to_leave);
     el_cursor(line_editor, (int)(el_wline(line_editor)->lastchar - el_wline(line_editor)->cursor));
     el_push(line_editor, KEY_ACCEPT);
     return CC_CURSOR;
@@ -120,12 +170,6 @@ static void write_sequence(Editor *editor, const char *sequence) {
     output_finish(editor->screen);
 }
 
-static void move_to_last_line(Editor *editor) {
-    const LineInfo *line = el_line(editor->line_editor);
-    size_t lines_below = script_count_lines((graindb_text){line->cursor, line->lastchar - line->cursor});
-    buffer_repeat(&editor->screen->pending, "\n", lines_below);
-}
-
 static void list_candidates(Editor *editor, const Strings *candidates) {
     size_t count = smaller(candidates->count, LISTED_CANDIDATES), width = 0;
     for (size_t i = 0; i < count; i++) width = larger(width, display_width(text_of(candidates->items[i])) + 2);
@@ -170,13 +214,16 @@ static unsigned char press_tab(EditLine *line_editor, int key) {
     Editor *editor = editor_of(line_editor);
     if (editor->is_pasting) return insert(line_editor, "\t");
     const LineInfo *line = el_line(line_editor);
-    Buffer typed = {0};
+    Buffer typed = {0}, whole = {0};
     Strings candidates = {0};
     buffer_add_bytes(&typed, editor->script.pending.bytes, editor->script.pending.length);
     buffer_add_bytes(&typed, line->buffer, line->cursor - line->buffer);
-    size_t word_bytes = complete_word(editor->shell, buffer_string(&typed), &candidates);
+    buffer_format(&whole, "%s%.*s", buffer_string(&typed), (int)(line->lastchar - line->cursor), line->cursor);
+    size_t word_bytes =
+        whole.failed ? 0 : complete_word(editor->shell, buffer_string(&typed), buffer_string(&whole), &candidates);
     unsigned char action = offer(editor, buffer_string(&typed) + typed.length - word_bytes, &candidates);
     strings_free(&candidates);
+    buffer_free(&whole);
     buffer_free(&typed);
     return action;
 }
@@ -220,13 +267,30 @@ static void bind_keys(EditLine *line_editor) {
 static void load_history(Editor *editor) {
     const char *path = getenv("GRAINDB_HISTORY"), *home = getenv("HOME");
     if (path != NULL)
-        buffer_add(&editor->history_path, path);
+        buffer_add_path(&editor->history_path, path);
     else if (home != NULL)
         buffer_format(&editor->history_path, "%s/.graindb_history", home);
     HistEvent event;
     history(editor->history, &event, H_SETSIZE, HISTORY_ENTRIES);
     history(editor->history, &event, H_SETUNIQUE, 1);
     if (editor->history_path.length > 0) history(editor->history, &event, H_LOAD, buffer_string(&editor->history_path));
+}
+
+/* libedit makes the file private, which must not happen to a device such as /dev/null. */
+static void save_history(Editor *editor) {
+    graindb_file *file;
+    struct stat status;
+    HistEvent event;
+    int descriptor = graindb_begin_file(buffer_string(&editor->history_path), &file);
+    bool is_regular = descriptor >= 0 && fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode);
+    int copy = is_regular ? fcntl(descriptor, F_DUPFD_CLOEXEC, 0) : -1;
+    FILE *stream = copy < 0 ? NULL : fdopen(copy, "w");
+    bool is_complete = stream != NULL && history(editor->history, &event, H_SAVE_FP, stream) >= 0 && !ferror(stream);
+    if (stream != NULL)
+        is_complete &= fclose(stream) == 0;
+    else if (copy >= 0)
+        close(copy);
+    graindb_end_file(file, is_complete);
 }
 
 /* Saves at once, so that an entry outlives whatever running it does. */
@@ -236,8 +300,7 @@ static void remember_entry(Editor *editor) {
     HistEvent event;
     if (entry->length > 0 && entry->length <= LONGEST_REMEMBERED_BYTES) {
         history(editor->history, &event, H_ENTER, buffer_string(entry));
-        if (editor->history_path.length > 0)
-            history(editor->history, &event, H_SAVE, buffer_string(&editor->history_path));
+        if (editor->history_path.length > 0) save_history(editor);
     }
     buffer_clear(entry);
 }
@@ -246,8 +309,10 @@ static void remember_entry(Editor *editor) {
 
 static void run_line(Editor *editor, const char *line) {
     Buffer *pending = &editor->script.pending;
+    const char *command = find_prompt_command(editor, line);
+    if (command != NULL) buffer_clear(pending);
     buffer_add(&editor->entry, line);
-    buffer_add(pending, line);
+    buffer_add(pending, command != NULL ? command : line);
     if (script_is_complete((graindb_text){pending->bytes, pending->length})) remember_entry(editor);
     script_run_pending(editor->shell, &editor->script, false);
     if (pending->length == 0) remember_entry(editor);
@@ -257,6 +322,7 @@ static void read_and_run(Editor *editor) {
     while (!editor->shell->is_ending) {
         if (interrupt_is_pending()) editor->is_pasting = false; /* the terminal has dropped the rest of the paste */
         interrupt_clear();
+        destination_publish(editor->shell);
         write_sequence(editor, "\033[?2004h");
         int length;
         const char *line = el_gets(editor->line_editor, &length);

@@ -202,5 +202,28 @@ class Destinations(ShellTest):
         self.assertNotIn(b"next", output)
 
 
+class Psql(ShellTest):
+    DATABASE = "CREATE TABLE a_b (x INTEGER); CREATE TABLE aab (y DATE); CREATE VIEW v AS FROM aab;\n"
+
+    def test_relations_are_listed_by_kind_and_pattern(self) -> None:
+        self.assertEqual(self.rows(self.DATABASE + "\\d"), "a_b,table\naab,table\nv,view\n")
+        self.assertEqual(self.rows(self.DATABASE + "\\dt a_*\n\\dv+;\n\\dt v"), "a_b,table\nv,view\n")
+        self.assertIn("i,aab,", self.rows(self.DATABASE + "CREATE INDEX i ON aab (y);\n\\di"))
+        self.assertIn("ascii(text)", self.rows("\\df asc*"))
+
+    def test_a_relation_is_described(self) -> None:
+        self.assertEqual(self.rows(self.DATABASE + "\\d A_B"), self.rows(self.DATABASE + "DESCRIBE a_b;"))
+        self.assertIn("no table or view is named silo", self.errors("\\d silo"))
+
+    def test_other_commands(self) -> None:
+        self.write("a.sql", "\\echo one\n\\copy (SELECT 2) TO 'b.csv'\n\\x\nSELECT 3 AS n;\n\\q\nSELECT 4;")
+        self.assertEqual((self.output("\\i a.sql"), self.read("b.csv")), ("one\nn = 3\n", "2\n"))
+        self.assertIn("Time: ", self.rows("\\timing\nSELECT 1;"))
+        self.assertIn('there is no command "\\watch"', self.errors("\\watch"))
+
+    def test_a_script_keeps_its_words_and_backslashes(self) -> None:
+        self.assertEqual(self.rows("SELECT '\n\\q' AS\nexit\n, 1\nhelp\n;"), '"\n\\q",1\n')
+
+
 if __name__ == "__main__":
     unittest.main()

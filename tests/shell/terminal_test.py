@@ -15,6 +15,7 @@ import unittest
 from harness import GRAINDB, TIMEOUT_SECONDS, ShellTest
 
 UP, DOWN, END_OF_LINE, CONTROL_C, CONTROL_D = "\x1b[A", "\x1b[B", "\x05", "\x03", "\x04"
+LEFT = "\x1b[D"
 AT_PROMPT = r"\x1b\[\?2004h(\x1b\[[?\d]*\w)*graindb> "  # as opposed to a prompt that is being redrawn
 STYLE = re.compile(r"\x1b\[[\d;]*m")
 CONTROL_SEQUENCE = re.compile(r"\x1b\[[?\d;]*\w|\r")
@@ -115,6 +116,47 @@ class Terminal(ShellTest):
         self.start("-csv", "-noheader")
         self.enter(".rea\t setu\t")
         self.assertEqual(self.enter("sele\t g.zucc\t, LOWE\t('A') FROM gran\t g;"), "7,a\n")
+
+    def test_tab_after_an_alias_offers_its_own_columns(self) -> None:
+        self.start("-csv", "-noheader")
+        self.enter('CREATE TABLE silo AS SELECT 1 AS size; CREATE TABLE "a barn" AS SELECT 2 AS side, 3 AS roof;')
+        tables = ' FROM silo AS s, "a barn" b;'
+        self.assertEqual(self.enter(f"SELECT {tables}{LEFT * len(tables)}s.\t, b.s\t"), "1,2\n")
+        self.assertEqual(self.enter('SELECT 4 FROM silo b; SELECT 5 FROM "a barn" b WHERE b.si\t = 2;'), "4\n5\n")
+        self.assertEqual(self.enter("SELECT silo.\t FROM main.s\t;"), "1\n")
+        self.assertEqual(self.enter("SELECT q.ro\t FROM (SELECT 6 AS roof) q;"), "6\n")
+        self.type('SELECT 1 FROM silo, "a barn" b WHERE b.\t')
+        self.wait_for(r"roof +side\r")
+
+    def test_tab_completes_a_path_in_the_home_folder(self) -> None:
+        self.write("home/harvest.csv", "tons\n7\n")
+        self.start("-csv", "-noheader", HOME=str(self.folder / "home"))
+        self.assertEqual(self.enter("FROM '~/har\t';"), "7\n")
+
+    def test_the_ways_to_leave(self) -> None:
+        for keys in ("exit", " QUIT ; ", "\\q", "SELECT 1\r\\q"):
+            self.start()
+            self.type(keys + "\r")
+            self.assertEqual(self.exit_status(), 0)
+
+    def test_the_ways_to_ask_for_help(self) -> None:
+        self.start()
+        for keys in ("help", "help;", "\\?", "\\h"):
+            self.assertIn(".predefine", self.enter(keys))
+
+    def test_those_words_are_ordinary_inside_a_statement(self) -> None:
+        self.start("-csv")
+        self.assertEqual(self.enter("SELECT 1 AS\rhelp\r, '\r\\q\r' AS\rexit\r;"), 'help,exit\n1,"\n\\q\n"\n')
+
+    def test_output_shows_in_its_file_at_the_next_prompt(self) -> None:
+        self.write("out", "old")
+        self.start("-csv", "-noheader")
+        self.enter(".output out")
+        self.enter("SELECT nothing;")
+        self.assertEqual(self.read("out"), "old")
+        self.enter("SELECT 1;")
+        self.enter("SELECT 2;")
+        self.assertEqual(self.read("out"), "1\n2\n")
 
     def test_tab_lists_several_candidates(self) -> None:
         self.start()
