@@ -23,7 +23,7 @@ def limit_file_size() -> None:
 
 class FilesTest(ShellTest):
     def call(self, script: str, program: str = GRAINDB, **options: Any) -> "subprocess.CompletedProcess[str]":
-        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "cwd": self.folder} | options
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "cwd": self.folder, **options}
         return subprocess.run(
             [program, "-csv", "-noheader"], input=script, text=True, timeout=TIMEOUT_SECONDS, **options
         )
