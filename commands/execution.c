@@ -18,7 +18,7 @@ Binder *execution_binder(Execution *execution) {
 
 Status execution_plan_query(Execution *execution, const AstQuery *syntax, Query **out) {
     TRY(binder_bind_query(execution_binder(execution), syntax, out));
-    return rewrite_query(execution->worker, execution->settings, *out);
+    return execution->is_described ? STATUS_OK : rewrite_query(execution->worker, execution->settings, *out);
 }
 
 Status execution_open_query(Execution *execution, const Query *query, Cursor **out) {
@@ -41,12 +41,6 @@ Status execution_collect_query(Execution *execution, const Query *query, Rows *o
     for (uint32_t i = 0; out->row_count > 0 && i < out->column_count; i++)
         TRY(stretch_own_texts(execution->worker, &out->columns[i], out->row_count));
     return STATUS_OK;
-}
-
-void execution_return_rows(Execution *execution, const char *const *names, const Type *types, Rows rows) {
-    execution->column_names = names;
-    execution->column_types = types;
-    execution->rows = rows;
 }
 
 Status execution_find_relation(Execution *execution, AstQualifiedName name, const char *noun, Definition **out) {

@@ -1,8 +1,9 @@
 /* commands/execution.h: what the code for each kind of statement sees of the connection, and how it answers.
  *
- * A statement is run in two steps. `prepare` binds it and leaves a plan, which a prepared statement keeps until the
- * catalog, a setting or a parameter's type changes. `run` is called for each execution and only reads the plan. The
- * caller holds the database's lock during both, and undoes the whole statement if either fails. */
+ * A statement is run in two steps. `prepare` binds it, declares the columns of its result and leaves a plan, which a
+ * prepared statement keeps until the catalog, a setting or a parameter's type changes. It changes nothing, so it can be
+ * called alone to learn the columns. `run` is called for each execution and only reads the plan. The caller holds the
+ * database's lock during both, and undoes the whole statement if either fails. */
 #pragma once
 
 #include "binder/binder.h"
@@ -10,6 +11,13 @@
 #include "commands/host.h"
 #include "optimizer/adaptive/cursor.h"
 #include "storage/undo.h"
+
+/* The columns of a statement's result. A statement that returns no rows has none. */
+typedef struct {
+    const char *const *names;
+    const Type *types;
+    uint32_t count;
+} ResultColumns;
 
 typedef struct {
     Host *host;
@@ -26,18 +34,19 @@ typedef struct {
     UndoLog *undo;     /* the transaction's; NULL unless the statement writes */
     Binder binder;     /* see execution_binder */
     bool is_explained; /* by EXPLAIN ANALYZE, which shows the profile of last_cursor */
+    bool is_described; /* by DESCRIBE, so its plan will not be run */
     Cursor *last_cursor;
 
-    /* The answer, all zero at first. */
+    /* The answer, all zero at first. It is read after the lock is released, so no name may point into the catalog, and
+     * no text into a table (see vector_own_texts). */
+    ResultColumns columns; /* set by `prepare`, to last as long as the plan; the rest is set by `run` */
     uint64_t changed_rows;
-    const char *const *column_names;
-    const Type *column_types;
     Rows rows;
-    Cursor *cursor; /* yields rows.column_count columns instead, for a statement that does not write */
+    Cursor *cursor; /* yields the rows instead, for a statement that does not write */
 } Execution;
 
 typedef struct {
-    /* Optional. Allocates the plan in execution->worker->arena. */
+    /* Allocates the plan in execution->worker->arena. A statement without a result may do without. */
     Status (*prepare)(Execution *execution, void **plan);
     Status (*run)(Execution *execution, const void *plan);
     bool writes;         /* needs the database to itself */
@@ -52,10 +61,6 @@ MUST_CHECK Status execution_plan_query(Execution *execution, const AstQuery *syn
 MUST_CHECK Status execution_open_query(Execution *execution, const Query *query, Cursor **out);
 /* All rows of such a query. They own their texts, so tables may change afterwards. */
 MUST_CHECK Status execution_collect_query(Execution *execution, const Query *query, Rows *out);
-
-/* Makes these the statement's rows. Everything is borrowed until the result is closed, which is after the lock is
- * released: no text may point into a table (see vector_own_texts), and no name into the catalog. */
-void execution_return_rows(Execution *execution, const char *const *names, const Type *types, Rows rows);
 
 /* The table of this name, or an error that says what else it is or offers the nearest name. */
 MUST_CHECK Status execution_find_table(Execution *execution, AstQualifiedName name, Table **out);

@@ -3,11 +3,18 @@
 #include "commands/changes/rules.h"
 #include "commands/system/listing.h"
 #include "commands/system/profile.h"
+#include "commands/system/system.h"
 #include "database/runners.h"
 #include "optimizer/rewrite/rewrite.h"
 
+static const ListingColumn columns[] = {{"plan", TYPE_VARCHAR}};
+
+/* The explained statement is bound only when this one runs. */
+static Status prepare_explain(Execution *execution, void **plan) {
+    return listing_declare(execution, columns, COUNT_OF(columns));
+}
+
 static Status return_lines(Execution *execution, const ProfileNode *root, bool was_run) {
-    static const ListingColumn columns[] = {{"plan", TYPE_VARCHAR}};
     StringBuilder drawing = {0};
     TRY(profile_render(execution->worker->arena, root, was_run, &drawing));
     Listing listing = LISTING(execution->worker, execution->host, columns);
@@ -93,5 +100,5 @@ static Status run_explain_change(Execution *execution, const void *unused) {
     return return_lines(execution, &root, true);
 }
 
-const Runner explain_runner = {.run = run_explain};
-const Runner explain_change_runner = {.run = run_explain_change, .writes = true};
+const Runner explain_runner = {.prepare = prepare_explain, .run = run_explain};
+const Runner explain_change_runner = {.prepare = prepare_explain, .run = run_explain_change, .writes = true};

@@ -4,9 +4,9 @@
 #include "database/transaction.h"
 
 Status result_reserve(Result *result, const Execution *execution) {
-    if (execution->rows.column_count == 0) return STATUS_OK; /* a COMMIT, once run, must not fail */
-    TRY(ARENA_ARRAY(execution->worker->arena, result->batch, execution->rows.column_count));
-    return ARENA_BUFFER(execution->worker->arena, result->formatted, execution->rows.column_count);
+    if (execution->columns.count == 0) return STATUS_OK; /* a COMMIT, once run, must not fail */
+    TRY(ARENA_ARRAY(execution->worker->arena, result->batch, execution->columns.count));
+    return ARENA_BUFFER(execution->worker->arena, result->formatted, execution->columns.count);
 }
 
 void result_open(Result *result, Workspace *workspace, const Execution *execution) {
@@ -15,9 +15,9 @@ void result_open(Result *result, Workspace *workspace, const Execution *executio
     result->deadline_nanoseconds = connection->context->deadline_nanoseconds;
     result->start_microseconds = connection->context->start_microseconds;
     result->changed_rows = execution->changed_rows;
-    result->column_count = execution->rows.column_count;
-    result->column_names = execution->column_names;
-    result->column_types = execution->column_types;
+    result->column_count = execution->columns.count;
+    result->column_names = execution->columns.names;
+    result->column_types = execution->columns.types;
     result->rows = execution->rows;
     result->next_row = result->batch_row_count = 0;
     result->has_failed = false;

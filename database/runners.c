@@ -21,6 +21,19 @@ static Status run_analyze(Execution *execution, const void *plan) {
     return STATUS_OK;
 }
 
+static Status run_describe_statement(Execution *execution, const void *unused) {
+    Execution described = *execution;
+    described.syntax = execution->syntax->describe.statement;
+    described.columns = (ResultColumns){0};
+    described.is_described = true;
+    const Runner *runner;
+    void *plan;
+    TRY(runner_choose(described.syntax, &runner, execution->worker->error));
+    if (runner->prepare != NULL) TRY(runner->prepare(&described, &plan));
+    return describe_return_columns(execution, described.columns);
+}
+
+static const Runner describe_statement_runner = {.prepare = describe_prepare, .run = run_describe_statement};
 static const Runner empty_runner = {.run = run_nothing, .ignores_tables = true};
 static const Runner analyze_runner = {.run = run_analyze};
 
@@ -49,7 +62,7 @@ static const Runner *const runners[] = {
     [AST_RESET] = &reset_runner,
     [AST_SHOW] = &show_runner,
     [AST_SHOW_TABLES] = &show_tables_runner,
-    [AST_DESCRIBE] = &describe_runner,
+    [AST_DESCRIBE] = &describe_table_runner,
     [AST_PRAGMA] = &integrity_check_runner,
     [AST_EXPLAIN] = &explain_runner,
     [AST_ANALYZE] = &analyze_runner,
@@ -59,6 +72,7 @@ static const Runner *const runners[] = {
 Status runner_choose(const AstStatement *syntax, const Runner **out, Error *error) {
     *out = runners[syntax->kind];
     if (syntax->kind == AST_COPY && syntax->copy.is_from) *out = &copy_from_runner;
+    if (syntax->kind == AST_DESCRIBE && syntax->describe.statement != NULL) *out = &describe_statement_runner;
     if (syntax->kind == AST_EXPLAIN && syntax->explain.is_analyze && syntax->explain.statement->kind != AST_QUERY)
         *out = &explain_change_runner;
     if (syntax->kind == AST_PRAGMA && strcmp(syntax->setting.name.text, "integrity_check") != 0) {

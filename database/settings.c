@@ -3,6 +3,7 @@
 #include "base/convert/convert.h"
 #include "base/convert/scanner.h"
 #include "base/text/spelling.h"
+#include "commands/system/system.h"
 
 #include <inttypes.h>
 
@@ -307,6 +308,13 @@ static Status list_settings(Listing *listing) {
     return STATUS_OK;
 }
 
+static Status prepare_show(Execution *execution, void **plan) {
+    if (names_all(execution)) return listing_declare(execution, settings_table.columns, settings_table.column_count);
+    const Setting *setting;
+    TRY(find_setting(execution, &setting));
+    return listing_declare(execution, &(ListingColumn){setting->name, TYPE_VARCHAR}, 1);
+}
+
 static Status run_show(Execution *execution, const void *plan) {
     if (names_all(execution)) return system_table_return(&settings_table, execution);
     const Setting *setting;
@@ -328,7 +336,7 @@ static Status list_passes(Listing *listing) {
 
 const Runner set_runner = {.run = run_set, .ignores_tables = true};
 const Runner reset_runner = {.run = run_reset, .ignores_tables = true};
-const Runner show_runner = {.run = run_show, .ignores_tables = true};
+const Runner show_runner = {.prepare = prepare_show, .run = run_show, .ignores_tables = true};
 
 static const ListingColumn settings_columns[] = {
     {"name", TYPE_VARCHAR}, {"value", TYPE_VARCHAR}, {"description", TYPE_VARCHAR}};

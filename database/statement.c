@@ -9,6 +9,7 @@ static MemoryBudget *statement_budget(const Statement *statement) { return state
 static void drop_plan(Statement *statement) {
     statement->has_plan = false;
     statement->plan = NULL;
+    statement->columns = (ResultColumns){0};
     if (statement->plan_workspace != NULL) workspace_reset(statement->plan_workspace);
 }
 
@@ -106,9 +107,11 @@ static bool plan_fits_parameters(const Statement *statement) {
 /* An INSERT's NULL keeps the type that worked last, or rows with NULLs in changing places would each need a plan. */
 static void choose_parameter_types(Statement *statement, bool had_plan) {
     bool keeps_types = had_plan && statement->syntax->kind == AST_INSERT;
-    for (uint32_t i = 0; i < statement->syntax->parameter_count; i++)
-        if (!keeps_types || !statement->parameters[i].value.is_null)
-            statement->parameter_types[i] = statement->parameters[i].type;
+    for (uint32_t i = 0; i < statement->syntax->parameter_count; i++) {
+        const Parameter *parameter = &statement->parameters[i];
+        if (!keeps_types || !parameter->value.is_null)
+            statement->parameter_types[i] = parameter->is_bound ? parameter->type : type_of(TYPE_VARCHAR);
+    }
 }
 
 /* The result may outlive these values of the parameters and settings. */
@@ -118,9 +121,7 @@ static Status copy_inputs(const Statement *statement, Execution *execution) {
     TRY(ARENA_BUFFER(arena, values, execution->parameter_count));
     for (uint32_t i = 0; i < execution->parameter_count; i++) {
         const Parameter *parameter = &statement->parameters[i];
-        if (!parameter->is_bound)
-            return FAIL(arena->error, SQLSTATE_UNDEFINED_PARAMETER, "parameter $%u has no value", i + 1);
-        values[i] = parameter->value;
+        values[i] = parameter->is_bound ? parameter->value : (Value){.is_null = true};
         if (statement->parameter_types[i].id != TYPE_VARCHAR) continue;
         Text *text = &values[i].text;
         if (values[i].is_null) *text = EMPTY_TEXT;
@@ -136,20 +137,27 @@ static Status copy_inputs(const Statement *statement, Execution *execution) {
     return STATUS_OK;
 }
 
+/* The catalog may be read only under the lock, which a statement that ignores tables does not take. */
+static uint64_t read_catalog_version(const Statement *statement, const Execution *execution) {
+    return statement->runner->ignores_tables ? 0 : catalog_version(execution->catalog);
+}
+
 static Status make_plan(Statement *statement, const Execution *execution) {
     TRY(connection_fit_workspace(statement->connection, &statement->plan_workspace));
     Execution planning = *execution;
     planning.worker = workspace_caller(statement->plan_workspace);
     TRY(statement->runner->prepare(&planning, &statement->plan));
+    statement->columns = planning.columns;
     statement->has_plan = !planning.binder.calls_table_function;
-    statement->catalog_version = catalog_version(execution->catalog);
+    statement->catalog_version = read_catalog_version(statement, execution);
     statement->settings_version = statement->connection->settings_version;
     return STATUS_OK;
 }
 
-static Status plan_and_run(Execution *execution, void *argument) {
+static Status update_plan(Execution *execution, void *argument) {
     Statement *statement = argument;
-    bool is_plan_current = statement->has_plan && statement->catalog_version == catalog_version(execution->catalog) &&
+    bool is_plan_current = statement->has_plan &&
+                           statement->catalog_version == read_catalog_version(statement, execution) &&
                            statement->settings_version == statement->connection->settings_version;
     if (!is_plan_current || !plan_fits_parameters(statement)) {
         choose_parameter_types(statement, is_plan_current);
@@ -157,8 +165,46 @@ static Status plan_and_run(Execution *execution, void *argument) {
     }
     TRY(copy_inputs(statement, execution));
     if (!statement->has_plan && statement->runner->prepare != NULL) TRY(make_plan(statement, execution));
+    execution->columns = statement->columns;
+    return STATUS_OK;
+}
+
+static Status plan_and_run(Execution *execution, void *argument) {
+    Statement *statement = argument;
+    for (uint32_t i = 0; i < execution->parameter_count; i++)
+        if (!statement->parameters[i].is_bound)
+            return FAIL(execution->worker->error, SQLSTATE_UNDEFINED_PARAMETER, "parameter $%u has no value", i + 1);
+    TRY(update_plan(execution, statement));
     TRY(statement->runner->run(execution, statement->plan));
     return result_reserve(&statement->result, execution);
+}
+
+static Execution make_execution(const Statement *statement, Workspace *workspace) {
+    return (Execution){.host = &statement->connection->host,
+                       .worker = workspace_caller(workspace),
+                       .catalog = statement->connection->database->catalog,
+                       .syntax = statement->syntax,
+                       .sql = statement->sql,
+                       .parameter_types = statement->parameter_types,
+                       .parameter_count = statement->syntax->parameter_count};
+}
+
+static Status update_plan_alone(Statement *statement) {
+    Workspace *workspace;
+    connection_start_clock(statement->connection, 0);
+    TRY(connection_start_statement(statement->connection, &workspace));
+    Execution execution = make_execution(statement, workspace);
+    LockMode mode = statement->runner->ignores_tables ? LOCK_NONE : LOCK_READ;
+    Status status = transaction_run(&execution, mode, update_plan, statement);
+    connection_return_workspace(statement->connection, workspace);
+    return status;
+}
+
+Status statement_describe(Statement *statement, ResultColumns *out) {
+    bool is_plan_in_use = statement->result.workspace != NULL;
+    if (!is_plan_in_use) TRY(update_plan_alone(statement));
+    *out = statement->columns;
+    return STATUS_OK;
 }
 
 Status statement_execute(Statement *statement, Result **out) {
@@ -171,13 +217,7 @@ Status statement_execute(Statement *statement, Result **out) {
     statement->parsing_nanoseconds = 0;
     Workspace *workspace;
     TRY(connection_start_statement(connection, &workspace));
-    Execution execution = {.host = &connection->host,
-                           .worker = workspace_caller(workspace),
-                           .catalog = connection->database->catalog,
-                           .syntax = statement->syntax,
-                           .sql = statement->sql,
-                           .parameter_types = statement->parameter_types,
-                           .parameter_count = statement->syntax->parameter_count};
+    Execution execution = make_execution(statement, workspace);
     LockMode mode = statement->runner->writes ? LOCK_WRITE : statement->runner->ignores_tables ? LOCK_NONE : LOCK_READ;
     if (transaction_run(&execution, mode, plan_and_run, statement) != STATUS_OK) {
         connection_return_workspace(connection, workspace);

@@ -21,6 +21,7 @@ struct graindb_statement {
 
     Workspace *plan_workspace;
     void *plan;
+    ResultColumns columns;
     bool has_plan;
     /* What the plan was made for. */
     Type *parameter_types;
@@ -36,6 +37,10 @@ void statement_free(Statement *statement);  /* one that is closed; accepts NULL 
 
 /* Parameters count from 1. A text is copied. */
 MUST_CHECK Status statement_bind(Statement *statement, size_t number, TypeId type, Value value);
+/* Finds the columns that the statement would return now, without running it, and so with no more than the read lock. A
+ * parameter that has no value yet takes the type that its place needs. The columns last until the statement is next
+ * described, executed or closed. */
+MUST_CHECK Status statement_describe(Statement *statement, ResultColumns *out);
 /* With `out` NULL the rows are computed and discarded. */
 MUST_CHECK Status statement_execute(Statement *statement, Result **out);
 /* Runs each statement of a script in turn, up to the first that fails. */

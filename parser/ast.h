@@ -218,8 +218,8 @@ typedef struct AstStatement {
         AstCopy copy;
         AstOption setting;
         struct {
-            AstQualifiedName table; /* absent if there is a query */
-            AstQuery *query;
+            AstQualifiedName table; /* absent if there is a statement */
+            struct AstStatement *statement;
         } describe;
         struct {
             struct AstStatement *statement; /* a query, INSERT, UPDATE, DELETE or CREATE TABLE */

@@ -148,5 +148,7 @@ void build_option(Parser *parser, AstOptionList *options, AstName name, const ch
 void build_old_option(Parser *parser, AstOptionList *options, AstName name, const char *value);
 const char *build_join_values(Parser *parser, const char *first, const char *separator, const char *second);
 bool build_explain_option(Parser *parser, AstName name, const char *value); /* whether it turns ANALYZE on */
-void build_explain(Parser *parser, bool is_analyze);
+void build_explain(Parser *parser, bool is_analyze);                        /* of the statement that was just read */
+void build_describe(Parser *parser);                                        /* the same */
+void build_describe_from(Parser *parser, AstFrom *from);
 void build_check_word(Parser *parser, Token word, const char *choices);

@@ -101,11 +101,31 @@ bool build_explain_option(Parser *parser, AstName name, const char *value) {
     return false;
 }
 
-void build_explain(Parser *parser, bool is_analyze) {
-    AstStatement *explained = parser->statement;
-    explained->parameter_count = parser->parameter_count;
+/* Starts a statement around the one that was just read, and returns that one. */
+static AstStatement *wrap_statement(Parser *parser, AstStatementKind kind) {
+    AstStatement *inner = parser->statement;
+    inner->parameter_count = parser->parameter_count;
     PARSER_NEW(parser, parser->statement);
-    parser->statement->kind = AST_EXPLAIN;
+    parser->statement->kind = kind;
+    return inner;
+}
+
+void build_explain(Parser *parser, bool is_analyze) {
+    AstStatement *explained = wrap_statement(parser, AST_EXPLAIN);
     parser->statement->explain.statement = explained;
     parser->statement->explain.is_analyze = is_analyze;
+}
+
+void build_describe(Parser *parser) {
+    AstStatement *described = wrap_statement(parser, AST_DESCRIBE);
+    parser->statement->describe.statement = described;
+}
+
+void build_describe_from(Parser *parser, AstFrom *from) {
+    if (from->kind == AST_FROM_TABLE) {
+        *parser->statement = (AstStatement){.kind = AST_DESCRIBE, .describe.table = from->table};
+        return;
+    }
+    *parser->statement = (AstStatement){.kind = AST_QUERY, .query = build_select_all(parser, from)};
+    build_describe(parser);
 }

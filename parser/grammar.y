@@ -1010,15 +1010,8 @@ statement ::= DESCRIBE|DESC identifier(T). {
     STATEMENT.kind = AST_DESCRIBE;
     STATEMENT.describe.table = build_bare_name(parser, T);
 }
-statement ::= DESCRIBE|DESC identifier(S) DOT identifier(T). {
-    AstFrom *from = build_from_schema(parser, S, T);
-    STATEMENT.kind = AST_DESCRIBE;
-    if (from->kind == AST_FROM_FUNCTION)
-        STATEMENT.describe.query = build_select_all(parser, from);
-    else
-        STATEMENT.describe.table = from->table;
-}
-statement ::= DESCRIBE|DESC query(Q). { STATEMENT.kind = AST_DESCRIBE; STATEMENT.describe.query = Q; }
+statement ::= DESCRIBE|DESC identifier(S) DOT identifier(T). { build_describe_from(parser, build_from_schema(parser, S, T)); }
+statement ::= DESCRIBE|DESC statement. { build_describe(parser); }
 
 statement ::= EXPLAIN explainable. { build_explain(parser, false); }
 statement ::= EXPLAIN VERBOSE explainable. { build_explain(parser, false); }

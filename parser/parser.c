@@ -5,14 +5,27 @@ enum { STRETCH_TOKENS = 4096 }; /* between checks for an interrupt */
 
 void parser_give_up(Parser *parser) { longjmp(parser->on_failure, 1); }
 
+static bool is_describe(Token token) { return token.kind == TOKEN_DESCRIBE || token.kind == TOKEN_DESC; }
+
+static bool ends_statement(Token token) { return token.kind == TOKEN_END_OF_TEXT || token.kind == TOKEN_SEMICOLON; }
+
+/* Whether the current word is a name, even if it is spelt as a keyword. `earlier` is the token before the previous one.
+ * Any word is a name after a dot. So is a single one after DESCRIBE, though a statement could start with it. */
+static bool is_surely_name(const Parser *parser, Token earlier) {
+    if (parser->previous.kind == TOKEN_DOT) return true;
+    if (!is_describe(parser->previous) || !(ends_statement(earlier) || is_describe(earlier))) return false;
+    Lexer ahead = parser->lexer;
+    return parser->statement != NULL && ends_statement(lexer_next(&ahead));
+}
+
 static void offer_tokens(Parser *parser, void *engine) {
     size_t token_count = 0;
     do {
         if (++token_count % STRETCH_TOKENS == 0) PARSER_TRY(parser, worker_check_interrupt(parser->worker));
+        Token earlier = parser->previous;
         parser->previous = parser->current;
         parser->current = lexer_next(&parser->lexer);
-        /* After a dot any word is a name. */
-        if (parser->current.kind == TOKEN_WORD && parser->previous.kind != TOKEN_DOT)
+        if (parser->current.kind == TOKEN_WORD && !is_surely_name(parser, earlier))
             parser->current.kind = keyword_classify(&parser->lexer, parser->current);
         grammar_offer(engine, parser->current);
     } while (parser->current.kind != TOKEN_END_OF_TEXT);

@@ -69,9 +69,14 @@ static Status check_tables(Execution *execution, Findings *findings) {
     return STATUS_OK;
 }
 
-static Status run_integrity_check(Execution *execution, const void *plan) {
+static Status prepare_integrity_check(Execution *execution, void **plan) {
     static const char *const names[] = {"integrity_check"};
     static const Type types[] = {{.id = TYPE_VARCHAR}};
+    execution->columns = (ResultColumns){.names = names, .types = types, .count = COUNT_OF(names)};
+    return STATUS_OK;
+}
+
+static Status run_integrity_check(Execution *execution, const void *plan) {
     Arena *arena = execution->worker->arena;
     Findings findings = {0};
     Vector *column;
@@ -79,9 +84,8 @@ static Status run_integrity_check(Execution *execution, const void *plan) {
     if (findings.count == 0) TRY(LIST_APPEND(arena, findings, text_from_string("ok")));
     TRY(ARENA_NEW(arena, column));
     *column = (Vector){.texts = findings.items, .form = FORM_TEXT};
-    execution_return_rows(execution, names, types,
-                          (Rows){.columns = column, .column_count = 1, .row_count = findings.count});
+    execution->rows = (Rows){.columns = column, .column_count = 1, .row_count = findings.count};
     return STATUS_OK;
 }
 
-const Runner integrity_check_runner = {.run = run_integrity_check};
+const Runner integrity_check_runner = {.prepare = prepare_integrity_check, .run = run_integrity_check};

@@ -20,13 +20,16 @@ Status returning_bind(Execution *execution, const Table *table, Returning *out) 
     TRY(ARENA_BUFFER(arena, columns, table->column_count));
     rules_describe_columns(change_target_name(syntax), table->columns, table->column_count, columns);
     BindRow row = {.columns = columns, .column_count = table->column_count, .clause = "RETURNING"};
-    if (binder_bind_items(execution_binder(execution), syntax->returning, row, &out->values, &out->names) != STATUS_OK)
+    const char **names;
+    Type *types;
+    if (binder_bind_items(execution_binder(execution), syntax->returning, row, &out->values, &names) != STATUS_OK)
         return explain_missing_name(syntax, arena->error);
-    TRY(ARENA_BUFFER(arena, out->types, out->values.count));
+    TRY(ARENA_BUFFER(arena, types, out->values.count));
     for (uint32_t i = 0; i < out->values.count; i++) {
-        out->types[i] = out->values.items[i]->type;
-        TRY(ALLOCATED(out->names[i] = arena_copy_string(arena, out->names[i], strlen(out->names[i]))));
+        types[i] = out->values.items[i]->type;
+        TRY(ALLOCATED(names[i] = arena_copy_string(arena, names[i], strlen(names[i]))));
     }
+    execution->columns = (ResultColumns){.names = names, .types = types, .count = out->values.count};
     return STATUS_OK;
 }
 
@@ -39,7 +42,7 @@ Status returning_answer(Execution *execution, const Returning *returning, const 
         TRY(evaluate_over_rows(worker, returning->values.items[i], execution->parameters, rows, &answer.columns[i]));
         TRY(vector_own_texts(worker->arena, &answer.columns[i], answer.row_count)); /* parameters may be bound anew */
     }
-    execution_return_rows(execution, returning->names, returning->types, answer);
+    execution->rows = answer;
     return STATUS_OK;
 }
 

@@ -5,8 +5,6 @@
 
 typedef struct {
     ExpressionList values; /* empty without the clause */
-    const char **names;
-    Type *types;
 } Returning;
 
 /* What a statement's expressions call the table that it changes. */
@@ -14,6 +12,7 @@ static inline const char *change_target_name(const AstChange *syntax) {
     return syntax->alias.text != NULL ? syntax->alias.text : syntax->table.text;
 }
 
+/* Also declares the statement's columns. */
 MUST_CHECK Status returning_bind(Execution *execution, const Table *table, Returning *out);
 static inline bool returning_is_wanted(const Returning *returning) { return returning->values.count > 0; }
 /* Each makes the statement's rows, if there is a clause: from a vector for each column of the table, or from the table.

@@ -2,6 +2,7 @@
 
 #include "commands/changes/rules.h"
 #include "commands/definitions/view.h"
+#include "commands/system/system.h"
 
 #include <stdlib.h>
 
@@ -38,9 +39,14 @@ static int compare_names(const void *left, const void *right) {
     return text_compare(((const Value *)left)->text, ((const Value *)right)->text);
 }
 
+static const ListingColumn table_list_columns[] = {{"name", TYPE_VARCHAR}};
+
+static Status prepare_show_tables(Execution *execution, void **plan) {
+    return listing_declare(execution, table_list_columns, COUNT_OF(table_list_columns));
+}
+
 static Status run_show_tables(Execution *execution, const void *plan) {
-    static const ListingColumn columns[] = {{"name", TYPE_VARCHAR}};
-    Listing listing = LISTING(execution->worker, execution->host, columns);
+    Listing listing = LISTING(execution->worker, execution->host, table_list_columns);
     for (uint32_t i = 0; i < catalog_relation_count(execution->catalog); i++)
         TRY(LISTING_ADD(&listing, text_cell(catalog_relation(execution->catalog, i)->name)));
     if (listing.cells.count > 1) qsort(listing.cells.items, listing.cells.count, sizeof(Value), compare_names);
@@ -50,7 +56,7 @@ static Status run_show_tables(Execution *execution, const void *plan) {
 /* PRI or UNI for a column of such a key, else NULL. */
 static const char *name_key(const Definition *relation, uint32_t position) {
     const char *name = NULL;
-    for (const Definition *part = relation == NULL ? NULL : relation->parts; part != NULL; part = part->next_part) {
+    for (const Definition *part = relation->parts; part != NULL; part = part->next_part) {
         if (part->key == NULL || !definition_has_column(part, relation->table->columns[position])) continue;
         if (part->kind == DEFINITION_PRIMARY_KEY) return "PRI";
         name = "UNI";
@@ -58,32 +64,39 @@ static const char *name_key(const Definition *relation, uint32_t position) {
     return name;
 }
 
-static Status run_describe(Execution *execution, const void *plan) {
-    static const ListingColumn columns[] = {{"column_name", TYPE_VARCHAR},
-                                            {"column_type", TYPE_VARCHAR},
-                                            {"null", TYPE_VARCHAR},
-                                            {"key", TYPE_VARCHAR},
-                                            {"default", TYPE_VARCHAR}};
-    Listing listing = LISTING(execution->worker, execution->host, columns);
-    ColumnFactsList described = {0};
-    Definition *relation = NULL;
-    if (execution->syntax->describe.query != NULL) {
-        Query *query;
-        TRY(binder_bind_query(execution_binder(execution), execution->syntax->describe.query, &query));
-        TRY(describe_outputs(execution->worker->arena, query, query->output_names, query->outputs.count, &described));
-    } else {
-        TRY(execution_find_relation(execution, execution->syntax->describe.table, "table", &relation));
-        TRY(describe_relation(&listing, relation, &described));
-    }
-    for (uint32_t i = 0; i < described.count; i++) {
-        const ColumnFacts *column = &described.items[i];
-        TypeName buffer;
-        TRY(LISTING_ADD(&listing, text_cell(column->name), text_cell(type_spell(column->type, &buffer)),
-                        text_cell(column->is_not_null ? "NO" : "YES"), text_cell(name_key(relation, i)),
-                        text_cell(column->default_sql)));
-    }
+static const ListingColumn description_columns[] = {{"column_name", TYPE_VARCHAR},
+                                                    {"column_type", TYPE_VARCHAR},
+                                                    {"null", TYPE_VARCHAR},
+                                                    {"key", TYPE_VARCHAR},
+                                                    {"default", TYPE_VARCHAR}};
+
+Status describe_prepare(Execution *execution, void **plan) {
+    return listing_declare(execution, description_columns, COUNT_OF(description_columns));
+}
+
+static Status list_column(Listing *listing, ColumnFacts column, const char *key) {
+    TypeName buffer;
+    return LISTING_ADD(listing, text_cell(column.name), text_cell(type_spell(column.type, &buffer)),
+                       text_cell(column.is_not_null ? "NO" : "YES"), text_cell(key), text_cell(column.default_sql));
+}
+
+Status describe_return_columns(Execution *execution, ResultColumns columns) {
+    Listing listing = LISTING(execution->worker, execution->host, description_columns);
+    for (uint32_t i = 0; i < columns.count; i++)
+        TRY(list_column(&listing, (ColumnFacts){.name = columns.names[i], .type = columns.types[i]}, NULL));
     return listing_return(&listing, execution);
 }
 
-const Runner show_tables_runner = {.run = run_show_tables};
-const Runner describe_runner = {.run = run_describe};
+static Status run_describe_table(Execution *execution, const void *plan) {
+    Listing listing = LISTING(execution->worker, execution->host, description_columns);
+    ColumnFactsList described = {0};
+    Definition *relation;
+    TRY(execution_find_relation(execution, execution->syntax->describe.table, "table", &relation));
+    TRY(describe_relation(&listing, relation, &described));
+    for (uint32_t i = 0; i < described.count; i++)
+        TRY(list_column(&listing, described.items[i], name_key(relation, i)));
+    return listing_return(&listing, execution);
+}
+
+const Runner show_tables_runner = {.prepare = prepare_show_tables, .run = run_show_tables};
+const Runner describe_table_runner = {.prepare = describe_prepare, .run = run_describe_table};

@@ -4,7 +4,7 @@
 
 #include "commands/system/listing.h"
 
-extern const Runner show_tables_runner, describe_runner;
+extern const Runner show_tables_runner, describe_table_runner;
 
 typedef struct {
     const char *name, *default_sql;
@@ -15,3 +15,7 @@ typedef LIST(ColumnFacts) ColumnFactsList;
 
 /* Appends the columns of a table or view. A view that no longer works has none. */
 MUST_CHECK Status describe_relation(Listing *listing, const Definition *relation, ColumnFactsList *out);
+
+/* The two steps of a DESCRIBE of a statement, whose columns the caller finds out in between. */
+MUST_CHECK Status describe_prepare(Execution *execution, void **plan);
+MUST_CHECK Status describe_return_columns(Execution *execution, ResultColumns columns);

@@ -1,5 +1,7 @@
 #include "commands/system/listing.h"
 
+#include "commands/system/system.h"
+
 Status listing_add(Listing *listing, const Value *cells, size_t cell_count) {
     assert(cell_count == listing->column_count);
     Arena *arena = listing->worker->arena;
@@ -36,14 +38,17 @@ static Status make_rows(const Listing *listing, Rows *out) {
     return STATUS_OK;
 }
 
-Status listing_return(const Listing *listing, Execution *execution) {
+Status listing_declare(Execution *execution, const ListingColumn *columns, uint32_t column_count) {
     const char **names;
     Type *types;
-    Rows rows;
-    TRY(describe_columns(listing->worker->arena, listing->columns, listing->column_count, &names, &types));
-    TRY(make_rows(listing, &rows));
-    execution_return_rows(execution, names, types, rows);
+    TRY(describe_columns(execution->worker->arena, columns, column_count, &names, &types));
+    execution->columns = (ResultColumns){.names = names, .types = types, .count = column_count};
     return STATUS_OK;
+}
+
+Status listing_return(const Listing *listing, Execution *execution) {
+    assert(listing->column_count == execution->columns.count);
+    return make_rows(listing, &execution->rows);
 }
 
 Status system_table_bind(Worker *worker, TableCall *call) {
