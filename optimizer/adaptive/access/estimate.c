@@ -180,6 +180,8 @@ static double count_distinct(const Estimates *estimates, uint32_t class, const M
 static double sample_skew(const Graph *graph, const Route *route) {
     const Csr *csr = &route->link->indices->csr;
     const Link *sibling = route_find_peer(graph, route, route->siblings & graph->present, NULL)->link;
+    if (sibling == NULL)
+        return 1; /* a key that references itself: the sibling is also the parent, whose keys are unique */
     Rid rows[SKEW_SAMPLE_ROWS];
     uint32_t count = sample_positions(sibling->child->slot_count, SKEW_SAMPLE_ROWS, rows);
     if (count == 0 || csr->entry_count == 0) return 1;
