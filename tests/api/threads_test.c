@@ -149,7 +149,7 @@ static int count_threads(void) {
     return count;
 }
 
-static const char parallel_sum[] = "SELECT sum(i % 10) FROM range(1000000) r(i)";
+static const char parallel_sum[] = "SELECT sum(i % 10)::BIGINT FROM range(1000000) r(i)";
 
 static void connections_share_their_threads(graindb_connection *first) {
     graindb_connection *others[8];
