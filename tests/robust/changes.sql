@@ -36,6 +36,12 @@ PREDEFINE JOIN person (name) REFERENCES city (name);
 
 ALTER TABLE post ADD COLUMN tag VARCHAR DEFAULT 'none' CHECK (tag <> '');
 
+ALTER TABLE post ADD CHECK (price < 0 OR current_date > '2000-01-01') NOT VALID, ADD current_date INTEGER;
+
+CREATE TEMPORARY TABLE friends AS SELECT * FROM friends;
+
+CREATE FORCE VIEW absent (name) AS SELECT name FROM 'absent.csv', main.friends;
+
 DELETE FROM person WHERE id % 2 = 0;
 
 TRUNCATE room;
