@@ -82,6 +82,7 @@ struct Plan {
         struct {
             ExpressionList keys;
             LIST(AggregateCall) calls;
+            bool is_partial; /* one of those that an aggregate was split into, which are not split again */
         } aggregate;
         struct {
             ExpressionList partition;

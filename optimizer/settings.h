@@ -24,13 +24,14 @@ typedef enum { JOIN_METHOD_AUTO, JOIN_METHOD_HASH, JOIN_METHOD_INDEX } JoinMetho
     X(UNUSED_COLUMNS, "unused_columns", HASH, "drops aggregates, windows and CTE columns that nothing reads")      \
     X(DISTINCT_ELISION, "distinct_elision", HASH, "drops DISTINCT where repeats cannot occur or do not matter")    \
     X(LIMIT_PUSHDOWN, "limit_pushdown", HASH, "applies LIMIT inside unions and before select-list subqueries")     \
-    X(EAGER_AGGREGATION, "eager_aggregation", HASH, "aggregates the right side of a LEFT JOIN before joining")     \
+    X(EAGER_AGGREGATION, "eager_aggregation", HASH, "aggregates before a join that would multiply rows")           \
     X(JOIN_ORDER, "join_order", HASH, "orders joins by cost; without it they run as written")                      \
     X(ZONE_MAPS, "zone_maps", HASH, "skips zones whose bounds exclude a filter")                                   \
     X(KEY_LOOKUP, "key_lookup", HASH, "finds rows by a key or an index for = and IN")                              \
     X(DICTIONARY_FILTER, "dictionary_filter", HASH, "evaluates a filter once for each distinct text")              \
     X(TOP_N, "top_n", HASH, "keeps only the best rows for ORDER BY with LIMIT")                                    \
     X(COMPACT_GROUPS, "compact_groups", HASH, "groups by dictionary codes, RIDs and array positions")              \
+    X(PARENT_GROUPS, "parent_groups", HASH, "groups by a small table's RID before reading its values")             \
     X(REDUCTION, "reduction", AUTO, "shrinks tables by semijoins in both directions before joining")               \
     X(JOIN_ELISION, "join_elision", AUTO, "answers MIN, MAX and DISTINCT from reduced tables, without a join")     \
     X(PARENT_ELISION, "parent_elision", AUTO, "drops a parent table that adds no filter and no column")            \

@@ -3,13 +3,14 @@
 #include "optimizer/adaptive/run/fields.h"
 #include "rid/link.h"
 
-enum { DECODE_TASK_ROWS = 16 << 10 };
+enum { DECODE_TASK_ROWS = 16 << 10, COMPUTED_KEY_NANOSECONDS = 20 };
 
 /* How one of the plan's keys is recovered from the sink's output. */
 typedef struct Decoding {
     uint32_t place;
     const Column *column; /* NULL: it is there as it is; else it is in this column ... */
     bool is_code;         /* ... in the dictionary entry, or else the row, whose number is there */
+    Expression *computed; /* or else it is this function of the row whose RID is there */
 } Decoding;
 
 /* What the sink gets in place of a value, which may be the value itself. */
@@ -27,7 +28,14 @@ static bool has_key_column(Expression *const *keys, uint32_t key_count, uint32_t
     return false;
 }
 
-static bool keys_identify_row(Expression *const *keys, uint32_t key_count, const Field *field) {
+static bool is_rid(const Expression *value) {
+    const Field *field = value->kind == EXPRESSION_FIELD ? value->field : NULL;
+    return field != NULL && field->table != NULL && field->column == NULL && field->map == NULL;
+}
+
+bool keys_identify_row(Expression *const *keys, uint32_t key_count, const Field *field) {
+    for (uint32_t i = 0; i < key_count; i++)
+        if (is_rid(keys[i]) && keys[i]->field->slot == field->slot) return true;
     for (const KeyIndex *unique = field->table->keys; unique != NULL; unique = unique->next) {
         uint32_t i = 0;
         while (i < unique->column_count && !column_may_hold_null(unique->columns[i]) &&
@@ -56,13 +64,18 @@ static Status stand_in_number(Arena *arena, Field number, Rid limit, Decoding de
 
 /* `value` is one of the keys, which are compared together. */
 static Status find_stand_in(Run *run, Expression *value, Expression *const *keys, uint32_t key_count, StandIn *out) {
-    const Field *field = expression_stored_field(value);
+    if (is_rid(value))
+        return stand_in_number(run->arena, *value->field, value->field->table->slot_count, (Decoding){0}, out);
+    const Field *field = expression_only_row(value);
     *out = (StandIn){.input = value, .description = describe_value(value)};
     if (field == NULL) return STATUS_OK;
+    bool is_computed = value->kind != EXPRESSION_FIELD;
     Field number = *field;
     number.column = NULL;
     if (keys_identify_row(keys, key_count, field))
-        return stand_in_number(run->arena, number, field->table->slot_count, (Decoding){.column = field->column}, out);
+        return stand_in_number(run->arena, number, field->table->slot_count,
+                               is_computed ? (Decoding){.computed = value} : (Decoding){.column = field->column}, out);
+    if (is_computed) return STATUS_OK;
     if (field->column->layout == LAYOUT_DICTIONARY) {
         TRY(ALLOCATED(number.column = column_view_codes(run->arena, field->column)));
         return stand_in_number(run->arena, number, field->column->dictionary.entry_count,
@@ -79,7 +92,7 @@ static Status find_stand_in(Run *run, Expression *value, Expression *const *keys
 /* Keys from one row share its RID. */
 static Status add_key(GroupKeys *keys, StandIn key, ExpressionList *inputs, Decoding *out) {
     *out = key.decoding;
-    for (out->place = 0; out->place < inputs->count && out->column != NULL; out->place++)
+    for (out->place = 0; out->place < inputs->count && key.input->kind == EXPRESSION_FIELD; out->place++)
         if (expression_equals(inputs->items[out->place], key.input)) return STATUS_OK;
     out->place = inputs->count;
     TRY(LIST_APPEND(keys->run->arena, keys->keys, key.description));
@@ -168,8 +181,26 @@ static Status decode_rows(void *argument, Worker *worker, size_t task) {
     return STATUS_OK;
 }
 
+static Status compute_key(Run *run, Expression *key, const Vector *numbers, size_t row_count, Vector *out) {
+    Rid *rids;
+    uint32_t slot = expression_only_row(key)->slot;
+    TRY(ARENA_BUFFER(run->arena, rids, row_count + BATCH_ROOM));
+    for (size_t i = 0; i < row_count; i++) rids[i] = vector_is_null(numbers, i) ? RID_NONE : (Rid)numbers->integers[i];
+    Tuples tuples = {.row_count = row_count, .column_count = 1, .slots = &slot, .columns = &rids};
+    Branch branch = {.pipeline = {.source = {.kind = SOURCE_TUPLES, .tuples = &tuples},
+                                  .estimated_nanoseconds = (double)row_count * COMPUTED_KEY_NANOSECONDS},
+                     .outputs = &key};
+    Sink *sink;
+    Rows rows;
+    TRY(collector_create(run->worker, &key->type, 1, NO_LIMIT, &sink));
+    TRY(flow_feed(run, &(Flow){.branches = {&branch, 1, 1}, .output_count = 1}, sink, NULL, &rows));
+    *out = rows.columns[0];
+    return STATUS_OK;
+}
+
 static Status decode_key(Run *run, const Decoding *decoding, Rows groups, Vector *out) {
     const Vector *numbers = &groups.columns[decoding->place];
+    if (decoding->computed != NULL) return compute_key(run, decoding->computed, numbers, groups.row_count, out);
     *out = *numbers;
     if (decoding->column == NULL) return STATUS_OK;
     bool has_nulls = numbers->nulls != NULL || decoding->column->nulls != NULL;

@@ -20,3 +20,6 @@ typedef struct {
 MUST_CHECK Status group_keys_choose(Run *run, const Plan *plan, Flow *flow, GroupKeys *out);
 /* The demanded columns, from the sink's output. */
 MUST_CHECK Status group_keys_decode(const GroupKeys *keys, Rows groups, const Demand *demand, Rows *out);
+
+/* Whether rows that agree in all these resolved keys have the same RID in the field's slot. */
+bool keys_identify_row(Expression *const *keys, uint32_t key_count, const Field *field);

@@ -1,4 +1,5 @@
 /* optimizer/adaptive/grouping.c: runs an AGGREGATE node. */
+#include "optimizer/adaptive/grouping.h"
 #include "optimizer/adaptive/group_keys.h"
 #include "optimizer/adaptive/materialize.h"
 #include "optimizer/adaptive/run/describe.h"
@@ -46,18 +47,40 @@ static Status record_aggregate(Run *run, const Plan *plan, const Flow *flow, Mat
     return profile_note_expressions(run, out->profile, "by ", keys.items, keys.count, ", ");
 }
 
-Status materialize_aggregate(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {
-    Demand input;
+Status grouping_copy_flow(Run *run, const Flow *flow, Flow *out) {
+    *out = *flow;
+    out->branches.capacity = flow->branches.count;
+    return ALLOCATED(out->branches.items =
+                         arena_copy(run->arena, flow->branches.items, flow->branches.count * sizeof(Branch)));
+}
+
+double grouping_count_input_rows(const Run *run, const Plan *plan) {
+    double count = 0;
+    for (; plan->inputs.count > 0; plan = plan_input(plan))
+        for (uint32_t i = 1; i < plan->inputs.count; i++)
+            count += grouping_count_input_rows(run, plan->inputs.items[i]);
+    const Memo *shared = plan->kind == PLAN_SHARED ? memo_find(run, plan->shared, NULL) : NULL;
+    return count + (plan->kind == PLAN_SCAN ? plan->table->row_count : shared != NULL ? shared->estimated_rows : 0);
+}
+
+Status group_rows(Run *run, const Plan *plan, const Flow *input, const Demand *demand, Materialized *out) {
     Flow flow;
     GroupKeys keys;
     Sink *sink;
     Rows groups;
-    TRY(make_input_demand(run, plan, demand, &input));
-    TRY(flow_prepare(run, plan_input(plan), &input, false, &flow));
+    TRY(grouping_copy_flow(run, input, &flow));
     TRY(record_aggregate(run, plan, &flow, out));
     TRY(group_keys_choose(run, plan, &flow, &keys));
     TRY(aggregate_create(run->worker, keys.keys.items, keys.keys.count, keys.calls, plan->aggregate.calls.count,
                          flow.estimated_rows, &sink));
     TRY(flow_feed(run, &flow, sink, out->profile, &groups));
     return group_keys_decode(&keys, groups, demand, &out->rows);
+}
+
+Status materialize_aggregate(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {
+    Demand input;
+    Flow flow;
+    TRY(make_input_demand(run, plan, demand, &input));
+    TRY(flow_prepare(run, plan_input(plan), &input, false, &flow));
+    return group_joined_rows(run, plan, &flow, demand, out);
 }

@@ -22,3 +22,14 @@ SlotSet expression_slots(const Expression *expression) {
     for (uint32_t i = 0; i < expression->argument_count; i++) slots |= expression_slots(expression->arguments[i]);
     return slots;
 }
+
+const Field *expression_only_row(const Expression *expression) {
+    SlotSet slots = expression_slots(expression);
+    if (slots == 0 || (slots & (slots - 1)) != 0 || expression_is_volatile(expression)) return NULL;
+    while (expression->kind != EXPRESSION_FIELD) {
+        Expression *const *argument = expression->arguments;
+        while (expression_slots(*argument) == 0) argument++;
+        expression = *argument;
+    }
+    return expression_stored_field(expression);
+}

@@ -11,3 +11,5 @@ MUST_CHECK Expression *expression_in_set(Arena *arena, Expression *value, const 
 /* The field, if the expression is just a column of a stored table; else NULL. */
 const Field *expression_stored_field(const Expression *expression);
 SlotSet expression_slots(const Expression *expression);
+/* One of its fields, if its value follows from a single row of a stored table; else NULL. */
+const Field *expression_only_row(const Expression *expression);

@@ -78,11 +78,7 @@ static Status add_partial_call(const Candidate *candidate, const AggregateCall *
 }
 
 static Status add_combining_call(Rewriter *rewriter, Plan *upper, const AggregateCall *call, Expression **value) {
-    AggregateCall combiner;
-    ColumnId column;
-    TRY(make_aggregate_call(rewriter, aggregate_combiner(call), *value, &combiner));
-    TRY(add_aggregate_call(rewriter, upper, &combiner, &column));
-    TRY(ALLOCATED(*value = make_read(rewriter, column)));
+    TRY(add_named_call(rewriter, upper, aggregate_combiner(call), *value, value));
     return cast_bind(rewriter->worker, *value, call->type, CAST_EXPLICIT, value);
 }
 

@@ -96,6 +96,15 @@ Status add_aggregate_call(Rewriter *rewriter, Plan *aggregate, const AggregateCa
     return plan_add_column(rewriter->arena, rewriter->query, aggregate, info, out);
 }
 
+Status add_named_call(Rewriter *rewriter, Plan *aggregate, const char *name, Expression *argument, Expression **out) {
+    AggregateCall call = {0};
+    ColumnId column;
+    TRY(argument != NULL ? make_aggregate_call(rewriter, name, argument, &call)
+                         : aggregate_bind(rewriter->worker, name, false, NO_POSITION, &call));
+    TRY(add_aggregate_call(rewriter, aggregate, &call, &column));
+    return ALLOCATED(*out = make_read(rewriter, column));
+}
+
 Status define_projection(Rewriter *rewriter, Plan *project, ColumnId column, Expression *value) {
     TRY(append_expression(rewriter, &project->projections, value));
     return LIST_APPEND(rewriter->arena, project->columns, column);

@@ -25,6 +25,9 @@ MUST_CHECK Status add_column_like(Rewriter *rewriter, ColumnId model, ColumnId *
 MUST_CHECK Status add_projection(Rewriter *rewriter, Plan *project, Expression *value, ColumnId *out);
 MUST_CHECK Status add_group_key(Rewriter *rewriter, Plan *aggregate, Expression *key, ColumnId *out);
 MUST_CHECK Status add_aggregate_call(Rewriter *rewriter, Plan *aggregate, const AggregateCall *call, ColumnId *out);
+/* Adds a call of this function, and gives a read of its result. `argument` is NULL for count(*). */
+MUST_CHECK Status add_named_call(Rewriter *rewriter, Plan *aggregate, const char *name, Expression *argument,
+                                 Expression **out);
 /* Makes a PROJECT define an id that exists already. */
 MUST_CHECK Status define_projection(Rewriter *rewriter, Plan *project, ColumnId column, Expression *value);
 

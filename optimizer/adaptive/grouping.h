@@ -1,0 +1,18 @@
+/* optimizer/adaptive/grouping.h: the ways to run an AGGREGATE node on the flow of its input, whose outputs are the
+ * node's keys and then the inputs of its calls. Each falls back on the next. None changes the flow. */
+#pragma once
+
+#include "optimizer/adaptive/flow.h"
+
+/* multiplying_joins.c */
+MUST_CHECK Status group_joined_rows(Run *run, const Plan *plan, const Flow *flow, const Demand *demand,
+                                    Materialized *out);
+/* parent_groups.c */
+MUST_CHECK Status group_by_parents(Run *run, const Plan *plan, const Flow *flow, const Demand *demand,
+                                   Materialized *out);
+/* grouping.c */
+MUST_CHECK Status group_rows(Run *run, const Plan *plan, const Flow *flow, const Demand *demand, Materialized *out);
+
+/* Gives the copy its own list of branches. */
+MUST_CHECK Status grouping_copy_flow(Run *run, const Flow *flow, Flow *out);
+double grouping_count_input_rows(const Run *run, const Plan *plan); /* of all the tables below it */
