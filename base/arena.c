@@ -59,6 +59,7 @@ void *arena_allocate_block(Arena *arena, size_t size_bytes) {
     if (block == NULL) return NULL;
     *block = (ArenaBlock){.previous = arena->blocks, .is_shared = is_shared};
     arena->blocks = block;
+    arena->held_bytes += memory_block_bytes(block);
     if (!is_shared) return block + 1;
     arena->next = (char *)(block + 1);
     arena->end = (char *)block + memory_block_bytes(block);
@@ -67,7 +68,7 @@ void *arena_allocate_block(Arena *arena, size_t size_bytes) {
 }
 
 ArenaMark arena_mark(const Arena *arena) {
-    return (ArenaMark){.next = arena->next, .end = arena->end, .blocks = arena->blocks, .cleanups = arena->cleanups};
+    return (ArenaMark){.next = arena->next, .end = arena->end, .blocks = arena->blocks, .cleanups = arena->cleanups, .held_bytes = arena->held_bytes};
 }
 
 void arena_rewind(Arena *arena, ArenaMark mark) {
@@ -88,6 +89,7 @@ void arena_rewind(Arena *arena, ArenaMark mark) {
     ASAN_POISON_MEMORY_REGION(mark.next, (size_t)((arena->end == mark.end ? arena->next : mark.end) - mark.next));
     arena->next = mark.next;
     arena->end = mark.end;
+    arena->held_bytes = mark.held_bytes;
 }
 
 void arena_reset(Arena *arena) { arena_rewind(arena, (ArenaMark){0}); }
@@ -129,6 +131,36 @@ Status arena_make_child(Arena *arena, Arena **out) {
     TRY(ARENA_BUFFER(arena, *out, 1));
     **out = arena_make(arena->budget, arena->error);
     return arena_defer(arena, free_child, *out);
+}
+
+static bool fills_block(const ArenaBlock *block, const void *bytes, size_t size_bytes) {
+    size_t block_bytes = memory_block_bytes(block);
+    return !block->is_shared && (uintptr_t)bytes - (uintptr_t)block < block_bytes && size_bytes >= block_bytes / 2;
+}
+
+bool arena_hand_over(Arena *from, ArenaMark mark, const void *bytes, size_t size_bytes, Arena *to) {
+    ArenaBlock **link = &from->blocks;
+    while (*link != mark.blocks && !fills_block(*link, bytes, size_bytes)) link = &(*link)->previous;
+    ArenaBlock *block = *link;
+    if (block == mark.blocks || to == NULL) return block != mark.blocks;
+    *link = block->previous;
+    from->held_bytes -= memory_block_bytes(block);
+    block->previous = to->blocks;
+    to->blocks = block;
+    to->held_bytes += memory_block_bytes(block);
+    return true;
+}
+
+void arena_adopt(Arena *arena, Arena *from) {
+    assert(from->cleanups == NULL && from->spare == NULL);
+    while (from->blocks != NULL) {
+        ArenaBlock *block = from->blocks;
+        from->blocks = block->previous;
+        block->previous = arena->blocks;
+        arena->blocks = block;
+    }
+    arena->held_bytes += from->held_bytes;
+    *from = arena_make(from->budget, from->error);
 }
 
 Status arena_grow_list(Arena *arena, void *items_address, uint32_t count, uint32_t *capacity, size_t item_bytes) {

@@ -13,12 +13,14 @@ typedef struct {
     struct ArenaCleanup *cleanups;
     struct ArenaBlock *spare; /* one block kept by a rewind, so that small queries never call malloc */
     size_t next_block_bytes;
+    size_t held_bytes; /* what a reset would give back, as far as the arena knows */
 } Arena;
 
 typedef struct {
     char *next, *end;
     struct ArenaBlock *blocks;
     struct ArenaCleanup *cleanups;
+    size_t held_bytes;
 } ArenaMark;
 
 static inline Arena arena_make(MemoryBudget *budget, Error *error) { return (Arena){.budget = budget, .error = error}; }
@@ -55,6 +57,12 @@ MUST_CHECK Status arena_defer(Arena *arena, void (*cleanup)(void *), void *resou
 
 /* An empty arena that is freed with this point of `arena`, and can be rewound or grown apart from it. */
 MUST_CHECK Status arena_make_child(Arena *arena, Arena **out);
+
+/* These two let large arrays outlive a rewind without being copied. The first succeeds if the bytes are at least half of
+ * a large allocation that was made since the mark, and hands that allocation to `to`; with a NULL `to` it only asks.
+ * The second moves everything from `from`, which must have no cleanups, and leaves it empty. */
+bool arena_hand_over(Arena *from, ArenaMark mark, const void *bytes, size_t size_bytes, Arena *to);
+void arena_adopt(Arena *arena, Arena *from);
 
 #define ALLOCATED(assignment) ((assignment) != NULL ? STATUS_OK : STATUS_ERROR)
 /* Each assigns to `pointer` and yields a Status: TRY(ARENA_NEW(arena, node)). Only ARENA_BUFFER leaves garbage. */

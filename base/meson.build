@@ -1,5 +1,6 @@
 engine_sources += files(
   'arena.c',
+  'arena_set.c',
   'error.c',
   'memory.c',
   'pool.c',

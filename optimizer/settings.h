@@ -42,6 +42,7 @@ typedef enum { JOIN_METHOD_AUTO, JOIN_METHOD_HASH, JOIN_METHOD_INDEX } JoinMetho
     X(FACTORS, "factors", AUTO, "counts the matches of a join instead of listing them")                            \
     X(PAIR_LOOKUP, "pair_lookup", AUTO, "closes cycles by searching neighbour lists")                              \
     X(UNION_SPLIT, "union_split", AUTO, "joins the branches of a UNION ALL one by one")                            \
+    X(ROUND_REUSE, "round_reuse", AUTO, "keeps a recursion's plan and hash tables from round to round")            \
     X(SUBQUERY_KEYS, "subquery_keys", AUTO, "restricts a subquery to the keys that its join can use")
 
 typedef enum {

@@ -41,8 +41,8 @@ typedef struct {
     Status (*fill)(Listing *listing);
 } SystemTable;
 
-#define SYSTEM_TABLE(name, columns, fill) \
-    { {name, system_table_bind, system_table_run}, columns, COUNT_OF(columns), fill }
+#define SYSTEM_TABLE(table_name, columns, fill) \
+    { {.name = table_name, .bind = system_table_bind, .run = system_table_run}, columns, COUNT_OF(columns), fill }
 MUST_CHECK Status system_table_bind(Worker *worker, TableCall *call);
 MUST_CHECK Status system_table_run(Worker *worker, const TableCall *call, Table **out);
 MUST_CHECK Status system_table_return(const SystemTable *table, Execution *execution); /* as the statement's rows */

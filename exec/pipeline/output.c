@@ -17,8 +17,10 @@ Status projection_compile(Worker *worker, Expression *const *expressions, uint32
 Status projection_run(const Projection *projection, Worker *worker, Subset rows, Vector **out) {
     TRY(ARENA_ARRAY(worker->scratch, rows.shared, projection->shared_count));
     TRY(ARENA_BUFFER(worker->scratch, *out, projection->count));
-    for (uint32_t i = 0; i < projection->count; i++)
+    for (uint32_t i = 0; i < projection->count; i++) {
         TRY(evaluator_run(projection->evaluators[i], worker, rows, &(*out)[i]));
+        (*out)[i].is_transient |= projection->has_transient_texts && (*out)[i].form == FORM_TEXT;
+    }
     return STATUS_OK;
 }
 

@@ -7,7 +7,8 @@
 typedef struct {
     Evaluator **evaluators;
     uint32_t count, shared_count;
-    ProfileNode *profile; /* gets the time spent computing and consuming the values */
+    bool has_transient_texts; /* even those that come straight from a column */
+    ProfileNode *profile;     /* gets the time spent computing and consuming the values */
 } Projection;
 
 MUST_CHECK Status projection_compile(Worker *worker, Expression *const *expressions, uint32_t count,
@@ -33,7 +34,7 @@ MUST_CHECK Status pipeline_feed_sink(Worker *worker, const Pipeline *pipeline, c
                                      uint32_t ordinal, Sink *sink);
 
 /* Runs a pipeline a little at a time, in parallel, as its rows are asked for. It takes over every worker's scratch
- * arena. */
+ * arena. *stream is NULL at first, and afterwards one whose memory is used again. */
 typedef struct Stream Stream;
-MUST_CHECK Status stream_open(Worker *worker, const Pipeline *pipeline, const Projection *projection, Stream **out);
+MUST_CHECK Status stream_open(Worker *worker, const Pipeline *pipeline, const Projection *projection, Stream **stream);
 MUST_CHECK Status stream_next(Stream *stream, Worker *worker, Rows *out); /* no rows at the end */

@@ -117,19 +117,38 @@ static size_t count_morsels(const Worker *worker, const Pipeline *pipeline, size
     return source_count_morsels(source, MAX(wanted_count, divide_rounding_up(row_count, largest_rows)));
 }
 
-Status pipeline_open(Worker *worker, const Pipeline *pipeline, size_t largest_rows, Lane ***lanes,
-                     uint32_t *lane_count) {
+static Status make_lanes(Arena *arena, uint32_t lane_count, Lane ***lanes) {
     enum { CACHE_LINE_BYTES = 64 };
     Morsels *morsels;
-    TRY(ARENA_NEW(worker->arena, morsels));
-    morsels->pipeline = pipeline;
-    morsels->morsel_count = count_morsels(worker, pipeline, largest_rows);
-    *lane_count = (uint32_t)MIN(morsels->morsel_count, worker_count(worker));
-    TRY(ARENA_BUFFER(worker->arena, *lanes, *lane_count));
-    for (uint32_t i = 0; i < *lane_count; i++) { /* apart, so that two threads never write one cache line */
-        TRY(ALLOCATED((*lanes)[i] = arena_allocate_zeroed(worker->arena, sizeof(Lane) + CACHE_LINE_BYTES)));
+    TRY(ARENA_NEW(arena, morsels));
+    TRY(ARENA_BUFFER(arena, *lanes, lane_count));
+    for (uint32_t i = 0; i < lane_count; i++) { /* apart, so that two threads never write one cache line */
+        TRY(ALLOCATED((*lanes)[i] = arena_allocate_zeroed(arena, sizeof(Lane) + CACHE_LINE_BYTES)));
         (*lanes)[i]->morsels = morsels;
     }
+    return STATUS_OK;
+}
+
+Status pipeline_make_repeatable(Worker *worker, Pipeline *pipeline, ArenaSet *memory) {
+    pipeline->lane_memory = memory;
+    return make_lanes(arena_set_at(memory, worker->index), worker_count(worker), &pipeline->lanes);
+}
+
+/* An earlier run may have been left unfinished. */
+static void rewind_lane(Lane *lane, uint32_t stage_count) {
+    lane->is_in_morsel = false;
+    for (uint32_t i = 0; lane->stages != NULL && i < stage_count; i++) lane->stages[i].has_more = false;
+}
+
+Status pipeline_open(Worker *worker, const Pipeline *pipeline, size_t largest_rows, Lane ***lanes,
+                     uint32_t *lane_count) {
+    size_t morsel_count = count_morsels(worker, pipeline, largest_rows);
+    *lane_count = (uint32_t)MIN(morsel_count, worker_count(worker));
+    *lanes = pipeline->lanes;
+    if (*lane_count == 0) return STATUS_OK;
+    if (*lanes == NULL) TRY(make_lanes(worker->arena, *lane_count, lanes));
+    for (uint32_t i = 0; i < *lane_count; i++) rewind_lane((*lanes)[i], pipeline->operators.count);
+    *(*lanes)[0]->morsels = (Morsels){.pipeline = pipeline, .morsel_count = morsel_count};
     return STATUS_OK;
 }
 
@@ -175,14 +194,14 @@ static Status advance(Lane *lane, Worker *worker, const Batch **out) {
     }
 }
 
-Status lane_next(Lane *lane, Worker *worker, const Batch **out) {
+static Status find_next_batch(Lane *lane, Worker *worker, const Batch **out) {
     Morsels *morsels = lane->morsels;
     const Pipeline *pipeline = morsels->pipeline;
     *out = NULL;
     if (!lane->is_in_morsel) {
         lane->morsel = morsels->next_morsel++;
         if (lane->morsel >= morsels->morsel_count) return STATUS_OK;
-        if (morsels->morsel_count > 1)
+        if (morsels->morsel_count > 1 && pipeline->lanes == NULL) /* one run of many says nothing of progress */
             atomic_store_explicit(&worker->context->progress_permille,
                                   (uint32_t)(lane->morsel * 1000 / morsels->morsel_count), memory_order_relaxed);
         if (lane->stages == NULL) TRY(ARENA_ARRAY(worker->arena, lane->stages, pipeline->operators.count));
@@ -191,6 +210,15 @@ Status lane_next(Lane *lane, Worker *worker, const Batch **out) {
     TRY(advance(lane, worker, out));
     lane->is_in_morsel = *out != NULL;
     return STATUS_OK;
+}
+
+Status lane_next(Lane *lane, Worker *worker, const Batch **out) {
+    ArenaSet *memory = lane->morsels->pipeline->lane_memory;
+    Arena *arena = worker->arena;
+    if (memory != NULL) worker->arena = arena_set_at(memory, worker->index);
+    Status status = find_next_batch(lane, worker, out);
+    worker->arena = arena;
+    return status;
 }
 
 bool lane_is_done(const Lane *lane) {

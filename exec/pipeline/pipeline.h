@@ -2,6 +2,7 @@
  * pipeline and only read it; each has a Lane of its own, which can stop after any batch and go on later. */
 #pragma once
 
+#include "base/arena_set.h"
 #include "exec/pipeline/source.h"
 #include "exec/sink.h"
 
@@ -39,7 +40,13 @@ typedef struct {
     double estimated_nanoseconds; /* decides how finely the source is cut */
     bool is_ordered;              /* its rows must be taken in the source's order; it has no operator that adds rows */
     bool has_weights;
+    ArenaSet *lane_memory; /* see pipeline_make_repeatable */
+    struct Lane **lanes;
 } Pipeline;
+
+/* Readies a pipeline to run many times, one run after another. Its lanes, and whatever its operators and conditions
+ * allocate while they run, are then kept in `memory` from run to run. */
+MUST_CHECK Status pipeline_make_repeatable(Worker *worker, Pipeline *pipeline, ArenaSet *memory);
 
 MUST_CHECK Status pipeline_add_filter(Arena *arena, Pipeline *pipeline, Filter filter, SlotSet kept,
                                       ProfileNode *profile);
@@ -54,7 +61,7 @@ typedef struct {
     atomic_bool has_failed;
 } Morsels;
 
-typedef struct {
+typedef struct Lane {
     Morsels *morsels;
     size_t morsel;
     bool is_in_morsel;

@@ -30,7 +30,7 @@ Status source_add_zone_test(Arena *arena, Source *source, const Evaluator *condi
 static SlotSet optional_slot(uint32_t slot) { return slot == SLOT_NONE ? 0 : slot_bit(slot); }
 
 SlotSet source_slots(const Source *source) {
-    if (source->kind == SOURCE_SCAN) return slot_bit(source->slot);
+    if (source->kind == SOURCE_SCAN || source->kind == SOURCE_RANGE) return slot_bit(source->slot);
     if (source->kind == SOURCE_WALK)
         return slot_bit(source->slot) | optional_slot(source->parent_slot) | optional_slot(source->neighbour_slot);
     SlotSet slots = 0;
@@ -40,6 +40,7 @@ SlotSet source_slots(const Source *source) {
 
 static size_t unit_count(const Source *source) {
     if (source->kind == SOURCE_SCAN) return zone_count_of(source->table->slot_count);
+    if (source->kind == SOURCE_RANGE) return source->table->slot_count;
     return source->kind == SOURCE_WALK ? source->parent_count : source->tuples->row_count;
 }
 
@@ -137,6 +138,15 @@ static void scan_zones(const Source *source, const Worker *worker, SourceCursor 
     if (source->profile != NULL) source->profile->zones_skipped += skipped_count;
 }
 
+static void scan_range(const Source *source, const Worker *worker, SourceCursor *cursor) {
+    Batch *batch = &cursor->batch;
+    batch->row_count = (uint32_t)MIN(cursor->end - cursor->position, (size_t)BATCH_ROWS);
+    batch->is_dense = true;
+    batch->slots[source->slot] = cursor->room;
+    fill_rids(worker, (Rid)cursor->position, batch->row_count, cursor->room);
+    cursor->position += batch->row_count;
+}
+
 static void load_lists(const Source *source, SourceCursor *cursor) {
     Expansion *lists = cursor->expansion;
     const Csr *csr = source->csr;
@@ -222,6 +232,8 @@ void source_next(const Source *source, const Worker *worker, SourceCursor *curso
         read_tuples(source->tuples, cursor);
     else if (source->kind == SOURCE_WALK)
         walk_lists(source, worker, cursor);
+    else if (source->kind == SOURCE_RANGE)
+        scan_range(source, worker, cursor);
     else
         scan_zones(source, worker, cursor);
     if (source->profile != NULL) source->profile->rows_scanned += cursor->batch.row_count;

@@ -32,8 +32,9 @@ typedef struct {
 } ZoneTest;
 
 typedef enum {
-    SOURCE_SCAN, /* a table's live rows, in order */
-    SOURCE_WALK, /* the children of some parents, through a RID index */
+    SOURCE_SCAN,  /* a table's live rows, in order */
+    SOURCE_RANGE, /* the same for a table with no zones and no dead rows, which may be cut anywhere */
+    SOURCE_WALK,  /* the children of some parents, through a RID index */
     SOURCE_TUPLES,
 } SourceKind;
 
@@ -63,7 +64,7 @@ size_t source_count_morsels(const Source *source, size_t wanted_count);
 
 /* One thread's place in a morsel. */
 typedef struct {
-    size_t position, end;      /* in zones, parents or tuples */
+    size_t position, end;      /* in zones, rows, parents or tuples */
     uint32_t part, part_count; /* of each list, when a walk has fewer parents than morsels */
     const Rid *parents;        /* of the expansion's rows */
     Expansion *expansion;

@@ -27,14 +27,15 @@ struct Stream {
     _Atomic int64_t room_rows; /* left in this wave */
 };
 
-Status stream_open(Worker *worker, const Pipeline *pipeline, const Projection *projection, Stream **out) {
-    Stream *stream;
-    TRY(ARENA_NEW(worker->arena, stream));
-    stream->pipeline = pipeline;
-    stream->projection = projection;
-    TRY(pipeline_open(worker, pipeline, WAVE_ROWS_PER_LANE / 2, &stream->lanes, &stream->lane_count));
-    *out = stream;
-    return ARENA_ARRAY(worker->arena, stream->shelves, stream->lane_count);
+Status stream_open(Worker *worker, const Pipeline *pipeline, const Projection *projection, Stream **stream) {
+    if (*stream == NULL) {
+        TRY(ARENA_NEW(worker->arena, *stream));
+        TRY(ARENA_ARRAY(worker->arena, (*stream)->shelves, worker_count(worker)));
+    }
+    (*stream)->pipeline = pipeline;
+    (*stream)->projection = projection;
+    (*stream)->has_started = false;
+    return pipeline_open(worker, pipeline, WAVE_ROWS_PER_LANE / 2, &(*stream)->lanes, &(*stream)->lane_count);
 }
 
 static Status shelve_next_batch(Stream *stream, Worker *worker, size_t index) {

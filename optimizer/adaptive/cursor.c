@@ -2,6 +2,7 @@
 
 #include "optimizer/adaptive/flow.h"
 #include "optimizer/adaptive/graph/resolve.h"
+#include "optimizer/adaptive/reclaim.h"
 #include "optimizer/adaptive/run/describe.h"
 
 struct Cursor {
@@ -13,7 +14,7 @@ struct Cursor {
     ProfileNode *profile;
 };
 
-static Status evaluate_subquery(Run *run, const Expression *expression, Value *out) {
+static Status run_subquery(Run *run, const Expression *expression, Value *out) {
     const Subquery *subquery = expression->subquery;
     bool is_scalar = subquery->kind == SUBQUERY_SCALAR;
     Demand demand = {.row_limit = is_scalar ? 2 : 1, .ignores_repeats = !is_scalar};
@@ -24,16 +25,24 @@ static Status evaluate_subquery(Run *run, const Expression *expression, Value *o
     TRY(profile_make(run, "Subquery", 1, result.profile, &profile));
     if (profile != NULL) {
         profile->rows = result.rows.row_count;
-        TRY(LIST_APPEND(run->arena, run->subqueries, profile));
+        TRY(LIST_APPEND(run->lasting_arena, run->subqueries, profile));
     }
     if (run->mode == RUN_DRY || result.rows.row_count > 1) /* a dry run has no value, and never asks for it */
         return FAIL_AT(run->worker->error, SQLSTATE_CARDINALITY, expression->position_bytes,
                        "more than one row returned by a subquery used as an expression");
-    if (!is_scalar)
-        *out = (Value){.integer = result.rows.row_count > 0};
-    else
-        *out = result.rows.row_count == 0 ? (Value){.is_null = true} : vector_get(result.rows.columns, 0);
-    return STATUS_OK;
+    *out = is_scalar ? (Value){.is_null = true} : (Value){.integer = result.rows.row_count > 0};
+    if (!is_scalar || result.rows.row_count == 0) return STATUS_OK;
+    *out = vector_get(result.rows.columns, 0);
+    if (result.rows.columns->form != FORM_TEXT) return STATUS_OK;
+    return ALLOCATED(out->text.bytes = arena_copy_string(run->lasting_arena, out->text.bytes, out->text.length));
+}
+
+static Status evaluate_subquery(Run *run, const Expression *expression, Value *out) {
+    ArenaMark *marks;
+    TRY(reclaim_begin(run, &marks));
+    Status status = run_subquery(run, expression, out);
+    workers_rewind(run->worker, marks);
+    return status;
 }
 
 static Status gather_profile(Cursor *cursor) {
@@ -59,7 +68,9 @@ Status cursor_open(Worker *worker, const RunRequest *request, Cursor **out) {
                  .mode = request->mode,
                  .evaluate_subquery = evaluate_subquery};
     TRY(ARENA_BUFFER(run->arena, run->column_sources, run->query->columns.count));
-    cursor->demand.row_limit = NO_LIMIT;
+    TRY(arena_set_create(worker, run->arena, &run->lasting));
+    run->lasting_arena = arena_set_at(run->lasting, worker->index);
+    cursor->demand = (Demand){.row_limit = NO_LIMIT, .is_fetched = true};
     TRY(demand_add_columns(run, &cursor->demand, run->query->outputs));
     TRY(flow_prepare(run, run->query->root, &cursor->demand, false, &cursor->flow));
     cursor->reader.flow = &cursor->flow;

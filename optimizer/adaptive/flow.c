@@ -1,16 +1,39 @@
 #include "optimizer/adaptive/flow.h"
 
-static Status compile_outputs(Run *run, const Flow *flow, uint32_t branch, Projection *out) {
-    return projection_compile(run->worker, flow->branches.items[branch].outputs, flow->output_count,
-                              run_uses(run, PASS_DICTIONARY_FILTER), out);
+#include "optimizer/adaptive/step.h"
+
+Status flow_prepare(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Flow *out) {
+    bool is_reused = false;
+    if (run->recursion != NULL)
+        TRY(step_reuse_flow(recursion_step(run->recursion), plan, demand, opens_root, out, &is_reused));
+    return is_reused ? STATUS_OK : region_prepare(run, plan, demand, opens_root, out);
+}
+
+static Status open_branch(Run *run, const Flow *flow, uint32_t index, Waves *waves, Projection *projection) {
+    const Branch *branch = &flow->branches.items[index];
+    *waves = (Waves){.pipeline = branch->pipeline, .driver = branch->driver};
+    TRY(projection_compile(run->worker, branch->outputs, flow->output_count, run_uses(run, PASS_DICTIONARY_FILTER),
+                           projection));
+    projection->has_transient_texts = driver_has_transient_texts(branch->driver);
+    return STATUS_OK;
+}
+
+static Status feed_waves(Run *run, Waves *waves, const Projection *projection, uint32_t *ordinal, Sink *sink) {
+    for (;;) {
+        bool has_wave;
+        TRY(waves_next(run, waves, &has_wave));
+        if (!has_wave) return STATUS_OK;
+        TRY(pipeline_feed_sink(run->worker, &waves->pipeline, projection, (*ordinal)++, sink));
+    }
 }
 
 Status flow_feed(Run *run, const Flow *flow, Sink *sink, ProfileNode *profile, Rows *out) {
-    for (uint32_t i = 0; i < flow->branches.count && run->mode != RUN_DRY; i++) {
+    for (uint32_t i = 0, ordinal = 0; i < flow->branches.count && run->mode != RUN_DRY; i++) {
+        Waves waves;
         Projection projection;
-        TRY(compile_outputs(run, flow, i, &projection));
+        TRY(open_branch(run, flow, i, &waves, &projection));
         projection.profile = profile;
-        TRY(pipeline_feed_sink(run->worker, &flow->branches.items[i].pipeline, &projection, i, sink));
+        TRY(feed_waves(run, &waves, &projection, &ordinal, sink));
     }
     uint64_t start = profile_start(profile);
     TRY(sink->finish(sink, run->worker, out));
@@ -19,15 +42,27 @@ Status flow_feed(Run *run, const Flow *flow, Sink *sink, ProfileNode *profile, R
     return STATUS_OK;
 }
 
+/* Leaves no stream after a branch's last wave. */
+static Status stream_next_wave(Run *run, FlowReader *reader) {
+    bool has_wave;
+    TRY(waves_next(run, &reader->waves, &has_wave));
+    if (!has_wave) reader->stream = NULL;
+    return has_wave ? stream_open(run->worker, &reader->waves.pipeline, &reader->projection, &reader->stream)
+                    : STATUS_OK;
+}
+
 Status flow_read(Run *run, FlowReader *reader, Rows *out) {
     const Flow *flow = reader->flow;
     *out = (Rows){.column_count = flow->output_count};
     for (;;) {
-        if (reader->stream != NULL) TRY(stream_next(reader->stream, run->worker, out));
-        if (out->row_count > 0 || reader->next_branch == flow->branches.count || run->mode == RUN_DRY) return STATUS_OK;
-        const Pipeline *pipeline = &flow->branches.items[reader->next_branch].pipeline;
-        TRY(compile_outputs(run, flow, reader->next_branch++, &reader->projection));
-        TRY(stream_open(run->worker, pipeline, &reader->projection, &reader->stream));
+        if (reader->stream != NULL) {
+            TRY(stream_next(reader->stream, run->worker, out));
+            if (out->row_count > 0) return STATUS_OK;
+        } else {
+            if (reader->next_branch == flow->branches.count || run->mode == RUN_DRY) return STATUS_OK;
+            TRY(open_branch(run, flow, reader->next_branch++, &reader->waves, &reader->projection));
+        }
+        TRY(stream_next_wave(run, reader));
     }
 }
 
@@ -40,6 +75,7 @@ static Status read_until_full(Run *run, const Flow *flow, Sink *sink, Rows *out)
         if (rows.row_count == 0) break;
         TRY(sink->push(sink, run->worker, &(Chunk){.columns = rows.columns, .row_count = (uint32_t)rows.row_count}));
     }
+    waves_close(&reader.waves);
     return sink->finish(sink, run->worker, out);
 }
 

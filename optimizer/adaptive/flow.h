@@ -6,11 +6,12 @@
 #pragma once
 
 #include "exec/pipeline/output.h"
-#include "optimizer/adaptive/run/demand.h"
+#include "optimizer/adaptive/waves.h"
 
 typedef struct {
     Pipeline pipeline;
     Expression **outputs; /* resolved */
+    const Driver *driver; /* if the pipeline runs once for each wave of its source; else NULL */
 } Branch;
 
 /* The rows of a region: those of its branches, one after another. It has none if it is known to be empty. */
@@ -21,18 +22,20 @@ typedef struct {
     ProfileNode *profile;
 } Flow;
 
-/* region.c. With `opens_root`, a root that is evaluated apart because it is volatile is entered. */
+/* With `opens_root`, a root that is evaluated apart because it is volatile is entered. */
 MUST_CHECK Status flow_prepare(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Flow *out);
+/* region.c: the same, but never with a plan that an earlier round of a recursion has left. */
+MUST_CHECK Status region_prepare(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Flow *out);
 
-/* flow.c */
 MUST_CHECK Status flow_feed(Run *run, const Flow *flow, Sink *sink, ProfileNode *profile, Rows *out);
 MUST_CHECK Status flow_collect(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Materialized *out);
 
 typedef struct {
     const Flow *flow;
     uint32_t next_branch;
+    Waves waves;
     Projection projection;
-    Stream *stream;
+    Stream *stream; /* NULL between branches */
 } FlowReader;
 /* The next rows, at most BATCH_ROWS, valid until the next call; none at the end. */
 MUST_CHECK Status flow_read(Run *run, FlowReader *reader, Rows *out);

@@ -2,7 +2,9 @@
 
 #include "exec/evaluate.h"
 #include "optimizer/adaptive/graph/resolve.h"
+#include "optimizer/adaptive/reclaim.h"
 #include "optimizer/adaptive/run/describe.h"
+#include "optimizer/adaptive/shared.h"
 
 static Status evaluate_alone(Run *run, const Expression *expression, Value *out) {
     Expression *resolved;
@@ -60,13 +62,9 @@ static Status materialize_limit(Run *run, const Plan *plan, const Demand *demand
     return STATUS_OK;
 }
 
-Status materialize(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {
-    TRY(worker_check_stack(run->worker));
-    *out = (Materialized){0};
+static Status compute_rows(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {
     switch (plan->kind) {
     case PLAN_VALUES: return materialize_values(run, plan, demand, out);
-    case PLAN_SHARED:
-    case PLAN_FRONTIER: return materialize_shared(run, plan, demand, out);
     case PLAN_AGGREGATE: return materialize_aggregate(run, plan, demand, out);
     case PLAN_WINDOW: return materialize_window(run, plan, demand, out);
     case PLAN_SORT: return materialize_sort(run, plan, demand, out);
@@ -75,4 +73,14 @@ Status materialize(Run *run, const Plan *plan, const Demand *demand, Materialize
     }
     if (plan->kind == PLAN_JOIN && plan->join.kind == JOIN_FULL) return materialize_full_join(run, plan, demand, out);
     return flow_collect(run, plan, demand, true, out);
+}
+
+Status materialize(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {
+    ArenaMark *marks;
+    TRY(worker_check_stack(run->worker));
+    *out = (Materialized){0};
+    if (plan->kind == PLAN_SHARED || plan->kind == PLAN_FRONTIER) return materialize_shared(run, plan, demand, out);
+    TRY(reclaim_begin(run, &marks));
+    TRY(compute_rows(run, plan, demand, out));
+    return reclaim_end(run, marks, &out->rows);
 }

@@ -1,14 +1,13 @@
 /* optimizer/adaptive/materialize.h: computes all rows of a node that ends a region. The demand's outputs are columns of
- * the node. */
+ * the node. Whatever else that took is freed at once (reclaim.h). */
 #pragma once
 
 #include "optimizer/adaptive/flow.h"
 
 MUST_CHECK Status materialize(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
 
-/* grouping.c, sorting.c, windowing.c, full_join.c, shared.c */
+/* grouping.c, sorting.c, windowing.c, full_join.c */
 MUST_CHECK Status materialize_aggregate(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
 MUST_CHECK Status materialize_sort(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
 MUST_CHECK Status materialize_window(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
 MUST_CHECK Status materialize_full_join(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
-MUST_CHECK Status materialize_shared(Run *run, const Plan *plan, const Demand *demand, Materialized *out);

@@ -1,5 +1,6 @@
 /* optimizer/adaptive/region.c: prepares a region of the plan, from flattening to pipelines. */
 #include "optimizer/adaptive/access/checks.h"
+#include "optimizer/adaptive/driver.h"
 #include "optimizer/adaptive/flow.h"
 #include "optimizer/adaptive/graph/unions.h"
 #include "optimizer/adaptive/lower/lower.h"
@@ -40,7 +41,9 @@ static Status add_branch(Planner *planner, const JoinNode *root, Expression **ou
     flow->estimated_rows += root->rows;
     *profile = lowered.profile;
     TRY(graph_note_order(graph, root, *profile));
-    return LIST_APPEND(graph->arena, flow->branches, ((Branch){.pipeline = lowered.pipeline, .outputs = outputs}));
+    Branch branch = {.pipeline = lowered.pipeline, .outputs = outputs};
+    if (graph->driver != 0) TRY(branch_attach_driver(graph, root->rows, &branch));
+    return LIST_APPEND(graph->arena, flow->branches, branch);
 }
 
 /* Each relation that is read feeds the consumer alone, with NULL for the outputs that belong to the others. */
@@ -145,7 +148,7 @@ static Status count_rows(void *argument, const JoinNode *root, double *out) {
 static Status reduce_and_order(Planner *planner, const JoinNode **out) {
     const Graph *graph = planner->graph;
     const JoinNode *quick = NULL;
-    bool may_reduce = has_several(graph->present) && graph_uses(graph, PASS_REDUCTION);
+    bool may_reduce = has_several(graph->present) && graph->driver == 0 && graph_uses(graph, PASS_REDUCTION);
     if (may_reduce && graph->demand.is_separable) TRY(reduction_choose_domains(graph, &planner->reduction));
     bool needs_no_join = may_reduce && graph_needs_no_join(graph, &planner->reduction);
     *out = NULL;
@@ -200,9 +203,10 @@ static Status prepare_graph(Graph *graph, Region *region) {
     ProfileNode *profile = NULL;
     Planner *planner;
     TRY(graph_elide_parents(graph));
+    TRY(graph_choose_driver(graph));
     TRY(create_planner(graph, &planner));
     FOR_EACH_BIT (index, graph->present)
-        if (graph->relations[index]->derived == NULL)
+        if (graph->relations[index]->table != NULL)
             TRY(estimates_add_relation(&planner->estimates, graph->relations[index]));
     TRY(planner_run_subqueries(planner));
     if (graph->run->mode == RUN_DRY || (graph->run->mode == RUN_PROFILED && graph->relation_count == 1))
@@ -215,7 +219,7 @@ static Status prepare_graph(Graph *graph, Region *region) {
     return record_graph(planner, profile, region);
 }
 
-Status flow_prepare(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Flow *out) {
+Status region_prepare(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Flow *out) {
     *out = (Flow){.output_count = demand->outputs.count};
     Region region = {.flow = out};
     UnionChoices choices = {0};

@@ -1,6 +1,7 @@
 #include "optimizer/adaptive/subqueries.h"
 
 #include "optimizer/adaptive/access/checks.h"
+#include "optimizer/adaptive/driver.h"
 #include "optimizer/adaptive/graph/classes.h"
 #include "optimizer/adaptive/materialize.h"
 #include "optimizer/adaptive/weigh.h"
@@ -48,7 +49,8 @@ static Status find_known_keys(const Planner *planner, uint32_t class, double mos
     FOR_EACH (const Member, member, graph->classes.items[class].members) {
         const Relation *relation = member->relation;
         const Tuples *survivors = reduced_relation(&planner->reduction, relation)->survivors;
-        if (relation->table == NULL || !relation_filters(relation) || (relation->derived == NULL && survivors == NULL))
+        if (relation->table == NULL || !relation_filters(relation) || (graph->driver & bit_of(relation->index)) ||
+            (relation->derived == NULL && survivors == NULL))
             continue;
         RidSpan rows = {.count = relation->table->slot_count};
         if (survivors != NULL) rows = (RidSpan){.rids = survivors->columns[0], .count = (uint32_t)survivors->row_count};
@@ -86,7 +88,8 @@ static Status materialize_relation(Planner *planner, Relation *relation) {
     Type *types;
     Table *table;
     pass_demand_down(graph, relation);
-    TRY(materialize(run, relation->plan, &relation->derived->demand, &result));
+    TRY(relation->plan->kind == PLAN_FUNCTION ? relation_collect_scan(graph, relation, &result)
+                                              : materialize(run, relation->plan, &relation->derived->demand, &result));
     TRY(types_of(run, relation->derived->demand.outputs, &types));
     TRY(table_wrap_rows(run->worker, &result.rows, types, &table));
     for (uint32_t i = 0; i < table->column_count; i++)
@@ -124,7 +127,7 @@ Status planner_run_subqueries(Planner *planner) {
     for (Relation *relation; !graph->is_empty && (relation = choose_next(graph, weights)) != NULL;) {
         double weight = weights[relation->index];
         if (passes_keys) TRY(hint_conditions(graph, relation));
-        if (weight > LIGHT_SUBQUERY_NS && relation->join_classes != 0) {
+        if (weight > LIGHT_SUBQUERY_NS && relation->join_classes != 0 && graph->driver == 0) {
             TRY(estimates_sample(&planner->estimates));
             TRY(reduce_graph(planner, REDUCE_FOR_SUBQUERIES, weight / 2));
         }

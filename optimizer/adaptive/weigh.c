@@ -1,6 +1,7 @@
 #include "optimizer/adaptive/weigh.h"
 
 #include "optimizer/adaptive/run/costs.h"
+#include "optimizer/adaptive/shared.h"
 #include "rid/link.h"
 
 /* A shared plan may be reached by many ways, so it uses up the depth faster. */
@@ -36,9 +37,10 @@ static bool starts_from_a_point(const Plan *plan) {
 /* A point anywhere in a region makes all of the region cheap. */
 static double weigh(const Run *run, const Plan *plan, int depth, bool *has_point) {
     if (plan->kind == PLAN_SCAN) return (double)plan->table->row_count * SUBQUERY_ROW_NS;
+    if (plan->kind == PLAN_FUNCTION) return plan->call->is_scanned ? plan->call->estimated_rows * SUBQUERY_ROW_NS : 0;
     if (plan->kind == PLAN_FRONTIER || depth >= MAX_DEPTH) return 0;
     bool is_region = plan->kind == PLAN_FILTER || plan->kind == PLAN_PROJECT || plan->kind == PLAN_JOIN;
-    bool is_shared = plan->kind == PLAN_SHARED && memo_find(run, plan->shared, NULL) == NULL;
+    bool is_shared = plan->kind == PLAN_SHARED && !shared_is_computed(run, plan->shared);
     double weight = 0;
     for (uint32_t i = 0; i < plan->inputs.count + is_shared; i++) {
         bool input_has_point = false;

@@ -133,11 +133,12 @@ static const char *generate_recursion(Generator *generator, const Scope *outer, 
     const char *edges = PICK(generator, "knows", "knows", "edge");
     /* Without a depth, only UNION ends a cycle. */
     bool counts_depth = chance(generator, 70), keeps_repeats = counts_depth && chance(generator, 50);
+    int round_count = keeps_repeats ? 3 : 8; /* the later of eight reuse a plan */
     return format(
         generator,
         "RECURSIVE %1$s (c0, c1) AS (SELECT c0, 0 FROM (%2$s) origin UNION%3$s SELECT %1$se.p2, %1$s.c1 + %4$d "
-        "FROM %1$s JOIN %5$s %1$se ON %1$se.p1 = %1$s.c0 WHERE %1$s.c1 < 3 AND %6$s)",
-        name, start, keeps_repeats ? " ALL" : "", counts_depth, edges, condition);
+        "FROM %1$s JOIN %5$s %1$se ON %1$se.p1 = %1$s.c0 WHERE %1$s.c1 < %7$d AND %6$s)",
+        name, start, keeps_repeats ? " ALL" : "", counts_depth, edges, condition, round_count);
 }
 
 /* Adds a relation, which the caller takes away again. */

@@ -80,6 +80,9 @@ WITH RECURSIVE thread (id, path) AS (
 )
 SELECT max(path), count(*) FROM thread;
 
+WITH RECURSIVE tour (id, stops) AS (SELECT 0, '' UNION ALL SELECT tour.id + 1, name FROM tour JOIN city ON code = 'c' || id % 7)
+SELECT id, stops FROM tour WHERE id > 6 LIMIT 2;
+
 SELECT x, CASE WHEN x > 1 THEN y ELSE 'none' END, coalesce(1 / nullif(x, 1), 0) FROM (VALUES (1, 'a'), (2, 'b')) v (x, y);
 
 SELECT table_name, column_name, data_type FROM information_schema.columns;

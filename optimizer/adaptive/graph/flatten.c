@@ -37,10 +37,18 @@ static void bind_visible_columns(Run *run, const Plan *plan, Relation *relation)
 }
 
 static Status run_table_function(Run *run, const TableCall *call, Relation *relation) {
+    const Memo *known = memo_find(run, call, NULL);
+    if (known != NULL) {
+        relation->table = known->table;
+        return STATUS_OK;
+    }
     Table *table;
-    TRY(call->function->run(run->worker, call, &table));
+    run_enter(run, run->lasting);
+    Status status = call->function->run(run->worker, call, &table);
+    run_leave(run, run->lasting);
+    TRY(status);
     relation->table = table;
-    return STATUS_OK;
+    return memo_add(run, (Memo){.subject = call, .table = table});
 }
 
 static const char *name_relation(const Plan *plan, const char *alias) {
@@ -65,20 +73,14 @@ static Status add_relation(Flattener *flattener, const Plan *plan, Place place, 
     graph->inner |= bit_of(relation->index);
     relation->plan = plan;
     relation->name = name_relation(plan, place.alias);
-    if (plan->kind != PLAN_SCAN && plan->kind != PLAN_FUNCTION) {
+    bool is_run = plan->kind == PLAN_FUNCTION && !plan->call->is_scanned;
+    if (plan->kind != PLAN_SCAN && !is_run) {
         TRY(ARENA_NEW(graph->arena, relation->derived));
         relation->derived->demand.row_limit = NO_LIMIT;
     }
     bind_visible_columns(flattener->run, plan, relation);
     if (plan->kind == PLAN_SCAN) relation->table = plan->table;
-    if (plan->kind != PLAN_FUNCTION) return STATUS_OK;
-    const Memo *known = memo_find(flattener->run, plan->call, NULL);
-    if (known != NULL) {
-        relation->table = known->table;
-        return STATUS_OK;
-    }
-    TRY(run_table_function(flattener->run, plan->call, relation));
-    return LIST_APPEND(graph->arena, flattener->run->memos, ((Memo){.subject = plan->call, .table = relation->table}));
+    return is_run ? run_table_function(flattener->run, plan->call, relation) : STATUS_OK;
 }
 
 static Status resolve_conditions(Run *run, ExpressionList conditions, ExpressionList *out) {

@@ -115,6 +115,7 @@ typedef struct {
     uint32_t relation_count, member_count, route_count, predicate_count;
     RelationSet present, inner; /* without those that were found to need no join */
     RelationSet read_above;     /* by the outputs and the last conditions */
+    RelationSet driver;         /* the one, if any, whose rows come in waves, so that the pipeline must start from it */
     LIST(EquivalenceClass) classes;
     PredicateList predicates;
     ExpressionList last_conditions; /* volatile, or reading no relation: tested on the finished rows */

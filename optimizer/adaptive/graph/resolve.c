@@ -5,11 +5,11 @@
 #include "optimizer/adaptive/graph/graph.h"
 
 /* An error that the values caused waits for a row to reach it: CASE may guard it, or the table may be empty. */
-static Status postpone_error(Run *run, Type type, Expression **out) {
+static Status postpone_error(Run *run, Arena *arena, Type type, Expression **out) {
     Error *error = run->worker->error;
     if (!error_is_about_data(error)) return STATUS_ERROR;
-    TRY(ALLOCATED(*out = expression_make(run->arena, EXPRESSION_FAILURE, type, NULL, 0)));
-    TRY(ALLOCATED((*out)->failure = arena_copy(run->arena, error, sizeof *error)));
+    TRY(ALLOCATED(*out = expression_make(arena, EXPRESSION_FAILURE, type, NULL, 0)));
+    TRY(ALLOCATED((*out)->failure = arena_copy(arena, error, sizeof *error)));
     error_clear(error);
     return STATUS_OK;
 }
@@ -18,19 +18,15 @@ static Status resolve_subquery(Run *run, const Expression *expression, Expressio
     assert(expression->subquery->kind != SUBQUERY_ANY);
     const Memo *known = memo_find(run, expression->subquery, NULL);
     if (known != NULL) {
-        run->frontier_reads += known->is_per_round;
         *out = known->constant;
         return STATUS_OK;
     }
-    uint64_t earlier_reads = run->frontier_reads;
     Value value;
     if (run->evaluate_subquery(run, expression, &value) == STATUS_OK)
-        TRY(ALLOCATED(*out = expression_constant(run->arena, expression->type, value)));
+        TRY(ALLOCATED(*out = expression_constant(run->lasting_arena, expression->type, value)));
     else
-        TRY(postpone_error(run, expression->type, out));
-    Memo memo = {
-        .subject = expression->subquery, .is_per_round = run->frontier_reads != earlier_reads, .constant = *out};
-    return LIST_APPEND(run->arena, run->memos, memo);
+        TRY(postpone_error(run, run->lasting_arena, expression->type, out));
+    return memo_add(run, (Memo){.subject = expression->subquery, .constant = *out});
 }
 
 static Status resolve_field(Run *run, ColumnSource *source, const Expression *column) {
@@ -107,7 +103,7 @@ static Status simplify(Run *run, Expression **expression) {
         if (node->kind == EXPRESSION_CALL && node->function->is_volatile) return STATUS_OK;
         Value value;
         if (evaluate_constant(run->worker, node, NULL, &value) != STATUS_OK)
-            return postpone_error(run, node->type, expression);
+            return postpone_error(run, run->arena, node->type, expression);
         return ALLOCATED(*expression = expression_constant(run->arena, node->type, value));
     }
     if (node->kind == EXPRESSION_AND || node->kind == EXPRESSION_OR) {

@@ -88,9 +88,8 @@ static Status prove_disjoint(Run *run, const KeyIndex *left, const KeyIndex *rig
     }
     TRY(find_overlap(run->worker, &overlap));
     *is_disjoint = !overlap.has_overlap;
-    return LIST_APPEND(
-        run->arena, run->memos,
-        ((Memo){.subject = overlap.smaller, .other_subject = overlap.larger, .is_disjoint = *is_disjoint}));
+    return memo_add(run,
+                    (Memo){.subject = overlap.smaller, .other_subject = overlap.larger, .is_disjoint = *is_disjoint});
 }
 
 static const KeyIndex *class_key(const EquivalenceClass *class) {

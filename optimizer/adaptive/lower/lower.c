@@ -180,7 +180,8 @@ Status lowered_add_filter(const Graph *graph, Lowered *lowered, Filter filter, E
 static Status spread_over_threads(Lowering *lowering, const JoinNode *node, Downstream downstream, Lowered *lowered) {
     const Graph *graph = lowering->graph;
     Worker *worker = graph->run->worker;
-    if (worker_count(worker) == 1 || graph->run->mode == RUN_DRY || lowering->estimates->build_penalty > 1)
+    if (worker_count(worker) == 1 || graph->run->mode == RUN_DRY || lowering->estimates->build_penalty > 1 ||
+        (node->relations & graph->driver))
         return STATUS_OK;
     if (lowered->piece_count >= PIECES_PER_WORKER * worker_count(worker) || node->rows < 2 * lowered->piece_count)
         return STATUS_OK;

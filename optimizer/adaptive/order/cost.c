@@ -272,7 +272,7 @@ bool join_consider(const Estimates *estimates, const JoinNode *left, const JoinN
                        .attached = attached_relation(right),
                        .shared = shared_classes(left, right)};
     const Relation *attached = pairing.attached;
-    if (attached_relation(left) != NULL) return false;
+    if (attached_relation(left) != NULL || (right->relations & graph->driver)) return false;
     if (attached != NULL && (!is_subset(attached->join_classes, left->classes) ||
                              !is_subset(attached->follows & graph->present, left->relations)))
         return false;

@@ -80,7 +80,7 @@ Status order_as_forced(const Estimates *estimates, const JoinNode **out) {
     const Graph *graph = estimates->graph;
     const char *text = graph->run->settings->join_order;
     *out = NULL;
-    if (!has_several(graph->present)) return STATUS_OK;
+    if (!has_several(graph->present) || graph->driver != 0) return STATUS_OK;
     if (text != NULL && text[0] != '\0') {
         OrderReader reader = {.graph = graph, .at = text};
         const WrittenJoin *written;

@@ -125,6 +125,14 @@ static inline double miss_cost(double row_count) {
 #define HANDED_KEY_NS 40.0     /* to hand one key down to a subquery and look it up there */
 #define LIGHT_SUBQUERY_NS 10e3 /* a cheaper one is not worth reducing its neighbours for */
 
+/* Rows that come in waves. These only decide how long a wave is, and whether threads share it. */
+#define DRIVEN_STEP_NS 2.0 /* for each operator of the pipeline, and each row that enters or leaves the pipeline */
+#define ROUND_NS 1e3       /* for each round of a recursion ... */
+#define ROUND_BYTE_NS 1.0  /* ... and each byte of the rows that it adds */
+#define RECURSION_WAVE_NS 2e6
+#define EAGER_RECURSION_FACTOR 4.0       /* of what the relations that it joins cost to scan */
+#define UNFINISHED_RECURSION_FACTOR 16.0 /* of the rows so far: a guess at all of them */
+
 /* Planning itself. These are for a whole plan. */
 #define SEARCH_STEP_NS 80.0  /* to price one join */
 #define PLANNING_FACTOR 0.04 /* of the quick plan's cost, which a wider search may spend */

@@ -17,7 +17,7 @@ typedef struct {
 } Description;
 
 static Status put(Description *description, const char *text) {
-    return string_append(description->run->arena, &description->text, text, strlen(text));
+    return string_append(description->run->lasting_arena, &description->text, text, strlen(text));
 }
 
 static Status describe_value(Description *description, Type type, const Value *value) {
@@ -29,7 +29,7 @@ static Status describe_value(Description *description, Type type, const Value *v
            (length < LITERAL_BYTES || utf8_is_continuation(text.bytes[length])))
         length++;
     const char *quote = type_is_numeric(type) || type.id == TYPE_BOOLEAN ? "" : "'";
-    return string_append_format(description->run->arena, &description->text, "%s%.*s%s%s", quote, (int)length,
+    return string_append_format(description->run->lasting_arena, &description->text, "%s%.*s%s%s", quote, (int)length,
                                 text.bytes, length < text.length ? "..." : "", quote);
 }
 
@@ -73,7 +73,7 @@ static Status describe_set(Description *description, const Expression *expressio
     const ValueSet *set = expression->set;
     TRY(describe(description, expression->arguments[0], true));
     if (set->count > LISTED_VALUES)
-        return string_append_format(description->run->arena, &description->text, " IN (%u values)", set->count);
+        return string_append_format(description->run->lasting_arena, &description->text, " IN (%u values)", set->count);
     TRY(put(description, " IN ("));
     for (uint32_t i = 0; i < set->count; i++) {
         Value value = vector_get(&set->values, i);
@@ -119,14 +119,14 @@ static Status describe(Description *description, const Expression *expression, b
 Status profile_make(Run *run, const char *name, double estimated_rows, ProfileNode *input, ProfileNode **out) {
     *out = NULL;
     if (run->mode == RUN_PLAIN) return STATUS_OK;
-    TRY(ARENA_NEW(run->arena, *out));
+    TRY(ARENA_NEW(run->lasting_arena, *out));
     (*out)->name = name;
     (*out)->estimated_rows = estimated_rows;
     return profile_add_input(run, *out, input);
 }
 
 Status profile_add_input(Run *run, ProfileNode *node, ProfileNode *input) {
-    return node == NULL || input == NULL ? STATUS_OK : LIST_APPEND(run->arena, node->inputs, input);
+    return node == NULL || input == NULL ? STATUS_OK : LIST_APPEND(run->lasting_arena, node->inputs, input);
 }
 
 Status profile_note(Run *run, ProfileNode *node, const char *format, ...) {
@@ -134,10 +134,10 @@ Status profile_note(Run *run, ProfileNode *node, const char *format, ...) {
     StringBuilder note = {0};
     va_list arguments;
     va_start(arguments, format);
-    Status status = string_append_arguments(run->arena, &note, format, arguments);
+    Status status = string_append_arguments(run->lasting_arena, &note, format, arguments);
     va_end(arguments);
     TRY(status);
-    return LIST_APPEND(run->arena, node->notes, note.bytes);
+    return LIST_APPEND(run->lasting_arena, node->notes, note.bytes);
 }
 
 Status profile_note_expressions(Run *run, ProfileNode *node, const char *prefix, Expression *const *expressions,
@@ -146,5 +146,5 @@ Status profile_note_expressions(Run *run, ProfileNode *node, const char *prefix,
     Description description = {.run = run};
     TRY(put(&description, prefix));
     TRY(describe_list(&description, expressions, count, separator));
-    return LIST_APPEND(run->arena, node->notes, description.text.bytes);
+    return LIST_APPEND(run->lasting_arena, node->notes, description.text.bytes);
 }

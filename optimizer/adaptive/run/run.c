@@ -6,3 +6,15 @@ Memo *memo_find(const Run *run, const void *subject, const void *other_subject) 
             return &run->memos.items[i];
     return NULL;
 }
+
+Status memo_add(Run *run, Memo memo) { return LIST_APPEND(run->lasting_arena, run->memos, memo); }
+
+void run_enter(Run *run, ArenaSet *set) {
+    arena_set_enter(set, run->worker);
+    run->arena = run->worker->arena;
+}
+
+void run_leave(Run *run, ArenaSet *set) {
+    arena_set_leave(set, run->worker);
+    run->arena = run->worker->arena;
+}

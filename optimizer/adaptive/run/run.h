@@ -2,6 +2,7 @@
  */
 #pragma once
 
+#include "base/arena_set.h"
 #include "binder/plan.h"
 #include "optimizer/profile.h"
 #include "optimizer/settings.h"
@@ -9,33 +10,38 @@
 /* Something that this execution computes once. */
 typedef struct {
     const void *subject, *other_subject;
-    bool is_per_round; /* it depends on a recursion's frontier */
     union {
-        Rows rows;            /* of a SharedPlan */
-        Expression *constant; /* of a Subquery */
-        const Table *table;   /* of a TableCall */
-        bool is_disjoint;     /* of two keys */
+        struct SharedRows *shared; /* of a SharedPlan */
+        Expression *constant;      /* of a Subquery */
+        const Table *table;        /* of a TableCall */
+        bool is_disjoint;          /* of two keys */
     };
-    double estimated_rows;
 } Memo;
 
 typedef struct Run Run;
 struct Run {
     Worker *worker;
-    Arena *arena;
+    Arena *arena;         /* the worker's, which is rewound when the node being computed is done (reclaim.h) */
+    ArenaSet *lasting;    /* for what any node may leave to the whole execution: memos and profiles */
+    Arena *lasting_arena; /* the caller's part of that */
     const Query *query;
     const Settings *settings;
     const Value *parameters;
     RunMode mode;
     struct ColumnSource *column_sources; /* by ColumnId; see optimizer/adaptive/graph/resolve.h */
     LIST(Memo) memos;
-    uint64_t frontier_reads;        /* tells which memos depend on a frontier */
+    struct Recursion *recursion;    /* the innermost one that is running a round, or NULL */
     LIST(ProfileNode *) subqueries; /* those evaluated as constants */
     /* Computes an uncorrelated SCALAR or EXISTS subquery. Resolving an expression needs that, but lies below the code
-     * that runs plans, so it calls back. */
+     * that runs plans, so it calls back. A text lies in the lasting arena. */
     Status (*evaluate_subquery)(Run *run, const Expression *subquery, Value *out);
 };
 
 Memo *memo_find(const Run *run, const void *subject, const void *other_subject); /* the latest, or NULL */
+MUST_CHECK Status memo_add(Run *run, Memo memo); /* what it points at must be lasting too */
+
+/* arena_set_enter and arena_set_leave, which also keep run->arena in step. */
+void run_enter(Run *run, ArenaSet *set);
+void run_leave(Run *run, ArenaSet *set);
 
 static inline bool run_uses(const Run *run, Pass pass) { return pass_is_on(run->settings, pass); }
