@@ -1,10 +1,14 @@
-/* commands/files/read_csv.c: the table function. Its column types depend on every row, so binding reads the file, and
- * running only hands the table over. A statement that calls a table function is bound anew for each execution. */
+/* commands/files/read_csv.c: the table function. Its column types depend on every row, so binding goes through the
+ * whole file, and reports its rejects and warnings. A small file is kept from that pass; any other is scanned again,
+ * for the columns that the query needs. A statement that calls a table function is bound anew for each execution. */
 #include "base/convert/convert.h"
 #include "commands/files/options.h"
 #include "commands/files/rejects.h"
 #include "commands/files/runners.h"
 #include "formats/csv/guess/load.h"
+
+/* A file is kept if its table takes at most this much, and at most this part of memory_limit. */
+enum { KEPT_BYTES = 32 << 20, KEPT_LIMIT_DIVISOR = 16 };
 
 static Status argument_text(Worker *worker, const TableArgument *argument, const char **out) {
     char buffer[CONVERT_BUFFER_BYTES];
@@ -36,36 +40,51 @@ static Status parse_arguments(Worker *worker, const TableCall *call, const char 
     return file_options_parse(worker, list, FOR_READ_CSV, *path, options);
 }
 
-static Status describe_call(Worker *worker, TableCall *call, Table *table) {
-    TRY(ARENA_ARRAY(worker->arena, call->column_names, table->column_count));
-    TRY(ARENA_ARRAY(worker->arena, call->column_types, table->column_count));
-    for (uint32_t i = 0; i < table->column_count; i++) {
-        call->column_names[i] = table->columns[i]->name;
-        call->column_types[i] = table->columns[i]->type;
+static Status describe_call(Worker *worker, TableCall *call, CsvFiles *files) {
+    const CsvLayout *layout = &files->layout;
+    TRY(ARENA_ARRAY(worker->arena, call->column_names, layout->column_count));
+    TRY(ARENA_ARRAY(worker->arena, call->column_types, layout->column_count));
+    for (uint32_t i = 0; i < layout->column_count; i++) {
+        call->column_names[i] = layout->columns[i].name;
+        call->column_types[i] = layout->columns[i].type;
     }
-    call->column_count = table->column_count;
-    call->estimated_rows = table->row_count;
-    call->state = table;
+    call->column_count = layout->column_count;
+    call->estimated_rows = (double)files->row_count;
+    call->is_scanned = files->table == NULL;
+    call->state = files;
     return STATUS_OK;
 }
 
 static Status run(Worker *worker, const TableCall *call, Table **out) {
-    *out = call->state;
+    *out = ((const CsvFiles *)call->state)->table;
     return STATUS_OK;
 }
+
+static Status open_scan(Worker *worker, const TableCall *call, const TableRequest *request, void **out) {
+    CsvScan *scan;
+    TRY(csv_scan_open(worker, call->state, request->columns, request->column_count, &scan));
+    *out = scan;
+    return STATUS_OK;
+}
+
+static Status next_wave(Worker *worker, void *scan, Rows *out) { return csv_scan_next(worker, scan, out); }
 
 static Status bind(Worker *worker, TableCall *call) {
     const char *path;
     FileOptions options;
-    Table *table, *rejects = NULL;
+    Table *rejects = NULL;
+    CsvFiles *files;
+    size_t kept_bytes = MIN(worker->budget->limit_bytes / KEPT_LIMIT_DIVISOR, (size_t)KEPT_BYTES);
     CsvWarnings warnings = {.arena = worker->arena};
     TRY(parse_arguments(worker, call, &path, &options));
     if (options.csv.format.ignores_errors) TRY(rejects_begin(worker, call->host, &rejects));
-    TRY(csv_load(worker, path, &options.csv, rejects, &table, &warnings));
+    TRY(ARENA_NEW(worker->arena, files));
+    TRY(csv_load(worker, path, &options.csv, kept_bytes, rejects, files, &warnings));
     for (uint32_t i = 0; i < warnings.lines.count; i++)
         TRY(host_warn(call->host, "%s: %s", path, warnings.lines.items[i]));
     TRY(rejects_announce(call->host, path, rejects));
-    return describe_call(worker, call, table);
+    return describe_call(worker, call, files);
 }
 
-const TableFunction read_csv_function = {.name = "read_csv", .bind = bind, .run = run};
+const TableFunction read_csv_function = {
+    .name = "read_csv", .bind = bind, .run = run, .open_scan = open_scan, .next_wave = next_wave};

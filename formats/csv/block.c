@@ -172,11 +172,15 @@ static Status convert_column(Parse *parse, uint32_t position, Vector *vector) {
 
 static size_t round_up_to_16(size_t size_bytes) { return divide_rounding_up(size_bytes, 16) * 16; }
 
+static bool is_converted(const CsvLayout *layout, uint32_t position) {
+    return layout->is_unused == NULL || !layout->is_unused[position];
+}
+
 /* From a buffer that the block keeps, since fresh memory for each would cost a page fault every few hundred rows. */
 static Status place_vectors(Worker *worker, const CsvLayout *layout, uint32_t row_count, CsvBlock *block) {
     size_t padded_count = round_up_to_16(row_count), needed_bytes = 16;
     for (uint32_t i = 0; i < layout->column_count; i++)
-        needed_bytes += padded_count * (form_bytes(type_form(layout->columns[i].type)) + 1);
+        if (is_converted(layout, i)) needed_bytes += padded_count * (form_bytes(type_form(layout->columns[i].type)) + 1);
     if (memory_block_bytes(block->vector_bytes) < needed_bytes) {
         memory_free(worker->budget, block->vector_bytes);
         block->vector_bytes = memory_allocate(worker->budget, needed_bytes + needed_bytes / 4, worker->error);
@@ -186,6 +190,7 @@ static Status place_vectors(Worker *worker, const CsvLayout *layout, uint32_t ro
     TRY(ARENA_BUFFER(&block->arena, block->rows.columns, layout->column_count));
     char *next = block->vector_bytes;
     for (uint32_t i = 0; i < layout->column_count; i++) {
+        if (!is_converted(layout, i)) continue;
         Form form = type_form(layout->columns[i].type);
         block->rows.columns[i] =
             (Vector){.nulls = (uint8_t *)next, .data = next + padded_count, .form = form, .is_transient = true};
@@ -198,6 +203,7 @@ static Status convert_columns(Worker *worker, Parse *parse) {
     TRY(place_vectors(worker, parse->layout, parse->count, parse->block));
     for (uint32_t position = 0; position < parse->layout->column_count; position++) {
         Vector *vector = &parse->block->rows.columns[position];
+        if (!is_converted(parse->layout, position)) continue;
         TRY(convert_column(parse, position, vector));
         if (memchr(vector->nulls, 1, parse->count) == NULL) vector->nulls = NULL;
         if (vector->nulls == NULL || !parse->layout->columns[position].is_not_null) continue;
@@ -211,6 +217,7 @@ static void drop_flagged_rows(const Parse *parse) {
     Rows *rows = &parse->block->rows;
     for (uint32_t position = 0; position < rows->column_count; position++) {
         Vector *vector = &rows->columns[position];
+        if (!is_converted(parse->layout, position)) continue;
         rows->row_count = 0;
         for (uint32_t i = 0; i < parse->count; i++) {
             Value value = vector_get(vector, i);

@@ -9,6 +9,7 @@ typedef struct {
     CsvFormat format;
     const CsvColumn *columns;
     uint32_t column_count;
+    const bool *is_unused; /* optional, for each column: it is not converted, so its values are not checked */
 } CsvLayout;
 
 typedef struct {

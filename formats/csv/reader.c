@@ -14,6 +14,7 @@ enum {
     BLOCK_BYTES = 256 << 10, /* with its tokens and vectors, about what a core's cache holds */
     BLOCKS_PER_WORKER = 16,
     MAX_WAVE_BLOCKS = 256,
+    LIMIT_BYTES_PER_BLOCK = 4 << 20, /* a low memory_limit makes the waves shorter */
     FIRST_OVERLAP_BYTES = 4 << 10,
     GUESS_BYTES = 256, /* of rows that must have the right width for a guess to be believed */
     GUESS_ATTEMPTS = 32,
@@ -30,19 +31,21 @@ typedef struct {
     CsvBlock parsed;
 } Block;
 
-typedef struct {
+struct CsvReader {
     Worker *worker;
     CsvRead *read;
     CsvInput input;
     uint64_t position, line; /* of the next row */
     uint64_t first_row;      /* its position */
+    uint64_t wanted_end;     /* of what is to be read of this source */
+    uint32_t opened_count;   /* of the sources */
     size_t block_bytes, overlap_bytes;
     Block *blocks;
     Rows *parts;
     uint32_t block_count;
     CsvTokens *tokens; /* for each worker */
     Arena arena;
-} Reader;
+};
 
 Status csv_load_piece(Worker *worker, const CsvInput *input, uint64_t start, uint64_t end, char **buffer,
                       CsvPiece *out) {
@@ -77,7 +80,7 @@ static bool looks_like_rows(const CsvLayout *layout, const CsvTokens *tokens) {
     return tokens->row_count > 0;
 }
 
-static Status guess_first_row(const Reader *reader, Worker *worker, CsvPiece piece, size_t limit, size_t *out) {
+static Status guess_first_row(const CsvReader *reader, Worker *worker, CsvPiece piece, size_t limit, size_t *out) {
     CsvTokens *tokens = &reader->tokens[worker->index];
     size_t candidate = *out = find_next_line(piece, 0);
     for (int attempt = 0; attempt < GUESS_ATTEMPTS && candidate < MIN(limit, piece.length); attempt++) {
@@ -91,7 +94,7 @@ static Status guess_first_row(const Reader *reader, Worker *worker, CsvPiece pie
     return STATUS_OK;
 }
 
-static Status parse_piece(const Reader *reader, Worker *worker, CsvPiece piece, Block *block) {
+static Status parse_piece(const CsvReader *reader, Worker *worker, CsvPiece piece, Block *block) {
     const CsvRead *read = reader->read;
     CsvTokens *tokens = &reader->tokens[worker->index];
     TRY(csv_tokenize(worker, &read->layout.format, piece, block->limit - block->start, tokens));
@@ -104,7 +107,7 @@ static Status parse_piece(const Reader *reader, Worker *worker, CsvPiece piece, 
 }
 
 static Status parse_on_a_guess(void *argument, Worker *worker, size_t index) {
-    const Reader *reader = argument;
+    const CsvReader *reader = argument;
     Block *block = &reader->blocks[index];
     CsvPiece piece;
     size_t offset = 0;
@@ -118,7 +121,7 @@ static Status parse_on_a_guess(void *argument, Worker *worker, size_t index) {
 }
 
 /* Loads the rows from the reader's position up to `limit`, however far the last one reaches. */
-static Status load_whole_rows(Reader *reader, const CsvFormat *format, uint64_t limit, char **buffer, CsvPiece *piece) {
+static Status load_whole_rows(CsvReader *reader, const CsvFormat *format, uint64_t limit, char **buffer, CsvPiece *piece) {
     Worker *worker = reader->worker;
     CsvTokens *tokens = &reader->tokens[worker->index];
     for (size_t overlap_bytes = reader->overlap_bytes;; overlap_bytes = MIN(overlap_bytes * 4, (size_t)MAX_ROW_BYTES)) {
@@ -145,7 +148,7 @@ Status csv_create_rejects(Worker *worker, Table **out) {
     return STATUS_OK;
 }
 
-static Status record_rejects(Reader *reader, CsvBlock *block) {
+static Status record_rejects(CsvReader *reader, CsvBlock *block) {
     Vector columns[REJECT_COLUMNS];
     Rows rows = {.columns = columns, .column_count = REJECT_COLUMNS, .row_count = block->rejects.count};
     block->arena.error = reader->worker->error;
@@ -164,7 +167,7 @@ static Status record_rejects(Reader *reader, CsvBlock *block) {
     return table_append(reader->worker, reader->read->rejects, &rows, 1);
 }
 
-static Status report_reject(const Reader *reader, const CsvBlock *block) {
+static Status report_reject(const CsvReader *reader, const CsvBlock *block) {
     const CsvReject *reject = &block->rejects.items[0];
     Error *error = reader->worker->error;
     reader->read->failed_line = reader->line + reject->lines_before;
@@ -175,7 +178,7 @@ static Status report_reject(const Reader *reader, const CsvBlock *block) {
     return HINT(error, "%s", block->first_error.hint);
 }
 
-static Status accept_block(Reader *reader, Block *block) {
+static Status accept_block(CsvReader *reader, Block *block) {
     CsvRead *read = reader->read;
     CsvBlock *parsed = &block->parsed;
     if (block->start != reader->position || !block->is_complete) {
@@ -196,13 +199,13 @@ static Status accept_block(Reader *reader, Block *block) {
     return STATUS_OK;
 }
 
-static Status read_wave(Reader *reader, uint64_t wanted_end) {
+static Status read_wave(CsvReader *reader, size_t *part_count) {
     CsvRead *read = reader->read;
-    uint64_t end = MIN(wanted_end, reader->position + reader->block_count * reader->block_bytes);
+    uint64_t end = MIN(reader->wanted_end, reader->position + reader->block_count * reader->block_bytes);
     csv_input_release(&reader->input, reader->position);
     TRY(csv_input_extend(&reader->input, end + reader->overlap_bytes));
     end = MIN(end, reader->input.end);
-    size_t block_count = 0, part_count = 0;
+    size_t block_count = 0;
     for (uint64_t start = reader->position; start < end; start += reader->block_bytes, block_count++) {
         reader->blocks[block_count].start = start;
         reader->blocks[block_count].limit = MIN(start + reader->block_bytes, end);
@@ -211,9 +214,13 @@ static Status read_wave(Reader *reader, uint64_t wanted_end) {
     for (Block *block = reader->blocks; block < reader->blocks + block_count; block++) {
         if (reader->position >= block->limit) continue; /* it lies inside a long row */
         TRY(accept_block(reader, block));
-        if (block->parsed.rows.row_count > 0) reader->parts[part_count++] = block->parsed.rows;
+        if (block->parsed.rows.row_count > 0) reader->parts[(*part_count)++] = block->parsed.rows;
     }
-    return part_count > 0 && (read->work & CSV_CONVERT) ? read->consume(read, reader->parts, part_count) : STATUS_OK;
+    if (!(read->work & CSV_CONVERT)) *part_count = 0;
+    if (read->sample_bytes != 0) return STATUS_OK;
+    double done_count = reader->opened_count - 1 + csv_input_progress(&reader->input, reader->position);
+    reader->worker->context->progress_permille = (uint32_t)(done_count / read->source_count * 1000);
+    return STATUS_OK;
 }
 
 Status csv_header_name(Arena *arena, const CsvFormat *format, Text raw, const char **out) {
@@ -223,7 +230,7 @@ Status csv_header_name(Arena *arena, const CsvFormat *format, Text raw, const ch
     return ALLOCATED(*out = arena_copy_string(arena, name.bytes, name.length));
 }
 
-static Status check_header(Reader *reader, const CsvTokens *tokens) {
+static Status check_header(CsvReader *reader, const CsvTokens *tokens) {
     const CsvRead *read = reader->read;
     for (uint32_t i = 0; i < read->layout.column_count; i++) {
         const char *name = "";
@@ -238,7 +245,7 @@ static Status check_header(Reader *reader, const CsvTokens *tokens) {
     return STATUS_OK;
 }
 
-static Status skip_rows(Reader *reader, const CsvFormat *format, uint64_t count, bool checks_header) {
+static Status skip_rows(CsvReader *reader, const CsvFormat *format, uint64_t count, bool checks_header) {
     const CsvTokens *tokens = &reader->tokens[reader->worker->index];
     while (count > 0 && reader->position < reader->input.end) {
         CsvPiece piece;
@@ -260,50 +267,83 @@ static Status skip_rows(Reader *reader, const CsvFormat *format, uint64_t count,
     return STATUS_OK;
 }
 
-static Status read_source(Reader *reader, uint32_t index) {
+static Status open_next_source(CsvReader *reader) {
     const CsvRead *read = reader->read;
     const CsvFormat *format = &read->layout.format;
     csv_input_close(&reader->input);
-    TRY(csv_input_open(reader->worker, &read->sources[index], format->encoding, &reader->input));
+    TRY(csv_input_open(reader->worker, &read->sources[reader->opened_count++], format->encoding, &reader->input));
     TRY(csv_input_drop_lines(&reader->input, format->footer_lines));
     reader->position = reader->input.start;
     reader->line = 1;
     TRY(skip_rows(reader, &(CsvFormat){.delimiter = '\n', .quote = CSV_NO_QUOTE}, format->skipped_lines, false));
     TRY(skip_rows(reader, format, format->header_rows, read->header_names != NULL));
     reader->first_row = reader->position;
-    uint64_t end = read->sample_bytes == 0 ? UINT64_MAX : reader->position + read->sample_bytes;
-    while (reader->position < MIN(end, reader->input.end)) {
-        TRY(read_wave(reader, end));
-        if (read->sample_bytes != 0) continue;
-        double progress = (index + csv_input_progress(&reader->input, reader->position)) / read->source_count;
-        reader->worker->context->progress_permille = (uint32_t)(progress * 1000);
+    reader->wanted_end = read->sample_bytes == 0 ? UINT64_MAX : reader->position + read->sample_bytes;
+    return STATUS_OK;
+}
+
+Status csv_reader_next(CsvReader *reader, const Rows **parts, size_t *part_count) {
+    *parts = reader->parts;
+    for (*part_count = 0; *part_count == 0;) {
+        if (reader->position < MIN(reader->wanted_end, reader->input.end))
+            TRY(read_wave(reader, part_count));
+        else if (reader->opened_count < reader->read->source_count)
+            TRY(open_next_source(reader));
+        else
+            break;
     }
     return STATUS_OK;
 }
 
-static Status read_sources(Reader *reader) {
+static void close_reader(void *argument) {
+    CsvReader *reader = argument;
+    MemoryBudget *budget = reader->worker->budget;
+    csv_input_close(&reader->input);
+    for (uint32_t i = 0; reader->blocks != NULL && i < reader->block_count; i++) {
+        memory_free(budget, reader->blocks[i].buffer);
+        csv_block_free(budget, &reader->blocks[i].parsed);
+    }
+    for (uint32_t i = 0; reader->tokens != NULL && i < worker_count(reader->worker); i++)
+        csv_tokens_free(budget, &reader->tokens[i]);
+    arena_free(&reader->arena);
+}
+
+/* Close it after a failure too. */
+static Status start_reader(Worker *worker, CsvRead *read, CsvReader *reader) {
+    size_t block_count = MIN(worker_count(worker) * BLOCKS_PER_WORKER, (uint32_t)MAX_WAVE_BLOCKS);
+    size_t affordable_count = MAX(worker->budget->limit_bytes / LIMIT_BYTES_PER_BLOCK, 1U);
+    *reader = (CsvReader){.worker = worker,
+                          .read = read,
+                          .block_bytes = read->block_bytes != 0 ? read->block_bytes : BLOCK_BYTES,
+                          .block_count = (uint32_t)MIN(block_count, affordable_count),
+                          .arena = arena_make(worker->budget, worker->error)};
+    reader->overlap_bytes = MIN(reader->block_bytes, (size_t)FIRST_OVERLAP_BYTES);
     TRY(ARENA_ARRAY(&reader->arena, reader->blocks, reader->block_count));
     TRY(ARENA_ARRAY(&reader->arena, reader->parts, reader->block_count));
-    TRY(ARENA_ARRAY(&reader->arena, reader->tokens, worker_count(reader->worker)));
-    for (uint32_t i = 0; i < reader->read->source_count; i++) TRY(read_source(reader, i));
-    return STATUS_OK;
+    return ARENA_ARRAY(&reader->arena, reader->tokens, worker_count(worker));
+}
+
+Status csv_reader_open(Worker *worker, CsvRead *read, CsvReader **out) {
+    TRY(ARENA_BUFFER(worker->arena, *out, 1));
+    Status status = start_reader(worker, read, *out);
+    TRY(arena_defer(worker->arena, close_reader, *out));
+    return status;
+}
+
+static Status consume_all(CsvReader *reader) {
+    for (;;) {
+        const Rows *parts;
+        size_t part_count;
+        TRY(csv_reader_next(reader, &parts, &part_count));
+        if (part_count == 0) return STATUS_OK;
+        TRY(reader->read->consume(reader->read, parts, part_count));
+    }
 }
 
 Status csv_read(Worker *worker, CsvRead *read) {
-    Reader reader = {.worker = worker,
-                     .read = read,
-                     .block_bytes = read->block_bytes != 0 ? read->block_bytes : BLOCK_BYTES,
-                     .block_count = MIN(worker_count(worker) * BLOCKS_PER_WORKER, (uint32_t)MAX_WAVE_BLOCKS),
-                     .arena = arena_make(worker->budget, worker->error)};
-    reader.overlap_bytes = MIN(reader.block_bytes, (size_t)FIRST_OVERLAP_BYTES);
-    Status status = read_sources(&reader);
-    csv_input_close(&reader.input);
-    for (uint32_t i = 0; reader.blocks != NULL && i < reader.block_count; i++) {
-        memory_free(worker->budget, reader.blocks[i].buffer);
-        csv_block_free(worker->budget, &reader.blocks[i].parsed);
-    }
-    for (uint32_t i = 0; reader.tokens != NULL && i < worker_count(worker); i++)
-        csv_tokens_free(worker->budget, &reader.tokens[i]);
-    arena_free(&reader.arena);
+    CsvReader reader;
+    Status status = start_reader(worker, read, &reader);
+    if (status == STATUS_OK) status = consume_all(&reader);
+    close_reader(&reader);
     return status;
 }

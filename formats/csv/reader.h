@@ -27,6 +27,12 @@ struct CsvRead {
 
 MUST_CHECK Status csv_read(Worker *worker, CsvRead *read);
 
+/* The same work, a wave at a time and without read->consume. The reader lasts as long as worker->arena. */
+typedef struct CsvReader CsvReader;
+MUST_CHECK Status csv_reader_open(Worker *worker, CsvRead *read, CsvReader **out);
+/* The parts are not empty, and last until the next call. There are none at the end. */
+MUST_CHECK Status csv_reader_next(CsvReader *reader, const Rows **parts, size_t *part_count);
+
 /* An empty table with the columns file, line, column_name, reason and row_text. Free it after a failure too. */
 MUST_CHECK Status csv_create_rejects(Worker *worker, Table **out);
 

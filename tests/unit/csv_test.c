@@ -110,7 +110,7 @@ static Status compare_parts(CsvRead *read, const Rows *parts, size_t part_count)
 static Status read_file(CsvFormat format, size_t block_bytes, Comparison *comparison) {
     return csv_read(worker, &(CsvRead){.sources = &(CsvSource){.path = path},
                                        .source_count = 1,
-                                       .layout = {format, columns, COLUMN_COUNT},
+                                       .layout = {.format = format, .columns = columns, .column_count = COLUMN_COUNT},
                                        .work = CSV_CONVERT,
                                        .block_bytes = block_bytes,
                                        .consume = compare_parts,
@@ -183,7 +183,10 @@ Test(csv, reading_stops_when_interrupted_or_forbidden) {
 static Status load_file(Table **table, CsvWarnings *warnings) {
     CsvOptions options = {.format = csv_default_format(), .decimal_separator = '.'};
     *warnings = (CsvWarnings){.arena = worker->arena};
-    return csv_load(worker, path, &options, NULL, table, warnings);
+    CsvFiles files;
+    TRY(csv_load(worker, path, &options, SIZE_MAX, NULL, &files, warnings));
+    *table = files.table;
+    return STATUS_OK;
 }
 
 Test(csv, last_row_can_change_type_escape_and_encoding) {

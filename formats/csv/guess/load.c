@@ -5,7 +5,7 @@
 #include "formats/csv/guess/load.h"
 
 #include "base/text/name.h"
-#include "formats/csv/field.h"
+#include "formats/csv/guess/totals.h"
 #include "formats/csv/guess/types.h"
 
 enum { SAMPLE_BYTES = 128 << 10 };
@@ -17,7 +17,11 @@ typedef struct {
     uint32_t source_count;
     CsvOptions options; /* with what failed attempts have taught */
     CsvWarnings *warnings;
-    Table *table, *rejects;
+    Table *table; /* NULL once it has outgrown kept_bytes */
+    size_t kept_bytes;
+    Table *rejects;
+    uint64_t row_count;
+    CsvTotals totals;
 
     CsvShape shape;
     CsvEvidence evidence;
@@ -103,7 +107,7 @@ static Status describe(Load *load) {
     load->evidence = (CsvEvidence){&load->options, &load->shape.format, names, types, load->profiles, count};
     load->read = (CsvRead){.sources = load->sources + first,
                            .source_count = load->source_count - first,
-                           .layout = {load->shape.format, load->columns, count},
+                           .layout = {.format = load->shape.format, .columns = load->columns, .column_count = count},
                            .header_names = load->source_count > 1 ? load->shape.header_names : NULL,
                            .consumer = load,
                            .profiles = load->profiles,
@@ -126,9 +130,16 @@ static Status guess_from_sample(Load *load) {
     return STATUS_OK;
 }
 
-static Status append_parts(CsvRead *read, const Rows *parts, size_t part_count) {
+static Status take_parts(CsvRead *read, const Rows *parts, size_t part_count) {
     Load *load = read->consumer;
-    return table_append(load->worker, load->table, parts, part_count);
+    csv_totals_watch(&load->totals, parts, part_count);
+    for (size_t i = 0; i < part_count; i++) load->row_count += parts[i].row_count;
+    if (load->table == NULL) return STATUS_OK;
+    TRY(table_append(load->worker, load->table, parts, part_count));
+    size_t size_bytes = 0;
+    for (uint32_t i = 0; i < load->table->column_count; i++) size_bytes += column_bytes(load->table->columns[i]);
+    if (size_bytes > load->kept_bytes) free_table(load);
+    return STATUS_OK;
 }
 
 static Status run_pass(Load *load, unsigned work) {
@@ -137,8 +148,10 @@ static Status run_pass(Load *load, unsigned work) {
     TRY(table_create(load->worker, load->path, &load->table));
     for (uint32_t i = 0; i < load->shape.column_count; i++)
         TRY(table_add_column(load->worker, load->table, load->columns[i].name, load->columns[i].type));
+    TRY(csv_totals_begin(load->worker->arena, &load->read.layout, &load->totals));
+    load->row_count = 0;
     load->read.work = work;
-    load->read.consume = append_parts;
+    load->read.consume = take_parts;
     load->read.blank_row_count = 0;
     return csv_read(load->worker, &load->read);
 }
@@ -205,52 +218,26 @@ static Status attempt_each_encoding(Load *load) {
     return CSV_WARN(load->warnings, "it is not UTF-8 and was read as Windows-1252; set encoding to choose");
 }
 
-static bool is_word_for_total(Text text) {
-    static const char *const words[] = {"total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal"};
-    text = csv_trim(text);
-    text.length -= text.length > 0 && text.bytes[text.length - 1] == ':';
-    for (size_t i = 0; i < COUNT_OF(words); i++)
-        if (name_matches(words[i], text.bytes, text.length)) return true;
-    return false;
-}
-
-/* A last row of totals would double every sum. It has that word, numbers, and nothing else. */
-static Status refuse_totals(const Load *load) {
-    const Table *table = load->table;
-    if (table->row_count < 3 || (load->options.given & CSV_GIVEN_FOOTER)) return STATUS_OK;
-    const Column *labels = NULL;
-    bool has_number = false;
-    for (uint32_t i = 0; i < table->column_count; i++) {
-        const Column *column = table->columns[i];
-        Value value = column_get(column, table->row_count - 1);
-        if (value.is_null || (column->type.id == TYPE_VARCHAR && value.text.length == 0)) continue;
-        if (type_is_numeric(column->type))
-            has_number = true;
-        else if (column->type.id == TYPE_VARCHAR && labels == NULL && is_word_for_total(value.text))
-            labels = column;
-        else if (column->type.id != TYPE_VARCHAR || !(csv_readings_of(value.text) & CSV_READS_NUMBER))
-            return STATUS_OK;
-    }
-    if (labels == NULL || !has_number) return STATUS_OK;
-    for (Rid rid = table->row_count - MIN(table->row_count, 1000U); rid + 1 < table->row_count; rid++)
-        if (is_word_for_total(column_get(labels, rid).text)) return STATUS_OK; /* it is one of the column's values */
-    error_set(load->worker->error, SQLSTATE_BAD_FILE_FORMAT, NO_POSITION,
-              "%s: the last row, with \"%s\" in column \"%s\", seems to hold totals", load->path,
-              csv_excerpt(column_get(labels, table->row_count - 1).text).text, labels->name);
-    return HINT(load->worker->error, "Add footer = 1 to leave it out, or footer = 0 to keep it.");
-}
-
-Status csv_load(Worker *worker, const char *path, const CsvOptions *options, Table *rejects, Table **out,
-                CsvWarnings *warnings) {
+Status csv_load(Worker *worker, const char *path, const CsvOptions *options, size_t kept_bytes, Table *rejects,
+                CsvFiles *out, CsvWarnings *warnings) {
     Load *load;
     TRY(ARENA_NEW(worker->arena, load));
-    *load = (Load){.worker = worker, .path = path, .options = *options, .warnings = warnings, .rejects = rejects};
+    *load = (Load){.worker = worker,
+                   .path = path,
+                   .options = *options,
+                   .warnings = warnings,
+                   .rejects = rejects,
+                   .kept_bytes = kept_bytes};
     TRY(arena_defer(worker->arena, free_table, load));
     TRY(csv_find_sources(worker, path, csv_is_declared(options), &load->sources, &load->source_count));
     for (uint32_t i = 0; i < load->source_count; i++) TRY(csv_source_spool(worker, &load->sources[i]));
     TRY(attempt_each_encoding(load));
-    TRY(refuse_totals(load));
-    *out = load->table;
+    if (!(options->given & CSV_GIVEN_FOOTER)) TRY(csv_totals_refuse(&load->totals, path, worker->error));
+    *out = (CsvFiles){.sources = load->read.sources,
+                      .source_count = load->read.source_count,
+                      .layout = load->read.layout,
+                      .row_count = load->row_count,
+                      .table = load->table};
     if (load->shape.format.quote == CSV_NO_QUOTE && !(options->given & CSV_GIVEN_QUOTE))
         TRY(CSV_WARN(warnings, "its quotes do not pair up and were kept as text; set quote to choose"));
     if (load->read.blank_row_count == 0 || (options->given & CSV_GIVEN_BLANK_ROWS)) return STATUS_OK;
