@@ -55,7 +55,7 @@ static bool may_stop_early(const Graph *graph) {
 }
 
 static bool is_last_reader(const Graph *graph, const Relation *relation) {
-    return relation->plan->shared->notes.readers.count == 1 && graph->run->recursion == NULL;
+    return relation->plan->shared->notes.readers.count == 1 && graph->run->rerun_arena == NULL;
 }
 
 /* Waves spare a recursion the rounds that are not read, or the memory of the rows that were. */

@@ -4,6 +4,7 @@
 #include "optimizer/adaptive/materialize.h"
 #include "optimizer/adaptive/run/describe.h"
 #include "optimizer/adaptive/run/fields.h"
+#include "optimizer/adaptive/shared.h"
 #include "storage/statistics.h"
 
 static Status make_input_demand(Run *run, const Plan *plan, const Demand *demand, Demand *out) {
@@ -59,8 +60,8 @@ double grouping_count_input_rows(const Run *run, const Plan *plan) {
     for (; plan->inputs.count > 0; plan = plan_input(plan))
         for (uint32_t i = 1; i < plan->inputs.count; i++)
             count += grouping_count_input_rows(run, plan->inputs.items[i]);
-    const Memo *shared = plan->kind == PLAN_SHARED ? memo_find(run, plan->shared, NULL) : NULL;
-    return count + (plan->kind == PLAN_SCAN ? plan->table->row_count : shared != NULL ? shared->estimated_rows : 0);
+    if (plan->kind == PLAN_SHARED) return count + shared_count_rows(run, plan->shared);
+    return count + (plan->kind == PLAN_SCAN ? plan->table->row_count : 0);
 }
 
 Status group_rows(Run *run, const Plan *plan, const Flow *input, const Demand *demand, Materialized *out) {

@@ -62,10 +62,24 @@ static Status materialize_limit(Run *run, const Plan *plan, const Demand *demand
     return STATUS_OK;
 }
 
+/* An aggregate may abandon the joins below it for another plan of the same inputs (multiplying_joins.c). */
+static Status aggregate_with_rerun(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {
+    const Plan *input = plan_input(plan);
+    while (input->kind == PLAN_FILTER || input->kind == PLAN_PROJECT) input = plan_input(input);
+    if (input->kind != PLAN_JOIN || run->rerun_arena != NULL) return materialize_aggregate(run, plan, demand, out);
+    Arena *arena;
+    TRY(arena_make_child(run->arena, &arena));
+    run->rerun_arena = arena;
+    Status status = materialize_aggregate(run, plan, demand, out);
+    run->rerun_arena = NULL;
+    arena_free(arena);
+    return status;
+}
+
 static Status compute_rows(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {
     switch (plan->kind) {
     case PLAN_VALUES: return materialize_values(run, plan, demand, out);
-    case PLAN_AGGREGATE: return materialize_aggregate(run, plan, demand, out);
+    case PLAN_AGGREGATE: return aggregate_with_rerun(run, plan, demand, out);
     case PLAN_WINDOW: return materialize_window(run, plan, demand, out);
     case PLAN_SORT: return materialize_sort(run, plan, demand, out);
     case PLAN_LIMIT: return materialize_limit(run, plan, demand, out);

@@ -94,8 +94,11 @@ static bool reads_values(const Plan *aggregate) {
 
 static bool may_multiply(const Run *run, const Plan *plan, const Flow *flow) {
     bool has_operator = false;
-    for (uint32_t i = 0; i < flow->branches.count; i++)
-        has_operator |= flow->branches.items[i].pipeline.operators.count > 0;
+    for (uint32_t i = 0; i < flow->branches.count; i++) {
+        const Pipeline *pipeline = &flow->branches.items[i].pipeline;
+        if (pipeline->lanes != NULL) return false; /* it runs in waves or rounds, and its operators are settled */
+        has_operator |= pipeline->operators.count > 0;
+    }
     return has_operator && run_uses(run, PASS_EAGER_AGGREGATION) && reads_values(plan) && aggregate_can_be_split(plan);
 }
 

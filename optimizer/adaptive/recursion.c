@@ -18,6 +18,7 @@ struct Recursion {
     Demand seed_demand, step_demand;
 
     Arena *working_arena; /* for what only further rounds need */
+    Arena *rerun_arena;   /* that, unless the whole recursion may be run again */
     Step *step;
     RowSet *seen;
     ArenaMark *marks;
@@ -138,15 +139,18 @@ static Status find_frontier(Recursion *recursion, const Plan *plan, const Demand
 static Status run_round(Recursion *recursion, bool forgets) {
     Run *run = recursion->run;
     RunMode mode = run->mode;
+    Arena *rerun_arena = run->rerun_arena;
     if (recursion->round_count++ > 0) run->mode = RUN_PLAIN;
     recursion->outer = run->recursion;
     run->recursion = recursion;
+    run->rerun_arena = recursion->rerun_arena;
     workers_mark(run->worker, recursion->marks);
     step_begin_round(recursion->step, recursion->frontier_count, recursion_row_count(recursion));
     Status status = find_frontier(recursion, recursion->shared->step, &recursion->step_demand, forgets);
     workers_rewind(run->worker, recursion->marks);
     step_end_round(recursion->step);
     run->recursion = recursion->outer;
+    run->rerun_arena = rerun_arena;
     run->mode = mode;
     return status;
 }
@@ -261,12 +265,6 @@ bool recursion_varies(const Run *run, const Plan *plan) {
 
 Step *recursion_step(const Recursion *recursion) { return recursion->step; }
 
-Arena *recursion_outermost_arena(const Run *run) {
-    const Recursion *recursion = run->recursion;
-    while (recursion->outer != NULL) recursion = recursion->outer;
-    return recursion->working_arena;
-}
-
 static Status create_rows(Recursion *recursion) {
     Arena *arena = recursion->run->arena;
     Rows *rows = &recursion->rows;
@@ -315,6 +313,7 @@ Status recursion_open(Run *run, const SharedPlan *shared, Recursion **out, Profi
     TRY(ARENA_NEW(run->arena, recursion->failure));
     TRY(ARENA_BUFFER(run->arena, recursion->marks, worker_count(run->worker)));
     TRY(arena_make_child(run->arena, &recursion->working_arena));
+    recursion->rerun_arena = run->rerun_arena != NULL ? run->rerun_arena : recursion->working_arena;
     TRY(create_rows(recursion));
     TRY(start_profile(recursion));
     *profile = recursion->profile;

@@ -36,4 +36,3 @@ MUST_CHECK Status recursion_next_wave(Recursion *recursion, RecursionPlace *plac
 void recursion_read_frontier(Run *run, const SharedPlan *shared, Materialized *out);
 bool recursion_varies(const Run *run, const Plan *plan); /* whether it reads the frontier of any that is running */
 struct Step *recursion_step(const Recursion *recursion);
-Arena *recursion_outermost_arena(const Run *run); /* it is freed when that recursion has run its last round */

@@ -29,6 +29,13 @@ bool shared_is_computed(const Run *run, const SharedPlan *shared) {
     return rows != NULL && rows->is_computed;
 }
 
+double shared_count_rows(const Run *run, const SharedPlan *shared) {
+    const SharedRows *rows = find_rows(run, shared);
+    if (rows == NULL || !rows->is_computed) return 0;
+    if (run->mode == RUN_DRY) return rows->result.estimated_rows;
+    return (double)(shared->step != NULL ? recursion_row_count(rows->recursion) : rows->result.rows.row_count);
+}
+
 void shared_forget(Run *run, const SharedPlan *shared) {
     if (shared_is_computed(run, shared)) free_rows(find_rows(run, shared));
 }
@@ -48,7 +55,7 @@ static Status count_reader(Run *run, SharedRows *rows, const Plan *reader) {
     TRY(take_reference(rows, run->arena));
     for (uint32_t i = 0; i < rows->past_readers.count; i++)
         if (rows->past_readers.items[i] == reader) return STATUS_OK;
-    if (run->recursion != NULL) TRY(take_reference(rows, recursion_outermost_arena(run)));
+    if (run->rerun_arena != NULL) TRY(take_reference(rows, run->rerun_arena));
     return LIST_APPEND(run->lasting_arena, rows->past_readers, reader);
 }
 
@@ -72,9 +79,12 @@ static Status open_rows(Run *run, const Plan *reader, SharedRows **out) {
         TRY(memo_add(run, (Memo){.subject = reader->shared, .shared = rows}));
     }
     if (!rows->is_computed) {
+        Arena *rerun_arena = run->rerun_arena;
+        if (!recursion_varies(run, reader)) run->rerun_arena = NULL;
         run_enter(run, rows->memory);
         Status status = compute_rows(run, rows);
         run_leave(run, rows->memory);
+        run->rerun_arena = rerun_arena;
         rows->is_computed = true;
         if (status != STATUS_OK) free_rows(rows);
         TRY(status);

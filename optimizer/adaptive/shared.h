@@ -2,8 +2,8 @@
  *
  * The rows lie in arenas of their own. A reader's result may point into them, so each read takes a reference that the
  * reader's arena gives back when it is rewound. They are freed when no reference is out and every reader has come. A
- * reader in a recursion's step comes again in each round, so the recursion holds a reference for it. A reader that
- * never runs leaves the rows to the end of the statement. */
+ * reader that may come again, as in a recursion's step, also leaves a reference in Run.rerun_arena. A reader that never
+ * runs leaves the rows to the end of the statement. */
 #pragma once
 
 #include "optimizer/adaptive/recursion.h"
@@ -16,5 +16,6 @@ MUST_CHECK Status shared_open_recursion(Run *run, const Plan *reader, Recursion 
 ProfileNode *shared_take_profile(Run *run, const SharedPlan *shared);
 
 bool shared_is_computed(const Run *run, const SharedPlan *shared);
+double shared_count_rows(const Run *run, const SharedPlan *shared); /* 0 unless it is computed */
 /* Frees the rows of one that reads a frontier, at the end of the round. */
 void shared_forget(Run *run, const SharedPlan *shared);

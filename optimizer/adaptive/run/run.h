@@ -30,7 +30,9 @@ struct Run {
     RunMode mode;
     struct ColumnSource *column_sources; /* by ColumnId; see optimizer/adaptive/graph/resolve.h */
     LIST(Memo) memos;
-    struct Recursion *recursion;    /* the innermost one that is running a round, or NULL */
+    struct Recursion *recursion; /* the innermost one that is running a round, or NULL */
+    /* Not NULL while the nodes being computed may be run again. It is freed once they no longer can. */
+    Arena *rerun_arena;
     LIST(ProfileNode *) subqueries; /* those evaluated as constants */
     /* Computes an uncorrelated SCALAR or EXISTS subquery. Resolving an expression needs that, but lies below the code
      * that runs plans, so it calls back. A text lies in the lasting arena. */
