@@ -113,8 +113,10 @@ static Status window_visit_expressions(WindowCall *call, ExpressionVisitor visit
 Status plan_visit_expressions(Plan *plan, ExpressionVisitor visit, void *argument) {
     switch (plan->kind) {
     case PLAN_VALUES: return visit_list(&plan->values.cells, visit, argument);
-    case PLAN_FILTER:
-    case PLAN_JOIN: return visit_list(&plan->conditions, visit, argument);
+    case PLAN_FILTER: return visit_list(&plan->conditions, visit, argument);
+    case PLAN_JOIN:
+        TRY(visit_optional(&plan->join.nearest, visit, argument));
+        return visit_list(&plan->conditions, visit, argument);
     case PLAN_PROJECT: return visit_list(&plan->projections, visit, argument);
     case PLAN_AGGREGATE:
         TRY(visit_list(&plan->aggregate.keys, visit, argument));

@@ -33,6 +33,10 @@ typedef enum {
     JOIN_ANTI,
     JOIN_MARK,   /* every left row once, with a BOOLEAN that says whether it has a match; never NULL */
     JOIN_SINGLE, /* LEFT, but a second match is an error: a scalar subquery */
+    /* LEFT, but of a row's matches only the one that is nearest by `join.nearest` is kept. So a filter above it must
+     * not move into its right input or its conditions, and it stays outer. An inner ASOF JOIN is this under a filter
+     * that drops the padded rows. Its conditions are equalities between the two inputs. */
+    JOIN_ASOF,
 } JoinKind;
 
 typedef struct Plan Plan;
@@ -78,6 +82,8 @@ struct Plan {
         struct {
             JoinKind kind;
             bool is_lateral; /* the right input reads the left's columns; rewrites remove this */
+            Expression
+                *nearest; /* of JOIN_ASOF: <, <=, > or >=, of an operand of the right input and then one of the left */
         } join;
         struct {
             ExpressionList keys;

@@ -103,5 +103,10 @@ static inline bool expression_is_long_or(const Expression *expression) {
     return expression->kind == EXPRESSION_OR && expression->argument_count >= 64;
 }
 
+static inline bool comparison_is_inequality(Comparison comparison) {
+    return comparison >= COMPARE_LESS && comparison <= COMPARE_GREATER_EQUAL;
+}
+/* Of an inequality: whether the right operand is an upper bound of the left. */
+static inline bool comparison_bounds_above(Comparison comparison) { return comparison <= COMPARE_LESS_EQUAL; }
 Comparison comparison_mirror(Comparison comparison); /* for swapped operands */
 Comparison comparison_negate(Comparison comparison);

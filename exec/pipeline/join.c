@@ -1,9 +1,16 @@
 #include "exec/pipeline/join.h"
 
 typedef struct {
-    Expansion ranges;
-    void *matcher_state;
-    int64_t *counts; /* of each input row's matches */
+    const JoinArm *arm;
+    Matching matching;
+    FilterOrder *order;
+} ArmState;
+
+typedef struct {
+    Ranges ranges;
+    int64_t *counts;   /* of each input row's matches */
+    ArmState *current; /* whose ranges those are */
+    ArmState arms[];
 } JoinState;
 
 /* Matches, as positions in the input and entries of the right side. */
@@ -14,20 +21,26 @@ typedef struct {
     uint32_t positions[BATCH_ROOM], entries[BATCH_ROOM];
 } Pairs;
 
-Status report_weight_overflow(Worker *worker) {
-    return FAIL(worker->error, SQLSTATE_OUT_OF_RANGE, "a join has more rows than a BIGINT can count");
+static bool needs_exact_count(const Join *join) { return join->emit == EMIT_COUNT || join->emit == EMIT_LEFT_COUNT; }
+
+static const JoinArm *current_arm(const Stage *stage) { return ((const JoinState *)stage->state)->current->arm; }
+
+static bool has_another_round(const JoinState *state) {
+    return state->ranges.has_more || state->current->arm->next != NULL;
 }
 
-static bool has_unique_matches(const Join *join) {
-    const Matcher *matcher = &join->matcher;
-    return matcher->kind == MATCH_PARENT || (matcher->kind == MATCH_TABLE && join_table_is_unique(matcher->table));
+static Status start_next_round(JoinState *state, Worker *worker, const Batch *input) {
+    if (!state->ranges.has_more) return matcher_find(&(++state->current)->matching, worker, input, &state->ranges);
+    matcher_continue(&state->current->matching, &state->ranges);
+    return worker_check_interrupt(worker);
 }
 
 static void fill_output(const Join *join, Stage *stage, SlotSet slots, const Pairs *pairs) {
+    const JoinArm *arm = current_arm(stage);
     stage_keep_slots(&join->base, stage, slots & ~join->right_slots, pairs->is_identity ? NULL : pairs->positions,
                      pairs->count);
-    for (uint32_t entry = 0; entry < join->entry_slots.count; entry++) {
-        const EntrySlot *right = &join->entry_slots.items[entry];
+    for (uint32_t entry = 0; entry < arm->entry_slots.count; entry++) {
+        const EntrySlot *right = &arm->entry_slots.items[entry];
         if (!(slots & slot_bit(right->slot))) continue;
         Rid *room = stage_slot_room(&join->base, stage, right->slot);
         if (right->by_entry != NULL)
@@ -49,14 +62,16 @@ static void list_unique_pairs(const Worker *worker, Expansion *ranges, Pairs *pa
 
 /* Only the slots that the residual reads are gathered before it has removed what it will. */
 static Status apply_residual(const Join *join, Worker *worker, Stage *stage, Pairs *pairs) {
+    ArmState *current = ((JoinState *)stage->state)->current;
+    const JoinArm *arm = current->arm;
     uint32_t kept[BATCH_ROOM], kept_count;
-    fill_output(join, stage, join->residual.reads, pairs);
-    TRY(filter_apply(&join->residual, worker, &stage->order, &stage->output, kept, &kept_count));
+    fill_output(join, stage, arm->residual.reads, pairs);
+    TRY(filter_apply(&arm->residual, worker, &current->order, &stage->output, kept, &kept_count));
     pairs->is_gathered = kept_count == pairs->count;
     if (pairs->is_gathered) return STATUS_OK;
     SlotSet later_slots = join->emit < EMIT_COUNT ? join->emitted_slots : 0;
     gather_rids(pairs->positions, kept, kept_count, pairs->positions);
-    if ((later_slots & join->right_slots) != 0 || join->entry_weights != NULL)
+    if ((later_slots & join->right_slots) != 0 || arm->entry_weights != NULL)
         gather_rids(pairs->entries, kept, kept_count, pairs->entries);
     pairs->count = kept_count;
     pairs->is_identity = false;
@@ -64,17 +79,19 @@ static Status apply_residual(const Join *join, Worker *worker, Stage *stage, Pai
 }
 
 static Status next_pairs(const Join *join, Worker *worker, Stage *stage, Pairs *pairs) {
-    Expansion *ranges = &((JoinState *)stage->state)->ranges;
+    Ranges *ranges = &((JoinState *)stage->state)->ranges;
+    const JoinArm *arm = current_arm(stage);
     pairs->is_gathered = false;
-    if (has_unique_matches(join)) {
-        list_unique_pairs(worker, ranges, pairs);
+    if (matcher_is_unique(&arm->matcher)) {
+        list_unique_pairs(worker, &ranges->lists, pairs);
     } else {
-        pairs->count = expansion_next(worker, ranges, pairs->positions, pairs->entries);
+        pairs->count = expansion_next(worker, &ranges->lists, pairs->positions, pairs->entries);
         pairs->is_identity = false;
+        if (ranges->is_scattered) gather_rids(ranges->owners, pairs->positions, pairs->count, pairs->positions);
     }
-    if (join->base.profile != NULL && join->matcher.kind != MATCH_TABLE)
+    if (join->base.profile != NULL && matcher_reads_index(&arm->matcher))
         join->base.profile->rows_scanned += pairs->count;
-    return pairs->count > 0 && join->residual.checks.count > 0 ? apply_residual(join, worker, stage, pairs) : STATUS_OK;
+    return pairs->count > 0 && arm->residual.checks.count > 0 ? apply_residual(join, worker, stage, pairs) : STATUS_OK;
 }
 
 /* Multiplies the output's weights by factors[indices[i]], or by factors[i] without indices. */
@@ -117,26 +134,30 @@ static Status note_matches(const Join *join, Worker *worker, const Pairs *pairs,
 
 static Status emit_pairs(const Join *join, Worker *worker, Stage *stage) {
     JoinState *state = stage->state;
-    if (state->ranges.row == state->ranges.row_count) {
-        emit_padding(join, worker, stage);
+    const Expansion *lists = &state->ranges.lists;
+    while (lists->row == lists->row_count && has_another_round(state))
+        TRY(start_next_round(state, worker, stage->input));
+    if (lists->row == lists->row_count) {
+        stage->output.row_count = 0;
+        if (join->emit != EMIT_PAIRS) emit_padding(join, worker, stage);
         stage->has_more = false;
         return STATUS_OK;
     }
+    const JoinArm *arm = current_arm(stage);
     Pairs pairs;
     TRY(next_pairs(join, worker, stage, &pairs));
     if (join->emit != EMIT_PAIRS) TRY(note_matches(join, worker, &pairs, state->counts));
-    fill_output(join, stage, join->emitted_slots & ~(pairs.is_gathered ? join->residual.reads : 0), &pairs);
+    fill_output(join, stage, join->emitted_slots & ~(pairs.is_gathered ? arm->residual.reads : 0), &pairs);
     stage_keep_weights(stage, pairs.is_identity ? NULL : pairs.positions, pairs.count);
-    stage->has_more = state->ranges.row < state->ranges.row_count || (join->emit != EMIT_PAIRS && !pairs.is_identity);
-    return join->entry_weights != NULL ? multiply_weights(worker, stage, join->entry_weights, pairs.entries)
-                                       : STATUS_OK;
+    stage->has_more =
+        lists->row < lists->row_count || has_another_round(state) || (join->emit != EMIT_PAIRS && !pairs.is_identity);
+    return arm->entry_weights != NULL ? multiply_weights(worker, stage, arm->entry_weights, pairs.entries) : STATUS_OK;
 }
-
-static bool needs_exact_count(const Join *join) { return join->emit == EMIT_COUNT || join->emit == EMIT_LEFT_COUNT; }
 
 static Status count_by_listing(const Join *join, Worker *worker, Stage *stage) {
     JoinState *state = stage->state;
-    Expansion *ranges = &state->ranges;
+    const JoinArm *arm = current_arm(stage);
+    Expansion *ranges = &state->ranges.lists;
     while (ranges->row < ranges->row_count) {
         Pairs pairs;
         bool overflows = false;
@@ -145,11 +166,12 @@ static Status count_by_listing(const Join *join, Worker *worker, Stage *stage) {
         for (size_t i = 0; i < pairs.count; i++) {
             int64_t *count = &state->counts[pairs.positions[i]];
             overflows |=
-                __builtin_add_overflow(*count, join->entry_weights ? join->entry_weights[pairs.entries[i]] : 1, count);
+                __builtin_add_overflow(*count, arm->entry_weights ? arm->entry_weights[pairs.entries[i]] : 1, count);
         }
         if (overflows) return report_weight_overflow(worker);
         /* One match settles a row, however long the rest of its list is. */
-        if (!needs_exact_count(join) && ranges->row < ranges->row_count && state->counts[ranges->row] > 0)
+        if (!needs_exact_count(join) && ranges->row < ranges->row_count &&
+            state->counts[ranges_owner(&state->ranges, ranges->row)] > 0)
             ranges->row++;
     }
     return STATUS_OK;
@@ -160,7 +182,7 @@ static Status count_by_listing(const Join *join, Worker *worker, Stage *stage) {
 static Status find_first_matches(const Join *join, Worker *worker, Stage *stage) {
     enum { FIRST_STRETCH = 2, STRETCH_GROWTH = 4 };
     JoinState *state = stage->state;
-    Expansion *ranges = &state->ranges;
+    Expansion *ranges = &state->ranges.lists;
     uint32_t untried[BATCH_ROWS], list_ends[BATCH_ROWS], row_count = ranges->row_count, remaining = 1;
     memcpy(untried, ranges->begins, row_count * sizeof *untried);
     memcpy(list_ends, ranges->ends, row_count * sizeof *list_ends);
@@ -204,7 +226,6 @@ static ALWAYS_INLINE bool scale_weights_as(const int64_t *weights, const uint32_
     if (weights == NULL)
         for (size_t i = 0; i < count; i++) products[i] = factors[i];
     else
-
         for (size_t i = 0; i < count; i++) products[i] = (int64_t)(((uint64_t)weights[i] & UINT32_MAX) * factors[i]);
     return true;
 }
@@ -233,9 +254,9 @@ static Status emit_by_lengths(const Join *join, Worker *worker, Stage *stage) {
     uint32_t lengths[BATCH_ROOM], positions[BATCH_ROOM], least = join->emit == EMIT_LEFT_COUNT;
     bool use_avx2 = worker->context->use_avx2;
     if (use_avx2)
-        flag_ranges_avx2(&state->ranges, invert, least, flags, lengths);
+        flag_ranges_avx2(&state->ranges.lists, invert, least, flags, lengths);
     else
-        flag_ranges_as(&state->ranges, invert, least, flags, lengths);
+        flag_ranges_as(&state->ranges.lists, invert, least, flags, lengths);
     keep_flagged(join, worker, stage, flags, positions);
     if (!needs_exact_count(join)) return STATUS_OK;
     Batch *output = &stage->output;
@@ -251,18 +272,55 @@ static Status emit_by_lengths(const Join *join, Worker *worker, Stage *stage) {
 }
 // NOLINTEND(clang-analyzer-core.uninitialized.*,clang-analyzer-core.UndefinedBinaryOperatorResult)
 
-static Status emit_counted(const Join *join, Worker *worker, Stage *stage) {
+/* The total weight of a range, for an arm whose table was built to be counted. */
+static inline int64_t weigh_range(const JoinArm *arm, uint32_t begin, uint32_t end) {
+    if (arm->entry_weights == NULL) return end - begin;
+    if (arm->matcher.kind == MATCH_SORTED)
+        return arm->matcher.sorted->weight_sums[end] - arm->matcher.sorted->weight_sums[begin];
+    return arm->entry_weights[begin] & -(int64_t)(end - begin); /* the range is one key's total, or is empty */
+}
+
+static Status count_round(const Join *join, Worker *worker, Stage *stage) {
     JoinState *state = stage->state;
-    const Expansion *ranges = &state->ranges;
-    bool has_residual = join->residual.checks.count > 0;
-    if (!has_residual && join->entry_weights == NULL) return emit_by_lengths(join, worker, stage);
-    int64_t *restrict counts = state->counts, least = join->emit == EMIT_LEFT_COUNT;
+    const JoinArm *arm = current_arm(stage);
+    const Ranges *ranges = &state->ranges;
+    if (arm->residual.checks.count > 0) {
+        bool lists_all = needs_exact_count(join) || ranges->is_scattered || matcher_is_unique(&arm->matcher);
+        return (lists_all ? count_by_listing : find_first_matches)(join, worker, stage);
+    }
+    bool overflows = false;
+    for (uint32_t i = 0; i < ranges->lists.row_count; i++) {
+        int64_t *count = &state->counts[ranges_owner(ranges, i)];
+        overflows |=
+            __builtin_add_overflow(*count, weigh_range(arm, ranges->lists.begins[i], ranges->lists.ends[i]), count);
+    }
+    return overflows ? report_weight_overflow(worker) : STATUS_OK;
+}
+
+static Status count_matches(const Join *join, Worker *worker, Stage *stage) {
+    JoinState *state = stage->state;
+    const Expansion *lists = &state->ranges.lists;
+    if (join->counts_at_once) {
+        const JoinArm arm = join->arm;
+        int64_t *restrict counts = state->counts;
+        for (size_t i = 0, count = lists->row_count; i < count; i++)
+            counts[i] = weigh_range(&arm, lists->begins[i], lists->ends[i]);
+        return STATUS_OK;
+    }
+    TRY(count_round(join, worker, stage));
+    while (has_another_round(state)) {
+        TRY(start_next_round(state, worker, stage->input));
+        TRY(count_round(join, worker, stage));
+    }
+    return STATUS_OK;
+}
+
+static Status emit_counted(const Join *join, Worker *worker, Stage *stage) {
+    if (join->counts_at_once && join->arm.entry_weights == NULL) return emit_by_lengths(join, worker, stage);
+    TRY(count_matches(join, worker, stage));
+    int64_t *restrict counts = ((JoinState *)stage->state)->counts, least = join->emit == EMIT_LEFT_COUNT;
     uint32_t row_count = stage->input->row_count, positions[BATCH_ROOM];
     uint8_t flags[BATCH_ROWS], invert = join->emit == EMIT_ANTI;
-    bool needs_all = needs_exact_count(join) || has_unique_matches(join);
-    if (has_residual) TRY((needs_all ? count_by_listing : find_first_matches)(join, worker, stage));
-    for (size_t i = 0; !has_residual && i < row_count; i++) /* the range is one key's total, or is empty */
-        counts[i] = join->entry_weights[ranges->begins[i]] & -(int64_t)(ranges->ends[i] - ranges->begins[i]);
     for (size_t i = 0; i < row_count; i++) {
         counts[i] = MAX(counts[i], least);
         flags[i] = (counts[i] != 0) ^ invert;
@@ -272,19 +330,26 @@ static Status emit_counted(const Join *join, Worker *worker, Stage *stage) {
     return multiply_weights(worker, stage, counts, stage->output.row_count == row_count ? NULL : positions);
 }
 
+static Status create_state(const Join *join, Worker *worker, Stage *stage) {
+    JoinState *state;
+    TRY(ALLOCATED(state = arena_allocate(worker->arena, sizeof *state + join->arm_count * sizeof(ArmState))));
+    if (join->emit != EMIT_PAIRS) TRY(ARENA_BUFFER(worker->arena, state->counts, BATCH_ROWS));
+    bool wants_one_match = join->emit >= EMIT_SEMI;
+    ArmState *arm_state = state->arms;
+    for (const JoinArm *arm = &join->arm; arm != NULL; arm = arm->next)
+        *arm_state++ =
+            (ArmState){arm, {.matcher = &arm->matcher, .match_counts = wants_one_match ? state->counts : NULL}, NULL};
+    stage->state = state;
+    return STATUS_OK;
+}
+
 static Status start_input(const Join *join, Worker *worker, Stage *stage) {
+    if (stage->state == NULL) TRY(create_state(join, worker, stage));
     JoinState *state = stage->state;
-    if (state == NULL) {
-        TRY(ARENA_BUFFER(worker->arena, state, 1));
-        stage->state = state;
-        state->matcher_state = NULL;
-        if (join->emit != EMIT_PAIRS) TRY(ARENA_BUFFER(worker->arena, state->counts, BATCH_ROWS));
-    }
-    state->ranges.row = 0;
-    state->ranges.row_count = stage->input->row_count;
-    if (join->emit != EMIT_PAIRS && (join->emit < EMIT_COUNT || join->residual.checks.count > 0))
+    if (join->emit != EMIT_PAIRS && (join->emit < EMIT_COUNT || !join->counts_at_once))
         memset(state->counts, 0, stage->input->row_count * sizeof *state->counts);
-    return matcher_find(&join->matcher, worker, &state->matcher_state, stage->input, &state->ranges);
+    state->current = state->arms;
+    return matcher_find(&state->current->matching, worker, stage->input, &state->ranges);
 }
 
 static Status join_next(const Operator *self, Worker *worker, Stage *stage) {
@@ -293,18 +358,30 @@ static Status join_next(const Operator *self, Worker *worker, Stage *stage) {
     return join->emit < EMIT_COUNT ? emit_pairs(join, worker, stage) : emit_counted(join, worker, stage);
 }
 
+SlotSet join_residual_reads(const Join *join) {
+    SlotSet reads = 0;
+    for (const JoinArm *arm = &join->arm; arm != NULL; arm = arm->next) reads |= arm->residual.reads;
+    return reads;
+}
+
 Status pipeline_add_join(Arena *arena, Pipeline *pipeline, Join *join, SlotSet needed) {
+    const JoinArm *first = &join->arm;
+    bool has_residual = first->residual.checks.count > 0;
     /* Where no row has two matches, the pairs that pass are the rows to keep, and need not be counted first. */
-    if (join->emit == EMIT_SEMI && join->matcher.kind == MATCH_PARENT && join->residual.checks.count > 0)
+    if (join->emit == EMIT_SEMI && first->matcher.kind == MATCH_PARENT && has_residual && first->next == NULL)
         join->emit = EMIT_PAIRS;
-    for (uint32_t i = 0; i < join->entry_slots.count; i++)
-        join->right_slots |= slot_bit(join->entry_slots.items[i].slot);
     SlotSet mark = join->emit == EMIT_MARK ? slot_bit(join->mark_slot) : 0;
+    join->base.filled = needed | mark | join_residual_reads(join);
+    for (const JoinArm *arm = first; arm != NULL; arm = arm->next) {
+        join->arm_count++;
+        for (uint32_t i = 0; i < arm->entry_slots.count; i++)
+            join->right_slots |= slot_bit(arm->entry_slots.items[i].slot);
+    }
+    join->counts_at_once = first->next == NULL && !has_residual && !matcher_is_scattered(&first->matcher);
     join->emitted_slots = needed;
     join->base.next = join_next;
     join->base.kept = needed & ~join->right_slots & ~mark;
-    join->base.filled = needed | join->residual.reads | mark;
-    pipeline->has_weights |= needs_exact_count(join) || (join->emit == EMIT_PAIRS && join->entry_weights != NULL);
+    pipeline->has_weights |= needs_exact_count(join) || (join->emit < EMIT_COUNT && first->entry_weights != NULL);
     pipeline->is_ordered = false;
     return LIST_APPEND(arena, pipeline->operators, &join->base);
 }

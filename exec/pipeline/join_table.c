@@ -1,9 +1,7 @@
-/* exec/pipeline/join_table.c: groups the right side of a join by key. Each key gets a group number: its distance from
- * the smallest key, if one integer key lies close together, and otherwise the first tuple that has it, found through a
- * hash table. The groups' lists are then a CSR like any RID index, so a probe never follows a chain. */
+#include "exec/pipeline/join_table.h"
+
 #include "base/values/hash.h"
 #include "base/values/stretch.h"
-#include "exec/pipeline/join.h"
 
 /* An array may have this many places for each tuple; a bitmap's places are far smaller. */
 enum { ARRAY_PLACES_PER_ROW = 8, BITMAP_PLACES_PER_ROW = 256, SPARE_PLACES = 2048, TASK_ROWS = 16 << 10 };
@@ -32,6 +30,12 @@ struct JoinTable {
 bool join_table_is_array(const JoinTable *table) { return table->is_array; }
 bool join_table_is_unique(const JoinTable *table) { return table->lists.begins == NULL; }
 
+const Csr *join_table_lists(const JoinTable *table) { return join_table_is_unique(table) ? NULL : &table->lists; }
+
+Status report_weight_overflow(Worker *worker) {
+    return FAIL(worker->error, SQLSTATE_OUT_OF_RANGE, "a join has more rows than a BIGINT can count");
+}
+
 static void hash_keys(const JoinTable *table, const Vector *keys, size_t first, size_t count, uint64_t *hashes) {
     for (size_t i = 0; i < count; i++) hashes[i] = table->seed;
     for (uint32_t key = 0; key < table->shape.key_count; key++) {
@@ -52,6 +56,7 @@ static inline bool keys_equal(const JoinTable *table, size_t tuple, const Vector
 }
 
 static bool can_match(const JoinTable *table, size_t tuple) {
+    if (table->shape.excluded != NULL && table->shape.excluded[tuple]) return false;
     for (uint32_t key = 0; !table->has_plain_keys && key < table->shape.key_count; key++)
         if (!table->shape.matches_null[key] && vector_is_null(&table->tuples->values[key], tuple)) return false;
     return true;
@@ -196,6 +201,8 @@ Status join_table_build(Worker *worker, JoinTableShape shape, Tuples *tuples, Jo
     table->tuples = tuples;
     table->is_array = group_by_place(table);
     if (!table->is_array) TRY(group_by_hash(worker, table));
+    for (size_t i = 0; table->is_array && shape.excluded != NULL && i < tuples->row_count; i++)
+        table->groups[i] |= 0 - (Rid)shape.excluded[i];
     if (shape.use == TABLE_TOTALS) return sum_weights(worker, table);
     if (shape.use == TABLE_LISTS) return table->is_array || table->has_repeats ? make_lists(worker, table) : STATUS_OK;
     if (!table->is_array) return STATUS_OK;

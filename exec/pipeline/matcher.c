@@ -1,5 +1,4 @@
-/* exec/pipeline/matcher.c: finds each row's range of matching entries. */
-#include "exec/pipeline/join.h"
+#include "exec/pipeline/matcher.h"
 
 #if HAVE_AVX2
 #include <immintrin.h>
@@ -225,11 +224,45 @@ find_ranges_avx2(const Matcher *matcher, Worker *worker, void **state, const Bat
     return find_ranges(matcher, worker, state, batch, ranges);
 }
 
-Status matcher_find(const Matcher *matcher, Worker *worker, void **state, const Batch *batch, Expansion *ranges) {
-    if (matcher->kind != MATCH_TABLE)
-        return (worker->context->use_avx2 ? find_ranges_avx2 : find_ranges)(matcher, worker, state, batch, ranges);
+/* The bounds are computed only for the rows that have a list, since the equalities may guard them against an error. */
+static Status match_sorted(Matching *matching, Worker *worker, const Batch *batch, Ranges *ranges) {
+    const Matcher *matcher = matching->matcher;
+    if (matching->state == NULL) TRY(ALLOCATED(matching->state = arena_allocate(worker->arena, sizeof(SortedSearch))));
+    SortedSearch *search = matching->state;
+    sorted_search_open(worker, &ranges->lists, search);
+    if (search->open_count == 0) return STATUS_OK;
+    Subset open;
+    Vector *bounds;
+    TRY(subset_narrow(worker, batch_whole(batch), search->rows, search->open_count, &open));
+    TRY(projection_run(&matcher->bounds, worker, open, &bounds));
+    sorted_search_narrow(worker, matcher->sorted, bounds, search, &ranges->lists);
+    if (matcher_is_scattered(matcher)) matcher_continue(matching, ranges);
+    return STATUS_OK;
+}
+
+Status matcher_find(Matching *matching, Worker *worker, const Batch *batch, Ranges *ranges) {
+    const Matcher *matcher = matching->matcher;
+    ranges->lists.row = 0;
+    ranges->lists.row_count = batch->row_count;
+    ranges->is_scattered = ranges->has_more = false;
+    if (matcher_reads_index(matcher))
+        return (worker->context->use_avx2 ? find_ranges_avx2 : find_ranges)(matcher, worker, &matching->state, batch,
+                                                                            &ranges->lists);
     Vector *keys;
     TRY(projection_run(&matcher->keys, worker, batch_whole(batch), &keys));
-    join_table_find(worker, matcher->table, keys, ranges);
-    return STATUS_OK;
+    join_table_find(worker, matcher->table, keys, &ranges->lists);
+    return matcher->kind == MATCH_SORTED ? match_sorted(matching, worker, batch, ranges) : STATUS_OK;
+}
+
+void matcher_continue(Matching *matching, Ranges *ranges) {
+    sorted_search_next(matching->matcher->sorted, matching->match_counts, matching->state, ranges);
+}
+
+bool matcher_is_unique(const Matcher *matcher) {
+    if (matcher->kind == MATCH_SORTED) return matcher->sorted->shape.keeps_nearest;
+    return matcher->kind == MATCH_PARENT || (matcher->kind == MATCH_TABLE && join_table_is_unique(matcher->table));
+}
+
+bool matcher_is_scattered(const Matcher *matcher) {
+    return matcher->kind == MATCH_SORTED && matcher->sorted->shape.has_second_key;
 }

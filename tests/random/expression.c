@@ -55,24 +55,6 @@ const char *generate_value(Generator *generator, const Scope *scope, Kind kind, 
     }
 }
 
-const char *generate_link(Generator *generator, const Scope *first, const Scope *second) {
-    for (int attempt = 0; attempt < 12 && first->count > 0; attempt++) {
-        const Column *left = pick_any_column(generator, first);
-        bool is_key = left->kind != KIND_NUMBER && left->kind != KIND_WORD && left->kind != KIND_SLOT;
-        const Column *right =
-            is_key || attempt > 5 || chance(generator, 5) ? pick_column(generator, second, left->kind) : NULL;
-        if (right == NULL) continue;
-        const char *sign = chance(generator, 4) ? "IS NOT DISTINCT FROM" : "=";
-        const char *link = format(generator, "%s %s %s", left->text, sign, right->text);
-        if (left->kind != KIND_SHELF) return link;
-        const Column *left_slot = pick_column(generator, first, KIND_SLOT);
-        const Column *right_slot = pick_column(generator, second, KIND_SLOT);
-        if (left_slot == NULL || right_slot == NULL || chance(generator, 15)) return link;
-        return format(generator, "%s AND %s = %s", link, left_slot->text, right_slot->text);
-    }
-    return NULL;
-}
-
 static const char *pick_comparison(Generator *generator) {
     return PICK(generator, "=", "<>", "<>", "<", "<=", ">", ">=");
 }

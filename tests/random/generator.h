@@ -84,7 +84,8 @@ const char *generate_value(Generator *generator, const Scope *scope, Kind kind, 
 const char *generate_condition(Generator *generator, const Scope *scope, int depth);
 const char *generate_aggregate(Generator *generator, const Scope *scope, Kind kind, int depth);
 const char *generate_window(Generator *generator, const Scope *scope);
-/* Equates a column of `first` with one of `second`; NULL if they have no kind in common. */
+
+/* link.c: a condition that joins the two; NULL if it finds no kind of column that they have in common. */
 const char *generate_link(Generator *generator, const Scope *first, const Scope *second);
 
 /* from.c: fills `scope`, and adds to *where the conditions that the FROM clause needs. */

@@ -17,6 +17,24 @@ Status graph_compile_condition(const Graph *graph, const Expression *expression,
     return evaluator_compile_condition(&compiler, expression, out);
 }
 
+Status condition_try_on_sample(Worker *worker, const Evaluator *condition, const Batch *sample, uint8_t *passes,
+                               uint32_t *pass_count) {
+    uint8_t flags[BATCH_ROWS];
+    ArenaMark mark = arena_mark(worker->scratch);
+    Status status = evaluator_test(condition, worker, batch_whole(sample), flags);
+    arena_rewind(worker->scratch, mark);
+    if (status != STATUS_OK && !error_is_about_data(worker->error)) return STATUS_ERROR;
+    if (status != STATUS_OK) error_clear(worker->error);
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < sample->row_count; i++) {
+        uint8_t flag = status == STATUS_OK ? flags[i] : i % 3 == 0; /* UNSAMPLED_SHARE */
+        passes[i] &= flag;
+        count += flag;
+    }
+    if (pass_count != NULL) *pass_count = count;
+    return STATUS_OK;
+}
+
 Status filter_add_expression(const Graph *graph, Filter *filter, Expression *expression, double share) {
     Evaluator *evaluator;
     TRY(ALLOCATED(expression));

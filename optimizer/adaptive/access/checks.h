@@ -4,6 +4,11 @@
 #include "optimizer/adaptive/access/estimate.h"
 
 MUST_CHECK Status graph_compile_condition(const Graph *graph, const Expression *expression, Evaluator **out);
+/* Clears passes[i] for each row of a sample that fails the condition, and counts those that pass it, if asked to. The
+ * query may never evaluate the condition on these rows, so an error that their values cause only spoils the estimate.
+ */
+MUST_CHECK Status condition_try_on_sample(Worker *worker, const Evaluator *condition, const Batch *sample,
+                                          uint8_t *passes, uint32_t *pass_count);
 /* The set of these rows' keys, without NULL, which joins nothing. */
 MUST_CHECK Status graph_collect_keys(const Graph *graph, const Column *column, RidSpan rows, ValueSet **out);
 

@@ -9,23 +9,11 @@ enum { SMALL_SAMPLE_ROWS = 64, SAMPLE_ROWS = 256, SKEW_SAMPLE_ROWS = 64 };
 /* A query that starts from fewer rows than this may take less time than a large sample would. */
 enum { BRIEF_QUERY_ROWS = 4 * SAMPLE_ROWS };
 
-static void guess_predicates(Estimates *estimates, PredicateList predicates) {
-    FOR_EACH (const Predicate, predicate, predicates) {
-        const Expression *expression = predicate->expression;
-        bool is_unequal = expression->kind == EXPRESSION_COMPARE && expression->comparison == COMPARE_NOT_EQUAL;
-        estimates->predicate_shares[predicate->id] = is_unequal ? UNEQUAL_SHARE : UNSAMPLED_SHARE;
-    }
-}
-
 Status estimates_create(const Graph *graph, const Reduction *reduction, Estimates *out) {
     *out = (Estimates){.graph = graph, .reduction = reduction, .build_penalty = 1};
     TRY(ARENA_ARRAY(graph->arena, out->relations, graph->relation_count));
     TRY(ARENA_ARRAY(graph->arena, out->routes, graph->route_count));
-    TRY(ARENA_ARRAY(graph->arena, out->distinct_counts, graph->member_count));
-    TRY(ARENA_BUFFER(graph->arena, out->predicate_shares, graph->predicate_count));
-    guess_predicates(out, graph->predicates);
-    FOR_EACH_BIT (index, graph->present & ~graph->inner) guess_predicates(out, graph->relations[index]->residuals);
-    return STATUS_OK;
+    return ARENA_ARRAY(graph->arena, out->distinct_counts, graph->member_count);
 }
 
 /* Conditions. */
@@ -71,21 +59,10 @@ Status estimates_add_relation(Estimates *estimates, const Relation *relation) {
     return STATUS_OK;
 }
 
-/* The query may never evaluate a condition on the sampled rows, so an error here only spoils the estimate. */
 static Status try_condition(Worker *worker, Condition *condition, const Batch *sample, uint8_t *passes) {
-    uint8_t flags[SAMPLE_ROWS];
-    ArenaMark mark = arena_mark(worker->scratch);
-    Status status = evaluator_test(condition->evaluator, worker, batch_whole(sample), flags);
-    arena_rewind(worker->scratch, mark);
-    if (status != STATUS_OK && !error_is_about_data(worker->error)) return STATUS_ERROR;
-    if (status != STATUS_OK) error_clear(worker->error);
-    uint32_t count = 0;
-    for (uint32_t i = 0; i < sample->row_count; i++) {
-        uint8_t flag = status == STATUS_OK ? flags[i] : i % 3 == 0;
-        passes[i] &= flag;
-        count += flag;
-    }
-    condition->share = ((float)count + 0.5F) / ((float)sample->row_count + 1);
+    uint32_t pass_count;
+    TRY(condition_try_on_sample(worker, condition->evaluator, sample, passes, &pass_count));
+    condition->share = ((float)pass_count + 0.5F) / ((float)sample->row_count + 1);
     return STATUS_OK;
 }
 
@@ -217,22 +194,6 @@ static double estimate_degree(const Estimates *estimates, const Route *route) {
                survivors != NULL ? (double)survivors->row_count / estimates->distinct_counts[member->id] : 0);
 }
 
-static void refresh_equalities(Estimates *estimates, PredicateList predicates) {
-    const Graph *graph = estimates->graph;
-    FOR_EACH (const Predicate, predicate, predicates) {
-        double most = 1;
-        for (int side = 0; side < 2 && predicate->sides[0] != 0; side++) {
-            const Expression *value = predicate->expression->arguments[side];
-            const Relation *relation = graph->relations[lowest_bit(predicate->sides[side])];
-            bool is_stored =
-                value->kind == EXPRESSION_FIELD && value->field->column != NULL && relation->table->slot_count > 0;
-            most = MAX(most, is_stored ? column_estimate_distinct(graph->run->worker, value->field->column)
-                                       : relation_row_count(relation) / COMPUTED_KEY_REPEATS);
-        }
-        if (predicate->sides[0] != 0) estimates->predicate_shares[predicate->id] = 1 / most;
-    }
-}
-
 void estimates_refresh(Estimates *estimates) {
     const Graph *graph = estimates->graph;
     for (uint32_t class = 0; class < graph->classes.count; class ++)
@@ -245,7 +206,5 @@ void estimates_refresh(Estimates *estimates) {
             estimates->routes[route->id].degree = estimate_degree(estimates, route);
             if (route->key->column_count == 1) refresh_skew(estimates, route);
         }
-        refresh_equalities(estimates, graph->relations[index]->residuals);
     }
-    refresh_equalities(estimates, graph->predicates);
 }

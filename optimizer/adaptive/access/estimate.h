@@ -33,7 +33,7 @@ typedef struct {
     RelationEstimate *relations; /* by index */
     RouteEstimate *routes;       /* by id */
     double *distinct_counts;     /* by the id of a member */
-    double *predicate_shares;    /* by id */
+    double *predicate_shares;    /* by id; NULL until they are estimated, see access/selectivity.h */
     double build_penalty;        /* above 1 where a LIMIT will stop the pipeline, but not the builds, early */
 } Estimates;
 
@@ -43,7 +43,7 @@ MUST_CHECK Status estimates_create(const Graph *graph, const Reduction *reductio
 MUST_CHECK Status estimates_add_relation(Estimates *estimates, const Relation *relation);
 /* Tries the conditions of every relation that has a table on a sample of its rows. */
 MUST_CHECK Status estimates_sample(Estimates *estimates);
-/* Brings the distinct counts, degrees and shares up to date with the reduction, for ordering the joins. */
+/* Brings the distinct counts and degrees up to date with the reduction, for ordering the joins. */
 void estimates_refresh(Estimates *estimates);
 /* Whether constants lead to fewer rows than this of some inner relation. */
 bool estimates_start_from_a_point(const Estimates *estimates, double row_count);

@@ -1,6 +1,6 @@
 #include "optimizer/adaptive/graph/classes.h"
 
-#include "optimizer/adaptive/graph/routes.h"
+#include "optimizer/adaptive/graph/predicates.h"
 
 enum { CLASS_NONE = MAX_CLASSES };
 
@@ -44,43 +44,23 @@ const Field *condition_field(const Expression *condition) {
     return condition->arguments[1]->kind == EXPRESSION_CONSTANT ? condition->arguments[0]->field : NULL;
 }
 
+Expression *condition_put_constant_last(Arena *arena, Expression *condition) {
+    if (condition == NULL || condition->kind != EXPRESSION_COMPARE ||
+        condition->arguments[0]->kind != EXPRESSION_CONSTANT)
+        return condition;
+    return expression_compare(arena, comparison_mirror(condition->comparison), condition->arguments[1],
+                              condition->arguments[0]);
+}
+
 Status relation_add_condition(Graph *graph, Relation *relation, Expression *expression, ClassSet implied_by) {
-    TRY(ALLOCATED(expression));
-    if (expression->kind == EXPRESSION_COMPARE && expression->arguments[0]->kind == EXPRESSION_CONSTANT) {
-        Expression *const *sides = expression->arguments;
-        TRY(ALLOCATED(expression = expression_compare(graph->arena, comparison_mirror(expression->comparison), sides[1],
-                                                      sides[0])));
-    }
+    TRY(ALLOCATED(expression = condition_put_constant_last(graph->arena, expression)));
     return LIST_APPEND(graph->arena, relation->conditions,
                        ((LocalCondition){.expression = expression, .implied_by = implied_by}));
 }
 
-/* The key whose RIDs can replace the field's values. A row whose own key is NULL has a RID all the same. */
-static const KeyIndex *stand_in_key(const Field *field) {
-    return field_link(field) == NULL && column_may_hold_null(field->column) ? NULL : field_key(field);
-}
-
-static Predicate make_predicate(Graph *graph, Expression *expression) {
-    Predicate predicate = {
-        .id = graph->predicate_count++, .expression = expression, .relations = expression_relations(expression)};
-    if (is_comparison(expression, COMPARE_EQUAL) || is_comparison(expression, COMPARE_NOT_DISTINCT)) {
-        RelationSet left = expression_relations(expression->arguments[0]),
-                    right = expression_relations(expression->arguments[1]);
-        if (left == 0 || right == 0 || (left & right) != 0 || expression_is_volatile(expression)) return predicate;
-        predicate.sides[0] = left;
-        predicate.sides[1] = right;
-    } else if (is_comparison(expression, COMPARE_NOT_EQUAL)) {
-        if (graph_mode(graph) != JOIN_MODE_AUTO || !is_column(expression->arguments[0]) ||
-            !is_column(expression->arguments[1]))
-            return predicate;
-        const KeyIndex *key = stand_in_key(expression->arguments[0]->field);
-        if (key == stand_in_key(expression->arguments[1]->field)) predicate.unequal_key = key;
-    }
-    return predicate;
-}
-
-static Status add_predicate(Graph *graph, Expression *expression) {
-    Predicate predicate = make_predicate(graph, expression);
+static Status add_predicate(Graph *graph, Expression *expression, ExpressionList conjuncts) {
+    Predicate predicate;
+    TRY(predicate_make(graph, expression, conjuncts, &predicate));
     FOR_EACH_BIT (index, predicate.relations) graph->relations[index]->partners |= predicate.relations;
     return LIST_APPEND(graph->arena, graph->predicates, predicate);
 }
@@ -141,7 +121,7 @@ static Status add_equality(Graph *graph, Expression *equality) {
     }
     uint32_t index, other = find_class(graph, second->field);
     TRY(find_or_open_class(graph, first, &index));
-    if (index == CLASS_NONE) return add_predicate(graph, equality);
+    if (index == CLASS_NONE) return add_predicate(graph, equality, (ExpressionList){0});
     if (other == index) return STATUS_OK;
     return other == CLASS_NONE ? enrol(graph, index, second) : merge_classes(graph, index, other);
 }
@@ -170,7 +150,7 @@ Status graph_add_conditions(Graph *graph, ExpressionList conditions) {
             TRY(relation_add_condition(graph, graph->relations[lowest_bit(relations)], condition, 0));
         } else {
             TRY(is_inner && is_column_equality(condition) ? add_equality(graph, condition)
-                                                          : add_predicate(graph, condition));
+                                                          : add_predicate(graph, condition, conditions));
         }
     }
     return STATUS_OK;
@@ -186,7 +166,8 @@ static Status attach_by_class(Graph *graph, Relation *relation, const Expression
 }
 
 Status graph_add_attachment(Graph *graph, Relation *relation, ExpressionList conditions) {
-    RelationSet self = bit_of(relation->index), reads = 0;
+    RelationSet self = bit_of(relation->index);
+    RelationSet reads = relation->nearest != NULL ? expression_relations(relation->nearest) & ~self : 0;
     for (uint32_t i = 0; i < conditions.count; i++) {
         Expression *condition = conditions.items[i];
         RelationSet relations = expression_relations(condition);
@@ -201,7 +182,8 @@ Status graph_add_attachment(Graph *graph, Relation *relation, ExpressionList con
             TRY(attach_by_class(graph, relation, condition, &is_attached));
         if (is_attached) continue;
         reads |= relations & ~self;
-        Predicate residual = make_predicate(graph, condition);
+        Predicate residual;
+        TRY(predicate_make(graph, condition, conditions, &residual));
         TRY(LIST_APPEND(graph->arena, relation->residuals, residual));
     }
     relation->follows |= reads;

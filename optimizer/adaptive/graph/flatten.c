@@ -198,6 +198,13 @@ static Status define_mark(Flattener *flattener, const Plan *join, const Relation
     return ALLOCATED(source.definition);
 }
 
+/* Its operands are resolved apart, since it must stay a comparison even if both turn out to be constant. */
+static Status resolve_nearest(Run *run, const Expression *nearest, Expression **out) {
+    TRY(ALLOCATED(*out = expression_copy_node(run->arena, nearest)));
+    for (int i = 0; i < 2; i++) TRY(resolve_expression(run, nearest->arguments[i], &(*out)->arguments[i]));
+    return STATUS_OK;
+}
+
 static Status flatten_attached(Flattener *flattener, const Plan *join, Place place, RelationSet left,
                                const WrittenJoin **out) {
     Graph *graph = flattener->graph;
@@ -210,6 +217,7 @@ static Status flatten_attached(Flattener *flattener, const Plan *join, Place pla
                                                      : add_relation(flattener, right, place, out));
     Relation *relation = graph->relations[(*out)->relation];
     TRY(resolve_conditions(flattener->run, join->conditions, &flattener->conditions));
+    if (join->join.kind == JOIN_ASOF) TRY(resolve_nearest(flattener->run, join->join.nearest, &relation->nearest));
     flattener->attachments.items[relation->index] = flattener->conditions;
     flattener->conditions = outer_conditions;
     graph->inner &= ~bit_of(relation->index);

@@ -63,15 +63,36 @@ typedef struct {
     ClassSet implied_by; /* it need not be tested on a row that is joined by this class */
 } LocalCondition;
 
-/* A condition that reads several relations, and is not an equality of two columns. */
+/* `lesser <= greater + offset`, where the two read no relation in common. */
 typedef struct {
+    Expression *lesser, *greater;
+    RelationSet lesser_relations, greater_relations;
+    bool is_strict;  /* < rather than <= */
+    bool has_offset; /* it comes from a band such as `abs(a - b) <= 5` */
+    Value offset;
+} Inequality;
+
+typedef struct Predicate Predicate;
+typedef LIST(Predicate) PredicateList;
+
+/* One operand of an OR, and the terms that are ANDed in it. */
+typedef struct {
+    Expression *expression;
+    PredicateList terms;
+} Alternative;
+
+/* A condition that reads several relations, and is not an equality of two columns. */
+struct Predicate {
     uint32_t id; /* below Graph.predicate_count */
     Expression *expression;
     RelationSet relations;
-    RelationSet sides[2];        /* of = and IS NOT DISTINCT FROM, which a hash join can use; else 0 */
-    const KeyIndex *unequal_key; /* of <> between two columns that lead to this key */
-} Predicate;
-typedef LIST(Predicate) PredicateList;
+    /* What a join can use of it; see graph/predicates.h. Each is zero where there is none. */
+    RelationSet sides[2];           /* of = and IS NOT DISTINCT FROM, which a hash join can use */
+    const KeyIndex *unequal_key;    /* of <> between two columns that lead to this key */
+    LIST(Inequality) inequalities;  /* that follow from it ... */
+    bool equals_inequalities;       /* ... and whether it follows from them too */
+    LIST(Alternative) alternatives; /* of an OR */
+};
 
 /* A subplan that is materialized and then read as a table. */
 typedef struct {
@@ -97,6 +118,7 @@ struct Relation {
     RelationSet partners; /* a predicate reads it together with these, so it must stay readable until they are joined */
 
     PredicateList residuals; /* of an attached relation: its ON condition, but for classes and local conditions */
+    Expression *nearest;     /* of the right side of an ASOF JOIN: see Plan.join */
     RelationSet follows;     /* what must be joined before it is attached */
 };
 

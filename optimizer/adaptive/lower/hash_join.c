@@ -1,74 +1,8 @@
-/* optimizer/adaptive/lower/hash_join.c: lowers a hash join: picks its keys, runs its right side, and builds the table.
- */
-#include "optimizer/adaptive/graph/classes.h"
-#include "optimizer/adaptive/lower/lower.h"
+/* optimizer/adaptive/lower/hash_join.c: lowers a join that builds tables: runs its right side once, and makes a table
+ * of those rows for each arm. */
+#include "optimizer/adaptive/lower/table_keys.h"
 
-typedef struct {
-    ExpressionList probe, build;
-    LIST(bool) matches_null;
-    LIST(const Route *) senders; /* of bitmasks */
-} HashKeys;
-
-static Status add_key(Arena *arena, HashKeys *keys, Expression *probe, Expression *build, bool matches_null) {
-    if (probe == NULL || build == NULL) return STATUS_ERROR;
-    TRY(LIST_APPEND(arena, keys->probe, probe));
-    TRY(LIST_APPEND(arena, keys->build, build));
-    return LIST_APPEND(arena, keys->matches_null, matches_null);
-}
-
-static Expression *build_value(const Graph *graph, const JoinNode *right, uint32_t class) {
-    const Relation *attached = attached_relation(right);
-    return attached != NULL ? class_member(&graph->classes.items[class], attached)->value
-                            : class_value(graph, class, right->visible);
-}
-
-static Status add_rid_key(JoinStep *step, const Route *route, HashKeys *keys) {
-    const Graph *graph = step->graph;
-    const Route *peer = lowering_find_peer(step->lowering, route, step->node->left->visible);
-    Type type = type_of(TYPE_BIGINT);
-    TRY(add_key(graph->arena, keys, expression_field(graph->arena, lowering_route_field(step->lowering, peer), type),
-                expression_field(graph->arena, lowering_route_field(step->lowering, route), type), false));
-    FOR_EACH_BIT (index, step->profile != NULL ? route->class_set : 0) {
-        const EquivalenceClass *class = &graph->classes.items[index];
-        Expression *sides[] = {class_member(class, peer->relation)->value, class_member(class, route->relation)->value};
-        TRY(profile_note_expressions(graph->run, step->profile, "by RID: ", sides, 2, " = "));
-    }
-    return sip_find_targets(step->lowering, step->node, route) != 0 ? LIST_APPEND(graph->arena, keys->senders, route)
-                                                                    : STATUS_OK;
-}
-
-static Status choose_keys(JoinStep *step, HashKeys *keys) {
-    const Graph *graph = step->graph;
-    const JoinNode *left = step->node->left, *right = step->node->right;
-    ClassSet rest = shared_classes(left, right);
-    for (const Route *route; (route = sip_find_key(step->lowering, step->node, rest)) != NULL;
-         rest &= ~route->class_set)
-        TRY(add_rid_key(step, route, keys));
-    FOR_EACH_BIT (class, rest) {
-        Expression *sides[] = {class_value(graph, (uint32_t) class, left->visible),
-                               build_value(graph, right, (uint32_t) class)};
-        TRY(sip_explain_value_join(step, sides[0], sides[1]));
-        TRY(step_use_codes(step, sides));
-        TRY(add_key(graph->arena, keys, sides[0], sides[1], false));
-    }
-    for (uint32_t i = 0; i < step->predicates.count; i++) {
-        const Predicate *predicate = step->predicates.items[i];
-        Expression *const *sides = predicate->expression->arguments;
-        int side = predicate_build_side(left, right, predicate);
-        if (side < 0 && shared_classes(left, right) == 0 && is_subset(predicate->relations, left->relations) &&
-            !expression_can_fail(predicate->expression) && !expression_is_volatile(predicate->expression)) {
-            /* As a key, a condition on the left row alone spares the rows that fail it a nested loop. */
-            TRY(add_key(graph->arena, keys, predicate->expression, expression_boolean(graph->arena, true), false));
-        } else if (side < 0) {
-            TRY(step_add_residual(step, predicate));
-        } else {
-            TRY(add_key(graph->arena, keys, sides[!side], sides[side],
-                        predicate->expression->comparison == COMPARE_NOT_DISTINCT));
-            TRY(sip_explain_value_join(step, sides[!side], sides[side]));
-        }
-    }
-    return STATUS_OK;
-}
+typedef LIST(TableKeys) Arms;
 
 static SlotSet slots_of_all(ExpressionList expressions) {
     SlotSet slots = 0;
@@ -76,22 +10,45 @@ static SlotSet slots_of_all(ExpressionList expressions) {
     return slots;
 }
 
-/* The tuples' last columns are the senders' RIDs. */
-static Status run_build_side(JoinStep *step, const HashKeys *keys, SlotSet stored, Tuples **out) {
+/* Unless `is_plain`, the join searches by the order and the alternatives that its node plans for. */
+static Status choose_arms(JoinStep *step, bool is_plain, Arms *arms) {
+    const Predicate *disjunction = is_plain ? NULL : step->node->disjunction;
+    uint32_t count = disjunction != NULL ? disjunction->alternatives.count : 1;
+    *arms = (Arms){.count = count};
+    TRY(ARENA_BUFFER(step->graph->arena, arms->items, count));
+    if (disjunction == NULL)
+        return table_keys_choose(step, step->predicates, step->node->is_sorted && !is_plain, arms->items);
+    for (uint32_t i = 0; i < count; i++) {
+        PredicateRefs conditions;
+        TRY(step_start_alternative(step, i, &conditions));
+        TRY(table_keys_choose(step, conditions, true, &arms->items[i]));
+        TRY(step_exclude_earlier_alternatives(step, i));
+    }
+    return STATUS_OK;
+}
+
+/* The tuples' values are each arm's in turn, and their last columns are the RIDs of the first arm's senders. */
+static Status run_build_side(JoinStep *step, Arms arms, Tuples **out) {
     const Graph *graph = step->graph;
     const JoinNode *right = step->node->right;
+    const TableKeys *first = arms.items;
+    SlotSet stored = (step->join->emit < EMIT_COUNT ? step->needed : 0) | join_residual_reads(step->join);
+    stored &= node_slots(step->lowering, right);
     TupleColumn *columns;
     uint32_t count;
-    TRY(columns_for_slots(graph, stored, keys->senders.count, &columns, &count));
-    for (uint32_t i = 0; i < keys->senders.count; i++) {
-        RidSource source = source_of_field(lowering_route_field(step->lowering, keys->senders.items[i]));
+    TRY(columns_for_slots(graph, stored, first->senders.count, &columns, &count));
+    FOR_EACH (const Route *const, sender, first->senders) {
+        RidSource source = source_of_field(lowering_route_field(step->lowering, *sender));
         TRY(ALLOCATED(columns[count++].source = arena_copy(graph->arena, &source, sizeof source)));
     }
+    ExpressionList keys = first->build;
+    for (const TableKeys *arm = first + 1; arm < first + arms.count; arm++)
+        FOR_EACH (Expression *const, key, arm->build) TRY(LIST_APPEND(graph->arena, keys, *key));
     Lowered build;
     Projection values;
-    TRY(lower_node(step->lowering, right,
-                   (Downstream){stored | slots_of_all(keys->build), right->rows * COLLECT_ROW_NS}, &build));
-    TRY(projection_compile(graph->run->worker, keys->build.items, keys->build.count, false, &values));
+    TRY(lower_node(step->lowering, right, (Downstream){stored | slots_of_all(keys), right->rows * COLLECT_ROW_NS},
+                   &build));
+    TRY(projection_compile(graph->run->worker, keys.items, keys.count, false, &values));
     step->build_profile = build.profile;
     values.profile = step->profile;
     Tuples none = {0};
@@ -101,7 +58,23 @@ static Status run_build_side(JoinStep *step, const HashKeys *keys, SlotSet store
     return STATUS_OK;
 }
 
-static Status send_bitmasks(JoinStep *step, const HashKeys *keys, Tuples *tuples) {
+/* A sort key or an alternative's key is computed for every row of the right side, even one that no pair would have
+ * brought to it. If that fails, the join is made again without them, and then fails only where it must. */
+static Status choose_arms_and_run(JoinStep *step, Arms *arms, Tuples **out) {
+    Error *error = step->graph->run->worker->error;
+    uint32_t note_count = step->profile != NULL ? step->profile->notes.count : 0;
+    TRY(choose_arms(step, false, arms));
+    if (run_build_side(step, *arms, out) == STATUS_OK) return STATUS_OK;
+    if (!step->node->is_sorted || !error_is_about_data(error)) return STATUS_ERROR;
+    error_clear(error);
+    if (step->profile != NULL) step->profile->notes.count = note_count;
+    step->arm = &step->join->arm;
+    *step->arm = (JoinArm){0};
+    TRY(choose_arms(step, true, arms));
+    return run_build_side(step, *arms, out);
+}
+
+static Status send_bitmasks(JoinStep *step, const TableKeys *keys, Tuples *tuples) {
     tuples->column_count -= keys->senders.count;
     for (uint32_t i = 0; i < keys->senders.count; i++) {
         const Route *route = keys->senders.items[i];
@@ -113,40 +86,70 @@ static Status send_bitmasks(JoinStep *step, const HashKeys *keys, Tuples *tuples
     return STATUS_OK;
 }
 
-static JoinTableUse choose_use(const Join *join) {
-    if (join->emit < EMIT_COUNT || join->residual.checks.count > 0) return TABLE_LISTS;
-    return join->emit == EMIT_COUNT || join->emit == EMIT_LEFT_COUNT ? TABLE_TOTALS : TABLE_PRESENCE;
+static JoinTableUse choose_use(JoinEmit emit, const JoinArm *arm) {
+    if (emit < EMIT_COUNT || arm->residual.checks.count > 0) return TABLE_LISTS;
+    return emit == EMIT_COUNT || emit == EMIT_LEFT_COUNT ? TABLE_TOTALS : TABLE_PRESENCE;
+}
+
+/* The table keeps and reorders the tuples, whose values start with this arm's. */
+static Status build_arm(JoinStep *step, const TableKeys *keys, Tuples *tuples) {
+    Worker *worker = step->graph->run->worker;
+    Matcher *matcher = &keys->arm->matcher;
+    JoinTableShape shape = {.use = choose_use(step->join->emit, keys->arm),
+                            .key_count = keys->probe.count,
+                            .matches_null = keys->matches_null.items,
+                            .allows_array = graph_uses(step->graph, PASS_DENSE_KEYS),
+                            .probe_rows = step->node->left->rows};
+    if (keys->bounds.count > 0) {
+        SortedTable *sorted;
+        TRY(sorted_table_build(worker, shape, keys->sorted, tuples, &sorted));
+        *matcher = (Matcher){.kind = MATCH_SORTED, .table = sorted->groups, .sorted = sorted};
+        TRY(projection_compile(worker, keys->bounds.items, keys->bounds.count, false, &matcher->bounds));
+    } else {
+        JoinTable *table;
+        TRY(join_table_build(worker, shape, tuples, &table));
+        *matcher = (Matcher){.kind = MATCH_TABLE, .table = table};
+    }
+    for (uint32_t i = 0; i < tuples->column_count; i++)
+        TRY(LIST_APPEND(step->graph->arena, keys->arm->entry_slots,
+                        ((EntrySlot){tuples->slots[i], tuples->columns[i]})));
+    keys->arm->entry_weights = shape.use == TABLE_PRESENCE ? NULL : tuples->weights;
+    step->reads |= slots_of_all(keys->probe) | slots_of_all(keys->bounds);
+    return projection_compile(worker, keys->probe.items, keys->probe.count, false, &matcher->keys);
+}
+
+static Status build_arms(JoinStep *step, Arms arms, Tuples tuples) {
+    FOR_EACH (const TableKeys, keys, arms) {
+        Tuples *own;
+        TRY(ALLOCATED(own = arena_copy(step->graph->arena, &tuples, sizeof tuples)));
+        TRY(build_arm(step, keys, own));
+        tuples.values += keys->build.count;
+    }
+    return STATUS_OK;
+}
+
+static Status describe_join(JoinStep *step, Arms arms) {
+    const TableKeys *first = arms.items;
+    if (step->profile == NULL) return STATUS_OK;
+    if (arms.count > 1)
+        step->profile->name = "OrJoin";
+    else if (first->bounds.count > 0)
+        step->profile->name = first->sorted.keeps_nearest ? "AsofJoin" : "RangeJoin";
+    else
+        step->profile->name = first->probe.count == 0 ? "NestedLoopJoin" : sip_name_join(step->lowering, step->node);
+    bool has_array = arms.count == 1 && first->probe.count > 0 && join_table_is_array(first->arm->matcher.table);
+    return has_array ? profile_note(step->graph->run, step->profile, "through an array") : STATUS_OK;
 }
 
 Status lower_hash_join(JoinStep *step) {
-    const Graph *graph = step->graph;
-    Join *join = step->join;
-    HashKeys keys = {0};
+    JoinEmit emit = step->join->emit;
+    Arms arms;
     Tuples *tuples;
-    JoinTable *table;
-    TRY(choose_keys(step, &keys));
-    SlotSet stored = ((join->emit < EMIT_COUNT ? step->needed : 0) | join->residual.reads) &
-                     node_slots(step->lowering, step->node->right);
-    TRY(run_build_side(step, &keys, stored, &tuples));
+    TRY(choose_arms_and_run(step, &arms, &tuples));
+    step->is_empty = tuples->row_count == 0 && (emit == EMIT_PAIRS || emit == EMIT_COUNT || emit == EMIT_SEMI);
     uint64_t start = profile_start(step->profile);
-    TRY(send_bitmasks(step, &keys, tuples));
-    JoinTableShape shape = {.use = choose_use(join),
-                            .key_count = keys.build.count,
-                            .matches_null = keys.matches_null.items,
-                            .allows_array = graph_uses(graph, PASS_DENSE_KEYS),
-                            .probe_rows = step->node->left->rows};
-    TRY(join_table_build(graph->run->worker, shape, tuples, &table));
+    TRY(send_bitmasks(step, arms.items, tuples));
+    TRY(build_arms(step, arms, *tuples));
     profile_stop(step->profile, start, 0);
-    for (uint32_t i = 0; i < tuples->column_count; i++)
-        TRY(LIST_APPEND(graph->arena, join->entry_slots, ((EntrySlot){tuples->slots[i], tuples->columns[i]})));
-    join->entry_weights = shape.use == TABLE_PRESENCE ? NULL : tuples->weights;
-    join->matcher = (Matcher){.kind = MATCH_TABLE, .table = table};
-    step->reads = slots_of_all(keys.probe);
-    step->is_empty =
-        tuples->row_count == 0 && (join->emit == EMIT_PAIRS || join->emit == EMIT_COUNT || join->emit == EMIT_SEMI);
-    if (step->profile != NULL)
-        step->profile->name = keys.build.count == 0 ? "NestedLoopJoin" : sip_name_join(step->lowering, step->node);
-    if (keys.build.count > 0 && join_table_is_array(table))
-        TRY(profile_note(graph->run, step->profile, "through an array"));
-    return projection_compile(graph->run->worker, keys.probe.items, keys.probe.count, false, &join->matcher.keys);
+    return describe_join(step, arms);
 }

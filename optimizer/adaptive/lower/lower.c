@@ -2,6 +2,7 @@
  * hash join's right side runs before its left side is lowered, so that the scans there get its bitmasks. */
 #include "optimizer/adaptive/lower/lower.h"
 #include "optimizer/adaptive/access/checks.h"
+#include "optimizer/adaptive/access/selectivity.h"
 #include "optimizer/adaptive/graph/classes.h"
 
 /* A source is cut finely enough for the threads once it has this many pieces for each. */
@@ -87,7 +88,7 @@ static Status add_residual(JoinStep *step, Expression *condition, double share) 
         TRY(ALLOCATED(condition = expression_copy_node(step->graph->arena, condition)));
         TRY(step_use_codes(step, condition->arguments));
     }
-    return filter_add_expression(step->graph, &step->join->residual, condition, share);
+    return filter_add_expression(step->graph, &step->arm->residual, condition, share);
 }
 
 /* Two keys are equal exactly when their RIDs are, and a RID is narrower and may be in the batch already. */
@@ -107,15 +108,41 @@ Status step_add_comparison(JoinStep *step, Expression *comparison, double share)
                    .cost = (float)RID_COMPARE_NS,
                    .miss_cost = (float)RID_COMPARE_MISS_NS,
                    .share = (float)share};
-    return filter_add(graph->arena, &step->join->residual, check, sides[0].reads | sides[1].reads);
+    return filter_add(graph->arena, &step->arm->residual, check, sides[0].reads | sides[1].reads);
 }
 
 Status step_add_residual(JoinStep *step, const Predicate *predicate) {
     TRY(profile_note_expressions(step->graph->run, step->profile, "and ", &predicate->expression, 1, ""));
     if (predicate->unequal_key != NULL)
-        return step_add_comparison(step, predicate->expression,
-                                   step->lowering->estimates->predicate_shares[predicate->id]);
-    return add_residual(step, predicate->expression, step->lowering->estimates->predicate_shares[predicate->id]);
+        return step_add_comparison(step, predicate->expression, predicate_share(step->lowering->estimates, predicate));
+    return add_residual(step, predicate->expression, predicate_share(step->lowering->estimates, predicate));
+}
+
+Status step_start_alternative(JoinStep *step, uint32_t index, PredicateRefs *conditions) {
+    Arena *arena = step->graph->arena;
+    const Alternative *alternative = &step->node->disjunction->alternatives.items[index];
+    if (index > 0) {
+        TRY(ARENA_NEW(arena, step->arm->next));
+        step->arm = step->arm->next;
+    }
+    TRY(profile_note(step->graph->run, step->profile, index == 0 ? "either" : "or"));
+    *conditions = (PredicateRefs){0};
+    FOR_EACH (const Predicate, term, alternative->terms) TRY(LIST_APPEND(arena, *conditions, term));
+    FOR_EACH (const Predicate *const, predicate, step->predicates)
+        if (*predicate != step->node->disjunction) TRY(LIST_APPEND(arena, *conditions, *predicate));
+    return STATUS_OK;
+}
+
+/* Where one match is enough, finding a pair twice does no harm. */
+Status step_exclude_earlier_alternatives(JoinStep *step, uint32_t index) {
+    Arena *arena = step->graph->arena;
+    for (uint32_t i = 0; i < index && step->join->emit < EMIT_SEMI; i++) {
+        Expression *earlier = step->node->disjunction->alternatives.items[i].expression;
+        TRY(filter_add_expression(step->graph, &step->arm->residual,
+                                  expression_compare(arena, COMPARE_DISTINCT, earlier, expression_boolean(arena, true)),
+                                  UNEQUAL_SHARE));
+    }
+    return STATUS_OK;
 }
 
 static JoinEmit choose_emit(const Graph *graph, const JoinNode *node) {
@@ -123,6 +150,7 @@ static JoinEmit choose_emit(const Graph *graph, const JoinNode *node) {
     bool needs_count = !graph->demand.ignores_repeats && node->method != METHOD_LOOKUP;
     switch (attached != NULL ? attached->kind : JOIN_INNER) {
     case JOIN_LEFT: return node->is_counted ? EMIT_LEFT_COUNT : EMIT_PADDED;
+    case JOIN_ASOF: return EMIT_PADDED;
     case JOIN_SINGLE: return EMIT_SINGLE;
     case JOIN_SEMI: return EMIT_SEMI;
     case JOIN_ANTI: return EMIT_ANTI;
@@ -158,7 +186,7 @@ static Status gather_predicates(JoinStep *step, Filter *above, ExpressionList *a
             TRY(LIST_APPEND(graph->arena, step->predicates, predicate));
         } else {
             TRY(filter_add_expression(graph, above, predicate->expression,
-                                      step->lowering->estimates->predicate_shares[predicate->id]));
+                                      predicate_share(step->lowering->estimates, predicate)));
             TRY(LIST_APPEND(graph->arena, *above_expressions, predicate->expression));
         }
     }
@@ -218,6 +246,7 @@ static Status lower_join(Lowering *lowering, const JoinNode *node, Downstream do
     TRY(gather_predicates(&step, &above, &above_expressions));
     TRY(ARENA_NEW(graph->arena, step.join));
     if (!node->is_merged) TRY(profile_make(graph->run, "Join", node->rows, NULL, &step.profile));
+    step.arm = &step.join->arm;
     step.needed = downstream.needed | above.reads;
     step.join->emit = choose_emit(graph, node);
     step.join->mark_slot = lowest_bit(node->right->relations);
@@ -226,7 +255,7 @@ static Status lower_join(Lowering *lowering, const JoinNode *node, Downstream do
     TRY(note_emit(&step));
     if (step.is_empty && graph->run->mode == RUN_PLAIN) return lower_nothing(graph, out);
     double own_cost = node->cost - node->left->cost - (node->method == METHOD_HASH ? node->right->cost : 0);
-    Downstream inner = {(step.needed | step.reads | step.join->residual.reads) & node_slots(lowering, node->left),
+    Downstream inner = {(step.needed | step.reads | join_residual_reads(step.join)) & node_slots(lowering, node->left),
                         downstream.cost + MAX(own_cost, node->rows)};
     TRY(lower_node(lowering, node->left, inner, out));
     TRY(spread_over_threads(lowering, node->left, inner, out));

@@ -55,15 +55,18 @@ SlotSet node_slots(const Lowering *lowering, const JoinNode *node);
 MUST_CHECK Status columns_for_slots(const Graph *graph, SlotSet slots, uint32_t extra_count, TupleColumn **out,
                                     uint32_t *count);
 
+typedef LIST(const Predicate *) PredicateRefs;
+
 /* One join being lowered. */
 typedef struct {
     Lowering *lowering;
     const Graph *graph;
     const JoinNode *node;
     Join *join;
-    SlotSet needed;                     /* above the join */
-    SlotSet reads;                      /* by its matcher */
-    LIST(const Predicate *) predicates; /* its conditions besides the classes */
+    JoinArm *arm;             /* the one being made */
+    SlotSet needed;           /* above the join */
+    SlotSet reads;            /* by its matcher */
+    PredicateRefs predicates; /* its conditions besides the classes */
     ProfileNode *profile, *build_profile;
     bool is_empty; /* no row can come out */
 } JoinStep;
@@ -73,6 +76,11 @@ typedef struct {
 MUST_CHECK Status step_use_codes(JoinStep *step, Expression *sides[static 2]);
 MUST_CHECK Status step_add_residual(JoinStep *step, const Predicate *predicate);
 MUST_CHECK Status step_add_comparison(JoinStep *step, Expression *comparison, double share); /* = or <> of two fields */
+
+/* For a join with a disjunction: starts the arm of its alternative of this index, and lists that arm's conditions. */
+MUST_CHECK Status step_start_alternative(JoinStep *step, uint32_t index, PredicateRefs *conditions);
+/* Ends that arm's residual with the test that no earlier alternative holds. */
+MUST_CHECK Status step_exclude_earlier_alternatives(JoinStep *step, uint32_t index);
 
 /* pointer_join.c */
 MUST_CHECK Status lower_pointer_join(JoinStep *step);

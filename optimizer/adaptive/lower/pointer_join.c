@@ -3,6 +3,7 @@
 #include "optimizer/adaptive/access/checks.h"
 #include "optimizer/adaptive/graph/classes.h"
 #include "optimizer/adaptive/lower/lower.h"
+#include "optimizer/adaptive/order/pairing.h"
 
 static const Field *unequal_side(const JoinNode *node, bool is_own) {
     Expression *const *sides = node->unequal->expression->arguments;
@@ -26,7 +27,8 @@ static Status compare_other_classes(JoinStep *step, ClassSet covered) {
     FOR_EACH_BIT (index, shared_classes(node->left, node->right)) {
         Expression *sides[] = {class_value(graph, (uint32_t)index, node->left->visible),
                                class_member(&graph->classes.items[index], node->right->relation)->value};
-        bool is_covered = covered & bit_of(index), is_predefined = node->route->peers & node->left->visible;
+        bool is_covered = covered & bit_of(index),
+             is_predefined = is_covered && (node->route->peers & node->left->visible);
         TRY(profile_note_expressions(graph->run, step->profile,
                                      !is_covered     ? "and "
                                      : is_predefined ? "by RID: "
@@ -55,7 +57,7 @@ static Status route_source(const Lowering *lowering, const Route *route, Relatio
 
 static Status match_neighbours(JoinStep *step) {
     const JoinNode *node = step->node;
-    Matcher *matcher = &step->join->matcher;
+    Matcher *matcher = &step->arm->matcher;
     const KeyIndex *key = node->method == METHOD_PAIR ? node->pair_route->key : node->unequal->unequal_key;
     RidSource *source;
     if (node->method == METHOD_PAIR) {
@@ -76,37 +78,81 @@ static Status make_pointer_matcher(JoinStep *step) {
     const Graph *graph = step->graph;
     const JoinNode *node = step->node;
     const Relation *relation = node->right->relation;
-    Join *join = step->join;
+    JoinArm *arm = step->arm;
     RidSource *source;
     TRY(route_source(step->lowering, node->route, node->left->visible, &source));
     step->reads = source->reads;
-    join->matcher = (Matcher){.kind = MATCH_PARENT, .source = source, .parent = relation->table};
+    arm->matcher = (Matcher){.kind = MATCH_PARENT, .source = source, .parent = relation->table};
     if (node->method == METHOD_LOOKUP)
-        return LIST_APPEND(graph->arena, join->entry_slots, (EntrySlot){.slot = relation->index});
-    const Csr *csr = join->matcher.csr = &pointer_join_index(graph, node)->csr;
-    join->matcher.kind = MATCH_LIST;
-    TRY(LIST_APPEND(graph->arena, join->entry_slots, ((EntrySlot){relation->index, csr->children})));
+        return LIST_APPEND(graph->arena, arm->entry_slots, (EntrySlot){.slot = relation->index});
+    const Csr *csr = arm->matcher.csr = &pointer_join_index(graph, node)->csr;
+    arm->matcher.kind = MATCH_LIST;
+    TRY(LIST_APPEND(graph->arena, arm->entry_slots, ((EntrySlot){relation->index, csr->children})));
     if (carried_link(step->lowering, relation) != NULL)
-        TRY(LIST_APPEND(graph->arena, join->entry_slots, ((EntrySlot){neighbour_slot(relation), csr->neighbours})));
+        TRY(LIST_APPEND(graph->arena, arm->entry_slots, ((EntrySlot){neighbour_slot(relation), csr->neighbours})));
     return node->method == METHOD_EXPAND ? STATUS_OK : match_neighbours(step);
+}
+
+/* A row whose own key is NULL has a RID all the same, by which it would find itself. It has no children, though. */
+static Status make_term_source(JoinStep *step, IndexedTerm indexed, RidSource *out) {
+    const Field *field = expression_stored_field(indexed.value);
+    bool is_predefined =
+        field != NULL && field_key(field) == indexed.key && (field_link(field) != NULL || indexed.link != NULL);
+    TRY(profile_note_expressions(step->graph->run, step->profile,
+                                 is_predefined ? "by RID: " : "by key index: ", &indexed.term->expression, 1, ""));
+    if (!is_predefined) return source_by_value(step->graph, indexed.key, &indexed.value, out);
+    *out = source_of_field(lowering_field_as_rid(step->lowering, field, indexed.key));
+    return STATUS_OK;
+}
+
+static Status lower_indexed_alternative(JoinStep *step, uint32_t index) {
+    const JoinNode *node = step->node;
+    const Relation *relation = node->right->relation;
+    PredicateRefs conditions;
+    IndexedTerm indexed;
+    RidSource *source;
+    TRY(step_start_alternative(step, index, &conditions));
+    alternative_find_index(node->left, node->right, &node->disjunction->alternatives.items[index], &indexed);
+    TRY(ARENA_BUFFER(step->graph->arena, source, 1));
+    TRY(make_term_source(step, indexed, source));
+    step->reads |= source->reads;
+    const Csr *csr = indexed.link != NULL ? &indexed.link->indices->csr : NULL;
+    step->arm->matcher = (Matcher){
+        .kind = csr != NULL ? MATCH_LIST : MATCH_PARENT, .source = source, .parent = relation->table, .csr = csr};
+    TRY(LIST_APPEND(step->graph->arena, step->arm->entry_slots,
+                    ((EntrySlot){relation->index, csr != NULL ? csr->children : NULL})));
+    TRY(compare_other_classes(step, 0));
+    TRY(filter_add_relation(step->lowering->estimates, &step->arm->residual, relation,
+                            shared_classes(node->left, node->right), NULL));
+    FOR_EACH (const Predicate *const, condition, conditions)
+        if (*condition != indexed.term) TRY(step_add_residual(step, *condition));
+    return step_exclude_earlier_alternatives(step, index);
+}
+
+static Status lower_either(JoinStep *step) {
+    TRY(relation_note_conditions(step->lowering->estimates, step->node->right->relation, step->profile));
+    for (uint32_t i = 0; i < step->node->disjunction->alternatives.count; i++) TRY(lower_indexed_alternative(step, i));
+    return STATUS_OK;
 }
 
 Status lower_pointer_join(JoinStep *step) {
     static const char *const names[] = {[METHOD_LOOKUP] = "Lookup",
                                         [METHOD_EXPAND] = "Expand",
                                         [METHOD_PAIR] = "FindEdge",
-                                        [METHOD_OTHERS] = "CountOthers"};
+                                        [METHOD_OTHERS] = "CountOthers",
+                                        [METHOD_EITHER] = "OrExpand"};
     const Graph *graph = step->graph;
     const JoinNode *node = step->node;
     const Relation *relation = node->right->relation;
     if (step->profile != NULL) step->profile->name = names[node->method];
     TRY(relation_note_name(graph, relation, step->profile));
+    if (node->method == METHOD_EITHER) return lower_either(step);
     TRY(compare_other_classes(step, node->route->class_set |
                                         (node->method == METHOD_PAIR ? node->pair_route->class_set : 0)));
     TRY(make_pointer_matcher(step));
     for (uint32_t i = 0; i < step->predicates.count && node->method != METHOD_OTHERS; i++)
         TRY(step_add_residual(step, step->predicates.items[i]));
     TRY(relation_note_conditions(step->lowering->estimates, relation, step->profile));
-    return filter_add_relation(step->lowering->estimates, &step->join->residual, relation,
+    return filter_add_relation(step->lowering->estimates, &step->arm->residual, relation,
                                shared_classes(node->left, node->right), carried_link(step->lowering, relation));
 }

@@ -2,7 +2,7 @@
  * charges a random read by the size of what it reads. */
 #include "optimizer/adaptive/access/checks.h"
 #include "optimizer/adaptive/graph/routes.h"
-#include "optimizer/adaptive/order/order.h"
+#include "optimizer/adaptive/order/pairing.h"
 
 #include <math.h>
 
@@ -22,123 +22,6 @@ JoinNode join_make_leaf(const Estimates *estimates, const Relation *relation) {
     FOR_EACH_BIT (index, relation->join_classes) leaf.neighbours |= graph->classes.items[index].output_by;
     leaf.neighbours &= graph->present & ~self;
     return leaf;
-}
-
-/* What is known about a join before its method is chosen. */
-typedef struct {
-    const Estimates *estimates;
-    const Graph *graph;
-    const JoinNode *left, *right;
-    const Relation *attached;
-    ClassSet shared;
-    double key_matches;   /* for each left row: right rows with an equal key ... */
-    double matches;       /* ... and those that pass the other conditions too */
-    double coverage;      /* at most this share of the left rows has one */
-    uint32_t other_count; /* conditions besides the classes */
-    bool has_other_key;
-    const Predicate *last_other;
-    bool is_counted;
-} Pairing;
-
-static double least_distinct(const Estimates *estimates, uint32_t class, RelationSet among) {
-    double least = INFINITY;
-    FOR_EACH (const Member, member, estimates->graph->classes.items[class].members)
-        if (among & bit_of(member->relation->index)) least = MIN(least, estimates->distinct_counts[member->id]);
-    return least;
-}
-
-/* The columns of a composite key are far from independent: together they pick one row of its table. */
-static ClassSet estimate_composite_keys(Pairing *pairing) {
-    ClassSet rest = pairing->shared;
-    FOR_EACH_BIT (index, has_several(rest) ? pairing->right->relations : 0) {
-        FOR_EACH (const Route, route, pairing->graph->relations[index]->routes) {
-            if (!has_several(route->class_set) || !is_subset(route->class_set, rest) ||
-                !(route->peers & pairing->left->relations))
-                continue;
-            double distinct_count = 1;
-            FOR_EACH_BIT (class, route->class_set)
-                distinct_count *= least_distinct(pairing->estimates, (uint32_t) class, bit_of(index));
-            pairing->key_matches /= MAX(MIN(route->key->table->slot_count, distinct_count), 1);
-            rest &= ~route->class_set;
-        }
-    }
-    return rest;
-}
-
-static double route_skew(const Pairing *pairing, const Route *route, RelationSet others) {
-    return route->siblings & others ? MAX(pairing->estimates->routes[route->id].skew, 1) : 1;
-}
-
-/* The share of pairs that are equal in this class, if popular parents make that more than it would be anyway. */
-static double skewed_share(const Pairing *pairing, uint32_t class) {
-    RelationSet left = pairing->left->visible, right = pairing->right->visible; /* a counted join repeats no row */
-    const EquivalenceClass *shared = &pairing->graph->classes.items[class];
-    double share = 0;
-    FOR_EACH_BIT (index, class_relations(shared) & (left | right)) {
-        RelationSet others = left & bit_of(index) ? right : left;
-        FOR_EACH (const Route, route, pairing->graph->relations[index]->routes)
-            if (route->class_set == bit_of(class) && route_skew(pairing, route, others) > 1)
-                share = MAX(share, pairing->estimates->routes[route->id].skew / route->key->table->slot_count);
-    }
-    return share;
-}
-
-static void include_predicate(Pairing *pairing, const Predicate *predicate, double *share) {
-    bool is_key = predicate_build_side(pairing->left, pairing->right, predicate) >= 0;
-    *(is_key ? &pairing->key_matches : share) *= pairing->estimates->predicate_shares[predicate->id];
-    pairing->has_other_key |= is_key;
-    pairing->other_count++;
-    pairing->last_other = predicate;
-}
-
-/* Returns the share of rows that the filters above an attached relation keep; exactly 1 if there are none. */
-static double estimate_matches(Pairing *pairing) {
-    const Graph *graph = pairing->graph;
-    double share = 1, later_share = 1;
-    pairing->key_matches = pairing->right->rows;
-    pairing->coverage = 1;
-    FOR_EACH_BIT (class, estimate_composite_keys(pairing)) {
-        double left = least_distinct(pairing->estimates, (uint32_t) class,
-                                     pairing->left->relations & graph->classes.items[class].output_by);
-        double right = least_distinct(pairing->estimates, (uint32_t) class, pairing->right->relations);
-        double skewed = skewed_share(pairing, (uint32_t) class);
-        pairing->key_matches *= MAX(1 / MAX(left, right), skewed);
-        pairing->coverage = MIN(pairing->coverage, right / left);
-    }
-    FOR_EACH (const Predicate, predicate, graph->predicates) {
-        if (!join_completes(pairing->left, pairing->right, predicate)) continue;
-        if (pairing->attached != NULL)
-            later_share *=
-                MIN(MAX(pairing->estimates->predicate_shares[predicate->id], LEAST_FILTER_SHARE), UNEQUAL_SHARE);
-        else
-            include_predicate(pairing, predicate, &share);
-    }
-    if (pairing->attached != NULL)
-        FOR_EACH (const Predicate, predicate, pairing->attached->residuals)
-            include_predicate(pairing, predicate, &share);
-    pairing->matches = pairing->key_matches * share;
-    return later_share;
-}
-
-static bool is_right_unread(const Pairing *pairing) {
-    const Graph *graph = pairing->graph;
-    const JoinNode *left = pairing->left, *right = pairing->right;
-    RelationSet all = left->relations | right->relations;
-    if ((right->visible & graph->read_above) || !is_subset(right->partners, all)) return false;
-    FOR_EACH_BIT (index, right->classes & ~left->classes)
-        if (!is_subset(class_relations(&graph->classes.items[index]) & graph->present, all)) return false;
-    return true;
-}
-
-static double rows_for_each_left_row(const Pairing *pairing) {
-    double chance = MIN(pairing->matches, pairing->coverage);
-    switch (pairing->attached != NULL ? pairing->attached->kind : JOIN_INNER) {
-    case JOIN_INNER:
-    case JOIN_SEMI: return pairing->is_counted ? chance : pairing->matches;
-    case JOIN_ANTI: return MAX(1 - chance, LEAST_ANTI_SHARE);
-    case JOIN_LEFT: return pairing->is_counted ? 1 : MAX(pairing->matches, 1);
-    default: return 1;
-    }
 }
 
 /* The paper's modes: what a single relation on the probe side costs once the build side has sent it bitmasks. */
@@ -165,39 +48,123 @@ static double masked_cost(const Pairing *pairing, double *rows) {
     return cost;
 }
 
-static double hash_cost(const Pairing *pairing) {
-    const Graph *graph = pairing->graph;
-    const JoinNode *right = pairing->right;
-    bool has_key = pairing->shared != 0 || pairing->has_other_key;
-    bool is_array =
-        !has_key || (!has_several(pairing->shared) && !pairing->has_other_key && graph_uses(graph, PASS_DENSE_KEYS) &&
-                     least_distinct(pairing->estimates, lowest_bit(pairing->shared), right->relations) <
-                         right->rows * DENSE_KEY_FACTOR);
-    double probe_rows = pairing->left->rows, cost = masked_cost(pairing, &probe_rows);
-    double miss = miss_cost(right->rows * TABLE_PLACES_PER_ROW);
-    double build_ns = (is_array ? ARRAY_BUILD_NS : HASH_BUILD_NS) + BUILD_MISSES * miss;
-    double probe_ns = is_array ? ARRAY_PROBE_NS + ARRAY_PROBE_MISSES * miss
-                               : HASH_PROBE_NS + KEY_COMPARE_NS * bit_count(pairing->shared) +
-                                     COMPUTED_KEY_NS * pairing->has_other_key + HASH_PROBE_MISSES * miss;
-    cost += (right->cost + BUILD_START_NS + right->rows * build_ns) * pairing->estimates->build_penalty;
-    cost += probe_rows * probe_ns;
-    if (pairing->other_count > pairing->has_other_key)
-        cost += pairing->left->rows * pairing->key_matches * (TABLE_RESIDUAL_NS + RESIDUAL_MISSES * miss);
-    return cost;
-}
-
-static double source_cost(const Route *route, const JoinNode *left) {
-    if (route->peers & left->visible) return LINK_READ_NS;
-    double miss = miss_cost(route->key->table->slot_count);
-    return route->key->is_direct ? DIRECT_KEY_FIND_NS + miss : HASHED_KEY_FIND_NS + HASHED_KEY_FIND_MISSES * miss;
-}
-
-static void keep_cheaper(JoinNode *best, Method method, double cost, const Route *route, const Route *pair_route) {
-    if (cost >= best->cost) return;
+/* Returns whether the method is now the best. */
+static bool keep_cheaper(JoinNode *best, Method method, double cost, const Route *route, const Route *pair_route) {
+    if (cost >= best->cost) return false;
     best->method = method;
     best->cost = cost;
     best->route = route;
     best->pair_route = pair_route;
+    best->disjunction = NULL;
+    return true;
+}
+
+/* A table of the right side that one arm of a hash join builds and probes. */
+typedef struct {
+    uint32_t computed_key_count; /* besides the shared classes */
+    double list_rows;            /* for each left row: the entries with its key */
+    const Bounds *bounds;        /* that the lists are sorted for, or NULL */
+    bool has_residual;
+} TablePlan;
+
+static double build_cost(const Pairing *pairing, double row_ns) {
+    return pairing->right->rows * row_ns * pairing->estimates->build_penalty;
+}
+
+/* Returns what sorting and searching add, and narrows *list_rows to the entries within the bounds. */
+static double order_cost(const Pairing *pairing, const Bounds *bounds, double miss, double *list_rows) {
+    double halvings = log2(*list_rows + 2);
+    double search_ns =
+        bounds->count * (BOUND_NS + BOUND_STEP_NS * halvings) + miss + bounds->has_second_key * SECOND_KEY_NS;
+    for (uint32_t i = 0; i < bounds->count; i++)
+        if (i == 0 || bounds->items[i].predicate != bounds->items[i - 1].predicate)
+            *list_rows *= predicate_share(pairing->estimates, bounds->items[i].predicate);
+    return build_cost(pairing, SORT_NS + SORT_STEP_NS * halvings + miss) +
+           pairing->left->rows * MIN(pairing->coverage, 1) * search_ns;
+}
+
+static double table_cost(const Pairing *pairing, TablePlan table, double probe_rows) {
+    const JoinNode *right = pairing->right;
+    bool is_array =
+        table.computed_key_count == 0 &&
+        (pairing->shared == 0 || (!has_several(pairing->shared) && graph_uses(pairing->graph, PASS_DENSE_KEYS) &&
+                                  least_distinct(pairing->estimates, lowest_bit(pairing->shared), right->relations) <
+                                      right->rows * DENSE_KEY_FACTOR));
+    double miss = miss_cost(right->rows * TABLE_PLACES_PER_ROW);
+    double probe_ns = is_array ? ARRAY_PROBE_NS + ARRAY_PROBE_MISSES * miss
+                               : HASH_PROBE_NS + KEY_COMPARE_NS * bit_count(pairing->shared) +
+                                     COMPUTED_KEY_NS * (table.computed_key_count > 0) + HASH_PROBE_MISSES * miss;
+    double cost = BUILD_START_NS * pairing->estimates->build_penalty + probe_rows * probe_ns +
+                  build_cost(pairing, (is_array ? ARRAY_BUILD_NS : HASH_BUILD_NS) + BUILD_MISSES * miss);
+    if (table.bounds != NULL) cost += order_cost(pairing, table.bounds, miss, &table.list_rows);
+    if (table.has_residual)
+        cost += pairing->left->rows * table.list_rows * (TABLE_RESIDUAL_NS + RESIDUAL_MISSES * miss);
+    return cost;
+}
+
+static double alternative_cost(const Pairing *pairing, const Alternative *alternative, double probe_rows) {
+    Bounds bounds;
+    TablePlan table = {
+        .computed_key_count = pairing->other_key_count, .list_rows = pairing->key_matches, .has_residual = true};
+    bounds_start(&bounds, pairing->left->relations, pairing->right->relations);
+    FOR_EACH (const Predicate, term, alternative->terms) {
+        uint32_t earlier_count = bounds.count;
+        bounds_add(&bounds, term);
+        if (bounds.count > earlier_count || !term_is_searchable(pairing->left, pairing->right, term)) continue;
+        table.computed_key_count++;
+        table.list_rows *= predicate_share(pairing->estimates, term);
+    }
+    bounds_choose(&bounds);
+    if (bounds.count > 0) table.bounds = &bounds;
+    return table_cost(pairing, table, probe_rows);
+}
+
+static bool bounds_leave_residual(const Pairing *pairing) {
+    const Bounds *bounds = pairing->bounds;
+    uint32_t implied_count = 0;
+    for (uint32_t i = 0; i < bounds->count; i++)
+        implied_count += bounds_imply(bounds, bounds->items[i].predicate) &&
+                         (i == 0 || bounds->items[i].predicate != bounds->items[i - 1].predicate);
+    return pairing->other_count > pairing->other_key_count + implied_count;
+}
+
+/* Lists may be far longer than their average says, and then testing every pair takes for ever, whereas sorting short
+ * lists for nothing wastes little. So a table that is probed about as often as it has rows is always sorted. */
+static bool must_sort(const Pairing *pairing) {
+    if (pairing->attached != NULL && pairing->attached->kind == JOIN_ASOF) return true;
+    return pairing->bounds->count > 0 && pairing->left->rows >= pairing->right->rows * ALWAYS_SORTED_SHARE;
+}
+
+static void consider_tables(const Pairing *pairing, double extra_cost, JoinNode *best) {
+    double probe_rows = pairing->left->rows;
+    double start_cost =
+        masked_cost(pairing, &probe_rows) + pairing->right->cost * pairing->estimates->build_penalty + extra_cost;
+    TablePlan table = {pairing->other_key_count, pairing->key_matches, NULL,
+                       pairing->other_count > pairing->other_key_count};
+    if (!must_sort(pairing))
+        keep_cheaper(best, METHOD_HASH, start_cost + table_cost(pairing, table, probe_rows), NULL, NULL);
+    if (pairing->bounds->count > 0 || must_sort(pairing)) {
+        table.bounds = pairing->bounds;
+        table.has_residual = bounds_leave_residual(pairing);
+        best->is_sorted =
+            keep_cheaper(best, METHOD_HASH, start_cost + table_cost(pairing, table, probe_rows), NULL, NULL);
+    }
+    if (pairing->disjunction == NULL) return;
+    double cost = start_cost;
+    FOR_EACH (const Alternative, alternative, pairing->disjunction->alternatives)
+        cost += alternative_cost(pairing, alternative, probe_rows);
+    if (!keep_cheaper(best, METHOD_HASH, cost, NULL, NULL)) return;
+    best->disjunction = pairing->disjunction;
+    best->is_sorted = true;
+}
+
+static double key_find_cost(const KeyIndex *key) {
+    double miss = miss_cost(key->table->slot_count);
+    return key->is_direct ? DIRECT_KEY_FIND_NS + miss : HASHED_KEY_FIND_NS + HASHED_KEY_FIND_MISSES * miss;
+}
+
+static double source_cost(const Route *route, const JoinNode *left) {
+    return route->peers & left->visible ? LINK_READ_NS : key_find_cost(route->key);
 }
 
 /* What each entry that a pointer join lists costs; nothing if it need not list them. */
@@ -225,7 +192,8 @@ static void consider_index(const Pairing *pairing, const Route *route, double st
                            JoinNode *best) {
     const Relation *relation = route->relation;
     double rows = pairing->left->rows, miss = miss_cost(relation_row_count(relation));
-    double degree = pairing->estimates->routes[route->id].degree * route_skew(pairing, route, pairing->left->visible);
+    double degree =
+        pairing->estimates->routes[route->id].degree * route_skew(pairing->estimates, route, pairing->left->visible);
     double each = entry_cost(pairing, route->class_set, check_cost);
     double search = LIST_SEARCH_NS + log2(degree / SEARCHED_AT_ONCE_ROWS + 1) * LIST_SEARCH_STEP_NS + miss;
     if (is_subset(route->class_set, pairing->left->run_classes)) search = MIN(search, MARKED_SEARCH_NS);
@@ -263,24 +231,39 @@ static void consider_pointers(const Pairing *pairing, JoinNode *best) {
     }
 }
 
+static void consider_either(const Pairing *pairing, JoinNode *best) {
+    const Relation *relation = pairing->right->relation;
+    double row_ns = 0, each = entry_cost(pairing, 0, relation_check_cost(pairing->estimates, relation, 0));
+    FOR_EACH (const Alternative, alternative, pairing->disjunction->alternatives) {
+        IndexedTerm indexed;
+        if (!alternative_find_index(pairing->left, pairing->right, alternative, &indexed)) return;
+        const Csr *csr = indexed.link != NULL ? &indexed.link->indices->csr : NULL;
+        row_ns += key_find_cost(indexed.key) + miss_cost(relation_row_count(relation)) +
+                  each * (csr != NULL ? (double)csr->entry_count / MAX(csr->list_count, 1U) : 1);
+    }
+    if (keep_cheaper(best, METHOD_EITHER, pairing->left->cost + POINTER_JOIN_START_NS + pairing->left->rows * row_ns,
+                     NULL, NULL))
+        best->disjunction = pairing->disjunction;
+}
+
+static void choose_method(const Pairing *pairing, JoinNode *out) {
+    JoinMethod method = pairing->graph->run->settings->join_method;
+    const Relation *relation = pairing->right->relation;
+    if (relation != NULL && relation->kind != JOIN_ASOF && method != JOIN_METHOD_HASH &&
+        graph_uses(pairing->graph, PASS_POINTER_JOINS)) {
+        consider_pointers(pairing, out);
+        if (pairing->disjunction != NULL) consider_either(pairing, out);
+    }
+    if (method != JOIN_METHOD_INDEX || out->method == METHOD_HASH)
+        consider_tables(pairing, method == JOIN_METHOD_INDEX ? AVOIDED_METHOD_NS : 0, out);
+    if (out->method == METHOD_OTHERS) out->unequal = pairing->last_other;
+}
+
 bool join_consider(const Estimates *estimates, const JoinNode *left, const JoinNode *right, JoinNode *out) {
-    const Graph *graph = estimates->graph;
-    Pairing pairing = {.estimates = estimates,
-                       .graph = graph,
-                       .left = left,
-                       .right = right,
-                       .attached = attached_relation(right),
-                       .shared = shared_classes(left, right)};
-    const Relation *attached = pairing.attached;
-    if (attached_relation(left) != NULL || (right->relations & graph->driver)) return false;
-    if (attached != NULL && (!is_subset(attached->join_classes, left->classes) ||
-                             !is_subset(attached->follows & graph->present, left->relations)))
-        return false;
-    double later_share = estimate_matches(&pairing);
-    JoinKind kind = attached != NULL ? attached->kind : JOIN_INNER;
-    pairing.is_counted = join_hides_right(kind) || (kind != JOIN_SINGLE && later_share == 1 && !graph->is_volatile &&
-                                                    graph_uses(graph, PASS_FACTORS) && is_right_unread(&pairing));
-    bool shows_right = !pairing.is_counted || kind == JOIN_MARK;
+    Pairing pairing;
+    Bounds bounds;
+    if (!pairing_make(estimates, left, right, &bounds, &pairing)) return false;
+    bool shows_right = !pairing.is_counted || (pairing.attached != NULL && pairing.attached->kind == JOIN_MARK);
     RelationSet all = left->relations | right->relations;
     *out = (JoinNode){.method = METHOD_HASH,
                       .left = left,
@@ -292,17 +275,10 @@ bool join_consider(const Estimates *estimates, const JoinNode *left, const JoinN
                       .neighbours = (left->neighbours | right->neighbours) & ~all,
                       .classes = left->classes | right->classes,
                       .is_counted = pairing.is_counted};
-    JoinMethod method = graph->run->settings->join_method;
-    if (right->relation != NULL && method != JOIN_METHOD_HASH && graph_uses(graph, PASS_POINTER_JOINS))
-        consider_pointers(&pairing, out);
-    if (method != JOIN_METHOD_INDEX)
-        keep_cheaper(out, METHOD_HASH, hash_cost(&pairing), NULL, NULL);
-    else if (out->method == METHOD_HASH)
-        out->cost = MIN(hash_cost(&pairing) + AVOIDED_METHOD_NS, MOST_ROWS * MOST_ROWS);
-    if (out->method == METHOD_OTHERS) out->unequal = pairing.last_other;
-    double rows = MIN(left->rows * rows_for_each_left_row(&pairing), MOST_ROWS);
+    choose_method(&pairing, out);
+    double rows = MIN(left->rows * pairing_rows_for_each_left_row(&pairing), MOST_ROWS);
     out->run_classes = rows >= LONG_RUN_ROWS * left->rows ? left->classes : left->run_classes;
     out->cost += rows * JOIN_OUTPUT_NS;
-    out->rows = MAX(rows * later_share, MIN(left->rows, LEAST_ROWS));
+    out->rows = MAX(rows * pairing.later_share, MIN(left->rows, LEAST_ROWS));
     return true;
 }

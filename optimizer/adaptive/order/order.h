@@ -10,6 +10,7 @@ typedef enum {
     METHOD_EXPAND, /* walks the right relation's RID index */
     METHOD_PAIR,   /* searches a list of an extended index for one neighbour */
     METHOD_OTHERS, /* counts the entries of such a list whose neighbour is not that one */
+    METHOD_EITHER, /* a look-up or an expansion for each alternative of an OR */
 } Method;
 
 /* Rows flow from the left. The right side is built first, or else is one relation that is reached by pointers. */
@@ -28,7 +29,9 @@ typedef struct JoinNode {
     bool is_counted;      /* nothing reads the right side, so only the number of matches is found */
     bool is_merged;       /* an expansion that is part of the SJoinIdxM above it */
     const Route *route, *pair_route;
-    const Predicate *unequal; /* of METHOD_OTHERS */
+    bool is_sorted;               /* a hash join whose table is also sorted, for its inequalities */
+    const Predicate *disjunction; /* an OR for each of whose alternatives the join has an arm, or NULL */
+    const Predicate *unequal;     /* of METHOD_OTHERS */
 } JoinNode;
 
 /* cost.c */

@@ -51,7 +51,7 @@ Status visit_find_parents_with_children(const Graph *graph, const Domain *domain
     Table slots = {.slot_count = domain->limit, .row_count = domain->limit}; /* the parent's, ghosts included */
     RidSource own = source_of_field((Field){0});
     Join join = {.emit = EMIT_SEMI,
-                 .matcher = {.kind = MATCH_LIST, .source = &own, .csr = &key->route->link->indices->csr}};
+                 .arm.matcher = {.kind = MATCH_LIST, .source = &own, .csr = &key->route->link->indices->csr}};
     Pipeline pipeline = {.source = {.kind = SOURCE_SCAN, .table = &slots, .mask = domain->set},
                          .estimated_nanoseconds =
                              COLLECT_ROW_NS * (domain->set != NULL ? domain->set->count : domain->limit)};

@@ -96,6 +96,14 @@ static inline double miss_cost(double row_count) {
 #define MASKED_CHILD_NS 4.0    /* the same for a child, whose bitmask comes from its index */
 #define AVOIDED_METHOD_NS 1e12 /* added to a method that join_method rules out, where no other would do */
 
+/* Joins whose table is also sorted. */
+#define SORT_NS 6.0       /* for each row of the table ... */
+#define SORT_STEP_NS 1.5  /* ... and each halving of its list */
+#define BOUND_NS 3.0      /* to compute a bound and apply it ... */
+#define BOUND_STEP_NS 1.5 /* ... for each halving of the list */
+#define SECOND_KEY_NS 10.0
+#define ALWAYS_SORTED_SHARE 0.25 /* of a table's rows: with this many probes it is sorted, whatever the costs say */
+
 /* Rows that leave a step. */
 #define JOIN_OUTPUT_NS 0.4
 #define LATER_WORK_NS 2.0 /* what the joins that are yet to be chosen are taken to spend on a row */
