@@ -16,11 +16,12 @@ static void add_match(Buffer *sql, const char *column, const char *schema_column
         if (strchr("%_\\", *at) != NULL) buffer_add(&like, "\\");
         if (*at != '"') buffer_add_bytes(&like, *at == '*' ? "%" : *at == '?' ? "_" : at, 1);
     }
+    const char *text = buffer_string(&like);
     buffer_format(sql, "(%s ILIKE ", column);
-    buffer_add_quoted(sql, text_of(buffer_string(&like)), '\'');
-    if (schema_column != NULL && strchr(like.bytes == NULL ? "" : like.bytes, '.') != NULL) {
+    buffer_add_quoted(sql, text_of(text), '\'');
+    if (schema_column != NULL && strchr(text, '.') != NULL) {
         buffer_format(sql, " OR %s || '.' || %s ILIKE ", schema_column, column);
-        buffer_add_quoted(sql, text_of(like.bytes), '\'');
+        buffer_add_quoted(sql, text_of(text), '\'');
     }
     buffer_add(sql, ")");
     sql->failed |= like.failed;
@@ -61,13 +62,14 @@ static bool run_list_indices(Shell *shell, char *const *arguments) {
     return run_sql(shell, &sql);
 }
 
-static bool describe(Shell *shell, const char *table, bool is_named) {
+static bool describe(Shell *shell, const char *schema, const char *table, bool has_title) {
     Buffer sql = {0};
-    if (is_named) {
+    if (has_title) {
+        buffer_format(&shell->output->pending, "%s.", schema);
         output_add_data(shell->output, text_of(table));
         buffer_add(&shell->output->pending, "\n");
     }
-    buffer_add(&sql, "DESCRIBE ");
+    buffer_format(&sql, "DESCRIBE %s.", schema);
     buffer_add_quoted(&sql, text_of(table), '"');
     return run_sql(shell, &sql);
 }
@@ -75,14 +77,14 @@ static bool describe(Shell *shell, const char *table, bool is_named) {
 static bool run_describe(Shell *shell, char *const *arguments) {
     if (arguments[0] == NULL) return list_relations(shell, "true", NULL);
     Buffer sql = {0};
-    Strings tables = {0};
-    buffer_add(&sql, "SELECT DISTINCT table_name FROM information_schema.tables WHERE ");
+    Strings tables = {0}; /* a schema and a name for each */
+    buffer_add(&sql, "SELECT table_schema, table_name FROM information_schema.tables WHERE ");
     add_match(&sql, "table_name", "table_schema", arguments[0]);
-    buffer_add(&sql, " ORDER BY table_name");
+    buffer_add(&sql, " ORDER BY table_name, table_schema");
     bool succeeded = sql.failed ? report_out_of_memory(shell) : statement_collect(shell, buffer_string(&sql), &tables);
     if (succeeded && tables.count == 0) succeeded = report_error(shell, "no table or view is named %s", arguments[0]);
-    for (size_t i = 0; succeeded && i < tables.count; i++)
-        succeeded = describe(shell, tables.items[i], tables.count > 1);
+    for (size_t i = 0; succeeded && i < tables.count; i += 2)
+        succeeded = describe(shell, tables.items[i], tables.items[i + 1], tables.count > 2);
     strings_free(&tables);
     buffer_free(&sql);
     return succeeded;

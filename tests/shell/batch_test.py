@@ -213,6 +213,8 @@ class Psql(ShellTest):
 
     def test_a_relation_is_described(self) -> None:
         self.assertEqual(self.rows(self.DATABASE + "\\d A_B"), self.rows(self.DATABASE + "DESCRIBE a_b;"))
+        shadowed = self.DATABASE + "CREATE TEMP TABLE a_b (z TEXT);\n"
+        self.assertEqual(self.rows(shadowed + "\\d main.a_b"), "x,INTEGER,YES,,\n")
         self.assertIn("no table or view is named silo", self.errors("\\d silo"))
 
     def test_other_commands(self) -> None:
