@@ -11,6 +11,8 @@
 
 /* A query is a chain of short parallel steps, and waking a sleeping thread takes longer than many of them. */
 enum { SPIN_NANOSECONDS = 200 * 1000 };
+/* Asking for the process id costs as much as posting a job, so a run of short jobs asks only this often. */
+enum { FORK_CHECK_NANOSECONDS = 100 * 1000 };
 enum { THREAD_STACK_BYTES = 8 << 20, THREAD_ROOM_BYTES = 8 * THREAD_STACK_BYTES };
 
 typedef struct PoolJob {
@@ -26,6 +28,31 @@ typedef struct {
     uint32_t number;
     sem_t has_started;
 } HelperStart;
+
+/* Forgets all helpers. Callers may be holding slots meanwhile. */
+static void start_afresh(ThreadPool *pool) {
+    pthread_mutex_init(&pool->mutex, NULL);
+    pthread_cond_init(&pool->has_news, NULL);
+    pthread_cond_init(&pool->has_emptied_slot, NULL);
+    pool->thread_count = pool->sleeper_count = 0;
+    pool->is_growing = false;
+    for (uint32_t i = 0; i < POOL_SLOT_COUNT; i++) pool->slots[i].inside_count = 0;
+    pool->process = getpid(); /* last: in the child of a fork, this lets the other threads in */
+}
+
+void pool_initialize(ThreadPool *pool) {
+    memset(pool, 0, sizeof *pool);
+    start_afresh(pool);
+}
+
+/* A caller must do this before it takes the mutex or starts a thread. In the child of a fork, the mutex and the
+ * conditions may be held by threads that no longer exist, so the first to come makes them anew. */
+static void notice_fork(ThreadPool *pool) {
+    pid_t self = getpid();
+    for (pid_t owner; UNLIKELY((owner = pool->process) != self); sched_yield())
+        if (owner != -self && atomic_compare_exchange_strong(&pool->process, &owner, -self)) start_afresh(pool);
+    atomic_store_explicit(&pool->fork_check_nanoseconds, clock_nanoseconds(), memory_order_relaxed);
+}
 
 /* Yields rather than pauses, so that more threads than cores do not starve the one with work. */
 static bool keep_spinning(uint64_t start_nanoseconds) {
@@ -52,6 +79,7 @@ static void await_news(ThreadPool *pool, uint64_t seen_generation) {
 static void await_empty_slot(ThreadPool *pool, PoolSlot *slot) {
     for (uint64_t start = clock_nanoseconds(); slot->inside_count > 0 && keep_spinning(start);) continue;
     if (slot->inside_count == 0) return;
+    notice_fork(pool);
     pthread_mutex_lock(&pool->mutex);
     slot->is_caller_asleep = true;
     while (slot->inside_count > 0) pthread_cond_wait(&pool->has_emptied_slot, &pool->mutex);
@@ -115,34 +143,11 @@ static void start_threads(ThreadPool *pool, uint32_t wanted_count) {
 }
 
 static void grow(ThreadPool *pool, uint32_t wanted_count) {
-    if (pool->thread_count >= wanted_count || atomic_exchange(&pool->is_growing, true)) return;
+    if (pool->thread_count >= wanted_count) return;
+    notice_fork(pool);
+    if (atomic_exchange(&pool->is_growing, true)) return;
     start_threads(pool, wanted_count);
     pool->is_growing = false;
-}
-
-void pool_initialize(ThreadPool *pool) {
-    pthread_mutex_init(&pool->mutex, NULL);
-    pthread_cond_init(&pool->has_news, NULL);
-    pthread_cond_init(&pool->has_emptied_slot, NULL);
-    pool->generation = 0;
-    pool->used_slot_count = pool->thread_count = pool->sleeper_count = 0;
-    pool->is_growing = pool->is_closing = false;
-    for (PoolSlot *slot = pool->slots; slot < pool->slots + POOL_SLOT_COUNT; slot++) {
-        slot->job = NULL;
-        slot->inside_count = 0;
-        slot->is_taken = slot->is_caller_asleep = false;
-    }
-    pool->process = getpid(); /* last: in the child of a fork, this lets the other threads in */
-}
-
-/* Whether this process may use the pool. In the child of a fork, the mutex and the conditions may be held by threads
- * that no longer exist, so the first caller makes them anew, and any other goes without help until that is done. */
-static bool adopt(ThreadPool *pool) {
-    pid_t self = getpid(), owner = pool->process;
-    if (LIKELY(owner == self)) return true;
-    if (owner == -self || !atomic_compare_exchange_strong(&pool->process, &owner, -self)) return false;
-    pool_initialize(pool);
-    return true;
 }
 
 void pool_destroy(ThreadPool *pool) {
@@ -169,6 +174,7 @@ static void announce(ThreadPool *pool, uint32_t wanted_count) {
     if (pool->sleeper_count == 0) return;
     uint32_t ready_count = pool_count_ready_helpers(pool);
     if (ready_count >= wanted_count) return;
+    notice_fork(pool);
     pthread_mutex_lock(&pool->mutex);
     if (wanted_count - ready_count >= pool->sleeper_count)
         pthread_cond_broadcast(&pool->has_news);
@@ -178,7 +184,7 @@ static void announce(ThreadPool *pool, uint32_t wanted_count) {
 }
 
 void pool_wake_helpers(ThreadPool *pool, uint32_t seat_count) {
-    if (seat_count > 1 && pool->sleeper_count > 0 && adopt(pool)) announce(pool, seat_count - 1);
+    if (seat_count > 1 && pool->sleeper_count > 0) announce(pool, seat_count - 1);
 }
 
 static PoolSlot *take_slot(ThreadPool *pool) {
@@ -193,11 +199,13 @@ static PoolSlot *take_slot(ThreadPool *pool) {
 
 void pool_run_job(ThreadPool *pool, uint32_t seat_count, PoolFunction function, void *argument) {
     assert(seat_count >= 1 && seat_count <= MAX_WORKERS);
-    PoolSlot *slot = adopt(pool) ? take_slot(pool) : NULL;
+    PoolSlot *slot = take_slot(pool);
     if (slot == NULL) {
         function(argument, 0);
         return;
     }
+    /* Or a child would count on the helpers that were spinning at the fork, and work alone. */
+    if (clock_nanoseconds() - pool->fork_check_nanoseconds > FORK_CHECK_NANOSECONDS) notice_fork(pool);
     grow(pool, seat_count - 1);
     PoolJob job = {.function = function, .argument = argument, .seat_count = seat_count, .next_seat = 1};
     slot->job = &job;

@@ -26,7 +26,8 @@ typedef union {
 } PoolSlot;
 
 typedef struct ThreadPool {
-    _Atomic pid_t process; /* whose threads these are; negated while a child starts afresh */
+    _Atomic pid_t process;                   /* whose threads these are; negated while a child starts afresh */
+    _Atomic uint64_t fork_check_nanoseconds; /* when that was last compared with this process */
     pthread_mutex_t mutex;
     pthread_cond_t has_news, has_emptied_slot;
     _Atomic uint64_t generation;      /* changes whenever the helpers should look at the slots again */

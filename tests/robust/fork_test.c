@@ -45,6 +45,7 @@ static void close_everything(void) { close_database(connection); }
 
 static void go_on_with_new_threads(void) {
     query_in_parallel();
+    query_in_parallel(); /* the first may start too soon after the fork to notice it */
     CHECK(count_threads() == 4, "the child has %d threads", count_threads());
     in_child(close_everything);
     run(connection, "DELETE FROM t");
