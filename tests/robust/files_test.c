@@ -2,12 +2,12 @@
 #include "tests/robust/harness.h"
 
 #include <dirent.h>
-#include <grp.h>
+#include <linux/capability.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 static graindb_connection *connection;
@@ -125,14 +125,11 @@ static void a_file_in_a_closed_folder_is_still_replaced_whole(void) {
     CHECK(chmod("fixed", 0700) == 0, "cannot change a mode");
 }
 
-/* Modes do not bind root, so the test goes on as nobody. */
-static void give_up_root(void) {
-    enum { NOBODY = 65534 };
-    if (geteuid() != 0) return;
-    CHECK(setgroups(0, NULL) == 0 && setgid(NOBODY) == 0 && setuid(NOBODY) == 0, "cannot change the user");
-    prctl(PR_SET_DUMPABLE, 1); /* or /proc/self would stay root's */
-    const char *folder = getenv("TMPDIR");
-    if (folder != NULL && access(folder, W_OK | X_OK) != 0) unsetenv("TMPDIR");
+/* Without its capabilities, root is bound by modes as any owner is. */
+static void give_up_capabilities(void) {
+    struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
+    struct __user_cap_data_struct none[_LINUX_CAPABILITY_U32S_3] = {0};
+    CHECK(geteuid() != 0 || syscall(SYS_capset, &header, none) == 0, "cannot give up capabilities");
 }
 
 static void nothing_reaches_a_file_once_forbidden(void) {
@@ -162,7 +159,7 @@ static void nothing_reaches_a_file_once_forbidden(void) {
 
 int main(void) {
     signal(SIGXFSZ, SIG_DFL); /* which ends the program */
-    give_up_root();
+    give_up_capabilities();
     enter_scratch_folder();
     connection = open_database();
     run(connection, "CREATE TABLE source AS SELECT i, md5(i || '') AS word FROM range(20000) r(i);"
