@@ -28,6 +28,7 @@ static inline bool utf8_is_ascii(Text text) {
 /* The first `count` characters, or all if there are fewer. */
 static inline Text utf8_take(Text text, size_t count) {
     if (count >= text.length) return text;
+    if (utf8_is_ascii((Text){text.bytes, count})) return (Text){text.bytes, count};
     size_t length = 0;
     for (; count > 0 && length < text.length; count--)
         for (length++; length < text.length && utf8_is_continuation(text.bytes[length]);) length++;

@@ -27,12 +27,6 @@ bool interval_pack(Interval interval, Wide *out) {
     return is_within(span, INT64_MAX) && is_within(interval.microseconds, INT64_MAX);
 }
 
-Interval interval_unpack(Wide packed) {
-    int64_t months = (int32_t)(packed >> 32), days = (int32_t)packed;
-    Wide microseconds = interval_span(packed) - (Wide)(months * DAYS_PER_MONTH + days) * MICROSECONDS_PER_DAY;
-    return (Interval){months, days, (int64_t)microseconds};
-}
-
 bool interval_add(Wide left, Wide right, Wide *out) {
     Interval sum = interval_unpack(left), added = interval_unpack(right);
     sum.months += added.months;
@@ -64,22 +58,7 @@ bool interval_scale(Wide packed, double factor, double divisor, Wide *out) {
 }
 
 bool timestamp_add_interval(int64_t timestamp, Wide packed, int64_t *out) {
-    Interval interval = interval_unpack(packed);
-    if (interval.months != 0) {
-        CivilDate date = date_to_civil(timestamp_date(timestamp));
-        int64_t months = (int64_t)date.year * 12 + date.month - 1 + interval.months, days;
-        int64_t year = floor_divide(months, 12), month = floor_modulo(months, 12) + 1;
-        if (!date_make(year, month, MIN(date.day, date_days_in_month(year, month)), &days)) return false;
-        timestamp = days * MICROSECONDS_PER_DAY + timestamp_time(timestamp);
-    }
-    Wide sum = timestamp + (Wide)interval.days * MICROSECONDS_PER_DAY + interval.microseconds;
-    *out = (int64_t)sum;
-    return timestamp_is_in_range(sum);
-}
-
-Wide timestamp_subtract(int64_t left, int64_t right) {
-    int64_t span = left - right;
-    return (Wide)((UnsignedWide)span << 64 | (uint32_t)(span / MICROSECONDS_PER_DAY));
+    return timestamp_add_fields(timestamp, interval_unpack(packed), out);
 }
 
 bool temporal_round(Type type, Value *value) {

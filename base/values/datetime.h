@@ -92,7 +92,12 @@ enum { DAYS_PER_MONTH = 30 };
 static inline int64_t interval_span(Wide packed) { return (int64_t)(packed >> 64); }
 static inline Wide interval_normalize(Wide packed) { return packed & ~(Wide)UINT64_MAX; }
 bool interval_pack(Interval interval, Wide *out);
-Interval interval_unpack(Wide packed);
+
+static inline Interval interval_unpack(Wide packed) {
+    int64_t months = (int32_t)(packed >> 32), days = (int32_t)packed;
+    Wide microseconds = interval_span(packed) - (Wide)(months * DAYS_PER_MONTH + days) * MICROSECONDS_PER_DAY;
+    return (Interval){months, days, (int64_t)microseconds};
+}
 
 /* These take and give packed intervals. */
 bool interval_add(Wide left, Wide right, Wide *out);
@@ -101,7 +106,26 @@ Wide interval_negate(Wide packed);
 bool interval_scale(Wide packed, double factor, double divisor, Wide *out);
 /* Adds the months first, and moves to the month's last day if the day does not exist in it. */
 bool timestamp_add_interval(int64_t timestamp, Wide packed, int64_t *out);
-Wide timestamp_subtract(int64_t left, int64_t right); /* in days and time */
+
+/* The same for an interval that is unpacked. */
+static inline bool timestamp_add_fields(int64_t timestamp, Interval interval, int64_t *out) {
+    if (interval.months != 0) {
+        CivilDate date = date_to_civil(timestamp_date(timestamp));
+        int64_t months = (int64_t)date.year * 12 + date.month - 1 + interval.months, days;
+        int64_t year = floor_divide(months, 12), month = floor_modulo(months, 12) + 1;
+        if (!date_make(year, month, MIN(date.day, date_days_in_month(year, month)), &days)) return false;
+        timestamp = days * MICROSECONDS_PER_DAY + timestamp_time(timestamp);
+    }
+    Wide sum = timestamp + (Wide)interval.days * MICROSECONDS_PER_DAY + interval.microseconds;
+    *out = (int64_t)sum;
+    return timestamp_is_in_range(sum);
+}
+
+/* The difference in days and time. */
+static inline Wide timestamp_subtract(int64_t left, int64_t right) {
+    int64_t span = left - right;
+    return (Wide)((UnsignedWide)span << 64 | (uint32_t)(span / MICROSECONDS_PER_DAY));
+}
 
 /* Rounds a TIME, TIMESTAMP or INTERVAL to the digits that its type keeps. */
 bool temporal_round(Type type, Value *value);

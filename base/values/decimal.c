@@ -104,9 +104,26 @@ static float read_as_float(ShortestDecimal number) {
     return strtof(text, NULL);
 }
 
-ShortestDecimal decimal_from_double(double value, bool is_single) {
-    double magnitude = fabs(value);
-    if (magnitude == 0) return (ShortestDecimal){0, 0};
+static ALWAYS_INLINE void drop_zeros(int64_t *digits, int *scale, int count, int64_t power) {
+    if (*scale < count || *digits % power != 0) return;
+    *digits /= power;
+    *scale -= count;
+}
+
+void decimal_drop_zeros(int64_t *digits, int *scale) {
+    drop_zeros(digits, scale, 8, 100000000);
+    drop_zeros(digits, scale, 4, 10000);
+    drop_zeros(digits, scale, 2, 100);
+    drop_zeros(digits, scale, 1, 10);
+}
+
+static bool find_few_digits(double magnitude, ShortestDecimal *out) {
+    if (!decimal_find_short(magnitude, &out->digits, &out->scale)) return false;
+    decimal_drop_zeros(&out->digits, &out->scale);
+    return decimal_fits(out->digits, DBL_DIG);
+}
+
+static ShortestDecimal search_digit_counts(double magnitude, bool is_single) {
     /* Up to DBL_DIG digits only one decimal reads back as a normal number, so the search can start there. */
     bool is_normal = magnitude >= (is_single ? FLT_MIN : DBL_MIN);
     ShortestDecimal result;
@@ -115,6 +132,14 @@ ShortestDecimal decimal_from_double(double value, bool is_single) {
         if (digit_count == (is_single ? FLT_DECIMAL_DIG : DBL_DECIMAL_DIG)) break;
         if ((is_single ? read_as_float(result) : decimal_to_double(result.digits, result.scale)) == magnitude) break;
     }
+    return result;
+}
+
+ShortestDecimal decimal_from_double(double value, bool is_single) {
+    double magnitude = fabs(value);
+    if (magnitude == 0) return (ShortestDecimal){0, 0};
+    ShortestDecimal result;
+    if (is_single || !find_few_digits(magnitude, &result)) result = search_digit_counts(magnitude, is_single);
     for (; result.digits % 10 == 0; result.scale--) result.digits /= 10;
     if (value < 0) result.digits = -result.digits;
     return result;

@@ -56,6 +56,29 @@ bool decimal_rescale(Wide value, int from_scale, int to_scale, Wide *out);
 
 double decimal_to_double(Wide value, int scale); /* the nearest double; the scale may be any number */
 
+/* Whether converting it to a double loses nothing, as a quick test tells. */
+static inline bool double_holds_integer(int64_t value) {
+    return (uint64_t)value + (UINT64_C(1) << 53) < UINT64_C(1) << 54;
+}
+
+/* The decimal of at most 15 or 16 digits and 18 places whose nearest double this is, as digits / 10^scale. The digits
+ * may end in zeros. False if there is none. */
+static inline bool decimal_find_short(double value, int64_t *digits, int *scale) {
+    enum { DIGIT_BITS = 51 }; /* below 2^51 the product with a power of ten errs by less than a half */
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    int spare_bits = DIGIT_BITS - ((int)(bits >> 52 & 0x7FF) - 1022);
+    if (spare_bits < 0) return false;
+    *scale = MIN(spare_bits * 1233 / 4096 + 1, MAX_NARROW_DECIMAL_PRECISION); /* log10(2); right or one too large */
+    *scale -= __builtin_fabs(value) * (double)(int64_t)decimal_power(*scale) >= (double)(INT64_C(1) << DIGIT_BITS);
+    double power = (double)(int64_t)decimal_power(*scale);
+    *digits = (int64_t)(value * power + __builtin_copysign(0.5, value));
+    return (double)*digits / power == value;
+}
+
+/* Drops zeros from the end of the digits, but at most 15, and none before the point. */
+void decimal_drop_zeros(int64_t *digits, int *scale);
+
 typedef struct {
     int64_t digits; /* with no zeros at the end */
     int scale;      /* may be negative */

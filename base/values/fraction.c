@@ -14,20 +14,11 @@ static Fraction reduce(Fraction fraction) {
                       .denominator = fraction.denominator / (Wide)divisor};
 }
 
-static ALWAYS_INLINE void drop_zeros(int64_t *digits, int *scale, int count, int64_t power) {
-    if (*scale < count || *digits % power != 0) return;
-    *digits /= power;
-    *scale -= count;
-}
-
 Fraction fraction_from_double(double value) {
     int64_t digits;
     int scale;
-    if (!fraction_find_decimal(value, &digits, &scale)) return fraction_estimated(value);
-    drop_zeros(&digits, &scale, 8, 100000000);
-    drop_zeros(&digits, &scale, 4, 10000);
-    drop_zeros(&digits, &scale, 2, 100);
-    drop_zeros(&digits, &scale, 1, 10);
+    if (!decimal_find_short(value, &digits, &scale)) return fraction_estimated(value);
+    decimal_drop_zeros(&digits, &scale);
     return (Fraction){.numerator = digits, .denominator = decimal_power(scale)};
 }
 

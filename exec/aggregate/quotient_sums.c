@@ -26,7 +26,7 @@ static inline Status add_quotient(void *state, const Update *update, uint32_t ro
     int64_t digits;
     int scale;
     Wide addend;
-    if (!fraction_find_decimal(value, &digits, &scale) ||
+    if (!decimal_find_short(value, &digits, &scale) ||
         __builtin_mul_overflow((Wide)digits * (int64_t)decimal_power(TOTAL_SCALE - scale), weight, &addend) ||
         !add_exactly(sum, addend))
         sum->other_total += value * (double)weight;

@@ -2,6 +2,7 @@
  * included, and only notes whether some row may have overflowed. If one may have, a careful loop computes the batch
  * again. */
 #include "base/values/decimal.h"
+#include "base/values/divisor.h"
 #include "exec/functions/cast.h"
 #include "exec/functions/kernels.h"
 #include "exec/functions/quotient.h"
@@ -104,10 +105,24 @@ static ALWAYS_INLINE Status compute_quotient_row(Call *call, uint32_t row, Arith
     return return_exact(call, row, operation == ARITHMETIC_MODULO ? left % right : left / right);
 }
 
+static ALWAYS_INLINE void divide_by_constant(const Call *call, Arithmetic operation) {
+    const Divisor divisor = divisor_make(call_integer(call, 1, 0));
+    const int64_t *dividends = call->arguments[0].integers;
+    int64_t *restrict results = call->result.integers;
+    for (size_t i = 0, count = call->row_count; i < count; i++) {
+        int64_t quotient = divisor_truncate(divisor, dividends[i]);
+        results[i] = operation == ARITHMETIC_MODULO ? dividends[i] - quotient * divisor.value : quotient;
+    }
+}
+
 static ALWAYS_INLINE bool compute_quotient_batch(const Call *call, Arithmetic operation) {
     if (call->result.form != FORM_INTEGER || call->arguments[0].form != FORM_INTEGER ||
         call->arguments[1].form != FORM_INTEGER)
         return false;
+    if (call->arguments[1].is_constant && call_integer(call, 1, 0) > 0) {
+        divide_by_constant(call, operation);
+        return true;
+    }
     const int64_t *lefts = call->arguments[0].integers, *rights = call->arguments[1].integers;
     int64_t *restrict results = call->result.integers;
     for (size_t i = 0, count = call->row_count; i < count; i++) {

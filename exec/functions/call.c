@@ -1,31 +1,7 @@
 /* exec/functions/call.c: what kernels share: the loop over rows, results, and the cache of compiled patterns. */
-#include "base/values/decimal.h"
-#include "exec/functions/registry.h"
+#include "exec/functions/loop.h"
 
-/* Work on a text this long is worth a look at the clock. */
-enum { LONG_TEXT_BYTES = 1 << 16 };
-
-static void clear_row(Vector *vector, uint32_t row) {
-    if (vector->form == FORM_TEXT)
-        vector->texts[row] = EMPTY_TEXT;
-    else if (vector->form == FORM_WIDE)
-        vector->wides[row] = 0;
-    else
-        vector->integers[row] = 0;
-}
-
-Status call_rows(Call *call, RowKernel *kernel) {
-    const uint8_t *nulls = call->result.nulls;
-    const Text *texts = call_has(call, 0) && call->arguments[0].form == FORM_TEXT ? call->arguments[0].texts : NULL;
-    for (uint32_t row = 0; row < call->row_count; row++) {
-        if (texts != NULL && UNLIKELY(texts[row].length > LONG_TEXT_BYTES)) TRY(worker_check_interrupt(call->worker));
-        if (nulls != NULL && nulls[row])
-            clear_row(&call->result, row);
-        else
-            TRY(kernel(call, row));
-    }
-    return STATUS_OK;
-}
+Status call_rows(Call *call, RowKernel *kernel) { return call_loop(call, kernel); }
 
 Status call_each_row(Call *call) { return call_rows(call, call_entry(call)->row_kernel); }
 
@@ -36,17 +12,9 @@ Status call_fail_out_of_range(const Call *call) {
                      type_name(type).text);
 }
 
-Status return_exact(Call *call, uint32_t row, Wide value) {
-    Value result;
-    if (!decimal_set(call->expression->type, value, &result)) return call_fail_out_of_range(call);
-    if (call->result.form == FORM_INTEGER) return return_integer(call, row, (int64_t)value);
-    call->result.wides[row] = value;
-    return STATUS_OK;
-}
-
 Status return_null(Call *call, uint32_t row) {
     call_nulls(call)[row] = 1;
-    clear_row(&call->result, row);
+    call_clear_row(call, row);
     return STATUS_OK;
 }
 
@@ -124,4 +92,9 @@ Status call_compile(Call *call, PatternCompiler *compile, Text pattern, Text opt
     TRY(compile(call, arena, cache->pattern, cache->options, out));
     cache->compiled = *out;
     return STATUS_OK;
+}
+
+void *call_last_compiled(const Call *call) {
+    const PatternCache *cache = *call->state;
+    return cache != NULL ? cache->compiled : NULL;
 }

@@ -6,6 +6,18 @@
 /* Converts a number to another numeric type, or a DATE or TIMESTAMP to the other. False if it is out of range. */
 bool cast_plain_value(Type from, Type to, const Value *value, Value *out);
 
+/* Converts one value of any type. `truncates` cuts a text that is too long instead of refusing it. A text result
+ * borrows from the value or lies in the arena. */
+MUST_CHECK Status cast_value(Arena *arena, Type from, Type to, bool truncates, const Value *value, Value *out);
+
+bool cast_holds_every_value(Type from, Type to); /* of two exact types */
+bool cast_can_fail(Type from, Type to, bool truncates);
+
+/* The kernels differ in what becomes of a value that does not fit: an error; an error unless it is a text, which is
+ * cut; NULL; and what cast_bind_saturating says. */
+Status cast_run_assigning(Call *call), cast_run_truncating(Call *call), cast_run_trying(Call *call),
+    cast_run_saturating(Call *call);
+
 /* Casts an exact number to a DECIMAL of 38 digits and no smaller scale. A value that is too large becomes 10^38 with
  * its sign, which is of use only for comparing it with a value that is not. */
 MUST_CHECK Status cast_bind_saturating(Worker *worker, Expression *input, Type type, Expression **out);

@@ -13,13 +13,14 @@ typedef enum {
 } Arithmetic;
 BindHook arithmetic_bind, arithmetic_bind_div, arithmetic_bind_integer_division;
 
-/* math.c */
+/* math.c and round.c */
 enum { ROUND_NEAREST, ROUND_TOWARD_ZERO, ROUND_DOWN, ROUND_UP };
 enum { BITS_AND, BITS_OR, BITS_XOR, BITS_NOT, BITS_SHIFT_LEFT, BITS_SHIFT_RIGHT };
 BindHook math_bind_identity, math_bind_like_first, math_bind_widest, math_bind_sign, math_bind_rounding,
     math_bind_width_bucket;
-RowKernel math_negate, math_abs, math_sign, math_round, math_bits, math_apply, math_power, math_log_base, math_atan2,
-    math_pi, math_gcd, math_lcm, math_factorial, math_width_bucket, math_is_nan, math_is_finite, math_is_infinite;
+RowKernel math_log_base, math_atan2, math_pi, math_gcd, math_lcm, math_factorial, math_width_bucket, math_is_nan,
+    math_is_finite, math_is_infinite;
+Kernel math_negate, math_abs, math_sign, math_bits, math_power, math_apply, math_round;
 /* Whether the expression calls `round` with a constant number of places, or with none. */
 bool math_rounds_to_places(const Expression *expression, int64_t *places);
 double math_cot(double radians), math_degrees(double radians), math_radians(double degrees);
@@ -32,15 +33,16 @@ RowKernel general_typeof, general_version;
 
 /* text/slice.c */
 enum { SIDE_LEFT = 1, SIDE_RIGHT = 2, SIDE_BOTH = 3 };
-RowKernel text_length, text_octet_length, text_bit_length, text_ascii, text_position, text_contains, text_starts_with,
-    text_ends_with, text_left, text_right, text_trim, text_split_part, text_substring;
-Kernel text_slice_each_row; /* call_each_row, for results that are parts of the first argument */
+RowKernel text_bit_length, text_ascii;
+Kernel text_octet_length, text_position, text_contains, text_starts_with, text_ends_with, text_substring, text_left,
+    text_right, text_trim, text_split_part, text_length;
 BindHook text_bind_substring;
 
 /* text/build.c */
 typedef enum { CASE_LOWER, CASE_UPPER, CASE_INITIAL, CASE_FOLDED } LetterCase;
-RowKernel text_map_case, text_concat, text_concat_separated, text_repeat, text_pad, text_reverse, text_replace,
-    text_translate, text_overlay, text_chr, text_to_hex, text_md5, text_sha256;
+RowKernel text_concat_separated, text_repeat, text_pad, text_reverse, text_replace, text_overlay, text_chr, text_to_hex,
+    text_md5, text_sha256;
+Kernel text_map_case, text_concat, text_translate;
 /* Makes texts equal that differ only in case. */
 MUST_CHECK Status text_fold_case(Arena *arena, Text text, Text *out);
 
@@ -57,15 +59,16 @@ RowKernel regex_test, regex_substring, regex_extract, regex_substr, regex_instr,
 enum { FORWARD, BACKWARD };
 enum { JUSTIFY_HOURS = 1, JUSTIFY_DAYS = 2 };
 BindHook date_bind_swapped, date_bind_age_today;
-RowKernel date_add_days, date_subtract, date_add_time, date_move_timestamp, date_subtract_timestamps, date_move_time,
-    date_add_intervals, date_negate_interval, date_multiply_interval, date_divide_interval, date_justify, date_age,
-    date_now, date_make_date, date_make_time, date_make_timestamp, date_make_interval, date_from_seconds,
-    date_from_milliseconds, date_to_milliseconds, date_last_day, date_bin;
+RowKernel date_add_time, date_move_time, date_add_intervals, date_negate_interval, date_divide_interval, date_justify,
+    date_age, date_now, date_make_date, date_make_time, date_make_timestamp, date_make_interval, date_from_seconds,
+    date_from_milliseconds, date_to_milliseconds, date_bin;
+Kernel date_move_timestamp, date_add_days, date_subtract, date_subtract_timestamps, date_last_day,
+    date_multiply_interval;
 
-/* date/part.c */
+/* date/extract.c and date/truncate.c */
 BindHook date_bind_part, date_bind_named_part, date_bind_truncate, date_bind_difference;
-RowKernel date_day_name, date_month_name;
+Kernel date_day_name, date_month_name;
 
 /* date/print.c and date/parse.c */
 enum { DIALECT_TEMPLATE, DIALECT_PERCENT, DIALECT_PERCENT_OR_NULL };
-RowKernel date_format, date_parse;
+Kernel date_format, date_parse;

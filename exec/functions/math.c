@@ -1,6 +1,7 @@
-/* exec/functions/math.c: functions of numbers, other than the five arithmetic operators. */
+/* exec/functions/math.c: functions of numbers, other than the five arithmetic operators and rounding. */
 #include "base/values/decimal.h"
 #include "exec/functions/kernels.h"
+#include "exec/functions/loop.h"
 
 #include <math.h>
 
@@ -24,104 +25,76 @@ Status math_bind_sign(CallSite *site, Expression **out) {
 
 static bool takes_double(const Call *call) { return call->arguments[0].form == FORM_DOUBLE; }
 
-Status math_negate(Call *call, uint32_t row) {
+static ALWAYS_INLINE Status math_negate_row(Call *call, uint32_t row) {
     return takes_double(call) ? return_real(call, row, -call_real(call, 0, row))
                               : return_exact(call, row, -call_exact(call, 0, row));
 }
 
-Status math_abs(Call *call, uint32_t row) {
+/* Negates all the numbers, or only the negative ones. False unless they are narrow, and none is the least of its type.
+ */
+static ALWAYS_INLINE bool negate_batch(const Call *call, bool only_negative) {
+    if (call->result.form != FORM_INTEGER) return false;
+    TypeId type = call->expression->type.id;
+    int top_bit = type == TYPE_SMALLINT ? 15 : type == TYPE_INTEGER ? 31 : 63;
+    const int64_t *values = call->arguments[0].integers;
+    int64_t *restrict results = call->result.integers;
+    uint64_t magnitudes = 0;
+    for (size_t i = 0, count = call->row_count; i < count; i++) {
+        uint64_t value = (uint64_t)values[i], sign = -(value >> 63), magnitude = (value ^ sign) - sign;
+        results[i] = (int64_t)(only_negative ? magnitude : -value);
+        magnitudes |= magnitude;
+    }
+    return magnitudes >> top_bit == 0;
+}
+
+Status math_negate(Call *call) { return negate_batch(call, false) ? STATUS_OK : call_loop(call, math_negate_row); }
+
+static ALWAYS_INLINE Status math_abs_row(Call *call, uint32_t row) {
     if (takes_double(call)) return return_real(call, row, fabs(call_real(call, 0, row)));
     return return_exact(call, row, (Wide)decimal_magnitude(call_exact(call, 0, row)));
 }
 
-Status math_sign(Call *call, uint32_t row) {
+Status math_abs(Call *call) { return negate_batch(call, true) ? STATUS_OK : call_loop(call, math_abs_row); }
+
+static ALWAYS_INLINE Status math_sign_row(Call *call, uint32_t row) {
     if (takes_double(call))
         return return_integer(call, row, (call_real(call, 0, row) > 0) - (call_real(call, 0, row) < 0));
     return return_integer(call, row, (call_exact(call, 0, row) > 0) - (call_exact(call, 0, row) < 0));
 }
-
-/* Rounding. */
-
-enum { MAX_PLACES = 400 }; /* past the digits of every type */
-
-/* An exact result is a DECIMAL even for an integer, so that floor(5) / 2 is 2.5, as in PostgreSQL. */
-Status math_bind_rounding(CallSite *site, Expression **out) {
-    Type type = site->arguments[0]->type;
-    if (type_is_exact(type)) {
-        type = decimal_type_for(type);
-        int whole_digits = type.precision - type.scale + 1;
-        int64_t scale = 0;
-        if (site->argument_count > 1)
-            scale = expression_is_known(site->arguments[1]) ? site->arguments[1]->constant.integer : type.scale;
-        scale = MAX(MIN(scale, MAX(MAX_DECIMAL_PRECISION - whole_digits, type.scale)), 0);
-        type = type_decimal((int)MIN(whole_digits + scale, MAX_DECIMAL_PRECISION), (int)scale);
-    }
-    return call_site_finish(site, &site->entry->function, type, out);
-}
-
-bool math_rounds_to_places(const Expression *expression, int64_t *places) {
-    if (expression->kind != EXPRESSION_CALL || expression->function->kernel != call_each_row) return false;
-    const FunctionEntry *entry = (const FunctionEntry *)expression->function;
-    if (entry->bind != math_bind_rounding || entry->variant != ROUND_NEAREST) return false;
-    if (expression->argument_count > 1 && !expression_is_known(expression->arguments[1])) return false;
-    *places = expression->argument_count > 1 ? expression->arguments[1]->constant.integer : 0;
-    return true;
-}
-
-/* Drops this many digits from the right. Only rounding to the nearest and toward zero may drop more than 38. */
-static Wide drop_digits(Wide value, int digit_count, int mode) {
-    if (digit_count > MAX_DECIMAL_PRECISION) return 0;
-    Wide divisor = decimal_power(digit_count);
-    if (mode == ROUND_NEAREST) return decimal_divide_rounding(value, divisor);
-    Wide quotient = value / divisor, remainder = value - quotient * divisor;
-    return quotient + (mode == ROUND_UP && remainder > 0) - (mode == ROUND_DOWN && remainder < 0);
-}
-
-/* Rounds the number as it prints, so that 2.675 goes up although the double nearest to it is a little smaller. */
-static double round_double(double value, int places, int mode, bool is_single) {
-    if (!isfinite(value)) return value;
-    if (places == 0)
-        return mode == ROUND_NEAREST ? round(value)
-               : mode == ROUND_DOWN  ? floor(value)
-               : mode == ROUND_UP    ? ceil(value)
-                                     : trunc(value);
-    if (places > 0 && places <= MAX_NARROW_DECIMAL_PRECISION && mode == ROUND_NEAREST && !is_single) {
-        double power = (double)(int64_t)decimal_power(places), scaled = value * power, nearest = rint(scaled);
-        if (fabs(scaled) < 1e12 && fabs(scaled - nearest) < 0.499) return nearest / power + 0.0; /* far from a tie */
-    }
-    ShortestDecimal number = decimal_from_double(value, is_single);
-    return number.scale <= places ? value
-                                  : decimal_to_double(drop_digits(number.digits, number.scale - places, mode), places);
-}
-
-Status math_round(Call *call, uint32_t row) {
-    int places = (int)MAX(MIN(call_integer_or(call, 1, row, 0), MAX_PLACES), -MAX_PLACES), mode = call_variant(call);
-    Type type = call_type(call, 0);
-    if (takes_double(call)) {
-        double value = call_real(call, 0, row), result = round_double(value, places, mode, type.id == TYPE_REAL);
-        if (type.id == TYPE_REAL) result = (float)result;
-        return isinf(result) && !isinf(value) ? call_fail_out_of_range(call) : return_real(call, row, result);
-    }
-    places = MIN(places, type.scale);
-    Wide result = drop_digits(call_exact(call, 0, row), type.scale - places, mode);
-    if (!decimal_rescale(result, places, call->expression->type.scale, &result)) return call_fail_out_of_range(call);
-    return return_exact(call, row, result);
-}
+DEFINE_LOOP(math_sign)
 
 /* Integers. */
 
-Status math_bits(Call *call, uint32_t row) {
-    int64_t left = call_integer(call, 0, row), right = call_integer_or(call, 1, row, 0);
+static ALWAYS_INLINE Status shift_row(Call *call, uint32_t row) {
+    int64_t value = call_integer(call, 0, row), bits = call_integer(call, 1, row);
+    if (bits < 0) return CALL_FAIL(call, SQLSTATE_OUT_OF_RANGE, "cannot shift by a negative number of bits");
+    if (call_variant(call) == BITS_SHIFT_RIGHT) return return_integer(call, row, value >> MIN(bits, 63));
+    return return_exact(call, row, value * ((Wide)1 << MIN(bits, 64)));
+}
+
+static ALWAYS_INLINE Status combine_bits(Call *call, int operation) {
+    const int64_t *lefts = call->arguments[0].integers, *rights = call->arguments[operation != BITS_NOT].integers;
+    int64_t *restrict results = call->result.integers;
+    for (size_t i = 0, count = call->row_count; i < count; i++)
+        results[i] = operation == BITS_AND   ? lefts[i] & rights[i]
+                     : operation == BITS_OR  ? lefts[i] | rights[i]
+                     : operation == BITS_XOR ? lefts[i] ^ rights[i]
+                     : operation == BITS_NOT ? ~lefts[i]
+                                             : lefts[i] >> rights[0];
+    return STATUS_OK;
+}
+
+Status math_bits(Call *call) {
     switch (call_variant(call)) {
-    case BITS_AND: return return_integer(call, row, left & right);
-    case BITS_OR: return return_integer(call, row, left | right);
-    case BITS_XOR: return return_integer(call, row, left ^ right);
-    case BITS_NOT: return return_integer(call, row, ~left);
+    case BITS_AND: return combine_bits(call, BITS_AND);
+    case BITS_OR: return combine_bits(call, BITS_OR);
+    case BITS_XOR: return combine_bits(call, BITS_XOR);
+    case BITS_NOT: return combine_bits(call, BITS_NOT);
     default: break;
     }
-    if (right < 0) return CALL_FAIL(call, SQLSTATE_OUT_OF_RANGE, "cannot shift by a negative number of bits");
-    if (call_variant(call) == BITS_SHIFT_RIGHT) return return_integer(call, row, left >> MIN(right, 63));
-    return return_exact(call, row, left * ((Wide)1 << MIN(right, 64)));
+    bool is_plain =
+        call_variant(call) == BITS_SHIFT_RIGHT && call_is_fixed(call, 1) && (uint64_t)call_integer(call, 1, 0) < 64;
+    return is_plain ? combine_bits(call, BITS_SHIFT_RIGHT) : call_loop(call, shift_row);
 }
 
 static uint64_t find_common_divisor(const Call *call, uint32_t row) {
@@ -161,22 +134,25 @@ static Status fail_undefined(const Call *call) {
 }
 
 /* NaN may come only from NaN, and infinity only from infinity. */
-static Status return_checked(Call *call, uint32_t row, double result, double left, double right) {
+static ALWAYS_INLINE Status return_checked(Call *call, uint32_t row, double result, double left, double right) {
+    if (LIKELY(isfinite(result))) return return_real(call, row, result);
     if (isnan(result) && !isnan(left) && !isnan(right)) return fail_undefined(call);
     if (isinf(result) && !isinf(left) && !isinf(right))
         return left == 0 ? fail_undefined(call) : call_fail_out_of_range(call);
     return return_real(call, row, result);
 }
 
-Status math_apply(Call *call, uint32_t row) {
+static ALWAYS_INLINE Status math_apply_row(Call *call, uint32_t row) {
     double value = call_real(call, 0, row);
     return return_checked(call, row, call_entry(call)->math(value), value, value);
 }
+DEFINE_LOOP(math_apply)
 
-Status math_power(Call *call, uint32_t row) {
+static ALWAYS_INLINE Status math_power_row(Call *call, uint32_t row) {
     double base = call_real(call, 0, row), exponent = call_real(call, 1, row);
     return return_checked(call, row, pow(base, exponent), base, exponent);
 }
+DEFINE_LOOP(math_power)
 
 Status math_log_base(Call *call, uint32_t row) {
     double base = call_real(call, 0, row), value = call_real(call, 1, row);

@@ -100,8 +100,7 @@ static ALWAYS_INLINE bool combine(PackedFraction left, PackedFraction right, Ari
 
 /* Whether doubles hold both terms, so that dividing them rounds only once. */
 static inline bool has_short_terms(PackedFraction fraction) {
-    const uint64_t limit = UINT64_C(1) << 53;
-    return (uint64_t)fraction.numerator + limit < 2 * limit && (uint64_t)fraction.denominator < limit;
+    return double_holds_integer(fraction.numerator) && double_holds_integer(fraction.denominator);
 }
 
 static ALWAYS_INLINE Status compute(Call *call, Arithmetic operation) {

@@ -2,6 +2,7 @@
  * CONTRIBUTING.md shows how to add one. */
 #pragma once
 
+#include "base/values/decimal.h"
 #include "exec/function.h"
 
 /* What an argument may be. The binder casts it as far as the comment says. */
@@ -137,11 +138,19 @@ static inline Status return_built(Call *call, uint32_t row, const StringBuilder 
 }
 
 MUST_CHECK Status return_copy(Call *call, uint32_t row, Text value);
-MUST_CHECK Status return_exact(Call *call, uint32_t row, Wide value); /* checks the range of the result's type */
 MUST_CHECK Status return_null(Call *call, uint32_t row);
 MUST_CHECK Status call_fail_out_of_range(const Call *call);
 #define CALL_FAIL(call, sqlstate, ...) \
     FAIL_AT((call)->worker->error, sqlstate, (call)->expression->position_bytes, __VA_ARGS__)
+
+/* Checks the range of the result's type. */
+static ALWAYS_INLINE Status return_exact(Call *call, uint32_t row, Wide value) {
+    Value result;
+    if (UNLIKELY(!decimal_set(call->expression->type, value, &result))) return call_fail_out_of_range(call);
+    if (call->result.form == FORM_INTEGER) return return_integer(call, row, (int64_t)value);
+    call->result.wides[row] = value;
+    return STATUS_OK;
+}
 
 /* These make text in the scratch arena, and refuse to pass MAX_TEXT_BYTES. The first makes it the row's result. */
 MUST_CHECK Status call_allocate_text(Call *call, uint32_t row, size_t length_bytes, char **out);
@@ -152,3 +161,5 @@ MUST_CHECK Status call_append_spaces(Call *call, StringBuilder *string, int64_t 
  * in `arena` and may borrow the two texts. Uses call->state. */
 typedef Status PatternCompiler(Call *call, Arena *arena, Text pattern, Text options, void **out);
 MUST_CHECK Status call_compile(Call *call, PatternCompiler *compile, Text pattern, Text options, void **out);
+/* What call_compile gave last at this call site, or NULL. */
+void *call_last_compiled(const Call *call);

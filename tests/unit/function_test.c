@@ -3,6 +3,7 @@
 #include "base/convert/convert.h"
 #include "base/text/utf8.h"
 #include "base/values/decimal.h"
+#include "base/values/divisor.h"
 #include "base/values/hash.h"
 #include "exec/function.h"
 #include "exec/functions/listing.h"
@@ -274,4 +275,19 @@ Test(function, the_reference_lists_the_table_in_order) {
     }
     fclose(file);
     cr_assert_eq(listed_count, function_count());
+}
+
+Test(function, a_prepared_divisor_divides_as_the_processor_does) {
+    for (int round = 0; round < 100000; round++) {
+        int64_t value = (int64_t)(hash_next_random(&seed) >> (1 + draw(63)) | (UINT64_C(1) << draw(2)));
+        int64_t any = (int64_t)hash_next_random(&seed) >> draw(64), multiple = any / value * value;
+        Divisor divisor = divisor_make(value);
+        const int64_t dividends[] = {any, multiple, multiple - (multiple > 0), INT64_MIN, INT64_MAX};
+        for (size_t i = 0; i < COUNT_OF(dividends); i++) {
+            int64_t dividend = dividends[i], quotient = dividend / value;
+            if (divisor_truncate(divisor, dividend) != quotient ||
+                divisor_floor(divisor, dividend) != quotient - (dividend % value < 0))
+                cr_assert_fail("%lld / %lld", (long long)dividend, (long long)value);
+        }
+    }
 }

@@ -3,6 +3,7 @@
 #include "base/values/datetime.h"
 #include "base/values/decimal.h"
 #include "exec/functions/kernels.h"
+#include "exec/functions/loop.h"
 
 #include <math.h>
 
@@ -34,29 +35,62 @@ static Wide find_step(const Call *call, uint32_t row) {
     return call_variant(call) == BACKWARD ? interval_negate(call_wide(call, 1, row)) : call_wide(call, 1, row);
 }
 
-Status date_add_days(Call *call, uint32_t row) {
+static Status date_add_days_row(Call *call, uint32_t row) {
     Wide days = call_integer(call, 1, row);
     return return_date(call, row, call_integer(call, 0, row) + (call_variant(call) == BACKWARD ? -days : days));
 }
 
-Status date_subtract(Call *call, uint32_t row) {
+Status date_add_days(Call *call) {
+    const int64_t *dates = call->arguments[0].integers, *days = call->arguments[1].integers;
+    int64_t *restrict results = call->result.integers;
+    uint64_t sign = call_variant(call) == BACKWARD ? UINT64_MAX : 0, outside = 0; /* in its top bit */
+    for (size_t i = 0, count = call->row_count; i < count; i++) {
+        uint64_t result = (uint64_t)dates[i] + (((uint64_t)days[i] ^ sign) - sign);
+        results[i] = (int64_t)result;
+        outside |= (result - (uint64_t)MIN_DATE) | (MAX_DATE - result);
+    }
+    return outside >> 63 == 0 ? STATUS_OK : call_rows(call, date_add_days_row);
+}
+
+static ALWAYS_INLINE Status date_subtract_row(Call *call, uint32_t row) {
     return return_integer(call, row, call_integer(call, 0, row) - call_integer(call, 1, row));
 }
+DEFINE_LOOP(date_subtract)
 
 Status date_add_time(Call *call, uint32_t row) {
     return return_timestamp(call, row,
                             (Wide)call_integer(call, 0, row) * MICROSECONDS_PER_DAY + call_integer(call, 1, row));
 }
 
-Status date_move_timestamp(Call *call, uint32_t row) {
-    return check_range(
-        call, timestamp_add_interval(call_integer(call, 0, row), find_step(call, row), &call->result.integers[row]));
+static ALWAYS_INLINE Status move_by_fields(Call *call, uint32_t row) {
+    Interval step = interval_unpack(call_wide(call, 1, row));
+    if (call_variant(call) == BACKWARD) step = (Interval){-step.months, -step.days, -step.microseconds};
+    return check_range(call, timestamp_add_fields(call_integer(call, 0, row), step, &call->result.integers[row]));
 }
 
-Status date_subtract_timestamps(Call *call, uint32_t row) {
+/* Timestamps of one day move by the same amount, and a row's day is often that of the row before. */
+Status date_move_timestamp(Call *call) {
+    if (!call_is_fixed(call, 1)) return call_loop(call, move_by_fields);
+    bool depends_on_day = interval_unpack(call_wide(call, 1, 0)).months != 0;
+    int64_t span = interval_span(find_step(call, 0)), known_day = INT64_MIN;
+    FOR_EACH_ROW(call, row) {
+        int64_t timestamp = call_integer(call, 0, row);
+        if (depends_on_day && timestamp_date(timestamp) != known_day) {
+            TRY(move_by_fields(call, row));
+            known_day = timestamp_date(timestamp);
+            span = call->result.integers[row] - timestamp;
+        } else {
+            TRY(return_timestamp(call, row, (Wide)timestamp + span));
+        }
+    }
+    return STATUS_OK;
+}
+
+static ALWAYS_INLINE Status date_subtract_timestamps_row(Call *call, uint32_t row) {
     call->result.wides[row] = timestamp_subtract(call_integer(call, 0, row), call_integer(call, 1, row));
     return STATUS_OK;
 }
+DEFINE_LOOP(date_subtract_timestamps)
 
 Status date_move_time(Call *call, uint32_t row) {
     int64_t step = timestamp_time(interval_span(find_step(call, row)));
@@ -72,9 +106,9 @@ Status date_negate_interval(Call *call, uint32_t row) {
     return STATUS_OK;
 }
 
-Status date_multiply_interval(Call *call, uint32_t row) {
+static ALWAYS_INLINE Status date_multiply_interval_row(Call *call, uint32_t row) {
     double factor = call_real(call, 1, row);
-    if (factor != trunc(factor) || fabs(factor) > INT32_MAX)
+    if (!(fabs(factor) <= INT32_MAX) || factor != (int32_t)factor)
         return check_range(call, interval_scale(call_wide(call, 0, row), factor, 1, &call->result.wides[row]));
     Interval interval = interval_unpack(call_wide(call, 0, row)); /* a whole factor loses no microsecond */
     interval.months *= (int64_t)factor;
@@ -82,6 +116,7 @@ Status date_multiply_interval(Call *call, uint32_t row) {
     TRY(check_range(call, !__builtin_mul_overflow(interval.microseconds, (int64_t)factor, &interval.microseconds)));
     return return_interval(call, row, interval);
 }
+DEFINE_LOOP(date_multiply_interval)
 
 Status date_divide_interval(Call *call, uint32_t row) {
     double divisor = call_real(call, 1, row);
@@ -191,11 +226,12 @@ Status date_to_milliseconds(Call *call, uint32_t row) {
     return return_integer(call, row, floor_divide(call_integer(call, 0, row), 1000));
 }
 
-Status date_last_day(Call *call, uint32_t row) {
+static ALWAYS_INLINE Status date_last_day_row(Call *call, uint32_t row) {
     int64_t days = timestamp_date(call_integer(call, 0, row));
     CivilDate date = date_to_civil(days);
     return return_integer(call, row, days - date.day + date_days_in_month(date.year, date.month));
 }
+DEFINE_LOOP(date_last_day)
 
 Status date_bin(Call *call, uint32_t row) {
     int64_t stride = interval_span(call_wide(call, 0, row)), timestamp = call_integer(call, 1, row);

@@ -4,6 +4,7 @@
 #include "base/values/datetime.h"
 #include "base/values/decimal.h"
 #include "exec/functions/date/format.h"
+#include "exec/functions/loop.h"
 
 typedef struct {
     int64_t numbers[ITEM_FRACTION + 1]; /* by ItemKind; a short year and an hour of 12 go in as the full ones */
@@ -13,7 +14,7 @@ typedef struct {
 
 static bool is_number(const Item *item) { return item->kind != ITEM_LITERAL && item->kind < ITEM_MONTH_NAME; }
 
-static bool read_number(Scanner *scanner, const Item *item, bool is_crowded, Reading *reading) {
+static ALWAYS_INLINE bool read_number(Scanner *scanner, const Item *item, bool is_crowded, Reading *reading) {
     int64_t number;
     int digit_count =
         scanner_take_digits(scanner, is_crowded || item->kind == ITEM_FRACTION ? item->width : 6, &number);
@@ -44,12 +45,13 @@ static bool read_word(Scanner *scanner, const Item *item, Reading *reading) {
 }
 
 /* In a template, a separator stands for any separator or none. */
-static bool read_literal(Scanner *scanner, Text literal, bool is_lenient, const Item *next) {
+static ALWAYS_INLINE bool read_literal(Scanner *scanner, Text literal, bool is_lenient, const Item *next) {
     char symbol = scanner_peek(scanner);
     if (literal.length == 1 && ascii_is_blank(literal.bytes[0]) &&
         (!is_lenient || (next != NULL && next->kind == ITEM_OFFSET)))
         return true;
-    if (literal.length > 0 && text_equals(utf8_take(scanner_rest(scanner), 1), literal)) {
+    if (literal.length == 1 && scanner_take(scanner, literal.bytes[0])) return true;
+    if (literal.length > 1 && text_equals(utf8_take(scanner_rest(scanner), 1), literal)) {
         scanner->at += literal.length;
         return true;
     }
@@ -86,12 +88,14 @@ static bool combine_reading(const Reading *reading, int64_t *days, int64_t *time
            timestamp_is_in_range((Wide)*days * MICROSECONDS_PER_DAY + *time);
 }
 
-Status date_parse(Call *call, uint32_t row) {
-    const ItemList *items;
-    TRY(format_find_items(call, row, &items));
-    for (uint32_t i = 0; i < items->count; i++)
-        if (is_number(&items->items[i]) && items->items[i].kind > ITEM_FRACTION)
-            return format_refuse_keyword(call, items->items[i].text);
+static Status find_readable_items(Call *call, uint32_t row, const ItemList **out) {
+    TRY(format_find_items(call, row, out));
+    for (const Item *item = (*out)->items; item != NULL && item < (*out)->items + (*out)->count; item++)
+        if (is_number(item) && item->kind > ITEM_FRACTION) return format_refuse_keyword(call, item->text);
+    return STATUS_OK;
+}
+
+static Status parse_row(Call *call, uint32_t row, const ItemList *items) {
     bool is_template = call_variant(call) == DIALECT_TEMPLATE;
     Reading reading = {.numbers = {[ITEM_YEAR] = is_template ? 0 : 1900, [ITEM_MONTH] = 1, [ITEM_DAY] = 1}};
     Text text = call_text(call, 0, row);
@@ -102,4 +106,14 @@ Status date_parse(Call *call, uint32_t row) {
     if (call_variant(call) == DIALECT_PERCENT_OR_NULL) return return_null(call, row);
     return CALL_FAIL(call, SQLSTATE_INVALID_DATETIME, "\"%.*s\" is not a valid %s of the format \"%.*s\"",
                      TEXT_EXCERPT(text), type_name(call->expression->type).text, TEXT_EXCERPT(call_text(call, 1, row)));
+}
+
+Status date_parse(Call *call) {
+    const ItemList *items = NULL;
+    FOR_EACH_ROW(call, row) {
+        if (items == NULL || !call->arguments[1].is_constant) TRY(find_readable_items(call, row, &items));
+        if (call_text(call, 0, row).length + items->count > LONG_TEXT_BYTES) TRY(worker_check_interrupt(call->worker));
+        TRY(parse_row(call, row, items));
+    }
+    return STATUS_OK;
 }

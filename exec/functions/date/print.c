@@ -2,7 +2,9 @@
 #include "base/convert/syntax.h"
 #include "base/values/datetime.h"
 #include "base/values/decimal.h"
+#include "base/values/divisor.h"
 #include "exec/functions/date/format.h"
+#include "exec/functions/loop.h"
 
 typedef struct {
     int64_t days, time;
@@ -82,13 +84,18 @@ static char *print_word(char *at, Text word, LetterCase letter_case) {
 enum { MAX_ITEM_BYTES = 24 };
 
 static char *print_item(char *at, const Item *item, const Moment *moment) {
-    if (item->kind == ITEM_LITERAL) return mempcpy(at, item->text.bytes, item->text.length);
+    if (item->kind == ITEM_LITERAL) return print_word(at, item->text, CASE_INITIAL);
     if (item->kind >= ITEM_MONTH_NAME) {
         char *end = print_word(at, find_word(item, moment), item->letter_case);
         while (!item->is_compact && end < at + item->width) *end++ = ' ';
         return end;
     }
     int64_t number = find_number(item, moment);
+    if (item->width == 2 && (uint64_t)number < 100 && !item->is_compact && !item->is_ordinal) {
+        at[0] = (char)('0' + (unsigned)number / 10);
+        at[1] = (char)('0' + (unsigned)number % 10);
+        return at + 2;
+    }
     uint64_t magnitude = (uint64_t)decimal_magnitude(number), last_digit = magnitude % 10;
     if (number < 0) *at++ = '-';
     at = number_print_digits(at, magnitude, item->is_compact && item->kind != ITEM_FRACTION ? 1 : item->width);
@@ -102,17 +109,78 @@ static bool needs_calendar(ItemKind kind) {
     return kind == ITEM_DAY_OF_YEAR || (kind > ITEM_FRACTION && kind != ITEM_SECOND_OF_DAY && kind != ITEM_MERIDIEM);
 }
 
-Status date_format(Call *call, uint32_t row) {
+static Status check_items(const Call *call, const ItemList *items) {
+    if (call_type(call, 0).id == TYPE_DATE || call_type(call, 0).id == TYPE_TIMESTAMP) return STATUS_OK;
+    for (uint32_t i = 0; i < items->count; i++)
+        if (needs_calendar(items->items[i].kind)) return format_refuse_keyword(call, items->items[i].text);
+    return STATUS_OK;
+}
+
+static Status print_items(Call *call, uint32_t row, const ItemList *items) {
+    enum { BUFFER_ITEMS = 32 };
+    Moment moment = split_argument(call, row);
+    StringBuilder result = {0};
+    for (uint32_t first = 0;; first += BUFFER_ITEMS) {
+        char bytes[BUFFER_ITEMS * MAX_ITEM_BYTES], *at = bytes;
+        for (uint32_t i = first; i < MIN(first + BUFFER_ITEMS, items->count); i++)
+            at = print_item(at, &items->items[i], &moment);
+        Text printed = {bytes, (size_t)(at - bytes)};
+        if (items->count <= BUFFER_ITEMS) return return_copy(call, row, printed);
+        TRY(call_append(call, &result, printed));
+        if (first + BUFFER_ITEMS >= items->count) return return_built(call, row, &result);
+    }
+}
+
+static Status format_row(Call *call, uint32_t row) {
     const ItemList *items;
     TRY(format_find_items(call, row, &items));
-    Moment moment = split_argument(call, row);
-    bool has_calendar = call_type(call, 0).id == TYPE_DATE || call_type(call, 0).id == TYPE_TIMESTAMP;
-    StringBuilder result = {0};
-    for (uint32_t i = 0; i < items->count; i++) {
-        const Item *item = &items->items[i];
-        if (!has_calendar && needs_calendar(item->kind)) return format_refuse_keyword(call, item->text);
-        char bytes[MAX_ITEM_BYTES];
-        TRY(call_append(call, &result, (Text){bytes, (size_t)(print_item(bytes, item, &moment) - bytes)}));
+    TRY(check_items(call, items));
+    return print_items(call, row, items);
+}
+
+/* The length of the periods during which the item stays the same. */
+static int64_t item_microseconds(ItemKind kind) {
+    switch (kind) {
+    case ITEM_FRACTION: return 1;
+    case ITEM_SECOND:
+    case ITEM_SECOND_OF_DAY: return MICROSECONDS_PER_SECOND;
+    case ITEM_MINUTE: return MICROSECONDS_PER_MINUTE;
+    case ITEM_HOUR:
+    case ITEM_HOUR_OF_12:
+    case ITEM_MERIDIEM: return MICROSECONDS_PER_HOUR;
+    default: return MICROSECONDS_PER_DAY;
     }
-    return return_built(call, row, &result);
+}
+
+/* The values of a batch often fall into few of the periods that the format tells apart, so a row first looks for the
+ * text of an earlier one from the same period. */
+static Status print_by_period(Call *call, const ItemList *items) {
+    enum { REMEMBERED_PERIODS = 256 };
+    int64_t microseconds = MICROSECONDS_PER_DAY;
+    for (uint32_t i = 0; i < items->count; i++)
+        microseconds = MIN(microseconds, item_microseconds(items->items[i].kind));
+    const Divisor length = divisor_make(call_type(call, 0).id == TYPE_DATE ? 1 : microseconds);
+    int64_t periods[BATCH_ROWS];
+    uint16_t printed_rows[REMEMBERED_PERIODS] = {0}; /* from 1 */
+    FOR_EACH_ROW(call, row) {
+        periods[row] = divisor_floor(length, call_integer(call, 0, row));
+        uint16_t *printed = &printed_rows[(uint64_t)periods[row] % REMEMBERED_PERIODS];
+        if (*printed != 0 && periods[*printed - 1] == periods[row]) {
+            call->result.texts[row] = call->result.texts[*printed - 1];
+        } else {
+            TRY(print_items(call, row, items));
+            *printed = (uint16_t)(row + 1);
+        }
+    }
+    return STATUS_OK;
+}
+
+Status date_format(Call *call) {
+    uint32_t row = call_first_row(call);
+    if (row == call->row_count || !call->arguments[1].is_constant || call_type(call, 0).id == TYPE_INTERVAL)
+        return call_rows(call, format_row);
+    const ItemList *items;
+    TRY(format_find_items(call, row, &items));
+    TRY(check_items(call, items));
+    return print_by_period(call, items);
 }

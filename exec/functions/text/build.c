@@ -3,6 +3,8 @@
 #include "base/text/utf8.h"
 #include "base/values/stretch.h"
 #include "exec/functions/kernels.h"
+#include "exec/functions/loop.h"
+#include "exec/functions/text/ascii_batch.h"
 #include "exec/functions/text/search.h"
 
 #include <md5.h>
@@ -53,9 +55,33 @@ static Status map_case(Arena *arena, Text text, LetterCase wanted, Text *out) {
 
 Status text_fold_case(Arena *arena, Text text, Text *out) { return map_case(arena, text, CASE_FOLDED, out); }
 
-Status text_map_case(Call *call, uint32_t row) {
+static Status map_case_row(Call *call, uint32_t row) {
     return map_case(call->worker->scratch, call_text(call, 0, row), (LetterCase)call_variant(call),
                     &call->result.texts[row]);
+}
+
+Status text_map_case(Call *call) {
+    Text stretch;
+    if (call_variant(call) == CASE_INITIAL || !ascii_batch_find(call, &stretch)) return call_loop(call, map_case_row);
+    return ascii_batch_map_case(call, stretch, call_variant(call) == CASE_UPPER, call->result.texts);
+}
+
+/* mempcpy, but without a call for the short texts that most are. */
+static ALWAYS_INLINE char *put_text(char *at, Text text) {
+    size_t length = text.length;
+    if (length > 16) return mempcpy(at, text.bytes, length);
+    if (length >= 8) {
+        memcpy(at, text.bytes, 8);
+        memcpy(at + length - 8, text.bytes + length - 8, 8);
+    } else if (length >= 4) {
+        memcpy(at, text.bytes, 4);
+        memcpy(at + length - 4, text.bytes + length - 4, 4);
+    } else if (length > 0) {
+        at[0] = text.bytes[0];
+        at[length / 2] = text.bytes[length / 2];
+        at[length - 1] = text.bytes[length - 1];
+    }
+    return at + length;
 }
 
 /* Joins the arguments from `first` on, skipping NULLs. */
@@ -68,13 +94,31 @@ static Status join_arguments(Call *call, uint32_t row, uint32_t first, Text sepa
     TRY(call_allocate_text(call, row, length_bytes, &at));
     for (uint32_t i = first; call_has(call, i); i++) {
         if (vector_is_null(&call->arguments[i], row)) continue;
-        at = mempcpy(at, call_text(call, i, row).bytes, call_text(call, i, row).length);
-        if (separator.length > 0 && --count > 0) at = mempcpy(at, separator.bytes, separator.length);
+        at = put_text(at, call_text(call, i, row));
+        if (separator.length > 0 && --count > 0) at = put_text(at, separator);
     }
     return STATUS_OK;
 }
 
-Status text_concat(Call *call, uint32_t row) { return join_arguments(call, row, 0, EMPTY_TEXT); }
+static Status concatenate_row(Call *call, uint32_t row) { return join_arguments(call, row, 0, EMPTY_TEXT); }
+
+/* Two texts of modest length, as `||` mostly has, go into one block for the whole batch. */
+Status text_concat(Call *call) {
+    if (call->expression->function->handles_nulls) return call_rows(call, concatenate_row);
+    const Text *lefts = call->arguments[0].texts, *rights = call->arguments[1].texts;
+    size_t size_bytes = 0;
+    for (size_t i = 0, count = call->row_count; i < count; i++) size_bytes += lefts[i].length + rights[i].length;
+    if (size_bytes > STRETCH_BYTES) return call_rows(call, concatenate_row);
+    char *at;
+    TRY(ARENA_BUFFER(call->worker->scratch, at, size_bytes));
+    Text *restrict results = call->result.texts;
+    for (size_t i = 0, count = call->row_count; i < count; i++) {
+        Text left = lefts[i], right = rights[i];
+        results[i] = (Text){at, left.length + right.length};
+        at = put_text(put_text(at, left), right);
+    }
+    return STATUS_OK;
+}
 
 Status text_concat_separated(Call *call, uint32_t row) {
     return vector_is_null(&call->arguments[0], row) ? return_null(call, row)
@@ -118,6 +162,14 @@ Status text_reverse(Call *call, uint32_t row) {
     Text text = call_text(call, 0, row);
     char *bytes;
     TRY(call_allocate_text(call, row, text.length, &bytes));
+    for (uint64_t eight; text.length >= sizeof eight && utf8_is_ascii((Text){text.bytes, sizeof eight});) {
+        memcpy(&eight, text.bytes, sizeof eight);
+        eight = __builtin_bswap64(eight);
+        text = (Text){text.bytes + sizeof eight, text.length - sizeof eight};
+        memcpy(bytes + text.length, &eight, sizeof eight);
+    }
+    for (; text.length > 0 && (uint8_t)text.bytes[0] < 0x80; text = (Text){text.bytes + 1, text.length - 1})
+        bytes[text.length - 1] = text.bytes[0];
     for (; text.length > 0; text = utf8_drop(text, 1)) {
         size_t length = utf8_take(text, 1).length;
         memcpy(bytes + text.length - length, text.bytes, length);
@@ -141,7 +193,7 @@ Status text_replace(Call *call, uint32_t row) {
     return return_built(call, row, &result);
 }
 
-Status text_translate(Call *call, uint32_t row) {
+static Status translate_characters(Call *call, uint32_t row) {
     Text from = call_text(call, 1, row), to = call_text(call, 2, row);
     StringBuilder result = {0};
     size_t searched_bytes = 0;
@@ -154,6 +206,34 @@ Status text_translate(Call *call, uint32_t row) {
         TRY(call_append(call, &result, character));
     }
     return return_built(call, row, &result);
+}
+
+enum { BYTE_REMOVED = 0xFF }; /* which no UTF-8 has */
+
+static Status translate_bytes(Call *call, uint32_t row, const uint8_t *replacements) {
+    Text text = call_text(call, 0, row);
+    char *bytes;
+    size_t length = 0;
+    TRY(call_allocate_text(call, row, text.length, &bytes));
+    for (size_t i = 0; i < text.length; i++) {
+        uint8_t replacement = replacements[(uint8_t)text.bytes[i]];
+        bytes[length] = (char)replacement;
+        length += replacement != BYTE_REMOVED;
+    }
+    return return_text(call, row, (Text){bytes, length});
+}
+
+/* Constant lists of ASCII characters become a table of bytes. */
+Status text_translate(Call *call) {
+    Text from = call_text(call, 1, 0), to = call_text(call, 2, 0);
+    if (!call_is_fixed(call, 1) || !call_is_fixed(call, 2) || !utf8_is_ascii(from) || !utf8_is_ascii(to))
+        return call_rows(call, translate_characters);
+    uint8_t replacements[UINT8_MAX + 1];
+    for (size_t byte = 0; byte <= UINT8_MAX; byte++) replacements[byte] = (uint8_t)byte;
+    for (size_t i = from.length; i-- > 0;) /* backwards, since a character's first mention counts */
+        replacements[(uint8_t)from.bytes[i]] = i < to.length ? (uint8_t)to.bytes[i] : BYTE_REMOVED;
+    FOR_EACH_ROW(call, row) TRY(translate_bytes(call, row, replacements));
+    return STATUS_OK;
 }
 
 Status text_overlay(Call *call, uint32_t row) {

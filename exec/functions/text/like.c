@@ -5,6 +5,8 @@
 
 #include "base/text/utf8.h"
 #include "exec/functions/kernels.h"
+#include "exec/functions/loop.h"
+#include "exec/functions/text/ascii_batch.h"
 #include "exec/functions/text/search.h"
 
 /* Some underscores, and the literal after them. */
@@ -211,10 +213,9 @@ static Status ilike_row(Call *call, uint32_t row) {
     return return_integer(call, row, matches);
 }
 
-static void match_batch(Call *call, const LikePattern *compiled) {
+static void match_batch(Call *call, const LikePattern *compiled, const Text *texts) {
     enum { PREFETCH_ROWS = 12 }; /* the texts of selected rows are scattered over the heap */
     const LikePattern pattern = *compiled;
-    const Text *texts = call->arguments[0].texts;
     int64_t *restrict results = call->result.integers;
     bool use_avx2 = call->worker->context->use_avx2;
     for (size_t i = 0, count = call->row_count; i < count; i++) {
@@ -224,22 +225,35 @@ static void match_batch(Call *call, const LikePattern *compiled) {
     }
 }
 
+/* *out is NULL unless all rows have the same pattern, and some row needs it. */
+static Status find_only_pattern(Call *call, const LikePattern **out) {
+    bool is_constant = call->arguments[1].is_constant && (!call_has(call, 2) || call->arguments[2].is_constant);
+    uint32_t row = call_first_row(call);
+    *out = NULL;
+    return is_constant && row < call->row_count ? find_pattern(call, row, out) : STATUS_OK;
+}
+
 static Status run_like(Call *call) {
-    bool has_one_pattern = call->arguments[1].is_constant && (!call_has(call, 2) || call->arguments[2].is_constant);
-    uint32_t row = 0;
-    while (row < call->row_count && vector_is_null(&call->result, row)) row++;
-    if (has_one_pattern && row < call->row_count) {
-        const LikePattern *pattern;
-        TRY(find_pattern(call, row, &pattern));
-        match_batch(call, pattern);
-    } else {
+    const LikePattern *pattern;
+    TRY(find_only_pattern(call, &pattern));
+    if (pattern != NULL)
+        match_batch(call, pattern, call->arguments[0].texts);
+    else
         TRY(call_rows(call, like_row));
-    }
     return worker_check_interrupt(call->worker); /* an interrupted match is reported as none */
 }
 
 static Status run_ilike(Call *call) {
-    TRY(call_rows(call, ilike_row));
+    const LikePattern *pattern;
+    Text stretch, *folded;
+    TRY(find_only_pattern(call, &pattern));
+    if (pattern != NULL && ascii_batch_find(call, &stretch)) {
+        TRY(ARENA_BUFFER(call->worker->scratch, folded, call->row_count));
+        TRY(ascii_batch_map_case(call, stretch, false, folded));
+        match_batch(call, pattern, folded);
+    } else {
+        TRY(call_rows(call, ilike_row));
+    }
     return worker_check_interrupt(call->worker);
 }
 
@@ -261,8 +275,13 @@ static bool find_longest_literal(Expression *const *arguments, uint32_t argument
 }
 
 bool like_required_literal(const Expression *call, Text *out) {
-    return call->kind == EXPRESSION_CALL && call->function->kernel == run_like &&
-           find_longest_literal(call->arguments, call->argument_count, out) && out->length > 0;
+    if (call->kind != EXPRESSION_CALL) return false;
+    Kernel *kernel = call->function->kernel;
+    if (kernel == run_like) return find_longest_literal(call->arguments, call->argument_count, out) && out->length > 0;
+    bool seeks_text = kernel == text_contains || kernel == text_starts_with || kernel == text_ends_with;
+    if (!seeks_text || !expression_is_known(call->arguments[1])) return false;
+    *out = call->arguments[1]->constant.text;
+    return out->length > 0;
 }
 
 Status like_bind(CallSite *site, Expression **out) {

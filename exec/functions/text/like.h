@@ -3,7 +3,7 @@
 
 #include "exec/expression.h"
 
-/* For a case-sensitive LIKE whose pattern is an EXPRESSION_CONSTANT: the longest run of bytes that every match
- * contains, borrowed from the pattern. False for any other expression, and if there is no such run. The text that is
- * tested is call->arguments[0]. */
+/* For a case-sensitive LIKE, or contains, starts_with or ends_with, whose pattern is an EXPRESSION_CONSTANT: the
+ * longest run of bytes that every match contains, borrowed from the pattern. False for any other expression, and if
+ * there is no such run. The text that is tested is call->arguments[0]. */
 bool like_required_literal(const Expression *call, Text *out);

@@ -28,7 +28,7 @@ typedef struct {
     Text pattern, translated; /* as it was written, and in PCRE2's syntax */
     uint32_t options, group_count;
     size_t match_count, callback_count;
-    bool is_global;
+    bool is_global, has_machine_code;
 } Regex;
 
 static void *allocate_block(size_t size_bytes, void *regex) {
@@ -163,16 +163,21 @@ typedef struct {
 /* The text and the pattern are the first two arguments. */
 static Status search_open(Call *call, uint32_t row, uint32_t flags_argument, Search *out) {
     bool is_similar = call_variant(call) == REGEX_SIMILAR;
-    void *regex;
-    TRY(call_compile(call, is_similar ? compile_similar : compile_regex, call_text(call, 1, row),
-                     call_text_or(call, flags_argument, row, is_similar ? "\\" : ""), &regex));
+    bool is_constant = call->arguments[1].is_constant &&
+                       (!call_has(call, flags_argument) || call->arguments[flags_argument].is_constant);
+    void *regex = is_constant ? call_last_compiled(call) : NULL;
+    if (regex == NULL)
+        TRY(call_compile(call, is_similar ? compile_similar : compile_regex, call_text(call, 1, row),
+                         call_text_or(call, flags_argument, row, is_similar ? "\\" : ""), &regex));
     *out = (Search){.call = call, .regex = regex, .text = call_text(call, 0, row)};
     return STATUS_OK;
 }
 
 static int run_matcher(const Search *search, const pcre2_code *code, uint32_t options) {
-    return pcre2_match(code, (PCRE2_SPTR)search->text.bytes, search->text.length, search->next_offset,
-                       options | PCRE2_NO_UTF_CHECK, search->regex->match, search->regex->match_context);
+    bool runs_directly = search->regex->has_machine_code && code == search->regex->code && options == 0;
+    return (runs_directly ? pcre2_jit_match : pcre2_match)(code, (PCRE2_SPTR)search->text.bytes, search->text.length,
+                                                           search->next_offset, options | PCRE2_NO_UTF_CHECK,
+                                                           search->regex->match, search->regex->match_context);
 }
 
 static Status fail_match(const Search *search, int outcome) {
@@ -189,8 +194,12 @@ static Status search_next(Search *search) {
     if (search->next_offset > search->text.length) return STATUS_OK;
     TRY(worker_check_interrupt(regex->worker));
     /* Without machine code the interpreter goes on, so a failure to make it does not matter unless memory ran out. */
-    if (++regex->match_count == MATCHES_BEFORE_JIT && pcre2_jit_compile(regex->code, PCRE2_JIT_COMPLETE) != 0)
-        error_clear(regex->worker->error);
+    if (++regex->match_count == MATCHES_BEFORE_JIT) {
+        size_t code_bytes = 0;
+        if (pcre2_jit_compile(regex->code, PCRE2_JIT_COMPLETE) != 0) error_clear(regex->worker->error);
+        pcre2_pattern_info(regex->code, PCRE2_INFO_JITSIZE, &code_bytes);
+        regex->has_machine_code = code_bytes > 0;
+    }
     bool is_watched = search->text.length - search->next_offset > MAX_UNWATCHED_BYTES;
     if (is_watched && regex->watched_code == NULL)
         TRY(compile_code(search->call, regex, PCRE2_AUTO_CALLOUT, &regex->watched_code));

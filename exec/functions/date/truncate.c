@@ -1,0 +1,115 @@
+/* exec/functions/date/truncate.c: date_trunc and date_diff, which both number the periods of a unit. Centuries and
+ * millennia begin with the year 1, and weeks on a Monday. */
+#include "base/values/divisor.h"
+#include "exec/functions/date/part.h"
+#include "exec/functions/loop.h"
+
+static int64_t first_period_start(Part part) {
+    return part <= PART_CENTURY ? 12 : part == PART_WEEK ? 4 * MICROSECONDS_PER_DAY : 0;
+}
+
+/* In months or in microseconds. */
+static Divisor unit_length(Part part) { return divisor_make(part_infos[part].months + part_infos[part].microseconds); }
+
+static ALWAYS_INLINE void count_months_of_days(int64_t *values, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        CivilDate date = date_to_civil(values[i]);
+        values[i] = (date.year * 12) + date.month - 1;
+    }
+}
+
+TARGET_AVX2 static void count_months_of_days_avx2(int64_t *values, size_t count) {
+    count_months_of_days(values, count);
+}
+
+/* Where each timestamp of the argument lies, in the measure of the unit: months since the year 0, or microseconds. */
+static Status find_places(const Call *call, uint32_t argument, Part part, const int64_t **out) {
+    const Vector *timestamps = &call->arguments[argument];
+    *out = timestamps->integers;
+    if (part_infos[part].months == 0) return STATUS_OK;
+    size_t count = timestamps->is_constant ? 1 : call->row_count;
+    int64_t *months;
+    TRY(ARENA_BUFFER(call->worker->scratch, months, call->row_count));
+    for (size_t i = 0; i < count; i++) months[i] = timestamp_date(timestamps->integers[i]);
+    if (call->worker->context->use_avx2)
+        count_months_of_days_avx2(months, count);
+    else
+        count_months_of_days(months, count);
+    for (size_t i = count; i < call->row_count; i++) months[i] = months[0];
+    *out = months;
+    return STATUS_OK;
+}
+
+static inline int64_t month_start(int64_t months) {
+    uint32_t from_origin = (uint32_t)(months + (int64_t)ORIGIN_YEARS * 12);
+    CivilDate date = {(int32_t)(from_origin / 12) - ORIGIN_YEARS, (int32_t)(from_origin % 12) + 1, 1};
+    return date_from_civil(date) * MICROSECONDS_PER_DAY;
+}
+
+static Status truncate_interval(Call *call, uint32_t row, Part part) {
+    Interval interval = interval_unpack(call_wide(call, 1, row));
+    if (part_infos[part].months != 0)
+        interval = (Interval){.months = interval.months - interval.months % part_infos[part].months};
+    else
+        interval.microseconds =
+            part == PART_DAY ? 0 : interval.microseconds - interval.microseconds % part_infos[part].microseconds;
+    return interval_pack(interval, &call->result.wides[row]) ? STATUS_OK : call_fail_out_of_range(call);
+}
+
+static ALWAYS_INLINE Status truncate_timestamps(Call *call, Part part, bool counts_months) {
+    const Divisor length = unit_length(part);
+    int64_t first = first_period_start(part);
+    const int64_t *places;
+    TRY(find_places(call, 1, part, &places));
+    FOR_EACH_ROW(call, row) {
+        int64_t start = first + divisor_floor(length, places[row] - first) * length.value;
+        if (counts_months) start = month_start(start);
+        if (UNLIKELY(start < MIN_DATE * MICROSECONDS_PER_DAY)) return call_fail_out_of_range(call);
+        call->result.integers[row] = start;
+    }
+    return STATUS_OK;
+}
+
+static Status truncate_values(Call *call, Part part) {
+    if (call->result.form == FORM_INTEGER)
+        return part_infos[part].months != 0 ? truncate_timestamps(call, part, true)
+                                            : truncate_timestamps(call, part, false);
+    FOR_EACH_ROW(call, row) TRY(truncate_interval(call, row, part));
+    return STATUS_OK;
+}
+
+/* As in DuckDB, weeks are whole ones between the dates, and centuries begin with the year 0. */
+static Status count_boundaries(Call *call, Part part) {
+    const Divisor length = unit_length(part);
+    const int64_t *starts, *ends;
+    TRY(find_places(call, 1, part, &starts));
+    TRY(find_places(call, 2, part, &ends));
+    FOR_EACH_ROW(call, row) {
+        int64_t start = starts[row], end = ends[row];
+        call->result.integers[row] = part == PART_WEEK ? (timestamp_date(end) - timestamp_date(start)) / 7
+                                                       : divisor_floor(length, end) - divisor_floor(length, start);
+    }
+    return STATUS_OK;
+}
+
+static Status run_truncate(Call *call) { return part_run(call, true, truncate_values); }
+static Status run_difference(Call *call) { return part_run(call, true, count_boundaries); }
+
+Status date_bind_truncate(CallSite *site, Expression **out) {
+    static const Function any = {.name = "date_trunc", .kernel = run_truncate, .cost = 3};
+    static const Function safe = {.name = "date_trunc", .kernel = run_truncate, .never_fails = true, .cost = 3};
+    Part part = PART_MILLENNIUM;
+    if (expression_is_known(site->arguments[0])) TRY(part_bind(site, true, &part));
+    /* The first timestamp begins a year, but not a week or a decade. */
+    bool is_safe = part >= PART_YEAR && part != PART_WEEK && site->arguments[1]->type.id == TYPE_TIMESTAMP;
+    return call_site_finish(site, is_safe ? &safe : &any, site->arguments[1]->type, out);
+}
+
+Status date_bind_difference(CallSite *site, Expression **out) {
+    static const Function any = {.name = "date_diff", .kernel = run_difference, .cost = 4};
+    static const Function safe = {.name = "date_diff", .kernel = run_difference, .never_fails = true, .cost = 4};
+    Part part;
+    bool is_known = expression_is_known(site->arguments[0]);
+    if (is_known) TRY(part_bind(site, true, &part));
+    return call_site_finish(site, is_known ? &safe : &any, type_of(TYPE_BIGINT), out);
+}
