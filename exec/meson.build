@@ -15,6 +15,7 @@ engine_sources += files(
   'aggregate/sums.c',
   'evaluate/compare.c',
   'evaluate/compile.c',
+  'evaluate/entry_cache.c',
   'evaluate/evaluator.c',
   'evaluate/field_read.c',
   'evaluate/shortcut_find.c',

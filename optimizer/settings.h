@@ -30,7 +30,7 @@ typedef enum { JOIN_METHOD_AUTO, JOIN_METHOD_HASH, JOIN_METHOD_INDEX } JoinMetho
     X(OR_JOINS, "or_joins", HASH, "joins and finds rows by each alternative of an OR")                             \
     X(ZONE_MAPS, "zone_maps", HASH, "skips zones whose bounds exclude a filter")                                   \
     X(KEY_LOOKUP, "key_lookup", HASH, "finds rows by a key or an index for = and IN")                              \
-    X(DICTIONARY_FILTER, "dictionary_filter", HASH, "evaluates a filter once for each distinct text")              \
+    X(DICTIONARY_FILTER, "dictionary_filter", HASH, "computes a filter or function once for each distinct text")   \
     X(TOP_N, "top_n", HASH, "keeps only the best rows for ORDER BY with LIMIT")                                    \
     X(COMPACT_GROUPS, "compact_groups", HASH, "groups by dictionary codes, RIDs and array positions")              \
     X(PARENT_GROUPS, "parent_groups", HASH, "groups by a small table's RID before reading its values")             \

@@ -33,6 +33,9 @@ static Status compile_node(Compiler *compiler, const Expression *expression, boo
     TRY(ARENA_BUFFER(arena, evaluator->arguments, expression->argument_count));
     evaluator->expression = expression;
     evaluator->cost = own_cost(expression);
+    bool was_inside_cached = compiler->is_inside_cached;
+    if (!is_condition) TRY(entry_cache_offer(compiler, expression, evaluator));
+    compiler->is_inside_cached |= evaluator->cached_field != NULL;
     for (uint32_t i = 0; i < expression->argument_count; i++) {
         if (i % 4 == 3) TRY(worker_check_interrupt(compiler->worker));
         bool is_test = expression->kind == EXPRESSION_CASE
@@ -42,6 +45,7 @@ static Status compile_node(Compiler *compiler, const Expression *expression, boo
                                                                         &evaluator->arguments[i]));
         evaluator->cost += evaluator->arguments[i]->cost;
     }
+    compiler->is_inside_cached = was_inside_cached;
     switch (expression->kind) {
     case EXPRESSION_CONSTANT: evaluator->constant = expression->constant; break;
     case EXPRESSION_PARAMETER: evaluator->constant = compiler->parameters[expression->parameter]; break;

@@ -249,7 +249,7 @@ static Status run_choice(const Evaluator *evaluator, Worker *worker, Subset rows
     return STATUS_OK;
 }
 
-static Status run_node(const Evaluator *evaluator, Worker *worker, Subset rows, Vector *out) {
+Status evaluator_compute(const Evaluator *evaluator, Worker *worker, Subset rows, Vector *out) {
     switch (evaluator->expression->kind) {
     case EXPRESSION_CONSTANT:
     case EXPRESSION_PARAMETER: return run_constant(evaluator, worker, rows.count, out);
@@ -274,7 +274,7 @@ Status evaluator_run(const Evaluator *evaluator, Worker *worker, Subset rows, Ve
         return STATUS_OK;
     }
     TRY(worker_check_stack(worker));
-    TRY(run_node(evaluator, worker, rows, out));
+    TRY((evaluator->cached_field != NULL ? entry_cache_run : evaluator_compute)(evaluator, worker, rows, out));
     if (shared != NULL) *shared = *out;
     return STATUS_OK;
 }

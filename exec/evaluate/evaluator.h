@@ -8,6 +8,7 @@
 #include "exec/field.h"
 
 typedef struct Evaluator Evaluator;
+typedef struct EntryCache EntryCache;
 
 enum { FEW_CODES = 16 }; /* that are faster to compare with than to look up */
 
@@ -17,7 +18,7 @@ typedef enum {
     SHORTCUT_RANGE,      /* the integer, dictionary code or double_order_key lies in [minimum, maximum] */
     SHORTCUT_NULL,       /* the column is NULL */
     SHORTCUT_CODES,      /* the dictionary code or narrow integer is in a set */
-    SHORTCUT_SEARCH,     /* LIKE; only texts that a search of the heap finds are matched */
+    SHORTCUT_SEARCH,     /* LIKE and the like; only texts that a search of the heap finds are matched */
     SHORTCUT_DICTIONARY, /* anything; it is evaluated once for each dictionary entry that turns up */
 } ShortcutKind;
 
@@ -32,6 +33,7 @@ typedef struct {
     bool holds_for_null, can_fail;       /* of the condition over dictionary entries */
     _Atomic(_Atomic uint8_t *) outcomes; /* by dictionary code, made once enough rows have come */
     _Atomic size_t tested_count;
+    _Atomic int unsearched_batches; /* how many more to match row by row, after a search that found too much */
 } Shortcut;
 
 struct Evaluator {
@@ -43,6 +45,8 @@ struct Evaluator {
     uint32_t shared_index; /* from 1: its place in Subset.shared, if it occurs more than once */
     float cost;            /* nanoseconds a row, apart from cache misses */
     Shortcut *shortcut;
+    const Field *cached_field; /* the dictionary column by whose codes its values are kept, or NULL */
+    EntryCache *caches;        /* by worker */
 };
 
 typedef struct {
@@ -50,6 +54,7 @@ typedef struct {
     const Value *parameters;
     const Rows *rows;
     bool uses_dictionaries;
+    bool is_inside_cached;      /* an expression around this one has an EntryCache */
     bool shares;                /* equal subexpressions are computed once for each Subset.shared */
     LIST(Evaluator *) compiled; /* the candidates for sharing */
     uint32_t shared_count;
@@ -66,6 +71,13 @@ MUST_CHECK Status evaluator_test(const Evaluator *evaluator, Worker *worker, Sub
 /* Between the files of this folder. */
 MUST_CHECK Status field_read(const Field *field, Worker *worker, Subset rows,
                              Vector *out); /* has room and NULL flags */
+/* evaluator_run, without looking for values that were computed before. */
+MUST_CHECK Status evaluator_compute(const Evaluator *evaluator, Worker *worker, Subset rows, Vector *out);
+/* The dictionary column on which alone the expression's value depends, or NULL. */
+const Field *find_only_dictionary(const Expression *expression);
+/* Sets evaluator->cached_field if keeping a value for each entry of a dictionary is likely to pay. */
+MUST_CHECK Status entry_cache_offer(Compiler *compiler, const Expression *expression, Evaluator *evaluator);
+MUST_CHECK Status entry_cache_run(const Evaluator *evaluator, Worker *worker, Subset rows, Vector *out);
 MUST_CHECK Status shortcut_find(Compiler *compiler, const Expression *expression, Shortcut **out);
 MUST_CHECK Status shortcut_test(Shortcut *shortcut, Worker *worker, Subset rows, uint8_t *flags);
 /* Writes the flags, with 0 for NULL rows, and points *nulls at the NULL flags or at NULL. */

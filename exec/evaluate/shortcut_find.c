@@ -94,6 +94,11 @@ static bool reads_one_field(const Expression *expression, const Field **field) {
     return true;
 }
 
+const Field *find_only_dictionary(const Expression *expression) {
+    const Field *field = NULL;
+    return reads_one_field(expression, &field) && !expression_is_volatile(expression) ? field : NULL;
+}
+
 static Status replace_field(Worker *worker, const Expression *expression, const Field *field, Expression **out) {
     TRY(worker_check_stack(worker));
     TRY(ALLOCATED(*out = expression_copy_node(worker->arena, expression)));
@@ -140,9 +145,8 @@ static Status test_on_null(Compiler *compiler, const Expression *expression, con
 }
 
 static Status match_dictionary(Compiler *compiler, const Expression *expression, Shortcut *shortcut) {
-    const Field *field = NULL;
-    if (!compiler->uses_dictionaries || !reads_one_field(expression, &field) || field == NULL) return STATUS_OK;
-    if (expression_is_volatile(expression)) return STATUS_OK;
+    const Field *field = compiler->uses_dictionaries ? find_only_dictionary(expression) : NULL;
+    if (field == NULL) return STATUS_OK;
     *shortcut = (Shortcut){.kind = SHORTCUT_DICTIONARY, .field = field, .can_fail = expression_can_fail(expression)};
     Compiler inner = {.worker = compiler->worker, .parameters = compiler->parameters};
     Field *entries;

@@ -5,6 +5,8 @@
 enum { OUTCOME_UNKNOWN, OUTCOME_FALSE, OUTCOME_TRUE };
 /* Outcomes are kept once the rows tested reach this fraction of the entries; before, clearing the array costs more. */
 enum { ENTRIES_PER_TESTED_ROW = 256 };
+/* A search that finds more rows costs more than matching them all, and is then left out for some batches. */
+enum { MIN_ROWS_PER_FIND = 4, PAUSE_BATCHES = 32 };
 
 /* One unsigned comparison at the column's own width, so that a vector register tests up to 32 rows. */
 static ALWAYS_INLINE bool is_within(int64_t value, uint64_t minimum, uint64_t span, size_t width) {
@@ -152,9 +154,11 @@ static uint32_t search_heap(const Shortcut *shortcut, const Worker *worker, cons
     return found_count;
 }
 
-static Status test_search(const Shortcut *shortcut, Worker *worker, Subset rows, RidSpan span, uint8_t *flags) {
+static Status test_search(Shortcut *shortcut, Worker *worker, Subset rows, RidSpan span, uint8_t *flags) {
     const Column *column = shortcut->field->column;
-    if (span.rids != NULL || !column->is_heap_ordered) return evaluator_test(shortcut->inner, worker, rows, flags);
+    bool is_paused = shortcut->unsearched_batches > 0 && shortcut->unsearched_batches-- > 0;
+    if (is_paused || span.rids != NULL || !column->is_heap_ordered)
+        return evaluator_test(shortcut->inner, worker, rows, flags);
     Vector offsets;
     Subset candidates;
     uint32_t *found;
@@ -162,6 +166,7 @@ static Status test_search(const Shortcut *shortcut, Worker *worker, Subset rows,
     TRY(read_codes(worker, column, span, &offsets));
     TRY(ARENA_BUFFER(worker->scratch, found, rows.count));
     uint32_t count = search_heap(shortcut, worker, offsets.integers, rows.count, found);
+    if (count * MIN_ROWS_PER_FIND > rows.count) shortcut->unsearched_batches = PAUSE_BATCHES;
     memset(flags, 0, rows.count);
     if (count == 0) return STATUS_OK;
     TRY(ARENA_BUFFER(worker->scratch, matches, count));
