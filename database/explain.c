@@ -3,7 +3,6 @@
 #include "commands/changes/rules.h"
 #include "commands/system/listing.h"
 #include "commands/system/profile.h"
-#include "commands/system/system.h"
 #include "database/runners.h"
 #include "optimizer/rewrite/rewrite.h"
 

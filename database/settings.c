@@ -3,7 +3,6 @@
 #include "base/convert/convert.h"
 #include "base/convert/scanner.h"
 #include "base/text/spelling.h"
-#include "commands/system/system.h"
 
 #include <inttypes.h>
 

@@ -2,7 +2,6 @@
 
 #include "commands/changes/rules.h"
 #include "commands/definitions/view.h"
-#include "commands/system/system.h"
 
 #include <stdlib.h>
 

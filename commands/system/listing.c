@@ -1,7 +1,5 @@
 #include "commands/system/listing.h"
 
-#include "commands/system/system.h"
-
 Status listing_add(Listing *listing, const Value *cells, size_t cell_count) {
     assert(cell_count == listing->column_count);
     Arena *arena = listing->worker->arena;

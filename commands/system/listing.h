@@ -31,7 +31,10 @@ static inline Value double_cell(double real) { return (Value){.real = real}; }
 #define LISTING_ADD(listing, ...) \
     listing_add((listing), (const Value[]){__VA_ARGS__}, COUNT_OF(((const Value[]){__VA_ARGS__})))
 MUST_CHECK Status listing_add(Listing *listing, const Value *cells, size_t cell_count);
-MUST_CHECK Status listing_return(const Listing *listing, Execution *execution); /* as the statement's rows */
+
+/* A statement that answers with a listing declares the columns in `prepare`, and returns the rows in `run`. */
+MUST_CHECK Status listing_declare(Execution *execution, const ListingColumn *columns, uint32_t column_count);
+MUST_CHECK Status listing_return(const Listing *listing, Execution *execution);
 
 /* A table function without arguments, whose rows `fill` lists each time it runs. */
 typedef struct {

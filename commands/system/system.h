@@ -13,6 +13,3 @@ extern const SystemTable tables_table, columns_table, views_table, table_constra
 extern const SystemTable joins_table, storage_table;
 /* schema.c */
 extern const SystemTable schema_table;
-
-/* A statement that answers with a listing declares the columns in `prepare`, and calls listing_return in `run`. */
-MUST_CHECK Status listing_declare(Execution *execution, const ListingColumn *columns, uint32_t column_count);
