@@ -18,6 +18,7 @@ typedef struct {
 
     /* Set by binding; start them at zero. */
     bool calls_table_function; /* the plan then depends on files or parameter values: bind again for each run */
+    bool reads_files;          /* one of those functions does, in the text itself or in a view */
     LIST(const Definition *) relations; /* the tables and views that the text itself names, perhaps repeatedly */
 } Binder;
 

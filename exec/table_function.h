@@ -56,4 +56,5 @@ struct TableFunction {
     /* The next rows, which the scan should decode on all threads; none at the end. They and their texts last until the
      * next call. */
     Status (*next_wave)(Worker *worker, void *scan, Rows *out);
+    bool reads_files; /* so a call that binds today may not bind tomorrow */
 };

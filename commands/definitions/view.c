@@ -156,7 +156,7 @@ static Status bind_draft(Execution *execution, View *view, Query **out) {
     TRY(view_bind_creation(execution, out, &names));
     view->column_names = (char **)names;
     view->column_count = (*out)->outputs.count;
-    view->may_be_broken = execution->binder.calls_table_function;
+    view->may_be_broken = execution->binder.reads_files;
     return STATUS_OK;
 }
 

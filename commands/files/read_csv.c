@@ -87,4 +87,4 @@ static Status bind(Worker *worker, TableCall *call) {
 }
 
 const TableFunction read_csv_function = {
-    .name = "read_csv", .bind = bind, .run = run, .open_scan = open_scan, .next_wave = next_wave};
+    .name = "read_csv", .bind = bind, .run = run, .open_scan = open_scan, .next_wave = next_wave, .reads_files = true};
