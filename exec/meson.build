@@ -12,6 +12,7 @@ engine_sources += files(
   'aggregate/quotient_sums.c',
   'aggregate/registry.c',
   'aggregate/row_set.c',
+  'aggregate/state_tree.c',
   'aggregate/sums.c',
   'evaluate/compare.c',
   'evaluate/compile.c',

@@ -35,6 +35,7 @@ engine_sources += files(
   'adaptive/order/order.c',
   'adaptive/order/pairing.c',
   'adaptive/parent_groups.c',
+  'adaptive/range_groups.c',
   'adaptive/reclaim.c',
   'adaptive/recursion.c',
   'adaptive/reduce/domains.c',

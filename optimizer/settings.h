@@ -27,6 +27,7 @@ typedef enum { JOIN_METHOD_AUTO, JOIN_METHOD_HASH, JOIN_METHOD_INDEX } JoinMetho
     X(EAGER_AGGREGATION, "eager_aggregation", HASH, "aggregates before a join that would multiply rows")           \
     X(JOIN_ORDER, "join_order", HASH, "orders joins by cost; without it they run as written")                      \
     X(RANGE_JOINS, "range_joins", HASH, "sorts a join's table to search it by inequalities")                       \
+    X(RANGE_AGGREGATES, "range_aggregates", HASH, "aggregates over an inequality without listing the pairs")       \
     X(OR_JOINS, "or_joins", HASH, "joins and finds rows by each alternative of an OR")                             \
     X(ZONE_MAPS, "zone_maps", HASH, "skips zones whose bounds exclude a filter")                                   \
     X(KEY_LOOKUP, "key_lookup", HASH, "finds rows by a key or an index for = and IN")                              \

@@ -32,7 +32,7 @@ typedef struct JoinArm {
     struct JoinArm *next;
 } JoinArm;
 
-typedef struct {
+typedef struct Join {
     Operator base;
     JoinEmit emit;
     JoinArm arm;

@@ -38,11 +38,10 @@ static Status group_tuples(Worker *worker, Builder *builder, JoinTableShape equa
     TRY(join_table_build(worker, equalities, numbers, &table->groups));
     const Csr *lists = builder->lists = join_table_lists(table->groups);
     table->entry_count = lists != NULL ? lists->entry_count : (uint32_t)numbers->row_count;
-    table->tuples = builder->tuples = lists != NULL ? lists->children : NULL;
+    builder->tuples = lists != NULL ? lists->children : NULL;
     if (builder->tuples != NULL) return STATUS_OK;
     TRY(ARENA_BUFFER(worker->arena, builder->tuples, table->entry_count));
     fill_ascending(0, table->entry_count, builder->tuples);
-    table->tuples = builder->tuples;
     return STATUS_OK;
 }
 

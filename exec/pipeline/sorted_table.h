@@ -34,7 +34,6 @@ typedef struct {
     SortedShape shape;
     JoinTable *groups;
     uint32_t entry_count;
-    const uint32_t *tuples; /* of each entry: its position before the table was built */
     KeyOrder orders[2];
     const int64_t *keys;
     const int64_t *weight_sums; /* of all entries before each one, and of all; NULL if there are no weights */

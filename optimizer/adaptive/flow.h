@@ -10,8 +10,9 @@
 
 typedef struct {
     Pipeline pipeline;
-    Expression **outputs; /* resolved */
-    const Driver *driver; /* if the pipeline runs once for each wave of its source; else NULL */
+    Expression **outputs;         /* resolved */
+    const Driver *driver;         /* if the pipeline runs once for each wave of its source; else NULL */
+    const struct Join *last_join; /* the pipeline's last operator, if that is a join; else NULL */
 } Branch;
 
 /* The rows of a region: those of its branches, one after another. It has none if it is known to be empty. */
@@ -19,6 +20,7 @@ typedef struct {
     LIST(Branch) branches;
     uint32_t output_count;
     double estimated_rows;
+    bool has_inequality; /* some of its relations are joined by one */
     ProfileNode *profile;
 } Flow;
 

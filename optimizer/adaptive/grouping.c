@@ -83,5 +83,5 @@ Status materialize_aggregate(Run *run, const Plan *plan, const Demand *demand, M
     Flow flow;
     TRY(make_input_demand(run, plan, demand, &input));
     TRY(flow_prepare(run, plan_input(plan), &input, false, &flow));
-    return group_joined_rows(run, plan, &flow, demand, out);
+    return group_joined_rows(run, plan, &input, &flow, demand, out);
 }

@@ -36,12 +36,14 @@ static Status add_branch(Planner *planner, const JoinNode *root, Expression **ou
     if (lowered.pipeline.has_weights && !graph->demand.takes_weights && !graph->demand.ignores_repeats) {
         TRY(pipeline_add_repeat(graph->arena, &lowered.pipeline, downstream.needed));
         lowered.pipeline.estimated_nanoseconds *= REPEAT_FACTOR;
+        lowered.last_join = NULL;
     }
     lowered.pipeline.has_weights &= graph->demand.takes_weights;
     flow->estimated_rows += root->rows;
+    FOR_EACH (const Predicate, predicate, graph->predicates) flow->has_inequality |= predicate->inequalities.count > 0;
     *profile = lowered.profile;
     TRY(graph_note_order(graph, root, *profile));
-    Branch branch = {.pipeline = lowered.pipeline, .outputs = outputs};
+    Branch branch = {.pipeline = lowered.pipeline, .outputs = outputs, .last_join = lowered.last_join};
     if (graph->driver != 0) TRY(branch_attach_driver(graph, root->rows, &branch));
     return LIST_APPEND(graph->arena, flow->branches, branch);
 }

@@ -199,6 +199,7 @@ static Status gather_predicates(JoinStep *step, Filter *above, ExpressionList *a
 Status lowered_add_filter(const Graph *graph, Lowered *lowered, Filter filter, ExpressionList conditions,
                           SlotSet kept) {
     if (filter.checks.count == 0) return STATUS_OK;
+    lowered->last_join = NULL;
     TRY(profile_make(graph->run, "Filter", -1, lowered->profile, &lowered->profile));
     TRY(profile_note_expressions(graph->run, lowered->profile, "", conditions.items, conditions.count, " AND "));
     return pipeline_add_filter(graph->arena, &lowered->pipeline, filter, kept, lowered->profile);
@@ -263,6 +264,7 @@ static Status lower_join(Lowering *lowering, const JoinNode *node, Downstream do
     TRY(profile_add_input(graph->run, step.profile, step.build_profile));
     if (step.profile != NULL) out->profile = step.profile;
     TRY(pipeline_add_join(graph->arena, &out->pipeline, step.join, step.needed));
+    out->last_join = step.join;
     return lowered_add_filter(graph, out, above, above_expressions, downstream.needed);
 }
 
@@ -271,6 +273,7 @@ Status lower_node(Lowering *lowering, const JoinNode *node, Downstream downstrea
     TRY(worker_check_stack(graph->run->worker));
     if (node->method != METHOD_LEAF) return lower_join(lowering, node, downstream, out);
     Access access = access_choose(lowering->estimates, node->relation);
+    out->last_join = NULL;
     TRY(access_record(lowering->estimates, node->relation, access, &out->profile));
     if (out->profile != NULL) out->profile->estimated_rows = graph->run->mode == RUN_DRY ? node->rows : access.rows;
     AccessOutput output = {

@@ -34,7 +34,8 @@ static inline const Route *lowering_find_peer(const Lowering *lowering, const Ro
 typedef struct {
     Pipeline pipeline;
     ProfileNode *profile;
-    double piece_count; /* about how many threads its source could keep busy */
+    double piece_count;    /* about how many threads its source could keep busy */
+    const Join *last_join; /* the pipeline's last operator, if that is a join */
 } Lowered;
 
 /* What lies between a node and the end of its pipeline. */

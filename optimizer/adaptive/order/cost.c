@@ -128,9 +128,23 @@ static bool bounds_leave_residual(const Pairing *pairing) {
     return pairing->other_count > pairing->other_key_count + implied_count;
 }
 
+/* Whether this is the last join, and one that the consumer can take ranges from instead of pairs. */
+static bool yields_ranges(const Pairing *pairing) {
+    const Graph *graph = pairing->graph;
+    if (graph->demand.range_key_count == 0 || (pairing->left->relations | pairing->right->relations) != graph->present)
+        return false;
+    if (pairing->attached != NULL || pairing->bounds->count == 0 || pairing->bounds->has_second_key) return false;
+    for (uint32_t i = 0; i < graph->demand.outputs.count; i++) {
+        const JoinNode *side = i < graph->demand.range_key_count ? pairing->left : pairing->right;
+        if (!is_subset(expression_relations(graph->outputs[i]), side->relations)) return false;
+    }
+    return !bounds_leave_residual(pairing);
+}
+
 /* Lists may be far longer than their average says, and then testing every pair takes for ever, whereas sorting short
  * lists for nothing wastes little. So a table that is probed about as often as it has rows is always sorted. */
 static bool must_sort(const Pairing *pairing) {
+    if (yields_ranges(pairing)) return true;
     if (pairing->attached != NULL && pairing->attached->kind == JOIN_ASOF) return true;
     return pairing->bounds->count > 0 && pairing->left->rows >= pairing->right->rows * ALWAYS_SORTED_SHARE;
 }
@@ -249,7 +263,7 @@ static void consider_either(const Pairing *pairing, JoinNode *best) {
 static void choose_method(const Pairing *pairing, JoinNode *out) {
     JoinMethod method = pairing->graph->run->settings->join_method;
     const Relation *relation = pairing->right->relation;
-    if (relation != NULL && relation->kind != JOIN_ASOF && method != JOIN_METHOD_HASH &&
+    if (relation != NULL && relation->kind != JOIN_ASOF && !yields_ranges(pairing) && method != JOIN_METHOD_HASH &&
         graph_uses(pairing->graph, PASS_POINTER_JOINS)) {
         consider_pointers(pairing, out);
         if (pairing->disjunction != NULL) consider_either(pairing, out);
@@ -277,6 +291,9 @@ bool join_consider(const Estimates *estimates, const JoinNode *left, const JoinN
                       .is_counted = pairing.is_counted};
     choose_method(&pairing, out);
     double rows = MIN(left->rows * pairing_rows_for_each_left_row(&pairing), MOST_ROWS);
+    bool is_last = all == estimates->graph->present;
+    if (is_last && estimates->graph->demand.range_key_count > 0 && !yields_ranges(&pairing))
+        out->cost += 2 * AVOIDED_METHOD_NS;
     out->run_classes = rows >= LONG_RUN_ROWS * left->rows ? left->classes : left->run_classes;
     out->cost += rows * JOIN_OUTPUT_NS;
     out->rows = MAX(rows * pairing.later_share, MIN(left->rows, LEAST_ROWS));

@@ -18,6 +18,9 @@ typedef struct {
     /* The consumer also ignores NULLs, and which values of different outputs came in one row, as min(a), max(b) does.
      */
     bool is_separable;
+    /* If not 0, the consumer groups by this many first outputs, and can aggregate the others over ranges. So the last
+     * join should have those keys on its left, and the others in a sorted table (range_groups.c). */
+    uint32_t range_key_count;
 } Demand;
 
 /* All rows of a node, with one column for each output of the demand. */
