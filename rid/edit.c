@@ -19,14 +19,29 @@ static Status write_cells(Worker *worker, Column *column, RidSpan slots, const V
     return STATUS_OK;
 }
 
+/* A child that reads its key through its parent must not see the parent's next one. */
+static Status hold_keys_of_children(Edit *edit, const KeyIndex *key, RidSpan rekeyed) {
+    for (Link *link = key->table->references; link != NULL; link = link->next_of_parent) {
+        if (link->key != key || link->columns[0]->layout != LAYOUT_LINKED) continue;
+        ArenaMark mark = arena_mark(edit->worker->arena);
+        SlotList children = {0};
+        TRY(link_list_children(edit->worker, link, rekeyed, &children, NULL));
+        TRY(slots_hold_values(edit, link->columns[0], slot_list_span(children)));
+        arena_rewind(edit->worker->arena, mark);
+    }
+    return STATUS_OK;
+}
+
 /* For the children of slots that no longer hold the key that those children mention. */
 static Status relink_children(Edit *edit, const KeyIndex *key, RidSpan rekeyed, RidSpan displaced) {
     for (Link *link = key->table->references; link != NULL; link = link->next_of_parent) {
         if (link->key != key) continue;
         SlotList children = {0};
         TRY(link_list_children(edit->worker, link, rekeyed, &children, NULL));
+        uint32_t held_count = children.count; /* by hold_keys_of_children */
         TRY(link_list_children(edit->worker, link, displaced, &children, NULL));
         RidSpan rows = slot_list_span(children);
+        TRY(slots_hold_values(edit, link->columns[0], span_slice(rows, held_count, rows.count - held_count)));
         TRY(slots_keep(edit, &rows));
         TRY(relink_rows(edit, &link, 1, rows));
     }
@@ -39,9 +54,11 @@ Status edit_begin_insert(Edit *edit, Table *table, Arrivals *out) {
 }
 
 /* The key by which a new row takes a ghost's slot, and with it the children, or NULL. With two referenced keys that
- * slot may stand for another row's second key, so there the children move instead. */
+ * slot may stand for another row's second key, so there the children move instead. With none, a row that comes back
+ * takes its old place in a series, which would otherwise end. */
 static const KeyIndex *find_reviving_key(const Table *table) {
-    if (table->references == NULL || table->slot_count - table->row_count == table->gaps.count) return NULL;
+    if (table->slot_count - table->row_count == table->gaps.count) return NULL;
+    if (table->references == NULL) return table_find_series_key(table);
     const KeyIndex *key = table->references->key;
     for (const Link *link = table->references; link != NULL; link = link->next_of_parent)
         if (link->key != key) return NULL;
@@ -136,16 +153,33 @@ static Status add_part(Edit *edit, Arrivals *arrivals, const Rows *part) {
     return append_some(worker, table, part, placement.others + gap_count, placement.other_count - gap_count);
 }
 
+static Status reuses_slots(Worker *worker, Table *table, const Rows *part, bool *out) {
+    *out = table->gaps.count > 0 || part->row_count > MAX_TABLE_ROWS;
+    if (*out || find_reviving_key(table) == NULL) return STATUS_OK;
+    Placement placement;
+    TRY(place_rows(worker, table, part, &placement));
+    *out = placement.ghost_count > 0;
+    return STATUS_OK;
+}
+
+/* Parts that only append do so together, which fills the columns in parallel. */
 Status edit_add_rows(Edit *edit, Arrivals *arrivals, const Rows *parts, size_t part_count) {
     Worker *worker = edit->worker;
     Table *table = arrivals->table;
-    for (; part_count > 0 && (table->gaps.count > 0 || find_reviving_key(table) != NULL); parts++, part_count--) {
+    size_t done = 0;
+    for (size_t i = 0; i < part_count && table_has_dead(table); i++) {
         ArenaMark mark = arena_mark(worker->arena);
+        bool is_reusing;
         TRY(worker_check_interrupt(worker));
-        TRY(add_part(edit, arrivals, parts));
+        TRY(reuses_slots(worker, table, &parts[i], &is_reusing));
+        if (is_reusing) {
+            if (done < i) TRY(table_append(worker, table, parts + done, i - done));
+            TRY(add_part(edit, arrivals, &parts[i]));
+            done = i + 1;
+        }
         arena_rewind(worker->arena, mark);
     }
-    return part_count == 0 ? STATUS_OK : table_append(worker, table, parts, part_count);
+    return done == part_count ? STATUS_OK : table_append(worker, table, parts + done, part_count - done);
 }
 
 /* A range if all were appended, and otherwise a list. */
@@ -223,6 +257,7 @@ static Status remove_changing_keys(Edit *edit, const Update *update, KeyChangeLi
         if (rekeyed.count == 0) continue;
         KeyChange change = {.key = key, .rows = slot_list_span(rekeyed)};
         TRY(slots_keep(edit, &change.rows));
+        TRY(hold_keys_of_children(edit, key, change.rows));
         TRY(slots_remove_keys(edit, key, change.rows));
         TRY(LIST_APPEND(edit->worker->arena, *out, change));
     }

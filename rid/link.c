@@ -1,6 +1,7 @@
 #include "rid/link.h"
 
 #include "base/values/stretch.h"
+#include "storage/linked.h"
 
 enum { FILL_TASK_ROWS = 64 << 10 };
 
@@ -10,9 +11,9 @@ static Status reserve_rids(Worker *worker, Link *link) {
     return memory_resize_stored(worker->budget, &link->rids, MAX(needed_bytes, capacity_bytes / 8 * 12), worker->error);
 }
 
-static bool key_has_null(const Link *link, Rid row) {
+static bool key_has_null(const Link *link, const ChildKeys *keys, size_t index) {
     for (uint32_t i = 0; i < link->key->column_count; i++)
-        if (column_is_null(link->columns[i], row)) return true;
+        if (column_is_null(keys->columns[i], span_rid(keys->positions, index))) return true;
     return false;
 }
 
@@ -24,35 +25,44 @@ Status links_extend(Worker *worker, Table *child, Rid first) {
     return STATUS_OK;
 }
 
+ChildKeys link_locate_keys(const Link *link, RidSpan rows) {
+    RidSpan pending = linked_pending_rows(link->columns[0]);
+    if (pending.count == 0) return (ChildKeys){.rows = rows, .positions = rows, .columns = link->columns};
+    assert(pending.count == rows.count);
+    return (ChildKeys){
+        .rows = pending, .positions = {.count = pending.count}, .columns = &link->columns[0]->linkage.pending};
+}
+
 typedef struct {
     Link *link;
-    RidSpan rows;
+    const ChildKeys *keys;
     atomic_bool has_dangling;
 } Fill;
 
 static Status find_parents(void *argument, Worker *worker, size_t task) {
     Fill *fill = argument;
     const Link *link = fill->link;
+    const ChildKeys *keys = fill->keys;
     bool has_dangling = false;
-    size_t end = MIN((task + 1) * FILL_TASK_ROWS, fill->rows.count);
+    size_t end = MIN((task + 1) * FILL_TASK_ROWS, keys->rows.count);
     for (size_t done = task * FILL_TASK_ROWS; done < end; done += BATCH_ROWS) {
         Rid parents[BATCH_ROWS];
-        RidSpan rows = span_slice(fill->rows, done, MIN(end - done, (size_t)BATCH_ROWS));
-        key_index_find_rows(worker, link->key, link->columns, rows, parents);
+        RidSpan rows = span_slice(keys->rows, done, MIN(end - done, (size_t)BATCH_ROWS));
+        key_index_find_rows(worker, link->key, keys->columns, span_slice(keys->positions, done, rows.count), parents);
         for (uint32_t i = 0; i < rows.count; i++) {
             Rid row = span_rid(rows, i);
             bool is_live = table_is_live(link->child, row);
             link->rids[row] = is_live ? parents[i] : RID_NONE;
-            if (parents[i] == RID_NONE && is_live && !has_dangling) has_dangling = !key_has_null(link, row);
+            if (parents[i] == RID_NONE && is_live && !has_dangling) has_dangling = !key_has_null(link, keys, done + i);
         }
     }
     if (has_dangling) fill->has_dangling = true;
     return STATUS_OK;
 }
 
-Status link_find_parents(Worker *worker, Link *link, RidSpan rows, bool *has_dangling) {
-    Fill fill = {.link = link, .rows = rows};
-    TRY(worker_run_tasks(worker, divide_rounding_up(rows.count, FILL_TASK_ROWS), find_parents, &fill));
+Status link_find_parents(Worker *worker, Link *link, const ChildKeys *keys, bool *has_dangling) {
+    Fill fill = {.link = link, .keys = keys};
+    TRY(worker_run_tasks(worker, divide_rounding_up(keys->rows.count, FILL_TASK_ROWS), find_parents, &fill));
     *has_dangling = fill.has_dangling;
     return STATUS_OK;
 }
@@ -64,8 +74,8 @@ static Status copy_key_column(Worker *worker, const Column *from, Rid row, Colum
     return column_set(worker, to, ghost, &value);
 }
 
-/* Gives the parent a dead slot that holds this child row's key. */
-static Status add_ghost(Worker *worker, Link *link, Rid row, bool reuses_gaps) {
+/* Gives the parent a dead slot that holds the key at this position. */
+static Status add_ghost(Worker *worker, Link *link, Column *const *columns, Rid position, bool reuses_gaps, Rid *out) {
     Table *parent = link_parent(link);
     RidSpan ghost = {.first = parent->slot_count, .count = 1};
     if (reuses_gaps && parent->gaps.count > 0) {
@@ -75,34 +85,44 @@ static Status add_ghost(Worker *worker, Link *link, Rid row, bool reuses_gaps) {
         TRY(links_extend(worker, parent, ghost.first));
     }
     for (uint32_t i = 0; i < link->key->column_count; i++)
-        TRY(copy_key_column(worker, link->columns[i], row, link->key->columns[i], ghost.first));
+        TRY(copy_key_column(worker, columns[i], position, link->key->columns[i], ghost.first));
     TRY(key_index_reserve(worker, link->key, ghost));
     Rid holder;
     key_index_insert(worker, link->key, ghost, &holder);
-    link->rids[row] = ghost.first;
+    *out = ghost.first;
     return STATUS_OK;
 }
 
-Status link_add_ghosts(Worker *worker, Link *link, RidSpan rows, bool reuses_gaps) {
-    for (uint32_t i = 0; i < rows.count; i++) {
-        Rid row = span_rid(rows, i);
+Status link_add_ghosts(Worker *worker, Link *link, const ChildKeys *keys, bool reuses_gaps) {
+    for (uint32_t i = 0; i < keys->rows.count; i++) {
+        Rid row = span_rid(keys->rows, i), position = span_rid(keys->positions, i), parent;
         if (i % BATCH_ROWS == 0) TRY(worker_check_interrupt(worker));
-        if (link->rids[row] != RID_NONE || !table_is_live(link->child, row) || key_has_null(link, row)) continue;
-        key_index_find_rows(worker, link->key, link->columns, (RidSpan){.first = row, .count = 1}, &link->rids[row]);
-        if (link->rids[row] == RID_NONE) TRY(add_ghost(worker, link, row, reuses_gaps));
+        if (link->rids[row] != RID_NONE || !table_is_live(link->child, row) || key_has_null(link, keys, i)) continue;
+        key_index_find_rows(worker, link->key, keys->columns, (RidSpan){.first = position, .count = 1}, &parent);
+        if (parent == RID_NONE) TRY(add_ghost(worker, link, keys->columns, position, reuses_gaps, &parent));
+        link->rids[row] = parent;
     }
     return STATUS_OK;
 }
 
+bool link_can_hold_values(const Link *link) {
+    const Column *column = link->columns[0];
+    if (link->key->column_count > 1 || link->is_value_index || link_parent(link) == link->child) return false;
+    for (const Link *other = link->child->links; other != NULL; other = other->next_of_child)
+        for (uint32_t i = 0; other != link && i < other->key->column_count; i++)
+            if (other->columns[i] == column) return false;
+    return type_form(column->type) == FORM_INTEGER && !table_has_key_on(link->child, column);
+}
+
 /* New ghosts go after the parent's other slots, so that cutting the table short takes them back. */
 static Status fill_rids(Worker *worker, Link *link) {
-    RidSpan rows = {.count = link->child->slot_count};
+    ChildKeys keys = link_locate_keys(link, table_slots_from(link->child, 0));
     bool has_dangling;
     TRY(reserve_rids(worker, link));
-    TRY(link_find_parents(worker, link, rows, &has_dangling));
+    TRY(link_find_parents(worker, link, &keys, &has_dangling));
     Table *parent = link_parent(link);
     Rid first_ghost = parent->slot_count;
-    if (!has_dangling || link_add_ghosts(worker, link, rows, false) == STATUS_OK) return STATUS_OK;
+    if (!has_dangling || link_add_ghosts(worker, link, &keys, false) == STATUS_OK) return STATUS_OK;
     key_index_remove_rows(link->key, table_slots_from(parent, first_ghost));
     table_truncate(parent, first_ghost);
     return STATUS_ERROR;

@@ -40,9 +40,21 @@ void link_free(MemoryBudget *budget, Link *link);
 /* The steps of filling a RID column, for upkeep. They leave indices alone, and take nothing back on failure. */
 /* Gives every RID column of the table RID_NONE for the slots that were appended from `first` on. */
 MUST_CHECK Status links_extend(Worker *worker, Table *child, Rid first);
-/* Computes rids[] for these rows. A key that is not in the index gets RID_NONE for now, and sets *has_dangling. */
-MUST_CHECK Status link_find_parents(Worker *worker, Link *link, RidSpan rows, bool *has_dangling);
-MUST_CHECK Status link_add_ghosts(Worker *worker, Link *link, RidSpan rows, bool reuses_gaps);
+/* The keys of some child rows: that of the ith row is in `columns` at the ith of `positions`. */
+typedef struct {
+    RidSpan rows, positions;
+    Column *const *columns;
+} ChildKeys;
+
+/* Where the keys of these rows are. Those of a linked column are pending, and come with the rows in another order. */
+ChildKeys link_locate_keys(const Link *link, RidSpan rows);
+/* Computes rids[] for the rows. A key that is not in the index gets RID_NONE for now, and sets *has_dangling. */
+MUST_CHECK Status link_find_parents(Worker *worker, Link *link, const ChildKeys *keys, bool *has_dangling);
+MUST_CHECK Status link_add_ghosts(Worker *worker, Link *link, const ChildKeys *keys, bool reuses_gaps);
+
+/* Whether the child's column may be LAYOUT_LINKED. It must be in no key and in no other link, which would read it while
+ * it is being changed or after its row has died, and the parent must be another table. */
+bool link_can_hold_values(const Link *link);
 
 /* Builds an index and enters it in link->indices. */
 MUST_CHECK Status link_add_index(Worker *worker, Link *link, Link *to, RidIndex **out);

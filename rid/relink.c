@@ -3,6 +3,7 @@
 #include "base/values/stretch.h"
 #include "rid/csr_edit.h"
 #include "rid/tidy.h"
+#include "storage/linked.h"
 
 enum { EDITED_ROWS = 64 << 10 }; /* in one pass over an index, which cannot be interrupted */
 
@@ -39,11 +40,15 @@ static Status save_parents(Edit *edit, Link *link, RidSpan rows, OldParents **ou
 }
 
 static Status fill_parents(Edit *edit, Link *link, RidSpan rows) {
+    ChildKeys keys = link_locate_keys(link, rows);
     bool has_dangling;
-    TRY(link_find_parents(edit->worker, link, rows, &has_dangling));
-    if (!has_dangling) return STATUS_OK;
-    TRY(slots_note_vacancies(edit, link_parent(link)));
-    return link_add_ghosts(edit->worker, link, rows, true);
+    TRY(link_find_parents(edit->worker, link, &keys, &has_dangling));
+    if (has_dangling) {
+        TRY(slots_note_vacancies(edit, link_parent(link)));
+        TRY(link_add_ghosts(edit->worker, link, &keys, true));
+    }
+    linked_release_pending(edit->worker->budget, link->columns[0]);
+    return STATUS_OK;
 }
 
 typedef struct {

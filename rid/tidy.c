@@ -2,6 +2,7 @@
 
 #include "base/values/stretch.h"
 #include "storage/compact.h"
+#include "storage/linked.h"
 
 /* A sweep is due once one slot has died for so many slots of the table, and of children that must be read. */
 enum { SLOTS_PER_DEATH = 4, CHILD_SLOTS_PER_DEATH = 256 };
@@ -128,6 +129,7 @@ static Status sweep(Worker *worker, Table *table) {
 static Status tidy_slots(Worker *worker, Table *table, RidSpan slots) {
     uint64_t unindexed_count = count_unindexed_children(table);
     uint64_t due_count = table->slot_count / SLOTS_PER_DEATH + unindexed_count / CHILD_SLOTS_PER_DEATH;
+    bool awaits_sweep = unindexed_count > 0 || table_find_series_key(table) != NULL;
     if (slots.count > due_count) return sweep(worker, table);
     for (uint32_t i = slots.count; i-- > 0;) {
         TRY(stretch_check(worker, i));
@@ -136,7 +138,7 @@ static Status tidy_slots(Worker *worker, Table *table, RidSpan slots) {
         forget_long_texts(table, slot);
         if (has_indexed_children(table, slot)) continue;
         table->gaps.churn_count++;
-        if (unindexed_count > 0) continue;
+        if (awaits_sweep) continue;
         TRY(reserve_gaps(worker, table, (size_t)table->gaps.count + 1));
         release_slot(table, slot);
         table->gaps.stack[table->gaps.count++] = slot;
@@ -174,6 +176,16 @@ static void free_slots(Worker *worker, Table *table) {
     }
 }
 
+/* An array that is narrower than the RID column saves little, and is quicker to test. */
+static void drop_repeated_keys(MemoryBudget *budget, const Table *table) {
+    for (Link *link = table->links; link != NULL; link = link->next_of_child) {
+        Column *column = link->columns[0];
+        linked_release_pending(budget, column); /* what a rollback has left */
+        if (column->layout == LAYOUT_INTEGER && column->width_bytes >= sizeof(Rid) && link_can_hold_values(link))
+            linked_begin(budget, column, &link->rids, link->key->columns[0]);
+    }
+}
+
 static Status compact_table(Worker *worker, Table *table) {
     bool is_loaded = table->slot_count >= FEWEST_LOADED_SLOTS && table->slot_count / 2 >= table->upkeep.old_slot_count;
     for (Link *link = table->links; link != NULL; link = link->next_of_child)
@@ -194,6 +206,7 @@ void tidy_touched_tables(UndoLog *log, Worker *worker) {
         free_slots(&tidier, table);
         Status status = compact_table(&tidier, table);
         (void)status; /* what made it due is still there at the next commit */
+        drop_repeated_keys(worker->budget, table);
     }
     undo_clear(log);
 }

@@ -1,10 +1,11 @@
 /* rid/tidy.h: the last step of a transaction, which reclaims space in the tables that it touched. It turns dead slots
- * into gaps that inserts reuse, and compacts columns and key indices. That waits for the transaction's end, since a
- * rollback needs a deleted row where it was. A slot becomes a gap only if no child points to it.
+ * into gaps that inserts reuse, compacts columns and key indices, and frees the arrays of keys that links make
+ * redundant (storage/linked.h). That waits for the transaction's end, since a rollback needs a deleted row where it
+ * was. A slot becomes a gap only if no child points to it.
  *
  * Where every link to the table has a RID index, a slot's degree decides at once. Otherwise the slot waits for a sweep,
- * which reads the children's RID columns, and so runs only once enough slots have died to pay for it. A sweep also cuts
- * off the gaps at the table's end. */
+ * which reads the children's RID columns, and so runs only once enough slots have died to pay for it. So does a slot of
+ * a table whose key is a series, which reusing it would end. A sweep also cuts off the gaps at the table's end. */
 #pragma once
 
 #include "rid/link.h"

@@ -1,5 +1,7 @@
 #include "rid/verify.h"
 
+#include "storage/linked.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -40,8 +42,9 @@ static Status verify_slots(Worker *worker, const Table *table, Findings *finding
 static bool zone_admits(Zone zone, const Column *column, Rid slot, const Value *value) {
     if (value->is_null) return zone.has_null;
     if (column->layout == LAYOUT_HEAP || column->layout == LAYOUT_WIDE) return true;
-    int64_t key = column->layout == LAYOUT_DOUBLE ? double_order_key(value->real)
-                                                  : integers_load(column->data, column->width_bytes, slot);
+    int64_t key = column->layout == LAYOUT_DOUBLE       ? double_order_key(value->real)
+                  : column->layout == LAYOUT_DICTIONARY ? integers_load(column->data, column->width_bytes, slot)
+                                                        : value->integer;
     return zone.minimum <= key && key <= zone.maximum;
 }
 
@@ -76,10 +79,26 @@ static Status verify_heap(Worker *worker, const Table *table, const Column *colu
                         column->name, used_bytes, column->heap.used_bytes);
 }
 
+/* What is wrong with the way that a linked column finds its values, or NULL. */
+static const char *find_linkage_fault(const Table *table, const Column *column) {
+    const Link *link = table_find_link(table, column, false);
+    if (link == NULL || !link_can_hold_values(link) || column->linkage.rids != &link->rids ||
+        column->linkage.keys != link->key->columns[0])
+        return "has no link that holds its values";
+    if (linked_pending_rows(column).count > 0) return "has values that its link has not taken up";
+    for (Rid slot = 0; slot < table->slot_count; slot++)
+        if (link->rids[slot] != RID_NONE && link->rids[slot] >= link_parent(link)->slot_count)
+            return "has a RID beyond its parent's slots";
+    return NULL;
+}
+
 static Status verify_column(Worker *worker, const Table *table, const Column *column, Findings *findings) {
     if (column->row_count != table->slot_count)
         return findings_add(worker, findings, table, "column \"%s\" has %u slots instead of %u", column->name,
                             column->row_count, table->slot_count);
+    const char *linkage_fault = column->layout == LAYOUT_LINKED ? find_linkage_fault(table, column) : NULL;
+    if (linkage_fault != NULL)
+        return findings_add(worker, findings, table, "column \"%s\" %s", column->name, linkage_fault);
     for (Rid slot = 0; slot < table->slot_count; slot++) {
         TRY(pace(worker, slot));
         const char *fault = find_cell_fault(column, slot, table_is_live(table, slot));
@@ -102,7 +121,7 @@ static RidSpan batch_at(const Table *table, Rid first) {
 static Status verify_key(Worker *worker, const KeyIndex *key, Findings *findings) {
     const Table *table = key->table;
     const char *name = key->columns[0]->name;
-    size_t found_count = 0, stored_count = 0;
+    size_t found_count = 0, stored_count = key_index_count_stored(key);
     for (Rid first = 0; first < table->slot_count; first += BATCH_ROWS) {
         Rid holders[BATCH_ROWS];
         RidSpan slots = batch_at(table, first);
@@ -117,7 +136,6 @@ static Status verify_key(Worker *worker, const KeyIndex *key, Findings *findings
                 return findings_add(worker, findings, table, "the key on \"%s\" does not find row %u", name, slot);
         }
     }
-    for (size_t position = 0; position < key->slot_count; position++) stored_count += key->slots[position] != RID_NONE;
     if (found_count == key->entry_count && stored_count == key->entry_count) return STATUS_OK;
     return findings_add(worker, findings, table, "the key on \"%s\" counts %zu entries, stores %zu and finds %zu", name,
                         key->entry_count, stored_count, found_count);

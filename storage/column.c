@@ -3,19 +3,21 @@
 #include "storage/column.h"
 
 #include "base/values/stretch.h"
+#include "storage/linked.h"
 
 /* A dictionary of up to this many entries is kept however few repeat, since it also finds a text without a scan. */
 enum { SMALL_DICTIONARY_ENTRIES = 1 << 18, LARGE_DICTIONARY_ENTRIES = 1 << 21 };
 
 static Status initialise(Worker *worker, Column *column, const char *name, Type type) {
-    static const Layout layouts[] = {[FORM_INTEGER] = LAYOUT_INTEGER,
+    static const Layout layouts[] = {[FORM_INTEGER] = LAYOUT_SERIES,
                                      [FORM_DOUBLE] = LAYOUT_DOUBLE,
                                      [FORM_WIDE] = LAYOUT_WIDE,
                                      [FORM_TEXT] = LAYOUT_DICTIONARY};
     Form form = type_form(type);
     column->type = type;
     column->layout = layouts[form];
-    column->width_bytes = form == FORM_INTEGER || form == FORM_TEXT ? 1 : (uint8_t)form_bytes(form);
+    column->width_bytes = form == FORM_INTEGER ? 0 : form == FORM_TEXT ? 1 : (uint8_t)form_bytes(form);
+    column->series_step = 1;
     column->bounds = EMPTY_ZONE;
     TRY(ALLOCATED(column->name = memory_copy_string(worker->budget, name, worker->error)));
     if (form != FORM_TEXT) return STATUS_OK;
@@ -33,6 +35,8 @@ Status column_create(Worker *worker, const char *name, Type type, Column **out) 
 
 void column_free(MemoryBudget *budget, Column *column) {
     if (column == NULL) return;
+    column_free(budget, column->linkage.pending);
+    memory_free(budget, column->linkage.pending_rows);
     dictionary_free(budget, &column->dictionary);
     memory_free(budget, column->heap.bytes);
     memory_free(budget, column->zones);
@@ -54,7 +58,8 @@ Status column_reserve(Worker *worker, Column *column, size_t row_count) {
         return FAIL(worker->error, SQLSTATE_LIMIT, "a table can have at most %u rows", MAX_TABLE_ROWS);
     size_t capacity = MIN(MAX(row_count, (size_t)column->capacity * 3 / 2 + 16), (size_t)MAX_TABLE_ROWS);
     size_t zone_count = divide_rounding_up(capacity, ZONE_ROWS);
-    TRY(memory_resize_stored(worker->budget, &column->data, capacity * column->width_bytes, worker->error));
+    if (column->width_bytes > 0)
+        TRY(memory_resize_stored(worker->budget, &column->data, capacity * column->width_bytes, worker->error));
     TRY(memory_resize_stored(worker->budget, &column->zones, zone_count * sizeof(Zone), worker->error));
     if (column->nulls != NULL)
         TRY(memory_resize_stored_zeroed(worker->budget, &column->nulls, bitmap_words(capacity) * 8, worker->error));
@@ -92,10 +97,20 @@ static Status adopt_data(Worker *worker, Column *column, void *data, uint8_t wid
     return STATUS_OK;
 }
 
+static ALWAYS_INLINE void store_series(void *restrict data, size_t width_bytes, int64_t start, size_t first,
+                                       size_t end) {
+    for (size_t i = first; i < end; i++) integers_store(data, width_bytes, i, (int64_t)((uint64_t)start + i));
+}
+
 static Status copy_integers(Worker *worker, const Column *column, void *data, uint8_t width_bytes) {
-    for (size_t i = 0; i < column->row_count; i++) {
-        TRY(stretch_check(worker, i));
-        integers_store(data, width_bytes, i, integers_load(column->data, column->width_bytes, i));
+    for (size_t first = 0; first < column->row_count; first += STRETCH_ROWS) {
+        size_t end = MIN(first + STRETCH_ROWS, column->row_count);
+        if (first > 0) TRY(worker_check_interrupt(worker));
+        if (column->layout == LAYOUT_SERIES)
+            WITH_WIDTH(width_bytes, store_series(data, WIDTH, column->series_start, first, end));
+        else
+            for (size_t i = first; i < end; i++)
+                integers_store(data, width_bytes, i, integers_load(column->data, column->width_bytes, i));
     }
     return STATUS_OK;
 }
@@ -105,6 +120,28 @@ static Status widen(Worker *worker, Column *column, uint8_t width_bytes) {
     void *data = NULL;
     TRY(memory_resize_stored(worker->budget, &data, (size_t)column->capacity * width_bytes, worker->error));
     return adopt_data(worker, column, data, width_bytes, copy_integers(worker, column, data, width_bytes));
+}
+
+static bool fits_series(const Column *column, RidSpan rows, const Vector *values) {
+    bool fits = true;
+    for (uint32_t i = 0; i < rows.count && fits; i++) {
+        int64_t expected;
+        fits = !vector_is_null(values, i) &&
+               !__builtin_add_overflow(column->series_start, span_rid(rows, i), &expected) &&
+               values->integers[i] == expected;
+    }
+    return fits;
+}
+
+/* Gives a series an array if these rows are about to get other values than it implies. `measured` are their bounds. */
+static Status end_series_unless_fit(Worker *worker, Column *column, RidSpan rows, const Vector *values, Zone measured) {
+    if (column->layout != LAYOUT_SERIES) return STATUS_OK;
+    if (column->row_count == 0) column->series_start = measured.minimum;
+    if (fits_series(column, rows, values)) return STATUS_OK;
+    zone_include(&measured, column->bounds);
+    TRY(widen(worker, column, width_for(measured.minimum, measured.maximum)));
+    column->layout = LAYOUT_INTEGER;
+    return STATUS_OK;
 }
 
 static ALWAYS_INLINE void store_all(void *restrict data, size_t width_bytes, const int64_t *values,
@@ -178,7 +215,10 @@ static Status store_codes(Worker *worker, Column *column, Rid first, const Vecto
 static Status store_rows(Worker *worker, Column *column, Rid first, const Vector *values, size_t count) {
     Zone measured = zone_measure(values, count);
     if (measured.has_null) TRY(allow_nulls(worker, column));
+    TRY(end_series_unless_fit(worker, column, (RidSpan){.first = first, .count = (Rid)count}, values, measured));
     switch (column->layout) {
+    case LAYOUT_SERIES:
+    case LAYOUT_LINKED: break;
     case LAYOUT_INTEGER:
         TRY(store_integers(worker, column, first, values->integers, measured.has_null ? values->nulls : NULL, count,
                            width_for(measured.minimum, measured.maximum)));
@@ -253,7 +293,10 @@ static Status append_rows(Worker *worker, Column *column, const Vector *values, 
 static Status append_or_restore(Worker *worker, Column *column, const Vector *values, size_t row_count, bool repeats) {
     assert(values->form == type_form(column->type));
     Rid old_count = column->row_count;
-    if (append_rows(worker, column, values, row_count, repeats) == STATUS_OK) return STATUS_OK;
+    Status status = append_rows(worker, column, values, row_count, repeats);
+    if (status == STATUS_OK && column->layout == LAYOUT_LINKED && !repeats) /* a NULL has no parent to find */
+        status = linked_add_pending(worker, column, (RidSpan){.first = old_count, .count = (Rid)row_count}, values);
+    if (status == STATUS_OK) return STATUS_OK;
     column_truncate(column, old_count);
     return STATUS_ERROR;
 }
@@ -279,7 +322,7 @@ static size_t stored_bytes(const Column *column, Rid rid) {
 }
 
 Status column_set(Worker *worker, Column *column, Rid rid, const Value *value) {
-    assert(rid < column->row_count);
+    assert(rid < column->row_count && column->layout != LAYOUT_LINKED);
     Value cell;
     uint8_t is_null;
     Vector values = {.data = &cell, .nulls = &is_null, .form = type_form(column->type)};
@@ -313,6 +356,7 @@ static void suspect_last_entries(Column *column, Rid cut_count) {
 }
 
 void column_truncate(Column *column, Rid row_count) {
+    linked_clear_pending(column);
     if (row_count >= column->row_count) return;
     if (column->nulls != NULL) bitmap_clear_range(column->nulls, row_count, column->row_count);
     if (column->layout == LAYOUT_HEAP) cut_heap(column, row_count);
@@ -339,14 +383,14 @@ static ALWAYS_INLINE void scatter_integers(Column *column, size_t width_bytes, R
         int64_t value = is_null ? 0 : values->integers[i];
         Zone own = {
             .minimum = is_null ? INT64_MAX : value, .maximum = is_null ? INT64_MIN : value, .has_null = is_null};
-        integers_store(column->data, width_bytes, rid, value);
+        if (width_bytes > 0) integers_store(column->data, width_bytes, rid, value);
         set_null_flag(column, rid, is_null);
         zone_include(&column->zones[rid / ZONE_ROWS], own);
     }
 }
 
 static Status set_batch(Worker *worker, Column *column, RidSpan rows, const Vector *values) {
-    if (column->layout != LAYOUT_INTEGER) {
+    if (values->form != FORM_INTEGER) {
         for (uint32_t i = 0; i < rows.count; i++) {
             Value value = vector_get(values, i);
             TRY(column_set(worker, column, span_rid(rows, i), &value));
@@ -355,8 +399,14 @@ static Status set_batch(Worker *worker, Column *column, RidSpan rows, const Vect
     }
     Zone measured = zone_measure(values, rows.count);
     if (measured.has_null) TRY(allow_nulls(worker, column));
-    TRY(widen(worker, column, width_for(measured.minimum, measured.maximum)));
-    WITH_WIDTH(column->width_bytes, scatter_integers(column, WIDTH, rows, values));
+    TRY(end_series_unless_fit(worker, column, rows, values, measured));
+    if (column->layout == LAYOUT_INTEGER) {
+        TRY(widen(worker, column, width_for(measured.minimum, measured.maximum)));
+        WITH_WIDTH(column->width_bytes, scatter_integers(column, WIDTH, rows, values));
+    } else if (column->layout == LAYOUT_LINKED) {
+        TRY(linked_add_pending(worker, column, rows, values));
+        scatter_integers(column, 0, rows, values);
+    }
     zone_include(&column->bounds, measured);
     column->change_count += rows.count;
     return STATUS_OK;
@@ -371,7 +421,8 @@ Status column_set_rows(Worker *worker, Column *column, RidSpan rows, const Vecto
     return STATUS_OK;
 }
 
-/* Saved rows are the cells, at the widest that the column can become, and then a NULL flag for each. */
+/* Saved rows are the cells, at the widest that the column can become, and then a NULL flag for each. A series
+ * saves its values, as it may have an array by then. Those of a linked column come back with its RIDs. */
 static size_t saved_cell_bytes(const Column *column) { return MAX((size_t)column->width_bytes, sizeof(int64_t)); }
 
 size_t column_saved_bytes(const Column *column, size_t row_count) { return row_count * (saved_cell_bytes(column) + 1); }
@@ -384,8 +435,9 @@ void column_save_rows(const Column *column, RidSpan rows, void *saved) {
         nulls[i] = column_is_null(column, rid);
         if (has_fixed_width(column))
             memcpy((char *)saved + i * width, (const char *)column->data + rid * width, width);
-        else
-            ((int64_t *)saved)[i] = integers_load(column->data, width, rid);
+        else if (column->layout != LAYOUT_LINKED)
+            ((int64_t *)saved)[i] =
+                width > 0 ? integers_load(column->data, width, rid) : column_get(column, rid).integer;
     }
 }
 
@@ -398,10 +450,11 @@ void column_restore_rows(Column *column, RidSpan rows, const void *saved) {
         if (column->heap.bytes != NULL) column->heap.garbage_bytes += stored_bytes(column, rid);
         if (has_fixed_width(column))
             memcpy((char *)column->data + rid * width, (const char *)saved + i * width, width);
-        else
+        else if (width > 0)
             integers_store(column->data, width, rid, ((const int64_t *)saved)[i]);
         if (column->layout == LAYOUT_HEAP) column->heap.garbage_bytes -= stored_bytes(column, rid);
     }
+    linked_clear_pending(column);
     column->change_count += rows.count;
 }
 

@@ -1,12 +1,16 @@
-/* storage/column.h: one column of a table, as one contiguous array, so that reading a row by its RID is one load.
+/* storage/column.h: one column of a table, as one contiguous array, so that reading a row by its RID is one load. Two
+ * layouts of integers do without the array, since a key is not worth storing twice.
  *
- *   integer forms   data[rid] is the value, in the narrowest width that holds every value so far
- *   DOUBLE, WIDE    data[rid] is the value
- *   HEAP            data[rid] is an offset into `heap`
- *   DICTIONARY      data[rid] is a code; dictionary.offsets[code] is an offset into `heap`
+ *   INTEGER        data[rid] is the value, in the narrowest width that holds every value so far
+ *   DOUBLE, WIDE   data[rid] is the value
+ *   HEAP           data[rid] is an offset into `heap`
+ *   DICTIONARY     data[rid] is a code; dictionary.offsets[code] is an offset into `heap`
+ *   SERIES         the value is series_start + rid * series_step. Every column of integers starts as a series with
+ *                  step 1, and gets an array when it is first given a value that does not fit, or a NULL.
+ *   LINKED         the value is the key of the row's parent; see storage/linked.h
+ *   TEXTS          data[rid] is a Text; only inside a running query
  *
- * Stored arrays hold no pointers. The last two layouts exist only inside a running query. Any number of threads may
- * read a column, or one may change it. */
+ * Stored arrays hold no pointers. Any number of threads may read a column, or one may change it. */
 #pragma once
 
 #include "base/bitmap.h"
@@ -27,8 +31,9 @@ typedef enum {
     LAYOUT_WIDE,
     LAYOUT_HEAP,
     LAYOUT_DICTIONARY,
-    LAYOUT_TEXTS,  /* data[rid] is a Text */
-    LAYOUT_SERIES, /* no array: the value is series_start + rid * series_step */
+    LAYOUT_SERIES,
+    LAYOUT_LINKED,
+    LAYOUT_TEXTS,
 } Layout;
 
 /* Bounds that hold for every value in 1024 consecutive rows. Changes widen them, and tidying may narrow them. */
@@ -47,14 +52,23 @@ static inline void zone_include(Zone *zone, Zone other) {
 
 Zone zone_measure(const Vector *values, size_t count);
 
+/* Where a column of LAYOUT_LINKED finds its values. */
 typedef struct {
+    Rid *const *rids;          /* the link's RID column, which may move */
+    const struct Column *keys; /* of the parent */
+    struct Column *pending;    /* the values that an edit has written, until it has found their rows' parents */
+    Rid *pending_rows;         /* the row of each; NULL while they are consecutive */
+    Rid first_pending_row;
+} Linkage;
+
+typedef struct Column {
     char *name;
     Type type;
     bool is_not_null;
     const struct Table *table; /* NULL inside a query */
 
     Layout layout;
-    uint8_t width_bytes; /* of an element of `data`; integers, offsets and codes are signed */
+    uint8_t width_bytes; /* of an element of `data`; integers, offsets and codes are signed; 0 without one */
     void *data;          /* a NULL row holds zero, which for text is the empty string */
     uint64_t *nulls;     /* a set bit is a NULL; absent until there is one */
     Rid row_count, capacity;
@@ -65,6 +79,7 @@ typedef struct {
     bool is_heap_ordered; /* LAYOUT_HEAP: the texts lie in row order */
     uint32_t pin_count;   /* while saved cells refer to its texts, those stay where they are */
     int64_t series_start, series_step;
+    Linkage linkage;
     uint64_t change_count;           /* cells that were overwritten or cut off since it was loaded */
     uint64_t tightened_change_count; /* the same, when its zones were last made exact */
     _Atomic uint64_t distinct_cache; /* see storage/statistics.c */
@@ -77,7 +92,8 @@ size_t column_bytes(const Column *column);
 /* Adds rows at the end. On failure the rows and their values are as they were. */
 MUST_CHECK Status column_append(Worker *worker, Column *column, const Vector *values, size_t row_count);
 MUST_CHECK Status column_append_nulls(Worker *worker, Column *column, size_t row_count);
-/* Overwrites one row, under the same promise. The text must not lie in this column's own heap, which may move. */
+/* Overwrites one row, under the same promise. The text must not lie in this column's own heap, which may move, and the
+ * column must not be linked. */
 MUST_CHECK Status column_set(Worker *worker, Column *column, Rid rid, const Value *value);
 void column_truncate(Column *column, Rid row_count);
 
@@ -126,6 +142,11 @@ static ALWAYS_INLINE int64_t integers_load(const void *data, size_t width_bytes,
 
 static inline bool column_is_null(const Column *column, Rid rid) {
     return column->nulls != NULL && bitmap_test(column->nulls, rid);
+}
+
+/* Whether each row's value is its RID plus series_start. */
+static inline bool column_counts_rows(const Column *column) {
+    return column->layout == LAYOUT_SERIES && column->series_step == 1;
 }
 
 static inline bool column_may_hold_null(const Column *column) { return column->nulls != NULL && !column->is_not_null; }

@@ -10,6 +10,11 @@ Value column_get(const Column *column, Rid rid) {
     case LAYOUT_SERIES:
         value.integer = (int64_t)((uint64_t)column->series_start + rid * (uint64_t)column->series_step);
         break;
+    case LAYOUT_LINKED: {
+        Rid parent = (*column->linkage.rids)[rid];
+        value.integer = parent == RID_NONE ? 0 : column_get(column->linkage.keys, parent).integer;
+        break;
+    }
     default: value.text = column_text(column, rid); break;
     }
     return value;
@@ -42,6 +47,52 @@ static ALWAYS_INLINE void read_integers(const Column *column, size_t width, RidS
             out[i] = integers_load(data, width, rows.rids[i]);
         }
     }
+}
+
+static ALWAYS_INLINE void read_series(const Column *column, RidSpan rows, int64_t *restrict out) {
+    uint64_t start = (uint64_t)column->series_start, step = (uint64_t)column->series_step;
+    if (rows.rids == NULL) {
+        uint64_t value = start + rows.first * step;
+        for (size_t i = 0; i < rows.count; i++, value += step) out[i] = (int64_t)value;
+    } else if (step == 1) {
+        for (size_t i = 0; i < rows.count; i++) out[i] = (int64_t)(start + rows.rids[i]);
+    } else {
+        for (size_t i = 0; i < rows.count; i++) out[i] = (int64_t)(start + rows.rids[i] * step);
+    }
+}
+
+static ALWAYS_INLINE void read_parents(const Rid *rids, RidSpan rows, int64_t *restrict out) {
+    if (rows.rids == NULL) {
+        for (size_t i = 0; i < rows.count; i++) out[i] = rids[rows.first + i];
+        return;
+    }
+    for (size_t i = 0; i < rows.count; i++) {
+        span_prefetch(rows, i, rids, sizeof(Rid));
+        out[i] = rids[rows.rids[i]];
+    }
+}
+
+/* Replaces each parent by its key. Without a branch, since NULLs come at random: those read slot 0 and are masked. */
+static ALWAYS_INLINE void read_keys_of_parents(const Column *keys, size_t width, size_t count,
+                                               int64_t *restrict cells) {
+    enum { PREFETCH_ROWS = 32 };
+    const char *data = keys->data;
+    Rid last = keys->row_count - 1;
+    for (size_t i = 0; i < count; i++) {
+        int64_t mask = -(int64_t)(cells[i] != RID_NONE);
+        if (i + PREFETCH_ROWS < count) __builtin_prefetch(data + MIN((Rid)cells[i + PREFETCH_ROWS], last) * width);
+        cells[i] = integers_load(data, width, (size_t)(cells[i] & mask)) & mask;
+    }
+}
+
+static ALWAYS_INLINE void read_linked(const Linkage *linkage, RidSpan rows, int64_t *restrict out) {
+    const Column *keys = linkage->keys;
+    uint64_t start = (uint64_t)keys->series_start;
+    read_parents(*linkage->rids, rows, out);
+    if (keys->layout == LAYOUT_SERIES || keys->row_count == 0)
+        for (size_t i = 0; i < rows.count; i++) out[i] = out[i] == RID_NONE ? 0 : (int64_t)(start + (uint64_t)out[i]);
+    else
+        WITH_WIDTH(keys->width_bytes, read_keys_of_parents(keys, WIDTH, rows.count, out));
 }
 
 /* Two passes, so that the cache misses of each overlap. */
@@ -79,11 +130,8 @@ static ALWAYS_INLINE void read_rows(const Column *column, RidSpan rows, Vector *
     case LAYOUT_DOUBLE: read_fixed(column->data, 8, rows, out->data); break;
     case LAYOUT_WIDE:
     case LAYOUT_TEXTS: read_fixed(column->data, 16, rows, out->data); break;
-    case LAYOUT_SERIES: {
-        uint64_t start = (uint64_t)column->series_start, step = (uint64_t)column->series_step;
-        for (size_t i = 0; i < rows.count; i++) out->integers[i] = (int64_t)(start + span_rid(rows, i) * step);
-        break;
-    }
+    case LAYOUT_LINKED: read_linked(&column->linkage, rows, out->integers); break;
+    case LAYOUT_SERIES: read_series(column, rows, out->integers); break;
     }
     if (column->nulls != NULL)
         read_nulls(column->nulls, rows, out);

@@ -7,6 +7,15 @@ enum {
     OVERSIZE_FACTOR = 4,          /* an array with this many times the room that it needs is cut down */
 };
 
+/* A dead row of a linked column has lost its value. It gets one that leaves its zone as narrow as it is. */
+static void read_within_zones(const Worker *worker, const Column *column, RidSpan rows, Vector *out) {
+    column_read(worker, column, rows, out);
+    for (uint32_t i = 0; column->layout == LAYOUT_LINKED && i < rows.count; i++) {
+        Rid rid = span_rid(rows, i);
+        if ((*column->linkage.rids)[rid] == RID_NONE) out->integers[i] = column->zones[rid / ZONE_ROWS].minimum;
+    }
+}
+
 static Status copy_rows(Worker *worker, const Column *from, RidSpan rows, const uint64_t *blank, Column *to) {
     Wide cells[BATCH_ROWS];
     uint8_t nulls[BATCH_ROWS];
@@ -15,7 +24,7 @@ static Status copy_rows(Worker *worker, const Column *from, RidSpan rows, const 
         RidSpan batch = span_slice(rows, done, MIN(rows.count - done, (size_t)BATCH_ROWS));
         Vector values = {.data = cells, .nulls = nulls};
         TRY(worker_check_interrupt(worker));
-        column_read(worker, from, batch, &values);
+        read_within_zones(worker, from, batch, &values);
         for (uint32_t i = 0; blank != NULL && values.form == FORM_TEXT && i < batch.count; i++)
             if (bitmap_test(blank, span_rid(batch, i))) values.texts[i] = EMPTY_TEXT;
         TRY(column_append(worker, to, &values, batch.count));
@@ -100,7 +109,7 @@ static Status tighten_zones(Worker *worker, Column *column) {
         RidSpan rows = {.first = first, .count = MIN(column->row_count - first, (Rid)ZONE_ROWS)};
         Vector values = {.data = cells, .nulls = nulls};
         TRY(worker_check_interrupt(worker));
-        column_read(worker, column, rows, &values);
+        read_within_zones(worker, column, rows, &values);
         column->zones[first / ZONE_ROWS] = zone_measure(&values, rows.count);
         zone_include(&bounds, column->zones[first / ZONE_ROWS]);
     }

@@ -3,6 +3,7 @@
 #include "base/values/datetime.h"
 #include "base/values/hash.h"
 #include "base/values/stretch.h"
+#include "storage/series_index.h"
 
 /* A direct array may have this many slots for each key; at four bytes a slot that is twice a hash table's worst case.
  */
@@ -43,6 +44,8 @@ static bool slot_holds_key(const KeyIndex *index, Rid rid, const Vector *keys, s
         const Column *column = index->columns[i];
         if (column->layout == LAYOUT_INTEGER) {
             if (integers_load(column->data, column->width_bytes, rid) != keys[i].integers[row]) return false;
+        } else if (keys[i].form == FORM_INTEGER) {
+            if (column_get(column, rid).integer != keys[i].integers[row]) return false;
         } else if (column->type.id == TYPE_INTERVAL) {
             if (interval_span(column_get(column, rid).wide) != interval_span(keys[i].wides[row])) return false;
         } else {
@@ -107,6 +110,7 @@ void key_index_free(MemoryBudget *budget, KeyIndex *index) {
  * removed still fits.
  */
 static bool has_room(const KeyIndex *index) {
+    if (index->is_series) return false;
     if (!index->is_direct) return (size_t)index->table->slot_count * 2 <= index->slot_count;
     Zone bounds = index->columns[0]->bounds;
     return bounds.minimum >= index->base && (uint64_t)bounds.maximum - (uint64_t)index->base < index->slot_count;
@@ -117,9 +121,10 @@ static void choose_shape(KeyIndex *index) {
     uint64_t span = (uint64_t)bounds.maximum - (uint64_t)bounds.minimum, key_count = index->table->slot_count;
     /* An index that is growing gets room at both ends, so that growing is rare. */
     uint64_t margin = index->entry_count == 0 ? 0 : span / 4 + 16;
-    index->is_direct = index->column_count == 1 && index->columns[0]->layout == LAYOUT_INTEGER &&
+    index->is_direct = index->column_count == 1 && type_form(index->columns[0]->type) == FORM_INTEGER &&
                        bounds.minimum <= bounds.maximum && bounds.minimum > INT64_MIN / 2 &&
                        bounds.maximum < INT64_MAX / 2 && span < key_count * DIRECT_SLOTS_PER_KEY + DIRECT_SPARE_SLOTS;
+    index->is_series = false;
     index->base = index->is_direct ? bounds.minimum - (int64_t)margin : 0;
     index->slot_count = index->is_direct ? span + 1 + 2 * margin : next_power_of_two(MAX(key_count * 2, 16U));
 }
@@ -141,6 +146,7 @@ static Status insert_marked(Worker *worker, const uint64_t *marks, size_t word_c
 static Status copy_entries(Worker *worker, const KeyIndex *old, KeyIndex *index) {
     if (old->entry_count == 0) return STATUS_OK;
     size_t word_count = bitmap_words(old->rid_limit);
+    if (old->is_series) return insert_marked(worker, old->members, word_count, index);
     uint64_t *marks = memory_allocate_zeroed(worker->budget, (word_count + 1) * sizeof *marks, worker->error);
     if (marks == NULL) return STATUS_ERROR;
     Status status = STATUS_OK;
@@ -154,12 +160,21 @@ static Status copy_entries(Worker *worker, const KeyIndex *old, KeyIndex *index)
 }
 
 /* Moves the entries to a new array, in the shape that was chosen for `moved`. */
-static Status move_entries(Worker *worker, KeyIndex *index, KeyIndex moved) {
-    size_t size_bytes = (moved.slot_count + 1) * sizeof(Rid); /* the extra slot answers keys outside a direct range */
+static Status allocate_slots(Worker *worker, KeyIndex *index) {
+    size_t size_bytes = (index->slot_count + 1) * sizeof(Rid); /* the extra slot answers keys outside a direct range */
+    TRY(memory_resize_stored(worker->budget, &index->slots, size_bytes, worker->error));
+    return stretch_fill(worker, index->slots, 0xFF, size_bytes);
+}
+
+/* Moves the entries to a new array, in the best form for the keys that the table holds now. */
+static Status rebuild(Worker *worker, KeyIndex *index) {
+    KeyIndex moved = *index;
+    bool is_series = series_index_suits(index);
+    choose_shape(&moved);
     moved.slots = NULL;
-    TRY(memory_resize_stored(worker->budget, &moved.slots, size_bytes, worker->error));
     moved.entry_count = moved.rid_limit = moved.ordered_from = 0;
-    Status status = stretch_fill(worker, moved.slots, 0xFF, size_bytes);
+    if (is_series) moved.slot_count = 0;
+    Status status = is_series ? series_index_reserve(worker, &moved) : allocate_slots(worker, &moved);
     if (status == STATUS_OK) status = copy_entries(worker, index, &moved);
     memory_free(worker->budget, status == STATUS_OK ? index->slots : moved.slots);
     if (status == STATUS_OK) *index = moved;
@@ -168,16 +183,15 @@ static Status move_entries(Worker *worker, KeyIndex *index, KeyIndex moved) {
 
 Status key_index_reserve(Worker *worker, KeyIndex *index, RidSpan rows) {
     if (rows.count == 0 || has_room(index)) return STATUS_OK;
-    KeyIndex grown = *index;
-    choose_shape(&grown);
-    return move_entries(worker, index, grown);
+    return index->is_series && series_index_suits(index) ? series_index_reserve(worker, index) : rebuild(worker, index);
 }
 
 Status key_index_compact(Worker *worker, KeyIndex *index) {
     if (index->slot_count <= DIRECT_SPARE_SLOTS) return STATUS_OK;
-    KeyIndex shrunk = *index;
-    choose_shape(&shrunk);
-    return index->slot_count > shrunk.slot_count * OVERSIZE_FACTOR ? move_entries(worker, index, shrunk) : STATUS_OK;
+    KeyIndex fresh = *index;
+    choose_shape(&fresh);
+    bool is_oversized = index->slot_count > fresh.slot_count * OVERSIZE_FACTOR;
+    return is_oversized || (series_index_suits(index) && !index->is_series) ? rebuild(worker, index) : STATUS_OK;
 }
 
 Status key_index_save(Worker *worker, KeyIndex *index, KeyIndex *saved) {
@@ -197,7 +211,7 @@ void key_index_restart(KeyIndex *index, KeyIndex *saved) {
     *saved = *index;
     index->slots = NULL;
     index->slot_count = index->entry_count = index->rid_limit = index->ordered_from = 0;
-    index->is_direct = false;
+    index->is_direct = index->is_series = false;
 }
 
 void key_index_revert(MemoryBudget *budget, KeyIndex *index, const KeyIndex *saved) {
@@ -217,6 +231,10 @@ static inline void enter_slot(KeyIndex *index, size_t position, Rid rid) {
 }
 
 uint32_t key_index_insert(const Worker *worker, KeyIndex *index, RidSpan rows, Rid *holder) {
+    if (index->is_series) {
+        series_index_insert(index, rows);
+        return rows.count;
+    }
     KeyBatch batch;
     uint64_t homes[KEY_BATCH_CELLS];
     for (uint32_t done = 0; done < rows.count; done += batch.rows.count) {
@@ -271,7 +289,10 @@ static void remove_from_home(KeyIndex *index, Rid rid, size_t home) {
 }
 
 void key_index_remove(KeyIndex *index, Rid rid) {
-    if (index->entry_count > 0 && rid < index->rid_limit) remove_from_home(index, rid, home_of_slot(index, rid));
+    if (index->is_series)
+        series_index_remove(index, (RidSpan){.first = rid, .count = 1});
+    else if (index->entry_count > 0 && rid < index->rid_limit)
+        remove_from_home(index, rid, home_of_slot(index, rid));
 }
 
 /* How many of the last rows have consecutive RIDs, none below `lowest`. */
@@ -304,15 +325,19 @@ static uint32_t sweep_final_run(KeyIndex *index, RidSpan rows) {
     return count;
 }
 
+static inline void prefetch_cell(const Column *column, Rid rid) {
+    if (column->data != NULL) __builtin_prefetch((const char *)column->data + (size_t)rid * column->width_bytes);
+}
+
 /* Closing a hole reads the key of the entry after it. */
 static void prefetch_successor(const KeyIndex *index, size_t home) {
     Rid next = index->is_direct ? RID_NONE : index->slots[(home + 1) & (index->slot_count - 1)];
-    const Column *column = index->columns[0];
-    if (next != RID_NONE) __builtin_prefetch((const char *)column->data + (size_t)next * column->width_bytes);
+    if (next != RID_NONE) prefetch_cell(index->columns[0], next);
 }
 
 void key_index_remove_rows(KeyIndex *index, RidSpan rows) {
-    if (index->entry_count == 0) return;
+    if (index->is_series) series_index_remove(index, rows);
+    if (index->is_series || index->entry_count == 0) return;
     for (uint32_t left = rows.count - sweep_final_run(index, rows), count; left > 0; left -= count) {
         size_t homes[OVERLAPPED_ROWS];
         count = MIN(left, (uint32_t)OVERLAPPED_ROWS);
@@ -329,6 +354,10 @@ static void restore_at_home(KeyIndex *index, Rid rid, size_t position) {
 }
 
 void key_index_restore(KeyIndex *index, RidSpan rows) {
+    if (index->is_series) {
+        series_index_insert(index, rows);
+        return;
+    }
     for (uint32_t done = 0, count; done < rows.count; done += count) {
         size_t homes[OVERLAPPED_ROWS];
         count = MIN(rows.count - done, (uint32_t)OVERLAPPED_ROWS);
@@ -337,22 +366,23 @@ void key_index_restore(KeyIndex *index, RidSpan rows) {
     }
 }
 
-void key_index_find(const KeyIndex *index, const Vector *keys, uint32_t row_count, Rid *out) {
-    assert(row_count <= BATCH_ROWS);
-    if (index->entry_count == 0) {
-        memset(out, 0xFF, row_count * sizeof *out);
-        return;
-    }
+static void find_in_slots(const KeyIndex *index, const Vector *keys, uint32_t row_count, Rid *out) {
     uint64_t homes[BATCH_ROWS];
     find_homes(index, keys, row_count, homes);
     for (uint32_t i = 0; i < row_count; i++) out[i] = index->slots[homes[i]];
-    if (!index->is_direct) {
-        const Column *first = index->columns[0];
-        for (uint32_t i = 0; i < row_count; i++)
-            __builtin_prefetch((const char *)first->data +
-                               (out[i] == RID_NONE ? 0 : (size_t)out[i] * first->width_bytes));
-        for (uint32_t i = 0; i < row_count; i++) out[i] = index->slots[probe(index, homes[i], keys, i)];
-    }
+    if (index->is_direct) return;
+    for (uint32_t i = 0; i < row_count; i++) prefetch_cell(index->columns[0], out[i] == RID_NONE ? 0 : out[i]);
+    for (uint32_t i = 0; i < row_count; i++) out[i] = index->slots[probe(index, homes[i], keys, i)];
+}
+
+void key_index_find(const KeyIndex *index, const Vector *keys, uint32_t row_count, Rid *out) {
+    assert(row_count <= BATCH_ROWS);
+    if (index->entry_count == 0)
+        memset(out, 0xFF, row_count * sizeof *out);
+    else if (index->is_series)
+        series_index_find(index, keys->integers, row_count, out);
+    else
+        find_in_slots(index, keys, row_count, out);
     for (const Vector *key = keys; key < keys + index->column_count; key++)
         for (uint32_t i = 0; key->nulls != NULL && i < row_count; i++) out[i] |= 0 - (Rid)key->nulls[i];
 }
@@ -363,6 +393,13 @@ void key_index_find_rows(const Worker *worker, const KeyIndex *index, Column *co
         read_keys(worker, columns, index->column_count, rows, done, &batch);
         key_index_find(index, batch.vectors, batch.rows.count, out + done);
     }
+}
+
+size_t key_index_count_stored(const KeyIndex *index) {
+    size_t count = 0;
+    for (size_t i = 0; i < index->slot_count; i++)
+        count += index->is_series ? bitmap_test(index->members, i) : index->slots[i] != RID_NONE;
+    return count;
 }
 
 static bool contains_all(Column *const *columns, Column *const *wanted, uint32_t count) {

@@ -1,7 +1,7 @@
 /* storage/key_index.h: maps a unique key to its slot. It serves PRIMARY KEY and UNIQUE, point look-ups, and filling
  * RID columns. It stores only RIDs and reads the keys from the table: in a direct array while the key is one dense
- * integer, else by open addressing. A key with a NULL is not indexed. Ghosts are: a reader that wants a row checks
- * table_is_live. */
+ * integer, else by open addressing. While the key is a series, whose RIDs follow from its values, it stores only a bit
+ * for each slot. A key with a NULL is not indexed. Ghosts are: a reader that wants a row checks table_is_live. */
 #pragma once
 
 #include "storage/table.h"
@@ -11,10 +11,14 @@ struct KeyIndex {
     Table *table;
     Column *columns[MAX_KEY_COLUMNS];
     uint32_t column_count;
-    Rid *slots; /* RID_NONE where free */
+    union {
+        Rid *slots;        /* RID_NONE where free */
+        uint64_t *members; /* of a series: which slots are entered */
+    };
     size_t slot_count;
     size_t entry_count;
     bool is_direct; /* the key `base + i` is at slots[i] */
+    bool is_series; /* it is direct, and that key can only be in slot i */
     int64_t base;
     uint64_t seed;
     Rid rid_limit;    /* no entry is this or higher */
@@ -52,6 +56,8 @@ void key_index_revert(MemoryBudget *budget, KeyIndex *index, const KeyIndex *sav
 void key_index_find(const KeyIndex *index, const Vector *keys, uint32_t row_count, Rid *out); /* or RID_NONE */
 /* The same for keys that lie in other columns, any number of rows. */
 void key_index_find_rows(const Worker *worker, const KeyIndex *index, Column *const *columns, RidSpan rows, Rid *out);
+
+size_t key_index_count_stored(const KeyIndex *index); /* what entry_count should be, by reading the whole index */
 
 /* The index on exactly these columns in any order, or NULL. */
 KeyIndex *table_find_key(const Table *table, Column *const *columns, uint32_t column_count);

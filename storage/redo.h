@@ -2,7 +2,7 @@
  *
  * The list says where the changes are, and the tables say what they are: at the commit, the slots that it names hold
  * their final values and RIDs. What is rolled back leaves the list. Tables and columns that were dropped later in the
- * transaction are still in memory when it is shown. */
+ * transaction are still in memory when it is shown, but only to tell which they were. */
 #pragma once
 
 #include "storage/undo.h"

@@ -2,6 +2,7 @@
 
 #include "base/values/stretch.h"
 #include "storage/compact.h"
+#include "storage/linked.h"
 
 /* Taking back many changes to a key index one by one would hold up a cancelled statement, so they are made in a copy of
  * the index, unless that would cost much more than they do. */
@@ -149,6 +150,24 @@ Status slots_rewrite_column(Edit *edit, Column *column, RidSpan rows, const uint
     rewrite->column = column;
     column_swap(column, rewrite->old);
     return STATUS_OK;
+}
+
+Status slots_unlink_columns(Edit *edit, Column *const *columns, uint32_t column_count) {
+    for (uint32_t i = 0; i < column_count; i++)
+        if (columns[i]->layout == LAYOUT_LINKED)
+            TRY(slots_rewrite_column(edit, columns[i], (RidSpan){.count = columns[i]->row_count}, NULL));
+    return STATUS_OK;
+}
+
+static void drop_held_values(void *record, MemoryBudget *budget) { linked_release_pending(budget, *(Column **)record); }
+
+Status slots_hold_values(Edit *edit, Column *column, RidSpan rows) {
+    static const UndoActions actions = {.rollback = drop_held_values};
+    if (column->layout != LAYOUT_LINKED) return STATUS_OK;
+    Column **held;
+    TRY(UNDO_ADD(edit->undo, &actions, held, edit->worker->error));
+    *held = column;
+    return linked_hold_values(edit->worker, column, rows);
 }
 
 typedef struct {

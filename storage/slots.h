@@ -32,6 +32,11 @@ MUST_CHECK Status slots_flip(Edit *edit, Table *table, RidSpan rows);
 /* Call it before overwriting these rows. */
 MUST_CHECK Status slots_save_cells(Edit *edit, Column *column, RidSpan rows);
 
+/* Call it before changing the keys of these rows' parents: see linked_hold_values. Other layouts need nothing. */
+MUST_CHECK Status slots_hold_values(Edit *edit, Column *column, RidSpan rows);
+/* Gives a linked column an array again, before it loses its link or joins a key or another link. */
+MUST_CHECK Status slots_unlink_columns(Edit *edit, Column *const *columns, uint32_t column_count);
+
 /* Gives the column just these rows, in this order; see column_copy. */
 MUST_CHECK Status slots_rewrite_column(Edit *edit, Column *column, RidSpan rows, const uint64_t *blank);
 /* Leaves the table with just these slots, in this order, once its columns have been given them. None may be a gap. */

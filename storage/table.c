@@ -1,6 +1,6 @@
 #include "storage/table.h"
 
-#include "storage/key_index.h"
+#include "storage/series_index.h"
 
 enum { PARALLEL_APPEND_ROWS = 4096 };
 
@@ -53,6 +53,12 @@ void table_end_upkeep(Table *table) {
     *upkeep->place = upkeep->next;
     if (upkeep->next != NULL) upkeep->next->upkeep.place = upkeep->place;
     *upkeep = (Upkeep){0};
+}
+
+const KeyIndex *table_find_series_key(const Table *table) {
+    const KeyIndex *key = table->keys;
+    while (key != NULL && !series_index_suits(key)) key = key->next;
+    return key;
 }
 
 bool table_has_key_on(const Table *table, const Column *column) {

@@ -48,6 +48,7 @@ MUST_CHECK Status table_add_column(Worker *worker, Table *table, const char *nam
 /* Frees the columns and key indices; links must be gone already. Accepts NULL. */
 void table_free(MemoryBudget *budget, Table *table);
 void table_end_upkeep(Table *table);                             /* takes it out of the list, if it is in one */
+const KeyIndex *table_find_series_key(const Table *table);       /* a key whose column is a series, or NULL */
 bool table_has_key_on(const Table *table, const Column *column); /* alone or with other columns */
 
 /* Appends the parts in order, each with a vector for every column, working on the columns in parallel. Only the

@@ -94,7 +94,7 @@ static Status drop_all_parts(Execution *execution, const Definition *relation) {
         TRY(drop_part(execution, find_join(execution->catalog, table->references), true));
     }
     while (relation->parts != NULL) TRY(definition_remove(execution, relation->parts));
-    return structures_release(execution, table);
+    return structures_abandon(execution, table);
 }
 
 static Status drop_with_dependents(Execution *execution, Definition *relation) {

@@ -14,6 +14,17 @@
 
 enum { KEY_STEP_ROWS = 64 << 10 }; /* between checks for an interrupt */
 
+static Edit make_edit(const Execution *execution) {
+    return (Edit){.worker = execution->worker, .undo = execution->undo};
+}
+
+/* A column may rest on its link only while nothing else rests on the column. Tidying sees whether it can again. */
+static Status unlink_columns(Execution *execution, Table *table, Column *const *columns, uint32_t column_count) {
+    Edit edit = make_edit(execution);
+    undo_touch_table(execution->undo, table);
+    return slots_unlink_columns(&edit, columns, column_count);
+}
+
 /* Key indices. */
 
 static KeyIndex **unlist_key(KeyIndex *key) {
@@ -53,6 +64,7 @@ Status structures_obtain_key(Execution *execution, Definition *draft) {
     Table *table = draft->table;
     draft->key = table_find_key(table, draft->columns, draft->column_count);
     if (draft->key != NULL) return STATUS_OK;
+    TRY(unlink_columns(execution, table, draft->columns, draft->column_count));
     KeyEntry *entry;
     TRY(UNDO_ADD(execution->undo, &actions, entry, execution->worker->error));
     TRY(key_index_create(execution->worker, table, draft->columns, draft->column_count, &draft->key));
@@ -71,6 +83,7 @@ static void free_key(void *record, Worker *worker) { key_index_free(worker->budg
 
 static Status drop_key(Execution *execution, KeyIndex *key) {
     static const UndoActions actions = {.rollback = restore_key, .commit = free_key};
+    undo_touch_table(execution->undo, key->table);
     KeyEntry *entry;
     TRY(UNDO_ADD(execution->undo, &actions, entry, execution->worker->error));
     *entry = (KeyEntry){.key = key, .place = unlist_key(key)};
@@ -96,6 +109,7 @@ static void undo_link(void *record, MemoryBudget *budget) {
 
 Status structures_create_link(Execution *execution, Table *child, Column *const *columns, KeyIndex *key, Link **out) {
     static const UndoActions actions = {.rollback = undo_link};
+    TRY(unlink_columns(execution, child, columns, key->column_count));
     LinkEntry *entry;
     TRY(UNDO_ADD(execution->undo, &actions, entry, execution->worker->error));
     undo_touch_table(execution->undo, key->table);
@@ -136,7 +150,7 @@ static void free_link(void *record, Worker *worker) {
 static Status drop_link(Execution *execution, Link *link) {
     static const UndoActions actions = {.rollback = restore_link, .commit = free_link};
     Table *parent = link_parent(link);
-    Edit edit = {.worker = execution->worker, .undo = execution->undo};
+    Edit edit = make_edit(execution);
     TRY(tidy_at_commit(&edit, parent, table_slots_from(parent, 0))); /* its ghosts may have had no other children */
     LinkEntry *entry;
     TRY(UNDO_ADD(execution->undo, &actions, entry, execution->worker->error));
@@ -257,16 +271,23 @@ static Status release_indices(Execution *execution, const Definition *parts, Lin
 }
 
 /* What is dropped keeps its pointer to the next, so these loops may step through it. */
-Status structures_release(Execution *execution, Table *table) {
+static Status release_unneeded(Execution *execution, Table *table, bool keeps_values) {
     const Definition *parts = catalog_table_parts(execution->catalog, table);
     for (Link *link = table->links; link != NULL; link = link->next_of_child)
         TRY(release_indices(execution, parts, link));
-    for (Link *link = table->links; link != NULL; link = link->next_of_child)
-        if (!needs_link(parts, link)) TRY(drop_link(execution, link));
+    for (Link *link = table->links; link != NULL; link = link->next_of_child) {
+        if (needs_link(parts, link)) continue;
+        if (keeps_values) TRY(unlink_columns(execution, table, link->columns, link->key->column_count));
+        TRY(drop_link(execution, link));
+    }
     for (KeyIndex *key = table->keys; key != NULL; key = key->next)
         if (catalog_find_key(execution->catalog, key) == NULL) TRY(drop_key(execution, key));
     return STATUS_OK;
 }
+
+Status structures_release(Execution *execution, Table *table) { return release_unneeded(execution, table, true); }
+
+Status structures_abandon(Execution *execution, Table *table) { return release_unneeded(execution, table, false); }
 
 static bool has_hidden_link(const Table *table, const Column *column) {
     for (const Link *link = table->links; link != NULL; link = link->next_of_child)

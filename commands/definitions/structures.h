@@ -11,6 +11,8 @@ MUST_CHECK Status structures_create_link(Execution *execution, Table *child, Col
                                          Link **out);
 /* Drops those of the table's structures that none of its parts needs any more. */
 MUST_CHECK Status structures_release(Execution *execution, Table *table);
-/* Does the same, and also builds the indices that are missing. */
+/* Does the same for a table that is being dropped, whose values need not outlive its links. */
+MUST_CHECK Status structures_abandon(Execution *execution, Table *table);
+/* Releases, and also builds the indices that are missing. */
 MUST_CHECK Status structures_update(Execution *execution, Table *table);
 MUST_CHECK Status structures_update_all(Execution *execution); /* updates every table */

@@ -32,7 +32,7 @@ static void match_comparison(const Compiler *compiler, const Expression *express
     if (shortcut->field == NULL || constant->kind != EXPRESSION_CONSTANT || constant->constant.is_null) return;
     if (comparison == COMPARE_DISTINCT || comparison == COMPARE_NOT_DISTINCT) return;
     const Column *column = shortcut->field->column;
-    if (column->layout == LAYOUT_INTEGER)
+    if (column->layout == LAYOUT_INTEGER || column->layout == LAYOUT_LINKED || column_counts_rows(column))
         set_range(shortcut, comparison, constant->constant.integer);
     else if (column->layout == LAYOUT_DOUBLE)
         set_range(shortcut, comparison, double_order_key(constant->constant.real));

@@ -37,13 +37,41 @@ static ALWAYS_INLINE void test_integers(const Shortcut *shortcut, size_t width, 
     }
 }
 
-static ALWAYS_INLINE void test_range(const Shortcut *shortcut, RidSpan rows, uint8_t *restrict flags) {
+/* A range of a series' values is a range of its RIDs. `map` is NULL, or has the RID in the series of each row. */
+static ALWAYS_INLINE void test_series(const Shortcut *shortcut, const Column *series, const Rid *map, RidSpan rows,
+                                      uint8_t *restrict flags) {
+    Wide low = MAX((Wide)shortcut->minimum - series->series_start, 0);
+    Wide high = MIN((Wide)shortcut->maximum - series->series_start, (Wide)MAX_TABLE_ROWS);
+    Rid first = (Rid)low, span = (Rid)(high - low);
+    if (low > high) {
+        memset(flags, 0, rows.count);
+    } else if (map == NULL) {
+        for (uint32_t i = 0; i < rows.count; i++) flags[i] = span_rid(rows, i) - first <= span;
+    } else if (rows.rids == NULL) {
+        for (size_t i = 0; i < rows.count; i++) flags[i] = map[rows.first + i] - first <= span;
+    } else {
+        for (size_t i = 0; i < rows.count; i++) {
+            span_prefetch(rows, i, map, sizeof *map);
+            flags[i] = map[rows.rids[i]] - first <= span;
+        }
+    }
+}
+
+static ALWAYS_INLINE void test_linked(const Shortcut *shortcut, const Worker *worker, RidSpan rows,
+                                      uint8_t *restrict flags) {
     const Column *column = shortcut->field->column;
-    if (column->layout != LAYOUT_DOUBLE) {
-        WITH_WIDTH(column->width_bytes, test_integers(shortcut, WIDTH, rows, flags));
+    if (column_counts_rows(column->linkage.keys)) {
+        test_series(shortcut, column->linkage.keys, *column->linkage.rids, rows, flags);
         return;
     }
-    const double *reals = column->data;
+    int64_t keys[BATCH_ROWS], minimum = shortcut->minimum, maximum = shortcut->maximum;
+    uint8_t nulls[BATCH_ROWS];
+    column_read(worker, column, rows, &(Vector){.integers = keys, .nulls = nulls});
+    for (size_t i = 0; i < rows.count; i++) flags[i] = (keys[i] >= minimum) & (keys[i] <= maximum);
+}
+
+static ALWAYS_INLINE void test_reals(const Shortcut *shortcut, RidSpan rows, uint8_t *restrict flags) {
+    const double *reals = shortcut->field->column->data;
     int64_t minimum = shortcut->minimum, maximum = shortcut->maximum;
     for (size_t i = 0; i < rows.count; i++) {
         int64_t key = double_order_key(reals[span_rid(rows, i)]);
@@ -51,8 +79,19 @@ static ALWAYS_INLINE void test_range(const Shortcut *shortcut, RidSpan rows, uin
     }
 }
 
-TARGET_AVX2 static void test_range_avx2(const Shortcut *shortcut, RidSpan rows, uint8_t *flags) {
-    test_range(shortcut, rows, flags);
+static ALWAYS_INLINE void test_range(const Shortcut *shortcut, const Worker *worker, RidSpan rows,
+                                     uint8_t *restrict flags) {
+    const Column *column = shortcut->field->column;
+    switch (column->layout) {
+    case LAYOUT_DOUBLE: test_reals(shortcut, rows, flags); break;
+    case LAYOUT_SERIES: test_series(shortcut, column, NULL, rows, flags); break;
+    case LAYOUT_LINKED: test_linked(shortcut, worker, rows, flags); break;
+    default: WITH_WIDTH(column->width_bytes, test_integers(shortcut, WIDTH, rows, flags)); break;
+    }
+}
+
+TARGET_AVX2 static void test_range_avx2(const Shortcut *shortcut, const Worker *worker, RidSpan rows, uint8_t *flags) {
+    test_range(shortcut, worker, rows, flags);
 }
 
 /* Gives the NULL rows this flag. */
@@ -264,9 +303,10 @@ static Status test_codes(const Shortcut *shortcut, Worker *worker, RidSpan span,
     return STATUS_OK;
 }
 
-/* A stored NULL holds zero, so its flag can be wrong only if zero passes. A subquery's may hold anything. */
+/* A stored NULL holds zero, so its flag can be wrong only if zero passes. A subquery's may hold anything, and
+ * a linked column's is tested as no value at all. */
 static bool may_pass_null(const Shortcut *shortcut) {
-    if (shortcut->field->column->zones == NULL) return true;
+    if (shortcut->field->column->zones == NULL || shortcut->field->column->layout == LAYOUT_LINKED) return true;
     if (shortcut->kind == SHORTCUT_RANGE)
         return (shortcut->minimum <= 0 && shortcut->maximum >= 0) != shortcut->is_negated;
     if (shortcut->kind == SHORTCUT_CODES) return shortcut->is_negated || shortcut->codes->minimum <= 0;
@@ -286,9 +326,9 @@ Status shortcut_test(Shortcut *shortcut, Worker *worker, Subset rows, uint8_t *r
         return STATUS_OK;
     case SHORTCUT_RANGE:
         if (worker->context->use_avx2)
-            test_range_avx2(shortcut, span, flags);
+            test_range_avx2(shortcut, worker, span, flags);
         else
-            test_range(shortcut, span, flags);
+            test_range(shortcut, worker, span, flags);
         break;
     case SHORTCUT_CODES: TRY(test_codes(shortcut, worker, span, flags)); break;
     case SHORTCUT_SEARCH: TRY(test_search(shortcut, worker, rows, span, flags)); break;

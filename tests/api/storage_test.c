@@ -160,6 +160,47 @@ Test(storage, a_query_fills_a_table_without_a_second_copy) {
     YIELDS(connection, "SELECT count(c), count(d) FROM t", "6000000 0");
 }
 
+static Layout find_layout(const char *table, uint32_t position) { return find_table(table)->columns[position]->layout; }
+
+Test(storage, a_series_lasts_while_its_keys_stay_in_their_places) {
+    RUN(connection,
+        "CREATE TABLE t (id INT PRIMARY KEY, n INT); INSERT INTO t SELECT i, 0 FROM generate_series(5, 100004) s (i);"
+        "DELETE FROM t WHERE id IN (7, 8, 100004); INSERT INTO t VALUES (100005, 1), (7, 1);"
+        "UPDATE t SET id = id, n = 2 WHERE id = 9; BEGIN; INSERT INTO t VALUES (100006, 1); ROLLBACK");
+    cr_assert_eq(find_layout("t", 0), LAYOUT_SERIES);
+    YIELDS(connection, "SELECT column_bytes < 160000, key_index_bytes < 20000 FROM graindb_storage()", "true true");
+    YIELDS(connection, "SELECT * FROM t WHERE id IN (4, 7, 8, 9, 100004, 100005, 100006) ORDER BY id",
+           "7 1, 9 2, 100005 1");
+    FAILS(connection, graindb_run(connection, "INSERT INTO t VALUES (9, 0)"), SQLSTATE_UNIQUE);
+    cr_assert_eq(find_layout("t", 0), LAYOUT_INTEGER);
+    YIELDS(connection, "SELECT * FROM t WHERE id BETWEEN 7 AND 9 ORDER BY id", "7 1, 9 2");
+    RUN(connection, "DELETE FROM t WHERE id < 10 OR id > 100000; VACUUM");
+    cr_assert(find_layout("t", 0) == LAYOUT_SERIES && find_table("t")->keys->is_series);
+    YIELDS(connection, "SELECT min(id), max(id), count(*) FROM t WHERE id < 1000", "10 999 990");
+}
+
+Test(storage, a_childs_key_has_no_array_while_only_its_link_rests_on_it) {
+    static const char *const steps[][2] = {
+        {"ALTER TABLE child ADD CONSTRAINT pair UNIQUE (up, i)", "ALTER TABLE child DROP CONSTRAINT pair"},
+        {"DROP PREDEFINED JOIN child (up)", "PREDEFINE JOIN child (up) REFERENCES parent (id)"},
+        {"BEGIN; DROP TABLE parent CASCADE; UPDATE child SET up = up + 0", "ROLLBACK"},
+    };
+    RUN(connection,
+        "CREATE TABLE parent (id BIGINT PRIMARY KEY); INSERT INTO parent VALUES (300000), (100000);"
+        "CREATE TABLE child AS SELECT i, nullif(i % 4, 0) * 100000 AS up FROM generate_series(1, 4000) s (i);"
+        "PREDEFINE JOIN child (up) REFERENCES parent (id); UPDATE parent SET id = id + 100000");
+    for (size_t i = 0; i < 2 * COUNT_OF(steps); i++) {
+        RUN(connection, steps[i / 2][i % 2]);
+        cr_assert_eq(find_layout("child", 1), i % 2 == 0 ? LAYOUT_INTEGER : LAYOUT_LINKED, "%s", steps[i / 2][i % 2]);
+        YIELDS(connection, "SELECT count(up), sum(up), count(*) FILTER (WHERE up <> 200000) FROM child",
+               "3000 600000000 2000");
+    }
+    YIELDS(connection, "SELECT column_bytes < 2000 FROM graindb_storage() WHERE table_name = 'child'", "true");
+    session.database->budget.limit_bytes = used_bytes() + 1000; /* too little for an array */
+    RUN(connection, "DROP TABLE child");
+    RUN(connection, "RESET memory_limit");
+}
+
 static void expect_distinct(uint32_t position, double low, double high) {
     Worker worker = {.context = connection->context};
     double estimate = column_estimate_distinct(&worker, find_table("t")->columns[position]);

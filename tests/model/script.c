@@ -5,7 +5,8 @@
 #include <stdio.h>
 
 /* node has two referenced keys and references itself. part's keys have two columns and share one. item is a parent
- * that nothing enforces, with sparse keys, so sale's keys dangle, and its parents come and go. */
+ * that nothing enforces, with sparse keys, so sale's keys dangle, and its parents come and go. The keys of
+ * account and entry are mostly series, and entry's other keys, like sale's items, are large enough to be linked. */
 const char *const script_schema[] = {
     "CREATE TABLE numbers (i INT)",
     "INSERT INTO numbers WITH RECURSIVE n (i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i < 1499) "
@@ -22,6 +23,10 @@ const char *const script_schema[] = {
     " FOREIGN KEY (a, b) REFERENCES part (a, b) ON DELETE SET DEFAULT ON UPDATE RESTRICT)",
     "CREATE TABLE item (id BIGINT NOT NULL PRIMARY KEY, serial INT UNIQUE, kit BIGINT, name TEXT)",
     "CREATE TABLE sale (n INT, item_id BIGINT, node_id INT, tag TEXT)",
+    "CREATE TABLE account (id BIGINT NOT NULL PRIMARY KEY, label TEXT)",
+    "CREATE TABLE entry (id INT NOT NULL PRIMARY KEY, payer BIGINT REFERENCES account (id) ON DELETE CASCADE ON UPDATE "
+    "CASCADE,"
+    " payee BIGINT REFERENCES account (id) ON DELETE SET NULL, item_id BIGINT)",
     NULL,
 };
 
@@ -31,6 +36,7 @@ const char *const script_tuning[] = {
     "PREDEFINE JOIN item (kit) REFERENCES item (id)",
     "CREATE RID INDEX by_item ON sale (item_id) TO (node_id)",
     "CREATE RID INDEX by_node ON sale (node_id)",
+    "PREDEFINE JOIN entry (item_id) REFERENCES item (id)",
     "CREATE INDEX by_tag ON sale (tag)",
     "CREATE INDEX by_weight ON node (weight)",
     NULL,
@@ -51,6 +57,11 @@ static const char *const other_tuning[] = {
     "ALTER TABLE item DROP COLUMN spare",
     "VACUUM",
     "VACUUM",
+    "DROP PREDEFINED JOIN entry (item_id) CASCADE",
+    "CREATE UNIQUE INDEX by_payer ON entry (payer, id)",
+    "DROP INDEX by_payer",
+    "DROP INDEX by_payer",
+    "VACUUM account",
     "VACUUM node",
     "VACUUM item",
     "VACUUM sale, edge",
@@ -60,7 +71,8 @@ const char *const script_dumps[] = {
     "SELECT * FROM node",  "SELECT * FROM edge",
     "SELECT * FROM badge", "SELECT * FROM part",
     "SELECT * FROM screw", "SELECT id, serial, kit, name FROM item",
-    "SELECT * FROM sale",  NULL,
+    "SELECT * FROM sale",  "SELECT * FROM account",
+    "SELECT * FROM entry", NULL,
 };
 
 const char *const script_queries[] = {
@@ -82,6 +94,11 @@ const char *const script_queries[] = {
     "SELECT n FROM sale WHERE tag = #t",
     "SELECT id FROM node WHERE weight = #s",
     "SELECT name FROM item WHERE id IN (#w, #w, #w)",
+    "SELECT e.id, a.label, b.label FROM entry e JOIN account a ON a.id = e.payer LEFT JOIN account b ON b.id = e.payee",
+    "SELECT id, payer, item_id FROM entry WHERE payer <> #a AND payee <= #a AND id > #s",
+    "SELECT id FROM entry WHERE NOT (item_id BETWEEN 0 AND #w) OR payee IN (#a, #a)",
+    "SELECT e.payer, count(*) FROM entry e JOIN sale s ON s.item_id = e.item_id GROUP BY e.payer",
+    "SELECT label FROM account WHERE id IN (#a, #a, 5)",
     NULL,
 };
 
@@ -151,18 +168,42 @@ static const ChangeKind changes[] = {
     {1, "DELETE FROM sale USING item WHERE item.id = sale.item_id",
      "DELETE FROM sale WHERE item_id IN (SELECT id FROM item)"},
     {1, "TRUNCATE sale, edge", "DELETE FROM sale; DELETE FROM edge"},
+    {6,
+     "INSERT INTO account SELECT top + 1 + i, #l FROM numbers, (SELECT coalesce(max(id), 99999) AS top FROM account) t "
+     "WHERE i <= #s * 3 ORDER BY i",
+     NULL},
+    {2, "INSERT INTO account VALUES (#a, 'back')", NULL},
+    {1, "UPDATE account SET id = #a, label = #T WHERE id = #a", NULL},
+    {1, "UPDATE account SET id = id, label = #l WHERE id <= #a", NULL},
+    {3, "DELETE FROM account WHERE id = #a", NULL},
+    {1, "DELETE FROM account WHERE id > #a", NULL},
+    {1, "TRUNCATE account, entry", "DELETE FROM entry; DELETE FROM account"},
+    {6,
+     "INSERT INTO entry SELECT top + a.id - 99999, a.id, NULL, #w FROM account a, (SELECT coalesce(max(id), 0) AS top "
+     "FROM entry) t "
+     "WHERE a.id <= #a ORDER BY a.id",
+     NULL},
+    {4,
+     "INSERT INTO entry VALUES (#k, #a, #a, #w) ON CONFLICT (id) DO UPDATE SET payee = entry.payer, item_id = "
+     "excluded.item_id "
+     "RETURNING id, payer, payee, item_id",
+     NULL},
+    {3, "UPDATE entry SET payer = payee, payee = #a, item_id = item_id + 1000003 WHERE id #r RETURNING payer, item_id",
+     NULL},
+    {3, "DELETE FROM entry WHERE id #r RETURNING payer, item_id", NULL},
 };
 
 uint32_t dice_roll(Dice *dice, uint32_t limit) { return (uint32_t)(hash_integer((int64_t)dice->state++, 1) % limit); }
 
-/* #k a key, #w a wide key, #t a text, #s a small number, #u a text of few, #l a text that is seldom repeated,
- * #r a narrow BETWEEN and #R a wide one. #K, #T and #S are sometimes NULL. */
+/* #k a key, #a an account, #w a wide key, #t a text, #s a small number, #u a text of few, #l a text that is seldom
+ * repeated, #r a narrow BETWEEN and #R a wide one. #K, #T and #S are sometimes NULL. */
 static int draw_value(Dice *dice, char kind, char *out, size_t room) {
     uint32_t key = dice_roll(dice, dice->key_count);
     if (strchr("KTS", kind) != NULL && dice_roll(dice, 8) == 0) return snprintf(out, room, "NULL");
     switch (kind) {
     case 'k':
     case 'K': return snprintf(out, room, "%u", key);
+    case 'a': return snprintf(out, room, "%u", 100000 + key % 24);
     case 'w': return snprintf(out, room, "%llu", key * 1000003ULL);
     case 't':
     case 'T': return snprintf(out, room, "'c%u'", key);

@@ -49,7 +49,7 @@ Test(column, integers_widen_only_when_a_value_needs_it) {
     static const struct {
         int64_t value;
         uint8_t width_bytes;
-    } steps[] = {{INT8_MAX, 1},  {INT8_MIN, 1},  {INT8_MAX + 1, 2},    {INT16_MIN, 2}, {INT16_MIN - 1, 4},
+    } steps[] = {{INT8_MAX, 0},  {INT8_MIN, 1},  {INT8_MAX + 1, 2},    {INT16_MIN, 2}, {INT16_MIN - 1, 4},
                  {INT32_MAX, 4}, {INT32_MIN, 4}, {INT32_MAX + 1LL, 8}, {INT64_MIN, 8}, {INT64_MAX, 8}};
     create(TYPE_BIGINT);
     for (Rid step = 0; step < COUNT_OF(steps); step++) {

@@ -220,6 +220,21 @@ static void expect_finding(Family *family, uint32_t *word, uint32_t wrong, const
     *word = right;
 }
 
+Test(edit, the_integrity_check_reports_damage_to_a_linked_column) {
+    Family family;
+    family_open(&family, true);
+    insert(&family, family.parent, 1 << 20, 100);
+    insert(&family, family.child, 1 << 20, 50);
+    insert(&family, family.child, 1 << 20, 1);
+    commit(&family);
+    cr_assert_eq(family.child->columns[0]->layout, LAYOUT_LINKED);
+    expect_finding(&family, &family.link->rids[4], 100, "has a RID beyond its parent's slots");
+    expect_finding(&family, &family.link->rids[4], 70, "slot 4 of column \"id\" lies outside");
+    expect_finding(&family, &family.link->rids[4], 9, "has the wrong list for slot 4");
+    expect_finding(&family, &family.link->rids[4], RID_NONE, "slot 4");
+    family_close(&family);
+}
+
 Test(edit, the_integrity_check_reports_each_kind_of_damage) {
     Family family;
     family_open(&family, true);
@@ -228,11 +243,15 @@ Test(edit, the_integrity_check_reports_each_kind_of_damage) {
     insert(&family, family.child, 5, 1);
     commit(&family);
     expect_finding(&family, &family.parent->row_count, 99, "has 100 rows but counts 99");
-    expect_finding(&family, &family.parent->keys->slots[3], RID_NONE, "does not find row 3");
+    expect_finding(&family, &family.parent->keys->rid_limit, 3, "does not find row 3");
+    insert(&family, family.parent, 200, 1); /* which ends the series */
+    KeyIndex *key = family.parent->keys;
+    expect_finding(&family, &key->slots[3 - key->base], RID_NONE, "does not find row 3");
+    undo_rollback(&family.undo);
     expect_finding(&family, &family.link->rids[4], 9, "slot 4 has the wrong RID");
     expect_finding(&family, &family.link->indices->csr.children[2], 9, "has the wrong list for slot 2");
-    family.parent->columns[0]->zones[0].maximum--;
+    family.parent->columns[0]->zones[0].maximum = 98;
     cr_assert(strstr(verify(&family).items[0].bytes, "slot 99 of column \"id\" lies outside") != NULL);
-    family.parent->columns[0]->zones[0].maximum++;
+    family.parent->columns[0]->zones[0].maximum = 99;
     family_close(&family);
 }

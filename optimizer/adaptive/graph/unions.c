@@ -16,7 +16,7 @@ typedef struct {
 } Overlap;
 
 static bool ranges_are_apart(const Column *left, const Column *right) {
-    return left->layout == LAYOUT_INTEGER && right->layout == LAYOUT_INTEGER &&
+    return type_form(left->type) == FORM_INTEGER && type_form(right->type) == FORM_INTEGER &&
            (left->bounds.maximum < right->bounds.minimum || right->bounds.maximum < left->bounds.minimum);
 }
 
