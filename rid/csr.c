@@ -211,6 +211,7 @@ void csr_free(MemoryBudget *budget, Csr *csr) {
     if (has_own_ends(csr)) memory_free(budget, csr->ends);
     memory_free(budget, csr->begins);
     memory_free(budget, csr->limits);
+    memory_free(budget, csr->unsorted);
     memory_free(budget, csr->children);
     memory_free(budget, csr->neighbours);
     *csr = (Csr){0};
@@ -218,5 +219,6 @@ void csr_free(MemoryBudget *budget, Csr *csr) {
 
 size_t csr_bytes(const Csr *csr) {
     return memory_block_bytes(csr->begins) + (has_own_ends(csr) ? memory_block_bytes(csr->ends) : 0) +
-           memory_block_bytes(csr->limits) + memory_block_bytes(csr->children) + memory_block_bytes(csr->neighbours);
+           memory_block_bytes(csr->limits) + memory_block_bytes(csr->unsorted) + memory_block_bytes(csr->children) +
+           memory_block_bytes(csr->neighbours);
 }

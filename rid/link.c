@@ -1,6 +1,7 @@
 #include "rid/link.h"
 
 #include "base/values/stretch.h"
+#include "rid/csr_edit.h"
 #include "storage/linked.h"
 
 enum { FILL_TASK_ROWS = 64 << 10 };
@@ -182,6 +183,12 @@ const RidIndex *link_find_index(const Link *link, const Link *to) {
     const RidIndex *index = link->indices;
     while (index != NULL && to != NULL && index->to != to) index = index->next;
     return index;
+}
+
+void links_prepare_reading(const Table *child) {
+    for (const Link *link = child->links; link != NULL; link = link->next_of_child)
+        for (RidIndex *index = link->indices; index != NULL; index = index->next)
+            if (index->csr.unsorted_count > 0) csr_finish_sorting(&index->csr);
 }
 
 const Link *table_find_link(const Table *child, const Column *column, bool allows_value_index) {

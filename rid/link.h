@@ -7,7 +7,7 @@
  *
  * What readers may assume between statements:
  *   - rids[i] is the slot that `key` finds for child row i; it is RID_NONE if the row's key has a NULL or i is dead;
- *   - every index lists exactly the rows whose RID is not RID_NONE. */
+ *   - every index lists exactly the rows whose RID is not RID_NONE, and after links_prepare_reading in order. */
 #pragma once
 
 #include "rid/csr.h"
@@ -61,6 +61,9 @@ MUST_CHECK Status link_add_index(Worker *worker, Link *link, Link *to, RidIndex 
 void link_drop_index(MemoryBudget *budget, RidIndex *index);
 /* The extended index that leads to `to`; for NULL, any index. NULL if there is none. */
 const RidIndex *link_find_index(const Link *link, const Link *to);
+
+/* Call it before a query reads the entries of the table's RID indices; see csr_finish_sorting. */
+void links_prepare_reading(const Table *child);
 
 /* The link on this column alone, or NULL. */
 const Link *table_find_link(const Table *child, const Column *column, bool allows_value_index);

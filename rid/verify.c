@@ -199,6 +199,7 @@ Status verify_table(Worker *worker, const Table *table, Findings *findings) {
         TRY(verify_rids(worker, link, findings));
     }
     if (findings->count > known_count) return STATUS_OK;
+    links_prepare_reading(table);
     for (const Link *link = table->links; link != NULL; link = link->next_of_child)
         for (const RidIndex *index = link->indices; index != NULL; index = index->next)
             TRY(verify_index(worker, index, findings));

@@ -10,6 +10,7 @@
 enum { DIRECT_SLOTS_PER_KEY = 8, DIRECT_SPARE_SLOTS = 1024, KEY_BATCH_CELLS = 256 };
 
 enum {
+    MOST_ADDED_SLOTS = 256 << 10,  /* beyond those that are needed, when a direct array is extended */
     OVERSIZE_FACTOR = 4,           /* an index with this many times the slots that it needs is built again */
     SLOTS_SWEPT_PER_REMOVAL = 128, /* in the same time */
     OVERLAPPED_ROWS = 32,          /* whose cache misses are taken together */
@@ -181,9 +182,31 @@ static Status rebuild(Worker *worker, KeyIndex *index) {
     return status;
 }
 
+/* Whether a direct array only lacks room at its end, and would still be dense enough with it. */
+static bool can_extend(const KeyIndex *index) {
+    KeyIndex fresh = *index;
+    choose_shape(&fresh);
+    Zone bounds = index->columns[0]->bounds;
+    return index->is_direct && fresh.is_direct && bounds.minimum >= index->base &&
+           (uint64_t)bounds.minimum - (uint64_t)index->base <= fresh.slot_count / 2;
+}
+
+/* No entry moves, and a large array grows without a copy, so steps of a bounded size keep every insert quick. */
+static Status extend(Worker *worker, KeyIndex *index) {
+    size_t needed_count = (size_t)(index->columns[0]->bounds.maximum - index->base) + 1;
+    size_t slot_count = needed_count + MIN(needed_count / 4 + 16, (size_t)MOST_ADDED_SLOTS);
+    TRY(memory_resize_stored(worker->budget, &index->slots, (slot_count + 1) * sizeof(Rid), worker->error));
+    TRY(stretch_fill(worker, index->slots + index->slot_count + 1, 0xFF,
+                     (slot_count - index->slot_count) * sizeof(Rid)));
+    index->slot_count = slot_count;
+    return STATUS_OK;
+}
+
 Status key_index_reserve(Worker *worker, KeyIndex *index, RidSpan rows) {
     if (rows.count == 0 || has_room(index)) return STATUS_OK;
-    return index->is_series && series_index_suits(index) ? series_index_reserve(worker, index) : rebuild(worker, index);
+    if (index->is_series)
+        return series_index_suits(index) ? series_index_reserve(worker, index) : rebuild(worker, index);
+    return can_extend(index) ? extend(worker, index) : rebuild(worker, index);
 }
 
 Status key_index_compact(Worker *worker, KeyIndex *index) {

@@ -1,26 +1,26 @@
 /* bench/changes/graph.c: measurements on a generated graph with ten edges a node, in no useful order. */
-#include "bench/changes/harness.h"
+#include "bench/changes/graph.h"
 
 #include <inttypes.h>
 #include <sqlite3.h>
 #include <stdio.h>
 
-enum { EDGES_PER_NODE = 10, TRIAL_COUNT = 5, CHURN_ROUNDS = 100 };
+enum { CHURN_ROUNDS = 100 };
 
-static const char keyed_schema[] = "CREATE TABLE node (id INTEGER PRIMARY KEY, name VARCHAR);"
-                                   "CREATE TABLE edge (src INTEGER REFERENCES node (id) ON DELETE CASCADE,"
-                                   "                   dst INTEGER REFERENCES node (id) ON DELETE CASCADE)";
-static const char plain_schema[] = "CREATE TABLE node (id INTEGER PRIMARY KEY, name VARCHAR);"
-                                   "CREATE TABLE edge (src INTEGER, dst INTEGER)";
-static const char predefinitions[] = "PREDEFINE JOIN edge (src) REFERENCES node (id);"
-                                     "PREDEFINE JOIN edge (dst) REFERENCES node (id);"
-                                     "CREATE RID INDEX ON edge (src) TO (dst);"
-                                     "CREATE RID INDEX ON edge (dst) TO (src)";
+const char keyed_schema[] = "CREATE TABLE node (id INTEGER PRIMARY KEY, name VARCHAR);"
+                            "CREATE TABLE edge (src INTEGER REFERENCES node (id) ON DELETE CASCADE,"
+                            "                   dst INTEGER REFERENCES node (id) ON DELETE CASCADE)";
+const char plain_schema[] = "CREATE TABLE node (id INTEGER PRIMARY KEY, name VARCHAR);"
+                            "CREATE TABLE edge (src INTEGER, dst INTEGER)";
+const char predefinitions[] = "PREDEFINE JOIN edge (src) REFERENCES node (id);"
+                              "PREDEFINE JOIN edge (dst) REFERENCES node (id);"
+                              "CREATE RID INDEX ON edge (src) TO (dst);"
+                              "CREATE RID INDEX ON edge (dst) TO (src)";
 
 /* The ends of edge i, given the number of nodes twice. */
 #define EDGE_ENDS "i * 2654435761 %% 4294967291 %% %" PRId64 ", i * 2246822519 %% 4294967279 %% %" PRId64
 
-static void fill_graph(Session session, int64_t edge_count) {
+void fill_graph(Session session, int64_t edge_count) {
     int64_t node_count = edge_count / EDGES_PER_NODE;
     session_run(session, "INSERT INTO node SELECT i, 'node ' || i FROM generate_series(0, %" PRId64 ") s (i)",
                 node_count - 1);

@@ -34,5 +34,7 @@ void measure_scaling(int64_t edge_count);
 void measure_insert_rate(int64_t edge_count);
 void measure_loading(int64_t edge_count);
 void measure_memory(int64_t edge_count);
+/* stalls.c, on the same */
+void measure_stalls(int64_t edge_count);
 /* snb.c */
 void measure_aged_queries(const char *workload_folder, const char *data_folder);

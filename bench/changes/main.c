@@ -8,17 +8,15 @@
 
 enum { FEWEST_EDGES = 1000, MOST_EDGES = 100000000 };
 
-static const char usage[] = "usage: changes-bench [--edges N] [--only scaling|inserts|loading|memory|snb]\n"
+static const char usage[] = "usage: changes-bench [--edges N] [--only scaling|inserts|loading|memory|stalls|snb]\n"
                             "                     [SNB_WORKLOAD_FOLDER SNB_DATA_FOLDER]";
 
 static const struct {
     const char *name;
     void (*measure)(int64_t edge_count);
 } measurements[] = {
-    {"scaling", measure_scaling},
-    {"inserts", measure_insert_rate},
-    {"loading", measure_loading},
-    {"memory", measure_memory},
+    {"scaling", measure_scaling}, {"inserts", measure_insert_rate}, {"loading", measure_loading},
+    {"memory", measure_memory},   {"stalls", measure_stalls},
 };
 enum { MEASUREMENT_COUNT = sizeof measurements / sizeof measurements[0] };
 

@@ -1,2 +1,2 @@
-executable('changes-bench', 'graph.c', 'harness.c', 'main.c', 'snb.c', build_by_default: false,
+executable('changes-bench', 'graph.c', 'harness.c', 'main.c', 'snb.c', 'stalls.c', build_by_default: false,
            dependencies: [engine_dependency, allocator, dependency('sqlite3', required: false, disabler: true)])

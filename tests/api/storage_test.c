@@ -2,6 +2,7 @@
 #include "storage/statistics.h"
 #include "tests/api/session.h"
 
+#include <pthread.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -199,6 +200,29 @@ Test(storage, a_childs_key_has_no_array_while_only_its_link_rests_on_it) {
     session.database->budget.limit_bytes = used_bytes() + 1000; /* too little for an array */
     RUN(connection, "DROP TABLE child");
     RUN(connection, "RESET memory_limit");
+}
+
+static void *count_mutual_edges(void *argument) {
+    graindb_connection *own;
+    cr_assert(graindb_connect(session.database, &own) == GRAINDB_OK);
+    YIELDS(own, "SELECT count(*) FROM edge a JOIN edge b ON b.src = a.dst AND b.dst = a.src WHERE a.src = 0", "500");
+    graindb_disconnect(own);
+    return NULL;
+}
+
+Test(storage, readers_agree_on_who_sorts_a_hub) {
+    RUN(connection, "CREATE TABLE node (id INT PRIMARY KEY); INSERT INTO node SELECT * FROM generate_series(0, 200000);"
+                    "CREATE TABLE edge (src INT REFERENCES node, dst INT REFERENCES node);"
+                    "INSERT INTO edge SELECT 0, i FROM generate_series(1, 200000) s (i);"
+                    "INSERT INTO edge SELECT i * 400, 0 FROM generate_series(1, 250) s (i);"
+                    "INSERT INTO edge SELECT 0, i * 400 FROM generate_series(1, 250) s (i)");
+    cr_assert_gt(find_table("edge")->links->indices->csr.unsorted_count +
+                     find_table("edge")->links->next_of_child->indices->csr.unsorted_count,
+                 0);
+    pthread_t readers[4];
+    for (size_t i = 0; i < COUNT_OF(readers); i++)
+        cr_assert_eq(pthread_create(&readers[i], NULL, count_mutual_edges, NULL), 0);
+    for (size_t i = 0; i < COUNT_OF(readers); i++) pthread_join(readers[i], NULL);
 }
 
 static void expect_distinct(uint32_t position, double low, double high) {

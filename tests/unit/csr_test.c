@@ -1,5 +1,5 @@
-/* tests/unit/csr_test.c: building plain and extended RID indices. */
-#include "rid/csr.h"
+/* tests/unit/csr_test.c: building and editing plain and extended RID indices. */
+#include "rid/csr_edit.h"
 
 #include "base/values/hash.h"
 #include "tests/unit/fixture.h"
@@ -103,4 +103,37 @@ Test(csr, a_failed_build_leaves_nothing_charged) {
     }
     cr_assert_gt(failing, 1);
     check_lists(many_parents, many_neighbours, ROW_COUNT);
+}
+
+static CsrEntry entry_of(Rid row) { return (CsrEntry){many_parents[row], many_neighbours[row], row}; }
+
+static void add_row(Rid row, Rid parent) {
+    many_parents[row] = parent;
+    CsrEntry entry = entry_of(row);
+    ASSERT_OK(&fixture, csr_reserve(fixture.worker, &csr, &entry, 1));
+    csr_add_entries(&csr, &entry, 1);
+}
+
+static void remove_row(Rid row) {
+    CsrEntry entry = entry_of(row);
+    csr_remove_entries(&csr, &entry, 1);
+    many_parents[row] = RID_NONE;
+}
+
+Test(csr, entries_wait_at_the_end_of_a_hub_until_it_is_read) {
+    enum { BUILT_ROWS = 40000, ALL_ROWS = 100000 };
+    draw_rows();
+    build_and_check(many_parents, many_neighbours, BUILT_ROWS, MANY_PARENTS);
+    uint32_t degree = csr_degree(&csr, 7);
+    for (Rid row = BUILT_ROWS; row < BUILT_ROWS + 100; row++) add_row(row, 7);
+    cr_assert(csr.unsorted_count == 100 && csr_degree(&csr, 7) == degree + 100);
+    for (Rid row = BUILT_ROWS + 100; row-- > BUILT_ROWS + 50;) remove_row(row);
+    cr_assert_eq(csr.unsorted_count, 50, "taking the last ones back sorts nothing");
+    remove_row(BUILT_ROWS + 10);
+    check_lists(many_parents, many_neighbours, BUILT_ROWS + 100);
+    /* Parents 8 and 9 become hubs on the way, and the waiting entries overflow more than once. */
+    for (Rid row = BUILT_ROWS + 100; row < ALL_ROWS; row++)
+        add_row(row, row % 5 == 0 ? row % MANY_PARENTS : 7 + row % 3);
+    csr_finish_sorting(&csr);
+    check_lists(many_parents, many_neighbours, ALL_ROWS);
 }

@@ -79,7 +79,10 @@ static Status add_relation(Flattener *flattener, const Plan *plan, Place place, 
         relation->derived->demand.row_limit = NO_LIMIT;
     }
     bind_visible_columns(flattener->run, plan, relation);
-    if (plan->kind == PLAN_SCAN) relation->table = plan->table;
+    if (plan->kind == PLAN_SCAN) {
+        relation->table = plan->table;
+        links_prepare_reading(plan->table);
+    }
     return is_run ? run_table_function(flattener->run, plan->call, relation) : STATUS_OK;
 }
 
