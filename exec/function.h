@@ -31,6 +31,8 @@ typedef enum {
     ROLE_SPAN,       /* an INTERVAL with its span alone, as comparisons see it */
 } FunctionRole;
 
+struct ValueRange;
+
 /* One implementation, for one combination of argument forms. */
 typedef struct Function {
     const char *name; /* "lower", "+", "like", "cast" */
@@ -41,6 +43,7 @@ typedef struct Function {
     bool never_fails; /* no value makes it raise an error */
     uint8_t cost;     /* roughly, in nanoseconds a row; orders the filters of a scan */
     FunctionRole role;
+    bool (*find_range)(const Expression *call, struct ValueRange *out); /* optional; see exec/functions/value_range.h */
 } Function;
 
 /* These build in worker->arena. */

@@ -51,6 +51,7 @@ engine_sources += files(
   'functions/text/regex_syntax.c',
   'functions/text/search.c',
   'functions/text/slice.c',
+  'functions/value_range.c',
   'pipeline/collector.c',
   'pipeline/filter.c',
   'pipeline/join.c',

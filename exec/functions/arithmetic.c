@@ -6,6 +6,7 @@
 #include "exec/functions/cast.h"
 #include "exec/functions/kernels.h"
 #include "exec/functions/quotient.h"
+#include "exec/functions/value_range.h"
 
 #include <math.h>
 
@@ -184,10 +185,31 @@ DEFINE_KERNEL(multiply_double, ARITHMETIC_MULTIPLY, compute_double_batch, comput
 DEFINE_KERNEL(divide_double, ARITHMETIC_DIVIDE, compute_double_batch, compute_double_row)
 DEFINE_KERNEL(modulo_double, ARITHMETIC_MODULO, compute_double_batch, compute_double_row)
 
+/* The divisor if it is a positive constant of FORM_INTEGER, and otherwise 0. */
+static int64_t find_fixed_divisor(const Expression *call) {
+    const Expression *divisor = call->arguments[1];
+    return expression_is_known(divisor) && type_form(divisor->type) == FORM_INTEGER ? MAX(divisor->constant.integer, 0)
+                                                                                    : 0;
+}
+
+static bool find_quotient_range(const Expression *call, ValueRange *out) {
+    int64_t divisor = find_fixed_divisor(call);
+    if (divisor == 0 || !value_range_find(call->arguments[0], out)) return false;
+    *out = (ValueRange){out->minimum / divisor, out->maximum / divisor, 1};
+    return true;
+}
+
+static bool find_remainder_range(const Expression *call, ValueRange *out) {
+    int64_t divisor = find_fixed_divisor(call);
+    *out = (ValueRange){1 - divisor, divisor - 1, 1};
+    return divisor != 0;
+}
+
 static const Function exact_functions[][2] = {
     FUNCTION_VERSIONS("+", add_exact, 1), FUNCTION_VERSIONS("-", subtract_exact, 1, .role = ROLE_DIFFERENCE),
-    FUNCTION_VERSIONS("*", multiply_exact, 1), FUNCTION_VERSIONS("/", divide_exact, 3),
-    FUNCTION_VERSIONS("%", modulo_exact, 3)};
+    FUNCTION_VERSIONS("*", multiply_exact, 1),
+    FUNCTION_VERSIONS("/", divide_exact, 3, .find_range = find_quotient_range),
+    FUNCTION_VERSIONS("%", modulo_exact, 3, .find_range = find_remainder_range)};
 static const Function double_functions[][2] = {
     FUNCTION_VERSIONS("+", add_double, 1), FUNCTION_VERSIONS("-", subtract_double, 1, .role = ROLE_DIFFERENCE),
     FUNCTION_VERSIONS("*", multiply_double, 1), FUNCTION_VERSIONS("/", divide_double, 2),

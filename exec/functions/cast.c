@@ -1,8 +1,10 @@
 /* exec/functions/cast.c: which casts exist, and how one is bound. cast_kernels.c runs them. */
 #include "exec/functions/cast.h"
 
+#include "base/values/datetime.h"
 #include "base/values/decimal.h"
 #include "exec/functions/quotient.h"
+#include "exec/functions/value_range.h"
 
 bool cast_holds_every_value(Type from, Type to) {
     if (to.id != TYPE_DECIMAL && from.id != TYPE_DECIMAL) return from.id <= to.id;
@@ -23,7 +25,15 @@ bool cast_can_fail(Type from, Type to, bool truncates) {
     return !type_is_exact(from) || !cast_holds_every_value(from, to);
 }
 
-static const Function safe_cast = {.name = "cast", .kernel = cast_run_truncating, .never_fails = true, .cost = 2};
+static bool find_date_range(const Expression *cast, ValueRange *out) {
+    const Expression *input = cast->arguments[0];
+    if (input->type.id != TYPE_TIMESTAMP || cast->type.id != TYPE_DATE || !value_range_find(input, out)) return false;
+    *out = (ValueRange){timestamp_date(out->minimum), timestamp_date(out->maximum), 1};
+    return true;
+}
+
+static const Function safe_cast = {
+    .name = "cast", .find_range = find_date_range, .kernel = cast_run_truncating, .never_fails = true, .cost = 2};
 static const Function checked_cast = {.name = "cast", .kernel = cast_run_assigning, .cost = 10};
 static const Function try_cast = {.name = "try_cast", .kernel = cast_run_trying, .never_fails = true, .cost = 10};
 static const Function saturating_cast = {.name = "cast", .kernel = cast_run_saturating, .never_fails = true, .cost = 5};

@@ -1,5 +1,6 @@
 #include "optimizer/adaptive/group_keys.h"
 
+#include "exec/functions/value_range.h"
 #include "optimizer/adaptive/run/fields.h"
 #include "rid/link.h"
 
@@ -11,6 +12,7 @@ typedef struct Decoding {
     const Column *column; /* NULL: it is there as it is; else it is in this column ... */
     bool is_code;         /* ... in the dictionary entry, or else the row, whose number is there */
     Expression *computed; /* or else it is this function of the row whose RID is there */
+    ValueRange strided;   /* or else, if this has a stride, it lies so many strides into it */
 } Decoding;
 
 /* What the sink gets in place of a value, which may be the value itself. */
@@ -47,13 +49,18 @@ bool keys_identify_row(Expression *const *keys, uint32_t key_count, const Field 
 }
 
 static GroupKey describe_value(const Expression *value) {
-    GroupKey description = {.type = value->type};
-    const Column *column = value->kind == EXPRESSION_FIELD ? value->field->column : NULL;
+    ValueRange range;
     if (value->type.id == TYPE_BOOLEAN) return (GroupKey){.type = value->type, .has_range = true, .maximum = 1};
-    if (column == NULL || type_form(value->type) != FORM_INTEGER || column->bounds.minimum > column->bounds.maximum)
-        return description;
-    if (column->bounds.minimum == INT64_MIN) return description;
-    return (GroupKey){value->type, true, column->bounds.minimum, column->bounds.maximum};
+    if (!value_range_find(value, &range)) return (GroupKey){.type = value->type};
+    return (GroupKey){value->type, true, range.minimum, range.maximum};
+}
+
+/* Values that lie far apart, such as the minutes of a time series, are numbered. */
+static Status stand_in_strides(Run *run, Expression *value, ValueRange range, StandIn *out) {
+    out->description = (GroupKey){
+        .type = type_of(TYPE_BIGINT), .has_range = true, .maximum = (range.maximum - range.minimum) / range.stride};
+    out->decoding = (Decoding){.strided = range};
+    return value_range_count_strides(run->worker, value, range, &out->input);
 }
 
 static Status stand_in_number(Arena *arena, Field number, Rid limit, Decoding decoding, StandIn *out) {
@@ -68,6 +75,8 @@ static Status find_stand_in(Run *run, Expression *value, Expression *const *keys
         return stand_in_number(run->arena, *value->field, value->field->table->slot_count, (Decoding){0}, out);
     const Field *field = expression_only_row(value);
     *out = (StandIn){.input = value, .description = describe_value(value)};
+    ValueRange range;
+    if (value_range_find(value, &range) && range.stride > 1) return stand_in_strides(run, value, range, out);
     if (field == NULL) return STATUS_OK;
     bool is_computed = value->kind != EXPRESSION_FIELD;
     Field number = *field;
@@ -172,7 +181,10 @@ static Status decode_rows(void *argument, Worker *worker, size_t task) {
     for (size_t row = task * DECODE_TASK_ROWS; row < MIN((task + 1) * DECODE_TASK_ROWS, decoder->row_count); row++) {
         Value value = {.is_null = vector_is_null(decoder->numbers, row)};
         Rid number = (Rid)decoder->numbers->integers[row];
-        if (!value.is_null && decoder->decoding->is_code)
+        ValueRange range = decoder->decoding->strided;
+        if (!value.is_null && column == NULL)
+            value.integer = range.minimum + decoder->numbers->integers[row] * range.stride;
+        else if (!value.is_null && decoder->decoding->is_code)
             value.text = heap_text(column->heap.bytes, column->dictionary.offsets[number]);
         else if (!value.is_null)
             value = column_get(column, number);
@@ -202,9 +214,11 @@ static Status decode_key(Run *run, const Decoding *decoding, Rows groups, Vector
     const Vector *numbers = &groups.columns[decoding->place];
     if (decoding->computed != NULL) return compute_key(run, decoding->computed, numbers, groups.row_count, out);
     *out = *numbers;
-    if (decoding->column == NULL) return STATUS_OK;
-    bool has_nulls = numbers->nulls != NULL || decoding->column->nulls != NULL;
-    TRY(vector_allocate(run->arena, type_form(decoding->column->type), groups.row_count, has_nulls, out));
+    const Column *column = decoding->column;
+    if (column == NULL && decoding->strided.stride == 0) return STATUS_OK;
+    bool has_nulls = numbers->nulls != NULL || (column != NULL && column->nulls != NULL);
+    TRY(vector_allocate(run->arena, column != NULL ? type_form(column->type) : FORM_INTEGER, groups.row_count,
+                        has_nulls, out));
     Decoder decoder = {.decoding = decoding, .numbers = numbers, .row_count = groups.row_count, .out = out};
     return worker_run_tasks(run->worker, divide_rounding_up(groups.row_count, DECODE_TASK_ROWS), decode_rows, &decoder);
 }

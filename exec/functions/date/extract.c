@@ -2,6 +2,7 @@
  * epoch are extracted as microseconds, and get their scale afterwards. */
 #include "exec/functions/date/part.h"
 #include "exec/functions/loop.h"
+#include "exec/functions/value_range.h"
 
 static int part_scale(Part part) {
     return part == PART_SECOND || part == PART_EPOCH ? 6 : part == PART_MILLISECOND ? 3 : 0;
@@ -90,11 +91,28 @@ static void extract_from_instants(Call *call, Part part) {
         for (size_t i = 0; i < count; i++) results[i] = (int64_t)((uint64_t)values[i] * unit);
     } else if (is_date) {
         memset(results, 0, count * sizeof *results);
+    } else if (call_type(call, 1).id == TYPE_TIME) { /* which may be 24:00 */
+        for (size_t i = 0; i < count; i++) results[i] = extract_from_clock(values[i], part);
     } else if (part == PART_HOUR) {
         map_timestamps(values, count, PART_HOUR, results);
     } else {
         map_timestamps(values, count, part, results);
     }
+}
+
+static void scale_to_doubles(Vector *numbers, size_t count, int scale) {
+    bool are_short = true;
+    int64_t number; /* copied as bytes, since the array changes its type */
+    for (size_t i = 0; i < count; i++) {
+        memcpy(&number, &numbers->integers[i], sizeof number);
+        are_short &= double_holds_integer(number);
+    }
+    for (size_t i = 0; i < count; i++) {
+        memcpy(&number, &numbers->integers[i], sizeof number);
+        numbers->reals[i] = are_short ? (double)number : decimal_to_double(number, scale);
+    }
+    double unit = (double)(int64_t)decimal_power(scale);
+    for (size_t i = 0; are_short && i < count; i++) numbers->reals[i] /= unit;
 }
 
 static Status extract(Call *call, Part part) {
@@ -109,20 +127,26 @@ static Status extract(Call *call, Part part) {
         return STATUS_OK;
     }
     extract_from_instants(call, part);
-    double unit = (double)(int64_t)decimal_power(scale);
-    for (size_t i = 0, count = is_double ? call->row_count : 0; i < count; i++) {
-        int64_t number;
-        memcpy(&number, &call->result.integers[i], sizeof number);
-        call->result.reals[i] = double_holds_integer(number) ? (double)number / unit : decimal_to_double(number, scale);
-    }
+    if (is_double) scale_to_doubles(&call->result, call->row_count, scale);
     return STATUS_OK;
 }
 
 static Status run_extract(Call *call) { return part_run(call, false, extract); }
 
+static bool find_field_range(const Expression *call, ValueRange *out) {
+    static const int16_t maxima[PART_ISO_YEAR + 1] = {
+        [PART_QUARTER] = 4, [PART_MONTH] = 12,  [PART_WEEK] = 53,       [PART_DAY] = 31,         [PART_HOUR] = 24,
+        [PART_MINUTE] = 59, [PART_WEEKDAY] = 6, [PART_ISO_WEEKDAY] = 7, [PART_DAY_OF_YEAR] = 366};
+    Part part;
+    if (call->arguments[1]->type.id == TYPE_INTERVAL || !part_is_known(call, &part)) return false;
+    *out = (ValueRange){0, maxima[part], 1};
+    return maxima[part] != 0;
+}
+
 Status date_bind_part(CallSite *site, Expression **out) {
     static const Function any = {.name = "date_part", .kernel = run_extract, .cost = 20};
-    static const Function known = {.name = "date_part", .kernel = run_extract, .never_fails = true, .cost = 2};
+    static const Function known = {
+        .name = "date_part", .kernel = run_extract, .find_range = find_field_range, .never_fails = true, .cost = 2};
     if (!expression_is_known(site->arguments[0]))
         return call_site_finish(site, &any, type_acting_as_decimal(TYPE_DOUBLE), out);
     Part part;

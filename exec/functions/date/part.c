@@ -51,6 +51,13 @@ Status part_bind(const CallSite *site, bool needs_unit, Part *out) {
     return find_part(site->worker->error, site->arguments, site->arguments[0]->constant.text, needs_unit, out);
 }
 
+bool part_is_known(const Expression *call, Part *out) {
+    Error ignored = {0};
+    const Expression *name = call->arguments[0];
+    return expression_is_known(name) &&
+           find_part(&ignored, call->arguments, name->constant.text, false, out) == STATUS_OK;
+}
+
 static Status run_one_row(const Call *call, uint32_t row, Part part, PartKernel *kernel) {
     Vector arguments[MAX_ARGUMENTS];
     for (uint32_t i = 0; call_has(call, i); i++) arguments[i] = vector_slice(&call->arguments[i], row);

@@ -36,6 +36,9 @@ extern const PartInfo part_infos[];
 /* The field that a call's constant first argument names. Only date_part takes fields that are not units. */
 MUST_CHECK Status part_bind(const CallSite *site, bool needs_unit, Part *out);
 
+/* The same for a finished call. False if its first argument is not a constant that names a field. */
+bool part_is_known(const Expression *call, Part *out);
+
 /* Computes all the rows of a call for one field. */
 typedef Status PartKernel(Call *call, Part part);
 /* Runs the kernel on the whole batch if the field is a constant, and otherwise on each row. */

@@ -3,6 +3,7 @@
 #include "base/values/divisor.h"
 #include "exec/functions/date/part.h"
 #include "exec/functions/loop.h"
+#include "exec/functions/value_range.h"
 
 static int64_t first_period_start(Part part) {
     return part <= PART_CENTURY ? 12 : part == PART_WEEK ? 4 * MICROSECONDS_PER_DAY : 0;
@@ -92,12 +93,28 @@ static Status count_boundaries(Call *call, Part part) {
     return STATUS_OK;
 }
 
+static bool find_truncated_range(const Expression *call, ValueRange *out) {
+    Part part;
+    if (!part_is_known(call, &part) || part_infos[part].months != 0 || !value_range_find(call->arguments[1], out))
+        return false;
+    if (!timestamp_is_in_range(out->minimum) || !timestamp_is_in_range(out->maximum)) return false;
+    out->stride = part_infos[part].microseconds;
+    out->minimum -= floor_modulo(out->minimum - first_period_start(part), out->stride);
+    out->maximum -= floor_modulo(out->maximum - first_period_start(part), out->stride);
+    return true;
+}
+
 static Status run_truncate(Call *call) { return part_run(call, true, truncate_values); }
 static Status run_difference(Call *call) { return part_run(call, true, count_boundaries); }
 
 Status date_bind_truncate(CallSite *site, Expression **out) {
-    static const Function any = {.name = "date_trunc", .kernel = run_truncate, .cost = 3};
-    static const Function safe = {.name = "date_trunc", .kernel = run_truncate, .never_fails = true, .cost = 3};
+    static const Function any = {
+        .name = "date_trunc", .kernel = run_truncate, .find_range = find_truncated_range, .cost = 3};
+    static const Function safe = {.name = "date_trunc",
+                                  .kernel = run_truncate,
+                                  .find_range = find_truncated_range,
+                                  .never_fails = true,
+                                  .cost = 3};
     Part part = PART_MILLENNIUM;
     if (expression_is_known(site->arguments[0])) TRY(part_bind(site, true, &part));
     /* The first timestamp begins a year, but not a week or a decade. */
