@@ -1,7 +1,7 @@
 /* binder/grouping_plan.c: the nodes that group rows.
  *
- * Grouping sets need no operator of their own. The input is paired with the numbers of the sets and grouped once, by
- * that number and by the keys, each of which is NULL for the sets that lack it. */
+ * For grouping sets, the input is paired with the numbers of the sets and grouped once, by that number and by the keys,
+ * each of which is NULL for the sets that lack it. optimizer/rewrite/passes/grouping_sets.c avoids that repetition. */
 #include "binder/expression.h"
 #include "binder/grouping.h"
 
@@ -60,6 +60,7 @@ Status bind_grouping_call(BindingState *binding, const Scope *scope, const AstEx
 static Status list_sets(BindingState *binding, const uint32_t *sets, uint32_t count, Plan **out) {
     TRY(ALLOCATED(*out = plan_make(binding->arena, PLAN_VALUES, NULL, 0)));
     (*out)->values.row_count = count;
+    (*out)->values.lists_grouping_sets = true;
     for (uint32_t i = 0; i < count; i++) {
         Expression *number;
         TRY(ALLOCATED(number = expression_bigint(binding->arena, sets != NULL ? sets[i] : i)));

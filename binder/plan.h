@@ -75,6 +75,7 @@ struct Plan {
         struct {
             ExpressionList cells; /* row after row */
             uint32_t row_count;
+            bool lists_grouping_sets; /* by their numbers; see binder/grouping_plan.c */
         } values;
         TableCall *call;
         SharedPlan *shared;
@@ -89,11 +90,15 @@ struct Plan {
             ExpressionList keys;
             LIST(AggregateCall) calls;
             bool is_partial; /* one of those that an aggregate was split into, which are not split again */
+            /* Only the last rewrites set these. With sets, the last key stands for the number of a group's set. */
+            GroupingSets *sets;
+            BestRows best; /* by the positions of its own columns */
         } aggregate;
         struct {
             ExpressionList partition;
             SortKeyList order;
             LIST(WindowCall) calls;
+            RankLimit limit; /* set only by the last rewrites */
         } window;
         SortKeyList order;
         struct {

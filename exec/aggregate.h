@@ -71,11 +71,47 @@ const char *aggregate_combiner(const AggregateCall *call);
  * a call with DISTINCT or one that depends on order. */
 bool aggregate_merges_states(const AggregateCall *call);
 
+typedef struct {
+    uint32_t column;
+    SortOrder order;
+} ColumnOrder;
+
+/* Says that a consumer sorts rows, starting with these columns, and reads only the first `row_count`. The rows that
+ * come after those, and do not tie with the last, can be left out. Without columns it says nothing. */
+typedef struct {
+    LIST(ColumnOrder) columns;
+    uint64_t row_count;
+} BestRows;
+
+/* What may make an aggregation faster. None of it changes what the consumer sees. */
+typedef struct {
+    double estimated_rows;  /* of the input */
+    bool partitions;        /* many groups may be found by radix partitioning */
+    bool selects_quantiles; /* rather than sorting their values */
+    BestRows best;          /* by columns of the output */
+} AggregateOptions;
+
 /* A sink that takes weights. Its input is the keys, and then for each call its arguments, its filter if any, and its
- * sort keys; of the expressions in `calls` only the types are read. Its output is the keys and then the results. With
- * no keys it yields exactly one row. */
+ * sort keys; the expressions in `calls` only describe these. Its output is the keys and then the results. With no keys
+ * it yields exactly one row. */
 MUST_CHECK Status aggregate_create(Worker *worker, const GroupKey *keys, uint32_t key_count, const AggregateCall *calls,
-                                   uint32_t call_count, double estimated_rows, Sink **out);
+                                   uint32_t call_count, const AggregateOptions *options, Sink **out);
+
+typedef struct {
+    int64_t number;
+    LIST(uint32_t) keys; /* their positions, ascending */
+} GroupingSet;
+
+typedef struct {
+    LIST(GroupingSet) list;
+    bool keeps_empty_sets; /* a set without keys has its row even if there is no input */
+} GroupingSets;
+
+/* The same sink, but it groups by each set in turn. A key that a group's set lacks is NULL, and one more column at the
+ * end of the output has the set's number. The keys, calls and sets must outlive it. */
+MUST_CHECK Status grouping_sets_create(Worker *worker, const GroupKey *keys, uint32_t key_count,
+                                       const AggregateCall *calls, uint32_t call_count, const GroupingSets *sets,
+                                       const AggregateOptions *options, Sink **out);
 
 /* A set of rows that grows from call to call, for the UNION of a recursive query. One thread at a time. It keeps
  * everything, texts included, in `arena` or in blocks that the arena frees. */

@@ -27,6 +27,12 @@ struct Sink {
 
 #define NO_LIMIT UINT64_MAX
 
+/* For a sink's output: drops the NULL flags of the columns that have no NULL. */
+static inline void rows_drop_unused_nulls(Rows *rows) {
+    for (Vector *column = rows->columns; column < rows->columns + rows->column_count; column++)
+        if (column->nulls != NULL && memchr(column->nulls, 1, rows->row_count) == NULL) column->nulls = NULL;
+}
+
 /* Gathers its input in order, and is full once it has `limit` rows. */
 MUST_CHECK Status collector_create(Worker *worker, const Type *types, uint32_t column_count, uint64_t limit,
                                    Sink **out);

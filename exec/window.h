@@ -35,8 +35,33 @@ bool window_function_exists(const char *name); /* not counting aggregates */
 MUST_CHECK Status window_bind(Worker *worker, const char *name, SortKeyList *order, int32_t position_bytes,
                               WindowCall *call);
 
-/* Computes calls that share a window. The input's columns are the partition keys, the sort keys, and then for each
- * call its arguments, its filter, its start offset and its end offset, each if it has one; further columns are
- * ignored. results[c] gets call c's value for each input row, in the input's order. */
-MUST_CHECK Status window_compute(Worker *worker, const Rows *input, uint32_t partition_count, const SortOrder *orders,
-                                 uint32_t order_count, const WindowCall *calls, uint32_t call_count, Vector *results);
+/* Whether it is row_number, rank or dense_rank, whose result for a row depends only on the rows before it. */
+bool window_is_ranking(const WindowCall *call);
+
+/* Says that a consumer reads only the rows to which this call gives at most this rank, and that all calls are
+ * rankings. A rank of 0 says nothing. */
+typedef struct {
+    uint32_t call;
+    uint64_t rank;
+} RankLimit;
+
+/* Calls that share a window, and where they find their inputs among a sink's columns. */
+typedef struct {
+    Type *types;
+    uint32_t column_count;
+    uint32_t passed_count; /* this many leading columns are passed on to the output */
+    /* The columns of the partition keys, the sort keys, and then for each call its arguments, its filter, its start
+     * offset and its end offset, each if it has one. */
+    const uint32_t *places;
+    uint32_t place_count, partition_count, order_count;
+    SortOrder *orders;
+    const WindowCall *calls;
+    uint32_t call_count;
+
+    RankLimit limit;
+    double estimated_rows;
+    bool partitions; /* a large input may be radix-partitioned, and then does not come out in its own order */
+} WindowSpec;
+
+/* A sink whose output is the passed columns and then each call's results. `spec` must outlive it. */
+MUST_CHECK Status window_create(Worker *worker, const WindowSpec *spec, Sink **out);

@@ -32,9 +32,14 @@ typedef enum { JOIN_METHOD_AUTO, JOIN_METHOD_HASH, JOIN_METHOD_INDEX } JoinMetho
     X(ZONE_MAPS, "zone_maps", HASH, "skips zones whose bounds exclude a filter")                                   \
     X(KEY_LOOKUP, "key_lookup", HASH, "finds rows by a key or an index for = and IN")                              \
     X(DICTIONARY_FILTER, "dictionary_filter", HASH, "computes a filter or function once for each distinct text")   \
-    X(TOP_N, "top_n", HASH, "keeps only the best rows for ORDER BY with LIMIT")                                    \
+    X(TOP_N, "top_n", HASH, "keeps only the best rows and groups for ORDER BY with LIMIT")                         \
     X(COMPACT_GROUPS, "compact_groups", HASH, "groups by dictionary codes, RIDs and array positions")              \
     X(PARENT_GROUPS, "parent_groups", HASH, "groups by a small table's RID before reading its values")             \
+    X(GROUPING_SETS, "grouping_sets", HASH, "reads the input once, and makes coarser sets from finer ones")        \
+    X(PARTITIONING, "partitioning", HASH, "splits large groupings and windows into parts that fit the cache")      \
+    X(QUANTILE_SELECTION, "quantile_selection", HASH, "finds medians and quantiles without sorting")               \
+    X(RANK_LIMITS, "rank_limits", HASH, "sorts only the best rows of each partition for a filter on a rank")       \
+    X(WINDOW_AGGREGATION, "window_aggregation", HASH, "turns a window over whole partitions into GROUP BY")        \
     X(REDUCTION, "reduction", AUTO, "shrinks tables by semijoins in both directions before joining")               \
     X(JOIN_ELISION, "join_elision", AUTO, "answers MIN, MAX and DISTINCT from reduced tables, without a join")     \
     X(PARENT_ELISION, "parent_elision", AUTO, "drops a parent table that adds no filter and no column")            \

@@ -11,8 +11,8 @@ extern const Accumulator count_accumulator, integer_sum_accumulator, wide_sum_ac
 extern const Accumulator quotient_sum_accumulator, quotient_average_accumulator;
 /* choices.c */
 extern const Accumulator integer_min_accumulator, integer_max_accumulator, text_min_accumulator, text_max_accumulator,
-    min_accumulator, max_accumulator, first_accumulator, last_accumulator, arg_min_accumulator, arg_max_accumulator,
-    bit_and_accumulator, bit_or_accumulator;
+    double_min_accumulator, double_max_accumulator, wide_min_accumulator, wide_max_accumulator, first_accumulator,
+    last_accumulator, arg_min_accumulator, arg_max_accumulator, bit_and_accumulator, bit_or_accumulator;
 /* moments.c */
 extern const Accumulator double_var_samp_accumulator, double_var_pop_accumulator, double_stddev_samp_accumulator,
     double_stddev_pop_accumulator, exact_var_samp_accumulator, exact_var_pop_accumulator, exact_stddev_samp_accumulator,
@@ -30,6 +30,31 @@ static inline Status accumulator_add_count(Worker *worker, uint64_t *count, uint
     if (added != 1 && UNLIKELY(__builtin_add_overflow(*count, added, &total)))
         return FAIL(worker->error, SQLSTATE_OUT_OF_RANGE, "a count of rows is out of range for BIGINT");
     *count += added;
+    return STATUS_OK;
+}
+
+/* Prefetches are spread among the updates, since a processor drops those of a burst that it has no room for. */
+static ALWAYS_INLINE Status accumulator_add_to_far_records(const Update *update, AddFunction add) {
+    enum { PREFETCH_ROWS = 24, LINE_BYTES = 64 };
+    for (size_t i = 0; i < update->row_count; i++) {
+        size_t ahead = MIN(i + PREFETCH_ROWS, update->row_count - 1);
+        const char *record = update->records[update->rows != NULL ? update->rows[ahead] : update->first_row + ahead];
+        for (size_t at = 0; at < update->prefetched_bytes; at += LINE_BYTES)
+            __builtin_prefetch(record + update->offset_bytes + at);
+        __builtin_prefetch(record + update->offset_bytes + update->prefetched_bytes - 1);
+        uint32_t row = update->rows != NULL ? update->rows[i] : (uint32_t)(update->first_row + i);
+        TRY(add(update->records[row] + update->offset_bytes, update, row,
+                update->weights != NULL ? update->weights[row] : 1));
+    }
+    return STATUS_OK;
+}
+
+static ALWAYS_INLINE Status accumulator_leave_trail(const Update *update, AddFunction add, void *state,
+                                                    size_t state_bytes) {
+    for (uint32_t i = 0; i < update->row_count; i++) {
+        TRY(add(state, update, update->first_row + (update->is_backward ? update->row_count - 1 - i : i), 1));
+        memcpy((char *)update->trail + i * state_bytes, state, state_bytes);
+    }
     return STATUS_OK;
 }
 
@@ -69,14 +94,16 @@ static ALWAYS_INLINE Status accumulator_read_states(const Finalization *shared, 
 }
 
 /* The update and a single state are copied to locals, which no store can alias, so they stay in registers. */
-#define DEFINE_UPDATE(name, State, add)                                                       \
-    static Status name(const Update *shared) {                                                \
-        const Update update = *shared;                                                        \
-        if (update.records != NULL) return accumulator_choose_loop(&update, add, NULL, true); \
-        State state = *(State *)update.state;                                                 \
-        TRY(accumulator_choose_loop(&update, add, &state, false));                            \
-        *(State *)update.state = state;                                                       \
-        return STATUS_OK;                                                                     \
+#define DEFINE_UPDATE(name, State, add)                                                        \
+    static Status name(const Update *shared) {                                                 \
+        const Update update = *shared;                                                         \
+        if (update.prefetched_bytes > 0) return accumulator_add_to_far_records(&update, add);  \
+        if (update.records != NULL) return accumulator_choose_loop(&update, add, NULL, true);  \
+        State state = *(State *)update.state;                                                  \
+        TRY(update.trail != NULL ? accumulator_leave_trail(&update, add, &state, sizeof state) \
+                                 : accumulator_choose_loop(&update, add, &state, false));      \
+        *(State *)update.state = state;                                                        \
+        return STATUS_OK;                                                                      \
     }
 
 #define DEFINE_ACCUMULATOR(name, State, update, merge, read)          \

@@ -1,41 +1,44 @@
-/* exec/aggregate/aggregation.c: the sink for GROUP BY.
+/* exec/aggregate/aggregation.c: GROUP BY, and its sink.
  *
- * 1. Each thread finds its chunks' groups in a table of its own, and updates their states.
- * 2. A DISTINCT call's rows went into a second table for each thread, keyed by the group and the arguments. These are
- *    merged, and what survives goes through step 1 for that call alone.
- * 3. The tables are merged, and all threads turn the surviving records into the output.
- * 4. Calls that need their rows in order sort them and fill their own columns. */
-#include "exec/aggregate/group_merge.h"
+ * 1. A grouper finds the groups of each chunk's rows, and their states are updated.
+ * 2. A DISTINCT call's rows went to a grouper of its own, keyed by the group and the arguments. What survives that goes
+ *    through step 1 for that call alone.
+ * 3. The grouper finishes, and all threads turn its records into the output.
+ * 4. Calls that need their rows in order fill their own columns. */
+#include "exec/aggregate/aggregation.h"
+
 #include "exec/aggregate/ordered_call.h"
+#include "exec/sort/top_rows.h"
 
 /* With this few groups, listing each one's rows lets every call reduce them in registers, rather than add to memory
  * that the previous row has only just written. */
 enum { FEW_GROUPS = 16, MIN_LISTED_ROWS = 256 };
+/* Picking out the best groups early pays only if it drops most of many. */
+enum { MIN_SIFTED_GROUPS = 8 << 10, GROUPS_PER_BEST_GROUP = 16 };
 
+/* A call that has neither an accumulator nor an OrderedCall shares the OrderedCall of another. */
 typedef struct {
-    GroupShape shape;
-    GroupTable **tables; /* for each worker; made when first needed */
-    MergedGroups merged;
-} Grouping;
-
-typedef struct {
+    Aggregation *aggregation;
     const AggregateCall *call;
-    const Accumulator *accumulator; /* or else: */
+    const Accumulator *accumulator;
     OrderedCall *ordered;
-    Grouping *distinct; /* its keys are the group's, the arguments and the sort keys */
-    size_t offset_bytes;
+    Grouper *distinct;   /* its keys are the group's, the arguments and the sort keys */
+    size_t offset_bytes; /* of its state in a record */
     uint32_t first_column;
 } CallPlan;
 
-typedef struct {
+struct Aggregation {
     Sink sink;
-    Grouping grouping;
+    Grouper grouper;
+    const GroupKey *keys;
     CallPlan *plans;
     uint32_t key_count, call_count;
     uint32_t plain_count; /* of the calls that are not DISTINCT */
     uint32_t **row_lists; /* for each worker: FEW_GROUPS lists of BATCH_ROWS rows; made when first needed */
-    Rows output;
-} Aggregation;
+    BestRows best;
+    Sink *best_groups;    /* while finishing: a top-N of the columns of `best` */
+    const Vector *output; /* while writing */
+};
 
 /* The groups of one chunk's rows. Each way of telling them is worked out when a call first needs it. */
 typedef struct {
@@ -48,25 +51,18 @@ typedef struct {
     char *records[BATCH_ROWS];
 } Placement;
 
-static Status open_table(Grouping *grouping, Worker *worker, GroupTable **out) {
-    GroupTable **table = &grouping->tables[worker->index];
-    if (*table == NULL) TRY(group_table_create(worker->arena, &grouping->shape, table));
-    *out = *table;
-    return STATUS_OK;
-}
-
 /* Adding rows */
 
 /* `chunk` starts with the keys. */
-static Status place_rows(Aggregation *aggregation, Worker *worker, const Chunk *chunk, Placement *placement) {
-    TRY(open_table(&aggregation->grouping, worker, &placement->table));
+static Status place_rows(Worker *worker, GroupTable *table, const Chunk *chunk, Placement *placement) {
+    placement->table = table;
     placement->chunk = chunk;
     placement->only_record = NULL;
     placement->row_lists = NULL;
     placement->has_records = false;
-    if (aggregation->key_count > 0) return group_table_add(worker, placement->table, chunk->columns, chunk->row_count);
-    if (placement->table->group_count == 0) TRY(group_table_add(worker, placement->table, NULL, 1));
-    placement->only_record = group_table_record(placement->table, 0);
+    if (table->shape->layout.key_count > 0) return group_table_add(worker, table, chunk->columns, chunk->row_count);
+    if (table->group_count == 0) TRY(group_table_add(worker, table, NULL, 1));
+    placement->only_record = group_table_record(table, 0);
     return STATUS_OK;
 }
 
@@ -116,211 +112,327 @@ static Status update_call(const CallPlan *plan, Worker *worker, Placement *place
     if (placement->only_record != NULL) {
         update.state = placement->only_record + plan->offset_bytes;
     } else {
+        const GroupTable *table = placement->table;
         if (!placement->has_records)
-            group_table_find_records(placement->table, placement->table->groups, chunk->row_count, placement->records);
+            group_table_find_records(table, table->groups, chunk->row_count, placement->records);
+        if (!placement->has_records && group_table_exceeds_cache(table) && !table->is_moving_on)
+            update.prefetched_bytes = table->shape->record_bytes - plan->offset_bytes; /* for the later calls too */
         placement->has_records = true;
         update.records = placement->records;
         update.offset_bytes = plan->offset_bytes;
     }
     if (plan->accumulator != NULL) return plan->accumulator->update(&update);
-    return ordered_call_add(plan->ordered, &update, sort_keys);
+    uint64_t hashes[BATCH_ROWS];
+    if (ordered_call_takes_hashes(plan->ordered))
+        key_layout_hash(&placement->table->shape->layout, placement->table->batch, update.rows, update.row_count,
+                        hashes);
+    return ordered_call_add(plan->ordered, &update, sort_keys, hashes);
 }
 
-/* A skipped row stays, with its arguments as NULL, since its group must exist even if it has no other rows. */
-static Status add_distinct_rows(const Aggregation *aggregation, const CallPlan *plan, Worker *worker,
-                                const Chunk *chunk, const uint8_t *is_skipped) {
-    const AggregateCall *call = plan->call;
-    GroupTable *table;
-    Vector *keys;
-    TRY(open_table(plan->distinct, worker, &table));
-    ArenaMark mark = arena_mark(worker->scratch);
-    TRY(ARENA_BUFFER(worker->scratch, keys, plan->distinct->shape.layout.key_count));
-    const Vector *arguments = chunk->columns + plan->first_column;
-    Vector *key = mempcpy(keys, chunk->columns, aggregation->key_count * sizeof *keys);
-    key = mempcpy(key, arguments, call->arguments.count * sizeof *keys);
-    memcpy(key, arguments + call->arguments.count + (call->filter != NULL), call->order.count * sizeof *keys);
-    keys[aggregation->key_count].nulls = (uint8_t *)is_skipped;
-    Status status = group_table_add(worker, table, keys, chunk->row_count);
-    arena_rewind(worker->scratch, mark);
-    return status;
-}
-
-static Status push_chunk(Sink *sink, Worker *worker, const Chunk *chunk) {
-    Aggregation *aggregation = (Aggregation *)sink;
+/* Updates the calls that are not DISTINCT. */
+static Status add_plain_rows(void *owner, Worker *worker, GroupTable *table, const Chunk *chunk) {
+    Aggregation *aggregation = owner;
     Placement placement;
-    bool is_placed = aggregation->plain_count > 0 || aggregation->call_count == 0; /* or else the replay makes groups */
-    if (is_placed) TRY(place_rows(aggregation, worker, chunk, &placement));
-    if (is_placed && aggregation->key_count > 0 && aggregation->plain_count > 1 &&
-        chunk->row_count >= MIN_LISTED_ROWS && placement.table->group_count <= FEW_GROUPS)
+    TRY(place_rows(worker, table, chunk, &placement));
+    if (aggregation->key_count > 0 && aggregation->plain_count > 1 && chunk->row_count >= MIN_LISTED_ROWS &&
+        table->group_count <= FEW_GROUPS)
         TRY(list_rows_by_group(aggregation, worker, &placement));
     for (const CallPlan *plan = aggregation->plans; plan < aggregation->plans + aggregation->call_count; plan++) {
+        if (plan->distinct != NULL || (plan->accumulator == NULL && plan->ordered == NULL)) continue;
         const Vector *arguments = chunk->columns + plan->first_column,
                      *filter = arguments + plan->call->arguments.count;
         uint8_t buffer[BATCH_ROWS];
         const uint8_t *is_skipped =
             aggregate_find_skipped_rows(plan->call, arguments, filter, chunk->row_count, buffer);
-        assert(is_placed || plan->distinct != NULL);
-        if (plan->distinct != NULL)
-            TRY(add_distinct_rows(aggregation, plan, worker, chunk, is_skipped));
-        else
-            TRY(update_call(plan, worker, &placement, arguments, is_skipped, filter + (plan->call->filter != NULL)));
+        TRY(update_call(plan, worker, &placement, arguments, is_skipped, filter + (plan->call->filter != NULL)));
     }
     return STATUS_OK;
 }
 
-/* Finishing */
-
-typedef struct {
-    Aggregation *aggregation;
-    const CallPlan *plan;
-} Replay;
-
-static Status replay_span_in_scratch(const Replay *replay, Worker *worker, size_t span) {
-    const Grouping *distinct = replay->plan->distinct;
-    const KeyLayout *layout = &distinct->shape.layout;
-    Placement placement;
-    Vector *columns;
-    uint32_t row_count = group_span_find_records(&distinct->merged.spans.items[span], placement.records);
-    TRY(key_layout_allocate_vectors(layout, worker->scratch, 0, row_count, &columns));
-    key_layout_decode(layout, placement.records, row_count, columns, 0);
-    Chunk chunk = {.columns = columns, .row_count = row_count, .sequence = span};
-    TRY(place_rows(replay->aggregation, worker, &chunk, &placement));
-    const Vector *arguments = columns + replay->aggregation->key_count;
-    const uint8_t *is_skipped = memchr(arguments[0].nulls, 1, row_count) == NULL ? NULL : arguments[0].nulls;
-    return update_call(replay->plan, worker, &placement, arguments, is_skipped,
-                       arguments + replay->plan->call->arguments.count);
-}
-
-static Status replay_span(void *argument, Worker *worker, size_t span) {
+/* A skipped row stays, with its arguments as NULL, since its group must exist even if it has no other rows. */
+static Status add_distinct_rows(const CallPlan *plan, Worker *worker, const Chunk *chunk) {
+    const AggregateCall *call = plan->call;
+    const Vector *arguments = chunk->columns + plan->first_column, *filter = arguments + call->arguments.count;
+    uint32_t key_count = plan->aggregation->key_count;
+    uint8_t buffer[BATCH_ROWS];
+    Vector *keys;
     ArenaMark mark = arena_mark(worker->scratch);
-    Status status = replay_span_in_scratch(argument, worker, span);
+    TRY(ARENA_BUFFER(worker->scratch, keys, plan->distinct->shape.layout.key_count));
+    Vector *key = mempcpy(keys, chunk->columns, key_count * sizeof *keys);
+    key = mempcpy(key, arguments, call->arguments.count * sizeof *keys);
+    memcpy(key, filter + (call->filter != NULL), call->order.count * sizeof *keys);
+    keys[key_count].nulls = (uint8_t *)aggregate_find_skipped_rows(call, arguments, filter, chunk->row_count, buffer);
+    Status status = grouper_add(plan->distinct, worker, &(Chunk){.columns = keys, .row_count = chunk->row_count});
     arena_rewind(worker->scratch, mark);
     return status;
 }
 
-static Status replay_distinct_rows(Aggregation *aggregation, const CallPlan *plan, Worker *worker) {
-    Grouping *distinct = plan->distinct;
-    TRY(group_tables_merge(worker, distinct->tables, NULL, NULL, &distinct->merged));
-    return worker_run_tasks(worker, distinct->merged.spans.count, replay_span, &(Replay){aggregation, plan});
+Status aggregation_add(Aggregation *aggregation, Worker *worker, const Chunk *chunk) {
+    if (aggregation->plain_count > 0 || aggregation->call_count == 0) /* or else the distinct rows make the groups */
+        TRY(grouper_add(&aggregation->grouper, worker, chunk));
+    for (const CallPlan *plan = aggregation->plans; plan < aggregation->plans + aggregation->call_count; plan++)
+        if (plan->distinct != NULL) TRY(add_distinct_rows(plan, worker, chunk));
+    return STATUS_OK;
 }
 
-static Status absorb_record(void *argument, Worker *worker, char *target, char *source) {
-    const Aggregation *aggregation = argument;
+/* Merging states */
+
+static Status absorb_states(void *owner, Worker *worker, char *target, char *source) {
+    const Aggregation *aggregation = owner;
+    size_t key_bytes = key_layout_bytes(&aggregation->grouper.shape.layout);
     for (const CallPlan *plan = aggregation->plans; plan < aggregation->plans + aggregation->call_count; plan++) {
-        void *target_state = target + plan->offset_bytes, *source_state = source + plan->offset_bytes;
-        if (plan->accumulator != NULL)
-            TRY(plan->accumulator->merge(worker, target_state, source_state));
-        else
-            ((GroupAddress *)source_state)->absorber = target_state;
+        void *target_state = target + (plan->offset_bytes - key_bytes),
+             *source_state = source + (plan->offset_bytes - key_bytes);
+        if (plan->accumulator != NULL) TRY(plan->accumulator->merge(worker, target_state, source_state));
+        if (plan->ordered != NULL) ((GroupAddress *)source_state)->absorber = target_state;
     }
+    return STATUS_OK;
+}
+
+typedef struct {
+    Grouper *grouper;
+    const Grouper *finer;
+    const uint32_t *places;
+} Coarsening;
+
+static Status add_finer_records(void *argument, Worker *worker, char **records, uint32_t count) {
+    const Coarsening *coarsening = argument;
+    const KeyLayout *finer = &coarsening->finer->shape.layout;
+    uint32_t key_count = coarsening->grouper->shape.layout.key_count;
+    GroupTable *table;
+    Vector *finer_keys;
+    TRY(grouper_open_table(coarsening->grouper, worker, &table));
+    TRY(grouper_read_keys(coarsening->finer, worker, records, count, key_count, &finer_keys));
+    Vector *keys = finer_keys + finer->key_count;
+    for (uint32_t i = 0; i < key_count; i++) keys[i] = finer_keys[coarsening->places[i]];
+    for (uint32_t i = 0; i < count; i++) records[i] += key_layout_bytes(finer);
+    return grouper_absorb_records(coarsening->grouper, worker, table, keys, records, count);
+}
+
+Status aggregation_add_finer(Aggregation *aggregation, Worker *worker, const Aggregation *finer,
+                             const uint32_t *places) {
+    aggregation->grouper.shape.estimated_rows = (double)finer->grouper.groups.group_count / worker_count(worker);
+    return groups_visit(worker, &finer->grouper.groups, add_finer_records,
+                        &(Coarsening){&aggregation->grouper, &finer->grouper, places});
+}
+
+/* Finishing */
+
+/* Uses up the groups of a DISTINCT call's grouper, each of which is one row for that call. */
+static Status replay_distinct_rows(void *owner, Worker *worker, char **records, uint32_t *count) {
+    const CallPlan *plan = owner;
+    uint32_t row_count = *count;
+    GroupTable *table;
+    Placement placement;
+    Vector *columns;
+    *count = 0;
+    TRY(grouper_read_keys(plan->distinct, worker, records, row_count, 0, &columns));
+    TRY(grouper_open_table(&plan->aggregation->grouper, worker, &table));
+    Chunk chunk = {.columns = columns, .row_count = row_count};
+    TRY(place_rows(worker, table, &chunk, &placement));
+    const Vector *arguments = columns + plan->aggregation->key_count;
+    const uint8_t *is_skipped = memchr(arguments[0].nulls, 1, row_count) == NULL ? NULL : arguments[0].nulls;
+    return update_call(plan, worker, &placement, arguments, is_skipped, arguments + plan->call->arguments.count);
+}
+
+static Status finalize_call(const CallPlan *plan, Worker *worker, char *const *records, uint32_t count, Vector out) {
+    return plan->accumulator->finalize(&(Finalization){worker, plan->call, records, plan->offset_bytes, count, out});
+}
+
+static Status keep_best_groups(void *owner, Worker *worker, char **records, uint32_t *count) {
+    const Aggregation *aggregation = owner;
+    const BestRows *best = &aggregation->best;
+    Vector *keys = NULL, *columns;
+    TRY(ARENA_BUFFER(worker->scratch, columns, best->columns.count));
+    for (uint32_t i = 0; i < best->columns.count; i++) {
+        uint32_t column = best->columns.items[i].column;
+        if (column < aggregation->key_count) {
+            if (keys == NULL) TRY(grouper_read_keys(&aggregation->grouper, worker, records, *count, 0, &keys));
+            columns[i] = keys[column];
+            continue;
+        }
+        const CallPlan *plan = &aggregation->plans[column - aggregation->key_count];
+        TRY(vector_allocate(worker->scratch, type_form(plan->call->type), *count, true, &columns[i]));
+        TRY(finalize_call(plan, worker, records, *count, columns[i]));
+    }
+    uint32_t kept[BATCH_ROWS];
+    TRY(top_rows_admit(aggregation->best_groups, worker, &(Chunk){.columns = columns, .row_count = *count}, kept,
+                       count));
+    for (uint32_t i = 0; i < *count; i++) records[i] = records[kept[i]];
+    return STATUS_OK;
+}
+
+static Type output_type(const Aggregation *aggregation, uint32_t column) {
+    if (column < aggregation->key_count) return aggregation->keys[column].type;
+    return aggregation->plans[column - aggregation->key_count].call->type;
+}
+
+static Status look_for_best_groups(Aggregation *aggregation, Worker *worker) {
+    const BestRows *best = &aggregation->best;
+    size_t record_count = grouper_count_records(&aggregation->grouper, worker);
+    if (record_count < MIN_SIFTED_GROUPS || best->row_count > record_count / GROUPS_PER_BEST_GROUP) return STATUS_OK;
+    uint32_t count = best->columns.count;
+    Type *types;
+    SortOrder *orders;
+    TRY(ARENA_BUFFER(worker->arena, types, count));
+    TRY(ARENA_BUFFER(worker->arena, orders, count));
+    for (uint32_t i = 0; i < count; i++) {
+        types[i] = output_type(aggregation, best->columns.items[i].column);
+        orders[i] = best->columns.items[i].order;
+    }
+    aggregation->grouper.sift = keep_best_groups;
+    return top_rows_create(worker, types, count, orders, count, (uint32_t)MAX(best->row_count, 1U),
+                           &aggregation->best_groups);
+}
+
+Status aggregation_finish(Aggregation *aggregation, Worker *worker, size_t *group_count) {
+    for (const CallPlan *plan = aggregation->plans; plan < aggregation->plans + aggregation->call_count; plan++)
+        if (plan->distinct != NULL) TRY(grouper_finish(plan->distinct, worker));
+    if (aggregation->key_count == 0) { /* the one group exists even without rows */
+        GroupTable *table;
+        TRY(grouper_open_table(&aggregation->grouper, worker, &table));
+        if (table->group_count == 0) TRY(group_table_add(worker, table, NULL, 1));
+    }
+    if (aggregation->best.columns.count > 0) TRY(look_for_best_groups(aggregation, worker));
+    TRY(grouper_finish(&aggregation->grouper, worker));
+    *group_count = aggregation->grouper.groups.group_count;
     return STATUS_OK;
 }
 
 static Status write_span(void *argument, Worker *worker, size_t task) {
     const Aggregation *aggregation = argument;
-    const GroupSpan *span = &aggregation->grouping.merged.spans.items[task];
+    const GroupSpan *span = &aggregation->grouper.groups.spans.items[task];
     char *records[BATCH_ROWS];
     uint32_t count = group_span_find_records(span, records);
-    key_layout_decode(&aggregation->grouping.shape.layout, records, count, aggregation->output.columns,
-                      span->first_row);
+    key_layout_decode(&aggregation->grouper.shape.layout, records, count, aggregation->output, span->first_row);
     for (uint32_t i = 0; i < aggregation->call_count; i++) {
         const CallPlan *plan = &aggregation->plans[i];
-        if (plan->accumulator == NULL) {
-            for (uint32_t row = 0; row < count; row++)
-                ((GroupAddress *)(records[row] + plan->offset_bytes))->output_row = span->first_row + row;
-            continue;
-        }
-        Vector out = vector_slice(&aggregation->output.columns[aggregation->key_count + i], span->first_row);
-        TRY(plan->accumulator->finalize(&(Finalization){worker, plan->call, records, plan->offset_bytes, count, out}));
+        Vector out = vector_slice(&aggregation->output[aggregation->key_count + i], span->first_row);
+        if (plan->accumulator != NULL) TRY(finalize_call(plan, worker, records, count, out));
+        for (uint32_t row = 0; plan->ordered != NULL && row < count; row++)
+            ((GroupAddress *)(records[row] + plan->offset_bytes))->output_row = span->first_row + row;
     }
     return STATUS_OK;
 }
 
-static Status write_output(Aggregation *aggregation, Worker *worker) {
-    const Grouping *grouping = &aggregation->grouping;
-    Rows *output = &aggregation->output;
-    output->column_count = aggregation->key_count + aggregation->call_count;
-    output->row_count = grouping->merged.group_count;
-    TRY(key_layout_allocate_vectors(&grouping->shape.layout, worker->arena, aggregation->call_count, output->row_count,
-                                    &output->columns));
-    Vector *results = output->columns + aggregation->key_count;
-    for (uint32_t i = 0; i < aggregation->call_count; i++)
-        TRY(vector_allocate(worker->arena, type_form(aggregation->plans[i].call->type), output->row_count, true,
-                            &results[i]));
-    TRY(worker_run_tasks(worker, grouping->merged.spans.count, write_span, aggregation));
-    for (uint32_t i = 0; i < aggregation->call_count; i++)
-        if (aggregation->plans[i].ordered != NULL)
-            TRY(ordered_call_finish(worker, aggregation->plans[i].ordered, output->row_count, &results[i]));
-    for (Vector *column = output->columns; column < output->columns + output->column_count; column++)
-        if (memchr(column->nulls, 1, output->row_count) == NULL) column->nulls = NULL;
-    return STATUS_OK;
-}
-
-static Status finish_aggregation(Sink *sink, Worker *worker, Rows *out) {
-    Aggregation *aggregation = (Aggregation *)sink;
-    Grouping *grouping = &aggregation->grouping;
+Status aggregation_write(Aggregation *aggregation, Worker *worker, const Vector *columns) {
+    const MergedGroups *groups = &aggregation->grouper.groups;
+    aggregation->output = columns;
+    TRY(worker_run_tasks(worker, groups->spans.count, write_span, aggregation));
     for (const CallPlan *plan = aggregation->plans; plan < aggregation->plans + aggregation->call_count; plan++)
-        if (plan->distinct != NULL) TRY(replay_distinct_rows(aggregation, plan, worker));
-    if (aggregation->key_count == 0) { /* the one group exists even without rows */
-        GroupTable *table;
-        TRY(open_table(grouping, worker, &table));
-        if (table->group_count == 0) TRY(group_table_add(worker, table, NULL, 1));
-    }
-    AbsorbFunction absorb = aggregation->call_count > 0 ? absorb_record : NULL;
-    TRY(group_tables_merge(worker, grouping->tables, absorb, aggregation, &grouping->merged));
-    TRY(write_output(aggregation, worker));
-    *out = aggregation->output;
+        if (plan->ordered != NULL) TRY(ordered_call_finish(worker, plan->ordered, groups->group_count, columns));
     return STATUS_OK;
 }
 
 /* Planning */
 
-static Status plan_grouping(Worker *worker, const GroupKey *keys, uint32_t key_count, double estimated_rows,
-                            Grouping *grouping) {
-    TRY(key_layout_make(worker, worker->arena, keys, key_count, &grouping->shape.layout));
-    grouping->shape.record_bytes = grouping->shape.layout.word_count * sizeof(uint64_t);
-    grouping->shape.estimated_rows = estimated_rows / worker_count(worker);
-    return ARENA_ARRAY(worker->arena, grouping->tables, worker_count(worker));
-}
-
-static Status plan_distinct(const Aggregation *aggregation, Worker *worker, const GroupKey *group_keys,
-                            double estimated_rows, CallPlan *plan) {
+static Status plan_distinct(Worker *worker, const AggregateOptions *options, CallPlan *plan) {
+    const Aggregation *aggregation = plan->aggregation;
     const AggregateCall *call = plan->call;
     GroupKey *keys;
     uint32_t count = 0;
     TRY(ARENA_ARRAY(worker->arena, keys, aggregation->key_count + call->arguments.count + call->order.count));
-    for (uint32_t i = 0; i < aggregation->key_count; i++) keys[count++] = group_keys[i];
+    for (uint32_t i = 0; i < aggregation->key_count; i++) keys[count++] = aggregation->keys[i];
     for (uint32_t i = 0; i < call->arguments.count; i++) keys[count++].type = call->arguments.items[i]->type;
     if (call->distinct_key != NULL) keys[aggregation->key_count] = *call->distinct_key;
     for (uint32_t i = 0; i < call->order.count; i++) keys[count++].type = call->order.items[i].expression->type;
-    TRY(ARENA_NEW(worker->arena, plan->distinct));
-    return plan_grouping(worker, keys, count, estimated_rows, plan->distinct);
+    TRY(ARENA_BUFFER(worker->arena, plan->distinct, 1));
+    TRY(grouper_start(plan->distinct, worker, keys, count, options->estimated_rows));
+    plan->distinct->owner = plan;
+    plan->distinct->sift = replay_distinct_rows;
+    if (!options->partitions || !grouper_may_outgrow_cache(plan->distinct)) return STATUS_OK;
+    Type *types;
+    TRY(ARENA_BUFFER(worker->arena, types, count));
+    for (uint32_t i = 0; i < count; i++) types[i] = keys[i].type;
+    return grouper_allow_partitioning(plan->distinct, worker, types, count);
+}
+
+static Status plan_call(Worker *worker, const AggregateOptions *options, CallPlan *plan) {
+    Aggregation *aggregation = plan->aggregation;
+    const AggregateCall *call = plan->call;
+    size_t *record_bytes = &aggregation->grouper.shape.record_bytes;
+    plan->offset_bytes = *record_bytes;
+    aggregation->plain_count += !call->is_distinct;
+    if (call->is_distinct) TRY(plan_distinct(worker, options, plan));
+    if (call->order.count == 0 && !aggregate_takes_distinct_intervals(call))
+        plan->accumulator = aggregate_accumulator(call);
+    if (plan->accumulator != NULL) {
+        *record_bytes += plan->accumulator->state_bytes;
+        return STATUS_OK;
+    }
+    uint32_t column = aggregation->key_count + (uint32_t)(plan - aggregation->plans);
+    for (const CallPlan *other = aggregation->plans; other < plan; other++)
+        if (other->ordered != NULL && ordered_call_can_share(other->ordered, call))
+            return ordered_call_share(worker, other->ordered, call, column);
+    *record_bytes += sizeof(GroupAddress);
+    return ordered_call_create(worker, call, column, aggregation->key_count > 0, options, &plan->ordered);
+}
+
+static Status allow_partitioning(Aggregation *aggregation, Worker *worker, uint32_t column_count) {
+    Type *types, *type;
+    TRY(ARENA_BUFFER(worker->arena, types, column_count));
+    for (type = types; type < types + aggregation->key_count; type++) *type = aggregation->keys[type - types].type;
+    for (const CallPlan *plan = aggregation->plans; plan < aggregation->plans + aggregation->call_count; plan++) {
+        const AggregateCall *call = plan->call;
+        for (uint32_t i = 0; i < call->arguments.count; i++) *type++ = call->arguments.items[i]->type;
+        if (call->filter != NULL) *type++ = call->filter->type;
+        for (uint32_t i = 0; i < call->order.count; i++) *type++ = call->order.items[i].expression->type;
+    }
+    return grouper_allow_partitioning(&aggregation->grouper, worker, types, column_count);
+}
+
+Status aggregation_create(Worker *worker, const GroupKey *keys, uint32_t key_count, const AggregateCall *calls,
+                          uint32_t call_count, const AggregateOptions *options, Aggregation **out) {
+    Aggregation *aggregation;
+    TRY(ARENA_BUFFER(worker->arena, aggregation, 1));
+    *out = aggregation;
+    *aggregation = (Aggregation){.key_count = key_count, .call_count = call_count};
+    TRY(grouper_start(&aggregation->grouper, worker, keys, key_count, options->estimated_rows));
+    aggregation->grouper.owner = aggregation;
+    aggregation->grouper.add_rows = add_plain_rows;
+    aggregation->grouper.absorb = call_count > 0 ? absorb_states : NULL;
+    TRY(ARENA_ARRAY(worker->arena, aggregation->row_lists, worker_count(worker)));
+    TRY(ARENA_BUFFER(worker->arena, aggregation->plans, call_count));
+    TRY(ALLOCATED(aggregation->keys = arena_copy(worker->arena, keys, key_count * sizeof *keys)));
+    TRY(ALLOCATED(calls = arena_copy(worker->arena, calls, call_count * sizeof *calls)));
+    uint32_t column_count = key_count;
+    bool can_move_records = true; /* an OrderedCall knows them by their addresses */
+    for (uint32_t i = 0; i < call_count; i++) {
+        aggregation->plans[i] = (CallPlan){aggregation, &calls[i], .first_column = column_count};
+        TRY(plan_call(worker, options, &aggregation->plans[i]));
+        column_count += aggregate_input_count(&calls[i]);
+        can_move_records &= aggregation->plans[i].accumulator != NULL;
+    }
+    if (!can_move_records) return STATUS_OK;
+    aggregation->best = options->best;
+    if (!options->partitions || !grouper_may_outgrow_cache(&aggregation->grouper)) return STATUS_OK;
+    return allow_partitioning(aggregation, worker, column_count);
+}
+
+/* The sink */
+
+static Status push_chunk(Sink *sink, Worker *worker, const Chunk *chunk) {
+    return aggregation_add((Aggregation *)sink, worker, chunk);
+}
+
+static Status finish_sink(Sink *sink, Worker *worker, Rows *out) {
+    Aggregation *aggregation = (Aggregation *)sink;
+    *out = (Rows){.column_count = aggregation->key_count + aggregation->call_count};
+    TRY(aggregation_finish(aggregation, worker, &out->row_count));
+    TRY(ARENA_BUFFER(worker->arena, out->columns, out->column_count));
+    for (uint32_t i = 0; i < out->column_count; i++)
+        TRY(vector_allocate(worker->arena, type_form(output_type(aggregation, i)), out->row_count, true,
+                            &out->columns[i]));
+    TRY(aggregation_write(aggregation, worker, out->columns));
+    rows_drop_unused_nulls(out);
+    return STATUS_OK;
 }
 
 Status aggregate_create(Worker *worker, const GroupKey *keys, uint32_t key_count, const AggregateCall *calls,
-                        uint32_t call_count, double estimated_rows, Sink **out) {
+                        uint32_t call_count, const AggregateOptions *options, Sink **out) {
     Aggregation *aggregation;
-    TRY(ARENA_BUFFER(worker->arena, aggregation, 1));
-    *aggregation = (Aggregation){.sink = {.push = push_chunk, .finish = finish_aggregation, .takes_weights = true},
-                                 .key_count = key_count,
-                                 .call_count = call_count};
-    TRY(plan_grouping(worker, keys, key_count, estimated_rows, &aggregation->grouping));
-    TRY(ARENA_ARRAY(worker->arena, aggregation->row_lists, worker_count(worker)));
-    TRY(ARENA_ARRAY(worker->arena, aggregation->plans, call_count));
-    TRY(ALLOCATED(calls = arena_copy(worker->arena, calls, call_count * sizeof *calls)));
-    size_t *record_bytes = &aggregation->grouping.shape.record_bytes;
-    for (uint32_t i = 0, column = key_count; i < call_count; i++) {
-        const AggregateCall *call = &calls[i];
-        CallPlan *plan = &aggregation->plans[i];
-        *plan = (CallPlan){.call = call, .offset_bytes = *record_bytes, .first_column = column};
-        if (call->order.count == 0 && !aggregate_takes_distinct_intervals(call))
-            plan->accumulator = aggregate_accumulator(call);
-        if (plan->accumulator == NULL) TRY(ordered_call_create(worker, call, &plan->ordered));
-        if (call->is_distinct) TRY(plan_distinct(aggregation, worker, keys, estimated_rows, plan));
-        aggregation->plain_count += !call->is_distinct;
-        *record_bytes += plan->accumulator != NULL ? plan->accumulator->state_bytes : sizeof(GroupAddress);
-        column += aggregate_input_count(call);
-    }
+    TRY(aggregation_create(worker, keys, key_count, calls, call_count, options, &aggregation));
+    aggregation->sink = (Sink){.push = push_chunk, .finish = finish_sink, .takes_weights = true};
     *out = &aggregation->sink;
     return STATUS_OK;
 }

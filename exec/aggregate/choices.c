@@ -1,6 +1,7 @@
 /* exec/aggregate/choices.c: the aggregates that ignore weights, since they choose a value, or bits, from their input.
  */
 #include "exec/aggregate/accumulator.h"
+#include "exec/aggregate/selection.h"
 
 #include <endian.h>
 
@@ -47,6 +48,24 @@ DEFINE_MASKED(integer_min, MIN_MASK, keep_greater)
 DEFINE_MASKED(integer_max, MAX_MASK, keep_greater)
 DEFINE_MASKED(bit_and, UINT64_MAX, keep_bits)
 DEFINE_MASKED(bit_or, 0, keep_bits)
+
+/* Doubles, as the integers that have their order. */
+
+#define DEFINE_MASKED_DOUBLE(name, integer_name, mask)                                                  \
+    static inline Status add_##name(void *state, const Update *update, uint32_t row, int64_t weight) {  \
+        uint64_t ordinal = (uint64_t)ordinal_of_double(update->arguments[0].reals[row]);                \
+        return combine_masked(state, (MaskedInteger){ordinal ^ (mask), true}, keep_greater);            \
+    }                                                                                                   \
+    static inline Status read_##name(const Finalization *finalization, const void *state, Value *out) { \
+        TRY(read_masked(state, mask, out));                                                             \
+        out->real = ordinal_to_double(out->integer);                                                    \
+        return STATUS_OK;                                                                               \
+    }                                                                                                   \
+    DEFINE_UPDATE(update_##name, MaskedInteger, add_##name)                                             \
+    DEFINE_ACCUMULATOR(name, MaskedInteger, update_##name, merge_##integer_name, read_##name)
+
+DEFINE_MASKED_DOUBLE(double_min, integer_min, MIN_MASK)
+DEFINE_MASKED_DOUBLE(double_max, integer_max, MAX_MASK)
 
 /* Values of any form */
 
@@ -159,8 +178,8 @@ static Status merge_extremes(Choice *target, const Choice *source, int sign) {
 
 DEFINE_EXTREME(text_min, FORM_TEXT, -1)
 DEFINE_EXTREME(text_max, FORM_TEXT, 1)
-DEFINE_EXTREME(min, update->arguments[0].form, -1)
-DEFINE_EXTREME(max, update->arguments[0].form, 1)
+DEFINE_EXTREME(wide_min, FORM_WIDE, -1)
+DEFINE_EXTREME(wide_max, FORM_WIDE, 1)
 
 /* first and last, by the order of the input however it was shared among threads */
 

@@ -19,6 +19,11 @@ typedef struct {
     char *const *records; /* row r's state is at records[r] + offset_bytes; or else NULL, and all rows go to `state` */
     size_t offset_bytes;
     void *state;
+    /* If not 0, the records may not be in the cache, and this many bytes of each are worth fetching ahead. */
+    size_t prefetched_bytes;
+    /* Optional, with one state and neither rows nor weights: trail[i] gets the state as it is after i + 1 rows. */
+    void *trail;
+    bool is_backward; /* with a trail: the rows are taken from the last to the first */
 } Update;
 
 /* States to turn into results, which go to the start of `out`. */

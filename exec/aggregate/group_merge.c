@@ -21,7 +21,9 @@ typedef struct {
 static Status absorb_group(const Merge *merge, Worker *worker, char *target, const Member *member, uint32_t group) {
     member->is_absorbed[group] = 1;
     if (merge->absorb == NULL) return STATUS_OK;
-    return merge->absorb(merge->argument, worker, target, group_table_record(member->table, group));
+    size_t key_bytes = key_layout_bytes(&merge->shape->layout);
+    return merge->absorb(merge->argument, worker, target + key_bytes,
+                         group_table_record(member->table, group) + key_bytes);
 }
 
 /* Arrays */
@@ -223,6 +225,16 @@ Status group_tables_merge(Worker *worker, GroupTable *const *tables, AbsorbFunct
     return STATUS_OK;
 }
 
+Status group_tables_list(Worker *worker, GroupTable *const *tables, MergedGroups *out) {
+    *out = (MergedGroups){0};
+    for (uint32_t i = 0; i < worker_count(worker); i++) {
+        if (tables[i] == NULL) continue;
+        group_table_free_index(tables[i]);
+        TRY(list_spans(worker, &(Member){.table = tables[i]}, out));
+    }
+    return STATUS_OK;
+}
+
 uint32_t group_span_find_records(const GroupSpan *span, char *records[static BATCH_ROWS]) {
     uint32_t count = 0;
     for (uint32_t group = span->first_group; group < span->end_group; group++) {
@@ -230,4 +242,28 @@ uint32_t group_span_find_records(const GroupSpan *span, char *records[static BAT
         count += span->is_absorbed == NULL || !span->is_absorbed[group];
     }
     return count;
+}
+
+Status group_span_visit(Worker *worker, const GroupSpan *span, RecordVisitor visit, void *argument) {
+    char *records[BATCH_ROWS];
+    uint32_t count = group_span_find_records(span, records);
+    ArenaMark mark = arena_mark(worker->scratch);
+    Status status = visit(argument, worker, records, count);
+    arena_rewind(worker->scratch, mark);
+    return status;
+}
+
+typedef struct {
+    const GroupSpan *spans;
+    RecordVisitor visit;
+    void *argument;
+} Visit;
+
+static Status visit_span(void *argument, Worker *worker, size_t span) {
+    const Visit *visit = argument;
+    return group_span_visit(worker, &visit->spans[span], visit->visit, visit->argument);
+}
+
+Status groups_visit(Worker *worker, const MergedGroups *groups, RecordVisitor visit, void *argument) {
+    return worker_run_tasks(worker, groups->spans.count, visit_span, &(Visit){groups->spans.items, visit, argument});
 }

@@ -25,6 +25,10 @@ Status group_table_create(Arena *arena, const GroupShape *shape, GroupTable **ou
     return STATUS_OK;
 }
 
+static Status report_too_many_groups(Error *error) {
+    return FAIL(error, SQLSTATE_LIMIT, "there are over %d groups", INT32_MAX);
+}
+
 /* The index */
 
 void group_table_free_index(GroupTable *table) {
@@ -94,7 +98,7 @@ static Status reserve_slots(Worker *worker, GroupTable *table, uint32_t row_coun
     size_t needed_count = 2 * ((size_t)table->group_count + row_count);
     if (table->slots != NULL && needed_count <= (size_t)1 << table->slot_bits) return STATUS_OK;
     uint32_t slot_bits = (uint32_t)__builtin_ctzll(next_power_of_two(needed_count));
-    if (slot_bits > MAX_SLOT_BITS) return FAIL(worker->error, SQLSTATE_LIMIT, "there are over %d groups", INT32_MAX);
+    if (slot_bits > MAX_SLOT_BITS) return report_too_many_groups(worker->error);
     bool keeps_growing = table->is_growing && table->shape->estimated_rows > 2.0 * (double)table->seen_rows;
     if (table->slots != NULL && slot_bits < MAX_SLOT_BITS && (slot_bits <= SPARSE_SLOT_BITS || keeps_growing))
         slot_bits++;
@@ -111,6 +115,10 @@ static Status reserve_slots(Worker *worker, GroupTable *table, uint32_t row_coun
     return STATUS_OK;
 }
 
+Status group_table_reserve(Worker *worker, GroupTable *table, uint32_t group_count) {
+    return reserve_slots(worker, table, group_count);
+}
+
 /* Records */
 
 static Status add_page(GroupTable *table) {
@@ -119,8 +127,7 @@ static Status add_page(GroupTable *table) {
     size_t record_count = domain_size > 0 && domain_size < GROUP_PAGE_RECORDS ? domain_size : GROUP_PAGE_RECORDS;
     char *page;
     TRY(ARENA_BUFFER(table->arena, page, record_count * shape->record_bytes));
-    if (shape->record_bytes > shape->layout.word_count * sizeof(uint64_t))
-        memset(page, 0, record_count * shape->record_bytes);
+    if (shape->record_bytes > key_layout_bytes(&shape->layout)) memset(page, 0, record_count * shape->record_bytes);
     return LIST_APPEND(table->arena, table->pages, page);
 }
 
@@ -133,19 +140,24 @@ static ALWAYS_INLINE Status add_group(GroupTable *table, size_t row, uint32_t wo
     return STATUS_OK;
 }
 
-static bool has_many_records(const GroupTable *table) {
+Status group_table_copy_records(GroupTable *table, char *const *records, uint32_t count) {
+    if (count > INT32_MAX - table->group_count) return report_too_many_groups(table->arena->error);
+    for (uint32_t i = 0; i < count; i++) {
+        if (table->group_count % GROUP_PAGE_RECORDS == 0) TRY(add_page(table));
+        memcpy(group_table_record(table, table->group_count++), records[i], table->shape->record_bytes);
+    }
+    return STATUS_OK;
+}
+
+bool group_table_exceeds_cache(const GroupTable *table) {
     return table->group_count * table->shape->record_bytes > CACHED_BYTES;
 }
 
 void group_table_find_records(const GroupTable *table, const uint32_t *groups, uint32_t count, char **records) {
     char *const *pages = table->pages.items;
     const size_t record_bytes = table->shape->record_bytes;
-    const bool prefetches = has_many_records(table);
-    for (size_t i = 0; i < count; i++) {
-        char *record = pages[groups[i] / GROUP_PAGE_RECORDS] + groups[i] % GROUP_PAGE_RECORDS * record_bytes;
-        records[i] = record;
-        if (prefetches) group_record_prefetch(table->shape, record);
-    }
+    for (size_t i = 0; i < count; i++)
+        records[i] = pages[groups[i] / GROUP_PAGE_RECORDS] + groups[i] % GROUP_PAGE_RECORDS * record_bytes;
 }
 
 /* Finding groups */
@@ -223,7 +235,7 @@ static ALWAYS_INLINE void prefetch_texts(const char *record, uint32_t first_text
 static ALWAYS_INLINE uint32_t check_guesses(const GroupTable *shared, const uint32_t *rows, uint32_t count,
                                             uint32_t first_text_word, uint32_t word_count) {
     const GroupTable table = *shared;
-    const bool is_large = has_many_records(&table);
+    const bool is_large = group_table_exceeds_cache(&table);
     uint32_t miss_count = 0;
     for (uint32_t i = 0; i < count; i++) {
         if (is_large) {
@@ -242,7 +254,7 @@ static ALWAYS_INLINE uint32_t check_guesses(const GroupTable *shared, const uint
 
 static ALWAYS_INLINE Status probe(GroupTable *table, const Vector *keys, const uint32_t *rows, uint32_t count,
                                   uint32_t first_text_word, uint32_t word_count) {
-    const bool guesses = table->group_count > 0 && !table->is_growing;
+    const bool guesses = table->group_count > 0 && !table->is_moving_on;
     if (guesses) {
         guess_groups(table, rows, count);
         count = check_guesses(table, rows, count, first_text_word, word_count);
@@ -289,8 +301,12 @@ static Status find_in_slots(Worker *worker, GroupTable *table, const Vector *key
     if (rows != NULL) memset(groups, 0xFF, row_count * sizeof *groups);
     TRY(probe_any(table, keys, rows, count));
     table->is_growing = table->group_count - earlier_count > count - count / 8;
+    table->has_runs = rows != NULL;
     for (size_t row = 0; rows != NULL && row < row_count; row++)
         groups[row] = group = groups[row] == UINT32_MAX ? group : groups[row];
+    uint32_t unforeseen_count = 0;
+    for (size_t row = 0; row < row_count; row++) unforeseen_count += groups[row] >= earlier_count;
+    table->is_moving_on = unforeseen_count > row_count - row_count / 8;
     return STATUS_OK;
 }
 

@@ -32,6 +32,9 @@ typedef struct {
     void *index_block; /* a large index is a block of its own, so that it can be freed early */
     bool frees_index;  /* the arena has been told to */
     bool is_growing;   /* nearly every key of the last batch was new */
+    bool is_moving_on; /* most rows of the last batch had keys that were new, as in a time series */
+    bool has_runs;     /* many rows of the last batch repeated the key before them */
+    bool is_closed;    /* for the owner to set; see exec/aggregate/grouper.h */
 
     /* The current batch */
     KeyBatch batch;
@@ -48,8 +51,15 @@ MUST_CHECK Status group_table_create(Arena *arena, const GroupShape *shape, Grou
  */
 MUST_CHECK Status group_table_add(Worker *worker, GroupTable *table, const Vector *keys, uint32_t row_count);
 
-/* records[i] = the record of groups[i], which is prefetched if the table is large. */
+/* Makes a hash index with room for this many groups. */
+MUST_CHECK Status group_table_reserve(Worker *worker, GroupTable *table, uint32_t group_count);
+/* Appends whole records to a table that has no index. */
+MUST_CHECK Status group_table_copy_records(GroupTable *table, char *const *records, uint32_t count);
+
+/* records[i] = the record of groups[i]. */
 void group_table_find_records(const GroupTable *table, const uint32_t *groups, uint32_t count, char **records);
+
+bool group_table_exceeds_cache(const GroupTable *table); /* so that its records are worth prefetching */
 
 MUST_CHECK Status group_table_use_array(Worker *worker, GroupTable *table);
 void group_table_free_index(GroupTable *table); /* the records stay, but no more rows can be added */

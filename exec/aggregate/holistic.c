@@ -15,7 +15,8 @@ static uint64_t weight_at(const OrderedGroup *group, size_t index) {
 
 Status quantile_find_place(Worker *worker, const AggregateCall *call, const Vector *arguments, uint32_t row,
                            uint64_t value_count, QuantilePlace *out) {
-    double fraction = call->arguments.count > 1 ? arguments[1].reals[row] : 0.5;
+    const Expression *given = call->arguments.count > 1 ? call->arguments.items[1] : NULL;
+    double fraction = given == NULL ? 0.5 : expression_is_known(given) ? given->constant.real : arguments[1].reals[row];
     if (!(fraction >= 0 && fraction <= 1))
         return FAIL(worker->error, SQLSTATE_OUT_OF_RANGE, "the fraction of %s must be between 0 and 1",
                     aggregate_name(call));
@@ -52,6 +53,41 @@ static Status compute_quantile(Worker *worker, const AggregateCall *call, const 
     *out = vector_get(&group->arguments[0], row_at_position(group, place.position));
     if (place.share > 0) {
         double upper = group->arguments[0].reals[row_at_position(group, place.position + 1)];
+        out->real = quantile_interpolate(out->real, upper, place.share);
+    }
+    return STATUS_OK;
+}
+
+/* Complementing an ordinal reverses the order. */
+static int64_t ordinal_mask(const AggregateCall *call) {
+    return call->order.count > 0 && call->order.items[0].order.is_descending ? -1 : 0;
+}
+
+Status quantile_start_selection(Worker *worker, const AggregateCall *call, const OrderedGroup *group, Selection *out) {
+    const Vector values = group->arguments[0];
+    const uint32_t *rows = group->rows;
+    const int64_t mask = ordinal_mask(call);
+    int64_t *ordinals = values.integers;
+    if (rows != NULL) TRY(ARENA_BUFFER(worker->scratch, ordinals, group->row_count));
+    for (size_t i = 0, count = group->row_count; i < count; i++) {
+        size_t row = rows == NULL ? i : rows[i];
+        TRY(check_interrupt_at(worker, i));
+        ordinals[i] = mask ^ (values.form == FORM_DOUBLE ? ordinal_of_double(values.reals[row]) : values.integers[row]);
+    }
+    *out = (Selection){ordinals, group->row_count, .random_state = worker->context->random_state + (uintptr_t)rows};
+    return STATUS_OK;
+}
+
+Status quantile_select(Worker *worker, const AggregateCall *call, const OrderedGroup *group, Selection *selection,
+                       Value *out) {
+    QuantilePlace place;
+    TRY(quantile_find_place(worker, call, group->arguments, group->rows == NULL ? 0 : group->rows[0], selection->count,
+                            &place));
+    TRY(selection_find(worker, selection, place.position));
+    *out = (Value){.integer = ordinal_mask(call) ^ selection->ordinals[place.position]};
+    if (group->arguments[0].form == FORM_DOUBLE) out->real = ordinal_to_double(out->integer);
+    if (place.share > 0) {
+        double upper = ordinal_to_double(ordinal_mask(call) ^ selection_find_next(selection));
         out->real = quantile_interpolate(out->real, upper, place.share);
     }
     return STATUS_OK;

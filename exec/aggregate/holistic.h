@@ -2,6 +2,7 @@
 #pragma once
 
 #include "exec/aggregate/function.h"
+#include "exec/aggregate/selection.h"
 
 /* One group's rows, in order, without those that the call skips. */
 typedef struct {
@@ -19,13 +20,21 @@ static inline bool holistic_sorts_values(HolisticKind kind) {
 /* A new text lies in worker->arena. */
 MUST_CHECK Status holistic_compute(Worker *worker, const AggregateCall *call, const OrderedGroup *group, Value *out);
 
+/* Quantiles of integers or doubles that are in no order and have no weights. The selection serves every call on the
+ * same values. It lies in worker->scratch, or, if group->rows is NULL for all rows, overwrites the values. */
+MUST_CHECK Status quantile_start_selection(Worker *worker, const AggregateCall *call, const OrderedGroup *group,
+                                           Selection *out);
+MUST_CHECK Status quantile_select(Worker *worker, const AggregateCall *call, const OrderedGroup *group,
+                                  Selection *selection, Value *out);
+
 /* A quantile lies `share` of the way from the value at `position`, counted from 0, to the next. */
 typedef struct {
     uint64_t position;
     double share;
 } QuantilePlace;
 
-/* Finds the call's quantile among value_count values. Its fraction is read from the given row of the arguments. */
+/* Finds the call's quantile among value_count values. Unless its fraction is a constant, that is read from the given
+ * row of the arguments. */
 MUST_CHECK Status quantile_find_place(Worker *worker, const AggregateCall *call, const Vector *arguments, uint32_t row,
                                       uint64_t value_count, QuantilePlace *out);
 double quantile_interpolate(double lower, double upper, double share);

@@ -4,6 +4,8 @@
 
 _Static_assert(sizeof(const char *) == sizeof(uint64_t), "a text's address fills one word");
 
+enum { TEXT_PREFETCH_ROWS = 16 };
+
 typedef struct KeyField {
     Form form;
     bool is_ranged;
@@ -143,6 +145,12 @@ void key_layout_hash(const KeyLayout *layout, KeyBatch batch, const uint32_t *ro
         const uint64_t *addresses = batch.words + word * batch.stride, *lengths = addresses + batch.stride;
         for (size_t i = 0; i < row_count; i++) {
             size_t row = rows == NULL ? i : rows[i];
+            if (i + TEXT_PREFETCH_ROWS < row_count) {
+                size_t ahead = rows == NULL ? i + TEXT_PREFETCH_ROWS : rows[i + TEXT_PREFETCH_ROWS];
+                Text text = key_text(addresses[ahead], lengths[ahead]);
+                __builtin_prefetch(text.bytes);
+                __builtin_prefetch(text.bytes + text.length);
+            }
             uint64_t previous = word == 0 ? seed : hashes[i];
             hashes[i] = hash_text(key_text(addresses[row], lengths[row]), previous + (lengths[row] == 0));
         }

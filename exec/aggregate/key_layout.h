@@ -41,6 +41,8 @@ MUST_CHECK Status key_layout_allocate_vectors(const KeyLayout *layout, Arena *ar
 void key_layout_decode(const KeyLayout *layout, char *const *records, uint32_t count, const Vector *keys,
                        size_t first_row);
 
+static inline size_t key_layout_bytes(const KeyLayout *layout) { return layout->word_count * sizeof(uint64_t); }
+
 static inline Text key_text(uint64_t address_word, uint64_t length_word) {
     Text text = EMPTY_TEXT;
     if (length_word == 0) return text;

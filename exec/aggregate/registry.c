@@ -119,9 +119,9 @@ static Status bind_median(Worker *worker, AggregateCall *call) {
     .interval_accumulator = &interval_##name##_accumulator, .quotient_accumulator = &quotient_##name##_accumulator
 #define SPREADS(name) \
     .accumulators = {&exact_##name##_accumulator, &double_##name##_accumulator, &exact_##name##_accumulator}
-#define COMPARES(name)                                                                        \
-    .accumulators = {&integer_##name##_accumulator, &name##_accumulator, &name##_accumulator, \
-                     &text_##name##_accumulator},                                             \
+#define COMPARES(name)                                                                                        \
+    .accumulators = {&integer_##name##_accumulator, &double_##name##_accumulator, &wide_##name##_accumulator, \
+                     &text_##name##_accumulator},                                                             \
     .ignores_repeats = true
 #define IS_MINIMUM COMPARES(min), .kind = AGGREGATE_MINIMUM, .combiner = "min"
 #define IS_MAXIMUM COMPARES(max), .kind = AGGREGATE_MAXIMUM, .combiner = "max"

@@ -13,7 +13,7 @@ Status row_set_create(Worker *worker, Arena *arena, const Type *types, uint32_t 
     TRY(ARENA_BUFFER(arena, keys, column_count));
     for (uint32_t i = 0; i < column_count; i++) keys[i] = (GroupKey){.type = types[i]};
     TRY(key_layout_make(worker, arena, keys, column_count, &set->shape.layout));
-    set->shape.record_bytes = set->shape.layout.word_count * sizeof(uint64_t);
+    set->shape.record_bytes = key_layout_bytes(&set->shape.layout);
     TRY(group_table_create(arena, &set->shape, &set->table));
     *out = set;
     return STATUS_OK;

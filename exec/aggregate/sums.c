@@ -30,7 +30,7 @@ DEFINE_UPDATE(count_row_by_row, uint64_t, add_count)
 
 /* Without groups, a batch of modest weights is summed first and checked for overflow once. */
 static Status update_count(const Update *update) {
-    if (update->records != NULL || update->rows != NULL || update->row_count > BATCH_ROWS)
+    if (update->records != NULL || update->rows != NULL || update->trail != NULL || update->row_count > BATCH_ROWS)
         return count_row_by_row(update);
     if (update->weights == NULL) return accumulator_add_count(update->worker, update->state, update->row_count);
     const int64_t *weights = update->weights + update->first_row;

@@ -70,6 +70,15 @@ Status pipeline_add_filter(Arena *arena, Pipeline *pipeline, Filter filter, Slot
     return LIST_APPEND(arena, pipeline->operators, &self->base);
 }
 
+bool pipeline_yields_whole_table(const Pipeline *pipeline) {
+    for (uint32_t i = 0; i < pipeline->operators.count; i++) { /* a filter without checks only counts for a profile */
+        const Operator *step = pipeline->operators.items[i];
+        if (step->next != filter_next || ((const FilterOperator *)step)->filter.checks.count > 0) return false;
+    }
+    return pipeline->source.kind == SOURCE_SCAN && pipeline->source.mask == NULL &&
+           pipeline->source.zone_tests.count == 0;
+}
+
 typedef struct {
     uint32_t row;
     int64_t written_count; /* of that row's copies */

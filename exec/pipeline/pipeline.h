@@ -50,6 +50,7 @@ MUST_CHECK Status pipeline_make_repeatable(Worker *worker, Pipeline *pipeline, A
 
 MUST_CHECK Status pipeline_add_filter(Arena *arena, Pipeline *pipeline, Filter filter, SlotSet kept,
                                       ProfileNode *profile);
+bool pipeline_yields_whole_table(const Pipeline *pipeline); /* every live row of a scan, once */
 /* Repeats each row as often as its weight says, for a consumer that takes no weights. */
 MUST_CHECK Status pipeline_add_repeat(Arena *arena, Pipeline *pipeline, SlotSet kept);
 

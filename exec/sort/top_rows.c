@@ -131,10 +131,9 @@ static uint32_t screen_rows(Sink *sink, Worker *worker, const Vector *column, ui
 }
 
 /* The screen lets through whatever ties on the first key, which may be most of the input. */
-static uint32_t drop_later_ties(const TopRows *top, const Candidates *candidates, const Chunk *chunk, uint32_t *rows,
-                                uint32_t row_count) {
+static uint32_t drop_later_rows(const TopRows *top, const Candidates *candidates, const Chunk *chunk, bool wins_ties,
+                                uint32_t *rows, uint32_t row_count) {
     uint32_t threshold = top->limit - 1, kept_count = 0;
-    bool wins_ties = chunk->sequence < (uint64_t)candidates->columns[top->key_count].wides[threshold];
     for (uint32_t i = 0; i < row_count; i++) {
         int order =
             sort_compare_rows(chunk->columns, rows[i], candidates->columns, threshold, top->orders, top->key_count);
@@ -160,12 +159,13 @@ static Status append_rows(const TopRows *top, Worker *worker, Candidates *candid
     return STATUS_OK;
 }
 
-static Status push_chunk(Sink *sink, Worker *worker, const Chunk *chunk) {
-    TopRows *top = (TopRows *)sink;
-    Candidates *candidates;
-    TRY(open_candidates(top, worker, &candidates));
-    uint32_t rows[BATCH_ROWS], row_count = screen_rows(sink, worker, &chunk->columns[0], chunk->row_count, rows);
-    if (candidates->has_threshold) row_count = drop_later_ties(top, candidates, chunk, rows, row_count);
+/* The rows have passed the screen. */
+static Status add_candidates(const TopRows *top, Worker *worker, Candidates *candidates, const Chunk *chunk,
+                             uint32_t *rows, uint32_t row_count) {
+    if (candidates->has_threshold) {
+        bool wins_ties = chunk->sequence < (uint64_t)candidates->columns[top->key_count].wides[top->limit - 1];
+        row_count = drop_later_rows(top, candidates, chunk, wins_ties, rows, row_count);
+    }
     if (row_count == 0) return STATUS_OK;
     TRY(append_rows(top, worker, candidates, chunk, rows, row_count));
     if (candidates->row_count < MAX(2 * top->limit, (uint32_t)MIN_ROWS_TO_CUT)) return STATUS_OK;
@@ -173,6 +173,25 @@ static Status push_chunk(Sink *sink, Worker *worker, const Chunk *chunk) {
     Status status = keep_best_rows(top, worker, candidates);
     arena_rewind(worker->scratch, mark);
     return status;
+}
+
+static Status push_chunk(Sink *sink, Worker *worker, const Chunk *chunk) {
+    TopRows *top = (TopRows *)sink;
+    Candidates *candidates;
+    TRY(open_candidates(top, worker, &candidates));
+    uint32_t rows[BATCH_ROWS], row_count = screen_rows(sink, worker, &chunk->columns[0], chunk->row_count, rows);
+    return add_candidates(top, worker, candidates, chunk, rows, row_count);
+}
+
+Status top_rows_admit(Sink *sink, Worker *worker, const Chunk *chunk, uint32_t *admitted, uint32_t *admitted_count) {
+    TopRows *top = (TopRows *)sink;
+    Candidates *candidates;
+    TRY(open_candidates(top, worker, &candidates));
+    uint32_t rows[BATCH_ROWS], row_count = screen_rows(sink, worker, &chunk->columns[0], chunk->row_count, rows);
+    if (candidates->has_threshold) row_count = drop_later_rows(top, candidates, chunk, true, rows, row_count);
+    memcpy(admitted, rows, row_count * sizeof *rows);
+    *admitted_count = row_count;
+    return add_candidates(top, worker, candidates, chunk, rows, row_count);
 }
 
 static Status pool_candidates(TopRows *top, Worker *worker, Candidates *pool) {

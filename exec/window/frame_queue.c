@@ -5,7 +5,8 @@
  *          | front: a state for | back: one state |
  *          | each suffix        | for all of it   |
  *
- * Rows join the back. When the frame's start passes the middle, all that is left becomes the front. */
+ * Rows join the back. When the frame's start passes the middle, all that is left becomes the front. The states for many
+ * frames are made by one call of the accumulator, which leaves a trail of them. */
 #include "exec/aggregate/holistic.h"
 #include "exec/window/run.h"
 
@@ -18,6 +19,8 @@ typedef struct {
     char *front; /* state i holds the i + 1 members before the middle */
     size_t front_count, front_capacity;
     char *back;
+    char *trail; /* room for BATCH_ROWS states: what the back became with each of the last members */
+    bool depends_on_order;
 } FrameQueue;
 
 static Status add_members(FrameQueue *queue, char *state, uint32_t start, uint32_t end) {
@@ -29,6 +32,26 @@ static Status add_members(FrameQueue *queue, char *state, uint32_t start, uint32
         TRY(queue->accumulator->update(&queue->update));
     }
     return STATUS_OK;
+}
+
+/* At most BATCH_ROWS members. */
+static Status add_with_trail(const FrameQueue *queue, char *state, Stretch members, char *trail, bool is_backward) {
+    Update update = queue->update;
+    update.state = state;
+    update.first_row = members.start;
+    update.row_count = members.end - members.start;
+    update.trail = trail;
+    update.is_backward = is_backward;
+    return queue->accumulator->update(&update);
+}
+
+/* A state is a few words, which a call of memcpy would take longer to set about. */
+static inline void copy_state(char *restrict target, const char *source, size_t state_bytes) {
+    enum { STEP_BYTES = 16 };
+    size_t at = 0;
+    for (; at + STEP_BYTES < state_bytes; at += STEP_BYTES) memcpy(target + at, source + at, STEP_BYTES);
+    memcpy(target + at, source + at, sizeof(uint64_t));
+    memcpy(target + state_bytes - sizeof(uint64_t), source + state_bytes - sizeof(uint64_t), sizeof(uint64_t));
 }
 
 static void restart(FrameQueue *queue, uint32_t middle) {
@@ -47,6 +70,15 @@ static Status grow_front(FrameQueue *queue, size_t count) {
         if (queue->front_count > 0) memcpy(front, queue->front, queue->front_count * state_bytes);
         queue->front = front;
     }
+    while (!queue->depends_on_order && queue->front_count < count) {
+        uint32_t end = queue->middle - (uint32_t)queue->front_count,
+                 step = (uint32_t)MIN(count - queue->front_count, (size_t)BATCH_ROWS);
+        char *next = queue->front + queue->front_count * state_bytes, *state = memset(queue->trail, 0, state_bytes);
+        if (queue->front_count > 0) copy_state(state, next - state_bytes, state_bytes);
+        if (step == BATCH_ROWS) TRY(worker_check_interrupt(worker));
+        TRY(add_with_trail(queue, state, (Stretch){end - step, end}, next, true));
+        queue->front_count += step;
+    }
     for (; queue->front_count < count; queue->front_count++) {
         char *state = memset(queue->front + queue->front_count * state_bytes, 0, state_bytes);
         uint32_t member = queue->middle - 1 - (uint32_t)queue->front_count;
@@ -57,8 +89,8 @@ static Status grow_front(FrameQueue *queue, size_t count) {
     return STATUS_OK;
 }
 
-static Status aggregate_frame(FrameQueue *queue, Stretch frame, char *state) {
-    size_t state_bytes = queue->accumulator->state_bytes;
+/* Makes the queue hold this frame. */
+static Status move_queue(FrameQueue *queue, Stretch frame) {
     if (frame.start >= queue->end || frame.end < queue->end)
         restart(queue, frame.start);
     else if (frame.start > queue->middle)
@@ -66,17 +98,50 @@ static Status aggregate_frame(FrameQueue *queue, Stretch frame, char *state) {
     TRY(add_members(queue, queue->back, queue->end, frame.end));
     queue->end = frame.end;
     size_t front_count = queue->middle - frame.start;
-    if (front_count == 0) {
-        memcpy(state, queue->back, state_bytes);
-        return STATUS_OK;
-    }
-    if (front_count > queue->front_count) TRY(grow_front(queue, front_count));
-    memcpy(state, queue->front + (front_count - 1) * state_bytes, state_bytes);
-    return queue->accumulator->merge(queue->update.worker, state, queue->back);
+    return front_count > queue->front_count ? grow_front(queue, front_count) : STATUS_OK;
 }
 
-static inline bool repeats_frame(const Stretch *frames, size_t index) {
-    return index > 0 && frames[index].start == frames[index - 1].start && frames[index].end == frames[index - 1].end;
+/* How many frames, from the one that the queue holds, need no more than its front and one trail of its back. */
+static size_t count_following_frames(const FrameQueue *queue, const Stretch *frames, size_t frame_count) {
+    size_t count = 1;
+    while (count < frame_count && frames[count].start >= frames[0].start && frames[count].start <= queue->middle &&
+           frames[count].end >= frames[count - 1].end && frames[count].end - frames[0].end < BATCH_ROWS)
+        count++;
+    return count;
+}
+
+/* Fills a state for each frame. */
+static Status aggregate_frames(FrameQueue *queue, const Stretch *frames, size_t frame_count, char *states) {
+    const Accumulator accumulator = *queue->accumulator;
+    const size_t state_bytes = accumulator.state_bytes;
+    for (size_t first = 0, count; first < frame_count; first += count) {
+        TRY(move_queue(queue, frames[first]));
+        count = count_following_frames(queue, frames + first, frame_count - first);
+        Stretch added = {queue->end, frames[first + count - 1].end};
+        copy_state(queue->trail, queue->back, state_bytes);
+        if (added.end > added.start) TRY(add_with_trail(queue, queue->back, added, queue->trail + state_bytes, false));
+        queue->end = added.end;
+        for (size_t i = first; i < first + count; i++) {
+            const char *back = queue->trail + (frames[i].end - added.start) * state_bytes;
+            size_t front_count = queue->middle - frames[i].start;
+            char *state = states + i * state_bytes;
+            copy_state(state, front_count == 0 ? back : queue->front + (front_count - 1) * state_bytes, state_bytes);
+            if (front_count > 0) TRY(accumulator.merge(queue->update.worker, state, back));
+        }
+    }
+    return STATUS_OK;
+}
+
+/* Drops each frame that repeats the one before it. places[i] is where frame i ends up. */
+static uint32_t drop_repeated_frames(Stretch *frames, size_t frame_count, uint16_t *places) {
+    uint32_t last = 0;
+    for (size_t i = 0; i < frame_count; i++) {
+        Stretch frame = frames[i];
+        last += frame.start != frames[last].start || frame.end != frames[last].end;
+        frames[last] = frame;
+        places[i] = (uint16_t)last;
+    }
+    return last + 1;
 }
 
 /* `finalization` has room for the states and results of a batch. */
@@ -84,12 +149,8 @@ static Status accumulate_batch(FrameQueue *queue, const WindowRun *run, Stretch 
     Stretch frames[BATCH_ROWS];
     uint16_t results[BATCH_ROWS];
     TRY(window_find_frames(finalization->worker, run, batch, frames));
-    finalization->count = 0;
-    for (size_t i = 0; i < batch.end - batch.start; i++) {
-        if (!repeats_frame(frames, i))
-            TRY(aggregate_frame(queue, frames[i], finalization->records[finalization->count++]));
-        results[i] = (uint16_t)(finalization->count - 1);
-    }
+    finalization->count = drop_repeated_frames(frames, batch.end - batch.start, results);
+    TRY(aggregate_frames(queue, frames, finalization->count, finalization->records[0]));
     TRY(queue->accumulator->finalize(finalization));
     const Vector values = finalization->out, result = run->result;
     const uint32_t *rows = run->layout->rows + batch.start;
@@ -104,6 +165,8 @@ Status window_accumulate(Worker *worker, const WindowRun *run, Stretch positions
            capacity = MIN(positions.end - positions.start, (uint32_t)BATCH_ROWS);
     char *states, **records;
     TRY(ARENA_ARRAY(worker->scratch, queue.back, state_bytes));
+    queue.depends_on_order = aggregate_depends_on_order(call);
+    TRY(ARENA_BUFFER(worker->scratch, queue.trail, MIN(run->member_count + 1, (uint32_t)BATCH_ROWS) * state_bytes));
     TRY(ARENA_BUFFER(worker->scratch, states, capacity * state_bytes));
     TRY(ARENA_BUFFER(worker->scratch, records, capacity));
     for (size_t i = 0; i < capacity; i++) records[i] = states + i * state_bytes;

@@ -95,11 +95,42 @@ static ALWAYS_INLINE Status find_bound(Worker *worker, const WindowRun *run, con
     return STATUS_OK;
 }
 
+/* Whether the bound of a ROWS frame lies the same distance from every position, before the partition cuts it off. */
+static bool find_fixed_distance(const Bound *bound, int64_t *out) {
+    const int64_t farthest = UINT32_MAX;
+    int64_t offset = bound->kind == BOUND_CURRENT_ROW ? 0 : farthest;
+    if (bound->offset != NULL) {
+        if (!bound->offset->is_constant || vector_is_null(bound->offset, 0) || bound->offset->integers[0] < 0)
+            return false;
+        offset = MIN(bound->offset->integers[0], farthest);
+    }
+    *out = bound->is_end + (bound->kind < BOUND_CURRENT_ROW ? -offset : offset);
+    return true;
+}
+
+static void slide_frames(const WindowRun *run, Stretch batch, int64_t start_distance, int64_t end_distance,
+                         Stretch *frames) {
+    for (int64_t position = batch.start; position < batch.end;) {
+        Stretch partition = window_surroundings(run->layout, (uint32_t)position).partition;
+        for (int64_t stop = MIN(partition.end, batch.end); position < stop; position++) {
+            int64_t start = MIN(MAX(position + start_distance, (int64_t)partition.start), (int64_t)partition.end);
+            int64_t end = MIN(MAX(position + end_distance, start), (int64_t)partition.end);
+            frames[position - batch.start] = window_members_in(run, (Stretch){(uint32_t)start, (uint32_t)end});
+        }
+    }
+}
+
 Status window_find_frames(Worker *worker, const WindowRun *run, Stretch batch, Stretch *frames) {
     const Bound start = {run->call->start.kind, run->start_offset, false},
                 end = {run->call->end.kind, run->end_offset, true};
     Stretch frame = {0};
+    int64_t start_distance, end_distance;
     TRY(worker_check_interrupt(worker));
+    if (run->call->unit == FRAME_ROWS && find_fixed_distance(&start, &start_distance) &&
+        find_fixed_distance(&end, &end_distance)) {
+        slide_frames(run, batch, start_distance, end_distance, frames);
+        return STATUS_OK;
+    }
     for (uint32_t position = batch.start; position < batch.end; position++) {
         Surroundings around = window_surroundings(run->layout, position);
         TRY(find_bound(worker, run, &start, position, &around, &frame.start));

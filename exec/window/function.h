@@ -8,7 +8,7 @@ typedef enum {
     WINDOW_ROW_NUMBER,
     WINDOW_RANK,
     WINDOW_DENSE_RANK,
-    WINDOW_PERCENT_RANK,
+    WINDOW_PERCENT_RANK, /* from here on, they depend on later rows too */
     WINDOW_CUME_DIST,
     WINDOW_NTILE, /* from here on, they can be NULL */
     WINDOW_LAG,   /* from here on, they give another row's value */

@@ -42,6 +42,10 @@ static const WindowFunction *find_function(const char *name) {
 
 bool window_function_exists(const char *name) { return find_function(name) != NULL; }
 
+bool window_is_ranking(const WindowCall *call) {
+    return call->function != NULL && call->function->kind <= WINDOW_DENSE_RANK;
+}
+
 static bool takes_any_type(const Expression *expression) {
     return expression->type.id == TYPE_NULL || expression->is_untyped;
 }

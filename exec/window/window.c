@@ -1,5 +1,7 @@
 /* exec/window/window.c: sorts a window's rows once, and then computes each call in tasks that take a stretch of them.
  * Tasks ignore the partitions' limits, so that one huge partition is as parallel as many small ones. */
+#include "exec/window/window.h"
+
 #include "exec/sort/permutation.h"
 #include "exec/window/run.h"
 
@@ -91,7 +93,7 @@ static Status compute_call(Worker *worker, WindowRun *run, const Vector *columns
 }
 
 static Status compute_calls(Worker *worker, const Rows *input, uint32_t partition_count, const SortOrder *orders,
-                            uint32_t order_count, const WindowCall *calls, uint32_t call_count, Vector *results) {
+                            uint32_t order_count, const WindowCall *calls, uint32_t call_count, const Vector *results) {
     WindowLayout layout;
     TRY(window_layout_make(worker, input->columns, partition_count, orders, order_count, input->row_count, &layout));
     const Vector *columns = input->columns + partition_count + order_count;
@@ -102,20 +104,23 @@ static Status compute_calls(Worker *worker, const Rows *input, uint32_t partitio
         ArenaMark mark = arena_mark(worker->scratch);
         TRY(compute_call(worker, &run, columns, input->columns + partition_count));
         arena_rewind(worker->scratch, mark);
-        if (results[i].nulls != NULL && memchr(results[i].nulls, 1, input->row_count) == NULL) results[i].nulls = NULL;
         columns += call->call.arguments.count + (call->call.filter != NULL) + (call->start.offset != NULL) +
                    (call->end.offset != NULL);
     }
     return STATUS_OK;
 }
 
-Status window_compute(Worker *worker, const Rows *input, uint32_t partition_count, const SortOrder *orders,
-                      uint32_t order_count, const WindowCall *calls, uint32_t call_count, Vector *results) {
+Status window_allocate_results(Arena *arena, const WindowCall *calls, uint32_t call_count, size_t row_count,
+                               Vector *results) {
     for (uint32_t i = 0; i < call_count; i++) {
         bool may_be_null = calls[i].function == NULL || calls[i].function->kind >= WINDOW_NTILE;
-        TRY(vector_allocate(worker->arena, type_form(calls[i].call.type), input->row_count, may_be_null, &results[i]));
+        TRY(vector_allocate(arena, type_form(calls[i].call.type), row_count, may_be_null, &results[i]));
     }
-    if (input->row_count == 0) return STATUS_OK;
+    return STATUS_OK;
+}
+
+Status window_compute(Worker *worker, const Rows *input, uint32_t partition_count, const SortOrder *orders,
+                      uint32_t order_count, const WindowCall *calls, uint32_t call_count, const Vector *results) {
     ArenaMark mark = arena_mark(worker->scratch);
     Status status = compute_calls(worker, input, partition_count, orders, order_count, calls, call_count, results);
     arena_rewind(worker->scratch, mark);

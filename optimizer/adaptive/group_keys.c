@@ -98,10 +98,11 @@ static Status find_stand_in(Run *run, Expression *value, Expression *const *keys
                            (Decoding){.column = link->key->columns[0]}, out);
 }
 
-/* Keys from one row share its RID. */
+/* Keys from one row share its RID, unless they are in different grouping sets. */
 static Status add_key(GroupKeys *keys, StandIn key, ExpressionList *inputs, Decoding *out) {
+    bool shares = key.input->kind == EXPRESSION_FIELD && keys->plan->aggregate.sets == NULL;
     *out = key.decoding;
-    for (out->place = 0; out->place < inputs->count && key.input->kind == EXPRESSION_FIELD; out->place++)
+    for (out->place = 0; shares && out->place < inputs->count; out->place++)
         if (expression_equals(inputs->items[out->place], key.input)) return STATUS_OK;
     out->place = inputs->count;
     TRY(LIST_APPEND(keys->run->arena, keys->keys, key.description));
@@ -126,7 +127,8 @@ static Status compact_branch(GroupKeys *keys, Flow *flow) {
     TRY(ARENA_BUFFER(run->arena, inputs.items, inputs.capacity));
     for (uint32_t i = 0; i < key_count; i++) {
         StandIn key;
-        TRY(find_stand_in(run, branch->outputs[i], branch->outputs, key_count, &key));
+        bool is_alone = keys->plan->aggregate.sets != NULL; /* some set may lack the other keys */
+        TRY(find_stand_in(run, branch->outputs[i], &branch->outputs[is_alone ? i : 0], is_alone ? 1 : key_count, &key));
         TRY(add_key(keys, key, &inputs, &keys->decodings[i]));
     }
     uint32_t place = inputs.count;
@@ -164,6 +166,22 @@ Status group_keys_choose(Run *run, const Plan *plan, Flow *flow, GroupKeys *out)
         Type type = plain.items[i]->type;
         out->decodings[i].place = i;
         TRY(LIST_APPEND(run->arena, out->keys, is_on ? unite_ranges(flow, i, type) : (GroupKey){.type = type}));
+    }
+    return STATUS_OK;
+}
+
+Status group_keys_translate_order(const GroupKeys *keys, BestRows *out) {
+    const BestRows *best = &keys->plan->aggregate.best;
+    uint32_t key_count = keys->plan->aggregate.keys.count;
+    *out = (BestRows){.row_count = best->row_count};
+    for (uint32_t i = 0; i < best->columns.count; i++) {
+        ColumnOrder own = best->columns.items[i];
+        if (own.column < key_count &&
+            (keys->decodings[own.column].column != NULL || keys->decodings[own.column].computed != NULL))
+            break;
+        own.column =
+            own.column < key_count ? keys->decodings[own.column].place : keys->keys.count + own.column - key_count;
+        TRY(LIST_APPEND(keys->run->arena, out->columns, own));
     }
     return STATUS_OK;
 }

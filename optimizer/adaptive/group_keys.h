@@ -18,6 +18,8 @@ typedef struct {
 
 /* `flow` yields the plan's inputs, and is changed to yield the sink's. */
 MUST_CHECK Status group_keys_choose(Run *run, const Plan *plan, Flow *flow, GroupKeys *out);
+/* The plan's best rows, by the sink's columns. A stand-in has no order, so the list ends before the first. */
+MUST_CHECK Status group_keys_translate_order(const GroupKeys *keys, BestRows *out);
 /* The demanded columns, from the sink's output. */
 MUST_CHECK Status group_keys_decode(const GroupKeys *keys, Rows groups, const Demand *demand, Rows *out);
 

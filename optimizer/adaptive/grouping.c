@@ -45,7 +45,42 @@ static Status record_aggregate(Run *run, const Plan *plan, const Flow *flow, Mat
         TRY(string_append_format(run->arena, &names, "%s%s", i > 0 ? ", " : "",
                                  aggregate_name(&plan->aggregate.calls.items[i])));
     if (names.bytes != NULL) TRY(profile_note(run, out->profile, "%s", names.bytes));
-    return profile_note_expressions(run, out->profile, "by ", keys.items, keys.count, ", ");
+    TRY(profile_note_expressions(run, out->profile, "by ", keys.items, keys.count, ", "));
+    if (plan->aggregate.sets == NULL) return STATUS_OK;
+    return profile_note(run, out->profile, "%u grouping sets", plan->aggregate.sets->list.count);
+}
+
+/* The last key only stands for the number of a set. This takes it out of the flow, and gives a copy of the node in
+ * which it is the last column, as it is in the sink's output. */
+static Status move_set_number(Run *run, const Plan **plan, Flow *flow) {
+    Plan *copy;
+    TRY(ALLOCATED(copy = arena_copy(run->arena, *plan, sizeof *copy)));
+    uint32_t number = --copy->aggregate.keys.count;
+    copy->columns = (ColumnList){0};
+    for (uint32_t i = 0; i < (*plan)->columns.count; i++)
+        if (i != number) TRY(LIST_APPEND(run->arena, copy->columns, (*plan)->columns.items[i]));
+    TRY(LIST_APPEND(run->arena, copy->columns, (*plan)->columns.items[number]));
+    *plan = copy;
+    flow->output_count--;
+    for (uint32_t i = 0; i < flow->branches.count; i++) {
+        Expression **all = flow->branches.items[i].outputs, **kept;
+        TRY(ARENA_BUFFER(run->arena, kept, flow->output_count));
+        for (uint32_t j = 0; j < flow->output_count; j++) kept[j] = all[j + (j >= number)];
+        flow->branches.items[i].outputs = kept;
+    }
+    return STATUS_OK;
+}
+
+static Status create_sink(Run *run, const Plan *plan, const GroupKeys *keys, double estimated_rows, Sink **out) {
+    AggregateOptions options = {.estimated_rows = estimated_rows,
+                                .partitions = run_uses(run, PASS_PARTITIONING),
+                                .selects_quantiles = run_uses(run, PASS_QUANTILE_SELECTION)};
+    uint32_t call_count = plan->aggregate.calls.count;
+    if (plan->aggregate.sets != NULL)
+        return grouping_sets_create(run->worker, keys->keys.items, keys->keys.count, keys->calls, call_count,
+                                    plan->aggregate.sets, &options, out);
+    TRY(group_keys_translate_order(keys, &options.best));
+    return aggregate_create(run->worker, keys->keys.items, keys->keys.count, keys->calls, call_count, &options, out);
 }
 
 Status grouping_copy_flow(Run *run, const Flow *flow, Flow *out) {
@@ -70,10 +105,10 @@ Status group_rows(Run *run, const Plan *plan, const Flow *input, const Demand *d
     Sink *sink;
     Rows groups;
     TRY(grouping_copy_flow(run, input, &flow));
+    if (plan->aggregate.sets != NULL) TRY(move_set_number(run, &plan, &flow));
     TRY(record_aggregate(run, plan, &flow, out));
     TRY(group_keys_choose(run, plan, &flow, &keys));
-    TRY(aggregate_create(run->worker, keys.keys.items, keys.keys.count, keys.calls, plan->aggregate.calls.count,
-                         flow.estimated_rows, &sink));
+    TRY(create_sink(run, plan, &keys, flow.estimated_rows, &sink));
     TRY(flow_feed(run, &flow, sink, out->profile, &groups));
     return group_keys_decode(&keys, groups, demand, &out->rows);
 }
@@ -83,5 +118,6 @@ Status materialize_aggregate(Run *run, const Plan *plan, const Demand *demand, M
     Flow flow;
     TRY(make_input_demand(run, plan, demand, &input));
     TRY(flow_prepare(run, plan_input(plan), &input, false, &flow));
+    TRY(narrow_to_extremes(run, plan, &flow));
     return group_joined_rows(run, plan, &input, &flow, demand, out);
 }

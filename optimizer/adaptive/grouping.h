@@ -18,6 +18,9 @@ MUST_CHECK Status group_by_parents(Run *run, const Plan *plan, const Flow *flow,
 /* grouping.c */
 MUST_CHECK Status group_rows(Run *run, const Plan *plan, const Flow *flow, const Demand *demand, Materialized *out);
 
+/* extremes.c: if the node asks only for the min and max of a table's columns, makes the flow yield just their rows. */
+MUST_CHECK Status narrow_to_extremes(Run *run, const Plan *plan, Flow *flow);
+
 /* Gives the copy its own list of branches. */
 MUST_CHECK Status grouping_copy_flow(Run *run, const Flow *flow, Flow *out);
 double grouping_count_input_rows(const Run *run, const Plan *plan); /* of all the tables below it */

@@ -115,7 +115,8 @@ static Status create_round_sink(Recursion *recursion, double estimated_rows, Sin
     GroupKey *keys;
     TRY(ARENA_ARRAY(run->arena, keys, column_count));
     for (uint32_t i = 0; i < column_count; i++) keys[i].type = recursion->types[i];
-    return aggregate_create(run->worker, keys, column_count, NULL, 0, estimated_rows, out);
+    AggregateOptions options = {estimated_rows, .partitions = run_uses(run, PASS_PARTITIONING)};
+    return aggregate_create(run->worker, keys, column_count, NULL, 0, &options, out);
 }
 
 static Status find_frontier(Recursion *recursion, const Plan *plan, const Demand *demand, bool forgets) {

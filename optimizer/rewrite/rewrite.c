@@ -125,12 +125,15 @@ static Status simplify_conditions(Rewriter *rewriter, Plan *node) {
 
 enum { NESTING = HAS_OUTER_JOIN | HAS_GROUPS | HAS(UNION) | HAS(WINDOW) };
 
-/* In order. A pass runs if the tree has one of its triggers. */
-static const struct {
+/* A pass runs if the tree has one of its triggers. */
+typedef struct {
     Pass pass;
     unsigned triggers;
     Status (*run)(Rewriter *rewriter, Plan **root);
-} steps[] = {
+} Step;
+
+/* In order. */
+static const Step steps[] = {
     {PASS_DISTINCT_ELISION, HAS_GROUPS, elide_distincts},
     {PASS_OUTER_TO_INNER, HAS_OUTER_JOIN, simplify_outer_joins},
     {PASS_FILTER_PUSHDOWN, NESTING | HAS(SHARED), push_filters_down},
@@ -138,6 +141,20 @@ static const struct {
     {PASS_EAGER_AGGREGATION, HAS_OUTER_JOIN, aggregate_eagerly},
     {PASS_LIMIT_PUSHDOWN, HAS(UNION), push_limits_down},
 };
+
+/* After every tree has been through those, and has been pruned. */
+static const Step last_steps[] = {
+    {PASS_WINDOW_AGGREGATION, HAS(WINDOW), aggregate_windows},
+    {PASS_RANK_LIMITS, HAS(WINDOW), keep_best_ranks},
+    {PASS_GROUPING_SETS, HAS_GROUPS, merge_grouping_sets},
+    {PASS_TOP_N, HAS_GROUPS, keep_best_groups},
+};
+
+static Status run_steps(Rewriter *rewriter, const Step *first, size_t count, unsigned contents, Plan **root) {
+    for (const Step *step = first; step < first + count; step++)
+        if ((contents & step->triggers) && pass_is_on(rewriter->settings, step->pass)) TRY(step->run(rewriter, root));
+    return STATUS_OK;
+}
 
 static Status note_readers(Survey *survey, const Tree *tree, Plan *node, const Plan *parent) {
     Rewriter *rewriter = survey->rewriter;
@@ -154,9 +171,7 @@ static Status note_readers(Survey *survey, const Tree *tree, Plan *node, const P
 static Status run_passes(Survey *survey, const Tree *tree, Plan **root) {
     Rewriter *rewriter = survey->rewriter;
     if (tree->contents & HAS_LOGIC) TRY(simplify_conditions(rewriter, *root));
-    for (size_t i = 0; i < COUNT_OF(steps); i++)
-        if ((tree->contents & steps[i].triggers) && pass_is_on(rewriter->settings, steps[i].pass))
-            TRY(steps[i].run(rewriter, root));
+    TRY(run_steps(rewriter, steps, COUNT_OF(steps), tree->contents, root));
     bool tells_shared_plans = (tree->contents & HAS(SHARED)) && pass_is_on(rewriter->settings, PASS_SHARED_FILTERS);
     return tells_shared_plans ? note_readers(survey, tree, *root, NULL) : STATUS_OK;
 }
@@ -195,6 +210,16 @@ static Status prune_trees(Rewriter *rewriter, const Survey *survey) {
     return STATUS_OK;
 }
 
+/* By now a tree may hold copies of others, so the contents of all count. */
+static Status finish_trees(Rewriter *rewriter, const Survey *survey) {
+    const Tree *trees = survey->trees.items, *end = trees + survey->trees.count;
+    unsigned contents = 0;
+    for (const Tree *tree = trees; tree < end; tree++) contents |= tree->contents;
+    for (const Tree *tree = trees; tree < end; tree++)
+        if (!tree->is_dissolved) TRY(run_steps(rewriter, last_steps, COUNT_OF(last_steps), contents, tree->root));
+    return STATUS_OK;
+}
+
 Status rewrite_query(Worker *worker, const Settings *settings, Query *query) {
     Rewriter rewriter = {.worker = worker, .arena = worker->arena, .settings = settings, .query = query};
     Survey survey = {.rewriter = &rewriter};
@@ -202,5 +227,6 @@ Status rewrite_query(Worker *worker, const Settings *settings, Query *query) {
     TRY(survey_tree(&survey, (Tree){.root = &query->root, .results = &query->outputs}));
     for (uint32_t i = survey.trees.count; i-- > 0;) TRY(rewrite_tree(&survey, &survey.trees.items[i]));
     TRY(prune_trees(&rewriter, &survey));
+    TRY(finish_trees(&rewriter, &survey));
     return rewriter.is_too_deep ? STATUS_ERROR : STATUS_OK;
 }

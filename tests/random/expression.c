@@ -158,8 +158,11 @@ const char *generate_aggregate(Generator *generator, const Scope *scope, Kind ki
         chance(generator, 8) ? format(generator, " FILTER (WHERE %s)", generate_condition(generator, &local, 0)) : "";
     const Column *column = pick_column(generator, scope, kind);
     if (column != NULL && (kind != KIND_NUMBER || chance(generator, 20))) {
-        const char *name = PICK(generator, "min", "max");
-        return format(generator, "%s(%s)%s", name, generate_argument(generator, scope, column, depth), filter);
+        const char *argument = generate_argument(generator, scope, column, depth);
+        bool is_max = chance(generator, 50);
+        const char *call = format(generator, "%s(%s)", is_max ? "max" : "min", argument);
+        if (chance(generator, 10)) call = format(generator, "{quantile_disc(%s, %d)#%s}", argument, is_max, call);
+        return format(generator, "%s%s", call, filter);
     }
     if (kind_is_text(kind))
         return format(generator, "CASE WHEN count(*) > 1 THEN %s END", generate_literal(generator, kind));
@@ -172,7 +175,7 @@ const char *generate_aggregate(Generator *generator, const Scope *scope, Kind ki
     return format(generator, "CAST(sum(%s%s)%s AS BIGINT)", distinct, argument, filter);
 }
 
-static const char *generate_sort_key(Generator *generator, const Column *column) {
+const char *generate_sort_key(Generator *generator, const Column *column) {
     return format(generator, "%s %s", column->text,
                   PICK(generator, "NULLS FIRST", "NULLS LAST", "DESC NULLS FIRST", "DESC NULLS LAST"));
 }

@@ -83,6 +83,7 @@ const Column *pick_any_column(Generator *generator, const Scope *scope);
 const char *generate_value(Generator *generator, const Scope *scope, Kind kind, int depth);
 const char *generate_condition(Generator *generator, const Scope *scope, int depth);
 const char *generate_aggregate(Generator *generator, const Scope *scope, Kind kind, int depth);
+const char *generate_sort_key(Generator *generator, const Column *column);
 const char *generate_window(Generator *generator, const Scope *scope);
 
 /* link.c: a condition that joins the two; NULL if it finds no kind of column that they have in common. */
@@ -93,6 +94,12 @@ const char *generate_from(Generator *generator, Scope *scope, int depth, const c
 
 /* query.c */
 Shape generate_shape(Generator *generator);
+/* Adds to the conditions in `where`, and gives the whole clause or "". */
+const char *generate_where(Generator *generator, const Scope *scope, const char *where, int depth);
 const char *generate_query(Generator *generator, const Scope *outer, Shape shape, int depth);
 const char *generate_scalar_query(Generator *generator, const Scope *outer, Kind kind, int depth);
 const char *generate_statement(Generator *generator, bool *is_ordered);
+
+/* analytic.c: whole statements */
+const char *generate_subtotals(Generator *generator, int depth);
+const char *generate_best_ranks(Generator *generator, int depth);

@@ -11,7 +11,7 @@ Shape generate_shape(Generator *generator) {
     return shape;
 }
 
-static const char *generate_where(Generator *generator, const Scope *scope, const char *where, int depth) {
+const char *generate_where(Generator *generator, const Scope *scope, const char *where, int depth) {
     for (const Scope *outer = scope->outer; outer != NULL; outer = outer->outer)
         if (chance(generator, outer == scope->outer ? 75 : 25))
             where = extend(generator, where, " AND ", generate_link(generator, scope, outer));
@@ -204,6 +204,10 @@ const char *generate_statement(Generator *generator, bool *is_ordered) {
     generator->alias_count = 0;
     Shape shape = generate_shape(generator);
     int depth = chance(generator, 45) ? 0 : chance(generator, 65) ? 1 : chance(generator, 80) ? 2 : 3;
+    if (chance(generator, 6)) {
+        *is_ordered = false;
+        return chance(generator, 50) ? generate_subtotals(generator, depth) : generate_best_ranks(generator, depth);
+    }
     const char *with = depth > 0 && chance(generator, 15) ? generate_with(generator, NULL, depth - 1) : "";
     Form form = depth == 0 ? join_forms[random_below(generator, COUNT_OF(join_forms))] : pick_form(generator);
     const char *body = chance(generator, 15) ? generate_body(generator, NULL, shape, depth)

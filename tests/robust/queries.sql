@@ -56,6 +56,14 @@ SELECT DISTINCT name, city FROM person;
 
 SELECT DISTINCT ON (author) author, id FROM post ORDER BY author, price DESC, id;
 
+SELECT a, b % 3, count(*), min(since) FROM knows GROUP BY CUBE (a, b % 3);
+
+SELECT author, count(DISTINCT id), median(id), quantile_disc(id, 0.9) FROM post GROUP BY ROLLUP (author);
+
+SELECT id, count(*) OVER (PARTITION BY city) FROM person;
+
+SELECT min(id), max(id), count(*) FROM post;
+
 SELECT body, price FROM post ORDER BY shown, body DESC OFFSET 3;
 
 SELECT a, since FROM knows ORDER BY b DESC, since LIMIT 5;

@@ -60,7 +60,8 @@ static Problem make_problem(Worker *worker, Shape shape, const SampleCall *calls
 
 static Status run_problem(Worker *worker, const Problem *problem, Rows *out) {
     Sink *sink;
-    TRY(aggregate_create(worker, problem->keys, problem->key_count, problem->calls, problem->call_count, 20000, &sink));
+    TRY(aggregate_create(worker, problem->keys, problem->key_count, problem->calls, problem->call_count,
+                         &(AggregateOptions){20000, .partitions = true, .selects_quantiles = true}, &sink));
     return run_sink(sink, worker, &problem->input, problem->weights, out);
 }
 
@@ -128,6 +129,18 @@ Test(aggregate, many_groups_merge_across_threads) {
         }
         fixture_close(&fixture);
     }
+}
+
+Test(aggregate, groups_that_outgrow_the_cache_are_partitioned) {
+    static const SampleCall calls[] = {
+        {"sum", .first = SMALL}, {"last", .first = WORD}, {"count", SMALL, .is_distinct = true}};
+    const Shape shape = {
+        2, false, {{.type = {TYPE_VARCHAR}, 900, true, true}, {.type = {TYPE_DOUBLE}, 400, true, true}}};
+    Fixture fixture;
+    Worker *worker = fixture_open(&fixture, 2);
+    Problem problem = make_problem(worker, shape, calls, COUNT_OF(calls), 330000, true);
+    check_problem(&fixture, &problem);
+    fixture_close(&fixture);
 }
 
 static Status aggregate_weighted(Worker *worker, SampleCall call, const Wide *values, const int64_t *weights,

@@ -14,6 +14,7 @@ foreach name : [
   'key_index',
   'link',
   'parser',
+  'partitioner',
   'sort',
   'type',
   'window',

@@ -114,7 +114,7 @@ static inline Vector aggregate_plainly(Worker *worker, const Rows *table, const 
     Rows input = {.columns = columns}, out;
     append_call_inputs(&input, table, call);
     Sink *sink;
-    Status status = aggregate_create(worker, NULL, 0, call, 1, 0, &sink);
+    Status status = aggregate_create(worker, NULL, 0, call, 1, &(AggregateOptions){0}, &sink);
     for (size_t i = 0; i < row_count && status == STATUS_OK; i++) {
         for (uint32_t column = 0; column < input.column_count; column++)
             slices[column] = vector_slice(&columns[column], rows[i]);

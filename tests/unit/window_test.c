@@ -1,5 +1,6 @@
 /* tests/unit/window_test.c: aggregates over frames, against the same aggregates over those rows alone. */
 #include "exec/window.h"
+#include "exec/window/window.h"
 #include "tests/unit/sample_calls.h"
 
 typedef struct {
@@ -81,6 +82,8 @@ static void set_call(Fixture *fixture, Problem *problem, SampleCall sample, Fram
 }
 
 static Status compute(Worker *worker, const Problem *problem, Vector *result) {
+    TRY(window_allocate_results(worker->arena, &problem->call, 1, problem->input.row_count, result));
+    if (problem->input.row_count == 0) return STATUS_OK;
     return window_compute(worker, &problem->input, 1, &problem->order, 1, &problem->call, 1, result);
 }
 

@@ -57,6 +57,7 @@ Status combine_partials(Rewriter *rewriter, const Plan *aggregate, const Express
                         const ExpressionList *results, Plan **slot) {
     TRY(wrap_in_partial_aggregate(rewriter, slot));
     Plan *combining = *slot;
+    combining->aggregate.sets = aggregate->aggregate.sets;
     TRY(wrap_in(rewriter, slot, PLAN_PROJECT));
     for (uint32_t i = 0; i < keys->count; i++) {
         ColumnId key;

@@ -16,6 +16,12 @@ MUST_CHECK Status elide_distincts(Rewriter *rewriter, Plan **root);
 MUST_CHECK Status aggregate_eagerly(Rewriter *rewriter, Plan **root);
 MUST_CHECK Status imply_join_filters(Rewriter *rewriter, Plan **root);
 
+/* These run last. They choose how aggregates and windows are computed, in ways that no other rewrite knows. */
+MUST_CHECK Status aggregate_windows(Rewriter *rewriter, Plan **root);
+MUST_CHECK Status merge_grouping_sets(Rewriter *rewriter, Plan **root);
+MUST_CHECK Status keep_best_groups(Rewriter *rewriter, Plan **root);
+MUST_CHECK Status keep_best_ranks(Rewriter *rewriter, Plan **root);
+
 /* A node that reads a SharedPlan, with those of the filters just above it that could be applied inside that plan. */
 typedef struct {
     Plan *node;
