@@ -15,6 +15,7 @@ typedef enum { JOIN_METHOD_AUTO, JOIN_METHOD_HASH, JOIN_METHOD_INDEX } JoinMetho
     X(FILTER_PUSHDOWN, "filter_pushdown", HASH, "moves filters below aggregates, windows, unions and outer joins") \
     X(IMPLIED_FILTERS, "implied_filters", HASH, "carries a filter across a join's equality into a subquery")       \
     X(SHARED_FILTERS, "shared_filters", HASH, "restricts a CTE to the rows that its readers want")                 \
+    X(COMMON_SUBPLANS, "common_subplans", HASH, "computes an aggregate once if a query spells it out twice")       \
     X(SUBQUERY_PULL_UP, "subquery_pull_up", HASH, "makes a subquery's correlated conditions those of a join")      \
     X(CONDITION_FORMS, "condition_forms", HASH, "pushes NOT inward and turns ORed equalities into IN")             \
     X(OR_FACTORS, "or_factors", HASH, "derives join conditions and table filters from an OR")                      \

@@ -21,6 +21,7 @@ typedef struct {
     uint32_t output_count;
     double estimated_rows;
     bool has_inequality; /* some of its relations are joined by one */
+    double input_rows;   /* of all the relations that are joined, before their filters */
     ProfileNode *profile;
 } Flow;
 

@@ -4,7 +4,6 @@
 #include "optimizer/adaptive/materialize.h"
 #include "optimizer/adaptive/run/describe.h"
 #include "optimizer/adaptive/run/fields.h"
-#include "optimizer/adaptive/shared.h"
 #include "storage/statistics.h"
 
 static Status make_input_demand(Run *run, const Plan *plan, const Demand *demand, Demand *out) {
@@ -88,15 +87,6 @@ Status grouping_copy_flow(Run *run, const Flow *flow, Flow *out) {
     out->branches.capacity = flow->branches.count;
     return ALLOCATED(out->branches.items =
                          arena_copy(run->arena, flow->branches.items, flow->branches.count * sizeof(Branch)));
-}
-
-double grouping_count_input_rows(const Run *run, const Plan *plan) {
-    double count = 0;
-    for (; plan->inputs.count > 0; plan = plan_input(plan))
-        for (uint32_t i = 1; i < plan->inputs.count; i++)
-            count += grouping_count_input_rows(run, plan->inputs.items[i]);
-    if (plan->kind == PLAN_SHARED) return count + shared_count_rows(run, plan->shared);
-    return count + (plan->kind == PLAN_SCAN ? plan->table->row_count : 0);
 }
 
 Status group_rows(Run *run, const Plan *plan, const Flow *input, const Demand *demand, Materialized *out) {

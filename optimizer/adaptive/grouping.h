@@ -23,4 +23,3 @@ MUST_CHECK Status narrow_to_extremes(Run *run, const Plan *plan, Flow *flow);
 
 /* Gives the copy its own list of branches. */
 MUST_CHECK Status grouping_copy_flow(Run *run, const Flow *flow, Flow *out);
-double grouping_count_input_rows(const Run *run, const Plan *plan); /* of all the tables below it */

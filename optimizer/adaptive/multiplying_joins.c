@@ -150,8 +150,7 @@ Status group_joined_rows(Run *run, const Plan *plan, const Demand *input, const 
                          .demand = demand,
                          .may_use_ranges = may_group_ranges(run, plan, flow),
                          .out = out};
-    attempt->budget_rows =
-        LEAST_LISTED_ROWS + (uint64_t)grouping_count_input_rows(run, plan) * LISTED_ROWS_PER_INPUT_ROW;
+    attempt->budget_rows = LEAST_LISTED_ROWS + (uint64_t)flow->input_rows * LISTED_ROWS_PER_INPUT_ROW;
     if (flow->estimated_rows <= (double)attempt->budget_rows) {
         Flow metered;
         TRY(add_meters(attempt, flow, &metered));

@@ -18,6 +18,7 @@ enum {
     LEAST_JOINED_ROWS = 2048, /* fewer are grouped sooner than a second aggregate is planned */
     LEAST_ROWS_PER_PARENT = 4,
     LEAST_SAVED_CALLS = 2,
+    LEAST_SAVED_KEYS = 3,
     MAX_STAGED_INPUTS = 64, /* keys and calls, which are compared with each other */
 };
 
@@ -49,8 +50,10 @@ static bool is_costly_key(const Expression *key) {
 static bool take_parents_of_keys(FirstStage *stage, Expression *const *keys, uint32_t key_count) {
     for (uint32_t i = 0; i < key_count; i++) {
         const Field *field = expression_only_row(keys[i]);
-        if (field != NULL && is_costly_key(keys[i]) && !keys_identify_row(keys, key_count, field))
-            take_parent(stage, keys[i]);
+        if (field == NULL || keys_identify_row(keys, key_count, field)) continue;
+        uint32_t sibling_count = 0;
+        for (uint32_t j = 0; j < i; j++) sibling_count += expression_slots(keys[j]) == slot_bit(field->slot);
+        if (is_costly_key(keys[i]) || sibling_count >= LEAST_SAVED_KEYS) take_parent(stage, keys[i]);
     }
     return stage->parents != 0;
 }
@@ -271,7 +274,7 @@ Status group_by_parents(Run *run, const Plan *plan, const Flow *flow, const Dema
     for (uint32_t i = 0; i < flow->branches.count; i++) {
         FirstStage *stage = &staging.stages[i];
         *stage = (FirstStage){.draft = staging.draft, .parent_groups = 1};
-        stage->most_groups = grouping_count_input_rows(run, plan) / flow->branches.count / LEAST_ROWS_PER_PARENT;
+        stage->most_groups = flow->input_rows / flow->branches.count / LEAST_ROWS_PER_PARENT;
         TRY(list_partials(staging.draft, plan, &flow->branches.items[i], &partials[i]));
         gains |= take_parents_of_guards(stage, &partials[i]);
         gains |= take_parents_of_keys(stage, flow->branches.items[i].outputs, plan->aggregate.keys.count);

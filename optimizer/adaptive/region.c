@@ -41,6 +41,7 @@ static Status add_branch(Planner *planner, const JoinNode *root, Expression **ou
     lowered.pipeline.has_weights &= graph->demand.takes_weights;
     flow->estimated_rows += root->rows;
     FOR_EACH (const Predicate, predicate, graph->predicates) flow->has_inequality |= predicate->inequalities.count > 0;
+    FOR_EACH_BIT (index, root->relations) flow->input_rows += relation_row_count(graph->relations[index]);
     *profile = lowered.profile;
     TRY(graph_note_order(graph, root, *profile));
     Branch branch = {.pipeline = lowered.pipeline, .outputs = outputs, .last_join = lowered.last_join};

@@ -2,6 +2,7 @@
 
 #include "optimizer/adaptive/flow.h"
 #include "optimizer/adaptive/reclaim.h"
+#include "optimizer/adaptive/shared_part.h"
 
 typedef struct SharedRows {
     const SharedPlan *plan;
@@ -120,6 +121,10 @@ static Status read_shared(Run *run, const Plan *reader, Materialized *out) {
 }
 
 Status materialize_shared(Run *run, const Plan *reader, const Demand *demand, Materialized *out) {
+    bool has_part = false;
+    if (reader->kind == PLAN_SHARED && !shared_is_computed(run, reader->shared))
+        TRY(shared_compute_part(run, reader, demand, out, &has_part));
+    if (has_part) return STATUS_OK;
     if (reader->kind == PLAN_FRONTIER)
         recursion_read_frontier(run, reader->shared, out);
     else

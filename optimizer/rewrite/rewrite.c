@@ -17,7 +17,8 @@ enum {
 
 typedef struct {
     Plan **root;
-    SharedPlan *shared; /* that it is the plan or the step of, or NULL */
+    SharedPlan *shared;  /* that it is the plan or the step of, or NULL */
+    RewriteNotes *notes; /* of that, or of the Subquery; NULL for the query's own tree */
     ColumnList *results;
     unsigned contents;
     bool is_repeated;      /* it may run in each round of a recursion */
@@ -28,7 +29,8 @@ typedef struct {
 
 typedef struct {
     Rewriter *rewriter;
-    LIST(Tree) trees; /* each after all that it reads */
+    LIST(Tree) trees;    /* each after all that it reads */
+    PlanList aggregates; /* each before those below it */
     Tree *current;
     uint32_t join_depth; /* in the current tree */
 } Survey;
@@ -50,14 +52,17 @@ static Status survey_expression(void *argument, Expression **slot) {
     ColumnList *results;
     TRY(ARENA_NEW(survey->rewriter->arena, results));
     if (subquery->kind == SUBQUERY_SCALAR) TRY(LIST_APPEND(survey->rewriter->arena, *results, subquery->column));
-    return survey_tree(
-        survey, (Tree){.root = &subquery->plan, .results = results, .is_repeated = survey->current->is_repeated});
+    return survey_tree(survey, (Tree){.root = &subquery->plan,
+                                      .notes = &subquery->notes,
+                                      .results = results,
+                                      .is_repeated = survey->current->is_repeated});
 }
 
 static Status survey_shared(Survey *survey, SharedPlan *shared) {
     if (!is_first_visit(&shared->notes)) return STATUS_OK;
     shared->notes.is_closed = true;
-    TRY(survey_tree(survey, (Tree){.root = &shared->plan, .shared = shared, .results = &shared->columns}));
+    TRY(survey_tree(
+        survey, (Tree){.root = &shared->plan, .shared = shared, .notes = &shared->notes, .results = &shared->columns}));
     shared->notes.tree = survey->trees.count - 1;
     if (shared->step == NULL) return STATUS_OK;
     return survey_tree(
@@ -87,6 +92,7 @@ static Status survey_node(Survey *survey, Plan *node) {
     tree->contents |= 1U << node->kind;
     if (node->kind == PLAN_JOIN && node->join.kind != JOIN_INNER) tree->contents |= HAS_OUTER_JOIN;
     if (node->kind == PLAN_AGGREGATE && node->aggregate.keys.count > 0) tree->contents |= HAS_GROUPS;
+    if (node->kind == PLAN_AGGREGATE) TRY(LIST_APPEND(survey->rewriter->arena, survey->aggregates, node));
     if (has_logic(node)) tree->contents |= HAS_LOGIC;
     if (has_fallible_call(node)) tree->contents |= HAS_FALLIBLE_CALL;
     if (node->kind == PLAN_SHARED) TRY(survey_shared(survey, node->shared));
@@ -109,6 +115,21 @@ static Status survey_tree(Survey *survey, Tree tree) {
     survey->join_depth = outer_depth;
     TRY(status);
     return LIST_APPEND(survey->rewriter->arena, survey->trees, tree);
+}
+
+/* Sharing an aggregate makes a new tree, and ends those that lay only in its other copies. */
+static Status survey_query(Survey *survey) {
+    Rewriter *rewriter = survey->rewriter;
+    for (;;) {
+        bool has_shared = false;
+        TRY(survey_tree(survey, (Tree){.root = &rewriter->query->root, .results = &rewriter->query->outputs}));
+        if (pass_is_on(rewriter->settings, PASS_COMMON_SUBPLANS))
+            TRY(share_common_aggregate(rewriter, &survey->aggregates, &has_shared));
+        if (!has_shared) return STATUS_OK;
+        for (uint32_t i = 0; i < survey->trees.count; i++)
+            if (survey->trees.items[i].notes != NULL) survey->trees.items[i].notes->is_surveyed = false;
+        survey->trees.count = survey->aggregates.count = 0;
+    }
 }
 
 static Status simplify_conditions(Rewriter *rewriter, Plan *node) {
@@ -224,7 +245,7 @@ Status rewrite_query(Worker *worker, const Settings *settings, Query *query) {
     Rewriter rewriter = {.worker = worker, .arena = worker->arena, .settings = settings, .query = query};
     Survey survey = {.rewriter = &rewriter};
     if (query->needs_unnesting) TRY(unnest_query(&rewriter));
-    TRY(survey_tree(&survey, (Tree){.root = &query->root, .results = &query->outputs}));
+    TRY(survey_query(&survey));
     for (uint32_t i = survey.trees.count; i-- > 0;) TRY(rewrite_tree(&survey, &survey.trees.items[i]));
     TRY(prune_trees(&rewriter, &survey));
     TRY(finish_trees(&rewriter, &survey));

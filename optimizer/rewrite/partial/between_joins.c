@@ -161,14 +161,10 @@ static Part *find_host(const JoinTree *tree, const Part *ear) {
     return NULL;
 }
 
+/* An expression is taken to sort values into a few classes. */
 static bool has_few_values(const JoinTree *tree, const Plan *node, const Expression *key) {
-    if (key->kind != EXPRESSION_COLUMN) return true; /* an expression mostly sorts values into classes */
-    ColumnId column = key->column;
-    while (node != NULL && node->kind != PLAN_SCAN) node = column_step_down(node, &column);
-    uint32_t position = node != NULL ? columns_find(node->columns, column) : COLUMN_NONE;
-    return node == NULL ||
-           (position < node->table->column_count &&
-            column_estimate_distinct(tree->rewriter->worker, node->table->columns[position]) <= FEW_KEY_VALUES);
+    const Column *stored = key->kind == EXPRESSION_COLUMN ? column_find_stored(node, key->column) : NULL;
+    return stored == NULL || column_estimate_distinct(tree->rewriter->worker, stored) <= FEW_KEY_VALUES;
 }
 
 /* The group keys that a part holds keep its rows apart, and so lessen what grouping it gains. */

@@ -22,6 +22,9 @@ MUST_CHECK Status merge_grouping_sets(Rewriter *rewriter, Plan **root);
 MUST_CHECK Status keep_best_groups(Rewriter *rewriter, Plan **root);
 MUST_CHECK Status keep_best_ranks(Rewriter *rewriter, Plan **root);
 
+/* Makes the first aggregate that has equals a SharedPlan. Each must be listed before those below it. */
+MUST_CHECK Status share_common_aggregate(Rewriter *rewriter, const PlanList *aggregates, bool *has_shared);
+
 /* A node that reads a SharedPlan, with those of the filters just above it that could be applied inside that plan. */
 typedef struct {
     Plan *node;

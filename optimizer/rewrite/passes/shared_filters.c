@@ -70,34 +70,6 @@ Status filter_shared_plan(Rewriter *rewriter, SharedPlan *shared, const SharedRe
     return wrap_in_filter(rewriter, &shared->plan, conditions);
 }
 
-/* Whether it only joins and filters rows that exist already. */
-static bool is_plain(Rewriter *rewriter, const Plan *plan) {
-    if (plan->kind == PLAN_SCAN || plan->kind == PLAN_SHARED) return true;
-    if (plan->kind != PLAN_FILTER && plan->kind != PLAN_PROJECT && plan->kind != PLAN_JOIN) return false;
-    for (uint32_t i = 0; i < plan->inputs.count; i++)
-        if (!rewriter_can_descend(rewriter) || !is_plain(rewriter, plan->inputs.items[i])) return false;
-    return true;
-}
-
-/* Whether a filter on the column sinks below all grouping and sorting, so that copies which filter it differently
- * repeat no more than scans. */
-static bool column_divides_work(Rewriter *rewriter, const Plan *node, ColumnId column) {
-    while (node->kind != PLAN_UNION) {
-        if (node->kind == PLAN_SCAN || node->kind == PLAN_SHARED || column_find_constant(node, column) != NULL)
-            return true;
-        const Plan *input = column_step_down_with_filter(node, &column);
-        if (input == NULL) return false;
-        if (node->kind == PLAN_JOIN && !is_plain(rewriter, node->inputs.items[input == join_left(node)])) return false;
-        node = input;
-    }
-    uint32_t position = columns_find(node->columns, column);
-    for (uint32_t i = 0; i < node->inputs.count; i++)
-        if (!rewriter_can_descend(rewriter) ||
-            !column_divides_work(rewriter, node->inputs.items[i], node->branches.items[i].items[position]))
-            return false;
-    return true;
-}
-
 /* Whether `listing` names the column's values, by = or IN, and one of the filters excludes each of them. */
 static Status excludes_listed_values(Rewriter *rewriter, const Expression *listing, ColumnId column,
                                      const ExpressionList *filters, bool *out) {

@@ -38,6 +38,39 @@ Plan *column_step_down_with_filter(const Plan *node, ColumnId *column) {
     return is_padded ? NULL : input;
 }
 
+const Column *column_find_stored(const Plan *node, ColumnId column) {
+    while (node != NULL && node->kind != PLAN_SCAN) node = column_step_down(node, &column);
+    uint32_t position = node != NULL ? columns_find(node->columns, column) : COLUMN_NONE;
+    return node != NULL && position < node->table->column_count ? node->table->columns[position] : NULL;
+}
+
+/* Whether it only joins, filters and appends rows that exist already. */
+static bool is_plain(Rewriter *rewriter, const Plan *plan) {
+    if (plan->kind == PLAN_SCAN || plan->kind == PLAN_SHARED) return true;
+    if (plan->kind != PLAN_FILTER && plan->kind != PLAN_PROJECT && plan->kind != PLAN_JOIN && plan->kind != PLAN_UNION)
+        return false;
+    for (uint32_t i = 0; i < plan->inputs.count; i++)
+        if (!rewriter_can_descend(rewriter) || !is_plain(rewriter, plan->inputs.items[i])) return false;
+    return true;
+}
+
+bool column_divides_work(Rewriter *rewriter, const Plan *node, ColumnId column) {
+    while (node->kind != PLAN_UNION) {
+        if (node->kind == PLAN_SCAN || node->kind == PLAN_SHARED || column_find_constant(node, column) != NULL)
+            return true;
+        const Plan *input = column_step_down_with_filter(node, &column);
+        if (input == NULL) return false;
+        if (node->kind == PLAN_JOIN && !is_plain(rewriter, node->inputs.items[input == join_left(node)])) return false;
+        node = input;
+    }
+    uint32_t position = columns_find(node->columns, column);
+    for (uint32_t i = 0; i < node->inputs.count; i++)
+        if (!rewriter_can_descend(rewriter) ||
+            !column_divides_work(rewriter, node->inputs.items[i], node->branches.items[i].items[position]))
+            return false;
+    return true;
+}
+
 ColumnId condition_tested_column(const Expression *condition) {
     ExpressionKind kind = condition->kind;
     if (kind != EXPRESSION_COMPARE && kind != EXPRESSION_IN && kind != EXPRESSION_IS_NULL) return COLUMN_NONE;

@@ -9,6 +9,11 @@
 Plan *column_step_down(const Plan *node, ColumnId *column);
 /* The same, but only where a condition on the column can go too. */
 Plan *column_step_down_with_filter(const Plan *node, ColumnId *column);
+/* The table's column that its values come from, or NULL. */
+const Column *column_find_stored(const Plan *node, ColumnId column);
+/* Whether a filter on the column sinks below all grouping and sorting, so that copies which filter it differently
+ * repeat no more than scans. */
+bool column_divides_work(Rewriter *rewriter, const Plan *node, ColumnId column);
 
 /* The column that a comparison, IN or IS NULL tests against constants and parameters only; or COLUMN_NONE. */
 ColumnId condition_tested_column(const Expression *condition);
