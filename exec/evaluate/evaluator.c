@@ -4,6 +4,8 @@
 
 #include "exec/function.h"
 
+enum { FEW_OPERANDS = 4 };
+
 static Status allocate_result(const Evaluator *evaluator, Worker *worker, uint32_t count, bool with_nulls,
                               Vector *out) {
     return vector_allocate(worker->scratch, type_form(evaluator->expression->type), count, with_nulls, out);
@@ -188,8 +190,40 @@ static Status run_connective(const Evaluator *evaluator, Worker *worker, Subset 
     return STATUS_OK;
 }
 
-static Status test_connective(const Evaluator *evaluator, Worker *worker, Subset rows, uint8_t *flags) {
+/* Whether it compares only constants and values that have been computed for all these rows. */
+static bool compares_known_values(const Evaluator *test, Subset rows) {
+    if (test->shortcut != NULL || test->expression->kind != EXPRESSION_COMPARE) return false;
+    for (int i = 0; i < 2; i++) {
+        const Evaluator *operand = test->arguments[i];
+        bool is_computed = operand->shared_index != 0 && rows.shared[operand->shared_index - 1].data != NULL;
+        if (!is_computed && operand->expression->kind != EXPRESSION_CONSTANT) return false;
+    }
+    return true;
+}
+
+/* Such comparisons cannot fail, and cost less on all rows than picking out the open ones does. */
+static Status test_known_values(const Evaluator *evaluator, Worker *worker, Subset rows, uint8_t *flags,
+                                bool *is_done) {
+    uint32_t count = evaluator->expression->argument_count;
     bool is_and = evaluator->expression->kind == EXPRESSION_AND;
+    *is_done = rows.shared != NULL && count <= FEW_OPERANDS;
+    for (uint32_t index = 0; index < count && *is_done; index++)
+        *is_done = compares_known_values(evaluator->arguments[index], rows);
+    if (!*is_done) return STATUS_OK;
+    uint8_t *more;
+    TRY(ARENA_BUFFER(worker->scratch, more, rows.count));
+    TRY(evaluator_test(evaluator->arguments[0], worker, rows, flags));
+    for (uint32_t index = 1; index < count; index++) {
+        TRY(evaluator_test(evaluator->arguments[index], worker, rows, more));
+        for (size_t i = 0; i < rows.count; i++) flags[i] = is_and ? flags[i] & more[i] : flags[i] | more[i];
+    }
+    return STATUS_OK;
+}
+
+static Status test_connective(const Evaluator *evaluator, Worker *worker, Subset rows, uint8_t *flags) {
+    bool is_and = evaluator->expression->kind == EXPRESSION_AND, is_done;
+    TRY(test_known_values(evaluator, worker, rows, flags, &is_done));
+    if (is_done) return STATUS_OK;
     Pending pending;
     TRY(pending_open(worker, rows, &pending));
     for (uint32_t index = 0; index < evaluator->expression->argument_count && pending.count > 0; index++) {
@@ -222,7 +256,25 @@ static Status run_branch(const Evaluator *branch, Worker *worker, Subset rows, c
     return STATUS_OK;
 }
 
+static bool chooses_between_integers(const Expression *choice) {
+    return choice->kind == EXPRESSION_CASE && choice->argument_count == 3 && type_form(choice->type) == FORM_INTEGER &&
+           expression_is_known(choice->arguments[1]) && expression_is_known(choice->arguments[2]);
+}
+
+/* CASE WHEN c THEN 1 ELSE 0 END, the usual way to count rows of several kinds at once. */
+static Status run_integer_choice(const Evaluator *evaluator, Worker *worker, Subset rows, Vector *out) {
+    int64_t then = evaluator->arguments[1]->constant.integer, otherwise = evaluator->arguments[2]->constant.integer;
+    uint8_t *flags;
+    TRY(ARENA_BUFFER(worker->scratch, flags, rows.count));
+    TRY(allocate_result(evaluator, worker, rows.count, false, out));
+    TRY(evaluator_test(evaluator->arguments[0], worker, rows, flags));
+    int64_t *restrict values = out->integers, difference = then ^ otherwise;
+    for (size_t i = 0; i < rows.count; i++) values[i] = otherwise ^ (difference & -(int64_t)flags[i]);
+    return STATUS_OK;
+}
+
 static Status run_choice(const Evaluator *evaluator, Worker *worker, Subset rows, Vector *out) {
+    if (chooses_between_integers(evaluator->expression)) return run_integer_choice(evaluator, worker, rows, out);
     Evaluator *const *operand = evaluator->arguments, *const *last =
                                                           operand + evaluator->expression->argument_count - 1;
     Pending pending;
