@@ -12,6 +12,7 @@ enum {
     LARGE_TABLE_ROWS = 40 * 1000, /* worth waking the other threads for */
     POINT_ROWS = 100,             /* a query that starts from fewer rows may be quicker to join than to reduce */
     FEW_PARENTS = 64,             /* worth finding before their lists are priced */
+    SOME_PARENTS = 4096,          /* the same, if most of their table has no lists */
     EARLY_STOP_FACTOR = 10,       /* a LIMIT changes the plan if that has this many times the rows that it wants */
 };
 
@@ -94,19 +95,24 @@ static bool is_filter_guessed(const Planner *planner, const Relation *relation) 
     return estimate->conditions.count > 0 && estimate->probe.rids == NULL;
 }
 
-/* A filter that is expected to leave a few parents, whose lists the plan walks. The average length says little about
- * those: the keys that a query names are often the most popular. */
+/* A filter on parents whose lists the plan walks, where the average length says little about those lists. The few keys
+ * that a query names are often the most popular; and in a calendar it picks among the few days that have any rows. */
 static const Relation *find_guessed_parents(const Planner *planner, const JoinNode *plan) {
-    bool expands = false;
+    const Route *walked = NULL;
+    bool is_costly = plan->cost > WAKING_PLAN_NS;
     for (; plan->left != NULL; plan = plan->left) {
         const Relation *guessed = plan->method == METHOD_HASH ? find_guessed_parents(planner, plan->right) : NULL;
         if (guessed != NULL) return guessed;
-        expands |= plan->method == METHOD_EXPAND && plan->left->left == NULL;
+        if (plan->method == METHOD_EXPAND && plan->left->left == NULL) walked = plan->route;
     }
     const Relation *start = plan->relation;
-    bool is_guessed =
-        is_filter_guessed(planner, start) && reduced_relation(&planner->reduction, start)->survivors == NULL;
-    return expands && is_guessed && plan->rows < FEW_PARENTS ? start : NULL;
+    if (walked == NULL || !is_filter_guessed(planner, start) ||
+        reduced_relation(&planner->reduction, start)->survivors != NULL)
+        return NULL;
+    bool is_worth_finding =
+        plan->rows < FEW_PARENTS || (is_costly && plan->rows < SOME_PARENTS && walked->key->table == start->table &&
+                                     are_most_parents_childless(&walked->link->indices->csr, start->table->slot_count));
+    return is_worth_finding ? start : NULL;
 }
 
 /* Reduction has nothing to offer a plan that is cheap and starts from rows that were counted, not guessed at; nor one

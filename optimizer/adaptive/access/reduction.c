@@ -1,5 +1,7 @@
 #include "optimizer/adaptive/access/reduction.h"
 
+#include "storage/statistics.h"
+
 /* A set of up to EXACT_DEGREE_PARENTS has all its lists measured, and a larger one a sample of them. */
 enum { EXACT_DEGREE_PARENTS = 256, DEGREE_SAMPLE_PARENTS = 64, RANGED_PARENTS = 16 };
 
@@ -14,6 +16,26 @@ double sum_degrees(const Csr *csr, const Rid *parents, size_t count) {
     uint64_t sum = 0;
     for (size_t i = 0; i < count; i++) sum += csr_degree(csr, parents[i]);
     return (double)sum;
+}
+
+bool are_most_parents_childless(const Csr *csr, Rid parent_count) {
+    enum { EXAMINED_LISTS = 16, MOST_FILLED_LISTS = 2 };
+    Rid parents[EXAMINED_LISTS];
+    uint32_t count = sample_positions(parent_count, EXAMINED_LISTS, parents), filled_count = 0;
+    for (uint32_t i = 0; i < count; i++) filled_count += csr_degree(csr, parents[i]) > 0;
+    return count == EXAMINED_LISTS && filled_count <= MOST_FILLED_LISTS;
+}
+
+/* In a table that is grouped by the parent, a row's parent is mostly that of the row some way on, or close to it. */
+bool are_lists_interleaved(const Link *link) {
+    enum { EXAMINED_ROWS = 8, STRIDE_ROWS = 64 };
+    Rid rows[EXAMINED_ROWS], slot_count = link->child->slot_count;
+    uint32_t count = sample_positions(slot_count - MIN(slot_count, STRIDE_ROWS), EXAMINED_ROWS, rows), far_count = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        Rid parent = link->rids[rows[i]], later = link->rids[rows[i] + STRIDE_ROWS];
+        far_count += MAX(parent, later) - MIN(parent, later) > STRIDE_ROWS;
+    }
+    return far_count > count / 2;
 }
 
 /* Compares the middle entry of each list with the next: does one cache line of a narrow column hold both? */
