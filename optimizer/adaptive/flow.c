@@ -79,15 +79,19 @@ static Status read_until_full(Run *run, const Flow *flow, Sink *sink, Rows *out)
     return sink->finish(sink, run->worker, out);
 }
 
-Status flow_collect(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Materialized *out) {
-    Flow flow;
+Status flow_gather(Run *run, const Flow *flow, const Demand *demand, Materialized *out) {
     Type *types;
     Sink *sink;
-    TRY(flow_prepare(run, plan, demand, opens_root, &flow));
     TRY(types_of(run, demand->outputs, &types));
     TRY(collector_create(run->worker, types, demand->outputs.count, demand->row_limit, &sink));
-    *out =
-        (Materialized){.estimated_rows = MIN(flow.estimated_rows, (double)demand->row_limit), .profile = flow.profile};
-    if (demand->row_limit != NO_LIMIT) return read_until_full(run, &flow, sink, &out->rows);
-    return flow_feed(run, &flow, sink, NULL, &out->rows);
+    *out = (Materialized){.estimated_rows = MIN(flow->estimated_rows, (double)demand->row_limit),
+                          .profile = flow->profile};
+    if (demand->row_limit != NO_LIMIT) return read_until_full(run, flow, sink, &out->rows);
+    return flow_feed(run, flow, sink, NULL, &out->rows);
+}
+
+Status flow_collect(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Materialized *out) {
+    Flow flow;
+    TRY(flow_prepare(run, plan, demand, opens_root, &flow));
+    return flow_gather(run, &flow, demand, out);
 }

@@ -31,6 +31,8 @@ MUST_CHECK Status flow_prepare(Run *run, const Plan *plan, const Demand *demand,
 MUST_CHECK Status region_prepare(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Flow *out);
 
 MUST_CHECK Status flow_feed(Run *run, const Flow *flow, Sink *sink, ProfileNode *profile, Rows *out);
+/* The rows of a flow that was prepared for this demand; and both steps at once. */
+MUST_CHECK Status flow_gather(Run *run, const Flow *flow, const Demand *demand, Materialized *out);
 MUST_CHECK Status flow_collect(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Materialized *out);
 
 typedef struct {

@@ -86,7 +86,8 @@ static Status compute_rows(Run *run, const Plan *plan, const Demand *demand, Mat
     default: break;
     }
     if (plan->kind == PLAN_JOIN && plan->join.kind == JOIN_FULL) return materialize_full_join(run, plan, demand, out);
-    return flow_collect(run, plan, demand, true, out);
+    return demand->ignores_repeats ? materialize_without_repeats(run, plan, demand, out)
+                                   : flow_collect(run, plan, demand, true, out);
 }
 
 Status materialize(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {

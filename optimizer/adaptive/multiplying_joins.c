@@ -12,7 +12,7 @@
 
 enum {
     LISTED_ROWS_PER_INPUT_ROW = 8, /* listing this many takes about as long as grouping one */
-    LEAST_LISTED_ROWS = 32 << 10,  /* fewer take less than planning anew */
+    LEAST_LISTED_ROWS = 8 << 10,   /* fewer take less than planning anew */
 };
 
 typedef struct {

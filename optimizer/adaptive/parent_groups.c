@@ -10,6 +10,7 @@
 #include "optimizer/adaptive/draft.h"
 #include "optimizer/adaptive/group_keys.h"
 #include "optimizer/adaptive/grouping.h"
+#include "optimizer/adaptive/materialize.h"
 #include "optimizer/adaptive/run/describe.h"
 #include "optimizer/adaptive/run/fields.h"
 #include "optimizer/rewrite/partial/partials.h"
@@ -286,4 +287,25 @@ Status group_by_parents(Run *run, const Plan *plan, const Flow *flow, const Dema
     TRY(profile_make(run, "ParentGroups", -1, NULL, &out->profile));
     TRY(plan_second_stage(run, &staging));
     return draft_run(run, staging.draft, run_second_stage, &staging);
+}
+
+static bool reads_only_parents(const Flow *flow) {
+    for (uint32_t i = 0; i < flow->output_count; i++) {
+        const Field *field = expression_stored_field(flow->branches.items[0].outputs[i]);
+        if (field == NULL || (double)field->table->row_count * LEAST_ROWS_PER_PARENT > flow->input_rows) return false;
+    }
+    return flow->output_count > 0;
+}
+
+/* Rows that show nothing but their parents are likely to repeat, and here their texts still have codes to group by. */
+Status materialize_without_repeats(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {
+    Flow flow;
+    TRY(flow_prepare(run, plan, demand, true, &flow));
+    if (demand->row_limit != NO_LIMIT || flow.branches.count != 1 || flow.estimated_rows < LEAST_JOINED_ROWS ||
+        !run_uses(run, PASS_PARENT_GROUPS) || !reads_only_parents(&flow))
+        return flow_gather(run, &flow, demand, out);
+    Plan distinct = {.kind = PLAN_AGGREGATE, .aggregate.keys = demand->outputs};
+    for (uint32_t i = 0; i < demand->outputs.count; i++)
+        TRY(LIST_APPEND(run->arena, distinct.columns, demand->outputs.items[i]->column));
+    return group_rows(run, &distinct, &flow, demand, out);
 }
