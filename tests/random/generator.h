@@ -103,3 +103,6 @@ const char *generate_statement(Generator *generator, bool *is_ordered);
 /* analytic.c: whole statements */
 const char *generate_subtotals(Generator *generator, int depth);
 const char *generate_best_ranks(Generator *generator, int depth);
+
+/* stages.c. Its rows come in no order. */
+const char *generate_staged_statement(Generator *generator);

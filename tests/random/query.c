@@ -202,6 +202,8 @@ const char *generate_statement(Generator *generator, bool *is_ordered) {
                                       FORM_GROUPS, FORM_DISTINCT, FORM_ROWS};
     int relation_count = generator->relation_count;
     generator->alias_count = 0;
+    *is_ordered = false;
+    if (chance(generator, 8)) return generate_staged_statement(generator);
     Shape shape = generate_shape(generator);
     int depth = chance(generator, 45) ? 0 : chance(generator, 65) ? 1 : chance(generator, 80) ? 2 : 3;
     if (chance(generator, 6)) {
