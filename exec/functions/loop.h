@@ -25,13 +25,14 @@ static inline void call_clear_row(Call *call, uint32_t row) {
         else
 
 static ALWAYS_INLINE Status call_loop(Call *call, RowKernel *kernel) {
-    const Text *texts = call_has(call, 0) && call->arguments[0].form == FORM_TEXT ? call->arguments[0].texts : NULL;
-    if (texts == NULL && call->result.nulls == NULL) {
+    bool reads_text = call_has(call, 0) && call->arguments[0].form == FORM_TEXT;
+    if (!reads_text && call->result.nulls == NULL) {
         for (uint32_t row = 0, count = call->row_count; row < count; row++) TRY(kernel(call, row));
         return STATUS_OK;
     }
     FOR_EACH_ROW(call, row) {
-        if (texts != NULL && UNLIKELY(texts[row].length > LONG_TEXT_BYTES)) TRY(worker_check_interrupt(call->worker));
+        if (reads_text && UNLIKELY(call_text(call, 0, row).length > LONG_TEXT_BYTES))
+            TRY(worker_check_interrupt(call->worker));
         TRY(kernel(call, row));
     }
     return STATUS_OK;

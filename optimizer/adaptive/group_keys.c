@@ -200,8 +200,8 @@ static Status decode_rows(void *argument, Worker *worker, size_t task) {
         Value value = {.is_null = vector_is_null(decoder->numbers, row)};
         Rid number = (Rid)decoder->numbers->integers[row];
         ValueRange range = decoder->decoding->strided;
-        if (!value.is_null && column == NULL)
-            value.integer = range.minimum + decoder->numbers->integers[row] * range.stride;
+        if (column == NULL)
+            value.integer = value.is_null ? 0 : range.minimum + decoder->numbers->integers[row] * range.stride;
         else if (!value.is_null && decoder->decoding->is_code)
             value.text = heap_text(column->heap.bytes, column->dictionary.offsets[number]);
         else if (!value.is_null)
