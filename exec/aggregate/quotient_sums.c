@@ -4,7 +4,9 @@
 
 #include "base/values/fraction.h"
 
-enum { TOTAL_SCALE = MAX_NARROW_DECIMAL_PRECISION };
+#include <math.h>
+
+enum { TOTAL_SCALE = 18 }; /* the most places that a short decimal has */
 
 typedef struct {
     StateWide exact_total; /* times 10^TOTAL_SCALE */
@@ -20,15 +22,27 @@ static inline bool add_exactly(QuotientSum *sum, Wide addend) {
     return true;
 }
 
-static inline Status add_quotient(void *state, const Update *update, uint32_t row, int64_t weight) {
-    QuotientSum *sum = state;
-    double value = update->arguments[0].reals[row];
+/* The short decimal that the value stands for, times 10^TOTAL_SCALE. Most have few places, which is quicker to test. */
+static inline bool find_addend(double value, Wide *out) {
+    const int64_t billion = 1000000000;
+    const double quick_limit = 1e6; /* below which nine places make at most 15 digits */
     int64_t digits;
     int scale;
+    if (LIKELY(fabs(value) < quick_limit)) {
+        digits = (int64_t)(value * (double)billion + copysign(0.5, value));
+        *out = (Wide)digits * billion;
+        if ((double)digits / (double)billion == value) return true;
+    }
+    if (!decimal_find_short(value, &digits, &scale)) return false;
+    *out = (Wide)digits * (int64_t)decimal_power(TOTAL_SCALE - scale);
+    return true;
+}
+
+static ALWAYS_INLINE Status add_quotient(void *state, const Update *update, uint32_t row, int64_t weight) {
+    QuotientSum *sum = state;
+    double value = update->arguments[0].reals[row];
     Wide addend;
-    if (!decimal_find_short(value, &digits, &scale) ||
-        __builtin_mul_overflow((Wide)digits * (int64_t)decimal_power(TOTAL_SCALE - scale), weight, &addend) ||
-        !add_exactly(sum, addend))
+    if (!find_addend(value, &addend) || __builtin_mul_overflow(addend, weight, &addend) || !add_exactly(sum, addend))
         sum->other_total += value * (double)weight;
     return accumulator_add_count(update->worker, &sum->count, (uint64_t)weight);
 }
