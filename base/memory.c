@@ -13,17 +13,18 @@ enum {
     LARGEST_PAGE_BYTES = 64 << 10, /* of the ordinary pages of any supported machine */
 };
 
-typedef enum { BLOCK_ZEROED = 1, BLOCK_STORED = 2 } BlockFlag;
+typedef enum { BLOCK_ZEROED = 1, BLOCK_STORED = 2, BLOCK_GROWING = 4 } BlockFlag;
 
 typedef struct {
     _Alignas(16) size_t size_bytes;
     size_t mapped_bytes; /* with this header; 0 for a block from malloc */
 } Header;
 
-/* A stored block does not round up to a huge page, since all of that page would be resident. */
+/* All of a huge page is resident, so a stored block ends in ordinary pages. One that is growing does not: they would
+ * soon lie in its middle, and slow every scattered read. */
 static size_t choose_mapped_bytes(size_t size_bytes, unsigned flags) {
     if (size_bytes < (flags & BLOCK_STORED ? MAPPED_STORED_BYTES : MAPPED_BLOCK_BYTES)) return 0;
-    size_t unit_bytes = flags & BLOCK_STORED ? LARGEST_PAGE_BYTES : HUGE_PAGE_BYTES;
+    size_t unit_bytes = (flags & BLOCK_STORED) && !(flags & BLOCK_GROWING) ? LARGEST_PAGE_BYTES : HUGE_PAGE_BYTES;
     return divide_rounding_up(size_bytes + sizeof(Header), unit_bytes) * unit_bytes;
 }
 
@@ -142,7 +143,7 @@ static Status resize(MemoryBudget *budget, void *block_address, size_t size_byte
         size_t old_bytes = memory_block_bytes(block);
         size_t added_bytes = size_bytes > old_bytes ? size_bytes - old_bytes : 0;
         if (added_bytes > 0) TRY(charge(budget, added_bytes, error));
-        Header *header = reobtain((Header *)block - 1, size_bytes, flags);
+        Header *header = reobtain((Header *)block - 1, size_bytes, added_bytes > 0 ? flags | BLOCK_GROWING : flags);
         if (header == NULL) {
             refund(budget, added_bytes);
             return report_refusal(size_bytes, error);
