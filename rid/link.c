@@ -106,15 +106,6 @@ Status link_add_ghosts(Worker *worker, Link *link, const ChildKeys *keys, bool r
     return STATUS_OK;
 }
 
-bool link_can_hold_values(const Link *link) {
-    const Column *column = link->columns[0];
-    if (link->key->column_count > 1 || link->is_value_index || link_parent(link) == link->child) return false;
-    for (const Link *other = link->child->links; other != NULL; other = other->next_of_child)
-        for (uint32_t i = 0; other != link && i < other->key->column_count; i++)
-            if (other->columns[i] == column) return false;
-    return type_form(column->type) == FORM_INTEGER && !table_has_key_on(link->child, column);
-}
-
 /* New ghosts go after the parent's other slots, so that cutting the table short takes them back. */
 static Status fill_rids(Worker *worker, Link *link) {
     ChildKeys keys = link_locate_keys(link, table_slots_from(link->child, 0));

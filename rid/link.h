@@ -29,6 +29,7 @@ struct Link {
     RidIndex *indices;
     /* The parent is a hidden table of nothing but ghosts. That is how CREATE INDEX works on a column with repeats. */
     bool is_value_index;
+    Rid scattered_row_count; /* see rid/repeated_keys.c */
 };
 
 /* Fills the RID column, adding ghosts to the parent as needed, and enters the link in both tables. On failure both
@@ -51,10 +52,6 @@ ChildKeys link_locate_keys(const Link *link, RidSpan rows);
 /* Computes rids[] for the rows. A key that is not in the index gets RID_NONE for now, and sets *has_dangling. */
 MUST_CHECK Status link_find_parents(Worker *worker, Link *link, const ChildKeys *keys, bool *has_dangling);
 MUST_CHECK Status link_add_ghosts(Worker *worker, Link *link, const ChildKeys *keys, bool reuses_gaps);
-
-/* Whether the child's column may be LAYOUT_LINKED. It must be in no key and in no other link, which would read it while
- * it is being changed or after its row has died, and the parent must be another table. */
-bool link_can_hold_values(const Link *link);
 
 /* Builds an index and enters it in link->indices. */
 MUST_CHECK Status link_add_index(Worker *worker, Link *link, Link *to, RidIndex **out);

@@ -4,6 +4,7 @@ engine_sources += files(
   'edit.c',
   'link.c',
   'relink.c',
+  'repeated_keys.c',
   'rid_set.c',
   'tidy.c',
   'vacuum.c',

@@ -1,8 +1,8 @@
 #include "rid/tidy.h"
 
 #include "base/values/stretch.h"
+#include "rid/repeated_keys.h"
 #include "storage/compact.h"
-#include "storage/linked.h"
 
 /* A sweep is due once one slot has died for so many slots of the table, and of children that must be read. */
 enum { SLOTS_PER_DEATH = 4, CHILD_SLOTS_PER_DEATH = 256 };
@@ -176,16 +176,6 @@ static void free_slots(Worker *worker, Table *table) {
     }
 }
 
-/* An array that is narrower than the RID column saves little, and is quicker to test. */
-static void drop_repeated_keys(MemoryBudget *budget, const Table *table) {
-    for (Link *link = table->links; link != NULL; link = link->next_of_child) {
-        Column *column = link->columns[0];
-        linked_release_pending(budget, column); /* what a rollback has left */
-        if (column->layout == LAYOUT_INTEGER && column->width_bytes >= sizeof(Rid) && link_can_hold_values(link))
-            linked_begin(budget, column, &link->rids, link->key->columns[0]);
-    }
-}
-
 static Status compact_table(Worker *worker, Table *table) {
     bool is_loaded = table->slot_count >= FEWEST_LOADED_SLOTS && table->slot_count / 2 >= table->upkeep.old_slot_count;
     for (Link *link = table->links; link != NULL; link = link->next_of_child)
@@ -206,7 +196,7 @@ void tidy_touched_tables(UndoLog *log, Worker *worker) {
         free_slots(&tidier, table);
         Status status = compact_table(&tidier, table);
         (void)status; /* what made it due is still there at the next commit */
-        drop_repeated_keys(worker->budget, table);
+        repeated_keys_drop(worker->budget, table);
     }
     undo_clear(log);
 }

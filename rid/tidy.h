@@ -1,6 +1,6 @@
 /* rid/tidy.h: the last step of a transaction, which reclaims space in the tables that it touched. It turns dead slots
  * into gaps that inserts reuse, compacts columns and key indices, and frees the arrays of keys that links make
- * redundant (storage/linked.h). That waits for the transaction's end, since a rollback needs a deleted row where it
+ * redundant (rid/repeated_keys.h). That waits for the transaction's end, since a rollback needs a deleted row where it
  * was. A slot becomes a gap only if no child points to it.
  *
  * Where every link to the table has a RID index, a slot's degree decides at once. Otherwise the slot waits for a sweep,

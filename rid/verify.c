@@ -1,5 +1,6 @@
 #include "rid/verify.h"
 
+#include "rid/repeated_keys.h"
 #include "storage/linked.h"
 
 #include <stdarg.h>
@@ -82,7 +83,7 @@ static Status verify_heap(Worker *worker, const Table *table, const Column *colu
 /* What is wrong with the way that a linked column finds its values, or NULL. */
 static const char *find_linkage_fault(const Table *table, const Column *column) {
     const Link *link = table_find_link(table, column, false);
-    if (link == NULL || !link_can_hold_values(link) || column->linkage.rids != &link->rids ||
+    if (link == NULL || !repeated_keys_can_go(link) || column->linkage.rids != &link->rids ||
         column->linkage.keys != link->key->columns[0])
         return "has no link that holds its values";
     if (linked_pending_rows(column).count > 0) return "has values that its link has not taken up";

@@ -202,6 +202,15 @@ Test(storage, a_childs_key_has_no_array_while_only_its_link_rests_on_it) {
     RUN(connection, "RESET memory_limit");
 }
 
+Test(storage, a_childs_key_keeps_its_array_if_its_parents_are_scattered) {
+    RUN(connection,
+        "CREATE TABLE parent AS SELECT i * 10000 AS id FROM generate_series(0, 999999) s (i);"
+        "CREATE TABLE child AS SELECT i * 10000 AS near, i * 370001 % 1000000 * 10000 AS far FROM generate_series(1, "
+        "999) s (i);"
+        "PREDEFINE JOIN child (near) REFERENCES parent (id); PREDEFINE JOIN child (far) REFERENCES parent (id)");
+    cr_assert(find_layout("child", 0) == LAYOUT_LINKED && find_layout("child", 1) == LAYOUT_INTEGER);
+}
+
 static void *count_mutual_edges(void *argument) {
     graindb_connection *own;
     cr_assert(graindb_connect(session.database, &own) == GRAINDB_OK);
