@@ -69,6 +69,8 @@ engine_sources += files(
   'pipeline/sorted_table.c',
   'pipeline/source.c',
   'pipeline/stream.c',
+  'recursion/packed_set.c',
+  'recursion/row_store.c',
   'sort/partitioner.c',
   'sort/permutation.c',
   'sort/radix_sort.c',

@@ -61,7 +61,8 @@ static bool is_last_reader(const Graph *graph, const Relation *relation) {
 /* Waves spare a recursion the rounds that are not read, or the memory of the rows that were. */
 static bool gains_from_waves(const Graph *graph, const Relation *relation) {
     if (relation->plan->kind != PLAN_SHARED || relation->plan->shared->step == NULL) return false;
-    return may_stop_early(graph) || (graph->relation_count == 1 && is_last_reader(graph, relation));
+    return may_stop_early(graph) ||
+           (graph->relation_count == 1 && is_last_reader(graph, relation) && !relation->plan->shared->is_distinct);
 }
 
 /* A recursion whose size is known gets a better plan. So one that is joined first runs until it has cost as much as the

@@ -1,5 +1,6 @@
 #include "optimizer/adaptive/recursion.h"
 
+#include "exec/recursion/row_store.h"
 #include "optimizer/adaptive/run/costs.h"
 #include "optimizer/adaptive/run/describe.h"
 #include "optimizer/adaptive/step.h"
@@ -9,6 +10,8 @@
 
 /* A round with more rows than this removes its own repeats in parallel before it meets the set of all rows. */
 enum { LARGE_ROUND_ROWS = 32 << 10, NOTE_BYTES = 96 };
+/* The spare room is for chunks that are on their way, and mostly repeats. */
+enum { MOST_EXPECTED_GROWTH = 8, SPARE_ROWS = 8 * BATCH_ROWS };
 
 struct Recursion {
     Run *run;
@@ -20,15 +23,13 @@ struct Recursion {
     Arena *working_arena; /* for what only further rounds need */
     Arena *rerun_arena;   /* that, unless the whole recursion may be run again */
     Step *step;
-    RowSet *seen;
     ArenaMark *marks;
 
-    Rows rows; /* the arrays are blocks of the budget */
-    Rows wave; /* the part of them that was last handed out */
-    size_t capacity_rows, row_bytes;
-    size_t frontier_count;          /* the last rows */
-    size_t forgotten_count;         /* that came before the first row */
-    Arena *texts, *forgotten_texts; /* the second is empty between rounds */
+    RowStore *store;
+    Rows wave;              /* the part of its rows that was last handed out */
+    size_t frontier_count;  /* its last rows */
+    size_t expected_count;  /* in the next frontier */
+    size_t forgotten_count; /* that came before its first row */
 
     uint32_t wave_reader_count;
     bool has_last_reader;
@@ -38,79 +39,10 @@ struct Recursion {
     char *note;
 };
 
-static void free_arrays(void *argument) {
-    const Recursion *recursion = argument;
-    for (uint32_t i = 0; i < recursion->rows.column_count; i++) {
-        memory_free(recursion->texts->budget, recursion->rows.columns[i].data);
-        memory_free(recursion->texts->budget, recursion->rows.columns[i].nulls);
-    }
-}
-
-static Status reserve_rows(Recursion *recursion, size_t added_count) {
-    Worker *worker = recursion->run->worker;
-    Rows *rows = &recursion->rows;
-    if (rows->row_count + added_count < recursion->capacity_rows) return STATUS_OK;
-    size_t capacity_rows = MAX(recursion->capacity_rows * 2, rows->row_count + added_count + 16);
-    for (uint32_t i = 0; i < rows->column_count; i++) {
-        Vector *column = &rows->columns[i];
-        TRY(memory_resize(worker->budget, &column->data, capacity_rows * form_bytes(column->form), worker->error));
-        TRY(memory_resize(worker->budget, &column->nulls, capacity_rows, worker->error));
-    }
-    recursion->capacity_rows = capacity_rows;
-    return STATUS_OK;
-}
-
-/* The columns by which UNION tells the rows apart. */
-static Status make_keys(const Recursion *recursion, Rows rows, Vector **out) {
-    Arena *arena = recursion->run->arena;
-    TRY(ARENA_BUFFER(arena, *out, rows.column_count));
-    for (uint32_t i = 0; recursion->seen != NULL && rows.row_count > 0 && i < rows.column_count; i++) {
-        (*out)[i] = rows.columns[i];
-        TRY(vector_make_keys(arena, recursion->types[i], rows.row_count, &(*out)[i]));
-    }
-    return STATUS_OK;
-}
-
-static Status add_rows(Recursion *recursion, Rows found) {
-    Rows *rows = &recursion->rows;
-    Vector *slices, *keys;
-    uint32_t chosen[BATCH_ROOM];
-    TRY(make_keys(recursion, found, &keys));
-    TRY(ARENA_BUFFER(recursion->run->arena, slices, found.column_count));
-    for (size_t first = 0; first < found.row_count; first += BATCH_ROWS) {
-        uint32_t count = (uint32_t)MIN(found.row_count - first, (size_t)BATCH_ROWS);
-        TRY(worker_check_interrupt(recursion->run->worker));
-        if (recursion->seen != NULL) {
-            for (uint32_t i = 0; i < found.column_count; i++) slices[i] = vector_slice(&keys[i], first);
-            TRY(row_set_add(recursion->run->worker, recursion->seen, slices, count, chosen, &count));
-        } else {
-            fill_ascending(0, count, chosen);
-        }
-        TRY(reserve_rows(recursion, count));
-        for (uint32_t i = 0; i < found.column_count; i++) {
-            Vector source = vector_slice(&found.columns[i], first);
-            Vector target = vector_slice(&rows->columns[i], rows->row_count);
-            vector_gather(&source, chosen, count, &target);
-            TRY(vector_own_texts(recursion->texts, &target, count));
-        }
-        rows->row_count += count;
-    }
-    return STATUS_OK;
-}
-
-/* The rows that were found may point at the old texts, so those stay until they are added. */
-static void forget_rows(Recursion *recursion) {
-    Arena *texts = recursion->texts;
-    recursion->texts = recursion->forgotten_texts;
-    recursion->forgotten_texts = texts;
-    recursion->forgotten_count += recursion->rows.row_count;
-    recursion->rows.row_count = 0;
-}
-
-static Status create_round_sink(Recursion *recursion, double estimated_rows, Sink **out) {
+static Status create_overflow_sink(Recursion *recursion, double estimated_rows, Sink **out) {
     Run *run = recursion->run;
-    uint32_t column_count = recursion->rows.column_count;
-    if (recursion->seen == NULL || estimated_rows < LARGE_ROUND_ROWS || column_count == 0)
+    uint32_t column_count = recursion->wave.column_count;
+    if (row_store_repeats(recursion->store) != REPEATS_HASHED || estimated_rows < LARGE_ROUND_ROWS || column_count == 0)
         return collector_create(run->worker, recursion->types, column_count, NO_LIMIT, out);
     GroupKey *keys;
     TRY(ARENA_ARRAY(run->arena, keys, column_count));
@@ -119,25 +51,32 @@ static Status create_round_sink(Recursion *recursion, double estimated_rows, Sin
     return aggregate_create(run->worker, keys, column_count, NULL, 0, &options, out);
 }
 
-static Status find_frontier(Recursion *recursion, const Plan *plan, const Demand *demand, bool forgets) {
+/* The frontier is taken to grow as it last did, with some to spare. */
+static void note_frontier(Recursion *recursion, size_t found_count) {
+    size_t growth = MIN(found_count / MAX(recursion->frontier_count, 1U), (size_t)MOST_EXPECTED_GROWTH);
+    recursion->expected_count = found_count * (recursion->round_count == 0 ? 1 : growth + 1) +
+                                MIN(found_count * MOST_EXPECTED_GROWTH, (size_t)SPARE_ROWS);
+    recursion->frontier_count = found_count;
+}
+
+static Status find_frontier(Recursion *recursion, const Plan *plan, const Demand *demand) {
     Run *run = recursion->run;
+    size_t earlier_count = recursion_row_count(recursion);
     Flow flow;
-    Sink *sink;
-    Rows found;
+    Sink *overflow, *sink;
+    Rows none;
+    TRY(row_store_reserve(run->worker, recursion->store, recursion->expected_count));
     TRY(flow_prepare(run, plan, demand, false, &flow));
     TRY(profile_add_input(run, recursion->profile, flow.profile));
-    TRY(create_round_sink(recursion, flow.estimated_rows, &sink));
-    TRY(flow_feed(run, &flow, sink, NULL, &found));
-    if (forgets) forget_rows(recursion);
-    size_t earlier_count = recursion->rows.row_count;
-    TRY(add_rows(recursion, found));
-    recursion->frontier_count = recursion->rows.row_count - earlier_count;
-    if (forgets) arena_reset(recursion->forgotten_texts);
+    TRY(create_overflow_sink(recursion, flow.estimated_rows, &overflow));
+    TRY(row_store_open_sink(run->worker, recursion->store, overflow, &sink));
+    TRY(flow_feed(run, &flow, sink, NULL, &none));
+    note_frontier(recursion, recursion_row_count(recursion) - earlier_count);
     return STATUS_OK;
 }
 
 /* EXPLAIN shows the first round. The others leave no trace. */
-static Status run_round(Recursion *recursion, bool forgets) {
+static Status run_round(Recursion *recursion) {
     Run *run = recursion->run;
     RunMode mode = run->mode;
     Arena *rerun_arena = run->rerun_arena;
@@ -147,7 +86,7 @@ static Status run_round(Recursion *recursion, bool forgets) {
     run->rerun_arena = recursion->rerun_arena;
     workers_mark(run->worker, recursion->marks);
     step_begin_round(recursion->step, recursion->frontier_count, recursion_row_count(recursion));
-    Status status = find_frontier(recursion, recursion->shared->step, &recursion->step_demand, forgets);
+    Status status = find_frontier(recursion, recursion->shared->step, &recursion->step_demand);
     workers_rewind(run->worker, recursion->marks);
     step_end_round(recursion->step);
     run->recursion = recursion->outer;
@@ -184,21 +123,18 @@ static Status raise_failure(const Recursion *recursion) {
     return STATUS_ERROR;
 }
 
-/* With `forgets`, the rows so far are dropped once the first of these rounds has read them. */
-static Status run_rounds(Recursion *recursion, double work_nanoseconds, bool forgets) {
+Status recursion_advance(Recursion *recursion, double work_nanoseconds) {
     if (recursion->frontier_count == 0) return STATUS_OK;
-    for (double spent = 0; spent < work_nanoseconds && recursion->frontier_count > 0; forgets = false) {
-        size_t earlier_bytes = forgets ? 0 : recursion_bytes(recursion);
-        if (run_round(recursion, forgets) != STATUS_OK) TRY(postpone_failure(recursion));
+    for (double spent = 0; spent < work_nanoseconds && recursion->frontier_count > 0;) {
+        size_t earlier_bytes = recursion_bytes(recursion);
+        if (run_round(recursion) != STATUS_OK) TRY(postpone_failure(recursion));
         spent += ROUND_NS + ROUND_BYTE_NS * (double)(recursion_bytes(recursion) - earlier_bytes);
     }
     record_progress(recursion);
-    if (recursion->frontier_count == 0) arena_free(recursion->working_arena);
+    if (recursion->frontier_count > 0) return STATUS_OK;
+    arena_free(recursion->working_arena);
+    row_store_seal(recursion->store);
     return STATUS_OK;
-}
-
-Status recursion_advance(Recursion *recursion, double work_nanoseconds) {
-    return run_rounds(recursion, work_nanoseconds, false);
 }
 
 bool recursion_has_rounds(const Recursion *recursion) { return recursion->frontier_count > 0; }
@@ -208,27 +144,25 @@ bool recursion_is_complete(const Recursion *recursion) {
 }
 
 size_t recursion_row_count(const Recursion *recursion) {
-    return recursion->forgotten_count + recursion->rows.row_count;
+    return recursion->forgotten_count + row_store_rows(recursion->store).row_count;
 }
 
-size_t recursion_bytes(const Recursion *recursion) {
-    return recursion->rows.row_count * recursion->row_bytes + recursion->texts->held_bytes;
-}
+size_t recursion_bytes(const Recursion *recursion) { return row_store_bytes(recursion->store); }
 
 Status recursion_finish(Recursion *recursion, Materialized *out) {
     assert(recursion->forgotten_count == 0);
     TRY(recursion_advance(recursion, INFINITY));
-    out->rows = recursion->rows;
-    out->estimated_rows = recursion->run->mode == RUN_DRY ? BATCH_ROWS : (double)recursion->rows.row_count;
+    out->rows = row_store_rows(recursion->store);
+    out->estimated_rows = recursion->run->mode == RUN_DRY ? BATCH_ROWS : (double)out->rows.row_count;
     return raise_failure(recursion);
 }
 
-/* `out` has room for the columns. */
-static void take_last_rows(const Recursion *recursion, size_t row_count, Rows *out) {
-    const Rows *rows = &recursion->rows;
-    out->row_count = row_count;
-    for (uint32_t i = 0; i < rows->column_count; i++)
-        out->columns[i] = vector_slice(&rows->columns[i], rows->row_count - row_count);
+static Rows take_last_rows(Recursion *recursion, size_t row_count) {
+    Rows rows = row_store_rows(recursion->store);
+    recursion->wave.row_count = row_count;
+    for (uint32_t i = 0; i < rows.column_count; i++)
+        recursion->wave.columns[i] = vector_slice(&rows.columns[i], rows.row_count - row_count);
+    return recursion->wave;
 }
 
 void recursion_add_wave_reader(Recursion *recursion, bool is_last) {
@@ -236,16 +170,24 @@ void recursion_add_wave_reader(Recursion *recursion, bool is_last) {
     recursion->has_last_reader = is_last;
 }
 
+/* UNION needs all its rows, to know a repeat. */
+static Status forget_read_rows(Recursion *recursion) {
+    if (recursion->wave_reader_count > 1 || !recursion->has_last_reader || recursion->shared->is_distinct ||
+        recursion->frontier_count == 0)
+        return STATUS_OK;
+    recursion->forgotten_count = recursion_row_count(recursion) - recursion->frontier_count;
+    return row_store_keep_last(recursion->run->worker, recursion->store, recursion->frontier_count);
+}
+
 /* The first wave is one round, which may be all that a LIMIT needs. Later ones grow, to share out their work. */
 Status recursion_next_wave(Recursion *recursion, RecursionPlace *place, Rows *out) {
     assert(place->read_count >= recursion->forgotten_count);
     if (place->read_count == recursion_row_count(recursion)) {
         place->wave_nanoseconds = MIN(MAX(2 * place->wave_nanoseconds, ROUND_NS), RECURSION_WAVE_NS);
-        bool forgets = recursion->wave_reader_count == 1 && recursion->has_last_reader;
-        TRY(run_rounds(recursion, place->wave_nanoseconds, forgets));
+        TRY(forget_read_rows(recursion));
+        TRY(recursion_advance(recursion, place->wave_nanoseconds));
     }
-    take_last_rows(recursion, recursion_row_count(recursion) - place->read_count, &recursion->wave);
-    *out = recursion->wave;
+    *out = take_last_rows(recursion, recursion_row_count(recursion) - place->read_count);
     place->read_count += out->row_count;
     return out->row_count == 0 ? raise_failure(recursion) : STATUS_OK;
 }
@@ -254,8 +196,7 @@ void recursion_read_frontier(Run *run, const SharedPlan *shared, Materialized *o
     Recursion *recursion = run->recursion;
     while (recursion->shared != shared) recursion = recursion->outer;
     out->estimated_rows = (double)MAX(recursion->frontier_count, 1U);
-    take_last_rows(recursion, recursion->frontier_count, &recursion->wave);
-    out->rows = recursion->wave;
+    out->rows = take_last_rows(recursion, recursion->frontier_count);
 }
 
 bool recursion_varies(const Run *run, const Plan *plan) {
@@ -266,24 +207,15 @@ bool recursion_varies(const Run *run, const Plan *plan) {
 
 Step *recursion_step(const Recursion *recursion) { return recursion->step; }
 
-static Status create_rows(Recursion *recursion) {
-    Arena *arena = recursion->run->arena;
-    Rows *rows = &recursion->rows;
-    rows->column_count = recursion->wave.column_count = recursion->shared->columns.count;
-    TRY(ARENA_BUFFER(arena, recursion->wave.columns, rows->column_count));
-    TRY(types_of(recursion->run, recursion->seed_demand.outputs, &recursion->types));
-    TRY(ARENA_ARRAY(arena, rows->columns, rows->column_count));
-    for (uint32_t i = 0; i < rows->column_count; i++) {
-        rows->columns[i].form = type_form(recursion->types[i]);
-        recursion->row_bytes += form_bytes(rows->columns[i].form);
-    }
-    TRY(arena_make_child(arena, &recursion->texts));
-    TRY(arena_make_child(arena, &recursion->forgotten_texts));
-    TRY(arena_defer(arena, free_arrays, recursion));
-    TRY(reserve_rows(recursion, 0));
-    if (!recursion->shared->is_distinct) return STATUS_OK;
-    return row_set_create(recursion->run->worker, recursion->working_arena, recursion->types, rows->column_count,
-                          &recursion->seen);
+static Status create_store(Recursion *recursion) {
+    Run *run = recursion->run;
+    uint32_t column_count = recursion->wave.column_count = recursion->shared->columns.count;
+    Repeats repeats = !recursion->shared->is_distinct   ? REPEATS_KEPT
+                      : run_uses(run, PASS_PACKED_ROWS) ? REPEATS_PACKED
+                                                        : REPEATS_HASHED;
+    TRY(ARENA_BUFFER(run->arena, recursion->wave.columns, column_count));
+    TRY(types_of(run, recursion->seed_demand.outputs, &recursion->types));
+    return row_store_create(run->worker, recursion->types, column_count, repeats, &recursion->store);
 }
 
 static Status start_profile(Recursion *recursion) {
@@ -298,7 +230,7 @@ static Status start_profile(Recursion *recursion) {
 static Status run_seed(Recursion *recursion) {
     Worker *worker = recursion->run->worker;
     workers_mark(worker, recursion->marks);
-    Status status = find_frontier(recursion, recursion->shared->plan, &recursion->seed_demand, false);
+    Status status = find_frontier(recursion, recursion->shared->plan, &recursion->seed_demand);
     workers_rewind(worker, recursion->marks);
     return status;
 }
@@ -315,12 +247,12 @@ Status recursion_open(Run *run, const SharedPlan *shared, Recursion **out, Profi
     TRY(ARENA_BUFFER(run->arena, recursion->marks, worker_count(run->worker)));
     TRY(arena_make_child(run->arena, &recursion->working_arena));
     recursion->rerun_arena = run->rerun_arena != NULL ? run->rerun_arena : recursion->working_arena;
-    TRY(create_rows(recursion));
+    TRY(create_store(recursion));
     TRY(start_profile(recursion));
     *profile = recursion->profile;
     TRY(run_seed(recursion));
     TRY(step_create(run, shared, recursion->working_arena, &recursion->step));
-    if (run->mode == RUN_DRY) return run_round(recursion, false);
+    if (run->mode == RUN_DRY) return run_round(recursion);
     record_progress(recursion);
     return STATUS_OK;
 }

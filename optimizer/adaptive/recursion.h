@@ -26,8 +26,8 @@ typedef struct {
     double wave_nanoseconds;
 } RecursionPlace;
 
-/* Announces such a reader. If it stays the only one, and `is_last` says that no other kind will come, the rows that it
- * has read are not kept. */
+/* Announces such a reader. If it stays the only one, and `is_last` says that no other kind will come, the rows of a
+ * UNION ALL are not kept once it has read them. */
 void recursion_add_wave_reader(Recursion *recursion, bool is_last);
 /* The rows and their texts last until the recursion next advances. There are none at the end. */
 MUST_CHECK Status recursion_next_wave(Recursion *recursion, RecursionPlace *place, Rows *out);
