@@ -196,8 +196,34 @@ static Status find_pattern(Call *call, uint32_t row, const LikePattern **out) {
     return STATUS_OK;
 }
 
+/* Whether % is the pattern's only special character, and it has the default escape. */
+static bool is_plain_pattern(const Call *call, Text pattern) {
+    bool is_plain = !call_has(call, 2);
+    for (size_t i = 0; i < pattern.length; i++) is_plain &= (pattern.bytes[i] != '_') & (pattern.bytes[i] != '\\');
+    return is_plain;
+}
+
+/* Such a pattern's segments are its own bytes, so one that differs from row to row need not be compiled. */
+static bool match_plain(Text pattern, Text text, bool use_avx2) {
+    const char *next = pattern.bytes, *pattern_end = next + pattern.length, *at = text.bytes, *end = at + text.length;
+    const char *percent = memchr(next, '%', pattern.length);
+    if (percent == NULL) return text_equals(pattern, text);
+    if (!starts_with(at, end, (Text){next, (size_t)(percent - next)})) return false;
+    at += percent - next;
+    for (next = percent + 1; (percent = memchr(next, '%', (size_t)(pattern_end - next))) != NULL; next = percent + 1) {
+        at = text_search(at, (size_t)(end - at), (Text){next, (size_t)(percent - next)}, use_avx2);
+        if (at == NULL) return false;
+        at += percent - next;
+    }
+    Text suffix = {next, (size_t)(pattern_end - next)};
+    return (size_t)(end - at) >= suffix.length && starts_with(end - suffix.length, end, suffix);
+}
+
 static Status like_row(Call *call, uint32_t row) {
     const LikePattern *pattern;
+    if (is_plain_pattern(call, call_text(call, 1, row)))
+        return return_integer(
+            call, row, match_plain(call_text(call, 1, row), call_text(call, 0, row), call->worker->context->use_avx2));
     TRY(find_pattern(call, row, &pattern));
     return return_integer(call, row, match_text(call->worker, pattern, call_text(call, 0, row)));
 }
