@@ -25,6 +25,7 @@ engine_sources += files(
   'adaptive/grouping.c',
   'adaptive/lower/hash_join.c',
   'adaptive/lower/lower.c',
+  'adaptive/lower/neighbour_keys.c',
   'adaptive/lower/pointer_join.c',
   'adaptive/lower/sip.c',
   'adaptive/lower/table_keys.c',

@@ -53,6 +53,7 @@ typedef enum { JOIN_METHOD_AUTO, JOIN_METHOD_HASH, JOIN_METHOD_INDEX } JoinMetho
     X(UNION_SPLIT, "union_split", AUTO, "joins the branches of a UNION ALL one by one")                            \
     X(ROUND_REUSE, "round_reuse", AUTO, "keeps a recursion's plan and hash tables from round to round")            \
     X(PACKED_ROWS, "packed_rows", AUTO, "drops a recursion's repeats by a bitmap or by packed integers")           \
+    X(NEIGHBOUR_KEYS, "neighbour_keys", AUTO, "reads a foreign key through the neighbour in an extended index")    \
     X(SUBQUERY_KEYS, "subquery_keys", AUTO, "restricts a subquery to the keys that its join can use")
 
 typedef enum {

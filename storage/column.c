@@ -201,6 +201,15 @@ Zone zone_measure(const Vector *values, size_t count) {
                          : measure_as(values, count, false, FORM_INTEGER);
 }
 
+Status zone_widen(Worker *worker, Zone *zone, const Vector *values, size_t count) {
+    for (size_t first = 0; first < count; first += STRETCH_ROWS) {
+        Vector stretch = vector_slice(values, first);
+        TRY(worker_check_interrupt(worker));
+        zone_include(zone, zone_measure(&stretch, MIN(count - first, (size_t)STRETCH_ROWS)));
+    }
+    return STATUS_OK;
+}
+
 /* Codes are given out in order of first appearance, so in a column with few repeats a zone's codes lie close together.
  */
 static Status store_codes(Worker *worker, Column *column, Rid first, const Vector *values, size_t count,

@@ -51,6 +51,8 @@ static inline void zone_include(Zone *zone, Zone other) {
 }
 
 Zone zone_measure(const Vector *values, size_t count);
+/* Makes the zone include any number of values. */
+MUST_CHECK Status zone_widen(Worker *worker, Zone *zone, const Vector *values, size_t count);
 
 /* Where a column of LAYOUT_LINKED finds its values. */
 typedef struct {

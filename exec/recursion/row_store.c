@@ -1,7 +1,6 @@
 #include "exec/recursion/row_store.h"
 
 #include "base/arena_set.h"
-#include "base/values/stretch.h"
 #include "exec/aggregate.h"
 #include "exec/batch.h"
 #include "exec/recursion/packed_set.h"
@@ -159,13 +158,8 @@ static Status refill_set(void *store, Worker *worker, const Vector *columns, uin
 }
 
 static Status widen_ranges(Worker *worker, Rows rows, Zone *ranges) {
-    for (size_t first = 0; first < rows.row_count; first += STRETCH_ROWS) {
-        TRY(worker_check_interrupt(worker));
-        for (uint32_t i = 0; i < rows.column_count; i++) {
-            Vector stretch = vector_slice(&rows.columns[i], first);
-            zone_include(&ranges[i], zone_measure(&stretch, MIN(rows.row_count - first, (size_t)STRETCH_ROWS)));
-        }
-    }
+    for (uint32_t i = 0; i < rows.column_count; i++)
+        TRY(zone_widen(worker, &ranges[i], &rows.columns[i], rows.row_count));
     return STATUS_OK;
 }
 

@@ -9,6 +9,7 @@
 static Status make_input_demand(Run *run, const Plan *plan, const Demand *demand, Demand *out) {
     *out = (Demand){.row_limit = NO_LIMIT, .takes_weights = true, .ignores_repeats = true};
     TRY(demand_add_inputs(run, out, plan));
+    out->key_count = plan->aggregate.keys.count;
     out->is_separable = plan->aggregate.keys.count == 0;
     for (uint32_t i = 0; i < plan->aggregate.calls.count; i++) {
         const AggregateCall *call = &plan->aggregate.calls.items[i];

@@ -28,11 +28,15 @@ static Status add_branch(Planner *planner, const JoinNode *root, Expression **ou
     Filter last = {0};
     Lowering lowering;
     Lowered lowered;
-    for (uint32_t i = 0; i < graph->demand.outputs.count; i++) downstream.needed |= expression_slots(outputs[i]);
+    TRY(lowering_create(&planner->estimates, &planner->reduction, &lowering));
+    TRY(lowering_begin(&lowering, &root));
+    for (uint32_t i = 0; i < graph->demand.outputs.count; i++) {
+        TRY(lowering_read_neighbour_keys(&lowering, &outputs[i]));
+        downstream.needed |= expression_slots(outputs[i]);
+    }
     for (uint32_t i = 0; i < graph->last_conditions.count; i++)
         TRY(filter_add_expression(graph, &last, graph->last_conditions.items[i], LAST_CONDITION_SHARE));
-    TRY(lowering_create(&planner->estimates, &planner->reduction, &lowering));
-    TRY(lower_tree(&lowering, root, (Downstream){downstream.needed | last.reads, downstream.cost}, &lowered));
+    TRY(lower_node(&lowering, root, (Downstream){downstream.needed | last.reads, downstream.cost}, &lowered));
     TRY(lowered_add_filter(graph, &lowered, last, graph->last_conditions, downstream.needed));
     if (lowered.pipeline.has_weights && !graph->demand.takes_weights && !graph->demand.ignores_repeats) {
         TRY(pipeline_add_repeat(graph->arena, &lowered.pipeline, downstream.needed));

@@ -81,6 +81,20 @@ static void pass_demand_down(const Graph *graph, Relation *relation) {
                                                 (join_hides_right(relation->kind) || graph->demand.ignores_repeats);
 }
 
+static bool is_group_key(const Graph *graph, const Column *column) {
+    for (uint32_t i = 0; i < graph->demand.key_count; i++)
+        if (graph->outputs[i]->kind == EXPRESSION_FIELD && graph->outputs[i]->field->column == column) return true;
+    return false;
+}
+
+/* With its range, a key can index an array of groups. */
+static Status measure_group_key(const Graph *graph, const Vector *values, Column *column) {
+    if (values->form != FORM_INTEGER || column->row_count < BATCH_ROWS || !is_group_key(graph, column))
+        return STATUS_OK;
+    column->bounds = (Zone){.minimum = INT64_MAX, .maximum = INT64_MIN};
+    return zone_widen(graph->run->worker, &column->bounds, values, column->row_count);
+}
+
 static Status materialize_relation(Planner *planner, Relation *relation) {
     Graph *graph = planner->graph;
     Run *run = graph->run;
@@ -92,8 +106,10 @@ static Status materialize_relation(Planner *planner, Relation *relation) {
                                               : materialize(run, relation->plan, &relation->derived->demand, &result));
     TRY(types_of(run, relation->derived->demand.outputs, &types));
     TRY(table_wrap_rows(run->worker, &result.rows, types, &table));
-    for (uint32_t i = 0; i < table->column_count; i++)
+    for (uint32_t i = 0; i < table->column_count; i++) {
         memcpy(relation->derived->stand_ins.items[i], table->columns[i], sizeof(Column));
+        TRY(measure_group_key(graph, &result.rows.columns[i], relation->derived->stand_ins.items[i]));
+    }
     relation->table = table;
     relation->derived->row_count = run->mode == RUN_DRY ? result.estimated_rows : table->row_count;
     relation->derived->profile = result.profile;

@@ -88,6 +88,7 @@ static Status add_residual(JoinStep *step, Expression *condition, double share) 
         TRY(ALLOCATED(condition = expression_copy_node(step->graph->arena, condition)));
         TRY(step_use_codes(step, condition->arguments));
     }
+    if (step->node->method == METHOD_EXPAND) TRY(lowering_read_neighbour_keys(step->lowering, &condition));
     return filter_add_expression(step->graph, &step->arm->residual, condition, share);
 }
 
@@ -286,11 +287,13 @@ Status lower_node(Lowering *lowering, const JoinNode *node, Downstream downstrea
     return STATUS_OK;
 }
 
-Status lower_tree(Lowering *lowering, const JoinNode *root, Downstream downstream, Lowered *out) {
+Status lowering_begin(Lowering *lowering, const JoinNode **root) {
     const Graph *graph = lowering->graph;
-    if (graph_mode(graph) == JOIN_MODE_MERGED) TRY(sip_merge_joins(graph, &root));
-    choose_carried_links(lowering, root);
-    return lower_node(lowering, root, downstream, out);
+    if (graph_mode(graph) == JOIN_MODE_MERGED) TRY(sip_merge_joins(graph, root));
+    choose_carried_links(lowering, *root);
+    FOR_EACH_BIT (index, graph_uses(graph, PASS_NEIGHBOUR_KEYS) ? graph->present : 0)
+        lowering->reads_neighbour_keys |= lowering->carried_links[index] != NULL;
+    return STATUS_OK;
 }
 
 static Status count_batch(void *count, Worker *worker, const Batch *batch, size_t morsel) {
@@ -306,8 +309,9 @@ Status lower_and_count_rows(Lowering *lowering, const JoinNode *root, double *ou
     RunMode mode = graph->run->mode;
     FOR_EACH_BIT (index, root->relations)
         semijoin_counts[index] = lowering->reduction->relations[index].semijoins.count;
+    TRY(lowering_begin(lowering, &root));
     graph->run->mode = RUN_PLAIN;
-    Status status = lower_tree(lowering, root, (Downstream){0}, &lowered);
+    Status status = lower_node(lowering, root, (Downstream){0}, &lowered);
     graph->run->mode = mode;
     TRY(status);
     TRY(pipeline_run(graph->run->worker, &lowered.pipeline, count_batch, &count));

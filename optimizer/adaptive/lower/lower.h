@@ -13,6 +13,7 @@ typedef struct {
     Reduction *reduction; /* in the paper's modes, each hash join adds the semijoins of its bitmasks */
     /* For each relation, the link whose RIDs the pipeline carries in its neighbour slot, or NULL. */
     const Link **carried_links;
+    bool reads_neighbour_keys;
 } Lowering;
 
 MUST_CHECK Status lowering_create(const Estimates *estimates, Reduction *reduction, Lowering *out);
@@ -45,7 +46,8 @@ typedef struct {
 } Downstream;
 
 /* lower.c */
-MUST_CHECK Status lower_tree(Lowering *lowering, const JoinNode *root, Downstream downstream, Lowered *out);
+/* Settles the tree and what its pipeline carries. It comes before lower_node. */
+MUST_CHECK Status lowering_begin(Lowering *lowering, const JoinNode **root);
 MUST_CHECK Status lower_node(Lowering *lowering, const JoinNode *node, Downstream downstream, Lowered *out);
 MUST_CHECK Status lowered_add_filter(const Graph *graph, Lowered *lowered, Filter filter, ExpressionList conditions,
                                      SlotSet kept);
@@ -82,6 +84,9 @@ MUST_CHECK Status step_add_comparison(JoinStep *step, Expression *comparison, do
 MUST_CHECK Status step_start_alternative(JoinStep *step, uint32_t index, PredicateRefs *conditions);
 /* Ends that arm's residual with the test that no earlier alternative holds. */
 MUST_CHECK Status step_exclude_earlier_alternatives(JoinStep *step, uint32_t index);
+
+/* neighbour_keys.c: may replace the expression by one that is quicker in this pipeline. */
+MUST_CHECK Status lowering_read_neighbour_keys(const Lowering *lowering, Expression **expression);
 
 /* pointer_join.c */
 MUST_CHECK Status lower_pointer_join(JoinStep *step);

@@ -11,6 +11,7 @@ typedef struct {
     /* Each hint is `column IN set`. The consumer drops the rows that fail one, so the node may drop them earlier. */
     ExpressionList hints;
     uint64_t row_limit;   /* The consumer reads no more rows than this; or NO_LIMIT. */
+    uint32_t key_count;   /* It groups by this many first outputs, and gains from knowing their ranges. */
     bool is_fetched;      /* A program reads the rows, and may stop at any point. */
     bool is_repeated;     /* The pipelines will run again in later rounds of a recursion (step.h). */
     bool takes_weights;   /* One row with a count may stand for its repeats. */
