@@ -21,6 +21,7 @@ struct JoinTable {
     size_t slot_mask;
     uint64_t seed;
     bool has_plain_keys; /* integers without NULLs */
+    bool has_far_texts;  /* among the keys, and too many for the cache */
     atomic_bool has_repeats;
 
     Csr lists;        /* absent if a group is its one entry */
@@ -55,6 +56,21 @@ static inline bool keys_equal(const JoinTable *table, size_t tuple, const Vector
     return true;
 }
 
+/* Comparing with a tuple's text takes two dependent cache misses. For a loop that is at step `index` of comparing with
+ * these tuples, any of which may be RID_NONE, this starts each miss well ahead. */
+static ALWAYS_INLINE void prefetch_texts(const JoinTable *table, const Rid *tuples, size_t index, size_t count) {
+    enum { STEPS_AHEAD = 12 };
+    Rid far = tuples[MIN(index + 2 * (size_t)STEPS_AHEAD, count - 1)],
+        near = tuples[MIN(index + STEPS_AHEAD, count - 1)];
+    for (const Vector *key = table->tuples->values; key < table->tuples->values + table->shape.key_count; key++) {
+        if (key->form != FORM_TEXT) continue;
+        if (far != RID_NONE) __builtin_prefetch(&key->texts[far]);
+        if (near == RID_NONE) continue;
+        __builtin_prefetch(key->texts[near].bytes);
+        __builtin_prefetch(key->texts[near].bytes + key->texts[near].length);
+    }
+}
+
 static bool can_match(const JoinTable *table, size_t tuple) {
     if (table->shape.excluded != NULL && table->shape.excluded[tuple]) return false;
     for (uint32_t key = 0; !table->has_plain_keys && key < table->shape.key_count; key++)
@@ -82,7 +98,13 @@ static Status insert_tuples(void *argument, Worker *worker, size_t task) {
         size_t count = MIN(end - first, COUNT_OF(hashes));
         hash_keys(table, table->tuples->values, first, count, hashes);
         for (size_t i = 0; i < count; i++) __builtin_prefetch(&table->slots[hashes[i] & table->slot_mask], 1);
+        Rid candidates[COUNT_OF(hashes)];
+        for (size_t i = 0; table->has_far_texts && i < count; i++) {
+            uint64_t held = atomic_load_explicit(&table->slots[hashes[i] & table->slot_mask], memory_order_relaxed);
+            candidates[i] = held >> 32 == hashes[i] >> 32 ? (Rid)held - 1 : RID_NONE;
+        }
         for (size_t i = 0, tuple = first; i < count; i++, tuple++) {
+            if (table->has_far_texts) prefetch_texts(table, candidates, i, count);
             table->groups[tuple] = can_match(table, tuple) ? insert_tuple(table, tuple, hashes[i]) : RID_NONE;
             has_repeats |= table->groups[tuple] != tuple && table->groups[tuple] != RID_NONE;
         }
@@ -99,6 +121,8 @@ static Status group_by_hash(Worker *worker, JoinTable *table) {
     table->has_plain_keys = true;
     for (uint32_t key = 0; key < table->shape.key_count; key++)
         table->has_plain_keys &= table->tuples->values[key].form == FORM_INTEGER && !table->tuples->values[key].nulls;
+    for (uint32_t key = 0; key < table->shape.key_count && row_count > TASK_ROWS; key++)
+        table->has_far_texts |= table->tuples->values[key].form == FORM_TEXT;
     TRY(STRETCH_ARRAY(worker, table->slots, table->slot_mask + 1));
     return worker_run_tasks(worker, divide_rounding_up(row_count, TASK_ROWS), insert_tuples, table);
 }
@@ -254,9 +278,13 @@ static void find_by_hash(const JoinTable *table, const Vector *keys, uint32_t co
             differences |= (uint64_t)(own[groups[rows[i]]] ^ wanted[rows[i]]) | vector_is_null(&keys[key], rows[i]);
     }
     if (table->has_plain_keys && differences == 0) return;
-    for (uint32_t i = 0; i < found_count; i++)
+    Rid candidates[BATCH_ROWS];
+    for (uint32_t i = 0; table->has_far_texts && i < found_count; i++) candidates[i] = groups[rows[i]];
+    for (uint32_t i = 0; i < found_count; i++) {
+        if (table->has_far_texts) prefetch_texts(table, candidates, i, found_count);
         if (!keys_equal(table, groups[rows[i]], keys, rows[i]))
             groups[rows[i]] = probe_slots(table, keys, rows[i], hashes[rows[i]]);
+    }
 }
 // NOLINTEND(clang-analyzer-core.uninitialized.*,clang-analyzer-core.UndefinedBinaryOperatorResult)
 
