@@ -49,15 +49,6 @@ static ALWAYS_INLINE Status accumulator_add_to_far_records(const Update *update,
     return STATUS_OK;
 }
 
-static ALWAYS_INLINE Status accumulator_leave_trail(const Update *update, AddFunction add, void *state,
-                                                    size_t state_bytes) {
-    for (uint32_t i = 0; i < update->row_count; i++) {
-        TRY(add(state, update, update->first_row + (update->is_backward ? update->row_count - 1 - i : i), 1));
-        memcpy((char *)update->trail + i * state_bytes, state, state_bytes);
-    }
-    return STATUS_OK;
-}
-
 static ALWAYS_INLINE Status accumulator_add_rows(const Update *update, AddFunction add, void *only_state,
                                                  bool is_scattered, bool is_listed, bool is_weighted) {
     for (size_t i = 0; i < update->row_count; i++) {
@@ -94,16 +85,19 @@ static ALWAYS_INLINE Status accumulator_read_states(const Finalization *shared, 
 }
 
 /* The update and a single state are copied to locals, which no store can alias, so they stay in registers. */
-#define DEFINE_UPDATE(name, State, add)                                                        \
-    static Status name(const Update *shared) {                                                 \
-        const Update update = *shared;                                                         \
-        if (update.prefetched_bytes > 0) return accumulator_add_to_far_records(&update, add);  \
-        if (update.records != NULL) return accumulator_choose_loop(&update, add, NULL, true);  \
-        State state = *(State *)update.state;                                                  \
-        TRY(update.trail != NULL ? accumulator_leave_trail(&update, add, &state, sizeof state) \
-                                 : accumulator_choose_loop(&update, add, &state, false));      \
-        *(State *)update.state = state;                                                        \
-        return STATUS_OK;                                                                      \
+#define DEFINE_UPDATE(name, State, add)                                                                           \
+    static Status name(const Update *shared) {                                                                    \
+        const Update update = *shared;                                                                            \
+        if (update.prefetched_bytes > 0) return accumulator_add_to_far_records(&update, add);                     \
+        if (update.records != NULL) return accumulator_choose_loop(&update, add, NULL, true);                     \
+        State state = *(State *)update.state;                                                                     \
+        if (update.trail == NULL) TRY(accumulator_choose_loop(&update, add, &state, false));                      \
+        for (uint32_t i = 0; update.trail != NULL && i < update.row_count; i++) {                                 \
+            TRY(add(&state, &update, update.first_row + (update.is_backward ? update.row_count - 1 - i : i), 1)); \
+            ((State *)update.trail)[i] = state;                                                                   \
+        }                                                                                                         \
+        *(State *)update.state = state;                                                                           \
+        return STATUS_OK;                                                                                         \
     }
 
 #define DEFINE_ACCUMULATOR(name, State, update, merge, read)          \

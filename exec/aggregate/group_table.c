@@ -276,7 +276,9 @@ static ALWAYS_INLINE Status probe(GroupTable *table, const Vector *keys, const u
             uint64_t *record;
             TRY(add_group(table, row, word_count, &record));
             if (first_text_word < word_count)
-                TRY(key_layout_own_texts(&table->shape->layout, keys, table->arena, record));
+                TRY(table->shape->caches_texts
+                        ? key_layout_cache_texts(&table->shape->layout, table->arena, record)
+                        : key_layout_own_texts(&table->shape->layout, keys, table->arena, record));
             slots[position] = (hash & ~(uint64_t)UINT32_MAX) | table->group_count;
         }
         table->groups[row] = slot_group(slots[position]);

@@ -14,6 +14,7 @@ typedef struct {
     KeyLayout layout;
     size_t record_bytes;
     double estimated_rows; /* for each table */
+    bool caches_texts;     /* see key_layout_cache_texts; no key may then be transient */
 } GroupShape;
 
 typedef struct {

@@ -4,6 +4,7 @@ enum {
     CACHED_GROUPS = 64 << 10,
     /* A table is closed once its groups, times the share of a chunk's rows that made new ones, reach this. */
     CLOSING_GROUPS = CACHED_GROUPS / 2,
+    MIN_DEFERRED_ROWS = 256 << 10, /* for each thread: fewer do not repay moving the groups that it has */
     RECORD_PREFETCH_ROWS = 16,
     MIN_TELLING_ROWS = 64, /* a shorter chunk says too little about that share */
 };
@@ -40,9 +41,10 @@ static Status add_rows(const Grouper *grouper, Worker *worker, GroupTable *table
 /* An array, and keys that come in runs, cost few cache misses however many groups there are. */
 static bool should_close(const GroupTable *table, uint32_t row_count, uint32_t new_count) {
     if (table->group_count < CACHED_GROUPS || table->array != NULL || table->has_runs) return false;
-    double progress = (double)table->seen_rows / table->shape->estimated_rows;
-    bool is_nearly_done = progress > 0.5 && progress < 2;
-    return !is_nearly_done && row_count >= MIN_TELLING_ROWS &&
+    double seen_rows = (double)table->seen_rows, estimated_rows = table->shape->estimated_rows;
+    bool has_far_to_go = estimated_rows - seen_rows >= MAX(seen_rows, (double)MIN_DEFERRED_ROWS) ||
+                         (seen_rows >= 2 * estimated_rows && seen_rows >= MIN_DEFERRED_ROWS);
+    return has_far_to_go && row_count >= MIN_TELLING_ROWS &&
            (uint64_t)table->group_count * new_count >= (uint64_t)CLOSING_GROUPS * row_count;
 }
 
@@ -109,6 +111,13 @@ static Status keep_records(void *argument, Worker *worker, char **records, uint3
     return group_table_copy_records(*kept, records, count);
 }
 
+static Status keep_cached_records(void *argument, Worker *worker, char **records, uint32_t count) {
+    const Finish *finish = argument;
+    for (uint32_t i = 0; i < count; i++)
+        key_layout_restore_texts(&finish->grouper->shape.layout, (uint64_t *)records[i]);
+    return keep_records(argument, worker, records, count);
+}
+
 static Status partition_records(void *argument, Worker *worker, char **records, uint32_t count) {
     const Finish *finish = argument;
     const KeyLayout *layout = &finish->grouper->shape.layout;
@@ -164,7 +173,7 @@ static Status group_partition_in(Finish *finish, Worker *worker, const Partition
         GroupSpan span = {local.table, .first_group = first,
                           .end_group = MIN(first + BATCH_ROWS, local.table->group_count)};
         TRY(worker_check_interrupt(worker));
-        TRY(group_span_visit(worker, &span, keep_records, finish));
+        TRY(group_span_visit(worker, &span, shape->caches_texts ? keep_cached_records : keep_records, finish));
     }
     return STATUS_OK;
 }
@@ -173,6 +182,7 @@ static Status group_partition(void *argument, Worker *worker, const Partition *p
     Finish *finish = argument;
     GroupShape shape = finish->grouper->shape;
     shape.estimated_rows = (double)partition->row_count;
+    shape.caches_texts = shape.layout.first_text_word < shape.layout.word_count;
     Arena arena = arena_make(worker->budget, worker->error);
     Status status = group_partition_in(finish, worker, partition, &arena, &shape);
     arena_free(&arena);

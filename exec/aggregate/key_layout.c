@@ -4,7 +4,7 @@
 
 _Static_assert(sizeof(const char *) == sizeof(uint64_t), "a text's address fills one word");
 
-enum { TEXT_PREFETCH_ROWS = 16 };
+enum { TEXT_PREFETCH_ROWS = 16, MAX_CACHED_TEXT_BYTES = 256 };
 
 typedef struct KeyField {
     Form form;
@@ -168,6 +168,28 @@ Status key_layout_own_texts(const KeyLayout *layout, const Vector *keys, Arena *
     return STATUS_OK;
 }
 
+static bool is_cached(Text text) { return text.length > 0 && text.length <= MAX_CACHED_TEXT_BYTES; }
+
+/* A copy follows the address of its original. */
+Status key_layout_cache_texts(const KeyLayout *layout, Arena *arena, uint64_t *words) {
+    for (uint64_t *value = words + layout->first_text_word; value < words + layout->word_count; value += 2) {
+        Text text = key_text(value[0], value[1]);
+        if (!is_cached(text)) continue;
+        char *room;
+        TRY(ARENA_BUFFER(arena, room, sizeof *value + text.length));
+        char *copy = mempcpy(room, value, sizeof *value);
+        value[0] = (uintptr_t)memcpy(copy, text.bytes, text.length);
+    }
+    return STATUS_OK;
+}
+
+void key_layout_restore_texts(const KeyLayout *layout, uint64_t *words) {
+    for (uint64_t *value = words + layout->first_text_word; value < words + layout->word_count; value += 2) {
+        Text text = key_text(value[0], value[1]);
+        if (is_cached(text)) memcpy(value, text.bytes - sizeof *value, sizeof *value);
+    }
+}
+
 Status key_layout_allocate_vectors(const KeyLayout *layout, Arena *arena, uint32_t extra_count, size_t row_count,
                                    Vector **out) {
     TRY(ARENA_BUFFER(arena, *out, layout->key_count + extra_count));
@@ -176,15 +198,23 @@ Status key_layout_allocate_vectors(const KeyLayout *layout, Arena *arena, uint32
     return STATUS_OK;
 }
 
-static void decode_key(KeyField field, char *const *records, uint32_t count, Vector out) {
+static void decode_codes(KeyField field, char *const *records, size_t count, int64_t *restrict values,
+                         uint8_t *restrict nulls) {
+    const uint64_t code_mask = (UINT64_C(1) << field.code_bits) - 1;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t code = ((const uint64_t *)records[i])[field.code_word] >> field.code_shift & code_mask;
+        nulls[i] = code == 0;
+        values[i] = (int64_t)(field.minimum + code - (code != 0));
+    }
+}
+
+static void decode_values(KeyField field, char *const *records, uint32_t count, Vector out) {
     const uint64_t code_mask = (UINT64_C(1) << field.code_bits) - 1;
     for (size_t i = 0; i < count; i++) {
         const uint64_t *words = (const uint64_t *)records[i], *value = words + field.value_word;
         uint64_t code = field.form == FORM_TEXT ? value[1] : words[field.code_word] >> field.code_shift & code_mask;
         out.nulls[i] = code == 0;
-        if (field.is_ranged)
-            out.integers[i] = (int64_t)(field.minimum + code - (code != 0));
-        else if (field.form == FORM_TEXT)
+        if (field.form == FORM_TEXT)
             out.texts[i] = key_text(value[0], value[1]);
         else if (field.form == FORM_WIDE)
             out.wides[i] = (Wide)((UnsignedWide)value[1] << 64 | value[0]);
@@ -195,6 +225,11 @@ static void decode_key(KeyField field, char *const *records, uint32_t count, Vec
 
 void key_layout_decode(const KeyLayout *layout, char *const *records, uint32_t count, const Vector *keys,
                        size_t first_row) {
-    for (uint32_t i = 0; i < layout->key_count; i++)
-        decode_key(layout->fields[i], records, count, vector_slice(&keys[i], first_row));
+    for (uint32_t i = 0; i < layout->key_count; i++) {
+        Vector out = vector_slice(&keys[i], first_row);
+        if (layout->fields[i].is_ranged)
+            decode_codes(layout->fields[i], records, count, out.integers, out.nulls);
+        else
+            decode_values(layout->fields[i], records, count, out);
+    }
 }

@@ -34,6 +34,10 @@ void key_layout_hash(const KeyLayout *layout, KeyBatch batch, const uint32_t *ro
                      uint64_t *hashes);
 /* Moves the texts of one record's words into the arena, for the keys that are transient. */
 MUST_CHECK Status key_layout_own_texts(const KeyLayout *layout, const Vector *keys, Arena *arena, uint64_t *words);
+/* Points one record's short texts at copies in the arena, where they lie together and are compared without a cache
+ * miss; and back at the originals. */
+MUST_CHECK Status key_layout_cache_texts(const KeyLayout *layout, Arena *arena, uint64_t *words);
+void key_layout_restore_texts(const KeyLayout *layout, uint64_t *words);
 /* Makes a vector with NULL flags for each key, in an array with room for extra_count more. */
 MUST_CHECK Status key_layout_allocate_vectors(const KeyLayout *layout, Arena *arena, uint32_t extra_count,
                                               size_t row_count, Vector **out);

@@ -135,10 +135,11 @@ static Status aggregate_frames(FrameQueue *queue, const Stretch *frames, size_t 
 /* Drops each frame that repeats the one before it. places[i] is where frame i ends up. */
 static uint32_t drop_repeated_frames(Stretch *frames, size_t frame_count, uint16_t *places) {
     uint32_t last = 0;
+    Stretch previous = frames[0];
     for (size_t i = 0; i < frame_count; i++) {
         Stretch frame = frames[i];
-        last += frame.start != frames[last].start || frame.end != frames[last].end;
-        frames[last] = frame;
+        last += (frame.start != previous.start) | (frame.end != previous.end);
+        frames[last] = previous = frame;
         places[i] = (uint16_t)last;
     }
     return last + 1;

@@ -61,7 +61,9 @@ static Problem make_problem(Worker *worker, Shape shape, const SampleCall *calls
 static Status run_problem(Worker *worker, const Problem *problem, Rows *out) {
     Sink *sink;
     TRY(aggregate_create(worker, problem->keys, problem->key_count, problem->calls, problem->call_count,
-                         &(AggregateOptions){20000, .partitions = true, .selects_quantiles = true}, &sink));
+                         &(AggregateOptions){problem->input.row_count > 100000 ? 1e7 : 20000, .partitions = true,
+                                             .selects_quantiles = true},
+                         &sink));
     return run_sink(sink, worker, &problem->input, problem->weights, out);
 }
 
