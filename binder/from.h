@@ -17,3 +17,6 @@ MUST_CHECK Status bind_right_side(BindingState *binding, const Scope *outer, Nam
                                   const AstFrom *ast, Plan **out, bool *is_lateral);
 /* Binds the view's query. Errors in it point to `position_bytes`, where the view is used. */
 MUST_CHECK Status bind_view(BindingState *binding, const View *view, int32_t position_bytes, BoundQuery *out);
+
+/* asof.c: makes an ASOF JOIN of the join in the slot, whose conditions are bound. */
+MUST_CHECK Status bind_asof_join(BindingState *binding, const AstFrom *ast, Plan **join);

@@ -128,5 +128,6 @@ Status bind_join(BindingState *binding, const Scope *outer, Namespace *names, co
                       plan_join(binding->arena, kinds[ast->join.kind], sides[is_swapped], sides[!is_swapped])));
     join.node->join.is_lateral = is_lateral;
     TRY(bind_join_condition(&join, outer));
+    if (ast->join.is_asof) TRY(bind_asof_join(binding, ast, out));
     return builder_stack(binding->builder, out, join.project);
 }

@@ -1,4 +1,5 @@
 engine_sources += files(
+  'asof.c',
   'binder.c',
   'bound_query.c',
   'builder.c',

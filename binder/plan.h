@@ -35,7 +35,7 @@ typedef enum {
     JOIN_SINGLE, /* LEFT, but a second match is an error: a scalar subquery */
     /* LEFT, but of a row's matches only the one that is nearest by `join.nearest` is kept. So a filter above it must
      * not move into its right input or its conditions, and it stays outer. An inner ASOF JOIN is this under a filter
-     * that drops the padded rows. Its conditions are equalities between the two inputs. */
+     * that drops the padded rows. Its conditions are equalities between the two inputs, or read one input alone. */
     JOIN_ASOF,
 } JoinKind;
 

@@ -190,7 +190,7 @@ struct AstFrom {
         struct {
             AstJoinKind kind;
             AstFrom *left, *right;
-            bool is_natural;
+            bool is_natural, is_asof;
             AstExpression *condition;
             AstNameList using_columns;
         } join;

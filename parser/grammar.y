@@ -666,6 +666,20 @@ join(A) ::= from_item(L) join_kind(K) from_item(R) USING columns(C). {
     A = build_join(parser, K, L, R);
     A->join.using_columns = C;
 }
+join(A) ::= from_item(L) asof_kind(K) from_item(R) ON expression(E). {
+    A = build_join(parser, K, L, R);
+    A->join.is_asof = true;
+    A->join.condition = E;
+}
+join(A) ::= from_item(L) asof_kind(K) from_item(R) USING columns(C). {
+    A = build_join(parser, K, L, R);
+    A->join.is_asof = true;
+    A->join.using_columns = C;
+}
+
+%type asof_kind {AstJoinKind}
+asof_kind(A) ::= ASOF JOIN. { A = AST_JOIN_INNER; }
+asof_kind(A) ::= ASOF LEFT outer JOIN. { A = AST_JOIN_LEFT; }
 
 %type join_kind {AstJoinKind}
 join_kind(A) ::= JOIN. { A = AST_JOIN_INNER; }

@@ -26,7 +26,7 @@ static const Keyword keywords[] = {
     {"ARRAY", TOKEN_ARRAY, "[ ("},
     {"AS", TOKEN_AS, NULL},
     {"ASC", TOKEN_ASC, NULL},
-    {"ASOF", TOKEN_ILLEGAL, "JOIN LEFT"},
+    {"ASOF", TOKEN_ASOF, "JOIN LEFT"},
     {"AT", TOKEN_AT, "TIME"},
     {"BEGIN", TOKEN_BEGIN, NULL},
     {"BETWEEN", TOKEN_BETWEEN, NULL},

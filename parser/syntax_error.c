@@ -50,7 +50,7 @@ static const Unsupported unsupported[] = {
     {NULL, "OVERLAPS", NULL, "OVERLAPS"},
     {NULL, "GLOB", NULL, "GLOB"},
     {NULL, NULL, "OVERLAPS COLLATE TABLESAMPLE", NULL},
-    {NULL, NULL, "ANTI ASOF POSITIONAL SEMI", "this kind of join (SEMI, ANTI, ASOF or POSITIONAL)"},
+    {NULL, NULL, "ANTI POSITIONAL SEMI", "this kind of join (SEMI, ANTI or POSITIONAL)"},
     {NULL, NULL, "[ ARRAY", "an array"},
     {NULL, "ARRAY", NULL, "an array"},
     {NULL, NULL, "{", "a structure"},
