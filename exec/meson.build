@@ -57,6 +57,7 @@ engine_sources += files(
   'functions/value_range.c',
   'pipeline/collector.c',
   'pipeline/filter.c',
+  'pipeline/intersection.c',
   'pipeline/join.c',
   'pipeline/join_table.c',
   'pipeline/matcher.c',

@@ -8,6 +8,8 @@ enum { ARRAY_PLACES_PER_ROW = 8, BITMAP_PLACES_PER_ROW = 256, SPARE_PLACES = 204
 /* Probes justify a sparse array only while it stays in the cache, as the hash table would. */
 enum { CACHED_PLACES = 128 << 10 };
 
+#define NEIGHBOUR_SEED UINT64_C(0x9E3779B97F4A7C15) /* any odd number will do */
+
 struct JoinTable {
     JoinTableShape shape;
     Tuples *tuples;
@@ -198,12 +200,35 @@ typedef struct {
 
 static void free_lists(void *resource) { csr_free(((OwnedCsr *)resource)->budget, ((OwnedCsr *)resource)->csr); }
 
+/* Integers that lie close together keep their order, and so stay quick to sort. A tuple with a NULL is left out. */
+static Status make_neighbours(Worker *worker, JoinTable *table, Rid **out) {
+    const Vector *values = &table->tuples->values[table->shape.key_count];
+    size_t row_count = table->tuples->row_count;
+    TRY(ARENA_BUFFER(worker->arena, *out, row_count));
+    for (size_t first = 0; first < row_count; first += BATCH_ROWS) {
+        Vector slice = vector_slice(values, first);
+        size_t count = MIN(row_count - first, (size_t)BATCH_ROWS);
+        uint64_t hashes[BATCH_ROWS];
+        const uint64_t *bits = slice.form == FORM_INTEGER ? slice.data : hashes;
+        TRY(worker_check_interrupt(worker));
+        for (size_t i = 0; bits == hashes && i < count; i++) hashes[i] = NEIGHBOUR_SEED;
+        if (bits == hashes) vector_hash(&slice, count, hashes);
+        for (size_t i = 0; i < count; i++) {
+            (*out)[first + i] = (Rid)(bits[i] + (bits[i] >> 32) * NEIGHBOUR_SEED);
+            if (vector_is_null(&slice, i)) table->groups[first + i] = RID_NONE;
+        }
+    }
+    return STATUS_OK;
+}
+
 static Status make_lists(Worker *worker, JoinTable *table) {
+    Rid *neighbours = NULL;
+    if (table->shape.has_neighbours) TRY(make_neighbours(worker, table, &neighbours));
     Tuples *tuples = table->tuples;
     OwnedCsr *owned;
     TRY(ALLOCATED(owned = arena_copy(worker->arena, &(OwnedCsr){worker->budget, &table->lists}, sizeof *owned)));
     TRY(arena_defer(worker->arena, free_lists, owned));
-    TRY(csr_build(worker, table->groups, NULL, (Rid)tuples->row_count, table->group_limit, &table->lists));
+    TRY(csr_build(worker, table->groups, neighbours, (Rid)tuples->row_count, table->group_limit, &table->lists));
     if (table->lists.children == NULL) return STATUS_OK;
     size_t entry_count = table->lists.entry_count;
     Reordering reordering = {.table = table, .sorted = *tuples};
@@ -228,7 +253,8 @@ Status join_table_build(Worker *worker, JoinTableShape shape, Tuples *tuples, Jo
     for (size_t i = 0; table->is_array && shape.excluded != NULL && i < tuples->row_count; i++)
         table->groups[i] |= 0 - (Rid)shape.excluded[i];
     if (shape.use == TABLE_TOTALS) return sum_weights(worker, table);
-    if (shape.use == TABLE_LISTS) return table->is_array || table->has_repeats ? make_lists(worker, table) : STATUS_OK;
+    if (shape.use == TABLE_LISTS)
+        return table->is_array || table->has_repeats || shape.has_neighbours ? make_lists(worker, table) : STATUS_OK;
     if (!table->is_array) return STATUS_OK;
     return tuples_make_set(worker, table->groups, tuples->row_count, table->group_limit, &table->presence);
 }

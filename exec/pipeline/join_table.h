@@ -14,6 +14,9 @@ typedef struct {
     uint32_t key_count;       /* tuples->values; with none, every tuple matches */
     const bool *matches_null; /* for each key: IS NOT DISTINCT FROM rather than = */
     const uint8_t *excluded;  /* optional: 1 for each tuple that must match nothing */
+    /* For TABLE_LISTS: a further value follows the keys, and the lists get a code of it as their neighbours. Equal
+     * values have equal codes in all tables, and unequal ones rarely do. */
+    bool has_neighbours;
     bool allows_array;
     double probe_rows; /* expected; each pays for a place in an array */
 } JoinTableShape;

@@ -1,5 +1,7 @@
 #include "exec/pipeline/matcher.h"
 
+#include "exec/pipeline/intersection.h"
+
 #if HAVE_AVX2
 #include <immintrin.h>
 #endif
@@ -236,26 +238,45 @@ static Status match_sorted(Matching *matching, Worker *worker, const Batch *batc
     TRY(subset_narrow(worker, batch_whole(batch), search->rows, search->open_count, &open));
     TRY(projection_run(&matcher->bounds, worker, open, &bounds));
     sorted_search_narrow(worker, matcher->sorted, bounds, search, &ranges->lists);
-    if (matcher_is_scattered(matcher)) matcher_continue(matching, ranges);
+    if (matcher_is_scattered(matcher)) matcher_continue(matching, worker, ranges);
+    return STATUS_OK;
+}
+
+static Status find_lists(const Matcher *matcher, Worker *worker, void **state, const Batch *batch, Expansion *lists) {
+    lists->row = 0;
+    lists->row_count = batch->row_count;
+    if (matcher_reads_index(matcher))
+        return (worker->context->use_avx2 ? find_ranges_avx2 : find_ranges)(matcher, worker, state, batch, lists);
+    Vector *keys;
+    TRY(projection_run(&matcher->keys, worker, batch_whole(batch), &keys));
+    join_table_find(worker, matcher->table, keys, lists);
+    return STATUS_OK;
+}
+
+static Status match_intersection(Matching *matching, Worker *worker, const Batch *batch, Ranges *ranges) {
+    if (matching->state == NULL) TRY(ALLOCATED(matching->state = arena_allocate(worker->arena, sizeof(Intersection))));
+    Intersection *intersection = matching->state;
+    TRY(find_lists(matching->matcher, worker, NULL, batch, &intersection->lists));
+    TRY(find_lists(matching->matcher->intersected, worker, NULL, batch, &intersection->others));
+    matcher_continue(matching, worker, ranges);
     return STATUS_OK;
 }
 
 Status matcher_find(Matching *matching, Worker *worker, const Batch *batch, Ranges *ranges) {
     const Matcher *matcher = matching->matcher;
-    ranges->lists.row = 0;
-    ranges->lists.row_count = batch->row_count;
     ranges->is_scattered = ranges->has_more = false;
-    if (matcher_reads_index(matcher))
-        return (worker->context->use_avx2 ? find_ranges_avx2 : find_ranges)(matcher, worker, &matching->state, batch,
-                                                                            &ranges->lists);
-    Vector *keys;
-    TRY(projection_run(&matcher->keys, worker, batch_whole(batch), &keys));
-    join_table_find(worker, matcher->table, keys, &ranges->lists);
+    if (matcher->intersected != NULL) return match_intersection(matching, worker, batch, ranges);
+    TRY(find_lists(matcher, worker, &matching->state, batch, &ranges->lists));
     return matcher->kind == MATCH_SORTED ? match_sorted(matching, worker, batch, ranges) : STATUS_OK;
 }
 
-void matcher_continue(Matching *matching, Ranges *ranges) {
-    sorted_search_next(matching->matcher->sorted, matching->match_counts, matching->state, ranges);
+void matcher_continue(Matching *matching, const Worker *worker, Ranges *ranges) {
+    const Matcher *matcher = matching->matcher;
+    if (matcher->intersected != NULL)
+        intersection_next(worker, matcher->csr->neighbours, matcher->intersected->csr->neighbours, matching->state,
+                          ranges);
+    else
+        sorted_search_next(matcher->sorted, matching->match_counts, matching->state, ranges);
 }
 
 bool matcher_is_unique(const Matcher *matcher) {
@@ -264,5 +285,5 @@ bool matcher_is_unique(const Matcher *matcher) {
 }
 
 bool matcher_is_scattered(const Matcher *matcher) {
-    return matcher->kind == MATCH_SORTED && matcher->sorted->shape.has_second_key;
+    return matcher->intersected != NULL || (matcher->kind == MATCH_SORTED && matcher->sorted->shape.has_second_key);
 }

@@ -12,7 +12,7 @@ typedef enum {
     MATCH_SORTED, /* the entries of that list in `sorted` that lie within `bounds` */
 } MatchKind;
 
-typedef struct {
+typedef struct Matcher {
     MatchKind kind;
     const RidSource *source, *neighbour;
     const Table *parent;
@@ -21,6 +21,9 @@ typedef struct {
     const JoinTable *table;
     const SortedTable *sorted;
     Projection keys, bounds;
+    /* Optional, for MATCH_LIST and MATCH_TABLE: a second matcher of either kind. Only the entries whose neighbour is
+     * also in its list then match (intersection.h). Both have a `csr` with neighbours. */
+    const struct Matcher *intersected;
 } Matcher;
 
 /* One lane's use of a matcher. */
@@ -34,7 +37,7 @@ typedef struct {
 
 /* The first round for a batch, and the next while ranges->has_more. */
 MUST_CHECK Status matcher_find(Matching *matching, Worker *worker, const Batch *batch, Ranges *ranges);
-void matcher_continue(Matching *matching, Ranges *ranges);
+void matcher_continue(Matching *matching, const Worker *worker, Ranges *ranges);
 
 bool matcher_is_unique(const Matcher *matcher);    /* it gives no row two entries */
 bool matcher_is_scattered(const Matcher *matcher); /* it may give a row several ranges */

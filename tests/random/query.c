@@ -182,8 +182,26 @@ static const char *generate_lookup(Generator *generator, const Scope *outer, Kin
                   generate_value(generator, &scope, kind, 0), alias, alias, disguise, key);
 }
 
+/* The row that is nearest to an outer one. Its value breaks ties, so that there is one right answer. */
+static const char *generate_nearest(Generator *generator, const Scope *outer, Kind kind) {
+    Scope scope = {.outer = outer};
+    const char *where = "", *from = generate_from(generator, &scope, 0, &where);
+    const Column *key = pick_any_column(generator, &scope), *bound = pick_column(generator, outer, key->kind);
+    const Column *value = pick_column(generator, &scope, kind);
+    if (bound == NULL || value == NULL) return NULL;
+    bool is_before = chance(generator, 50);
+    where = extend(
+        generator, where, " AND ",
+        format(generator, "%s %s%s %s", key->text, is_before ? "<" : ">", PICK(generator, "", "="), bound->text));
+    return format(generator, "SELECT %s FROM %s%s ORDER BY %s%s%s LIMIT 1", value->text, from,
+                  generate_where(generator, &scope, where, 0), key->text, is_before ? " DESC" : "",
+                  value == key ? "" : format(generator, ", %s NULLS LAST", value->text));
+}
+
 const char *generate_scalar_query(Generator *generator, const Scope *outer, Kind kind, int depth) {
     const Shape shape = {.kinds = {kind}, .count = 1};
+    const char *nearest = outer != NULL && chance(generator, 12) ? generate_nearest(generator, outer, kind) : NULL;
+    if (nearest != NULL) return nearest;
     if (chance(generator, 20)) return generate_lookup(generator, outer, kind);
     if (chance(generator, 6))
         return format(generator, "SELECT %s", generate_value(generator, &(Scope){.outer = outer}, kind, depth));

@@ -93,6 +93,18 @@ SELECT id, stops FROM tour WHERE id > 6 LIMIT 2;
 
 SELECT x, CASE WHEN x > 1 THEN y ELSE 'none' END, coalesce(1 / nullif(x, 1), 0) FROM (VALUES (1, 'a'), (2, 'b')) v (x, y);
 
+SELECT count(*), max(p.body) FROM person a JOIN post p ON p.id BETWEEN a.id AND a.id + 2 AND p.price > a.score;
+
+SELECT count(*) FROM person a JOIN person b ON a.city = b.city AND a.name < b.name AND abs(a.id - b.id) < 30;
+
+SELECT sum((SELECT max(price) FROM post WHERE post.id < person.id * 4)) FROM person;
+
+SELECT count(*), min(k.since) FROM post ASOF JOIN knows k ON k.a = post.author AND k.b <= post.id;
+
+SELECT count(*) FROM person JOIN knows ON id IN (a, b) LEFT JOIN city ON code = city OR city.name = person.name WHERE id = 2 OR id > 9;
+
+SELECT count(*) FROM knows x JOIN knows y ON y.a = x.b JOIN knows z ON z.a = y.b AND z.b = x.a WHERE x.a = 3 OR x.b = 4 OR x.b > 9;
+
 SELECT table_name, column_name, data_type FROM information_schema.columns;
 
 SELECT * FROM suggest_joins();

@@ -27,6 +27,13 @@ typedef struct {
     double skew;   /* how much longer than that the lists are that its siblings' rows lead to; 0 until it is sampled */
 } RouteEstimate;
 
+/* The share of the pairs of rows of two relations that are equal in a class, from a sample. */
+typedef struct {
+    uint32_t class;
+    RelationSet relations;
+    double share;
+} Collision;
+
 typedef struct {
     const Graph *graph;
     const Reduction *reduction;
@@ -35,6 +42,8 @@ typedef struct {
     double *distinct_counts;     /* by the id of a member */
     double *predicate_shares;    /* by id; NULL until they are estimated, see access/selectivity.h */
     double build_penalty;        /* above 1 where a LIMIT will stop the pipeline, but not the builds, early */
+    LIST(Collision) collisions;  /* see access/collisions.h */
+    bool has_collisions;         /* they have been looked for */
 } Estimates;
 
 /* The graph's relations and conditions must be final, and both arguments must outlive the estimates. */

@@ -232,3 +232,17 @@ Status graph_spread_constants(Graph *graph) {
             if (member->relation->join_classes & bit_of(index)) TRY(spread_from_member(graph, index, member));
     return STATUS_OK;
 }
+
+bool graph_has_cycle(const Graph *graph) {
+    RelationSet trees[MAX_RELATIONS];
+    FOR_EACH_BIT (index, graph->present) trees[index] = bit_of(index);
+    FOR_EACH (const EquivalenceClass, class, graph->classes) {
+        RelationSet tree = 0;
+        FOR_EACH_BIT (index, class_relations(class) & graph->present) {
+            if (tree & trees[index]) return true;
+            tree |= trees[index];
+        }
+        FOR_EACH_BIT (index, tree) trees[index] = tree;
+    }
+    return false;
+}

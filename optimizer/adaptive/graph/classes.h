@@ -17,6 +17,9 @@ Member *class_member(const EquivalenceClass *class, const Relation *relation); /
 Expression *class_value(const Graph *graph, uint32_t class, RelationSet among);
 /* The classes that the relation shares with another that is still present. */
 ClassSet relation_live_classes(const Graph *graph, const Relation *relation);
+/* Whether the classes that join the present relations form a cycle. Two relations that share two classes are one too.
+ */
+bool graph_has_cycle(const Graph *graph);
 /* Turns `5 < x` into `x > 5`. NULL after reporting an error, or when given NULL. */
 MUST_CHECK Expression *condition_put_constant_last(Arena *arena, Expression *condition);
 /* The field of `field = constant` or `field IN set`, or NULL. */

@@ -308,5 +308,6 @@ Status graph_flatten(Run *run, const Plan *plan, const Demand *demand, bool open
         TRY(graph_add_attachment(graph, graph->relations[index], flattener.attachments.items[index]));
     if (graph->is_volatile) graph->demand.ignores_repeats = graph->demand.is_separable = false;
     TRY(graph_spread_constants(graph));
+    graph->has_cycle = graph->relation_count > 2 && graph_uses(graph, PASS_INTERSECTIONS) && graph_has_cycle(graph);
     return graph_find_routes(graph);
 }

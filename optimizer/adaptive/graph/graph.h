@@ -142,6 +142,7 @@ typedef struct {
     PredicateList predicates;
     ExpressionList last_conditions; /* volatile, or reading no relation: tested on the finished rows */
     const WrittenJoin *written;
+    bool has_cycle;   /* that an intersection could close; see order/cycles.h */
     bool is_empty;    /* it is known to yield no row */
     bool is_volatile; /* something calls random() or the like, so no row may be counted instead of listed */
 } Graph;

@@ -1,5 +1,6 @@
 /* optimizer/adaptive/lower/hash_join.c: lowers a join that builds tables: runs its right side once, and makes a table
  * of those rows for each arm. */
+#include "optimizer/adaptive/graph/classes.h"
 #include "optimizer/adaptive/lower/table_keys.h"
 
 typedef LIST(TableKeys) Arms;
@@ -27,6 +28,19 @@ static Status choose_arms(JoinStep *step, bool is_plain, Arms *arms) {
     return STATUS_OK;
 }
 
+static Status collect_tuples(const JoinStep *step, Pipeline *pipeline, const TupleColumn *columns,
+                             uint32_t column_count, ExpressionList keys, Tuples **out) {
+    const Run *run = step->graph->run;
+    Projection values;
+    TRY(projection_compile(run->worker, keys.items, keys.count, false, &values));
+    values.profile = step->profile;
+    static const Tuples none = {0};
+    if (run->mode == RUN_DRY) pipeline->source = (Source){.kind = SOURCE_TUPLES, .tuples = &none};
+    TRY(pipeline_collect_tuples(run->worker, pipeline, columns, column_count, &values, out));
+    if (!pipeline->has_weights) (*out)->weights = NULL;
+    return STATUS_OK;
+}
+
 /* The tuples' values are each arm's in turn, and their last columns are the RIDs of the first arm's senders. */
 static Status run_build_side(JoinStep *step, Arms arms, Tuples **out) {
     const Graph *graph = step->graph;
@@ -45,17 +59,10 @@ static Status run_build_side(JoinStep *step, Arms arms, Tuples **out) {
     for (const TableKeys *arm = first + 1; arm < first + arms.count; arm++)
         FOR_EACH (Expression *const, key, arm->build) TRY(LIST_APPEND(graph->arena, keys, *key));
     Lowered build;
-    Projection values;
     TRY(lower_node(step->lowering, right, (Downstream){stored | slots_of_all(keys), right->rows * COLLECT_ROW_NS},
                    &build));
-    TRY(projection_compile(graph->run->worker, keys.items, keys.count, false, &values));
     step->build_profile = build.profile;
-    values.profile = step->profile;
-    Tuples none = {0};
-    if (graph->run->mode == RUN_DRY) build.pipeline.source = (Source){.kind = SOURCE_TUPLES, .tuples = &none};
-    TRY(pipeline_collect_tuples(graph->run->worker, &build.pipeline, columns, count, &values, out));
-    if (!build.pipeline.has_weights) (*out)->weights = NULL;
-    return STATUS_OK;
+    return collect_tuples(step, &build.pipeline, columns, count, keys, out);
 }
 
 /* A sort key or an alternative's key is computed for every row of the right side, even one that no pair would have
@@ -98,6 +105,7 @@ static Status build_arm(JoinStep *step, const TableKeys *keys, Tuples *tuples) {
     JoinTableShape shape = {.use = choose_use(step->join->emit, keys->arm),
                             .key_count = keys->probe.count,
                             .matches_null = keys->matches_null.items,
+                            .has_neighbours = step->node->closure.is_new,
                             .allows_array = graph_uses(step->graph, PASS_DENSE_KEYS),
                             .probe_rows = step->node->left->rows};
     if (keys->bounds.count > 0) {
@@ -108,7 +116,7 @@ static Status build_arm(JoinStep *step, const TableKeys *keys, Tuples *tuples) {
     } else {
         JoinTable *table;
         TRY(join_table_build(worker, shape, tuples, &table));
-        *matcher = (Matcher){.kind = MATCH_TABLE, .table = table};
+        *matcher = (Matcher){.kind = MATCH_TABLE, .table = table, .csr = join_table_lists(table)};
     }
     for (uint32_t i = 0; i < tuples->column_count; i++)
         TRY(LIST_APPEND(step->graph->arena, keys->arm->entry_slots,
@@ -126,6 +134,39 @@ static Status build_arms(JoinStep *step, Arms arms, Tuples tuples) {
         tuples.values += keys->build.count;
     }
     return STATUS_OK;
+}
+
+/* Reads the closure's relation into a table of its own, from its known class to its new one. */
+static Status intersect_with_table(JoinStep *step) {
+    const Graph *graph = step->graph;
+    const Closure *closure = &step->node->closure;
+    const Relation *relation = closure->relation;
+    Expression *probe = class_value(graph, closure->known_class, step->node->left->visible);
+    Expression *build[] = {class_member(&graph->classes.items[closure->known_class], relation)->value,
+                           class_member(&graph->classes.items[closure->new_class], relation)->value};
+    JoinNode leaf = join_make_leaf(step->lowering->estimates, relation);
+    JoinTableShape shape = {.use = TABLE_LISTS,
+                            .key_count = 1,
+                            .matches_null = arena_allocate_zeroed(graph->arena, sizeof(bool)),
+                            .has_neighbours = true,
+                            .allows_array = graph_uses(graph, PASS_DENSE_KEYS),
+                            .probe_rows = step->node->left->rows};
+    Lowering apart; /* it carries no link for the relation, whatever the join that closes the cycle will */
+    Lowered lowered;
+    Tuples *tuples;
+    JoinTable *table;
+    Matcher *other;
+    TRY(ALLOCATED(shape.matches_null));
+    TRY(lowering_create(step->lowering->estimates, step->lowering->reduction, &apart));
+    TRY(lower_node(&apart, &leaf, (Downstream){slot_bit(relation->index), leaf.rows * COLLECT_ROW_NS}, &lowered));
+    TRY(collect_tuples(step, &lowered.pipeline, NULL, 0, (ExpressionList){build, 2, 2}, &tuples));
+    TRY(join_table_build(graph->run->worker, shape, tuples, &table));
+    TRY(ARENA_BUFFER(graph->arena, other, 1));
+    *other = (Matcher){.kind = MATCH_TABLE, .table = table, .csr = join_table_lists(table)};
+    step->arm->matcher.intersected = other;
+    step->reads |= expression_slots(probe);
+    TRY(profile_note(graph->run, step->profile, "intersected with %s", relation->name));
+    return projection_compile(graph->run->worker, &probe, 1, false, &other->keys);
 }
 
 static Status describe_join(JoinStep *step, Arms arms) {
@@ -150,6 +191,7 @@ Status lower_hash_join(JoinStep *step) {
     uint64_t start = profile_start(step->profile);
     TRY(send_bitmasks(step, arms.items, tuples));
     TRY(build_arms(step, arms, *tuples));
+    if (step->node->closure.is_new) TRY(intersect_with_table(step));
     profile_stop(step->profile, start, 0);
     return describe_join(step, arms);
 }

@@ -3,6 +3,7 @@
 #include "optimizer/adaptive/access/checks.h"
 #include "optimizer/adaptive/graph/classes.h"
 #include "optimizer/adaptive/lower/lower.h"
+#include "optimizer/adaptive/order/cycles.h"
 #include "optimizer/adaptive/order/pairing.h"
 
 static const Field *unequal_side(const JoinNode *node, bool is_own) {
@@ -74,6 +75,19 @@ static Status match_neighbours(JoinStep *step) {
     return STATUS_OK;
 }
 
+static Status intersect_with_index(JoinStep *step) {
+    const Route *route;
+    const RidIndex *index = closure_find_index(&step->node->closure, &route);
+    RidSource *source;
+    Matcher *other;
+    TRY(route_source(step->lowering, route, step->node->left->visible, &source));
+    TRY(ARENA_BUFFER(step->graph->arena, other, 1));
+    *other = (Matcher){.kind = MATCH_LIST, .source = source, .csr = &index->csr};
+    step->arm->matcher.intersected = other;
+    step->reads |= source->reads;
+    return profile_note(step->graph->run, step->profile, "intersected with %s", route->relation->name);
+}
+
 static Status make_pointer_matcher(JoinStep *step) {
     const Graph *graph = step->graph;
     const JoinNode *node = step->node;
@@ -90,6 +104,7 @@ static Status make_pointer_matcher(JoinStep *step) {
     TRY(LIST_APPEND(graph->arena, arm->entry_slots, ((EntrySlot){relation->index, csr->children})));
     if (carried_link(step->lowering, relation) != NULL)
         TRY(LIST_APPEND(graph->arena, arm->entry_slots, ((EntrySlot){neighbour_slot(relation), csr->neighbours})));
+    if (node->closure.is_new) return intersect_with_index(step);
     return node->method == METHOD_EXPAND ? STATUS_OK : match_neighbours(step);
 }
 

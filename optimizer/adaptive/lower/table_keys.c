@@ -148,5 +148,8 @@ Status table_keys_choose(JoinStep *step, PredicateRefs predicates, bool allows_o
         else if (!bounds_imply(&bounds, *predicate) && !(uses_guards && is_guard(node, *predicate, &side)))
             TRY(step_add_residual(step, *predicate));
     }
+    if (node->closure.is_new)
+        return LIST_APPEND(step->graph->arena, out->build,
+                           build_value(step->graph, node->right, node->closure.new_class));
     return nearest != NULL ? add_nearest(step, &guards, nearest, out) : add_bounds(step, &guards, &bounds, out);
 }

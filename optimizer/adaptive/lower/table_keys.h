@@ -6,7 +6,8 @@
 
 typedef struct {
     JoinArm *arm;
-    /* The equalities, as their two sides. `build` then has the sort key and any second key. */
+    /* The equalities, as their two sides. `build` then has the sort key and any second key, or the neighbour to
+     * intersect by. */
     ExpressionList probe, build;
     LIST(bool) matches_null;
     ExpressionList bounds;       /* of the probe side */

@@ -7,6 +7,7 @@
 #include "optimizer/adaptive/order/order.h"
 
 #include "base/values/hash.h"
+#include "optimizer/adaptive/access/collisions.h"
 #include "optimizer/adaptive/access/selectivity.h"
 
 #include <math.h>
@@ -148,6 +149,7 @@ Status order_quickly(Estimates *estimates, const JoinNode **out) {
     if (has_several(estimates->graph->present)) {
         TRY(estimates_sample(estimates));
         TRY(selectivity_estimate(estimates));
+        TRY(collisions_estimate(estimates));
         estimates_refresh(estimates);
     }
     TRY(search_orders(estimates, QUICK_WIDTH, INFINITY, NULL, out));

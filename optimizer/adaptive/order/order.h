@@ -13,6 +13,14 @@ typedef enum {
     METHOD_EITHER, /* a look-up or an expansion for each alternative of an OR */
 } Method;
 
+/* A relation that is yet to be joined, and that a join has looked ahead to; see order/cycles.h. */
+typedef struct {
+    const Relation *relation; /* NULL for none */
+    float share;              /* of the join's rows that looking ahead keeps */
+    uint8_t known_class, new_class;
+    bool is_new; /* it is this very join that looks ahead, and not one below */
+} Closure;
+
 /* Rows flow from the left. The right side is built first, or else is one relation that is reached by pointers. */
 typedef struct JoinNode {
     Method method;
@@ -32,6 +40,7 @@ typedef struct JoinNode {
     bool is_sorted;               /* a hash join whose table is also sorted, for its inequalities */
     const Predicate *disjunction; /* an OR for each of whose alternatives the join has an arm, or NULL */
     const Predicate *unequal;     /* of METHOD_OTHERS */
+    Closure closure;
 } JoinNode;
 
 /* cost.c */

@@ -34,17 +34,29 @@ double route_skew(const Estimates *estimates, const Route *route, RelationSet ot
 }
 
 /* The share of pairs that are equal in this class, if popular parents make that more than it would be anyway. */
-static double skewed_share(const Pairing *pairing, uint32_t class) {
-    RelationSet left = pairing->left->visible, right = pairing->right->visible; /* a counted join repeats no row */
-    const EquivalenceClass *shared = &pairing->graph->classes.items[class];
+static double skewed_share(const Estimates *estimates, uint32_t class, RelationSet left, RelationSet right) {
+    const EquivalenceClass *shared = &estimates->graph->classes.items[class];
     double share = 0;
     FOR_EACH_BIT (index, class_relations(shared) & (left | right)) {
         RelationSet others = left & bit_of(index) ? right : left;
-        FOR_EACH (const Route, route, pairing->graph->relations[index]->routes)
-            if (route->class_set == bit_of(class) && route_skew(pairing->estimates, route, others) > 1)
-                share = MAX(share, pairing->estimates->routes[route->id].skew / route->key->table->slot_count);
+        FOR_EACH (const Route, route, estimates->graph->relations[index]->routes)
+            if (route->class_set == bit_of(class) && route_skew(estimates, route, others) > 1)
+                share = MAX(share, estimates->routes[route->id].skew / route->key->table->slot_count);
     }
+    FOR_EACH (const Collision, collision, estimates->collisions)
+        if (collision->class == class && (collision->relations & left) && (collision->relations & right))
+            share = MAX(share, collision->share);
     return share;
+}
+
+double class_equal_share(const Estimates *estimates, uint32_t class, const JoinNode *left, const JoinNode *right,
+                         double *coverage) {
+    double left_count =
+        least_distinct(estimates, class, left->relations & estimates->graph->classes.items[class].output_by);
+    double right_count = least_distinct(estimates, class, right->relations);
+    double skewed = skewed_share(estimates, class, left->visible, right->visible); /* a counted join repeats no row */
+    if (coverage != NULL) *coverage = MIN(*coverage, right_count / left_count);
+    return MAX(1 / MAX(left_count, right_count), skewed);
 }
 
 bool term_is_searchable(const JoinNode *left, const JoinNode *right, const Predicate *term) {
@@ -102,13 +114,15 @@ static void estimate_matches(Pairing *pairing) {
     double share = 1;
     pairing->key_matches = pairing->right->rows;
     pairing->coverage = pairing->later_share = 1;
+    /* The rows that looking ahead has dropped are ones that this join would have, and it must not drop them again. */
+    const Closure *closure = &pairing->left->closure;
+    if (closure->relation != NULL && (pairing->right->relations & bit_of(closure->relation->index)))
+        pairing->key_matches /= closure->share;
+    if (pairing->right->closure.relation != NULL) pairing->key_matches /= pairing->right->closure.share;
     FOR_EACH_BIT (class, estimate_composite_keys(pairing)) {
-        double left = least_distinct(pairing->estimates, (uint32_t) class,
-                                     pairing->left->relations & graph->classes.items[class].output_by);
-        double right = least_distinct(pairing->estimates, (uint32_t) class, pairing->right->relations);
-        double skewed = skewed_share(pairing, (uint32_t) class);
-        pairing->key_matches *= MAX(1 / MAX(left, right), skewed);
-        pairing->coverage = MIN(pairing->coverage, right / left);
+        double share_of_pairs =
+            class_equal_share(pairing->estimates, (uint32_t) class, pairing->left, pairing->right, &pairing->coverage);
+        pairing->key_matches *= share_of_pairs;
     }
     FOR_EACH (const Predicate, predicate, graph->predicates) {
         if (!join_completes(pairing->left, pairing->right, predicate)) continue;

@@ -34,6 +34,10 @@ double pairing_rows_for_each_left_row(const Pairing *pairing);
 
 /* The fewest distinct values that any of these relations has in the class. */
 double least_distinct(const Estimates *estimates, uint32_t class, RelationSet among);
+/* The share of the two sides' pairs that are equal in the class. Lowers *coverage, unless that is NULL, to the share of
+ * left rows that can have a match. */
+double class_equal_share(const Estimates *estimates, uint32_t class, const JoinNode *left, const JoinNode *right,
+                         double *coverage);
 /* How much longer than the average the route's lists are that rows of these other relations lead to. */
 double route_skew(const Estimates *estimates, const Route *route, RelationSet others);
 

@@ -66,21 +66,12 @@ Status graph_elide_parents(Graph *graph) {
     return STATUS_OK;
 }
 
-/* Two relations that share two classes are a cycle too. */
 static bool is_forest_of_exact_classes(const Graph *graph, const Reduction *reduction) {
-    RelationSet trees[MAX_RELATIONS];
-    FOR_EACH_BIT (index, graph->present) trees[index] = bit_of(index);
-    for (uint32_t class = 0; class < graph->classes.count; class ++) {
-        RelationSet members = class_relations(&graph->classes.items[class]) & graph->present, tree = 0;
-        if (!has_several(members)) continue;
-        if (!reduction->domains[class].is_exact) return false;
-        FOR_EACH_BIT (index, members) {
-            if (tree & trees[index]) return false;
-            tree |= trees[index];
-        }
-        FOR_EACH_BIT (index, tree) trees[index] = tree;
-    }
-    return true;
+    for (uint32_t class = 0; class < graph->classes.count; class ++)
+        if (has_several(class_relations(&graph->classes.items[class]) & graph->present) &&
+            !reduction->domains[class].is_exact)
+            return false;
+    return !graph_has_cycle(graph);
 }
 
 bool graph_needs_no_join(const Graph *graph, const Reduction *reduction) {

@@ -105,6 +105,17 @@ static inline double miss_cost(double row_count) {
 #define SECOND_KEY_NS 10.0
 #define ALWAYS_SORTED_SHARE 0.25 /* of a table's rows: with this many probes it is sorted, whatever the costs say */
 
+/* Joins that look ahead to close a cycle. */
+#define INTERSECTION_NS 8.0        /* for each pair of lists ... */
+#define MERGED_ENTRY_NS 0.4        /* ... and each entry of both, if they are merged ... */
+#define SEARCHED_ENTRY_STEP_NS 2.0 /* ... or each entry of the shorter and each halving of the longer */
+#define COMMON_ENTRY_NS 4.0
+#define NEIGHBOUR_SORT_NS 12.0     /* for each row of a table whose lists are sorted to be intersected */
+#define CLOSING_JOIN_NS 3.0        /* what the join that closes the cycle spends on a row */
+#define LEAST_INTERSECTED_ROWS 2.0 /* a shorter list is quicker to follow */
+#define LEAST_CLOSURE_SHARE 1e-9   /* of the paths that a closing edge is taken to complete */
+#define MOST_CLOSURE_SHARE 0.1
+
 /* Rows that leave a step. */
 #define JOIN_OUTPUT_NS 0.4
 #define LATER_WORK_NS 2.0 /* what the joins that are yet to be chosen are taken to spend on a row */

@@ -124,6 +124,9 @@ static Status limit_by_tag(const Domain *domain, Plan **slot, const ColumnList *
     Arena *arena = rewriter->arena;
     const Plan *limit = *slot;
     Expression *count = limit->limit.count, *offset = limit->limit.offset;
+    bool is_done;
+    TRY(limit_to_nearest(rewriter, slot, tag, &is_done));
+    if (is_done) return STATUS_OK;
     *slot = plan_input(limit);
     if ((*slot)->kind == PLAN_SORT) *slot = plan_input(*slot); /* the window sorts for itself */
     ColumnId number;

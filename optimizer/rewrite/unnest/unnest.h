@@ -52,3 +52,7 @@ bool correlation_can_be_pulled_up(const Correlation *correlation);
 /* Each closes the right input, and adds conditions to the join. */
 MUST_CHECK Status correlation_pull_up(const Correlation *correlation);
 MUST_CHECK Status correlation_push_domain(const Correlation *correlation);
+
+/* For a LIMIT whose input has been joined with the domain, and carries its columns as `tag`. Sets *is_done if it has
+ * become an ASOF JOIN. */
+MUST_CHECK Status limit_to_nearest(Rewriter *rewriter, Plan **slot, const ColumnList *tag, bool *is_done);

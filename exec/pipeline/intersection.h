@@ -1,0 +1,17 @@
+/* exec/pipeline/intersection.h: narrows each row's list to the entries whose neighbour a second list has too.
+ *
+ * That is the step by which a join closes a cycle in worst-case optimal time. For the triangles a -> b -> c -> a, the
+ * edge (a, b) need only go on to those c that are both among b's successors and among a's predecessors. Both lists are
+ * sorted by neighbour, and the work follows the shorter one, so a hub costs little more than its other ends do. */
+#pragma once
+
+#include "exec/pipeline/ranges.h"
+
+/* One thread's progress through a batch. */
+typedef struct {
+    Expansion lists, others; /* what is left of each row's two lists; lists.row is the next row */
+} Intersection;
+
+/* The next round of ranges. The two arrays have the neighbours of the entries of `lists` and of `others`. */
+void intersection_next(const Worker *worker, const Rid *neighbours, const Rid *other_neighbours, Intersection *state,
+                       Ranges *out);
