@@ -7,7 +7,7 @@
  * 4. Calls that need their rows in order fill their own columns. */
 #include "exec/aggregate/aggregation.h"
 
-#include "exec/aggregate/ordered_call.h"
+#include "exec/aggregate/call_plan.h"
 #include "exec/sort/top_rows.h"
 
 /* With this few groups, listing each one's rows lets every call reduce them in registers, rather than add to memory
@@ -15,30 +15,6 @@
 enum { FEW_GROUPS = 16, MIN_LISTED_ROWS = 256 };
 /* Picking out the best groups early pays only if it drops most of many. */
 enum { MIN_SIFTED_GROUPS = 8 << 10, GROUPS_PER_BEST_GROUP = 16 };
-
-/* A call that has neither an accumulator nor an OrderedCall shares the OrderedCall of another. */
-typedef struct {
-    Aggregation *aggregation;
-    const AggregateCall *call;
-    const Accumulator *accumulator;
-    OrderedCall *ordered;
-    Grouper *distinct;   /* its keys are the group's, the arguments and the sort keys */
-    size_t offset_bytes; /* of its state in a record */
-    uint32_t first_column;
-} CallPlan;
-
-struct Aggregation {
-    Sink sink;
-    Grouper grouper;
-    const GroupKey *keys;
-    CallPlan *plans;
-    uint32_t key_count, call_count;
-    uint32_t plain_count; /* of the calls that are not DISTINCT */
-    uint32_t **row_lists; /* for each worker: FEW_GROUPS lists of BATCH_ROWS rows; made when first needed */
-    BestRows best;
-    Sink *best_groups;    /* while finishing: a top-N of the columns of `best` */
-    const Vector *output; /* while writing */
-};
 
 /* The groups of one chunk's rows. Each way of telling them is worked out when a call first needs it. */
 typedef struct {
@@ -286,8 +262,12 @@ static Status look_for_best_groups(Aggregation *aggregation, Worker *worker) {
 }
 
 Status aggregation_finish(Aggregation *aggregation, Worker *worker, size_t *group_count) {
-    for (const CallPlan *plan = aggregation->plans; plan < aggregation->plans + aggregation->call_count; plan++)
-        if (plan->distinct != NULL) TRY(grouper_finish(plan->distinct, worker));
+    for (CallPlan *plan = aggregation->plans; plan < aggregation->plans + aggregation->call_count; plan++) {
+        if (plan->distinct == NULL) continue;
+        plan->distinct->owner = plan;
+        plan->distinct->sift = replay_distinct_rows;
+        TRY(grouper_finish(plan->distinct, worker));
+    }
     if (aggregation->key_count == 0) { /* the one group exists even without rows */
         GroupTable *table;
         TRY(grouper_open_table(&aggregation->grouper, worker, &table));
@@ -324,62 +304,7 @@ Status aggregation_write(Aggregation *aggregation, Worker *worker, const Vector 
     return STATUS_OK;
 }
 
-/* Planning */
-
-static Status plan_distinct(Worker *worker, const AggregateOptions *options, CallPlan *plan) {
-    const Aggregation *aggregation = plan->aggregation;
-    const AggregateCall *call = plan->call;
-    GroupKey *keys;
-    uint32_t count = 0;
-    TRY(ARENA_ARRAY(worker->arena, keys, aggregation->key_count + call->arguments.count + call->order.count));
-    for (uint32_t i = 0; i < aggregation->key_count; i++) keys[count++] = aggregation->keys[i];
-    for (uint32_t i = 0; i < call->arguments.count; i++) keys[count++].type = call->arguments.items[i]->type;
-    if (call->distinct_key != NULL) keys[aggregation->key_count] = *call->distinct_key;
-    for (uint32_t i = 0; i < call->order.count; i++) keys[count++].type = call->order.items[i].expression->type;
-    TRY(ARENA_BUFFER(worker->arena, plan->distinct, 1));
-    TRY(grouper_start(plan->distinct, worker, keys, count, options->estimated_rows));
-    plan->distinct->owner = plan;
-    plan->distinct->sift = replay_distinct_rows;
-    if (!options->partitions || !grouper_may_outgrow_cache(plan->distinct)) return STATUS_OK;
-    Type *types;
-    TRY(ARENA_BUFFER(worker->arena, types, count));
-    for (uint32_t i = 0; i < count; i++) types[i] = keys[i].type;
-    return grouper_allow_partitioning(plan->distinct, worker, types, count);
-}
-
-static Status plan_call(Worker *worker, const AggregateOptions *options, CallPlan *plan) {
-    Aggregation *aggregation = plan->aggregation;
-    const AggregateCall *call = plan->call;
-    size_t *record_bytes = &aggregation->grouper.shape.record_bytes;
-    plan->offset_bytes = *record_bytes;
-    aggregation->plain_count += !call->is_distinct;
-    if (call->is_distinct) TRY(plan_distinct(worker, options, plan));
-    if (call->order.count == 0 && !aggregate_takes_distinct_intervals(call))
-        plan->accumulator = aggregate_accumulator(call);
-    if (plan->accumulator != NULL) {
-        *record_bytes += plan->accumulator->state_bytes;
-        return STATUS_OK;
-    }
-    uint32_t column = aggregation->key_count + (uint32_t)(plan - aggregation->plans);
-    for (const CallPlan *other = aggregation->plans; other < plan; other++)
-        if (other->ordered != NULL && ordered_call_can_share(other->ordered, call))
-            return ordered_call_share(worker, other->ordered, call, column);
-    *record_bytes += sizeof(GroupAddress);
-    return ordered_call_create(worker, call, column, aggregation->key_count > 0, options, &plan->ordered);
-}
-
-static Status allow_partitioning(Aggregation *aggregation, Worker *worker, uint32_t column_count) {
-    Type *types, *type;
-    TRY(ARENA_BUFFER(worker->arena, types, column_count));
-    for (type = types; type < types + aggregation->key_count; type++) *type = aggregation->keys[type - types].type;
-    for (const CallPlan *plan = aggregation->plans; plan < aggregation->plans + aggregation->call_count; plan++) {
-        const AggregateCall *call = plan->call;
-        for (uint32_t i = 0; i < call->arguments.count; i++) *type++ = call->arguments.items[i]->type;
-        if (call->filter != NULL) *type++ = call->filter->type;
-        for (uint32_t i = 0; i < call->order.count; i++) *type++ = call->order.items[i].expression->type;
-    }
-    return grouper_allow_partitioning(&aggregation->grouper, worker, types, column_count);
-}
+/* Creating, and the sink */
 
 Status aggregation_create(Worker *worker, const GroupKey *keys, uint32_t key_count, const AggregateCall *calls,
                           uint32_t call_count, const AggregateOptions *options, Aggregation **out) {
@@ -394,22 +319,8 @@ Status aggregation_create(Worker *worker, const GroupKey *keys, uint32_t key_cou
     TRY(ARENA_ARRAY(worker->arena, aggregation->row_lists, worker_count(worker)));
     TRY(ARENA_BUFFER(worker->arena, aggregation->plans, call_count));
     TRY(ALLOCATED(aggregation->keys = arena_copy(worker->arena, keys, key_count * sizeof *keys)));
-    TRY(ALLOCATED(calls = arena_copy(worker->arena, calls, call_count * sizeof *calls)));
-    uint32_t column_count = key_count;
-    bool can_move_records = true; /* an OrderedCall knows them by their addresses */
-    for (uint32_t i = 0; i < call_count; i++) {
-        aggregation->plans[i] = (CallPlan){aggregation, &calls[i], .first_column = column_count};
-        TRY(plan_call(worker, options, &aggregation->plans[i]));
-        column_count += aggregate_input_count(&calls[i]);
-        can_move_records &= aggregation->plans[i].accumulator != NULL;
-    }
-    if (!can_move_records) return STATUS_OK;
-    aggregation->best = options->best;
-    if (!options->partitions || !grouper_may_outgrow_cache(&aggregation->grouper)) return STATUS_OK;
-    return allow_partitioning(aggregation, worker, column_count);
+    return aggregation_plan_calls(aggregation, worker, calls, options);
 }
-
-/* The sink */
 
 static Status push_chunk(Sink *sink, Worker *worker, const Chunk *chunk) {
     return aggregation_add((Aggregation *)sink, worker, chunk);

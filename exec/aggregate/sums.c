@@ -67,11 +67,23 @@ static Status merge_integer_sums(Worker *worker, void *target, const void *sourc
     return STATUS_OK;
 }
 
-static inline Status read_integer_sum(const Finalization *finalization, const void *state, Value *out) {
-    const IntegerSum *sum = state;
-    if (!decimal_set(finalization->call->type, sum->total, out)) return report_overflow(finalization);
-    out->is_null = sum->count == 0;
-    return STATUS_OK;
+/* A wide result cannot overflow: 2^63 values of up to 2^63 stay below 10^38. */
+static Status finalize_integer_sums(const Finalization *finalization) {
+    char *const *records = finalization->records;
+    const Vector out = finalization->out;
+    const size_t count = finalization->count, offset_bytes = finalization->offset_bytes;
+    bool overflows = false;
+    for (size_t i = 0; i < count; i++) {
+        const IntegerSum *sum = (const IntegerSum *)(records[i] + offset_bytes);
+        if (out.form == FORM_WIDE) {
+            out.wides[i] = sum->total;
+        } else {
+            out.integers[i] = (int64_t)sum->total;
+            overflows |= out.integers[i] != sum->total;
+        }
+        out.nulls[i] = sum->count == 0;
+    }
+    return overflows ? report_overflow(finalization) : STATUS_OK;
 }
 
 static Wide argument_unit(const Finalization *finalization) {
@@ -93,7 +105,8 @@ static inline Status read_integer_average(const Finalization *finalization, cons
 }
 
 DEFINE_UPDATE(update_integer_sum, IntegerSum, add_integer)
-DEFINE_ACCUMULATOR(integer_sum, IntegerSum, update_integer_sum, merge_integer_sums, read_integer_sum)
+const Accumulator integer_sum_accumulator = {sizeof(IntegerSum), update_integer_sum, merge_integer_sums,
+                                             finalize_integer_sums};
 DEFINE_ACCUMULATOR(integer_average, IntegerSum, update_integer_sum, merge_integer_sums, read_integer_average)
 
 /* Wide decimals: the two halves of each value are summed apart, so no row needs a check. */

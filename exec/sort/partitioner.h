@@ -46,7 +46,8 @@ MUST_CHECK Status partitioner_allocate_vector(const Partitioner *partitioner, Ar
 MUST_CHECK Status partitioner_load(const Partitioner *partitioner, Worker *worker, const Partition *partition,
                                    const Vector *columns, int64_t **weights);
 
-/* Passes on the rows of the partition's buckets as chunks, each with the sequence that its rows came with. */
+/* Passes on the rows of the partition's buckets as chunks, each with the sequence that its rows came with. The
+ * partition may be that of another partitioner with the same keys. */
 typedef Status (*ChunkConsumer)(void *argument, Worker *worker, const Chunk *chunk);
 MUST_CHECK Status partitioner_replay(const Partitioner *partitioner, Worker *worker, const Partition *partition,
                                      ChunkConsumer consume, void *argument);

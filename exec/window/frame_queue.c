@@ -145,6 +145,15 @@ static uint32_t drop_repeated_frames(Stretch *frames, size_t frame_count, uint16
     return last + 1;
 }
 
+static ALWAYS_INLINE void scatter_results(Vector values, const uint16_t *places, const uint32_t *rows, size_t count,
+                                          Vector result, size_t value_bytes) {
+    for (size_t i = 0; i < count; i++) {
+        size_t place = places[i], row = rows[i];
+        memcpy((char *)result.data + row * value_bytes, (const char *)values.data + place * value_bytes, value_bytes);
+        result.nulls[row] = values.nulls[place];
+    }
+}
+
 /* `finalization` has room for the states and results of a batch. */
 static Status accumulate_batch(FrameQueue *queue, const WindowRun *run, Stretch batch, Finalization *finalization) {
     Stretch frames[BATCH_ROWS];
@@ -153,9 +162,11 @@ static Status accumulate_batch(FrameQueue *queue, const WindowRun *run, Stretch 
     finalization->count = drop_repeated_frames(frames, batch.end - batch.start, results);
     TRY(aggregate_frames(queue, frames, finalization->count, finalization->records[0]));
     TRY(queue->accumulator->finalize(finalization));
-    const Vector values = finalization->out, result = run->result;
     const uint32_t *rows = run->layout->rows + batch.start;
-    for (size_t i = 0; i < batch.end - batch.start; i++) window_copy_value(&values, results[i], &result, rows[i]);
+    if (form_bytes(run->result.form) == sizeof(int64_t))
+        scatter_results(finalization->out, results, rows, batch.end - batch.start, run->result, sizeof(int64_t));
+    else
+        scatter_results(finalization->out, results, rows, batch.end - batch.start, run->result, sizeof(Wide));
     return STATUS_OK;
 }
 

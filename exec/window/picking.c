@@ -42,6 +42,20 @@ static void pick_neighbours(const WindowRun *run, Stretch batch) {
     }
 }
 
+/* lag and lead with one argument and no rows to pass over, which is nearly every use of them. */
+static void pick_adjacent(const WindowRun *run, Stretch batch) {
+    const WindowLayout layout = *run->layout;
+    const Vector values = run->arguments[0], result = run->result;
+    const uint32_t step = run->call->function->kind == WINDOW_LAG ? UINT32_MAX : 1;
+    for (uint32_t position = batch.start; position < batch.end; position++) {
+        uint32_t row = layout.rows[position], other = position + step < layout.row_count ? position + step : position;
+        bool is_missing = (other == position) |
+                          (layout.partitions[layout.groups[other]] != layout.partitions[layout.groups[position]]);
+        window_copy_value(&values, layout.rows[other], &result, row);
+        result.nulls[row] |= is_missing;
+    }
+}
+
 static Status pick_from_frames(Worker *worker, const WindowRun *run, Stretch batch) {
     Stretch frames[BATCH_ROWS];
     TRY(window_find_frames(worker, run, batch, frames));
@@ -66,6 +80,8 @@ Status window_pick(Worker *worker, const WindowRun *run, Stretch positions) {
         TRY(worker_check_interrupt(worker));
         if (window_has_frame(run->call))
             TRY(pick_from_frames(worker, run, window_batch_at(positions, start)));
+        else if (run->call->call.arguments.count == 1 && run->members_before == NULL)
+            pick_adjacent(run, window_batch_at(positions, start));
         else
             pick_neighbours(run, window_batch_at(positions, start));
     }

@@ -193,20 +193,50 @@ typedef struct {
     Vector *out;
 } Decoder;
 
+/* These three decode at most BATCH_ROWS numbers into `out`, which has their NULL flags already. */
+
+static void decode_strides(ValueRange range, Vector numbers, size_t count, Vector out) {
+    for (size_t i = 0; i < count; i++) out.integers[i] = range.minimum + numbers.integers[i] * range.stride;
+}
+
+static void decode_codes(const Column *column, Vector numbers, size_t count, Vector out) {
+    const TextHeap heap = column->heap;
+    const Dictionary dictionary = column->dictionary;
+    for (size_t i = 0; i < count; i++)
+        out.texts[i] =
+            vector_is_null(&numbers, i) ? EMPTY_TEXT : heap_text(heap.bytes, dictionary.offsets[numbers.integers[i]]);
+}
+
+static void decode_rids(const Worker *worker, const Column *column, Vector numbers, uint32_t count, Vector out) {
+    Rid rids[BATCH_ROOM];
+    uint8_t nulls[BATCH_ROOM];
+    for (size_t i = 0; i < count; i++) rids[i] = vector_is_null(&numbers, i) ? 0 : (Rid)numbers.integers[i];
+    if (column->row_count == 0) {
+        for (size_t i = 0; i < count; i++) vector_set(&out, i, &(Value){.is_null = true});
+        return;
+    }
+    Vector values = {.data = out.data, .nulls = nulls};
+    column_read(worker, column, (RidSpan){.rids = rids, .count = count}, &values);
+    for (size_t i = 0; values.nulls != NULL && out.nulls != NULL && i < count; i++) out.nulls[i] |= values.nulls[i];
+}
+
 static Status decode_rows(void *argument, Worker *worker, size_t task) {
     const Decoder *decoder = argument;
-    const Column *column = decoder->decoding->column;
-    for (size_t row = task * DECODE_TASK_ROWS; row < MIN((task + 1) * DECODE_TASK_ROWS, decoder->row_count); row++) {
-        Value value = {.is_null = vector_is_null(decoder->numbers, row)};
-        Rid number = (Rid)decoder->numbers->integers[row];
-        ValueRange range = decoder->decoding->strided;
-        if (column == NULL)
-            value.integer = value.is_null ? 0 : range.minimum + decoder->numbers->integers[row] * range.stride;
-        else if (!value.is_null && decoder->decoding->is_code)
-            value.text = heap_text(column->heap.bytes, column->dictionary.offsets[number]);
-        else if (!value.is_null)
-            value = column_get(column, number);
-        vector_set(decoder->out, row, &value);
+    const Decoding *decoding = decoder->decoding;
+    size_t end = MIN((task + 1) * DECODE_TASK_ROWS, decoder->row_count);
+    for (size_t start = task * DECODE_TASK_ROWS; start < end; start += BATCH_ROWS) {
+        uint32_t count = (uint32_t)MIN(end - start, (size_t)BATCH_ROWS);
+        Vector numbers = vector_slice(decoder->numbers, start), out = vector_slice(decoder->out, start);
+        if (numbers.nulls != NULL)
+            memcpy(out.nulls, numbers.nulls, count);
+        else if (out.nulls != NULL)
+            memset(out.nulls, 0, count);
+        if (decoding->column == NULL)
+            decode_strides(decoding->strided, numbers, count, out);
+        else if (decoding->is_code)
+            decode_codes(decoding->column, numbers, count, out);
+        else
+            decode_rids(worker, decoding->column, numbers, count, out);
     }
     return STATUS_OK;
 }
