@@ -456,7 +456,7 @@ void column_restore_rows(Column *column, RidSpan rows, const void *saved) {
     for (size_t i = 0; i < rows.count; i++) {
         Rid rid = span_rid(rows, i);
         set_null_flag(column, rid, nulls[i]);
-        if (column->heap.bytes != NULL) column->heap.garbage_bytes += stored_bytes(column, rid);
+        if (type_form(column->type) == FORM_TEXT) column->heap.garbage_bytes += stored_bytes(column, rid);
         if (has_fixed_width(column))
             memcpy((char *)column->data + rid * width, (const char *)saved + i * width, width);
         else if (width > 0)

@@ -23,9 +23,10 @@ static Status add_pending_rows(Worker *worker, Column *column, RidSpan rows) {
         return STATUS_OK;
     }
     size_t needed_bytes = ((size_t)old.count + rows.count) * sizeof(Rid);
-    if (memory_block_bytes(linkage->pending_rows) < needed_bytes)
+    if (old.rids == NULL || memory_block_bytes(old.rids) < needed_bytes)
         TRY(memory_resize_stored(worker->budget, &linkage->pending_rows, needed_bytes + needed_bytes / 2,
                                  worker->error));
+    assert(linkage->pending_rows != NULL);
     for (uint32_t i = 0; old.rids == NULL && i < old.count; i++) linkage->pending_rows[i] = old.first + i;
     for (uint32_t i = 0; i < rows.count; i++) linkage->pending_rows[old.count + i] = span_rid(rows, i);
     return STATUS_OK;
