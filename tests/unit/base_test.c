@@ -43,6 +43,25 @@ Test(arena, rewinding_runs_only_later_cleanups) {
     cr_assert(early == 1 && late == 1);
 }
 
+Test(arena, a_large_array_is_handed_across_a_rewind) {
+    enum { SIZE_BYTES = 1 << 20 };
+    Fixture fixture;
+    Arena *arena = fixture_open(&fixture, 1)->arena, kept = arena_make(arena->budget, arena->error);
+    char *earlier = arena_allocate(arena, SIZE_BYTES);
+    ArenaMark mark = arena_mark(arena);
+    char *wanted = arena_allocate_zeroed(arena, SIZE_BYTES), *other = arena_allocate(arena, SIZE_BYTES);
+    size_t used_bytes = arena->budget->used_bytes;
+    cr_assert(!arena_hand_over(arena, mark, earlier, SIZE_BYTES, &kept));
+    cr_assert(!arena_hand_over(arena, mark, other, SIZE_BYTES / 4, &kept), "a small part is better copied");
+    cr_assert(arena_hand_over(arena, mark, wanted + 8, SIZE_BYTES - 8, &kept));
+    arena_rewind(arena, mark);
+    arena_adopt(arena, &kept);
+    cr_assert_eq(wanted[SIZE_BYTES - 1], 0);
+    cr_assert_eq((used_bytes - arena->budget->used_bytes) / SIZE_BYTES, 1);
+    cr_assert_eq(arena->held_bytes / SIZE_BYTES, 2);
+    fixture_close(&fixture);
+}
+
 Test(memory, a_block_keeps_its_bytes_when_it_is_mapped_and_unmapped) {
     MemoryBudget budget = {.limit_bytes = SIZE_MAX};
     Error error;
