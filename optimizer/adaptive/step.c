@@ -8,7 +8,7 @@ enum {
     FRESH_ROUNDS = 4,              /* building a hash table costs about as much as this many scans */
     LARGE_FRONTIER_ROWS = 8 << 10, /* enough to pay for a fresh plan ... */
     LIGHT_PLAN_BYTES = 1 << 20,    /* ... unless the kept one has built more than this */
-    REPLANNING_GROWTH = 16,
+    REPLANNING_FACTOR = 4,
 };
 
 /* A region's pipelines, which serve as long as the same is demanded of them. */
@@ -19,11 +19,12 @@ typedef struct {
     Flow flow;
     size_t planned_count; /* the recursion's rows when it was prepared; 0 until then */
     size_t built_bytes;
+    uint64_t paid_nanoseconds; /* on the clock: when it will have run for several times as long as it took to prepare */
 } KeptFlow;
 
 typedef struct {
     const Plan *plan;
-    bool is_keepable;          /* as the root of a region */
+    bool is_keepable;            /* as the root of a region */
     double subquery_nanoseconds; /* what a kept plan must compute whole, where a fresh one may hand keys down */
     KeptFlow *kept[2];           /* by opens_root */
 } VaryingNode;
@@ -39,7 +40,7 @@ struct Step {
     Arena *arena;
     LIST(VaryingNode) nodes;
     LIST(VisitedShared) shared_plans;
-    bool is_volatile;
+    bool is_volatile; /* in a part that a kept plan would run only once */
     uint64_t start_nanoseconds;
     size_t round_count, frontier_count, total_count;
     size_t reusing_count, last_reusing_round;
@@ -112,7 +113,6 @@ static Status survey_shared(Step *step, const SharedPlan *shared, bool *varies) 
 /* A subquery in an expression cannot read the frontier: the binder refuses that. */
 static Status survey(Step *step, const Plan *plan, bool *varies, bool *is_volatile) {
     TRY(worker_check_stack(step->run->worker));
-    TRY(plan_visit_expressions((Plan *)plan, note_volatile, is_volatile));
     *varies = plan->kind == PLAN_FRONTIER && plan->shared == step->shared;
     if (plan->kind == PLAN_SHARED) TRY(survey_shared(step, plan->shared, varies));
     for (uint32_t i = 0; i < plan->inputs.count; i++) {
@@ -120,6 +120,8 @@ static Status survey(Step *step, const Plan *plan, bool *varies, bool *is_volati
         TRY(survey(step, plan->inputs.items[i], &input_varies, is_volatile));
         *varies |= input_varies;
     }
+    /* Any other node that varies evaluates its expressions anew in each round, even in a kept plan. */
+    if (!*varies || plan->kind == PLAN_JOIN) TRY(plan_visit_expressions((Plan *)plan, note_volatile, is_volatile));
     return *varies ? add_node(step, plan) : STATUS_OK;
 }
 
@@ -180,19 +182,22 @@ static bool demands_agree(const Demand *kept, const Demand *demand) {
 }
 
 /* A plan is priced for all the rows so far, since it builds only once. When they have multiplied, more may be worth
- * building; but it is replaced only after they have paid for what it built, at about a byte each. */
+ * building; but it is replaced only once preparing it again is a small part of the time spent. */
 static bool is_outgrown(const Step *step, const KeptFlow *kept) {
-    return step->total_count >= REPLANNING_GROWTH * kept->planned_count && step->total_count >= kept->built_bytes;
+    return step->total_count >= REPLANNING_FACTOR * kept->planned_count &&
+           clock_nanoseconds() >= kept->paid_nanoseconds;
 }
 
 static Status update_kept_flow(Step *step, const Plan *plan, const Demand *demand, KeptFlow *kept) {
     if (kept->planned_count > 0 && !is_outgrown(step, kept)) return STATUS_OK;
+    uint64_t start = clock_nanoseconds();
     arena_set_free(kept->memory);
     run_enter(step->run, kept->memory);
     Status status = prepare_kept_flow(step->run, plan, demand, kept);
     run_leave(step->run, kept->memory);
     kept->planned_count = status == STATUS_OK ? step->total_count : 0;
     kept->built_bytes = arena_set_bytes(kept->memory);
+    kept->paid_nanoseconds = start + (1 + REPLANNING_FACTOR) * (clock_nanoseconds() - start);
     return status;
 }
 

@@ -5,7 +5,7 @@
  * not use. After those, a region that has one varying input, joined as an inner relation, is prepared once with that
  * input as its driver (driver.h). Its other subqueries, filtered scans and hash tables are then computed once, and a
  * round only runs the pipeline. So `frontier JOIN t ON t.parent = frontier.id` costs what it finds, even if t has no
- * index. A step that calls a volatile function is always planned afresh.
+ * index. A step is always planned afresh if that would freeze the value of a volatile function.
  * Off: SET disabled_passes = 'round_reuse'. */
 #pragma once
 
