@@ -14,12 +14,14 @@
 #include "optimizer/adaptive/run/describe.h"
 #include "optimizer/adaptive/run/fields.h"
 #include "optimizer/rewrite/partial/partials.h"
+#include "storage/statistics.h"
 
 enum {
     LEAST_JOINED_ROWS = 2048, /* fewer are grouped sooner than a second aggregate is planned */
     LEAST_ROWS_PER_PARENT = 4,
     LEAST_SAVED_CALLS = 2,
     LEAST_SAVED_KEYS = 3,
+    FEW_KEY_VALUES = 1024,
     MAX_STAGED_INPUTS = 64, /* keys and calls, which are compared with each other */
 };
 
@@ -33,14 +35,14 @@ typedef struct {
     ExpressionList outputs; /* the keys and partial results for the second aggregate, over `aggregate`'s columns */
 } FirstStage;
 
-/* Whether the expression reads only one small table, which is then among the parents. */
-static bool take_parent(FirstStage *stage, const Expression *expression) {
+/* If the expression reads only one table, and that is small enough, makes it one of the parents. */
+static void take_parent(FirstStage *stage, const Expression *expression) {
     const Field *field = expression_only_row(expression);
-    if (field == NULL || (stage->parents & slot_bit(field->slot))) return field != NULL;
-    if (stage->parent_groups * field->table->row_count > stage->most_groups) return false;
+    if (field == NULL || (stage->parents & slot_bit(field->slot)) ||
+        stage->parent_groups * field->table->row_count > stage->most_groups)
+        return;
     stage->parent_groups *= field->table->row_count;
     stage->parents |= slot_bit(field->slot);
-    return true;
 }
 
 static bool is_costly_key(const Expression *key) {
@@ -48,7 +50,7 @@ static bool is_costly_key(const Expression *key) {
     return type_form(key->type) == FORM_TEXT && key->field->column->layout != LAYOUT_DICTIONARY;
 }
 
-static bool take_parents_of_keys(FirstStage *stage, Expression *const *keys, uint32_t key_count) {
+static void take_parents_of_keys(FirstStage *stage, Expression *const *keys, uint32_t key_count) {
     for (uint32_t i = 0; i < key_count; i++) {
         const Field *field = expression_only_row(keys[i]);
         if (field == NULL || keys_identify_row(keys, key_count, field)) continue;
@@ -56,7 +58,6 @@ static bool take_parents_of_keys(FirstStage *stage, Expression *const *keys, uin
         for (uint32_t j = 0; j < i; j++) sibling_count += expression_slots(keys[j]) == slot_bit(field->slot);
         if (is_costly_key(keys[i]) || sibling_count >= LEAST_SAVED_KEYS) take_parent(stage, keys[i]);
     }
-    return stage->parents != 0;
 }
 
 /* The call's argument, if it is a CASE whose results can be aggregated apart. */
@@ -86,9 +87,8 @@ static bool values_equal(const Expression *left, const Expression *right) {
     return left == NULL || right == NULL ? left == right : expression_equals(left, right);
 }
 
-/* Whether several of the calls differ only in a guard that reads the same parent. */
-static bool take_parents_of_guards(FirstStage *stage, const CallList *calls) {
-    bool is_taken = false;
+/* Where several calls differ only in a guard, and the guards read the same table. */
+static void take_parents_of_guards(FirstStage *stage, const CallList *calls) {
     for (uint32_t i = 0; i < calls->count; i++) {
         Expression *value, *other_value, *guard = find_guard(&calls->items[i], &value);
         uint32_t twin_count = 0;
@@ -97,14 +97,24 @@ static bool take_parents_of_guards(FirstStage *stage, const CallList *calls) {
             twin_count += other != NULL && expression_slots(other) == expression_slots(guard) &&
                           calls->items[j].function == calls->items[i].function && values_equal(value, other_value);
         }
-        if (twin_count >= LEAST_SAVED_CALLS) is_taken |= take_parent(stage, guard);
+        if (twin_count >= LEAST_SAVED_CALLS) take_parent(stage, guard);
     }
-    return is_taken;
 }
 
 static bool reads_one_parent(const FirstStage *stage, const Expression *expression) {
     const Field *field = expression != NULL ? expression_only_row(expression) : NULL;
     return field != NULL && (stage->parents & slot_bit(field->slot));
+}
+
+/* Any other key with many values would leave the first aggregate almost as many groups as it has rows. */
+static bool has_only_coarse_keys(const FirstStage *stage, Expression *const *keys, uint32_t key_count) {
+    for (uint32_t i = 0; i < key_count; i++) {
+        if (keys[i]->kind == EXPRESSION_CONSTANT || keys[i]->type.id == TYPE_BOOLEAN || reads_one_parent(stage, keys[i]))
+            continue;
+        const Field *field = expression_stored_field(keys[i]);
+        if (field == NULL || column_estimate_distinct(stage->draft->worker, field->column) > FEW_KEY_VALUES) return false;
+    }
+    return true;
 }
 
 static Status add_key(FirstStage *stage, Expression *key, Expression **out) {
@@ -121,6 +131,10 @@ static Status add_key_with_rid(FirstStage *stage, Expression *key, Expression **
         Field rid = *expression_only_row(key);
         rid.column = NULL;
         rid.map = NULL;
+        Query *query = stage->draft->query;
+        ColumnInfo info = {.type = type_of(TYPE_BIGINT), .qualifier = query->columns.items[rid.origin].qualifier, .name = "rid"};
+        rid.origin = query->columns.count;
+        TRY(LIST_APPEND(stage->draft->arena, query->columns, info));
         TRY(ALLOCATED(*out = expression_field(stage->draft->arena, rid, type_of(TYPE_BIGINT))));
         TRY(add_key(stage, *out, out));
     }
@@ -227,7 +241,8 @@ static Status run_first_stage(Run *run, const Staging *staging, uint32_t index, 
     return STATUS_OK;
 }
 
-static Status plan_second_stage(Run *run, Staging *staging) {
+static Status run_first_stages(Run *run, void *argument) {
+    Staging *staging = argument;
     Rewriter *draft = staging->draft;
     Plan *all;
     TRY(ALLOCATED(staging->second = all = plan_make(run->arena, PLAN_UNION, NULL, 0)));
@@ -240,9 +255,10 @@ static Status plan_second_stage(Run *run, Staging *staging) {
     ExpressionList keys = {0}, results = {0};
     for (uint32_t i = 0; i < all->branches.items[0].count; i++) {
         ColumnId column;
-        TRY(add_column_like(draft, all->branches.items[0].items[i], &column));
+        bool is_key = i < staging->plan->aggregate.keys.count;
+        TRY(add_column_like(draft, is_key ? staging->plan->columns.items[i] : all->branches.items[0].items[i], &column));
         TRY(LIST_APPEND(run->arena, all->columns, column));
-        TRY(append_expression(draft, i < staging->plan->aggregate.keys.count ? &keys : &results,
+        TRY(append_expression(draft, is_key ? &keys : &results,
                               make_read(draft, column)));
     }
     return combine_partials(draft, staging->plan, &keys, &results, &staging->second);
@@ -277,15 +293,17 @@ Status group_by_parents(Run *run, const Plan *plan, const Flow *flow, const Dema
         *stage = (FirstStage){.draft = staging.draft, .parent_groups = 1};
         stage->most_groups = flow->input_rows / flow->branches.count / LEAST_ROWS_PER_PARENT;
         TRY(list_partials(staging.draft, plan, &flow->branches.items[i], &partials[i]));
-        gains |= take_parents_of_guards(stage, &partials[i]);
-        gains |= take_parents_of_keys(stage, flow->branches.items[i].outputs, plan->aggregate.keys.count);
+        Expression *const *keys = flow->branches.items[i].outputs;
+        take_parents_of_guards(stage, &partials[i]);
+        take_parents_of_keys(stage, keys, plan->aggregate.keys.count);
+        gains |= stage->parents != 0 && has_only_coarse_keys(stage, keys, plan->aggregate.keys.count);
     }
     if (!gains) return group_rows(run, plan, flow, demand, out);
     for (uint32_t i = 0; i < flow->branches.count; i++)
         TRY(plan_first_stage(&staging.stages[i], plan, &flow->branches.items[i], &partials[i]));
     *out = (Materialized){0};
     TRY(profile_make(run, "ParentGroups", -1, NULL, &out->profile));
-    TRY(plan_second_stage(run, &staging));
+    TRY(draft_run(run, staging.draft, run_first_stages, &staging));
     return draft_run(run, staging.draft, run_second_stage, &staging);
 }
 
