@@ -183,6 +183,14 @@ static ALWAYS_INLINE void span_prefetch(RidSpan span, size_t index, const void *
         __builtin_prefetch((const char *)data + span.rids[index + PREFETCH_ROWS] * width_bytes);
 }
 
+/* The eight bits from `first` on, each as a byte. It reads up to sixteen. */
+static ALWAYS_INLINE uint64_t nulls_spread_eight(const uint64_t *nulls, size_t first) {
+    uint16_t pair; /* the machines that graindb runs on store the low bits first */
+    memcpy(&pair, (const char *)nulls + first / 8, sizeof pair);
+    uint64_t bits = (uint8_t)(pair >> first % 8);
+    return ((bits * 0x0101010101010101 & 0x8040201008040201) + 0x7F7F7F7F7F7F7F7F) >> 7 & 0x0101010101010101;
+}
+
 static inline RidSpan span_slice(RidSpan span, size_t start, size_t count) {
     return (RidSpan){
         .rids = span.rids ? span.rids + start : NULL, .first = span.first + (Rid)start, .count = (Rid)count};

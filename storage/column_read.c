@@ -116,9 +116,24 @@ static ALWAYS_INLINE void read_fixed(const char *data, size_t width, RidSpan row
         for (size_t i = 0; i < rows.count; i++) memcpy(out + i * width, data + rows.rids[i] * width, width);
 }
 
+/* Eight flags are made and stored at a time. */
 static ALWAYS_INLINE void read_nulls(const uint64_t *nulls, RidSpan rows, Vector *out) {
-    uint8_t *restrict flags = out->nulls, any = 0;
-    for (size_t i = 0; i < rows.count; i++) any |= flags[i] = bitmap_test(nulls, span_rid(rows, i));
+    uint8_t *restrict flags = out->nulls;
+    uint64_t any = 0;
+    size_t i = 0;
+    for (; rows.rids == NULL && i + 16 <= rows.count; i += 8) {
+        uint64_t eight = nulls_spread_eight(nulls, rows.first + i);
+        memcpy(flags + i, &eight, sizeof eight);
+        any |= eight;
+    }
+    for (; rows.rids != NULL && i + 8 <= rows.count; i += 8) {
+        uint64_t eight = 0;
+#pragma GCC unroll 8
+        for (size_t j = 0; j < 8; j++) eight |= (uint64_t)bitmap_test(nulls, rows.rids[i + j]) << 8 * j;
+        memcpy(flags + i, &eight, sizeof eight);
+        any |= eight;
+    }
+    for (; i < rows.count; i++) any |= flags[i] = bitmap_test(nulls, span_rid(rows, i));
     if (!any) out->nulls = NULL;
 }
 

@@ -8,6 +8,7 @@
 #include "exec/aggregate/aggregation.h"
 
 #include "exec/aggregate/call_plan.h"
+#include "exec/batch.h"
 #include "exec/sort/top_rows.h"
 
 /* With this few groups, listing each one's rows lets every call reduce them in registers, rather than add to memory
@@ -64,13 +65,10 @@ static Status update_listed_groups(const CallPlan *plan, const Placement *placem
     return STATUS_OK;
 }
 
-static uint32_t list_kept_rows(const uint8_t *is_skipped, uint32_t row_count, uint32_t *restrict rows) {
-    uint32_t count = 0;
-    for (uint32_t row = 0; row < row_count; row++) {
-        rows[count] = row;
-        count += !is_skipped[row];
-    }
-    return count;
+static uint32_t list_kept_rows(const Worker *worker, const uint8_t *is_skipped, uint32_t row_count, uint32_t *rows) {
+    uint8_t is_kept[BATCH_ROWS];
+    for (size_t row = 0; row < row_count; row++) is_kept[row] = !is_skipped[row];
+    return select_flagged(worker, is_kept, NULL, row_count, rows);
 }
 
 static Status update_call(const CallPlan *plan, Worker *worker, Placement *placement, const Vector *arguments,
@@ -81,9 +79,10 @@ static Status update_call(const CallPlan *plan, Worker *worker, Placement *place
     update.sequence = chunk->sequence;
     if (placement->row_lists != NULL && is_skipped == NULL && plan->accumulator != NULL)
         return update_listed_groups(plan, placement, &update);
-    uint32_t rows[BATCH_ROWS];
+    uint32_t rows[BATCH_ROOM];
     update.rows = is_skipped == NULL ? NULL : rows;
-    update.row_count = is_skipped == NULL ? chunk->row_count : list_kept_rows(is_skipped, chunk->row_count, rows);
+    update.row_count =
+        is_skipped == NULL ? chunk->row_count : list_kept_rows(worker, is_skipped, chunk->row_count, rows);
     if (update.row_count == 0) return STATUS_OK;
     if (placement->only_record != NULL) {
         update.state = placement->only_record + plan->offset_bytes;

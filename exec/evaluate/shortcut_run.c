@@ -100,11 +100,7 @@ static void override_nulls(const Column *column, RidSpan rows, uint8_t flag, uin
     size_t i = 0;
     if (nulls == NULL) return;
     for (; rows.rids == NULL && i + 16 <= rows.count; i += 8) {
-        uint16_t pair; /* the machines that graindb runs on store the low bits first */
-        memcpy(&pair, (const char *)nulls + (rows.first + i) / 8, sizeof pair);
-        uint64_t bits = (uint8_t)(pair >> rows.first % 8), eight;
-        uint64_t spread =
-            ((bits * 0x0101010101010101 & 0x8040201008040201) + 0x7F7F7F7F7F7F7F7F) >> 7 & 0x0101010101010101;
+        uint64_t spread = nulls_spread_eight(nulls, rows.first + i), eight;
         memcpy(&eight, flags + i, 8);
         eight = flag ? eight | spread : eight & ~spread;
         memcpy(flags + i, &eight, 8);
