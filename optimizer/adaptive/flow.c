@@ -1,8 +1,10 @@
 #include "optimizer/adaptive/flow.h"
 
+#include "optimizer/adaptive/full_join.h"
 #include "optimizer/adaptive/step.h"
 
 Status flow_prepare(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Flow *out) {
+    if (plan_projects_full_join(plan)) return full_join_prepare(run, plan, demand, out);
     bool is_reused = false;
     if (run->recursion != NULL)
         TRY(step_reuse_flow(recursion_step(run->recursion), plan, demand, opens_root, out, &is_reused));

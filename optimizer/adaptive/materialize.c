@@ -85,7 +85,6 @@ static Status compute_rows(Run *run, const Plan *plan, const Demand *demand, Mat
     case PLAN_LIMIT: return materialize_limit(run, plan, demand, out);
     default: break;
     }
-    if (plan->kind == PLAN_JOIN && plan->join.kind == JOIN_FULL) return materialize_full_join(run, plan, demand, out);
     return demand->ignores_repeats ? materialize_without_repeats(run, plan, demand, out)
                                    : flow_collect(run, plan, demand, true, out);
 }

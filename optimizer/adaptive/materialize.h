@@ -6,10 +6,9 @@
 
 MUST_CHECK Status materialize(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
 
-/* grouping.c, sorting.c, windowing.c, full_join.c */
+/* grouping.c, sorting.c, windowing.c */
 MUST_CHECK Status materialize_aggregate(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
 MUST_CHECK Status materialize_sort(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
 MUST_CHECK Status materialize_window(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
-MUST_CHECK Status materialize_full_join(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
 /* parent_groups.c: for a region whose consumer ignores repeats. It removes them where that is cheap. */
 MUST_CHECK Status materialize_without_repeats(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
