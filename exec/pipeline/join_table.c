@@ -91,6 +91,15 @@ static Rid insert_tuple(JoinTable *table, size_t tuple, uint64_t hash) {
     }
 }
 
+/* A tuple whose key is in the table already will be compared with the first that had it. */
+static void prefetch_keys(const JoinTable *table, const uint64_t *hashes, size_t count) {
+    const Vector *key = table->tuples->values;
+    for (size_t i = 0; table->has_repeats && i < count; i++) {
+        uint64_t held = atomic_load_explicit(&table->slots[hashes[i] & table->slot_mask], memory_order_relaxed);
+        __builtin_prefetch((const char *)key->data + (size_t)(Rid)(held - (held != 0)) * form_bytes(key->form));
+    }
+}
+
 static Status insert_tuples(void *argument, Worker *worker, size_t task) {
     JoinTable *table = argument;
     size_t end = MIN((task + 1) * TASK_ROWS, table->tuples->row_count);
@@ -105,6 +114,7 @@ static Status insert_tuples(void *argument, Worker *worker, size_t task) {
             uint64_t held = atomic_load_explicit(&table->slots[hashes[i] & table->slot_mask], memory_order_relaxed);
             candidates[i] = held >> 32 == hashes[i] >> 32 ? (Rid)held - 1 : RID_NONE;
         }
+        prefetch_keys(table, hashes, count);
         for (size_t i = 0, tuple = first; i < count; i++, tuple++) {
             if (table->has_far_texts) prefetch_texts(table, candidates, i, count);
             table->groups[tuple] = can_match(table, tuple) ? insert_tuple(table, tuple, hashes[i]) : RID_NONE;
@@ -269,19 +279,26 @@ static Rid probe_slots(const JoinTable *table, const Vector *keys, uint32_t row,
 }
 
 /* Finds the first tuple whose stored half of the hash is the row's. The rows take each step together, so that their
- * cache misses overlap and no branch depends on the data. */
+ * cache misses overlap and no branch depends on the data. The slots are read in a loop of their own: a processor may
+ * hold each load back until it knows where all earlier stores go, and where a row is kept depends on its slot. */
 static void find_candidates(const JoinTable *table, const uint64_t *hashes, uint32_t count, Rid *restrict groups) {
+    enum { PREFETCH_ROWS = 32 };
     uint32_t rows[BATCH_ROWS];
+    uint64_t held[BATCH_ROWS];
+    const _Atomic uint64_t *slots = table->slots;
+    size_t mask = table->slot_mask;
     fill_ascending(0, count, rows);
     for (size_t step = 0; count > 0; step++) {
         uint32_t open_count = 0;
         for (uint32_t i = 0; i < count; i++) {
+            if (step == 0 && i + PREFETCH_ROWS < count) __builtin_prefetch(&slots[hashes[i + PREFETCH_ROWS] & mask]);
+            held[i] = atomic_load_explicit(&slots[(hashes[rows[i]] + step) & mask], memory_order_relaxed);
+        }
+        for (uint32_t i = 0; i < count; i++) {
             uint32_t row = rows[i];
-            uint64_t held =
-                atomic_load_explicit(&table->slots[(hashes[row] + step) & table->slot_mask], memory_order_relaxed);
-            groups[row] = (Rid)held - 1;
+            groups[row] = (Rid)held[i] - 1;
             rows[open_count] = row;
-            open_count += (held != 0) & (held >> 32 != hashes[row] >> 32);
+            open_count += (held[i] != 0) & (held[i] >> 32 != hashes[row] >> 32);
         }
         count = open_count;
     }

@@ -5,6 +5,8 @@
 #include "optimizer/adaptive/graph/classes.h"
 #include "optimizer/adaptive/materialize.h"
 #include "optimizer/adaptive/weigh.h"
+#include "optimizer/rewrite/tools/lineage.h"
+#include "storage/statistics.h"
 
 static Status add_hint(const Graph *graph, Relation *relation, const Expression *value, const ValueSet *set) {
     Expression *hint =
@@ -59,6 +61,15 @@ static Status find_known_keys(const Planner *planner, uint32_t class, double mos
     return STATUS_OK;
 }
 
+/* Handing down nearly all the keys that the subquery has would spare it nothing. */
+static bool would_keep_most(const Graph *graph, KnownKeys known, const Relation *relation, const Expression *value) {
+    if (known.rows.count <= BATCH_ROWS) return false;
+    Worker *worker = graph->run->worker;
+    const Column *stored = column_find_stored(relation->plan, value->field->origin);
+    double key_count = MIN(known.rows.count, column_estimate_distinct(worker, known.column));
+    return stored != NULL && key_count > column_estimate_distinct(worker, stored) * USEFUL_HINT_SHARE;
+}
+
 static Status hint_keys(const Planner *planner, Relation *relation, double weight) {
     const Graph *graph = planner->graph;
     FOR_EACH_BIT (index, relation->join_classes) {
@@ -67,7 +78,8 @@ static Status hint_keys(const Planner *planner, Relation *relation, double weigh
         ValueSet *set;
         if (class->is_padded || class->is_constant) continue;
         TRY(find_known_keys(planner, (uint32_t)index, weight / HANDED_KEY_NS, &known));
-        if (known.column == NULL) continue;
+        if (known.column == NULL || would_keep_most(graph, known, relation, class_member(class, relation)->value))
+            continue;
         TRY(graph_collect_keys(graph, known.column, known.rows, &set));
         TRY(add_hint(graph, relation, class_member(class, relation)->value, set));
     }

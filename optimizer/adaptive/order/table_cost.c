@@ -56,6 +56,7 @@ double table_cost(const Pairing *pairing, TablePlan table, double probe_rows) {
                                      COMPUTED_KEY_NS * (table.computed_key_count > 0) + HASH_PROBE_MISSES * miss;
     double cost = BUILD_START_NS * pairing->estimates->build_penalty + probe_rows * probe_ns +
                   build_cost(pairing, (is_array ? ARRAY_BUILD_NS : HASH_BUILD_NS) + BUILD_MISSES * miss);
+    if (right->rows > L3_ROWS) cost += build_cost(pairing, FRESH_MEMORY_NS);
     if (table.bounds != NULL) cost += order_cost(pairing, table.bounds, miss, &table.list_rows);
     if (table.has_residual)
         cost += pairing->left->rows * table.list_rows * (TABLE_RESIDUAL_NS + RESIDUAL_MISSES * miss);

@@ -84,6 +84,7 @@ static inline double miss_cost(double row_count) {
 #define ARRAY_BUILD_NS 4.0
 #define HASH_BUILD_NS 9.0
 #define BUILD_MISSES 2.0
+#define FRESH_MEMORY_NS 20.0     /* for a table of more than L3_ROWS, whose pages the system must supply and clear */
 #define TABLE_PLACES_PER_ROW 3.0 /* how much larger than a column of its rows a table is, for miss_cost */
 #define DENSE_KEY_FACTOR 8.0     /* keys are taken to fit an array while there are at most this many for each row */
 #define ARRAY_PROBE_NS 4.0
@@ -143,6 +144,7 @@ static inline double miss_cost(double row_count) {
 #define SUBQUERY_ROW_NS 3.0    /* for each row of each table that a subquery reads */
 #define POINT_QUERY_SHARE 1e-3 /* of those rows, if a constant picks a key */
 #define HANDED_KEY_NS 40.0     /* to hand one key down to a subquery and look it up there */
+#define USEFUL_HINT_SHARE 0.7  /* of its keys: more are not worth handing down */
 #define LIGHT_SUBQUERY_NS 10e3 /* a cheaper one is not worth reducing its neighbours for */
 
 /* Rows that come in waves. These only decide how long a wave is, and whether threads share it. */
