@@ -66,8 +66,10 @@ static ALWAYS_INLINE void test_linked(const Shortcut *shortcut, const Worker *wo
     }
     int64_t keys[BATCH_ROWS], minimum = shortcut->minimum, maximum = shortcut->maximum;
     uint8_t nulls[BATCH_ROWS];
-    column_read(worker, column, rows, &(Vector){.integers = keys, .nulls = nulls});
-    for (size_t i = 0; i < rows.count; i++) flags[i] = (keys[i] >= minimum) & (keys[i] <= maximum);
+    Vector values = {.integers = keys, .nulls = nulls};
+    column_read(worker, column, rows, &values);
+    for (size_t i = 0; i < rows.count; i++)
+        flags[i] = (values.integers[i] >= minimum) & (values.integers[i] <= maximum);
 }
 
 static ALWAYS_INLINE void test_reals(const Shortcut *shortcut, RidSpan rows, uint8_t *restrict flags) {
