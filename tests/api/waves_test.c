@@ -1,6 +1,10 @@
 /* tests/api/waves_test.c: rows that come in waves: what a scanned table function is asked for and when it is closed,
  * and a program that fetches from a recursion with no end. */
+#include "database/runners.h"
 #include "tests/api/session.h"
+
+#include <stdlib.h>
+#include <unistd.h>
 
 enum { WAVE_ROWS = 3000, WAVE_COUNT = 10, COLUMN_COUNT = 3 };
 
@@ -125,4 +129,24 @@ Test(waves, an_endless_recursion_is_fetched_in_level_memory) {
     }
     graindb_close_result(result);
     graindb_close_statement(statement);
+}
+
+Test(waves, a_failed_allocation_in_the_scan_of_a_file_leaks_nothing) {
+    char folder[] = "/tmp/graindb-waves-XXXXXX";
+    cr_assert(mkdtemp(folder) != NULL && chdir(folder) == 0);
+    connection->host.table_functions = all_table_functions;
+    RUN(connection, "COPY (SELECT i * 7 AS id, md5(i || '') AS label FROM range(16000) r (i)) TO 'a.csv' (HEADER);"
+                    "SET memory_limit = '6MB'");
+    cr_assert_not_null(strstr(print_query(connection, "EXPLAIN FROM 'a.csv'").text, "FunctionScan"));
+    const char *sql = "SELECT count(b.label) FROM 'a.csv' a LEFT JOIN 'a.csv' b ON b.id = a.id AND b.id < 70";
+    MemoryBudget *budget = &session.database->budget;
+    for (size_t failing = 1;; failing += 1 + failing / 32) {
+        budget->failing_allocation = failing;
+        graindb_status status = graindb_run(connection, sql);
+        bool has_failed = atomic_exchange(&budget->failing_allocation, 0) == 0;
+        if (!has_failed) break;
+        if (status != GRAINDB_OK) cr_assert_str_eq(graindb_error_sqlstate(connection), SQLSTATE_OUT_OF_MEMORY);
+    }
+    YIELDS(connection, sql, "10");
+    cr_assert(unlink("a.csv") == 0 && rmdir(folder) == 0);
 }
