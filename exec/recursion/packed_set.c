@@ -57,6 +57,7 @@ static uint32_t count_needed_bits(Zone range) {
 static void place_fields(PackedSet *set, const Zone *ranges) {
     for (uint32_t i = 0; i < set->column_count; i++) {
         PackedField *field = &set->fields[i];
+        assert(field->bit_count <= MAX_KEY_BITS);
         uint64_t spare_count = (UINT64_C(1) << field->bit_count) - 2 - range_span(ranges[i]);
         field->base = (ranges[i].minimum > ranges[i].maximum ? 0 : (uint64_t)ranges[i].minimum) - spare_count / 2;
         field->shift = 0;
