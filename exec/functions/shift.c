@@ -16,6 +16,7 @@ static ALWAYS_INLINE Status shift_values(Call *call, int direction) {
         } else {
             Wide end = (Wide)values.integers[i] + direction * (Wide)offsets.integers[i];
             result.integers[i] = (int64_t)MAX(MIN(end, INT64_MAX), INT64_MIN);
+            if (UNLIKELY(direction > 0 ? end < INT64_MIN : end > INT64_MAX)) call_nulls(call)[i] = true;
         }
     }
     return STATUS_OK;

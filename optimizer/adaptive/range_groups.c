@@ -17,7 +17,7 @@ bool may_group_ranges(const Run *run, const Plan *plan, const Flow *flow) {
     if (!flow->has_inequality || flow->branches.count != 1 || !run_uses(run, PASS_RANGE_AGGREGATES)) return false;
     for (uint32_t i = 0; i < plan->aggregate.calls.count; i++)
         if (!aggregate_merges_states(&plan->aggregate.calls.items[i])) return false;
-    return plan->aggregate.keys.count > 0 && plan->aggregate.calls.count > 0;
+    return plan->aggregate.keys.count > 0 && plan->aggregate.calls.count > 0 && plan->aggregate.sets == NULL;
 }
 
 bool flow_yields_ranges(const Plan *plan, const Flow *flow) {
