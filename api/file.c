@@ -1,6 +1,6 @@
 /* api/file.c: lets a program write a file as safely as COPY does. */
 #include "api/graindb.h"
-#include "formats/io/target.h"
+#include "posix/target.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -20,9 +20,6 @@ engine_sources += files(
   'io/input.c',
   'io/kind.c',
   'io/output.c',
-  'io/path.c',
   'io/pattern.c',
-  'io/signals.c',
   'io/stream.c',
-  'io/target.c',
 )

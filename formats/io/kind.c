@@ -1,6 +1,6 @@
 #include "formats/io/kind.h"
 
-#include "formats/io/path.h"
+#include "posix/path.h"
 
 #include <strings.h>
 

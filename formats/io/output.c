@@ -1,8 +1,8 @@
 #include "formats/io/output.h"
 
-#include "formats/io/signals.h"
 #include "formats/io/stream.h"
-#include "formats/io/target.h"
+#include "posix/signals.h"
+#include "posix/target.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -8,7 +8,7 @@
 
 typedef struct CsvOutput CsvOutput;
 
-/* formats/io/target.h says where the bytes go. Waits for a FIFO's reader. Close after a failure too. */
+/* posix/target.h says where the bytes go. Waits for a FIFO's reader. Close after a failure too. */
 MUST_CHECK Status csv_output_open(Worker *worker, const char *path, CsvCompression compression, CsvOutput **out);
 MUST_CHECK Status csv_output_write(CsvOutput *output, Text bytes);
 MUST_CHECK Status csv_output_commit(CsvOutput *output); /* puts the file in place */

@@ -4,8 +4,8 @@
 #include "formats/io/stream.h"
 
 #include "formats/io/kind.h"
-#include "formats/io/path.h"
 #include "formats/io/pattern.h"
+#include "posix/path.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,4 +1,4 @@
-/* formats/io/path.h: what a path leads to. Functions that return bool set errno when they return false. */
+/* posix/path.h: what a path leads to. Functions that return bool set errno when they return false. */
 #pragma once
 
 #include "base/common.h"

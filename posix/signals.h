@@ -1,4 +1,4 @@
-/* formats/io/signals.h: makes a write to a closed pipe, or past `ulimit -f`, an error rather than the program's end.
+/* posix/signals.h: makes a write to a closed pipe, or past `ulimit -f`, an error rather than the program's end.
  * The signal handlers belong to the program, so the two signals are only blocked in this thread for a moment. */
 #pragma once
 

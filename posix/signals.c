@@ -1,4 +1,4 @@
-#include "formats/io/signals.h"
+#include "posix/signals.h"
 
 #include <errno.h>
 #include <time.h>

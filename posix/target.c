@@ -1,9 +1,9 @@
-#include "formats/io/target.h"
+#include "posix/target.h"
 
 #include "base/clock.h"
 #include "base/values/hash.h"
-#include "formats/io/path.h"
-#include "formats/io/signals.h"
+#include "posix/path.h"
+#include "posix/signals.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,4 +1,4 @@
-#include "formats/io/path.h"
+#include "posix/path.h"
 
 #include <errno.h>
 #include <fnmatch.h>

@@ -1,4 +1,4 @@
-/* formats/io/target.h: opens a path for writing, so that a file is replaced only by a complete one.
+/* posix/target.h: opens a path for writing, so that a file is replaced only by a complete one.
  *
  *     The path leads to                  The bytes go
  *     a regular file, or nothing yet     to a draft in the same folder, which takes the file's place on commit
