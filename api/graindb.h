@@ -150,16 +150,6 @@ GRAINDB_API graindb_status graindb_append_arrow(graindb_connection *connection, 
  * that it yields are independent of the database, and do not count against memory_limit. */
 GRAINDB_API void graindb_result_arrow(graindb_result *result, struct ArrowArrayStream *stream);
 
-/* Files that the program writes itself, such as a dump, with the care of COPY TO: an existing file is replaced only by
- * a complete one, and keeps its links, owner and mode. A pipe, a device or /dev/stderr gets the bytes at once. */
-
-typedef struct graindb_file graindb_file;
-
-/* Returns a descriptor to write to, which `*file` owns, or -1 with errno set. */
-GRAINDB_API int graindb_begin_file(const char *path, graindb_file **file);
-/* Puts what was written in its place, or else drops it, and frees `file`. Returns 0 or an errno. Accepts NULL. */
-GRAINDB_API int graindb_end_file(graindb_file *file, bool is_complete);
-
 #ifdef __cplusplus
 }
 #endif

@@ -2,7 +2,6 @@ engine_sources += files(
   'append.c',
   'arrow.c',
   'connection.c',
-  'file.c',
   'result.c',
   'statement.c',
 )

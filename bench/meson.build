@@ -4,7 +4,7 @@ workloads_folder = get_option('datadir') / 'graindb'
 install_subdir('workloads', install_dir: workloads_folder)
 install_man('graindb-bench.1')
 
-driver_sources = files(
+driver_sources = posix_sources + files(
   'driver/engines/answer.c',
   'driver/engines/duckdb.c',
   'driver/engines/engine.c',

@@ -1,12 +1,11 @@
 #include "cli/buffer.h"
 
+#include "posix/path.h"
+
 #include <inttypes.h>
-#include <limits.h>
-#include <pwd.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 /* A buffer that one large statement or value has blown up gives its memory back when cleared. */
 enum { KEPT_CAPACITY_BYTES = 1 << 20 };
@@ -66,22 +65,10 @@ void buffer_add_glob_literal(Buffer *buffer, graindb_text text) {
     }
 }
 
-/* NULL if the path names none. */
-static const char *find_home(const char *path) {
-    char user[LOGIN_NAME_MAX];
-    size_t length = strcspn(path, "/");
-    if (path[0] != '~' || length > sizeof user || (length > 1 && path[length] != '/') || access(path, F_OK) == 0)
-        return NULL;
-    const char *home = length == 1 ? getenv("HOME") : NULL;
-    if (home != NULL && home[0] != '\0') return home;
-    snprintf(user, sizeof user, "%.*s", (int)length - 1, path + 1);
-    const struct passwd *entry = length == 1 ? getpwuid(getuid()) : getpwnam(user);
-    return entry == NULL ? NULL : entry->pw_dir;
-}
-
 void buffer_add_path(Buffer *buffer, const char *path) {
-    const char *home = find_home(path);
-    buffer_format(buffer, "%s%s", home == NULL ? "" : home, home == NULL ? path : strchrnul(path, '/'));
+    Path home;
+    const char *rest = path_split_home(path, &home);
+    buffer_format(buffer, "%s%s", home.text, rest);
 }
 
 static void add_grouped_digits(Buffer *buffer, uint64_t number) {

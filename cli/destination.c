@@ -17,10 +17,19 @@ static bool is_redirected(const Shell *shell) { return shell->output == &shell->
 
 static bool has_draft(const Shell *shell) { return is_redirected(shell) && shell->file.is_draft; }
 
+/* Returns 0 or an errno. */
+static int end_target(Target *target, bool is_complete) {
+    int error_number = !is_complete || target_commit(target) ? 0 : errno;
+    target_close(target);
+    return error_number;
+}
+
 static bool close_file(Shell *shell, bool is_complete) {
     Destination *file = &shell->file;
-    int error_number = graindb_end_file(file->handle, is_complete);
-    if (file->handle == NULL && file->output.descriptor >= 0 && close(file->output.descriptor) != 0)
+    int error_number = 0;
+    if (file->target.descriptor >= 0)
+        error_number = end_target(&file->target, is_complete);
+    else if (file->output.descriptor >= 0 && close(file->output.descriptor) != 0)
         error_number = errno;
     if (!is_complete && file->is_draft && file->has_old_content)
         report_warning(shell, "%s is left as it was", file->path.bytes);
@@ -46,12 +55,13 @@ bool destination_open(Shell *shell, const char *path, bool is_for_once) {
     if (!destination_close(shell)) return false;
     Destination file = {.is_for_once = is_for_once};
     buffer_add_path(&file.path, path);
-    int descriptor = graindb_begin_file(buffer_string(&file.path), &file.handle);
-    if (descriptor < 0) {
+    if (!target_open(&file.target, buffer_string(&file.path), false)) {
         int error_number = file.path.failed ? ENOMEM : errno;
+        target_close(&file.target);
         buffer_free(&file.path);
         return report_error(shell, "cannot write to %s: %s", path, strerror(error_number));
     }
+    int descriptor = file.target.descriptor;
     struct stat named, opened;
     bool exists = stat(file.path.bytes, &named) == 0 && fstat(descriptor, &opened) == 0;
     file.is_draft =
@@ -65,8 +75,7 @@ bool destination_open(Shell *shell, const char *path, bool is_for_once) {
 
 static bool publish(Shell *shell) {
     Destination *file = &shell->file;
-    int error_number = graindb_end_file(file->handle, true);
-    file->handle = NULL;
+    int error_number = end_target(&file->target, true);
     file->is_draft = false;
     file->output.descriptor = error_number != 0 ? -1 : open(file->path.bytes, O_WRONLY | O_APPEND | O_CLOEXEC);
     if (file->output.descriptor >= 0) return true;

@@ -5,7 +5,7 @@ else
   allocator = declare_dependency()
 endif
 
-shell_sources = files(
+shell_sources = posix_sources + files(
   'buffer.c',
   'destination.c',
   'display.c',

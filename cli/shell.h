@@ -3,6 +3,7 @@
 #pragma once
 
 #include "cli/output.h"
+#include "posix/target.h"
 
 typedef struct Mode Mode;
 
@@ -16,7 +17,7 @@ typedef struct {
 typedef struct {
     Output output;
     Buffer path;
-    graindb_file *handle; /* NULL once a draft has been put in place early */
+    Target target; /* closed once a draft has been put in place early */
     bool is_for_once;
     bool is_draft; /* what has been written is not yet under the path */
     bool has_old_content;

@@ -5,6 +5,7 @@
 #include <pwd.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 enum { MAX_LINKS = 40 }; /* as in Linux */
@@ -62,7 +63,7 @@ Path path_folder(const Path *path) {
 static int find_descriptor(const Path *path) {
     static const char *const streams[] = {"/dev/stdin", "/dev/stdout", "/dev/stderr"};
     enum { MOST_DIGITS = 9 };
-    for (size_t i = 0; i < COUNT_OF(streams); i++)
+    for (size_t i = 0; i < sizeof streams / sizeof streams[0]; i++)
         if (strcmp(path->text, streams[i]) == 0) return (int)i;
     const char *name = path_last_name(path->text);
     size_t digit_count = strspn(name, "0123456789");

@@ -1,9 +1,8 @@
 /* posix/path.h: what a path leads to. Functions that return bool set errno when they return false. */
 #pragma once
 
-#include "base/common.h"
-
 #include <limits.h>
+#include <stdbool.h>
 
 typedef struct {
     char text[PATH_MAX];

@@ -1,16 +1,18 @@
 #include "posix/target.h"
 
-#include "base/clock.h"
-#include "base/values/hash.h"
 #include "posix/path.h"
 #include "posix/signals.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/param.h>
 #include <sys/stat.h>
 #include <sys/xattr.h>
+#include <time.h>
 #include <unistd.h>
 
 enum { COPY_BYTES = 16 << 10, ATTRIBUTE_BYTES = 4 << 10 };
@@ -57,8 +59,12 @@ static bool open_directly(Target *target, const Path *path, mode_t kind, bool is
     return target->descriptor >= 0 || fail_with(errno == ENXIO && S_ISFIFO(kind) ? EAGAIN : errno);
 }
 
+/* The address and the process id tell apart two writers that read the same time. */
 static void choose_draft_name(Target *target) {
-    uint64_t number = hash_integer((int64_t)clock_nanoseconds(), (uintptr_t)target ^ (uint64_t)getpid());
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    uint64_t number =
+        ((uint64_t)now.tv_sec << 32 | (uint64_t)now.tv_nsec) ^ (uintptr_t)target ^ (uint64_t)getpid() << 40;
     snprintf(target->draft_name, sizeof target->draft_name, ".graindb-%016llx", (unsigned long long)number);
 }
 

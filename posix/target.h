@@ -10,9 +10,8 @@
  * the old file instead. Functions that return bool set errno when they return false. */
 #pragma once
 
-#include "base/common.h"
-
 #include <limits.h>
+#include <stdbool.h>
 
 typedef struct {
     int descriptor; /* to write to */
@@ -26,6 +25,6 @@ typedef struct {
 
 /* With `is_nonblocking`, a FIFO that has no reader fails with EAGAIN, and so does a write to a full pipe, except on
  * some inherited descriptors. Close the target after a failure too. */
-MUST_CHECK bool target_open(Target *target, const char *path, bool is_nonblocking);
-MUST_CHECK bool target_commit(Target *target);
+__attribute__((warn_unused_result)) bool target_open(Target *target, const char *path, bool is_nonblocking);
+__attribute__((warn_unused_result)) bool target_commit(Target *target);
 void target_close(Target *target); /* drops a draft that was not committed; keeps errno */

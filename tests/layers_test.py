@@ -1,4 +1,4 @@
-"""Includes flow one way between all folders, and the programs use only the public header."""
+"""Includes flow one way between all folders, and the programs use the engine only through the public header."""
 
 import graphlib
 import re
@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 ROOT = Path(__file__).resolve().parent.parent
 # From the bottom. A folder that has no code yet already has its place.
 LAYERS = [
+    "posix",
     "base",
     "parser",
     "storage",
@@ -26,6 +27,9 @@ LAYERS = [
 ]
 PROGRAMS = ["cli", "bench", "python", "examples"]
 PUBLIC_HEADER = "api/graindb.h"
+# The one other thing that a program may include. It holds paths and the safe replacing of a file, needs only the C
+# library, and is compiled into each program, so it is no part of the library's interface.
+SHARED_FOLDER = "posix"
 SOURCE_SUFFIXES = (".c", ".h", ".re", ".y")
 INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')
 
@@ -46,7 +50,7 @@ def may_include(source: str, header: str) -> bool:
     if owner == folder or owner not in [*LAYERS, *PROGRAMS, "tests"]:
         return True
     if folder in PROGRAMS:
-        return header == PUBLIC_HEADER
+        return header == PUBLIC_HEADER or owner == SHARED_FOLDER
     return owner in LAYERS[: LAYERS.index(folder)]
 
 
@@ -70,6 +74,8 @@ class Layers(unittest.TestCase):
     def test_the_rules_refuse_what_they_should(self) -> None:
         self.assertTrue(may_include("exec/sink.h", "storage/table.h"))
         self.assertTrue(may_include("cli/main.c", PUBLIC_HEADER))
+        self.assertTrue(may_include("cli/main.c", "posix/target.h"))
+        self.assertFalse(may_include("posix/target.c", "base/common.h"))
         self.assertFalse(may_include("storage/table.c", "exec/sink.h"))
         self.assertFalse(may_include("storage/table.c", "../exec/sink.h"))
         self.assertFalse(may_include("commands/query.c", "database/lock.h"))

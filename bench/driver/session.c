@@ -2,6 +2,7 @@
 
 #include "bench/driver/ldbc.h"
 #include "bench/driver/support/sql_text.h"
+#include "posix/target.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -166,13 +167,12 @@ void session_start(Session *session) {
 /* Finishing. */
 
 static void write_report(const Session *session, const char *path) {
-    graindb_file *file;
+    Target file;
     signal(SIGXFSZ, SIG_IGN);
-    int descriptor = graindb_begin_file(path, &file);
-    int error_number = descriptor < 0 || dprintf(descriptor, "%s\n", cJSON_Print(session->report)) < 0 ? errno : 0;
-    int late_error_number = graindb_end_file(file, error_number == 0);
-    if (error_number == 0) error_number = late_error_number;
-    if (error_number != 0) fail("cannot write %s: %s", path, strerror(error_number));
+    bool is_written = target_open(&file, path, false) &&
+                      dprintf(file.descriptor, "%s\n", cJSON_Print(session->report)) >= 0 && target_commit(&file);
+    target_close(&file);
+    if (!is_written) fail("cannot write %s: %s", path, strerror(errno));
 }
 
 int session_finish(Session *session) {

@@ -277,12 +277,10 @@ static void load_history(Editor *editor) {
 }
 
 /* libedit makes the file private, which must not happen to a device such as /dev/null. */
-static void save_history(Editor *editor) {
-    graindb_file *file;
+static bool write_history(Editor *editor, int descriptor) {
     struct stat status;
     HistEvent event;
-    int descriptor = graindb_begin_file(buffer_string(&editor->history_path), &file);
-    bool is_regular = descriptor >= 0 && fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode);
+    bool is_regular = fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode);
     int copy = is_regular ? fcntl(descriptor, F_DUPFD_CLOEXEC, 0) : -1;
     FILE *stream = copy < 0 ? NULL : fdopen(copy, "w");
     bool is_complete = stream != NULL && history(editor->history, &event, H_SAVE_FP, stream) >= 0 && !ferror(stream);
@@ -290,7 +288,15 @@ static void save_history(Editor *editor) {
         is_complete &= fclose(stream) == 0;
     else if (copy >= 0)
         close(copy);
-    graindb_end_file(file, is_complete);
+    return is_complete;
+}
+
+static bool save_history(Editor *editor) {
+    Target file;
+    bool is_saved = target_open(&file, buffer_string(&editor->history_path), false) &&
+                    write_history(editor, file.descriptor) && target_commit(&file);
+    target_close(&file);
+    return is_saved;
 }
 
 /* Saves at once, so that an entry outlives whatever running it does. */
