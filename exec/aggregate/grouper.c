@@ -5,6 +5,7 @@ enum {
     /* A table is closed once its groups, times the share of a chunk's rows that made new ones, reach this. */
     CLOSING_GROUPS = CACHED_GROUPS / 2,
     MIN_DEFERRED_ROWS = 256 << 10, /* for each thread: fewer do not repay moving the groups that it has */
+    MIN_ESTIMATED_ROWS = 256,      /* estimates err, but a query that expects fewer should not pay for a partitioner */
     RECORD_PREFETCH_ROWS = 16,
     MIN_TELLING_ROWS = 64, /* a shorter chunk says too little about that share */
 };
@@ -18,7 +19,8 @@ Status grouper_start(Grouper *grouper, Worker *worker, const GroupKey *keys, uin
 }
 
 bool grouper_may_outgrow_cache(const Grouper *grouper) {
-    return grouper->shape.layout.domain_size == 0 || grouper->shape.layout.domain_size > CACHED_GROUPS;
+    uint64_t domain_size = grouper->shape.layout.domain_size;
+    return (domain_size == 0 || domain_size > CACHED_GROUPS) && grouper->shape.estimated_rows >= MIN_ESTIMATED_ROWS;
 }
 
 Status grouper_allow_partitioning(Grouper *grouper, Worker *worker, const Type *types, uint32_t column_count) {

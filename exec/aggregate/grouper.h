@@ -29,7 +29,7 @@ typedef struct {
 /* The caller then sets the callbacks, and adds the size of its states to shape.record_bytes. */
 MUST_CHECK Status grouper_start(Grouper *grouper, Worker *worker, const GroupKey *keys, uint32_t key_count,
                                 double estimated_rows);
-/* Whether the keys can have so many values that grouper_allow_partitioning is worth calling. */
+/* Whether there may be so many groups that grouper_allow_partitioning is worth calling. */
 bool grouper_may_outgrow_cache(const Grouper *grouper);
 /* Records may then move, so no state may be known by its address. `types` must outlive the grouper. */
 MUST_CHECK Status grouper_allow_partitioning(Grouper *grouper, Worker *worker, const Type *types,

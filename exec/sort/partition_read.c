@@ -29,10 +29,10 @@ static Status run_listed_partition(void *argument, Worker *worker, size_t index)
     return run_partition(schedule, worker, &schedule->partitions.items[index]);
 }
 
-static Partition next_partition(const Partitioner *self, Partition previous) {
+static Partition next_partition(const Partitioner *partitioner, Partition previous) {
     Partition next = {previous.end_bucket, previous.end_bucket, previous.first_row + previous.row_count, 0};
-    for (; next.end_bucket < self->bucket_count; next.end_bucket++) {
-        size_t size = self->bucket_sizes[next.end_bucket];
+    for (; next.end_bucket < partitioner->bucket_count; next.end_bucket++) {
+        size_t size = partitioner->bucket_sizes[next.end_bucket];
         if (next.row_count > 0 && size > 0 && next.row_count + size > PARTITION_ROWS) break;
         next.row_count += size;
     }
@@ -49,11 +49,12 @@ static Status schedule_partition(Arena *arena, Schedule *schedule, Partition par
     return STATUS_OK;
 }
 
-Status partitioner_run(const Partitioner *self, Worker *worker, PartitionTask task, void *argument, bool is_parallel) {
+Status partitioner_run(const Partitioner *partitioner, Worker *worker, PartitionTask task, void *argument,
+                       bool is_parallel) {
     Schedule schedule = {.task = task, .argument = argument};
-    size_t fair_share = MAX(self->row_count / worker_count(worker), (size_t)MIN_SHARED_ROWS);
-    for (Partition partition = {0}; partition.end_bucket < self->bucket_count;) {
-        partition = next_partition(self, partition);
+    size_t fair_share = MAX(partitioner->row_count / worker_count(worker), (size_t)MIN_SHARED_ROWS);
+    for (Partition partition = {0}; partition.end_bucket < partitioner->bucket_count;) {
+        partition = next_partition(partitioner, partition);
         if (is_parallel && partition.row_count > fair_share)
             TRY(run_partition(&schedule, worker, &partition));
         else
@@ -70,16 +71,18 @@ typedef struct {
     size_t start, count;
 } Fragment;
 
-static Fragment fragment_of(const Partitioner *self, const Partition *partition, size_t piece_index) {
-    const Piece *piece = &self->pieces.items[piece_index];
+static Fragment fragment_of(const Partitioner *partitioner, const Partition *partition, size_t piece_index) {
+    const Piece *piece = &partitioner->pieces.items[piece_index];
     size_t start = piece->starts[partition->first_bucket];
     return (Fragment){piece, start, piece->starts[partition->end_bucket] - start};
 }
 
-static ALWAYS_INLINE void prefetch_fragment(const Partitioner *self, const Partition *partition, size_t piece_index) {
-    if (piece_index >= self->pieces.count) return;
-    Fragment fragment = fragment_of(self, partition, piece_index);
-    for (const StoredLane *lane = fragment.piece->lanes; lane < fragment.piece->lanes + self->lanes.count; lane++) {
+static ALWAYS_INLINE void prefetch_fragment(const Partitioner *partitioner, const Partition *partition,
+                                            size_t piece_index) {
+    if (piece_index >= partitioner->pieces.count) return;
+    Fragment fragment = fragment_of(partitioner, partition, piece_index);
+    for (const StoredLane *lane = fragment.piece->lanes; lane < fragment.piece->lanes + partitioner->lanes.count;
+         lane++) {
         if (lane->width_bytes == 0) continue;
         const char *cells = lane->cells + fragment.start * lane->width_bytes;
         size_t size_bytes = MIN(fragment.count * lane->width_bytes, (size_t)PREFETCHED_BYTES);
@@ -107,12 +110,12 @@ static ALWAYS_INLINE void read_lane(StoredLane lane, Fragment fragment, char *ce
     }
 }
 
-static void read_fragment(const Partitioner *self, Fragment fragment, const Vector *columns, int64_t *weights,
+static void read_fragment(const Partitioner *partitioner, Fragment fragment, const Vector *columns, int64_t *weights,
                           size_t first_row) {
-    for (uint32_t i = 0; i < self->lanes.count && fragment.count > 0; i++) {
-        char *cells = lane_cells(self->lanes.items[i], columns, weights);
+    for (uint32_t i = 0; i < partitioner->lanes.count && fragment.count > 0; i++) {
+        char *cells = lane_cells(partitioner->lanes.items[i], columns, weights);
         if (cells == NULL) continue;
-        switch (self->lanes.items[i].kind) {
+        switch (partitioner->lanes.items[i].kind) {
         case LANE_NULLS: read_lane(fragment.piece->lanes[i], fragment, cells, first_row, 1, 1); break;
         case LANE_FIRST_WORD:
         case LANE_SECOND_WORD: read_lane(fragment.piece->lanes[i], fragment, cells, first_row, 8, 16); break;
@@ -121,10 +124,10 @@ static void read_fragment(const Partitioner *self, Fragment fragment, const Vect
     }
 }
 
-Status partitioner_allocate_vector(const Partitioner *self, Arena *arena, uint32_t column, size_t row_count,
+Status partitioner_allocate_vector(const Partitioner *partitioner, Arena *arena, uint32_t column, size_t row_count,
                                    Vector *out) {
-    TRY(vector_allocate(arena, self->forms[column], row_count, self->has_nulls[column], out));
-    out->is_constant = !self->varies[column];
+    TRY(vector_allocate(arena, partitioner->forms[column], row_count, partitioner->has_nulls[column], out));
+    out->is_constant = !partitioner->varies[column];
     return STATUS_OK;
 }
 
@@ -152,17 +155,18 @@ static Status load_pieces(void *argument, Worker *worker, size_t task) {
     return STATUS_OK;
 }
 
-Status partitioner_load(const Partitioner *self, Worker *worker, const Partition *partition, const Vector *columns,
-                        int64_t **weights) {
-    Load load = {self, partition, columns, .weights = NULL};
-    if (weights != NULL && self->has_weights) TRY(ARENA_BUFFER(worker->scratch, load.weights, partition->row_count));
+Status partitioner_load(const Partitioner *partitioner, Worker *worker, const Partition *partition,
+                        const Vector *columns, int64_t **weights) {
+    Load load = {partitioner, partition, columns, .weights = NULL};
+    if (weights != NULL && partitioner->has_weights)
+        TRY(ARENA_BUFFER(worker->scratch, load.weights, partition->row_count));
     if (weights != NULL) *weights = load.weights;
-    for (size_t piece = 0, row = 0, next_task_row = 0; piece <= self->pieces.count; piece++) {
-        if (row >= next_task_row || piece == self->pieces.count) {
+    for (size_t piece = 0, row = 0, next_task_row = 0; piece <= partitioner->pieces.count; piece++) {
+        if (row >= next_task_row || piece == partitioner->pieces.count) {
             TRY(LIST_APPEND(worker->scratch, load.starts, ((LoadStart){piece, row})));
             next_task_row = row + LOAD_TASK_ROWS;
         }
-        if (piece < self->pieces.count) row += fragment_of(self, partition, piece).count;
+        if (piece < partitioner->pieces.count) row += fragment_of(partitioner, partition, piece).count;
     }
     return worker_run_tasks(worker, load.starts.count - 1, load_pieces, &load);
 }
@@ -182,23 +186,23 @@ static Status pass_chunk_on(Replay *replay) {
     return STATUS_OK;
 }
 
-Status partitioner_replay(const Partitioner *self, Worker *worker, const Partition *partition, ChunkConsumer consume,
-                          void *argument) {
+Status partitioner_replay(const Partitioner *partitioner, Worker *worker, const Partition *partition,
+                          ChunkConsumer consume, void *argument) {
     Vector *columns;
     int64_t *weights = NULL;
-    TRY(ARENA_BUFFER(worker->scratch, columns, self->column_count));
-    for (uint32_t i = 0; i < self->column_count; i++)
-        TRY(partitioner_allocate_vector(self, worker->scratch, i, BATCH_ROWS, &columns[i]));
-    if (self->has_weights) TRY(ARENA_BUFFER(worker->scratch, weights, BATCH_ROWS));
+    TRY(ARENA_BUFFER(worker->scratch, columns, partitioner->column_count));
+    for (uint32_t i = 0; i < partitioner->column_count; i++)
+        TRY(partitioner_allocate_vector(partitioner, worker->scratch, i, BATCH_ROWS, &columns[i]));
+    if (partitioner->has_weights) TRY(ARENA_BUFFER(worker->scratch, weights, BATCH_ROWS));
     Replay replay = {worker, consume, argument, {.columns = columns, .weights = weights}};
     Chunk *chunk = &replay.chunk;
-    for (size_t piece = 0; piece < self->pieces.count; piece++) {
-        prefetch_fragment(self, partition, piece + 2);
-        for (Fragment rest = fragment_of(self, partition, piece), part = rest; rest.count > 0;
+    for (size_t piece = 0; piece < partitioner->pieces.count; piece++) {
+        prefetch_fragment(partitioner, partition, piece + 2);
+        for (Fragment rest = fragment_of(partitioner, partition, piece), part = rest; rest.count > 0;
              part.start += part.count) {
             if (chunk->sequence != rest.piece->sequence || chunk->row_count == BATCH_ROWS) TRY(pass_chunk_on(&replay));
             part.count = MIN(rest.count, (size_t)BATCH_ROWS - chunk->row_count);
-            read_fragment(self, part, columns, weights, chunk->row_count);
+            read_fragment(partitioner, part, columns, weights, chunk->row_count);
             chunk->sequence = rest.piece->sequence;
             chunk->row_count += (uint32_t)part.count;
             rest.count -= part.count;

@@ -21,23 +21,24 @@ typedef struct Staging {
 
 Status partitioner_create(Worker *worker, const Type *types, uint32_t column_count, bool splits, Partitioner **out) {
     Arena *arena = worker->arena;
-    Partitioner *self;
-    TRY(ARENA_NEW(arena, self));
-    self->column_count = column_count;
-    self->bucket_count = splits ? PARTITION_BUCKETS : 1;
-    TRY(ARENA_BUFFER(arena, self->forms, column_count));
-    TRY(ARENA_ARRAY(arena, self->has_nulls, column_count));
-    TRY(ARENA_ARRAY(arena, self->varies, column_count));
-    TRY(ARENA_ARRAY(arena, self->stages, worker_count(worker)));
+    Partitioner *partitioner;
+    TRY(ARENA_NEW(arena, partitioner));
+    partitioner->column_count = column_count;
+    partitioner->bucket_count = splits ? PARTITION_BUCKETS : 1;
+    TRY(ARENA_BUFFER(arena, partitioner->forms, column_count));
+    TRY(ARENA_ARRAY(arena, partitioner->has_nulls, column_count));
+    TRY(ARENA_ARRAY(arena, partitioner->varies, column_count));
+    TRY(ARENA_ARRAY(arena, partitioner->stages, worker_count(worker)));
     for (uint32_t i = 0; i < column_count; i++) {
-        self->forms[i] = type_form(types[i]);
-        bool has_two_words = form_bytes(self->forms[i]) > sizeof(uint64_t);
-        TRY(LIST_APPEND(arena, self->lanes, ((LaneSource){has_two_words ? LANE_FIRST_WORD : LANE_ONLY_WORD, i})));
-        if (has_two_words) TRY(LIST_APPEND(arena, self->lanes, ((LaneSource){LANE_SECOND_WORD, i})));
-        TRY(LIST_APPEND(arena, self->lanes, ((LaneSource){LANE_NULLS, i})));
+        partitioner->forms[i] = type_form(types[i]);
+        bool has_two_words = form_bytes(partitioner->forms[i]) > sizeof(uint64_t);
+        TRY(LIST_APPEND(arena, partitioner->lanes,
+                        ((LaneSource){has_two_words ? LANE_FIRST_WORD : LANE_ONLY_WORD, i})));
+        if (has_two_words) TRY(LIST_APPEND(arena, partitioner->lanes, ((LaneSource){LANE_SECOND_WORD, i})));
+        TRY(LIST_APPEND(arena, partitioner->lanes, ((LaneSource){LANE_NULLS, i})));
     }
-    *out = self;
-    return LIST_APPEND(arena, self->lanes, (LaneSource){.kind = LANE_WEIGHTS});
+    *out = partitioner;
+    return LIST_APPEND(arena, partitioner->lanes, (LaneSource){.kind = LANE_WEIGHTS});
 }
 
 /* Writing a piece */
@@ -80,15 +81,15 @@ static Status store_lane(Arena *arena, const Staging *stage, const StagedLane *l
     return STATUS_OK;
 }
 
-static Status write_piece(const Partitioner *self, Worker *worker, Staging *stage) {
+static Status write_piece(const Partitioner *partitioner, Worker *worker, Staging *stage) {
     if (stage->row_count == 0) return STATUS_OK;
     Piece piece = {.sequence = stage->sequence};
-    TRY(ARENA_BUFFER(worker->arena, piece.starts, self->bucket_count + 1));
-    TRY(ARENA_BUFFER(worker->arena, piece.lanes, self->lanes.count));
+    TRY(ARENA_BUFFER(worker->arena, piece.starts, partitioner->bucket_count + 1));
+    TRY(ARENA_BUFFER(worker->arena, piece.lanes, partitioner->lanes.count));
     piece.starts[0] = 0;
-    piece.starts[self->bucket_count] = (uint16_t)stage->row_count;
+    piece.starts[partitioner->bucket_count] = (uint16_t)stage->row_count;
     if (stage->order != NULL) order_by_bucket(stage, piece.starts);
-    for (uint32_t i = 0; i < self->lanes.count; i++)
+    for (uint32_t i = 0; i < partitioner->lanes.count; i++)
         TRY(store_lane(worker->arena, stage, &stage->lanes[i], &piece.lanes[i]));
     stage->row_count = 0;
     return LIST_APPEND(worker->arena, stage->pieces, piece);
@@ -96,16 +97,16 @@ static Status write_piece(const Partitioner *self, Worker *worker, Staging *stag
 
 /* Staging rows */
 
-static Status open_stage(Partitioner *self, Worker *worker, Staging **out) {
-    if ((*out = self->stages[worker->index]) != NULL) return STATUS_OK;
+static Status open_stage(Partitioner *partitioner, Worker *worker, Staging **out) {
+    if ((*out = partitioner->stages[worker->index]) != NULL) return STATUS_OK;
     Staging *stage;
     TRY(ARENA_NEW(worker->arena, stage));
-    TRY(ARENA_ARRAY(worker->arena, stage->lanes, self->lanes.count));
-    if (self->bucket_count > 1) {
+    TRY(ARENA_ARRAY(worker->arena, stage->lanes, partitioner->lanes.count));
+    if (partitioner->bucket_count > 1) {
         TRY(ARENA_BUFFER(worker->arena, stage->buckets, PIECE_ROWS));
         TRY(ARENA_BUFFER(worker->arena, stage->order, PIECE_ROWS));
     }
-    *out = self->stages[worker->index] = stage;
+    *out = partitioner->stages[worker->index] = stage;
     return STATUS_OK;
 }
 
@@ -150,85 +151,89 @@ static Status stage_lane(Arena *arena, LaneSource source, const Chunk *chunk, ui
     }
 }
 
-static Status stage_chunk(const Partitioner *self, Worker *worker, Staging *stage, Chunk chunk) {
+static Status stage_chunk(const Partitioner *partitioner, Worker *worker, Staging *stage, Chunk chunk) {
     Vector *columns;
-    TRY(ALLOCATED(columns = arena_copy(worker->scratch, chunk.columns, self->column_count * sizeof *columns)));
+    TRY(ALLOCATED(columns = arena_copy(worker->scratch, chunk.columns, partitioner->column_count * sizeof *columns)));
     chunk.columns = columns;
-    for (Vector *column = columns; column < columns + self->column_count; column++) {
+    for (Vector *column = columns; column < columns + partitioner->column_count; column++) {
         if (column->form != FORM_TEXT || !column->is_transient) continue;
         TRY(ALLOCATED(column->texts = arena_copy(worker->scratch, column->texts, chunk.row_count * sizeof(Text))));
         TRY(vector_own_texts(worker->arena, column, chunk.row_count));
     }
-    for (uint32_t i = 0; i < self->lanes.count; i++)
-        TRY(stage_lane(worker->arena, self->lanes.items[i], &chunk, stage->row_count, &stage->lanes[i]));
+    for (uint32_t i = 0; i < partitioner->lanes.count; i++)
+        TRY(stage_lane(worker->arena, partitioner->lanes.items[i], &chunk, stage->row_count, &stage->lanes[i]));
     stage->row_count += chunk.row_count;
     return STATUS_OK;
 }
 
-Status partitioner_add(Partitioner *self, Worker *worker, const Chunk *chunk, const uint64_t *hashes) {
+Status partitioner_add(Partitioner *partitioner, Worker *worker, const Chunk *chunk, const uint64_t *hashes) {
     Staging *stage;
-    TRY(open_stage(self, worker, &stage));
+    TRY(open_stage(partitioner, worker, &stage));
     if (chunk->sequence != stage->sequence || stage->row_count + chunk->row_count > PIECE_ROWS)
-        TRY(write_piece(self, worker, stage));
+        TRY(write_piece(partitioner, worker, stage));
     stage->sequence = chunk->sequence;
     if (stage->buckets != NULL) {
+        assert(hashes != NULL);
         uint16_t *restrict buckets = stage->buckets + stage->row_count;
         for (size_t i = 0, count = chunk->row_count; i < count; i++) buckets[i] = hashes[i] % PARTITION_BUCKETS;
     }
     ArenaMark mark = arena_mark(worker->scratch);
-    Status status = stage_chunk(self, worker, stage, *chunk);
+    Status status = stage_chunk(partitioner, worker, stage, *chunk);
     arena_rewind(worker->scratch, mark);
     return status;
 }
 
 /* Keys that were chosen to collide can only fill one bucket, which costs no more than not partitioning. */
-Status partitioner_add_by_keys(Partitioner *self, Worker *worker, const Chunk *chunk, const Vector *keys,
+Status partitioner_add_by_keys(Partitioner *partitioner, Worker *worker, const Chunk *chunk, const Vector *keys,
                                uint32_t key_count) {
-    if (self->bucket_count == 1) return partitioner_add(self, worker, chunk, NULL);
+    if (partitioner->bucket_count == 1) return partitioner_add(partitioner, worker, chunk, NULL);
     uint64_t hashes[BATCH_ROWS];
     for (size_t i = 0; i < BATCH_ROWS; i++) hashes[i] = UINT64_C(0x2545F4914F6CDD1D);
     for (uint32_t i = 0; i < key_count; i++) vector_hash(&keys[i], chunk->row_count, hashes);
-    return partitioner_add(self, worker, chunk, hashes);
+    return partitioner_add(partitioner, worker, chunk, hashes);
 }
 
 /* Finishing */
 
-static Status adopt_piece(Partitioner *self, Worker *worker, Piece piece) {
-    for (size_t i = 0; i < self->bucket_count; i++) self->bucket_sizes[i] += piece.starts[i + 1] - piece.starts[i];
-    self->row_count += piece.starts[self->bucket_count];
-    for (uint32_t i = 0; i < self->lanes.count; i++) {
-        LaneSource source = self->lanes.items[i];
+static Status adopt_piece(Partitioner *partitioner, Worker *worker, Piece piece) {
+    for (size_t i = 0; i < partitioner->bucket_count; i++)
+        partitioner->bucket_sizes[i] += piece.starts[i + 1] - piece.starts[i];
+    partitioner->row_count += piece.starts[partitioner->bucket_count];
+    for (uint32_t i = 0; i < partitioner->lanes.count; i++) {
+        LaneSource source = partitioner->lanes.items[i];
         bool varies = piece.lanes[i].width_bytes > 0;
-        if (source.kind == LANE_NULLS) self->has_nulls[source.column] |= varies || piece.lanes[i].base != 0;
+        if (source.kind == LANE_NULLS) partitioner->has_nulls[source.column] |= varies || piece.lanes[i].base != 0;
         if (source.kind == LANE_WEIGHTS)
-            self->has_weights |= varies || piece.lanes[i].base != 1;
+            partitioner->has_weights |= varies || piece.lanes[i].base != 1;
         else
-            self->varies[source.column] |=
-                varies || (self->pieces.count > 0 && piece.lanes[i].base != self->pieces.items[0].lanes[i].base);
+            partitioner->varies[source.column] |=
+                varies ||
+                (partitioner->pieces.count > 0 && piece.lanes[i].base != partitioner->pieces.items[0].lanes[i].base);
     }
-    return LIST_APPEND(worker->arena, self->pieces, piece);
+    return LIST_APPEND(worker->arena, partitioner->pieces, piece);
 }
 
 /* Each worker's pieces are in order already, since it takes morsels in order. NULL when none is left. */
-static PieceList *find_earliest_pieces(const Partitioner *self, uint32_t stage_count) {
+static PieceList *find_earliest_pieces(const Partitioner *partitioner, uint32_t stage_count) {
     PieceList *earliest = NULL;
     for (uint32_t i = 0; i < stage_count; i++) {
-        PieceList *pieces = self->stages[i] != NULL ? &self->stages[i]->pieces : NULL;
+        PieceList *pieces = partitioner->stages[i] != NULL ? &partitioner->stages[i]->pieces : NULL;
         if (pieces == NULL || pieces->count == 0) continue;
         if (earliest == NULL || pieces->items[0].sequence < earliest->items[0].sequence) earliest = pieces;
     }
     return earliest;
 }
 
-Status partitioner_finish(Partitioner *self, Worker *worker) {
-    TRY(ARENA_ARRAY(worker->arena, self->bucket_sizes, self->bucket_count));
+Status partitioner_finish(Partitioner *partitioner, Worker *worker) {
+    TRY(ARENA_ARRAY(worker->arena, partitioner->bucket_sizes, partitioner->bucket_count));
     for (uint32_t i = 0; i < worker_count(worker); i++)
-        if (self->stages[i] != NULL) TRY(write_piece(self, worker, self->stages[i]));
-    for (PieceList *pieces; (pieces = find_earliest_pieces(self, worker_count(worker))) != NULL; pieces->count--) {
-        if (self->pieces.count % BATCH_ROWS == BATCH_ROWS - 1) TRY(worker_check_interrupt(worker));
-        TRY(adopt_piece(self, worker, *pieces->items++));
+        if (partitioner->stages[i] != NULL) TRY(write_piece(partitioner, worker, partitioner->stages[i]));
+    for (PieceList *pieces; (pieces = find_earliest_pieces(partitioner, worker_count(worker))) != NULL;
+         pieces->count--) {
+        if (partitioner->pieces.count % BATCH_ROWS == BATCH_ROWS - 1) TRY(worker_check_interrupt(worker));
+        TRY(adopt_piece(partitioner, worker, *pieces->items++));
     }
     return STATUS_OK;
 }
 
-size_t partitioner_row_count(const Partitioner *self) { return self->row_count; }
+size_t partitioner_row_count(const Partitioner *partitioner) { return partitioner->row_count; }
