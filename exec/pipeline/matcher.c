@@ -254,7 +254,8 @@ static Status find_lists(const Matcher *matcher, Worker *worker, void **state, c
 }
 
 static Status match_intersection(Matching *matching, Worker *worker, const Batch *batch, Ranges *ranges) {
-    if (matching->state == NULL) TRY(ALLOCATED(matching->state = arena_allocate(worker->arena, sizeof(Intersection))));
+    if (matching->state == NULL)
+        TRY(ALLOCATED(matching->state = arena_allocate_zeroed(worker->arena, sizeof(Intersection))));
     Intersection *intersection = matching->state;
     TRY(find_lists(matching->matcher, worker, NULL, batch, &intersection->lists));
     TRY(find_lists(matching->matcher->intersected, worker, NULL, batch, &intersection->others));

@@ -31,7 +31,7 @@ typedef struct {
 static double intersection_cost(double own_rows, double other_rows) {
     double shorter = MIN(own_rows, other_rows), longer = MAX(own_rows, other_rows);
     return INTERSECTION_NS +
-           MIN((shorter + longer) * MERGED_ENTRY_NS, shorter * log2(longer + 2) * SEARCHED_ENTRY_STEP_NS);
+           MIN((shorter + longer) * MARKED_ENTRY_NS, shorter * log2(longer + 2) * SEARCHED_ENTRY_STEP_NS);
 }
 
 /* Skew makes each of the two factors large, but for different rows: few vertices are neighbours of most others. */

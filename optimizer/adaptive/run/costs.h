@@ -108,7 +108,7 @@ static inline double miss_cost(double row_count) {
 
 /* Joins that look ahead to close a cycle. */
 #define INTERSECTION_NS 8.0        /* for each pair of lists ... */
-#define MERGED_ENTRY_NS 0.4        /* ... and each entry of both, if they are merged ... */
+#define MARKED_ENTRY_NS 0.4        /* ... and each entry of both, if they are read ... */
 #define SEARCHED_ENTRY_STEP_NS 2.0 /* ... or each entry of the shorter and each halving of the longer */
 #define COMMON_ENTRY_NS 4.0
 #define NEIGHBOUR_SORT_NS 12.0     /* for each row of a table whose lists are sorted to be intersected */
