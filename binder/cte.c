@@ -158,6 +158,7 @@ Status cte_read(BindingState *binding, Cte *cte, const AstFrom *ast, BoundQuery 
             cte->ast->is_materialized || (cte->ast->outer_mentions > 1 && !cte->ast->is_not_materialized);
         if (!wants_sharing || is_correlated || reads_frontier) return STATUS_OK;
         TRY(share(binding, cte, out, &result));
+        result.plan->is_materialized = cte->ast->is_materialized;
     } else if (reads_frontier) {
         return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, ast,
                          "a recursive query that reads an enclosing one is not supported");

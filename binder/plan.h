@@ -56,7 +56,8 @@ typedef struct {
 typedef struct SharedPlan {
     const char *name;
     Plan *plan;
-    ColumnList columns; /* of `plan` */
+    ColumnList columns;   /* of `plan` */
+    bool is_materialized; /* the query asks for it to be computed whole and once, whatever its readers want */
     /* A recursive CTE has a step, which is run on the rows last added until it adds none. */
     Plan *step;
     ColumnList step_columns; /* of the same types as `columns` */

@@ -39,7 +39,9 @@ static Expression *read_own_column(Run *run, const Plan *reader, const Expressio
 
 Status shared_compute_part(Run *run, const Plan *reader, const Demand *demand, Materialized *out, bool *is_computed) {
     *is_computed = false;
-    if (reader->shared->step != NULL || run->recursion != NULL || !run_uses(run, PASS_SHARED_FILTERS)) return STATUS_OK;
+    if (reader->shared->step != NULL || reader->shared->is_materialized || run->recursion != NULL ||
+        !run_uses(run, PASS_SHARED_FILTERS))
+        return STATUS_OK;
     for (uint32_t i = 0; i < demand->hints.count && !*is_computed; i++)
         TRY(is_worth_computing(run, reader, demand->hints.items[i], is_computed));
     if (!*is_computed) return STATUS_OK;

@@ -200,7 +200,7 @@ static Status run_passes(Survey *survey, const Tree *tree, Plan **root) {
 /* All trees that read this one must have been rewritten, so that their filters have sunk to it. */
 static Status rewrite_tree(Survey *survey, Tree *tree) {
     Rewriter *rewriter = survey->rewriter;
-    if (tree->readers.count == 0) return run_passes(survey, tree, tree->root);
+    if (tree->readers.count == 0 || tree->shared->is_materialized) return run_passes(survey, tree, tree->root);
     tree->contents |= HAS_LOGIC;
     if (!tree->has_repeated_reader)
         TRY(shared_readers_are_disjoint(rewriter, tree->shared, &tree->readers, &tree->is_dissolved));

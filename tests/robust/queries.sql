@@ -110,3 +110,13 @@ SELECT table_name, column_name, data_type FROM information_schema.columns;
 SELECT * FROM suggest_joins();
 
 PRAGMA integrity_check;
+
+WITH t AS (SELECT author, shown, count(*) AS posts FROM post GROUP BY author, shown)
+SELECT count(*), sum(x.posts - y.posts) FROM t x JOIN t y USING (author) WHERE x.shown = true AND y.shown = false;
+
+SELECT count(*) FROM (SELECT a, count(*) AS n FROM knows GROUP BY a) x
+WHERE n >= (SELECT avg(n) FROM (SELECT a, count(*) AS n FROM knows GROUP BY a) y);
+
+SELECT avg(x.a), avg(y.b), max(y.since) FROM knows x JOIN knows y ON x.a % 2 = y.a % 2;
+
+SELECT lower(city.name), count(*), sum(b) FROM knows JOIN person ON id = a JOIN city ON code = city GROUP BY 1;
