@@ -12,6 +12,41 @@ enum { MAX_ALTERNATIVES = 16 };
 /* Whether a join could have one side of the two on its left and the other on its right. */
 static bool are_apart(RelationSet first, RelationSet second) { return first != 0 && second != 0 && !(first & second); }
 
+/* Guards. A search computes its keys for whole sides, ahead of the conditions that may be there to keep a row from
+ * them: `a.n = 0 OR b.x < 100 / a.n`. */
+
+static bool fails_only_by_overflow(const Expression *call) {
+    static const char *const names[] = {"+", "-", "*", "abs", "round", "date_trunc", "cast"};
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (strcmp(call->function->name, names[i]) == 0) return type_form(call->arguments[0]->type) != FORM_TEXT;
+    return false;
+}
+
+/* Whether it may fail for ordinary values, as a division or a cast from text may. */
+static bool needs_guard(const Expression *expression) {
+    if (expression->kind == EXPRESSION_FAILURE) return true;
+    if (expression->kind == EXPRESSION_CALL && !expression->function->never_fails &&
+        !fails_only_by_overflow(expression))
+        return true;
+    for (uint32_t i = 0; i < expression->argument_count; i++)
+        if (needs_guard(expression->arguments[i])) return true;
+    return false;
+}
+
+/* A join applies equalities, and conditions on one relation that cannot fail, before it computes a bound. */
+static bool may_overtake_guard(const Predicate *predicate, ExpressionList conjuncts) {
+    if (!needs_guard(predicate->expression)) return false;
+    bool is_later = false;
+    FOR_EACH (Expression *const, conjunct, conjuncts) {
+        RelationSet relations = expression_relations(*conjunct);
+        is_later |= *conjunct == predicate->expression;
+        if (!(relations & predicate->relations) || (is_later && needs_guard(*conjunct))) continue;
+        bool is_equality = (*conjunct)->kind == EXPRESSION_COMPARE && (*conjunct)->comparison == COMPARE_EQUAL;
+        if (has_several(relations) ? !is_equality : expression_can_fail(*conjunct)) return true;
+    }
+    return false;
+}
+
 /* Equalities. */
 
 static void find_sides(Predicate *predicate) {
@@ -150,7 +185,7 @@ static Status make_simple_predicate(Graph *graph, Expression *condition, Express
     if (condition->comparison == COMPARE_EQUAL || condition->comparison == COMPARE_NOT_DISTINCT) find_sides(out);
     if (condition->comparison == COMPARE_NOT_EQUAL && graph_mode(graph) == JOIN_MODE_AUTO) find_unequal_key(out);
     if (!comparison_is_inequality(condition->comparison) || !graph_uses(graph, PASS_RANGE_JOINS)) return STATUS_OK;
-    return find_inequalities(graph, out, conjuncts);
+    return may_overtake_guard(out, conjuncts) ? STATUS_OK : find_inequalities(graph, out, conjuncts);
 }
 
 static Status add_alternative(Graph *graph, Predicate *predicate, Expression *expression) {
@@ -170,7 +205,7 @@ Status predicate_make(Graph *graph, Expression *condition, ExpressionList conjun
     if (!graph_uses(graph, PASS_OR_JOINS) || !has_several(out->relations)) return STATUS_OK;
     ExpressionList alternatives;
     TRY(condition_list_alternatives(graph->arena, condition, &alternatives));
-    if (alternatives.count == 0 || expression_is_volatile(condition)) return STATUS_OK;
+    if (alternatives.count == 0 || expression_is_volatile(condition) || needs_guard(condition)) return STATUS_OK;
     FOR_EACH (Expression *const, alternative, alternatives) TRY(add_alternative(graph, out, *alternative));
     return STATUS_OK;
 }
