@@ -26,18 +26,6 @@ bool are_most_parents_childless(const Csr *csr, Rid parent_count) {
     return count == EXAMINED_LISTS && filled_count <= MOST_FILLED_LISTS;
 }
 
-/* In a table that is grouped by the parent, a row's parent is mostly that of the row some way on, or close to it. */
-bool are_lists_interleaved(const Link *link) {
-    enum { EXAMINED_ROWS = 8, STRIDE_ROWS = 64 };
-    Rid rows[EXAMINED_ROWS], slot_count = link->child->slot_count;
-    uint32_t count = sample_positions(slot_count - MIN(slot_count, STRIDE_ROWS), EXAMINED_ROWS, rows), far_count = 0;
-    for (uint32_t i = 0; i < count; i++) {
-        Rid parent = link->rids[rows[i]], later = link->rids[rows[i] + STRIDE_ROWS];
-        far_count += MAX(parent, later) - MIN(parent, later) > STRIDE_ROWS;
-    }
-    return far_count > count / 2;
-}
-
 /* Compares the middle entry of each list with the next: does one cache line of a narrow column hold both? */
 static bool are_lists_scattered(const Csr *csr, const Rid *parents, size_t count) {
     enum { NEAR_ROWS = 16, EXAMINED_LISTS = 8 };

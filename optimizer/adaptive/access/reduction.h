@@ -78,6 +78,4 @@ double semijoin_cost(const Semijoin *semijoin); /* for each row, apart from cach
 const Column *semijoin_narrow_key(const Graph *graph, const Semijoin *semijoin);
 
 double sum_degrees(const Csr *csr, const Rid *parents, size_t count);
-/* These two judge by a small sample. */
-bool are_most_parents_childless(const Csr *csr, Rid parent_count);
-bool are_lists_interleaved(const Link *link); /* so that walking them all jumps about in the child table */
+bool are_most_parents_childless(const Csr *csr, Rid parent_count); /* by a small sample */

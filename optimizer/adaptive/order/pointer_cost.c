@@ -34,15 +34,6 @@ static bool counts_others(const Pairing *pairing, const Route *route) {
     return link_find_index(route->link, field_link(own)) != NULL;
 }
 
-/* What reading the listed rows' values costs beyond a scan, which is the other way to reach most of a large table. */
-static double scattered_output_cost(const Pairing *pairing, const Route *route, double listed_rows) {
-    double row_count = relation_row_count(route->relation);
-    if (!(pairing->graph->read_above & bit_of(route->relation->index)) || row_count < L2_ROWS ||
-        listed_rows < row_count * CLUSTERED_SHARE || listed_rows > row_count * MULTIPLYING_FACTOR)
-        return 0;
-    return are_lists_interleaved(route->link) ? listed_rows * miss_cost(row_count) : 0;
-}
-
 static void consider_index(const Pairing *pairing, const Route *route, double start_cost, double check_cost,
                            JoinNode *best) {
     const Relation *relation = route->relation;
@@ -53,7 +44,7 @@ static void consider_index(const Pairing *pairing, const Route *route, double st
     double search = LIST_SEARCH_NS + log2(degree / SEARCHED_AT_ONCE_ROWS + 1) * LIST_SEARCH_STEP_NS + miss;
     if (is_subset(route->class_set, pairing->left->run_classes)) search = MIN(search, MARKED_SEARCH_NS);
     double listed = start_cost + rows * miss_cost(route->key->table->slot_count);
-    double walked = rows * (miss + degree * each) + scattered_output_cost(pairing, route, rows * degree);
+    double walked = rows * (miss + degree * each);
     keep_cheaper(best, METHOD_EXPAND, listed + (each > 0 || !pairing->is_counted ? walked : 0), route, NULL);
     if (!graph_uses(pairing->graph, PASS_PAIR_LOOKUP)) return;
     if (check_cost == 0 && counts_others(pairing, route))

@@ -71,7 +71,6 @@ static inline double miss_cost(double row_count) {
 #define HASHED_KEY_FIND_MISSES 2.0
 #define ENTRY_NS 1.0 /* to list a pair so that it can be tested */
 #define ENTRY_RESIDUAL_NS 1.5
-#define MULTIPLYING_FACTOR 1.5 /* past this many times a table's rows, no scan could list them instead */
 #define RESIDUAL_MISSES 0.5
 #define LIST_SEARCH_NS 2.0      /* to find a neighbour in a sorted list ... */
 #define LIST_SEARCH_STEP_NS 1.2 /* ... for each halving of it ... */
