@@ -3,16 +3,24 @@
 
 #include "binder/change.h"
 #include "binder/expression.h"
+#include "binder/field_division.h"
 #include "binder/from.h"
 #include "binder/items.h"
 #include "binder/query.h"
 
-Status binder_bind_query(Binder *binder, const AstQuery *ast, Query **out) {
+static Status bind_whole_query(Binder *binder, const AstQuery *ast, Query **out) {
     BindingState binding;
     BoundQuery bound;
     TRY(binding_start(binder, &binding));
     TRY(bind_query(&binding, NULL, ast, &bound));
     return binding_finish(&binding, &bound, out);
+}
+
+Status binder_bind_query(Binder *binder, const AstQuery *ast, Query **out) {
+    uint32_t mark = binder->field_division_count;
+    if (bind_whole_query(binder, ast, out) == STATUS_OK) return STATUS_OK;
+    TRY(field_division_start_retry(binder, mark));
+    return field_division_end_retry(binder, bind_whole_query(binder, ast, out));
 }
 
 Status binder_bind_view(Binder *binder, const View *view, Query **out) {
@@ -60,6 +68,18 @@ Status binder_bind_condition(Binder *binder, const AstExpression *ast, BindRow r
     RowBinding state;
     TRY(start_row(binder, row, &state));
     return bind_condition(&state.binding, &state.scope, ast, out);
+}
+
+/* Dumps exist whose rows were checked with `extract(...) / n` truncated, and nothing tells them from other scripts. So
+ * that they restore, a row passes a check if it does so with the fraction or without. */
+Status binder_bind_check(Binder *binder, const AstExpression *ast, BindRow row, Expression **out) {
+    uint32_t mark = binder->field_division_count;
+    TRY(binder_bind_condition(binder, ast, row, out));
+    if (binder->field_division_count == mark) return STATUS_OK;
+    Expression *readings[2] = {*out};
+    binder->truncates_field_divisions = true;
+    TRY(field_division_end_retry(binder, binder_bind_condition(binder, ast, row, &readings[1])));
+    return ALLOCATED(*out = expression_connect(binder->worker->arena, EXPRESSION_OR, readings, COUNT_OF(readings)));
 }
 
 Status binder_bind_assignments(Binder *binder, AstAssignmentList ast, BindTarget target, BindRow row,

@@ -20,6 +20,8 @@ typedef struct {
     bool calls_table_function; /* the plan then depends on files or parameter values: bind again for each run */
     bool reads_files;          /* one of those functions does, in the text itself or in a view */
     LIST(const Definition *) relations; /* the tables and views that the text itself names, perhaps repeatedly */
+    uint32_t field_division_count;      /* see binder/field_division.h */
+    bool truncates_field_divisions;
 } Binder;
 
 /* Outputs may have TYPE_NULL, and several may be the same column. */
@@ -62,6 +64,7 @@ typedef struct {
 MUST_CHECK Status binder_bind_expression(Binder *binder, const AstExpression *ast, BindRow row, const Type *type,
                                          Expression **out);
 MUST_CHECK Status binder_bind_condition(Binder *binder, const AstExpression *ast, BindRow row, Expression **out);
+MUST_CHECK Status binder_bind_check(Binder *binder, const AstExpression *ast, BindRow row, Expression **out);
 /* ON CONFLICT DO UPDATE SET: for each assignment its column's index and its value, of that column's type. */
 MUST_CHECK Status binder_bind_assignments(Binder *binder, AstAssignmentList ast, BindTarget target, BindRow row,
                                           uint32_t **assigned_columns, ExpressionList *values);

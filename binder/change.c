@@ -3,6 +3,7 @@
 
 #include "binder/cte.h"
 #include "binder/expression.h"
+#include "binder/field_division.h"
 #include "binder/from.h"
 #include "binder/query.h"
 #include "parser/parser.h"
@@ -69,7 +70,7 @@ Status bind_assignments(BindingState *binding, const Scope *scope, AstAssignment
     return STATUS_OK;
 }
 
-Status binder_bind_change(Binder *binder, const AstChange *ast, BindTarget target, uint32_t **assigned_columns,
+static Status bind_change(Binder *binder, const AstChange *ast, BindTarget target, uint32_t **assigned_columns,
                           Query **out) {
     BindingState binding;
     Namespace names = {0};
@@ -102,6 +103,14 @@ Status binder_bind_change(Binder *binder, const AstChange *ast, BindTarget targe
     TRY(builder_stack(binding.builder, &rows.plan, project));
     if (assigned_columns != NULL) *assigned_columns = columns;
     return binding_finish(&binding, &rows, out);
+}
+
+Status binder_bind_change(Binder *binder, const AstChange *ast, BindTarget target, uint32_t **assigned_columns,
+                          Query **out) {
+    uint32_t mark = binder->field_division_count;
+    if (bind_change(binder, ast, target, assigned_columns, out) == STATUS_OK) return STATUS_OK;
+    TRY(field_division_start_retry(binder, mark));
+    return field_division_end_retry(binder, bind_change(binder, ast, target, assigned_columns, out));
 }
 
 /* For each column of the table, which of the source's `width` columns it takes, or COLUMN_NONE. */
@@ -196,7 +205,7 @@ static Status bind_inserted_query(BindingState *binding, const AstChange *ast, B
     return builder_stack(binding->builder, &out->plan, project);
 }
 
-Status binder_bind_insert(Binder *binder, const AstChange *ast, BindTarget target, Query **out) {
+static Status bind_insert(Binder *binder, const AstChange *ast, BindTarget target, Query **out) {
     const AstQuery *source = ast->source;
     bool is_list = source == NULL || (source->kind == AST_QUERY_VALUES && source->order.count == 0 &&
                                       source->limit.count == NULL && source->limit.offset == NULL);
@@ -206,4 +215,11 @@ Status binder_bind_insert(Binder *binder, const AstChange *ast, BindTarget targe
     TRY(bind_with(&binding, NULL, ast->with));
     TRY((is_list ? bind_inserted_values : bind_inserted_query)(&binding, ast, target, &rows));
     return binding_finish(&binding, &rows, out);
+}
+
+Status binder_bind_insert(Binder *binder, const AstChange *ast, BindTarget target, Query **out) {
+    uint32_t mark = binder->field_division_count;
+    if (bind_insert(binder, ast, target, out) == STATUS_OK) return STATUS_OK;
+    TRY(field_division_start_retry(binder, mark));
+    return field_division_end_retry(binder, bind_insert(binder, ast, target, out));
 }

@@ -2,6 +2,7 @@
 #include "binder/from.h"
 
 #include "binder/cte.h"
+#include "binder/field_division.h"
 #include "binder/query.h"
 #include "binder/table_function.h"
 #include "catalog/lookup.h"
@@ -46,7 +47,7 @@ static Status expand_view(BindingState *binding, const View *view, BoundQuery *o
 }
 
 /* The view's query sees nothing of the statement, so it is bound with a fresh state. */
-Status bind_view(BindingState *binding, const View *view, int32_t position_bytes, BoundQuery *out) {
+static Status bind_view_afresh(BindingState *binding, const View *view, int32_t position_bytes, BoundQuery *out) {
     ViewUse use = {.view = view, .outer = binding->views};
     BindingState inner = *binding;
     inner.ctes = NULL;
@@ -55,6 +56,14 @@ Status bind_view(BindingState *binding, const View *view, int32_t position_bytes
     if (expand_view(&inner, view, out) == STATUS_OK) return STATUS_OK;
     binding->error->position_bytes = position_bytes;
     return STATUS_ERROR;
+}
+
+Status bind_view(BindingState *binding, const View *view, int32_t position_bytes, BoundQuery *out) {
+    Binder *binder = binding->binder;
+    uint32_t mark = binder->field_division_count;
+    if (bind_view_afresh(binding, view, position_bytes, out) == STATUS_OK) return STATUS_OK;
+    TRY(field_division_start_retry(binder, mark));
+    return field_division_end_retry(binder, bind_view_afresh(binding, view, position_bytes, out));
 }
 
 static Status bind_stored(BindingState *binding, Namespace *names, const AstFrom *ast, const char *alias, Plan **out) {

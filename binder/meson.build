@@ -5,6 +5,7 @@ engine_sources += files(
   'builder.c',
   'change.c',
   'cte.c',
+  'field_division.c',
   'from.c',
   'grouping.c',
   'grouping_plan.c',

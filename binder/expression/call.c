@@ -4,6 +4,7 @@
 #include "binder/expression.h"
 #include "binder/expression/comparison.h"
 #include "binder/expression/owner.h"
+#include "binder/field_division.h"
 #include "binder/grouping.h"
 #include "binder/table_function.h"
 #include "binder/window.h"
@@ -143,17 +144,31 @@ static Status explain_unknown_function(BindingState *binding, const AstExpressio
     return STATUS_ERROR;
 }
 
+static Status call_function(BindingState *binding, const AstExpression *ast, ExpressionList arguments,
+                            Expression **out) {
+    const char *name = ast->call.name;
+    if (name[0] == '/' && name[1] == '\0' && arguments.count == 2)
+        name = field_division_choose_operator(binding->binder, arguments.items[0], arguments.items[1]);
+    return function_bind(binding->worker, name, arguments.items, arguments.count, binding_position(binding, ast), out);
+}
+
+static Status rebind_function(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+    ExpressionList arguments;
+    TRY(bind_expressions(binding, scope, ast->arguments, &arguments));
+    return call_function(binding, ast, arguments, out);
+}
+
 static Status bind_function(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     const char *name = ast->call.name;
     if (strcmp(name, "nullif") == 0 && ast->arguments.count == 2) return bind_nullif(binding, scope, ast, out);
     if (strcmp(name, "grouping") == 0) return bind_grouping_call(binding, scope, ast, out);
     if (strcmp(name, "generate_series") == 0) return bind_series(binding, scope, ast, out);
     ExpressionList arguments;
+    uint32_t mark = binding->binder->field_division_count;
     TRY(bind_expressions(binding, scope, ast->arguments, &arguments));
-    if (function_bind(binding->worker, name, arguments.items, arguments.count, binding_position(binding, ast), out) ==
-        STATUS_OK)
-        return STATUS_OK;
-    return explain_unknown_function(binding, ast);
+    if (call_function(binding, ast, arguments, out) == STATUS_OK) return STATUS_OK;
+    if (field_division_start_retry(binding->binder, mark) != STATUS_OK) return explain_unknown_function(binding, ast);
+    return field_division_end_retry(binding->binder, rebind_function(binding, scope, ast, out));
 }
 
 /* Binds the call as if it named another function. */

@@ -26,7 +26,7 @@ static Status bind_check(Worker *worker, const Catalog *catalog, const Definitio
     rules_describe_columns(check->table->name, check->columns, check->column_count, columns);
     Binder binder = {.worker = worker, .catalog = catalog};
     BindRow row = {.columns = columns, .column_count = check->column_count, .clause = "CHECK"};
-    return binder_bind_condition(&binder, syntax, row, out);
+    return binder_bind_check(&binder, syntax, row, out);
 }
 
 Status rules_bind(Worker *worker, const Catalog *catalog, Table *table, Rules *out) {

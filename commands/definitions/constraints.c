@@ -198,7 +198,7 @@ static Status add_check(Execution *execution, Table *table, const AstConstraint 
     Binder binder = {.worker = worker, .catalog = execution->catalog};
     BindRow row = {.columns = columns, .column_count = draft.column_count, .clause = "CHECK"};
     Expression *condition;
-    TRY(binder_bind_condition(&binder, syntax->check.expression, row, &condition));
+    TRY(binder_bind_check(&binder, syntax->check.expression, row, &condition));
     TRY(respell_check(worker, syntax->check.sql, (Respelling){0}, &draft.sql));
     TRY(definition_choose_name(execution, syntax->name, &draft));
     if (!syntax->is_not_valid) TRY(check_table(worker, &draft, condition));

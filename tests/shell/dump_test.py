@@ -117,6 +117,22 @@ class Dump(ShellTest):
         for script in CHECKS:
             self.assert_restores(script)
 
+    def test_a_dump_whose_definitions_truncate_the_quotients_of_fields(self) -> None:
+        dump = """CREATE TABLE t (
+                d DATE,
+                quarter INTEGER,
+                season VARCHAR DEFAULT substr('WSSF', extract(month from DATE '2020-05-01') / 3 + 1, 1),
+                CONSTRAINT t_check CHECK (quarter = (extract(month from d) + 2) / 3),
+                CONSTRAINT t_d_check CHECK (d + extract(day from d) / 2 > d)
+            );
+            INSERT INTO "t" VALUES ('2020-05-09'::DATE, 2, 'S');
+            CREATE VIEW v (first) AS select make_date(2020, q * 3 + 1, 1)
+                from (select extract(month from d) / 3 q from t);
+        """
+        self.assertEqual(self.rows(dump + "FROM t, v;"), "2020-05-09,2,S,2020-04-01\n")
+        self.assertIn("t_check", self.errors(dump + "UPDATE t SET quarter = 3;"))
+        self.assert_restores(dump)
+
     def test_odd_values_and_names(self) -> None:
         for query in VALUES:
             self.assert_restores("CREATE TABLE t AS " + query)
