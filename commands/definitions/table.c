@@ -44,12 +44,20 @@ Status table_define(Execution *execution, const Schema *schema, AstName name, Ta
     return definition_add(execution, &draft, NULL);
 }
 
+/* What OR REPLACE replaces. A bare name that has only a temporary table means that one, which would otherwise hide the
+ * new table. */
+static Definition *find_replaced(const Execution *execution, const Schema *schema) {
+    const AstCreate *syntax = &execution->syntax->create;
+    Definition *old = catalog_find_relation(execution->catalog, schema, syntax->name.text);
+    if (old != NULL || syntax->is_temporary || syntax->name.schema != NULL) return old;
+    return lookup_relation(execution->catalog, syntax->name);
+}
+
 /* A table of no columns under the statement's name, in place of an old one for OR REPLACE. */
 static Status start_table(Execution *execution, const Schema *schema, Table **out) {
     const AstCreate *syntax = &execution->syntax->create;
-    Definition *old = catalog_find_relation(execution->catalog, schema, syntax->name.text);
-    if (syntax->or_replace && old != NULL && old->kind == DEFINITION_TABLE)
-        TRY(drop_relations(execution, &old, 1, false));
+    Definition *old = syntax->or_replace ? find_replaced(execution, schema) : NULL;
+    if (old != NULL && old->kind == DEFINITION_TABLE) TRY(drop_relations(execution, &old, 1, false));
     return table_define(execution, schema, ast_without_schema(syntax->name), out);
 }
 
