@@ -102,7 +102,7 @@ static Status compile_regex(Call *call, Arena *arena, Text pattern, Text flags, 
     regex->budget = call->worker->budget;
     regex->pattern = pattern;
     TRY(read_flags(call, flags, regex));
-    TRY(regex_translate(arena, pattern, (regex->options & PCRE2_CASELESS) != 0, &regex->translated));
+    TRY(regex_translate(arena, pattern, regex->options, &regex->translated));
     TRY(arena_defer(arena, free_regex, regex));
     TRY(ALLOCATED(regex->memory = pcre2_general_context_create(allocate_block, free_block, regex)));
     TRY(ALLOCATED(regex->compile_context = pcre2_compile_context_create(regex->memory)));

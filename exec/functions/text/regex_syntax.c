@@ -3,6 +3,7 @@
 #include "exec/functions/text/regex_syntax.h"
 
 #include "base/convert/scanner.h"
+#include "base/text/ascii.h"
 
 #include <pcre2.h>
 
@@ -68,6 +69,7 @@ typedef struct {
     Scanner pattern;
     StringBuilder result;
     bool ignores_case, is_in_brackets;
+    bool has_line_comments; /* by the flag x */
 } Translator;
 
 static bool take_exactly(Scanner *scanner, const char *piece) {
@@ -105,18 +107,39 @@ static void skip_past(Scanner *pattern, const char *closer) {
     while (!scanner_is_done(pattern) && !take_exactly(pattern, closer)) pattern->at++;
 }
 
+/* Takes the letters of `(?ix)`. Those of `(?ix:...)`, which last only to the end of that group, are not noted. */
+static void take_options(Translator *translator) {
+    Scanner rest = translator->pattern;
+    bool is_on = true, ignores_case = translator->ignores_case, has_line_comments = translator->has_line_comments;
+    for (; !scanner_is_done(&rest) && (ascii_is_letter(*rest.at) || *rest.at == '-'); rest.at++) {
+        if (*rest.at == '-') is_on = false;
+        if (*rest.at == 'i') ignores_case = is_on;
+        if (*rest.at == 'x') has_line_comments = is_on;
+    }
+    if (!scanner_take(&rest, ')')) return;
+    translator->pattern = rest;
+    translator->ignores_case = ignores_case;
+    translator->has_line_comments = has_line_comments;
+}
+
 /* Steps over one piece that stays as it is. */
 static void skip_piece(Translator *translator) {
     Scanner *pattern = &translator->pattern;
     if (take_exactly(pattern, "\\Q")) {
         skip_past(pattern, "\\E");
-    } else if (scanner_take(pattern, '\\')) {
+    } else if (take_exactly(pattern, "\\c") || scanner_take(pattern, '\\')) {
         pattern->at += !scanner_is_done(pattern);
     } else if (translator->is_in_brackets) {
         if (take_exactly(pattern, "[:"))
             skip_past(pattern, ":]");
         else
             translator->is_in_brackets = *pattern->at++ != ']';
+    } else if (take_exactly(pattern, "(?#")) {
+        skip_past(pattern, ")");
+    } else if (take_exactly(pattern, "(?")) {
+        take_options(translator);
+    } else if (translator->has_line_comments && scanner_take(pattern, '#')) {
+        skip_past(pattern, "\n");
     } else if (*pattern->at++ == '[') {
         translator->is_in_brackets = true;
         scanner_take(pattern, '^');
@@ -135,10 +158,11 @@ static Status translate_piece(Translator *translator) {
     return string_append(translator->arena, &translator->result, start, (size_t)(translator->pattern.at - start));
 }
 
-Status regex_translate(Arena *arena, Text pattern, bool ignores_case, Text *out) {
-    Translator translator = {.arena = arena, .pattern = scanner_make(pattern), .ignores_case = ignores_case};
-    Scanner start = translator.pattern;
-    translator.ignores_case |= take_exactly(&start, "(?i)");
+Status regex_translate(Arena *arena, Text pattern, uint32_t options, Text *out) {
+    Translator translator = {.arena = arena,
+                             .pattern = scanner_make(pattern),
+                             .ignores_case = (options & PCRE2_CASELESS) != 0,
+                             .has_line_comments = (options & PCRE2_EXTENDED) != 0};
     TRY(string_append(arena, &translator.result, "", 0));
     while (!scanner_is_done(&translator.pattern)) TRY(translate_piece(&translator));
     *out = (Text){translator.result.bytes, translator.result.length_bytes};

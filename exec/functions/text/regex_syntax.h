@@ -5,5 +5,5 @@
 #include "base/arena.h"
 #include "base/values/value.h"
 
-/* The result lies in the arena. A malformed pattern stays malformed, for PCRE2 to report. */
-MUST_CHECK Status regex_translate(Arena *arena, Text pattern, bool ignores_case, Text *out);
+/* `options` are PCRE2's. The result lies in the arena. A malformed pattern stays malformed, for PCRE2 to report. */
+MUST_CHECK Status regex_translate(Arena *arena, Text pattern, uint32_t options, Text *out);
