@@ -158,6 +158,7 @@ bool editor_run(Shell *shell);
 /* Adds what the end of `text` could become, in order. Returns how many of its last bytes a candidate replaces.
  * `whole` is `text` with what follows the cursor. */
 size_t complete_word(Shell *shell, const char *text, const char *whole, Strings *candidates);
-/* Adds the names that the qualifier before the dot is declared after, as in `person AS p`, and last the qualifier. */
-void alias_find_tables(const char *text, size_t dot_offset, Strings *tables);
+/* Adds the names that the qualifier before the dot is declared after, as in `person AS p`, and last the qualifier. For
+ * each it adds the schema that is written with it, or an empty string. */
+void alias_find_tables(const char *text, size_t dot_offset, Strings *schemas, Strings *tables);
 bool is_name_byte(char byte);

@@ -45,17 +45,34 @@ static void add_name(Strings *names, graindb_text token) {
     buffer_free(&name);
 }
 
-void alias_find_tables(const char *text, size_t dot_offset, Strings *tables) {
+/* The last token that was taken, and the one before the dot that leads to it, which is empty if no dot does. */
+typedef struct {
+    graindb_text schema, name;
+} QualifiedName;
+
+static bool is_dot(graindb_text token) { return token.length == 1 && token.bytes[0] == '.'; }
+
+static void take_token(QualifiedName *last, graindb_text token) {
+    if (!is_dot(last->name)) last->schema = is_dot(token) ? last->name : text_of("");
+    last->name = token;
+}
+
+void alias_find_tables(const char *text, size_t dot_offset, Strings *schemas, Strings *tables) {
     const char *dot = text + dot_offset, *statement = text;
-    graindb_text alias = text_of(""), previous = alias;
+    QualifiedName qualifier = {text_of(""), text_of("")}, previous = qualifier;
     for (graindb_text token = next_token(text); token.bytes < dot; token = token_after(token)) {
         if (token.bytes[0] == ';') statement = token.bytes + 1;
-        alias = token;
+        take_token(&qualifier, token);
     }
     for (graindb_text token = next_token(statement); token.length > 0 && token.bytes[0] != ';';
          token = token_after(token)) {
-        if (are_one_name(token, alias) && token_after(token).bytes[0] != '.') add_name(tables, previous);
-        if (token.bytes[0] == '"' || !are_one_name(token, text_of("as"))) previous = token;
+        if (qualifier.schema.length == 0 && are_one_name(token, qualifier.name) && token_after(token).bytes[0] != '.') {
+            bool is_table = is_dot(previous.name); /* itself, rather than its alias */
+            add_name(schemas, previous.schema);
+            add_name(tables, is_table ? token : previous.name);
+        }
+        if (token.bytes[0] == '"' || !are_one_name(token, text_of("as"))) take_token(&previous, token);
     }
-    add_name(tables, alias);
+    add_name(schemas, qualifier.schema);
+    add_name(tables, qualifier.name);
 }

@@ -90,13 +90,15 @@ static bool follows_table_keyword(const char *text, const char *word) {
     return false;
 }
 
-/* Adds the names that `query` lists for this owner. Returns whether it lists any, whatever they start with. */
-static bool add_members(Shell *shell, const char *query, const char *owner, const char *word, Strings *candidates) {
+/* Adds the names that the query lists for this owner, whose comparison goes between its two parts. Returns whether it
+ * lists any, whatever they start with. */
+static bool add_members(Shell *shell, const char *start, const char *end, const char *owner, const char *word,
+                        Strings *candidates) {
     Buffer sql = {0};
     Strings members = {0};
-    buffer_format(&sql, "%s = lower(", query);
+    buffer_format(&sql, "%s = lower(", start);
     buffer_add_quoted(&sql, text_of(owner), '\'');
-    buffer_add(&sql, ")");
+    buffer_format(&sql, ") %s", end);
     bool has_members = !sql.failed && statement_collect(shell, buffer_string(&sql), &members) && members.count > 0;
     add_names(shell, &members, word, candidates);
     strings_free(&members);
@@ -104,18 +106,27 @@ static bool add_members(Shell *shell, const char *query, const char *owner, cons
     return has_members;
 }
 
+/* Of two tables with one name, `main.x` finds the permanent one and `x` the temporary one. */
+static bool add_columns(Shell *shell, const char *schema, const char *table, const char *word, Strings *candidates) {
+    bool prefers_permanent = strcasecmp(schema, "main") == 0 || strcasecmp(schema, "public") == 0;
+    return add_members(shell, "SELECT column_name FROM information_schema.columns WHERE lower(table_name)",
+                       prefers_permanent ? "QUALIFY rank() OVER (ORDER BY table_schema = 'temp') = 1"
+                                         : "QUALIFY rank() OVER (ORDER BY table_schema <> 'temp') = 1",
+                       table, word, candidates);
+}
+
 /* After a dot: the columns of an alias or a table, or the tables of a schema. False if the qualifier is none of these.
  */
 static bool add_qualified(Shell *shell, const char *whole, size_t dot_offset, const char *word, Strings *candidates) {
-    static const char columns[] = "SELECT column_name FROM information_schema.columns WHERE lower(table_name)";
     static const char tables[] = "SELECT table_name FROM information_schema.tables WHERE lower(table_schema)";
-    Strings owners = {0};
-    alias_find_tables(whole, dot_offset, &owners);
+    Strings schemas = {0}, owners = {0};
+    alias_find_tables(whole, dot_offset, &schemas, &owners);
     bool is_known = false;
-    for (size_t i = 0; i < owners.count && !is_known; i++)
-        is_known = add_members(shell, columns, owners.items[i], word, candidates);
+    for (size_t i = 0; i < owners.count && i < schemas.count && !is_known; i++)
+        is_known = add_columns(shell, schemas.items[i], owners.items[i], word, candidates);
     if (!is_known && owners.count > 0)
-        is_known = add_members(shell, tables, owners.items[owners.count - 1], word, candidates);
+        is_known = add_members(shell, tables, "", owners.items[owners.count - 1], word, candidates);
+    strings_free(&schemas);
     strings_free(&owners);
     return is_known;
 }

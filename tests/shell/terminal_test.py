@@ -128,6 +128,14 @@ class Terminal(ShellTest):
         self.type('SELECT 1 FROM silo, "a barn" b WHERE b.\t')
         self.wait_for(r"roof +side\r")
 
+    def test_tab_offers_the_columns_of_the_table_that_a_shared_name_finds(self) -> None:
+        self.start("-csv", "-noheader")
+        self.enter("CREATE TABLE silo AS SELECT 1 AS kept; CREATE TEMP TABLE silo AS SELECT 2 AS scratch;")
+        self.assertEqual(self.enter("FROM silo SELECT silo.\t;"), "2\n")
+        self.assertEqual(self.enter("FROM temp.silo s SELECT s.\t;"), "2\n")
+        self.assertEqual(self.enter("FROM main.silo AS s SELECT s.\t;"), "1\n")
+        self.assertEqual(self.enter("FROM main.silo SELECT silo.\t + main.silo.\t;"), "2\n")
+
     def test_tab_completes_a_path_in_the_home_folder(self) -> None:
         self.write("home/harvest.csv", "tons\n7\n")
         self.start("-csv", "-noheader", HOME=str(self.folder / "home"))
