@@ -19,6 +19,7 @@
 enum {
     LEAST_JOINED_ROWS = 2048, /* fewer are grouped sooner than a second aggregate is planned */
     LEAST_ROWS_PER_PARENT = 4,
+    MOST_PARENTS_PER_JOINED_ROW = 2, /* a filter that keeps few rows mostly keeps few parents too */
     LEAST_SAVED_CALLS = 2,
     LEAST_SAVED_KEYS = 3,
     FEW_KEY_VALUES = 1024,
@@ -28,6 +29,7 @@ enum {
 /* The first aggregate, for one branch of the flow. Its expressions are resolved. */
 typedef struct {
     Rewriter *draft;
+    double joined_rows;   /* estimated */
     double most_groups;   /* that the parents may make together */
     double parent_groups; /* that they do */
     SlotSet parents;
@@ -45,8 +47,11 @@ static void take_parent(FirstStage *stage, const Expression *expression) {
     stage->parents |= slot_bit(field->slot);
 }
 
-static bool is_costly_key(const Expression *key) {
-    if (key->kind != EXPRESSION_FIELD) return true;
+/* A computed number is cheap enough that only a table far smaller than the join is sure to gain. */
+static bool is_costly_key(const FirstStage *stage, const Expression *key, const Table *table) {
+    if (key->kind != EXPRESSION_FIELD)
+        return type_form(key->type) == FORM_TEXT ||
+               (double)table->row_count * LEAST_ROWS_PER_PARENT <= stage->joined_rows;
     return type_form(key->type) == FORM_TEXT && key->field->column->layout != LAYOUT_DICTIONARY;
 }
 
@@ -56,7 +61,8 @@ static void take_parents_of_keys(FirstStage *stage, Expression *const *keys, uin
         if (field == NULL || keys_identify_row(keys, key_count, field)) continue;
         uint32_t sibling_count = 0;
         for (uint32_t j = 0; j < i; j++) sibling_count += expression_slots(keys[j]) == slot_bit(field->slot);
-        if (is_costly_key(keys[i]) || sibling_count >= LEAST_SAVED_KEYS) take_parent(stage, keys[i]);
+        if (is_costly_key(stage, keys[i], field->table) || sibling_count >= LEAST_SAVED_KEYS)
+            take_parent(stage, keys[i]);
     }
 }
 
@@ -109,10 +115,12 @@ static bool reads_one_parent(const FirstStage *stage, const Expression *expressi
 /* Any other key with many values would leave the first aggregate almost as many groups as it has rows. */
 static bool has_only_coarse_keys(const FirstStage *stage, Expression *const *keys, uint32_t key_count) {
     for (uint32_t i = 0; i < key_count; i++) {
-        if (keys[i]->kind == EXPRESSION_CONSTANT || keys[i]->type.id == TYPE_BOOLEAN || reads_one_parent(stage, keys[i]))
+        if (keys[i]->kind == EXPRESSION_CONSTANT || keys[i]->type.id == TYPE_BOOLEAN ||
+            reads_one_parent(stage, keys[i]))
             continue;
         const Field *field = expression_stored_field(keys[i]);
-        if (field == NULL || column_estimate_distinct(stage->draft->worker, field->column) > FEW_KEY_VALUES) return false;
+        if (field == NULL || column_estimate_distinct(stage->draft->worker, field->column) > FEW_KEY_VALUES)
+            return false;
     }
     return true;
 }
@@ -132,7 +140,8 @@ static Status add_key_with_rid(FirstStage *stage, Expression *key, Expression **
         rid.column = NULL;
         rid.map = NULL;
         Query *query = stage->draft->query;
-        ColumnInfo info = {.type = type_of(TYPE_BIGINT), .qualifier = query->columns.items[rid.origin].qualifier, .name = "rid"};
+        ColumnInfo info = {
+            .type = type_of(TYPE_BIGINT), .qualifier = query->columns.items[rid.origin].qualifier, .name = "rid"};
         rid.origin = query->columns.count;
         TRY(LIST_APPEND(stage->draft->arena, query->columns, info));
         TRY(ALLOCATED(*out = expression_field(stage->draft->arena, rid, type_of(TYPE_BIGINT))));
@@ -256,10 +265,10 @@ static Status run_first_stages(Run *run, void *argument) {
     for (uint32_t i = 0; i < all->branches.items[0].count; i++) {
         ColumnId column;
         bool is_key = i < staging->plan->aggregate.keys.count;
-        TRY(add_column_like(draft, is_key ? staging->plan->columns.items[i] : all->branches.items[0].items[i], &column));
+        TRY(add_column_like(draft, is_key ? staging->plan->columns.items[i] : all->branches.items[0].items[i],
+                            &column));
         TRY(LIST_APPEND(run->arena, all->columns, column));
-        TRY(append_expression(draft, is_key ? &keys : &results,
-                              make_read(draft, column)));
+        TRY(append_expression(draft, is_key ? &keys : &results, make_read(draft, column)));
     }
     return combine_partials(draft, staging->plan, &keys, &results, &staging->second);
 }
@@ -290,8 +299,9 @@ Status group_by_parents(Run *run, const Plan *plan, const Flow *flow, const Dema
     TRY(ARENA_ARRAY(run->arena, partials, flow->branches.count));
     for (uint32_t i = 0; i < flow->branches.count; i++) {
         FirstStage *stage = &staging.stages[i];
-        *stage = (FirstStage){.draft = staging.draft, .parent_groups = 1};
-        stage->most_groups = flow->input_rows / flow->branches.count / LEAST_ROWS_PER_PARENT;
+        *stage = (FirstStage){.draft = staging.draft, .joined_rows = flow->estimated_rows, .parent_groups = 1};
+        stage->most_groups = MIN(flow->input_rows / flow->branches.count / LEAST_ROWS_PER_PARENT,
+                                 flow->estimated_rows * MOST_PARENTS_PER_JOINED_ROW);
         TRY(list_partials(staging.draft, plan, &flow->branches.items[i], &partials[i]));
         Expression *const *keys = flow->branches.items[i].outputs;
         take_parents_of_guards(stage, &partials[i]);
