@@ -50,6 +50,7 @@ Status bound_query_list_columns(PlanBuilder *builder, const BoundQuery *bound, C
 
 Status bound_query_read_shared(PlanBuilder *builder, PlanKind kind, SharedPlan *shared, const Output *names,
                                BoundQuery *out) {
+    builder->query->has_recursion |= kind == PLAN_FRONTIER;
     *out = (BoundQuery){0};
     TRY(ALLOCATED(out->plan = plan_make(builder->arena, kind, NULL, 0)));
     out->plan->shared = shared;

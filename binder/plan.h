@@ -134,6 +134,7 @@ typedef struct {
     const char **output_names;
     LIST(ColumnInfo) columns; /* by ColumnId */
     bool needs_unnesting;     /* it has a subquery expression or a lateral join */
+    bool has_recursion;       /* some node is a PLAN_FRONTIER */
 } Query;
 
 /* Constructors return NULL after reporting an error, or when given a NULL input. */

@@ -45,13 +45,24 @@ static Status evaluate_bound(Run *run, const Expression *expression, const char 
                    "%s must not be negative", clause);
 }
 
+static Status materialize_nothing(Run *run, const Demand *demand, Materialized *out) {
+    Rows *rows = &out->rows;
+    *out = (Materialized){.rows.column_count = demand->outputs.count};
+    TRY(ARENA_BUFFER(run->arena, rows->columns, rows->column_count));
+    for (uint32_t i = 0; i < rows->column_count; i++)
+        TRY(vector_allocate(run->arena, type_form(demand->outputs.items[i]->type), 0, false, &rows->columns[i]));
+    return STATUS_OK;
+}
+
+/* LIMIT 0 does not run its input, which may fail. A dry run only plans it. */
 static Status materialize_limit(Run *run, const Plan *plan, const Demand *demand, Materialized *out) {
     uint64_t count = NO_LIMIT, offset = 0;
     TRY(evaluate_bound(run, plan->limit.count, "LIMIT", &count));
     TRY(evaluate_bound(run, plan->limit.offset, "OFFSET", &offset));
     count = MIN(count, demand->row_limit);
     Demand input = {.outputs = demand->outputs, .row_limit = count >= NO_LIMIT - offset ? NO_LIMIT : count + offset};
-    TRY(flow_collect(run, plan_input(plan), &input, false, out));
+    TRY(count == 0 && run->mode != RUN_DRY ? materialize_nothing(run, demand, out)
+                                           : flow_collect(run, plan_input(plan), &input, false, out));
     size_t skipped_count = MIN(offset, out->rows.row_count);
     for (uint32_t i = 0; i < out->rows.column_count; i++)
         out->rows.columns[i] = vector_slice(&out->rows.columns[i], skipped_count);

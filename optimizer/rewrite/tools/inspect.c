@@ -141,6 +141,11 @@ static bool is_fallible_on_rows(const Search *search, const Expression *node) {
            expression_contains(node, EXPRESSION_COLUMN);
 }
 
+static bool is_fallible(const Search *search, const Expression *node) {
+    if (node->kind == EXPRESSION_SUBQUERY) return node->subquery->kind != SUBQUERY_ANY;
+    return node->kind == EXPRESSION_CALL && !node->function->never_fails;
+}
+
 bool expression_reads_any(Rewriter *rewriter, const Expression *expression, const ColumnSet *set) {
     return search_expression(&(Search){rewriter, is_column_in_set, set}, expression);
 }
@@ -189,6 +194,8 @@ bool expression_may_fail_on_rows(Rewriter *rewriter, const Expression *expressio
 bool plan_may_fail_on_rows(Rewriter *rewriter, Plan *plan) {
     return search_plan(&(Search){rewriter, is_fallible_on_rows, NULL}, plan);
 }
+
+bool plan_may_fail(Rewriter *rewriter, Plan *plan) { return search_plan(&(Search){rewriter, is_fallible, NULL}, plan); }
 
 bool plan_is_cheap_to_repeat(Rewriter *rewriter, Plan *plan) {
     const Plan *leaf = plan;

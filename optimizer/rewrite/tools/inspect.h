@@ -39,6 +39,7 @@ bool plan_is_volatile(Rewriter *rewriter, Plan *plan);
 /* Whether some rows, but not all, could make it raise an error. */
 bool expression_may_fail_on_rows(Rewriter *rewriter, const Expression *expression);
 bool plan_may_fail_on_rows(Rewriter *rewriter, Plan *plan);
+bool plan_may_fail(Rewriter *rewriter, Plan *plan); /* also by a constant or a closed subquery */
 
 /* Whether reading it twice is as cheap as keeping its rows, and gives the same ones: a filtered table at most. */
 bool plan_is_cheap_to_repeat(Rewriter *rewriter, Plan *plan);

@@ -24,5 +24,8 @@ typedef struct Branch {
  * `test`, which is that of an ANY. *out is the guard if an expression of the subquery can fail, and otherwise NULL. */
 MUST_CHECK Status guard_join(Rewriter *rewriter, const Branch *branch, Plan *join, const Expression *test,
                              Expression **out);
+/* An uncorrelated ANY is computed whole, whatever its join's conditions. If that can fail, this gives it a LIMIT, which
+ * is 0 unless one of the rows of `outer` reaches the branch. */
+MUST_CHECK Status guard_uncorrelated_any(Rewriter *rewriter, const Branch *branch, Plan **outer, Subquery *subquery);
 /* A join computes its keys before it tests anything. This makes those that can fail NULL where the guard is false. */
 MUST_CHECK Status guard_join_keys(Rewriter *rewriter, Plan *join, Expression *guard);

@@ -72,6 +72,7 @@ static Status replace_any(const Site *site, Expression **slot) {
     Expression *is_unknown = NULL;
     Site inner = *site;
     TRY(prepare_test(site, slot));
+    TRY(guard_uncorrelated_any(rewriter, site->branch, site->input, (*slot)->subquery));
     if (!site->is_condition) TRY(any_aggregate_if_deeply_nested(rewriter, slot));
     if ((*slot)->subquery->kind == SUBQUERY_SCALAR) return replace_subqueries(&inner, slot);
     if (!site->is_condition) TRY(any_make_unknown_test(rewriter, *site->input, *slot, &is_unknown));
