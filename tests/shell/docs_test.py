@@ -103,11 +103,11 @@ class Examples(ShellTest):
         for sql, values in examples:
             self.assertEqual(self.rows(sql, "-tsv", "-nullvalue", "NULL").replace("\t", ", "), values + "\n")
 
-    def test_explain_shows_the_steps_that_its_page_does(self) -> None:
-        page = ROOT / "docs/predefined-joins.md"
-        figures = re.compile(r" +\(estimated .*")
-        printed = self.output(sql_of(page.read_text(encoding="utf-8")))
-        self.assertIn(figures.sub("", blocks_of(page, "text")[0]), figures.sub("", printed))
+    def test_explain_shows_the_steps_that_its_pages_do(self) -> None:
+        figures = re.compile(r" +\((estimated|rows) .*")
+        for page in (ROOT / "docs/predefined-joins.md", ROOT / "docs/architecture.md"):
+            printed = self.output(sql_of(page.read_text(encoding="utf-8")))
+            self.assertIn(figures.sub("", blocks_of(page, "text")[0]), figures.sub("", printed))
 
     def test_each_c_block_is_code_that_is_compiled(self) -> None:
         files = [*ROOT.glob("exec/functions/**/*.c"), *ROOT.glob("tests/api/*.c")]
@@ -142,7 +142,8 @@ class Documentation(ShellTest):
         self.assertIn("by RID", self.output(script + "EXPLAIN " + steps[-1][0]))
 
     def test_links_and_source_paths_lead_somewhere(self) -> None:
-        folders = "api|base|bench|catalog|cli|docs|examples|exec|optimizer|parser|rid|scripts|storage"
+        folders = "api|base|bench|binder|catalog|cli|commands|database|docs|examples|exec|formats|optimizer|parser"
+        folders += "|posix|rid|scripts|storage"
         for page in PAGES:
             text = page.read_text(encoding="utf-8")
             for path, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", text):
