@@ -60,7 +60,7 @@ static Status pack_operands(const Call *call, uint32_t argument, int shared_scal
     } else if (type.id == TYPE_DOUBLE) {
         Fraction fraction = {0};
         for (size_t i = 0; i < count; i++) {
-            if (i == 0 || !values->is_constant) fraction = fraction_from_double(values->reals[i]);
+            if (i == 0 || values->reals[i] != values->reals[i - 1]) fraction = fraction_from_double(values->reals[i]);
             packed[i] = (PackedFraction){(int64_t)fraction.numerator, (int64_t)fraction.denominator};
         }
     } else if (values->form == FORM_WIDE) {
@@ -103,6 +103,28 @@ static inline bool has_short_terms(PackedFraction fraction) {
     return double_holds_integer(fraction.numerator) && double_holds_integer(fraction.denominator);
 }
 
+/* The operand's nearest double, if that is at hand. */
+static inline bool read_nearest(const Call *call, uint32_t argument, uint32_t row, PackedFraction packed, double *out) {
+    bool is_double = call_type(call, argument).id == TYPE_DOUBLE;
+    if (!is_double && (packed.denominator == 0 || !has_short_terms(packed))) return false;
+    *out = is_double ? call_real(call, argument, row) : (double)packed.numerator / (double)packed.denominator;
+    return true;
+}
+
+/* Most averages are no short decimals, and whatever is computed from one is inexact too, so doubles will do. */
+static ALWAYS_INLINE bool estimate(Call *call, uint32_t row, PackedFraction left, PackedFraction right,
+                                   Arithmetic operation) {
+    double x, y;
+    if (call->expression->type.id != TYPE_DOUBLE || operation == ARITHMETIC_MODULO) return false;
+    if (left.denominator != 0 && right.denominator != 0) return false;
+    if (!read_nearest(call, 0, row, left, &x) || !read_nearest(call, 1, row, right, &y)) return false;
+    call->result.reals[row] = operation == ARITHMETIC_ADD        ? x + y
+                              : operation == ARITHMETIC_SUBTRACT ? x - y
+                              : operation == ARITHMETIC_MULTIPLY ? x * y
+                                                                 : x / y;
+    return isfinite(call->result.reals[row]) && !vector_is_null(&call->result, row);
+}
+
 static ALWAYS_INLINE Status compute(Call *call, Arithmetic operation) {
     int shared_scale = operation == ARITHMETIC_DIVIDE ? MIN(call_type(call, 0).scale, call_type(call, 1).scale) : 0;
     const PackedFraction *lefts, *rights;
@@ -111,9 +133,9 @@ static ALWAYS_INLINE Status compute(Call *call, Arithmetic operation) {
     TypeId type = call->expression->type.id;
     for (uint32_t row = 0, count = call->row_count; row < count; row++) {
         PackedFraction result;
-        if (UNLIKELY(!combine(lefts[row], rights[row], operation, &result)))
-            TRY(compute_carefully(call, row, operation));
-        else if (type == TYPE_FRACTION)
+        if (UNLIKELY(!combine(lefts[row], rights[row], operation, &result))) {
+            if (!estimate(call, row, lefts[row], rights[row], operation)) TRY(compute_carefully(call, row, operation));
+        } else if (type == TYPE_FRACTION)
             memcpy(&call->result.wides[row], &result, sizeof result);
         else if (type == TYPE_DOUBLE && has_short_terms(result))
             call->result.reals[row] = (double)result.numerator / (double)result.denominator;

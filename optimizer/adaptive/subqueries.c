@@ -8,6 +8,8 @@
 #include "optimizer/rewrite/tools/lineage.h"
 #include "storage/statistics.h"
 
+enum { HINT_SAMPLE_ROWS = 128 };
+
 static Status add_hint(const Graph *graph, Relation *relation, const Expression *value, const ValueSet *set) {
     Expression *hint =
         expression_in_set(graph->arena, expression_column(graph->arena, value->field->origin, value->type), set);
@@ -61,13 +63,19 @@ static Status find_known_keys(const Planner *planner, uint32_t class, double mos
     return STATUS_OK;
 }
 
-/* Handing down nearly all the keys that the subquery has would spare it nothing. */
-static bool would_keep_most(const Graph *graph, KnownKeys known, const Relation *relation, const Expression *value) {
-    if (known.rows.count <= BATCH_ROWS) return false;
-    Worker *worker = graph->run->worker;
-    const Column *stored = column_find_stored(relation->plan, value->field->origin);
-    double key_count = MIN(known.rows.count, column_estimate_distinct(worker, known.column));
-    return stored != NULL && key_count > column_estimate_distinct(worker, stored) * USEFUL_HINT_SHARE;
+/* Handing down keys that nearly all of the subquery's rows have would spare it nothing. `stored` is the column that its
+ * keys come from, or NULL. */
+static bool would_keep_most(const Worker *worker, const ValueSet *keys, const Column *stored) {
+    if (keys->count <= BATCH_ROWS || stored == NULL || type_form(stored->type) != keys->values.form) return false;
+    Rid rids[HINT_SAMPLE_ROWS];
+    Wide cells[HINT_SAMPLE_ROWS];
+    uint8_t nulls[HINT_SAMPLE_ROWS], passes[HINT_SAMPLE_ROWS];
+    Vector values = {.data = cells, .nulls = nulls};
+    uint32_t count = sample_positions(stored->row_count, HINT_SAMPLE_ROWS, rids), pass_count = 0;
+    column_read(worker, stored, (RidSpan){.rids = rids, .count = count}, &values);
+    value_set_test(worker, keys, &values, count, passes);
+    for (uint32_t i = 0; i < count; i++) pass_count += passes[i] && !vector_is_null(&values, i);
+    return pass_count > count * USEFUL_HINT_SHARE;
 }
 
 static Status hint_keys(const Planner *planner, Relation *relation, double weight) {
@@ -78,10 +86,11 @@ static Status hint_keys(const Planner *planner, Relation *relation, double weigh
         ValueSet *set;
         if (class->is_padded || class->is_constant) continue;
         TRY(find_known_keys(planner, (uint32_t)index, weight / HANDED_KEY_NS, &known));
-        if (known.column == NULL || would_keep_most(graph, known, relation, class_member(class, relation)->value))
-            continue;
+        if (known.column == NULL) continue;
+        const Expression *value = class_member(class, relation)->value;
         TRY(graph_collect_keys(graph, known.column, known.rows, &set));
-        TRY(add_hint(graph, relation, class_member(class, relation)->value, set));
+        if (!would_keep_most(graph->run->worker, set, column_find_stored(relation->plan, value->field->origin)))
+            TRY(add_hint(graph, relation, value, set));
     }
     return STATUS_OK;
 }
