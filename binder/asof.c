@@ -23,8 +23,9 @@ static int find_right_operand(const Plan *join, const Expression *condition) {
 static Status refuse_condition(BindingState *binding, const AstFrom *ast) {
     error_set(binding->error, SQLSTATE_UNSUPPORTED, ast->position_bytes,
               "ASOF JOIN needs exactly one inequality between its two sides");
-    return HINT(binding->error,
-                "Beside it there may be equalities between the sides, and conditions on one side alone.");
+    return HINT(
+        binding->error,
+        "Beside it there may be equalities between the sides, and conditions on one side alone that have no subquery.");
 }
 
 /* Takes the inequality out of the join's conditions. */

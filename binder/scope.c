@@ -37,14 +37,16 @@ const Scope *scope_find_table(const Scope *scope, const char *qualifier) {
 
 static Resolution resolve_here(const Scope *scope, const char *qualifier, const char *name) {
     Resolution found = {0};
-    const char *other_table = NULL; /* the columns of one table share this pointer, which skips them quickly */
+    const char *last_qualifier = NULL; /* the columns of one table share this pointer, so it is compared once */
+    bool is_candidate = qualifier == NULL;
     for (uint32_t i = scope->first_column; i < scope->column_limit; i++) {
         ScopeColumn *column = &scope->names->columns.items[i];
-        if (qualifier != NULL && (column->qualifier == other_table || !scope_column_has_qualifier(column, qualifier))) {
-            other_table = column->qualifier;
-            continue;
+        if (qualifier != NULL && column->qualifier != last_qualifier) {
+            last_qualifier = column->qualifier;
+            is_candidate = scope_column_has_qualifier(column, qualifier);
         }
-        if (!name_equals(column->name, name) || (qualifier == NULL && column->needs_qualifier)) continue;
+        if (!is_candidate || !name_equals(column->name, name) || (qualifier == NULL && column->needs_qualifier))
+            continue;
         if (found.column != NULL && column->is_synonym) continue;
         found = (Resolution){scope, column, .is_ambiguous = found.column != NULL && !found.column->is_synonym};
     }

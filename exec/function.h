@@ -39,9 +39,10 @@ typedef struct Function {
     Status (*kernel)(Call *call);
     bool handles_nulls; /* otherwise a NULL argument makes the result NULL */
     bool is_volatile;
-    bool may_drift;   /* its value is fixed during a statement, but changes with the clock or the release */
-    bool never_fails; /* no value makes it raise an error */
-    uint8_t cost;     /* roughly, in nanoseconds a row; orders the filters of a scan */
+    bool may_drift;      /* its value is fixed during a statement, but changes with the clock or the release */
+    bool never_fails;    /* no value makes it raise an error */
+    bool only_overflows; /* unless it is given text, only a result that is out of range makes it fail */
+    uint8_t cost;        /* roughly, in nanoseconds a row; orders the filters of a scan */
     FunctionRole role;
     bool (*find_range)(const Expression *call, struct ValueRange *out); /* optional; see exec/functions/value_range.h */
 } Function;

@@ -206,13 +206,15 @@ static bool find_remainder_range(const Expression *call, ValueRange *out) {
 }
 
 static const Function exact_functions[][2] = {
-    FUNCTION_VERSIONS("+", add_exact, 1), FUNCTION_VERSIONS("-", subtract_exact, 1, .role = ROLE_DIFFERENCE),
-    FUNCTION_VERSIONS("*", multiply_exact, 1),
+    FUNCTION_VERSIONS("+", add_exact, 1, .only_overflows = true),
+    FUNCTION_VERSIONS("-", subtract_exact, 1, .only_overflows = true, .role = ROLE_DIFFERENCE),
+    FUNCTION_VERSIONS("*", multiply_exact, 1, .only_overflows = true),
     FUNCTION_VERSIONS("/", divide_exact, 3, .find_range = find_quotient_range),
     FUNCTION_VERSIONS("%", modulo_exact, 3, .find_range = find_remainder_range)};
 static const Function double_functions[][2] = {
-    FUNCTION_VERSIONS("+", add_double, 1), FUNCTION_VERSIONS("-", subtract_double, 1, .role = ROLE_DIFFERENCE),
-    FUNCTION_VERSIONS("*", multiply_double, 1), FUNCTION_VERSIONS("/", divide_double, 2),
+    FUNCTION_VERSIONS("+", add_double, 1, .only_overflows = true),
+    FUNCTION_VERSIONS("-", subtract_double, 1, .only_overflows = true, .role = ROLE_DIFFERENCE),
+    FUNCTION_VERSIONS("*", multiply_double, 1, .only_overflows = true), FUNCTION_VERSIONS("/", divide_double, 2),
     FUNCTION_VERSIONS("%", modulo_double, 20)};
 static const Function whole_division[2] = FUNCTION_VERSIONS("div", divide_exact, 5);
 

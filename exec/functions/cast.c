@@ -34,7 +34,7 @@ static bool find_date_range(const Expression *cast, ValueRange *out) {
 
 static const Function safe_cast = {
     .name = "cast", .find_range = find_date_range, .kernel = cast_run_truncating, .never_fails = true, .cost = 2};
-static const Function checked_cast = {.name = "cast", .kernel = cast_run_assigning, .cost = 10};
+static const Function checked_cast = {.name = "cast", .kernel = cast_run_assigning, .only_overflows = true, .cost = 10};
 static const Function try_cast = {.name = "try_cast", .kernel = cast_run_trying, .never_fails = true, .cost = 10};
 static const Function saturating_cast = {.name = "cast", .kernel = cast_run_saturating, .never_fails = true, .cost = 5};
 

@@ -154,9 +154,10 @@ static Status multiply(Call *call) { return compute(call, ARITHMETIC_MULTIPLY); 
 static Status divide(Call *call) { return compute(call, ARITHMETIC_DIVIDE); }
 static Status take_remainder(Call *call) { return compute(call, ARITHMETIC_MODULO); }
 
-static const Function functions[][2] = {FUNCTION_VERSIONS("+", add, 3), FUNCTION_VERSIONS("-", subtract, 3),
-                                        FUNCTION_VERSIONS("*", multiply, 3), FUNCTION_VERSIONS("/", divide, 3),
-                                        FUNCTION_VERSIONS("%", take_remainder, 8)};
+static const Function functions[][2] = {FUNCTION_VERSIONS("+", add, 3, .only_overflows = true),
+                                        FUNCTION_VERSIONS("-", subtract, 3, .only_overflows = true),
+                                        FUNCTION_VERSIONS("*", multiply, 3, .only_overflows = true),
+                                        FUNCTION_VERSIONS("/", divide, 3), FUNCTION_VERSIONS("%", take_remainder, 8)};
 
 /* The version that may fail of the operator that the expression calls, or NULL if it is none of these. */
 static const Function *find_function(const Expression *expression) {

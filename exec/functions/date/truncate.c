@@ -108,8 +108,11 @@ static Status run_truncate(Call *call) { return part_run(call, true, truncate_va
 static Status run_difference(Call *call) { return part_run(call, true, count_boundaries); }
 
 Status date_bind_truncate(CallSite *site, Expression **out) {
-    static const Function any = {
-        .name = "date_trunc", .kernel = run_truncate, .find_range = find_truncated_range, .cost = 3};
+    static const Function any = {.name = "date_trunc",
+                                 .kernel = run_truncate,
+                                 .find_range = find_truncated_range,
+                                 .only_overflows = true,
+                                 .cost = 3};
     static const Function safe = {.name = "date_trunc",
                                   .kernel = run_truncate,
                                   .find_range = find_truncated_range,

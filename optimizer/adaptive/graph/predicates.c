@@ -16,10 +16,7 @@ static bool are_apart(RelationSet first, RelationSet second) { return first != 0
  * them: `a.n = 0 OR b.x < 100 / a.n`. */
 
 static bool fails_only_by_overflow(const Expression *call) {
-    static const char *const names[] = {"+", "-", "*", "abs", "round", "date_trunc", "cast"};
-    for (size_t i = 0; i < COUNT_OF(names); i++)
-        if (strcmp(call->function->name, names[i]) == 0) return type_form(call->arguments[0]->type) != FORM_TEXT;
-    return false;
+    return call->function->only_overflows && type_form(call->arguments[0]->type) != FORM_TEXT;
 }
 
 /* Whether it may fail for ordinary values, as a division or a cast from text may. */
