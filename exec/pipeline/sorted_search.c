@@ -20,6 +20,7 @@ void sorted_search_open(const Worker *worker, const Expansion *lists, SortedSear
 static ALWAYS_INLINE void find_boundaries_as(const int64_t *keys, const int64_t *limits, bool stops_at_equal,
                                              const SortedSearch *search, uint32_t *restrict boundaries) {
     uint32_t lengths[BATCH_ROWS], rows[BATCH_ROWS], count = 0;
+    int64_t middles[BATCH_ROWS];
     for (uint32_t i = 0; i < search->open_count; i++) {
         boundaries[i] = search->begins[i];
         lengths[i] = search->ends[i] - search->begins[i];
@@ -28,9 +29,10 @@ static ALWAYS_INLINE void find_boundaries_as(const int64_t *keys, const int64_t 
     }
     while (count > 0) {
         uint32_t kept_count = 0;
+        for (uint32_t i = 0; i < count; i++) middles[i] = keys[boundaries[rows[i]] + lengths[rows[i]] / 2];
         for (uint32_t i = 0; i < count; i++) {
             uint32_t row = rows[i], length = lengths[row], half = length / 2;
-            int64_t key = keys[boundaries[row] + half];
+            int64_t key = middles[i];
             boundaries[row] +=
                 (length - half) & (0 - (uint32_t)(stops_at_equal ? key < limits[row] : key <= limits[row]));
             lengths[row] = half;
