@@ -68,7 +68,11 @@ void *arena_allocate_block(Arena *arena, size_t size_bytes) {
 }
 
 ArenaMark arena_mark(const Arena *arena) {
-    return (ArenaMark){.next = arena->next, .end = arena->end, .blocks = arena->blocks, .cleanups = arena->cleanups, .held_bytes = arena->held_bytes};
+    return (ArenaMark){.next = arena->next,
+                       .end = arena->end,
+                       .blocks = arena->blocks,
+                       .cleanups = arena->cleanups,
+                       .held_bytes = arena->held_bytes};
 }
 
 void arena_rewind(Arena *arena, ArenaMark mark) {

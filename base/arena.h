@@ -58,8 +58,8 @@ MUST_CHECK Status arena_defer(Arena *arena, void (*cleanup)(void *), void *resou
 /* An empty arena that is freed with this point of `arena`, and can be rewound or grown apart from it. */
 MUST_CHECK Status arena_make_child(Arena *arena, Arena **out);
 
-/* These two let large arrays outlive a rewind without being copied. The first succeeds if the bytes are at least half of
- * a large allocation that was made since the mark, and hands that allocation to `to`; with a NULL `to` it only asks.
+/* These two let large arrays outlive a rewind without being copied. The first succeeds if the bytes are at least half
+ * of a large allocation that was made since the mark, and hands that allocation to `to`; with a NULL `to` it only asks.
  * The second moves everything from `from`, which must have no cleanups, and leaves it empty. */
 bool arena_hand_over(Arena *from, ArenaMark mark, const void *bytes, size_t size_bytes, Arena *to);
 void arena_adopt(Arena *arena, Arena *from);

@@ -18,7 +18,8 @@ Status arena_set_create(Worker *caller, Arena *owner, ArenaSet **out) {
     ArenaSet *set = *out = arena_allocate(owner, sizeof *set + count * sizeof(Member));
     TRY(ALLOCATED(set));
     set->count = count;
-    for (uint32_t i = 0; i < count; i++) set->members[i].arena = arena_make(caller->budget, worker_at(caller, i)->error);
+    for (uint32_t i = 0; i < count; i++)
+        set->members[i].arena = arena_make(caller->budget, worker_at(caller, i)->error);
     return arena_defer(owner, free_set, set);
 }
 
@@ -48,11 +49,13 @@ void arena_set_leave(ArenaSet *set, Worker *caller) {
 }
 
 void workers_mark(Worker *caller, ArenaMark *marks) {
-    for (uint32_t i = 0, count = worker_count(caller); i < count; i++) marks[i] = arena_mark(worker_at(caller, i)->arena);
+    for (uint32_t i = 0, count = worker_count(caller); i < count; i++)
+        marks[i] = arena_mark(worker_at(caller, i)->arena);
 }
 
 void workers_rewind(Worker *caller, const ArenaMark *marks) {
-    for (uint32_t i = 0, count = worker_count(caller); i < count; i++) arena_rewind(worker_at(caller, i)->arena, marks[i]);
+    for (uint32_t i = 0, count = worker_count(caller); i < count; i++)
+        arena_rewind(worker_at(caller, i)->arena, marks[i]);
 }
 
 size_t workers_bytes_since(Worker *caller, const ArenaMark *marks) {

@@ -180,7 +180,8 @@ static bool is_converted(const CsvLayout *layout, uint32_t position) {
 static Status place_vectors(Worker *worker, const CsvLayout *layout, uint32_t row_count, CsvBlock *block) {
     size_t padded_count = round_up_to_16(row_count), needed_bytes = 16;
     for (uint32_t i = 0; i < layout->column_count; i++)
-        if (is_converted(layout, i)) needed_bytes += padded_count * (form_bytes(type_form(layout->columns[i].type)) + 1);
+        if (is_converted(layout, i))
+            needed_bytes += padded_count * (form_bytes(type_form(layout->columns[i].type)) + 1);
     if (memory_block_bytes(block->vector_bytes) < needed_bytes) {
         memory_free(worker->budget, block->vector_bytes);
         block->vector_bytes = memory_allocate(worker->budget, needed_bytes + needed_bytes / 4, worker->error);

@@ -121,7 +121,8 @@ static Status parse_on_a_guess(void *argument, Worker *worker, size_t index) {
 }
 
 /* Loads the rows from the reader's position up to `limit`, however far the last one reaches. */
-static Status load_whole_rows(CsvReader *reader, const CsvFormat *format, uint64_t limit, char **buffer, CsvPiece *piece) {
+static Status load_whole_rows(CsvReader *reader, const CsvFormat *format, uint64_t limit, char **buffer,
+                              CsvPiece *piece) {
     Worker *worker = reader->worker;
     CsvTokens *tokens = &reader->tokens[worker->index];
     for (size_t overlap_bytes = reader->overlap_bytes;; overlap_bytes = MIN(overlap_bytes * 4, (size_t)MAX_ROW_BYTES)) {

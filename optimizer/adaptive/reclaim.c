@@ -34,9 +34,11 @@ static Status find_heap(Worker *worker, const Plan *plan, Text text, const TextH
     TRY(worker_check_stack(worker));
     for (uint32_t i = 0; plan->kind == PLAN_SCAN && i < plan->table->column_count; i++)
         if (heap_holds(&plan->table->columns[i]->heap, text)) *out = &plan->table->columns[i]->heap;
-    if (plan->kind == PLAN_SHARED && plan->shared->notes.readers.count > 0 && plan->shared->notes.readers.items[0] == plan)
+    if (plan->kind == PLAN_SHARED && plan->shared->notes.readers.count > 0 &&
+        plan->shared->notes.readers.items[0] == plan)
         TRY(find_heap(worker, plan->shared->plan, text, out));
-    for (uint32_t i = 0; i < plan->inputs.count && *out == NULL; i++) TRY(find_heap(worker, plan->inputs.items[i], text, out));
+    for (uint32_t i = 0; i < plan->inputs.count && *out == NULL; i++)
+        TRY(find_heap(worker, plan->inputs.items[i], text, out));
     return STATUS_OK;
 }
 

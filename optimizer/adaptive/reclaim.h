@@ -12,5 +12,6 @@
 #include "optimizer/adaptive/run/run.h"
 
 MUST_CHECK Status reclaim_begin(Run *run, ArenaMark **marks);
-/* `rows` is all that is still needed of what was allocated since reclaim_begin, and may be changed to point elsewhere. */
+/* `rows` is all that is still needed of what was allocated since reclaim_begin, and may be changed to point elsewhere.
+ */
 MUST_CHECK Status reclaim_end(Run *run, const ArenaMark *marks, Rows *rows);

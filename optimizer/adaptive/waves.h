@@ -1,5 +1,6 @@
-/* optimizer/adaptive/waves.h: runs one prepared pipeline again and again, each time on the next wave of its driver's rows
- * (see driver.h). The pipeline reads the driver as a table, whose columns are pointed at one wave after another. */
+/* optimizer/adaptive/waves.h: runs one prepared pipeline again and again, each time on the next wave of its driver's
+ * rows (see driver.h). The pipeline reads the driver as a table, whose columns are pointed at one wave after another.
+ */
 #pragma once
 
 #include "exec/pipeline/pipeline.h"
