@@ -57,6 +57,7 @@ engine_sources += files(
   'functions/text/slice.c',
   'functions/value_range.c',
   'pipeline/collector.c',
+  'pipeline/difference.c',
   'pipeline/filter.c',
   'pipeline/intersection.c',
   'pipeline/join.c',

@@ -24,6 +24,7 @@ engine_sources += files(
   'adaptive/graph/unions.c',
   'adaptive/group_keys.c',
   'adaptive/grouping.c',
+  'adaptive/lower/differences.c',
   'adaptive/lower/hash_join.c',
   'adaptive/lower/lower.c',
   'adaptive/lower/neighbour_keys.c',

@@ -51,6 +51,7 @@ typedef enum { JOIN_METHOD_AUTO, JOIN_METHOD_HASH, JOIN_METHOD_INDEX } JoinMetho
     X(FACTORS, "factors", AUTO, "counts the matches of a join instead of listing them")                            \
     X(PAIR_LOOKUP, "pair_lookup", AUTO, "closes cycles by searching neighbour lists")                              \
     X(INTERSECTIONS, "intersections", AUTO, "closes cycles by intersecting two lists, from the shorter")           \
+    X(DIFFERENCES, "differences", AUTO, "counts the neighbours that one list has and another lacks")               \
     X(UNION_SPLIT, "union_split", AUTO, "joins the branches of a UNION ALL one by one")                            \
     X(ROUND_REUSE, "round_reuse", AUTO, "keeps a recursion's plan and hash tables from round to round")            \
     X(PACKED_ROWS, "packed_rows", AUTO, "drops a recursion's repeats by a bitmap or by packed integers")           \

@@ -12,11 +12,8 @@ typedef struct {
     uint32_t at, end;
 } Rest;
 
-/* The first entry whose neighbour is not below the wanted one, or the end. */
 static inline uint32_t search(Rest rest, Rid wanted) {
-    for (uint32_t length = rest.end - rest.at; length > 0; length /= 2)
-        rest.at += (length - length / 2) & (0 - (uint32_t)(rest.neighbours[rest.at + length / 2] < wanted));
-    return rest.at;
+    return neighbours_search(rest.neighbours, rest.at, rest.end, wanted);
 }
 
 /* Each way to intersect returns false if it stops for lack of room. */

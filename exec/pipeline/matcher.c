@@ -1,5 +1,6 @@
 #include "exec/pipeline/matcher.h"
 
+#include "exec/pipeline/difference.h"
 #include "exec/pipeline/intersection.h"
 
 #if HAVE_AVX2
@@ -263,10 +264,26 @@ static Status match_intersection(Matching *matching, Worker *worker, const Batch
     return STATUS_OK;
 }
 
+static Status match_difference(Matching *matching, Worker *worker, const Batch *batch, Expansion *lists) {
+    const Matcher *matcher = matching->matcher;
+    Difference *difference = matching->state;
+    const Rid *avoided = NULL;
+    if (difference == NULL)
+        TRY(difference_create(worker->arena, matcher->csr->neighbours, matcher->subtracted->csr->neighbours,
+                              matcher->neighbour_limit, &difference));
+    matching->state = difference;
+    Matcher listed = {.kind = MATCH_LIST, .source = matcher->source, .csr = matcher->csr};
+    TRY(find_lists(&listed, worker, NULL, batch, lists));
+    TRY(find_lists(matcher->subtracted, worker, NULL, batch, &difference->others));
+    if (matcher->neighbour != NULL) TRY(rid_source_read(matcher->neighbour, worker, batch_whole(batch), &avoided));
+    return difference_count(worker, difference, avoided, lists);
+}
+
 Status matcher_find(Matching *matching, Worker *worker, const Batch *batch, Ranges *ranges) {
     const Matcher *matcher = matching->matcher;
     ranges->is_scattered = ranges->has_more = false;
     if (matcher->intersected != NULL) return match_intersection(matching, worker, batch, ranges);
+    if (matcher->kind == MATCH_DIFFERENCE) return match_difference(matching, worker, batch, &ranges->lists);
     TRY(find_lists(matcher, worker, &matching->state, batch, &ranges->lists));
     return matcher->kind == MATCH_SORTED ? match_sorted(matching, worker, batch, ranges) : STATUS_OK;
 }

@@ -10,6 +10,9 @@ typedef enum {
     MATCH_OTHERS, /* as many entries as the rest of that list has, and none for a NULL neighbour; only to be counted */
     MATCH_TABLE,  /* the list that `keys` have in `table` */
     MATCH_SORTED, /* the entries of that list in `sorted` that lie within `bounds` */
+    /* As many entries as the list in `csr` has whose neighbour is not in the list of `subtracted`, and differs from
+     * `neighbour` if there is one; only to be counted. */
+    MATCH_DIFFERENCE,
 } MatchKind;
 
 typedef struct Matcher {
@@ -24,6 +27,7 @@ typedef struct Matcher {
     /* Optional, for MATCH_LIST and MATCH_TABLE: a second matcher of either kind. Only the entries whose neighbour is
      * also in its list then match (intersection.h). Both have a `csr` with neighbours. */
     const struct Matcher *intersected;
+    const struct Matcher *subtracted; /* of kind MATCH_LIST */
 } Matcher;
 
 /* One lane's use of a matcher. */

@@ -28,3 +28,10 @@ static inline void ranges_add(Ranges *ranges, uint32_t owner, uint32_t begin, ui
     ranges->lists.begins[range] = begin;
     ranges->lists.ends[range] = end;
 }
+
+/* The first of these entries whose neighbour is not below the wanted one, or the end. */
+static inline uint32_t neighbours_search(const Rid *neighbours, uint32_t begin, uint32_t end, Rid wanted) {
+    for (uint32_t length = end - begin; length > 0; length /= 2)
+        begin += (length - length / 2) & (0 - (uint32_t)(neighbours[begin + length / 2] < wanted));
+    return begin;
+}

@@ -261,6 +261,7 @@ static Status lower_join(Lowering *lowering, const JoinNode *node, Downstream do
                         downstream.cost + MAX(own_cost, node->rows)};
     TRY(lower_node(lowering, node->left, inner, out));
     TRY(spread_over_threads(lowering, node->left, inner, out));
+    TRY(step_fuse_difference(&step, out));
     TRY(profile_add_input(graph->run, step.profile, out->profile));
     TRY(profile_add_input(graph->run, step.profile, step.build_profile));
     if (step.profile != NULL) out->profile = step.profile;

@@ -88,6 +88,9 @@ MUST_CHECK Status step_exclude_earlier_alternatives(JoinStep *step, uint32_t ind
 /* neighbour_keys.c: may replace the expression by one that is quicker in this pipeline. */
 MUST_CHECK Status lowering_read_neighbour_keys(const Lowering *lowering, Expression **expression);
 
+/* differences.c: may make the step do the work of the last join below it too, and take that out of the pipeline. */
+MUST_CHECK Status step_fuse_difference(JoinStep *step, Lowered *below);
+
 /* pointer_join.c */
 MUST_CHECK Status lower_pointer_join(JoinStep *step);
 const RidIndex *pointer_join_index(const Graph *graph, const JoinNode *node); /* of any method but METHOD_LOOKUP */

@@ -159,7 +159,7 @@ double pairing_rows_for_each_left_row(const Pairing *pairing) {
     }
 }
 /* Aggregates over ranges take no weights. */
-static bool may_weigh_rows(const Graph *graph) {
+bool graph_may_weigh_rows(const Graph *graph) {
     return graph_uses(graph, PASS_FACTORS) && (graph->demand.range_key_count == 0 || graph->demand.ignores_repeats);
 }
 
@@ -182,7 +182,8 @@ bool pairing_make(const Estimates *estimates, const JoinNode *left, const JoinNo
     estimate_matches(out);
     bounds_choose(bounds);
     JoinKind kind = attached != NULL ? attached->kind : JOIN_INNER;
-    out->is_counted = join_hides_right(kind) || ((kind == JOIN_INNER || kind == JOIN_LEFT) && out->later_share == 1 &&
-                                                 !graph->is_volatile && may_weigh_rows(graph) && is_right_unread(out));
+    out->is_counted =
+        join_hides_right(kind) || ((kind == JOIN_INNER || kind == JOIN_LEFT) && out->later_share == 1 &&
+                                   !graph->is_volatile && graph_may_weigh_rows(graph) && is_right_unread(out));
     return true;
 }

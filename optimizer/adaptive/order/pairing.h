@@ -54,3 +54,5 @@ typedef struct {
 } IndexedTerm;
 bool alternative_find_index(const JoinNode *left, const JoinNode *right, const Alternative *alternative,
                             IndexedTerm *out);
+
+bool graph_may_weigh_rows(const Graph *graph); /* whether one row with a count may stand for several in its joins */
