@@ -4,6 +4,7 @@ enum {
     SEARCH_RATIO = 32, /* a list that is this many times as long as the other is searched rather than read */
     MAX_MARKED_ENTRIES = (1 << NEIGHBOUR_MARK_BITS) / 8, /* more would let too many strangers pass */
     PREFETCH_ROWS = 6,
+    STRETCH_ENTRIES = 64, /* a word has a bit for each */
 };
 
 /* What is left of a list. */
@@ -40,9 +41,7 @@ static inline bool search_other_list(Rest *own, Rest *other, uint32_t row, Range
     return true;
 }
 
-static inline size_t mark_of(Rid neighbour) {
-    return (neighbour ^ neighbour >> NEIGHBOUR_MARK_BITS) % (1 << NEIGHBOUR_MARK_BITS);
-}
+static inline size_t mark_of(Rid neighbour) { return neighbour % (1 << NEIGHBOUR_MARK_BITS); }
 
 static inline bool is_marked(const Intersection *state, Rest other) {
     return state->marked_begin == other.at && state->marked_end == other.end;
@@ -60,24 +59,43 @@ static inline void mark_list(Intersection *state, Rest other) {
     state->marked_end = other.end;
 }
 
-static inline bool read_own_list(const Worker *worker, const Intersection *state, Rest *own, uint32_t row,
-                                 Ranges *out) {
+/* Bit i says whether byte i of the word is zero. */
+static inline uint64_t find_zero_bytes(uint64_t word) {
+    const uint64_t low_bits = UINT64_C(0x7F7F7F7F7F7F7F7F), gatherer = UINT64_C(0x0102040810204080);
+    uint64_t high_bits = ~(((word & low_bits) + low_bits) | word | low_bits);
+    return (high_bits >> 7) * gatherer >> 56;
+}
+
+/* A bit for each of the neighbours, at most STRETCH_ENTRIES, that is marked. Eight marks are compared at once. */
+static inline uint64_t test_marks(const Intersection *state, const Rid *neighbours, size_t count) {
+    uint64_t bits = 0, stamps = state->stamp * (UINT64_MAX / UINT8_MAX);
+    size_t done = 0;
+    for (; done + 8 <= count; done += 8) {
+        uint64_t marks = 0;
+#pragma GCC unroll 8
+        for (size_t i = 0; i < 8; i++) marks |= (uint64_t)state->marks[mark_of(neighbours[done + i])] << 8 * i;
+        bits |= find_zero_bytes(marks ^ stamps) << done;
+    }
+    for (; done < count; done++) bits |= (uint64_t)(state->marks[mark_of(neighbours[done])] == state->stamp) << done;
+    return bits;
+}
+
+static inline bool read_own_list(const Intersection *state, Rest *own, uint32_t row, Ranges *out) {
     while (own->at < own->end && !ranges_are_full(out)) {
-        uint8_t flags[BATCH_ROWS], stamp = state->stamp, any = 0;
-        uint32_t count = MIN(own->end - own->at, BATCH_ROWS - out->lists.row_count), found[BATCH_ROOM], first = own->at;
-        const Rid *neighbours = own->neighbours + first;
-#pragma GCC unroll 4
-        for (size_t i = 0; i < count; i++) any |= flags[i] = state->marks[mark_of(neighbours[i])] == stamp;
+        uint32_t room = MIN(BATCH_ROWS - out->lists.row_count, (uint32_t)STRETCH_ENTRIES);
+        uint32_t first = own->at, count = MIN(own->end - first, room);
+        uint64_t bits = test_marks(state, own->neighbours + first, count);
         own->at += count;
-        count = any ? select_flagged(worker, flags, NULL, count, found) : 0;
-        for (uint32_t i = 0; i < count; i++) ranges_add(out, row, first + found[i], first + found[i] + 1);
+        while (bits != 0) {
+            uint32_t entry = first + (uint32_t)bits_take_lowest(&bits);
+            ranges_add(out, row, entry, entry + 1);
+        }
     }
     return own->at == own->end;
 }
 
 /* Marks stay for the rows that follow, which often have the same second list. */
-static inline bool intersect_lists(const Worker *worker, Intersection *state, Rest *own, Rest *other, uint32_t row,
-                                   Ranges *out) {
+static inline bool intersect_lists(Intersection *state, Rest *own, Rest *other, uint32_t row, Ranges *out) {
     uint32_t own_count = own->end - own->at, other_count = other->end - other->at;
     if (own_count == 0 || other_count == 0) return true;
     if (own_count / SEARCH_RATIO > other_count) return search_own_list(own, other, row, out);
@@ -86,11 +104,10 @@ static inline bool intersect_lists(const Worker *worker, Intersection *state, Re
             return search_other_list(own, other, row, out);
         mark_list(state, *other);
     }
-    return read_own_list(worker, state, own, row, out);
+    return read_own_list(state, own, row, out);
 }
 
-void intersection_next(const Worker *worker, const Rid *neighbours, const Rid *other_neighbours, Intersection *state,
-                       Ranges *out) {
+void intersection_next(const Rid *neighbours, const Rid *other_neighbours, Intersection *state, Ranges *out) {
     Expansion *lists = &state->lists, *others = &state->others;
     ranges_start_round(out);
     for (uint32_t row = lists->row; row < lists->row_count; lists->row = ++row) {
@@ -100,7 +117,7 @@ void intersection_next(const Worker *worker, const Rid *neighbours, const Rid *o
         }
         Rest own = {neighbours, lists->begins[row], lists->ends[row]},
              other = {other_neighbours, others->begins[row], others->ends[row]};
-        if (intersect_lists(worker, state, &own, &other, row, out)) continue;
+        if (intersect_lists(state, &own, &other, row, out)) continue;
         lists->begins[row] = own.at;
         others->begins[row] = other.at;
         break;

@@ -14,11 +14,10 @@ enum { NEIGHBOUR_MARK_BITS = 14 }; /* so that the marks stay in the nearest cach
 /* One thread's progress through a batch. Starts as zero. */
 typedef struct {
     Expansion lists, others; /* what is left of each row's two lists; lists.row is the next row */
-    /* The neighbours of one of the others' lists, by hash. A place is marked if it holds the stamp. */
+    /* The neighbours of one of the others' lists, by their low bits. A place is marked if it holds the stamp. */
     uint32_t marked_begin, marked_end;
     uint8_t stamp, marks[1 << NEIGHBOUR_MARK_BITS];
 } Intersection;
 
 /* The next round of ranges. The two arrays have the neighbours of the entries of `lists` and of `others`. */
-void intersection_next(const Worker *worker, const Rid *neighbours, const Rid *other_neighbours, Intersection *state,
-                       Ranges *out);
+void intersection_next(const Rid *neighbours, const Rid *other_neighbours, Intersection *state, Ranges *out);

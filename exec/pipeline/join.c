@@ -31,7 +31,7 @@ static bool has_another_round(const JoinState *state) {
 
 static Status start_next_round(JoinState *state, Worker *worker, const Batch *input) {
     if (!state->ranges.has_more) return matcher_find(&(++state->current)->matching, worker, input, &state->ranges);
-    matcher_continue(&state->current->matching, worker, &state->ranges);
+    matcher_continue(&state->current->matching, &state->ranges);
     return worker_check_interrupt(worker);
 }
 

@@ -239,7 +239,7 @@ static Status match_sorted(Matching *matching, Worker *worker, const Batch *batc
     TRY(subset_narrow(worker, batch_whole(batch), search->rows, search->open_count, &open));
     TRY(projection_run(&matcher->bounds, worker, open, &bounds));
     sorted_search_narrow(worker, matcher->sorted, bounds, search, &ranges->lists);
-    if (matcher_is_scattered(matcher)) matcher_continue(matching, worker, ranges);
+    if (matcher_is_scattered(matcher)) matcher_continue(matching, ranges);
     return STATUS_OK;
 }
 
@@ -260,7 +260,7 @@ static Status match_intersection(Matching *matching, Worker *worker, const Batch
     Intersection *intersection = matching->state;
     TRY(find_lists(matching->matcher, worker, NULL, batch, &intersection->lists));
     TRY(find_lists(matching->matcher->intersected, worker, NULL, batch, &intersection->others));
-    matcher_continue(matching, worker, ranges);
+    matcher_continue(matching, ranges);
     return STATUS_OK;
 }
 
@@ -288,11 +288,10 @@ Status matcher_find(Matching *matching, Worker *worker, const Batch *batch, Rang
     return matcher->kind == MATCH_SORTED ? match_sorted(matching, worker, batch, ranges) : STATUS_OK;
 }
 
-void matcher_continue(Matching *matching, const Worker *worker, Ranges *ranges) {
+void matcher_continue(Matching *matching, Ranges *ranges) {
     const Matcher *matcher = matching->matcher;
     if (matcher->intersected != NULL)
-        intersection_next(worker, matcher->csr->neighbours, matcher->intersected->csr->neighbours, matching->state,
-                          ranges);
+        intersection_next(matcher->csr->neighbours, matcher->intersected->csr->neighbours, matching->state, ranges);
     else
         sorted_search_next(matcher->sorted, matching->match_counts, matching->state, ranges);
 }

@@ -41,7 +41,7 @@ typedef struct {
 
 /* The first round for a batch, and the next while ranges->has_more. */
 MUST_CHECK Status matcher_find(Matching *matching, Worker *worker, const Batch *batch, Ranges *ranges);
-void matcher_continue(Matching *matching, const Worker *worker, Ranges *ranges);
+void matcher_continue(Matching *matching, Ranges *ranges);
 
 bool matcher_is_unique(const Matcher *matcher);    /* it gives no row two entries */
 bool matcher_is_scattered(const Matcher *matcher); /* it may give a row several ranges */
