@@ -80,12 +80,13 @@ static bool would_keep_most(const Worker *worker, const ValueSet *keys, const Co
 
 static Status hint_keys(const Planner *planner, Relation *relation, double weight) {
     const Graph *graph = planner->graph;
+    double most_count = MAX(MIN(weight / HANDED_KEY_NS, L2_ROWS), weight / FAR_HANDED_KEY_NS);
     FOR_EACH_BIT (index, relation->join_classes) {
         const EquivalenceClass *class = &graph->classes.items[index];
         KnownKeys known;
         ValueSet *set;
         if (class->is_padded || class->is_constant) continue;
-        TRY(find_known_keys(planner, (uint32_t)index, weight / HANDED_KEY_NS, &known));
+        TRY(find_known_keys(planner, (uint32_t)index, most_count, &known));
         if (known.column == NULL) continue;
         const Expression *value = class_member(class, relation)->value;
         TRY(graph_collect_keys(graph, known.column, known.rows, &set));

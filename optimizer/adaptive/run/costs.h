@@ -140,11 +140,12 @@ static inline double miss_cost(double row_count) {
 #define USEFUL_RANGE_SHARE 0.7    /* the same for a range of RIDs */
 
 /* Subqueries. */
-#define SUBQUERY_ROW_NS 3.0    /* for each row of each table that a subquery reads */
-#define POINT_QUERY_SHARE 1e-3 /* of those rows, if a constant picks a key */
-#define HANDED_KEY_NS 40.0     /* to hand one key down to a subquery and look it up there */
-#define USEFUL_HINT_SHARE 0.7  /* of its rows: keys that more have are not worth handing down */
-#define LIGHT_SUBQUERY_NS 10e3 /* a cheaper one is not worth reducing its neighbours for */
+#define SUBQUERY_ROW_NS 3.0     /* for each row of each table that a subquery reads */
+#define POINT_QUERY_SHARE 1e-3  /* of those rows, if a constant picks a key */
+#define HANDED_KEY_NS 40.0      /* to hand one key down to a subquery and look it up there */
+#define FAR_HANDED_KEY_NS 120.0 /* the same, once the set has more than L2_ROWS keys */
+#define USEFUL_HINT_SHARE 0.7   /* of its rows: keys that more have are not worth handing down */
+#define LIGHT_SUBQUERY_NS 10e3  /* a cheaper one is not worth reducing its neighbours for */
 
 /* Rows that come in waves. These only decide how long a wave is, and whether threads share it. */
 #define DRIVEN_STEP_NS 2.0 /* for each operator of the pipeline, and each row that enters or leaves the pipeline */
