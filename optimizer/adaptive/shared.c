@@ -30,13 +30,6 @@ bool shared_is_computed(const Run *run, const SharedPlan *shared) {
     return rows != NULL && rows->is_computed;
 }
 
-double shared_count_rows(const Run *run, const SharedPlan *shared) {
-    const SharedRows *rows = find_rows(run, shared);
-    if (rows == NULL || !rows->is_computed) return 0;
-    if (run->mode == RUN_DRY) return rows->result.estimated_rows;
-    return (double)(shared->step != NULL ? recursion_row_count(rows->recursion) : rows->result.rows.row_count);
-}
-
 void shared_forget(Run *run, const SharedPlan *shared) {
     if (shared_is_computed(run, shared)) free_rows(find_rows(run, shared));
 }

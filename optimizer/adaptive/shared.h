@@ -16,6 +16,5 @@ MUST_CHECK Status shared_open_recursion(Run *run, const Plan *reader, Recursion 
 ProfileNode *shared_take_profile(Run *run, const SharedPlan *shared);
 
 bool shared_is_computed(const Run *run, const SharedPlan *shared);
-double shared_count_rows(const Run *run, const SharedPlan *shared); /* 0 unless it is computed */
 /* Frees the rows of one that reads a frontier, at the end of the round. */
 void shared_forget(Run *run, const SharedPlan *shared);
