@@ -25,3 +25,10 @@ static inline uint32_t bits_take_lowest(uint64_t *word) {
     *word &= *word - 1;
     return position;
 }
+
+/* Bit i says whether byte i of the word is zero. The product gathers the top bits of all bytes in the last. */
+static inline uint64_t bits_of_zero_bytes(uint64_t word) {
+    const uint64_t low_bits = UINT64_C(0x7F7F7F7F7F7F7F7F), gatherer = UINT64_C(0x0102040810204080);
+    uint64_t high_bits = ~(((word & low_bits) + low_bits) | word | low_bits);
+    return (high_bits >> 7) * gatherer >> 56;
+}

@@ -59,13 +59,6 @@ static inline void mark_list(Intersection *state, Rest other) {
     state->marked_end = other.end;
 }
 
-/* Bit i says whether byte i of the word is zero. */
-static inline uint64_t find_zero_bytes(uint64_t word) {
-    const uint64_t low_bits = UINT64_C(0x7F7F7F7F7F7F7F7F), gatherer = UINT64_C(0x0102040810204080);
-    uint64_t high_bits = ~(((word & low_bits) + low_bits) | word | low_bits);
-    return (high_bits >> 7) * gatherer >> 56;
-}
-
 /* A bit for each of the neighbours, at most STRETCH_ENTRIES, that is marked. Eight marks are compared at once. */
 static inline uint64_t test_marks(const Intersection *state, const Rid *neighbours, size_t count) {
     uint64_t bits = 0, stamps = state->stamp * (UINT64_MAX / UINT8_MAX);
@@ -74,7 +67,7 @@ static inline uint64_t test_marks(const Intersection *state, const Rid *neighbou
         uint64_t marks = 0;
 #pragma GCC unroll 8
         for (size_t i = 0; i < 8; i++) marks |= (uint64_t)state->marks[mark_of(neighbours[done + i])] << 8 * i;
-        bits |= find_zero_bytes(marks ^ stamps) << done;
+        bits |= bits_of_zero_bytes(marks ^ stamps) << done;
     }
     for (; done < count; done++) bits |= (uint64_t)(state->marks[mark_of(neighbours[done])] == state->stamp) << done;
     return bits;

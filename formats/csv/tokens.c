@@ -2,6 +2,8 @@
  * first quote are written out without a branch for each; a quoted field is then skipped as a whole. */
 #include "formats/csv/tokens.h"
 
+#include "base/bitmap.h"
+
 #if HAVE_AVX2
 #include <immintrin.h>
 #endif
@@ -14,14 +16,12 @@ enum { STRIDE = 64, UNROLLED_FIELDS = 8 };
 typedef uint64_t (*Matcher)(const char *bytes, char character);
 
 static ALWAYS_INLINE uint64_t match_portably(const char *bytes, char character) {
-    const uint64_t ones = 0x0101010101010101, low_bits = ones * 0x7F;
+    const uint64_t ones = 0x0101010101010101;
     uint64_t mask = 0;
     for (size_t i = 0; i < STRIDE; i += 8) {
         uint64_t word;
         memcpy(&word, bytes + i, sizeof word);
-        word ^= ones * (uint8_t)character;
-        uint64_t zero_bytes = ~(((word & low_bits) + low_bits) | word | low_bits);
-        mask |= ((zero_bytes >> 7) * 0x0102040810204080 >> 56) << i;
+        mask |= bits_of_zero_bytes(word ^ ones * (uint8_t)character) << i;
     }
     return mask;
 }
