@@ -43,7 +43,14 @@ typedef enum {
     GRAINDB_TYPE_TIME = 10,
     GRAINDB_TYPE_TIMESTAMP = 11,
     GRAINDB_TYPE_INTERVAL = 12,
-    GRAINDB_TYPE_UUID = 13
+    GRAINDB_TYPE_UUID = 13,
+    GRAINDB_TYPE_LIST = 14,
+    GRAINDB_TYPE_STRUCT = 15,
+    GRAINDB_TYPE_MAP = 16,
+    GRAINDB_TYPE_BLOB = 17,
+    GRAINDB_TYPE_JSON = 18,
+    GRAINDB_TYPE_JSONB = 19,
+    GRAINDB_TYPE_ENUM = 20
 } graindb_type;
 
 /* Bytes with no terminator. */
@@ -120,8 +127,9 @@ GRAINDB_API graindb_status graindb_fetch(graindb_result *result, size_t *row_cou
 /* A column of the batch as an array, or NULL if its type is another. The value of a NULL row means nothing. */
 /* BOOLEAN (0 or 1), the integers, DATE (days since 1970), TIME and TIMESTAMP (microseconds). */
 GRAINDB_API const int64_t *graindb_column_int64s(const graindb_result *result, size_t column);
-GRAINDB_API const double *graindb_column_doubles(const graindb_result *result, size_t column);     /* REAL, DOUBLE */
-GRAINDB_API const graindb_text *graindb_column_texts(const graindb_result *result, size_t column); /* VARCHAR */
+GRAINDB_API const double *graindb_column_doubles(const graindb_result *result, size_t column); /* REAL, DOUBLE */
+/* VARCHAR, the bytes of a BLOB, and the text of a LIST, STRUCT, MAP, JSON, JSONB or ENUM. */
+GRAINDB_API const graindb_text *graindb_column_texts(const graindb_result *result, size_t column);
 /* 1 for each NULL row. May be NULL when the batch has none. */
 GRAINDB_API const uint8_t *graindb_column_nulls(const graindb_result *result, size_t column);
 /* A value of any type as SQL prints it; `bytes` is NULL for a NULL. Lasts until the next call for the same column. */

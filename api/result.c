@@ -4,13 +4,14 @@
 
 _Static_assert(sizeof(graindb_text) == sizeof(Text) && offsetof(graindb_text, length) == offsetof(Text, length),
                "vectors of texts are handed out as they are");
-_Static_assert((int)GRAINDB_TYPE_VARCHAR == TYPE_VARCHAR && (int)GRAINDB_TYPE_UUID == TYPE_UUID,
+_Static_assert((int)GRAINDB_TYPE_VARCHAR == TYPE_VARCHAR && (int)GRAINDB_TYPE_ENUM == TYPE_ENUM,
                "public types are numbered as the internal ones");
 
 void graindb_close_result(graindb_result *result) { result_close(result); }
 
 graindb_status graindb_fetch(graindb_result *result, size_t *row_count) {
     Status status = result_fetch(result);
+    if (status == STATUS_OK) status = result_print_batch(result);
     *row_count = result->batch_row_count;
     return public_status(status);
 }
@@ -33,8 +34,10 @@ static const Vector *find_vector(const graindb_result *result, size_t column) {
 
 static const void *find_values(const graindb_result *result, size_t column, Form form) {
     const Vector *vector = find_vector(result, column);
-    return vector != NULL && vector->form == form && result->column_types[column].id != TYPE_DECIMAL ? vector->data
-                                                                                                     : NULL;
+    if (vector == NULL) return NULL;
+    Type type = result->column_types[column];
+    if (!type_is_plain(type) && type.id != TYPE_BLOB) return form == FORM_TEXT ? result->printed[column] : NULL;
+    return vector->form == form && type.id != TYPE_DECIMAL ? vector->data : NULL;
 }
 
 const int64_t *graindb_column_int64s(const graindb_result *result, size_t column) {
@@ -58,6 +61,8 @@ graindb_text graindb_value_text(graindb_result *result, size_t column, size_t ro
     const Vector *vector = find_vector(result, column);
     if (vector == NULL || row >= result->batch_row_count || vector_is_null(vector, row)) return (graindb_text){0};
     Value value = vector_get(vector, row);
-    Text text = convert_format(result->column_types[column], &value, result->formatted[column]);
+    Type type = result->column_types[column];
+    Text text =
+        type_is_plain(type) ? convert_format(type, &value, result->formatted[column]) : result->printed[column][row];
     return (graindb_text){.bytes = text.bytes, .length = text.length};
 }

@@ -190,11 +190,18 @@ static Status string_reserve(Arena *arena, StringBuilder *string, size_t added_b
     return STATUS_OK;
 }
 
-Status string_append(Arena *arena, StringBuilder *string, const char *bytes, size_t length_bytes) {
+Status string_extend(Arena *arena, StringBuilder *string, size_t length_bytes, char **out) {
     TRY(string_reserve(arena, string, length_bytes));
-    if (length_bytes > 0) memcpy(string->bytes + string->length_bytes, bytes, length_bytes);
+    *out = string->bytes + string->length_bytes;
     string->length_bytes += length_bytes;
     string->bytes[string->length_bytes] = '\0';
+    return STATUS_OK;
+}
+
+Status string_append(Arena *arena, StringBuilder *string, const char *bytes, size_t length_bytes) {
+    char *end;
+    TRY(string_extend(arena, string, length_bytes, &end));
+    if (length_bytes > 0) memcpy(end, bytes, length_bytes);
     return STATUS_OK;
 }
 

@@ -92,5 +92,7 @@ typedef struct {
     size_t length_bytes, capacity_bytes;
 } StringBuilder;
 MUST_CHECK Status string_append(Arena *arena, StringBuilder *string, const char *bytes, size_t length_bytes);
+/* Appends so many bytes, which the caller writes at *out. */
+MUST_CHECK Status string_extend(Arena *arena, StringBuilder *string, size_t length_bytes, char **out);
 MUST_CHECK PRINTF_LIKE(3) Status string_append_format(Arena *arena, StringBuilder *string, const char *format, ...);
 MUST_CHECK Status string_append_arguments(Arena *arena, StringBuilder *string, const char *format, va_list arguments);

@@ -28,6 +28,8 @@ struct Context {
     int64_t start_microseconds;    /* of the statement, since 1970: what now() returns */
     _Atomic uint64_t random_state; /* behind random() */
     ThreadPool *pool;              /* the database's */
+    struct TypeTable *types;       /* the database's; see catalog/type_table.h */
+    const struct TimeZone *zone;   /* in which a TIMESTAMPTZ is read and shown; NULL for UTC */
 };
 
 /* `budget` and `pool` must outlive the context. */

@@ -1,5 +1,6 @@
 #include "binder/builder.h"
 
+#include "base/values/twins.h"
 #include "exec/function.h"
 
 Status builder_create(Worker *worker, PlanBuilder **out) {
@@ -52,7 +53,7 @@ Status builder_filter(PlanBuilder *builder, Plan **top, Expression *condition) {
 }
 
 Status builder_make_key(PlanBuilder *builder, Expression **key) {
-    return (*key)->type.id == TYPE_INTERVAL ? cast_for_comparison(builder->worker, key, 1) : STATUS_OK;
+    return type_has_twins((*key)->type) ? cast_for_comparison(builder->worker, key, 1) : STATUS_OK;
 }
 
 Status builder_make_sort_keys(PlanBuilder *builder, SortKeyList order) {
@@ -60,17 +61,17 @@ Status builder_make_sort_keys(PlanBuilder *builder, SortKeyList order) {
     return STATUS_OK;
 }
 
-/* Turns the key's column into the least of the intervals that have the key's span. */
-static Status group_by_span(PlanBuilder *builder, Plan *aggregate, uint32_t index) {
+/* Turns the key's column into the least of the twins that share the key. */
+static Status group_twins(PlanBuilder *builder, Plan *aggregate, uint32_t index) {
     Expression **key = &aggregate->aggregate.keys.items[index], *argument;
     Plan *project = NULL;
-    ColumnId interval;
-    TRY(builder_compute(builder, &project, *key, NULL, &interval));
+    ColumnId value;
+    TRY(builder_compute(builder, &project, *key, NULL, &value));
     TRY(builder_stack(builder, &aggregate->inputs.items[0], project));
-    TRY(ALLOCATED(*key = builder_read(builder, interval)));
+    TRY(ALLOCATED(*key = builder_read(builder, value)));
     TRY(builder_make_key(builder, key));
     AggregateCall least = {0};
-    TRY(ALLOCATED(argument = builder_read(builder, interval)));
+    TRY(ALLOCATED(argument = builder_read(builder, value)));
     TRY(LIST_APPEND(builder->arena, least.arguments, argument));
     TRY(aggregate_bind(builder->worker, "min", false, NO_POSITION, &least));
     TRY(LIST_APPEND(builder->arena, aggregate->aggregate.calls, least));
@@ -81,7 +82,7 @@ static Status group_by_span(PlanBuilder *builder, Plan *aggregate, uint32_t inde
 
 Status builder_merge_equal_groups(PlanBuilder *builder, Plan *aggregate) {
     for (uint32_t i = 0; i < aggregate->aggregate.keys.count; i++)
-        if (aggregate->aggregate.keys.items[i]->type.id == TYPE_INTERVAL) TRY(group_by_span(builder, aggregate, i));
+        if (type_has_twins(aggregate->aggregate.keys.items[i]->type)) TRY(group_twins(builder, aggregate, i));
     return STATUS_OK;
 }
 

@@ -1,6 +1,7 @@
 #include "binder/syntax.h"
 
 #include "base/values/hash.h"
+#include "catalog/type_lookup.h"
 
 static bool is_column(const AstExpression *ast) { return ast->kind == AST_COLUMN || ast->kind == AST_EXPANDED; }
 
@@ -75,7 +76,8 @@ static bool nodes_equal(const Scope *scope, const AstExpression *left, const Ast
     case AST_NAMED:
         return strcmp(left->call.name, right->call.name) == 0 &&
                clauses_equal(scope, left->call.clauses, right->call.clauses);
-    case AST_CAST: return type_equals(left->cast.type, right->cast.type) && left->cast.is_try == right->cast.is_try;
+    case AST_CAST:
+        return lookup_is_same_type(left->cast.type, right->cast.type) && left->cast.is_try == right->cast.is_try;
     case AST_COMPARE: return left->comparison == right->comparison;
     case AST_SUBQUERY:
     case AST_EXISTS:

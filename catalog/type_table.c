@@ -2,6 +2,7 @@
 
 #include "base/text/name.h"
 #include "base/values/hash.h"
+#include "base/values/twins.h"
 #include "parser/parser.h"
 
 enum { FIRST_BUCKET_COUNT = 16 };
@@ -74,6 +75,7 @@ static Status measure_draft(CompoundType *draft, Error *error) {
     uint64_t member_count = draft->member_count;
     draft->depth = 1;
     for (uint32_t i = 0; i < draft->member_count; i++) {
+        draft->has_twins |= type_has_twins(draft->members[i].type);
         const CompoundType *inner = draft->members[i].type.compound;
         if (inner == NULL) continue;
         draft->depth = MAX(draft->depth, inner->depth + 1);
@@ -210,5 +212,12 @@ Status type_table_struct(TypeTable *table, const char *name, const TypeMember *f
                          Error *error) {
     if (field_count == 0) return FAIL(error, SQLSTATE_INVALID_DEFINITION, "a structure needs at least one field");
     CompoundType draft = {.id = TYPE_STRUCT, .name = name, .members = fields, .member_count = field_count};
+    return obtain_type(table, draft, out, error);
+}
+
+Status type_table_like(TypeTable *table, Type model, const TypeMember *members, Type *out, Error *error) {
+    CompoundType draft = {
+        .id = model.id, .name = model.compound->name, .members = members, .member_count = model.compound->member_count};
+    if (!is_same_compound(&draft, model.compound)) draft.name = NULL;
     return obtain_type(table, draft, out, error);
 }

@@ -12,7 +12,7 @@
 
 typedef struct TypeEntry TypeEntry;
 
-typedef struct {
+typedef struct TypeTable {
     MemoryBudget *budget;
     pthread_mutex_t mutex; /* guards the rest */
     TypeEntry **buckets;
@@ -30,3 +30,6 @@ MUST_CHECK Status type_table_map(TypeTable *table, Type key, Type value, Type *o
  * representation. Two fields of the same name are an error, as is a structure without fields. */
 MUST_CHECK Status type_table_struct(TypeTable *table, const char *name, const TypeMember *fields, uint32_t field_count,
                                     Type *out, Error *error);
+/* A type of the same kind as `model`, with as many other members. It keeps the model's name only if they are the same.
+ */
+MUST_CHECK Status type_table_like(TypeTable *table, Type model, const TypeMember *members, Type *out, Error *error);

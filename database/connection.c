@@ -20,6 +20,7 @@ Connection *connection_open(Database *database) {
         connection_close(connection);
         return NULL;
     }
+    connection->context->types = catalog_types(database->catalog);
     settings_reset_connection(connection);
     return connection;
 }

@@ -6,6 +6,12 @@
 Status result_reserve(Result *result, const Execution *execution) {
     if (execution->columns.count == 0) return STATUS_OK; /* a COMMIT, once run, must not fail */
     TRY(ARENA_ARRAY(execution->worker->arena, result->batch, execution->columns.count));
+    result->printed_arena = NULL;
+    for (uint32_t i = 0; i < execution->columns.count && result->printed_arena == NULL; i++) {
+        if (type_is_plain(execution->columns.types[i])) continue;
+        TRY(ARENA_ARRAY(execution->worker->arena, result->printed, execution->columns.count));
+        TRY(arena_make_child(execution->worker->arena, &result->printed_arena));
+    }
     return ARENA_BUFFER(execution->worker->arena, result->formatted, execution->columns.count);
 }
 
@@ -145,4 +151,33 @@ void result_close(Result *result) {
     if (result->cursor != NULL) end_stream(result);
     connection_return_workspace(result->connection, result->workspace);
     result->workspace = NULL;
+}
+
+static Status print_column(Result *result, uint32_t column) {
+    Worker *worker = workspace_caller(result->workspace);
+    Arena *arena = result->printed_arena;
+    TRY(ARENA_BUFFER(arena, result->printed[column], result->batch_row_count));
+    for (size_t row = 0; row < result->batch_row_count; row++) {
+        Value value = vector_get(&result->batch[column], row);
+        Text *text = &result->printed[column][row];
+        *text = EMPTY_TEXT;
+        if (value.is_null) continue;
+        TRY(convert_to_text(worker, arena, result->column_types[column], &value, text));
+        /* A table's own bytes move if the program changes it while it looks at the batch. */
+        if (result->batch[column].form == FORM_TEXT && text->bytes == value.text.bytes)
+            TRY(ALLOCATED(text->bytes = arena_copy(arena, text->bytes, text->length)));
+    }
+    return STATUS_OK;
+}
+
+/* Printing can fail, which asking for one value cannot, so it is done beforehand. */
+Status result_print_batch(Result *result) {
+    if (result->batch_row_count == 0 || result->printed_arena == NULL) return STATUS_OK;
+    arena_reset(result->printed_arena);
+    for (uint32_t i = 0; i < result->column_count; i++) {
+        if (type_is_plain(result->column_types[i]) || print_column(result, i) == STATUS_OK) continue;
+        result->batch_row_count = 0;
+        return result_fail(result);
+    }
+    return STATUS_OK;
 }

@@ -29,6 +29,8 @@ struct graindb_result {
     Vector *batch;
     size_t batch_row_count;
     char (*formatted)[CONVERT_BUFFER_BYTES]; /* a buffer for each column */
+    Text **printed;                          /* the batch's columns whose types are not plain, as text */
+    Arena *printed_arena;
 };
 
 /* Opening takes over the workspace and the execution's answer. By then a change may be committed, so what can fail is
@@ -39,8 +41,9 @@ void result_close(Result *result); /* accepts NULL, and one that is closed */
 
 /* Leaves the next rows in result->batch; none at the end. */
 MUST_CHECK Status result_fetch(Result *result);
-MUST_CHECK Status result_drain(Result *result); /* computes the remaining rows and discards them */
-Status result_fail(Result *result);             /* ends it with the connection's error */
+MUST_CHECK Status result_print_batch(Result *result); /* fills result->printed */
+MUST_CHECK Status result_drain(Result *result);       /* computes the remaining rows and discards them */
+Status result_fail(Result *result);                   /* ends it with the connection's error */
 /* Computes the remaining rows of every open result, so that tables may change. A result that fails reports it when it
  * is next fetched. */
 void result_detach_all(Connection *connection);

@@ -28,7 +28,7 @@ typedef enum {
     ROLE_NONE,
     ROLE_DIFFERENCE, /* the first argument minus the second, in their unit; an INTERVAL's span is that of timestamps */
     ROLE_MAGNITUDE,  /* the absolute value */
-    ROLE_SPAN,       /* an INTERVAL with its span alone, as comparisons see it */
+    ROLE_SPAN,       /* the key of a value that has twins (base/values/twins.h): of an INTERVAL, its span alone */
 } FunctionRole;
 
 struct ValueRange;

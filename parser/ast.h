@@ -45,7 +45,7 @@ typedef struct {
 
 typedef struct {
     AstName name;
-    Type type;
+    const AstType *type;
     bool is_not_null; /* as written: PRIMARY KEY does not set it */
     AstSnippet default_value;
 } AstColumn;

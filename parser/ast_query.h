@@ -26,6 +26,24 @@ static inline AstQualifiedName ast_bare_name(const char *text) {
     return (AstQualifiedName){.text = text, .position_bytes = NO_POSITION};
 }
 
+typedef enum {
+    AST_TYPE_KNOWN,  /* type; a DECIMAL of precision 0 is NUMERIC without one */
+    AST_TYPE_NAMED,  /* name, which is no built-in type's */
+    AST_TYPE_LIST,   /* members: the element */
+    AST_TYPE_STRUCT, /* members, with their field_name */
+    AST_TYPE_MAP,    /* members: the key and the value */
+} AstTypeKind;
+
+/* A type as it was written. catalog/type_lookup.h finds the type that it stands for. */
+typedef struct AstType {
+    AstTypeKind kind;
+    int32_t position_bytes;
+    Type type;
+    AstQualifiedName name;
+    LIST(struct AstType *) members;
+    const char *field_name; /* of a member of a structure */
+} AstType;
+
 typedef struct AstExpression AstExpression;
 typedef struct AstQuery AstQuery;
 typedef struct AstFrom AstFrom;
@@ -156,7 +174,7 @@ struct AstExpression {
             AstCallClauses *clauses;
         } call;
         struct {
-            Type type; /* a DECIMAL of precision 0 is NUMERIC without one */
+            const AstType *type;
             bool is_try;
         } cast;
         struct {

@@ -37,7 +37,7 @@ _Noreturn void parser_give_up(Parser *parser); /* the error is already filled */
 #define PARSER_NEW(parser, pointer) PARSER_TRY(parser, ARENA_NEW((parser)->arena, pointer))
 #define PARSER_APPEND(parser, list, item) PARSER_TRY(parser, LIST_APPEND((parser)->arena, list, item))
 
-/* grammar.y */
+/* grammar/start.y */
 size_t grammar_engine_bytes(void);
 void grammar_start(void *engine, Parser *parser);
 void grammar_offer(void *engine, Token token);
@@ -71,8 +71,11 @@ typedef struct {
     uint32_t count;
 } TypeModifiers;
 int32_t build_modifier(Parser *parser, Token number);
-void build_refuse_compound_type(Parser *parser, Token name); /* before its members are met as a syntax error */
-Type build_type(Parser *parser, Token token, TypeModifiers modifiers);
+AstType *build_known_type(Parser *parser, Type type);
+AstType *build_type(Parser *parser, Token name, TypeModifiers modifiers, bool has_zone);
+AstType *build_qualified_type(Parser *parser, Token schema, Token name, TypeModifiers modifiers);
+AstType *build_list_type(Parser *parser, AstType *element);
+AstType *build_nested_type(Parser *parser, Token name, AstType *type); /* which so far has only its members */
 
 /* build_expression.c */
 typedef struct {
@@ -103,7 +106,7 @@ AstExpression *build_quantified_list(Parser *parser, AstExpression *value, Token
                                      AstExpressionList list);
 AstExpression *build_case(Parser *parser, size_t position, AstExpression *operand, AstExpressionList arms,
                           AstExpression *otherwise);
-AstExpression *build_cast(Parser *parser, AstExpression *operand, Type type, bool is_try);
+AstExpression *build_cast(Parser *parser, AstExpression *operand, const AstType *type, bool is_try);
 AstExpression *build_time_zone(Parser *parser, AstExpression *value, AstExpression *zone);
 AstExpression *build_call(Parser *parser, const char *name, size_t position, AstExpressionList arguments);
 AstExpression *build_named_call(Parser *parser, Token name, AstExpressionList arguments);
@@ -136,7 +139,7 @@ AstFrom *build_from_query(Parser *parser, AstQuery *query);
 AstFrom *build_join(Parser *parser, AstJoinKind kind, AstFrom *left, AstFrom *right);
 
 /* build_statement.c */
-void build_column_definition(Parser *parser, AstName name, Type type);
+void build_column_definition(Parser *parser, AstName name, const AstType *type);
 AstColumn *build_last_column(Parser *parser);
 AstConstraint *build_constraint(Parser *parser, AstConstraintKind kind, size_t position, AstNameList columns);
 AstConstraint *build_column_constraint(Parser *parser, AstConstraintKind kind, size_t position);

@@ -148,7 +148,7 @@ AstExpression *build_case(Parser *parser, size_t position, AstExpression *operan
     return build_headed(parser, AST_SIMPLE_CASE, position, operand, arms);
 }
 
-AstExpression *build_cast(Parser *parser, AstExpression *operand, Type type, bool is_try) {
+AstExpression *build_cast(Parser *parser, AstExpression *operand, const AstType *type, bool is_try) {
     AstExpression *node = build_node(parser, AST_CAST, position_of(operand), ARGUMENTS(operand));
     node->cast.type = type;
     node->cast.is_try = is_try;
@@ -158,7 +158,7 @@ AstExpression *build_cast(Parser *parser, AstExpression *operand, Type type, boo
 AstExpression *build_time_zone(Parser *parser, AstExpression *value, AstExpression *zone) {
     if (zone->kind != AST_STRING || !word_is_among(zone->text, "UTC GMT ETC/UTC"))
         parser_refuse(parser, position_of(zone), "AT TIME ZONE with a zone other than 'UTC'");
-    return build_cast(parser, value, type_of(TYPE_TIMESTAMP), false);
+    return build_cast(parser, value, build_known_type(parser, type_of(TYPE_TIMESTAMP)), false);
 }
 
 AstExpression *build_call(Parser *parser, const char *name, size_t position, AstExpressionList arguments) {

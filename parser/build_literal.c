@@ -211,7 +211,7 @@ AstExpression *build_interval(Parser *parser, AstExpression *quantity, Token uni
     bool is_literal = quantity->kind == AST_STRING || quantity->kind == AST_NUMBER;
     const char *count = is_literal ? build_copy(parser, quantity->text) : "1";
     const char *text = build_join_values(parser, count, " ", build_name(parser, unit).text);
-    AstExpression *interval =
-        build_cast(parser, build_string(parser, text_from_string(text), position), type_of(TYPE_INTERVAL), false);
+    AstExpression *interval = build_cast(parser, build_string(parser, text_from_string(text), position),
+                                         build_known_type(parser, type_of(TYPE_INTERVAL)), false);
     return is_literal ? interval : build_call(parser, "*", position, ARGUMENTS(interval, quantity));
 }

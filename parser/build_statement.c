@@ -5,8 +5,7 @@ void build_check_word(Parser *parser, Token word, const char *choices) {
     if (!word_is_among(token_text(parser->lexer.sql, word), choices)) parser_reject_word(parser, word);
 }
 
-void build_column_definition(Parser *parser, AstName name, Type type) {
-    if (type.id == TYPE_DECIMAL && type.precision == 0) type = type_decimal(MAX_DECIMAL_PRECISION, BARE_NUMERIC_SCALE);
+void build_column_definition(Parser *parser, AstName name, const AstType *type) {
     PARSER_APPEND(parser, parser->elements.columns, ((AstColumn){.name = name, .type = type}));
 }
 

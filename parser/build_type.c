@@ -1,5 +1,5 @@
 /* parser/build_type.c: the spellings of types. */
-#include "base/text/spelling.h"
+#include "base/text/name.h"
 #include "parser/build.h"
 
 enum { MAX_REAL_BITS = 24, MAX_DOUBLE_BITS = 53 };
@@ -23,11 +23,6 @@ static const struct {
     {TYPE_UUID, "UUID"},
 };
 
-static const char unsupported_types[] =
-    "BIGSERIAL BINARY BIT BLOB BYTEA CIDR ENUM INET JSON JSONB LIST MAP MONEY OID POINT SERIAL SERIAL4 SERIAL8 "
-    "SMALLSERIAL "
-    "STRUCT TIMETZ TSVECTOR UBIGINT UHUGEINT UINTEGER UNSIGNED USMALLINT UTINYINT VARBINARY XML";
-
 int32_t build_modifier(Parser *parser, Token number) {
     Text text = token_text(parser->lexer.sql, number);
     int64_t value = 0;
@@ -38,26 +33,17 @@ int32_t build_modifier(Parser *parser, Token number) {
     return (int32_t)value;
 }
 
-static _Noreturn void reject_type(Parser *parser, AstName name) {
-    if (word_is_among(text_from_string(name.text), unsupported_types))
-        PARSER_FAIL(parser, SQLSTATE_UNSUPPORTED, name.position_bytes, "type %s is not supported", name.text);
-    Spelling spelling = {.name = name.text};
+Status parser_consider_types(Arena *arena, Spelling *spelling) {
     for (size_t i = 0; i < COUNT_OF(types); i++) {
         for (const char *at = types[i].spellings; *at != '\0'; at += *at == ' ') {
-            Text word = {.bytes = at, .length = strcspn(at, " ")};
-            spelling_consider(&spelling, build_copy(parser, word));
-            at += word.length;
+            size_t length = strcspn(at, " ");
+            const char *word;
+            TRY(ALLOCATED(word = arena_copy_string(arena, at, length)));
+            spelling_consider(spelling, word);
+            at += length;
         }
     }
-    error_set(parser->arena->error, SQLSTATE_UNDEFINED_OBJECT, name.position_bytes, "type \"%s\" does not exist",
-              name.text);
-    spelling_add_hint(&spelling, parser->arena->error);
-    parser_give_up(parser);
-}
-
-void build_refuse_compound_type(Parser *parser, Token name) {
-    if (word_is_among(token_text(parser->lexer.sql, name), "LIST MAP STRUCT"))
-        reject_type(parser, build_name(parser, name));
+    return STATUS_OK;
 }
 
 static void check_range(Parser *parser, AstName name, const char *what, int32_t value, int32_t low, int32_t high) {
@@ -86,13 +72,80 @@ static Type apply_modifiers(Parser *parser, AstName name, TypeId id, TypeModifie
     PARSER_FAIL(parser, SQLSTATE_SYNTAX, name.position_bytes, "too many modifiers for type %s", name.text);
 }
 
-Type build_type(Parser *parser, Token token, TypeModifiers modifiers) {
+static AstType *make_type(Parser *parser, AstTypeKind kind, size_t position) {
+    AstType *type;
+    PARSER_NEW(parser, type);
+    type->kind = kind;
+    type->position_bytes = (int32_t)position;
+    return type;
+}
+
+AstType *build_known_type(Parser *parser, Type type) {
+    AstType *known = make_type(parser, AST_TYPE_KNOWN, parser->previous.start);
+    known->type = type;
+    return known;
+}
+
+static AstType *build_named_type(Parser *parser, AstQualifiedName name) {
+    AstType *type = make_type(parser, AST_TYPE_NAMED, (size_t)name.position_bytes);
+    type->name = name;
+    return type;
+}
+
+AstType *build_type(Parser *parser, Token token, TypeModifiers modifiers, bool has_zone) {
     AstName name = build_name(parser, token);
     Text word = text_from_string(name.text);
-    if (modifiers.count == 0 && word_is_among(word, "HUGEINT")) return type_decimal(MAX_DECIMAL_PRECISION, 0);
+    if (modifiers.count == 0 && word_is_among(word, "HUGEINT"))
+        return build_known_type(parser, type_decimal(MAX_DECIMAL_PRECISION, 0));
     for (size_t i = 0; i < COUNT_OF(types); i++) {
         if (!word_is_among(word, types[i].spellings)) continue;
-        return modifiers.count == 0 ? type_of(types[i].id) : apply_modifiers(parser, name, types[i].id, modifiers);
+        TypeId id = types[i].id;
+        return build_known_type(parser,
+                                modifiers.count == 0 ? type_of(id) : apply_modifiers(parser, name, id, modifiers));
     }
-    reject_type(parser, name);
+    return build_named_type(parser, build_bare_name(parser, token));
+}
+
+AstType *build_qualified_type(Parser *parser, Token schema, Token name, TypeModifiers modifiers) {
+    if (name_equals(build_name(parser, schema).text, "pg_catalog")) return build_type(parser, name, modifiers, false);
+    return build_named_type(parser, build_qualified_name(parser, schema, name));
+}
+
+static uint32_t count_levels(const AstType *type) {
+    uint32_t deepest = 0;
+    for (uint32_t i = 0; i < type->members.count; i++) deepest = MAX(deepest, 1 + count_levels(type->members.items[i]));
+    return deepest;
+}
+
+/* Refusing here spares every walk over the syntax of a type from checking the stack. */
+static AstType *check_depth(Parser *parser, AstType *type) {
+    if (count_levels(type) > MAX_TYPE_DEPTH)
+        PARSER_FAIL(parser, SQLSTATE_LIMIT, type->position_bytes, "types can be nested at most %d deep",
+                    MAX_TYPE_DEPTH);
+    return type;
+}
+
+AstType *build_list_type(Parser *parser, AstType *element) {
+    AstType *list = make_type(parser, AST_TYPE_LIST, (size_t)element->position_bytes);
+    PARSER_APPEND(parser, list->members, element);
+    return check_depth(parser, list);
+}
+
+AstType *build_nested_type(Parser *parser, Token name, AstType *type) {
+    Text word = token_text(parser->lexer.sql, name);
+    uint32_t named_count = 0, count = type->members.count;
+    for (uint32_t i = 0; i < count; i++) named_count += type->members.items[i]->field_name != NULL;
+    type->position_bytes = (int32_t)name.start;
+    if (word_is_among(word, "STRUCT ROW") && named_count == count)
+        type->kind = AST_TYPE_STRUCT;
+    else if (word_is_among(word, "MAP") && named_count == 0 && count == 2)
+        type->kind = AST_TYPE_MAP;
+    else if (word_is_among(word, "LIST") && named_count == 0 && count == 1)
+        type->kind = AST_TYPE_LIST;
+    else if (word_is_among(word, "STRUCT ROW MAP LIST"))
+        PARSER_FAIL(parser, SQLSTATE_SYNTAX, name.start,
+                    "syntax error: write STRUCT(name type, ...), MAP(type, type) or LIST(type)");
+    else
+        return build_named_type(parser, build_bare_name(parser, name)); /* such as geometry(Point) */
+    return check_depth(parser, type);
 }

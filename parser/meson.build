@@ -1,4 +1,22 @@
-grammar = custom_target('grammar', input: 'grammar.y', output: ['grammar.c', 'grammar.h'],
+# lemon has no include directive. The first file sets the precedences.
+grammar_parts = files(
+  'grammar/start.y',
+  'grammar/alter.y',
+  'grammar/call.y',
+  'grammar/change.y',
+  'grammar/condition.y',
+  'grammar/copy.y',
+  'grammar/definition.y',
+  'grammar/from.y',
+  'grammar/query.y',
+  'grammar/term.y',
+  'grammar/transaction.y',
+  'grammar/type.y',
+  'grammar/utility.y',
+  'grammar/with.y',
+)
+whole_grammar = custom_target(input: grammar_parts, output: 'grammar.y', command: ['cat', '@INPUT@'], capture: true)
+grammar = custom_target('grammar', input: whole_grammar, output: ['grammar.c', 'grammar.h'],
                         command: [find_program('lemon'), '-q', '-d@OUTDIR@', '@INPUT@'])
 lexer = custom_target('lexer', input: 'lexer.re', output: 'lexer.c',
                       command: [find_program('re2c'), '-W', '--no-generation-date', '-o', '@OUTPUT@', '@INPUT@'])

@@ -2,6 +2,7 @@
  * terminator. Trees go in worker->arena, and the positions of errors count from the text's start. */
 #pragma once
 
+#include "base/text/spelling.h"
 #include "base/worker.h"
 #include "parser/ast.h"
 
@@ -33,6 +34,8 @@ size_t parser_dotted_name_length(Text sql); /* of the name that the text starts 
 /* Whether a name must be put in double quotes to be read back as that name anywhere. */
 bool parser_name_needs_quotes(const char *name);
 MUST_CHECK Status parser_append_name(Arena *arena, StringBuilder *sql, const char *name); /* quoted if needed */
+
+MUST_CHECK Status parser_consider_types(Arena *arena, Spelling *spelling); /* offers it the built-in names */
 
 uint32_t parser_keyword_count(void);
 const char *parser_keyword(uint32_t index); /* in upper case, sorted */

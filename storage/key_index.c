@@ -1,8 +1,8 @@
 #include "storage/key_index.h"
 
-#include "base/values/datetime.h"
 #include "base/values/hash.h"
 #include "base/values/stretch.h"
+#include "base/values/twins.h"
 #include "storage/series_index.h"
 
 /* A direct array may have this many slots for each key; at four bytes a slot that is twice a hash table's worst case.
@@ -47,19 +47,24 @@ static bool slot_holds_key(const KeyIndex *index, Rid rid, const Vector *keys, s
             if (integers_load(column->data, column->width_bytes, rid) != keys[i].integers[row]) return false;
         } else if (keys[i].form == FORM_INTEGER) {
             if (column_get(column, rid).integer != keys[i].integers[row]) return false;
-        } else if (column->type.id == TYPE_INTERVAL) {
-            if (interval_span(column_get(column, rid).wide) != interval_span(keys[i].wides[row])) return false;
         } else {
             Value stored = column_get(column, rid), wanted = vector_get(&keys[i], row);
+            if (type_has_twins(column->type)) {
+                stored = twins_scalar_key(column->type, &stored);
+                wanted = twins_scalar_key(column->type, &wanted);
+            }
             if (value_compare(keys[i].form, &stored, &wanted) != 0) return false;
         }
     }
     return true;
 }
 
-/* By their spans alone, since '1 day' and '24 hours' are one key. */
-static void hash_intervals(const Vector *intervals, uint32_t row_count, uint64_t *hashes) {
-    for (uint32_t i = 0; i < row_count; i++) hashes[i] = hash_integer(interval_span(intervals->wides[i]), hashes[i]);
+/* '1 day' and '24 hours' are one key. */
+static void hash_twins(Type type, const Vector *values, uint32_t row_count, uint64_t *hashes) {
+    for (uint32_t i = 0; i < row_count; i++) {
+        Value value = vector_get(values, i), key = twins_scalar_key(type, &value);
+        vector_hash(&(Vector){.data = &key.wide, .form = values->form}, 1, &hashes[i]);
+    }
 }
 
 /* Where each key's search starts. A direct index gives slot_count for a key outside its range. */
@@ -71,8 +76,8 @@ static void find_homes(const KeyIndex *index, const Vector *keys, uint32_t row_c
     }
     for (uint32_t i = 0; i < row_count; i++) homes[i] = index->seed;
     for (uint32_t i = 0; i < index->column_count; i++) {
-        if (index->columns[i]->type.id == TYPE_INTERVAL)
-            hash_intervals(&keys[i], row_count, homes);
+        if (type_has_twins(index->columns[i]->type))
+            hash_twins(index->columns[i]->type, &keys[i], row_count, homes);
         else
             vector_hash(&keys[i], row_count, homes);
     }

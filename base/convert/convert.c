@@ -6,6 +6,8 @@
 #include "base/values/decimal.h"
 #include "base/values/fraction.h"
 
+#include <stdio.h>
+
 #define UUID_FLIPPED_BIT ((UnsignedWide)1 << 127)
 
 static ParseOutcome parse_boolean(Text text, int64_t *out) {
@@ -92,22 +94,36 @@ static const char *find_example(Type type) {
     }
 }
 
+/* The start of a text, for a message. */
+typedef struct {
+    char text[244];
+} Excerpt;
+
+static Excerpt make_excerpt(Text text) {
+    Excerpt excerpt;
+    size_t shown = MIN(utf8_take(text, 60).length, sizeof excerpt.text - sizeof "..."); /* it need not be UTF-8 */
+    snprintf(excerpt.text, sizeof excerpt.text, "%.*s%s", (int)shown, text.bytes, shown < text.length ? "..." : "");
+    return excerpt;
+}
+
+Status convert_fail_syntax(Type type, Text text, const char *detail, Error *error) {
+    const char *example = find_example(type);
+    error_set(error, example != NULL ? SQLSTATE_INVALID_DATETIME : SQLSTATE_INVALID_TEXT, NO_POSITION,
+              "invalid input syntax for type %s: \"%s\"", type_name(type).text, make_excerpt(text).text);
+    if (detail != NULL) return HINT(error, "%s", detail);
+    return example != NULL ? HINT(error, "Write it like %s.", example) : STATUS_ERROR;
+}
+
 Status convert_parse(Type type, Text text, Value *out, Error *error) {
     ParseOutcome outcome = parse(type, text, out);
     if (outcome == PARSE_OK) return STATUS_OK;
-    Text excerpt = utf8_take(text, 60);
-    int shown = (int)MIN(excerpt.length, 240U); /* the text need not be UTF-8 */
-    const char *more = (size_t)shown < text.length ? "..." : "", *example = find_example(type);
-    TypeName name = type_name(type);
     if (type.id == TYPE_VARCHAR)
-        return FAIL(error, SQLSTATE_STRING_TOO_LONG, "value \"%.*s%s\" is too long for type %s", shown, text.bytes,
-                    more, name.text);
+        return FAIL(error, SQLSTATE_STRING_TOO_LONG, "value \"%s\" is too long for type %s", make_excerpt(text).text,
+                    type_name(type).text);
     if (outcome == PARSE_OUT_OF_RANGE)
-        return FAIL(error, example != NULL ? SQLSTATE_DATETIME_OVERFLOW : SQLSTATE_OUT_OF_RANGE,
-                    "value \"%.*s%s\" is out of range for type %s", shown, text.bytes, more, name.text);
-    error_set(error, example != NULL ? SQLSTATE_INVALID_DATETIME : SQLSTATE_INVALID_TEXT, NO_POSITION,
-              "invalid input syntax for type %s: \"%.*s%s\"", name.text, shown, text.bytes, more);
-    return example != NULL ? HINT(error, "Write it like %s.", example) : STATUS_ERROR;
+        return FAIL(error, find_example(type) != NULL ? SQLSTATE_DATETIME_OVERFLOW : SQLSTATE_OUT_OF_RANGE,
+                    "value \"%s\" is out of range for type %s", make_excerpt(text).text, type_name(type).text);
+    return convert_fail_syntax(type, text, NULL, error);
 }
 
 static char *print(char *at, Type type, const Value *value) {

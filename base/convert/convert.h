@@ -2,8 +2,18 @@
  * the process's locale. */
 #pragma once
 
-#include "base/error.h"
 #include "base/values/value.h"
+#include "base/worker.h"
+
+/* These two serve every type. What they give borrows from their input or lies in the arena, whose error they fill. */
+MUST_CHECK Status convert_from_text(Worker *worker, Arena *arena, Type type, Text text, Value *out);
+MUST_CHECK Status convert_to_text(Worker *worker, Arena *arena, Type type, const Value *value,
+                                  Text *out); /* not NULL */
+
+/* Reports that the text is no value of the type, quoting both. `detail` says why, and may be NULL. */
+Status convert_fail_syntax(Type type, Text text, const char *detail, Error *error);
+
+/* The rest is for the types that type_is_plain accepts, which need neither memory nor a setting. */
 
 /* Reads PostgreSQL's input syntax for the type, ignoring blanks around all but VARCHAR, which borrows `text` after
  * checking its length. The error quotes the text and names the type. */

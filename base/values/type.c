@@ -1,11 +1,32 @@
 #include "base/values/type.h"
 
+#include "base/text/name.h"
+
 #include <stdio.h>
+
+bool type_is_record(Type type) {
+    if (type.id != TYPE_STRUCT) return false;
+    return type.compound->name != NULL || strcmp(type.compound->members[0].name, "f1") == 0;
+}
+
+uint32_t type_find_field(Type structure, const char *name) {
+    uint32_t field = 0;
+    while (field < structure.compound->member_count && !name_equals(structure.compound->members[field].name, name))
+        field++;
+    return field;
+}
 
 bool type_equals(Type left, Type right) {
     return left.id == right.id && left.precision == right.precision && left.scale == right.scale &&
            left.dropped_digits == right.dropped_digits && left.max_characters == right.max_characters &&
-           left.acts_as_decimal == right.acts_as_decimal && left.compound == right.compound;
+           left.acts_as_decimal == right.acts_as_decimal && left.has_free_scale == right.has_free_scale &&
+           left.ignores_trailing_blanks == right.ignores_trailing_blanks && left.compound == right.compound;
+}
+
+/* Fields of one name belong together, wherever they stand. */
+static bool is_field_elsewhere(const CompoundType *left, const CompoundType *right, uint32_t field) {
+    if (left->id != TYPE_STRUCT || name_equals(left->members[field].name, right->members[field].name)) return false;
+    return type_find_field((Type){.compound = right}, left->members[field].name) < right->member_count;
 }
 
 /* A value holds neither the name of its type nor those of its fields. */
@@ -13,14 +34,17 @@ static bool members_share_representation(const CompoundType *left, const Compoun
     if (left == right) return true;
     if (left->member_count != right->member_count) return false;
     for (uint32_t i = 0; i < left->member_count; i++)
-        if (!type_shares_representation(left->members[i].type, right->members[i].type)) return false;
+        if (!type_shares_representation(left->members[i].type, right->members[i].type) ||
+            is_field_elsewhere(left, right, i))
+            return false;
     return true;
 }
 
 bool type_shares_representation(Type left, Type right) {
     if (type_form(left) != type_form(right) || left.scale != right.scale) return false;
     if (left.id != right.id) return type_is_numeric(left) && type_is_numeric(right);
-    return !type_is_compound(left) || members_share_representation(left.compound, right.compound);
+    return !type_is_nested(left) ? left.compound == right.compound
+                                 : members_share_representation(left.compound, right.compound);
 }
 
 static TypeName name_scalar(Type type) {
@@ -29,7 +53,9 @@ static TypeName name_scalar(Type type) {
         [TYPE_INTEGER] = "INTEGER",   [TYPE_BIGINT] = "BIGINT",   [TYPE_DECIMAL] = "DECIMAL",
         [TYPE_REAL] = "REAL",         [TYPE_DOUBLE] = "DOUBLE",   [TYPE_VARCHAR] = "VARCHAR",
         [TYPE_DATE] = "DATE",         [TYPE_TIME] = "TIME",       [TYPE_TIMESTAMP] = "TIMESTAMP",
-        [TYPE_INTERVAL] = "INTERVAL", [TYPE_UUID] = "UUID",       [TYPE_FRACTION] = "FRACTION",
+        [TYPE_INTERVAL] = "INTERVAL", [TYPE_UUID] = "UUID",       [TYPE_BLOB] = "BLOB",
+        [TYPE_JSON] = "JSON",         [TYPE_JSONB] = "JSONB",     [TYPE_TIMESTAMPTZ] = "TIMESTAMPTZ",
+        [TYPE_FRACTION] = "FRACTION",
     };
     TypeName name;
     if (type.id == TYPE_DECIMAL)

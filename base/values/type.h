@@ -18,10 +18,15 @@ typedef enum {
     TYPE_TIMESTAMP, /* microseconds since 1970-01-01 00:00 UTC */
     TYPE_INTERVAL,  /* packed so that it orders as a Wide; see base/values/datetime.h */
     TYPE_UUID,      /* the 128 bits with the top one flipped, so that it orders as a Wide */
-    TYPE_LIST,      /* these three are compound: they are made of other types, and their values are carried as bytes */
+    TYPE_LIST,      /* these three are nested: their values are made of others; see base/values/nested.h */
     TYPE_STRUCT,
     TYPE_MAP,
-    TYPE_FRACTION, /* of no column or output: it only passes between the operators of exec/functions/quotient.h */
+    TYPE_BLOB,        /* any bytes */
+    TYPE_JSON,        /* a valid document, as it was written */
+    TYPE_JSONB,       /* a parsed document, as bytes that order as PostgreSQL orders documents */
+    TYPE_ENUM,        /* the position of a label among the members of its description */
+    TYPE_TIMESTAMPTZ, /* an instant, held as a TIMESTAMP is, and read and shown in the connection's time zone */
+    TYPE_FRACTION,    /* of no column or output: it only passes between the operators of exec/functions/quotient.h */
 } TypeId;
 
 enum { MAX_DECIMAL_PRECISION = 38, MAX_NARROW_DECIMAL_PRECISION = 18, MAX_SECOND_DIGITS = 6, MAX_TEXT_BYTES = 1 << 30 };
@@ -32,12 +37,15 @@ typedef struct CompoundType CompoundType;
 typedef struct {
     uint8_t id;                 /* a TypeId */
     uint8_t precision, scale;   /* of a DECIMAL */
-    uint8_t dropped_digits : 7; /* of a TIME, TIMESTAMP or INTERVAL: how many of the six after the point are always 0 */
+    uint8_t dropped_digits : 3; /* of a TIME, TIMESTAMP or INTERVAL: how many of the six after the point are always 0 */
     /* Set on a DOUBLE or an integer that PostgreSQL would call NUMERIC, such as a quotient of decimals or a field of a
      * date. It computes as a decimal does (exec/functions/quotient.h). A statement's outputs never have the mark. */
     bool acts_as_decimal : 1;
-    uint32_t max_characters;      /* of a VARCHAR(n); 0 for no limit */
-    const CompoundType *compound; /* NULL for a scalar type */
+    /* These two keep how a type was declared. Such a type holds its values as it would without the mark. */
+    bool ignores_trailing_blanks : 1; /* a VARCHAR that is a CHAR(n) */
+    bool has_free_scale : 1;          /* a DECIMAL that is a NUMERIC without a precision */
+    uint32_t max_characters;          /* of a VARCHAR(n); 0 for no limit */
+    const CompoundType *compound;     /* NULL for a type that needs no description */
 } Type;
 
 /* These bound every walk over a type, which therefore need check neither the stack nor for interrupts. */
@@ -61,6 +69,7 @@ struct CompoundType {
     const TypeMember *members;
     uint32_t member_count;
     uint32_t depth, total_member_count;
+    bool has_twins; /* see base/values/twins.h */
 };
 
 /* Equality, order and hashing depend on the form alone, so operators know nothing of SQL types. */
@@ -81,7 +90,10 @@ static inline Form type_form(Type type) {
     case TYPE_VARCHAR:
     case TYPE_LIST:
     case TYPE_STRUCT:
-    case TYPE_MAP: return FORM_TEXT;
+    case TYPE_MAP:
+    case TYPE_BLOB:
+    case TYPE_JSON:
+    case TYPE_JSONB: return FORM_TEXT;
     case TYPE_INTERVAL:
     case TYPE_FRACTION:
     case TYPE_UUID: return FORM_WIDE;
@@ -92,8 +104,16 @@ static inline Form type_form(Type type) {
 
 static inline size_t form_bytes(Form form) { return form == FORM_INTEGER || form == FORM_DOUBLE ? 8 : 16; }
 static inline bool type_is_compound(Type type) { return type.compound != NULL; }
+static inline bool type_is_nested(Type type) { return type.id >= TYPE_LIST && type.id <= TYPE_MAP; }
+/* Whether base/convert/convert.h reads and prints it with no more than a small buffer. */
+static inline bool type_is_plain(Type type) { return type.id <= TYPE_UUID || type.id == TYPE_FRACTION; }
+static inline Type type_member(Type type, uint32_t index) { return type.compound->members[index].type; }
 static inline bool type_is_integer(Type type) { return type.id >= TYPE_SMALLINT && type.id <= TYPE_BIGINT; }
 static inline bool type_is_numeric(Type type) { return type.id >= TYPE_SMALLINT && type.id <= TYPE_DOUBLE; }
+
+/* A structure that PostgreSQL has too: one of a named type, or one that ROW made, whose fields are f1, f2 and so on. */
+bool type_is_record(Type type);
+uint32_t type_find_field(Type structure, const char *name); /* its position, or the number of fields */
 
 bool type_equals(Type left, Type right);
 /* Whether equal values of the two types have equal representations, so that they compare without a cast. */

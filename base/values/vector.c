@@ -80,14 +80,6 @@ Status vector_own_texts(Arena *arena, Vector *vector, size_t row_count) {
     return STATUS_OK;
 }
 
-Status vector_make_keys(Arena *arena, Type type, size_t row_count, Vector *vector) {
-    if (type.id != TYPE_INTERVAL) return STATUS_OK;
-    const Wide *intervals = vector->wides;
-    TRY(ARENA_BUFFER(arena, vector->wides, row_count));
-    for (size_t i = 0; i < row_count; i++) vector->wides[i] = interval_normalize(intervals[i]);
-    return STATUS_OK;
-}
-
 static ALWAYS_INLINE void hash_rows(const Vector *vector, size_t row_count, uint64_t *restrict hashes, Form form) {
     const uint8_t *nulls = vector->nulls;
     for (size_t i = 0; i < row_count; i++) {

@@ -43,10 +43,6 @@ void vector_copy(const Vector *source, size_t row_count, Vector *target);
 /* Moves the bytes of the texts into the arena, in place, and clears is_transient. Other forms are left alone. */
 MUST_CHECK Status vector_own_texts(Arena *arena, Vector *vector, size_t row_count);
 
-/* '1 day' and '24 hours' are equal, but hash and compare apart. This points a vector of intervals at new values that do
- * not, and that are good only as keys. A vector of any other type is left alone. */
-MUST_CHECK Status vector_make_keys(Arena *arena, Type type, size_t row_count, Vector *vector);
-
 /* hashes[i] = hash(vector[i], seed hashes[i]). NULLs hash alike. */
 void vector_hash(const Vector *vector, size_t row_count, uint64_t *hashes);
 /* Whether two values of one form are not distinct: two NULLs are equal. */

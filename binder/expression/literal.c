@@ -5,6 +5,7 @@
 #include "base/convert/syntax.h"
 #include "base/values/decimal.h"
 #include "binder/expression.h"
+#include "catalog/type_lookup.h"
 #include "parser/parser.h"
 
 #include <float.h>
@@ -54,11 +55,11 @@ static Type bare_numeric_type(const Expression *input) {
 
 Status bind_cast(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     Expression *input;
-    Type type = ast->cast.type;
+    Type type, written = ast->cast.type->type;
+    TRY(lookup_type(binding->worker, binding->binder->catalog, ast->cast.type, &type));
     Scope inner = *scope;
-    inner.needs_all_digits =
-        type.id == TYPE_BIGINT || (type.id == TYPE_DECIMAL && (type.precision == 0 || type.precision > DBL_DIG));
+    inner.needs_all_digits = type.id == TYPE_BIGINT || (type.id == TYPE_DECIMAL && type.precision > DBL_DIG);
     TRY(bind_expression(binding, &inner, ast->arguments.items[0], &input));
-    if (type.id == TYPE_DECIMAL && type.precision == 0) type = bare_numeric_type(input);
+    if (written.id == TYPE_DECIMAL && written.precision == 0) type = bare_numeric_type(input);
     return cast_bind(binding->worker, input, type, ast->cast.is_try ? CAST_TRY : CAST_EXPLICIT, out);
 }

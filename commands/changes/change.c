@@ -160,10 +160,11 @@ static Status fit_values_to_column(Worker *worker, const Column *column, const C
     if (type_equals(column->type, source->type)) return STATUS_OK;
     for (size_t row = 0; row < count; row++) {
         Value value = vector_get(values, row);
-        char buffer[CONVERT_BUFFER_BYTES];
+        Text text;
         TRY(stretch_check(worker, row));
         if (value.is_null) continue;
-        TRY(convert_parse(column->type, convert_format(source->type, &value, buffer), &value, worker->error));
+        TRY(convert_to_text(worker, worker->arena, source->type, &value, &text));
+        TRY(convert_from_text(worker, worker->arena, column->type, text, &value));
         vector_set(values, row, &value);
     }
     return STATUS_OK;

@@ -1,5 +1,6 @@
 #include "commands/changes/conflict.h"
 
+#include "base/values/twins.h"
 #include "commands/changes/returning.h"
 #include "commands/changes/rows.h"
 #include "exec/evaluate.h"

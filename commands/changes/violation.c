@@ -5,9 +5,10 @@
 
 enum { SHOWN_VALUE_BYTES = 64 };
 
-static Status append_value(Arena *arena, StringBuilder *string, Type type, const Value *value) {
-    char buffer[CONVERT_BUFFER_BYTES];
-    Text text = value->is_null ? text_from_string("NULL") : convert_format(type, value, buffer);
+static Status append_value(Worker *worker, StringBuilder *string, Type type, const Value *value) {
+    Arena *arena = worker->arena;
+    Text text = text_from_string("NULL");
+    if (!value->is_null) TRY(convert_to_text(worker, arena, type, value, &text));
     if (text.length <= SHOWN_VALUE_BYTES) return string_append(arena, string, text.bytes, text.length);
     int length = SHOWN_VALUE_BYTES;
     while (((uint8_t)text.bytes[length] & 0xC0) == 0x80) length--; /* not inside a character */
@@ -15,14 +16,16 @@ static Status append_value(Arena *arena, StringBuilder *string, Type type, const
 }
 
 /* As in `(a, b)=(1, 2)`. */
-static Status describe_values(Arena *arena, Column *const *columns, const Rows *values, size_t row, const char **out) {
+static Status describe_values(Worker *worker, Column *const *columns, const Rows *values, size_t row,
+                              const char **out) {
+    Arena *arena = worker->arena;
     StringBuilder string = {0};
     for (uint32_t i = 0; i < values->column_count; i++)
         TRY(string_append_format(arena, &string, "%s%s", i == 0 ? "(" : ", ", columns[i]->name));
     for (uint32_t i = 0; i < values->column_count; i++) {
         Value value = vector_get(&values->columns[i], row);
         TRY(string_append_format(arena, &string, "%s", i == 0 ? ")=(" : ", "));
-        TRY(append_value(arena, &string, columns[i]->type, &value));
+        TRY(append_value(worker, &string, columns[i]->type, &value));
     }
     TRY(string_append(arena, &string, ")", 1));
     *out = string.bytes;
@@ -34,7 +37,7 @@ static Status describe_key(Worker *worker, Column *const *named, Column *const *
                            const char **out) {
     Rows values;
     TRY(rows_read(worker, columns, column_count, (RidSpan){.first = row, .count = 1}, &values));
-    return describe_values(worker->arena, named, &values, 0, out);
+    return describe_values(worker, named, &values, 0, out);
 }
 
 Status violation_not_null(Worker *worker, const Table *table, const Column *column) {
@@ -44,7 +47,7 @@ Status violation_not_null(Worker *worker, const Table *table, const Column *colu
 
 Status violation_check(Worker *worker, const Definition *check, const Rows *values, size_t row) {
     const char *described = "";
-    if (values->column_count > 0) TRY(describe_values(worker->arena, check->columns, values, row, &described));
+    if (values->column_count > 0) TRY(describe_values(worker, check->columns, values, row, &described));
     return FAIL(worker->error, SQLSTATE_CHECK, "new row for table \"%s\" violates check constraint \"%s\"%s%s",
                 check->table->name, check->name, values->column_count > 0 ? ": " : "", described);
 }

@@ -1,5 +1,6 @@
 #include "commands/definitions/table.h"
 
+#include "catalog/type_lookup.h"
 #include "commands/changes/waves.h"
 #include "commands/definitions/constraints.h"
 #include "commands/definitions/drop.h"
@@ -22,17 +23,24 @@ static void undo_column(void *record, MemoryBudget *budget) {
     catalog_note_change(added->catalog);
 }
 
-Status table_define_column(Execution *execution, Table *table, const AstColumn *syntax) {
+Status table_define_plain_column(Execution *execution, Table *table, AstName name, Type type) {
     static const UndoActions actions = {.rollback = undo_column};
     Worker *worker = execution->worker;
-    if (catalog_find_column(table, syntax->name.text) < table->column_count)
-        return FAIL_AT(worker->error, SQLSTATE_DUPLICATE_COLUMN, syntax->name.position_bytes,
-                       "column \"%s\" of table \"%s\" already exists", syntax->name.text, table->name);
+    if (catalog_find_column(table, name.text) < table->column_count)
+        return FAIL_AT(worker->error, SQLSTATE_DUPLICATE_COLUMN, name.position_bytes,
+                       "column \"%s\" of table \"%s\" already exists", name.text, table->name);
     AddedColumn *added;
     TRY(UNDO_ADD(execution->undo, &actions, added, worker->error));
-    TRY(table_add_column(worker, table, syntax->name.text, syntax->type));
+    TRY(table_add_column(worker, table, name.text, type));
     *added = (AddedColumn){.catalog = execution->catalog, .table = table};
     catalog_note_change(execution->catalog);
+    return STATUS_OK;
+}
+
+Status table_define_column(Execution *execution, Table *table, const AstColumn *syntax) {
+    Type type;
+    TRY(lookup_type(execution->worker, execution->catalog, syntax->type, &type));
+    TRY(table_define_plain_column(execution, table, syntax->name, type));
     if (syntax->default_value.expression == NULL) return STATUS_OK;
     return constraints_add_default(execution, table, table->columns[table->column_count - 1], syntax->default_value);
 }
@@ -90,10 +98,8 @@ static Status create_from_query(Execution *execution, const Schema *schema) {
     TRY(execution_open_query(execution, query, &cursor));
     TRY(waves_fill_table(worker, query, cursor, &rows));
     TRY(start_table(execution, schema, &table));
-    for (uint32_t i = 0; i < rows->column_count; i++) {
-        AstColumn column = {.name = {names[i], NO_POSITION}, .type = rows->columns[i]->type};
-        TRY(table_define_column(execution, table, &column));
-    }
+    for (uint32_t i = 0; i < rows->column_count; i++)
+        TRY(table_define_plain_column(execution, table, (AstName){names[i], NO_POSITION}, rows->columns[i]->type));
     undo_touch_table(execution->undo, table);
     table_take_rows(table, rows);
     execution->changed_rows = table->row_count;

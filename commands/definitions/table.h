@@ -7,3 +7,4 @@
 MUST_CHECK Status table_define(Execution *execution, const Schema *schema, AstName name, Table **out);
 /* Appends a column, with its DEFAULT but without NOT NULL. It is NULL in the rows that the table already has. */
 MUST_CHECK Status table_define_column(Execution *execution, Table *table, const AstColumn *syntax);
+MUST_CHECK Status table_define_plain_column(Execution *execution, Table *table, AstName name, Type type);

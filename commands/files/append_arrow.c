@@ -22,9 +22,9 @@ static Status obtain_table(Execution *execution, const char *table_name, const A
         return FAIL(execution->worker->error, SQLSTATE_INVALID_DEFINITION, "a table needs at least one column");
     TRY(table_define(execution, &main_schema, name, out));
     for (uint32_t i = 0; i < reader->column_count; i++) {
-        AstColumn column = {.type = reader->types[i].id == TYPE_NULL ? type_of(TYPE_VARCHAR) : reader->types[i]};
-        TRY(make_name(reader->names[i], &column.name, execution->worker->error));
-        TRY(table_define_column(execution, *out, &column));
+        Type type = reader->types[i].id == TYPE_NULL ? type_of(TYPE_VARCHAR) : reader->types[i];
+        TRY(make_name(reader->names[i], &name, execution->worker->error));
+        TRY(table_define_plain_column(execution, *out, name, type));
     }
     return STATUS_OK;
 }

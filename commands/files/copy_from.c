@@ -49,7 +49,8 @@ static Status prepare(Execution *execution, void **out) {
     TRY(execution_find_table(execution, syntax->table, &plan->table));
     if (syntax->columns.count > 0)
         TRY(execution_find_columns(execution, plan->table, syntax->columns, &plan->positions));
-    TRY(file_options_parse(execution->worker, syntax->options, FOR_COPY_FROM, plan->path, &options));
+    TRY(file_options_parse(execution->worker, execution->catalog, syntax->options, FOR_COPY_FROM, plan->path,
+                           &options));
     plan->is_declared_csv = csv_is_declared(&options.csv);
     plan->layout.format = options.csv.format;
     plan->layout.column_count = syntax->columns.count > 0 ? syntax->columns.count : plan->table->column_count;

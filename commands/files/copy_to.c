@@ -36,7 +36,8 @@ static Status prepare(Execution *execution, void **out) {
     TRY(ARENA_NEW(arena, plan));
     *out = plan;
     plan->path = syntax->path != NULL ? syntax->path : CSV_STANDARD_OUTPUT;
-    TRY(file_options_parse(execution->worker, syntax->options, FOR_COPY_TO, plan->path, &plan->options));
+    TRY(file_options_parse(execution->worker, execution->catalog, syntax->options, FOR_COPY_TO, plan->path,
+                           &plan->options));
     AstQuery *query = syntax->query;
     if (query == NULL) TRY(select_from_table(execution, syntax, &query));
     TRY(execution_plan_query(execution, query, &plan->query));

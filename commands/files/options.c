@@ -4,6 +4,7 @@
 #include "base/text/name.h"
 #include "base/text/spelling.h"
 #include "catalog/catalog.h"
+#include "catalog/type_lookup.h"
 #include "formats/csv/field.h"
 #include "formats/csv/spelling.h"
 #include "parser/parser.h"
@@ -13,6 +14,7 @@ enum { FOR_READING = FOR_COPY_FROM | FOR_READ_CSV, FOR_ALL = FOR_READING | FOR_C
 /* The option being parsed. */
 typedef struct {
     Worker *worker;
+    const Catalog *catalog;
     const AstOption *syntax;
     OptionUse use;
     FileOptions *options;
@@ -168,7 +170,9 @@ static Status parse_types(const Option *option, void *target) {
     for (uint32_t i = 0; i < elements->columns.count; i++) {
         const AstColumn *column = &elements->columns.items[i];
         if (column->is_not_null || column->default_value.sql != NULL) return refuse(option, expected);
-        options->types[options->type_count++] = (CsvGivenType){column->name.text, column->type};
+        CsvGivenType *given = &options->types[options->type_count++];
+        given->name = column->name.text;
+        TRY(lookup_type(option->worker, option->catalog, column->type, &given->type));
     }
     return STATUS_OK;
 }
@@ -261,13 +265,15 @@ static Status check_target_name(const FileOptions *options, const char *path, Er
     return HINT(error, "End the name in .csv, .csv.gz or .csv.zst, or add (FORMAT csv) to write CSV under this one.");
 }
 
-Status file_options_parse(Worker *worker, AstOptionList list, OptionUse use, const char *path, FileOptions *out) {
+Status file_options_parse(Worker *worker, const Catalog *catalog, AstOptionList list, OptionUse use, const char *path,
+                          FileOptions *out) {
     *out = (FileOptions){.csv = {.format = csv_default_format(), .decimal_separator = '.'},
                          .compression = kind_compression_by_name(path)};
     CsvOptions *csv = &out->csv;
     csv->format.is_for_function = use == FOR_READ_CSV;
     uint64_t seen = 0;
-    for (uint32_t i = 0; i < list.count; i++) TRY(parse_option(&(Option){worker, &list.items[i], use, out}, &seen));
+    for (uint32_t i = 0; i < list.count; i++)
+        TRY(parse_option(&(Option){worker, catalog, &list.items[i], use, out}, &seen));
     if (!(csv->given & CSV_GIVEN_ESCAPE) || csv->format.escape == 0) csv->format.escape = csv->format.quote;
     if (csv->thousands_separator == '.' && !(csv->given & CSV_GIVEN_DECIMAL_SEPARATOR)) csv->decimal_separator = ',';
     if (use == FOR_COPY_TO) TRY(check_target_name(out, path, worker->error));

@@ -1,6 +1,7 @@
 /* commands/files/options.h: the options of COPY and read_csv, which share names and meanings. */
 #pragma once
 
+#include "catalog/catalog.h"
 #include "formats/csv/options.h"
 #include "formats/io/output.h"
 #include "parser/ast.h"
@@ -16,8 +17,8 @@ typedef struct {
 } FileOptions;
 
 /* The result borrows from the list. `path` suggests the compression and the format of a file to be written. */
-MUST_CHECK Status file_options_parse(Worker *worker, AstOptionList list, OptionUse use, const char *path,
-                                     FileOptions *out);
+MUST_CHECK Status file_options_parse(Worker *worker, const Catalog *catalog, AstOptionList list, OptionUse use,
+                                     const char *path, FileOptions *out);
 
 /* For each of the names, whether an option such as FORCE_QUOTE lists it. `option` may be NULL. */
 MUST_CHECK Status file_option_flags(Arena *arena, const AstOption *option, const char *const *names, uint32_t count,

@@ -11,10 +11,10 @@
 enum { KEPT_BYTES = 32 << 20, KEPT_LIMIT_DIVISOR = 16 };
 
 static Status argument_text(Worker *worker, const TableArgument *argument, const char **out) {
-    char buffer[CONVERT_BUFFER_BYTES];
     if (argument->value.is_null)
         return FAIL(worker->error, SQLSTATE_INVALID_PARAMETER, "an argument of read_csv cannot be NULL");
-    Text text = convert_format(argument->type, &argument->value, buffer);
+    Text text;
+    TRY(convert_to_text(worker, worker->arena, argument->type, &argument->value, &text));
     if (memchr(text.bytes, '\0', text.length) != NULL)
         return FAIL(worker->error, SQLSTATE_INVALID_PARAMETER, "an argument of read_csv cannot contain a zero byte");
     return ALLOCATED(*out = arena_copy_string(worker->arena, text.bytes, text.length));
@@ -37,7 +37,7 @@ static Status parse_arguments(Worker *worker, const TableCall *call, const char 
         TRY(argument_text(worker, &arguments[i], &option.value));
         TRY(LIST_APPEND(worker->arena, list, option));
     }
-    return file_options_parse(worker, list, FOR_READ_CSV, *path, options);
+    return file_options_parse(worker, ((const Host *)call->host)->catalog, list, FOR_READ_CSV, *path, options);
 }
 
 static Status describe_call(Worker *worker, TableCall *call, CsvFiles *files) {

@@ -26,7 +26,7 @@ static Status plan_call(Worker *worker, const AggregateOptions *options, CallPla
     plan->offset_bytes = *record_bytes;
     aggregation->plain_count += !call->is_distinct;
     if (call->is_distinct) TRY(plan_distinct(worker, options, plan));
-    if (call->order.count == 0 && !aggregate_takes_distinct_intervals(call))
+    if (call->order.count == 0 && !aggregate_takes_distinct_twins(call))
         plan->accumulator = aggregate_accumulator(call);
     if (plan->accumulator != NULL) {
         *record_bytes += plan->accumulator->state_bytes;

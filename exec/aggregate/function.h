@@ -4,6 +4,7 @@
  * all of a group's rows at once, in order. */
 #pragma once
 
+#include "base/values/twins.h"
 #include "exec/aggregate.h"
 #include "exec/functions/listing.h"
 
@@ -72,12 +73,12 @@ struct AggregateFunction {
     const Accumulator *quotient_accumulator; /* and for doubles that act as decimals */
 };
 
-static inline bool aggregate_takes_intervals(const AggregateCall *call) {
-    return call->arguments.count > 0 && call->arguments.items[0]->type.id == TYPE_INTERVAL;
+static inline bool aggregate_takes_twins(const AggregateCall *call) {
+    return call->arguments.count > 0 && type_has_twins(call->arguments.items[0]->type);
 }
 /* Hashing keeps '1 day' and '24 hours' apart, so such a call sorts its values to find the repeats that are left. */
-static inline bool aggregate_takes_distinct_intervals(const AggregateCall *call) {
-    return call->is_distinct && aggregate_takes_intervals(call);
+static inline bool aggregate_takes_distinct_twins(const AggregateCall *call) {
+    return call->is_distinct && aggregate_takes_twins(call);
 }
 
 /* NULL for a holistic function. */

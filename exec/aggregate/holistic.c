@@ -94,8 +94,8 @@ Status quantile_select(Worker *worker, const AggregateCall *call, const OrderedG
 }
 
 static bool values_equal(const AggregateCall *call, const Vector *values, uint32_t left, uint32_t right) {
-    if (!aggregate_takes_intervals(call)) return vector_rows_equal(values, left, values, right);
-    return interval_span(values->wides[left]) == interval_span(values->wides[right]);
+    if (!aggregate_takes_twins(call)) return vector_rows_equal(values, left, values, right);
+    return twins_rows_equal(call->arguments.items[0]->type, values, left, right);
 }
 
 static Status compute_mode(Worker *worker, const AggregateCall *call, const OrderedGroup *group, Value *out) {

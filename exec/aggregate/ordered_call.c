@@ -26,7 +26,7 @@ struct OrderedCall {
 };
 
 static bool sorts_values(const AggregateCall *call) {
-    return holistic_sorts_values(call->function->holistic) || aggregate_takes_distinct_intervals(call);
+    return holistic_sorts_values(call->function->holistic) || aggregate_takes_distinct_twins(call);
 }
 
 static bool reads_only_values(const AggregateCall *call) {
@@ -150,11 +150,11 @@ static Status accumulate_group(Worker *worker, const AggregateCall *call, const 
     return accumulator->finalize(&(Finalization){worker, call, .records = &state, .count = 1, .out = out});
 }
 
-/* Keeps the first row of each run of equal intervals, and returns how many that leaves. */
-static size_t drop_repeated_intervals(const Wide *intervals, uint32_t *rows, size_t row_count) {
+/* Keeps the first row of each run of twins, and returns how many that leaves. */
+static size_t drop_repeated_twins(Type type, const Vector *values, uint32_t *rows, size_t row_count) {
     size_t kept_count = 0;
     for (size_t i = 0; i < row_count; i++)
-        if (kept_count == 0 || interval_span(intervals[rows[i]]) != interval_span(intervals[rows[kept_count - 1]]))
+        if (kept_count == 0 || !twins_rows_equal(type, values, rows[i], rows[kept_count - 1]))
             rows[kept_count++] = rows[i];
     return kept_count;
 }
@@ -166,8 +166,9 @@ static Status compute_group(const Work *work, Worker *worker, uint32_t start, ui
     size_t output_row = ordered->first_key > 0 && rows != NULL ? (size_t)work->columns[0].integers[rows[0]] : 0;
     Selection selection;
     if (work->selects) TRY(quantile_start_selection(worker, ordered->call, &group, &selection));
-    if (rows != NULL && aggregate_takes_distinct_intervals(ordered->call))
-        group.row_count = drop_repeated_intervals(group.arguments[0].wides, rows, group.row_count);
+    if (rows != NULL && aggregate_takes_distinct_twins(ordered->call))
+        group.row_count =
+            drop_repeated_twins(ordered->call->arguments.items[0]->type, group.arguments, rows, group.row_count);
     for (const Reader *reader = ordered->readers.items; reader < ordered->readers.items + ordered->readers.count;
          reader++) {
         Vector out = vector_slice(&ordered->results[reader->column], output_row);

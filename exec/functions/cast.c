@@ -13,8 +13,36 @@ bool cast_holds_every_value(Type from, Type to) {
     return source.precision - source.scale + carry <= target.precision - target.scale - (to.id != TYPE_DECIMAL);
 }
 
+bool cast_matches_fields_by_name(Type from, Type to) {
+    if (from.id != TYPE_STRUCT || to.id != TYPE_STRUCT) return false;
+    bool is_reordered = false;
+    for (uint32_t i = 0; i < to.compound->member_count; i++) {
+        uint32_t source = type_find_field(from, to.compound->members[i].name);
+        if (source == from.compound->member_count) return false;
+        is_reordered |= source != i;
+    }
+    return is_reordered;
+}
+
+/* The type of the member of `from` that becomes this member of `to`. */
+static Type find_source_member(Type from, Type to, uint32_t member) {
+    bool is_by_name = cast_matches_fields_by_name(from, to);
+    return type_member(from, is_by_name ? type_find_field(from, to.compound->members[member].name) : member);
+}
+
+static bool members_can_fail(Type from, Type to, bool truncates) {
+    if (to.id == TYPE_MAP && !type_equals(type_member(from, 0), type_member(to, 0))) return true; /* keys may merge */
+    for (uint32_t i = 0; i < to.compound->member_count; i++) {
+        Type source = find_source_member(from, to, i);
+        if (!type_equals(source, type_member(to, i)) && cast_can_fail(source, type_member(to, i), truncates))
+            return true;
+    }
+    return false;
+}
+
 bool cast_can_fail(Type from, Type to, bool truncates) {
     if (from.id == TYPE_NULL) return false;
+    if (type_is_nested(from) && from.id == to.id) return members_can_fail(from, to, truncates);
     if (to.id == TYPE_VARCHAR)
         return to.max_characters != 0 && !truncates &&
                (from.max_characters == 0 || from.max_characters > to.max_characters);
@@ -40,6 +68,16 @@ static const Function saturating_cast = {.name = "cast", .kernel = cast_run_satu
 
 /* The weakest kind of cast that converts between the types; false if none does. */
 static bool find_needed_kind(Type from, Type to, CastKind *out) {
+    if (type_is_nested(from) && from.id == to.id) {
+        *out = CAST_IMPLICIT;
+        if (from.compound->member_count != to.compound->member_count) return false;
+        for (uint32_t i = 0; i < to.compound->member_count; i++) {
+            CastKind kind;
+            if (!find_needed_kind(find_source_member(from, to, i), type_member(to, i), &kind)) return false;
+            *out = MAX(*out, kind);
+        }
+        return true;
+    }
     bool are_numbers = type_is_numeric(from) && type_is_numeric(to);
     if (from.id == TYPE_NULL || from.id == to.id || (are_numbers && from.id < to.id) ||
         (from.id == TYPE_DATE && to.id == TYPE_TIMESTAMP))
@@ -71,8 +109,8 @@ static Status check_cast(Error *error, const Expression *input, Type type, CastK
 static Status cast_constant(Worker *worker, const Expression *input, Type type, CastKind kind, Expression **out) {
     Value value = {.is_null = true};
     *out = NULL;
-    if (!input->constant.is_null &&
-        cast_value(worker->arena, input->type, type, kind >= CAST_EXPLICIT, &input->constant, &value) != STATUS_OK) {
+    if (!input->constant.is_null && cast_value(worker, worker->arena, input->type, type, kind >= CAST_EXPLICIT,
+                                               &input->constant, &value) != STATUS_OK) {
         worker->error->position_bytes = input->position_bytes;
         if (!error_is_about_data(worker->error) || (input->is_untyped && kind != CAST_TRY)) return STATUS_ERROR;
         error_clear(worker->error);

@@ -8,8 +8,11 @@ bool cast_plain_value(Type from, Type to, const Value *value, Value *out);
 
 /* Converts one value of any type. `truncates` cuts a text that is too long instead of refusing it. A text result
  * borrows from the value or lies in the arena. */
-MUST_CHECK Status cast_value(Arena *arena, Type from, Type to, bool truncates, const Value *value, Value *out);
+MUST_CHECK Status cast_value(Worker *worker, Arena *arena, Type from, Type to, bool truncates, const Value *value,
+                             Value *out);
 
+/* Structures are cast field by field, in order, unless they have the same names in another order. */
+bool cast_matches_fields_by_name(Type from, Type to);
 bool cast_holds_every_value(Type from, Type to); /* of two exact types */
 bool cast_can_fail(Type from, Type to, bool truncates);
 

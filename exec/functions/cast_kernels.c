@@ -4,6 +4,8 @@
 #include "base/text/utf8.h"
 #include "base/values/datetime.h"
 #include "base/values/divisor.h"
+#include "base/values/nested.h"
+#include "base/values/stretch.h"
 #include "exec/functions/cast.h"
 #include "exec/functions/loop.h"
 
@@ -47,25 +49,46 @@ bool cast_plain_value(Type from, Type to, const Value *value, Value *out) {
     }
 }
 
-Status cast_value(Arena *arena, Type from, Type to, bool truncates, const Value *value, Value *out) {
-    char buffer[CONVERT_BUFFER_BYTES];
+static Status cast_nested(Worker *worker, Arena *arena, Type from, Type to, bool truncates, Text value, Text *out) {
+    StringBuilder members = {0};
+    bool is_by_name = cast_matches_fields_by_name(from, to);
+    Text rest = value;
+    for (size_t i = 0; is_by_name ? i < to.compound->member_count : rest.length > 0; i++) {
+        size_t source = is_by_name ? type_find_field(from, to.compound->members[i].name) : i;
+        if (is_by_name) rest = nested_from_field(from, value, (uint32_t)source);
+        Type source_type = nested_member_type(from, source), target_type = nested_member_type(to, i);
+        Value member, result = {.is_null = true};
+        TRY(stretch_check(worker, i + 1));
+        TRY(nested_read(arena, &rest, source_type, &member));
+        if (!member.is_null) TRY(cast_value(worker, arena, source_type, target_type, truncates, &member, &result));
+        TRY(nested_append(arena, &members, target_type, &result));
+    }
+    *out = nested_finish(&members);
+    return to.id == TYPE_MAP ? map_check_keys(arena, to, *out) : STATUS_OK;
+}
+
+Status cast_value(Worker *worker, Arena *arena, Type from, Type to, bool truncates, const Value *value, Value *out) {
+    Text text;
+    if (type_is_nested(from) && from.id == to.id) {
+        out->is_null = false;
+        return cast_nested(worker, arena, from, to, truncates, value->text, &out->text);
+    }
     if (from.id != TYPE_VARCHAR && to.id != TYPE_VARCHAR) {
         if (cast_plain_value(from, to, value, out) && (to.dropped_digits == 0 || temporal_round(to, out)))
             return STATUS_OK;
-        Text text = convert_format(from, value, buffer);
+        TRY(convert_to_text(worker, arena, from, value, &text));
         return FAIL(arena->error, SQLSTATE_OUT_OF_RANGE, "value %.*s is out of range for type %s", (int)text.length,
                     text.bytes, type_name(to).text);
     }
-    Text text = convert_format(from, value, buffer);
-    if (text.bytes == buffer) TRY(ALLOCATED(text.bytes = arena_copy(arena, buffer, text.length)));
+    TRY(convert_to_text(worker, arena, from, value, &text));
     if (truncates && to.max_characters != 0) text = utf8_take(text, to.max_characters);
-    return convert_parse(to, text, out, arena->error);
+    return convert_from_text(worker, arena, to, text, out);
 }
 
 static Status cast_row(Call *call, uint32_t row, bool truncates) {
     Value value = vector_get(&call->arguments[0], row), result;
-    if (cast_value(call->worker->scratch, call_type(call, 0), call->expression->type, truncates, &value, &result) !=
-        STATUS_OK) {
+    if (cast_value(call->worker, call->worker->scratch, call_type(call, 0), call->expression->type, truncates, &value,
+                   &result) != STATUS_OK) {
         call->worker->error->position_bytes = call->expression->position_bytes;
         return STATUS_ERROR;
     }
@@ -253,6 +276,7 @@ static Status print_values(Call *call) {
 static Status run_cast(Call *call, RowKernel *general) {
     if (cast_batch(call)) return STATUS_OK;
     Type from = call_type(call, 0), to = call->expression->type;
+    if (!type_is_plain(from) || !type_is_plain(to)) return call_rows(call, general);
     bool is_from_text = type_form(from) == FORM_TEXT;
     if (from.id == TYPE_VARCHAR && type_form(to) != FORM_TEXT) return parse_texts(call, general);
     if (!is_from_text && to.id == TYPE_VARCHAR && to.max_characters == 0) return print_values(call);

@@ -1,8 +1,9 @@
 /* exec/functions/common_type.c: brings several expressions to one type, or near enough to it to compare them. */
 #include "base/convert/syntax.h"
-#include "base/values/datetime.h"
 #include "base/values/decimal.h"
 #include "base/values/stretch.h"
+#include "base/values/twins.h"
+#include "catalog/type_table.h"
 #include "exec/functions/cast.h"
 #include "exec/functions/registry.h"
 
@@ -32,9 +33,9 @@ typedef struct {
 } Union;
 
 /* False if the expression has no type in common with the others. */
-static bool union_add(Union *all, const Expression *expression) {
+static bool union_add_scalar(Union *all, const Expression *expression) {
     Type type = expression->type;
-    if (type.id == TYPE_NULL) return true;
+    if (all->type.id != TYPE_NULL && all->type.compound != type.compound) return false;
     if (type_is_exact(type)) {
         Type decimal = cast_find_decimal_type(expression);
         all->whole_digits = MAX(all->whole_digits, decimal.precision - decimal.scale);
@@ -56,13 +57,44 @@ static bool union_add(Union *all, const Expression *expression) {
     return true;
 }
 
+static Status union_add(Worker *worker, Union *all, const Expression *expression, bool *fits);
+
+/* Unites two nested types of one kind, member by member. The fields keep the names that they have on the left. */
+static Status unite_members(Worker *worker, Type left, Type right, Type *out, bool *fits) {
+    uint32_t count = left.compound->member_count;
+    bool is_by_name = cast_matches_fields_by_name(right, left);
+    TypeMember *members;
+    TRY(ALLOCATED(members = arena_copy(worker->arena, left.compound->members, count * sizeof *members)));
+    *fits = count == right.compound->member_count;
+    for (uint32_t i = 0; i < count && *fits; i++) {
+        Type other = type_member(right, is_by_name ? type_find_field(right, members[i].name) : i);
+        Union both = {0};
+        TRY(union_add(worker, &both, &(Expression){.kind = EXPRESSION_COLUMN, .type = members[i].type}, fits));
+        TRY(union_add(worker, &both, &(Expression){.kind = EXPRESSION_COLUMN, .type = other}, fits));
+        members[i].type = both.type;
+    }
+    return *fits ? type_table_like(worker->context->types, left, members, out, worker->error) : STATUS_OK;
+}
+
+static Status union_add(Worker *worker, Union *all, const Expression *expression, bool *fits) {
+    Type type = expression->type;
+    *fits = true;
+    if (type.id == TYPE_NULL) return STATUS_OK;
+    if (type_is_nested(type) && all->type.id == type.id && all->type.compound != type.compound)
+        return unite_members(worker, all->type, type, &all->type, fits);
+    *fits = union_add_scalar(all, expression);
+    return STATUS_OK;
+}
+
 /* Skips untyped expressions. `context` is NULL for a comparison. */
 static Status find_common_type(Worker *worker, Expression *const *expressions, uint32_t count, const char *context,
                                Type *out) {
     Union all = {0};
     for (uint32_t i = 0; i < count; i++) {
         const Expression *expression = expressions[i];
-        if (expression->is_untyped || union_add(&all, expression)) continue;
+        bool fits = true;
+        if (!expression->is_untyped) TRY(union_add(worker, &all, expression, &fits));
+        if (fits) continue;
         TypeName left = type_name(all.type), right = type_name(expression->type);
         if (context != NULL)
             error_set(worker->error, SQLSTATE_TYPE_MISMATCH, expression->position_bytes,
@@ -85,6 +117,7 @@ static Status settle_untyped(Worker *worker, Expression **expressions, uint32_t 
         if (!expressions[i]->is_untyped) continue;
         Type type = type_of(out->id == TYPE_NULL ? TYPE_VARCHAR : out->id);
         type.acts_as_decimal = out->acts_as_decimal;
+        type.compound = out->compound;
         if (type.id == TYPE_DECIMAL) type = cast_find_number_type(expressions[i], *out);
         if (type_is_integer(type) && context == NULL) type = type_of(TYPE_BIGINT);
         TRY(cast_bind(worker, expressions[i], type, CAST_IMPLICIT, &expressions[i]));
@@ -107,7 +140,7 @@ Status cast_to_common_type(Worker *worker, Expression **expressions, uint32_t co
 static Type widen_representation(Type type) {
     if (type_is_integer(type)) return type_of(TYPE_BIGINT);
     if (type.id == TYPE_REAL) return type_of(TYPE_DOUBLE);
-    if (type.id != TYPE_DECIMAL) return type_of(type.id);
+    if (type.id != TYPE_DECIMAL) return type_is_compound(type) ? type : type_of(type.id);
     return type_decimal(type_form(type) == FORM_WIDE ? MAX_DECIMAL_PRECISION : MAX_NARROW_DECIMAL_PRECISION,
                         type.scale);
 }
@@ -116,6 +149,7 @@ static Type widen_representation(Type type) {
 static bool converts_exactly(const Expression *constant, Type type) {
     if (constant->constant.is_null || type_shares_representation(constant->type, type)) return true;
     if (type.id == TYPE_DOUBLE || type.id == TYPE_TIMESTAMP) return true; /* the common type in any case */
+    if (!type_is_plain(type)) return false;
     Value there, back;
     if (!cast_plain_value(constant->type, type, &constant->constant, &there)) return false;
     if (!cast_plain_value(type, constant->type, &there, &back)) return false;
@@ -140,13 +174,15 @@ static bool find_bare_type(Expression *const *expressions, uint32_t count, Type 
     return out->id != TYPE_NULL;
 }
 
-static Status normalize_intervals(Call *call) {
-    for (uint32_t i = 0; i < call->row_count; i++) call->result.wides[i] = interval_normalize(call_wide(call, 0, i));
+static Status make_keys(Call *call) {
+    Vector keys = call->arguments[0];
+    TRY(vector_make_keys(call->worker->scratch, call->expression->type, call->row_count, &keys));
+    memcpy(call->result.data, keys.data, call->row_count * form_bytes(keys.form));
     return STATUS_OK;
 }
 
-static const Function span_function = {
-    .name = "span", .kernel = normalize_intervals, .never_fails = true, .cost = 1, .role = ROLE_SPAN};
+static const Function key_function = {
+    .name = "span", .kernel = make_keys, .never_fails = true, .cost = 1, .role = ROLE_SPAN};
 
 static Status cast_to_representation(Worker *worker, Expression **slot, Type type, bool may_saturate) {
     if (!type_shares_representation((*slot)->type, type)) {
@@ -155,12 +191,12 @@ static Status cast_to_representation(Worker *worker, Expression **slot, Type typ
             return cast_bind_saturating(worker, *slot, type, slot);
         TRY(cast_bind(worker, *slot, type, CAST_ASSIGNMENT, slot));
     }
-    if (type.id != TYPE_INTERVAL || ((*slot)->kind == EXPRESSION_CALL && (*slot)->function == &span_function))
+    if (!type_has_twins(type) || ((*slot)->kind == EXPRESSION_CALL && (*slot)->function == &key_function))
         return STATUS_OK;
-    Expression *interval = *slot;
+    Expression *value = *slot;
     CallSite site = {
-        .worker = worker, .arguments = &interval, .argument_count = 1, .position_bytes = interval->position_bytes};
-    return call_site_finish(&site, &span_function, type, slot);
+        .worker = worker, .arguments = &value, .argument_count = 1, .position_bytes = value->position_bytes};
+    return call_site_finish(&site, &key_function, type, slot);
 }
 
 Status cast_for_comparison(Worker *worker, Expression **expressions, uint32_t count) {

@@ -56,9 +56,14 @@ struct FunctionEntry {
     uint8_t result; /* a TypeId */
 };
 
-/* Entries of one name are adjacent, the preferred one first. */
-extern const FunctionEntry function_entries[];
-extern const size_t function_entry_count;
+/* The functions of one topic. Several entries may have one name, also in different tables; of those that fit a call
+ * equally well, the first is chosen. */
+typedef struct {
+    const FunctionEntry *entries;
+    size_t count;
+} FunctionTable;
+
+extern const FunctionTable *const function_tables[]; /* ends with NULL */
 
 /* An operator in two versions: one that may fail, and one for operands that are known not to make it. */
 #define FUNCTION_VERSIONS(symbol, function, ...)                                             \

@@ -3,6 +3,7 @@
 #include "base/text/ascii.h"
 #include "base/text/spelling.h"
 #include "exec/functions/cast.h"
+#include "exec/functions/listing.h"
 #include "exec/functions/registry.h"
 
 /* The entry whose arguments cost least in all is chosen. */
@@ -14,20 +15,33 @@ enum {
     COST_IMPOSSIBLE = 1 << 20,
 };
 
-static const FunctionEntry *find_first_entry(const char *name) {
-    for (size_t i = 0; i < function_entry_count; i++) {
-        const FunctionEntry *entry = &function_entries[i];
-        if (entry->function.name[0] == name[0] && strcmp(entry->function.name, name) == 0)
-            return entry->alias_of != NULL ? find_first_entry(entry->alias_of) : entry;
+/* A walk over the entries of one name. */
+typedef struct {
+    const char *name;
+    const FunctionTable *const *table;
+    size_t next; /* in that table */
+} Overloads;
+
+static const FunctionEntry *next_overload(Overloads *walk) {
+    for (; *walk->table != NULL; walk->table++, walk->next = 0) {
+        const FunctionTable *table = *walk->table;
+        for (size_t i = walk->next; i < table->count; i++) {
+            const char *name = table->entries[i].function.name;
+            if (name[0] != walk->name[0] || strcmp(name, walk->name) != 0) continue;
+            walk->next = i + 1;
+            return &table->entries[i];
+        }
     }
     return NULL;
 }
 
-static const FunctionEntry *next_overload(const FunctionEntry *entry) {
-    const FunctionEntry *next = entry + 1;
-    return next < function_entries + function_entry_count && strcmp(next->function.name, entry->function.name) == 0
-               ? next
-               : NULL;
+/* Starts a walk at the first entry of the name, or of the name that it stands for. False if there is none. */
+static bool find_overloads(const char *name, Overloads *out) {
+    *out = (Overloads){.name = name, .table = function_tables};
+    const FunctionEntry *first = next_overload(out);
+    if (first == NULL) return false;
+    out->next--;
+    return first->alias_of == NULL || find_overloads(first->alias_of, out);
 }
 
 /* TAKES_NOTHING if the entry has no such argument. */
@@ -99,10 +113,10 @@ static int64_t price_entry(const CallSite *site, const FunctionEntry *entry) {
     return cost;
 }
 
-static const FunctionEntry *choose_overload(const CallSite *site, const FunctionEntry *first) {
+static const FunctionEntry *choose_overload(const CallSite *site, Overloads overloads) {
     const FunctionEntry *best = NULL;
     int64_t best_cost = COST_IMPOSSIBLE;
-    for (const FunctionEntry *entry = first; entry != NULL && best_cost > COST_EXACT; entry = next_overload(entry)) {
+    for (const FunctionEntry *entry; best_cost > COST_EXACT && (entry = next_overload(&overloads)) != NULL;) {
         int64_t cost = price_entry(site, entry);
         if (cost >= best_cost) continue;
         best = entry;
@@ -127,23 +141,24 @@ static Status cast_argument(CallSite *site, uint32_t index) {
 static Status fail_unknown_name(const CallSite *site, const char *name) {
     Error *error = site->worker->error;
     Spelling spelling = {.name = name};
-    for (size_t i = 0; i < function_entry_count; i++)
-        if (ascii_is_letter(function_entries[i].function.name[0]) == ascii_is_letter(name[0]))
-            spelling_consider(&spelling, function_entries[i].function.name);
+    for (size_t i = 0, count = function_count(); i < count; i++) {
+        const char *known = function_describe(i).name;
+        if (ascii_is_letter(known[0]) == ascii_is_letter(name[0])) spelling_consider(&spelling, known);
+    }
     error_set(error, SQLSTATE_UNDEFINED_FUNCTION, site->position_bytes, "function \"%s\" does not exist", name);
     spelling_add_hint(&spelling, error);
     return STATUS_ERROR;
 }
 
-static Status fail_no_overload(const CallSite *site, const char *name, const FunctionEntry *first) {
+static Status fail_no_overload(const CallSite *site, const char *name, Overloads overloads) {
     enum { MAX_SHOWN_ARGUMENTS = 12 };
     Arena *arena = site->worker->arena;
     StringBuilder types = {0}, forms = {0};
     TRY(string_append(arena, &types, "", 0));
     for (uint32_t i = 0; i < MIN(site->argument_count, (uint32_t)MAX_SHOWN_ARGUMENTS); i++)
         TRY(string_append_format(arena, &types, "%s%s", i > 0 ? ", " : "", type_name(site->arguments[i]->type).text));
-    for (const FunctionEntry *entry = first; entry != NULL; entry = next_overload(entry))
-        TRY(string_append_format(arena, &forms, "%s%s", entry != first ? "; " : "", entry->signature));
+    for (const FunctionEntry *entry; (entry = next_overload(&overloads)) != NULL;)
+        TRY(string_append_format(arena, &forms, "%s%s", forms.length_bytes > 0 ? "; " : "", entry->signature));
     error_set(site->worker->error, SQLSTATE_UNDEFINED_FUNCTION, site->position_bytes,
               ascii_is_letter(name[0]) ? "function %s(%s) does not exist" : "operator %s does not exist for (%s)", name,
               types.bytes);
@@ -154,10 +169,10 @@ Status function_bind(Worker *worker, const char *name, Expression **arguments, u
                      int32_t position_bytes, Expression **out) {
     CallSite site = {.worker = worker, .argument_count = argument_count, .position_bytes = position_bytes};
     TRY(ALLOCATED(site.arguments = arena_copy(worker->arena, arguments, argument_count * sizeof(Expression *))));
-    const FunctionEntry *first = find_first_entry(name);
-    if (first == NULL) return fail_unknown_name(&site, name);
-    site.entry = choose_overload(&site, first);
-    if (site.entry == NULL) return fail_no_overload(&site, name, first);
+    Overloads overloads;
+    if (!find_overloads(name, &overloads)) return fail_unknown_name(&site, name);
+    site.entry = choose_overload(&site, overloads);
+    if (site.entry == NULL) return fail_no_overload(&site, name, overloads);
     for (uint32_t i = 0; i < argument_count; i++) TRY(cast_argument(&site, i));
     if (site.entry->bind != NULL) return site.entry->bind(&site, out);
     return call_site_finish(&site, &site.entry->function, type_of(site.entry->result), out);

@@ -1,6 +1,7 @@
 #include "exec/recursion/row_store.h"
 
 #include "base/arena_set.h"
+#include "base/values/twins.h"
 #include "exec/aggregate.h"
 #include "exec/batch.h"
 #include "exec/recursion/packed_set.h"

@@ -1,6 +1,7 @@
 /* exec/window/frame_tree.c: quantiles, mode and DISTINCT aggregates over a sliding frame. A binary tree has a leaf for
  * each distinct value of the partition, in order, which counts how often the frame holds it. A row that enters or
  * leaves the frame changes one path, and an answer is read at the root or along one path down. */
+#include "base/values/twins.h"
 #include "exec/aggregate/holistic.h"
 #include "exec/window/run.h"
 

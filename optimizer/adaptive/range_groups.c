@@ -6,6 +6,7 @@
  * only the right, then a group's result is that over its rows' ranges, which a state tree finds in logarithmic time.
  * Off: SET disabled_passes = 'range_aggregates'. */
 #include "base/values/stretch.h"
+#include "base/values/twins.h"
 #include "exec/aggregate/state_tree.h"
 #include "exec/pipeline/join.h"
 #include "optimizer/adaptive/grouping.h"

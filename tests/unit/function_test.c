@@ -11,6 +11,7 @@
 #include "exec/functions/text/search.h"
 #include "tests/unit/fixture.h"
 
+#include <glob.h>
 #include <stdio.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -246,35 +247,45 @@ Test(function, slow_matches_on_a_long_text_stop_at_the_deadline) {
     }
 }
 
-Test(function, the_entries_of_one_name_are_adjacent) {
-    for (size_t i = 1; i < function_count(); i++) {
-        const char *name = function_describe(i).name;
-        if (strcmp(name, function_describe(i - 1).name) == 0) continue;
-        for (size_t earlier = 0; earlier < i; earlier++)
-            if (strcmp(name, function_describe(earlier).name) == 0) cr_assert_fail("%s", name);
-    }
-}
-
 /* Markdown needs a backslash before a bar inside a table. */
 static void remove_bar_escapes(char *line) {
     for (char *escape; (escape = strstr(line, "\\|")) != NULL;) memmove(escape, escape + 1, strlen(escape));
 }
 
-Test(function, the_reference_lists_the_table_in_order) {
-    FILE *file = fopen(SOURCE_ROOT "/docs/functions.md", "r");
+static size_t find_in_tables(const char *line) {
+    for (size_t i = 0; i < function_count(); i++) {
+        FunctionDescription entry = function_describe(i);
+        char row[512];
+        snprintf(row, sizeof row, "| `%s` | %s |\n", entry.signature, entry.description);
+        if (strcmp(line, row) == 0) return i;
+    }
+    cr_assert_fail("in no table of functions: %s", line);
+    return 0;
+}
+
+static void count_listed_functions(const char *page, size_t *counts) {
+    FILE *file = fopen(page, "r");
     cr_assert_not_null(file);
-    size_t listed_count = 0;
     bool is_in_listing = false;
     for (char line[512]; fgets(line, sizeof line, file) != NULL;) {
         is_in_listing = line[0] == '|' && (is_in_listing || strcmp(line, "| Form | Result |\n") == 0);
         if (!is_in_listing || line[2] != '`') continue;
-        cr_assert_lt(listed_count, function_count(), "not in the table: %s", line);
-        FunctionDescription entry = function_describe(listed_count++);
         remove_bar_escapes(line);
-        cr_assert_str_eq(line, arena_format(worker->arena, "| `%s` | %s |\n", entry.signature, entry.description));
+        counts[find_in_tables(line)]++;
     }
     fclose(file);
-    cr_assert_eq(listed_count, function_count());
+}
+
+Test(function, the_manual_lists_each_entry_once) {
+    size_t *counts;
+    ASSERT_OK(&fixture, ARENA_ARRAY(worker->arena, counts, function_count()));
+    glob_t pages;
+    cr_assert_eq(glob(SOURCE_ROOT "/docs/*.md", 0, NULL, &pages), 0);
+    for (size_t i = 0; i < pages.gl_pathc; i++)
+        if (strstr(pages.gl_pathv[i], "/aggregates.md") == NULL) count_listed_functions(pages.gl_pathv[i], counts);
+    globfree(&pages);
+    for (size_t i = 0; i < function_count(); i++)
+        cr_assert_eq(counts[i], 1, "%s is listed %zu times", function_describe(i).signature, counts[i]);
 }
 
 Test(function, a_prepared_divisor_divides_as_the_processor_does) {

@@ -22,8 +22,8 @@ static Status put(Description *description, const char *text) {
 
 static Status describe_value(Description *description, Type type, const Value *value) {
     if (value->is_null) return put(description, "NULL");
-    char buffer[CONVERT_BUFFER_BYTES];
-    Text text = convert_format(type, value, buffer);
+    Text text;
+    TRY(convert_to_text(description->run->worker, description->run->lasting_arena, type, value, &text));
     size_t length = 0;
     while (length < text.length && text.bytes[length] != '\n' &&
            (length < LITERAL_BYTES || utf8_is_continuation(text.bytes[length])))

@@ -3,6 +3,7 @@
  * First the top of the right input is taken off: projections move above the join, where they may read what they like
  * and meet only the rows that matched, and nodes that cannot change the join's result are dropped. Then what is left
  * of the correlation is removed. */
+#include "base/values/twins.h"
 #include "exec/function.h"
 #include "optimizer/rewrite/unnest/guard.h"
 #include "optimizer/rewrite/unnest/unnest.h"
@@ -47,24 +48,25 @@ static Status find_outer_columns(Correlation *correlation) {
     return columns_add_list(rewriter->arena, &correlation->outer, &correlation->outer_list);
 }
 
-static Status cast_column(Rewriter *rewriter, ColumnId column, TypeId type, Expression **out) {
+static Status cast_column(Rewriter *rewriter, ColumnId column, Type type, Expression **out) {
     TRY(ALLOCATED(*out = make_read(rewriter, column)));
-    return cast_bind(rewriter->worker, *out, type_of(type), CAST_EXPLICIT, out);
+    return cast_bind(rewriter->worker, *out, type, CAST_EXPLICIT, out);
 }
 
 /* '1 month' and '30 days' are equal, so keys and recursions merge them, yet a subquery may answer differently for each.
- * A domain therefore holds intervals as text. */
-static Status pass_intervals_as_text(Correlation *correlation) {
+ * A domain therefore holds such values as text. */
+static Status pass_twins_as_text(Correlation *correlation) {
     Rewriter *rewriter = correlation->rewriter;
     Substitution substitution = {0};
     for (uint32_t i = 0; i < correlation->outer_list.count; i++) {
-        ColumnId interval = correlation->outer_list.items[i], text;
+        ColumnId value = correlation->outer_list.items[i], text;
         Expression *printed, *read_back;
-        if (query_column_type(rewriter->query, interval).id != TYPE_INTERVAL) continue;
-        TRY(cast_column(rewriter, interval, TYPE_VARCHAR, &printed));
+        Type type = query_column_type(rewriter->query, value);
+        if (!type_has_twins(type)) continue;
+        TRY(cast_column(rewriter, value, type_of(TYPE_VARCHAR), &printed));
         TRY(wrap_in_projection(rewriter, &correlation->join->inputs.items[0], printed, &text));
-        TRY(cast_column(rewriter, text, TYPE_INTERVAL, &read_back));
-        TRY(LIST_APPEND(rewriter->arena, substitution.columns, interval));
+        TRY(cast_column(rewriter, text, type, &read_back));
+        TRY(LIST_APPEND(rewriter->arena, substitution.columns, value));
         TRY(append_expression(rewriter, &substitution.values, read_back));
     }
     if (substitution.columns.count == 0) return STATUS_OK;
@@ -93,7 +95,7 @@ static Status close_right_input(Rewriter *rewriter, Plan **slot, bool is_guarded
     bool needs_domain = is_guarded && plan_may_fail_on_rows(rewriter, right);
     bool pulls_up = !needs_domain && pass_is_on(rewriter->settings, PASS_SUBQUERY_PULL_UP) &&
                     correlation_can_be_pulled_up(&correlation);
-    if (!pulls_up) TRY(pass_intervals_as_text(&correlation));
+    if (!pulls_up) TRY(pass_twins_as_text(&correlation));
     TRY(pulls_up ? correlation_pull_up(&correlation) : correlation_push_domain(&correlation));
     if (correlation.padded_aggregate != NULL) TRY(wrap_to_zero_missing_counts(rewriter, slot, right));
     return wrap_in_filter(rewriter, slot, conditions);

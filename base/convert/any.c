@@ -1,0 +1,28 @@
+/* base/convert/any.c: chooses the reader and the printer for a type. */
+#include "base/convert/convert.h"
+#include "base/convert/nested_syntax.h"
+
+Status convert_from_text(Worker *worker, Arena *arena, Type type, Text text, Value *out) {
+    out->is_null = false;
+    switch (type.id) {
+    case TYPE_LIST:
+    case TYPE_STRUCT:
+    case TYPE_MAP: return nested_parse(worker, arena, type, text, &out->text);
+    default: return convert_parse(type, text, out, arena->error);
+    }
+}
+
+static Status print_plain(Arena *arena, Type type, const Value *value, Text *out) {
+    char buffer[CONVERT_BUFFER_BYTES];
+    *out = convert_format(type, value, buffer);
+    return out->bytes == buffer ? ALLOCATED(out->bytes = arena_copy(arena, buffer, out->length)) : STATUS_OK;
+}
+
+Status convert_to_text(Worker *worker, Arena *arena, Type type, const Value *value, Text *out) {
+    switch (type.id) {
+    case TYPE_LIST:
+    case TYPE_STRUCT:
+    case TYPE_MAP: return nested_print(worker, arena, type, value->text, out);
+    default: return print_plain(arena, type, value, out);
+    }
+}

@@ -1,0 +1,11 @@
+/* catalog/type_lookup.h: the type that a piece of SQL stands for. */
+#pragma once
+
+#include "catalog/catalog.h"
+#include "parser/ast_query.h"
+
+/* A NUMERIC without a precision becomes the DECIMAL that a column of it starts as. */
+MUST_CHECK Status lookup_type(Worker *worker, const Catalog *catalog, const AstType *ast, Type *out);
+
+/* Whether two types are written alike. */
+bool lookup_is_same_type(const AstType *left, const AstType *right);
