@@ -18,7 +18,7 @@ engine_dependencies = [
 ]
 
 engine_sources = []
-foreach folder : ['posix', 'base', 'parser', 'storage', 'rid', 'catalog', 'formats', 'exec',
+foreach folder : ['posix', 'base', 'parser', 'storage', 'rid', 'catalog', 'formats', 'exec', 'graph',
                   'binder', 'optimizer', 'commands', 'database', 'api']
   subdir(folder)
 endforeach

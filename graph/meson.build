@@ -1,0 +1,4 @@
+engine_sources += files(
+  'path_search.c',
+  'view.c',
+)
