@@ -25,11 +25,15 @@ struct Context {
     atomic_bool is_interrupted;    /* set from any thread or signal handler */
     uint64_t deadline_nanoseconds; /* on clock_nanoseconds(); 0 for none */
     _Atomic uint32_t progress_permille;
-    int64_t start_microseconds;    /* of the statement, since 1970: what now() returns */
-    _Atomic uint64_t random_state; /* behind random() */
-    ThreadPool *pool;              /* the database's */
-    struct TypeTable *types;       /* the database's; see catalog/type_table.h */
-    const struct TimeZone *zone;   /* in which a TIMESTAMPTZ is read and shown; NULL for UTC */
+    int64_t start_microseconds;        /* of the statement, since 1970: what now() returns */
+    _Atomic uint64_t random_state;     /* behind random() */
+    ThreadPool *pool;                  /* the database's */
+    struct TypeTable *types;           /* the database's; see catalog/type_table.h */
+    const struct TimeZone *zone;       /* in which a TIMESTAMPTZ is read and shown; NULL for UTC */
+    _Atomic(struct ZoneCache *) zones; /* see base/zone/lookup.h */
+    /* A NUMERIC column that the statement has a value with more places for; see exec/functions/free_scale.h. */
+    _Atomic(const struct Column *) outgrown_column;
+    int needed_scale;
 };
 
 /* `budget` and `pool` must outlive the context. */

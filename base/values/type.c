@@ -47,6 +47,12 @@ bool type_shares_representation(Type left, Type right) {
                                  : members_share_representation(left.compound, right.compound);
 }
 
+Type type_as_reported(Type type, bool is_utc) {
+    if (type.id == TYPE_TIMESTAMPTZ && is_utc) type.id = TYPE_TIMESTAMP;
+    type.ignores_trailing_blanks = type.has_free_scale = false;
+    return type;
+}
+
 static TypeName name_scalar(Type type) {
     static const char *const names[] = {
         [TYPE_NULL] = "NULL",         [TYPE_BOOLEAN] = "BOOLEAN", [TYPE_SMALLINT] = "SMALLINT",
@@ -58,7 +64,11 @@ static TypeName name_scalar(Type type) {
         [TYPE_FRACTION] = "FRACTION",
     };
     TypeName name;
-    if (type.id == TYPE_DECIMAL)
+    if (type.has_free_scale)
+        snprintf(name.text, sizeof name.text, "NUMERIC");
+    else if (type.ignores_trailing_blanks)
+        snprintf(name.text, sizeof name.text, type.max_characters == 0 ? "BPCHAR" : "CHAR(%u)", type.max_characters);
+    else if (type.id == TYPE_DECIMAL)
         snprintf(name.text, sizeof name.text, "DECIMAL(%d,%d)", type.precision, type.scale);
     else if (type.dropped_digits != 0)
         snprintf(name.text, sizeof name.text, "%s(%d)", names[type.id], MAX_SECOND_DIGITS - type.dropped_digits);

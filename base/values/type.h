@@ -15,7 +15,7 @@ typedef enum {
     TYPE_VARCHAR,   /* valid UTF-8 */
     TYPE_DATE,      /* days since 1970-01-01 */
     TYPE_TIME,      /* microseconds since midnight */
-    TYPE_TIMESTAMP, /* microseconds since 1970-01-01 00:00 UTC */
+    TYPE_TIMESTAMP, /* microseconds since 1970-01-01 00:00, on a clock of no particular zone */
     TYPE_INTERVAL,  /* packed so that it orders as a Wide; see base/values/datetime.h */
     TYPE_UUID,      /* the 128 bits with the top one flipped, so that it orders as a Wide */
     TYPE_LIST,      /* these three are nested: their values are made of others; see base/values/nested.h */
@@ -110,6 +110,8 @@ static inline bool type_is_plain(Type type) { return type.id <= TYPE_UUID || typ
 static inline Type type_member(Type type, uint32_t index) { return type.compound->members[index].type; }
 static inline bool type_is_integer(Type type) { return type.id >= TYPE_SMALLINT && type.id <= TYPE_BIGINT; }
 static inline bool type_is_numeric(Type type) { return type.id >= TYPE_SMALLINT && type.id <= TYPE_DOUBLE; }
+static inline bool type_is_timestamp(Type type) { return type.id == TYPE_TIMESTAMP || type.id == TYPE_TIMESTAMPTZ; }
+static inline bool type_is_moment(Type type) { return type.id == TYPE_DATE || type_is_timestamp(type); }
 
 /* A structure that PostgreSQL has too: one of a named type, or one that ROW made, whose fields are f1, f2 and so on. */
 bool type_is_record(Type type);
@@ -118,6 +120,9 @@ uint32_t type_find_field(Type structure, const char *name); /* its position, or 
 bool type_equals(Type left, Type right);
 /* Whether equal values of the two types have equal representations, so that they compare without a cast. */
 bool type_shares_representation(Type left, Type right);
+/* What a result or a listing says that the type is: how its values are held rather than how it was declared. Under UTC
+ * a TIMESTAMPTZ does not differ from a TIMESTAMP. */
+Type type_as_reported(Type type, bool is_utc);
 
 typedef struct {
     char text[96];

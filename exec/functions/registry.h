@@ -17,9 +17,10 @@ typedef enum {
     TAKES_TEXT,
     TAKES_DATE,
     TAKES_TIME,
-    TAKES_TIMESTAMP, /* or a DATE, cast to it */
+    TAKES_TIMESTAMP,   /* or a DATE or TIMESTAMPTZ, cast to it; under UTC the latter needs no cast */
+    TAKES_TIMESTAMPTZ, /* or a DATE or TIMESTAMP, likewise */
     TAKES_INTERVAL,
-    TAKES_TEMPORAL, /* any of the last four, as it is */
+    TAKES_TEMPORAL, /* any of the last five, as it is */
     /* Flags. */
     TAKES_OPTIONAL = 0x40, /* the call may end before this argument */
     TAKES_REPEATED = 0x80, /* any number more may follow */
