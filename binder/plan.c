@@ -129,6 +129,7 @@ Status plan_visit_expressions(Plan *plan, ExpressionVisitor visit, void *argumen
         for (uint32_t i = 0; i < plan->window.calls.count; i++)
             TRY(window_visit_expressions(&plan->window.calls.items[i], visit, argument));
         return STATUS_OK;
+    case PLAN_EXPAND: return visit_list(&plan->expand.arguments, visit, argument);
     case PLAN_SORT: return visit_order(&plan->order, visit, argument);
     case PLAN_LIMIT:
         TRY(visit_optional(&plan->limit.count, visit, argument));

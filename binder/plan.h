@@ -6,6 +6,7 @@
  * is a tree; only a SharedPlan is reached from several places. */
 #pragma once
 
+#include "exec/expansion.h"
 #include "exec/table_function.h"
 #include "exec/window.h"
 
@@ -20,6 +21,7 @@ typedef enum {
     PLAN_JOIN,      /* two inputs; columns: the mark, for JOIN_MARK */
     PLAN_AGGREGATE, /* columns: the keys, then the calls; DISTINCT is one with no calls */
     PLAN_WINDOW,    /* columns: one for each call */
+    PLAN_EXPAND,    /* repeats each row for those that a function gives for it; columns: the call's */
     PLAN_SORT,      /* the order lasts through PROJECT, FILTER and LIMIT above it */
     PLAN_LIMIT,
     PLAN_UNION, /* UNION ALL of any number of inputs */
@@ -101,6 +103,10 @@ struct Plan {
             LIST(WindowCall) calls;
             RankLimit limit; /* set only by the last rewrites */
         } window;
+        struct {
+            const ExpansionCall *call;
+            ExpressionList arguments; /* over the input's columns */
+        } expand;
         SortKeyList order;
         struct {
             Expression *count, *offset; /* BIGINT, reading no column; absent or NULL for none */

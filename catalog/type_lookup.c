@@ -27,6 +27,7 @@ static Status lookup_nested_type(Worker *worker, const Catalog *catalog, const A
     TypeTable *types = catalog_types(catalog);
     switch (ast->kind) {
     case AST_TYPE_LIST: return type_table_list(types, members[0].type, out, worker->error);
+    case AST_TYPE_RECORD: return type_table_record(types, members, ast->members.count, out, worker->error);
     case AST_TYPE_MAP: return type_table_map(types, members[0].type, members[1].type, out, worker->error);
     default: return type_table_struct(types, NULL, members, ast->members.count, out, worker->error);
     }

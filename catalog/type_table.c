@@ -53,7 +53,8 @@ static bool is_same_name(const char *left, const char *right) {
 }
 
 static bool is_same_compound(const CompoundType *left, const CompoundType *right) {
-    if (left->id != right->id || left->member_count != right->member_count) return false;
+    if (left->id != right->id || left->is_record != right->is_record || left->member_count != right->member_count)
+        return false;
     for (uint32_t i = 0; i < left->member_count; i++)
         if (!type_equals(left->members[i].type, right->members[i].type) ||
             !is_same_name(left->members[i].name, right->members[i].name))
@@ -106,7 +107,11 @@ static Status spell_draft(Arena *arena, const CompoundType *draft, StringBuilder
         return string_append_format(arena, sql, "%s[]", type_spell(draft->members[0].type, &buffer));
     for (uint32_t i = 0; i < draft->member_count; i++) {
         const TypeMember *member = &draft->members[i];
-        TRY(string_append_format(arena, sql, "%s", i > 0 ? ", " : draft->id == TYPE_MAP ? "MAP(" : "STRUCT("));
+        TRY(string_append_format(arena, sql, "%s",
+                                 i > 0                   ? ", "
+                                 : draft->id == TYPE_MAP ? "MAP("
+                                 : draft->is_record      ? "ROW("
+                                                         : "STRUCT("));
         if (member->name != NULL) TRY(parser_append_name(arena, sql, member->name));
         TRY(string_append_format(arena, sql, "%s%s", member->name != NULL ? " " : "",
                                  type_spell(member->type, &buffer)));
@@ -208,16 +213,30 @@ Status type_table_map(TypeTable *table, Type key, Type value, Type *out, Error *
     return obtain_type(table, (CompoundType){.id = TYPE_MAP, .members = members, .member_count = 2}, out, error);
 }
 
-Status type_table_struct(TypeTable *table, const char *name, const TypeMember *fields, uint32_t field_count, Type *out,
-                         Error *error) {
-    if (field_count == 0) return FAIL(error, SQLSTATE_INVALID_DEFINITION, "a structure needs at least one field");
-    CompoundType draft = {.id = TYPE_STRUCT, .name = name, .members = fields, .member_count = field_count};
+static Status obtain_structure(TypeTable *table, CompoundType draft, Type *out, Error *error) {
+    if (draft.member_count == 0)
+        return FAIL(error, SQLSTATE_INVALID_DEFINITION, "a structure needs at least one field");
+    draft.id = TYPE_STRUCT;
     return obtain_type(table, draft, out, error);
 }
 
+Status type_table_struct(TypeTable *table, const char *name, const TypeMember *fields, uint32_t field_count, Type *out,
+                         Error *error) {
+    CompoundType draft = {.name = name, .members = fields, .member_count = field_count, .is_record = name != NULL};
+    return obtain_structure(table, draft, out, error);
+}
+
+Status type_table_record(TypeTable *table, const TypeMember *fields, uint32_t field_count, Type *out, Error *error) {
+    return obtain_structure(table, (CompoundType){.members = fields, .member_count = field_count, .is_record = true},
+                            out, error);
+}
+
 Status type_table_like(TypeTable *table, Type model, const TypeMember *members, Type *out, Error *error) {
-    CompoundType draft = {
-        .id = model.id, .name = model.compound->name, .members = members, .member_count = model.compound->member_count};
+    CompoundType draft = {.id = model.id,
+                          .name = model.compound->name,
+                          .members = members,
+                          .member_count = model.compound->member_count,
+                          .is_record = model.compound->is_record};
     if (!is_same_compound(&draft, model.compound)) draft.name = NULL;
     return obtain_type(table, draft, out, error);
 }

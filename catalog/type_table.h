@@ -30,6 +30,9 @@ MUST_CHECK Status type_table_map(TypeTable *table, Type key, Type value, Type *o
  * representation. Two fields of the same name are an error, as is a structure without fields. */
 MUST_CHECK Status type_table_struct(TypeTable *table, const char *name, const TypeMember *fields, uint32_t field_count,
                                     Type *out, Error *error);
+/* A row as a value: a structure without a name, which is printed as PostgreSQL prints a record. */
+MUST_CHECK Status type_table_record(TypeTable *table, const TypeMember *fields, uint32_t field_count, Type *out,
+                                    Error *error);
 /* A type of the same kind as `model`, with as many other members. It keeps the model's name only if they are the same.
  */
 MUST_CHECK Status type_table_like(TypeTable *table, Type model, const TypeMember *members, Type *out, Error *error);

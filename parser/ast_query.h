@@ -31,6 +31,7 @@ typedef enum {
     AST_TYPE_NAMED,  /* name, which is no built-in type's */
     AST_TYPE_LIST,   /* members: the element */
     AST_TYPE_STRUCT, /* members, with their field_name */
+    AST_TYPE_RECORD, /* the same */
     AST_TYPE_MAP,    /* members: the key and the value */
 } AstTypeKind;
 
@@ -113,7 +114,7 @@ typedef enum {
     AST_DEFAULT,
     AST_COLUMN,      /* column */
     AST_EXPANDED,    /* expanded: a column that the binder made out of a star */
-    AST_STAR,        /* star */
+    AST_STAR,        /* star; with an argument, the fields of that structure */
     AST_CALL,        /* call, for operators too */
     AST_NAMED,       /* call.name := arguments[0] */
     AST_CAST,        /* cast */
@@ -129,6 +130,7 @@ typedef enum {
     AST_CASE,        /* condition, result, ..., else */
     AST_SIMPLE_CASE, /* operand, value, result, ..., else */
     AST_ROW,
+    AST_ELEMENTS,      /* arguments[0] is compared with ANY or ALL of the list arguments[1]; elements */
     AST_SUBQUERY,      /* subquery */
     AST_EXISTS,        /* subquery */
     AST_ANY,           /* arguments[0] subquery.comparison ANY (subquery) */
@@ -178,8 +180,14 @@ struct AstExpression {
             bool is_try;
         } cast;
         struct {
-            AstQuery *query;
+            const char *function; /* such as "like"; NULL for the comparison */
             AstComparison comparison;
+            bool is_all;
+        } elements;
+        struct {
+            AstQuery *query;
+            AstComparison comparison : 8;
+            bool is_array;               /* ARRAY(query): all its rows, as a list */
             uint16_t field, field_count; /* `SET (a, b) = (SELECT ...)` takes one of several columns; else both 0 */
         } subquery;
     };
@@ -200,7 +208,7 @@ struct AstFrom {
     int32_t position_bytes;
     AstName alias;
     AstNameList column_aliases;
-    bool is_lateral;
+    bool is_lateral, has_ordinality;
     union {
         AstQualifiedName table;
         AstExpression *call;

@@ -137,7 +137,7 @@ AstType *build_nested_type(Parser *parser, Token name, AstType *type) {
     for (uint32_t i = 0; i < count; i++) named_count += type->members.items[i]->field_name != NULL;
     type->position_bytes = (int32_t)name.start;
     if (word_is_among(word, "STRUCT ROW") && named_count == count)
-        type->kind = AST_TYPE_STRUCT;
+        type->kind = word_is_among(word, "ROW") ? AST_TYPE_RECORD : AST_TYPE_STRUCT;
     else if (word_is_among(word, "MAP") && named_count == 0 && count == 2)
         type->kind = AST_TYPE_MAP;
     else if (word_is_among(word, "LIST") && named_count == 0 && count == 1)

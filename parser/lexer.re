@@ -101,9 +101,12 @@ Token lexer_next(Lexer *lexer) {
         ")" { YIELD(CLOSE); }
         "[" { YIELD(OPEN_BRACKET); }
         "]" { YIELD(CLOSE_BRACKET); }
+        "{" { YIELD(OPEN_BRACE); }
+        "}" { YIELD(CLOSE_BRACE); }
         "," { YIELD(COMMA); }
         ";" { YIELD(SEMICOLON); }
         "." { YIELD(DOT); }
+        ":" { YIELD(COLON); }
         "::" { YIELD(DOUBLE_COLON); }
         ":=" | "=>" { YIELD(ARROW); }
         "=" | "==" { YIELD(EQUAL); }
@@ -118,8 +121,8 @@ Token lexer_next(Lexer *lexer) {
         "/" | "//" | "%" { YIELD(DIVIDE); }
         "^" | "**" { YIELD(POWER); }
         "~" { YIELD(TILDE); }
-        "||" | "&" | "|" | "<<" | ">>" | "!"? "~" "~"? "*"? { YIELD(OPERATOR); }
-        "->" | "->>" | "@>" | "<@" | "&&" { YIELD(ILLEGAL); }
+        "||" | "@>" | "<@" | "&&" | "&" | "|" | "<<" | ">>" | "!"? "~" "~"? "*"? { YIELD(OPERATOR); }
+        "->" | "->>" { YIELD(ILLEGAL); }
         * { YIELD(ILLEGAL); }
         */
     }

@@ -57,11 +57,13 @@ static Status put_quoted(Printer *printer, const Style *style, Text text) {
     return STATUS_OK;
 }
 
-/* Inside its arrays PostgreSQL writes `t` and `2` where a column here shows `true` and `2.0`. */
-static Text shorten(Type type, Text text) {
+/* Inside its arrays PostgreSQL writes `t`, `2` and `Infinity` where a column here shows `true`, `2.0` and `inf`. */
+static Text respell(Type type, Text text) {
     if (type.id == TYPE_BOOLEAN) text.length = 1;
-    if (type_form(type) == FORM_DOUBLE && text.length > 2 && memcmp(text.bytes + text.length - 2, ".0", 2) == 0)
-        text.length -= 2;
+    if (type_form(type) != FORM_DOUBLE) return text;
+    if (text_is_word(text, "nan")) return text_from_string("NaN");
+    if (text.bytes[text.length - 1] == 'f') return text_from_string(text.bytes[0] == '-' ? "-Infinity" : "Infinity");
+    if (text.length > 2 && memcmp(text.bytes + text.length - 2, ".0", 2) == 0) text.length -= 2;
     return text;
 }
 
@@ -80,7 +82,7 @@ static Status print_member(Printer *printer, const Style *style, Type type, Text
         text = convert_format(type, &value, buffer);
     else
         TRY(convert_to_text(printer->worker, printer->arena, type, &value, &text));
-    if (style->is_postgresql) text = shorten(type, text);
+    if (style->is_postgresql) text = respell(type, text);
     if (needs_quotes(style, text)) return put_quoted(printer, style, text);
     return string_append(printer->arena, &printer->text, text.bytes, text.length);
 }

@@ -4,11 +4,6 @@
 
 #include <stdio.h>
 
-bool type_is_record(Type type) {
-    if (type.id != TYPE_STRUCT) return false;
-    return type.compound->name != NULL || strcmp(type.compound->members[0].name, "f1") == 0;
-}
-
 uint32_t type_find_field(Type structure, const char *name) {
     uint32_t field = 0;
     while (field < structure.compound->member_count && !name_equals(structure.compound->members[field].name, name))

@@ -69,6 +69,7 @@ struct CompoundType {
     const TypeMember *members;
     uint32_t member_count;
     uint32_t depth, total_member_count;
+    bool is_record; /* a structure that PostgreSQL has too: one of a named type, or a row as a value */
     bool has_twins; /* see base/values/twins.h */
 };
 
@@ -107,14 +108,13 @@ static inline bool type_is_compound(Type type) { return type.compound != NULL; }
 static inline bool type_is_nested(Type type) { return type.id >= TYPE_LIST && type.id <= TYPE_MAP; }
 /* Whether base/convert/convert.h reads and prints it with no more than a small buffer. */
 static inline bool type_is_plain(Type type) { return type.id <= TYPE_UUID || type.id == TYPE_FRACTION; }
+static inline bool type_is_record(Type type) { return type.id == TYPE_STRUCT && type.compound->is_record; }
 static inline Type type_member(Type type, uint32_t index) { return type.compound->members[index].type; }
 static inline bool type_is_integer(Type type) { return type.id >= TYPE_SMALLINT && type.id <= TYPE_BIGINT; }
 static inline bool type_is_numeric(Type type) { return type.id >= TYPE_SMALLINT && type.id <= TYPE_DOUBLE; }
 static inline bool type_is_timestamp(Type type) { return type.id == TYPE_TIMESTAMP || type.id == TYPE_TIMESTAMPTZ; }
 static inline bool type_is_moment(Type type) { return type.id == TYPE_DATE || type_is_timestamp(type); }
 
-/* A structure that PostgreSQL has too: one of a named type, or one that ROW made, whose fields are f1, f2 and so on. */
-bool type_is_record(Type type);
 uint32_t type_find_field(Type structure, const char *name); /* its position, or the number of fields */
 
 bool type_equals(Type left, Type right);

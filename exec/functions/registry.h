@@ -21,6 +21,9 @@ typedef enum {
     TAKES_TIMESTAMPTZ, /* or a DATE or TIMESTAMP, likewise */
     TAKES_INTERVAL,
     TAKES_TEMPORAL, /* any of the last five, as it is */
+    TAKES_LIST,     /* these three as they are; the entry's hook settles the type of a NULL or a quoted literal */
+    TAKES_STRUCT,
+    TAKES_MAP,
     /* Flags. */
     TAKES_OPTIONAL = 0x40, /* the call may end before this argument */
     TAKES_REPEATED = 0x80, /* any number more may follow */

@@ -70,6 +70,9 @@ static Type default_type(Takes takes) {
 static bool takes_as_it_is(Takes takes, Type type) {
     switch (takes) {
     case TAKES_ANY: return true;
+    case TAKES_LIST: return type.id == TYPE_LIST;
+    case TAKES_STRUCT: return type.id == TYPE_STRUCT;
+    case TAKES_MAP: return type.id == TYPE_MAP;
     case TAKES_INTEGER: return type_is_integer(type);
     case TAKES_NUMBER: return type_is_numeric(type);
     case TAKES_TEMPORAL: return type.id >= TYPE_DATE && type.id <= TYPE_INTERVAL;
@@ -87,6 +90,8 @@ static bool takes_with_cast(Takes takes, Type type) {
     }
 }
 
+static bool takes_nested(Takes takes) { return takes >= TAKES_LIST && takes <= TAKES_MAP; }
+
 /* Only an operator's operands are likely to share a type. */
 static const Expression *find_neighbour(const CallSite *site, uint32_t argument) {
     return site->argument_count == 2 && !site->arguments[1 - argument]->is_untyped ? site->arguments[1 - argument]
@@ -98,6 +103,7 @@ static int64_t price_argument(const CallSite *site, uint32_t index, Takes takes)
     if (takes == TAKES_NOTHING) return COST_IMPOSSIBLE;
     if (argument->type.id == TYPE_NULL || takes_as_it_is(takes, argument->type)) return COST_EXACT;
     if (!argument->is_untyped) return takes_with_cast(takes, argument->type) ? COST_CAST : COST_IMPOSSIBLE;
+    if (takes_nested(takes)) return takes == TAKES_LIST ? COST_UNREADABLE : COST_IMPOSSIBLE;
     Value value;
     if (expression_is_known(argument) && !convert_try_parse(default_type(takes), argument->constant.text, &value))
         return COST_UNREADABLE;
@@ -128,7 +134,7 @@ static const FunctionEntry *choose_overload(const CallSite *site, Overloads over
 static Status cast_argument(CallSite *site, uint32_t index) {
     const Expression *argument = site->arguments[index], *neighbour = find_neighbour(site, index);
     Takes takes = find_parameter(site->entry, index);
-    if (takes_as_it_is(takes, argument->type)) return STATUS_OK;
+    if (takes_as_it_is(takes, argument->type) || takes_nested(takes)) return STATUS_OK;
     Type type = default_type(takes);
     if (argument->type.id == TYPE_NULL && (takes == TAKES_NUMBER || takes == TAKES_INTEGER))
         type = type_of(TYPE_INTEGER);

@@ -125,6 +125,31 @@ Status graph_choose_driver(Graph *graph) {
     return graph->driver == 0 ? choose_scan(graph) : STATUS_OK;
 }
 
+/* An expansion whose size is known gets a better plan. So one that is joined first runs until its rows outweigh the
+ * other relations, or take much memory. */
+static uint64_t allow_eager_rows(const Graph *graph, const Relation *relation) {
+    size_t row_bytes = sizeof(Wide) * (1 + relation->derived->demand.outputs.count);
+    size_t kept_bytes = MIN(graph->run->worker->budget->limit_bytes / KEPT_LIMIT_DIVISOR, (size_t)KEPT_RECURSION_BYTES);
+    double rows = graph->demand.row_limit != NO_LIMIT ? BATCH_ROWS : weigh_others(graph, relation) / SUBQUERY_ROW_NS;
+    return (uint64_t)MIN(MAX(rows, BATCH_ROWS), (double)(kept_bytes / row_bytes));
+}
+
+Status relation_expand(Graph *graph, Relation *relation, Materialized *out) {
+    DerivedRelation *derived = relation->derived;
+    Run *run = graph->run;
+    if (graph->driver != 0 || graph->demand.is_repeated || !(graph->inner & bit_of(relation->index)))
+        return materialize(run, relation->plan, &derived->demand, out);
+    Demand demand = derived->demand;
+    demand.is_fetched = may_stop_early(graph);
+    bool is_complete = false;
+    TRY(expander_open(run, relation->plan, &demand, &derived->expander));
+    if (graph->relation_count > 1 || run->mode == RUN_DRY)
+        TRY(expander_gather(derived->expander, allow_eager_rows(graph, relation), &is_complete, out));
+    if (is_complete) return STATUS_OK;
+    derived->profile = expander_profile(derived->expander);
+    return drive_by(graph, relation, expander_estimated_rows(derived->expander));
+}
+
 /* Attaching */
 
 static bool match_filter(const Relation *relation, const Expression *condition, TableFilter *out) {
@@ -159,6 +184,8 @@ static Status open_driver(const Graph *graph, const Relation *relation, Driver *
         recursion_add_wave_reader(driver->recursion, is_last_reader(graph, relation));
         return STATUS_OK;
     }
+    driver->expander = relation->derived->expander;
+    if (driver->kind == DRIVER_EXPANSION) return STATUS_OK;
     driver->profile = relation->derived->profile;
     TRY(make_request(graph, relation, &driver->request));
     return arena_set_create(graph->run->worker, graph->arena, &driver->scan_memory);
@@ -194,6 +221,7 @@ Status branch_attach_driver(const Graph *graph, double result_rows, Branch *bran
     assert(branch->pipeline.source.table == relation->table);
     DriverKind kind = graph->demand.is_repeated               ? DRIVER_ROUND
                       : relation->plan->kind == PLAN_FUNCTION ? DRIVER_SCAN
+                      : relation->plan->kind == PLAN_EXPAND   ? DRIVER_EXPANSION
                                                               : DRIVER_RECURSION;
     return attach(graph, relation, kind, result_rows, branch);
 }

@@ -92,6 +92,7 @@ static Status compute_rows(Run *run, const Plan *plan, const Demand *demand, Mat
     case PLAN_VALUES: return materialize_values(run, plan, demand, out);
     case PLAN_AGGREGATE: return aggregate_with_rerun(run, plan, demand, out);
     case PLAN_WINDOW: return materialize_window(run, plan, demand, out);
+    case PLAN_EXPAND: return materialize_expansion(run, plan, demand, out);
     case PLAN_SORT: return materialize_sort(run, plan, demand, out);
     case PLAN_LIMIT: return materialize_limit(run, plan, demand, out);
     default: break;

@@ -6,7 +6,8 @@
 
 MUST_CHECK Status materialize(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
 
-/* grouping.c, sorting.c, windowing.c */
+/* expansion.c, grouping.c, sorting.c, windowing.c */
+MUST_CHECK Status materialize_expansion(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
 MUST_CHECK Status materialize_aggregate(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
 MUST_CHECK Status materialize_sort(Run *run, const Plan *plan, const Demand *demand, Materialized *out);
 MUST_CHECK Status materialize_window(Run *run, const Plan *plan, const Demand *demand, Materialized *out);

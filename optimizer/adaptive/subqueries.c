@@ -125,7 +125,9 @@ static Status materialize_relation(Planner *planner, Relation *relation) {
     Table *table;
     pass_demand_down(graph, relation);
     TRY(relation->plan->kind == PLAN_FUNCTION ? relation_collect_scan(graph, relation, &result)
+        : relation->plan->kind == PLAN_EXPAND ? relation_expand(graph, relation, &result)
                                               : materialize(run, relation->plan, &relation->derived->demand, &result));
+    if (graph->driver == bit_of(relation->index)) return estimates_add_relation(&planner->estimates, relation);
     TRY(types_of(run, relation->derived->demand.outputs, &types));
     TRY(table_wrap_rows(run->worker, &result.rows, types, &table));
     for (uint32_t i = 0; i < table->column_count; i++) {

@@ -20,6 +20,7 @@ static Status find_wave(Run *run, Waves *waves, Rows *out) {
     const Driver *driver = waves->driver;
     Materialized result = {0};
     if (driver->kind == DRIVER_SCAN) return scan_wave(run, waves, out);
+    if (driver->kind == DRIVER_EXPANSION) return expander_next_wave(driver->expander, out);
     if (driver->kind == DRIVER_RECURSION) return recursion_next_wave(driver->recursion, &waves->place, out);
     if (!waves->has_started) TRY(materialize(run, driver->plan, &driver->demand, &result));
     *out = result.rows;
@@ -64,4 +65,5 @@ Status waves_next(Run *run, Waves *waves, bool *has_wave) {
 
 void waves_close(Waves *waves) {
     if (waves->driver != NULL && waves->driver->kind == DRIVER_SCAN) arena_set_free(waves->driver->scan_memory);
+    if (waves->driver != NULL && waves->driver->kind == DRIVER_EXPANSION) expander_close(waves->driver->expander);
 }

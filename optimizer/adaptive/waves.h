@@ -4,10 +4,12 @@
 #pragma once
 
 #include "exec/pipeline/pipeline.h"
+#include "optimizer/adaptive/expansion.h"
 #include "optimizer/adaptive/recursion.h"
 
 typedef enum {
     DRIVER_SCAN,      /* a table function that is scanned */
+    DRIVER_EXPANSION, /* an EXPAND that gives many rows */
     DRIVER_RECURSION, /* a recursion's rows, as its rounds find them */
     DRIVER_ROUND,     /* a node of a recursion's step, which has one wave in each round */
 } DriverKind;
@@ -26,6 +28,7 @@ typedef struct Driver {
     TableRequest request;
     ArenaSet *scan_memory;
     Recursion *recursion;
+    Expander *expander;
 } Driver;
 
 /* One pass over the waves of a pipeline, which has a single one if `driver` is NULL. The other fields start as zero. */

@@ -49,6 +49,7 @@ static double weigh(const Run *run, const Plan *plan, int depth, bool *has_point
         weight += input_has_point && !is_region ? input * POINT_QUERY_SHARE : input;
         *has_point |= input_has_point && is_region;
     }
+    if (plan->kind == PLAN_EXPAND) weight = MAX(weight, SUBQUERY_ROW_NS) * (1 + plan->expand.call->fanout);
     *has_point |= is_region && starts_from_a_point(plan);
     return weight;
 }

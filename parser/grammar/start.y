@@ -32,6 +32,7 @@ void grammar_offer(void *engine, Token token) { grammar(engine, token.kind, toke
 %syntax_error { parser_reject_token(parser); }
 %stack_overflow { parser_refuse_nesting(parser, parser->current.start); }
 
+%token COLON OPEN_BRACE CLOSE_BRACE.
 %token WORD ILLEGAL UNFINISHED.
 
 // These keywords are names wherever the keyword cannot stand. A word that may follow an optional alias must not be

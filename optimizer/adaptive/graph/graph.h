@@ -96,9 +96,10 @@ struct Predicate {
 
 /* A subplan that is materialized and then read as a table. */
 typedef struct {
-    Demand demand;            /* its outputs are the columns that the region reads */
-    LIST(Column *) stand_ins; /* the fields point at these, which are filled in once the rows exist */
-    double row_count;         /* in a dry run, an estimate */
+    Demand demand;             /* its outputs are the columns that the region reads */
+    LIST(Column *) stand_ins;  /* the fields point at these, which are filled in once the rows exist */
+    double row_count;          /* in a dry run, an estimate */
+    struct Expander *expander; /* of an EXPAND that drives the graph */
     ProfileNode *profile;
 } DerivedRelation;
 

@@ -3,6 +3,7 @@
  *   PROJECT, UNION     always, by substitution; a branch whose constant column fails it is dropped
  *   SORT               always
  *   AGGREGATE, WINDOW  if it reads only group keys, or partition keys: it then keeps or drops whole groups
+ *   EXPAND             if it reads none of the function's columns
  *   JOIN               from above, into an input whose rows are never padded with NULLs; from the join's own
  *                      conditions, into an input whose rows are dropped when they have no match
  *   LIMIT              never
@@ -65,6 +66,19 @@ static Status pass_single_input(Rewriter *rewriter, Plan *node, const Expression
                       substitution_is_safe(rewriter, &substitution, condition);
         TRY(passes ? substitute_and_append(rewriter, &substitution, condition, &sinking)
                    : append_expression(rewriter, stuck, condition));
+    }
+    return push_into(rewriter, &node->inputs.items[0], sinking);
+}
+
+static Status pass_expansion(Rewriter *rewriter, Plan *node, const ExpressionList *conditions, ExpressionList *stuck) {
+    ColumnSet own = {0};
+    ExpressionList sinking = {0};
+    TRY(columns_add_list(rewriter->arena, &own, &node->columns));
+    for (uint32_t i = 0; i < conditions->count; i++) {
+        Expression *condition = conditions->items[i];
+        bool stays =
+            expression_reads_any(rewriter, condition, &own) || expression_may_fail_on_rows(rewriter, condition);
+        TRY(append_expression(rewriter, stays ? stuck : &sinking, condition));
     }
     return push_into(rewriter, &node->inputs.items[0], sinking);
 }
@@ -176,6 +190,7 @@ static Status push_into(Rewriter *rewriter, Plan **slot, ExpressionList conditio
     switch (node->kind) {
     case PLAN_FILTER: TRY(pass_filter(rewriter, slot, &conditions, &stuck)); break;
     case PLAN_JOIN: TRY(pass_join(rewriter, node, &conditions, &stuck)); break;
+    case PLAN_EXPAND: TRY(pass_expansion(rewriter, node, &conditions, &stuck)); break;
     case PLAN_UNION: TRY(pass_union(rewriter, node, &conditions)); break;
     default: TRY(pass_single_input(rewriter, node, &conditions, &stuck));
     }

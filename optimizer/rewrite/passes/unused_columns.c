@@ -43,7 +43,8 @@ static Status prune_aggregate(Arena *arena, Plan *node, ColumnSet *needed) {
 Status drop_unused_columns(Rewriter *rewriter, Plan **slot, ColumnSet *needed) {
     Arena *arena = rewriter->arena;
     Plan *node = *slot;
-    if (node->inputs.count == 0 || node->kind == PLAN_JOIN || are_all_needed(&node->columns, needed)) return STATUS_OK;
+    if (node->inputs.count == 0 || node->kind == PLAN_JOIN || node->kind == PLAN_EXPAND) return STATUS_OK;
+    if (are_all_needed(&node->columns, needed)) return STATUS_OK;
     if (node->kind == PLAN_PROJECT) TRY(prune_projection(arena, node, needed));
     if (node->kind == PLAN_WINDOW) TRY(prune_window(arena, node, needed));
     if (node->kind == PLAN_AGGREGATE) TRY(prune_aggregate(arena, node, needed));

@@ -42,6 +42,7 @@ Status node_own_lists(Rewriter *rewriter, Plan *node) {
     switch (node->kind) {
     case PLAN_VALUES: return OWN_LIST(arena, node->values.cells);
     case PLAN_PROJECT: return OWN_LIST(arena, node->projections);
+    case PLAN_EXPAND: return OWN_LIST(arena, node->expand.arguments);
     case PLAN_SORT: return OWN_LIST(arena, node->order);
     case PLAN_AGGREGATE: return aggregate_own_lists(arena, node);
     case PLAN_WINDOW: return window_own_lists(arena, node);

@@ -75,13 +75,18 @@ static Status pass_twins_as_text(Correlation *correlation) {
 }
 
 static Status close_right_input(Rewriter *rewriter, Plan **slot, bool is_guarded) {
-    Plan *join = *slot, *right = join_right(join);
+    Plan *join = *slot;
     Correlation correlation = {.rewriter = rewriter, .join = join};
     TRY(find_outer_columns(&correlation));
     if (correlation.outer_list.count == 0) return STATUS_OK;
     if (join->join.kind == JOIN_FULL)
         return FAIL(rewriter->worker->error, SQLSTATE_UNSUPPORTED,
                     "a FULL JOIN to a LATERAL subquery is not supported");
+    bool is_numbered = false;
+    if (pass_is_on(rewriter->settings, PASS_SUBQUERY_PULL_UP))
+        TRY(correlation_number_expansions(&correlation, is_guarded, &is_numbered));
+    if (is_numbered) TRY(find_outer_columns(&correlation));
+    Plan *right = join_right(join);
     /* An aggregate without keys yields a row even for no input. Grouped by the outer values it will not, so the join
      * must keep the left rows that find no group. */
     ExpressionList conditions = {0};
@@ -147,6 +152,10 @@ Status unnest_lateral_join(Rewriter *rewriter, Plan **slot, Expression *guard) {
     weaken_single_join(rewriter, join);
     if (join->join.kind == JOIN_LEFT && join->conditions.count == 0 && plan_has_exactly_one_row(join_right(join)))
         join->join.kind = JOIN_INNER;
+    bool is_lifted = false;
+    if (guard == NULL && pass_is_on(rewriter->settings, PASS_SUBQUERY_PULL_UP))
+        TRY(lift_expansions(rewriter, slot, &is_lifted));
+    if (is_lifted) return STATUS_OK;
     bool is_padding = join->join.kind == JOIN_LEFT || join->join.kind == JOIN_SINGLE;
 
     PlanList peeled = {0};

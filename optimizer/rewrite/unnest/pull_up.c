@@ -1,10 +1,10 @@
 /* optimizer/rewrite/unnest/pull_up.c: the short way to close a right input: the conditions that read outer columns move
  * up into the join. Off: SET disabled_passes = 'subquery_pull_up'.
  *
- * Legal when nothing but movable conditions reads outer columns, and only filters, projections, sorts, inner joins, the
- * preserved side of other joins, and aggregates lie between them and the join. To pass an aggregate, a condition must
- * equate an outer value to an inner one, which becomes a group key: the rows that one outer row would have selected are
- * then whole groups. */
+ * Legal when nothing but movable conditions reads outer columns, and only filters, projections, expansions, sorts,
+ * inner joins, the preserved side of other joins, and aggregates lie between them and the join. To pass an aggregate, a
+ * condition must equate an outer value to an inner one, which becomes a group key: the rows that one outer row would
+ * have selected are then whole groups. */
 #include "optimizer/rewrite/unnest/unnest.h"
 
 /* Which operand of an equality is the inner value, the other being outer; or -1. */
@@ -46,7 +46,8 @@ static bool can_pull_from(const Correlation *correlation, Plan *node, bool is_un
     bool is_grouped =
         node->kind == PLAN_AGGREGATE && (node->aggregate.keys.count > 0 || node == correlation->padded_aggregate);
     bool keeps_left = node->kind == PLAN_JOIN && node->join.kind != JOIN_FULL;
-    if (!is_grouped && !keeps_left && node->kind != PLAN_PROJECT && node->kind != PLAN_SORT)
+    if (!is_grouped && !keeps_left && node->kind != PLAN_PROJECT && node->kind != PLAN_SORT &&
+        node->kind != PLAN_EXPAND)
         return !plan_reads_any(rewriter, node, &correlation->outer);
     if (node_reads_any(rewriter, node, &correlation->outer)) return false;
     if (keeps_left && plan_reads_any(rewriter, join_right(node), &correlation->outer)) return false;

@@ -6,6 +6,7 @@
  *   subqueries.c  replaces a subquery expression with a lateral join; quantified.c adds the NULLs of ANY
  *   guard.c       spares that join the rows which CASE and the like keep from the subquery
  *   lateral.c     makes a lateral join an ordinary one, by pull_up.c where that applies and else by domain.c
+ *   expansions.c  does so for a function that gives rows for each left row, such as unnest
  *
  * The work goes from the outside in: a subquery is cut loose from the query around it before the subqueries inside it
  * are looked at. So the left input of the join at hand is always closed, and can be computed on its own. */
@@ -47,6 +48,12 @@ typedef struct {
     /* An aggregate without keys that need not yield its row for an empty input, as the join supplies it; or NULL. */
     const Plan *padded_aggregate;
 } Correlation;
+
+/* For an inner lateral join whose right input expands the left's values: moves that work above the join, and unnests
+ * the result. */
+MUST_CHECK Status lift_expansions(Rewriter *rewriter, Plan **slot, bool *is_lifted);
+/* For any other: numbers the left rows, expands them all at once, and leaves only the number to tie the two sides. */
+MUST_CHECK Status correlation_number_expansions(const Correlation *correlation, bool is_guarded, bool *has_changed);
 
 bool correlation_can_be_pulled_up(const Correlation *correlation);
 /* Each closes the right input, and adds conditions to the join. */
