@@ -3,6 +3,7 @@ engine_sources += files(
   'arrow/import.c',
   'csv/block.c',
   'csv/diagnose.c',
+  'csv/escapes.c',
   'csv/field.c',
   'csv/format.c',
   'csv/guess/dialect.c',

@@ -50,7 +50,8 @@ static Status prepare(Execution *execution, void **out) {
 
 static Status write_rows(Execution *execution, const CopyTo *plan, Cursor *cursor, CsvOutput *output, Arena *arena) {
     enum { FLUSH_BYTES = 256 << 10 };
-    CsvWriter writer = {.arena = arena,
+    CsvWriter writer = {.worker = execution->worker,
+                        .arena = arena,
                         .format = plan->options.csv.format,
                         .decimal_separator = plan->options.csv.decimal_separator,
                         .escapes_formulas = plan->options.escapes_formulas,

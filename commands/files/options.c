@@ -113,11 +113,17 @@ static Status parse_encoding(const Option *option, void *target) {
 }
 
 static Status parse_format(const Option *option, void *target) {
-    if (has_value(option, "csv")) return STATUS_OK;
-    if (option->syntax->value == NULL) return refuse(option, "csv");
+    *(CsvRules *)target = has_value(option, "text") ? CSV_RULES_TEXT : CSV_RULES_POSTGRESQL;
+    if (has_value(option, "csv") || has_value(option, "text")) return STATUS_OK;
+    if (option->syntax->value == NULL) return refuse(option, "csv or text");
     error_set(option->worker->error, SQLSTATE_UNSUPPORTED, option->syntax->name.position_bytes,
               "format \"%s\" is not supported", option->syntax->value);
-    return HINT(option->worker->error, "The only format is csv, with any DELIMITER.");
+    return HINT(option->worker->error, "The formats are csv, with any DELIMITER, and text.");
+}
+
+static Status parse_on_error(const Option *option, void *target) {
+    *(bool *)target = has_value(option, "ignore");
+    return has_value(option, "ignore") || has_value(option, "stop") ? STATUS_OK : refuse(option, "stop or ignore");
 }
 
 static Status parse_compression(const Option *option, void *target) {
@@ -187,7 +193,7 @@ static const struct {
     size_t offset;
     uint32_t given;
 } known_options[] = {
-    {"format", FOR_COPY_FROM | FOR_COPY_TO, parse_format, AT(csv), CSV_GIVEN_FORMAT},
+    {"format", FOR_COPY_FROM | FOR_COPY_TO, parse_format, AT(csv.format.rules), CSV_GIVEN_FORMAT},
     {"delimiter", FOR_ALL, parse_character, AT(csv.format.delimiter), CSV_GIVEN_DELIMITER},
     {"delim", FOR_ALL, parse_character, AT(csv.format.delimiter), CSV_GIVEN_DELIMITER},
     {"sep", FOR_ALL, parse_character, AT(csv.format.delimiter), CSV_GIVEN_DELIMITER},
@@ -208,6 +214,8 @@ static const struct {
     {"trailing_delimiter", FOR_READING, parse_flag, AT(csv.format.allows_trailing_delimiter),
      CSV_GIVEN_TRAILING_DELIMITER},
     {"ignore_errors", FOR_READING, parse_flag, AT(csv.format.ignores_errors), 0},
+    {"on_error", FOR_COPY_FROM, parse_on_error, AT(csv.format.ignores_errors), 0},
+    {"freeze", FOR_COPY_FROM, parse_flag, AT(is_frozen), 0},
     {"force_null", FOR_COPY_FROM, parse_columns, AT(force_null), 0},
     {"force_not_null", FOR_COPY_FROM, parse_columns, AT(force_not_null), 0},
     {"names", FOR_READ_CSV, parse_names, AT(csv), 0},
@@ -245,7 +253,9 @@ static Status check_combination(const CsvOptions *options, Error *error) {
     const CsvFormat *format = &options->format;
     bool knows_delimiter = !format->is_for_function || (options->given & CSV_GIVEN_DELIMITER);
     const char *problem = NULL;
-    if (knows_delimiter && (format->delimiter == format->quote || format->delimiter == format->escape))
+    if (format->rules == CSV_RULES_TEXT && strchr("\\.abcdefghijklmnopqrstuvwxyz0123456789", format->delimiter) != NULL)
+        problem = "in the text format the delimiter cannot be a backslash, a point, a digit or a small letter";
+    else if (knows_delimiter && (format->delimiter == format->quote || format->delimiter == format->escape))
         problem = "the delimiter must differ from the quote and the escape";
     else if (knows_delimiter && strchr(format->null_marker.bytes, format->delimiter) != NULL)
         problem = "the null marker must not contain the delimiter";
@@ -254,6 +264,23 @@ static Status check_combination(const CsvOptions *options, Error *error) {
     else if (options->decimal_separator == options->thousands_separator)
         problem = "the decimal separator must differ from the thousands separator";
     return problem == NULL ? STATUS_OK : FAIL(error, SQLSTATE_INVALID_PARAMETER, "%s", problem);
+}
+
+static bool mentions_quotes(const FileOptions *options) {
+    return (options->csv.given & (CSV_GIVEN_QUOTE | CSV_GIVEN_ESCAPE)) != 0 || options->force_quote != NULL ||
+           options->force_null != NULL || options->force_not_null != NULL;
+}
+
+static Status complete_text_format(FileOptions *options, Error *error) {
+    CsvFormat *format = &options->csv.format;
+    if (mentions_quotes(options))
+        return FAIL(error, SQLSTATE_UNSUPPORTED,
+                    "the text format has no quotes, so QUOTE, ESCAPE and FORCE need FORMAT csv");
+    if (!(options->csv.given & CSV_GIVEN_DELIMITER)) format->delimiter = '\t';
+    if (!(options->csv.given & CSV_GIVEN_NULL)) format->null_marker = text_from_string("\\N");
+    format->quote = CSV_NO_QUOTE;
+    format->obeys_end_marker = true;
+    return STATUS_OK;
 }
 
 /* CSV under a name that promises something else would mislead its readers, and may replace the real thing. */
@@ -270,10 +297,15 @@ Status file_options_parse(Worker *worker, const Catalog *catalog, AstOptionList 
     *out = (FileOptions){.csv = {.format = csv_default_format(), .decimal_separator = '.'},
                          .compression = kind_compression_by_name(path)};
     CsvOptions *csv = &out->csv;
+    bool prefers_text = (use & FOR_POSTGRESQL) != 0;
+    use &= ~FOR_POSTGRESQL;
     csv->format.is_for_function = use == FOR_READ_CSV;
     uint64_t seen = 0;
     for (uint32_t i = 0; i < list.count; i++)
         TRY(parse_option(&(Option){worker, catalog, &list.items[i], use, out}, &seen));
+    if (prefers_text && !(csv->given & CSV_GIVEN_FORMAT))
+        csv->format.rules = mentions_quotes(out) ? CSV_RULES_POSTGRESQL : CSV_RULES_TEXT;
+    if (csv->format.rules == CSV_RULES_TEXT) TRY(complete_text_format(out, worker->error));
     if (!(csv->given & CSV_GIVEN_ESCAPE) || csv->format.escape == 0) csv->format.escape = csv->format.quote;
     if (csv->thousands_separator == '.' && !(csv->given & CSV_GIVEN_DECIMAL_SEPARATOR)) csv->decimal_separator = ',';
     if (use == FOR_COPY_TO) TRY(check_target_name(out, path, worker->error));

@@ -6,12 +6,18 @@
 #include "formats/io/output.h"
 #include "parser/ast.h"
 
-typedef enum { FOR_COPY_FROM = 1, FOR_COPY_TO = 2, FOR_READ_CSV = 4 } OptionUse;
+typedef enum {
+    FOR_COPY_FROM = 1,
+    FOR_COPY_TO = 2,
+    FOR_READ_CSV = 4,
+    FOR_POSTGRESQL = 8, /* beside one of those: the rows come from PostgreSQL, whose default is the text format */
+} OptionUse;
 
 typedef struct {
     CsvOptions csv;
     bool matches_header;
     bool escapes_formulas;
+    bool is_frozen; /* FREEZE, which means nothing here */
     const AstOption *force_null, *force_not_null, *force_quote;
     CsvCompression compression;
 } FileOptions;

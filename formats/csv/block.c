@@ -7,12 +7,14 @@
 #include "formats/csv/field.h"
 
 typedef struct {
+    Worker *worker;
     const CsvLayout *layout;
     const CsvTokens *tokens;
     CsvBlock *block;
     uint32_t *firsts; /* the first field of each row that has the right shape */
     uint8_t *is_bad;  /* for each of those */
     uint32_t count;
+    uint32_t end_row; /* that of the end marker, or else the number of rows */
     bool has_bad_row, is_tentative, uses_avx2;
 } Parse;
 
@@ -41,14 +43,16 @@ static void select_rows(Parse *parse) {
     const bool is_valid = convert_is_utf8((Text){tokens.bytes, tokens.length});
     const bool may_be_blank = layout->format.skips_blank_rows;
     const uint32_t width = layout->column_count;
-    uint32_t count = 0;
-    for (uint32_t row = 0; row < tokens.row_count; row++) {
-        bool is_usual = is_valid && csv_row_width(&tokens, row) == width;
+    const bool may_be_usual = is_valid && !(width == 1 && layout->format.obeys_end_marker);
+    uint32_t count = 0, row = 0;
+    for (; row < tokens.row_count; row++) {
+        bool is_usual = may_be_usual && csv_row_width(&tokens, row) == width;
         if (may_be_blank) {
             char first = tokens.bytes[csv_row_start(&tokens, row)];
             is_usual &= first != layout->format.delimiter && first != ' ' && first != '\t';
         }
         if (UNLIKELY(!is_usual)) {
+            if (layout->format.obeys_end_marker && text_equals(csv_row_text(&tokens, row), CSV_END_MARKER)) break;
             if (is_skipped(layout, &tokens, row)) {
                 parse->block->blank_row_count += csv_row_width(&tokens, row) >= width;
                 continue;
@@ -62,9 +66,28 @@ static void select_rows(Parse *parse) {
         parse->firsts[count++] = tokens.rows[row];
     }
     parse->count = count;
+    parse->end_row = row;
+    parse->block->has_end_marker = row < tokens.row_count;
 }
 
 static void flag_row(Parse *parse, uint32_t index) { parse->is_bad[index] = parse->has_bad_row = true; }
+
+static bool is_free_text(Type type) {
+    return type.id == TYPE_VARCHAR && type.max_characters == 0 && !type.ignores_trailing_blanks;
+}
+
+/* Gives NULL for a text that is no value. */
+static Status parse_text(Parse *parse, const CsvColumn *column, Text text, Value *out) {
+    if (is_free_text(column->type)) {
+        *out = (Value){.text = text};
+    } else if (type_is_plain(column->type)) {
+        out->is_null = !csv_parse_value(column, text, out);
+    } else {
+        TRY(csv_parse_rich_value(parse->worker, &parse->block->arena, column, text, out));
+        if (out->is_null) error_clear(parse->worker->error);
+    }
+    return STATUS_OK;
+}
 
 static Status convert_field(Parse *parse, const CsvColumn *column, Text raw, Vector *vector, uint32_t index) {
     const CsvFormat *format = &parse->layout->format;
@@ -74,9 +97,7 @@ static Status convert_field(Parse *parse, const CsvColumn *column, Text raw, Vec
     if (csv_field_is_broken(field)) {
         flag_row(parse, index);
     } else if (!csv_field_is_null(format, column, field)) {
-        bool is_free_text = vector->form == FORM_TEXT && column->type.max_characters == 0;
-        if (is_free_text) value.text = field.text;
-        value.is_null = !is_free_text && !csv_parse_value(column, field.text, &value);
+        TRY(parse_text(parse, column, field.text, &value));
         if (value.is_null && parse->is_tentative) parse->block->has_misfit = true;
         if (value.is_null && !parse->is_tentative) flag_row(parse, index);
     }
@@ -117,7 +138,8 @@ static ALWAYS_INLINE Status convert_integers(Parse *parse, uint32_t position, Ve
     return STATUS_OK;
 }
 
-static ALWAYS_INLINE Status convert_texts(Parse *parse, uint32_t position, Vector *vector, bool is_last) {
+static ALWAYS_INLINE Status convert_texts(Parse *parse, uint32_t position, Vector *vector, bool is_last,
+                                          bool has_backslashes) {
     const CsvFormat *format = &parse->layout->format;
     const CsvColumn *column = &parse->layout->columns[position];
     const CsvTokens tokens = *parse->tokens;
@@ -132,7 +154,8 @@ static ALWAYS_INLINE Status convert_texts(Parse *parse, uint32_t position, Vecto
     for (uint32_t i = 0; i < count; i++) {
         Text raw = texts[i] = raw_field(&tokens, firsts[i] + position, is_last);
         nulls[i] = empty_is_null & (raw.length == 0);
-        if (UNLIKELY((raw.bytes[0] == quote) | (raw.length - 1 < marker_bytes) | (raw.length > longest_bytes)))
+        bool is_special = has_backslashes ? memchr(raw.bytes, '\\', raw.length) != NULL : raw.bytes[0] == quote;
+        if (UNLIKELY(is_special | (raw.length - 1 < marker_bytes) | (raw.length > longest_bytes)))
             TRY(convert_field(parse, column, raw, vector, i));
     }
     return STATUS_OK;
@@ -142,7 +165,8 @@ static ALWAYS_INLINE Status convert_texts(Parse *parse, uint32_t position, Vecto
 static Status convert_others(Parse *parse, uint32_t position, Vector *vector) {
     const CsvFormat *format = &parse->layout->format;
     const CsvColumn *column = &parse->layout->columns[position];
-    const bool takes_shortcut = form_bytes(vector->form) == sizeof(int64_t) && !format->trims;
+    const bool takes_shortcut =
+        form_bytes(vector->form) == sizeof(int64_t) && type_is_plain(column->type) && !format->trims;
     for (uint32_t i = 0; i < parse->count; i++) {
         Text raw = csv_raw_field(parse->tokens, parse->firsts[i] + position);
         Value value;
@@ -165,9 +189,12 @@ static Status convert_column(Parse *parse, uint32_t position, Vector *vector) {
     if (type_is_integer(column->type) && !has_numeric_marker)
         return is_last ? convert_integers(parse, position, vector, true)
                        : convert_integers(parse, position, vector, false);
-    if (column->type.id == TYPE_VARCHAR && !format->trims)
-        return is_last ? convert_texts(parse, position, vector, true) : convert_texts(parse, position, vector, false);
-    return convert_others(parse, position, vector);
+    if (column->type.id != TYPE_VARCHAR || column->type.ignores_trailing_blanks || format->trims ||
+        parse->tokens->has_inner_quote)
+        return convert_others(parse, position, vector);
+    if (format->rules == CSV_RULES_TEXT) return convert_texts(parse, position, vector, is_last, true);
+    return is_last ? convert_texts(parse, position, vector, true, false)
+                   : convert_texts(parse, position, vector, false, false);
 }
 
 static size_t round_up_to_16(size_t size_bytes) { return divide_rounding_up(size_bytes, 16) * 16; }
@@ -229,12 +256,13 @@ static void drop_flagged_rows(const Parse *parse) {
 
 static Status add_reject(const Parse *parse, uint32_t row, uint32_t lines_before, bool is_first_row) {
     CsvBlock *block = parse->block;
-    Error later_error, *error = block->rejects.count == 0 ? &block->first_error : &later_error;
-    const CsvColumn *column = csv_diagnose_row(parse->layout, parse->tokens, row, is_first_row, error);
+    CsvFault fault;
+    TRY(csv_diagnose_row(parse->worker, &block->arena, parse->layout, parse->tokens, row, is_first_row, &fault));
+    if (block->rejects.count == 0) block->first_error = fault.error;
     CsvReject reject = {.lines_before = lines_before,
-                        .column = column != NULL ? column->name : NULL,
+                        .column = fault.column != NULL ? fault.column->name : NULL,
                         .row = csv_row_text(parse->tokens, row)};
-    TRY(ALLOCATED(reject.reason = arena_format(&block->arena, "%s", error->message)));
+    TRY(ALLOCATED(reject.reason = arena_format(&block->arena, "%s", fault.error.message)));
     if (!convert_is_utf8(reject.row)) {
         TRY(ALLOCATED(reject.row.bytes = arena_format(&block->arena, "%s", csv_excerpt(reject.row).text)));
         reject.row.length = strlen(reject.row.bytes);
@@ -245,7 +273,7 @@ static Status add_reject(const Parse *parse, uint32_t row, uint32_t lines_before
 static Status list_rejects(Worker *worker, const Parse *parse, bool is_start_of_file) {
     const CsvTokens *tokens = parse->tokens;
     uint32_t index = 0, lines_before = 0, counted_bytes = 0;
-    for (uint32_t row = 0; row < tokens->row_count; row++) {
+    for (uint32_t row = 0; row < parse->end_row; row++) {
         bool is_selected = index < parse->count && parse->firsts[index] == tokens->rows[row];
         if (is_selected ? !parse->is_bad[index++] : is_skipped(parse->layout, tokens, row)) continue;
         uint32_t start = csv_row_start(tokens, row);
@@ -265,7 +293,11 @@ Status csv_parse_block(Worker *worker, const CsvLayout *layout, const CsvTokens 
     *block = (CsvBlock){.arena = block->arena, .vector_bytes = block->vector_bytes};
     block->arena.budget = worker->budget;
     block->arena.error = worker->error;
-    Parse parse = {.layout = layout, .tokens = tokens, .block = block, .is_tentative = (work & CSV_PROFILE) != 0};
+    Parse parse = {.worker = worker,
+                   .layout = layout,
+                   .tokens = tokens,
+                   .block = block,
+                   .is_tentative = (work & CSV_PROFILE) != 0};
     TRY(ARENA_BUFFER(&block->arena, parse.firsts, tokens->row_count));
     TRY(ARENA_ARRAY(&block->arena, parse.is_bad, tokens->row_count));
     parse.uses_avx2 = worker->context->use_avx2;

@@ -27,6 +27,7 @@ typedef struct {
     Error first_error;        /* of rejects[0], with no mention of where */
     uint32_t blank_row_count; /* rows of bare delimiters that were skipped */
     bool has_misfit;          /* a value does not suit its column's tentative type; `rows` is void */
+    bool has_end_marker;      /* `rows` has those before it */
     Arena arena;
     char *vector_bytes;
 } CsvBlock;
@@ -46,6 +47,11 @@ void csv_block_free(MemoryBudget *budget, CsvBlock *block);
 bool csv_row_is_blank_from(const CsvTokens *tokens, uint32_t row, uint32_t first);
 bool csv_row_has_right_width(const CsvLayout *layout, const CsvTokens *tokens, uint32_t row);
 
-/* diagnose.c: fills `error` with the first fault of a bad row, and a hint. Returns its column, or NULL. */
-const CsvColumn *csv_diagnose_row(const CsvLayout *layout, const CsvTokens *tokens, uint32_t row, bool is_first_row,
-                                  Error *error);
+typedef struct {
+    Error error;             /* with a hint */
+    const CsvColumn *column; /* NULL if the row as a whole is wrong */
+} CsvFault;
+
+/* diagnose.c: finds the first fault of a bad row. */
+MUST_CHECK Status csv_diagnose_row(Worker *worker, Arena *arena, const CsvLayout *layout, const CsvTokens *tokens,
+                                   uint32_t row, bool is_first_row, CsvFault *out);

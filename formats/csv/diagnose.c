@@ -10,6 +10,8 @@ static bool contains(Text text, const char *part) {
     return memmem(text.bytes, text.length, part, strlen(part)) != NULL;
 }
 
+static bool is_filled(const Error *error) { return error->message[0] != '\0'; }
+
 static void suggest(Error *error, const CsvFormat *format, const char *condition, const char *name, const char *value) {
     error_set_hint(error, "If %s, add %s.", condition, csv_option(format, name, value).text);
 }
@@ -37,8 +39,11 @@ static bool suggest_delimiter(Error *error, const CsvLayout *layout, Text row) {
         size_t count = 0;
         for (size_t i = 0; i < row.length; i++) count += row.bytes[i] == *candidate;
         if (*candidate == layout->format.delimiter || count + 1 < layout->column_count) continue;
-        suggest(error, &layout->format, "that is what separates the fields", "delimiter",
-                csv_character_literal(*candidate).text);
+        if (*candidate == ',' && layout->format.rules == CSV_RULES_TEXT)
+            suggest(error, &layout->format, "the rows are CSV", "format", "csv");
+        else
+            suggest(error, &layout->format, "that is what separates the fields", "delimiter",
+                    csv_character_literal(*candidate).text);
         return true;
     }
     return false;
@@ -99,14 +104,15 @@ static bool suggest_separators(Error *error, const CsvFormat *format, const CsvC
 }
 
 static bool suggest_date_pattern(Error *error, const CsvFormat *format, const CsvColumn *column, Text text) {
-    if (column->type.id != TYPE_DATE && column->type.id != TYPE_TIMESTAMP) return false;
+    Type type = column->type.id == TYPE_TIMESTAMPTZ ? type_of(TYPE_TIMESTAMP) : column->type;
+    if (type.id != TYPE_DATE && type.id != TYPE_TIMESTAMP) return false;
     const char *fitting[2] = {NULL, NULL};
     Value value;
     bool has_time;
     for (size_t i = 0; i < CSV_DATE_SPELLING_COUNT; i++)
-        if (csv_parse_date(csv_date_spellings[i].pattern, column->type, text, &value, &has_time))
+        if (csv_parse_date(csv_date_spellings[i].pattern, type, text, &value, &has_time))
             fitting[fitting[0] != NULL] = csv_date_spellings[i].pattern;
-    if (text.length >= 9 && csv_parse_date("epoch_ms", column->type, text, &value, &has_time))
+    if (text.length >= 9 && csv_parse_date("epoch_ms", type, text, &value, &has_time))
         fitting[0] = text.length > 10 ? "epoch_ms" : "epoch";
     if (fitting[0] == NULL) return false;
     error_set_hint(error, "Say how dates are written with %s'%s'%s%s%s.", csv_option(format, "dateformat", "").text,
@@ -114,13 +120,9 @@ static bool suggest_date_pattern(Error *error, const CsvFormat *format, const Cs
     return true;
 }
 
-static void diagnose_value(const CsvFormat *format, const CsvColumn *column, CsvField field, bool is_first_row,
-                           Error *error) {
-    Value value;
+static void suggest_for_value(const CsvFormat *format, const CsvColumn *column, CsvField field, bool is_first_row,
+                              Error *error) {
     Text text = csv_trim(field.text);
-    if (convert_parse(column->type, field.text, &value, error) == STATUS_OK)
-        error_set(error, SQLSTATE_INVALID_TEXT, NO_POSITION, "\"%s\" is not a %s in the given format",
-                  csv_excerpt(field.text).text, type_name(column->type).text);
     if (suggest_separators(error, format, column, text) || suggest_date_pattern(error, format, column, text)) return;
     if (field.quoting != CSV_BARE && text_equals(field.text, format->null_marker) && !format->is_for_function)
         error_set_hint(error, "If it means NULL even in quotes, add FORCE_NULL (%s).", column->name);
@@ -136,22 +138,36 @@ static void diagnose_value(const CsvFormat *format, const CsvColumn *column, Csv
         suggest_skipping(error, format);
 }
 
-static bool diagnose_field(const CsvFormat *format, const CsvColumn *column, CsvField field, bool is_first_row,
-                           Error *error) {
+static void diagnose_null(const CsvFormat *format, const CsvColumn *column, CsvField field, Error *error) {
+    error_set(error, SQLSTATE_NOT_NULL, NO_POSITION, "a missing value violates the NOT NULL constraint");
+    if (column->type.id == TYPE_VARCHAR && format->rules != CSV_RULES_TEXT)
+        error_set_hint(error, "If it stands for the text \"%s\", add FORCE_NOT_NULL (%s).",
+                       csv_excerpt(field.text).text, column->name);
+    else
+        suggest_skipping(error, format);
+}
+
+/* Leaves the error empty if the field is good. */
+static Status diagnose_field(Worker *worker, Arena *arena, const CsvFormat *format, const CsvColumn *column,
+                             CsvField field, bool is_first_row, Error *error) {
     Value value;
     if (csv_field_is_null(format, column, field)) {
-        if (!column->is_not_null) return false;
-        error_set(error, SQLSTATE_NOT_NULL, NO_POSITION, "a missing value violates the NOT NULL constraint");
-        if (column->type.id == TYPE_VARCHAR)
-            error_set_hint(error, "If it stands for the text \"%s\", add FORCE_NOT_NULL (%s).",
-                           csv_excerpt(field.text).text, column->name);
-        else
-            suggest_skipping(error, format);
-        return true;
+        if (column->is_not_null) diagnose_null(format, column, field, error);
+        return STATUS_OK;
     }
-    if (csv_parse_value(column, field.text, &value)) return false;
-    diagnose_value(format, column, field, is_first_row, error);
-    return true;
+    if (type_is_plain(column->type)) {
+        if (csv_parse_value(column, field.text, &value)) return STATUS_OK;
+        if (convert_parse(column->type, field.text, &value, error) == STATUS_OK)
+            error_set(error, SQLSTATE_INVALID_TEXT, NO_POSITION, "\"%s\" is not a %s in the given format",
+                      csv_excerpt(field.text).text, type_name(column->type).text);
+    } else {
+        TRY(csv_parse_rich_value(worker, arena, column, field.text, &value));
+        if (!value.is_null) return STATUS_OK;
+        *error = *arena->error;
+        error_clear(arena->error);
+    }
+    suggest_for_value(format, column, field, is_first_row, error);
+    return STATUS_OK;
 }
 
 static void diagnose_encoding(const CsvFormat *format, Text raw, Error *error) {
@@ -163,33 +179,54 @@ static void diagnose_encoding(const CsvFormat *format, Text raw, Error *error) {
     error_set_hint(error, "Name the file's encoding, as in %s.", csv_option(format, "encoding", "'windows-1252'").text);
 }
 
-const CsvColumn *csv_diagnose_row(const CsvLayout *layout, const CsvTokens *tokens, uint32_t row, bool is_first_row,
-                                  Error *error) {
-    const CsvFormat *format = &layout->format;
-    uint32_t width = csv_row_width(tokens, row), first = tokens->rows[row];
-    for (uint32_t i = 0; i < width; i++) {
-        Text raw = csv_raw_field(tokens, first + i);
-        CsvField field = csv_open_field(format, raw);
+static Status read_field(Arena *arena, const CsvFormat *format, Text raw, CsvField *out) {
+    *out = csv_open_field(format, raw);
+    return csv_unescape_field(arena, format, out);
+}
+
+static Status diagnose_spelling(Arena *arena, const CsvLayout *layout, const CsvTokens *tokens, uint32_t row,
+                                CsvFault *out) {
+    for (uint32_t i = 0; i < csv_row_width(tokens, row); i++) {
+        Text raw = csv_raw_field(tokens, tokens->rows[row] + i);
+        CsvField field;
+        TRY(read_field(arena, &layout->format, raw, &field));
         if (!convert_is_utf8(raw))
-            diagnose_encoding(format, raw, error);
+            diagnose_encoding(&layout->format, raw, &out->error);
+        else if (field.quoting == CSV_BAD_ESCAPE)
+            error_set(&out->error, SQLSTATE_INVALID_ENCODING, NO_POSITION, "the escapes in \"%s\" give invalid UTF-8",
+                      csv_excerpt(raw).text);
         else if (csv_field_is_broken(field))
-            diagnose_quotes(layout, field, csv_row_text(tokens, row), error);
+            diagnose_quotes(layout, field, csv_row_text(tokens, row), &out->error);
         else
             continue;
-        return i < layout->column_count ? &layout->columns[i] : NULL;
+        out->column = i < layout->column_count ? &layout->columns[i] : NULL;
+        break;
     }
+    return STATUS_OK;
+}
+
+Status csv_diagnose_row(Worker *worker, Arena *arena, const CsvLayout *layout, const CsvTokens *tokens, uint32_t row,
+                        bool is_first_row, CsvFault *out) {
+    const CsvFormat *format = &layout->format;
+    Error *error = &out->error;
+    *out = (CsvFault){0};
+    TRY(diagnose_spelling(arena, layout, tokens, row, out));
+    if (is_filled(error)) return STATUS_OK;
     if (!csv_row_has_right_width(layout, tokens, row)) {
         diagnose_width(layout, tokens, row, is_first_row, error);
-        return NULL;
+        return STATUS_OK;
     }
     for (uint32_t i = 0; i < layout->column_count; i++) {
-        CsvField field = csv_open_field(format, csv_raw_field(tokens, first + i));
-        if (!diagnose_field(format, &layout->columns[i], field, is_first_row, error)) continue;
+        CsvField field;
+        TRY(read_field(arena, format, csv_raw_field(tokens, tokens->rows[row] + i), &field));
+        TRY(diagnose_field(worker, arena, format, &layout->columns[i], field, is_first_row, error));
+        if (!is_filled(error)) continue;
         if (csv_row_is_blank_from(tokens, row, 0))
             suggest(error, format, "blank rows mean nothing", "skip_blank_rows", "true");
-        return &layout->columns[i];
+        out->column = &layout->columns[i];
+        return STATUS_OK;
     }
     error_set(error, SQLSTATE_BAD_FILE_FORMAT, NO_POSITION, "the row cannot be read: %s",
               csv_excerpt(csv_row_text(tokens, row)).text);
-    return NULL;
+    return STATUS_OK;
 }

@@ -2,6 +2,7 @@
 
 #include "base/convert/convert.h"
 #include "base/values/datetime.h"
+#include "formats/csv/escapes.h"
 #include "formats/csv/spelling.h"
 
 static const char common_markers[][CSV_LONGEST_MARKER_BYTES + 1] = {"",     "\\N",  "NA",   "N/A",  "n/a",    "#N/A",
@@ -18,8 +19,45 @@ static bool starts_escape(const CsvFormat *format, const char *at, const char *e
     return end - at >= 2 && (*at == format->quote || *at == format->escape) && (at[1] == format->quote || at[1] == *at);
 }
 
+/* Takes the quotes out of a field by PostgreSQL's rules, and copies the rest unless `target` is NULL. Returns whether
+ * the last quoted stretch ends. */
+static bool splice_stretches(const CsvFormat *format, Text raw, char *target, size_t *length) {
+    bool is_inside = false;
+    *length = 0;
+    for (const char *at = raw.bytes, *end = at + raw.length; at < end; at++) {
+        if (is_inside && *at == format->escape && starts_escape(format, at, end)) {
+            at++;
+        } else if (*at == format->quote) {
+            is_inside = !is_inside;
+            continue;
+        }
+        if (target != NULL) target[*length] = *at;
+        ++*length;
+    }
+    return !is_inside;
+}
+
+static CsvField open_by_postgresql_rules(const CsvFormat *format, Text raw) {
+    if (format->quote == CSV_NO_QUOTE || memchr(raw.bytes, format->quote, raw.length) == NULL)
+        return (CsvField){raw, CSV_BARE};
+    const char *start = raw.bytes + 1, *last = raw.bytes + raw.length - 1;
+    if (raw.bytes[0] == format->quote && memchr(start, format->quote, raw.length - 1) == last &&
+        (format->escape == format->quote || memchr(start, format->escape, raw.length - 1) == NULL))
+        return (CsvField){{start, raw.length - 2}, CSV_QUOTED};
+    size_t length;
+    return (CsvField){raw, splice_stretches(format, raw, NULL, &length) ? CSV_ESCAPED : CSV_UNCLOSED};
+}
+
+/* The null marker is matched before escapes are read, so `\\N` is text. */
+static CsvField open_by_text_rules(const CsvFormat *format, Text raw) {
+    bool is_bare = text_equals(raw, format->null_marker) || memchr(raw.bytes, '\\', raw.length) == NULL;
+    return (CsvField){raw, is_bare ? CSV_BARE : CSV_ESCAPED};
+}
+
 CsvField csv_open_field(const CsvFormat *format, Text raw) {
     if (format->trims) raw = csv_trim(raw);
+    if (format->rules == CSV_RULES_POSTGRESQL) return open_by_postgresql_rules(format, raw);
+    if (format->rules == CSV_RULES_TEXT) return open_by_text_rules(format, raw);
     if (raw.length == 0 || raw.bytes[0] != format->quote || format->quote == CSV_NO_QUOTE)
         return (CsvField){raw, CSV_BARE};
     const char *start = raw.bytes + 1, *end = raw.bytes + raw.length;
@@ -40,15 +78,32 @@ CsvField csv_open_field(const CsvFormat *format, Text raw) {
     return (CsvField){raw, CSV_UNCLOSED};
 }
 
+static Status decode_backslashes(Arena *arena, CsvField *field) {
+    Text text;
+    TRY(csv_decode_backslashes(arena, field->text, &text));
+    *field = convert_is_utf8(text) ? (CsvField){text, CSV_QUOTED} : (CsvField){field->text, CSV_BAD_ESCAPE};
+    return STATUS_OK;
+}
+
+static size_t remove_escapes(const CsvFormat *format, Text text, char *target) {
+    size_t length = 0;
+    for (const char *at = text.bytes, *end = at + text.length; at < end; at++) {
+        at += starts_escape(format, at, end);
+        target[length++] = *at;
+    }
+    return length;
+}
+
 Status csv_unescape_field(Arena *arena, const CsvFormat *format, CsvField *field) {
     if (field->quoting != CSV_ESCAPED) return STATUS_OK;
+    if (format->rules == CSV_RULES_TEXT) return decode_backslashes(arena, field);
     char *bytes;
     size_t length = 0;
     TRY(ARENA_BUFFER(arena, bytes, field->text.length));
-    for (const char *at = field->text.bytes, *end = at + field->text.length; at < end; at++) {
-        at += starts_escape(format, at, end);
-        bytes[length++] = *at;
-    }
+    if (format->rules == CSV_RULES_POSTGRESQL)
+        splice_stretches(format, field->text, bytes, &length);
+    else
+        length = remove_escapes(format, field->text, bytes);
     *field = (CsvField){{bytes, length}, CSV_QUOTED};
     return STATUS_OK;
 }
@@ -86,4 +141,25 @@ bool csv_parse_value(const CsvColumn *column, Text text, Value *out) {
         return csv_parse_date(column->date_pattern, column->type, csv_trim(text), out, &has_time) &&
                (column->type.dropped_digits == 0 || temporal_round(column->type, out));
     return convert_try_parse(column->type, text, out);
+}
+
+/* Where the pattern has no offset, the time is that of the connection's zone. */
+static Status parse_instant(Worker *worker, Arena *arena, const CsvColumn *column, Text text, Value *out) {
+    CsvColumn local = *column;
+    local.type.id = TYPE_TIMESTAMP;
+    if (!csv_parse_value(&local, text, out))
+        return FAIL(arena->error, SQLSTATE_INVALID_TEXT, "\"%s\" is not a %s in the given format",
+                    csv_excerpt(text).text, type_name(column->type).text);
+    if (csv_date_pattern_is_epoch(column->date_pattern) || strstr(column->date_pattern, "%z") != NULL) return STATUS_OK;
+    char buffer[CONVERT_BUFFER_BYTES];
+    return convert_from_text(worker, arena, column->type, convert_format(local.type, out, buffer), out);
+}
+
+Status csv_parse_rich_value(Worker *worker, Arena *arena, const CsvColumn *column, Text text, Value *out) {
+    bool has_pattern = column->type.id == TYPE_TIMESTAMPTZ && column->date_pattern != NULL;
+    Status status = has_pattern ? parse_instant(worker, arena, column, text, out)
+                                : convert_from_text(worker, arena, column->type, text, out);
+    if (status != STATUS_OK) *out = (Value){.is_null = true};
+    out->is_null = status != STATUS_OK;
+    return out->is_null && !error_is_about_data(arena->error) ? STATUS_ERROR : STATUS_OK;
 }

@@ -4,11 +4,22 @@
 #include "base/values/value.h"
 
 enum { CSV_NO_QUOTE = 0, CSV_ANY_THOUSANDS = 1 };
+#define CSV_END_MARKER ((Text){"\\.", 2})
+
+typedef enum {
+    /* As spreadsheets have it: a quote is special only at the start of a field, and may always be doubled. */
+    CSV_RULES_COMMON,
+    /* A quote anywhere starts a quoted stretch, so `a"b,c"d` is `ab,cd`. Only the escape protects a quote. */
+    CSV_RULES_POSTGRESQL,
+    /* COPY's text format. It has no quotes, and a backslash protects what follows it. */
+    CSV_RULES_TEXT,
+} CsvRules;
 
 typedef struct {
+    CsvRules rules;
     char delimiter;
-    char quote;           /* special only at the start of a field; or CSV_NO_QUOTE */
-    char escape;          /* special only inside quotes, where a doubled quote is always understood as well */
+    char quote;           /* or CSV_NO_QUOTE */
+    char escape;          /* special only inside quotes */
     Text null_marker;     /* unless it is quoted */
     const char *encoding; /* a name that iconv knows; NULL for UTF-8, or for UTF-16 where the first bytes show it */
     uint64_t skipped_lines, header_rows, footer_lines;
@@ -16,8 +27,9 @@ typedef struct {
     bool skips_blank_rows; /* those of only blanks and delimiters; empty lines go anyway, unless there is one column */
     bool allows_trailing_delimiter;
     bool ignores_errors;
-    bool guesses_markers; /* for profiles: NA, NULL and their like may stand for missing values */
-    bool is_for_function; /* hints spell options for read_csv, not for COPY */
+    bool obeys_end_marker; /* nothing is read after a line of only `\.` */
+    bool guesses_markers;  /* for profiles: NA, NULL and their like may stand for missing values */
+    bool is_for_function;  /* hints spell options for read_csv, not for COPY */
 } CsvFormat;
 
 typedef struct {

@@ -45,7 +45,8 @@ static inline bool csv_is_declared(const CsvOptions *options) {
 
 /* A column of a known type, spelt as the options say. */
 static inline CsvColumn csv_declared_column(const CsvOptions *options, const char *name, Type type) {
-    bool has_own_pattern = type.id == TYPE_TIMESTAMP && options->timestamp_pattern != NULL;
+    bool has_own_pattern =
+        (type.id == TYPE_TIMESTAMP || type.id == TYPE_TIMESTAMPTZ) && options->timestamp_pattern != NULL;
     return (CsvColumn){.name = name,
                        .type = type,
                        .decimal_separator = options->decimal_separator,

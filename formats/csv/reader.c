@@ -216,6 +216,9 @@ static Status read_wave(CsvReader *reader, size_t *part_count) {
         if (reader->position >= block->limit) continue; /* it lies inside a long row */
         TRY(accept_block(reader, block));
         if (block->parsed.rows.row_count > 0) reader->parts[(*part_count)++] = block->parsed.rows;
+        if (!block->parsed.has_end_marker) continue;
+        reader->wanted_end = reader->position;
+        break;
     }
     if (!(read->work & CSV_CONVERT)) *part_count = 0;
     if (read->sample_bytes != 0) return STATUS_OK;

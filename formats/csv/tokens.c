@@ -36,7 +36,16 @@ static ALWAYS_INLINE uint64_t match_line_breaks(const char *bytes, Matcher match
     return LIKELY(returns == 0) ? feeds : feeds | (returns & ~match(bytes + 1, '\n'));
 }
 
+/* The bytes that a backslash protects. *carry is 1 if the first is one, and is left so for the next stride. */
+static ALWAYS_INLINE uint64_t find_escaped(uint64_t backslashes, uint64_t *carry) {
+    uint64_t escaped = *carry, escaping = backslashes & ~escaped;
+    for (uint64_t doubled; UNLIKELY((doubled = escaping & escaping << 1) != 0);) escaping ^= doubled & -doubled;
+    *carry = escaping >> 63;
+    return escaped | escaping << 1;
+}
+
 static ALWAYS_INLINE bool opens_quotes(const CsvFormat *format, const char *bytes, size_t field_start, size_t at) {
+    if (format->rules == CSV_RULES_POSTGRESQL) return true;
     if (LIKELY(!format->trims)) return at == field_start;
     while (at > field_start && (bytes[at - 1] == ' ' || bytes[at - 1] == '\t')) at--;
     return at == field_start;
@@ -91,8 +100,9 @@ static ALWAYS_INLINE void write_rows(uint32_t *rows, uint64_t breaks, uint64_t s
 }
 
 static ALWAYS_INLINE Status tokenize(Worker *worker, CsvFormat format, CsvPiece piece, size_t limit, CsvTokens *tokens,
-                                     Matcher match) {
-    const uint64_t quote_filter = format.quote == CSV_NO_QUOTE ? 0 : UINT64_MAX;
+                                     bool is_text, Matcher match) {
+    const uint64_t quote_filter = is_text || format.quote == CSV_NO_QUOTE ? 0 : UINT64_MAX;
+    uint64_t escape_carry = 0;
     uint32_t *starts = tokens->starts, *rows = tokens->rows;
     uint32_t field_count = 0, row_count = 0, quoted_breaks = 0;
     size_t at = 0, field_room = room_limit(starts), row_room = room_limit(rows);
@@ -101,7 +111,10 @@ static ALWAYS_INLINE Status tokenize(Worker *worker, CsvFormat format, CsvPiece 
         uint64_t inside = bits_below(piece.length - at);
         uint64_t quotes = match(bytes, format.quote) & quote_filter & inside;
         inside &= (quotes - 1) & ~quotes;
-        uint64_t breaks = match_line_breaks(bytes, match) & inside;
+        uint64_t escaped = is_text ? find_escaped(match(bytes, '\\'), &escape_carry) : 0;
+        /* The last line break ends a row even behind a backslash. */
+        if (is_text && piece.is_last) escaped &= bits_below(piece.length - at - 1);
+        uint64_t all_breaks = match_line_breaks(bytes, match), breaks = all_breaks & ~escaped & inside;
         bool is_finished = false;
         if (UNLIKELY(at + STRIDE >= limit)) {
             uint64_t final_breaks = breaks & ~bits_below(limit > at ? limit - at - 1 : 0);
@@ -109,7 +122,8 @@ static ALWAYS_INLINE Status tokenize(Worker *worker, CsvFormat format, CsvPiece 
             inside &= final_breaks ^ (final_breaks - 1);
             breaks &= inside;
         }
-        uint64_t separators = (match(bytes, format.delimiter) & inside) | breaks;
+        uint64_t separators = (match(bytes, format.delimiter) & ~escaped & inside) | breaks;
+        quoted_breaks += (uint32_t)__builtin_popcountll(all_breaks & escaped & inside);
         write_starts(starts + field_count + 1, separators, (uint32_t)at + 1);
         write_rows(rows + row_count + 1, breaks, separators, field_count);
         field_count += (uint32_t)__builtin_popcountll(separators);
@@ -127,6 +141,7 @@ static ALWAYS_INLINE Status tokenize(Worker *worker, CsvFormat format, CsvPiece 
         }
         at += lowest_bit(quotes) + 1;
         if (!opens_quotes(&format, piece.bytes, starts[field_count], at - 1)) continue;
+        if (UNLIKELY(at - 1 != starts[field_count])) tokens->has_inner_quote = true;
         at = skip_quoted(&format, piece, at, &quoted_breaks, match);
         if (at >= piece.length && piece.is_last) { /* a quote left open: the field's reader reports it */
             starts[++field_count] = (uint32_t)piece.length;
@@ -141,7 +156,8 @@ static ALWAYS_INLINE Status tokenize(Worker *worker, CsvFormat format, CsvPiece 
 
 static Status tokenize_portably(Worker *worker, const CsvFormat *format, CsvPiece piece, size_t limit,
                                 CsvTokens *tokens) {
-    return tokenize(worker, *format, piece, limit, tokens, match_portably);
+    if (format->rules == CSV_RULES_TEXT) return tokenize(worker, *format, piece, limit, tokens, true, match_portably);
+    return tokenize(worker, *format, piece, limit, tokens, false, match_portably);
 }
 
 #if HAVE_AVX2
@@ -154,7 +170,8 @@ TARGET_AVX2 static ALWAYS_INLINE uint64_t match_with_avx2(const char *bytes, cha
 
 TARGET_AVX2 static Status tokenize_with_avx2(Worker *worker, const CsvFormat *format, CsvPiece piece, size_t limit,
                                              CsvTokens *tokens) {
-    return tokenize(worker, *format, piece, limit, tokens, match_with_avx2);
+    if (format->rules == CSV_RULES_TEXT) return tokenize(worker, *format, piece, limit, tokens, true, match_with_avx2);
+    return tokenize(worker, *format, piece, limit, tokens, false, match_with_avx2);
 }
 #endif
 
@@ -163,6 +180,7 @@ Status csv_tokenize(Worker *worker, const CsvFormat *format, CsvPiece piece, siz
     TRY(grow(worker, &tokens->starts, 0));
     TRY(grow(worker, &tokens->rows, 0));
     tokens->bytes = piece.bytes;
+    tokens->has_inner_quote = false;
     tokens->starts[0] = tokens->rows[0] = 0;
 #if HAVE_AVX2
     if (worker->context->use_avx2) return tokenize_with_avx2(worker, format, piece, limit, tokens);

@@ -19,8 +19,9 @@ typedef struct {
     uint32_t *starts; /* field i runs from starts[i] to the separator at starts[i + 1] - 1 */
     uint32_t *rows;   /* row r has the fields from rows[r] up to rows[r + 1] */
     uint32_t row_count;
-    uint32_t line_count; /* more than row_count if there are line breaks in quotes */
-    uint32_t length;     /* of all rows, in bytes */
+    uint32_t line_count;  /* more than row_count if there are line breaks in quotes */
+    uint32_t length;      /* of all rows, in bytes */
+    bool has_inner_quote; /* a quoted stretch starts in the middle of a field */
 } CsvTokens;
 
 /* One column of some rows. */

@@ -2,9 +2,11 @@
 #pragma once
 
 #include "base/values/vector.h"
+#include "base/worker.h"
 #include "formats/csv/format.h"
 
 typedef struct {
+    Worker *worker;
     Arena *arena;
     CsvFormat format;
     char decimal_separator;

@@ -83,8 +83,19 @@ static Status await_bytes(CsvStream *stream) {
     return STATUS_OK;
 }
 
+static Status read_feed(CsvStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes) {
+    const CsvFeed *feed = &stream->source->feed;
+    bool succeeded = feed->read(feed->context, target, capacity_bytes, read_bytes);
+    TRY(worker_check_interrupt(stream->worker));
+    if (succeeded) return STATUS_OK;
+    return FAIL(stream->worker->error, SQLSTATE_IO, "the rows of %s could not be read to their end",
+                stream->source->path);
+}
+
 static Status read_raw(CsvStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes) {
-    if (stream->descriptor < 0) {
+    if (stream->source->feed.read != NULL) {
+        TRY(read_feed(stream, target, capacity_bytes, read_bytes));
+    } else if (stream->descriptor < 0) {
         *read_bytes = MIN(capacity_bytes, stream->size_bytes - stream->consumed_bytes);
         memcpy(target, stream->source->spooled.bytes + stream->consumed_bytes, *read_bytes);
     } else {
@@ -243,9 +254,6 @@ static const char *recognise_encoding(const Queue *queue) {
 }
 
 static Status start_converting(CsvStream *stream, const char *encoding) {
-    TRY(queue_fill(stream, &stream->encoded, read_unpacked, SIGNATURE_BYTES));
-    TRY(refuse_other_formats(stream));
-    if (encoding == NULL) encoding = recognise_encoding(&stream->encoded);
     if (encoding == NULL || strcmp(encoding, "UTF-8") == 0) return STATUS_OK;
     stream->converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)stream->converter == -1)
@@ -256,7 +264,7 @@ static Status start_converting(CsvStream *stream, const char *encoding) {
 
 static Status open_raw(Worker *worker, const CsvSource *source, CsvStream **out) {
     *out = NULL;
-    TRY(csv_check_files_allowed(worker));
+    if (source->feed.read == NULL) TRY(csv_check_files_allowed(worker));
     CsvStream *stream = *out = memory_allocate_zeroed(worker->budget, sizeof *stream, worker->error);
     if (stream == NULL) return STATUS_ERROR;
     stream->worker = worker;
@@ -265,7 +273,7 @@ static Status open_raw(Worker *worker, const CsvSource *source, CsvStream **out)
     stream->size_bytes = source->spooled.length;
     stream->packed.next = stream->packed.end = stream->packed.bytes;
     stream->encoded.next = stream->encoded.end = stream->encoded.bytes;
-    if (source->spooled.bytes != NULL) return STATUS_OK;
+    if (source->spooled.bytes != NULL || source->feed.read != NULL) return STATUS_OK;
 
     bool is_standard_input = strcmp(source->path, CSV_STANDARD_INPUT) == 0;
     stream->descriptor = is_standard_input ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
@@ -284,8 +292,12 @@ static Status open_raw(Worker *worker, const CsvSource *source, CsvStream **out)
 
 Status csv_stream_open(Worker *worker, const CsvSource *source, const char *encoding, CsvStream **out) {
     TRY(open_raw(worker, source, out));
-    TRY(start_unpacking(*out));
-    return start_converting(*out, encoding);
+    CsvStream *stream = *out;
+    if (source->feed.read != NULL) return start_converting(stream, encoding);
+    TRY(start_unpacking(stream));
+    TRY(queue_fill(stream, &stream->encoded, read_unpacked, SIGNATURE_BYTES));
+    TRY(refuse_other_formats(stream));
+    return start_converting(stream, encoding != NULL ? encoding : recognise_encoding(&stream->encoded));
 }
 
 void csv_stream_close(CsvStream *stream) {

@@ -9,8 +9,15 @@
 /* How often a wait for the other end of a pipe looks for an interrupt. */
 enum { CSV_POLL_MILLISECONDS = 20 };
 
+/* A function that stands in for a file. It gives no bytes only at the end, and returns false if it fails. */
+typedef struct {
+    bool (*read)(void *context, char *target, size_t capacity_bytes, size_t *read_bytes);
+    void *context;
+} CsvFeed;
+
 typedef struct {
     const char *path;
+    CsvFeed feed;         /* if it is set, the path is only for messages, and the bytes are taken for text */
     bool is_declared_csv; /* by its options, so a name such as x.json is no reason to refuse it */
     Text spooled;         /* what csv_source_spool read from it; `bytes` is NULL otherwise */
 } CsvSource;

@@ -120,11 +120,15 @@ static Status read_file(CsvFormat format, size_t block_bytes, Comparison *compar
 Test(csv, rows_read_back_wherever_blocks_are_cut) {
     static const size_t block_sizes[] = {7, 63, 64, 65, 301, 4096, 0};
     Rows rows = make_rows();
-    for (int variant = 0; variant < 12; variant++) {
+    for (int variant = 0; variant < 36; variant++) {
         CsvFormat format = csv_default_format();
         format.escape = variant % 2 ? '\\' : '"';
+        format.rules = (CsvRules)(variant / 12);
+        if (format.rules == CSV_RULES_TEXT)
+            format =
+                (CsvFormat){.rules = CSV_RULES_TEXT, .delimiter = variant % 2 ? ',' : '\t', .null_marker = {"\\N", 2}};
         fixture.context->use_avx2 = variant / 2 % 2 && cpu_has_avx2();
-        write_file(print_rows(&rows, format), (CsvCompression)(variant / 4));
+        write_file(print_rows(&rows, format), (CsvCompression)(variant / 4 % 3));
         for (size_t i = 0; i < COUNT_OF(block_sizes); i++) {
             Comparison comparison = {.expected = &rows};
             ASSERT_OK(&fixture, read_file(format, block_sizes[i], &comparison));
