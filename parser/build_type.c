@@ -10,7 +10,7 @@ static const struct {
 } types[] = {
     {TYPE_INTEGER, "INTEGER INT INT4 INT32 SIGNED MEDIUMINT"},
     {TYPE_BIGINT, "BIGINT INT8 INT64 LONG"},
-    {TYPE_VARCHAR, "VARCHAR TEXT VARYING CHAR CHARACTER STRING BPCHAR NVARCHAR NCHAR CLOB"},
+    {TYPE_VARCHAR, "VARCHAR TEXT VARYING CHAR CHARACTER STRING BPCHAR NVARCHAR NCHAR CLOB JSONPATH"},
     {TYPE_DATE, "DATE"},
     {TYPE_TIMESTAMP, "TIMESTAMP TIMESTAMPTZ DATETIME"},
     {TYPE_DECIMAL, "DECIMAL NUMERIC DEC"},
@@ -21,6 +21,9 @@ static const struct {
     {TYPE_TIME, "TIME"},
     {TYPE_INTERVAL, "INTERVAL"},
     {TYPE_UUID, "UUID"},
+    {TYPE_BLOB, "BLOB BYTEA VARBINARY BINARY"},
+    {TYPE_JSON, "JSON"},
+    {TYPE_JSONB, "JSONB"},
 };
 
 int32_t build_modifier(Parser *parser, Token number) {
@@ -63,6 +66,7 @@ static Type apply_modifiers(Parser *parser, AstName name, TypeId id, TypeModifie
         check_range(parser, name, "length", first, 1, MAX_TEXT_BYTES);
         return (Type){.id = TYPE_VARCHAR, .max_characters = (uint32_t)first};
     }
+    if (modifiers.count == 1 && id == TYPE_BLOB) return type_of(id); /* the n of VARBINARY(n) binds nothing */
     if (modifiers.count == 1 && id == TYPE_DOUBLE) {
         check_range(parser, name, "precision", first, 1, MAX_DOUBLE_BITS);
         return type_of(first <= MAX_REAL_BITS ? TYPE_REAL : TYPE_DOUBLE);

@@ -122,7 +122,7 @@ Token lexer_next(Lexer *lexer) {
         "^" | "**" { YIELD(POWER); }
         "~" { YIELD(TILDE); }
         "||" | "@>" | "<@" | "&&" | "&" | "|" | "<<" | ">>" | "!"? "~" "~"? "*"? { YIELD(OPERATOR); }
-        "->" | "->>" { YIELD(ILLEGAL); }
+        "->" | "->>" | "#>" | "#>>" | "#-" | "@?" | "@@" { YIELD(OPERATOR); }
         * { YIELD(ILLEGAL); }
         */
     }

@@ -8,6 +8,7 @@ grammar_parts = files(
   'grammar/copy.y',
   'grammar/definition.y',
   'grammar/from.y',
+  'grammar/json.y',
   'grammar/query.y',
   'grammar/term.y',
   'grammar/transaction.y',
@@ -23,6 +24,7 @@ lexer = custom_target('lexer', input: 'lexer.re', output: 'lexer.c',
 
 engine_sources += [grammar, lexer] + files(
   'build_expression.c',
+  'build_json.c',
   'build_literal.c',
   'build_query.c',
   'build_statement.c',

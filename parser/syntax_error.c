@@ -54,7 +54,6 @@ static const Unsupported unsupported[] = {
     {NULL, NULL, "[ ARRAY", "an array"},
     {NULL, "ARRAY", NULL, "an array"},
     {NULL, NULL, "{", "a structure"},
-    {NULL, NULL, "-> ->> @> <@ &&", "a JSON, array or lambda operator"},
     {NULL, ")", "SEARCH CYCLE", "SEARCH or CYCLE in a recursive query"},
 };
 

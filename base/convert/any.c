@@ -1,5 +1,7 @@
 /* base/convert/any.c: chooses the reader and the printer for a type. */
+#include "base/convert/blob.h"
 #include "base/convert/convert.h"
+#include "base/convert/json.h"
 #include "base/convert/nested_syntax.h"
 
 Status convert_from_text(Worker *worker, Arena *arena, Type type, Text text, Value *out) {
@@ -8,6 +10,9 @@ Status convert_from_text(Worker *worker, Arena *arena, Type type, Text text, Val
     case TYPE_LIST:
     case TYPE_STRUCT:
     case TYPE_MAP: return nested_parse(worker, arena, type, text, &out->text);
+    case TYPE_BLOB: return blob_parse(arena, text, &out->text);
+    case TYPE_JSON:
+    case TYPE_JSONB: return json_parse(worker, arena, type, text, &out->text);
     default: return convert_parse(type, text, out, arena->error);
     }
 }
@@ -23,6 +28,9 @@ Status convert_to_text(Worker *worker, Arena *arena, Type type, const Value *val
     case TYPE_LIST:
     case TYPE_STRUCT:
     case TYPE_MAP: return nested_print(worker, arena, type, value->text, out);
+    case TYPE_BLOB: return blob_print(arena, value->text, out);
+    case TYPE_JSON: *out = value->text; return STATUS_OK;
+    case TYPE_JSONB: return jsonb_to_text(worker, arena, value->text, out);
     default: return print_plain(arena, type, value, out);
     }
 }

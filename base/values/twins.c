@@ -1,11 +1,13 @@
 #include "base/values/twins.h"
 
 #include "base/values/datetime.h"
+#include "base/values/jsonb_key.h"
 #include "base/values/nested.h"
 
 Value twins_scalar_key(Type type, const Value *value) {
     Value key = *value;
     if (type.id == TYPE_INTERVAL) key.wide = interval_normalize(value->wide);
+    if (type.id == TYPE_JSONB && !value->is_null) key.text = jsonb_key(value->text);
     return key;
 }
 

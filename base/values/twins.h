@@ -7,7 +7,7 @@
 #include "base/values/vector.h"
 
 static inline bool type_has_twins(Type type) {
-    return type.id == TYPE_INTERVAL || (type.compound != NULL && type.compound->has_twins);
+    return type.id == TYPE_INTERVAL || type.id == TYPE_JSONB || (type.compound != NULL && type.compound->has_twins);
 }
 
 /* The key of a value whose type is not nested. A text borrows from the value. */

@@ -24,6 +24,9 @@ typedef enum {
     TAKES_LIST,     /* these three as they are; the entry's hook settles the type of a NULL or a quoted literal */
     TAKES_STRUCT,
     TAKES_MAP,
+    TAKES_BLOB,
+    TAKES_JSON, /* or a text, cast to it */
+    TAKES_JSONB,
     /* Flags. */
     TAKES_OPTIONAL = 0x40, /* the call may end before this argument */
     TAKES_REPEATED = 0x80, /* any number more may follow */

@@ -11,7 +11,8 @@ enum {
     COST_EXACT = 0,
     COST_LIKE_NEIGHBOUR = 1, /* a quoted literal read as the type of another argument */
     COST_CAST = 2,
-    COST_UNREADABLE = 100, /* a quoted literal that is no such value: chosen last, for its error message */
+    COST_UNREADABLE = 100,   /* a quoted literal that is no such value: chosen last, for its error message */
+    COST_FAR_FETCHED = 1000, /* a quoted literal read as a BLOB or JSON, with no such neighbour */
     COST_IMPOSSIBLE = 1 << 20,
 };
 
@@ -63,6 +64,9 @@ static Type default_type(Takes takes) {
     case TAKES_TIMESTAMP:
     case TAKES_TEMPORAL: return type_of(TYPE_TIMESTAMP);
     case TAKES_INTERVAL: return type_of(TYPE_INTERVAL);
+    case TAKES_BLOB: return type_of(TYPE_BLOB);
+    case TAKES_JSON: return type_of(TYPE_JSON);
+    case TAKES_JSONB: return type_of(TYPE_JSONB);
     default: return type_of(TYPE_VARCHAR);
     }
 }
@@ -83,6 +87,7 @@ static bool takes_as_it_is(Takes takes, Type type) {
 static bool takes_with_cast(Takes takes, Type type) {
     switch (takes) {
     case TAKES_PRINTED: return true;
+    case TAKES_JSON: return type.id == TYPE_VARCHAR;
     case TAKES_INTEGER: return type.id == TYPE_DECIMAL && type.scale == 0;
     case TAKES_DOUBLE: return type_is_numeric(type);
     case TAKES_TIMESTAMP: return type.id == TYPE_DATE;
@@ -104,6 +109,8 @@ static int64_t price_argument(const CallSite *site, uint32_t index, Takes takes)
     if (argument->type.id == TYPE_NULL || takes_as_it_is(takes, argument->type)) return COST_EXACT;
     if (!argument->is_untyped) return takes_with_cast(takes, argument->type) ? COST_CAST : COST_IMPOSSIBLE;
     if (takes_nested(takes)) return takes == TAKES_LIST ? COST_UNREADABLE : COST_IMPOSSIBLE;
+    if (takes >= TAKES_BLOB && takes <= TAKES_JSONB)
+        return neighbour != NULL && takes_as_it_is(takes, neighbour->type) ? COST_LIKE_NEIGHBOUR : COST_FAR_FETCHED;
     Value value;
     if (expression_is_known(argument) && !convert_try_parse(default_type(takes), argument->constant.text, &value))
         return COST_UNREADABLE;

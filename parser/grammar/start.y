@@ -54,7 +54,7 @@ void grammar_offer(void *engine, Token token) { grammar(engine, token.kind, toke
 %left IS ISNULL NOTNULL.
 %nonassoc EQUAL NOT_EQUAL LESS LESS_EQUAL GREATER GREATER_EQUAL.
 %left BETWEEN IN LIKE ILIKE SIMILAR INFIX_NOT.
-%left OPERATOR TILDE.
+%left OPERATOR TILDE PARAMETER.
 %left PLUS MINUS.
 %left STAR DIVIDE.
 %left POWER.
