@@ -29,6 +29,7 @@ struct Context {
     _Atomic uint64_t random_state;     /* behind random() */
     ThreadPool *pool;                  /* the database's */
     struct TypeTable *types;           /* the database's; see catalog/type_table.h */
+    struct Catalog *catalog;           /* the connection's, for the functions that take names; see catalog/catalog.h */
     const struct TimeZone *zone;       /* in which a TIMESTAMPTZ is read and shown; NULL for UTC */
     _Atomic(struct ZoneCache *) zones; /* see base/zone/lookup.h */
     /* A NUMERIC column that the statement has a value with more places for; see exec/functions/free_scale.h. */

@@ -61,15 +61,20 @@ static Resolution resolve_outwards(const Scope *scope, const char *qualifier, co
     return (Resolution){0};
 }
 
-/* `main.x.a` passes over a nearer x of another schema. If none is in `main`, any serves: see catalog/lookup.h. */
-static Resolution resolve_in_schema(const Scope *scope, const Schema *schema, const char *qualifier, const char *name) {
-    if (schema == NULL) return (Resolution){0};
+/* `main.x.a` passes over a nearer x of another schema. If none is in `main`, a temporary one serves: see
+ * catalog/lookup.h. */
+static Resolution resolve_in_schema(const Scope *scope, const char *schema, const char *qualifier, const char *name) {
     for (const Scope *at = scope; at != NULL; at = at->parent) {
         Resolution found = resolve_here(at, qualifier, name);
-        if (found.scope != NULL && found.column->schema == schema) return found;
+        if (found.scope != NULL && found.column->schema != NULL && schema_is_named(found.column->schema, schema))
+            return found;
     }
     Resolution found = resolve_outwards(scope, qualifier, name);
-    return found.scope != NULL && (schema == &main_schema || found.column->schema == NULL) ? found : (Resolution){0};
+    if (found.scope == NULL) return found;
+    bool is_main = schema_is_named(&main_schema, schema);
+    bool serves = found.column->schema == NULL ? is_main || schema_is_named(&temporary_schema, schema)
+                                               : is_main && found.column->schema == &temporary_schema;
+    return serves ? found : (Resolution){0};
 }
 
 Resolution scope_resolve(const Scope *scope, const AstExpression *ast) {
@@ -78,7 +83,7 @@ Resolution scope_resolve(const Scope *scope, const AstExpression *ast) {
         return (Resolution){.scope = scope, .column = &scope->names->columns.items[ast->expanded.place]};
     }
     if (ast->column.schema == NULL) return resolve_outwards(scope, ast->column.qualifier, ast->column.name);
-    return resolve_in_schema(scope, schema_find(ast->column.schema), ast->column.qualifier, ast->column.name);
+    return resolve_in_schema(scope, ast->column.schema, ast->column.qualifier, ast->column.name);
 }
 
 Item *scope_find_alias(const Scope *scope, const AstExpression *ast) {

@@ -1,13 +1,19 @@
-/* catalog/catalog.h: a database's tables, views, constraints, predefined joins and indices, by name. Names are kept as
- * written and found without regard to ASCII case.
+/* catalog/catalog.h: all that a database defines, by name. Names are kept as written and found without regard to ASCII
+ * case.
  *
- * Each of these is one Definition. Tables and views are relations; every other definition is a part of a table. The
- * key indices, links and RID indices that parts rest on belong to the tables, and several parts may share one. */
+ * Each thing is one Definition. Tables and views are relations. Schemas, sequences, types and domains are objects.
+ * Every other definition is a part of a table or domain. The key indices, links and RID indices that parts rest on
+ * belong to the tables, and several parts may share one.
+ *
+ * Each connection has a Catalog of its own, which adds a Session to the definitions that all of them share. */
 #pragma once
 
 #include "base/text/name.h"
 #include "base/text/spelling.h"
+#include "catalog/chains.h"
 #include "catalog/schema.h"
+#include "catalog/sequence.h"
+#include "catalog/session.h"
 #include "catalog/type_table.h"
 #include "rid/link.h"
 
@@ -15,9 +21,10 @@ typedef struct Catalog Catalog;
 typedef struct Definition Definition;
 
 typedef struct {
-    const char *name;    /* its definition's */
-    char *sql;           /* the query, parsed and bound again at each use */
-    char **column_names; /* fixed when the view was made */
+    const char *name;       /* its definition's */
+    char *sql;              /* the query, parsed and bound again at each use */
+    char **column_names;    /* fixed when the view was made */
+    char **column_comments; /* each may be NULL */
     uint32_t column_count;
     const Definition **dependencies; /* the relations that its text names */
     uint32_t dependency_count;
@@ -34,7 +41,14 @@ void view_pick_columns(const View *view, const char *const *output_names, uint32
 typedef enum {
     DEFINITION_TABLE,
     DEFINITION_VIEW,
-    DEFINITION_DEFAULT,         /* columns[0], sql */
+    DEFINITION_SCHEMA,          /* own_schema */
+    DEFINITION_SEQUENCE,        /* sequence */
+    DEFINITION_TYPE,            /* type: an enum or a structure */
+    DEFINITION_DOMAIN,          /* type; is_not_null; sql, its default or NULL; domain, if it is based on another */
+    DEFINITION_DOMAIN_CHECK,    /* sql, over VALUE; domain, of which it is a part */
+    DEFINITION_COLUMN_DOMAIN,   /* columns[0], domain */
+    DEFINITION_COLUMN_COMMENT,  /* columns[0], comment */
+    DEFINITION_DEFAULT,         /* columns[0], sql, generation */
     DEFINITION_CHECK,           /* sql, and the columns that it reads */
     DEFINITION_PRIMARY_KEY,     /* columns, key */
     DEFINITION_UNIQUE,          /* columns, key */
@@ -53,9 +67,19 @@ typedef enum {
     KEY_ACTION_SET_DEFAULT,
 } KeyAction;
 
+/* How a column's DEFINITION_DEFAULT was declared. */
+typedef enum {
+    GENERATION_NONE,          /* as a DEFAULT */
+    GENERATION_BY_DEFAULT,    /* as an identity: sql draws from the sequence that the column owns */
+    GENERATION_ALWAYS,        /* the same, and a statement must say so to give values of its own */
+    GENERATION_AUTOINCREMENT, /* the same, but the sequence also replaces NULLs, and keeps ahead of other values */
+    GENERATION_STORED,        /* sql always computes it, from the rest of `columns` */
+} Generation;
+
 struct Definition {
+    ChainEntry entry;
     DefinitionKind kind;
-    const Schema *schema; /* a part is in that of its table */
+    const Schema *schema; /* a part is in that of its table or domain; NULL for a schema */
     char *name;           /* NULL for a default and a predefined join */
     Table *table;         /* the table itself, or the one that this is a part of; NULL for a view */
     Column **columns;     /* of `table`, in the order written */
@@ -67,12 +91,28 @@ struct Definition {
     Link *link, *to;
     KeyAction on_delete, on_update;
     View view;
+    Generation generation;
+    Sequence *sequence;
+    Schema own_schema;
+    Type type;
+    const Definition *domain;
+    bool is_not_null;
+    const Definition **uses; /* the sequences, types and domains that `sql` or the view's text names */
+    uint32_t use_count;
+    char *comment; /* or NULL */
 
-    Definition *parts;     /* of a table, in order of creation */
-    Definition *next_part; /* of the same table */
-    Definition *next_in_bucket;
-    uint64_t serial; /* ascends in order of creation */
+    Definition *parts;     /* of a table or domain, in order of creation */
+    Definition *next_part; /* of the same table or domain */
+    uint64_t serial;       /* ascends in order of creation */
 };
+
+static inline bool definition_is_object(const Definition *definition) {
+    return definition->kind >= DEFINITION_SCHEMA && definition->kind <= DEFINITION_DOMAIN;
+}
+
+static inline bool definition_is_type(const Definition *definition) {
+    return definition->kind == DEFINITION_TYPE || definition->kind == DEFINITION_DOMAIN;
+}
 
 static inline bool definition_is_constraint(const Definition *definition) {
     return definition->kind >= DEFINITION_CHECK && definition->kind <= DEFINITION_FOREIGN_KEY;
@@ -88,12 +128,17 @@ static inline bool definition_is_index(const Definition *definition) {
 
 const char *definition_kind_name(DefinitionKind kind); /* as SQL spells it: "PRIMARY KEY" */
 bool definition_has_column(const Definition *definition, const Column *column);
+bool definition_uses(const Definition *definition, const Definition *used);
 /* Whether its columns are exactly these distinct ones, in any order. */
 bool definition_is_on(const Definition *definition, Column *const *columns, uint32_t column_count);
 
 /* These look in one schema, and return NULL if there is none. For names as SQL writes them, see catalog/lookup.h. */
 Definition *catalog_find_relation(const Catalog *catalog, const Schema *schema, const char *name);
 Definition *catalog_find_index(const Catalog *catalog, const Schema *schema, const char *name);
+Definition *catalog_find_sequence(const Catalog *catalog, const Schema *schema, const char *name);
+Definition *catalog_find_type(const Catalog *catalog, const Schema *schema, const char *name); /* or a domain */
+const Schema *catalog_find_schema(const Catalog *catalog, const char *name);
+Definition *catalog_schema_definition(const Schema *schema); /* NULL for a built-in one */
 /* Whether another schema has a relation of the same name as this one. */
 bool catalog_has_namesake(const Catalog *catalog, const Definition *relation);
 /* The definition of a table, or NULL for one that is not in the catalog. */
@@ -107,12 +152,18 @@ static inline bool catalog_has_relation(const Catalog *catalog, const Definition
 uint32_t catalog_relation_count(const Catalog *catalog);
 Definition *catalog_relation(const Catalog *catalog, uint32_t index);
 
+/* All schemas, sequences, types and domains, in order of creation. */
+uint32_t catalog_object_count(const Catalog *catalog);
+Definition *catalog_object(const Catalog *catalog, uint32_t index);
+
 /* The first view whose own text names the relation, or NULL. */
 Definition *catalog_find_reader(const Catalog *catalog, const Definition *relation);
 
 /* The first of a table's parts; follow next_part. NULL for a table that has none or is not in the catalog. */
 Definition *catalog_table_parts(const Catalog *catalog, const Table *table);
-/* The expression of a column's DEFAULT, or NULL. */
+/* The column's DEFINITION_DEFAULT, DEFINITION_COLUMN_DOMAIN or DEFINITION_COLUMN_COMMENT, or NULL. */
+Definition *catalog_find_column_part(const Catalog *catalog, const Column *column, DefinitionKind kind);
+/* The expression of a column's own DEFAULT, or NULL. That of a generated column is no default. */
 const char *catalog_find_default(const Catalog *catalog, const Table *table, const Column *column);
 /* The foreign key that a link enforces, or NULL if the link only speeds up joins. A link has at most one. */
 const Definition *catalog_find_foreign_key(const Catalog *catalog, const Link *link);
@@ -130,6 +181,11 @@ uint64_t catalog_version(const Catalog *catalog);
 /* The compound types. Those who only read the catalog may add to them. */
 TypeTable *catalog_types(const Catalog *catalog);
 
+Session *catalog_session(const Catalog *catalog);
+/* Guards the positions of all sequences, and what the sessions remember of them. */
+pthread_mutex_t *catalog_sequence_mutex(const Catalog *catalog);
+char **catalog_main_comment(const Catalog *catalog); /* `main` has no definition to keep it in */
+
 uint32_t catalog_find_column(const Table *table, const char *name); /* its position, or table->column_count */
 /* The same, but a missing column is an error that offers the nearest name. */
 MUST_CHECK Status catalog_require_column(const Table *table, const char *name, int32_t position_bytes, uint32_t *out,
@@ -138,11 +194,13 @@ MUST_CHECK Status catalog_require_column(const Table *table, const char *name, i
 /* The rest is for commands/definitions/, which records each step in the undo log. */
 
 MUST_CHECK Status catalog_create(MemoryBudget *budget, Catalog **out, Error *error);
-void catalog_free(Catalog *catalog); /* with all its definitions and tables; accepts NULL */
+/* A connection's catalog, which shares the definitions of the database's and must be freed before it. */
+MUST_CHECK Status catalog_connect(const Catalog *database, Catalog **out, Error *error);
+void catalog_free(Catalog *catalog); /* the database's takes all definitions and tables along; accepts NULL */
 
 /* Makes room for one more definition. Room is never given back, so entering a removed one again cannot fail. */
 MUST_CHECK Status catalog_reserve(Catalog *catalog, Error *error);
-/* A definition with serial 0 goes last, and one that was removed goes back to its place. A part's table must be in. */
+/* A definition with serial 0 goes last, and one that was removed goes back to its place. A part's owner must be in. */
 void catalog_enter(Catalog *catalog, Definition *definition);
 void catalog_remove(Catalog *catalog, Definition *definition);
 void catalog_note_change(Catalog *catalog); /* after altering a table in place */

@@ -1,30 +1,35 @@
 #include "catalog/lookup.h"
 
+#include "catalog/search_path.h"
 #include "parser/parser.h"
-
-/* The schemas in which a name is sought, in order. The list ends with NULL. */
-typedef const Schema *const *SearchPath;
-enum { MAX_PATH_LENGTH = 2 };
-typedef const Schema *PathBuffer[MAX_PATH_LENGTH + 1];
-
-static SearchPath make_path(AstQualifiedName name, bool is_optional, PathBuffer buffer) {
-    static const PathBuffer default_path = {&temporary_schema, &main_schema, NULL};
-    if (name.schema == NULL) return default_path;
-    buffer[0] = schema_find(name.schema);
-    buffer[1] = buffer[0] == &main_schema && !is_optional ? &temporary_schema : NULL;
-    buffer[2] = NULL;
-    return buffer;
-}
 
 typedef Definition *(*Finder)(const Catalog *catalog, const Schema *schema, const char *name);
 
+static Definition *search_along_path(const Catalog *catalog, Finder find, const char *name) {
+    bool is_default = catalog_session(catalog)->search_path == NULL;
+    Definition *found = NULL;
+    if (is_default || !search_path_lists_temporary(catalog)) found = find(catalog, &temporary_schema, name);
+    if (is_default) return found != NULL ? found : find(catalog, &main_schema, name);
+    PathWalk walk = search_path_start(catalog);
+    for (const Schema *schema; found == NULL && (schema = search_path_next(&walk)) != NULL;)
+        found = find(catalog, schema, name);
+    return found;
+}
+
 static Definition *search(const Catalog *catalog, Finder find, AstQualifiedName name, bool is_optional) {
-    PathBuffer buffer;
-    for (SearchPath path = make_path(name, is_optional, buffer); *path != NULL; path++) {
-        Definition *found = find(catalog, *path, name.text);
-        if (found != NULL) return found;
-    }
-    return NULL;
+    if (name.schema == NULL) return search_along_path(catalog, find, name.text);
+    const Schema *schema = catalog_find_schema(catalog, name.schema);
+    Definition *found = schema != NULL ? find(catalog, schema, name.text) : NULL;
+    return found == NULL && schema == &main_schema && !is_optional ? find(catalog, &temporary_schema, name.text)
+                                                                   : found;
+}
+
+Definition *lookup_sequence(const Catalog *catalog, AstQualifiedName name) {
+    return search(catalog, catalog_find_sequence, name, true);
+}
+
+Definition *lookup_named_type(const Catalog *catalog, AstQualifiedName name) {
+    return search(catalog, catalog_find_type, name, true);
 }
 
 Definition *lookup_optional_relation(const Catalog *catalog, AstQualifiedName name) {
@@ -43,47 +48,63 @@ Definition *lookup_index(const Catalog *catalog, AstQualifiedName name) {
     return search(catalog, catalog_find_index, name, false);
 }
 
-/* A view depends on all that its names found, so the same search among those alone finds the same again. */
+/* A view depends on all that its names found, and its text names every schema but the built-in ones. So a search among
+ * its dependencies in those two finds the same again. */
 const Definition *lookup_relation_of_view(const Catalog *catalog, const View *view, AstQualifiedName name) {
-    PathBuffer buffer;
-    for (SearchPath path = make_path(name, false, buffer); *path != NULL; path++) {
-        const Definition *found = catalog_find_relation(catalog, *path, name.text);
+    const Schema *order[] = {&temporary_schema, &main_schema};
+    if (name.schema != NULL) {
+        if (!schema_is_named(&main_schema, name.schema)) return lookup_relation(catalog, name);
+        order[0] = &main_schema;
+        order[1] = &temporary_schema;
+    }
+    for (size_t i = 0; i < COUNT_OF(order); i++) {
+        const Definition *found = catalog_find_relation(catalog, order[i], name.text);
         if (found != NULL && view_reads(view, found)) return found;
     }
     return lookup_relation(catalog, name);
 }
 
-static Status fail_unknown_schema(AstQualifiedName name, Error *error) {
-    return FAIL_AT(error, SQLSTATE_UNDEFINED_OBJECT, name.position_bytes, "schema \"%s\" does not exist", name.schema);
+Status lookup_require_schema(const Catalog *catalog, AstName name, const Schema **out, Error *error) {
+    *out = catalog_find_schema(catalog, name.text);
+    if (*out != NULL) return STATUS_OK;
+    return FAIL_AT(error, SQLSTATE_UNDEFINED_SCHEMA, name.position_bytes, "schema \"%s\" does not exist", name.text);
 }
 
-static Status fail_missing(AstQualifiedName name, const char *noun, const char *sqlstate, Error *error) {
+Status lookup_fail(const Catalog *catalog, AstQualifiedName name, const char *noun, const char *sqlstate,
+                   Error *error) {
+    const Schema *schema;
     if (name.schema == NULL)
         return FAIL_AT(error, sqlstate, name.position_bytes, "%s \"%s\" does not exist", noun, name.text);
-    if (schema_find(name.schema) == NULL) return fail_unknown_schema(name, error);
+    TRY(lookup_require_schema(catalog, (AstName){name.schema, name.position_bytes}, &schema, error));
     return FAIL_AT(error, sqlstate, name.position_bytes, "%s \"%s.%s\" does not exist", noun, name.schema, name.text);
 }
 
 Status lookup_fail_relation(const Catalog *catalog, AstQualifiedName name, const char *noun, Spelling spelling,
                             Error *error) {
-    fail_missing(name, noun, SQLSTATE_UNDEFINED_TABLE, error);
-    const Definition *namesake = lookup_relation(catalog, ast_bare_name(name.text));
-    if (namesake != NULL) return HINT(error, "\"%s\" is in schema \"%s\".", namesake->name, namesake->schema->name);
-    for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
-        spelling_consider(&spelling, catalog_relation(catalog, i)->name);
+    lookup_fail(catalog, name, noun, SQLSTATE_UNDEFINED_TABLE, error);
+    for (uint32_t i = 0; i < catalog_relation_count(catalog); i++) {
+        const Definition *relation = catalog_relation(catalog, i);
+        if (name_equals(relation->name, name.text))
+            return HINT(error, "\"%s\" is in schema \"%s\".", relation->name, relation->schema->name);
+        spelling_consider(&spelling, relation->name);
+    }
     spelling_add_hint(&spelling, error);
     return STATUS_ERROR;
 }
 
-Status lookup_fail_index(AstQualifiedName name, Error *error) {
-    return fail_missing(name, "index", SQLSTATE_UNDEFINED_OBJECT, error);
-}
-
-Status lookup_schema_for_creation(AstQualifiedName name, bool is_temporary, const Schema **out, Error *error) {
-    *out = name.schema != NULL ? schema_find(name.schema) : &main_schema;
-    if (*out == NULL) return fail_unknown_schema(name, error);
+Status lookup_schema_for_creation(const Catalog *catalog, AstQualifiedName name, bool is_temporary, const Schema **out,
+                                  Error *error) {
+    PathWalk walk = search_path_start(catalog);
+    *out = search_path_next(&walk);
+    if (name.schema != NULL)
+        TRY(lookup_require_schema(catalog, (AstName){name.schema, name.position_bytes}, out, error));
+    if (is_temporary && name.schema != NULL && !schema_is_built_in(*out))
+        return FAIL_AT(error, SQLSTATE_INVALID_DEFINITION, name.position_bytes,
+                       "cannot create something temporary in schema \"%s\"", name.schema);
     if (is_temporary) *out = &temporary_schema;
-    return STATUS_OK;
+    if (*out != NULL) return STATUS_OK;
+    error_set(error, SQLSTATE_UNDEFINED_SCHEMA, name.position_bytes, "no schema has been selected to create in");
+    return HINT(error, "None of the schemas in search_path exists.");
 }
 
 bool lookup_is_hidden(const Catalog *catalog, const Definition *relation) {
@@ -91,6 +112,7 @@ bool lookup_is_hidden(const Catalog *catalog, const Definition *relation) {
 }
 
 Status lookup_append_name(Arena *arena, StringBuilder *sql, const Catalog *catalog, const Definition *relation) {
-    if (catalog_has_namesake(catalog, relation)) TRY(string_append_format(arena, sql, "%s.", relation->schema->name));
-    return parser_append_name(arena, sql, relation->name);
+    bool needs_schema = !schema_is_built_in(relation->schema) || catalog_has_namesake(catalog, relation) ||
+                        lookup_is_hidden(catalog, relation);
+    return parser_append_qualified_name(arena, sql, needs_schema ? relation->schema->name : NULL, relation->name);
 }

@@ -1,7 +1,12 @@
 engine_sources += files(
   'catalog.c',
+  'chains.c',
+  'definition.c',
   'lookup.c',
+  'parts.c',
   'schema.c',
+  'search_path.c',
+  'sequence.c',
   'type_lookup.c',
   'type_table.c',
 )

@@ -5,28 +5,27 @@
 #include "base/values/twins.h"
 #include "parser/parser.h"
 
-enum { FIRST_BUCKET_COUNT = 16 };
+#include <stdlib.h>
 
-/* One block, in which the names and the spelling follow the members. */
-struct TypeEntry {
-    TypeEntry *next_in_bucket;
-    uint64_t hash;
+/* One block, in which the order of labels, the names and the spelling follow the members. */
+typedef struct {
+    ChainEntry entry;
     CompoundType compound;
     TypeMember members[];
-};
+} TypeEntry;
 
 void type_table_start(TypeTable *table, MemoryBudget *budget) {
     *table = (TypeTable){.budget = budget, .mutex = PTHREAD_MUTEX_INITIALIZER};
 }
 
 void type_table_free(TypeTable *table) {
-    for (size_t i = 0; i < table->bucket_count; i++) {
-        for (TypeEntry *entry = table->buckets[i], *next; entry != NULL; entry = next) {
-            next = entry->next_in_bucket;
+    for (size_t i = 0; i < table->entries.bucket_count; i++) {
+        for (ChainEntry *entry = table->entries.buckets[i], *next; entry != NULL; entry = next) {
+            next = entry->next;
             memory_free(table->budget, entry);
         }
     }
-    memory_free(table->budget, table->buckets);
+    memory_free(table->budget, table->entries.buckets);
     pthread_mutex_destroy(&table->mutex);
 }
 
@@ -59,14 +58,14 @@ static bool is_same_compound(const CompoundType *left, const CompoundType *right
         if (!type_equals(left->members[i].type, right->members[i].type) ||
             !is_same_name(left->members[i].name, right->members[i].name))
             return false;
-    return is_same_name(left->name, right->name);
+    return is_same_name(left->name, right->name) && is_same_name(left->schema, right->schema);
 }
 
 static const CompoundType *find_compound(const TypeTable *table, const CompoundType *draft, uint64_t hash) {
-    if (table->bucket_count == 0) return NULL;
-    const TypeEntry *entry = table->buckets[hash & (table->bucket_count - 1)];
-    for (; entry != NULL; entry = entry->next_in_bucket)
-        if (entry->hash == hash && is_same_compound(&entry->compound, draft)) return &entry->compound;
+    for (const ChainEntry *entry = chains_first(&table->entries, hash); entry != NULL; entry = entry->next) {
+        const CompoundType *compound = &((const TypeEntry *)entry)->compound;
+        if (entry->hash == hash && is_same_compound(compound, draft)) return compound;
+    }
     return NULL;
 }
 
@@ -87,7 +86,7 @@ static Status measure_draft(CompoundType *draft, Error *error) {
     if (member_count > MAX_TYPE_MEMBERS)
         return FAIL(error, SQLSTATE_LIMIT, "a type can have at most %d members, nested ones included",
                     MAX_TYPE_MEMBERS);
-    draft->total_member_count = (uint32_t)member_count;
+    draft->total_member_count = draft->id == TYPE_ENUM ? 0 : (uint32_t)member_count; /* no walk visits labels */
     return STATUS_OK;
 }
 
@@ -100,9 +99,39 @@ static Status check_field_names(const CompoundType *draft, Error *error) {
     return STATUS_OK;
 }
 
+static int compare_labels(const void *left, const void *right) {
+    return strcmp((*(const TypeMember *const *)left)->name, (*(const TypeMember *const *)right)->name);
+}
+
+static Status order_labels(Arena *arena, CompoundType *draft) {
+    const TypeMember **sorted;
+    uint32_t *order;
+    TRY(ARENA_BUFFER(arena, sorted, draft->member_count));
+    TRY(ARENA_BUFFER(arena, order, draft->member_count));
+    for (uint32_t i = 0; i < draft->member_count; i++) sorted[i] = &draft->members[i];
+    qsort(sorted, draft->member_count, sizeof *sorted, compare_labels);
+    for (uint32_t i = 0; i < draft->member_count; i++) {
+        if (i > 0 && compare_labels(&sorted[i - 1], &sorted[i]) == 0)
+            return FAIL(arena->error, SQLSTATE_DUPLICATE_OBJECT, "enum label \"%s\" already exists", sorted[i]->name);
+        order[i] = (uint32_t)(sorted[i] - draft->members);
+    }
+    draft->label_order = order;
+    return STATUS_OK;
+}
+
+Status type_table_append_labels(Arena *arena, StringBuilder *sql, const CompoundType *enumeration) {
+    TRY(string_append_format(arena, sql, "ENUM("));
+    for (uint32_t i = 0; i < enumeration->member_count; i++) {
+        if (i > 0) TRY(string_append(arena, sql, ", ", 2));
+        TRY(parser_append_string(arena, sql, enumeration->members[i].name));
+    }
+    return string_append(arena, sql, ")", 1);
+}
+
 static Status spell_draft(Arena *arena, const CompoundType *draft, StringBuilder *sql) {
     TypeName buffer;
-    if (draft->name != NULL) return parser_append_name(arena, sql, draft->name);
+    if (draft->name != NULL) return parser_append_qualified_name(arena, sql, draft->schema, draft->name);
+    if (draft->id == TYPE_ENUM) return type_table_append_labels(arena, sql, draft);
     if (draft->id == TYPE_LIST)
         return string_append_format(arena, sql, "%s[]", type_spell(draft->members[0].type, &buffer));
     for (uint32_t i = 0; i < draft->member_count; i++) {
@@ -131,13 +160,18 @@ static const char *place_string(char **space, const char *string) {
 }
 
 static Status copy_draft(MemoryBudget *budget, const CompoundType *draft, TypeEntry **out, Error *error) {
-    size_t size_bytes = sizeof **out + string_bytes(draft->name) + string_bytes(draft->spelling);
+    size_t order_bytes = draft->label_order != NULL ? draft->member_count * sizeof(uint32_t) : 0;
+    size_t size_bytes = sizeof **out + order_bytes + string_bytes(draft->name) + string_bytes(draft->schema) +
+                        string_bytes(draft->spelling);
     for (uint32_t i = 0; i < draft->member_count; i++)
         size_bytes += sizeof(TypeMember) + string_bytes(draft->members[i].name);
     TypeEntry *entry = *out = memory_allocate(budget, size_bytes, error);
     if (entry == NULL) return STATUS_ERROR;
     char *space = (char *)(entry->members + draft->member_count);
     entry->compound = *draft;
+    if (draft->label_order != NULL) entry->compound.label_order = memcpy(space, draft->label_order, order_bytes);
+    space += order_bytes;
+    entry->compound.schema = place_string(&space, draft->schema);
     entry->compound.name = place_string(&space, draft->name);
     entry->compound.spelling = place_string(&space, draft->spelling);
     entry->compound.members = entry->members;
@@ -153,42 +187,19 @@ static Status make_entry(MemoryBudget *budget, CompoundType draft, TypeEntry **o
     StringBuilder spelling = {0};
     Status status = spell_draft(&arena, &draft, &spelling);
     draft.spelling = spelling.bytes;
+    if (status == STATUS_OK && draft.id == TYPE_ENUM) status = order_labels(&arena, &draft);
     if (status == STATUS_OK) status = copy_draft(budget, &draft, out, error);
     arena_free(&arena);
     return status;
 }
 
-static void enter_in_bucket(TypeTable *table, TypeEntry *entry) {
-    TypeEntry **bucket = &table->buckets[entry->hash & (table->bucket_count - 1)];
-    entry->next_in_bucket = *bucket;
-    *bucket = entry;
-}
-
-static Status reserve_entry(TypeTable *table, Error *error) {
-    if (table->entry_count < table->bucket_count) return STATUS_OK;
-    size_t old_count = table->bucket_count, count = MAX(old_count * 2, (size_t)FIRST_BUCKET_COUNT);
-    TypeEntry **old_buckets = table->buckets, **buckets;
-    TRY(ALLOCATED(buckets = memory_allocate_zeroed(table->budget, count * sizeof(TypeEntry *), error)));
-    table->buckets = buckets;
-    table->bucket_count = count;
-    for (size_t i = 0; i < old_count; i++) {
-        for (TypeEntry *entry = old_buckets[i], *next; entry != NULL; entry = next) {
-            next = entry->next_in_bucket;
-            enter_in_bucket(table, entry);
-        }
-    }
-    memory_free(table->budget, old_buckets);
-    return STATUS_OK;
-}
-
 /* Returns NULL after filling the error. */
 static const CompoundType *add_compound(TypeTable *table, const CompoundType *draft, uint64_t hash, Error *error) {
     TypeEntry *entry;
-    if (reserve_entry(table, error) != STATUS_OK || make_entry(table->budget, *draft, &entry, error) != STATUS_OK)
+    if (chains_reserve(table->budget, &table->entries, error) != STATUS_OK ||
+        make_entry(table->budget, *draft, &entry, error) != STATUS_OK)
         return NULL;
-    entry->hash = hash;
-    enter_in_bucket(table, entry);
-    table->entry_count++;
+    chains_enter(&table->entries, &entry->entry, hash);
     return &entry->compound;
 }
 
@@ -231,12 +242,23 @@ Status type_table_record(TypeTable *table, const TypeMember *fields, uint32_t fi
                             out, error);
 }
 
+Status type_table_obtain(TypeTable *table, CompoundType draft, Type *out, Error *error) {
+    CompoundType bare = {.id = draft.id,
+                         .name = draft.name,
+                         .schema = draft.schema,
+                         .members = draft.members,
+                         .member_count = draft.member_count,
+                         .is_record = draft.id == TYPE_STRUCT};
+    return obtain_type(table, bare, out, error);
+}
+
 Status type_table_like(TypeTable *table, Type model, const TypeMember *members, Type *out, Error *error) {
     CompoundType draft = {.id = model.id,
                           .name = model.compound->name,
+                          .schema = model.compound->schema,
                           .members = members,
                           .member_count = model.compound->member_count,
                           .is_record = model.compound->is_record};
-    if (!is_same_compound(&draft, model.compound)) draft.name = NULL;
+    if (!is_same_compound(&draft, model.compound)) draft.name = draft.schema = NULL;
     return obtain_type(table, draft, out, error);
 }

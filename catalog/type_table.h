@@ -5,18 +5,16 @@
  * only the database's read lock. Nothing is removed before the database is closed, not even by a rollback. */
 #pragma once
 
-#include "base/memory.h"
+#include "base/arena.h"
 #include "base/values/type.h"
+#include "catalog/chains.h"
 
 #include <pthread.h>
-
-typedef struct TypeEntry TypeEntry;
 
 typedef struct TypeTable {
     MemoryBudget *budget;
     pthread_mutex_t mutex; /* guards the rest */
-    TypeEntry **buckets;
-    size_t bucket_count, entry_count;
+    Chains entries;
 } TypeTable;
 
 void type_table_start(TypeTable *table, MemoryBudget *budget);
@@ -33,6 +31,12 @@ MUST_CHECK Status type_table_struct(TypeTable *table, const char *name, const Ty
 /* A row as a value: a structure without a name, which is printed as PostgreSQL prints a record. */
 MUST_CHECK Status type_table_record(TypeTable *table, const TypeMember *fields, uint32_t field_count, Type *out,
                                     Error *error);
+/* An enum or a structure with the draft's id, schema, name and members. The members of an enum are its labels, of which
+ * no two may be the same, and have TYPE_NULL. */
+MUST_CHECK Status type_table_obtain(TypeTable *table, CompoundType draft, Type *out, Error *error);
 /* A type of the same kind as `model`, with as many other members. It keeps the model's name only if they are the same.
  */
 MUST_CHECK Status type_table_like(TypeTable *table, Type model, const TypeMember *members, Type *out, Error *error);
+
+/* Writes `ENUM('a', 'b')`, also for an enum that has a name. */
+MUST_CHECK Status type_table_append_labels(Arena *arena, StringBuilder *sql, const CompoundType *enumeration);

@@ -23,7 +23,7 @@ typedef struct {
 } KeptProfile;
 
 typedef struct {
-    Catalog *catalog;                            /* the database's; use it only under the lock */
+    Catalog *catalog;                            /* the connection's; use its definitions only under the lock */
     const TableFunction *const *table_functions; /* ends with NULL */
     Arena warning_arena;
     StringBuilder warnings;

@@ -11,16 +11,18 @@ Connection *connection_open(Database *database) {
     Error error;
     Connection *connection = memory_allocate_zeroed(budget, sizeof *connection, &error);
     if (connection == NULL) return NULL;
-    connection->host = host_make(budget, &connection->error, database->catalog, all_table_functions);
+    connection->host = host_make(budget, &connection->error, NULL, all_table_functions);
     connection->database = database;
     connection->undo = undo_make(budget);
     error_clear(&connection->error);
-    if (context_create(budget, &database->pool, database->default_thread_count, &connection->context, &error) !=
-        STATUS_OK) {
+    if (catalog_connect(database->catalog, &connection->host.catalog, &error) != STATUS_OK ||
+        context_create(budget, &database->pool, database->default_thread_count, &connection->context, &error) !=
+            STATUS_OK) {
         connection_close(connection);
         return NULL;
     }
     connection->context->types = catalog_types(database->catalog);
+    connection->context->catalog = connection->host.catalog;
     settings_reset_connection(connection);
     return connection;
 }
@@ -33,6 +35,7 @@ void connection_close(Connection *connection) {
     statement_free(connection->spare_statement);
     workspace_free(connection->spare_workspace);
     context_free(connection->context);
+    catalog_free(connection->host.catalog);
     host_free(&connection->host);
     memory_free(budget, (char *)connection->settings.join_order);
     memory_free(budget, connection);

@@ -3,6 +3,7 @@
 #include "base/convert/convert.h"
 #include "base/convert/scanner.h"
 #include "base/text/spelling.h"
+#include "catalog/search_path.h"
 
 #include <inttypes.h>
 
@@ -148,6 +149,14 @@ static const char *show_join_order(const Connection *connection, Arena *arena) {
     return connection->settings.join_order == NULL ? "" : connection->settings.join_order;
 }
 
+static Status set_search_path(Connection *connection, const char *value) {
+    return search_path_set(connection->host.catalog, value, &connection->error);
+}
+
+static const char *show_search_path(const Connection *connection, Arena *arena) {
+    return search_path_show(connection->host.catalog, arena);
+}
+
 static Status set_true_counts(Connection *connection, const char *value) {
     return parse_switch(value, &connection->settings.uses_true_counts, &connection->error);
 }
@@ -248,6 +257,7 @@ static const Setting settings[] = {
     SETTING(join_order, "a forced order for the joins of exactly these aliases, such as ((a b) c)"),
     SETTING(memory_limit, "memory for all tables and statements of the database"),
     SETTING(profiling, "whether each query leaves its steps in graindb_profile()"),
+    SETTING(search_path, "the schemas in which bare names are sought, separated by commas"),
     SETTING(simd, "auto or portable: whether vector instructions are used"),
     SETTING(statement_timeout, "milliseconds after which a statement is cancelled; 0 for never"),
     SETTING(threads, "threads that work on one statement"),

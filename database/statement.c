@@ -182,7 +182,7 @@ static Status plan_and_run(Execution *execution, void *argument) {
 static Execution make_execution(const Statement *statement, Workspace *workspace) {
     return (Execution){.host = &statement->connection->host,
                        .worker = workspace_caller(workspace),
-                       .catalog = statement->connection->database->catalog,
+                       .catalog = statement->connection->host.catalog,
                        .syntax = statement->syntax,
                        .sql = statement->sql,
                        .parameter_types = statement->parameter_types,

@@ -65,7 +65,7 @@ Status transaction_run_change(Connection *connection, StatementWork work, void *
     TRY(connection_start_statement(connection, &workspace));
     Execution execution = {.host = &connection->host,
                            .worker = workspace_caller(workspace),
-                           .catalog = connection->database->catalog,
+                           .catalog = connection->host.catalog,
                            .settings = &connection->settings};
     Status status = transaction_run(&execution, LOCK_WRITE, work, argument);
     connection_return_workspace(connection, workspace);

@@ -33,6 +33,7 @@ typedef enum {
     AST_TYPE_STRUCT, /* members, with their field_name */
     AST_TYPE_RECORD, /* the same */
     AST_TYPE_MAP,    /* members: the key and the value */
+    AST_TYPE_ENUM,   /* members, whose field_name is a label */
 } AstTypeKind;
 
 /* A type as it was written. catalog/type_lookup.h finds the type that it stands for. */

@@ -31,6 +31,7 @@ engine_sources += [grammar, lexer] + files(
   'build_type.c',
   'keyword_hint.c',
   'keywords.c',
+  'names.c',
   'parser.c',
   'syntax_error.c',
 )

@@ -35,6 +35,30 @@ size_t parser_dotted_name_length(Text sql); /* of the name that the text starts 
 bool parser_name_needs_quotes(const char *name);
 MUST_CHECK Status parser_append_name(Arena *arena, StringBuilder *sql, const char *name); /* quoted if needed */
 
+/* `schema` may be NULL. */
+MUST_CHECK Status parser_append_qualified_name(Arena *arena, StringBuilder *sql, const char *schema, const char *name);
+MUST_CHECK Status parser_append_string(Arena *arena, StringBuilder *sql, const char *string); /* as a literal */
+
+/* A place where a stored text names something in the catalog. */
+typedef enum {
+    REFERENCE_RELATION, /* in FROM, or as the `s.t` of a column `s.t.c` */
+    REFERENCE_TYPE,
+    REFERENCE_SEQUENCE, /* a string that is given to nextval, currval or setval */
+} ReferenceKind;
+
+typedef struct {
+    ReferenceKind kind;
+    AstQualifiedName name;
+    size_t start, end;
+} Reference;
+typedef LIST(Reference) ReferenceList;
+
+/* Lists them in the order of the text, which is a query or else an expression. */
+MUST_CHECK Status parser_list_references(Worker *worker, const char *sql, bool is_query, ReferenceList *out);
+/* Splits names that are given as a value, such as `s."T"`, at the separator. Blanks around a name do not count. */
+MUST_CHECK Status parser_split_names(Arena *arena, Text text, char separator, AstNameList *out);
+MUST_CHECK Status parser_read_qualified_name(Arena *arena, Text text, AstQualifiedName *out); /* `x` or `s.x` */
+
 MUST_CHECK Status parser_consider_types(Arena *arena, Spelling *spelling); /* offers it the built-in names */
 
 uint32_t parser_keyword_count(void);

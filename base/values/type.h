@@ -55,7 +55,7 @@ enum {
 };
 
 typedef struct {
-    const char *name; /* of a structure's field; NULL in a list or map */
+    const char *name; /* of a structure's field, or an enum's label; NULL in a list or map */
     Type type;
 } TypeMember;
 
@@ -65,9 +65,11 @@ typedef struct {
 struct CompoundType {
     TypeId id;
     const char *name;     /* given by the user; NULL for a type that is known by its members alone */
+    const char *schema;   /* what must be written before the name, or NULL */
     const char *spelling; /* in SQL: the name, or else `INTEGER[]`, `STRUCT(a DATE)` or `MAP(VARCHAR, REAL)` */
     const TypeMember *members;
     uint32_t member_count;
+    const uint32_t *label_order; /* of an enum: the positions of its labels, in the order of their bytes */
     uint32_t depth, total_member_count;
     bool is_record; /* a structure that PostgreSQL has too: one of a named type, or a row as a value */
     bool has_twins; /* see base/values/twins.h */

@@ -140,7 +140,8 @@ static Status run_drop_indices(Execution *execution, const void *plan) {
         AstQualifiedName name = syntax->names.items[i];
         if (syntax->if_exists && lookup_optional_index(execution->catalog, name) == NULL) continue;
         Definition *index = lookup_index(execution->catalog, name);
-        if (index == NULL) return lookup_fail_index(name, execution->worker->error);
+        if (index == NULL)
+            return lookup_fail(execution->catalog, name, "index", SQLSTATE_UNDEFINED_OBJECT, execution->worker->error);
         TRY(drop_part(execution, index, syntax->is_cascading));
     }
     return structures_update_all(execution);

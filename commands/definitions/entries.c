@@ -27,10 +27,11 @@ static Status copy_array(Worker *worker, const void *items, size_t size_bytes, v
 
 static Status copy_view(Worker *worker, const Definition *draft, Definition *copy) {
     View *view = &copy->view;
-    view->name = copy->name;
     view->may_be_broken = draft->view.may_be_broken;
     TRY(copy_string(worker, draft->view.sql, &view->sql));
     TRY(memory_resize_zeroed(worker->budget, &view->column_names, draft->view.column_count * sizeof(char *),
+                             worker->error));
+    TRY(memory_resize_zeroed(worker->budget, &view->column_comments, draft->view.column_count * sizeof(char *),
                              worker->error));
     view->column_count = draft->view.column_count;
     for (uint32_t i = 0; i < view->column_count; i++)

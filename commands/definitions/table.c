@@ -109,7 +109,8 @@ static Status create_from_query(Execution *execution, const Schema *schema) {
 static Status run_create_table(Execution *execution, const void *plan) {
     const AstCreate *syntax = &execution->syntax->create;
     const Schema *schema;
-    TRY(lookup_schema_for_creation(syntax->name, syntax->is_temporary, &schema, execution->worker->error));
+    TRY(lookup_schema_for_creation(execution->catalog, syntax->name, syntax->is_temporary, &schema,
+                                   execution->worker->error));
     if (syntax->if_not_exists && catalog_find_relation(execution->catalog, schema, syntax->name.text) != NULL)
         return STATUS_OK;
     return syntax->query != NULL ? create_from_query(execution, schema) : create_from_elements(execution, schema);

@@ -148,7 +148,8 @@ static Status start_draft(Execution *execution, Definition *draft) {
     bool is_temporary = syntax->is_temporary;
     for (uint32_t i = 0; i < draft->view.dependency_count; i++)
         is_temporary |= draft->view.dependencies[i]->schema == &temporary_schema;
-    return lookup_schema_for_creation(syntax->name, is_temporary, &draft->schema, execution->worker->error);
+    return lookup_schema_for_creation(execution->catalog, syntax->name, is_temporary, &draft->schema,
+                                      execution->worker->error);
 }
 
 static Status bind_draft(Execution *execution, View *view, Query **out) {
