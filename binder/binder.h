@@ -15,9 +15,12 @@ typedef struct {
     uint32_t parameter_count;
     const TableFunction *const *table_functions; /* ends with NULL */
     void *host;                                  /* passed on to table functions */
+    /* Runs a bound query at once, for a PIVOT whose columns depend on the data. NULL where that is not allowed. */
+    Status (*collect_rows)(void *execution, Query *query, Rows *out);
+    void *execution;
 
     /* Set by binding; start them at zero. */
-    bool calls_table_function; /* the plan then depends on files or parameter values: bind again for each run */
+    bool calls_table_function; /* the plan then depends on files, rows or parameters: bind again for each run */
     bool reads_files;          /* one of those functions does, in the text itself or in a view */
     LIST(const Definition *) relations; /* the tables and views that the text itself names, perhaps repeatedly */
     uint32_t field_division_count;      /* see binder/field_division.h */

@@ -4,6 +4,12 @@
 #include "base/values/stretch.h"
 #include "optimizer/rewrite/rewrite.h"
 
+static Status collect_while_binding(void *argument, Query *query, Rows *out) {
+    Execution apart = *(Execution *)argument; /* so that this query's cursor is not taken for the statement's */
+    TRY(rewrite_query(apart.worker, apart.settings, query));
+    return execution_collect_query(&apart, query, out);
+}
+
 Binder *execution_binder(Execution *execution) {
     execution->binder = (Binder){.worker = execution->worker,
                                  .catalog = execution->catalog,
@@ -12,6 +18,8 @@ Binder *execution_binder(Execution *execution) {
                                  .parameter_count = execution->parameter_count,
                                  .table_functions = execution->host->table_functions,
                                  .host = execution->host,
+                                 .collect_rows = collect_while_binding,
+                                 .execution = execution,
                                  .calls_table_function = execution->binder.calls_table_function};
     return &execution->binder;
 }

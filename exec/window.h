@@ -19,6 +19,9 @@ typedef struct {
     Expression *offset;
 } FrameBound;
 
+/* What EXCLUDE takes out of a frame: the current row, its whole group of peers, or its peers but not itself. */
+typedef enum { EXCLUDE_NOTHING, EXCLUDE_ROW, EXCLUDE_GROUP, EXCLUDE_TIES } FrameExclusion;
+
 typedef struct WindowFunction WindowFunction;
 
 typedef struct {
@@ -26,6 +29,7 @@ typedef struct {
     AggregateCall call;             /* the arguments, filter and type of either kind */
     FrameUnit unit;
     FrameBound start, end;
+    FrameExclusion exclusion;
     bool ignores_nulls;
 } WindowCall;
 

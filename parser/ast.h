@@ -297,6 +297,7 @@ typedef struct AstStatement {
     AstStatementKind kind;
     int32_t position_bytes;
     uint32_t parameter_count; /* the number of `?`, or the highest `$n` */
+    bool locks_rows;          /* it has FOR UPDATE somewhere; only the outermost statement says so */
     AstMentionList mentions;  /* in the order of the text; only the outermost statement has them */
     union {
         AstQuery *query;

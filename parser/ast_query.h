@@ -72,9 +72,12 @@ typedef struct {
     AstExpression *offset;
 } AstBound;
 
+typedef enum { AST_EXCLUDE_NOTHING, AST_EXCLUDE_ROW, AST_EXCLUDE_GROUP, AST_EXCLUDE_TIES } AstExclusion;
+
 typedef struct {
     AstFrameUnit unit;
     AstBound start, end;
+    AstExclusion exclusion;
 } AstFrame;
 
 typedef struct {
@@ -183,7 +186,7 @@ struct AstExpression {
         struct {
             const char *function; /* such as "like"; NULL for the comparison */
             AstComparison comparison;
-            bool is_all;
+            bool is_all, is_by_name;
         } elements;
         struct {
             AstQuery *query;
@@ -201,8 +204,17 @@ typedef struct {
 } AstItem;
 typedef LIST(AstItem) AstItemList;
 
-typedef enum { AST_FROM_TABLE, AST_FROM_FUNCTION, AST_FROM_QUERY, AST_FROM_JOIN } AstFromKind;
-typedef enum { AST_JOIN_INNER, AST_JOIN_LEFT, AST_JOIN_RIGHT, AST_JOIN_FULL } AstJoinKind;
+typedef enum {
+    AST_FROM_TABLE,
+    AST_FROM_FUNCTION,
+    AST_FROM_QUERY,
+    AST_FROM_JOIN,
+    AST_FROM_SAMPLE,
+    AST_FROM_PIVOT,
+    AST_FROM_UNPIVOT,
+    AST_FROM_SUMMARY
+} AstFromKind;
+typedef enum { AST_JOIN_INNER, AST_JOIN_LEFT, AST_JOIN_RIGHT, AST_JOIN_FULL, AST_JOIN_SEMI, AST_JOIN_ANTI } AstJoinKind;
 
 struct AstFrom {
     AstFromKind kind;
@@ -221,6 +233,14 @@ struct AstFrom {
             AstExpression *condition;
             AstNameList using_columns;
         } join;
+        struct {
+            AstFrom *source;
+            union { /* see parser/ast_reshape.h; a summary has none */
+                struct AstSample *sample;
+                struct AstPivot *pivot;
+                struct AstUnpivot *unpivot;
+            };
+        } reshape;
     };
 };
 
@@ -252,6 +272,7 @@ typedef struct {
 
 typedef struct {
     AstExpression *count, *offset;
+    bool with_ties;
 } AstLimit;
 
 typedef enum {

@@ -95,11 +95,11 @@ ordered_frame(A) ::= order_by(O) frame(W). { A = W; A->order = O; }
 frame(A) ::= . { PARSER_NEW(parser, A); }
 frame(A) ::= frame_unit(U) bound(S) exclusion. {
     PARSER_NEW(parser, A);
-    A->frame = (AstFrame){U, S, {AST_CURRENT_ROW, NULL}};
+    A->frame = (AstFrame){U, S, {AST_CURRENT_ROW, NULL}, AST_EXCLUDE_NOTHING};
 }
 frame(A) ::= frame_unit(U) BETWEEN bound(S) AND bound(E) exclusion. {
     PARSER_NEW(parser, A);
-    A->frame = (AstFrame){U, S, E};
+    A->frame = (AstFrame){U, S, E, AST_EXCLUDE_NOTHING};
 }
 
 exclusion ::= .

@@ -159,10 +159,10 @@ optional_limit(A) ::= . { A = (AstLimit){0}; }
 optional_limit(A) ::= limit(A).
 
 %type limit {AstLimit}
-limit(A) ::= count(C). { A = (AstLimit){C, NULL}; }
-limit(A) ::= offset(O). { A = (AstLimit){NULL, O}; }
-limit(A) ::= count(C) offset(O). { A = (AstLimit){C, O}; }
-limit(A) ::= offset(O) count(C). { A = (AstLimit){C, O}; }
+limit(A) ::= count(C). { A = (AstLimit){.count = C}; }
+limit(A) ::= offset(O). { A = (AstLimit){.offset = O}; }
+limit(A) ::= count(C) offset(O). { A = (AstLimit){.count = C, .offset = O}; }
+limit(A) ::= offset(O) count(C). { A = (AstLimit){.count = C, .offset = O}; }
 
 %type count {AstExpression *}
 count(A) ::= LIMIT term(E). { A = E; }
