@@ -6,6 +6,14 @@
 #include "catalog/catalog.h"
 #include "parser/ast.h"
 
+/* The WITH of a statement that changes data inside it. The statement is bound in parts (commands/changes/with.h), and
+ * each part reads the rows of earlier ones through calls. */
+typedef struct {
+    const AstWith *with;
+    TableCall **calls;      /* for each CTE; NULL for one that is no part, or has not been bound */
+    uint32_t visible_count; /* how many CTEs the part can see; 0 for the main statement, which has the WITH itself */
+} ChangingWith;
+
 typedef struct {
     Worker *worker;
     const Catalog *catalog;
@@ -18,6 +26,7 @@ typedef struct {
     /* Runs a bound query at once, for a PIVOT whose columns depend on the data. NULL where that is not allowed. */
     Status (*collect_rows)(void *execution, Query *query, Rows *out);
     void *execution;
+    const ChangingWith *changing_with; /* or NULL */
 
     /* Set by binding; start them at zero. */
     bool calls_table_function; /* the plan then depends on files, rows or parameters: bind again for each run */

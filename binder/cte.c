@@ -22,6 +22,7 @@ struct Cte {
     SharedResult shared;   /* once all readers can use it */
     SharedResult frontier; /* while its recursive step is bound */
     uint32_t step_subquery_depth, frontier_reads;
+    bool is_read_in_subquery; /* of an expression in that step */
 };
 
 Cte *cte_find(const BindingState *binding, const char *name) {
@@ -133,9 +134,7 @@ static Status read_frontier(BindingState *binding, Cte *cte, const AstFrom *ast,
         return BIND_FAIL(
             binding, SQLSTATE_INVALID_RECURSION, ast,
             "recursive query \"%s\" must have the form \"seed UNION [ALL] step\", and only the step may read it", name);
-    if (binding->subquery_depth != cte->step_subquery_depth)
-        return BIND_FAIL(binding, SQLSTATE_INVALID_RECURSION, ast,
-                         "recursive reference to query \"%s\" must not appear within a subquery", name);
+    cte->is_read_in_subquery |= binding->subquery_depth != cte->step_subquery_depth;
     cte->frontier_reads++;
     binding->frontier_reads++;
     return make_reader(binding, PLAN_FRONTIER, cte->frontier, out);
@@ -162,6 +161,9 @@ Status cte_read(BindingState *binding, Cte *cte, const AstFrom *ast, BoundQuery 
     } else if (reads_frontier) {
         return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, ast,
                          "a recursive query that reads an enclosing one is not supported");
+    } else if (is_correlated && cte->is_read_in_subquery) {
+        return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, ast,
+                         "a recursive query that reads an outer query, and itself in a subquery, is not supported");
     }
     if (!is_correlated) cte->shared = result;
     return make_reader(binding, PLAN_SHARED, result, out);
@@ -177,6 +179,8 @@ Status bind_with(BindingState *binding, const Scope *outer, const AstWith *ast) 
             if (name_equals(ctes[j].ast->name.text, cte->name.text))
                 return BIND_FAIL(binding, SQLSTATE_DUPLICATE_ALIAS, &cte->name,
                                  "WITH query name \"%s\" specified more than once", cte->name.text);
+        if (cte->change != NULL || cte->search != NULL || cte->cycle != NULL || cte->key.count > 0)
+            return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, &cte->name, "changing data inside WITH is not supported");
         TRY(worker_check_interrupt(binding->worker));
         ctes[i] =
             (Cte){.ast = cte,

@@ -218,6 +218,7 @@ const GroupingKey *grouping_find_expression(const Scope *scope, const AstExpress
 
 static bool is_grouped_by_primary_key(const BindingState *binding, const Grouping *grouping, const Plan *scan) {
     const Definition *key = catalog_find_primary_key(binding->binder->catalog, scan->table);
+    if (key != NULL && key->is_deferrable) return false; /* it may repeat until the commit */
     for (uint32_t k = 0; key != NULL && k < key->column_count; k++) {
         uint32_t index = 0;
         while (scan->table->columns[index] != key->columns[k]) index++;

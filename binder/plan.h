@@ -64,6 +64,8 @@ typedef struct SharedPlan {
     Plan *step;
     ColumnList step_columns; /* of the same types as `columns` */
     bool is_distinct;        /* UNION rather than UNION ALL */
+    /* USING KEY: positions among `columns`. A row then replaces the earlier one that has its key. */
+    LIST(uint32_t) key;
     RewriteNotes notes;
 } SharedPlan;
 
@@ -81,7 +83,10 @@ struct Plan {
             bool lists_grouping_sets; /* by their numbers; see binder/grouping_plan.c */
         } values;
         TableCall *call;
-        SharedPlan *shared;
+        struct {
+            SharedPlan *shared;
+            bool reads_all_rounds; /* a FRONTIER of a recursion with a key: it has the latest row of every key */
+        };
         ExpressionList projections;
         struct {
             JoinKind kind;

@@ -85,8 +85,13 @@ struct Definition {
     Column **columns;     /* of `table`, in the order written */
     uint32_t column_count;
     char *sql; /* an expression as written, parsed and bound again at each use */
-    /* Of a check: rows may fail it now, because it was added NOT VALID or asks for the time or a random number. */
+    /* Of a check or foreign key: rows may fail it now, because it was added NOT VALID or asks for the time or a random
+     * number. */
     bool may_be_violated;
+    /* A deferrable primary or unique key may repeat until the commit, so it has no `key` for anything to rely on. Its
+     * `link` leads to a hidden table of its values, and lists the rows that have each. */
+    bool is_deferrable, is_initially_deferred;
+    bool matches_fully; /* of a foreign key: its columns must be NULL all or none */
     KeyIndex *key;
     Link *link, *to;
     KeyAction on_delete, on_update;
@@ -116,6 +121,10 @@ static inline bool definition_is_type(const Definition *definition) {
 
 static inline bool definition_is_constraint(const Definition *definition) {
     return definition->kind >= DEFINITION_CHECK && definition->kind <= DEFINITION_FOREIGN_KEY;
+}
+
+static inline bool definition_is_deferrable_key(const Definition *definition) {
+    return definition->is_deferrable && definition->kind != DEFINITION_FOREIGN_KEY;
 }
 
 static inline bool definition_is_join(const Definition *definition) {

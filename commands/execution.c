@@ -18,6 +18,7 @@ Binder *execution_binder(Execution *execution) {
                                  .parameter_count = execution->parameter_count,
                                  .table_functions = execution->host->table_functions,
                                  .host = execution->host,
+                                 .changing_with = execution->changing_with,
                                  .collect_rows = collect_while_binding,
                                  .execution = execution,
                                  .calls_table_function = execution->binder.calls_table_function};

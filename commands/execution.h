@@ -36,6 +36,7 @@ typedef struct {
     bool is_explained; /* by EXPLAIN ANALYZE, which shows the profile of last_cursor */
     bool is_described; /* by DESCRIBE, so its plan will not be run */
     Cursor *last_cursor;
+    const ChangingWith *changing_with; /* that this is a part of, or NULL */
 
     /* The answer, all zero at first. It is read after the lock is released, so no name may point into the catalog, and
      * no text into a table (see vector_own_texts). */

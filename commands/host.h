@@ -25,11 +25,13 @@ typedef struct {
 typedef struct {
     Catalog *catalog;                            /* the connection's; use its definitions only under the lock */
     const TableFunction *const *table_functions; /* ends with NULL */
+    const struct UndoLog *undo;                  /* the transaction's, for statements that do not write */
     Arena warning_arena;
     StringBuilder warnings;
     Table *rejects;    /* see commands/files/rejects.h; NULL until a load ignores errors */
     bool is_profiling; /* every query keeps its profile */
     KeptProfile profile;
+    const Rows *cte_rows; /* while a statement with changes inside WITH runs: those of each CTE */
 } Host;
 
 /* Failures to allocate are reported to `error`, which must outlive the host. */

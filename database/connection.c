@@ -1,6 +1,7 @@
 #include "database/connection.h"
 
 #include "database/runners.h"
+#include "database/savepoint.h"
 #include "database/settings.h"
 #include "database/statement.h"
 
@@ -14,6 +15,7 @@ Connection *connection_open(Database *database) {
     connection->host = host_make(budget, &connection->error, NULL, all_table_functions);
     connection->database = database;
     connection->undo = undo_make(budget);
+    connection->host.undo = &connection->undo;
     error_clear(&connection->error);
     if (catalog_connect(database->catalog, &connection->host.catalog, &error) != STATUS_OK ||
         context_create(budget, &database->pool, database->default_thread_count, &connection->context, &error) !=
@@ -30,6 +32,7 @@ Connection *connection_open(Database *database) {
 void connection_close(Connection *connection) {
     if (connection == NULL) return;
     MemoryBudget *budget = &connection->database->budget;
+    savepoints_forget(connection);
     undo_free(&connection->undo);
     lock_release(&connection->database->lock, &connection->held);
     statement_free(connection->spare_statement);

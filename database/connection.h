@@ -20,7 +20,9 @@ struct graindb_connection {
     bool is_simd_portable;
 
     LockMode held;
-    bool is_in_transaction; /* between BEGIN and its end; the lock is kept that long */
+    bool is_in_transaction;       /* between BEGIN and its end; the lock is kept that long */
+    bool is_read_only;            /* of that transaction */
+    struct Savepoint *savepoints; /* the latest */
     UndoLog undo;
     Result *streams; /* the results that still read tables, and so need the lock */
 

@@ -6,6 +6,7 @@ engine_sources += files(
   'machine.c',
   'result.c',
   'runners.c',
+  'savepoint.c',
   'settings.c',
   'statement.c',
   'transaction.c',

@@ -8,6 +8,7 @@
 #include "commands/system/profile.h"
 #include "commands/system/system.h"
 #include "database/explain.h"
+#include "database/savepoint.h"
 #include "database/settings.h"
 #include "database/transaction.h"
 
@@ -58,6 +59,11 @@ static const Runner *const runners[] = {
     [AST_BEGIN] = &begin_runner,
     [AST_COMMIT] = &commit_runner,
     [AST_ROLLBACK] = &rollback_runner,
+    [AST_SAVEPOINT] = &savepoint_runner,
+    [AST_RELEASE] = &release_runner,
+    [AST_ROLLBACK_TO] = &rollback_to_runner,
+    [AST_SET_TRANSACTION] = &set_transaction_runner,
+    [AST_SET_CONSTRAINTS] = &set_constraints_runner,
     [AST_SET] = &set_runner,
     [AST_RESET] = &reset_runner,
     [AST_SHOW] = &show_runner,

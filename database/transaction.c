@@ -1,6 +1,8 @@
 #include "database/transaction.h"
 
+#include "commands/changes/deferral.h"
 #include "database/result.h"
+#include "database/savepoint.h"
 #include "rid/tidy.h"
 
 void transaction_release_lock(Connection *connection) {
@@ -13,12 +15,18 @@ static void roll_back(Connection *connection, Worker *worker) {
     tidy_touched_tables(&connection->undo, worker);
 }
 
+static Status check_and_log(Connection *connection, Worker *worker) {
+    const UndoLog *undo = &connection->undo;
+    const RedoLog *log = &connection->database->log;
+    if (undo->deferrals != NULL) TRY(deferral_check_all(worker, connection->host.catalog, undo));
+    return undo->first_redo == NULL || log->write == NULL ? STATUS_OK
+                                                          : log->write(log->state, worker, undo->first_redo);
+}
+
 /* The three steps of storage/undo.h. */
 static Status commit(Connection *connection, Worker *worker) {
     UndoLog *undo = &connection->undo;
-    const RedoLog *log = &connection->database->log;
-    if (undo->first_redo != NULL && log->write != NULL &&
-        log->write(log->state, worker, undo->first_redo) != STATUS_OK) {
+    if (check_and_log(connection, worker) != STATUS_OK) {
         roll_back(connection, worker);
         return STATUS_ERROR;
     }
@@ -49,6 +57,8 @@ static Status run_atomically(Execution *execution, StatementWork work, void *arg
 
 Status transaction_run(Execution *execution, LockMode mode, StatementWork work, void *argument) {
     Connection *connection = connection_of(execution->host);
+    if (mode == LOCK_WRITE && connection->is_read_only)
+        return FAIL(execution->worker->error, SQLSTATE_READ_ONLY, "cannot change anything in a read-only transaction");
     if (mode == LOCK_WRITE) result_detach_all(connection);
     if (mode != LOCK_NONE) TRY(worker_check_interrupt(execution->worker));
     TRY(lock_acquire(&connection->database->lock, execution->worker, &connection->held, mode,
@@ -73,10 +83,40 @@ Status transaction_run_change(Connection *connection, StatementWork work, void *
 }
 
 static Status run_begin(Execution *execution, const void *plan) {
-    if (connection_of(execution->host)->is_in_transaction)
+    Connection *connection = connection_of(execution->host);
+    const AstTransaction *syntax = &execution->syntax->transaction;
+    if (connection->is_in_transaction)
         return FAIL(execution->worker->error, SQLSTATE_TRANSACTION_STATE, "a transaction is already open");
-    connection_of(execution->host)->is_in_transaction = true;
+    if (syntax->locks_at_once)
+        TRY(lock_acquire(&connection->database->lock, execution->worker, &connection->held, LOCK_WRITE,
+                         connection->busy_timeout_milliseconds));
+    connection->is_in_transaction = true;
+    connection->is_read_only = syntax->access == AST_ACCESS_READ_ONLY;
     return STATUS_OK;
+}
+
+static Status run_set_transaction(Execution *execution, const void *plan) {
+    Connection *connection = connection_of(execution->host);
+    AstAccess access = execution->syntax->transaction.access;
+    if (!connection->is_in_transaction)
+        return host_warn(execution->host, "SET TRANSACTION has no effect outside a transaction");
+    bool has_started = connection->held != LOCK_NONE || connection->savepoints != NULL;
+    if (access == AST_ACCESS_READ_WRITE && connection->is_read_only && has_started)
+        return FAIL(execution->worker->error, SQLSTATE_ACTIVE_TRANSACTION,
+                    "a transaction can be made READ WRITE only before its first query or savepoint");
+    if (access != AST_ACCESS_UNSTATED) connection->is_read_only = access == AST_ACCESS_READ_ONLY;
+    return STATUS_OK;
+}
+
+/* It changes no table, so it needs no write lock for its entries in the undo log. */
+static Status run_set_constraints(Execution *execution, const void *plan) {
+    Connection *connection = connection_of(execution->host);
+    UndoMark mark = undo_mark(&connection->undo);
+    Status status = deferral_set_timing(execution, &connection->undo);
+    if (status == STATUS_OK && connection->is_in_transaction) return STATUS_OK;
+    undo_rollback_to(&connection->undo, mark);
+    TRY(status);
+    return host_warn(execution->host, "SET CONSTRAINTS has no effect outside a transaction");
 }
 
 static Status end_transaction(Execution *execution) {
@@ -84,7 +124,8 @@ static Status end_transaction(Execution *execution) {
     if (!connection->is_in_transaction)
         return FAIL(execution->worker->error, SQLSTATE_TRANSACTION_STATE, "no transaction is open");
     if (connection->held == LOCK_WRITE) result_detach_all(connection); /* a commit moves data too, as it tidies up */
-    connection->is_in_transaction = false;
+    connection->is_in_transaction = connection->is_read_only = false;
+    savepoints_forget(connection);
     return STATUS_OK;
 }
 
@@ -102,3 +143,5 @@ static Status run_rollback(Execution *execution, const void *plan) {
 const Runner begin_runner = {.run = run_begin, .ignores_tables = true};
 const Runner commit_runner = {.run = run_commit, .ignores_tables = true};
 const Runner rollback_runner = {.run = run_rollback, .ignores_tables = true};
+const Runner set_transaction_runner = {.run = run_set_transaction, .ignores_tables = true};
+const Runner set_constraints_runner = {.run = run_set_constraints};

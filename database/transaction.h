@@ -1,8 +1,8 @@
 /* database/transaction.h: makes each statement atomic, and runs BEGIN, COMMIT and ROLLBACK.
  *
  * A transaction takes the lock as its statements need it and keeps it to the end, so transactions are serializable. A
- * statement that fails is undone alone, and its transaction goes on. A commit that cannot be logged fails, and rolls
- * the whole transaction back. */
+ * statement that fails is undone alone, and its transaction goes on. A commit that fails a deferred check, or cannot
+ * be logged, rolls the whole transaction back. */
 #pragma once
 
 #include "database/connection.h"
@@ -14,4 +14,4 @@ MUST_CHECK Status transaction_run(Execution *execution, LockMode mode, Statement
 /* Runs the work as a whole statement that writes, for a call of the public interface that has no SQL text. */
 MUST_CHECK Status transaction_run_change(Connection *connection, StatementWork work, void *argument);
 void transaction_release_lock(Connection *connection); /* unless a transaction or a result still needs it */
-extern const Runner begin_runner, commit_runner, rollback_runner;
+extern const Runner begin_runner, commit_runner, rollback_runner, set_transaction_runner, set_constraints_runner;

@@ -23,6 +23,7 @@ typedef struct {
     AstQualifiedName table;
     AstNameList columns; /* empty for the primary key */
     AstKeyAction on_delete, on_update;
+    bool matches_fully; /* MATCH FULL */
 } AstReference;
 
 typedef enum {
@@ -40,7 +41,9 @@ typedef struct {
     AstNameList columns;
     AstReference reference;
     AstSnippet check;
-    bool is_not_valid; /* of a check that ALTER TABLE adds: the rows that are there need not obey it */
+    bool is_not_valid; /* of a check or foreign key: the rows that are there need not obey it */
+    bool is_deferrable, is_initially_deferred;
+    bool is_not_deferrable; /* in so many words */
 } AstConstraint;
 
 typedef enum {
@@ -151,6 +154,8 @@ typedef enum {
     AST_ALTER_ADD,               /* elements: one column with its constraints, or one constraint */
     AST_ALTER_DROP_COLUMN,       /* name */
     AST_ALTER_DROP_CONSTRAINT,   /* name */
+    AST_ALTER_TIMING,            /* name; elements: a constraint that has only the new timing */
+    AST_ALTER_VALIDATE,          /* name */
     AST_ALTER_RENAME_TABLE,      /* new_name */
     AST_ALTER_RENAME_COLUMN,     /* name, new_name */
     AST_ALTER_SET_DEFAULT,       /* name, default_value, which is absent for DROP DEFAULT */
@@ -247,6 +252,16 @@ typedef struct {
     AstOptionList options;
 } AstCopy;
 
+typedef enum { AST_ACCESS_UNSTATED, AST_ACCESS_READ_ONLY, AST_ACCESS_READ_WRITE } AstAccess;
+
+typedef struct {
+    AstAccess access;   /* BEGIN and SET TRANSACTION */
+    bool locks_at_once; /* BEGIN IMMEDIATE or EXCLUSIVE */
+    AstName savepoint;
+    AstQualifiedNameList constraints; /* SET CONSTRAINTS; empty for ALL */
+    bool defers;
+} AstTransaction;
+
 typedef enum {
     AST_EMPTY,                /* only blanks, comments and semicolons */
     AST_QUERY,                /* query */
@@ -272,12 +287,17 @@ typedef enum {
     AST_DELETE,               /* change */
     AST_TRUNCATE,             /* drop */
     AST_COPY,                 /* copy */
-    AST_BEGIN,
+    AST_BEGIN,                /* transaction */
     AST_COMMIT,
     AST_ROLLBACK,
-    AST_SET,   /* setting; a list of values is joined by commas */
-    AST_RESET, /* setting.name, which may be "all"; also for SET name TO DEFAULT */
-    AST_SHOW,  /* setting.name, which may be "all" */
+    AST_SAVEPOINT,       /* transaction */
+    AST_RELEASE,         /* transaction */
+    AST_ROLLBACK_TO,     /* transaction */
+    AST_SET_TRANSACTION, /* transaction */
+    AST_SET_CONSTRAINTS, /* transaction */
+    AST_SET,             /* setting; a list of values is joined by commas */
+    AST_RESET,           /* setting.name, which may be "all"; also for SET name TO DEFAULT */
+    AST_SHOW,            /* setting.name, which may be "all" */
     AST_SHOW_TABLES,
     AST_DESCRIBE, /* describe */
     AST_PRAGMA,   /* setting, from `name`, `name = value` or `name(value)` */
@@ -309,6 +329,7 @@ typedef struct AstStatement {
         AstComment comment;
         AstChange change;
         AstCopy copy;
+        AstTransaction transaction;
         AstOption setting;
         struct {
             AstQualifiedName table; /* absent if there is a statement */

@@ -254,10 +254,28 @@ typedef struct {
     AstWindowList windows;
 } AstSelect;
 
+/* SEARCH {DEPTH | BREADTH} FIRST BY columns SET sequence */
+typedef struct {
+    AstNameList columns;
+    AstName sequence;
+    bool is_depth_first;
+} AstSearch;
+
+/* CYCLE columns SET mark [TO marked DEFAULT unmarked] USING path */
+typedef struct {
+    AstNameList columns;
+    AstName mark, path;
+    AstExpression *marked, *unmarked;
+} AstCycle;
+
 typedef struct {
     AstName name;
     AstNameList columns;
-    AstQuery *query;
+    AstNameList key; /* USING KEY */
+    AstQuery *query; /* NULL if there is a change */
+    struct AstStatement *change;
+    AstSearch *search;
+    AstCycle *cycle;
     bool is_materialized, is_not_materialized;
     int32_t end_bytes;
     /* How often a FROM in reach names it, inside its own query and elsewhere. Too high if another table has the name.
@@ -266,7 +284,7 @@ typedef struct {
 } AstCte;
 
 typedef struct {
-    bool is_recursive;
+    bool is_recursive, has_changes;
     LIST(AstCte) ctes;
 } AstWith;
 

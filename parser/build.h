@@ -128,6 +128,9 @@ AstQuery *build_values(Parser *parser, size_t position);
 void build_end_row(Parser *parser, AstQuery *query);
 AstQuery *build_set_operation(Parser *parser, AstQueryKind kind, bool is_all, AstQuery *left, AstQuery *right);
 AstQuery *build_query(Parser *parser, AstWith *with, AstQuery *body, AstOrderList order, AstLimit limit);
+void build_add_cte(Parser *parser, AstWith *with, AstCte *cte);
+/* Goes back to filling `outer`, and returns the change that was just read. */
+AstStatement *build_end_inner_change(Parser *parser, AstStatement *outer, AstWith *with);
 void build_count_mentions(Parser *parser, AstWith *with); /* once all that can see the CTEs was read */
 AstQualifiedName build_bare_name(Parser *parser, Token name);
 AstQualifiedName build_qualified_name(Parser *parser, Token schema, Token name);
@@ -155,3 +158,10 @@ void build_explain(Parser *parser, bool is_analyze);                        /* o
 void build_describe(Parser *parser);                                        /* the same */
 void build_describe_from(Parser *parser, AstFrom *from);
 void build_check_word(Parser *parser, Token word, const char *choices);
+
+/* build_transaction.c */
+void build_transaction_mode(Parser *parser, Token word);
+bool build_is_deferred(Parser *parser, Token word);                      /* DEFERRED or IMMEDIATE */
+void build_deferrable(Parser *parser, Token clause, bool is_deferrable); /* for the last constraint */
+void build_initial_timing(Parser *parser, Token word);                   /* the same */
+void build_match(Parser *parser, Token word);

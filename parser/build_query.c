@@ -104,6 +104,26 @@ AstQuery *build_query(Parser *parser, AstWith *with, AstQuery *body, AstOrderLis
     return query;
 }
 
+void build_add_cte(Parser *parser, AstWith *with, AstCte *cte) {
+    cte->end_bytes = (int32_t)parser->previous.end;
+    with->has_changes |= cte->change != NULL;
+    PARSER_APPEND(parser, with->ctes, *cte);
+}
+
+AstStatement *build_end_inner_change(Parser *parser, AstStatement *outer, AstWith *with) {
+    AstStatement *change = parser->statement;
+    parser->statement = outer;
+    change->change.with = with;
+    if (with != NULL) build_count_mentions(parser, with);
+    return change;
+}
+
+/* `recurring.name` is the rows that a recursion with a key has so far. */
+static bool names_cte(AstQualifiedName name, const AstCte *cte, bool is_inner) {
+    bool is_recurring = is_inner && cte->key.count > 0 && name.schema != NULL && name_equals(name.schema, "recurring");
+    return (name.schema == NULL || is_recurring) && name_equals(name.text, cte->name.text);
+}
+
 void build_count_mentions(Parser *parser, AstWith *with) {
     AstMentionList mentions = parser->mentions;
     int32_t start_bytes = with->ctes.items[0].name.position_bytes;
@@ -113,8 +133,8 @@ void build_count_mentions(Parser *parser, AstWith *with) {
         AstCte *cte = &with->ctes.items[i];
         for (uint32_t m = mentions.count; m-- > 0 && mentions.items[m].name.position_bytes > start_bytes;) {
             AstQualifiedName name = mentions.items[m].name;
-            if (name.schema != NULL || !name_equals(name.text, cte->name.text)) continue;
             bool is_inner = name.position_bytes > cte->name.position_bytes && name.position_bytes < cte->end_bytes;
+            if (!names_cte(name, cte, is_inner)) continue;
             cte->inner_mentions += is_inner;
             cte->outer_mentions += !is_inner;
             mentions.items[m].is_cte |= with->is_recursive || name.position_bytes >= cte->end_bytes;

@@ -29,8 +29,8 @@ AstConstraint *build_column_constraint(Parser *parser, AstConstraintKind kind, s
 void build_not_valid(Parser *parser, Token word) {
     build_check_word(parser, word, "VALID");
     AstConstraint *constraint = &parser->elements.constraints.items[parser->elements.constraints.count - 1];
-    if (constraint->kind != AST_CONSTRAINT_CHECK)
-        parser_refuse(parser, word.start, "NOT VALID for anything but a check");
+    if (constraint->kind != AST_CONSTRAINT_CHECK && constraint->kind != AST_CONSTRAINT_FOREIGN_KEY)
+        PARSER_FAIL(parser, SQLSTATE_UNSUPPORTED, word.start, "only a check or a foreign key can be marked NOT VALID");
     constraint->is_not_valid = true;
 }
 

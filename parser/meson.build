@@ -2,6 +2,7 @@
 grammar_parts = files(
   'grammar/start.y',
   'grammar/alter.y',
+  'grammar/attribute.y',
   'grammar/call.y',
   'grammar/change.y',
   'grammar/condition.y',
@@ -28,6 +29,7 @@ engine_sources += [grammar, lexer] + files(
   'build_literal.c',
   'build_query.c',
   'build_statement.c',
+  'build_transaction.c',
   'build_type.c',
   'keyword_hint.c',
   'keywords.c',

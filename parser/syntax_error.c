@@ -16,7 +16,7 @@ typedef struct {
 static const Unsupported unsupported[] = {
     {NULL, "",
      "ATTACH CALL CHECKPOINT CLUSTER COMMENT DEALLOCATE DECLARE DETACH DISCARD DO EXECUTE EXPORT GRANT IMPORT INSTALL "
-     "LISTEN LOAD LOCK MERGE NOTIFY PIVOT PREPARE REFRESH REINDEX RELEASE REPLACE REVOKE SAVEPOINT SUMMARIZE UNPIVOT "
+     "LISTEN LOAD LOCK MERGE NOTIFY PIVOT PREPARE REFRESH REINDEX REPLACE REVOKE SUMMARIZE UNPIVOT "
      "USE",
      NULL},
     {NULL, "CREATE DROP ALTER REPLACE TEMP TEMPORARY",
@@ -27,12 +27,9 @@ static const Unsupported unsupported[] = {
     {"CREATE", NULL, "WITH", "WITH at the end of a definition"},
     {"CREATE", ")", "INCLUDE INHERITS PARTITION", NULL},
     {"CREATE", "CONCURRENTLY", NULL, "CONCURRENTLY"},
-    {"CREATE ALTER", "UNIQUE", "NULLS", "UNIQUE NULLS [NOT] DISTINCT"},
-    {"CREATE ALTER", NULL, "DEFERRABLE", NULL},
     {"CREATE ALTER", NULL, "GENERATED AUTOINCREMENT AUTO_INCREMENT", "a generated or identity column"},
     {"ALTER", NULL, "TYPE DATA", "changing a column's type"},
     {"TRUNCATE", NULL, "RESTART CONTINUE", "an identity column"},
-    {"ROLLBACK", NULL, "TO", "SAVEPOINT"},
     {"SET", "TIME", "ZONE", "setting the time zone, which is always UTC,"},
     {"INSERT", "INSERT", "OR", "INSERT OR (use ON CONFLICT)"},
     {"COPY", "FROM TO", "PROGRAM", "COPY with PROGRAM"},
@@ -54,7 +51,6 @@ static const Unsupported unsupported[] = {
     {NULL, NULL, "[ ARRAY", "an array"},
     {NULL, "ARRAY", NULL, "an array"},
     {NULL, NULL, "{", "a structure"},
-    {NULL, ")", "SEARCH CYCLE", "SEARCH or CYCLE in a recursive query"},
 };
 
 void parser_refuse(Parser *parser, size_t position, const char *feature) {

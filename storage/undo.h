@@ -21,11 +21,12 @@ typedef struct {
     void (*commit)(void *record, Worker *worker);
 } UndoActions;
 
-typedef struct {
+typedef struct UndoLog {
     Arena arena;
     struct UndoEntry *latest;
     struct Redo *first_redo, *last_redo;
-    Table *touched; /* linked through Table.upkeep; rolling back does not shorten the list */
+    struct Deferrals *deferrals; /* checks that wait for the commit (commands/changes/deferral.h); NULL if none */
+    Table *touched;              /* linked through Table.upkeep; rolling back does not shorten the list */
 } UndoLog;
 
 typedef struct {

@@ -2,6 +2,7 @@
 
 #include "base/convert/convert.h"
 #include "base/values/stretch.h"
+#include "commands/changes/deferral.h"
 #include "commands/changes/rows.h"
 #include "commands/changes/violation.h"
 #include "exec/evaluate.h"
@@ -42,13 +43,20 @@ static Status note_aftermath(Change *change, Aftermath aftermath) {
     return LIST_APPEND(worker->arena, change->aftermaths, aftermath);
 }
 
-/* A parent that dies later in the statement finds these children by itself. */
+static const Definition *find_link_constraint(const Catalog *catalog, const Link *link) {
+    const Definition *part = catalog_table_parts(catalog, link->child);
+    while (part != NULL && !(part->link == link && definition_is_constraint(part))) part = part->next_part;
+    return part;
+}
+
+/* A parent that dies later in the statement finds these children by itself. A key of several columns may be partly
+ * NULL, whatever its parent holds. The hidden parent of a deferrable unique key has only dead slots. */
 static Status note_written_children(Change *change, const Link *link, RidSpan children) {
-    if (!table_has_dead(link_parent(link))) return STATUS_OK;
-    const Definition *foreign_key = catalog_find_foreign_key(change->catalog, link);
-    if (foreign_key == NULL) return STATUS_OK;
+    if (!table_has_dead(link_parent(link)) && link->key->column_count == 1) return STATUS_OK;
+    const Definition *constraint = find_link_constraint(change->catalog, link);
+    if (constraint == NULL || (!table_has_dead(link_parent(link)) && !constraint->matches_fully)) return STATUS_OK;
     return note_aftermath(change,
-                          (Aftermath){.foreign_key = foreign_key, .children = children, .cause = CAUSE_CHILD_WRITTEN});
+                          (Aftermath){.foreign_key = constraint, .children = children, .cause = CAUSE_CHILD_WRITTEN});
 }
 
 Status change_finish_insert(Change *change, Arrivals *arrivals, uint64_t *row_count) {
@@ -222,16 +230,11 @@ static Status run_action(Change *change, const Aftermath *aftermath) {
     return rewrite_children(change, aftermath, rows, kept);
 }
 
-static Status check_children(Worker *worker, const Aftermath *aftermath) {
-    for (uint32_t i = 0; i < aftermath->children.count; i++) {
-        TRY(stretch_check(worker, i));
-        Rid child = span_rid(aftermath->children, i);
-        if (!link_is_dangling(aftermath->foreign_key->link, child)) continue;
-        return aftermath->cause == CAUSE_CHILD_WRITTEN
-                   ? violation_missing_parent(worker, aftermath->foreign_key, child)
-                   : violation_still_referenced(worker, aftermath->foreign_key, child);
-    }
-    return STATUS_OK;
+static Status check_children(Change *change, const Aftermath *aftermath) {
+    Suspicion suspicion = {.constraint = aftermath->foreign_key,
+                           .rows = aftermath->children,
+                           .has_lost_parent = aftermath->cause != CAUSE_CHILD_WRITTEN};
+    return deferral_check(change->edit.worker, change->edit.undo, suspicion);
 }
 
 Status change_finish(Change *change) {
@@ -240,7 +243,6 @@ Status change_finish(Change *change) {
         const Aftermath aftermath = change->aftermaths.items[i];
         if (find_action(&aftermath) != KEY_ACTION_NO_ACTION) TRY(run_action(change, &aftermath));
     }
-    for (uint32_t i = 0; i < change->aftermaths.count; i++)
-        TRY(check_children(change->edit.worker, &change->aftermaths.items[i]));
+    for (uint32_t i = 0; i < change->aftermaths.count; i++) TRY(check_children(change, &change->aftermaths.items[i]));
     return STATUS_OK;
 }

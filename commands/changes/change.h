@@ -9,7 +9,7 @@
 
 /* Child rows to look after. */
 typedef struct {
-    const Definition *foreign_key;
+    const Definition *foreign_key; /* or, for CAUSE_CHILD_WRITTEN, a deferrable primary or unique key */
     RidSpan children;
     enum { CAUSE_CHILD_WRITTEN, CAUSE_PARENT_DELETED, CAUSE_PARENT_REKEYED } cause;
     Rows new_keys; /* for ON UPDATE CASCADE: a row for each child */

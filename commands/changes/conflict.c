@@ -27,6 +27,19 @@ typedef struct {
     SlotList updated; /* the RID that each of `updating` conflicts with */
 } Verdicts;
 
+static Status refuse_deferrable(Execution *execution, const Definition *key) {
+    return FAIL_AT(execution->worker->error, SQLSTATE_MISUSE, execution->syntax->change.conflict->position_bytes,
+                   "ON CONFLICT cannot use constraint \"%s\", which is deferrable", key->name);
+}
+
+/* For no columns, any deferrable key of the table is refused. */
+static Status check_not_deferrable(Execution *execution, const Table *table, Column *const *columns, uint32_t count) {
+    for (const Definition *part = catalog_table_parts(execution->catalog, table); part != NULL; part = part->next_part)
+        if (definition_is_deferrable_key(part) && (count == 0 || definition_is_on(part, columns, count)))
+            return refuse_deferrable(execution, part);
+    return STATUS_OK;
+}
+
 static Status find_named_arbiter(Execution *execution, const Table *table, AstName name, const KeyIndex **out) {
     const Definition *constraint = catalog_find_constraint(execution->catalog, table, name.text);
     Error *error = execution->worker->error;
@@ -37,7 +50,7 @@ static Status find_named_arbiter(Execution *execution, const Table *table, AstNa
         return FAIL_AT(error, SQLSTATE_WRONG_OBJECT_TYPE, name.position_bytes,
                        "constraint \"%s\" is not a primary key or unique constraint", name.text);
     *out = constraint->key;
-    return STATUS_OK;
+    return constraint->is_deferrable ? refuse_deferrable(execution, constraint) : STATUS_OK;
 }
 
 static Status find_listed_arbiter(Execution *execution, const Table *table, AstNameList names, const KeyIndex **out) {
@@ -45,6 +58,7 @@ static Status find_listed_arbiter(Execution *execution, const Table *table, AstN
     Column **columns;
     TRY(execution_find_columns(execution, table, names, &positions));
     TRY(columns_at(execution->worker, table, positions, names.count, &columns));
+    TRY(check_not_deferrable(execution, table, columns, names.count));
     *out = table_find_key(table, columns, names.count);
     if (*out != NULL) return STATUS_OK;
     return FAIL_AT(execution->worker->error, SQLSTATE_INVALID_REFERENCE, names.items[0].position_bytes,
@@ -57,6 +71,7 @@ static Status bind_arbiters(Execution *execution, const AstConflict *syntax, Con
     if (syntax->constraint.text != NULL) TRY(find_named_arbiter(execution, conflict->table, syntax->constraint, &key));
     if (syntax->columns.count > 0) TRY(find_listed_arbiter(execution, conflict->table, syntax->columns, &key));
     if (key != NULL) return LIST_APPEND(worker->arena, conflict->arbiters, key);
+    TRY(check_not_deferrable(execution, conflict->table, NULL, 0));
     for (key = conflict->table->keys; key != NULL; key = key->next)
         TRY(LIST_APPEND(worker->arena, conflict->arbiters, key));
     if (syntax->assignments.count == 0 || conflict->arbiters.count == 1) return STATUS_OK;

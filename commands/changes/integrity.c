@@ -1,5 +1,6 @@
 /* commands/changes/integrity.c: PRAGMA integrity_check [(table)]. It answers with a row for each fault, or with `ok`.
  */
+#include "commands/changes/deferral.h"
 #include "commands/changes/rows.h"
 #include "commands/changes/rules.h"
 #include "commands/changes/runners.h"
@@ -16,8 +17,12 @@ static Status check_batch(Worker *worker, const Rules *rules, Rid first) {
     return rules_check_rows(worker, rules, &rows);
 }
 
-static bool is_violation(const Error *error) {
-    return strcmp(error->sqlstate, SQLSTATE_NOT_NULL) == 0 || strcmp(error->sqlstate, SQLSTATE_CHECK) == 0;
+/* Turns the worker's error into a finding, if it is about a constraint. */
+static Status add_violation(Worker *worker, const Table *table, Findings *findings) {
+    if (strncmp(worker->error->sqlstate, "23", 2) != 0) return STATUS_ERROR;
+    Error violation = *worker->error;
+    error_clear(worker->error);
+    return findings_add(worker, findings, table, "%s", violation.message);
 }
 
 static Status check_rules(Execution *execution, Table *table, Findings *findings) {
@@ -26,32 +31,29 @@ static Status check_rules(Execution *execution, Table *table, Findings *findings
     TRY(rules_bind(worker, execution->catalog, table, &rules));
     for (Rid first = 0; first < table->slot_count; first += BATCH_ROWS) {
         ArenaMark mark = arena_mark(worker->arena);
-        if (check_batch(worker, &rules, first) != STATUS_OK) {
-            if (!is_violation(worker->error)) return STATUS_ERROR;
-            Error violation = *worker->error;
-            error_clear(worker->error);
-            return findings_add(worker, findings, table, "%s", violation.message);
-        }
+        if (check_batch(worker, &rules, first) != STATUS_OK) return add_violation(worker, table, findings);
         arena_rewind(worker->arena, mark);
     }
     return STATUS_OK;
 }
 
-static Status check_foreign_key(Worker *worker, const Definition *foreign_key, Findings *findings) {
-    const Link *link = foreign_key->link;
-    for (Rid row = 0; row < link->child->slot_count; row++)
-        if (link_is_dangling(link, row))
-            return findings_add(worker, findings, link->child, "row %u violates foreign key constraint \"%s\"", row,
-                                foreign_key->name);
-    return STATUS_OK;
+static bool is_checked_by_link(const Definition *part) {
+    return definition_is_constraint(part) && part->link != NULL && !part->may_be_violated;
+}
+
+static Status check_link_constraint(Worker *worker, const Definition *constraint, Findings *findings) {
+    if (deferral_check_table(worker, constraint) == STATUS_OK) return STATUS_OK;
+    return add_violation(worker, constraint->table, findings);
 }
 
 static Status check_table(Execution *execution, Table *table, Findings *findings) {
     uint32_t known_count = findings->count;
     TRY(verify_table(execution->worker, table, findings));
     if (findings->count > known_count || known_count >= MAX_FINDINGS) return STATUS_OK;
+    bool may_wait = deferral_is_pending(execution->catalog, execution->host->undo, table);
     for (const Definition *part = catalog_table_parts(execution->catalog, table); part != NULL; part = part->next_part)
-        if (part->kind == DEFINITION_FOREIGN_KEY) TRY(check_foreign_key(execution->worker, part, findings));
+        if (is_checked_by_link(part) && !(part->is_deferrable && may_wait))
+            TRY(check_link_constraint(execution->worker, part, findings));
     return check_rules(execution, table, findings);
 }
 

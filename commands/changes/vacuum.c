@@ -1,6 +1,7 @@
 /* commands/changes/vacuum.c: the VACUUM statement. */
 #include "rid/vacuum.h"
 
+#include "commands/changes/deferral.h"
 #include "commands/changes/runners.h"
 
 static Status run_vacuum(Execution *execution, const void *plan) {
@@ -13,7 +14,9 @@ static Status run_vacuum(Execution *execution, const void *plan) {
             TRY(execution_find_table(execution, names->items[i], &table));
         else
             table = catalog_relation(execution->catalog, i)->table;
-        if (table != NULL) TRY(vacuum_table(&edit, table));
+        if (table == NULL) continue;
+        TRY(deferral_refuse_pending(execution, table, "vacuum"));
+        TRY(vacuum_table(&edit, table));
     }
     return STATUS_OK;
 }

@@ -68,6 +68,15 @@ Status violation_missing_parent(Worker *worker, const Definition *foreign_key, R
                 foreign_key->table->name, foreign_key->name, described, link_parent(foreign_key->link)->name);
 }
 
+Status violation_partly_null(Worker *worker, const Definition *foreign_key, Rid child) {
+    const char *described;
+    TRY(describe_key(worker, foreign_key->columns, foreign_key->columns, foreign_key->column_count, child, &described));
+    return FAIL(worker->error, SQLSTATE_FOREIGN_KEY,
+                "insert or update on table \"%s\" violates foreign key constraint \"%s\": "
+                "MATCH FULL does not allow key %s, which is partly NULL",
+                foreign_key->table->name, foreign_key->name, described);
+}
+
 Status violation_still_referenced(Worker *worker, const Definition *foreign_key, Rid child) {
     const Link *link = foreign_key->link;
     const char *described;

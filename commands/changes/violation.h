@@ -11,4 +11,5 @@ MUST_CHECK Status violation_unique(Worker *worker, const Definition *key, Rid ro
 /* A child row was given a key that no parent has. */
 MUST_CHECK Status violation_missing_parent(Worker *worker, const Definition *foreign_key, Rid child);
 /* The parent of a child row was deleted or given another key. */
+MUST_CHECK Status violation_partly_null(Worker *worker, const Definition *foreign_key, Rid child);
 MUST_CHECK Status violation_still_referenced(Worker *worker, const Definition *foreign_key, Rid child);

@@ -7,6 +7,7 @@
 #include "commands/definitions/runners.h"
 #include "commands/definitions/structures.h"
 #include "commands/definitions/table.h"
+#include "commands/definitions/timing.h"
 #include "commands/definitions/view_watch.h"
 #include "exec/evaluate.h"
 
@@ -198,6 +199,8 @@ static Status apply_action(Execution *execution, Definition *relation, const Ast
     case AST_ALTER_ADD: return add_elements(execution, relation, action);
     case AST_ALTER_DROP_COLUMN: return drop_column(execution, relation, action);
     case AST_ALTER_DROP_CONSTRAINT: return drop_constraint(execution, relation->table, action);
+    case AST_ALTER_TIMING: return timing_alter(execution, relation->table, action);
+    case AST_ALTER_VALIDATE: return timing_validate(execution, relation->table, action->name);
     case AST_ALTER_RENAME_TABLE: return rename_table(execution, relation, action->new_name);
     default: return alter_column(execution, relation, action);
     }

@@ -35,16 +35,25 @@ Status constraints_add_key(Execution *execution, DefinitionKind kind, AstName na
 }
 
 static Status add_key(Execution *execution, Table *table, const AstConstraint *syntax) {
+    DefinitionKind kind = syntax->kind == AST_CONSTRAINT_UNIQUE ? DEFINITION_UNIQUE : DEFINITION_PRIMARY_KEY;
     Columns columns;
-    KeyIndex *key;
     TRY(definition_find_columns(execution, table, syntax->columns, &columns));
-    if (syntax->kind == AST_CONSTRAINT_UNIQUE)
-        return constraints_add_key(execution, DEFINITION_UNIQUE, syntax->name, table, columns, &key);
-    if (catalog_find_primary_key(execution->catalog, table) != NULL)
+    if (kind == DEFINITION_PRIMARY_KEY && catalog_find_primary_key(execution->catalog, table) != NULL)
         return FAIL_AT(execution->worker->error, SQLSTATE_INVALID_DEFINITION, syntax->position_bytes,
                        "table \"%s\" can have only one primary key", table->name);
-    for (uint32_t i = 0; i < columns.count; i++) TRY(constraints_add_not_null(execution, table, columns.items[i]));
-    return constraints_add_key(execution, DEFINITION_PRIMARY_KEY, syntax->name, table, columns, &key);
+    for (uint32_t i = 0; kind == DEFINITION_PRIMARY_KEY && i < columns.count; i++)
+        TRY(constraints_add_not_null(execution, table, columns.items[i]));
+    if (!syntax->is_deferrable)
+        return constraints_add_key(execution, kind, syntax->name, table, columns, &(KeyIndex *){NULL});
+    Definition draft = {.kind = kind,
+                        .table = table,
+                        .columns = columns.items,
+                        .column_count = columns.count,
+                        .is_deferrable = true,
+                        .is_initially_deferred = syntax->is_initially_deferred};
+    TRY(definition_choose_name(execution, syntax->name, &draft));
+    TRY(structures_obtain_deferrable_key(execution, &draft));
+    return definition_add(execution, &draft, NULL);
 }
 
 Status constraints_add_default(Execution *execution, Table *table, Column *column, AstSnippet value) {
@@ -188,17 +197,30 @@ static bool is_changeable(const Expression *expression) {
     return false;
 }
 
+static Status bind_check(Execution *execution, const Definition *check, const AstExpression *syntax, Expression **out) {
+    BindColumn *columns;
+    TRY(ARENA_BUFFER(execution->worker->arena, columns, check->column_count));
+    rules_describe_columns(check->table->name, check->columns, check->column_count, columns);
+    Binder binder = {.worker = execution->worker, .catalog = execution->catalog};
+    BindRow row = {.columns = columns, .column_count = check->column_count, .clause = "CHECK"};
+    return binder_bind_check(&binder, syntax, row, out);
+}
+
+Status constraints_validate_check(Execution *execution, Definition *check) {
+    AstExpression *syntax;
+    Expression *condition;
+    TRY(parser_parse_expression(execution->worker, text_from_string(check->sql), &syntax));
+    TRY(bind_check(execution, check, syntax, &condition));
+    TRY(check_table(execution->worker, check, condition));
+    return definition_set_flag(execution, &check->may_be_violated, is_changeable(condition));
+}
+
 static Status add_check(Execution *execution, Table *table, const AstConstraint *syntax) {
     Worker *worker = execution->worker;
     Definition draft = {.kind = DEFINITION_CHECK, .table = table};
     TRY(find_checked_columns(worker, syntax->check.sql, &draft));
-    BindColumn *columns;
-    TRY(ARENA_BUFFER(worker->arena, columns, draft.column_count));
-    rules_describe_columns(table->name, draft.columns, draft.column_count, columns);
-    Binder binder = {.worker = worker, .catalog = execution->catalog};
-    BindRow row = {.columns = columns, .column_count = draft.column_count, .clause = "CHECK"};
     Expression *condition;
-    TRY(binder_bind_check(&binder, syntax->check.expression, row, &condition));
+    TRY(bind_check(execution, &draft, syntax->check.expression, &condition));
     TRY(respell_check(worker, syntax->check.sql, (Respelling){0}, &draft.sql));
     TRY(definition_choose_name(execution, syntax->name, &draft));
     if (!syntax->is_not_valid) TRY(check_table(worker, &draft, condition));

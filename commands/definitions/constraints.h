@@ -17,3 +17,5 @@ MUST_CHECK Status constraints_free_name(Execution *execution, Table *table, cons
 /* Rewrites the text of the checks that read a column, after the column has been renamed from `old_name`. */
 MUST_CHECK Status constraints_rename_column(Execution *execution, Table *table, const Column *column,
                                             const char *old_name);
+/* Tests all rows against a check that may have been added NOT VALID, which it then no longer is. */
+MUST_CHECK Status constraints_validate_check(Execution *execution, Definition *check);

@@ -57,6 +57,9 @@ static Status start_addition(Execution *execution, const Definition *draft, Defi
                          .table = draft->table,
                          .column_count = draft->column_count,
                          .may_be_violated = draft->may_be_violated,
+                         .is_deferrable = draft->is_deferrable,
+                         .is_initially_deferred = draft->is_initially_deferred,
+                         .matches_fully = draft->matches_fully,
                          .key = draft->key,
                          .link = draft->link,
                          .to = draft->to,
@@ -103,23 +106,27 @@ Status definition_remove(Execution *execution, Definition *definition) {
 
 typedef struct {
     Catalog *catalog;
-    Column *column;
-} Nullability;
+    bool *flag;
+} Flip;
 
-static void flip_nullability(void *record, MemoryBudget *budget) {
-    Nullability *change = record;
-    change->column->is_not_null = !change->column->is_not_null;
-    catalog_note_change(change->catalog);
+static void flip_flag(void *record, MemoryBudget *budget) {
+    Flip *flip = record;
+    *flip->flag = !*flip->flag;
+    catalog_note_change(flip->catalog);
+}
+
+Status definition_set_flag(Execution *execution, bool *flag, bool value) {
+    static const UndoActions actions = {.rollback = flip_flag};
+    if (*flag == value) return STATUS_OK;
+    Flip *flip;
+    TRY(UNDO_ADD(execution->undo, &actions, flip, execution->worker->error));
+    *flip = (Flip){.catalog = execution->catalog, .flag = flag};
+    flip_flag(flip, NULL);
+    return STATUS_OK;
 }
 
 Status definition_set_not_null(Execution *execution, Column *column, bool is_not_null) {
-    static const UndoActions actions = {.rollback = flip_nullability};
-    if (column->is_not_null == is_not_null) return STATUS_OK;
-    Nullability *change;
-    TRY(UNDO_ADD(execution->undo, &actions, change, execution->worker->error));
-    *change = (Nullability){.catalog = execution->catalog, .column = column};
-    flip_nullability(change, NULL);
-    return STATUS_OK;
+    return definition_set_flag(execution, &column->is_not_null, is_not_null);
 }
 
 typedef struct {

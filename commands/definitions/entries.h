@@ -11,6 +11,7 @@ MUST_CHECK Status definition_add(Execution *execution, const Definition *draft, 
 const Schema *draft_schema(const Catalog *catalog, const Definition *draft);
 /* The definition leaves the catalog at once, and is freed at the commit. */
 MUST_CHECK Status definition_remove(Execution *execution, Definition *definition);
+MUST_CHECK Status definition_set_flag(Execution *execution, bool *flag, bool value); /* of a column or definition */
 MUST_CHECK Status definition_set_not_null(Execution *execution, Column *column, bool is_not_null);
 /* Replaces a string that a table, column or definition owns by a copy of `value`. If the catalog finds a definition by
  * that string, pass it as `hashed`, and otherwise NULL. */

@@ -1,6 +1,6 @@
 #include "commands/definitions/joins.h"
 
-#include "commands/changes/violation.h"
+#include "commands/changes/deferral.h"
 #include "commands/definitions/constraints.h"
 #include "commands/definitions/entries.h"
 #include "commands/definitions/naming.h"
@@ -98,12 +98,14 @@ static Status obtain_link(Execution *execution, const Pairing *pairing, KeyIndex
                                : structures_create_link(execution, draft->table, ordered, key, &draft->link);
 }
 
-static Status check_parents_exist(Worker *worker, const Definition *foreign_key) {
-    const Link *link = foreign_key->link;
-    const Table *parent = link_parent(link);
-    for (Rid row = 0; table_has_dead(parent) && row < link->child->slot_count; row++)
-        if (link->rids[row] != RID_NONE && !table_is_live(parent, link->rids[row]))
-            return violation_missing_parent(worker, foreign_key, row);
+/* Its values may repeat inside a transaction, so a child would have no one parent. */
+static Status check_not_deferrable(Execution *execution, const Pairing *pairing, int32_t position_bytes) {
+    const Definition *part = catalog_table_parts(execution->catalog, pairing->parent_table);
+    for (; part != NULL; part = part->next_part)
+        if (definition_is_deferrable_key(part) && definition_is_on(part, pairing->parent.items, pairing->parent.count))
+            return FAIL_AT(execution->worker->error, SQLSTATE_MISUSE, position_bytes,
+                           "cannot reference constraint \"%s\" of table \"%s\", which is deferrable", part->name,
+                           part->table->name);
     return STATUS_OK;
 }
 
@@ -116,6 +118,7 @@ Status joins_add_foreign_key(Execution *execution, Table *table, const AstConstr
     Pairing pairing;
     TRY(pair_columns(execution, table, syntax->columns, &syntax->reference, &pairing));
     KeyIndex *key = table_find_key(pairing.parent_table, pairing.parent.items, pairing.parent.count);
+    if (key == NULL) TRY(check_not_deferrable(execution, &pairing, syntax->reference.table.position_bytes));
     if (key == NULL)
         return FAIL_AT(execution->worker->error, SQLSTATE_INVALID_FOREIGN_KEY, syntax->reference.table.position_bytes,
                        "table \"%s\" has no primary key or unique constraint on the referenced columns",
@@ -124,17 +127,23 @@ Status joins_add_foreign_key(Execution *execution, Table *table, const AstConstr
                         .table = table,
                         .columns = pairing.child.items,
                         .column_count = pairing.child.count,
+                        .may_be_violated = syntax->is_not_valid,
+                        .is_deferrable = syntax->is_deferrable,
+                        .is_initially_deferred = syntax->is_initially_deferred,
+                        .matches_fully = syntax->reference.matches_fully,
                         .on_delete = actions[syntax->reference.on_delete],
                         .on_update = actions[syntax->reference.on_update]};
     TRY(definition_choose_name(execution, syntax->name, &draft));
     TRY(obtain_link(execution, &pairing, key, &draft));
-    TRY(check_parents_exist(execution->worker, &draft));
+    if (!syntax->is_not_valid && (table_has_dead(pairing.parent_table) || draft.matches_fully))
+        TRY(deferral_check_table(execution->worker, &draft));
     return definition_add(execution, &draft, NULL);
 }
 
 static Status make_parent_unique(Execution *execution, const Pairing *pairing, KeyIndex **out) {
     *out = table_find_key(pairing->parent_table, pairing->parent.items, pairing->parent.count);
     if (*out != NULL) return STATUS_OK;
+    TRY(check_not_deferrable(execution, pairing, NO_POSITION));
     if (constraints_add_key(execution, DEFINITION_UNIQUE, (AstName){0}, pairing->parent_table, pairing->parent, out) ==
         STATUS_OK)
         return structures_update(execution, pairing->parent_table);

@@ -3,12 +3,14 @@
  * Nothing counts references: what is needed is worked out from the parts each time.
  *
  *   a key or unique index       a key index
+ *   a deferrable key            a link with an index to a hidden table
  *   a predefined join           a link
  *   a foreign key               a link with an index; if the table has exactly two, each is extended to the other
  *   a RID index                 that index; any extended index of the link also serves as a plain one
  *   an index that is not unique a key or an indexed link on its first column alone, or else a link to a hidden table */
 #include "commands/definitions/structures.h"
 
+#include "commands/changes/deferral.h"
 #include "commands/changes/violation.h"
 #include "rid/tidy.h"
 
@@ -121,17 +123,18 @@ Status structures_create_link(Execution *execution, Table *child, Column *const 
 
 static void undo_hidden_table(void *record, MemoryBudget *budget) { table_free(budget, *(Table **)record); }
 
-static Status create_hidden_link(Execution *execution, Table *table, Column *column) {
+static Status create_hidden_link(Execution *execution, Table *table, Column *const *columns, uint32_t column_count,
+                                 Link **out) {
     static const UndoActions actions = {.rollback = undo_hidden_table};
     Worker *worker = execution->worker;
     Table **hidden;
     TRY(UNDO_ADD(execution->undo, &actions, hidden, worker->error));
     TRY(table_create(worker, "", hidden)); /* a name that no relation can have */
-    TRY(table_add_column(worker, *hidden, column->name, column->type));
-    TRY(key_index_create(worker, *hidden, (*hidden)->columns, 1, &(*hidden)->keys));
-    Link *link;
-    TRY(structures_create_link(execution, table, &column, (*hidden)->keys, &link));
-    link->is_value_index = true;
+    for (uint32_t i = 0; i < column_count; i++)
+        TRY(table_add_column(worker, *hidden, columns[i]->name, columns[i]->type));
+    TRY(key_index_create(worker, *hidden, (*hidden)->columns, column_count, &(*hidden)->keys));
+    TRY(structures_create_link(execution, table, columns, (*hidden)->keys, out));
+    (*out)->is_value_index = true;
     return STATUS_OK;
 }
 
@@ -181,6 +184,12 @@ static Status create_index(Execution *execution, Link *link, Link *to) {
     return link_add_index(execution->worker, link, to, &entry->index);
 }
 
+Status structures_obtain_deferrable_key(Execution *execution, Definition *draft) {
+    TRY(create_hidden_link(execution, draft->table, draft->columns, draft->column_count, &draft->link));
+    TRY(create_index(execution, draft->link, NULL));
+    return deferral_check_table(execution->worker, draft);
+}
+
 static void restore_index(void *record, MemoryBudget *budget) {
     IndexEntry *entry = record;
     *entry->place = entry->index;
@@ -201,7 +210,7 @@ static Status drop_index(Execution *execution, RidIndex **place) {
 
 static bool is_declared(const Definition *parts, const Link *link) {
     for (const Definition *part = parts; part != NULL; part = part->next_part)
-        if (definition_is_join(part) && part->link == link) return true;
+        if ((definition_is_join(part) || definition_is_deferrable_key(part)) && part->link == link) return true;
     return false;
 }
 
@@ -225,8 +234,13 @@ static bool needs_hidden_link(const Definition *parts, const Column *column) {
     return needs_value_lookup(parts, column) && find_declared_link(parts, column) == NULL;
 }
 
+static bool serves_value_lookup(const Link *link, const Column *column) {
+    return link->is_value_index && link->key->column_count == 1 && link->columns[0] == column;
+}
+
 static bool needs_link(const Definition *parts, const Link *link) {
-    return link->is_value_index ? needs_hidden_link(parts, link->columns[0]) : is_declared(parts, link);
+    return is_declared(parts, link) ||
+           (serves_value_lookup(link, link->columns[0]) && needs_hidden_link(parts, link->columns[0]));
 }
 
 /* The link of the other foreign key, if the table has exactly two and this is one's. Else NULL. */
@@ -252,8 +266,7 @@ static bool needs_extended_index(const Definition *parts, const Link *link, cons
 static bool needs_plain_index(const Definition *parts, const Link *link) {
     if (needs_extended_index(parts, link, NULL)) return false;
     for (const Definition *part = parts; part != NULL; part = part->next_part)
-        if ((part->kind == DEFINITION_FOREIGN_KEY || part->kind == DEFINITION_RID_INDEX) && part->link == link)
-            return true;
+        if ((definition_is_constraint(part) || part->kind == DEFINITION_RID_INDEX) && part->link == link) return true;
     const Column *column = link->columns[0];
     return needs_value_lookup(parts, column) &&
            find_declared_link(parts, column) == (link->is_value_index ? NULL : link);
@@ -291,7 +304,7 @@ Status structures_abandon(Execution *execution, Table *table) { return release_u
 
 static bool has_hidden_link(const Table *table, const Column *column) {
     for (const Link *link = table->links; link != NULL; link = link->next_of_child)
-        if (link->is_value_index && link->columns[0] == column) return true;
+        if (serves_value_lookup(link, column)) return true;
     return false;
 }
 
@@ -301,7 +314,7 @@ Status structures_update(Execution *execution, Table *table) {
     for (const Definition *part = parts; part != NULL; part = part->next_part)
         if (part->kind == DEFINITION_VALUE_INDEX && !has_hidden_link(table, part->columns[0]) &&
             needs_hidden_link(parts, part->columns[0]))
-            TRY(create_hidden_link(execution, table, part->columns[0]));
+            TRY(create_hidden_link(execution, table, part->columns, 1, &(Link *){NULL}));
     for (const Definition *part = parts; part != NULL; part = part->next_part) {
         Link *to = part->kind == DEFINITION_FOREIGN_KEY ? find_partner(parts, part->link) : part->to;
         if (to != NULL && link_find_index(part->link, to) == NULL) TRY(create_index(execution, part->link, to));

@@ -6,6 +6,8 @@
 
 /* Finds or builds the key index for the draft of a key. A key that two rows have is an error that names the draft. */
 MUST_CHECK Status structures_obtain_key(Execution *execution, Definition *draft);
+/* The same for a deferrable key, which gets a link instead. */
+MUST_CHECK Status structures_obtain_deferrable_key(Execution *execution, Definition *draft);
 /* Builds a link from these columns of the child, which are in the key's order, to the key's table. */
 MUST_CHECK Status structures_create_link(Execution *execution, Table *child, Column *const *columns, KeyIndex *key,
                                          Link **out);

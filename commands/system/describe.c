@@ -56,7 +56,9 @@ static Status run_show_tables(Execution *execution, const void *plan) {
 static const char *name_key(const Definition *relation, uint32_t position) {
     const char *name = NULL;
     for (const Definition *part = relation->parts; part != NULL; part = part->next_part) {
-        if (part->key == NULL || !definition_has_column(part, relation->table->columns[position])) continue;
+        if ((part->key == NULL && !definition_is_deferrable_key(part)) ||
+            !definition_has_column(part, relation->table->columns[position]))
+            continue;
         if (part->kind == DEFINITION_PRIMARY_KEY) return "PRI";
         name = "UNI";
     }

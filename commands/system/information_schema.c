@@ -80,13 +80,18 @@ const SystemTable columns_table = SYSTEM_TABLE("information_schema.columns", col
 static Status list_constraints_of(Listing *listing, const Definition *relation) {
     for (const Definition *part = relation->parts; part != NULL; part = part->next_part)
         if (definition_is_constraint(part))
-            TRY(LISTING_ADD(listing, CONSTRAINT_CELLS(part), text_cell(definition_kind_name(part->kind))));
+            TRY(LISTING_ADD(listing, CONSTRAINT_CELLS(part), text_cell(definition_kind_name(part->kind)),
+                            text_cell(part->is_deferrable ? "YES" : "NO"),
+                            text_cell(part->is_initially_deferred ? "YES" : "NO")));
     return STATUS_OK;
 }
 
 static Status list_constraints(Listing *listing) { return list_relations(listing, list_constraints_of); }
 
-static const ListingColumn constraints_columns[] = {CONSTRAINT_COLUMNS, {"constraint_type", TYPE_VARCHAR}};
+static const ListingColumn constraints_columns[] = {CONSTRAINT_COLUMNS,
+                                                    {"constraint_type", TYPE_VARCHAR},
+                                                    {"is_deferrable", TYPE_VARCHAR},
+                                                    {"initially_deferred", TYPE_VARCHAR}};
 const SystemTable table_constraints_table =
     SYSTEM_TABLE("information_schema.table_constraints", constraints_columns, list_constraints);
 

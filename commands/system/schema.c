@@ -61,6 +61,12 @@ static void put_column(Sql *sql, const Table *table, const Column *column) {
     if (column->is_not_null) put(sql, " NOT NULL");
 }
 
+static void put_attributes(Sql *sql, const Definition *constraint) {
+    if (constraint->is_deferrable) put(sql, " DEFERRABLE");
+    if (constraint->is_initially_deferred) put(sql, " INITIALLY DEFERRED");
+    if (constraint->may_be_violated) put(sql, " NOT VALID");
+}
+
 static void put_constraint(Sql *sql, const char *before, const Definition *constraint) {
     put(sql, before);
     put_name(sql, "CONSTRAINT ", constraint->name);
@@ -68,6 +74,7 @@ static void put_constraint(Sql *sql, const char *before, const Definition *const
     put(sql, definition_kind_name(constraint->kind));
     if (constraint->kind != DEFINITION_CHECK) {
         put_columns(sql, " ", definition_columns(constraint));
+        if (constraint->kind != DEFINITION_FOREIGN_KEY) put_attributes(sql, constraint);
         return;
     }
     put(sql, " (");
@@ -91,7 +98,7 @@ static void put_table(Sql *sql, const Definition *relation) {
 static void put_late_check(Sql *sql, const Definition *check) {
     put_table_name(sql, "ALTER TABLE ", check->table);
     put_constraint(sql, " ADD ", check);
-    put(sql, " NOT VALID");
+    put_attributes(sql, check);
 }
 
 static void put_action(Sql *sql, const char *event, KeyAction action) {
@@ -115,8 +122,10 @@ static void put_join(Sql *sql, const Definition *join) {
     }
     put_table_name(sql, " REFERENCES ", link_parent(join->link));
     put_columns(sql, " ", joins_parent_columns(join, buffer));
+    if (join->matches_fully) put(sql, " MATCH FULL");
     put_action(sql, " ON DELETE ", join->on_delete);
     put_action(sql, " ON UPDATE ", join->on_update);
+    put_attributes(sql, join);
 }
 
 static void put_index(Sql *sql, const Definition *index) {
@@ -222,7 +231,8 @@ static Status list_table(Listing *listing, const Definition *relation) {
 
 static Status list_unique_indices_and_checks(Listing *listing, const Definition *relation) {
     for (const Definition *part = relation->parts; part != NULL; part = part->next_part)
-        if (part->kind == DEFINITION_UNIQUE_INDEX || part->may_be_violated) TRY(list_definition(listing, part));
+        if (part->kind == DEFINITION_UNIQUE_INDEX || (part->kind == DEFINITION_CHECK && part->may_be_violated))
+            TRY(list_definition(listing, part));
     return STATUS_OK;
 }
 

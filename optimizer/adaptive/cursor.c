@@ -14,7 +14,7 @@ struct Cursor {
     ProfileNode *profile;
 };
 
-static Status run_subquery(Run *run, const Expression *expression, Value *out) {
+static Status run_subquery(Run *run, const Expression *expression, Arena *arena, Value *out) {
     const Subquery *subquery = expression->subquery;
     bool is_scalar = subquery->kind == SUBQUERY_SCALAR;
     Demand demand = {.row_limit = is_scalar ? 2 : 1, .ignores_repeats = !is_scalar};
@@ -34,13 +34,13 @@ static Status run_subquery(Run *run, const Expression *expression, Value *out) {
     if (!is_scalar || result.rows.row_count == 0) return STATUS_OK;
     *out = vector_get(result.rows.columns, 0);
     if (result.rows.columns->form != FORM_TEXT) return STATUS_OK;
-    return ALLOCATED(out->text.bytes = arena_copy_string(run->lasting_arena, out->text.bytes, out->text.length));
+    return ALLOCATED(out->text.bytes = arena_copy_string(arena, out->text.bytes, out->text.length));
 }
 
-static Status evaluate_subquery(Run *run, const Expression *expression, Value *out) {
+static Status evaluate_subquery(Run *run, const Expression *expression, Arena *arena, Value *out) {
     ArenaMark *marks;
     TRY(reclaim_begin(run, &marks));
-    Status status = run_subquery(run, expression, out);
+    Status status = run_subquery(run, expression, arena, out);
     workers_rewind(run->worker, marks);
     return status;
 }

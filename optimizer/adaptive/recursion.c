@@ -85,8 +85,10 @@ static Status run_round(Recursion *recursion) {
     run->recursion = recursion;
     run->rerun_arena = recursion->rerun_arena;
     workers_mark(run->worker, recursion->marks);
-    step_begin_round(recursion->step, recursion->frontier_count, recursion_row_count(recursion));
-    Status status = find_frontier(recursion, recursion->shared->step, &recursion->step_demand);
+    PlanList kept_apart = run->kept_apart;
+    Status status = step_begin_round(recursion->step, recursion->frontier_count, recursion_row_count(recursion));
+    if (status == STATUS_OK) status = find_frontier(recursion, recursion->shared->step, &recursion->step_demand);
+    run->kept_apart = kept_apart;
     workers_rewind(run->worker, recursion->marks);
     step_end_round(recursion->step);
     run->recursion = recursion->outer;

@@ -1,6 +1,7 @@
 #include "optimizer/adaptive/step.h"
 
 #include "optimizer/adaptive/graph/flatten.h"
+#include "optimizer/adaptive/graph/resolve.h"
 #include "optimizer/adaptive/shared.h"
 #include "optimizer/adaptive/weigh.h"
 
@@ -18,6 +19,7 @@ typedef struct {
     bool opens_root;
     Flow flow;
     size_t planned_count; /* the recursion's rows when it was prepared; 0 until then */
+    size_t planned_round;
     size_t built_bytes;
     uint64_t paid_nanoseconds; /* on the clock: when it will have run for several times as long as it took to prepare */
 } KeptFlow;
@@ -34,12 +36,25 @@ typedef struct {
     bool varies;
 } VisitedShared;
 
+typedef enum { ANSWER_NONE, ANSWER_FALSE, ANSWER_TRUE, ANSWER_NULL } Answer;
+
+/* A subquery of an expression that reads the frontier and no column, and so is a constant within a round. */
+typedef struct {
+    const Expression *expression;
+    Answer answer; /* when it was last asked; only a BOOLEAN has one */
+} VaryingSubquery;
+
 struct Step {
     Run *run;
     const SharedPlan *shared;
     Arena *arena;
     LIST(VaryingNode) nodes;
     LIST(VisitedShared) shared_plans;
+    LIST(VaryingSubquery) subqueries;
+    Arena *round_arena;   /* for their values */
+    size_t answers_round; /* the last in which an answer differed */
+    bool is_asking;       /* so it is not yet known whether one does in this round */
+    PlanList kept_apart;
     bool is_volatile; /* in a part that a kept plan would run only once */
     uint64_t start_nanoseconds;
     size_t round_count, frontier_count, total_count;
@@ -76,6 +91,23 @@ static Status weigh_subqueries(const Step *step, const Plan *plan, double *nanos
     return STATUS_OK;
 }
 
+/* Whether the node joins, and has a condition for each join. The rows of one that has not could be far too many. */
+static bool is_restricted_join(const Plan *plan) {
+    uint32_t join_count = 0, condition_count = 0;
+    for (; is_in_region(plan) && plan->kind != PLAN_UNION; plan = plan_input(plan)) {
+        join_count += plan->kind == PLAN_JOIN;
+        condition_count += plan->conditions.count;
+    }
+    return join_count > 0 && condition_count >= join_count;
+}
+
+/* A join that is planned afresh because its right input varies need not take its left input with it. */
+static Status consider_keeping_apart(Step *step, const Plan *join) {
+    const VaryingNode *left = find_node(step, plan_input(join));
+    if (left == NULL || !left->is_keepable || !is_restricted_join(left->plan)) return STATUS_OK;
+    return LIST_APPEND(step->arena, step->kept_apart, plan_input(join));
+}
+
 /* The node's varying inputs are listed already. */
 static Status add_node(Step *step, const Plan *plan) {
     VaryingNode node = {.plan = plan, .is_keepable = true};
@@ -87,9 +119,14 @@ static Status add_node(Step *step, const Plan *plan) {
         }
         node.subquery_nanoseconds += input->subquery_nanoseconds;
         node.is_keepable &= input->is_keepable;
-        if (plan->kind == PLAN_JOIN && i > 0)
-            node.is_keepable &= plan->join.kind == JOIN_INNER && !step_varies(step, plan_input(plan));
+        if (plan->kind != PLAN_JOIN || i == 0) continue;
+        node.is_keepable &= plan->join.kind == JOIN_INNER && !step_varies(step, plan_input(plan));
+        if (plan->join.kind != JOIN_INNER) TRY(consider_keeping_apart(step, plan));
     }
+    /* Rows that vary only by a subquery have no input to be driven by. */
+    bool has_varying_input = false;
+    for (uint32_t i = 0; i < plan->inputs.count; i++) has_varying_input |= step_varies(step, plan->inputs.items[i]);
+    node.is_keepable &= has_varying_input || !is_in_region(plan);
     return LIST_APPEND(step->arena, step->nodes, node);
 }
 
@@ -110,7 +147,28 @@ static Status survey_shared(Step *step, const SharedPlan *shared, bool *varies) 
     return LIST_APPEND(step->arena, step->shared_plans, ((VisitedShared){shared, *varies}));
 }
 
-/* A subquery in an expression cannot read the frontier: the binder refuses that. */
+typedef struct {
+    Step *step;
+    bool varies;
+} SubquerySurvey;
+
+static Status survey_subqueries(void *argument, Expression **slot) {
+    SubquerySurvey *found = argument;
+    Step *step = found->step;
+    Expression *expression = *slot;
+    if (expression->argument_count > 0) TRY(worker_check_stack(step->run->worker));
+    for (uint32_t i = 0; i < expression->argument_count; i++) TRY(survey_subqueries(found, &expression->arguments[i]));
+    if (expression->kind != EXPRESSION_SUBQUERY) return STATUS_OK;
+    bool varies = step_varies(step, expression->subquery->plan), is_volatile = false;
+    found->varies |= varies;
+    if (varies) return STATUS_OK; /* it is listed already */
+    TRY(survey(step, expression->subquery->plan, &varies, &is_volatile));
+    if (!varies) return STATUS_OK;
+    found->varies = true;
+    step->is_volatile |= is_volatile || expression->type.id != TYPE_BOOLEAN;
+    return LIST_APPEND(step->arena, step->subqueries, ((VaryingSubquery){.expression = expression}));
+}
+
 static Status survey(Step *step, const Plan *plan, bool *varies, bool *is_volatile) {
     TRY(worker_check_stack(step->run->worker));
     *varies = plan->kind == PLAN_FRONTIER && plan->shared == step->shared;
@@ -120,6 +178,9 @@ static Status survey(Step *step, const Plan *plan, bool *varies, bool *is_volati
         TRY(survey(step, plan->inputs.items[i], &input_varies, is_volatile));
         *varies |= input_varies;
     }
+    SubquerySurvey found = {.step = step};
+    if (step->run->query->needs_unnesting) TRY(plan_visit_expressions((Plan *)plan, survey_subqueries, &found));
+    *varies |= found.varies;
     /* Any other node that varies evaluates its expressions anew in each round, even in a kept plan. */
     if (!*varies || plan->kind == PLAN_JOIN) TRY(plan_visit_expressions((Plan *)plan, note_volatile, is_volatile));
     return *varies ? add_node(step, plan) : STATUS_OK;
@@ -129,13 +190,54 @@ Status step_create(Run *run, const SharedPlan *shared, Arena *arena, Step **out)
     bool varies;
     TRY(ARENA_BUFFER(arena, *out, 1));
     **out = (Step){.run = run, .shared = shared, .arena = arena, .start_nanoseconds = clock_nanoseconds()};
-    return survey(*out, shared->step, &varies, &(*out)->is_volatile);
+    TRY(survey(*out, shared->step, &varies, &(*out)->is_volatile));
+    return (*out)->subqueries.count == 0 ? STATUS_OK : arena_make_child(arena, &(*out)->round_arena);
 }
 
-void step_begin_round(Step *step, size_t frontier_count, size_t total_count) {
+static Status forget_subqueries(Step *step) {
+    arena_reset(step->round_arena);
+    for (uint32_t i = 0; i < step->subqueries.count; i++) {
+        Memo blank = {.subject = step->subqueries.items[i].expression->subquery, .round_arena = step->round_arena};
+        Memo *known = memo_find(step->run, blank.subject, NULL);
+        if (known != NULL)
+            *known = blank;
+        else
+            TRY(memo_add(step->run, blank));
+    }
+    return STATUS_OK;
+}
+
+static bool may_reuse(const Step *step) {
+    return step->round_count > FRESH_ROUNDS && !step->is_volatile && run_uses(step->run, PASS_ROUND_REUSE);
+}
+
+/* A kept plan has the answers of the subqueries built in, and serves only while they stay the same. */
+static Status ask_subqueries(Step *step) {
+    for (uint32_t i = 0; i < step->subqueries.count; i++) {
+        VaryingSubquery *subquery = &step->subqueries.items[i];
+        Expression *value;
+        TRY(resolve_expression(step->run, subquery->expression, &value));
+        Answer answer = value->kind != EXPRESSION_CONSTANT ? ANSWER_NONE
+                        : value->constant.is_null          ? ANSWER_NULL
+                        : value->constant.integer != 0     ? ANSWER_TRUE
+                                                           : ANSWER_FALSE;
+        if (answer != subquery->answer || answer == ANSWER_NONE) step->answers_round = step->round_count;
+        subquery->answer = answer;
+    }
+    return STATUS_OK;
+}
+
+Status step_begin_round(Step *step, size_t frontier_count, size_t total_count) {
     step->round_count++;
     step->frontier_count = frontier_count;
     step->total_count = total_count;
+    step->run->kept_apart = may_reuse(step) && frontier_count < LARGE_FRONTIER_ROWS ? step->kept_apart : (PlanList){0};
+    if (step->subqueries.count == 0) return STATUS_OK;
+    step->is_asking = true;
+    TRY(forget_subqueries(step));
+    if (may_reuse(step)) TRY(ask_subqueries(step));
+    step->is_asking = false;
+    return STATUS_OK;
 }
 
 void step_end_round(Step *step) {
@@ -189,13 +291,15 @@ static bool is_outgrown(const Step *step, const KeptFlow *kept) {
 }
 
 static Status update_kept_flow(Step *step, const Plan *plan, const Demand *demand, KeptFlow *kept) {
-    if (kept->planned_count > 0 && !is_outgrown(step, kept)) return STATUS_OK;
+    if (kept->planned_count > 0 && kept->planned_round >= step->answers_round && !is_outgrown(step, kept))
+        return STATUS_OK;
     uint64_t start = clock_nanoseconds();
     arena_set_free(kept->memory);
     run_enter(step->run, kept->memory);
     Status status = prepare_kept_flow(step->run, plan, demand, kept);
     run_leave(step->run, kept->memory);
     kept->planned_count = status == STATUS_OK ? step->total_count : 0;
+    kept->planned_round = step->round_count;
     kept->built_bytes = arena_set_bytes(kept->memory);
     kept->paid_nanoseconds = start + (1 + REPLANNING_FACTOR) * (clock_nanoseconds() - start);
     return status;
@@ -210,7 +314,8 @@ Status step_reuse_flow(Step *step, const Plan *plan, const Demand *demand, bool 
                        bool *is_reused) {
     Run *run = step->run;
     *is_reused = false;
-    if (step->round_count <= FRESH_ROUNDS || step->is_volatile || !run_uses(run, PASS_ROUND_REUSE)) return STATUS_OK;
+    if (!may_reuse(step) || step->is_asking || step->round_count <= step->answers_round + FRESH_ROUNDS)
+        return STATUS_OK;
     VaryingNode *node = find_node(step, plan);
     if (node == NULL || (node->kept[opens_root] == NULL && !is_worth_keeping(step, node))) return STATUS_OK;
     KeptFlow *kept = node->kept[opens_root];

@@ -6,6 +6,9 @@
  * input as its driver (driver.h). Its other subqueries, filtered scans and hash tables are then computed once, and a
  * round only runs the pipeline. So `frontier JOIN t ON t.parent = frontier.id` costs what it finds, even if t has no
  * index. A step is always planned afresh if that would freeze the value of a volatile function.
+ *
+ * In `frontier JOIN t WHERE NOT EXISTS (... frontier ...)` the antijoin is planned afresh, but the join below it
+ * becomes a region of its own, and is kept. An uncorrelated subquery of the frontier is evaluated once in each round.
  * Off: SET disabled_passes = 'round_reuse'. */
 #pragma once
 
@@ -17,7 +20,7 @@ typedef struct Step Step;
 MUST_CHECK Status step_create(Run *run, const SharedPlan *shared, Arena *arena, Step **out);
 bool step_varies(const Step *step, const Plan *plan); /* whether the node reads the frontier, however indirectly */
 
-void step_begin_round(Step *step, size_t frontier_count, size_t total_count);
+MUST_CHECK Status step_begin_round(Step *step, size_t frontier_count, size_t total_count);
 void step_end_round(Step *step); /* frees the shared plans that vary */
 size_t step_count_reusing_rounds(const Step *step);
 double step_total_rows(const Step *step); /* of all rounds so far */

@@ -13,7 +13,7 @@ altered_table(A) ::= ONLY table_name(N). { A = N; }
 alterations ::= alteration.
 alterations ::= alterations COMMA alteration.
 
-alteration ::= ADD named_table_constraint validity. { build_alter_action(parser, AST_ALTER_ADD, NO_NAME, false); }
+alteration ::= ADD named_table_constraint. { build_alter_action(parser, AST_ALTER_ADD, NO_NAME, false); }
 alteration ::= ADD column if_not_exists(I) column_definition. { build_alter_action(parser, AST_ALTER_ADD, NO_NAME, I); }
 alteration ::= DROP column if_exists(I) name(N) cascade(C). {
     build_alter_action(parser, AST_ALTER_DROP_COLUMN, N, I)->is_cascading = C;
@@ -32,9 +32,6 @@ alteration ::= ALTER column name(N) SET DEFAULT snippet(S). {
 alteration ::= ALTER column name(N) DROP DEFAULT. { build_alter_action(parser, AST_ALTER_SET_DEFAULT, N, false); }
 alteration ::= ALTER column name(N) SET NOT NULL. { build_alter_action(parser, AST_ALTER_SET_NOT_NULL, N, false); }
 alteration ::= ALTER column name(N) DROP NOT NULL. { build_alter_action(parser, AST_ALTER_DROP_NOT_NULL, N, false); }
-
-validity ::= .
-validity ::= NOT WORD(T). { build_not_valid(parser, T); }
 
 column ::= .
 column ::= COLUMN.

@@ -54,7 +54,7 @@ column_constraint ::= NULL.
 column_constraint ::= NOT NULL. { build_last_column(parser)->is_not_null = true; }
 column_constraint ::= DEFAULT snippet(S). { build_last_column(parser)->default_value = S; }
 column_constraint ::= PRIMARY(T) KEY. { build_column_constraint(parser, AST_CONSTRAINT_PRIMARY_KEY, T.start); }
-column_constraint ::= UNIQUE(T). { build_column_constraint(parser, AST_CONSTRAINT_UNIQUE, T.start); }
+column_constraint ::= UNIQUE(T) distinct_nulls. { build_column_constraint(parser, AST_CONSTRAINT_UNIQUE, T.start); }
 column_constraint ::= CHECK(T) OPEN snippet(S) CLOSE. {
     build_column_constraint(parser, AST_CONSTRAINT_CHECK, T.start)->check = S;
 }
@@ -62,11 +62,11 @@ column_constraint ::= reference(R) key_actions. {
     build_column_constraint(parser, AST_CONSTRAINT_FOREIGN_KEY, R.start)->reference = parser->reference;
 }
 
-named_table_constraint ::= table_constraint.
-named_table_constraint ::= constraint_name table_constraint. { parser->constraint_name = NO_NAME; }
+named_table_constraint ::= table_constraint constraint_attributes.
+named_table_constraint ::= constraint_name table_constraint constraint_attributes. { parser->constraint_name = NO_NAME; }
 
 table_constraint ::= PRIMARY(T) KEY columns(C). { build_constraint(parser, AST_CONSTRAINT_PRIMARY_KEY, T.start, C); }
-table_constraint ::= UNIQUE(T) columns(C). { build_constraint(parser, AST_CONSTRAINT_UNIQUE, T.start, C); }
+table_constraint ::= UNIQUE(T) distinct_nulls columns(C). { build_constraint(parser, AST_CONSTRAINT_UNIQUE, T.start, C); }
 table_constraint ::= CHECK(T) OPEN snippet(S) CLOSE. {
     build_constraint(parser, AST_CONSTRAINT_CHECK, T.start, NO_NAMES)->check = S;
 }
@@ -85,9 +85,7 @@ reference(A) ::= REFERENCES(A) table_name(N) optional_columns(C). {
 key_actions ::= .
 key_actions ::= key_actions ON DELETE key_action(K). { parser->reference.on_delete = K; }
 key_actions ::= key_actions ON UPDATE key_action(K). { parser->reference.on_update = K; }
-key_actions ::= key_actions MATCH(M) WORD(T). {
-    if (!word_is_among(token_text(parser->lexer.sql, T), "SIMPLE")) parser_refuse(parser, M.start, "MATCH other than SIMPLE");
-}
+key_actions ::= key_actions MATCH WORD(T). { build_match(parser, T); }
 
 %type key_action {AstKeyAction}
 key_action(A) ::= NO ACTION. { A = AST_ACTION_NONE; }
@@ -96,7 +94,7 @@ key_action(A) ::= CASCADE. { A = AST_ACTION_CASCADE; }
 key_action(A) ::= SET NULL. { A = AST_ACTION_SET_NULL; }
 key_action(A) ::= SET DEFAULT. { A = AST_ACTION_SET_DEFAULT; }
 
-statement ::= CREATE unique INDEX index_start index_method OPEN sort_keys(K) CLOSE where(W). {
+statement ::= CREATE unique INDEX index_start index_method OPEN sort_keys(K) CLOSE distinct_nulls where(W). {
     if (W != NULL) parser_refuse(parser, (size_t)W->position_bytes, "a partial index");
     STATEMENT.kind = AST_CREATE_INDEX;
     STATEMENT.create_index.columns = build_index_columns(parser, K);

@@ -231,6 +231,12 @@ static Status flatten_attached(Flattener *flattener, const Plan *join, Place pla
     return relation->kind == JOIN_MARK ? define_mark(flattener, join, relation) : STATUS_OK;
 }
 
+static bool is_kept_apart(const Run *run, const Plan *plan) {
+    FOR_EACH (Plan *const, node, run->kept_apart)
+        if (*node == plan) return true;
+    return false;
+}
+
 static Status flatten_join(Flattener *flattener, const Plan *plan, Place place, const WrittenJoin **out) {
     Graph *graph = flattener->graph;
     if (graph->relation_count + place.waiting_count + 2 > MAX_RELATIONS) {
@@ -246,7 +252,9 @@ static Status flatten_join(Flattener *flattener, const Plan *plan, Place place, 
     Place right = {.waiting_count = place.waiting_count, .inlined_nodes = place.inlined_nodes, .is_joined = true},
           left = right;
     left.waiting_count++;
-    TRY(flatten(flattener, plan_input(plan), left, false, &shape->left));
+    TRY(is_kept_apart(flattener->run, plan_input(plan))
+            ? add_relation(flattener, plan_input(plan), left, &shape->left)
+            : flatten(flattener, plan_input(plan), left, false, &shape->left));
     if (plan->join.kind != JOIN_INNER)
         return flatten_attached(flattener, plan, right, graph->present & ~earlier, &shape->right);
     TRY(flatten(flattener, plan->inputs.items[1], right, false, &shape->right));

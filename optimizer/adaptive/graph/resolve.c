@@ -14,19 +14,26 @@ static Status postpone_error(Run *run, Arena *arena, Type type, Expression **out
     return STATUS_OK;
 }
 
+static Status compute_subquery(Run *run, const Expression *expression, Arena *arena, Expression **out) {
+    Value value;
+    if (run->evaluate_subquery(run, expression, arena, &value) != STATUS_OK)
+        return postpone_error(run, arena, expression->type, out);
+    return ALLOCATED(*out = expression_constant(arena, expression->type, value));
+}
+
 static Status resolve_subquery(Run *run, const Expression *expression, Expression **out) {
     assert(expression->subquery->kind != SUBQUERY_ANY);
     const Memo *known = memo_find(run, expression->subquery, NULL);
-    if (known != NULL) {
-        *out = known->constant;
-        return STATUS_OK;
+    if (known == NULL) {
+        TRY(compute_subquery(run, expression, run->lasting_arena, out));
+        return memo_add(run, (Memo){.subject = expression->subquery, .constant = *out});
     }
-    Value value;
-    if (run->evaluate_subquery(run, expression, &value) == STATUS_OK)
-        TRY(ALLOCATED(*out = expression_constant(run->lasting_arena, expression->type, value)));
-    else
-        TRY(postpone_error(run, run->lasting_arena, expression->type, out));
-    return memo_add(run, (Memo){.subject = expression->subquery, .constant = *out});
+    *out = known->constant;
+    Arena *round_arena = known->round_arena;
+    if (round_arena == NULL) return STATUS_OK;
+    if (*out == NULL) TRY(compute_subquery(run, expression, round_arena, out));
+    memo_find(run, expression->subquery, NULL)->constant = *out;     /* computing may have moved the memos */
+    return ALLOCATED(*out = expression_copy_node(run->arena, *out)); /* for a plan that is kept for later rounds */
 }
 
 static Status resolve_field(Run *run, ColumnSource *source, const Expression *column) {

@@ -12,9 +12,12 @@ typedef struct {
     const void *subject, *other_subject;
     union {
         struct SharedRows *shared; /* of a SharedPlan */
-        Expression *constant;      /* of a Subquery */
-        const Table *table;        /* of a TableCall */
-        bool is_disjoint;          /* of two keys */
+        struct {
+            Expression *constant; /* of a Subquery; NULL until it is evaluated */
+            Arena *round_arena;   /* if that reads a frontier: it holds the constant until the next round begins */
+        };
+        const Table *table; /* of a TableCall */
+        bool is_disjoint;   /* of two keys */
     };
 } Memo;
 
@@ -31,12 +34,13 @@ struct Run {
     struct ColumnSource *column_sources; /* by ColumnId; see optimizer/adaptive/graph/resolve.h */
     LIST(Memo) memos;
     struct Recursion *recursion; /* the innermost one that is running a round, or NULL */
+    PlanList kept_apart;         /* nodes of its step that start a region of their own in this round; see step.h */
     /* Not NULL while the nodes being computed may be run again. It is freed once they no longer can. */
     Arena *rerun_arena;
     LIST(ProfileNode *) subqueries; /* those evaluated as constants */
     /* Computes an uncorrelated SCALAR or EXISTS subquery. Resolving an expression needs that, but lies below the code
-     * that runs plans, so it calls back. A text lies in the lasting arena. */
-    Status (*evaluate_subquery)(Run *run, const Expression *subquery, Value *out);
+     * that runs plans, so it calls back. A text lies in `arena`. */
+    Status (*evaluate_subquery)(Run *run, const Expression *subquery, Arena *arena, Value *out);
 };
 
 Memo *memo_find(const Run *run, const void *subject, const void *other_subject); /* the latest, or NULL */
