@@ -2,6 +2,7 @@
 #include "binder/binder.h"
 
 #include "binder/change.h"
+#include "binder/cte.h"
 #include "binder/expression.h"
 #include "binder/field_division.h"
 #include "binder/from.h"
@@ -12,6 +13,7 @@ static Status bind_whole_query(Binder *binder, const AstQuery *ast, Query **out)
     BindingState binding;
     BoundQuery bound;
     TRY(binding_start(binder, &binding));
+    TRY(bind_enclosing_with(&binding));
     TRY(bind_query(&binding, NULL, ast, &bound));
     return binding_finish(&binding, &bound, out);
 }

@@ -62,3 +62,16 @@ Status bound_query_read_shared(PlanBuilder *builder, PlanKind kind, SharedPlan *
     }
     return STATUS_OK;
 }
+
+Status bound_query_read_call(PlanBuilder *builder, TableCall *call, BoundQuery *out) {
+    *out = (BoundQuery){0};
+    TRY(ALLOCATED(out->plan = plan_make(builder->arena, PLAN_FUNCTION, NULL, 0)));
+    out->plan->call = call;
+    for (uint32_t i = 0; i < call->column_count; i++) {
+        Output output = {.name = call->column_names[i]};
+        ColumnInfo info = {.type = call->column_types[i], .name = output.name};
+        TRY(plan_add_column(builder->arena, builder->query, out->plan, info, &output.column));
+        TRY(LIST_APPEND(builder->arena, out->outputs, output));
+    }
+    return STATUS_OK;
+}

@@ -30,3 +30,5 @@ MUST_CHECK Status bound_query_list_columns(PlanBuilder *builder, const BoundQuer
 /* Makes a PLAN_SHARED or PLAN_FRONTIER, whose outputs are named like `names`. */
 MUST_CHECK Status bound_query_read_shared(PlanBuilder *builder, PlanKind kind, SharedPlan *shared, const Output *names,
                                           BoundQuery *out);
+/* Makes a PLAN_FUNCTION of a call that has been bound. */
+MUST_CHECK Status bound_query_read_call(PlanBuilder *builder, TableCall *call, BoundQuery *out);

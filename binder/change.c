@@ -77,6 +77,7 @@ static Status bind_change(Binder *binder, const AstChange *ast, BindTarget targe
     BoundQuery rows = {0};
     const char *alias = ast->alias.text != NULL ? ast->alias.text : ast->table.text;
     TRY(binding_start(binder, &binding));
+    TRY(bind_enclosing_with(&binding));
     TRY(bind_with(&binding, NULL, ast->with));
     TRY(namespace_add_scan(binding.builder, &names, target.table, alias, &rows.plan));
     if (ast->alias.text == NULL)
@@ -212,6 +213,7 @@ static Status bind_insert(Binder *binder, const AstChange *ast, BindTarget targe
     BindingState binding;
     BoundQuery rows = {0};
     TRY(binding_start(binder, &binding));
+    TRY(bind_enclosing_with(&binding));
     TRY(bind_with(&binding, NULL, ast->with));
     TRY((is_list ? bind_inserted_values : bind_inserted_query)(&binding, ast, target, &rows));
     return binding_finish(&binding, &rows, out);

@@ -16,6 +16,7 @@ typedef struct {
 struct Cte {
     const AstCte *ast;
     Cte *next;
+    TableCall *call;    /* that reads its rows, if it is a part of a statement with changes inside WITH */
     Cte *in_reach;      /* of its own query */
     const Scope *outer; /* of the query that has the WITH */
     bool may_recurse, is_being_bound;
@@ -140,7 +141,23 @@ static Status read_frontier(BindingState *binding, Cte *cte, const AstFrom *ast,
     return make_reader(binding, PLAN_FRONTIER, cte->frontier, out);
 }
 
+static Status read_part(BindingState *binding, const Cte *cte, const AstFrom *ast, BoundQuery *out) {
+    const char *name = cte->ast->name.text;
+    bool is_inside = ast->position_bytes > cte->ast->name.position_bytes && ast->position_bytes < cte->ast->end_bytes;
+    if (cte->call == NULL && is_inside)
+        return BIND_FAIL(binding, SQLSTATE_INVALID_RECURSION, ast, "recursive query \"%s\" must not change data", name);
+    if (cte->call == NULL)
+        return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, ast,
+                         "reading WITH query \"%s\", which changes data, before its definition is not supported", name);
+    if (cte->call->column_count == 0 && cte->ast->change != NULL)
+        return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, ast, "WITH query \"%s\" does not have a RETURNING clause",
+                         name);
+    TRY(bound_query_read_call(binding->builder, cte->call, out));
+    return bound_query_rename(binding->builder, out, cte->ast->columns, name);
+}
+
 Status cte_read(BindingState *binding, Cte *cte, const AstFrom *ast, BoundQuery *out) {
+    if (cte->call != NULL || cte->ast->change != NULL) return read_part(binding, cte, ast, out);
     if (cte->is_being_bound) return read_frontier(binding, cte, ast, out);
     if (cte->shared.plan != NULL) return make_reader(binding, PLAN_SHARED, cte->shared, out);
 
@@ -169,31 +186,52 @@ Status cte_read(BindingState *binding, Cte *cte, const AstFrom *ast, BoundQuery 
     return make_reader(binding, PLAN_SHARED, result, out);
 }
 
-Status bind_with(BindingState *binding, const Scope *outer, const AstWith *ast) {
-    if (ast == NULL) return STATUS_OK;
+/* Brings the first `count` CTEs into reach. `calls` is NULL unless the WITH has changes. */
+static Status enter_ctes(BindingState *binding, const Scope *outer, const AstWith *ast, uint32_t count,
+                         TableCall *const *calls, Cte **out) {
     Cte *ctes;
-    TRY(ARENA_BUFFER(binding->arena, ctes, ast->ctes.count));
-    for (uint32_t i = 0; i < ast->ctes.count; i++) {
+    TRY(ARENA_BUFFER(binding->arena, ctes, count));
+    for (uint32_t i = 0; i < count; i++) {
         const AstCte *cte = &ast->ctes.items[i];
         for (uint32_t j = 0; j < i; j++)
             if (name_equals(ctes[j].ast->name.text, cte->name.text))
                 return BIND_FAIL(binding, SQLSTATE_DUPLICATE_ALIAS, &cte->name,
                                  "WITH query name \"%s\" specified more than once", cte->name.text);
-        if (cte->change != NULL || cte->search != NULL || cte->cycle != NULL || cte->key.count > 0)
-            return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, &cte->name, "changing data inside WITH is not supported");
+        if (cte->search != NULL || cte->cycle != NULL || cte->key.count > 0)
+            return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, &cte->name, "SEARCH, CYCLE or USING KEY is not supported");
         TRY(worker_check_interrupt(binding->worker));
-        ctes[i] =
-            (Cte){.ast = cte,
-                  .next = binding->ctes,
-                  .in_reach = ast->is_recursive ? &ctes[ast->ctes.count - 1] : binding->ctes,
-                  .outer = outer,
-                  .may_recurse = ast->is_recursive && cte->inner_mentions > 0 && cte->query->kind == AST_QUERY_UNION};
+        bool is_union = cte->query != NULL && cte->query->kind == AST_QUERY_UNION;
+        ctes[i] = (Cte){.ast = cte,
+                        .next = binding->ctes,
+                        .call = calls != NULL ? calls[i] : NULL,
+                        .in_reach = ast->is_recursive ? &ctes[count - 1] : binding->ctes,
+                        .outer = outer,
+                        .may_recurse = ast->is_recursive && cte->inner_mentions > 0 && is_union};
         binding->ctes = &ctes[i];
     }
+    *out = ctes;
+    return STATUS_OK;
+}
+
+Status bind_with(BindingState *binding, const Scope *outer, const AstWith *ast) {
+    if (ast == NULL) return STATUS_OK;
+    const ChangingWith *changing = binding->binder->changing_with;
+    if (ast->has_changes && (changing == NULL || changing->with != ast))
+        return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, &ast->ctes.items[0].name,
+                         "a WITH that changes data must be at the top level of a statement, and not in a view");
+    Cte *ctes;
+    TRY(enter_ctes(binding, outer, ast, ast->ctes.count, ast->has_changes ? changing->calls : NULL, &ctes));
     /* One that nothing reads must still be right. */
     for (uint32_t i = 0; i < ast->ctes.count; i++) {
         BoundQuery unused;
-        if (ctes[i].ast->outer_mentions == 0) TRY(bind_body(binding, &ctes[i], &(SharedResult){0}, &unused));
+        if (ctes[i].ast->outer_mentions == 0 && ctes[i].call == NULL)
+            TRY(bind_body(binding, &ctes[i], &(SharedResult){0}, &unused));
     }
     return STATUS_OK;
+}
+
+Status bind_enclosing_with(BindingState *binding) {
+    const ChangingWith *changing = binding->binder->changing_with;
+    if (changing == NULL) return STATUS_OK;
+    return enter_ctes(binding, NULL, changing->with, changing->visible_count, changing->calls, &(Cte *){NULL});
 }

@@ -9,6 +9,8 @@ typedef struct Cte Cte;
 
 /* Brings the CTEs into reach, until the caller restores binding->ctes. */
 MUST_CHECK Status bind_with(BindingState *binding, const Scope *outer, const AstWith *ast);
+/* The same for those that a part of a statement with changes inside WITH can see, if this is one. */
+MUST_CHECK Status bind_enclosing_with(BindingState *binding);
 /* The innermost CTE in reach that has this name, or NULL. */
 Cte *cte_find(const BindingState *binding, const char *name);
 /* Binds one mention of the CTE. */

@@ -1,6 +1,7 @@
 #include "database/explain.h"
 
 #include "commands/changes/rules.h"
+#include "commands/changes/with.h"
 #include "commands/system/listing.h"
 #include "commands/system/profile.h"
 #include "database/runners.h"
@@ -38,6 +39,7 @@ static Status bind_change(Execution *execution, const AstStatement *syntax, Quer
 
 /* The query itself, or the one that finds the rows of a change. */
 static Status plan_explained(Execution *execution, const AstStatement *syntax, Query **out) {
+    TRY(with_declare_parts(execution, syntax));
     if (syntax->kind == AST_QUERY) return execution_plan_query(execution, syntax->query, out);
     if (syntax->kind == AST_CREATE_TABLE) {
         if (syntax->create.query != NULL) return execution_plan_query(execution, syntax->create.query, out);
@@ -74,8 +76,11 @@ static Status add_elapsed(Worker *worker, const ProfileNode *node, uint64_t *nan
 
 /* EXPLAIN ANALYZE makes the change, as in PostgreSQL, and shows it above the query that found its rows. */
 static Status run_explain_change(Execution *execution, const void *unused) {
-    static const char *const names[] = {
-        [AST_CREATE_TABLE] = "CreateTable", [AST_INSERT] = "Insert", [AST_UPDATE] = "Update", [AST_DELETE] = "Delete"};
+    static const char *const names[] = {[AST_QUERY] = "With",
+                                        [AST_CREATE_TABLE] = "CreateTable",
+                                        [AST_INSERT] = "Insert",
+                                        [AST_UPDATE] = "Update",
+                                        [AST_DELETE] = "Delete"};
     Execution change = *execution;
     change.syntax = execution->syntax->explain.statement;
     change.is_explained = true;

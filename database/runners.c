@@ -1,6 +1,7 @@
 #include "database/runners.h"
 
 #include "commands/changes/runners.h"
+#include "commands/changes/with.h"
 #include "commands/definitions/runners.h"
 #include "commands/files/runners.h"
 #include "commands/query.h"
@@ -75,11 +76,22 @@ static const Runner *const runners[] = {
     [AST_VACUUM] = &vacuum_runner,
 };
 
+static Status prepare_with_changes(Execution *execution, void **plan) {
+    return with_prepare(execution, runners[execution->syntax->kind], plan);
+}
+
+static const Runner with_changes_runner = {.prepare = prepare_with_changes, .run = with_run, .writes = true};
+
+static bool is_plain_query(const AstStatement *syntax) {
+    return syntax->kind == AST_QUERY && with_find_changing(syntax) == NULL;
+}
+
 Status runner_choose(const AstStatement *syntax, const Runner **out, Error *error) {
     *out = runners[syntax->kind];
+    if (with_find_changing(syntax) != NULL) *out = &with_changes_runner;
     if (syntax->kind == AST_COPY && syntax->copy.is_from) *out = &copy_from_runner;
     if (syntax->kind == AST_DESCRIBE && syntax->describe.statement != NULL) *out = &describe_statement_runner;
-    if (syntax->kind == AST_EXPLAIN && syntax->explain.is_analyze && syntax->explain.statement->kind != AST_QUERY)
+    if (syntax->kind == AST_EXPLAIN && syntax->explain.is_analyze && !is_plain_query(syntax->explain.statement))
         *out = &explain_change_runner;
     if (syntax->kind == AST_PRAGMA && strcmp(syntax->setting.name.text, "integrity_check") != 0) {
         error_set(error, SQLSTATE_UNSUPPORTED, syntax->setting.name.position_bytes, "PRAGMA %s is not supported",

@@ -38,7 +38,10 @@ static KeyAction find_action(const Aftermath *aftermath) {
 static Status note_aftermath(Change *change, Aftermath aftermath) {
     Worker *worker = change->edit.worker;
     if (aftermath.children.count == 0) return STATUS_OK;
-    if (find_action(&aftermath) == KEY_ACTION_RESTRICT)
+    const Link *link = aftermath.foreign_key->link;
+    if (change->has_several_parts && find_action(&aftermath) != KEY_ACTION_NO_ACTION)
+        TRY(rows_read(worker, link->columns, link->key->column_count, aftermath.children, &aftermath.old_keys));
+    else if (find_action(&aftermath) == KEY_ACTION_RESTRICT)
         return violation_still_referenced(worker, aftermath.foreign_key, span_rid(aftermath.children, 0));
     return LIST_APPEND(worker->arena, change->aftermaths, aftermath);
 }
@@ -208,6 +211,21 @@ static Status rewrite_children(Change *change, const Aftermath *aftermath, RidSp
     return change_update(change, &rewriter->rules, &update);
 }
 
+/* An earlier action, or another part of the statement, may have seen to the child. */
+static bool still_refers(const Aftermath *aftermath, uint32_t position) {
+    const Link *link = aftermath->foreign_key->link;
+    Rid child = span_rid(aftermath->children, position);
+    if (link->rids[child] == RID_NONE) return false;
+    if (aftermath->old_keys.column_count == 0)
+        return aftermath->cause != CAUSE_PARENT_DELETED || link_is_dangling(link, child);
+    for (uint32_t i = 0; i < aftermath->old_keys.column_count; i++) {
+        const Vector *keys = &aftermath->old_keys.columns[i];
+        Value old = vector_get(keys, position), now = column_get(link->columns[i], child);
+        if (value_compare(keys->form, &old, &now) != 0) return false;
+    }
+    return true;
+}
+
 static Status run_action(Change *change, const Aftermath *aftermath) {
     Worker *worker = change->edit.worker;
     const Link *link = aftermath->foreign_key->link;
@@ -217,14 +235,15 @@ static Status run_action(Change *change, const Aftermath *aftermath) {
     TRY(worker_check_interrupt(worker));
     TRY(ARENA_BUFFER(worker->arena, children, aftermath->children.count));
     TRY(ARENA_BUFFER(worker->arena, kept, aftermath->children.count));
-    for (uint32_t i = 0; i < aftermath->children.count; i++) { /* an earlier action may have seen to some */
+    for (uint32_t i = 0; i < aftermath->children.count; i++) {
         TRY(stretch_check(worker, i));
-        Rid child = span_rid(aftermath->children, i);
-        if (is_deleted ? !link_is_dangling(link, child) : link->rids[child] == RID_NONE) continue;
-        children[count] = child;
+        if (!still_refers(aftermath, i)) continue;
+        children[count] = span_rid(aftermath->children, i);
         kept[count++] = i;
     }
     if (count == 0) return STATUS_OK;
+    if (find_action(aftermath) == KEY_ACTION_RESTRICT)
+        return violation_still_referenced(worker, aftermath->foreign_key, children[0]);
     RidSpan rows = {.rids = children, .count = count};
     if (is_deleted && find_action(aftermath) == KEY_ACTION_CASCADE) return change_delete(change, link->child, rows);
     return rewrite_children(change, aftermath, rows, kept);
@@ -238,6 +257,7 @@ static Status check_children(Change *change, const Aftermath *aftermath) {
 }
 
 Status change_finish(Change *change) {
+    change->has_several_parts = false;
     /* The list is a queue that actions add to, so a cascade of any depth takes no stack. */
     for (uint32_t i = 0; i < change->aftermaths.count; i++) {
         const Aftermath aftermath = change->aftermaths.items[i];

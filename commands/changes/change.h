@@ -13,6 +13,7 @@ typedef struct {
     RidSpan children;
     enum { CAUSE_CHILD_WRITTEN, CAUSE_PARENT_DELETED, CAUSE_PARENT_REKEYED } cause;
     Rows new_keys; /* for ON UPDATE CASCADE: a row for each child */
+    Rows old_keys; /* the same, for an action that waits for other parts: what the child held; else no columns */
 } Aftermath;
 
 /* Lives in worker->arena, as must the rows that it is given. */
@@ -21,6 +22,9 @@ typedef struct {
     const Catalog *catalog;
     LIST(Aftermath) aftermaths;
     LIST(struct Rewriter *) rewriters;
+    /* Its edits are those of several statements in one WITH. A later one may see to the children of an earlier one, or
+     * give their parent's key to another row, before any action runs. */
+    bool has_several_parts;
 } Change;
 
 static inline Change change_begin(Worker *worker, const Catalog *catalog, UndoLog *undo) {

@@ -194,25 +194,25 @@ static Status check_updated_once(Worker *worker, const Conflict *conflict, const
 }
 
 /* `out` gets the updated rows whole. */
-static Status update_rows(Execution *execution, const Conflict *conflict, Change *change, const Rules *rules,
-                          const Rows *proposed, const Verdicts *verdicts, Rows *out) {
+static Status compute_update(Execution *execution, const Conflict *conflict, const Rows *proposed,
+                             const Verdicts *verdicts, Update *update, Rows *out) {
     Worker *worker = execution->worker;
     Rows pairs;
     TRY(pair_rows(worker, conflict->table, proposed, verdicts, &pairs));
     TRY(check_updated_once(worker, conflict, &pairs));
-    Update update = {.table = conflict->table,
-                     .rows = slot_list_span(verdicts->updated),
-                     .columns = conflict->columns,
-                     .values = {.column_count = conflict->values.count, .row_count = pairs.row_count}};
+    *update = (Update){.table = conflict->table,
+                       .rows = slot_list_span(verdicts->updated),
+                       .columns = conflict->columns,
+                       .values = {.column_count = conflict->values.count, .row_count = pairs.row_count}};
     Vector *values;
     TRY(ARENA_BUFFER(worker->arena, values, conflict->values.count));
     for (uint32_t i = 0; i < conflict->values.count; i++)
         TRY(evaluate_over_rows(worker, conflict->values.items[i], execution->parameters, &pairs, &values[i]));
-    update.values.columns = values;
+    update->values.columns = values;
     *out =
         (Rows){.columns = pairs.columns, .column_count = conflict->table->column_count, .row_count = pairs.row_count};
     for (uint32_t i = 0; i < conflict->values.count; i++) out->columns[conflict->positions[i]] = values[i];
-    return change_update(change, rules, &update);
+    return STATUS_OK;
 }
 
 static Status merge_affected(Worker *worker, const Verdicts *verdicts, const Rows *inserted, const Rows *updated,
@@ -233,17 +233,43 @@ static Status merge_affected(Worker *worker, const Verdicts *verdicts, const Row
     return STATUS_OK;
 }
 
-Status conflict_resolve(Execution *execution, const Conflict *conflict, Change *change, const Rules *rules,
-                        const Rows *proposed, Rows *inserted, Rows *affected) {
+/* A row that an earlier intent has written may be in a slot that is dead or absent without it. */
+static Status check_untouched(Worker *worker, const Table *table, IntentList earlier, SlotList updated) {
+    uint64_t *taken;
+    TRY(intents_find_taken(worker, earlier, table, &taken));
+    for (uint32_t i = 0; i < updated.count; i++) {
+        Rid row = updated.items[i];
+        if (row >= table->slot_count || !table_is_live(table, row) || (taken != NULL && bitmap_test(taken, row)))
+            return report_second_touch(worker);
+    }
+    return STATUS_OK;
+}
+
+/* The earlier intents are carried out for the moment, since only the table's indices can tell which keys they leave. */
+static Status judge_rows_after(Execution *execution, const Conflict *conflict, const Rows *proposed, IntentList earlier,
+                               Verdicts *verdicts) {
+    UndoMark mark = undo_mark(execution->undo);
+    Change trial = change_begin(execution->worker, execution->catalog, execution->undo);
+    trial.has_several_parts = true;
+    for (uint32_t i = 0; i < earlier.count; i++)
+        if (earlier.items[i].table == conflict->table) TRY(intent_carry_out(&trial, &earlier.items[i]));
+    TRY(judge_rows(execution->worker, conflict, proposed, verdicts));
+    undo_rollback_to(execution->undo, mark);
+    return check_untouched(execution->worker, conflict->table, earlier, verdicts->updated);
+}
+
+Status conflict_resolve(Execution *execution, const Conflict *conflict, const Rows *proposed, IntentList earlier,
+                        Intent *intent, Rows *affected) {
     Worker *worker = execution->worker;
     Verdicts verdicts = {0};
-    TRY(judge_rows(worker, conflict, proposed, &verdicts));
-    TRY(rows_gather(worker, proposed, verdicts.inserted.items, verdicts.inserted.count, inserted));
-    *affected = *inserted;
+    TRY(earlier.count == 0 ? judge_rows(worker, conflict, proposed, &verdicts)
+                           : judge_rows_after(execution, conflict, proposed, earlier, &verdicts));
+    TRY(rows_gather(worker, proposed, verdicts.inserted.items, verdicts.inserted.count, &intent->inserted));
+    *affected = intent->inserted;
     if (verdicts.updated.count > 0 && conflict->condition != NULL)
         TRY(apply_condition(execution, conflict, proposed, &verdicts));
     if (verdicts.updated.count == 0) return STATUS_OK;
     Rows updated;
-    TRY(update_rows(execution, conflict, change, rules, proposed, &verdicts, &updated));
-    return merge_affected(worker, &verdicts, inserted, &updated, affected);
+    TRY(compute_update(execution, conflict, proposed, &verdicts, &intent->update, &updated));
+    return merge_affected(worker, &verdicts, &intent->inserted, &updated, affected);
 }

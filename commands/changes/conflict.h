@@ -1,14 +1,14 @@
 /* commands/changes/conflict.h: INSERT ... ON CONFLICT. */
 #pragma once
 
-#include "commands/changes/change.h"
-#include "commands/execution.h"
+#include "commands/changes/intent.h"
 
 typedef struct Conflict Conflict;
 
 MUST_CHECK Status conflict_bind(Execution *execution, BindTarget target, Conflict **out);
 
-/* Skips the proposed rows that conflict, or updates the rows that they conflict with. `inserted` gets the rows that are
- * left to insert. `affected` gets those and the updated ones, with their new values, in the order proposed. */
-MUST_CHECK Status conflict_resolve(Execution *execution, const Conflict *conflict, Change *change, const Rules *rules,
-                                   const Rows *proposed, Rows *inserted, Rows *affected);
+/* Sorts the proposed rows into those to insert, those to skip, and those that update the row they conflict with.
+ * `intent` has the table and the rules, and gets the rest. `affected` gets the rows to insert and the updated ones,
+ * with their new values, in the order proposed. Keys are taken to be as the `earlier` intents will leave them. */
+MUST_CHECK Status conflict_resolve(Execution *execution, const Conflict *conflict, const Rows *proposed,
+                                   IntentList earlier, Intent *intent, Rows *affected);

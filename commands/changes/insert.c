@@ -102,15 +102,15 @@ static Status evaluate_values(Execution *execution, const InsertPlan *plan, Rows
     return STATUS_OK;
 }
 
-static Status insert_rows(Execution *execution, const InsertPlan *plan, Change *change, const Rows *proposed) {
-    Rows inserted = *proposed, affected = *proposed;
-    Arrivals arrivals;
-    TRY(rules_check_rows(execution->worker, &plan->rules, proposed));
-    if (plan->conflict != NULL)
-        TRY(conflict_resolve(execution, plan->conflict, change, &plan->rules, proposed, &inserted, &affected));
-    TRY(edit_begin_insert(&change->edit, plan->rules.table, &arrivals));
-    TRY(edit_add_rows(&change->edit, &arrivals, &inserted, 1));
-    TRY(change_finish_insert(change, &arrivals, &execution->changed_rows));
+Status insert_intend(Execution *execution, const void *insert_plan, IntentList earlier, Intent *out) {
+    const InsertPlan *plan = insert_plan;
+    Rows proposed;
+    TRY(plan->source == SOURCE_VALUES ? evaluate_values(execution, plan, &proposed)
+                                      : execution_collect_query(execution, plan->query, &proposed));
+    TRY(rules_check_rows(execution->worker, &plan->rules, &proposed));
+    *out = (Intent){.table = plan->rules.table, .rules = &plan->rules, .inserted = proposed};
+    Rows affected = proposed;
+    if (plan->conflict != NULL) TRY(conflict_resolve(execution, plan->conflict, &proposed, earlier, out, &affected));
     execution->changed_rows = affected.row_count;
     return returning_answer(execution, &plan->returning, &affected);
 }
@@ -142,10 +142,9 @@ static Status run_insert(Execution *execution, const void *insert_plan) {
     if (plan->source == SOURCE_STREAMED) {
         TRY(stream_rows(execution, plan, &change));
     } else {
-        Rows rows;
-        TRY(plan->source == SOURCE_VALUES ? evaluate_values(execution, plan, &rows)
-                                          : execution_collect_query(execution, plan->query, &rows));
-        TRY(insert_rows(execution, plan, &change, &rows));
+        Intent intent;
+        TRY(insert_intend(execution, plan, (IntentList){0}, &intent));
+        TRY(intent_carry_out(&change, &intent));
     }
     return change_finish(&change);
 }

@@ -46,9 +46,14 @@ Status returning_answer(Execution *execution, const Returning *returning, const 
     return STATUS_OK;
 }
 
-Status returning_answer_stored(Execution *execution, const Returning *returning, const Table *table, RidSpan rids) {
+Status returning_answer_updated(Execution *execution, const Returning *returning, const Update *update) {
     if (!returning_is_wanted(returning)) return STATUS_OK;
+    const Table *table = update->table;
     Rows rows;
-    TRY(rows_read(execution->worker, table->columns, table->column_count, rids, &rows));
+    TRY(rows_read(execution->worker, table->columns, table->column_count, update->rows, &rows));
+    for (uint32_t i = 0; i < table->column_count && rows.row_count > 0; i++) {
+        const Vector *values = update_find_values(update, table->columns[i]);
+        if (values != NULL) rows.columns[i] = *values;
+    }
     return returning_answer(execution, returning, &rows);
 }

@@ -1,7 +1,7 @@
 /* commands/changes/update.c: the UPDATE and DELETE statements. A query finds all the rows, with their new values,
  * before any of them changes. */
 #include "base/values/stretch.h"
-#include "commands/changes/change.h"
+#include "commands/changes/intent.h"
 #include "commands/changes/returning.h"
 #include "commands/changes/rows.h"
 #include "commands/changes/runners.h"
@@ -49,13 +49,26 @@ static Status drop_repeated_rids(Worker *worker, Rows *rows) {
     return firsts.count == rows->row_count ? STATUS_OK : rows_gather(worker, rows, firsts.items, firsts.count, rows);
 }
 
-static Status find_rows(Execution *execution, const UpdatePlan *plan, Update *out) {
+static Status drop_taken_rows(Worker *worker, const Table *table, IntentList earlier, Rows *rows) {
+    uint64_t *taken;
+    SlotList kept = {0};
+    TRY(intents_find_taken(worker, earlier, table, &taken));
+    if (taken == NULL) return STATUS_OK;
+    for (uint32_t row = 0; row < rows->row_count; row++) {
+        TRY(stretch_check(worker, row));
+        if (!bitmap_test(taken, (Rid)rows->columns[0].integers[row])) TRY(LIST_APPEND(worker->arena, kept, row));
+    }
+    return rows_gather(worker, rows, kept.items, kept.count, rows);
+}
+
+static Status find_rows(Execution *execution, const UpdatePlan *plan, IntentList earlier, Update *out) {
     Worker *worker = execution->worker;
     Rows rows;
     Rid *rids;
     TRY(execution_collect_query(execution, plan->query, &rows));
     if (rows.row_count > MAX_TABLE_ROWS) return FAIL(worker->error, SQLSTATE_LIMIT, "too many rows match");
     if (execution->syntax->change.from.count > 0 && rows.row_count > 1) TRY(drop_repeated_rids(worker, &rows));
+    if (earlier.count > 0) TRY(drop_taken_rows(worker, plan->table, earlier, &rows));
     TRY(ARENA_BUFFER(worker->arena, rids, rows.row_count));
     for (size_t row = 0; row < rows.row_count; row++) {
         TRY(stretch_check(worker, row));
@@ -70,25 +83,25 @@ static Status find_rows(Execution *execution, const UpdatePlan *plan, Update *ou
     return STATUS_OK;
 }
 
-static Status run_update(Execution *execution, const void *update_plan) {
+Status update_intend(Execution *execution, const void *update_plan, IntentList earlier, Intent *out) {
     const UpdatePlan *plan = update_plan;
-    Change change = change_begin(execution->worker, execution->catalog, execution->undo);
-    Update update;
-    TRY(find_rows(execution, plan, &update));
-    if (update.rows.count > 0) TRY(change_update(&change, &plan->rules, &update));
-    TRY(returning_answer_stored(execution, &plan->returning, plan->table, update.rows));
-    return change_finish(&change);
+    Update found;
+    TRY(find_rows(execution, plan, earlier, &found));
+    *out = (Intent){.table = plan->table, .rules = &plan->rules};
+    if (execution->syntax->kind == AST_DELETE)
+        out->deleted = found.rows;
+    else
+        out->update = found;
+    return returning_answer_updated(execution, &plan->returning, &found);
 }
 
-static Status run_delete(Execution *execution, const void *update_plan) {
-    const UpdatePlan *plan = update_plan;
+static Status run_update(Execution *execution, const void *plan) {
     Change change = change_begin(execution->worker, execution->catalog, execution->undo);
-    Update found;
-    TRY(find_rows(execution, plan, &found));
-    TRY(returning_answer_stored(execution, &plan->returning, plan->table, found.rows));
-    TRY(change_delete(&change, plan->table, found.rows));
+    Intent intent;
+    TRY(update_intend(execution, plan, (IntentList){0}, &intent));
+    TRY(intent_carry_out(&change, &intent));
     return change_finish(&change);
 }
 
 const Runner update_runner = {.prepare = prepare_update, .run = run_update, .writes = true};
-const Runner delete_runner = {.prepare = prepare_update, .run = run_delete, .writes = true};
+const Runner delete_runner = {.prepare = prepare_update, .run = run_update, .writes = true};
