@@ -5,6 +5,8 @@
 #include "base/json/scanner.h"
 #include "base/worker.h"
 
+#define SQLSTATE_NULL_NOT_ALLOWED "22004"
+
 static inline bool type_is_json(Type type) { return type.id == TYPE_JSON || type.id == TYPE_JSONB; }
 
 /* Reads a value of either type from UTF-8. */
@@ -13,7 +15,7 @@ MUST_CHECK Status jsonb_to_text(Worker *worker, Arena *arena, Text value, Text *
 
 /* Appends a value of any type, or NULL, as PostgreSQL's to_json writes it. */
 MUST_CHECK Status json_append_value(Worker *worker, Arena *arena, StringBuilder *json, Type type, const Value *value);
-/* Appends a scalar that is not NULL as an object's key. */
+/* Appends it as an object's key, which fails unless it is a scalar other than NULL. */
 MUST_CHECK Status json_append_key(Worker *worker, Arena *arena, StringBuilder *json, Type type, const Value *value);
 /* Makes a value of either type from text that the two above have written. */
 MUST_CHECK Status json_from_built(Worker *worker, Arena *arena, Type type, const StringBuilder *json, Text *out);

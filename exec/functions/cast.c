@@ -3,6 +3,7 @@
 
 #include "base/values/datetime.h"
 #include "base/values/decimal.h"
+#include "exec/functions/json/cast.h"
 #include "exec/functions/quotient.h"
 #include "exec/functions/value_range.h"
 
@@ -42,6 +43,7 @@ static bool members_can_fail(Type from, Type to, bool truncates) {
 
 bool cast_can_fail(Type from, Type to, bool truncates) {
     if (from.id == TYPE_NULL) return false;
+    if (json_takes_cast(from, to)) return from.id != to.id;
     if (type_is_nested(from) && from.id == to.id) return members_can_fail(from, to, truncates);
     if (to.id == TYPE_VARCHAR)
         return to.max_characters != 0 && !truncates &&
@@ -68,6 +70,7 @@ static const Function saturating_cast = {.name = "cast", .kernel = cast_run_satu
 
 /* The weakest kind of cast that converts between the types; false if none does. */
 static bool find_needed_kind(Type from, Type to, CastKind *out) {
+    if (json_takes_cast(from, to)) return json_find_cast_kind(from, to, out);
     if (type_is_nested(from) && from.id == to.id) {
         *out = CAST_IMPLICIT;
         if (from.compound->member_count != to.compound->member_count) return false;

@@ -7,6 +7,7 @@
 #include "base/values/nested.h"
 #include "base/values/stretch.h"
 #include "exec/functions/cast.h"
+#include "exec/functions/json/cast.h"
 #include "exec/functions/loop.h"
 
 #include <math.h>
@@ -69,6 +70,7 @@ static Status cast_nested(Worker *worker, Arena *arena, Type from, Type to, bool
 
 Status cast_value(Worker *worker, Arena *arena, Type from, Type to, bool truncates, const Value *value, Value *out) {
     Text text;
+    if (json_takes_cast(from, to)) return json_cast_value(worker, arena, from, to, value, out);
     if (type_is_nested(from) && from.id == to.id) {
         out->is_null = false;
         return cast_nested(worker, arena, from, to, truncates, value->text, &out->text);
@@ -86,12 +88,13 @@ Status cast_value(Worker *worker, Arena *arena, Type from, Type to, bool truncat
 }
 
 static Status cast_row(Call *call, uint32_t row, bool truncates) {
-    Value value = vector_get(&call->arguments[0], row), result;
+    Value value = vector_get(&call->arguments[0], row), result = {.is_null = false};
     if (cast_value(call->worker, call->worker->scratch, call_type(call, 0), call->expression->type, truncates, &value,
                    &result) != STATUS_OK) {
         call->worker->error->position_bytes = call->expression->position_bytes;
         return STATUS_ERROR;
     }
+    if (result.is_null) return return_null(call, row); /* JSON's null */
     vector_set(&call->result, row, &result);
     return STATUS_OK;
 }

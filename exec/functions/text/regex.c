@@ -2,6 +2,8 @@
  * budget. */
 #define PCRE2_CODE_UNIT_WIDTH 8
 
+#include "exec/functions/text/regex.h"
+
 #include "base/convert/scanner.h"
 #include "base/text/utf8.h"
 #include "exec/functions/kernels.h"
@@ -82,6 +84,8 @@ static Status read_flags(Call *call, Text flags, Regex *regex) {
         case 'm':
         case 'n': options = (options & ~PCRE2_DOTALL) | PCRE2_MULTILINE; break;
         case 's': options = (options & ~PCRE2_MULTILINE) | PCRE2_DOTALL; break;
+        case 'p': options &= ~(PCRE2_DOTALL | PCRE2_MULTILINE); break;
+        case 'w': options |= PCRE2_DOTALL | PCRE2_MULTILINE; break;
         case 'x': options |= PCRE2_EXTENDED; break;
         case 'g': regex->is_global = true; break;
         default:
@@ -95,7 +99,7 @@ static Status read_flags(Call *call, Text flags, Regex *regex) {
     return STATUS_OK;
 }
 
-static Status compile_regex(Call *call, Arena *arena, Text pattern, Text flags, void **out) {
+Status regex_compile(Call *call, Arena *arena, Text pattern, Text flags, void **out) {
     Regex *regex;
     TRY(ARENA_NEW(arena, regex));
     regex->worker = call->worker;
@@ -148,7 +152,7 @@ static Status compile_similar(Call *call, Arena *arena, Text pattern, Text escap
             character = translate_symbol(character);
         TRY(string_append(arena, &translated, character.bytes, character.length));
     }
-    return compile_regex(call, arena, (Text){translated.bytes, translated.length_bytes}, EMPTY_TEXT, out);
+    return regex_compile(call, arena, (Text){translated.bytes, translated.length_bytes}, EMPTY_TEXT, out);
 }
 
 /* Steps through the matches in one row's text. */
@@ -167,7 +171,7 @@ static Status search_open(Call *call, uint32_t row, uint32_t flags_argument, Sea
                        (!call_has(call, flags_argument) || call->arguments[flags_argument].is_constant);
     void *regex = is_constant ? call_last_compiled(call) : NULL;
     if (regex == NULL)
-        TRY(call_compile(call, is_similar ? compile_similar : compile_regex, call_text(call, 1, row),
+        TRY(call_compile(call, is_similar ? compile_similar : regex_compile, call_text(call, 1, row),
                          call_text_or(call, flags_argument, row, is_similar ? "\\" : ""), &regex));
     *out = (Search){.call = call, .regex = regex, .text = call_text(call, 0, row)};
     return STATUS_OK;
@@ -213,6 +217,13 @@ static Status search_next(Search *search) {
     if (offsets[0] == offsets[1]) /* or the same empty match would be found again */
         search->next_offset +=
             MAX(utf8_take((Text){search->text.bytes + offsets[1], search->text.length - offsets[1]}, 1).length, 1U);
+    return STATUS_OK;
+}
+
+Status regex_matches(Call *call, void *regex, Text text, bool *out) {
+    Search search = {.call = call, .regex = regex, .text = text};
+    TRY(search_next(&search));
+    *out = search.is_found;
     return STATUS_OK;
 }
 
