@@ -72,6 +72,8 @@ static Status bind_stored(BindingState *binding, Namespace *names, const AstFrom
                                   ? lookup_relation(catalog, ast->table)
                                   : lookup_relation_of_view(catalog, binding->views->view, ast->table);
     if (found == NULL) return fail_unknown_table(binding, ast->table);
+    if (found->kind == DEFINITION_GRAPH)
+        return lookup_fail_kind(found, ast->table.position_bytes, "table", binding->error);
     if (binding->views == NULL) TRY(LIST_APPEND(binding->arena, binding->binder->relations, found));
     uint32_t first_column = names->columns.count;
     if (found->kind == DEFINITION_TABLE) {
@@ -174,6 +176,7 @@ Status bind_from_item(BindingState *binding, const Scope *outer, Namespace *name
     case AST_FROM_TABLE: TRY(bind_table(binding, names, ast, qualifier, out)); break;
     case AST_FROM_FUNCTION: TRY(bind_function_item(binding, outer, names, ast, qualifier, out)); break;
     case AST_FROM_QUERY: TRY(bind_derived_table(binding, outer, names, ast, out)); break;
+    case AST_FROM_GRAPH: return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, ast, "GRAPH_TABLE is not supported");
     default: TRY(bind_join(binding, outer, names, ast, out)); break;
     }
     if (qualifier == NULL) return STATUS_OK;

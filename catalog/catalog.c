@@ -37,9 +37,7 @@ static Definition *first_of_name(const Catalog *catalog, const char *name) {
 
 static Definition *next_of_name(const Definition *definition) { return (Definition *)definition->entry.next; }
 
-static bool is_relation(const Definition *definition) {
-    return definition->kind == DEFINITION_TABLE || definition->kind == DEFINITION_VIEW;
-}
+static bool is_relation(const Definition *definition) { return definition->kind <= DEFINITION_GRAPH; }
 
 static bool is_sequence(const Definition *definition) { return definition->kind == DEFINITION_SEQUENCE; }
 

@@ -1,9 +1,9 @@
 /* catalog/catalog.h: all that a database defines, by name. Names are kept as written and found without regard to ASCII
  * case.
  *
- * Each thing is one Definition. Tables and views are relations. Schemas, sequences, types and domains are objects.
- * Every other definition is a part of a table or domain. The key indices, links and RID indices that parts rest on
- * belong to the tables, and several parts may share one.
+ * Each thing is one Definition. Tables, views and property graphs are relations. Schemas, sequences, types and domains
+ * are objects. Every other definition is a part of a table or domain. The key indices, links and RID indices that parts
+ * rest on belong to the tables, and several parts may share one.
  *
  * Each connection has a Catalog of its own, which adds a Session to the definitions that all of them share. */
 #pragma once
@@ -41,6 +41,7 @@ void view_pick_columns(const View *view, const char *const *output_names, uint32
 typedef enum {
     DEFINITION_TABLE,
     DEFINITION_VIEW,
+    DEFINITION_GRAPH,           /* graph */
     DEFINITION_SCHEMA,          /* own_schema */
     DEFINITION_SEQUENCE,        /* sequence */
     DEFINITION_TYPE,            /* type: an enum or a structure */
@@ -96,6 +97,7 @@ struct Definition {
     Link *link, *to;
     KeyAction on_delete, on_update;
     View view;
+    struct PropertyGraph *graph;
     Generation generation;
     Sequence *sequence;
     Schema own_schema;
@@ -136,6 +138,7 @@ static inline bool definition_is_index(const Definition *definition) {
 }
 
 const char *definition_kind_name(DefinitionKind kind); /* as SQL spells it: "PRIMARY KEY" */
+const char *relation_noun(const Definition *relation); /* as a message has it: "view" */
 bool definition_has_column(const Definition *definition, const Column *column);
 bool definition_uses(const Definition *definition, const Definition *used);
 /* Whether its columns are exactly these distinct ones, in any order. */
@@ -157,7 +160,7 @@ static inline bool catalog_has_relation(const Catalog *catalog, const Definition
     return catalog_find_relation(catalog, relation->schema, relation->name) == relation;
 }
 
-/* All tables and views, in order of creation. */
+/* All relations, in order of creation. */
 uint32_t catalog_relation_count(const Catalog *catalog);
 Definition *catalog_relation(const Catalog *catalog, uint32_t index);
 

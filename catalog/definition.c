@@ -1,6 +1,8 @@
 /* catalog/definition.c: what a definition tells by itself, and its end. */
 #include "catalog/catalog.h"
 
+#include "catalog/property_graph.h"
+
 bool view_reads(const View *view, const Definition *relation) {
     for (uint32_t i = 0; i < view->dependency_count; i++)
         if (view->dependencies[i] == relation) return true;
@@ -19,6 +21,7 @@ void view_pick_columns(const View *view, const char *const *output_names, uint32
 const char *definition_kind_name(DefinitionKind kind) {
     static const char *const names[] = {[DEFINITION_TABLE] = "TABLE",
                                         [DEFINITION_VIEW] = "VIEW",
+                                        [DEFINITION_GRAPH] = "PROPERTY GRAPH",
                                         [DEFINITION_SCHEMA] = "SCHEMA",
                                         [DEFINITION_SEQUENCE] = "SEQUENCE",
                                         [DEFINITION_TYPE] = "TYPE",
@@ -36,6 +39,10 @@ const char *definition_kind_name(DefinitionKind kind) {
                                         [DEFINITION_VALUE_INDEX] = "INDEX",
                                         [DEFINITION_RID_INDEX] = "RID INDEX"};
     return names[kind];
+}
+
+const char *relation_noun(const Definition *relation) {
+    return relation->kind == DEFINITION_TABLE ? "table" : relation->kind == DEFINITION_VIEW ? "view" : "property graph";
 }
 
 bool definition_has_column(const Definition *definition, const Column *column) {
@@ -67,6 +74,7 @@ void definition_free(MemoryBudget *budget, Definition *definition) {
     memory_free(budget, definition->view.column_names);
     memory_free(budget, definition->view.sql);
     memory_free(budget, definition->view.dependencies);
+    property_graph_free(definition->graph);
     memory_free(budget, definition->columns);
     memory_free(budget, definition->sequence);
     memory_free(budget, definition->uses);

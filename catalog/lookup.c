@@ -116,3 +116,10 @@ Status lookup_append_name(Arena *arena, StringBuilder *sql, const Catalog *catal
                         lookup_is_hidden(catalog, relation);
     return parser_append_qualified_name(arena, sql, needs_schema ? relation->schema->name : NULL, relation->name);
 }
+
+Status lookup_fail_kind(const Definition *relation, int32_t position_bytes, const char *noun, Error *error) {
+    error_set(error, SQLSTATE_WRONG_OBJECT_TYPE, position_bytes, "\"%s\" is a %s, not a %s", relation->name,
+              relation_noun(relation), noun);
+    if (relation->kind != DEFINITION_GRAPH) return STATUS_ERROR;
+    return HINT(error, "Read it with GRAPH_TABLE (%s MATCH ... COLUMNS (...)).", relation->name);
+}

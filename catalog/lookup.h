@@ -25,6 +25,8 @@ const Definition *lookup_relation_of_view(const Catalog *catalog, const View *vi
  * of the names that `spelling` has already considered. */
 Status lookup_fail_relation(const Catalog *catalog, AstQualifiedName name, const char *noun, Spelling spelling,
                             Error *error);
+/* Reports that the relation is not the `noun` that was wanted, and says how a graph is read. */
+Status lookup_fail_kind(const Definition *relation, int32_t position_bytes, const char *noun, Error *error);
 Status lookup_fail(const Catalog *catalog, AstQualifiedName name, const char *noun, const char *sqlstate, Error *error);
 
 MUST_CHECK Status lookup_require_schema(const Catalog *catalog, AstName name, const Schema **out, Error *error);

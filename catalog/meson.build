@@ -4,6 +4,7 @@ engine_sources += files(
   'definition.c',
   'lookup.c',
   'parts.c',
+  'property_graph.c',
   'schema.c',
   'search_path.c',
   'sequence.c',

@@ -64,8 +64,7 @@ Status execution_find_table(Execution *execution, AstQualifiedName name, Table *
     TRY(execution_find_relation(execution, name, "table", &relation));
     *out = relation->table;
     if (*out != NULL) return STATUS_OK;
-    return FAIL_AT(execution->worker->error, SQLSTATE_WRONG_OBJECT_TYPE, name.position_bytes,
-                   "\"%s\" is a view, not a table", name.text);
+    return lookup_fail_kind(relation, name.position_bytes, "table", execution->worker->error);
 }
 
 Status execution_find_column(Execution *execution, const Table *table, AstName name, uint32_t *out) {

@@ -269,6 +269,9 @@ typedef enum {
     AST_CREATE_VIEW,          /* create */
     AST_CREATE_INDEX,         /* create_index */
     AST_CREATE_RID_INDEX,     /* create_index */
+    AST_CREATE_RAI,           /* create_rai */
+    AST_CREATE_GRAPH,         /* create_graph */
+    AST_DROP_GRAPH,           /* drop */
     AST_PREDEFINE_JOIN,       /* predefine */
     AST_DROP_PREDEFINED_JOIN, /* predefine */
     AST_DROP_TABLE,           /* drop */
@@ -309,7 +312,8 @@ typedef enum {
 /* A name that stands for a table in FROM, or after TABLE or IN. */
 typedef struct {
     AstQualifiedName name;
-    bool is_cte; /* a WITH in reach defines it, so the catalog is not asked */
+    bool is_graph; /* it is the graph of a GRAPH_TABLE, which no WITH can hide */
+    bool is_cte;   /* a WITH in reach defines it, so the catalog is not asked */
 } AstMention;
 typedef LIST(AstMention) AstMentionList;
 
@@ -323,6 +327,8 @@ typedef struct AstStatement {
         AstQuery *query;
         AstCreate create;
         AstCreateIndex create_index;
+        struct AstCreateRai *create_rai; /* these two are in parser/ast_graph.h */
+        struct AstCreateGraph *create_graph;
         AstPredefine predefine;
         AstDrop drop;
         AstAlter alter;

@@ -208,6 +208,7 @@ typedef enum {
     AST_FROM_TABLE,
     AST_FROM_FUNCTION,
     AST_FROM_QUERY,
+    AST_FROM_GRAPH,
     AST_FROM_JOIN,
     AST_FROM_SAMPLE,
     AST_FROM_PIVOT,
@@ -225,6 +226,7 @@ struct AstFrom {
     union {
         AstQualifiedName table;
         AstExpression *call;
+        struct AstGraphTable *graph_table; /* see parser/ast_graph.h */
         AstQuery *query;
         struct {
             AstJoinKind kind;

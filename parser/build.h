@@ -23,6 +23,9 @@ typedef struct {
     AstTableElements elements; /* of the CREATE TABLE or ADD being read */
     AstName constraint_name;   /* for the next constraint */
     AstReference reference;    /* the REFERENCES being read */
+    AstName *alias;            /* if not NULL, the lone expression may have one */
+    AstFrom *graph_table;      /* what the token GRAPH_TABLE stands for; see parser/phrase.h */
+    uint32_t phrase_depth;     /* of the phrases around the text being read */
     AstMentionList mentions;
     uint32_t parameter_count;
     char parameter_style; /* '?' or '$' once one was seen */
@@ -44,6 +47,8 @@ void grammar_offer(void *engine, Token token);
 
 /* syntax_error.c */
 _Noreturn void parser_reject_token(Parser *parser); /* the current one */
+/* A plain syntax error at the current token, with the hint "Expected `what`." */
+_Noreturn void parser_reject_expecting(Parser *parser, const char *what);
 _Noreturn void parser_reject_word(Parser *parser, Token word);
 _Noreturn void parser_refuse(Parser *parser, size_t position, const char *feature);
 _Noreturn void parser_refuse_nesting(Parser *parser, size_t position);

@@ -134,7 +134,7 @@ void build_count_mentions(Parser *parser, AstWith *with) {
         for (uint32_t m = mentions.count; m-- > 0 && mentions.items[m].name.position_bytes > start_bytes;) {
             AstQualifiedName name = mentions.items[m].name;
             bool is_inner = name.position_bytes > cte->name.position_bytes && name.position_bytes < cte->end_bytes;
-            if (!names_cte(name, cte, is_inner)) continue;
+            if (mentions.items[m].is_graph || !names_cte(name, cte, is_inner)) continue;
             cte->inner_mentions += is_inner;
             cte->outer_mentions += !is_inner;
             mentions.items[m].is_cte |= with->is_recursive || name.position_bytes >= cte->end_bytes;

@@ -77,6 +77,7 @@ static const Keyword keywords[] = {
     {"FOREIGN", TOKEN_FOREIGN, "KEY"},
     {"FROM", TOKEN_FROM, NULL},
     {"FULL", TOKEN_FULL, "JOIN OUTER"},
+    {"GRAPH_TABLE", TOKEN_GRAPH_TABLE, "("},
     {"GROUP", TOKEN_GROUP, NULL},
     {"GROUPING", TOKEN_GROUPING, "SETS"},
     {"GROUPS", TOKEN_GROUPS, NULL},
@@ -237,6 +238,15 @@ static bool next_is_among(Lexer *lexer, const char *choices) {
     return word_is_among(token_text(lexer->sql, lexer_next(lexer)), choices);
 }
 
+static bool match_follows_name(Lexer *lexer) {
+    Token next;
+    do {
+        lexer_next(lexer);
+        next = lexer_next(lexer);
+    } while (next.kind == TOKEN_DOT);
+    return word_is_among(token_text(lexer->sql, next), "MATCH");
+}
+
 int keyword_classify(const Lexer *lexer, Token word) {
     const Keyword *keyword = find_keyword(token_text(lexer->sql, word));
     if (keyword == NULL) return TOKEN_WORD;
@@ -245,6 +255,7 @@ int keyword_classify(const Lexer *lexer, Token word) {
     switch (keyword->kind) {
     case TOKEN_IGNORE:
     case TOKEN_RESPECT: return next_is_among(&ahead, "OVER") ? TOKEN_TREATMENT_BEFORE_OVER : keyword->kind;
+    case TOKEN_GRAPH_TABLE: return match_follows_name(&ahead) ? TOKEN_GRAPH_TABLE : TOKEN_WORD;
     case TOKEN_NOT: return next_is_among(&ahead, "IN LIKE ILIKE BETWEEN SIMILAR") ? TOKEN_INFIX_NOT : TOKEN_NOT;
     case TOKEN_WITH:
         return next_is_among(&ahead, "TIME") && next_is_among(&ahead, "ZONE") ? TOKEN_WITH_ZONE : TOKEN_WITH;

@@ -1,11 +1,13 @@
 /* parser/parser.c: feeds the lexer's tokens to the grammar. */
-#include "parser/build.h"
+#include "parser/phrase.h"
 
 enum { STRETCH_TOKENS = 4096 }; /* between checks for an interrupt */
 
 void parser_give_up(Parser *parser) { longjmp(parser->on_failure, 1); }
 
 static bool is_describe(Token token) { return token.kind == TOKEN_DESCRIBE || token.kind == TOKEN_DESC; }
+
+static bool is_create_or_drop(Token token) { return token.kind == TOKEN_CREATE || token.kind == TOKEN_DROP; }
 
 static bool ends_statement(Token token) { return token.kind == TOKEN_END_OF_TEXT || token.kind == TOKEN_SEMICOLON; }
 
@@ -27,6 +29,8 @@ static void offer_tokens(Parser *parser, void *engine) {
         parser->current = lexer_next(&parser->lexer);
         if (parser->current.kind == TOKEN_WORD && !is_surely_name(parser, earlier))
             parser->current.kind = keyword_classify(&parser->lexer, parser->current);
+        if (parser->current.kind == TOKEN_GRAPH_TABLE) phrase_read_graph_table(parser);
+        if (ends_statement(parser->previous) && is_create_or_drop(parser->current)) phrase_read_graph_statement(parser);
         grammar_offer(engine, parser->current);
     } while (parser->current.kind != TOKEN_END_OF_TEXT);
 }
@@ -34,7 +38,8 @@ static void offer_tokens(Parser *parser, void *engine) {
 static Status run_engine(Parser *parser, void *engine) {
     if (setjmp(parser->on_failure) != 0) return STATUS_ERROR;
     grammar_start(engine, parser);
-    if (parser->statement == NULL) grammar_offer(engine, (Token){.kind = TOKEN_LONE_EXPRESSION});
+    if (parser->statement == NULL)
+        grammar_offer(engine, (Token){.kind = parser->alias != NULL ? TOKEN_LONE_ITEM : TOKEN_LONE_EXPRESSION});
     offer_tokens(parser, engine);
     return STATUS_OK;
 }

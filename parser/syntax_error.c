@@ -95,14 +95,15 @@ static const char *unfinished_kind(Text text) {
     return text.bytes[0] == '/' ? "comment" : text.bytes[0] == '"' ? "quoted name" : "string";
 }
 
-static _Noreturn void reject(Parser *parser, Token previous, Token token) {
+/* `expected` may be NULL. */
+static _Noreturn void reject(Parser *parser, Token previous, Token token, const char *expected) {
     Text text = token_text(parser->lexer.sql, token);
     Error *error = parser->arena->error;
     if (token.kind == TOKEN_UNFINISHED)
         PARSER_FAIL(parser, SQLSTATE_SYNTAX, token.start, "syntax error: unterminated %s", unfinished_kind(text));
     if (!convert_is_utf8(text))
         PARSER_FAIL(parser, SQLSTATE_INVALID_ENCODING, token.start, "the statement is not valid UTF-8");
-    refuse_known_feature(parser, previous, token);
+    if (expected == NULL) refuse_known_feature(parser, previous, token);
 
     size_t length = MIN(text.length, (size_t)QUOTED_BYTES);
     while (length < text.length && ((uint8_t)text.bytes[length] & 0xC0) == 0x80) length--;
@@ -111,6 +112,7 @@ static _Noreturn void reject(Parser *parser, Token previous, Token token) {
     else
         error_set(error, SQLSTATE_SYNTAX, (int32_t)token.start, "syntax error at or near \"%.*s\"", (int)length,
                   text.bytes);
+    if (expected != NULL) error_set_hint(error, "Expected %s.", expected);
     if (word_is_among(text, "`")) error_set_hint(error, "Quote a name with double quotes.");
     parser_give_up(parser);
 }
@@ -121,12 +123,16 @@ void parser_reject_token(Parser *parser) {
         parser->previous.kind == TOKEN_SEMICOLON && parser->statement != NULL && parser->statement->kind != AST_EMPTY;
     if (follows_statement && token.kind != TOKEN_UNFINISHED)
         PARSER_FAIL(parser, SQLSTATE_SYNTAX, token.start, "syntax error: only one statement can be prepared at a time");
-    reject(parser, parser->previous, token);
+    reject(parser, parser->previous, token, NULL);
+}
+
+void parser_reject_expecting(Parser *parser, const char *what) {
+    reject(parser, parser->previous, parser->current, what);
 }
 
 void parser_reject_word(Parser *parser, Token word) {
     Lexer lexer = {.sql = parser->lexer.sql};
     Token previous = {0};
     for (Token token = lexer_next(&lexer); token.start < word.start; token = lexer_next(&lexer)) previous = token;
-    reject(parser, previous, word);
+    reject(parser, previous, word, NULL);
 }

@@ -109,6 +109,7 @@ static Status drop_column(Execution *execution, Definition *relation, const AstA
     ViewWatch *watch;
     TRY(ALLOCATED(described = arena_format(execution->worker->arena, "drop column \"%s\" of table \"%s\"", column->name,
                                            table->name)));
+    TRY(drop_graphs_of_column(execution, column, described, action->is_cascading));
     TRY(view_watch_table(execution, relation, &watch));
     for (Definition *part; (part = find_part_with(relation, column)) != NULL;) {
         if (part->kind == DEFINITION_PREDEFINED_JOIN && !action->is_cascading)

@@ -1,5 +1,6 @@
 #include "commands/definitions/drop.h"
 
+#include "catalog/property_graph.h"
 #include "commands/definitions/entries.h"
 #include "commands/definitions/joins.h"
 #include "commands/definitions/naming.h"
@@ -57,7 +58,29 @@ static bool has_twin_key(const Catalog *catalog, const Definition *key) {
     return false;
 }
 
+static Definition *find_graph_needing(const Catalog *catalog, const Definition *part, const Column *column) {
+    for (uint32_t i = 0; i < catalog_relation_count(catalog); i++) {
+        Definition *relation = catalog_relation(catalog, i);
+        if (part != NULL ? property_graph_needs_part(catalog, relation->graph, part)
+                         : property_graph_needs_column(relation->graph, column))
+            return relation;
+    }
+    return NULL;
+}
+
+Status drop_graphs_of_column(Execution *execution, const Column *column, const char *action, bool is_cascading) {
+    for (Definition *graph; (graph = find_graph_needing(execution->catalog, NULL, column)) != NULL;) {
+        if (!is_cascading) return drop_refuse(execution, action, graph);
+        TRY(drop_relations(execution, &graph, 1, true));
+    }
+    return STATUS_OK;
+}
+
 Status drop_part(Execution *execution, Definition *part, bool is_cascading) {
+    for (Definition *graph; (graph = find_graph_needing(execution->catalog, part, NULL)) != NULL;) {
+        if (!is_cascading) return refuse_drop(execution, part, graph);
+        TRY(drop_relations(execution, &graph, 1, true));
+    }
     if (part->key != NULL && !has_twin_key(execution->catalog, part))
         TRY(drop_referencing_joins(execution, part, is_cascading));
     TRY(definition_remove(execution, part));
@@ -73,13 +96,23 @@ static bool is_listed(Definition *const *relations, uint32_t count, const Defini
     return false;
 }
 
+static bool depends_on(const Definition *relation, const Definition *other) {
+    return view_reads(&relation->view, other) || property_graph_has_table(relation->graph, other->table);
+}
+
+static Definition *find_dependent(const Catalog *catalog, const Definition *relation) {
+    for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
+        if (depends_on(catalog_relation(catalog, i), relation)) return catalog_relation(catalog, i);
+    return NULL;
+}
+
 static Status check_no_dependents(Execution *execution, Definition *const *relations, uint32_t count,
                                   const Definition *dropped) {
     const Catalog *catalog = execution->catalog;
     for (uint32_t i = 0; i < catalog_relation_count(catalog); i++) {
-        const Definition *view = catalog_relation(catalog, i);
-        if (view_reads(&view->view, dropped) && !is_listed(relations, count, view))
-            return refuse_drop(execution, dropped, view);
+        const Definition *other = catalog_relation(catalog, i);
+        if (depends_on(other, dropped) && !is_listed(relations, count, other))
+            return refuse_drop(execution, dropped, other);
     }
     for (Link *link = dropped->table ? dropped->table->references : NULL; link != NULL; link = link->next_of_parent)
         if (!is_listed(relations, count, catalog_find_table(catalog, link->child)))
@@ -101,8 +134,8 @@ static Status drop_with_dependents(Execution *execution, Definition *relation) {
     const Catalog *catalog = execution->catalog;
     TRY(worker_check_stack(execution->worker));
     if (!catalog_has_relation(catalog, relation)) return STATUS_OK; /* went with an earlier one */
-    for (Definition *view; (view = catalog_find_reader(catalog, relation)) != NULL;)
-        TRY(drop_with_dependents(execution, view));
+    for (Definition *dependent; (dependent = find_dependent(catalog, relation)) != NULL;)
+        TRY(drop_with_dependents(execution, dependent));
     if (relation->table != NULL) TRY(drop_all_parts(execution, relation));
     return definition_remove(execution, relation);
 }
@@ -116,17 +149,21 @@ Status drop_relations(Execution *execution, Definition *const *relations, uint32
 
 static Status run_drop_relations(Execution *execution, const void *plan) {
     const AstDrop *syntax = &execution->syntax->drop;
-    bool drops_views = execution->syntax->kind == AST_DROP_VIEW;
+    AstStatementKind statement = execution->syntax->kind;
+    DefinitionKind kind = statement == AST_DROP_VIEW    ? DEFINITION_VIEW
+                          : statement == AST_DROP_GRAPH ? DEFINITION_GRAPH
+                                                        : DEFINITION_TABLE;
+    const char *noun = relation_noun(&(Definition){.kind = kind});
     LIST(Definition *) relations = {0};
     for (uint32_t i = 0; i < syntax->names.count; i++) {
         AstQualifiedName name = syntax->names.items[i];
         if (syntax->if_exists && lookup_optional_relation(execution->catalog, name) == NULL) continue;
         Definition *relation;
-        TRY(execution_find_relation(execution, name, drops_views ? "view" : "table", &relation));
-        if ((relation->kind == DEFINITION_VIEW) != drops_views) {
+        TRY(execution_find_relation(execution, name, noun, &relation));
+        if (relation->kind != kind) {
             error_set(execution->worker->error, SQLSTATE_WRONG_OBJECT_TYPE, name.position_bytes, "\"%s\" is not a %s",
-                      name.text, drops_views ? "view" : "table");
-            return HINT(execution->worker->error, "Use DROP %s.", drops_views ? "TABLE" : "VIEW");
+                      name.text, noun);
+            return HINT(execution->worker->error, "Use DROP %s.", definition_kind_name(relation->kind));
         }
         TRY(LIST_APPEND(execution->worker->arena, relations, relation));
     }

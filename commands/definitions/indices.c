@@ -1,10 +1,13 @@
-/* commands/definitions/indices.c: CREATE INDEX, CREATE UNIQUE INDEX and CREATE RID INDEX. */
+/* commands/definitions/indices.c: CREATE INDEX, CREATE UNIQUE INDEX, CREATE RID INDEX and CREATE RAI. */
+#include "commands/definitions/indices.h"
+
 #include "commands/definitions/constraints.h"
 #include "commands/definitions/entries.h"
 #include "commands/definitions/joins.h"
 #include "commands/definitions/naming.h"
 #include "commands/definitions/runners.h"
 #include "commands/definitions/structures.h"
+#include "parser/ast_graph.h"
 
 /* An index is in the schema of its table. */
 static bool index_exists(const Execution *execution, const Table *table) {
@@ -67,5 +70,42 @@ static Status run_create_rid_index(Execution *execution, const void *plan) {
     return structures_update(execution, draft.table);
 }
 
+static Status add_rid_index(Execution *execution, AstName name, Link *link, Link *to) {
+    Definition draft = {.kind = DEFINITION_RID_INDEX,
+                        .table = link->child,
+                        .columns = link->columns,
+                        .column_count = link->key->column_count,
+                        .link = link,
+                        .to = to};
+    TRY(definition_choose_name(execution, name, &draft));
+    return definition_add(execution, &draft, NULL);
+}
+
+Status indices_obtain_rid_index(Execution *execution, Link *link, Link *to) {
+    for (const Definition *part = catalog_table_parts(execution->catalog, link->child); part != NULL;
+         part = part->next_part)
+        if (part->link == link && part->to == to) return STATUS_OK;
+    return add_rid_index(execution, (AstName){0}, link, to);
+}
+
+/* A RAI is two predefined joins and a RID index from one to the other, or just one of each if the two are the same. */
+static Status run_create_rai(Execution *execution, const void *plan) {
+    const AstCreateRai *syntax = execution->syntax->create_rai;
+    Table *table, *parent;
+    Link *links[2];
+    TRY(execution_find_table(execution, syntax->table, &table));
+    for (int end = 0; end < 2; end++) {
+        Columns referenced;
+        TRY(execution_find_table(execution, syntax->references[end].table, &parent));
+        TRY(definition_find_columns(execution, parent, syntax->references[end].columns, &referenced));
+        TRY(joins_obtain(execution, table, syntax->columns[end], parent, referenced, &links[end]));
+    }
+    bool is_extended = links[0] != links[1];
+    TRY(add_rid_index(execution, syntax->name, links[0], is_extended ? links[1] : NULL));
+    if (is_extended && syntax->is_both_ways) TRY(indices_obtain_rid_index(execution, links[1], links[0]));
+    return structures_update(execution, table);
+}
+
+const Runner create_rai_runner = {.run = run_create_rai, .writes = true};
 const Runner create_index_runner = {.run = run_create_index, .writes = true};
 const Runner create_rid_index_runner = {.run = run_create_rid_index, .writes = true};

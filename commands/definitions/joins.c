@@ -53,19 +53,13 @@ static Status find_parent(Execution *execution, const Table *child, AstQualified
     return execution_find_table(execution, name, out);
 }
 
-static Status pair_columns(Execution *execution, Table *table, AstNameList names, const AstReference *reference,
-                           Pairing *out) {
-    Error *error = execution->worker->error;
-    out->child_table = table;
-    TRY(definition_find_columns(execution, table, names, &out->child));
-    TRY(find_parent(execution, table, reference->table, &out->parent_table));
-    TRY(find_parent_columns(execution, reference, out));
-    if (out->child.count != out->parent.count)
-        return FAIL_AT(error, SQLSTATE_INVALID_FOREIGN_KEY, reference->table.position_bytes,
-                       "the numbers of referencing and referenced columns differ: %u and %u", out->child.count,
-                       out->parent.count);
-    for (uint32_t i = 0; i < out->child.count; i++) {
-        const Column *child = out->child.items[i], *parent = out->parent.items[i];
+static Status check_pairing(Error *error, const Pairing *pairing, AstNameList names, int32_t position_bytes) {
+    if (pairing->child.count != pairing->parent.count)
+        return FAIL_AT(error, SQLSTATE_INVALID_FOREIGN_KEY, position_bytes,
+                       "the numbers of referencing and referenced columns differ: %u and %u", pairing->child.count,
+                       pairing->parent.count);
+    for (uint32_t i = 0; i < pairing->child.count; i++) {
+        const Column *child = pairing->child.items[i], *parent = pairing->parent.items[i];
         if (type_shares_representation(child->type, parent->type)) continue;
         error_set(error, SQLSTATE_TYPE_MISMATCH, names.items[i].position_bytes,
                   "column \"%s\" of type %s cannot reference column \"%s\" of type %s", child->name,
@@ -75,16 +69,32 @@ static Status pair_columns(Execution *execution, Table *table, AstNameList names
     return STATUS_OK;
 }
 
+static Status pair_columns(Execution *execution, Table *table, AstNameList names, const AstReference *reference,
+                           Pairing *out) {
+    out->child_table = table;
+    TRY(definition_find_columns(execution, table, names, &out->child));
+    TRY(find_parent(execution, table, reference->table, &out->parent_table));
+    TRY(find_parent_columns(execution, reference, out));
+    return check_pairing(execution->worker->error, out, names, reference->table.position_bytes);
+}
+
+static void order_like_key(const Pairing *pairing, const KeyIndex *key, Column *ordered[static MAX_KEY_COLUMNS]) {
+    for (uint32_t i = 0; i < key->column_count; i++)
+        ordered[i] = pairing->child.items[position_of(pairing->parent.items, key->columns[i])];
+}
+
+static bool is_join_of(const Definition *part, Column *const *ordered, const KeyIndex *key) {
+    return definition_is_join(part) && part->link->key == key &&
+           memcmp(part->link->columns, ordered, key->column_count * sizeof *ordered) == 0;
+}
+
 /* Gives the draft a link, shared with a join of the other kind if there is one on the same columns. */
 static Status obtain_link(Execution *execution, const Pairing *pairing, KeyIndex *key, Definition *draft) {
     Column *ordered[MAX_KEY_COLUMNS];
-    for (uint32_t i = 0; i < key->column_count; i++)
-        ordered[i] = pairing->child.items[position_of(pairing->parent.items, key->columns[i])];
+    order_like_key(pairing, key, ordered);
     for (Definition *part = catalog_table_parts(execution->catalog, draft->table); part != NULL;
          part = part->next_part) {
-        if (!definition_is_join(part) || part->link->key != key ||
-            memcmp(part->link->columns, ordered, key->column_count * sizeof *ordered) != 0)
-            continue;
+        if (!is_join_of(part, ordered, key)) continue;
         if (part->kind == DEFINITION_PREDEFINED_JOIN && draft->kind == DEFINITION_PREDEFINED_JOIN) {
             const char *description;
             TRY(ALLOCATED(description = definition_describe(execution->worker->arena, part)));
@@ -140,16 +150,42 @@ Status joins_add_foreign_key(Execution *execution, Table *table, const AstConstr
     return definition_add(execution, &draft, NULL);
 }
 
-static Status make_parent_unique(Execution *execution, const Pairing *pairing, KeyIndex **out) {
-    *out = table_find_key(pairing->parent_table, pairing->parent.items, pairing->parent.count);
+Status joins_obtain_key(Execution *execution, Table *table, Columns columns, KeyIndex **out) {
+    *out = table_find_key(table, columns.items, columns.count);
     if (*out != NULL) return STATUS_OK;
-    TRY(check_not_deferrable(execution, pairing, NO_POSITION));
-    if (constraints_add_key(execution, DEFINITION_UNIQUE, (AstName){0}, pairing->parent_table, pairing->parent, out) ==
-        STATUS_OK)
-        return structures_update(execution, pairing->parent_table);
+    TRY(check_not_deferrable(execution, &(Pairing){.parent_table = table, .parent = columns}, NO_POSITION));
+    if (constraints_add_key(execution, DEFINITION_UNIQUE, (AstName){0}, table, columns, out) == STATUS_OK)
+        return structures_update(execution, table);
     Error *error = execution->worker->error;
     if (strcmp(error->sqlstate, SQLSTATE_UNIQUE) != 0) return STATUS_ERROR;
-    return HINT(error, "A predefined join needs a key that is unique in table \"%s\".", pairing->parent_table->name);
+    return HINT(error, "A predefined join needs a key that is unique in table \"%s\".", table->name);
+}
+
+static Status add_predefined_join(Execution *execution, const Pairing *pairing, KeyIndex *key, Link **out) {
+    Definition draft = {.kind = DEFINITION_PREDEFINED_JOIN,
+                        .table = pairing->child_table,
+                        .columns = pairing->child.items,
+                        .column_count = pairing->child.count};
+    TRY(obtain_link(execution, pairing, key, &draft));
+    *out = draft.link;
+    return definition_add(execution, &draft, NULL);
+}
+
+Status joins_obtain(Execution *execution, Table *child, AstNameList names, Table *parent, Columns referenced,
+                    Link **out) {
+    Pairing pairing = {.child_table = child, .parent_table = parent, .parent = referenced};
+    KeyIndex *key;
+    Column *ordered[MAX_KEY_COLUMNS];
+    TRY(definition_find_columns(execution, child, names, &pairing.child));
+    TRY(check_pairing(execution->worker->error, &pairing, names, names.items[0].position_bytes));
+    TRY(joins_obtain_key(execution, parent, referenced, &key));
+    order_like_key(&pairing, key, ordered);
+    for (Definition *part = catalog_table_parts(execution->catalog, child); part != NULL; part = part->next_part) {
+        if (!is_join_of(part, ordered, key)) continue;
+        *out = part->link;
+        return STATUS_OK;
+    }
+    return add_predefined_join(execution, &pairing, key, out);
 }
 
 static Status run_predefine_join(Execution *execution, const void *plan) {
@@ -164,13 +200,8 @@ static Status run_predefine_join(Execution *execution, const void *plan) {
     KeyIndex *key;
     TRY(execution_find_table(execution, syntax->table, &table));
     TRY(pair_columns(execution, table, syntax->columns, &syntax->reference, &pairing));
-    TRY(make_parent_unique(execution, &pairing, &key));
-    Definition draft = {.kind = DEFINITION_PREDEFINED_JOIN,
-                        .table = table,
-                        .columns = pairing.child.items,
-                        .column_count = pairing.child.count};
-    TRY(obtain_link(execution, &pairing, key, &draft));
-    TRY(definition_add(execution, &draft, NULL));
+    TRY(joins_obtain_key(execution, pairing.parent_table, pairing.parent, &key));
+    TRY(add_predefined_join(execution, &pairing, key, &(Link *){NULL}));
     return structures_update(execution, table);
 }
 

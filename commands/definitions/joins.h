@@ -5,6 +5,12 @@
 #include "commands/definitions/columns.h"
 
 MUST_CHECK Status joins_add_foreign_key(Execution *execution, Table *table, const AstConstraint *syntax);
+/* The key index on these columns, for which a UNIQUE constraint is added if there is none. */
+MUST_CHECK Status joins_obtain_key(Execution *execution, Table *table, Columns columns, KeyIndex **out);
+/* The link of the join from these columns of the child, which is predefined if there is none. Call structures_update
+ * on the child afterwards. */
+MUST_CHECK Status joins_obtain(Execution *execution, Table *child, AstNameList names, Table *parent, Columns referenced,
+                               Link **out);
 /* Lists in the buffer the parent's columns that a join references, in the order of the join's own columns. */
 Columns joins_parent_columns(const Definition *join, Column *buffer[static MAX_KEY_COLUMNS]);
 /* Returns the latest join on exactly these columns, in any order, or NULL. */

@@ -44,12 +44,12 @@ Status definition_check_relation_name(Execution *execution, const Schema *schema
     const Definition *holder = catalog_find_relation(execution->catalog, schema, name.text);
     if (holder == NULL) return STATUS_OK;
     return FAIL_AT(execution->worker->error, SQLSTATE_DUPLICATE_TABLE, name.position_bytes, "%s \"%s\" already exists",
-                   holder->kind == DEFINITION_VIEW ? "view" : "table", holder->name);
+                   relation_noun(holder), holder->name);
 }
 
 const char *definition_describe(Arena *arena, const Definition *definition) {
-    if (definition->kind == DEFINITION_TABLE) return arena_format(arena, "table \"%s\"", definition->name);
-    if (definition->kind == DEFINITION_VIEW) return arena_format(arena, "view \"%s\"", definition->name);
+    if (definition->kind <= DEFINITION_GRAPH)
+        return arena_format(arena, "%s \"%s\"", relation_noun(definition), definition->name);
     if (definition_is_index(definition)) return arena_format(arena, "index \"%s\"", definition->name);
     if (definition_is_constraint(definition))
         return arena_format(arena, "constraint \"%s\" of table \"%s\"", definition->name, definition->table->name);

@@ -1,5 +1,6 @@
 #include "commands/definitions/view_watch.h"
 
+#include "catalog/property_graph.h"
 #include "commands/definitions/drop.h"
 #include "commands/definitions/view.h"
 
@@ -83,12 +84,18 @@ static Status find_reading(Execution *execution, const Table *table, Reading *re
     return STATUS_OK;
 }
 
+static bool may_read(const View *view, const Definition *table) {
+    for (uint32_t i = 0; i < view->dependency_count; i++)
+        if (property_graph_has_table(view->dependencies[i]->graph, table->table)) return true;
+    return view_reads(view, table);
+}
+
 Status view_watch_table(Execution *execution, const Definition *table, ViewWatch **out) {
     TRY(ARENA_NEW(execution->worker->arena, *out));
     (*out)->table = table->table;
     for (uint32_t i = 0; i < catalog_relation_count(execution->catalog); i++) {
         Reading reading = {.view = catalog_relation(execution->catalog, i)};
-        if (!view_reads(&reading.view->view, table)) continue;
+        if (!may_read(&reading.view->view, table)) continue;
         TRY(find_reading(execution, table->table, &reading));
         if (reading.is_valid) TRY(LIST_APPEND(execution->worker->arena, (*out)->readings, reading));
     }

@@ -17,6 +17,7 @@ static Status describe_outputs(Arena *arena, const Query *query, const char *con
 Status describe_relation(Listing *listing, const Definition *relation, ColumnFactsList *out) {
     Worker *worker = listing->worker;
     Execution execution = {.host = listing->host, .worker = worker, .catalog = listing->host->catalog};
+    if (relation->kind == DEFINITION_GRAPH) return lookup_fail_kind(relation, NO_POSITION, "table", worker->error);
     if (relation->kind == DEFINITION_VIEW) {
         const View *view = &relation->view;
         Query *query;
@@ -47,7 +48,8 @@ static Status prepare_show_tables(Execution *execution, void **plan) {
 static Status run_show_tables(Execution *execution, const void *plan) {
     Listing listing = LISTING(execution->worker, execution->host, table_list_columns);
     for (uint32_t i = 0; i < catalog_relation_count(execution->catalog); i++)
-        TRY(LISTING_ADD(&listing, text_cell(catalog_relation(execution->catalog, i)->name)));
+        if (catalog_relation(execution->catalog, i)->kind != DEFINITION_GRAPH)
+            TRY(LISTING_ADD(&listing, text_cell(catalog_relation(execution->catalog, i)->name)));
     if (listing.cells.count > 1) qsort(listing.cells.items, listing.cells.count, sizeof(Value), compare_names);
     return listing_return(&listing, execution);
 }

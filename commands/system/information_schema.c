@@ -12,7 +12,8 @@ typedef Status (*RelationLister)(Listing *listing, const Definition *relation);
 
 static Status list_relations(Listing *listing, RelationLister list) {
     const Catalog *catalog = listing->host->catalog;
-    for (uint32_t i = 0; i < catalog_relation_count(catalog); i++) TRY(list(listing, catalog_relation(catalog, i)));
+    for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
+        if (catalog_relation(catalog, i)->kind != DEFINITION_GRAPH) TRY(list(listing, catalog_relation(catalog, i)));
     return STATUS_OK;
 }
 

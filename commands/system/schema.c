@@ -7,6 +7,7 @@
  * phase 2 as NOT VALID, and a view that may have stopped working, as when its file is gone, is made with FORCE. */
 #include "commands/system/system.h"
 
+#include "commands/definitions/graph.h"
 #include "commands/definitions/joins.h"
 #include "commands/definitions/view.h"
 #include "parser/parser.h"
@@ -263,6 +264,14 @@ static Status list_joins_and_indices(Listing *listing, const Definition *relatio
     return STATUS_OK;
 }
 
+static Status list_graph(Listing *listing, const Definition *relation) {
+    if (relation->kind != DEFINITION_GRAPH) return STATUS_OK;
+    Sql sql = start_statement(listing);
+    put_creation(&sql, "PROPERTY GRAPH ", relation);
+    TRY(graph_append_definition(sql.arena, &sql.text, sql.catalog, relation->graph));
+    return list_statement(listing, relation, &sql);
+}
+
 typedef struct {
     const Definition *view;
     bool is_forced;
@@ -292,7 +301,7 @@ static Status list_view(Listing *listing, const Definition *relation, ListedView
 static Status list_schema(Listing *listing) {
     /* A join may reference a unique index, so those come before it. */
     static Status (*const steps[])(Listing *, const Definition *) = {list_table, list_unique_indices_and_checks,
-                                                                     list_joins_and_indices};
+                                                                     list_joins_and_indices, list_graph};
     const Catalog *catalog = listing->host->catalog;
     for (size_t step = 0; step < COUNT_OF(steps); step++)
         for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
