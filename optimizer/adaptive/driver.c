@@ -1,6 +1,7 @@
 #include "optimizer/adaptive/driver.h"
 
 #include "optimizer/adaptive/access/checks.h"
+#include "optimizer/adaptive/materialize.h"
 #include "optimizer/adaptive/reclaim.h"
 #include "optimizer/adaptive/shared.h"
 #include "optimizer/adaptive/step.h"
