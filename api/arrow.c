@@ -14,7 +14,8 @@ static int error_number(const Error *error) {
 static int get_schema(ArrowArrayStream *stream, ArrowSchema *out) {
     const Result *result = stream->private_data;
     Error *error = &result->connection->error;
-    if (arrow_export_schema(result->column_names, result->column_types, result->column_count, out, error) == STATUS_OK)
+    if (arrow_export_schema(result->connection->context->zone, result->column_names, result->column_types,
+                            result->column_count, out, error) == STATUS_OK)
         return 0;
     return error_number(error);
 }

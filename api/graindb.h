@@ -125,7 +125,8 @@ GRAINDB_API graindb_type graindb_column_type(const graindb_result *result, size_
 GRAINDB_API graindb_status graindb_fetch(graindb_result *result, size_t *row_count);
 
 /* A column of the batch as an array, or NULL if its type is another. The value of a NULL row means nothing. */
-/* BOOLEAN (0 or 1), the integers, DATE (days since 1970), TIME and TIMESTAMP (microseconds). */
+/* BOOLEAN (0 or 1), the integers, DATE (days since 1970), TIME and TIMESTAMP (microseconds). A TIMESTAMPTZ is
+ * reported as a TIMESTAMP in UTC. `infinity` is 50,000,000 days after 1970, and `-infinity` as long before it. */
 GRAINDB_API const int64_t *graindb_column_int64s(const graindb_result *result, size_t column);
 GRAINDB_API const double *graindb_column_doubles(const graindb_result *result, size_t column); /* REAL, DOUBLE */
 /* VARCHAR, the bytes of a BLOB, and the text of a LIST, STRUCT, MAP, JSON, JSONB or ENUM. */

@@ -1,6 +1,7 @@
 /* api/result.c: the public functions that fetch a result's rows and read their values. */
 #include "database/result.h"
 #include "api/status.h"
+#include "base/convert/moment.h"
 
 _Static_assert(sizeof(graindb_text) == sizeof(Text) && offsetof(graindb_text, length) == offsetof(Text, length),
                "vectors of texts are handed out as they are");
@@ -25,7 +26,9 @@ const char *graindb_column_name(const graindb_result *result, size_t column) {
 }
 
 graindb_type graindb_column_type(const graindb_result *result, size_t column) {
-    return column < result->column_count ? (graindb_type)result->column_types[column].id : GRAINDB_TYPE_NULL;
+    if (column >= result->column_count) return GRAINDB_TYPE_NULL;
+    Type type = result->column_types[column];
+    return type_is_timestamp(type) ? GRAINDB_TYPE_TIMESTAMP : (graindb_type)type.id;
 }
 
 static const Vector *find_vector(const graindb_result *result, size_t column) {
@@ -36,7 +39,7 @@ static const void *find_values(const graindb_result *result, size_t column, Form
     const Vector *vector = find_vector(result, column);
     if (vector == NULL) return NULL;
     Type type = result->column_types[column];
-    if (!type_is_plain(type) && type.id != TYPE_BLOB) return form == FORM_TEXT ? result->printed[column] : NULL;
+    if (result_prints_ahead(type) && type.id != TYPE_BLOB) return form == FORM_TEXT ? result->printed[column] : NULL;
     return vector->form == form && type.id != TYPE_DECIMAL ? vector->data : NULL;
 }
 
@@ -62,7 +65,8 @@ graindb_text graindb_value_text(graindb_result *result, size_t column, size_t ro
     if (vector == NULL || row >= result->batch_row_count || vector_is_null(vector, row)) return (graindb_text){0};
     Value value = vector_get(vector, row);
     Type type = result->column_types[column];
-    Text text =
-        type_is_plain(type) ? convert_format(type, &value, result->formatted[column]) : result->printed[column][row];
+    Text text = result_prints_ahead(type)
+                    ? result->printed[column][row]
+                    : moment_format_value(result->connection->context->zone, type, &value, result->formatted[column]);
     return (graindb_text){.bytes = text.bytes, .length = text.length};
 }

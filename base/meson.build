@@ -12,6 +12,7 @@ engine_sources += files(
   'convert/json_read.c',
   'convert/json_text.c',
   'convert/json_write.c',
+  'convert/moment.c',
   'convert/nested_parse.c',
   'convert/nested_print.c',
   'convert/number.c',
@@ -35,4 +36,10 @@ engine_sources += files(
   'values/type.c',
   'values/value.c',
   'values/vector.c',
+  'zone/abbreviations.c',
+  'zone/folder.c',
+  'zone/lookup.c',
+  'zone/rule.c',
+  'zone/tzif.c',
+  'zone/zone.c',
 )

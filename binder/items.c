@@ -1,13 +1,22 @@
 #include "binder/items.h"
 
 #include "binder/expression.h"
+#include "parser/lexer.h"
 
 enum { MAX_ITEMS = 1 << 16 };
+
+/* Programs rely on `x AT TIME ZONE 'UTC'` being named x, as a cast is. */
+static bool is_at_utc(const AstExpression *ast) {
+    if (ast->kind != AST_CALL || ast->arguments.count != 2 || strcmp(ast->call.name, "timezone") != 0) return false;
+    const AstExpression *zone = ast->arguments.items[0];
+    return zone->kind == AST_STRING && word_is_among(zone->text, "UTC GMT ETC/UTC");
+}
 
 /* As in PostgreSQL, a column or function lends its name, also through casts and subqueries. */
 static const char *implied_name(const AstExpression *ast) {
     while (ast->kind == AST_CAST) ast = ast->arguments.items[0];
     if (ast->kind == AST_COLUMN) return ast->column.name;
+    if (is_at_utc(ast)) return implied_name(ast->arguments.items[1]);
     if (ast->kind == AST_CALL && ast->call.name[0] >= 'a' && ast->call.name[0] <= 'z') return ast->call.name;
     if (ast->kind == AST_EXISTS) return "exists";
     if (ast->kind != AST_SUBQUERY || ast->subquery.query->kind != AST_QUERY_SELECT) return NULL;

@@ -27,8 +27,8 @@ static Status choose_type(Series *series, const AstExpression *ast, Type *out) {
     Worker *worker = series->binding->worker;
     Expression *values[] = {series->start, series->end, series->step};
     TRY(cast_to_common_type(worker, values, 2, ast->call.name));
-    if (values[0]->type.id == TYPE_DATE || values[0]->type.id == TYPE_TIMESTAMP) {
-        *out = type_of(TYPE_TIMESTAMP);
+    if (type_is_moment(values[0]->type)) {
+        *out = type_of(values[0]->type.id == TYPE_TIMESTAMP ? TYPE_TIMESTAMP : TYPE_TIMESTAMPTZ);
         return cast_bind(worker, series->step, type_of(TYPE_INTERVAL), CAST_IMPLICIT, &series->step);
     }
     TRY(cast_to_common_type(worker, values, 3, ast->call.name));

@@ -1,5 +1,6 @@
 #include "database/connection.h"
 
+#include "base/zone/lookup.h"
 #include "database/runners.h"
 #include "database/savepoint.h"
 #include "database/settings.h"
@@ -37,6 +38,7 @@ void connection_close(Connection *connection) {
     lock_release(&connection->database->lock, &connection->held);
     statement_free(connection->spare_statement);
     workspace_free(connection->spare_workspace);
+    if (connection->context != NULL) zone_forget_all(connection->context);
     context_free(connection->context);
     catalog_free(connection->host.catalog);
     host_free(&connection->host);

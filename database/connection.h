@@ -18,6 +18,7 @@ struct graindb_connection {
     uint64_t settings_version;
     uint64_t statement_timeout_milliseconds, busy_timeout_milliseconds;
     bool is_simd_portable;
+    const struct TimeZone *named_zone; /* as it was set; the context has NULL for any that is UTC */
 
     LockMode held;
     bool is_in_transaction;       /* between BEGIN and its end; the lock is kept that long */

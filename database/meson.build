@@ -9,5 +9,6 @@ engine_sources += files(
   'savepoint.c',
   'settings.c',
   'statement.c',
+  'time_zone.c',
   'transaction.c',
 )

@@ -8,7 +8,7 @@ Status result_reserve(Result *result, const Execution *execution) {
     TRY(ARENA_ARRAY(execution->worker->arena, result->batch, execution->columns.count));
     result->printed_arena = NULL;
     for (uint32_t i = 0; i < execution->columns.count && result->printed_arena == NULL; i++) {
-        if (type_is_plain(execution->columns.types[i])) continue;
+        if (!result_prints_ahead(execution->columns.types[i])) continue;
         TRY(ARENA_ARRAY(execution->worker->arena, result->printed, execution->columns.count));
         TRY(arena_make_child(execution->worker->arena, &result->printed_arena));
     }
@@ -175,7 +175,7 @@ Status result_print_batch(Result *result) {
     if (result->batch_row_count == 0 || result->printed_arena == NULL) return STATUS_OK;
     arena_reset(result->printed_arena);
     for (uint32_t i = 0; i < result->column_count; i++) {
-        if (type_is_plain(result->column_types[i]) || print_column(result, i) == STATUS_OK) continue;
+        if (!result_prints_ahead(result->column_types[i]) || print_column(result, i) == STATUS_OK) continue;
         result->batch_row_count = 0;
         return result_fail(result);
     }

@@ -29,9 +29,12 @@ struct graindb_result {
     Vector *batch;
     size_t batch_row_count;
     char (*formatted)[CONVERT_BUFFER_BYTES]; /* a buffer for each column */
-    Text **printed;                          /* the batch's columns whose types are not plain, as text */
+    Text **printed;                          /* the batch's columns that are printed ahead */
     Arena *printed_arena;
 };
+
+/* Whether printing a value of the type needs memory, and is therefore done for a whole batch beforehand. */
+static inline bool result_prints_ahead(Type type) { return !type_is_plain(type) && type.id != TYPE_TIMESTAMPTZ; }
 
 /* Opening takes over the workspace and the execution's answer. By then a change may be committed, so what can fail is
  * done earlier, by reserving. */

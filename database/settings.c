@@ -4,6 +4,7 @@
 #include "base/convert/scanner.h"
 #include "base/text/spelling.h"
 #include "catalog/search_path.h"
+#include "database/time_zone.h"
 
 #include <inttypes.h>
 
@@ -261,6 +262,7 @@ static const Setting settings[] = {
     SETTING(simd, "auto or portable: whether vector instructions are used"),
     SETTING(statement_timeout, "milliseconds after which a statement is cancelled; 0 for never"),
     SETTING(threads, "threads that work on one statement"),
+    {"TimeZone", time_zone_set, time_zone_show, "the zone in which a TIMESTAMPTZ is read and shown"},
     SETTING(true_counts, "whether joins are ordered by counted rather than estimated rows"),
 };
 

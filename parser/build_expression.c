@@ -156,9 +156,7 @@ AstExpression *build_cast(Parser *parser, AstExpression *operand, const AstType 
 }
 
 AstExpression *build_time_zone(Parser *parser, AstExpression *value, AstExpression *zone) {
-    if (zone->kind != AST_STRING || !word_is_among(zone->text, "UTC GMT ETC/UTC"))
-        parser_refuse(parser, position_of(zone), "AT TIME ZONE with a zone other than 'UTC'");
-    return build_cast(parser, value, build_known_type(parser, type_of(TYPE_TIMESTAMP)), false);
+    return build_call(parser, "timezone", position_of(value), ARGUMENTS(zone, value));
 }
 
 AstExpression *build_call(Parser *parser, const char *name, size_t position, AstExpressionList arguments) {

@@ -12,7 +12,8 @@ static const struct {
     {TYPE_BIGINT, "BIGINT INT8 INT64 LONG"},
     {TYPE_VARCHAR, "VARCHAR TEXT VARYING CHAR CHARACTER STRING BPCHAR NVARCHAR NCHAR CLOB JSONPATH"},
     {TYPE_DATE, "DATE"},
-    {TYPE_TIMESTAMP, "TIMESTAMP TIMESTAMPTZ DATETIME"},
+    {TYPE_TIMESTAMP, "TIMESTAMP DATETIME"},
+    {TYPE_TIMESTAMPTZ, "TIMESTAMPTZ"},
     {TYPE_DECIMAL, "DECIMAL NUMERIC DEC"},
     {TYPE_DOUBLE, "DOUBLE FLOAT FLOAT8"},
     {TYPE_REAL, "REAL FLOAT4"},
@@ -71,7 +72,7 @@ static Type apply_modifiers(Parser *parser, AstName name, TypeId id, TypeModifie
         check_range(parser, name, "precision", first, 1, MAX_DOUBLE_BITS);
         return type_of(first <= MAX_REAL_BITS ? TYPE_REAL : TYPE_DOUBLE);
     }
-    if (modifiers.count == 1 && (id == TYPE_TIME || id == TYPE_TIMESTAMP || id == TYPE_INTERVAL))
+    if (modifiers.count == 1 && (id == TYPE_TIME || type_is_timestamp(type_of(id)) || id == TYPE_INTERVAL))
         return (Type){.id = (uint8_t)id, .dropped_digits = (uint8_t)MAX(MAX_SECOND_DIGITS - first, 0)};
     PARSER_FAIL(parser, SQLSTATE_SYNTAX, name.position_bytes, "too many modifiers for type %s", name.text);
 }
@@ -103,9 +104,10 @@ AstType *build_type(Parser *parser, Token token, TypeModifiers modifiers, bool h
         return build_known_type(parser, type_decimal(MAX_DECIMAL_PRECISION, 0));
     for (size_t i = 0; i < COUNT_OF(types); i++) {
         if (!word_is_among(word, types[i].spellings)) continue;
-        TypeId id = types[i].id;
-        return build_known_type(parser,
-                                modifiers.count == 0 ? type_of(id) : apply_modifiers(parser, name, id, modifiers));
+        TypeId id = has_zone && types[i].id == TYPE_TIMESTAMP ? TYPE_TIMESTAMPTZ : types[i].id;
+        Type type = modifiers.count == 0 ? type_of(id) : apply_modifiers(parser, name, id, modifiers);
+        type.ignores_trailing_blanks = id == TYPE_VARCHAR && word_is_among(word, "CHAR CHARACTER BPCHAR NCHAR");
+        return build_known_type(parser, type);
     }
     return build_named_type(parser, build_bare_name(parser, token));
 }

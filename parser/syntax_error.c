@@ -30,7 +30,6 @@ static const Unsupported unsupported[] = {
     {"CREATE ALTER", NULL, "GENERATED AUTOINCREMENT AUTO_INCREMENT", "a generated or identity column"},
     {"ALTER", NULL, "TYPE DATA", "changing a column's type"},
     {"TRUNCATE", NULL, "RESTART CONTINUE", "an identity column"},
-    {"SET", "TIME", "ZONE", "setting the time zone, which is always UTC,"},
     {"INSERT", "INSERT", "OR", "INSERT OR (use ON CONFLICT)"},
     {"COPY", "FROM TO", "PROGRAM", "COPY with PROGRAM"},
     {"SELECT", NULL, "INTO", "SELECT INTO (use CREATE TABLE AS)"},

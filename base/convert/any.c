@@ -2,6 +2,7 @@
 #include "base/convert/blob.h"
 #include "base/convert/convert.h"
 #include "base/convert/json.h"
+#include "base/convert/moment.h"
 #include "base/convert/nested_syntax.h"
 
 Status convert_from_text(Worker *worker, Arena *arena, Type type, Text text, Value *out) {
@@ -13,13 +14,16 @@ Status convert_from_text(Worker *worker, Arena *arena, Type type, Text text, Val
     case TYPE_BLOB: return blob_parse(arena, text, &out->text);
     case TYPE_JSON:
     case TYPE_JSONB: return json_parse(worker, arena, type, text, &out->text);
+    case TYPE_DATE:
+    case TYPE_TIMESTAMP:
+    case TYPE_TIMESTAMPTZ: return moment_parse(worker, type, text, out, arena->error);
     default: return convert_parse(type, text, out, arena->error);
     }
 }
 
-static Status print_plain(Arena *arena, Type type, const Value *value, Text *out) {
+static Status print_short(const Worker *worker, Arena *arena, Type type, const Value *value, Text *out) {
     char buffer[CONVERT_BUFFER_BYTES];
-    *out = convert_format(type, value, buffer);
+    *out = moment_format_value(worker->context->zone, type, value, buffer);
     return out->bytes == buffer ? ALLOCATED(out->bytes = arena_copy(arena, buffer, out->length)) : STATUS_OK;
 }
 
@@ -31,6 +35,6 @@ Status convert_to_text(Worker *worker, Arena *arena, Type type, const Value *val
     case TYPE_BLOB: return blob_print(arena, value->text, out);
     case TYPE_JSON: *out = value->text; return STATUS_OK;
     case TYPE_JSONB: return jsonb_to_text(worker, arena, value->text, out);
-    default: return print_plain(arena, type, value, out);
+    default: return print_short(worker, arena, type, value, out);
     }
 }

@@ -48,6 +48,7 @@ static ParseOutcome parse_varchar(Type type, Text text, Text *out) {
     *out = type.max_characters == 0 ? text : utf8_take(text, type.max_characters);
     for (size_t i = out->length; i < text.length; i++)
         if (text.bytes[i] != ' ') return PARSE_OUT_OF_RANGE;
+    if (type.ignores_trailing_blanks) *out = text_trim_trailing_spaces(*out);
     return out->length <= MAX_TEXT_BYTES ? PARSE_OK : PARSE_OUT_OF_RANGE;
 }
 
@@ -66,7 +67,8 @@ static ALWAYS_INLINE ParseOutcome parse_unrounded(Type type, Text text, Value *o
     case TYPE_DOUBLE: return number_parse_double(type, text, out);
     case TYPE_DATE: return temporal_parse_date(text, &out->integer);
     case TYPE_TIME: return temporal_parse_time(text, &out->integer);
-    case TYPE_TIMESTAMP: return temporal_parse_timestamp(text, &out->integer);
+    case TYPE_TIMESTAMP:
+    case TYPE_TIMESTAMPTZ: return temporal_parse_timestamp(text, &out->integer);
     case TYPE_INTERVAL: return interval_parse(text, &out->wide);
     case TYPE_UUID: return parse_uuid(text, &out->wide);
     default: return PARSE_MALFORMED;
@@ -89,6 +91,7 @@ static const char *find_example(Type type) {
     case TYPE_DATE: return "2020-12-31";
     case TYPE_TIME: return "23:59:59.5";
     case TYPE_TIMESTAMP: return "2020-12-31 23:59:59.5";
+    case TYPE_TIMESTAMPTZ: return "2020-12-31 23:59:59.5+01";
     case TYPE_INTERVAL: return "1 year 2 months 3 days 04:05:06";
     default: return NULL;
     }
@@ -114,15 +117,23 @@ Status convert_fail_syntax(Type type, Text text, const char *detail, Error *erro
     return example != NULL ? HINT(error, "Write it like %s.", example) : STATUS_ERROR;
 }
 
+Status convert_fail_range(Type type, Text text, Error *error) {
+    error_set(error, find_example(type) != NULL ? SQLSTATE_DATETIME_OVERFLOW : SQLSTATE_OUT_OF_RANGE, NO_POSITION,
+              "value \"%s\" is out of range for type %s", make_excerpt(text).text, type_name(type).text);
+    if (!type.has_free_scale) return STATUS_ERROR;
+    return HINT(
+        error,
+        "Here it has %d digits before the point and %d after it, and does not round. Use DECIMAL(p,s) or DOUBLE.",
+        type.precision - type.scale, type.scale);
+}
+
 Status convert_parse(Type type, Text text, Value *out, Error *error) {
     ParseOutcome outcome = parse(type, text, out);
     if (outcome == PARSE_OK) return STATUS_OK;
     if (type.id == TYPE_VARCHAR)
         return FAIL(error, SQLSTATE_STRING_TOO_LONG, "value \"%s\" is too long for type %s", make_excerpt(text).text,
                     type_name(type).text);
-    if (outcome == PARSE_OUT_OF_RANGE)
-        return FAIL(error, find_example(type) != NULL ? SQLSTATE_DATETIME_OVERFLOW : SQLSTATE_OUT_OF_RANGE,
-                    "value \"%s\" is out of range for type %s", make_excerpt(text).text, type_name(type).text);
+    if (outcome == PARSE_OUT_OF_RANGE) return convert_fail_range(type, text, error);
     return convert_fail_syntax(type, text, NULL, error);
 }
 
@@ -133,7 +144,8 @@ static char *print(char *at, Type type, const Value *value) {
     case TYPE_DOUBLE: return number_print_double(at, value->real, type.id == TYPE_REAL);
     case TYPE_DATE: return temporal_print_date(at, value->integer);
     case TYPE_TIME: return temporal_print_time(at, (uint64_t)value->integer);
-    case TYPE_TIMESTAMP: return temporal_print_timestamp(at, value->integer);
+    case TYPE_TIMESTAMP:
+    case TYPE_TIMESTAMPTZ: return temporal_print_timestamp(at, value->integer);
     case TYPE_INTERVAL: return interval_print(at, value->wide);
     case TYPE_UUID: return print_uuid(at, value->wide);
     case TYPE_FRACTION:

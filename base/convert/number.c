@@ -106,9 +106,22 @@ static Wide leading_digits(const Numeral *numeral, int64_t count) {
     return number;
 }
 
+/* After the point, without zeros at the end. */
+static int64_t count_places(const Numeral *numeral) {
+    int64_t count = count_digits(numeral);
+    while (count > 0 && digit_at(numeral, (size_t)count - 1) == 0) count--;
+    return count == 0 ? 0 : MAX(count - count_digits(numeral) - numeral->exponent, 0);
+}
+
+int64_t number_count_places(Text text) {
+    Numeral numeral;
+    return read_numeral(text, &numeral) ? count_places(&numeral) : 0;
+}
+
 static ParseOutcome make_exact(const Numeral *numeral, Type type, Value *out) {
     int64_t kept = count_digits(numeral) == 0 ? 0 : count_digits(numeral) + numeral->exponent + type.scale;
-    if (kept > MAX_DECIMAL_PRECISION) return PARSE_OUT_OF_RANGE;
+    if (kept > MAX_DECIMAL_PRECISION || (type.has_free_scale && count_places(numeral) > type.scale))
+        return PARSE_OUT_OF_RANGE;
     Wide number = leading_digits(numeral, kept) + (kept >= 0 && digit_at(numeral, (size_t)kept) >= 5);
     return decimal_set(type, numeral->is_negative ? -number : number, out) ? PARSE_OK : PARSE_OUT_OF_RANGE;
 }

@@ -25,6 +25,11 @@ static inline Text text_trim_blanks(Text text) {
     return text;
 }
 
+static inline Text text_trim_trailing_spaces(Text text) {
+    while (text.length > 0 && text.bytes[text.length - 1] == ' ') text.length--;
+    return text;
+}
+
 static inline Scanner scanner_make(Text text) { return (Scanner){text.bytes, text.bytes + text.length}; }
 static inline bool scanner_is_done(const Scanner *scanner) { return scanner->at == scanner->end; }
 static inline Text scanner_rest(const Scanner *scanner) {

@@ -7,6 +7,8 @@ typedef struct {
     int64_t year, month, day;
     int64_t hour, minute, second, microsecond;
     int64_t offset_microseconds;
+    bool has_offset;
+    Text zone_name;
 } Fields;
 
 /* Whether eight bytes are digits where the shape has '0', and equal to it elsewhere. Byte i of *pairs is then the
@@ -126,23 +128,47 @@ bool temporal_take_offset(Scanner *scanner, int64_t *out) {
            scanner_take_word(scanner, "gmt");
 }
 
-/* What may follow the clock: AM or PM, then the offset. */
+/* Takes the word unless it only begins a longer one, as AM begins America. */
+static bool take_whole_word(Scanner *scanner, const char *word) {
+    Scanner rest = *scanner;
+    if (!scanner_take_word(&rest, word) || ascii_is_letter(scanner_peek(&rest))) return false;
+    *scanner = rest;
+    return true;
+}
+
+static bool continues_zone_name(char byte) {
+    return ascii_is_letter(byte) || ascii_is_digit(byte) || (byte != '\0' && strchr("/_+-:", byte) != NULL);
+}
+
+/* Takes an offset or the name of a zone, if there is one. */
+static void take_zone(Scanner *scanner, Fields *fields) {
+    fields->has_offset = take_numeric_offset(scanner, &fields->offset_microseconds);
+    if (fields->has_offset || !ascii_is_letter(scanner_peek(scanner))) return;
+    Text name = {scanner->at, 0};
+    while (scanner->at + name.length < scanner->end && continues_zone_name(scanner->at[name.length])) name.length++;
+    if (text_is_word(name, "bc") || text_is_word(name, "ad")) return;
+    scanner->at += name.length;
+    fields->has_offset = text_is_word(name, "z") || text_is_word(name, "utc") || text_is_word(name, "gmt");
+    if (!fields->has_offset) fields->zone_name = name;
+}
+
+/* What may follow the clock: AM or PM, then the zone. */
 static bool take_clock_suffix(Scanner *scanner, Fields *fields) {
     scanner_skip_blanks(scanner);
-    bool is_afternoon = scanner_take_word(scanner, "pm");
-    if (is_afternoon || scanner_take_word(scanner, "am")) {
+    bool is_afternoon = take_whole_word(scanner, "pm");
+    if (is_afternoon || take_whole_word(scanner, "am")) {
         if (fields->hour > 12) return false;
         fields->hour = fields->hour % 12 + (is_afternoon ? 12 : 0);
         scanner_skip_blanks(scanner);
     }
-    temporal_take_offset(scanner, &fields->offset_microseconds);
+    take_zone(scanner, fields);
     return true;
 }
 
 static void take_era(Scanner *scanner, Fields *fields) {
     scanner_skip_blanks(scanner);
-    if (!scanner_take_word(scanner, "bc") && !scanner_take_word(scanner, "(bc)"))
-        scanner_take_word(scanner, "ad");
+    if (!take_whole_word(scanner, "bc") && !scanner_take_word(scanner, "(bc)"))
+        take_whole_word(scanner, "ad");
     else if (fields->year > 0)
         fields->year = -fields->year;
     scanner_skip_blanks(scanner);
@@ -159,10 +185,10 @@ static ALWAYS_INLINE bool make_time(const Fields *fields, int64_t *out) {
     return fields->minute <= 59 && fields->second <= 60 && *out <= MICROSECONDS_PER_DAY;
 }
 
-static ALWAYS_INLINE ParseOutcome make_timestamp(const Fields *fields, int64_t *out) {
+static ALWAYS_INLINE ParseOutcome make_timestamp(const Fields *fields, bool heeds_offset, int64_t *out) {
     int64_t days, time;
     if (!make_date(fields, &days) || !make_time(fields, &time)) return PARSE_OUT_OF_RANGE;
-    *out = days * MICROSECONDS_PER_DAY + time - fields->offset_microseconds;
+    *out = days * MICROSECONDS_PER_DAY + time - (heeds_offset ? fields->offset_microseconds : 0);
     return timestamp_is_in_range(*out) ? PARSE_OK : PARSE_OUT_OF_RANGE;
 }
 
@@ -170,14 +196,17 @@ static bool read_any_timestamp(Text text, Fields *fields) {
     Scanner scanner = scanner_make(text);
     *fields = (Fields){0};
     if (text_is_word(text, "epoch")) {
-        *fields = (Fields){.year = 1970, .month = 1, .day = 1};
+        *fields = (Fields){.year = 1970, .month = 1, .day = 1, .has_offset = true};
         return true;
     }
     if (!take_any_date(&scanner, fields) || ascii_is_digit(scanner_peek(&scanner))) return false;
     take_era(&scanner, fields);
     if (scanner_is_done(&scanner)) return true;
-    if (!scanner_take(&scanner, 'T')) scanner_take(&scanner, 't');
-    if (!take_clock(&scanner, fields) || !take_clock_suffix(&scanner, fields)) return false;
+    if (take_whole_word(&scanner, "T") || ascii_is_digit(scanner_peek(&scanner))) {
+        if (!take_clock(&scanner, fields) || !take_clock_suffix(&scanner, fields)) return false;
+    } else if (ascii_is_blank(scanner.at[-1]) || scanner_peek(&scanner) == '+') {
+        take_zone(&scanner, fields);
+    }
     take_era(&scanner, fields);
     return scanner_is_done(&scanner);
 }
@@ -187,14 +216,32 @@ static ALWAYS_INLINE bool read_iso_timestamp(Text text, Fields *fields) {
     if (!take_iso_date(&scanner, fields)) return false;
     if (scanner_is_done(&scanner)) return true;
     if (!(scanner_take(&scanner, ' ') || scanner_take(&scanner, 'T')) || !take_clock(&scanner, fields)) return false;
-    if (!scanner_take(&scanner, 'Z')) take_numeric_offset(&scanner, &fields->offset_microseconds);
+    fields->has_offset = scanner_take(&scanner, 'Z') || take_numeric_offset(&scanner, &fields->offset_microseconds);
     return scanner_is_done(&scanner);
 }
 
+static bool read_infinity(Text text, int64_t infinity, int64_t *out) {
+    Scanner scanner = scanner_make(text);
+    *out = scanner_take_sign(&scanner) ? -infinity : infinity;
+    return text_is_word(scanner_rest(&scanner), "infinity");
+}
+
 ParseOutcome temporal_parse_timestamp(Text text, int64_t *out) {
-    Fields iso = {0}, other; /* apart, so that the first can stay in registers */
-    if (LIKELY(read_iso_timestamp(text, &iso))) return make_timestamp(&iso, out);
-    return read_any_timestamp(text, &other) ? make_timestamp(&other, out) : PARSE_MALFORMED;
+    Fields iso = {0}; /* apart from the other, so that it can stay in registers */
+    if (LIKELY(read_iso_timestamp(text, &iso))) return make_timestamp(&iso, true, out);
+    if (read_infinity(text, TIMESTAMP_INFINITY, out)) return PARSE_OK;
+    Fields other;
+    if (!read_any_timestamp(text, &other) || other.zone_name.length > 0) return PARSE_MALFORMED;
+    return make_timestamp(&other, true, out);
+}
+
+ParseOutcome temporal_read_moment(Text text, WrittenMoment *out) {
+    Fields fields = {0};
+    *out = (WrittenMoment){0};
+    if (read_infinity(text, TIMESTAMP_INFINITY, &out->local)) return PARSE_OK;
+    if (!read_iso_timestamp(text, &fields) && !read_any_timestamp(text, &fields)) return PARSE_MALFORMED;
+    *out = (WrittenMoment){0, fields.offset_microseconds, fields.has_offset, fields.zone_name};
+    return make_timestamp(&fields, false, &out->local);
 }
 
 ParseOutcome temporal_parse_date(Text text, int64_t *out) {
@@ -203,14 +250,16 @@ ParseOutcome temporal_parse_date(Text text, int64_t *out) {
     if (LIKELY(text.length == 10 && take_iso_date(&scanner, &iso)))
         return make_date(&iso, out) ? PARSE_OK : PARSE_OUT_OF_RANGE;
     int64_t time;
-    if (!read_any_timestamp(text, &other)) return PARSE_MALFORMED;
+    if (read_infinity(text, DATE_INFINITY, out)) return PARSE_OK;
+    if (!read_any_timestamp(text, &other) || other.zone_name.length > 0) return PARSE_MALFORMED;
     return make_date(&other, out) && make_time(&other, &time) ? PARSE_OK : PARSE_OUT_OF_RANGE;
 }
 
 ParseOutcome temporal_parse_time(Text text, int64_t *out) {
     Scanner scanner = scanner_make(text);
     Fields fields = {0};
-    if (!take_clock(&scanner, &fields) || !take_clock_suffix(&scanner, &fields) || !scanner_is_done(&scanner))
+    if (!take_clock(&scanner, &fields) || !take_clock_suffix(&scanner, &fields) || !scanner_is_done(&scanner) ||
+        fields.zone_name.length > 0)
         return PARSE_MALFORMED;
     return make_time(&fields, out) ? PARSE_OK : PARSE_OUT_OF_RANGE;
 }
@@ -223,6 +272,7 @@ static char *print_pair(char *at, char separator, uint64_t value) {
 }
 
 char *temporal_print_date(char *at, int64_t days) {
+    if (UNLIKELY(date_is_infinite(days))) return print_string(at, days < 0 ? "-infinity" : "infinity");
     CivilDate date = date_to_civil(days);
     at = number_print_digits(at, (uint64_t)(date.year > 0 ? date.year : 1 - date.year), 4);
     at = print_pair(print_pair(at, '-', (uint64_t)date.month), '-', (uint64_t)date.day);
@@ -242,6 +292,15 @@ char *temporal_print_time(char *at, uint64_t microseconds) {
 
 char *temporal_print_timestamp(char *at, int64_t timestamp) {
     at = temporal_print_date(at, timestamp_date(timestamp));
+    if (UNLIKELY(timestamp_is_infinite(timestamp))) return at;
     *at++ = ' ';
     return temporal_print_time(at, (uint64_t)timestamp_time(timestamp));
+}
+
+char *temporal_print_offset(char *at, int64_t microseconds) {
+    uint64_t seconds = (uint64_t)(microseconds < 0 ? -microseconds : microseconds) / MICROSECONDS_PER_SECOND;
+    *at++ = microseconds < 0 ? '-' : '+';
+    at = number_print_digits(at, seconds / 3600, 2);
+    if (seconds % 3600 != 0) at = print_pair(at, ':', seconds / 60 % 60);
+    return seconds % 60 != 0 ? print_pair(at, ':', seconds % 60) : at;
 }

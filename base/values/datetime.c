@@ -65,7 +65,7 @@ bool temporal_round(Type type, Value *value) {
     int64_t unit = (int64_t)decimal_power(type.dropped_digits);
     if (type.id != TYPE_INTERVAL) {
         value->integer = floor_divide(value->integer + unit / 2, unit) * unit;
-        return timestamp_is_in_range(value->integer);
+        return timestamp_is_in_range(value->integer) || timestamp_is_infinite(value->integer);
     }
     Interval interval = interval_unpack(value->wide);
     Wide unit_count = decimal_divide_rounding(interval.microseconds, unit);

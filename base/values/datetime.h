@@ -12,6 +12,16 @@
 /* 4713 BC to AD 99999: every date is also a timestamp, and the difference of any two timestamps fits 64 bits. */
 enum { MIN_YEAR = -4712, MAX_YEAR = 99999, MIN_DATE = -2440550, MAX_DATE = 35804721 };
 
+/* 'infinity' and '-infinity' are a day far outside that range and its negation. So they compare, hash and sort as any
+ * value does, a date stays within four bytes, and casts between dates and timestamps need no case for them. */
+enum { DATE_INFINITY = 50000000 };
+#define TIMESTAMP_INFINITY (DATE_INFINITY * MICROSECONDS_PER_DAY)
+
+static inline bool date_is_infinite(int64_t days) { return days >= DATE_INFINITY || days <= -DATE_INFINITY; }
+static inline bool timestamp_is_infinite(int64_t timestamp) {
+    return timestamp >= TIMESTAMP_INFINITY || timestamp <= -TIMESTAMP_INFINITY;
+}
+
 static inline bool date_is_in_range(Wide days) { return days >= MIN_DATE && days <= MAX_DATE; }
 
 static inline bool timestamp_is_in_range(Wide microseconds) {
@@ -104,11 +114,14 @@ bool interval_add(Wide left, Wide right, Wide *out);
 Wide interval_negate(Wide packed);
 /* packed * factor / divisor. A fraction of a month becomes days, and one of a day becomes time. */
 bool interval_scale(Wide packed, double factor, double divisor, Wide *out);
-/* Adds the months first, and moves to the month's last day if the day does not exist in it. */
+/* Adds the months first, and moves to the month's last day if the day does not exist in it. An infinite
+ * timestamp stays as it is. */
 bool timestamp_add_interval(int64_t timestamp, Wide packed, int64_t *out);
 
 /* The same for an interval that is unpacked. */
 static inline bool timestamp_add_fields(int64_t timestamp, Interval interval, int64_t *out) {
+    *out = timestamp;
+    if (UNLIKELY(timestamp_is_infinite(timestamp))) return true;
     if (interval.months != 0) {
         CivilDate date = date_to_civil(timestamp_date(timestamp));
         int64_t months = (int64_t)date.year * 12 + date.month - 1 + interval.months, days;
@@ -127,5 +140,5 @@ static inline Wide timestamp_subtract(int64_t left, int64_t right) {
     return (Wide)((UnsignedWide)span << 64 | (uint32_t)(span / MICROSECONDS_PER_DAY));
 }
 
-/* Rounds a TIME, TIMESTAMP or INTERVAL to the digits that its type keeps. */
+/* Rounds a time, timestamp or interval to the digits that its type keeps. */
 bool temporal_round(Type type, Value *value);

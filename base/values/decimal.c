@@ -24,6 +24,11 @@ int decimal_count_digits(Wide value) {
     return estimate + (magnitude >= (UnsignedWide)decimal_power(estimate));
 }
 
+int decimal_count_places(Wide value, int scale) {
+    for (; scale > 0 && value % 10 == 0; value /= 10) scale--;
+    return scale;
+}
+
 Wide decimal_divide_rounding(Wide dividend, Wide divisor) {
     bool is_narrow = dividend == (int64_t)dividend && divisor == (int64_t)divisor;
     Wide quotient = is_narrow ? (int64_t)dividend / (int64_t)divisor : dividend / divisor;

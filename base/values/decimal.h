@@ -50,6 +50,7 @@ static inline bool decimal_set(Type type, Wide number, Value *out) {
 }
 
 int decimal_count_digits(Wide value);                      /* 1 for zero */
+int decimal_count_places(Wide value, int scale);           /* without zeros at the end */
 Wide decimal_divide_rounding(Wide dividend, Wide divisor); /* the divisor must be positive */
 /* The scales may be any numbers. False if the result needs more than 38 digits. */
 bool decimal_rescale(Wide value, int from_scale, int to_scale, Wide *out);

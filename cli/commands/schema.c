@@ -70,6 +70,8 @@ static const char *literal_cast(graindb_type type) {
 
 static void add_literal(Output *output, graindb_type type, graindb_text value) {
     const char *cast = literal_cast(type);
+    if (type == GRAINDB_TYPE_TIMESTAMP && value.bytes != NULL && memchr(value.bytes, '+', value.length) != NULL)
+        cast = "::TIMESTAMPTZ";
     if (value.bytes == NULL || cast == NULL) {
         output_add_data(output, value.bytes == NULL ? text_of("NULL") : value);
         return;
@@ -119,10 +121,32 @@ static const char table_names_query[] =
     "FROM (SELECT *, row_number() OVER () AS place FROM information_schema.tables) "
     "WHERE table_type <> 'VIEW' ORDER BY place";
 
-bool schema_dump(Shell *shell) {
+static bool dump_all(Shell *shell) {
     Strings tables = {0};
     bool succeeded = statement_collect(shell, table_names_query, &tables) && print_phase(shell, 1, NULL);
     for (size_t i = 0; succeeded && i < tables.count; i++) succeeded = dump_rows(shell, tables.items[i]);
     strings_free(&tables);
     return succeeded && print_phase(shell, 2, NULL);
+}
+
+static bool set_time_zone(Shell *shell, const char *name) {
+    Buffer sql = {0};
+    Strings none = {0};
+    buffer_format(&sql, "SET TimeZone = '%s'", name); /* no zone's name has a quote */
+    bool succeeded = statement_collect(shell, sql.bytes, &none);
+    strings_free(&none);
+    buffer_free(&sql);
+    return succeeded;
+}
+
+/* Under GMT, unlike UTC, a TIMESTAMPTZ prints with its offset, so it loads as the same instant in any zone. */
+bool schema_dump(Shell *shell) {
+    Strings zone = {0};
+    bool succeeded = statement_collect(shell, "SHOW TimeZone", &zone) && set_time_zone(shell, "GMT");
+    if (succeeded) {
+        succeeded = dump_all(shell);
+        succeeded &= set_time_zone(shell, zone.items[0]);
+    }
+    strings_free(&zone);
+    return succeeded;
 }

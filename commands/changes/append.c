@@ -2,6 +2,7 @@
 
 #include "base/convert/convert.h"
 #include "base/values/datetime.h"
+#include "base/values/decimal.h"
 #include "exec/evaluate.h"
 #include "exec/function.h"
 
@@ -44,9 +45,13 @@ Status appender_begin(Execution *execution, Table *table, const char *const *nam
 static bool is_valid(Type type, const Vector *values, size_t row) {
     switch (type.id) {
     case TYPE_BOOLEAN: return (uint64_t)values->integers[row] <= 1;
-    case TYPE_DATE: return date_is_in_range(values->integers[row]);
+    case TYPE_DATE:
+        return date_is_in_range(values->integers[row]) || decimal_magnitude(values->integers[row]) == DATE_INFINITY;
     case TYPE_TIME: return (uint64_t)values->integers[row] <= MICROSECONDS_PER_DAY;
-    case TYPE_TIMESTAMP: return timestamp_is_in_range(values->integers[row]);
+    case TYPE_TIMESTAMP:
+    case TYPE_TIMESTAMPTZ:
+        return timestamp_is_in_range(values->integers[row]) ||
+               decimal_magnitude(values->integers[row]) == TIMESTAMP_INFINITY;
     case TYPE_VARCHAR: return values->texts[row].length <= MAX_TEXT_BYTES && convert_is_utf8(values->texts[row]);
     default: return true;
     }

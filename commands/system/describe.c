@@ -79,7 +79,8 @@ Status describe_prepare(Execution *execution, void **plan) {
 
 static Status list_column(Listing *listing, ColumnFacts column, const char *key) {
     TypeName buffer;
-    return LISTING_ADD(listing, text_cell(column.name), text_cell(type_spell(column.type, &buffer)),
+    Type type = type_as_reported(column.type, listing->worker->context->zone == NULL);
+    return LISTING_ADD(listing, text_cell(column.name), text_cell(type_spell(type, &buffer)),
                        text_cell(column.is_not_null ? "NO" : "YES"), text_cell(key), text_cell(column.default_sql));
 }
 

@@ -45,7 +45,7 @@ static Status list_columns_of(Listing *listing, const Definition *relation) {
     TRY(describe_relation(listing, relation, &columns));
     for (uint32_t i = 0; i < columns.count; i++) {
         const ColumnFacts *column = &columns.items[i];
-        Type type = column->type;
+        Type type = type_as_reported(column->type, listing->worker->context->zone == NULL);
         TypeName buffer;
         TRY(LISTING_ADD(listing, PLACE_CELLS(relation), text_cell(relation->name), text_cell(column->name),
                         integer_cell(i + 1), text_cell(column->default_sql),

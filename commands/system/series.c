@@ -1,7 +1,8 @@
 /* commands/system/series.c: generate_series, which includes its end, and range, which stops before it. */
 #include "commands/system/system.h"
 
-#include "base/values/datetime.h"
+#include "base/values/stretch.h"
+#include "base/zone/zone.h"
 #include "exec/evaluate.h"
 #include "exec/function.h"
 
@@ -9,7 +10,7 @@ typedef struct {
     Type type;
     int64_t start, step;
     size_t row_count;
-    Vector listed; /* instead, for steps of months, which differ in length */
+    Vector listed; /* instead, for steps of months or of local days, which differ in length */
 } Series;
 
 static bool includes_end(const TableCall *call) { return call->function == &generate_series_function; }
@@ -69,16 +70,22 @@ static Status plan_numbers(Worker *worker, const TableCall *call, Series *series
 }
 
 /* Each value is the last plus the step, as in PostgreSQL. */
-static Status list_months(Worker *worker, const TableCall *call, int64_t end, Wide step, Series *series) {
+static Status list_steps(Worker *worker, const TableCall *call, int64_t end, Wide step, Series *series) {
     Interval parts = interval_unpack(step);
-    int direction = parts.months > 0 ? 1 : -1;
+    int direction = (parts.months != 0 ? parts.months : parts.days) > 0 ? 1 : -1;
     if (parts.days * direction < 0 || (Wide)parts.microseconds * direction < 0)
         return FAIL(worker->error, SQLSTATE_INVALID_PARAMETER, "the parts of the step of %s must have the same sign",
                     call->function->name);
-    LIST(int64_t) values = {0}; /* few: there are only so many months */
+    LIST(int64_t) values = {0}; /* few: there are only so many days */
+    ZoneCursor cursor = {.zone = series->type.id == TYPE_TIMESTAMPTZ ? worker->context->zone : NULL};
     for (int64_t value = series->start; (end - value) * direction >= !includes_end(call);) {
         TRY(LIST_APPEND(worker->arena, values, value));
-        if (!timestamp_add_interval(value, step, &value)) break;
+        TRY(stretch_check(worker, values.count));
+        int64_t last = value;
+        if (!zone_add_interval(&cursor, last, parts, &value)) break;
+        if ((value - last) * direction <= 0)
+            return FAIL(worker->error, SQLSTATE_INVALID_PARAMETER, "%s cannot step over a day that the time zone skips",
+                        call->function->name);
     }
     series->listed = (Vector){.integers = values.items, .form = FORM_INTEGER};
     series->row_count = values.count;
@@ -87,13 +94,19 @@ static Status list_months(Worker *worker, const TableCall *call, int64_t end, Wi
 
 static Status plan_timestamps(Worker *worker, const TableCall *call, Series *series) {
     Value start, end, step;
-    series->type = type_of(TYPE_TIMESTAMP);
+    TypeId first = call->arguments[0].type.id, second = call->arguments[1].type.id;
+    bool is_local = (first == TYPE_TIMESTAMP || second == TYPE_TIMESTAMP) && MAX(first, second) != TYPE_TIMESTAMPTZ;
+    series->type = type_of(is_local ? TYPE_TIMESTAMP : TYPE_TIMESTAMPTZ); /* also for dates, as in PostgreSQL */
     TRY(convert_argument(worker, &call->arguments[0], series->type, &start));
     TRY(convert_argument(worker, &call->arguments[1], series->type, &end));
     TRY(convert_argument(worker, &call->arguments[2], type_of(TYPE_INTERVAL), &step));
     if (start.is_null || end.is_null || step.is_null) return STATUS_OK;
+    if (timestamp_is_infinite(start.integer) || timestamp_is_infinite(end.integer))
+        return FAIL(worker->error, SQLSTATE_INVALID_PARAMETER, "the bounds of %s must be finite", call->function->name);
     series->start = start.integer;
-    if (interval_unpack(step.wide).months != 0) return list_months(worker, call, end.integer, step.wide, series);
+    Interval parts = interval_unpack(step.wide);
+    if (parts.months != 0 || (parts.days != 0 && !is_local && worker->context->zone != NULL))
+        return list_steps(worker, call, end.integer, step.wide, series);
     series->step = interval_span(step.wide);
     return count_steps(worker, call, end.integer, series);
 }
@@ -101,8 +114,8 @@ static Status plan_timestamps(Worker *worker, const TableCall *call, Series *ser
 static Status bind_series(Worker *worker, TableCall *call) {
     bool is_temporal = false, is_named = false;
     for (uint32_t i = 0; i < call->argument_count; i++) {
-        TypeId type = call->arguments[i].type.id;
-        is_temporal |= type == TYPE_DATE || type == TYPE_TIMESTAMP || type == TYPE_INTERVAL;
+        Type type = call->arguments[i].type;
+        is_temporal |= type_is_moment(type) || type.id == TYPE_INTERVAL;
         is_named |= call->arguments[i].name != NULL;
     }
     if (call->argument_count < 1 || call->argument_count > 3 || is_named)

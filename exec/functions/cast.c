@@ -1,7 +1,7 @@
 /* exec/functions/cast.c: which casts exist, and how one is bound. cast_kernels.c runs them. */
 #include "exec/functions/cast.h"
 
-#include "base/values/datetime.h"
+#include "base/convert/moment.h"
 #include "base/values/decimal.h"
 #include "exec/functions/json/cast.h"
 #include "exec/functions/quotient.h"
@@ -49,6 +49,7 @@ bool cast_can_fail(Type from, Type to, bool truncates) {
         return to.max_characters != 0 && !truncates &&
                (from.max_characters == 0 || from.max_characters > to.max_characters);
     if (from.id == TYPE_VARCHAR || to.dropped_digits > from.dropped_digits) return true; /* the latter rounds up */
+    if (to.has_free_scale && type_is_exact(from) && from.scale > to.scale) return true;
     if (from.id == TYPE_BOOLEAN) return to.id == TYPE_DECIMAL && to.precision == to.scale;
     if (!type_is_numeric(to) || to.id == TYPE_DOUBLE) return false;
     if (to.id == TYPE_REAL) return from.id == TYPE_DOUBLE;
@@ -57,16 +58,34 @@ bool cast_can_fail(Type from, Type to, bool truncates) {
 
 static bool find_date_range(const Expression *cast, ValueRange *out) {
     const Expression *input = cast->arguments[0];
-    if (input->type.id != TYPE_TIMESTAMP || cast->type.id != TYPE_DATE || !value_range_find(input, out)) return false;
-    *out = (ValueRange){timestamp_date(out->minimum), timestamp_date(out->maximum), 1};
+    if (!type_is_timestamp(input->type) || !type_is_moment(cast->type) || !value_range_find(input, out)) return false;
+    if (cast->type.id == TYPE_DATE) *out = (ValueRange){timestamp_date(out->minimum), timestamp_date(out->maximum), 1};
+    return true;
+}
+
+static bool find_local_date_range(const Expression *cast, ValueRange *out) {
+    const int64_t margin_days = MAX_OFFSET_SECONDS * MICROSECONDS_PER_SECOND / MICROSECONDS_PER_DAY;
+    if (cast->type.id != TYPE_DATE || !find_date_range(cast, out)) return false;
+    *out = (ValueRange){out->minimum - margin_days, out->maximum + margin_days, 1};
     return true;
 }
 
 static const Function safe_cast = {
     .name = "cast", .find_range = find_date_range, .kernel = cast_run_truncating, .never_fails = true, .cost = 2};
+static const Function zone_cast = {.name = "cast",
+                                   .find_range = find_local_date_range,
+                                   .kernel = cast_run_truncating,
+                                   .never_fails = true,
+                                   .cost = 10};
 static const Function checked_cast = {.name = "cast", .kernel = cast_run_assigning, .only_overflows = true, .cost = 10};
 static const Function try_cast = {.name = "try_cast", .kernel = cast_run_trying, .never_fails = true, .cost = 10};
 static const Function saturating_cast = {.name = "cast", .kernel = cast_run_saturating, .never_fails = true, .cost = 5};
+
+Expression *cast_skip_idle(Expression *expression) {
+    bool is_idle = type_is_timestamp(expression->type) && expression->kind == EXPRESSION_CALL &&
+                   expression->function == &safe_cast && type_is_timestamp(expression->arguments[0]->type);
+    return is_idle ? cast_skip_idle(expression->arguments[0]) : expression;
+}
 
 /* The weakest kind of cast that converts between the types; false if none does. */
 static bool find_needed_kind(Type from, Type to, CastKind *out) {
@@ -83,10 +102,10 @@ static bool find_needed_kind(Type from, Type to, CastKind *out) {
     }
     bool are_numbers = type_is_numeric(from) && type_is_numeric(to);
     if (from.id == TYPE_NULL || from.id == to.id || (are_numbers && from.id < to.id) ||
-        (from.id == TYPE_DATE && to.id == TYPE_TIMESTAMP))
+        (type_is_moment(from) && type_is_moment(to) && from.id < to.id))
         *out = CAST_IMPLICIT;
     else if (are_numbers || from.id == TYPE_VARCHAR || to.id == TYPE_VARCHAR ||
-             (from.id == TYPE_TIMESTAMP && (to.id == TYPE_DATE || to.id == TYPE_TIME)) ||
+             (type_is_timestamp(from) && (type_is_moment(to) || to.id == TYPE_TIME)) ||
              (from.id == TYPE_TIME && to.id == TYPE_INTERVAL) || (from.id == TYPE_INTERVAL && to.id == TYPE_TIME))
         *out = CAST_ASSIGNMENT;
     else if ((from.id == TYPE_BOOLEAN && type_is_numeric(to)) || (type_is_numeric(from) && to.id == TYPE_BOOLEAN))
@@ -131,6 +150,14 @@ static Status make_cast(Worker *worker, Expression *input, Type type, const Func
     return call_site_finish(&site, function, type, out);
 }
 
+/* 'now' belongs to the execution, so it must not become a constant of the plan. */
+static Status read_present(Worker *worker, Expression *input, Type type, Expression **out) {
+    static const Function function = {.name = "cast", .kernel = cast_run_assigning, .may_drift = true, .cost = 10};
+    CallSite site = {
+        .worker = worker, .arguments = &input, .argument_count = 1, .position_bytes = input->position_bytes};
+    return call_site_make(&site, &function, type, out);
+}
+
 /* `round(a / b, 2)::DECIMAL(30,2)` rounds the exact quotient, whose digits a double may not hold. */
 static Status round_quotient_exactly(Worker *worker, Expression **input, Type type) {
     int64_t places;
@@ -153,6 +180,9 @@ Status cast_bind(Worker *worker, Expression *input, Type type, CastKind kind, Ex
         if (quotient_is_unrounded(input)) return quotient_round_to(worker, input, type, out);
         TRY(round_quotient_exactly(worker, &input, type));
     }
+    if (type_is_moment(type) && input->type.id == TYPE_VARCHAR && expression_is_known(input) &&
+        moment_names_present(input->constant.text))
+        return read_present(worker, input, type, out);
     if (input->kind == EXPRESSION_CONSTANT) {
         TRY(cast_constant(worker, input, type, kind, out));
         if (*out != NULL) return STATUS_OK;
@@ -160,7 +190,9 @@ Status cast_bind(Worker *worker, Expression *input, Type type, CastKind kind, Ex
     const Function *function = !cast_can_fail(input->type, type, kind >= CAST_EXPLICIT) ? &safe_cast
                                : kind == CAST_TRY                                       ? &try_cast
                                                                                         : &checked_cast;
-    return make_cast(worker, input, type, function, out);
+    bool is_zoned =
+        (input->type.id == TYPE_TIMESTAMPTZ || type.id == TYPE_TIMESTAMPTZ) && worker->context->zone != NULL;
+    return make_cast(worker, input, type, function == &safe_cast && is_zoned ? &zone_cast : function, out);
 }
 
 Status cast_bind_saturating(Worker *worker, Expression *input, Type type, Expression **out) {

@@ -3,7 +3,15 @@
 
 #include "exec/function.h"
 
-/* Converts a number to another numeric type, or a DATE or TIMESTAMP to the other. False if it is out of range. */
+/* Whether the two types are timestamps whose values are the same, because the connection's zone is UTC. */
+static inline bool cast_is_idle_under_utc(const Worker *worker, Type from, Type to) {
+    return type_is_timestamp(from) && type_is_timestamp(to) && worker->context->zone == NULL;
+}
+/* The input of a cast that rounds nothing and is idle in that way, or else the expression itself. */
+Expression *cast_skip_idle(Expression *expression);
+
+/* Converts a number to another numeric type, or a date or timestamp to another as under UTC. False if it is out of
+ * range. */
 bool cast_plain_value(Type from, Type to, const Value *value, Value *out);
 
 /* Converts one value of any type. `truncates` cuts a text that is too long instead of refusing it. A text result

@@ -1,12 +1,13 @@
 /* exec/functions/cast_kernels.c: converts values. A cast takes the first of three ways that fits: a loop over the whole
  * batch that cannot fail; a quick conversion for its pair of types, which may decline a row; and the general one. */
-#include "base/convert/convert.h"
+#include "base/convert/moment.h"
+#include "base/convert/scanner.h"
 #include "base/text/utf8.h"
-#include "base/values/datetime.h"
 #include "base/values/divisor.h"
 #include "base/values/nested.h"
 #include "base/values/stretch.h"
 #include "exec/functions/cast.h"
+#include "exec/functions/date/zone.h"
 #include "exec/functions/json/cast.h"
 #include "exec/functions/loop.h"
 
@@ -32,6 +33,7 @@ static bool cast_number(Type from, Type to, const Value *value, Value *out) {
         return !isinf(out->real) == !isinf(number) && (out->real == 0) == (number == 0);
     }
     if (is_double) return double_to_exact(from, to, value->real, out);
+    if (to.has_free_scale && decimal_count_places(decimal_get(from, value), from.scale) > to.scale) return false;
     Wide scaled;
     return decimal_rescale(decimal_get(from, value), from.scale, to.scale, &scaled) && decimal_set(to, scaled, out);
 }
@@ -40,14 +42,24 @@ bool cast_plain_value(Type from, Type to, const Value *value, Value *out) {
     *out = *value;
     if (from.id == to.id && from.id != TYPE_DECIMAL) return true;
     switch (to.id) {
-    case TYPE_TIMESTAMP: out->integer = value->integer * MICROSECONDS_PER_DAY; return true;
+    case TYPE_TIMESTAMP:
+    case TYPE_TIMESTAMPTZ: out->integer *= from.id == TYPE_DATE ? MICROSECONDS_PER_DAY : 1; return true;
     case TYPE_DATE: out->integer = timestamp_date(value->integer); return true;
     case TYPE_TIME:
+        out->is_null = type_is_timestamp(from) && timestamp_is_infinite(value->integer);
         out->integer = timestamp_time(from.id == TYPE_INTERVAL ? interval_span(value->wide) : value->integer);
         return true;
     case TYPE_INTERVAL: return interval_pack((Interval){.microseconds = value->integer}, &out->wide);
     default: return cast_number(from, to, value, out);
     }
+}
+
+static bool cast_in_zone(const TimeZone *zone, Type from, Type to, Value value, Value *out) {
+    ZoneCursor cursor = {.zone = from.id == to.id ? NULL : zone};
+    if (from.id == TYPE_TIMESTAMPTZ) value.integer = zone_to_local(&cursor, value.integer);
+    if (!cast_plain_value(from, to, &value, out)) return false;
+    if (to.id == TYPE_TIMESTAMPTZ) out->integer = zone_to_instant(&cursor, out->integer);
+    return to.dropped_digits == 0 || temporal_round(to, out);
 }
 
 static Status cast_nested(Worker *worker, Arena *arena, Type from, Type to, bool truncates, Text value, Text *out) {
@@ -76,9 +88,9 @@ Status cast_value(Worker *worker, Arena *arena, Type from, Type to, bool truncat
         return cast_nested(worker, arena, from, to, truncates, value->text, &out->text);
     }
     if (from.id != TYPE_VARCHAR && to.id != TYPE_VARCHAR) {
-        if (cast_plain_value(from, to, value, out) && (to.dropped_digits == 0 || temporal_round(to, out)))
-            return STATUS_OK;
+        if (cast_in_zone(worker->context->zone, from, to, *value, out)) return STATUS_OK;
         TRY(convert_to_text(worker, arena, from, value, &text));
+        if (to.has_free_scale) return convert_fail_range(to, text, arena->error);
         return FAIL(arena->error, SQLSTATE_OUT_OF_RANGE, "value %.*s is out of range for type %s", (int)text.length,
                     text.bytes, type_name(to).text);
     }
@@ -94,7 +106,7 @@ static Status cast_row(Call *call, uint32_t row, bool truncates) {
         call->worker->error->position_bytes = call->expression->position_bytes;
         return STATUS_ERROR;
     }
-    if (result.is_null) return return_null(call, row); /* JSON's null */
+    if (result.is_null) return return_null(call, row); /* JSON's null, or the time of infinity */
     vector_set(&call->result, row, &result);
     return STATUS_OK;
 }
@@ -143,11 +155,41 @@ static bool divide_to_double(const int64_t *input, int scale, uint32_t row_count
     return true;
 }
 
+static bool trims_blanks(Type from, Type to) {
+    for (uint32_t i = 0; type_is_nested(to) && i < to.compound->member_count; i++)
+        if (trims_blanks(type_member(from, i), type_member(to, i))) return true;
+    return to.ignores_trailing_blanks && !from.ignores_trailing_blanks;
+}
+
 static bool keeps_bytes(const Call *call, Type from, Type to) {
-    if (!type_shares_representation(from, to)) return false;
+    if (cast_is_idle_under_utc(call->worker, from, to)) return to.dropped_digits <= from.dropped_digits;
+    if (!type_shares_representation(from, to) || trims_blanks(from, to)) return false;
     if (to.id == TYPE_VARCHAR || !type_is_integer(to)) return !cast_can_fail(from, to, false);
     return to.id == TYPE_BIGINT ||
            all_fit_bits(call->arguments[0].integers, call->row_count, to.id == TYPE_INTEGER ? 32 : 16);
+}
+
+/* From a date or timestamp to another type of those, or to TIME. Each step may work in place. */
+static void convert_moments(Call *call, Type from, Type to) {
+    const int64_t *values = call->arguments[0].integers;
+    int64_t *results = call->result.integers;
+    size_t count = call->row_count;
+    ZoneCursor cursor = call_own_zone(call);
+    if (from.id == TYPE_DATE) {
+        multiply_narrow(values, MICROSECONDS_PER_DAY, call->row_count, results);
+        values = results;
+    } else if (call_is_zoned(call, 0)) {
+        FOR_EACH_ROW(call, row) results[row] = zone_to_local(&cursor, values[row]);
+        values = results;
+    }
+    if (to.id == TYPE_DATE) {
+        for (size_t i = 0; i < count; i++) results[i] = timestamp_date(values[i]);
+    } else if (to.id == TYPE_TIME) {
+        for (size_t i = 0; i < count; i++) results[i] = timestamp_time(values[i]);
+        call_null_infinite_rows(call, 0);
+    } else if (to.id == TYPE_TIMESTAMPTZ && cursor.zone != NULL) {
+        FOR_EACH_ROW(call, row) results[row] = zone_to_instant(&cursor, values[row]);
+    }
 }
 
 /* Converts the whole batch if a simple loop can. */
@@ -160,14 +202,14 @@ static bool cast_batch(Call *call) {
         result->is_transient = input->is_transient;
         return true;
     }
-    if (from.id == TYPE_DATE && to.id == TYPE_TIMESTAMP) {
-        multiply_narrow(input->integers, MICROSECONDS_PER_DAY, call->row_count, result->integers);
+    if (type_is_moment(from) && (type_is_moment(to) || to.id == TYPE_TIME) &&
+        (from.id == TYPE_DATE || to.dropped_digits <= from.dropped_digits)) {
+        convert_moments(call, from, to);
         return true;
     }
-    if (from.id == TYPE_TIMESTAMP && (to.id == TYPE_DATE || (to.id == TYPE_TIME && to.dropped_digits == 0))) {
-        for (size_t i = 0, count = call->row_count; i < count; i++)
-            result->integers[i] =
-                to.id == TYPE_DATE ? timestamp_date(input->integers[i]) : timestamp_time(input->integers[i]);
+    if (from.id == TYPE_VARCHAR && to.ignores_trailing_blanks && !cast_can_fail(from, to, false)) {
+        FOR_EACH_ROW(call, row) result->texts[row] = text_trim_trailing_spaces(input->texts[row]);
+        result->is_transient = input->is_transient;
         return true;
     }
     if (!type_is_exact(from) || input->form != FORM_INTEGER) return false;
@@ -242,7 +284,8 @@ static Status parse_texts(Call *call, RowKernel *general) {
         Value value;
         if (UNLIKELY(text.length > LONG_TEXT_BYTES)) TRY(worker_check_interrupt(call->worker));
         if (UNLIKELY(!convert_try_parse(type, text, &value)))
-            TRY(general == try_row ? return_null(call, row) : general(call, row));
+            TRY(general == try_row && !(type_is_moment(type) && moment_needs_context(text)) ? return_null(call, row)
+                                                                                            : general(call, row));
         else if (call->result.form == FORM_WIDE)
             call->result.wides[row] = value.wide;
         else
@@ -279,14 +322,14 @@ static Status print_values(Call *call) {
 static Status run_cast(Call *call, RowKernel *general) {
     if (cast_batch(call)) return STATUS_OK;
     Type from = call_type(call, 0), to = call->expression->type;
-    if (!type_is_plain(from) || !type_is_plain(to)) return call_rows(call, general);
+    if (!convert_is_plain(call->worker, from) || !convert_is_plain(call->worker, to)) return call_rows(call, general);
     bool is_from_text = type_form(from) == FORM_TEXT;
     if (from.id == TYPE_VARCHAR && type_form(to) != FORM_TEXT) return parse_texts(call, general);
     if (!is_from_text && to.id == TYPE_VARCHAR && to.max_characters == 0) return print_values(call);
     if (from.id == TYPE_DOUBLE && to.id == TYPE_REAL) return narrow_doubles(call, general);
     if (from.id == TYPE_DOUBLE && type_is_exact(to) && to.scale <= MAX_NARROW_DECIMAL_PRECISION)
         return round_doubles(call, general);
-    if (type_form(from) == FORM_INTEGER && type_is_exact(to) && to.scale < from.scale)
+    if (type_form(from) == FORM_INTEGER && type_is_exact(to) && to.scale < from.scale && !to.has_free_scale)
         return drop_places(call, general);
     return call_rows(call, general);
 }

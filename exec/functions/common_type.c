@@ -7,7 +7,8 @@
 #include "exec/functions/cast.h"
 #include "exec/functions/registry.h"
 
-/* The fraction that a text parameter may have where a DECIMAL is needed, its value being unknown. */
+/* The fraction that a text parameter may have where a DECIMAL is needed, its value being unknown. A longer one is
+ * an error. */
 enum { PARAMETER_SCALE = 18 };
 
 Type cast_find_number_type(const Expression *untyped, Type other) {
@@ -15,8 +16,10 @@ Type cast_find_number_type(const Expression *untyped, Type other) {
     if (expression_is_known(untyped))
         return other.id != TYPE_REAL && number_find_type(text_trim_blanks(untyped->constant.text), &type) ? type
                                                                                                           : other;
-    if (other.id == TYPE_DECIMAL) return type_decimal(MAX_DECIMAL_PRECISION, MAX(other.scale, PARAMETER_SCALE));
-    return type_is_integer(other) ? type_of(TYPE_BIGINT) : other;
+    if (other.id != TYPE_DECIMAL) return type_is_integer(other) ? type_of(TYPE_BIGINT) : other;
+    type = type_decimal(MAX_DECIMAL_PRECISION, MAX(other.scale, PARAMETER_SCALE));
+    type.has_free_scale = true;
+    return type;
 }
 
 Type cast_find_decimal_type(const Expression *expression) {
@@ -42,13 +45,15 @@ static bool union_add_scalar(Union *all, const Expression *expression) {
         all->scale = MAX(all->scale, decimal.scale);
     }
     bool are_numbers = type_is_numeric(all->type) && type_is_numeric(type);
-    bool are_instants = MIN(all->type.id, type.id) == TYPE_DATE && MAX(all->type.id, type.id) == TYPE_TIMESTAMP;
+    bool are_instants = type_is_moment(all->type) && type_is_moment(type);
+    bool are_blank_padded = all->type.ignores_trailing_blanks && type.ignores_trailing_blanks;
     if (all->type.id == TYPE_NULL)
         all->type = type;
     else if (!are_numbers && !are_instants && all->type.id != type.id)
         return false;
     else if (!type_equals(all->type, type))
         all->type = type_of(MAX(all->type.id, type.id));
+    all->type.ignores_trailing_blanks |= are_blank_padded;
     if (all->type.id == TYPE_DECIMAL)
         all->type = type_decimal(MIN(all->whole_digits + all->scale, MAX_DECIMAL_PRECISION), all->scale);
     all->has_marked |= type.acts_as_decimal;
@@ -108,6 +113,11 @@ static Status find_common_type(Worker *worker, Expression *const *expressions, u
     return STATUS_OK;
 }
 
+static bool may_end_in_space(const Expression *text) {
+    return !expression_is_known(text) ||
+           text_trim_trailing_spaces(text->constant.text).length < text->constant.text.length;
+}
+
 /* Gives the untyped expressions the type of the others, without its limits on length and digits, and then finds the
  * common type of all. */
 static Status settle_untyped(Worker *worker, Expression **expressions, uint32_t count, const char *context, Type *out) {
@@ -118,6 +128,9 @@ static Status settle_untyped(Worker *worker, Expression **expressions, uint32_t 
         Type type = type_of(out->id == TYPE_NULL ? TYPE_VARCHAR : out->id);
         type.acts_as_decimal = out->acts_as_decimal;
         type.compound = out->compound;
+        /* A literal that may be shown keeps its spaces, since a CHAR(n) is not padded to make up for them. */
+        type.ignores_trailing_blanks =
+            out->ignores_trailing_blanks && (context == NULL || !may_end_in_space(expressions[i]));
         if (type.id == TYPE_DECIMAL) type = cast_find_number_type(expressions[i], *out);
         if (type_is_integer(type) && context == NULL) type = type_of(TYPE_BIGINT);
         TRY(cast_bind(worker, expressions[i], type, CAST_IMPLICIT, &expressions[i]));
@@ -146,9 +159,10 @@ static Type widen_representation(Type type) {
 }
 
 /* Whether comparing in `type` gives the answers that comparing in the constant's own type would. */
-static bool converts_exactly(const Expression *constant, Type type) {
+static bool converts_exactly(const Worker *worker, const Expression *constant, Type type) {
     if (constant->constant.is_null || type_shares_representation(constant->type, type)) return true;
-    if (type.id == TYPE_DOUBLE || type.id == TYPE_TIMESTAMP) return true; /* the common type in any case */
+    if (constant->type.id == TYPE_TIMESTAMPTZ && worker->context->zone != NULL) return false;
+    if (type.id == TYPE_DOUBLE || type_is_timestamp(type)) return true; /* the common type in any case */
     if (!type_is_plain(type)) return false;
     Value there, back;
     if (!cast_plain_value(constant->type, type, &constant->constant, &there)) return false;
@@ -160,17 +174,22 @@ static bool converts_exactly(const Expression *constant, Type type) {
     return value_compare(type_form(constant->type), &constant->constant, &back) == 0;
 }
 
+static bool compares_without_cast(const Worker *worker, Type left, Type right) {
+    return type_shares_representation(left, right) || cast_is_idle_under_utc(worker, left, right);
+}
+
 /* The representation that the expressions other than constants share, if the constants fit it. */
-static bool find_bare_type(Expression *const *expressions, uint32_t count, Type *out) {
+static bool find_bare_type(const Worker *worker, Expression *const *expressions, uint32_t count, Type *out) {
     *out = type_of(TYPE_NULL);
     for (uint32_t i = 0; i < count; i++) {
         Type type = expressions[i]->type;
         if (expressions[i]->kind == EXPRESSION_CONSTANT || type.id == TYPE_NULL) continue;
         if (out->id == TYPE_NULL) *out = widen_representation(type);
-        if (!type_shares_representation(*out, type)) return false;
+        if (!compares_without_cast(worker, *out, type)) return false;
     }
     for (uint32_t i = 0; i < count && out->id != TYPE_NULL; i++)
-        if (expressions[i]->kind == EXPRESSION_CONSTANT && !converts_exactly(expressions[i], *out)) return false;
+        if (expressions[i]->kind == EXPRESSION_CONSTANT && !converts_exactly(worker, expressions[i], *out))
+            return false;
     return out->id != TYPE_NULL;
 }
 
@@ -185,7 +204,8 @@ static const Function key_function = {
     .name = "span", .kernel = make_keys, .never_fails = true, .cost = 1, .role = ROLE_SPAN};
 
 static Status cast_to_representation(Worker *worker, Expression **slot, Type type, bool may_saturate) {
-    if (!type_shares_representation((*slot)->type, type)) {
+    *slot = cast_skip_idle(*slot);
+    if (!compares_without_cast(worker, (*slot)->type, type)) {
         if (may_saturate && type_is_exact((*slot)->type) && type.precision == MAX_DECIMAL_PRECISION &&
             type.scale > (*slot)->type.scale)
             return cast_bind_saturating(worker, *slot, type, slot);
@@ -199,10 +219,23 @@ static Status cast_to_representation(Worker *worker, Expression **slot, Type typ
     return call_site_finish(&site, &key_function, type, slot);
 }
 
+/* As in PostgreSQL, the trailing blanks of a VARCHAR(n) do not count against a CHAR(n), while those of TEXT do. */
+static Status trim_for_comparison(Worker *worker, Expression **expressions, uint32_t count) {
+    const Type trimmed = {.id = TYPE_VARCHAR, .ignores_trailing_blanks = true};
+    bool has_char = false;
+    for (uint32_t i = 0; i < count; i++) has_char |= expressions[i]->type.ignores_trailing_blanks;
+    for (uint32_t i = 0; has_char && i < count; i++)
+        if (expressions[i]->type.max_characters != 0 && !expressions[i]->type.ignores_trailing_blanks)
+            TRY(cast_bind(worker, expressions[i], trimmed, CAST_IMPLICIT, &expressions[i]));
+    return STATUS_OK;
+}
+
 Status cast_for_comparison(Worker *worker, Expression **expressions, uint32_t count) {
     Type common, type;
     TRY(settle_untyped(worker, expressions, count, NULL, &common));
-    if (!find_bare_type(expressions, count, &type)) type = common.id == TYPE_REAL ? type_of(TYPE_DOUBLE) : common;
+    if (common.id == TYPE_VARCHAR) TRY(trim_for_comparison(worker, expressions, count));
+    if (!find_bare_type(worker, expressions, count, &type))
+        type = common.id == TYPE_REAL ? type_of(TYPE_DOUBLE) : common;
     /* Of two numbers one has the larger scale and is not multiplied, so at most one saturates. */
     for (uint32_t i = 0; i < count; i++) TRY(cast_to_representation(worker, &expressions[i], type, count == 2));
     return STATUS_OK;

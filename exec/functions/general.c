@@ -92,8 +92,9 @@ Status general_random_uuid(Call *call) {
 }
 
 Status general_typeof(Call *call, uint32_t row) {
+    Type type = type_as_reported(call_type(call, 0), call->worker->context->zone == NULL);
     TypeName buffer;
-    return return_copy(call, row, text_from_string(type_spell(call_type(call, 0), &buffer)));
+    return return_copy(call, row, text_from_string(type_spell(type, &buffer)));
 }
 
 Status general_version(Call *call, uint32_t row) {

@@ -58,12 +58,20 @@ RowKernel regex_test, regex_substring, regex_extract, regex_substr, regex_instr,
 /* date/arithmetic.c */
 enum { FORWARD, BACKWARD };
 enum { JUSTIFY_HOURS = 1, JUSTIFY_DAYS = 2 };
-BindHook date_bind_swapped, date_bind_age_today;
+BindHook date_bind_swapped, date_bind_local_age, date_bind_age_today;
 RowKernel date_add_time, date_move_time, date_add_intervals, date_negate_interval, date_divide_interval, date_justify,
-    date_age, date_now, date_make_date, date_make_time, date_make_timestamp, date_make_interval, date_from_seconds,
-    date_from_milliseconds, date_to_milliseconds, date_bin;
+    date_age, date_make_date, date_make_time, date_make_timestamp, date_make_interval, date_from_seconds,
+    date_from_milliseconds, date_to_milliseconds;
 Kernel date_move_timestamp, date_add_days, date_subtract, date_subtract_timestamps, date_last_day,
     date_multiply_interval;
+
+/* date/zone.c and date/bucket.c */
+enum { TEST_FINITE, TEST_INFINITE };
+enum { BUCKETS_OF_ANY_WIDTH, BUCKETS_OF_FIXED_WIDTH };
+BindHook date_bind_at_zone, date_bind_now;
+RowKernel date_at_offset, date_make_instant, date_now, date_read_clock, date_test_infinity, date_bucket_integer;
+Kernel date_move_instant, date_bucket;
+bool date_find_bucket_range(const Expression *call, struct ValueRange *out);
 
 /* date/extract.c and date/truncate.c */
 BindHook date_bind_part, date_bind_named_part, date_bind_truncate, date_bind_difference;

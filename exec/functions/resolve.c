@@ -1,5 +1,5 @@
 /* exec/functions/resolve.c: chooses the entry that a call means, and casts its arguments. */
-#include "base/convert/convert.h"
+#include "base/convert/moment.h"
 #include "base/text/ascii.h"
 #include "base/text/spelling.h"
 #include "exec/functions/cast.h"
@@ -11,6 +11,7 @@ enum {
     COST_EXACT = 0,
     COST_LIKE_NEIGHBOUR = 1, /* a quoted literal read as the type of another argument */
     COST_CAST = 2,
+    COST_LOCAL_TIME = 3,     /* a TIMESTAMPTZ taken as a TIMESTAMP */
     COST_UNREADABLE = 100,   /* a quoted literal that is no such value: chosen last, for its error message */
     COST_FAR_FETCHED = 1000, /* a quoted literal read as a BLOB or JSON, with no such neighbour */
     COST_IMPOSSIBLE = 1 << 20,
@@ -61,8 +62,9 @@ static Type default_type(Takes takes) {
     case TAKES_DOUBLE: return type_of(TYPE_DOUBLE);
     case TAKES_DATE: return type_of(TYPE_DATE);
     case TAKES_TIME: return type_of(TYPE_TIME);
-    case TAKES_TIMESTAMP:
-    case TAKES_TEMPORAL: return type_of(TYPE_TIMESTAMP);
+    case TAKES_TIMESTAMP: return type_of(TYPE_TIMESTAMP);
+    case TAKES_TIMESTAMPTZ:
+    case TAKES_TEMPORAL: return type_of(TYPE_TIMESTAMPTZ);
     case TAKES_INTERVAL: return type_of(TYPE_INTERVAL);
     case TAKES_BLOB: return type_of(TYPE_BLOB);
     case TAKES_JSON: return type_of(TYPE_JSON);
@@ -79,7 +81,7 @@ static bool takes_as_it_is(Takes takes, Type type) {
     case TAKES_MAP: return type.id == TYPE_MAP;
     case TAKES_INTEGER: return type_is_integer(type);
     case TAKES_NUMBER: return type_is_numeric(type);
-    case TAKES_TEMPORAL: return type.id >= TYPE_DATE && type.id <= TYPE_INTERVAL;
+    case TAKES_TEMPORAL: return type_is_moment(type) || type.id == TYPE_TIME || type.id == TYPE_INTERVAL;
     default: return type.id == default_type(takes).id;
     }
 }
@@ -90,7 +92,8 @@ static bool takes_with_cast(Takes takes, Type type) {
     case TAKES_JSON: return type.id == TYPE_VARCHAR;
     case TAKES_INTEGER: return type.id == TYPE_DECIMAL && type.scale == 0;
     case TAKES_DOUBLE: return type_is_numeric(type);
-    case TAKES_TIMESTAMP: return type.id == TYPE_DATE;
+    case TAKES_TIMESTAMP:
+    case TAKES_TIMESTAMPTZ: return type_is_moment(type);
     default: return false;
     }
 }
@@ -103,16 +106,21 @@ static const Expression *find_neighbour(const CallSite *site, uint32_t argument)
                                                                                    : NULL;
 }
 
+static bool is_readable(Type type, Text text) {
+    Value value;
+    return convert_try_parse(type, text, &value) || (type_is_moment(type) && moment_needs_context(text));
+}
+
 static int64_t price_argument(const CallSite *site, uint32_t index, Takes takes) {
     const Expression *argument = site->arguments[index], *neighbour = find_neighbour(site, index);
     if (takes == TAKES_NOTHING) return COST_IMPOSSIBLE;
     if (argument->type.id == TYPE_NULL || takes_as_it_is(takes, argument->type)) return COST_EXACT;
+    if (takes == TAKES_TIMESTAMP && argument->type.id == TYPE_TIMESTAMPTZ) return COST_LOCAL_TIME;
     if (!argument->is_untyped) return takes_with_cast(takes, argument->type) ? COST_CAST : COST_IMPOSSIBLE;
     if (takes_nested(takes)) return takes == TAKES_LIST ? COST_UNREADABLE : COST_IMPOSSIBLE;
     if (takes >= TAKES_BLOB && takes <= TAKES_JSONB)
         return neighbour != NULL && takes_as_it_is(takes, neighbour->type) ? COST_LIKE_NEIGHBOUR : COST_FAR_FETCHED;
-    Value value;
-    if (expression_is_known(argument) && !convert_try_parse(default_type(takes), argument->constant.text, &value))
+    if (expression_is_known(argument) && !is_readable(default_type(takes), argument->constant.text))
         return COST_UNREADABLE;
     return neighbour != NULL && takes_as_it_is(takes, neighbour->type) ? COST_LIKE_NEIGHBOUR : COST_CAST;
 }
@@ -143,6 +151,7 @@ static Status cast_argument(CallSite *site, uint32_t index) {
     Takes takes = find_parameter(site->entry, index);
     if (takes_as_it_is(takes, argument->type) || takes_nested(takes)) return STATUS_OK;
     Type type = default_type(takes);
+    if (cast_is_idle_under_utc(site->worker, argument->type, type)) return STATUS_OK;
     if (argument->type.id == TYPE_NULL && (takes == TAKES_NUMBER || takes == TAKES_INTEGER))
         type = type_of(TYPE_INTEGER);
     else if (takes == TAKES_NUMBER)

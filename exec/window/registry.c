@@ -121,7 +121,7 @@ static Status bind_count_offset(Worker *worker, FrameBound *bound) {
 static Status bind_range_edge(Worker *worker, const SortKey *key, FrameBound *bound) {
     Expression *operands[] = {key->expression, bound->offset};
     Type type = key->expression->type, offset_type = bound->offset->type;
-    bool is_moment = type.id == TYPE_DATE || type.id == TYPE_TIMESTAMP;
+    bool is_moment = type_is_moment(type);
     bool is_number = type_is_numeric(type) && (type_is_numeric(offset_type) || takes_any_type(bound->offset));
     bool is_days = type.id == TYPE_DATE && type_is_integer(offset_type);
     if (!is_number && !is_days && !(is_moment && (offset_type.id == TYPE_INTERVAL || takes_any_type(bound->offset))))

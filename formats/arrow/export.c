@@ -20,11 +20,11 @@ typedef struct {
 } Encoding;
 
 static const Encoding encodings[] = {
-    [TYPE_NULL] = {"n", 0},        [TYPE_BOOLEAN] = {"b", 0}, [TYPE_SMALLINT] = {"s", 2},
-    [TYPE_INTEGER] = {"i", 4},     [TYPE_BIGINT] = {"l", 8},  [TYPE_DECIMAL] = {"d", 16},
-    [TYPE_REAL] = {"f", 4},        [TYPE_DOUBLE] = {"g", 8},  [TYPE_VARCHAR] = {"U", 8},
-    [TYPE_DATE] = {"tdD", 4},      [TYPE_TIME] = {"ttu", 8},  [TYPE_TIMESTAMP] = {"tsu:", 8},
-    [TYPE_INTERVAL] = {"tin", 16}, [TYPE_UUID] = {"w:16", 16}};
+    [TYPE_NULL] = {"n", 0},        [TYPE_BOOLEAN] = {"b", 0},  [TYPE_SMALLINT] = {"s", 2},
+    [TYPE_INTEGER] = {"i", 4},     [TYPE_BIGINT] = {"l", 8},   [TYPE_DECIMAL] = {"d", 16},
+    [TYPE_REAL] = {"f", 4},        [TYPE_DOUBLE] = {"g", 8},   [TYPE_VARCHAR] = {"U", 8},
+    [TYPE_DATE] = {"tdD", 4},      [TYPE_TIME] = {"ttu", 8},   [TYPE_TIMESTAMP] = {"tsu:", 8},
+    [TYPE_INTERVAL] = {"tin", 16}, [TYPE_UUID] = {"w:16", 16}, [TYPE_TIMESTAMPTZ] = {"tsu:", 8}};
 
 /* Arrow's metadata is a count and then keys and values, each behind its length. This key needs no padding. */
 static const struct {
@@ -45,13 +45,27 @@ static void release_schema(ArrowSchema *schema) {
     schema->release = NULL;
 }
 
-static bool describe_column(const char *name, Type type, ArrowSchema *out) {
-    enum { FORMAT_BYTES = 16 };
+enum { FORMAT_BYTES = sizeof "tsu:" + MAX_ZONE_NAME_BYTES };
+
+/* Arrow knows the system's zones and offsets of whole minutes. Under UTC a TIMESTAMPTZ is reported as a TIMESTAMP. */
+static void format_instants(const TimeZone *zone, char *format) {
+    int seconds = zone == NULL ? 0 : zone->rule.standard.offset_seconds, minutes = abs(seconds) / 60;
+    if (zone == NULL || zone->transition_count > 0)
+        snprintf(format, FORMAT_BYTES, "tsu:%s", zone == NULL ? "" : zone->name);
+    else if (zone->rule.has_summer || seconds % 60 != 0 || minutes >= 24 * 60)
+        snprintf(format, FORMAT_BYTES, "tsu:UTC");
+    else
+        snprintf(format, FORMAT_BYTES, "tsu:%c%02d:%02d", seconds < 0 ? '-' : '+', minutes / 60, minutes % 60);
+}
+
+static bool describe_column(const TimeZone *zone, const char *name, Type type, ArrowSchema *out) {
     size_t name_bytes = strlen(name) + 1;
     char *strings = malloc(FORMAT_BYTES + name_bytes);
     if (strings == NULL) return false;
     snprintf(strings, FORMAT_BYTES, "d:%d,%d", type.precision, type.scale);
-    *out = (ArrowSchema){.format = type.id == TYPE_DECIMAL ? strings : encodings[type.id].format,
+    if (type.id == TYPE_TIMESTAMPTZ) format_instants(zone, strings);
+    *out = (ArrowSchema){.format = type.id == TYPE_DECIMAL || type.id == TYPE_TIMESTAMPTZ ? strings
+                                                                                          : encodings[type.id].format,
                          .name = memcpy(strings + FORMAT_BYTES, name, name_bytes),
                          .metadata = type.id == TYPE_UUID ? (const char *)&uuid_metadata : NULL,
                          .flags = ARROW_NULLABLE,
@@ -60,21 +74,22 @@ static bool describe_column(const char *name, Type type, ArrowSchema *out) {
     return true;
 }
 
-static bool describe_columns(const char *const *names, const Type *types, uint32_t column_count, ArrowSchema *out) {
+static bool describe_columns(const TimeZone *zone, const char *const *names, const Type *types, uint32_t column_count,
+                             ArrowSchema *out) {
     ArrowSchema *children = out->private_data = calloc(column_count + 1, sizeof *children);
     out->children = calloc(column_count + 1, sizeof *out->children);
     if (children == NULL || out->children == NULL) return false;
     for (uint32_t i = 0; i < column_count; i++) {
         out->children[i] = &children[i];
-        if (!describe_column(names[i], types[i], &children[i])) return false;
+        if (!describe_column(zone, names[i], types[i], &children[i])) return false;
     }
     return true;
 }
 
-Status arrow_export_schema(const char *const *names, const Type *types, uint32_t column_count, ArrowSchema *out,
-                           Error *error) {
+Status arrow_export_schema(const TimeZone *zone, const char *const *names, const Type *types, uint32_t column_count,
+                           ArrowSchema *out, Error *error) {
     *out = (ArrowSchema){.format = "+s", .name = "", .n_children = column_count, .release = release_schema};
-    if (describe_columns(names, types, column_count, out)) return STATUS_OK;
+    if (describe_columns(zone, names, types, column_count, out)) return STATUS_OK;
     release_schema(out);
     return report_no_memory(error);
 }
@@ -166,6 +181,11 @@ static Status put_text(Buffers *buffers, Text text, Error *error) {
     return STATUS_OK;
 }
 
+/* Arrow has no infinity. As in DuckDB, the largest number and its negation stand for it. */
+static int64_t encode_infinity(int64_t value, int64_t infinity, int64_t largest) {
+    return value == infinity ? largest : value == -infinity ? -largest : value;
+}
+
 static Status put_value(Buffers *buffers, size_t at, TypeId type, const Vector *vector, size_t row, Error *error) {
     void *values = buffers->data[VALUES];
     switch (type) {
@@ -173,8 +193,14 @@ static Status put_value(Buffers *buffers, size_t at, TypeId type, const Vector *
         if (vector->integers[row] != 0) set_bit(values, at);
         break;
     case TYPE_SMALLINT: ((int16_t *)values)[at] = (int16_t)vector->integers[row]; break;
-    case TYPE_INTEGER:
-    case TYPE_DATE: ((int32_t *)values)[at] = (int32_t)vector->integers[row]; break;
+    case TYPE_INTEGER: ((int32_t *)values)[at] = (int32_t)vector->integers[row]; break;
+    case TYPE_DATE:
+        ((int32_t *)values)[at] = (int32_t)encode_infinity(vector->integers[row], DATE_INFINITY, INT32_MAX);
+        break;
+    case TYPE_TIMESTAMP:
+    case TYPE_TIMESTAMPTZ:
+        ((int64_t *)values)[at] = encode_infinity(vector->integers[row], TIMESTAMP_INFINITY, INT64_MAX);
+        break;
     case TYPE_DECIMAL:
         ((Wide *)values)[at] = vector->form == FORM_WIDE ? vector->wides[row] : vector->integers[row];
         break;

@@ -5,10 +5,11 @@
 #pragma once
 
 #include "base/values/vector.h"
+#include "base/zone/zone.h"
 #include "formats/arrow/abi.h"
 
-MUST_CHECK Status arrow_export_schema(const char *const *names, const Type *types, uint32_t column_count,
-                                      ArrowSchema *out, Error *error);
+MUST_CHECK Status arrow_export_schema(const TimeZone *zone, const char *const *names, const Type *types,
+                                      uint32_t column_count, ArrowSchema *out, Error *error);
 
 /* Starts a record batch of no rows in *out, which must be zero. After a failure of this or of appending, release the
  * batch if it has a `release`. */

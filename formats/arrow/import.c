@@ -103,6 +103,7 @@ static bool find_decoding(const ArrowSchema *schema, Decoding *out) {
         if (strncmp(schema->format, decodings[i].format, length + (decodings[i].format[length - 1] != ':')) != 0)
             continue;
         *out = decodings[i];
+        if (out->type.id == TYPE_TIMESTAMP && schema->format[length] != '\0') out->type.id = TYPE_TIMESTAMPTZ;
         if (out->type.id == TYPE_UUID) return is_marked_as_uuid(schema->metadata);
         return out->type.id != TYPE_DECIMAL || out->type.precision != 0 || parse_decimal(schema->format + length, out);
     }
@@ -166,6 +167,11 @@ static Wide load_uuid(const uint8_t *bytes) {
 
 /* `interval` holds the months and days of an INTERVAL. */
 static Status convert_number(const Decoding *decoding, Wide number, Interval interval, Value *out, Error *error) {
+    if (type_is_moment(decoding->type) &&
+        decimal_magnitude(number) == (decoding->width_bytes == 4 ? INT32_MAX : INT64_MAX)) {
+        out->integer = (decoding->type.id == TYPE_DATE ? DATE_INFINITY : TIMESTAMP_INFINITY) * (number < 0 ? -1 : 1);
+        return STATUS_OK;
+    }
     if (decoding->multiplier != 0) number *= decoding->multiplier;
     if (decoding->divisor != 0) {
         if ((int64_t)number % decoding->divisor != 0)

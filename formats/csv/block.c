@@ -3,6 +3,7 @@
 #include "formats/csv/block.h"
 
 #include "base/convert/convert.h"
+#include "base/convert/scanner.h"
 #include "formats/csv/digits.h"
 #include "formats/csv/field.h"
 
@@ -80,8 +81,10 @@ static bool is_free_text(Type type) {
 static Status parse_text(Parse *parse, const CsvColumn *column, Text text, Value *out) {
     if (is_free_text(column->type)) {
         *out = (Value){.text = text};
-    } else if (type_is_plain(column->type)) {
-        out->is_null = !csv_parse_value(column, text, out);
+    } else if (convert_is_plain(parse->worker, column->type) && csv_parse_value(column, text, out)) {
+        out->is_null = false;
+    } else if (csv_is_only_plain(column)) {
+        out->is_null = true;
     } else {
         TRY(csv_parse_rich_value(parse->worker, &parse->block->arena, column, text, out));
         if (out->is_null) error_clear(parse->worker->error);
@@ -166,7 +169,7 @@ static Status convert_others(Parse *parse, uint32_t position, Vector *vector) {
     const CsvFormat *format = &parse->layout->format;
     const CsvColumn *column = &parse->layout->columns[position];
     const bool takes_shortcut =
-        form_bytes(vector->form) == sizeof(int64_t) && type_is_plain(column->type) && !format->trims;
+        form_bytes(vector->form) == sizeof(int64_t) && convert_is_plain(parse->worker, column->type) && !format->trims;
     for (uint32_t i = 0; i < parse->count; i++) {
         Text raw = csv_raw_field(parse->tokens, parse->firsts[i] + position);
         Value value;
@@ -189,8 +192,7 @@ static Status convert_column(Parse *parse, uint32_t position, Vector *vector) {
     if (type_is_integer(column->type) && !has_numeric_marker)
         return is_last ? convert_integers(parse, position, vector, true)
                        : convert_integers(parse, position, vector, false);
-    if (column->type.id != TYPE_VARCHAR || column->type.ignores_trailing_blanks || format->trims ||
-        parse->tokens->has_inner_quote)
+    if (column->type.id != TYPE_VARCHAR || format->trims || parse->tokens->has_inner_quote)
         return convert_others(parse, position, vector);
     if (format->rules == CSV_RULES_TEXT) return convert_texts(parse, position, vector, is_last, true);
     return is_last ? convert_texts(parse, position, vector, true, false)
@@ -233,6 +235,8 @@ static Status convert_columns(Worker *worker, Parse *parse) {
         Vector *vector = &parse->block->rows.columns[position];
         if (!is_converted(parse->layout, position)) continue;
         TRY(convert_column(parse, position, vector));
+        if (parse->layout->columns[position].type.ignores_trailing_blanks)
+            for (uint32_t i = 0; i < parse->count; i++) vector->texts[i] = text_trim_trailing_spaces(vector->texts[i]);
         if (memchr(vector->nulls, 1, parse->count) == NULL) vector->nulls = NULL;
         if (vector->nulls == NULL || !parse->layout->columns[position].is_not_null) continue;
         for (uint32_t i = 0; i < parse->count; i++)

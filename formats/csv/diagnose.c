@@ -108,11 +108,11 @@ static bool suggest_date_pattern(Error *error, const CsvFormat *format, const Cs
     if (type.id != TYPE_DATE && type.id != TYPE_TIMESTAMP) return false;
     const char *fitting[2] = {NULL, NULL};
     Value value;
-    bool has_time;
+    CsvDateParts parts;
     for (size_t i = 0; i < CSV_DATE_SPELLING_COUNT; i++)
-        if (csv_parse_date(csv_date_spellings[i].pattern, type, text, &value, &has_time))
+        if (csv_parse_date(csv_date_spellings[i].pattern, type, text, &value, &parts))
             fitting[fitting[0] != NULL] = csv_date_spellings[i].pattern;
-    if (text.length >= 9 && csv_parse_date("epoch_ms", type, text, &value, &has_time))
+    if (text.length >= 9 && csv_parse_date("epoch_ms", type, text, &value, &parts))
         fitting[0] = text.length > 10 ? "epoch_ms" : "epoch";
     if (fitting[0] == NULL) return false;
     error_set_hint(error, "Say how dates are written with %s'%s'%s%s%s.", csv_option(format, "dateformat", "").text,
@@ -155,7 +155,7 @@ static Status diagnose_field(Worker *worker, Arena *arena, const CsvFormat *form
         if (column->is_not_null) diagnose_null(format, column, field, error);
         return STATUS_OK;
     }
-    if (type_is_plain(column->type)) {
+    if (csv_is_only_plain(column)) {
         if (csv_parse_value(column, field.text, &value)) return STATUS_OK;
         if (convert_parse(column->type, field.text, &value, error) == STATUS_OK)
             error_set(error, SQLSTATE_INVALID_TEXT, NO_POSITION, "\"%s\" is not a %s in the given format",

@@ -1,7 +1,7 @@
 #include "formats/csv/field.h"
 
 #include "base/convert/convert.h"
-#include "base/values/datetime.h"
+#include "base/zone/zone.h"
 #include "formats/csv/escapes.h"
 #include "formats/csv/spelling.h"
 
@@ -136,23 +136,21 @@ bool csv_parse_value(const CsvColumn *column, Text text, Value *out) {
         return csv_scan_number(csv_trim(text), column->decimal_separator, column->thousands_separator, &number) &&
                convert_try_parse(column->type, (Text){number.plain, number.length}, out);
     }
-    bool has_time;
-    if (column->date_pattern != NULL && (column->type.id == TYPE_DATE || column->type.id == TYPE_TIMESTAMP))
-        return csv_parse_date(column->date_pattern, column->type, csv_trim(text), out, &has_time) &&
+    CsvDateParts parts;
+    if (column->date_pattern != NULL && type_is_moment(column->type))
+        return csv_parse_date(column->date_pattern, column->type, csv_trim(text), out, &parts) &&
                (column->type.dropped_digits == 0 || temporal_round(column->type, out));
     return convert_try_parse(column->type, text, out);
 }
 
-/* Where the pattern has no offset, the time is that of the connection's zone. */
+/* A time without an offset is that of the connection's zone. */
 static Status parse_instant(Worker *worker, Arena *arena, const CsvColumn *column, Text text, Value *out) {
-    CsvColumn local = *column;
-    local.type.id = TYPE_TIMESTAMP;
-    if (!csv_parse_value(&local, text, out))
+    CsvDateParts parts;
+    if (!csv_parse_date(column->date_pattern, column->type, csv_trim(text), out, &parts))
         return FAIL(arena->error, SQLSTATE_INVALID_TEXT, "\"%s\" is not a %s in the given format",
                     csv_excerpt(text).text, type_name(column->type).text);
-    if (csv_date_pattern_is_epoch(column->date_pattern) || strstr(column->date_pattern, "%z") != NULL) return STATUS_OK;
-    char buffer[CONVERT_BUFFER_BYTES];
-    return convert_from_text(worker, arena, column->type, convert_format(local.type, out, buffer), out);
+    if (!parts.has_offset) out->integer = zone_to_instant(&(ZoneCursor){.zone = worker->context->zone}, out->integer);
+    return temporal_round(column->type, out) ? STATUS_OK : convert_fail_range(column->type, text, arena->error);
 }
 
 Status csv_parse_rich_value(Worker *worker, Arena *arena, const CsvColumn *column, Text text, Value *out) {

@@ -17,7 +17,11 @@ static inline bool csv_field_is_broken(CsvField field) { return field.quoting >=
 MUST_CHECK Status csv_unescape_field(Arena *arena, const CsvFormat *format, CsvField *field);
 
 bool csv_field_is_null(const CsvFormat *format, const CsvColumn *column, CsvField field);
-bool csv_parse_value(const CsvColumn *column, Text text, Value *out); /* of a plain type */
+bool csv_parse_value(const CsvColumn *column, Text text, Value *out); /* of a type that convert_is_plain accepts */
+/* Whether a text that csv_parse_value refuses is no value at all. A timestamp may yet name a zone. */
+static inline bool csv_is_only_plain(const CsvColumn *column) {
+    return type_is_plain(column->type) && (!type_is_moment(column->type) || column->date_pattern != NULL);
+}
 /* A value of any other type. If the text is none, *out is NULL and the arena's error says why. */
 MUST_CHECK Status csv_parse_rich_value(Worker *worker, Arena *arena, const CsvColumn *column, Text text, Value *out);
 

@@ -15,7 +15,7 @@ enum {
 typedef struct {
     uint32_t readings;
     CsvNumberProfile numbers[2];
-    bool has_time;
+    bool has_time, has_offset;
 } Sighting;
 
 static void merge_numbers(CsvNumberProfile *profile, const CsvNumberProfile *other) {
@@ -68,10 +68,11 @@ static bool is_time(Text text) {
 
 static void see_date(Text text, const char *pattern, uint32_t reading, Sighting *sighting) {
     Value value;
-    bool has_time;
-    if (!csv_parse_date(pattern, type_of(TYPE_TIMESTAMP), text, &value, &has_time)) return;
+    CsvDateParts parts;
+    if (!csv_parse_date(pattern, type_of(TYPE_TIMESTAMP), text, &value, &parts)) return;
     sighting->readings |= reading;
-    sighting->has_time |= has_time;
+    sighting->has_time |= parts.has_time;
+    sighting->has_offset |= parts.has_offset;
 }
 
 static Sighting see_value(Text text, uint32_t wanted, const char *const given_patterns[2]) {
@@ -84,7 +85,8 @@ static Sighting see_value(Text text, uint32_t wanted, const char *const given_pa
         sighting.readings |= CSV_READS_POINT_NUMBER;
     if ((wanted & CSV_READS_COMMA_NUMBER) && see_number(text, ',', &sighting.numbers[1]))
         sighting.readings |= CSV_READS_COMMA_NUMBER;
-    if (sighting.readings & CSV_READS_NUMBER) return sighting;
+    if ((sighting.readings & CSV_READS_NUMBER) && !sighting.numbers[0].is_special)
+        return sighting; /* infinity is a date too */
     if ((wanted & CSV_READS_BOOLEAN) && (is_word(text, "true") || is_word(text, "false")))
         sighting.readings |= CSV_READS_BOOLEAN;
     if ((wanted & CSV_READS_TIME) && is_time(text)) sighting.readings |= CSV_READS_TIME;
@@ -117,6 +119,7 @@ static bool profile_field(const CsvFormat *format, const CsvColumn *column, CsvF
     profile->readable_count++;
     profile->excluded_readings |= ~sighting.readings;
     profile->has_time |= sighting.has_time;
+    profile->has_offset |= sighting.has_offset;
     merge_numbers(&profile->numbers[0], &sighting.numbers[0]);
     merge_numbers(&profile->numbers[1], &sighting.numbers[1]);
     return false;
@@ -183,6 +186,7 @@ void csv_profile_merge(CsvProfile *profile, const CsvProfile *later, uint64_t la
     profile->excluded_readings |= later->excluded_readings;
     profile->markers |= later->markers;
     profile->has_time |= later->has_time;
+    profile->has_offset |= later->has_offset;
     profile->has_quoted |= later->has_quoted;
     profile->has_bare |= later->has_bare;
     merge_numbers(&profile->numbers[0], &later->numbers[0]);

@@ -33,7 +33,7 @@ typedef struct {
     uint32_t excluded_readings;  /* by the readable values */
     uint32_t markers;            /* the common null markers that occur unquoted */
     CsvNumberProfile numbers[2]; /* with a decimal point, and with a decimal comma */
-    bool has_time, has_quoted, has_bare;
+    bool has_time, has_offset, has_quoted, has_bare;
     uint64_t stray_line;      /* of the first stray */
     CsvPhrase stray, example; /* the first stray, and the first readable value that is not a plain integer */
 } CsvProfile;

@@ -1,6 +1,7 @@
 #include "formats/csv/spelling.h"
 
 #include "base/convert/convert.h"
+#include "base/text/ascii.h"
 #include "base/values/datetime.h"
 
 const CsvDateSpelling csv_date_spellings[CSV_DATE_SPELLING_COUNT] = {
@@ -113,7 +114,7 @@ bool csv_scan_number(Text text, char decimal_separator, char thousands_separator
 
 typedef struct {
     int year, month, day, hour, minute, second, microsecond, offset_minutes;
-    bool has_time;
+    bool has_time, has_offset;
 } Moment;
 
 static bool take_number(Scanner *scanner, int least_digits, int most_digits, int *out) {
@@ -145,6 +146,7 @@ static bool take_meridiem(Scanner *scanner, Moment *moment) {
 }
 
 static bool take_offset(Scanner *scanner, Moment *moment) {
+    moment->has_offset = true;
     if (take_word(scanner, "z") || take_word(scanner, "utc") || take_word(scanner, "gmt")) return true;
     bool is_west = take(scanner, '-');
     int hours, minutes = 0;
@@ -206,13 +208,13 @@ static bool count_microseconds(const Moment *moment, int64_t *out) {
     return true;
 }
 
-static bool parse_by_pattern(const char *pattern, Text text, int64_t *microseconds, bool *has_time) {
+static bool parse_by_pattern(const char *pattern, Text text, int64_t *microseconds, CsvDateParts *parts) {
     Scanner scanner = {text.bytes, text.bytes + text.length};
     Moment moment = {.year = 1970, .month = 1, .day = 1};
     for (; *pattern != '\0'; pattern++)
         if (!(*pattern == '%' ? take_directive(&scanner, *++pattern, &moment) : take(&scanner, *pattern))) return false;
     if (scanner.at != scanner.end && (moment.has_time || !take_time_of_day(&scanner, &moment))) return false;
-    *has_time = moment.has_time;
+    *parts = (CsvDateParts){moment.has_time, moment.has_offset};
     return scanner.at == scanner.end && count_microseconds(&moment, microseconds);
 }
 
@@ -227,11 +229,14 @@ bool csv_date_pattern_is_epoch(const char *pattern) {
     return pattern[0] == 'e' && (strcmp(pattern, "epoch") == 0 || strcmp(pattern, "epoch_ms") == 0);
 }
 
-bool csv_parse_date(const char *pattern, Type type, Text text, Value *out, bool *has_time) {
+bool csv_parse_date(const char *pattern, Type type, Text text, Value *out, CsvDateParts *parts) {
     int64_t microseconds;
-    *has_time = true;
+    *parts = (CsvDateParts){0};
+    if (text.length > 0 && ascii_lower(text.bytes[text.length - 1]) == 'y' && convert_try_parse(type, text, out))
+        return true; /* infinity */
+    *parts = (CsvDateParts){.has_time = true, .has_offset = true};
     if (csv_date_pattern_is_epoch(pattern) ? !parse_epoch(strchr(pattern, '_') ? 1000 : 1000000, text, &microseconds)
-                                           : !parse_by_pattern(pattern, text, &microseconds, has_time))
+                                           : !parse_by_pattern(pattern, text, &microseconds, parts))
         return false;
     *out = (Value){.integer = type.id == TYPE_DATE ? microseconds / MICROSECONDS_PER_DAY : microseconds};
     return type.id != TYPE_DATE || microseconds % MICROSECONDS_PER_DAY == 0;

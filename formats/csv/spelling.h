@@ -16,10 +16,15 @@ typedef struct {
 /* Thousands separators must stand three digits apart. */
 bool csv_scan_number(Text text, char decimal_separator, char thousands_separator, CsvNumber *out);
 
+/* What a date was written with. */
+typedef struct {
+    bool has_time, has_offset;
+} CsvDateParts;
+
 /* Reads a DATE or a TIMESTAMP. The pattern is "epoch", "epoch_ms", or text with %Y %y %m %d %b %B %a %A %H %I %M %S %f
  * %p %z and %%. After a pattern with no hour, a time of day may follow. A DATE takes only midnight, and nothing is
  * rounded. */
-bool csv_parse_date(const char *pattern, Type type, Text text, Value *out, bool *has_time);
+bool csv_parse_date(const char *pattern, Type type, Text text, Value *out, CsvDateParts *parts);
 bool csv_date_pattern_is_valid(const char *pattern);
 bool csv_date_pattern_is_epoch(const char *pattern);
 

@@ -76,7 +76,7 @@ Status csv_write_header(CsvWriter *writer, const char *const *names, uint32_t co
 static Status put_value(CsvWriter *writer, Arena *scratch, uint32_t column, const Value *value) {
     if (value->is_null) return put(writer, writer->format.null_marker);
     Type type = writer->types[column];
-    if (UNLIKELY(!type_is_plain(type))) {
+    if (UNLIKELY(!convert_is_plain(writer->worker, type))) {
         Text text;
         TRY(convert_to_text(writer->worker, scratch, type, value, &text));
         return put_field(writer, text, type.id == TYPE_ENUM, writer->forces_quotes[column]);

@@ -11,17 +11,34 @@ value_list(A) ::= value(A).
 value_list(A) ::= value_list(A) COMMA value(V). { A = build_join_values(parser, A, ",", V); }
 
 setting ::= name(N). { STATEMENT.setting.name = (AstName){build_lower_case(parser, N.text), N.position_bytes}; }
+setting ::= time_zone.
 setting ::= ALL(T). { STATEMENT.setting.name = (AstName){"all", (int32_t)T.start}; }
+
+time_zone ::= TIME(T) ZONE. { STATEMENT.setting.name = (AstName){"timezone", (int32_t)T.start}; }
 
 set ::= SET.
 set ::= SET SESSION.
 
 statement ::= set setting EQUAL|TO value_list(V). { STATEMENT.kind = AST_SET; STATEMENT.setting.value = V; }
 statement ::= set setting EQUAL|TO DEFAULT. { STATEMENT.kind = AST_RESET; }
+statement ::= set time_zone DEFAULT. { STATEMENT.kind = AST_RESET; }
+statement ::= set time_zone zone_value(V). {
+    STATEMENT.kind = word_is_among(text_from_string(V), "LOCAL") ? AST_RESET : AST_SET;
+    STATEMENT.setting.value = V;
+}
 statement ::= RESET setting. { STATEMENT.kind = AST_RESET; }
 statement ::= SHOW setting. { STATEMENT.kind = AST_SHOW; }
 statement ::= SHOW TABLES. { STATEMENT.kind = AST_SHOW_TABLES; }
 statement ::= PRAGMA setting pragma_value. { STATEMENT.kind = AST_PRAGMA; }
+
+%type zone_value {const char *}
+zone_value(A) ::= value(A).
+zone_value(A) ::= PLUS NUMBER(T). { A = build_copy(parser, token_text(parser->lexer.sql, T)); }
+zone_value(A) ::= INTERVAL text(V). { A = build_join_values(parser, "interval", " ", V); }
+zone_value(A) ::= INTERVAL text(V) UNIT TO identifier. { A = build_join_values(parser, "interval", " ", V); }
+zone_value(A) ::= INTERVAL text(V) UNIT(U). {
+    A = build_join_values(parser, build_join_values(parser, "interval", " ", V), " ", build_name(parser, U).text);
+}
 
 pragma_value ::= .
 pragma_value ::= EQUAL value(V). { STATEMENT.setting.value = V; }

@@ -1,8 +1,7 @@
 /* exec/functions/date/arithmetic.c: operators on dates, times and intervals, and the functions that make such
  * values. */
-#include "base/values/datetime.h"
 #include "base/values/decimal.h"
-#include "exec/functions/kernels.h"
+#include "exec/functions/date/zone.h"
 #include "exec/functions/loop.h"
 
 #include <math.h>
@@ -36,6 +35,7 @@ static Wide find_step(const Call *call, uint32_t row) {
 }
 
 static Status date_add_days_row(Call *call, uint32_t row) {
+    if (call_is_infinite(call, 0, row)) return return_integer(call, row, call_integer(call, 0, row));
     Wide days = call_integer(call, 1, row);
     return return_date(call, row, call_integer(call, 0, row) + (call_variant(call) == BACKWARD ? -days : days));
 }
@@ -49,15 +49,28 @@ Status date_add_days(Call *call) {
         results[i] = (int64_t)result;
         outside |= (result - (uint64_t)MIN_DATE) | (MAX_DATE - result);
     }
-    return outside >> 63 == 0 ? STATUS_OK : call_rows(call, date_add_days_row);
+    return outside >> 63 == 0 && !call_may_see_infinity(call, 0) ? STATUS_OK : call_rows(call, date_add_days_row);
+}
+
+static Status refuse_infinity(Call *call, uint32_t row) {
+    if (!call_is_infinite(call, 0, row) && !call_is_infinite(call, 1, row)) return STATUS_OK;
+    return CALL_FAIL(call, SQLSTATE_DATETIME_OVERFLOW, "cannot subtract infinite %s",
+                     call_type(call, 0).id == TYPE_DATE ? "dates" : "timestamps");
+}
+
+static ALWAYS_INLINE Status subtract_finite(Call *call, RowKernel *kernel) {
+    if (call_may_see_infinity(call, 0) || call_may_see_infinity(call, 1)) TRY(call_rows(call, refuse_infinity));
+    return call_loop(call, kernel);
 }
 
 static ALWAYS_INLINE Status date_subtract_row(Call *call, uint32_t row) {
     return return_integer(call, row, call_integer(call, 0, row) - call_integer(call, 1, row));
 }
-DEFINE_LOOP(date_subtract)
+Status date_subtract(Call *call) { return subtract_finite(call, date_subtract_row); }
 
 Status date_add_time(Call *call, uint32_t row) {
+    if (call_is_infinite(call, 0, row))
+        return return_integer(call, row, call_integer(call, 0, row) * MICROSECONDS_PER_DAY);
     return return_timestamp(call, row,
                             (Wide)call_integer(call, 0, row) * MICROSECONDS_PER_DAY + call_integer(call, 1, row));
 }
@@ -70,7 +83,7 @@ static ALWAYS_INLINE Status move_by_fields(Call *call, uint32_t row) {
 
 /* Timestamps of one day move by the same amount, and a row's day is often that of the row before. */
 Status date_move_timestamp(Call *call) {
-    if (!call_is_fixed(call, 1)) return call_loop(call, move_by_fields);
+    if (!call_is_fixed(call, 1) || call_may_see_infinity(call, 0)) return call_loop(call, move_by_fields);
     bool depends_on_day = interval_unpack(call_wide(call, 1, 0)).months != 0;
     int64_t span = interval_span(find_step(call, 0)), known_day = INT64_MIN;
     FOR_EACH_ROW(call, row) {
@@ -90,7 +103,7 @@ static ALWAYS_INLINE Status date_subtract_timestamps_row(Call *call, uint32_t ro
     call->result.wides[row] = timestamp_subtract(call_integer(call, 0, row), call_integer(call, 1, row));
     return STATUS_OK;
 }
-DEFINE_LOOP(date_subtract_timestamps)
+Status date_subtract_timestamps(Call *call) { return subtract_finite(call, date_subtract_timestamps_row); }
 
 Status date_move_time(Call *call, uint32_t row) {
     int64_t step = timestamp_time(interval_span(find_step(call, row)));
@@ -142,6 +155,7 @@ Status date_justify(Call *call, uint32_t row) {
 
 /* Subtracts field by field. A borrowed month is as long as the earlier timestamp's. */
 Status date_age(Call *call, uint32_t row) {
+    TRY(refuse_infinity(call, row));
     int64_t end = call_integer(call, 0, row), start = call_integer(call, 1, row);
     int64_t later = MAX(start, end), earlier = MIN(start, end), sign = end < start ? -1 : 1;
     CivilDate to = date_to_civil(timestamp_date(later)), from = date_to_civil(timestamp_date(earlier));
@@ -153,19 +167,15 @@ Status date_age(Call *call, uint32_t row) {
     return return_interval(call, row, (Interval){sign * age.months, sign * age.days, sign * age.microseconds});
 }
 
+Status date_bind_local_age(CallSite *site, Expression **out) {
+    for (uint32_t i = 0; i < site->argument_count; i++) TRY(call_site_cast(site, i, type_of(TYPE_TIMESTAMP)));
+    return function_bind(site->worker, "age", site->arguments, site->argument_count, site->position_bytes, out);
+}
+
 Status date_bind_age_today(CallSite *site, Expression **out) {
     Expression *arguments[] = {NULL, site->arguments[0]};
     TRY(function_bind(site->worker, "current_date", NULL, 0, site->position_bytes, &arguments[0]));
     return function_bind(site->worker, "age", arguments, 2, site->position_bytes, out);
-}
-
-Status date_now(Call *call, uint32_t row) {
-    int64_t now = call->worker->context->start_microseconds;
-    TypeId type = call->expression->type.id;
-    return return_integer(call, row,
-                          type == TYPE_DATE   ? timestamp_date(now)
-                          : type == TYPE_TIME ? timestamp_time(now)
-                                              : now);
 }
 
 /* From the first three arguments. A negative year is BC. */
@@ -214,8 +224,10 @@ Status date_make_interval(Call *call, uint32_t row) {
 }
 
 Status date_from_seconds(Call *call, uint32_t row) {
+    double seconds = call_real(call, 0, row);
+    if (isinf(seconds)) return return_integer(call, row, seconds < 0 ? -TIMESTAMP_INFINITY : TIMESTAMP_INFINITY);
     Wide microseconds;
-    TRY(convert_seconds(call, call_real(call, 0, row), &microseconds));
+    TRY(convert_seconds(call, seconds, &microseconds));
     return return_timestamp(call, row, microseconds);
 }
 
@@ -223,20 +235,14 @@ Status date_from_milliseconds(Call *call, uint32_t row) {
     return return_timestamp(call, row, (Wide)call_integer(call, 0, row) * 1000);
 }
 Status date_to_milliseconds(Call *call, uint32_t row) {
+    if (call_is_infinite(call, 0, row)) return return_null(call, row);
     return return_integer(call, row, floor_divide(call_integer(call, 0, row), 1000));
 }
 
 static ALWAYS_INLINE Status date_last_day_row(Call *call, uint32_t row) {
     int64_t days = timestamp_date(call_integer(call, 0, row));
+    if (UNLIKELY(date_is_infinite(days))) return return_integer(call, row, days);
     CivilDate date = date_to_civil(days);
     return return_integer(call, row, days - date.day + date_days_in_month(date.year, date.month));
 }
 DEFINE_LOOP(date_last_day)
-
-Status date_bin(Call *call, uint32_t row) {
-    int64_t stride = interval_span(call_wide(call, 0, row)), timestamp = call_integer(call, 1, row);
-    if (interval_unpack(call_wide(call, 0, row)).months != 0 || stride <= 0)
-        return CALL_FAIL(call, SQLSTATE_INVALID_PARAMETER,
-                         "the stride of date_bin must be positive, without months or years");
-    return return_timestamp(call, row, (Wide)timestamp - floor_modulo(timestamp - call_integer(call, 2, row), stride));
-}

@@ -1,8 +1,11 @@
 /* exec/functions/date/extract.c: date_part and the functions named after its fields. Seconds, milliseconds and the
  * epoch are extracted as microseconds, and get their scale afterwards. */
 #include "exec/functions/date/part.h"
+#include "exec/functions/date/zone.h"
 #include "exec/functions/loop.h"
 #include "exec/functions/value_range.h"
+
+#include <math.h>
 
 static int part_scale(Part part) {
     return part == PART_SECOND || part == PART_EPOCH ? 6 : part == PART_MILLISECOND ? 3 : 0;
@@ -74,9 +77,27 @@ static ALWAYS_INLINE void map_timestamps(const int64_t *timestamps, size_t row_c
     for (size_t i = 0; i < row_count; i++) results[i] = extract_from_clock(timestamp_time(timestamps[i]), part);
 }
 
+static void extract_offsets(Call *call, Part part) {
+    ZoneCursor cursor = call_own_zone(call);
+    FOR_EACH_ROW(call, row) {
+        int64_t seconds = zone_seek(&cursor, call_integer(call, 1, row))->offset_microseconds / MICROSECONDS_PER_SECOND;
+        call->result.integers[row] = part == PART_ZONE        ? seconds
+                                     : part == PART_ZONE_HOUR ? seconds / 3600
+                                                              : seconds / 60 % 60;
+    }
+}
+
+/* The values whose fields are wanted. Local times are put where the results will be. */
+static const int64_t *find_local_values(Call *call, Part part) {
+    if (!call_is_zoned(call, 1) || part == PART_EPOCH) return call->arguments[1].integers;
+    ZoneCursor cursor = call_own_zone(call);
+    FOR_EACH_ROW(call, row) call->result.integers[row] = zone_to_local(&cursor, call_integer(call, 1, row));
+    return call->result.integers;
+}
+
 /* Gives the field as an integer, whatever the type of the result. */
 static void extract_from_instants(Call *call, Part part) {
-    const int64_t *values = call->arguments[1].integers;
+    const int64_t *values = find_local_values(call, part);
     int64_t *results = call->result.integers;
     size_t count = call->row_count;
     bool is_date = call_type(call, 1).id == TYPE_DATE;
@@ -115,6 +136,22 @@ static void scale_to_doubles(Vector *numbers, size_t count, int scale) {
     for (size_t i = 0; are_short && i < count; i++) numbers->reals[i] /= unit;
 }
 
+/* A field that only grows is infinite too, which a BIGINT shows as its extreme. One that goes round has no value. */
+static void mend_infinite_rows(Call *call, Part part) {
+    if (part > PART_YEAR && part != PART_EPOCH && part != PART_ISO_YEAR) {
+        call_null_infinite_rows(call, 1);
+        return;
+    }
+    FOR_EACH_ROW(call, row) {
+        if (!call_is_infinite(call, 1, row)) continue;
+        int sign = call_integer(call, 1, row) < 0 ? -1 : 1;
+        if (call->result.form == FORM_DOUBLE)
+            call->result.reals[row] = sign * HUGE_VAL;
+        else
+            call->result.integers[row] = sign * INT64_MAX;
+    }
+}
+
 static Status extract(Call *call, Part part) {
     bool is_double = call->result.form == FORM_DOUBLE;
     int scale = part_scale(part);
@@ -126,15 +163,16 @@ static Status extract(Call *call, Part part) {
         }
         return STATUS_OK;
     }
-    extract_from_instants(call, part);
+    (part >= PART_ZONE ? extract_offsets : extract_from_instants)(call, part);
     if (is_double) scale_to_doubles(&call->result, call->row_count, scale);
+    if (UNLIKELY(call_may_see_infinity(call, 1))) mend_infinite_rows(call, part);
     return STATUS_OK;
 }
 
 static Status run_extract(Call *call) { return part_run(call, false, extract); }
 
 static bool find_field_range(const Expression *call, ValueRange *out) {
-    static const int16_t maxima[PART_ISO_YEAR + 1] = {
+    static const int16_t maxima[PART_ZONE_MINUTE + 1] = {
         [PART_QUARTER] = 4, [PART_MONTH] = 12,  [PART_WEEK] = 53,       [PART_DAY] = 31,         [PART_HOUR] = 24,
         [PART_MINUTE] = 59, [PART_WEEKDAY] = 6, [PART_ISO_WEEKDAY] = 7, [PART_DAY_OF_YEAR] = 366};
     Part part;
@@ -171,12 +209,14 @@ Status date_bind_named_part(CallSite *site, Expression **out) {
 }
 
 static ALWAYS_INLINE Status date_day_name_row(Call *call, uint32_t row) {
+    if (UNLIKELY(timestamp_is_infinite(call_integer(call, 0, row)))) return return_null(call, row);
     return return_text(call, row,
                        text_from_string(weekday_names[date_weekday(timestamp_date(call_integer(call, 0, row)))]));
 }
 DEFINE_LOOP(date_day_name)
 
 static ALWAYS_INLINE Status date_month_name_row(Call *call, uint32_t row) {
+    if (UNLIKELY(timestamp_is_infinite(call_integer(call, 0, row)))) return return_null(call, row);
     return return_text(
         call, row, text_from_string(month_names[date_to_civil(timestamp_date(call_integer(call, 0, row))).month - 1]));
 }

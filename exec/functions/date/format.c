@@ -56,7 +56,7 @@ static const Keyword template_keywords[] = {
     {"TZH", ITEM_OFFSET, 3},
     {"TZM", ITEM_UNSUPPORTED, 0},
     {"TZ", ITEM_ZONE, 0},
-    {"OF", ITEM_OFFSET, 3},
+    {"OF", ITEM_OFFSET, 0},
     {"RM", ITEM_UNSUPPORTED, 0},
     {"FX", ITEM_UNSUPPORTED, 0},
     {"TM", ITEM_UNSUPPORTED, 0},
@@ -73,7 +73,7 @@ static const Keyword percent_keywords[] = {
     {"V", ITEM_ISO_WEEK, 2},     {"u", ITEM_ISO_WEEKDAY, 1},  {"w", ITEM_WEEKDAY_FROM_0, 1}, {"U", ITEM_SUNDAY_WEEK, 2},
     {"W", ITEM_MONDAY_WEEK, 2},  {"B", ITEM_MONTH_NAME, 0},   {"b", ITEM_MONTH_NAME, 3},     {"h", ITEM_MONTH_NAME, 3},
     {"A", ITEM_WEEKDAY_NAME, 0}, {"a", ITEM_WEEKDAY_NAME, 3}, {"p", ITEM_MERIDIEM, 0},       {"Z", ITEM_ZONE, 0},
-    {"z", ITEM_OFFSET, 3},
+    {"z", ITEM_OFFSET, 0},
 };
 
 Status format_refuse_keyword(const Call *call, Text keyword) {

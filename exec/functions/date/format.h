@@ -37,7 +37,7 @@ typedef enum {
     ITEM_MERIDIEM,
     ITEM_ERA,
     ITEM_ZONE,
-    ITEM_OFFSET,
+    ITEM_OFFSET, /* a width of 0 shows the minutes only if there are some */
     ITEM_UNSUPPORTED,
 } ItemKind;
 

@@ -1,15 +1,15 @@
 /* exec/functions/date/parse.c: to_date, to_timestamp and strptime. */
 #include "base/convert/syntax.h"
 #include "base/text/utf8.h"
-#include "base/values/datetime.h"
 #include "base/values/decimal.h"
 #include "exec/functions/date/format.h"
+#include "exec/functions/date/zone.h"
 #include "exec/functions/loop.h"
 
 typedef struct {
     int64_t numbers[ITEM_FRACTION + 1]; /* by ItemKind; a short year and an hour of 12 go in as the full ones */
     int64_t offset_microseconds;
-    bool has_day_of_year, has_short_hour, is_afternoon, is_before_christ;
+    bool has_offset, has_day_of_year, has_short_hour, is_afternoon, is_before_christ;
 } Reading;
 
 static bool is_number(const Item *item) { return item->kind != ITEM_LITERAL && item->kind < ITEM_MONTH_NAME; }
@@ -40,7 +40,7 @@ static bool read_word(Scanner *scanner, const Item *item, Reading *reading) {
     case ITEM_ERA:
         reading->is_before_christ = scanner_take_word(scanner, "BC");
         return reading->is_before_christ || scanner_take_word(scanner, "AD");
-    default: return temporal_take_offset(scanner, &reading->offset_microseconds);
+    default: return reading->has_offset = temporal_take_offset(scanner, &reading->offset_microseconds);
     }
 }
 
@@ -95,14 +95,18 @@ static Status find_readable_items(Call *call, uint32_t row, const ItemList **out
     return STATUS_OK;
 }
 
-static Status parse_row(Call *call, uint32_t row, const ItemList *items) {
+static Status parse_row(Call *call, uint32_t row, const ItemList *items, ZoneCursor *cursor) {
     bool is_template = call_variant(call) == DIALECT_TEMPLATE;
     Reading reading = {.numbers = {[ITEM_YEAR] = is_template ? 0 : 1900, [ITEM_MONTH] = 1, [ITEM_DAY] = 1}};
     Text text = call_text(call, 0, row);
     int64_t days, time;
-    if (read_items(text, items, is_template, &reading) && combine_reading(&reading, &days, &time))
-        return return_integer(call, row,
-                              call->expression->type.id == TYPE_DATE ? days : days * MICROSECONDS_PER_DAY + time);
+    if (read_items(text, items, is_template, &reading) && combine_reading(&reading, &days, &time)) {
+        TypeId type = call->expression->type.id;
+        int64_t timestamp = days * MICROSECONDS_PER_DAY + time;
+        if (cursor->zone != NULL && type == TYPE_TIMESTAMPTZ && !reading.has_offset)
+            timestamp = zone_to_instant(cursor, timestamp);
+        return return_integer(call, row, type == TYPE_DATE ? days : timestamp);
+    }
     if (call_variant(call) == DIALECT_PERCENT_OR_NULL) return return_null(call, row);
     return CALL_FAIL(call, SQLSTATE_INVALID_DATETIME, "\"%.*s\" is not a valid %s of the format \"%.*s\"",
                      TEXT_EXCERPT(text), type_name(call->expression->type).text, TEXT_EXCERPT(call_text(call, 1, row)));
@@ -110,10 +114,11 @@ static Status parse_row(Call *call, uint32_t row, const ItemList *items) {
 
 Status date_parse(Call *call) {
     const ItemList *items = NULL;
+    ZoneCursor cursor = call_own_zone(call);
     FOR_EACH_ROW(call, row) {
         if (items == NULL || !call->arguments[1].is_constant) TRY(find_readable_items(call, row, &items));
         if (call_text(call, 0, row).length + items->count > LONG_TEXT_BYTES) TRY(worker_check_interrupt(call->worker));
-        TRY(parse_row(call, row, items));
+        TRY(parse_row(call, row, items, &cursor));
     }
     return STATUS_OK;
 }

@@ -25,9 +25,13 @@ const PartInfo part_infos[] = {
     [PART_ISO_WEEKDAY] = {.names = {"isodow"}},
     [PART_DAY_OF_YEAR] = {.names = {"doy", "dayofyear"}},
     [PART_ISO_YEAR] = {.names = {"isoyear"}},
+    [PART_ZONE] = {.names = {"timezone"}},
+    [PART_ZONE_HOUR] = {.names = {"timezone_hour"}},
+    [PART_ZONE_MINUTE] = {.names = {"timezone_minute"}},
 };
 
 static bool type_has_part(TypeId type, Part part) {
+    if (part >= PART_ZONE) return type == TYPE_TIMESTAMPTZ;
     if (type == TYPE_TIME) return part >= PART_HOUR && part <= PART_EPOCH;
     return type != TYPE_INTERVAL || (part <= PART_EPOCH && part != PART_WEEK);
 }
@@ -58,9 +62,10 @@ bool part_is_known(const Expression *call, Part *out) {
            find_part(&ignored, call->arguments, name->constant.text, false, out) == STATUS_OK;
 }
 
-static Status run_one_row(const Call *call, uint32_t row, Part part, PartKernel *kernel) {
+static Status run_one_row(Call *call, uint32_t row, Part part, PartKernel *kernel) {
     Vector arguments[MAX_ARGUMENTS];
     for (uint32_t i = 0; call_has(call, i); i++) arguments[i] = vector_slice(&call->arguments[i], row);
+    call_nulls(call); /* the kernel may make one */
     Call single = *call;
     single.arguments = arguments;
     single.row_count = 1;

@@ -25,6 +25,9 @@ typedef enum {
     PART_ISO_WEEKDAY,
     PART_DAY_OF_YEAR,
     PART_ISO_YEAR,
+    PART_ZONE,
+    PART_ZONE_HOUR,
+    PART_ZONE_MINUTE,
 } Part;
 
 typedef struct {

@@ -1,16 +1,26 @@
 /* exec/functions/date/print.c: to_char and strftime of dates, times and intervals. */
 #include "base/convert/syntax.h"
-#include "base/values/datetime.h"
 #include "base/values/decimal.h"
 #include "base/values/divisor.h"
 #include "exec/functions/date/format.h"
+#include "exec/functions/date/zone.h"
 #include "exec/functions/loop.h"
 
 typedef struct {
     int64_t days, time;
     CivilDate date; /* of an interval: its years, months and days */
     bool is_before_christ;
+    ZonePeriod zone;
 } Moment;
+
+/* A DATE stands for its local midnight. A TIMESTAMP has no zone, though %Z calls that UTC. */
+static ZonePeriod find_zone(const Call *call, int64_t timestamp) {
+    TypeId type = call_type(call, 0).id;
+    if (type == TYPE_TIMESTAMP)
+        return (ZonePeriod){.abbreviation = call_variant(call) == DIALECT_TEMPLATE ? "" : "UTC"};
+    ZoneCursor cursor = call_own_zone(call);
+    return zone_find_period(cursor.zone, type == TYPE_DATE ? zone_to_instant(&cursor, timestamp) : timestamp);
+}
 
 static Moment split_argument(const Call *call, uint32_t row) {
     TypeId type = call_type(call, 0).id;
@@ -22,7 +32,9 @@ static Moment split_argument(const Call *call, uint32_t row) {
             .date = {(int32_t)(interval.months / 12), (int32_t)(interval.months % 12), (int32_t)interval.days}};
     }
     int64_t timestamp = call_integer(call, 0, row) * (type == TYPE_DATE ? MICROSECONDS_PER_DAY : 1);
-    Moment moment = {.days = timestamp_date(timestamp), .time = timestamp_time(timestamp)};
+    ZonePeriod zone = find_zone(call, timestamp);
+    if (type == TYPE_TIMESTAMPTZ) timestamp += zone.offset_microseconds;
+    Moment moment = {.days = timestamp_date(timestamp), .time = timestamp_time(timestamp), .zone = zone};
     moment.date = date_to_civil(moment.days);
     moment.is_before_christ = moment.date.year <= 0;
     if (moment.is_before_christ) moment.date.year = 1 - moment.date.year;
@@ -65,8 +77,7 @@ static Text find_word(const Item *item, const Moment *moment) {
     case ITEM_MERIDIEM:
         return text_from_string(timestamp_time(moment->time) < 12 * MICROSECONDS_PER_HOUR ? "AM" : "PM");
     case ITEM_ERA: return text_from_string(moment->is_before_christ ? "BC" : "AD");
-    case ITEM_ZONE: return text_from_string("UTC");
-    case ITEM_OFFSET: return (Text){"+00:00", (size_t)item->width};
+    case ITEM_ZONE: return text_from_string(moment->zone.abbreviation);
     case ITEM_MONTH_NAME: name = month_names[moment->date.month - 1]; break;
     default: name = weekday_names[date_weekday(moment->days)];
     }
@@ -83,7 +94,17 @@ static char *print_word(char *at, Text word, LetterCase letter_case) {
 
 enum { MAX_ITEM_BYTES = 24 };
 
+static char *print_offset(char *at, int width, int64_t microseconds) {
+    uint64_t minutes = (uint64_t)decimal_magnitude(microseconds) / MICROSECONDS_PER_MINUTE;
+    *at++ = microseconds < 0 ? '-' : '+';
+    at = number_print_digits(at, minutes / 60, 2);
+    if (width == 0 ? minutes % 60 == 0 : width < (int)strlen("+00:00")) return at;
+    *at++ = ':';
+    return number_print_digits(at, minutes % 60, 2);
+}
+
 static char *print_item(char *at, const Item *item, const Moment *moment) {
+    if (item->kind == ITEM_OFFSET) return print_offset(at, item->width, moment->zone.offset_microseconds);
     if (item->kind == ITEM_LITERAL) return print_word(at, item->text, CASE_INITIAL);
     if (item->kind >= ITEM_MONTH_NAME) {
         char *end = print_word(at, find_word(item, moment), item->letter_case);
@@ -110,7 +131,7 @@ static bool needs_calendar(ItemKind kind) {
 }
 
 static Status check_items(const Call *call, const ItemList *items) {
-    if (call_type(call, 0).id == TYPE_DATE || call_type(call, 0).id == TYPE_TIMESTAMP) return STATUS_OK;
+    if (type_is_moment(call_type(call, 0))) return STATUS_OK;
     for (uint32_t i = 0; i < items->count; i++)
         if (needs_calendar(items->items[i].kind)) return format_refuse_keyword(call, items->items[i].text);
     return STATUS_OK;
@@ -159,6 +180,8 @@ static Status print_by_period(Call *call, const ItemList *items) {
     int64_t microseconds = MICROSECONDS_PER_DAY;
     for (uint32_t i = 0; i < items->count; i++)
         microseconds = MIN(microseconds, item_microseconds(items->items[i].kind));
+    if (call_is_zoned(call, 0))
+        microseconds = MIN(microseconds, MICROSECONDS_PER_SECOND); /* offsets are whole seconds */
     const Divisor length = divisor_make(call_type(call, 0).id == TYPE_DATE ? 1 : microseconds);
     int64_t periods[BATCH_ROWS];
     uint16_t printed_rows[REMEMBERED_PERIODS] = {0}; /* from 1 */
@@ -176,6 +199,7 @@ static Status print_by_period(Call *call, const ItemList *items) {
 }
 
 Status date_format(Call *call) {
+    if (type_is_moment(call_type(call, 0))) call_null_infinite_rows(call, 0);
     uint32_t row = call_first_row(call);
     if (row == call->row_count || !call->arguments[1].is_constant || call_type(call, 0).id == TYPE_INTERVAL)
         return call_rows(call, format_row);

@@ -2,8 +2,11 @@
  * millennia begin with the year 1, and weeks on a Monday. */
 #include "base/values/divisor.h"
 #include "exec/functions/date/part.h"
+#include "exec/functions/date/zone.h"
 #include "exec/functions/loop.h"
 #include "exec/functions/value_range.h"
+
+enum { ZONE_ARGUMENT = 2 };
 
 static int64_t first_period_start(Part part) {
     return part <= PART_CENTURY ? 12 : part == PART_WEEK ? 4 * MICROSECONDS_PER_DAY : 0;
@@ -57,24 +60,54 @@ static Status truncate_interval(Call *call, uint32_t row, Part part) {
     return interval_pack(interval, &call->result.wides[row]) ? STATUS_OK : call_fail_out_of_range(call);
 }
 
-static ALWAYS_INLINE Status truncate_timestamps(Call *call, Part part, bool counts_months) {
+static ALWAYS_INLINE Status truncate_timestamps(Call *call, Part part, bool counts_months, bool may_be_infinite) {
     const Divisor length = unit_length(part);
     int64_t first = first_period_start(part);
     const int64_t *places;
     TRY(find_places(call, 1, part, &places));
     FOR_EACH_ROW(call, row) {
         int64_t start = first + divisor_floor(length, places[row] - first) * length.value;
-        if (counts_months) start = month_start(start);
-        if (UNLIKELY(start < MIN_DATE * MICROSECONDS_PER_DAY)) return call_fail_out_of_range(call);
+        if (UNLIKELY(may_be_infinite) && call_is_infinite(call, 1, row)) {
+            start = call_integer(call, 1, row);
+        } else {
+            if (counts_months) start = month_start(start);
+            if (UNLIKELY(start < MIN_DATE * MICROSECONDS_PER_DAY)) return call_fail_out_of_range(call);
+        }
         call->result.integers[row] = start;
     }
     return STATUS_OK;
 }
 
+static Status truncate_local_times(Call *call, Part part) {
+    if (call_may_see_infinity(call, 1)) return truncate_timestamps(call, part, part_infos[part].months != 0, true);
+    return part_infos[part].months != 0 ? truncate_timestamps(call, part, true, false)
+                                        : truncate_timestamps(call, part, false, false);
+}
+
+/* As in PostgreSQL, a unit shorter than a day keeps the value's offset, so the hour that is shown twice stays two. */
+static Status truncate_instants(Call *call, Part part) {
+    bool names_zone = call_has(call, ZONE_ARGUMENT);
+    ZoneCursor cursor = names_zone ? (ZoneCursor){0} : call_own_zone(call);
+    int64_t locals[BATCH_ROWS] = {0};
+    FOR_EACH_ROW(call, row) {
+        if (names_zone) TRY(call_find_zone(call, ZONE_ARGUMENT, row, &cursor));
+        locals[row] = zone_to_local(&cursor, call_integer(call, 1, row));
+    }
+    Call local = *call;
+    local.arguments = (Vector[]){call->arguments[0], {.integers = locals, .form = FORM_INTEGER}};
+    TRY(truncate_local_times(&local, part));
+    FOR_EACH_ROW(call, row) {
+        int64_t *start = &call->result.integers[row];
+        if (names_zone && part <= PART_DAY) TRY(call_find_zone(call, ZONE_ARGUMENT, row, &cursor));
+        *start =
+            part <= PART_DAY ? zone_to_instant(&cursor, *start) : call_integer(call, 1, row) - (locals[row] - *start);
+    }
+    return STATUS_OK;
+}
+
 static Status truncate_values(Call *call, Part part) {
-    if (call->result.form == FORM_INTEGER)
-        return part_infos[part].months != 0 ? truncate_timestamps(call, part, true)
-                                            : truncate_timestamps(call, part, false);
+    if (call_has(call, ZONE_ARGUMENT) || call_is_zoned(call, 1)) return truncate_instants(call, part);
+    if (call->result.form == FORM_INTEGER) return truncate_local_times(call, part);
     FOR_EACH_ROW(call, row) TRY(truncate_interval(call, row, part));
     return STATUS_OK;
 }
@@ -90,6 +123,8 @@ static Status count_boundaries(Call *call, Part part) {
         call->result.integers[row] = part == PART_WEEK ? (timestamp_date(end) - timestamp_date(start)) / 7
                                                        : divisor_floor(length, end) - divisor_floor(length, start);
     }
+    call_null_infinite_rows(call, 1);
+    call_null_infinite_rows(call, 2);
     return STATUS_OK;
 }
 
@@ -118,11 +153,16 @@ Status date_bind_truncate(CallSite *site, Expression **out) {
                                   .find_range = find_truncated_range,
                                   .never_fails = true,
                                   .cost = 3};
+    static const Function zoned = {.name = "date_trunc", .kernel = run_truncate, .only_overflows = true, .cost = 15};
+    Type type = site->arguments[1]->type;
+    if (site->entry->result == TYPE_TIMESTAMPTZ) type.id = TYPE_TIMESTAMPTZ;
     Part part = PART_MILLENNIUM;
     if (expression_is_known(site->arguments[0])) TRY(part_bind(site, true, &part));
+    if (site->argument_count > ZONE_ARGUMENT || (type.id == TYPE_TIMESTAMPTZ && site->worker->context->zone != NULL))
+        return call_site_finish(site, &zoned, type, out);
     /* The first timestamp begins a year, but not a week or a decade. */
-    bool is_safe = part >= PART_YEAR && part != PART_WEEK && site->arguments[1]->type.id == TYPE_TIMESTAMP;
-    return call_site_finish(site, is_safe ? &safe : &any, site->arguments[1]->type, out);
+    bool is_safe = part >= PART_YEAR && part != PART_WEEK && type_is_timestamp(type);
+    return call_site_finish(site, is_safe ? &safe : &any, type, out);
 }
 
 Status date_bind_difference(CallSite *site, Expression **out) {
@@ -131,5 +171,9 @@ Status date_bind_difference(CallSite *site, Expression **out) {
     Part part;
     bool is_known = expression_is_known(site->arguments[0]);
     if (is_known) TRY(part_bind(site, true, &part));
+    /* Days and longer units are those of the local calendar, while hours are those that have passed. */
+    bool counts_locally = site->worker->context->zone != NULL && (!is_known || part <= PART_DAY);
+    for (uint32_t i = 1; counts_locally && i < site->argument_count; i++)
+        TRY(call_site_cast(site, i, type_of(TYPE_TIMESTAMP)));
     return call_site_finish(site, is_known ? &safe : &any, type_of(TYPE_BIGINT), out);
 }

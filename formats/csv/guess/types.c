@@ -115,7 +115,7 @@ static Doubt guess_reading(const CsvEvidence *evidence, Habits habits, const Csv
     } else {
         column->date_pattern = lowest_spelling(readings)->pattern;
     }
-    column->type = type_of(profile->has_time ? TYPE_TIMESTAMP : TYPE_DATE);
+    column->type = type_of(profile->has_offset ? TYPE_TIMESTAMPTZ : profile->has_time ? TYPE_TIMESTAMP : TYPE_DATE);
     return DOUBT_NONE;
 }
 
