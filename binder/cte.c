@@ -32,6 +32,26 @@ Cte *cte_find(const BindingState *binding, const char *name) {
     return cte;
 }
 
+Status cte_detach(BindingState *binding) {
+    size_t count = 0;
+    for (const Cte *cte = binding->ctes; cte != NULL; cte = cte->next) count++;
+    if (count == 0) return STATUS_OK;
+    Cte *copies;
+    TRY(ARENA_BUFFER(binding->arena, copies, count));
+    Cte *copy = copies;
+    for (const Cte *cte = binding->ctes; cte != NULL; cte = cte->next, copy++) {
+        *copy = (Cte){.ast = cte->ast,
+                      .next = cte->next != NULL ? copy + 1 : NULL,
+                      .may_recurse = cte->may_recurse,
+                      .is_being_bound = cte->is_being_bound};
+        size_t place = 0;
+        for (const Cte *other = binding->ctes; other != NULL && other != cte->in_reach; other = other->next) place++;
+        copy->in_reach = place < count ? &copies[place] : NULL;
+    }
+    binding->ctes = copies;
+    return STATUS_OK;
+}
+
 void cte_consider_names(const BindingState *binding, Spelling *spelling) {
     for (const Cte *cte = binding->ctes; cte != NULL; cte = cte->next) spelling_consider(spelling, cte->ast->name.text);
 }

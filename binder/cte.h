@@ -17,3 +17,6 @@ Cte *cte_find(const BindingState *binding, const char *name);
 MUST_CHECK Status cte_read(BindingState *binding, Cte *cte, const AstFrom *ast, BoundQuery *out);
 /* Offers the names of the CTEs in reach as corrections of a misspelt one. */
 void cte_consider_names(const BindingState *binding, Spelling *spelling);
+/* Replaces the CTEs in reach with copies that are not bound yet and see no outer query, for binding a separate query.
+ */
+MUST_CHECK Status cte_detach(BindingState *binding);

@@ -4,6 +4,7 @@
 #include "binder/cte.h"
 #include "binder/field_division.h"
 #include "binder/query.h"
+#include "binder/reshape.h"
 #include "binder/table_function.h"
 #include "catalog/lookup.h"
 #include "parser/parser.h"
@@ -177,6 +178,10 @@ Status bind_from_item(BindingState *binding, const Scope *outer, Namespace *name
     case AST_FROM_FUNCTION: TRY(bind_function_item(binding, outer, names, ast, qualifier, out)); break;
     case AST_FROM_QUERY: TRY(bind_derived_table(binding, outer, names, ast, out)); break;
     case AST_FROM_GRAPH: return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, ast, "GRAPH_TABLE is not supported");
+    case AST_FROM_SAMPLE: return bind_sample(binding, outer, names, ast, out);
+    case AST_FROM_PIVOT:
+    case AST_FROM_UNPIVOT:
+    case AST_FROM_SUMMARY: TRY(bind_reshaped(binding, outer, names, ast, out)); break;
     default: TRY(bind_join(binding, outer, names, ast, out)); break;
     }
     if (qualifier == NULL) return STATUS_OK;

@@ -216,23 +216,39 @@ const GroupingKey *grouping_find_expression(const Scope *scope, const AstExpress
     return NULL;
 }
 
-static bool is_grouped_by_primary_key(const BindingState *binding, const Grouping *grouping, const Plan *scan) {
-    const Definition *key = catalog_find_primary_key(binding->binder->catalog, scan->table);
-    if (key != NULL && key->is_deferrable) return false; /* it may repeat until the commit */
-    for (uint32_t k = 0; key != NULL && k < key->column_count; k++) {
+/* Several rows may have NULL in a unique key, unless its columns are NOT NULL. */
+static bool identifies_rows(const Definition *key) {
+    if (key->kind != DEFINITION_PRIMARY_KEY && key->kind != DEFINITION_UNIQUE && key->kind != DEFINITION_UNIQUE_INDEX)
+        return false;
+    if (key->is_deferrable) return false; /* it may repeat until the commit */
+    for (uint32_t k = 0; k < key->column_count; k++)
+        if (key->kind != DEFINITION_PRIMARY_KEY && !key->columns[k]->is_not_null) return false;
+    return true;
+}
+
+static bool is_grouped_by(const BindingState *binding, const Grouping *grouping, const Plan *scan,
+                          const Definition *key) {
+    for (uint32_t k = 0; k < key->column_count; k++) {
         uint32_t index = 0;
         while (scan->table->columns[index] != key->columns[k]) index++;
         const GroupingKey *grouped = find_column_key(binding, grouping, scan->columns.items[index]);
         if (grouped == NULL || !grouped->is_in_every_set) return false;
     }
-    return key != NULL;
+    return true;
+}
+
+static bool is_grouped_by_unique_key(const BindingState *binding, const Grouping *grouping, const Plan *scan) {
+    const Definition *part = catalog_table_parts(binding->binder->catalog, scan->table);
+    while (part != NULL && !(identifies_rows(part) && is_grouped_by(binding, grouping, scan, part)))
+        part = part->next_part;
+    return part != NULL;
 }
 
 static bool depends_on_keys(const BindingState *binding, const Scope *scope, ColumnId column) {
     for (uint32_t i = 0; i < scope->names->scans.count; i++) {
         const Plan *scan = scope->names->scans.items[i];
         if (column - scan->columns.items[0] < scan->columns.count)
-            return is_grouped_by_primary_key(binding, scope->grouping, scan);
+            return is_grouped_by_unique_key(binding, scope->grouping, scan);
     }
     return false;
 }

@@ -8,7 +8,7 @@
 typedef LIST(uint32_t) IndexList;
 
 typedef struct {
-    const AstExpression *ast; /* NULL for a column that depends on a grouped primary key */
+    const AstExpression *ast; /* NULL for a column that depends on a grouped unique key */
     Expression *expression;
     ColumnId column;
     bool is_in_every_set;

@@ -57,12 +57,13 @@ static Status merge_column(Join *join, AstName name) {
     ScopeColumn *left, *right;
     TRY(find_side_column(join, name, true, &left));
     TRY(find_side_column(join, name, false, &right));
-    left->needs_qualifier = right->needs_qualifier = true;
 
     Expression *match,
         *sides[] = {builder_read(binding->builder, left->column), builder_read(binding->builder, right->column)};
     TRY(compare_values(binding, COMPARE_EQUAL, sides[0], sides[1], name.position_bytes, &match));
     TRY(LIST_APPEND(binding->arena, join->node->conditions, match));
+    if (join_hides_right(join->node->join.kind)) return STATUS_OK;
+    left->needs_qualifier = right->needs_qualifier = true;
     TRY(cast_to_common_type(binding->worker, sides, 2, "USING"));
     AstJoinKind kind = join->ast->join.kind;
     Expression *value = sides[kind == AST_JOIN_RIGHT];
@@ -112,22 +113,22 @@ static Status bind_join_condition(Join *join, const Scope *outer) {
 }
 
 Status bind_join(BindingState *binding, const Scope *outer, Namespace *names, const AstFrom *ast, Plan **out) {
-    static const JoinKind kinds[] = {[AST_JOIN_INNER] = JOIN_INNER,
-                                     [AST_JOIN_LEFT] = JOIN_LEFT,
-                                     [AST_JOIN_RIGHT] = JOIN_LEFT,
-                                     [AST_JOIN_FULL] = JOIN_FULL};
+    static const JoinKind kinds[] = {
+        [AST_JOIN_INNER] = JOIN_INNER, [AST_JOIN_LEFT] = JOIN_LEFT, [AST_JOIN_RIGHT] = JOIN_LEFT,
+        [AST_JOIN_FULL] = JOIN_FULL,   [AST_JOIN_SEMI] = JOIN_SEMI, [AST_JOIN_ANTI] = JOIN_ANTI};
     Join join = {.binding = binding, .ast = ast, .names = names, .first = names->columns.count};
     Plan *sides[2];
     bool is_lateral, is_swapped = ast->join.kind == AST_JOIN_RIGHT;
     TRY(bind_from_item(binding, outer, names, ast->join.left, &sides[0]));
     join.middle = names->columns.count;
     TRY(bind_right_side(binding, outer, names, join.first, ast->join.right, &sides[1], &is_lateral));
-    if (is_lateral && (is_swapped || ast->join.kind == AST_JOIN_FULL))
+    if (is_lateral && ast->join.kind != AST_JOIN_INNER && ast->join.kind != AST_JOIN_LEFT)
         return BIND_FAIL(binding, SQLSTATE_INVALID_REFERENCE, ast, "a LATERAL reference needs an INNER or LEFT join");
     TRY(ALLOCATED(*out = join.node =
                       plan_join(binding->arena, kinds[ast->join.kind], sides[is_swapped], sides[!is_swapped])));
     join.node->join.is_lateral = is_lateral;
     TRY(bind_join_condition(&join, outer));
+    if (join_hides_right(join.node->join.kind)) names->columns.count = join.middle;
     if (ast->join.is_asof) TRY(bind_asof_join(binding, ast, out));
     return builder_stack(binding->builder, out, join.project);
 }

@@ -3,6 +3,7 @@
 
 #include "binder/cte.h"
 #include "binder/expression.h"
+#include "binder/limit.h"
 
 /* Views and CTEs that are inlined twice at each level make a plan exponentially larger than its text. */
 enum { MAX_QUERY_COLUMNS = 1 << 20 };
@@ -40,32 +41,6 @@ static Status bind_values(BindingState *binding, const Scope *outer, const AstQu
     return STATUS_OK;
 }
 
-static Status bind_row_count(BindingState *binding, const Scope *outer, const AstExpression *ast, const char *clause,
-                             Expression **out) {
-    if (ast == NULL) return STATUS_OK;
-    Namespace names = {0};
-    Scope scope = scope_make(outer, &names, clause);
-    uint32_t outermost_read = binding->outermost_read;
-    binding->outermost_read = UINT32_MAX;
-    TRY(bind_expression(binding, &scope, ast, out));
-    if (binding->outermost_read < scope.level)
-        return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, ast, "a column of an outer query in %s is not supported",
-                         clause);
-    binding->outermost_read = outermost_read;
-    Type type = (*out)->type;
-    if (!type_is_numeric(type) && type.id != TYPE_NULL && !(*out)->is_untyped)
-        return BIND_FAIL(binding, SQLSTATE_TYPE_MISMATCH, ast, "argument of %s must be BIGINT, not %s", clause,
-                         type_name(type).text);
-    return cast_bind(binding->worker, *out, type_of(TYPE_BIGINT), CAST_ASSIGNMENT, out);
-}
-
-static Status bind_limit(BindingState *binding, const Scope *outer, AstLimit ast, Plan **top) {
-    if (ast.count == NULL && ast.offset == NULL) return STATUS_OK;
-    TRY(ALLOCATED(*top = plan_make(binding->arena, PLAN_LIMIT, top, 1)));
-    TRY(bind_row_count(binding, outer, ast.count, "LIMIT", &(*top)->limit.count));
-    return bind_row_count(binding, outer, ast.offset, "OFFSET", &(*top)->limit.offset);
-}
-
 static Status bind_sorted_body(BindingState *binding, const Scope *outer, const AstQuery *ast, BoundQuery *out) {
     if (ast->kind == AST_QUERY_SELECT) return bind_select(binding, outer, ast, out);
     TRY((ast->kind == AST_QUERY_VALUES ? bind_values : bind_set_operation)(binding, outer, ast, out));
@@ -80,7 +55,7 @@ Status bind_query(BindingState *binding, const Scope *outer, const AstQuery *ast
     Cte *ctes = binding->ctes;
     TRY(bind_with(binding, outer, ast->with));
     TRY(bind_sorted_body(binding, outer, ast, out));
-    TRY(bind_limit(binding, outer, ast->limit, &out->plan));
+    TRY(bind_limit(binding, outer, ast, &out->plan));
     binding->ctes = ctes;
     return STATUS_OK;
 }

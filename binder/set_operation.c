@@ -80,16 +80,64 @@ static Status match_operand(PlanBuilder *builder, const AstQuery *ast, BoundQuer
     return STATUS_OK;
 }
 
+static uint32_t find_output(const Output *outputs, uint32_t count, const char *name) {
+    uint32_t place = 0;
+    while (place < count && !name_equals(outputs[place].name, name)) place++;
+    return place;
+}
+
+/* Adds the operand's names to those of the operands before it. */
+static Status collect_names(BindingState *binding, const AstQuery *ast, const BoundQuery *operand, BoundQuery *all) {
+    for (uint32_t i = 0; i < operand->outputs.count; i++) {
+        Output output = {.name = operand->outputs.items[i].name};
+        TRY(worker_check_interrupt(binding->worker));
+        if (find_output(operand->outputs.items, i, output.name) < i)
+            return BIND_FAIL(binding, SQLSTATE_DUPLICATE_COLUMN, ast,
+                             "column \"%s\" appears more than once in a query of UNION BY NAME", output.name);
+        if (find_output(all->outputs.items, all->outputs.count, output.name) == all->outputs.count)
+            TRY(LIST_APPEND(binding->arena, all->outputs, output));
+    }
+    return STATUS_OK;
+}
+
+/* Gives the operand the outputs of `all`, in that order, with NULL for those that it lacks. */
+static Status pad_operand(PlanBuilder *builder, const BoundQuery *all, BoundQuery *operand) {
+    BoundQuery padded = {.plan = operand->plan};
+    Plan *project = NULL;
+    for (uint32_t i = 0; i < all->outputs.count; i++) {
+        Output output = all->outputs.items[i];
+        uint32_t place = find_output(operand->outputs.items, operand->outputs.count, output.name);
+        TRY(worker_check_interrupt(builder->worker));
+        if (place < operand->outputs.count)
+            output = operand->outputs.items[place];
+        else
+            TRY(builder_compute(builder, &project, expression_null(builder->arena, type_of(TYPE_NULL)), output.name,
+                                &output.column));
+        TRY(LIST_APPEND(builder->arena, padded.outputs, output));
+    }
+    *operand = padded;
+    return builder_stack(builder, &operand->plan, project);
+}
+
+static Status align_by_name(BindingState *binding, const AstQuery *ast, BoundQuery *operands) {
+    BoundQuery all = {0};
+    uint32_t count = ast->set.operands.count;
+    for (uint32_t i = 0; i < count; i++) TRY(collect_names(binding, ast->set.operands.items[i], &operands[i], &all));
+    for (uint32_t i = 0; i < count; i++) TRY(pad_operand(binding->builder, &all, &operands[i]));
+    return STATUS_OK;
+}
+
 Status bind_set_operation(BindingState *binding, const Scope *outer, const AstQuery *ast, BoundQuery *out) {
     uint32_t count = ast->set.operands.count;
     BoundQuery *operands;
     TRY(ARENA_BUFFER(binding->arena, operands, count));
     for (uint32_t i = 0; i < count; i++) {
         TRY(bind_query(binding, outer, ast->set.operands.items[i], &operands[i]));
-        if (operands[i].outputs.count != operands[0].outputs.count)
+        if (!ast->set.is_by_name && operands[i].outputs.count != operands[0].outputs.count)
             return BIND_FAIL(binding, SQLSTATE_SYNTAX, ast->set.operands.items[i],
                              "each %s query must have the same number of columns", operator_name(ast));
     }
+    if (ast->set.is_by_name) TRY(align_by_name(binding, ast, operands));
     TRY(unify_types(binding, ast, operands));
     if (ast->kind == AST_QUERY_UNION) {
         TRY(append_operands(binding->builder, operands, count, out));

@@ -49,7 +49,8 @@ static bool windows_equal(const Scope *scope, const AstWindow *left, const AstWi
     if (left == NULL || right == NULL) return left == right;
     return optional_names_equal(left->base.text, right->base.text) &&
            lists_equal(scope, left->partition, right->partition) && orders_equal(scope, left->order, right->order) &&
-           left->frame.unit == right->frame.unit && bounds_equal(scope, left->frame.start, right->frame.start) &&
+           left->frame.unit == right->frame.unit && left->frame.exclusion == right->frame.exclusion &&
+           bounds_equal(scope, left->frame.start, right->frame.start) &&
            bounds_equal(scope, left->frame.end, right->frame.end);
 }
 

@@ -27,3 +27,10 @@ static Status run_query(Execution *execution, const void *plan) {
 }
 
 const Runner query_runner = {.prepare = prepare_query, .run = run_query};
+
+/* A statement that holds the write lock cannot stream. */
+static Status run_locking_query(Execution *execution, const void *plan) {
+    return execution_collect_query(execution, plan, &execution->rows);
+}
+
+const Runner locking_query_runner = {.prepare = prepare_query, .run = run_locking_query, .writes = true};

@@ -4,3 +4,5 @@
 #include "commands/execution.h"
 
 extern const Runner query_runner;
+/* FOR UPDATE takes the write lock at once, so that the transaction's later changes cannot be refused it. */
+extern const Runner locking_query_runner;

@@ -91,6 +91,7 @@ static bool is_plain_query(const AstStatement *syntax) {
 
 Status runner_choose(const AstStatement *syntax, const Runner **out, Error *error) {
     *out = runners[syntax->kind];
+    if (syntax->kind == AST_QUERY && syntax->locks_rows) *out = &locking_query_runner;
     if (with_find_changing(syntax) != NULL) *out = &with_changes_runner;
     if (syntax->kind == AST_COPY && syntax->copy.is_from) *out = &copy_from_runner;
     if (syntax->kind == AST_DESCRIBE && syntax->describe.statement != NULL) *out = &describe_statement_runner;

@@ -186,7 +186,7 @@ struct AstExpression {
         struct {
             const char *function; /* such as "like"; NULL for the comparison */
             AstComparison comparison;
-            bool is_all, is_by_name;
+            bool is_all;
         } elements;
         struct {
             AstQuery *query;
@@ -318,7 +318,7 @@ struct AstQuery {
         } values;
         struct {
             LIST(AstQuery *) operands; /* two or more, applied from the left */
-            bool is_all;
+            bool is_all, is_by_name;
         } set;
     };
 };

@@ -28,6 +28,7 @@ typedef struct {
     uint32_t phrase_depth;     /* of the phrases around the text being read */
     AstMentionList mentions;
     uint32_t parameter_count;
+    bool locks_rows;
     char parameter_style; /* '?' or '$' once one was seen */
 } Parser;
 
@@ -104,6 +105,7 @@ AstExpression *build_comparison(Parser *parser, AstComparison comparison, size_t
 AstComparison build_comparison_kind(Token symbol);
 AstExpression *build_between(Parser *parser, bool is_symmetric, AstExpression *value, AstExpression *low,
                              AstExpression *high);
+AstExpression *build_overlaps(Parser *parser, Token word, AstExpression *left, AstExpression *right);
 AstExpression *build_in_list(Parser *parser, size_t position, AstExpression *value, AstExpressionList list);
 AstExpression *build_subquery(Parser *parser, AstExpressionKind kind, size_t position, AstQuery *query);
 AstExpression *build_quantified(Parser *parser, AstExpression *value, Token symbol, bool is_all, AstQuery *query);
@@ -132,6 +134,7 @@ AstQuery *build_select_all(Parser *parser, AstFrom *from);
 AstQuery *build_values(Parser *parser, size_t position);
 void build_end_row(Parser *parser, AstQuery *query);
 AstQuery *build_set_operation(Parser *parser, AstQueryKind kind, bool is_all, AstQuery *left, AstQuery *right);
+AstQuery *build_union_by_name(Parser *parser, bool is_all, AstQuery *left, AstQuery *right);
 AstQuery *build_query(Parser *parser, AstWith *with, AstQuery *body, AstOrderList order, AstLimit limit);
 void build_add_cte(Parser *parser, AstWith *with, AstCte *cte);
 /* Goes back to filling `outer`, and returns the change that was just read. */

@@ -93,6 +93,13 @@ AstExpression *build_between(Parser *parser, bool is_symmetric, AstExpression *v
     return node;
 }
 
+AstExpression *build_overlaps(Parser *parser, Token word, AstExpression *left, AstExpression *right) {
+    if (left->kind != AST_ROW || left->arguments.count != 2 || right->kind != AST_ROW || right->arguments.count != 2)
+        PARSER_FAIL(parser, SQLSTATE_SYNTAX, word.start, "each side of OVERLAPS must be a pair, as in (start, end)");
+    AstExpression **first = left->arguments.items, **second = right->arguments.items;
+    return build_call(parser, "overlaps", word.start, ARGUMENTS(first[0], first[1], second[0], second[1]));
+}
+
 AstExpression *build_in_list(Parser *parser, size_t position, AstExpression *value, AstExpressionList list) {
     return build_headed(parser, AST_IN, position, value, list);
 }

@@ -78,16 +78,26 @@ void build_end_row(Parser *parser, AstQuery *query) {
 
 static bool has_limit(AstLimit limit) { return limit.count != NULL || limit.offset != NULL; }
 
-AstQuery *build_set_operation(Parser *parser, AstQueryKind kind, bool is_all, AstQuery *left, AstQuery *right) {
+static AstQuery *chain_operands(Parser *parser, AstQueryKind kind, bool is_all, bool is_by_name, AstQuery *left,
+                                AstQuery *right) {
     AstQuery *query = left;
-    if (left->kind != kind || left->set.is_all != is_all || left->with || left->order.count > 0 ||
-        has_limit(left->limit)) {
+    if (left->kind != kind || left->set.is_all != is_all || left->set.is_by_name != is_by_name || left->with ||
+        left->order.count > 0 || has_limit(left->limit)) {
         query = build_query_node(parser, kind, (size_t)left->position_bytes);
         query->set.is_all = is_all;
+        query->set.is_by_name = is_by_name;
         PARSER_APPEND(parser, query->set.operands, left);
     }
     PARSER_APPEND(parser, query->set.operands, right);
     return query;
+}
+
+AstQuery *build_set_operation(Parser *parser, AstQueryKind kind, bool is_all, AstQuery *left, AstQuery *right) {
+    return chain_operands(parser, kind, is_all, false, left, right);
+}
+
+AstQuery *build_union_by_name(Parser *parser, bool is_all, AstQuery *left, AstQuery *right) {
+    return chain_operands(parser, AST_QUERY_UNION, is_all, true, left, right);
 }
 
 AstQuery *build_query(Parser *parser, AstWith *with, AstQuery *body, AstOrderList order, AstLimit limit) {
@@ -139,6 +149,9 @@ void build_count_mentions(Parser *parser, AstWith *with) {
             cte->outer_mentions += !is_inner;
             mentions.items[m].is_cte |= with->is_recursive || name.position_bytes >= cte->end_bytes;
         }
+        bool is_by_name = cte->query != NULL && cte->query->kind == AST_QUERY_UNION && cte->query->set.is_by_name;
+        if (with->is_recursive && cte->inner_mentions > 0 && is_by_name)
+            parser_refuse(parser, (size_t)cte->name.position_bytes, "UNION BY NAME in a recursive query");
     }
 }
 

@@ -1,6 +1,6 @@
 /* parser/keywords.c: which words are keywords, and where. Few are reserved: the grammar lets many fall back to being
  * names, and others are keywords only in front of certain words. */
-#include "parser/lexer.h"
+#include "parser/keyword_lookahead.h"
 #include "parser/parser.h"
 
 enum { KEYWORD_BYTES = 16 };
@@ -21,7 +21,7 @@ static const Keyword keywords[] = {
     {"ANALYSE", TOKEN_ANALYZE, NULL},
     {"ANALYZE", TOKEN_ANALYZE, NULL},
     {"AND", TOKEN_AND, NULL},
-    {"ANTI", TOKEN_ILLEGAL, "JOIN"},
+    {"ANTI", TOKEN_ANTI, "JOIN"},
     {"ANY", TOKEN_ANY, "("},
     {"ARRAY", TOKEN_ARRAY, "[ ("},
     {"AS", TOKEN_AS, NULL},
@@ -119,6 +119,7 @@ static const Keyword keywords[] = {
     {"NOTNULL", TOKEN_NOTNULL, NULL},
     {"NULL", TOKEN_NULL, NULL},
     {"NULLS", TOKEN_NULLS, NULL},
+    {"OF", TOKEN_OF, NULL},
     {"OFFSET", TOKEN_OFFSET, NULL},
     {"ON", TOKEN_ON, NULL},
     {"ONLY", TOKEN_ONLY, NULL},
@@ -126,7 +127,10 @@ static const Keyword keywords[] = {
     {"ORDER", TOKEN_ORDER, NULL},
     {"OUTER", TOKEN_OUTER, NULL},
     {"OVER", TOKEN_OVER, NULL},
+    {"OVERLAPS", TOKEN_OVERLAPS, "( ROW"},
     {"PARTITION", TOKEN_PARTITION, "BY"},
+    {"PERCENT", TOKEN_PERCENT, NULL},
+    {"PIVOT", TOKEN_PIVOT, NULL},
     {"PLACING", TOKEN_PLACING, NULL},
     {"POSITION", TOKEN_POSITION, "("},
     {"POSITIONAL", TOKEN_ILLEGAL, "JOIN"},
@@ -142,6 +146,7 @@ static const Keyword keywords[] = {
     {"REFERENCES", TOKEN_REFERENCES, NULL},
     {"RELEASE", TOKEN_RELEASE, NULL},
     {"RENAME", TOKEN_RENAME, NULL},
+    {"REPEATABLE", TOKEN_REPEATABLE_SEED, "("},
     {"REPLACE", TOKEN_REPLACE, NULL},
     {"RESET", TOKEN_RESET, NULL},
     {"RESPECT", TOKEN_RESPECT, "NULLS"},
@@ -157,7 +162,7 @@ static const Keyword keywords[] = {
     {"SECOND", TOKEN_UNIT, NULL},
     {"SECONDS", TOKEN_UNIT, NULL},
     {"SELECT", TOKEN_SELECT, NULL},
-    {"SEMI", TOKEN_ILLEGAL, "JOIN"},
+    {"SEMI", TOKEN_SEMI, "JOIN"},
     {"SESSION", TOKEN_SESSION, NULL},
     {"SET", TOKEN_SET, NULL},
     {"SETS", TOKEN_SETS, NULL},
@@ -165,9 +170,11 @@ static const Keyword keywords[] = {
     {"SIMILAR", TOKEN_SIMILAR, "TO"},
     {"SOME", TOKEN_ANY, "("},
     {"START", TOKEN_START, NULL},
+    {"SUMMARIZE", TOKEN_SUMMARIZE, NULL},
     {"SYMMETRIC", TOKEN_SYMMETRIC, NULL},
     {"TABLE", TOKEN_TABLE, NULL},
     {"TABLES", TOKEN_TABLES, NULL},
+    {"TABLESAMPLE", TOKEN_TABLESAMPLE, NULL},
     {"TEMP", TOKEN_TEMPORARY, NULL},
     {"TEMPORARY", TOKEN_TEMPORARY, NULL},
     {"THEN", TOKEN_THEN, NULL},
@@ -182,6 +189,7 @@ static const Keyword keywords[] = {
     {"UNION", TOKEN_UNION, NULL},
     {"UNIQUE", TOKEN_UNIQUE, NULL},
     {"UNKNOWN", TOKEN_UNKNOWN, NULL},
+    {"UNPIVOT", TOKEN_UNPIVOT, NULL},
     {"UPDATE", TOKEN_UPDATE, NULL},
     {"USING", TOKEN_USING, NULL},
     {"VACUUM", TOKEN_VACUUM, NULL},
@@ -259,6 +267,13 @@ int keyword_classify(const Lexer *lexer, Token word) {
     case TOKEN_NOT: return next_is_among(&ahead, "IN LIKE ILIKE BETWEEN SIMILAR") ? TOKEN_INFIX_NOT : TOKEN_NOT;
     case TOKEN_WITH:
         return next_is_among(&ahead, "TIME") && next_is_among(&ahead, "ZONE") ? TOKEN_WITH_ZONE : TOKEN_WITH;
+    case TOKEN_PIVOT:
+    case TOKEN_UNPIVOT: return lookahead_pivot(ahead, keyword->kind);
+    case TOKEN_SUMMARIZE: return lookahead_summarize(ahead);
+    case TOKEN_TABLESAMPLE: return lookahead_tablesample(ahead);
+    case TOKEN_USING: return lookahead_using(ahead);
+    case TOKEN_SEMI:
+    case TOKEN_ANTI: return lookahead_join_kind(lexer->sql, word, keyword->kind);
     case TOKEN_INTERVAL: {
         int next = lexer_next(&ahead).kind;
         bool has_value = next == TOKEN_STRING || next == TOKEN_NUMBER || next == TOKEN_PARAMETER || next == TOKEN_OPEN;

@@ -16,8 +16,7 @@ typedef struct {
 static const Unsupported unsupported[] = {
     {NULL, "",
      "ATTACH CALL CHECKPOINT CLUSTER COMMENT DEALLOCATE DECLARE DETACH DISCARD DO EXECUTE EXPORT GRANT IMPORT INSTALL "
-     "LISTEN LOAD LOCK MERGE NOTIFY PIVOT PREPARE REFRESH REINDEX REPLACE REVOKE SUMMARIZE UNPIVOT "
-     "USE",
+     "LISTEN LOAD LOCK MERGE NOTIFY PREPARE REFRESH REINDEX REPLACE REVOKE USE",
      NULL},
     {NULL, "CREATE DROP ALTER REPLACE TEMP TEMPORARY",
      "AGGREGATE DATABASE DOMAIN EXTENSION FUNCTION INDEX MACRO MATERIALIZED POLICY PROCEDURE RECURSIVE ROLE RULE "
@@ -33,20 +32,15 @@ static const Unsupported unsupported[] = {
     {"INSERT", "INSERT", "OR", "INSERT OR (use ON CONFLICT)"},
     {"COPY", "FROM TO", "PROGRAM", "COPY with PROGRAM"},
     {"SELECT", NULL, "INTO", "SELECT INTO (use CREATE TABLE AS)"},
-    {NULL, "UNION ALL", "BY", "UNION BY NAME"},
     {"INSERT", NULL, "BY", "INSERT BY NAME"},
     {NULL, "BY", "DISTINCT", "GROUP BY DISTINCT"},
     {NULL, "LIKE ILIKE", "ANY ALL", "LIKE with ANY or ALL"},
     {NULL, "IS NOT", "JSON", "IS JSON"},
     {NULL, ".", "*", "a whole row as a value"},
     {NULL, "TO", "MONTH HOUR MINUTE SECOND", "an interval with a range of fields"},
-    {NULL, "USING", "SAMPLE", "sampling"},
-    {NULL, "TABLESAMPLE", NULL, "sampling"},
-    {NULL, "PIVOT UNPIVOT", NULL, "PIVOT"},
-    {NULL, "OVERLAPS", NULL, "OVERLAPS"},
     {NULL, "GLOB", NULL, "GLOB"},
-    {NULL, NULL, "OVERLAPS COLLATE TABLESAMPLE", NULL},
-    {NULL, NULL, "ANTI POSITIONAL SEMI", "this kind of join (SEMI, ANTI or POSITIONAL)"},
+    {NULL, NULL, "COLLATE", NULL},
+    {NULL, NULL, "POSITIONAL", "POSITIONAL JOIN"},
     {NULL, NULL, "[ ARRAY", "an array"},
     {NULL, "ARRAY", NULL, "an array"},
     {NULL, NULL, "{", "a structure"},
@@ -86,8 +80,6 @@ static void refuse_known_feature(Parser *parser, Token previous, Token token) {
     Text next = token_text(sql, lexer_next(&ahead));
     if (token.kind == TOKEN_WITH && word_is_among(next, "ORDINALITY"))
         parser_refuse(parser, token.start, "WITH ORDINALITY");
-    if (token.kind == TOKEN_FOR && word_is_among(next, "UPDATE SHARE NO KEY"))
-        parser_refuse(parser, token.start, "locking rows with FOR UPDATE or FOR SHARE");
 }
 
 static const char *unfinished_kind(Text text) {

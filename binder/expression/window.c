@@ -3,7 +3,8 @@
 #include "binder/expression.h"
 #include "binder/expression/call.h"
 
-_Static_assert((int)AST_CURRENT_ROW == (int)BOUND_CURRENT_ROW && (int)AST_FOLLOWING == (int)BOUND_FOLLOWING,
+_Static_assert((int)AST_CURRENT_ROW == (int)BOUND_CURRENT_ROW && (int)AST_FOLLOWING == (int)BOUND_FOLLOWING &&
+                   (int)AST_EXCLUDE_TIES == (int)EXCLUDE_TIES,
                "the enums agree");
 
 /* Each node passes on the columns of all those below it, so their cost is quadratic. */
@@ -70,6 +71,7 @@ static Status bind_frame(BindingState *binding, const Scope *scope, AstFrame fra
     if (frame.unit == AST_FRAME_NONE)
         frame = (AstFrame){.unit = AST_FRAME_RANGE, .start.kind = AST_UNBOUNDED_PRECEDING, .end.kind = AST_CURRENT_ROW};
     call->unit = frame.unit == AST_FRAME_ROWS ? FRAME_ROWS : frame.unit == AST_FRAME_RANGE ? FRAME_RANGE : FRAME_GROUPS;
+    call->exclusion = (FrameExclusion)frame.exclusion;
     TRY(bind_bound(binding, scope, frame.start, &call->start));
     return bind_bound(binding, scope, frame.end, &call->end);
 }

@@ -41,7 +41,9 @@ static Status name_columns(Execution *execution, const char *const *output_names
 }
 
 Status view_bind_creation(Execution *execution, Query **query, const char ***names) {
-    TRY(binder_bind_query(execution_binder(execution), execution->syntax->create.query, query));
+    Binder *binder = execution_binder(execution);
+    if (execution->syntax->kind == AST_CREATE_VIEW) binder->collect_rows = NULL; /* its columns must not vary */
+    TRY(binder_bind_query(binder, execution->syntax->create.query, query));
     return name_columns(execution, (*query)->output_names, (*query)->outputs.count, names);
 }
 

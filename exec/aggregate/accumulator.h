@@ -16,7 +16,11 @@ extern const Accumulator integer_min_accumulator, integer_max_accumulator, text_
 /* moments.c */
 extern const Accumulator double_var_samp_accumulator, double_var_pop_accumulator, double_stddev_samp_accumulator,
     double_stddev_pop_accumulator, exact_var_samp_accumulator, exact_var_pop_accumulator, exact_stddev_samp_accumulator,
-    exact_stddev_pop_accumulator, covar_samp_accumulator, covar_pop_accumulator, corr_accumulator;
+    exact_stddev_pop_accumulator, covar_samp_accumulator, covar_pop_accumulator, corr_accumulator,
+    regr_avgx_accumulator, regr_avgy_accumulator, regr_sxx_accumulator, regr_syy_accumulator, regr_sxy_accumulator,
+    regr_slope_accumulator, regr_intercept_accumulator, regr_r2_accumulator;
+/* shape.c */
+extern const Accumulator skewness_accumulator, kurtosis_accumulator;
 
 typedef Wide StateWide __attribute__((aligned(8)));
 

@@ -1,5 +1,6 @@
-/* exec/aggregate/moments.c: variance, deviation, covariance and correlation. States hold means and sums of deviations
- * from them (Welford; merged after Chan, Golub and LeVeque), since sums of squares cancel when the spread is small.
+/* exec/aggregate/moments.c: variance, deviation, covariance, correlation and regression. States hold means and sums of
+ * deviations from them (Welford; merged after Chan, Golub and LeVeque), since sums of squares cancel when the spread is
+ * small.
  *
  * A BIGINT or DECIMAL can have more digits than a double, and the spread may lie wholly in the last ones. So such a
  * value is measured from an origin, which is the state's first value, and only that exact distance is rounded. */
@@ -147,3 +148,49 @@ DEFINE_UPDATE(update_pairs, JointMoments, add_pair)
 DEFINE_ACCUMULATOR(covar_samp, JointMoments, update_pairs, merge_pairs, read_covar_samp)
 DEFINE_ACCUMULATOR(covar_pop, JointMoments, update_pairs, merge_pairs, read_covar_pop)
 DEFINE_ACCUMULATOR(corr, JointMoments, update_pairs, merge_pairs, read_corr)
+
+/* Regression of the first argument, y, on the second, x. */
+
+static double find_mean(const ShiftedMoments *shifted, double unit) {
+    return (double)(((long double)shifted->origin + shifted->moments.mean) / unit);
+}
+
+/* The sums of squared deviations and of their products, in the arguments' own units. */
+typedef struct {
+    double mean_x, mean_y, xx, yy, xy;
+} Regression;
+
+static inline Regression regress(const Finalization *finalization, const JointMoments *joint) {
+    double unit_y = unit_of(finalization, 0), unit_x = unit_of(finalization, 1);
+    return (Regression){.mean_x = find_mean(&joint->right, unit_x),
+                        .mean_y = find_mean(&joint->left, unit_y),
+                        .xx = joint->right.moments.squares / (unit_x * unit_x),
+                        .yy = joint->left.moments.squares / (unit_y * unit_y),
+                        .xy = joint->products / (unit_x * unit_y)};
+}
+
+/* A line through a constant y fits perfectly. */
+static double find_determination(Regression fit) {
+    double share = fit.yy == 0 ? 1 : fit.xy / fit.xx * (fit.xy / fit.yy);
+    return share > 1 ? 1 : share; /* by rounding */
+}
+
+/* `formula` reads `fit`. No line can be fitted if x is constant. */
+#define DEFINE_REGRESSION(name, needs_line, formula)                                                    \
+    static inline Status read_##name(const Finalization *finalization, const void *state, Value *out) { \
+        const JointMoments *joint = state;                                                              \
+        Regression fit = regress(finalization, joint);                                                  \
+        out->is_null = joint->left.moments.count == 0 || ((needs_line) && fit.xx == 0);                 \
+        if (!out->is_null) out->real = (formula);                                                       \
+        return STATUS_OK;                                                                               \
+    }                                                                                                   \
+    DEFINE_ACCUMULATOR(name, JointMoments, update_pairs, merge_pairs, read_##name)
+
+DEFINE_REGRESSION(regr_avgx, false, fit.mean_x)
+DEFINE_REGRESSION(regr_avgy, false, fit.mean_y)
+DEFINE_REGRESSION(regr_sxx, false, fit.xx)
+DEFINE_REGRESSION(regr_syy, false, fit.yy)
+DEFINE_REGRESSION(regr_sxy, false, fit.xy)
+DEFINE_REGRESSION(regr_slope, true, fit.xy / fit.xx)
+DEFINE_REGRESSION(regr_intercept, true, fit.mean_y - fit.xy / fit.xx * fit.mean_x)
+DEFINE_REGRESSION(regr_r2, true, find_determination(fit))

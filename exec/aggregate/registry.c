@@ -110,6 +110,30 @@ static Status bind_median(Worker *worker, AggregateCall *call) {
     return is_number(call, 0) ? bind_doubles(worker, call) : bind_choice(worker, call);
 }
 
+static Status bind_count_if(Worker *worker, AggregateCall *call) {
+    if (argument_type(call, 0).id != TYPE_BOOLEAN && !takes_any_type(call, 0)) return STATUS_OK;
+    TRY(cast_argument(worker, call, 0, TYPE_BOOLEAN));
+    TRY(cast_argument(worker, call, 0, TYPE_INTEGER));
+    return aggregate_bind(worker, "sum", false, NO_POSITION, call);
+}
+
+/* These two become calls of count, which the rewrites know to be 0 over no rows. */
+static Status bind_distinct_count(Worker *worker, AggregateCall *call) {
+    call->is_distinct = true;
+    return aggregate_bind(worker, "count", false, NO_POSITION, call);
+}
+
+static Status bind_pair_count(Worker *worker, AggregateCall *call) {
+    if (!is_number(call, 0) || !is_number(call, 1)) return STATUS_OK;
+    if (call->is_distinct) return FAIL(worker->error, SQLSTATE_UNSUPPORTED, "DISTINCT is not supported for regr_count");
+    Expression *x = call->arguments.items[--call->arguments.count];
+    Expression *tests[] = {expression_not(worker->arena, expression_is_null(worker->arena, x)), call->filter};
+    TRY(ALLOCATED(tests[0]));
+    TRY(ALLOCATED(call->filter =
+                      expression_connect(worker->arena, EXPRESSION_AND, tests, call->filter != NULL ? 2 : 1)));
+    return aggregate_bind(worker, "count", false, NO_POSITION, call);
+}
+
 /* A function of `count` arguments, none of which may be NULL. */
 #define STRICT(binder, count) \
     .bind = (binder), .min_arguments = (count), .max_arguments = (count), .strict_count = (count)
@@ -130,6 +154,8 @@ static Status bind_median(Worker *worker, AggregateCall *call) {
 static const AggregateFunction functions[] = {
     {{"any_value", "any_value(value)", "One of the values that are not NULL."},
      STRICT(bind_choice, 1), USES(first), .ignores_repeats = true, .depends_on_order = true},
+    {{"approx_count_distinct", "approx_count_distinct(value)", "The same as count(DISTINCT value), and so exact."},
+     STRICT(bind_distinct_count, 1)},
     {{"arg_max", "arg_max(value, key)", "The value in the row with the greatest key."},
      STRICT(bind_choice, 2), USES(arg_max), .ignores_repeats = true, .depends_on_order = true},
     {{"arg_min", "arg_min(value, key)", "The value in the row with the least key."},
@@ -149,6 +175,8 @@ static const AggregateFunction functions[] = {
     {{"count", "count(* or value)", "The number of rows, or of values that are not NULL."},
      .bind = bind_count, .max_arguments = 1, .strict_count = 1, USES(count),
      .kind = AGGREGATE_COUNT, .is_zero_over_no_rows = true, .combiner = "sum"},
+    {{"count_if", "count_if(boolean)", "The number of values that are true."},
+     STRICT(bind_count_if, 1)},
     {{"covar_pop", "covar_pop(number, number)", "The covariance of a population."},
      STRICT(bind_moments, 2), USES(covar_pop)},
     {{"covar_samp", "covar_samp(number, number)", "The covariance of a sample; NULL for one row."},
@@ -157,14 +185,20 @@ static const AggregateFunction functions[] = {
      STRICT(bind_boolean, 1), IS_MINIMUM},
     {{"first", "first(value)", "The value in the first row, even if it is NULL."},
      .bind = bind_choice, .min_arguments = 1, .max_arguments = 1, USES(first), .depends_on_order = true},
+    {{"kurtosis", "kurtosis(number)", "The excess kurtosis of a sample; NULL for fewer than four rows or a constant."},
+     STRICT(bind_doubles, 1), USES(kurtosis)},
     {{"last", "last(value)", "The value in the last row, even if it is NULL."},
      .bind = bind_choice, .min_arguments = 1, .max_arguments = 1, USES(last), .depends_on_order = true},
     {{"max", "max(value)", "The greatest value."},
      STRICT(bind_choice, 1), IS_MAXIMUM},
+    {{"max_by", "max_by(value, key)", "The same as arg_max."},
+     STRICT(bind_choice, 2), USES(arg_max), .ignores_repeats = true, .depends_on_order = true},
     {{"median", "median(value)", "The middle value. Of two, the mean if they are numbers, or else the lesser."},
      STRICT(bind_median, 1), .holistic = HOLISTIC_CONTINUOUS},
     {{"min", "min(value)", "The least value."},
      STRICT(bind_choice, 1), IS_MINIMUM},
+    {{"min_by", "min_by(value, key)", "The same as arg_min."},
+     STRICT(bind_choice, 2), USES(arg_min), .ignores_repeats = true, .depends_on_order = true},
     {{"mode", "mode(value), mode() WITHIN GROUP (ORDER BY value)",
       "The most frequent value; of several, the first in order."},
      STRICT(bind_choice, 1), .holistic = HOLISTIC_MODE, .allows_within_group = true},
@@ -180,6 +214,26 @@ static const AggregateFunction functions[] = {
     {{"quantile_disc", "quantile_disc(value, fraction)",
       "The first value in order that reaches the fraction of the rows."},
      STRICT(bind_quantile, 2), .holistic = HOLISTIC_DISCRETE},
+    {{"regr_avgx", "regr_avgx(y, x)", "The mean of x."},
+     STRICT(bind_moments, 2), USES(regr_avgx)},
+    {{"regr_avgy", "regr_avgy(y, x)", "The mean of y."},
+     STRICT(bind_moments, 2), USES(regr_avgy)},
+    {{"regr_count", "regr_count(y, x)", "The number of rows in which neither is NULL."},
+     STRICT(bind_pair_count, 2)},
+    {{"regr_intercept", "regr_intercept(y, x)", "The value at x = 0 of the least-squares line; NULL if x is constant."},
+     STRICT(bind_moments, 2), USES(regr_intercept)},
+    {{"regr_r2", "regr_r2(y, x)", "The share of y's variance that the line explains; NULL if x is constant."},
+     STRICT(bind_moments, 2), USES(regr_r2)},
+    {{"regr_slope", "regr_slope(y, x)", "The slope of the least-squares line; NULL if x is constant."},
+     STRICT(bind_moments, 2), USES(regr_slope)},
+    {{"regr_sxx", "regr_sxx(y, x)", "The sum of x's squared deviations from its mean."},
+     STRICT(bind_moments, 2), USES(regr_sxx)},
+    {{"regr_sxy", "regr_sxy(y, x)", "The sum of the products of x's and y's deviations."},
+     STRICT(bind_moments, 2), USES(regr_sxy)},
+    {{"regr_syy", "regr_syy(y, x)", "The sum of y's squared deviations from its mean."},
+     STRICT(bind_moments, 2), USES(regr_syy)},
+    {{"skewness", "skewness(number)", "The skewness of a sample; NULL for fewer than three rows or a constant."},
+     STRICT(bind_doubles, 1), USES(skewness)},
     {{"stddev", "stddev(number)", "The same as stddev_samp."},
      STRICT(bind_moments, 1), SPREADS(stddev_samp)},
     {{"stddev_pop", "stddev_pop(number)", "The standard deviation of a population."},

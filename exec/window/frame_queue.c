@@ -154,13 +154,37 @@ static ALWAYS_INLINE void scatter_results(Vector values, const uint16_t *places,
     }
 }
 
-/* `finalization` has room for the states and results of a batch. */
+/* Fills a state for each position, from a queue for each piece. `spare` has room for as many states. */
+static Status aggregate_pieces(FrameQueue *queues, const WindowRun *run, Stretch batch, const Stretch *frames,
+                               char *states, char *spare) {
+    const Accumulator *accumulator = queues->accumulator;
+    size_t count = batch.end - batch.start, state_bytes = accumulator->state_bytes;
+    Stretch pieces[BATCH_ROWS];
+    for (size_t piece = 0; piece < PIECE_COUNT; piece++) {
+        if (piece == PIECE_CURRENT && run->call->exclusion != EXCLUDE_TIES) continue;
+        for (uint32_t i = 0; i < count; i++) pieces[i] = window_cut_frame(run, batch.start + i, frames[i]).of[piece];
+        TRY(aggregate_frames(&queues[piece], pieces, count, piece == PIECE_BEFORE ? states : spare));
+        for (size_t i = 0; piece != PIECE_BEFORE && i < count; i++)
+            TRY(accumulator->merge(queues->update.worker, states + i * state_bytes, spare + i * state_bytes));
+    }
+    return STATUS_OK;
+}
+
+/* `finalization` has room for the states and results of a batch, and with EXCLUDE for as many states again. */
 static Status accumulate_batch(FrameQueue *queue, const WindowRun *run, Stretch batch, Finalization *finalization) {
     Stretch frames[BATCH_ROWS];
     uint16_t results[BATCH_ROWS];
+    char *states = finalization->records[0];
     TRY(window_find_frames(finalization->worker, run, batch, frames));
-    finalization->count = drop_repeated_frames(frames, batch.end - batch.start, results);
-    TRY(aggregate_frames(queue, frames, finalization->count, finalization->records[0]));
+    if (run->call->exclusion == EXCLUDE_NOTHING) {
+        finalization->count = drop_repeated_frames(frames, batch.end - batch.start, results);
+        TRY(aggregate_frames(queue, frames, finalization->count, states));
+    } else {
+        finalization->count = batch.end - batch.start;
+        for (uint32_t i = 0; i < finalization->count; i++) results[i] = (uint16_t)i;
+        TRY(aggregate_pieces(queue, run, batch, frames, states,
+                             states + finalization->count * queue->accumulator->state_bytes));
+    }
     TRY(queue->accumulator->finalize(finalization));
     const uint32_t *rows = run->layout->rows + batch.start;
     if (form_bytes(run->result.form) == sizeof(int64_t))
@@ -170,23 +194,41 @@ static Status accumulate_batch(FrameQueue *queue, const WindowRun *run, Stretch 
     return STATUS_OK;
 }
 
+static Status start_queue(Worker *worker, const WindowRun *run, FrameQueue *out) {
+    const AggregateCall *call = &run->call->call;
+    *out = (FrameQueue){aggregate_accumulator(call), .update = update_make(worker, call, run->member_arguments),
+                        .depends_on_order = aggregate_depends_on_order(call)};
+    size_t state_bytes = out->accumulator->state_bytes;
+    TRY(ARENA_ARRAY(worker->scratch, out->back, state_bytes));
+    return ARENA_BUFFER(worker->scratch, out->trail, MIN(run->member_count + 1, (uint32_t)BATCH_ROWS) * state_bytes);
+}
+
 Status window_accumulate(Worker *worker, const WindowRun *run, Stretch positions) {
     const AggregateCall *call = &run->call->call;
-    FrameQueue queue = {aggregate_accumulator(call), .update = update_make(worker, call, run->member_arguments)};
-    size_t state_bytes = queue.accumulator->state_bytes,
+    bool excludes = run->call->exclusion != EXCLUDE_NOTHING;
+    FrameQueue queues[PIECE_COUNT];
+    for (size_t i = 0; i < (excludes ? PIECE_COUNT : 1); i++) TRY(start_queue(worker, run, &queues[i]));
+    size_t state_bytes = queues->accumulator->state_bytes,
            capacity = MIN(positions.end - positions.start, (uint32_t)BATCH_ROWS);
     char *states, **records;
-    TRY(ARENA_ARRAY(worker->scratch, queue.back, state_bytes));
-    queue.depends_on_order = aggregate_depends_on_order(call);
-    TRY(ARENA_BUFFER(worker->scratch, queue.trail, MIN(run->member_count + 1, (uint32_t)BATCH_ROWS) * state_bytes));
-    TRY(ARENA_BUFFER(worker->scratch, states, capacity * state_bytes));
+    TRY(ARENA_BUFFER(worker->scratch, states, (excludes ? 2 : 1) * capacity * state_bytes));
     TRY(ARENA_BUFFER(worker->scratch, records, capacity));
     for (size_t i = 0; i < capacity; i++) records[i] = states + i * state_bytes;
     Finalization finalization = {.worker = worker, .call = call, .records = records};
     TRY(vector_allocate(worker->scratch, run->result.form, capacity, true, &finalization.out));
     for (size_t start = positions.start; start < positions.end; start += BATCH_ROWS)
-        TRY(accumulate_batch(&queue, run, window_batch_at(positions, start), &finalization));
+        TRY(accumulate_batch(queues, run, window_batch_at(positions, start), &finalization));
     return STATUS_OK;
+}
+
+/* Makes the group those of the frame's rows that EXCLUDE leaves, listing them in `rows`. */
+static void exclude_rows(const WindowRun *run, uint32_t position, Stretch frame, uint32_t *rows, OrderedGroup *group) {
+    FramePieces pieces = window_cut_frame(run, position, frame);
+    group->rows = rows;
+    group->row_count = 0;
+    for (size_t i = 0; i < PIECE_COUNT; i++)
+        for (uint32_t member = pieces.of[i].start; member < pieces.of[i].end; member++)
+            rows[group->row_count++] = run->member_rows[member];
 }
 
 /* A result is as long as its frame, so there is nothing to gain from keeping parts of one. */
@@ -194,6 +236,9 @@ Status window_concatenate(Worker *worker, const WindowRun *run, Stretch position
     Vector result = run->result;
     Value value = {.is_null = true};
     Stretch frames[BATCH_ROWS], previous = {0};
+    bool excludes = run->call->exclusion != EXCLUDE_NOTHING;
+    uint32_t *kept_rows = NULL;
+    if (excludes) TRY(ARENA_BUFFER(worker->scratch, kept_rows, run->member_count));
     for (size_t start = positions.start; start < positions.end; start += BATCH_ROWS) {
         Stretch batch = window_batch_at(positions, start);
         TRY(window_find_frames(worker, run, batch, frames));
@@ -201,9 +246,10 @@ Status window_concatenate(Worker *worker, const WindowRun *run, Stretch position
             Stretch frame = frames[position - batch.start];
             OrderedGroup group = {run->arguments, .rows = run->member_rows + frame.start,
                                   .row_count = frame.end - frame.start};
+            if (excludes) exclude_rows(run, position, frame, kept_rows, &group);
             if (group.row_count == 0)
                 value.is_null = true;
-            else if (frame.start != previous.start || frame.end != previous.end)
+            else if (excludes || frame.start != previous.start || frame.end != previous.end)
                 TRY(holistic_compute(worker, &run->call->call, &group, &value));
             previous = frame;
             vector_set(&result, run->layout->rows[position], &value);

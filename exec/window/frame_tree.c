@@ -12,8 +12,8 @@ typedef struct {
     const WindowRun *run;
     const Accumulator *accumulator; /* for a DISTINCT aggregate that is not holistic */
     Update update;
-    Stretch values; /* the partition's, as groups of run->values */
-    Stretch frame;
+    Stretch values;    /* the partition's, as groups of run->values */
+    FramePieces frame; /* without EXCLUDE, all of it is in the first piece */
     size_t leaf_count, leaf_capacity;
     uint32_t *occurrences; /* for each leaf */
     uint32_t *counts;      /* for each node: the sum below it, or for mode the maximum */
@@ -116,15 +116,25 @@ static Status count_members(FrameTree *tree, uint32_t start, uint32_t end, bool 
     return STATUS_OK;
 }
 
-/* The frame is not empty. A partition has the same stretch of members in run->values, which finds its values. */
-static Status move_frame(FrameTree *tree, Stretch frame) {
-    Stretch values = window_surroundings(&tree->run->values, frame.start).groups, old = tree->frame;
-    tree->frame = frame;
-    if (old.start == old.end || values.start != tree->values.start) return rebuild(tree, values, frame);
-    TRY(count_members(tree, frame.start, MIN(frame.end, old.start), true));
-    TRY(count_members(tree, MAX(frame.start, old.end), frame.end, true));
-    TRY(count_members(tree, old.start, MIN(old.end, frame.start), false));
-    return count_members(tree, MAX(old.start, frame.end), old.end, false);
+static inline Status move_piece(FrameTree *tree, Stretch old, Stretch new) {
+    TRY(count_members(tree, new.start, MIN(new.end, old.start), true));
+    TRY(count_members(tree, MAX(new.start, old.end), new.end, true));
+    TRY(count_members(tree, old.start, MIN(old.end, new.start), false));
+    return count_members(tree, MAX(old.start, new.end), old.end, false);
+}
+
+/* `member` is one of the frame's. A partition has the same stretch of members in run->values, which finds its values.
+ */
+static Status move_frame(FrameTree *tree, const FramePieces *frame, uint32_t member) {
+    Stretch values = window_surroundings(&tree->run->values, member).groups;
+    if (tree->leaf_count == 0 || values.start != tree->values.start) {
+        tree->frame = (FramePieces){{frame->of[0]}};
+        TRY(rebuild(tree, values, frame->of[0]));
+    }
+    for (size_t i = 0; i < (tree->run->call->exclusion == EXCLUDE_NOTHING ? 1 : PIECE_COUNT); i++)
+        TRY(move_piece(tree, tree->frame.of[i], frame->of[i]));
+    tree->frame = *frame;
+    return STATUS_OK;
 }
 
 static uint32_t member_at_position(const FrameTree *tree, uint64_t position) {
@@ -143,11 +153,12 @@ static uint32_t most_frequent_member(const FrameTree *tree) {
     return leaf_member(tree, node - tree->leaf_count);
 }
 
-static Status read_frame(FrameTree *tree, Stretch frame, Vector *out) {
+static Status read_frame(FrameTree *tree, const FramePieces *frame, Vector *out) {
     Worker *worker = tree->update.worker;
     const AggregateCall *call = &tree->run->call->call;
     const Vector *arguments = tree->run->member_arguments;
-    TRY(move_frame(tree, frame));
+    uint32_t first = window_find_member(frame, 0);
+    TRY(move_frame(tree, frame, first));
     if (tree->accumulator != NULL) {
         char *root = node_state(tree, 1);
         return tree->accumulator->finalize(&(Finalization){worker, call, .records = &root, .count = 1, .out = *out});
@@ -157,7 +168,7 @@ static Status read_frame(FrameTree *tree, Stretch frame, Vector *out) {
         return STATUS_OK;
     }
     QuantilePlace place;
-    TRY(quantile_find_place(worker, call, arguments, frame.start, tree->counts[1], &place));
+    TRY(quantile_find_place(worker, call, arguments, first, tree->counts[1], &place));
     window_copy_value(&arguments[0], member_at_position(tree, place.position), out, 0);
     if (place.share > 0) {
         double upper = arguments[0].reals[member_at_position(tree, place.position + 1)];
@@ -179,10 +190,10 @@ Status window_count_values(Worker *worker, const WindowRun *run, Stretch positio
         Stretch batch = window_batch_at(positions, start), frames[BATCH_ROWS];
         TRY(window_find_frames(worker, run, batch, frames));
         for (uint32_t position = batch.start; position < batch.end; position++) {
-            Stretch frame = frames[position - batch.start];
-            bool is_empty = frame.start == frame.end;
-            if (!is_empty && (frame.start != tree.frame.start || frame.end != tree.frame.end))
-                TRY(read_frame(&tree, frame, &current));
+            FramePieces frame = {{frames[position - batch.start]}};
+            if (run->call->exclusion != EXCLUDE_NOTHING) frame = window_cut_frame(run, position, frame.of[0]);
+            bool is_empty = window_count_members(&frame) == 0;
+            if (!is_empty && memcmp(&frame, &tree.frame, sizeof frame) != 0) TRY(read_frame(&tree, &frame, &current));
             window_copy_value(is_empty ? &empty : &current, 0, &run->result, run->layout->rows[position]);
         }
     }

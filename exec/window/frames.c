@@ -139,3 +139,16 @@ Status window_find_frames(Worker *worker, const WindowRun *run, Stretch batch, S
     }
     return STATUS_OK;
 }
+
+static Stretch clip(Stretch members, Stretch frame) {
+    return (Stretch){MIN(MAX(members.start, frame.start), frame.end), MIN(MAX(members.end, frame.start), frame.end)};
+}
+
+FramePieces window_cut_frame(const WindowRun *run, uint32_t position, Stretch frame) {
+    FrameExclusion exclusion = run->call->exclusion;
+    Stretch current = clip(window_members_in(run, (Stretch){position, position + 1}), frame), excluded = current;
+    if (exclusion != EXCLUDE_ROW)
+        excluded = clip(window_members_in(run, window_surroundings(run->layout, position).peers), frame);
+    if (exclusion != EXCLUDE_TIES) current.end = current.start;
+    return (FramePieces){{{frame.start, excluded.start}, current, {excluded.end, frame.end}}};
+}

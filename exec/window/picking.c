@@ -56,6 +56,16 @@ static void pick_adjacent(const WindowRun *run, Stretch batch) {
     }
 }
 
+static void pick_from_pieces(const WindowRun *run, uint32_t position, Stretch frame, int64_t number) {
+    FramePieces pieces = window_cut_frame(run, position, frame);
+    uint32_t row = run->layout->rows[position], count = window_count_members(&pieces);
+    if (run->call->function->kind == WINDOW_LAST_VALUE) number = count;
+    if (count == 0 || number > count)
+        write_null(run, row);
+    else
+        write_member(run, row, window_find_member(&pieces, (uint32_t)number - 1), frame);
+}
+
 static Status pick_from_frames(Worker *worker, const WindowRun *run, Stretch batch) {
     Stretch frames[BATCH_ROWS];
     TRY(window_find_frames(worker, run, batch, frames));
@@ -69,6 +79,8 @@ static Status pick_from_frames(Worker *worker, const WindowRun *run, Stretch bat
         else if (number <= 0)
             return FAIL(worker->error, SQLSTATE_INVALID_PARAMETER,
                         "the argument of nth_value must be greater than zero");
+        else if (UNLIKELY(run->call->exclusion != EXCLUDE_NOTHING))
+            pick_from_pieces(run, position, frame, number);
         else
             write_member(run, row, wants_last ? (int64_t)frame.end - 1 : frame.start + number - 1, frame);
     }

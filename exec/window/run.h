@@ -41,6 +41,29 @@ static inline Stretch window_batch_at(Stretch positions, size_t start) {
 /* frames.c: the members in the frame of each position of a batch. An empty frame starts where it ends. */
 MUST_CHECK Status window_find_frames(Worker *worker, const WindowRun *run, Stretch batch, Stretch *frames);
 
+/* EXCLUDE cuts a frame into pieces, any of which may be empty: the members before the excluded ones, the current row
+ * if only its ties are excluded, and the members after. From row to row each piece slides as a frame does. */
+enum { PIECE_BEFORE, PIECE_CURRENT, PIECE_AFTER, PIECE_COUNT };
+typedef struct {
+    Stretch of[PIECE_COUNT];
+} FramePieces;
+
+/* frames.c: the pieces of the frame of this position. */
+FramePieces window_cut_frame(const WindowRun *run, uint32_t position, Stretch frame);
+
+static inline uint32_t window_count_members(const FramePieces *pieces) {
+    uint32_t count = 0;
+    for (size_t i = 0; i < PIECE_COUNT; i++) count += pieces->of[i].end - pieces->of[i].start;
+    return count;
+}
+
+/* The member that so many of the frame's others precede. There must be one. */
+static inline uint32_t window_find_member(const FramePieces *pieces, uint32_t index) {
+    const Stretch *piece = pieces->of;
+    for (; index >= piece->end - piece->start; piece++) index -= piece->end - piece->start;
+    return piece->start + index;
+}
+
 /* Each of these writes the results for some positions. They may leave allocations in worker->scratch. */
 MUST_CHECK Status window_rank(Worker *worker, const WindowRun *run, Stretch positions);         /* ranking.c */
 MUST_CHECK Status window_pick(Worker *worker, const WindowRun *run, Stretch positions);         /* picking.c */

@@ -93,19 +93,21 @@ ordered_frame(A) ::= order_by(O) frame(W). { A = W; A->order = O; }
 
 %type frame {AstWindow *}
 frame(A) ::= . { PARSER_NEW(parser, A); }
-frame(A) ::= frame_unit(U) bound(S) exclusion. {
+frame(A) ::= frame_unit(U) bound(S) exclusion(X). {
     PARSER_NEW(parser, A);
-    A->frame = (AstFrame){U, S, {AST_CURRENT_ROW, NULL}, AST_EXCLUDE_NOTHING};
+    A->frame = (AstFrame){U, S, {AST_CURRENT_ROW, NULL}, X};
 }
-frame(A) ::= frame_unit(U) BETWEEN bound(S) AND bound(E) exclusion. {
+frame(A) ::= frame_unit(U) BETWEEN bound(S) AND bound(E) exclusion(X). {
     PARSER_NEW(parser, A);
-    A->frame = (AstFrame){U, S, E, AST_EXCLUDE_NOTHING};
+    A->frame = (AstFrame){U, S, E, X};
 }
 
-exclusion ::= .
-exclusion ::= EXCLUDE NO WORD(T). { build_check_word(parser, T, "OTHERS"); }
-exclusion ::= EXCLUDE(T) CURRENT|GROUP|WORD. { parser_refuse(parser, T.start, "EXCLUDE in a window frame"); }
-exclusion ::= EXCLUDE(T) CURRENT|GROUP|WORD ROW. { parser_refuse(parser, T.start, "EXCLUDE in a window frame"); }
+%type exclusion {AstExclusion}
+exclusion(A) ::= . { A = AST_EXCLUDE_NOTHING; }
+exclusion(A) ::= EXCLUDE NO WORD(T). { build_check_word(parser, T, "OTHERS"); A = AST_EXCLUDE_NOTHING; }
+exclusion(A) ::= EXCLUDE CURRENT ROW. { A = AST_EXCLUDE_ROW; }
+exclusion(A) ::= EXCLUDE GROUP. { A = AST_EXCLUDE_GROUP; }
+exclusion(A) ::= EXCLUDE WORD(T). { build_check_word(parser, T, "TIES"); A = AST_EXCLUDE_TIES; }
 
 %type frame_unit {AstFrameUnit}
 frame_unit(A) ::= ROWS. { A = AST_FRAME_ROWS; }

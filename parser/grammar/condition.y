@@ -54,6 +54,10 @@ expression(A) ::= expression(A) between(N) symmetric(S) term(L) AND term(H). [BE
     A = build_not(parser, N, build_between(parser, S, A, L, H));
 }
 
+expression(A) ::= term(L) OVERLAPS(T) term(R). [IN] { A = build_overlaps(parser, T, L, R); }
+
+%fallback WORD OVERLAPS.
+
 %type in {bool}
 in(A) ::= IN. { A = false; }
 in(A) ::= INFIX_NOT IN. { A = true; }

@@ -72,6 +72,8 @@ join_kind(A) ::= INNER JOIN. { A = AST_JOIN_INNER; }
 join_kind(A) ::= LEFT outer JOIN. { A = AST_JOIN_LEFT; }
 join_kind(A) ::= RIGHT outer JOIN. { A = AST_JOIN_RIGHT; }
 join_kind(A) ::= FULL outer JOIN. { A = AST_JOIN_FULL; }
+join_kind(A) ::= SEMI JOIN. { A = AST_JOIN_SEMI; }
+join_kind(A) ::= ANTI JOIN. { A = AST_JOIN_ANTI; }
 
 outer ::= .
 outer ::= OUTER.

@@ -20,19 +20,24 @@ operand(A) ::= parenthesized_query(A).
 
 %type simple_query {AstQuery *}
 simple_query(A) ::= operand(L) UNION all(K) operand(R). { A = build_set_operation(parser, AST_QUERY_UNION, K, L, R); }
+simple_query(A) ::= operand(L) UNION all(K) BY WORD(T) operand(R). {
+    build_check_word(parser, T, "NAME");
+    A = build_union_by_name(parser, K, L, R);
+}
 simple_query(A) ::= operand(L) EXCEPT all(K) operand(R). { A = build_set_operation(parser, AST_QUERY_EXCEPT, K, L, R); }
 simple_query(A) ::= operand(L) INTERSECT all(K) operand(R). {
     A = build_set_operation(parser, AST_QUERY_INTERSECT, K, L, R);
 }
 simple_query(A) ::= TABLE table(T). { A = build_select_all(parser, T); }
 simple_query(A) ::= values(A).
-simple_query(A) ::= select_start(A) where(W) group_by(G) having(H) windows(D) qualify(Q). {
+simple_query(A) ::= select_start(A) where(W) group_by(G) having(H) windows(D) qualify(Q) using_sample(S). {
     A->select->where = W;
     A->select->groups_by_all = G.count == 1 && G.items[0] == NULL;
     if (!A->select->groups_by_all) A->select->group_by = G;
     A->select->having = H;
     A->select->windows = D;
     A->select->qualify = Q;
+    if (S != NULL) build_sampled_select(parser, A->select, S);
 }
 
 %type all {bool}
@@ -80,8 +85,11 @@ star_clauses(A) ::= replacements(A) CLOSE.
 
 %type excluded {AstStarClauses *}
 excluded(A) ::= . { A = NULL; }
-excluded(A) ::= EXCLUDE columns(C). { PARSER_NEW(parser, A); A->excluded = C; }
-excluded(A) ::= EXCLUDE name(N). { PARSER_NEW(parser, A); APPEND(A->excluded, N); }
+excluded(A) ::= exclusion_list(A).
+
+%type exclusion_list {AstStarClauses *}
+exclusion_list(A) ::= EXCLUDE columns(C). { PARSER_NEW(parser, A); A->excluded = C; }
+exclusion_list(A) ::= EXCLUDE name(N). { PARSER_NEW(parser, A); APPEND(A->excluded, N); }
 
 %type replacements {AstStarClauses *}
 replacements(A) ::= excluded(A) REPLACE OPEN expression(E) AS name(N). {
@@ -159,19 +167,45 @@ optional_limit(A) ::= . { A = (AstLimit){0}; }
 optional_limit(A) ::= limit(A).
 
 %type limit {AstLimit}
-limit(A) ::= count(C). { A = (AstLimit){.count = C}; }
-limit(A) ::= offset(O). { A = (AstLimit){.offset = O}; }
-limit(A) ::= count(C) offset(O). { A = (AstLimit){.count = C, .offset = O}; }
-limit(A) ::= offset(O) count(C). { A = (AstLimit){.count = C, .offset = O}; }
+limit(A) ::= row_range(A).
+limit(A) ::= row_range(A) row_locks.
+limit(A) ::= row_locks row_range(R). { A = R; }
+limit(A) ::= row_locks. { A = (AstLimit){0}; }
 
-%type count {AstExpression *}
-count(A) ::= LIMIT term(E). { A = E; }
-count(A) ::= LIMIT ALL. { A = NULL; }
-count(A) ::= FETCH FIRST|NEXT quantity(E) ROW|ROWS only. { A = E; }
-count(A) ::= FETCH FIRST|NEXT ROW|ROWS(T) only. { A = build_one(parser, T.start); }
+%type row_range {AstLimit}
+row_range(A) ::= count(A).
+row_range(A) ::= offset(O). { A = (AstLimit){.offset = O}; }
+row_range(A) ::= count(A) offset(O). { A.offset = O; }
+row_range(A) ::= offset(O) count(C). { A = C; A.offset = O; }
 
-only ::= ONLY.
-only ::= WITH(T) WORD. { parser_refuse(parser, T.start, "FETCH WITH TIES"); }
+%type count {AstLimit}
+count(A) ::= LIMIT term(E). { A = (AstLimit){.count = E}; }
+count(A) ::= LIMIT ALL. { A = (AstLimit){0}; }
+count(A) ::= FETCH FIRST|NEXT quantity(E) ROW|ROWS ties(W). { A = (AstLimit){.count = E, .with_ties = W}; }
+count(A) ::= FETCH FIRST|NEXT ROW|ROWS(T) ties(W). { A = (AstLimit){.count = build_one(parser, T.start), .with_ties = W}; }
+
+%type ties {bool}
+ties(A) ::= ONLY. { A = false; }
+ties(A) ::= WITH WORD(T). { build_check_word(parser, T, "TIES"); A = true; }
+
+// The database has one lock, so it makes no difference which rows are meant.
+row_locks ::= row_lock.
+row_locks ::= row_locks row_lock.
+row_lock ::= FOR lock_strength locked_tables lock_waiting.
+
+lock_strength ::= UPDATE. { parser->locks_rows = true; }
+lock_strength ::= NO KEY UPDATE. { parser->locks_rows = true; }
+lock_strength ::= WORD(T). { build_check_word(parser, T, "SHARE"); }
+lock_strength ::= KEY WORD(T). { build_check_word(parser, T, "SHARE"); }
+
+locked_tables ::= .
+locked_tables ::= OF names.
+
+lock_waiting ::= .
+lock_waiting ::= WORD(T). { build_check_word(parser, T, "NOWAIT"); }
+lock_waiting ::= WORD(T) WORD(U). { build_check_word(parser, T, "SKIP"); build_check_word(parser, U, "LOCKED"); }
+
+%fallback WORD OF.
 
 %type offset {AstExpression *}
 offset(A) ::= OFFSET term(E). { A = E; }

@@ -7,7 +7,8 @@
 #include "optimizer/rewrite/tools/copy.h"
 
 static bool aggregates_whole_partition(const Plan *window, const WindowCall *call) {
-    if (call->function != NULL || aggregate_depends_on_order(&call->call)) return false;
+    if (call->function != NULL || call->exclusion != EXCLUDE_NOTHING || aggregate_depends_on_order(&call->call))
+        return false;
     bool all_are_peers = window->window.order.count == 0 && call->unit == FRAME_RANGE;
     return all_are_peers ||
            (call->start.kind == BOUND_UNBOUNDED_PRECEDING && call->end.kind == BOUND_UNBOUNDED_FOLLOWING);
