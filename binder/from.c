@@ -5,6 +5,7 @@
 #include "binder/field_division.h"
 #include "binder/query.h"
 #include "binder/reshape.h"
+#include "binder/set_function.h"
 #include "binder/table_function.h"
 #include "catalog/lookup.h"
 #include "parser/parser.h"
@@ -110,19 +111,33 @@ static Status bind_derived_table(BindingState *binding, const Scope *outer, Name
     return namespace_add_outputs(binding->builder, names, &bound, ast->alias.text);
 }
 
+static Status bind_item_call(BindingState *binding, const Scope *neighbours, const AstFrom *ast, BoundQuery *out,
+                             bool *is_scalar) {
+    if (set_item_is_one(neighbours, ast)) return bind_set_item(binding, neighbours, ast, out, is_scalar);
+    TRY(bind_table_function(binding, neighbours, ast->call, out));
+    *is_scalar = out->outputs.count == 1 && name_equals(out->outputs.items[0].name, ast->call->call.name);
+    if (!ast->has_ordinality) return STATUS_OK;
+    Output number = {.name = "ordinality"};
+    TRY(builder_number_rows(binding->builder, &out->plan, (ExpressionList){0}, (SortKeyList){0}, &number.column));
+    return LIST_APPEND(binding->arena, out->outputs, number);
+}
+
 static Status bind_function_item(BindingState *binding, const Scope *outer, Namespace *names, const AstFrom *ast,
                                  const char *alias, Plan **out) {
     Scope neighbours = scope_make(outer, names, "the arguments of a table function");
     BoundQuery bound;
-    TRY(bind_table_function(binding, &neighbours, ast->call, &bound));
+    bool is_scalar;
+    uint32_t first_column = names->columns.count;
+    TRY(bind_item_call(binding, &neighbours, ast, &bound, &is_scalar));
     *out = bound.plan;
-    Output *first = bound.outputs.items;
-    if (bound.outputs.count != 1 || ast->column_aliases.count > 0 || !name_equals(first->name, ast->call->call.name))
-        return namespace_add_outputs(binding->builder, names, &bound, alias);
-    /* `generate_series(1, 9) AS n` names the column n in PostgreSQL and leaves its name alone in DuckDB. */
-    ScopeColumn synonym = {.qualifier = alias, .name = first->name, .column = first->column, .is_synonym = true};
-    first->name = alias;
     TRY(namespace_add_outputs(binding->builder, names, &bound, alias));
+    ScopeColumn *first = &names->columns.items[first_column], synonym = *first;
+    first->is_whole_row = is_scalar && !ast->has_ordinality;
+    if (!is_scalar || ast->column_aliases.count > 0 || !name_equals(first->name, ast->call->call.name))
+        return STATUS_OK;
+    /* `generate_series(1, 9) AS n` names the column n in PostgreSQL and leaves its name alone in DuckDB. */
+    first->name = alias;
+    synonym.is_synonym = true;
     return LIST_APPEND(binding->arena, names->columns, synonym);
 }
 

@@ -1,6 +1,8 @@
 #include "binder/items.h"
 
 #include "binder/expression.h"
+#include "binder/expression/nested.h"
+#include "binder/set_function.h"
 #include "parser/lexer.h"
 
 enum { MAX_ITEMS = 1 << 16 };
@@ -12,10 +14,21 @@ static bool is_at_utc(const AstExpression *ast) {
     return zone->kind == AST_STRING && word_is_among(zone->text, "UTC GMT ETC/UTC");
 }
 
+/* Whether it was written as `(structure).name`. The name is then a terminated string. */
+static bool is_field(const AstExpression *ast) {
+    return ast->kind == AST_CALL && strcmp(ast->call.name, "struct_extract") == 0 && ast->arguments.count == 2 &&
+           ast->arguments.items[1]->kind == AST_STRING &&
+           ast->arguments.items[1]->position_bytes == ast->position_bytes;
+}
+
 /* As in PostgreSQL, a column or function lends its name, also through casts and subqueries. */
 static const char *implied_name(const AstExpression *ast) {
     while (ast->kind == AST_CAST) ast = ast->arguments.items[0];
     if (ast->kind == AST_COLUMN) return ast->column.name;
+    if (ast->kind == AST_ROW) return "row";
+    if (ast->kind == AST_SUBQUERY && ast->subquery.is_array) return "array";
+    if (ast->kind == AST_CALL && ast->call.name[0] == '[') return implied_name(ast->arguments.items[0]);
+    if (is_field(ast)) return ast->arguments.items[1]->text.bytes;
     if (is_at_utc(ast)) return implied_name(ast->arguments.items[1]);
     if (ast->kind == AST_CALL && ast->call.name[0] >= 'a' && ast->call.name[0] <= 'z') return ast->call.name;
     if (ast->kind == AST_EXISTS) return "exists";
@@ -67,9 +80,32 @@ static Status add_star_column(BindingState *binding, const AstExpression *star, 
     return LIST_APPEND(binding->arena, *out, item);
 }
 
+/* The structure is bound here only for its type. */
+static Status expand_fields(BindingState *binding, const Scope *own_scope, const AstExpression *star,
+                            const AstExpression *structure, ItemList *out) {
+    Scope scope = *own_scope;
+    scope.clause = "a structure before .*";
+    scope.sets = &(SetCalls){0};
+    Expression *value;
+    TRY(bind_expression(binding, &scope, structure, &value));
+    if (value->type.id != TYPE_STRUCT)
+        return BIND_FAIL(binding, SQLSTATE_WRONG_OBJECT_TYPE, star, "%s has no fields", type_name(value->type).text);
+    for (uint32_t i = 0; i < value->type.compound->member_count; i++) {
+        const char *name = value->type.compound->members[i].name;
+        AstExpression *field;
+        TRY(syntax_make_field(binding->arena, structure, name, &field));
+        TRY(add_star_column(binding, star, name, field, out));
+    }
+    return STATUS_OK;
+}
+
 static Status expand_star(BindingState *binding, const Scope *own_scope, const AstExpression *star, ItemList *out) {
     const char *qualifier = star->star.qualifier;
     const Scope *scope = qualifier != NULL ? scope_find_table(own_scope, qualifier) : own_scope;
+    AstExpression column = {.kind = AST_COLUMN, .position_bytes = star->position_bytes, .column.name = qualifier};
+    if (star->arguments.count > 0) return expand_fields(binding, own_scope, star, star->arguments.items[0], out);
+    if (scope == NULL && scope_resolve(own_scope, &column).scope != NULL)
+        return expand_fields(binding, own_scope, star, &column, out);
     if (scope == NULL) return scope_fail_qualifier(own_scope, qualifier, star->position_bytes, binding->error);
     bool covers_any = false;
     for (uint32_t i = scope->first_column; i < scope->column_limit; i++) {

@@ -112,6 +112,13 @@ static Status bind_join_condition(Join *join, const Scope *outer) {
     return put_merged_first(join);
 }
 
+static void mark_padded_columns(const Join *join) {
+    AstJoinKind kind = join->ast->join.kind;
+    for (uint32_t i = join->first; i < join->names->columns.count; i++)
+        join->names->columns.items[i].may_be_missing |=
+            kind == AST_JOIN_FULL || kind == (i < join->middle ? AST_JOIN_RIGHT : AST_JOIN_LEFT);
+}
+
 Status bind_join(BindingState *binding, const Scope *outer, Namespace *names, const AstFrom *ast, Plan **out) {
     static const JoinKind kinds[] = {
         [AST_JOIN_INNER] = JOIN_INNER, [AST_JOIN_LEFT] = JOIN_LEFT, [AST_JOIN_RIGHT] = JOIN_LEFT,
@@ -127,6 +134,7 @@ Status bind_join(BindingState *binding, const Scope *outer, Namespace *names, co
     TRY(ALLOCATED(*out = join.node =
                       plan_join(binding->arena, kinds[ast->join.kind], sides[is_swapped], sides[!is_swapped])));
     join.node->join.is_lateral = is_lateral;
+    mark_padded_columns(&join);
     TRY(bind_join_condition(&join, outer));
     if (join_hides_right(join.node->join.kind)) names->columns.count = join.middle;
     if (ast->join.is_asof) TRY(bind_asof_join(binding, ast, out));

@@ -16,6 +16,8 @@ typedef struct {
     ColumnId column;
     bool needs_qualifier; /* USING has merged it into another */
     bool is_synonym;      /* a second name for a column, which stars leave out */
+    bool is_whole_row;    /* the value of a function in FROM, for which its qualifier alone stands too */
+    bool may_be_missing;  /* on the side of an outer join that is padded with NULLs */
     uint32_t read_at;     /* BindingState.clock when it was last found */
 } ScopeColumn;
 
@@ -43,13 +45,14 @@ typedef struct Scope {
     uint32_t column_limit;   /* and so are those from here on */
     const char *clause;      /* for errors */
     bool refuses_subqueries; /* outside a query */
-    bool needs_all_digits;   /* inside a cast to an exact type that has more digits than a DOUBLE */
+    bool is_select_list;
+    bool needs_all_digits; /* inside a cast to an exact type that has more digits than a DOUBLE */
     /* Each of these may be NULL, where the construct is not allowed. */
     ItemList *items;           /* whose aliases serve as names when no column does */
     struct Grouping *grouping; /* set above the grouping, where aggregates may be called and columns must be keys */
     struct Windows *windows;
     PlanList *stages; /* nodes that compute columns for this clause, to be stacked below it in order */
-    Plan **series;    /* for a set-returning function in the select list */
+    struct SetCalls *sets;
 } Scope;
 
 /* A resolution is the column that a name means, and the scope in which it was found. */

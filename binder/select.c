@@ -4,6 +4,7 @@
 #include "binder/grouping.h"
 #include "binder/items.h"
 #include "binder/query.h"
+#include "binder/set_function.h"
 #include "binder/window.h"
 
 typedef struct {
@@ -183,21 +184,27 @@ static Status bind_qualify(BindingState *binding, Scope groups, const AstExpress
                      "QUALIFY needs a window function, in itself or in the select list");
 }
 
-static Status join_series(BindingState *binding, const AstQuery *query, const Windows *windows, Plan *series,
-                          Plan **plan) {
-    if (series == NULL) return STATUS_OK;
-    if (windows->known.count > 0)
-        return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, query,
-                         "generate_series beside a window function is not supported");
-    TRY(ALLOCATED(*plan = plan_join(binding->arena, JOIN_INNER, *plan, series)));
-    (*plan)->join.is_lateral = series->kind != PLAN_FUNCTION;
-    return STATUS_OK;
+/* A volatile value is computed for each row that the functions give, but a window sees the rows before them. */
+static Status stack_item_stages(Select *select, const SetCalls *sets, Expression *qualify, Plan **plan) {
+    BindingState *binding = select->binding;
+    PlanList stages = *select->scope.stages;
+    bool has_windows = select->scope.windows->known.count > 0;
+    for (uint32_t i = 0; i < stages.count && has_windows && sets->levels.count > 0; i++)
+        if (stages.items[i]->kind != PLAN_WINDOW || qualify != NULL)
+            return FAIL(
+                binding->error, SQLSTATE_UNSUPPORTED,
+                "QUALIFY or a volatile operand beside both a window and a function that gives rows is not supported");
+    if (!has_windows) TRY(set_calls_stack(binding, sets, plan));
+    TRY(builder_stack_all(binding->builder, plan, stages));
+    if (has_windows) TRY(set_calls_stack(binding, sets, plan));
+    return builder_filter(binding->builder, plan, qualify);
 }
 
 Status bind_select(BindingState *binding, const Scope *outer, const AstQuery *query, BoundQuery *out) {
     const AstSelect *ast = query->select;
     Namespace names = {0};
-    Plan *plan = NULL, *series = NULL;
+    Plan *plan = NULL;
+    SetCalls key_sets = {0}, item_sets = {0};
     TRY(bind_from_list(binding, outer, &names, ast->from, &plan));
 
     Select select = {.binding = binding, .is_distinct = ast->is_distinct};
@@ -207,7 +214,10 @@ Status bind_select(BindingState *binding, const Scope *outer, const AstQuery *qu
     rows.items = &select.items;
     rows.stages = &grouping.stages;
     TRY(bind_where(binding, rows, ast->where, &plan));
+    rows.sets = &key_sets;
     TRY(bind_group_by(binding, &rows, ast, &grouping));
+    TRY(set_calls_stack(binding, &key_sets, &plan));
+    rows.sets = NULL;
 
     Windows windows = {.named = ast->windows};
     PlanList having_stages = {0}, item_stages = {0};
@@ -216,7 +226,8 @@ Status bind_select(BindingState *binding, const Scope *outer, const AstQuery *qu
     select.scope.grouping = &grouping;
     select.scope.windows = &windows;
     Scope item_scope = select.scope;
-    item_scope.series = &series;
+    item_scope.sets = &item_sets;
+    item_scope.is_select_list = true;
     TRY(windows_check_names(binding, ast->windows));
     TRY(bind_items(&select, &item_scope));
     TRY(bind_having(binding, select.scope, ast->having, &having_stages, &having));
@@ -227,9 +238,7 @@ Status bind_select(BindingState *binding, const Scope *outer, const AstQuery *qu
     TRY(grouping_stack(binding, &grouping, &plan));
     TRY(builder_stack_all(binding->builder, &plan, having_stages));
     TRY(builder_filter(binding->builder, &plan, having));
-    TRY(join_series(binding, query, &windows, series, &plan));
-    TRY(builder_stack_all(binding->builder, &plan, item_stages));
-    TRY(builder_filter(binding->builder, &plan, qualify));
+    TRY(stack_item_stages(&select, &item_sets, qualify, &plan));
     return stack_outputs(&select, plan, out);
 }
 

@@ -80,12 +80,16 @@ static bool nodes_equal(const Scope *scope, const AstExpression *left, const Ast
     case AST_CAST:
         return lookup_is_same_type(left->cast.type, right->cast.type) && left->cast.is_try == right->cast.is_try;
     case AST_COMPARE: return left->comparison == right->comparison;
+    case AST_STAR: return optional_names_equal(left->star.qualifier, right->star.qualifier);
+    case AST_ELEMENTS:
+        return left->elements.comparison == right->elements.comparison &&
+               left->elements.is_all == right->elements.is_all;
     case AST_SUBQUERY:
     case AST_EXISTS:
     case AST_ANY:
     case AST_ALL:
         return left->subquery.comparison == right->subquery.comparison &&
-               left->subquery.field == right->subquery.field &&
+               left->subquery.is_array == right->subquery.is_array && left->subquery.field == right->subquery.field &&
                queries_equal(left->subquery.query, right->subquery.query);
     default: return true;
     }

@@ -61,7 +61,6 @@ static Status bind_table_call(BindingState *binding, const Scope *scope, const A
 }
 
 Status bind_table_function(BindingState *binding, const Scope *scope, const AstExpression *ast, BoundQuery *out) {
-    if (series_varies(scope, ast)) return bind_varying_series(binding, scope, ast, out);
     Arena *arena = binding->arena;
     *out = (BoundQuery){0};
     TRY(ALLOCATED(out->plan = plan_make(arena, PLAN_FUNCTION, NULL, 0)));

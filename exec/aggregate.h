@@ -40,6 +40,8 @@ bool aggregate_exists(const char *name); /* by lower-case name */
  * (WITHIN GROUP), `arguments` are the direct ones and `order` is the group's. */
 MUST_CHECK Status aggregate_bind(Worker *worker, const char *name, bool is_within_group, int32_t position_bytes,
                                  AggregateCall *call);
+/* Turns a read of the column of such a call into the function's result, which for most is the same. */
+MUST_CHECK Status aggregate_finish_result(Worker *worker, const char *name, Expression **result);
 const char *aggregate_name(const AggregateCall *call); /* for messages and EXPLAIN only */
 
 /* The properties that a function declares in its registry entry. Passes decide by these, never by its name. */

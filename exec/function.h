@@ -55,6 +55,11 @@ typedef struct Function {
 MUST_CHECK Status function_bind(Worker *worker, const char *name, Expression **arguments, uint32_t argument_count,
                                 int32_t position_bytes, Expression **out);
 
+bool function_exists(const char *name);
+/* For a function that gives rows, which function_bind binds as the list of them: the name of their column. Else NULL.
+ */
+const char *function_set_column(const char *name);
+
 typedef enum { CAST_IMPLICIT, CAST_ASSIGNMENT, CAST_EXPLICIT, CAST_TRY } CastKind;
 /* Yields an expression of exactly this type. Constants are converted at once. */
 MUST_CHECK Status cast_bind(Worker *worker, Expression *input, Type type, CastKind kind, Expression **out);

@@ -184,7 +184,6 @@ struct AstExpression {
             bool is_try;
         } cast;
         struct {
-            const char *function; /* such as "like"; NULL for the comparison */
             AstComparison comparison;
             bool is_all;
         } elements;

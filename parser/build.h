@@ -109,8 +109,6 @@ AstExpression *build_overlaps(Parser *parser, Token word, AstExpression *left, A
 AstExpression *build_in_list(Parser *parser, size_t position, AstExpression *value, AstExpressionList list);
 AstExpression *build_subquery(Parser *parser, AstExpressionKind kind, size_t position, AstQuery *query);
 AstExpression *build_quantified(Parser *parser, AstExpression *value, Token symbol, bool is_all, AstQuery *query);
-AstExpression *build_quantified_list(Parser *parser, AstExpression *value, Token symbol, bool is_all,
-                                     AstExpressionList list);
 AstExpression *build_case(Parser *parser, size_t position, AstExpression *operand, AstExpressionList arms,
                           AstExpression *otherwise);
 AstExpression *build_cast(Parser *parser, AstExpression *operand, const AstType *type, bool is_try);

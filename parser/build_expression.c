@@ -137,17 +137,6 @@ AstExpression *build_quantified(Parser *parser, AstExpression *value, Token symb
     return node;
 }
 
-AstExpression *build_quantified_list(Parser *parser, AstExpression *value, Token symbol, bool is_all,
-                                     AstExpressionList list) {
-    if (symbol.kind == (is_all ? TOKEN_NOT_EQUAL : TOKEN_EQUAL))
-        return build_not(parser, is_all, build_in_list(parser, symbol.start, value, list));
-    AstQuery *values = build_values(parser, symbol.start);
-    values->values.cells = list;
-    values->values.row_count = list.count;
-    values->values.column_count = 1;
-    return build_quantified(parser, value, symbol, is_all, values);
-}
-
 AstExpression *build_case(Parser *parser, size_t position, AstExpression *operand, AstExpressionList arms,
                           AstExpression *otherwise) {
     PARSER_APPEND(parser, arms, otherwise);

@@ -107,3 +107,10 @@ int lookahead_join_kind(Text sql, Token word, int kind) {
     }
     return kind;
 }
+
+bool lookahead_is_ordinality(Lexer ahead) {
+    if (!word_is_among(token_text(ahead.sql, lexer_next(&ahead)), "ORDINALITY")) return false;
+    Text next = token_text(ahead.sql, lexer_next(&ahead));
+    if (word_is_among(next, "AS")) next = token_text(ahead.sql, lexer_next(&ahead));
+    return !word_is_among(next, "( NOT MATERIALIZED");
+}

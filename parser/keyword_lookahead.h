@@ -11,3 +11,5 @@ int lookahead_using(Lexer ahead);
 int lookahead_join_kind(Text sql, Token word, int kind); /* for SEMI or ANTI before JOIN */
 
 bool grammar_may_be_name(int kind); /* in grammar/reshape.y */
+/* Whether ORDINALITY comes next, and is not the name of a query in WITH. */
+bool lookahead_is_ordinality(Lexer ahead);

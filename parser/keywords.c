@@ -266,6 +266,7 @@ int keyword_classify(const Lexer *lexer, Token word) {
     case TOKEN_GRAPH_TABLE: return match_follows_name(&ahead) ? TOKEN_GRAPH_TABLE : TOKEN_WORD;
     case TOKEN_NOT: return next_is_among(&ahead, "IN LIKE ILIKE BETWEEN SIMILAR") ? TOKEN_INFIX_NOT : TOKEN_NOT;
     case TOKEN_WITH:
+        if (lookahead_is_ordinality(ahead)) return TOKEN_WITH_ORDINALITY;
         return next_is_among(&ahead, "TIME") && next_is_among(&ahead, "ZONE") ? TOKEN_WITH_ZONE : TOKEN_WITH;
     case TOKEN_PIVOT:
     case TOKEN_UNPIVOT: return lookahead_pivot(ahead, keyword->kind);

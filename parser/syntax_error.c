@@ -34,16 +34,11 @@ static const Unsupported unsupported[] = {
     {"SELECT", NULL, "INTO", "SELECT INTO (use CREATE TABLE AS)"},
     {"INSERT", NULL, "BY", "INSERT BY NAME"},
     {NULL, "BY", "DISTINCT", "GROUP BY DISTINCT"},
-    {NULL, "LIKE ILIKE", "ANY ALL", "LIKE with ANY or ALL"},
     {NULL, "IS NOT", "JSON", "IS JSON"},
-    {NULL, ".", "*", "a whole row as a value"},
     {NULL, "TO", "MONTH HOUR MINUTE SECOND", "an interval with a range of fields"},
     {NULL, "GLOB", NULL, "GLOB"},
     {NULL, NULL, "COLLATE", NULL},
     {NULL, NULL, "POSITIONAL", "POSITIONAL JOIN"},
-    {NULL, NULL, "[ ARRAY", "an array"},
-    {NULL, "ARRAY", NULL, "an array"},
-    {NULL, NULL, "{", "a structure"},
 };
 
 void parser_refuse(Parser *parser, size_t position, const char *feature) {
@@ -76,10 +71,6 @@ static void refuse_known_feature(Parser *parser, Token previous, Token token) {
         PARSER_FAIL(parser, SQLSTATE_UNSUPPORTED, token.start, "%.*s%s%.*s is not supported", (int)before.length,
                     before.bytes, before.length > 0 ? " " : "", (int)word.length, word.bytes);
     }
-    Lexer ahead = {.sql = sql, .offset = token.end};
-    Text next = token_text(sql, lexer_next(&ahead));
-    if (token.kind == TOKEN_WITH && word_is_among(next, "ORDINALITY"))
-        parser_refuse(parser, token.start, "WITH ORDINALITY");
 }
 
 static const char *unfinished_kind(Text text) {

@@ -3,10 +3,11 @@
 
 #include "binder/expression.h"
 #include "binder/expression/comparison.h"
+#include "binder/expression/nested.h"
 #include "binder/expression/owner.h"
 #include "binder/field_division.h"
 #include "binder/grouping.h"
-#include "binder/table_function.h"
+#include "binder/set_function.h"
 #include "binder/window.h"
 #include "exec/aggregate/listing.h"
 
@@ -14,12 +15,6 @@ static const AstCallClauses no_clauses;
 
 static const AstCallClauses *clauses_of(const AstExpression *ast) {
     return ast->call.clauses != NULL ? ast->call.clauses : &no_clauses;
-}
-
-static bool counts_distinct_rows(const AstExpression *ast) {
-    return clauses_of(ast)->is_distinct && clauses_of(ast)->window == NULL &&
-           aggregate_kind_of(ast->call.name) == AGGREGATE_COUNT && ast->arguments.count == 1 &&
-           ast->arguments.items[0]->kind == AST_ROW;
 }
 
 /* Makes an input of the call NULL, instead of computing it, in the rows that the call's FILTER refuses. */
@@ -44,25 +39,6 @@ static Status guard_inputs(BindingState *binding, const Scope *scope, bool is_wi
     return STATUS_OK;
 }
 
-/* There are no row values, but a row's dense rank tells it from the others just as well. */
-static Status number_distinct_rows(BindingState *binding, const Scope *scope, const AstExpression *row,
-                                   AggregateCall *call) {
-    SortKeyList order = {0};
-    for (uint32_t i = 0; i < row->arguments.count; i++) {
-        SortKey key = {0};
-        TRY(bind_expression(binding, scope, row->arguments.items[i], &key.expression));
-        TRY(guard_input(binding, scope, call, &key.expression));
-        TRY(LIST_APPEND(binding->arena, order, key));
-    }
-    TRY(builder_make_sort_keys(binding->builder, order));
-    Plan *window;
-    Expression *rank;
-    TRY(plan_ranking(binding->worker, binding->builder->query, "dense_rank", (ExpressionList){0}, order, &window));
-    TRY(LIST_APPEND(binding->arena, *scope->stages, window));
-    TRY(ALLOCATED(rank = builder_read(binding->builder, window->columns.items[0])));
-    return LIST_APPEND(binding->arena, call->arguments, rank);
-}
-
 Status bind_call_parts(BindingState *binding, const Scope *scope, const AstExpression *ast, AggregateCall *out) {
     const AstCallClauses *clauses = clauses_of(ast);
     if (clauses->is_star && aggregate_kind_of(ast->call.name) != AGGREGATE_COUNT)
@@ -72,10 +48,7 @@ Status bind_call_parts(BindingState *binding, const Scope *scope, const AstExpre
     Scope filter_scope = *scope;
     filter_scope.clause = "FILTER";
     TRY(bind_condition(binding, &filter_scope, clauses->filter, &out->filter));
-    if (counts_distinct_rows(ast))
-        TRY(number_distinct_rows(binding, scope, ast->arguments.items[0], out));
-    else
-        TRY(bind_expressions(binding, scope, ast->arguments, &out->arguments));
+    TRY(bind_expressions(binding, scope, ast->arguments, &out->arguments));
     TRY(bind_sort_keys(binding, scope, clauses->order, &out->order));
     /* With WITHIN GROUP or DISTINCT the keys are also the call's values. */
     if (!clauses->is_within_group && !clauses->is_distinct) TRY(builder_make_sort_keys(binding->builder, out->order));
@@ -117,18 +90,6 @@ static Status bind_aggregate(BindingState *binding, const Scope *scope, const As
     return ALLOCATED(*out = builder_read(binding->builder, column));
 }
 
-static Status bind_series(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
-    if (scope->series == NULL || *scope->series != NULL) {
-        error_set(binding->error, SQLSTATE_UNSUPPORTED, ast->position_bytes,
-                  "generate_series is not supported in an expression, except once in a select list");
-        return HINT(binding->error, "Put it in the FROM clause.");
-    }
-    BoundQuery series;
-    TRY(bind_table_function(binding, scope, ast, &series));
-    *scope->series = series.plan;
-    return ALLOCATED(*out = builder_read(binding->builder, series.outputs.items[0].column));
-}
-
 /* Scalar functions know only each other's names, but the call may have meant an aggregate or a window function. */
 static Status explain_unknown_function(BindingState *binding, const AstExpression *ast) {
     const char *name = ast->call.name;
@@ -162,7 +123,8 @@ static Status bind_function(BindingState *binding, const Scope *scope, const Ast
     const char *name = ast->call.name;
     if (strcmp(name, "nullif") == 0 && ast->arguments.count == 2) return bind_nullif(binding, scope, ast, out);
     if (strcmp(name, "grouping") == 0) return bind_grouping_call(binding, scope, ast, out);
-    if (strcmp(name, "generate_series") == 0) return bind_series(binding, scope, ast, out);
+    if (strcmp(name, "struct_pack") == 0) return bind_structure(binding, scope, ast, out);
+    if (set_call_is_one(ast)) return bind_set_call(binding, scope, ast, out);
     ExpressionList arguments;
     uint32_t mark = binding->binder->field_division_count;
     TRY(bind_expressions(binding, scope, ast->arguments, &arguments));
@@ -194,6 +156,7 @@ static Status unround_average(BindingState *binding, const Scope *scope, const A
 Status bind_call(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     if (clauses_of(ast)->window != NULL || syntax_is_aggregate(ast)) {
         TRY((clauses_of(ast)->window != NULL ? bind_window_call : bind_aggregate)(binding, scope, ast, out));
+        TRY(aggregate_finish_result(binding->worker, ast->call.name, out));
         return scope->needs_all_digits ? unround_average(binding, scope, ast, out) : STATUS_OK;
     }
     TRY(bind_function(binding, scope, ast, out));

@@ -1,9 +1,10 @@
 /* binder/expression/column.c: what a name in an expression means. In order: a column of the query's own FROM
- * clause, a column of an enclosing query, an alias in the select list, and a function that SQL writes without
- * parentheses. */
+ * clause, a column of an enclosing query, an alias in the select list, a table's whole row, a field of a column, and a
+ * function that SQL writes without parentheses. */
 #include "binder/expression/column.h"
 
 #include "binder/expression.h"
+#include "binder/expression/nested.h"
 #include "binder/grouping.h"
 
 static Status fail_unknown_column(BindingState *binding, const Scope *scope, const AstExpression *ast) {
@@ -64,9 +65,27 @@ static bool is_bare_function(const AstExpression *ast, const char **function) {
     return false;
 }
 
+/* Reads `a.b` as the field b of the column a, and `a.b.c` as the field c of `a.b`. */
+static bool find_structure(BindingState *binding, const Scope *scope, const AstExpression *ast, AstExpression *out) {
+    if (ast->column.qualifier == NULL) return false;
+    *out = (AstExpression){.kind = AST_COLUMN,
+                           .position_bytes = ast->position_bytes,
+                           .column = {.qualifier = ast->column.schema, .name = ast->column.qualifier}};
+    Resolution found = scope_resolve(scope, out);
+    if (found.scope == NULL) return find_structure(binding, scope, out, &(AstExpression){0});
+    return query_column_type(binding->builder->query, found.column->column).id == TYPE_STRUCT;
+}
+
 static Status bind_other_name(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     Item *item = scope_find_alias(scope, ast);
     if (item != NULL) return bind_alias(binding, scope, ast, item, out);
+    if (ast->column.qualifier == NULL && scope_find_table(scope, ast->column.name) != NULL)
+        return bind_whole_row(binding, scope, ast->column.name, ast->position_bytes, out);
+    AstExpression structure, *field;
+    if (find_structure(binding, scope, ast, &structure)) {
+        TRY(syntax_make_field(binding->arena, &structure, ast->column.name, &field));
+        return bind_expression(binding, scope, field, out);
+    }
     const char *function;
     if (!is_bare_function(ast, &function)) return fail_unknown_column(binding, scope, ast);
     return function_bind(binding->worker, function, NULL, 0, binding_position(binding, ast), out);
@@ -85,7 +104,7 @@ Status bind_column(BindingState *binding, const Scope *scope, const AstExpressio
     if (grouping != NULL) TRY(grouping_map_column(binding, found.scope, &column, &is_grouped));
     if (!is_grouped) {
         /* In `SELECT sum(x) AS x ... HAVING x > 1` only the alias makes sense. */
-        Item *item = found.scope == scope && scope->series == NULL && grouping_is_active(grouping)
+        Item *item = found.scope == scope && !scope->is_select_list && grouping_is_active(grouping)
                          ? scope_find_alias(scope, ast)
                          : NULL;
         if (item != NULL) return bind_alias(binding, scope, ast, item, out);

@@ -4,6 +4,7 @@
 
 #include "binder/expression.h"
 #include "binder/expression/fold.h"
+#include "exec/functions/nested.h"
 #include "parser/parser.h"
 
 _Static_assert((int)AST_DISTINCT == (int)COMPARE_DISTINCT && (int)AST_LESS == (int)COMPARE_LESS, "the enums agree");
@@ -58,6 +59,7 @@ static Status bind_row(BindingState *binding, const Scope *scope, const AstExpre
     *row = (Row){0};
     if (width > MAX_NESTING_DEPTH)
         return BIND_FAIL(binding, SQLSTATE_LIMIT, ast, "a row value may have at most %d fields", MAX_NESTING_DEPTH);
+    if (width == 1 && row_width(ast) > 1) return add_operand(binding, scope, ast, is_repeated, row);
     if (ast->kind != AST_SUBQUERY || width <= 1) return add_fields(binding, scope, ast, is_repeated, row);
     for (uint32_t i = 0; i < width; i++) {
         AstExpression *field;
@@ -126,10 +128,15 @@ static Status compare_rows(BindingState *binding, const Scope *scope, Comparison
         *out = expression_connect(binding->arena, needs_all ? EXPRESSION_AND : EXPRESSION_OR, terms, left.count));
 }
 
+static bool may_have_fields(const AstExpression *ast) {
+    return ast->kind == AST_ROW || (ast->kind == AST_SUBQUERY && !ast->subquery.is_array);
+}
+
 Status bind_comparison(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     const AstExpression *left_ast = ast->arguments.items[0], *right_ast = ast->arguments.items[1];
     Comparison comparison = (Comparison)ast->comparison;
-    if (left_ast->kind != AST_ROW && right_ast->kind != AST_ROW) {
+    if ((left_ast->kind != AST_ROW && right_ast->kind != AST_ROW) || !may_have_fields(left_ast) ||
+        !may_have_fields(right_ast)) {
         Expression *left, *right;
         TRY(bind_expression(binding, scope, left_ast, &left));
         TRY(bind_expression(binding, scope, right_ast, &right));
@@ -145,7 +152,14 @@ Status bind_comparison(BindingState *binding, const Scope *scope, const AstExpre
 Status compare_with_outputs(BindingState *binding, const Scope *scope, const AstExpression *ast, Comparison comparison,
                             const BoundQuery *bound, Expression **out) {
     Row left, right = {0};
-    TRY(bind_row(binding, scope, ast, bound->outputs.count, true, &left));
+    bool is_one_structure =
+        bound->outputs.count == 1 &&
+        query_column_type(binding->builder->query, bound->outputs.items[0].column).id == TYPE_STRUCT;
+    TRY(bind_row(binding, scope, ast,
+                 is_one_structure       ? 1
+                 : ast->kind == AST_ROW ? row_width(ast)
+                                        : bound->outputs.count,
+                 true, &left));
     if (left.count != bound->outputs.count)
         return BIND_FAIL(binding, SQLSTATE_SYNTAX, ast, "subquery has too %s columns",
                          left.count < bound->outputs.count ? "many" : "few");
@@ -214,7 +228,9 @@ Status bind_in_list(BindingState *binding, const Scope *scope, const AstExpressi
 Status bind_null_test(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     Row row;
     Expression **terms;
-    TRY(bind_row(binding, scope, ast->arguments.items[0], 1, false, &row));
+    TRY(bind_row(binding, scope, ast->arguments.items[0], row_width(ast->arguments.items[0]), false, &row));
+    if (ast->arguments.items[0]->kind != AST_ROW && type_is_record(row.items[0].value->type))
+        return record_bind_null_test(binding->worker, row.items[0].value, ast->kind == AST_IS_NULL, out);
     TRY(ARENA_BUFFER(binding->arena, terms, row.count));
     for (uint32_t i = 0; i < row.count; i++) {
         Expression *test = fold_node(binding->arena, expression_is_null(binding->arena, row.items[i].value));

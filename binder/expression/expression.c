@@ -5,6 +5,7 @@
 #include "binder/expression/comparison.h"
 #include "binder/expression/fold.h"
 #include "binder/expression/literal.h"
+#include "binder/expression/nested.h"
 #include "binder/expression/subquery.h"
 #include "binder/grouping.h"
 #include "parser/parser.h"
@@ -108,8 +109,9 @@ static Status bind_by_kind(BindingState *binding, const Scope *scope, const AstE
     case AST_EXISTS:
     case AST_ANY:
     case AST_ALL: return bind_subquery(binding, scope, ast, out);
-    case AST_ROW:
-        return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, ast, "a row value is not supported outside comparisons");
+    case AST_ELEMENTS: return bind_elements(binding, scope, ast, out);
+    case AST_ROW: return bind_structure(binding, scope, ast, out);
+    case AST_STAR: return bind_whole_row(binding, scope, ast->star.qualifier, ast->position_bytes, out);
     case AST_NAMED:
         return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, ast,
                          "named arguments are not supported outside table functions");

@@ -29,7 +29,7 @@ static Status copy_for_trial(Arena *arena, const Scope *scope, const Scope **out
         TRY(ARENA_NEW(arena, copy->grouping));
         TRY(ARENA_NEW(arena, copy->stages));
         copy->windows = NULL;
-        copy->series = NULL;
+        copy->sets = NULL;
         out = &copy->parent;
     }
     return STATUS_OK;

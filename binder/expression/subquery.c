@@ -22,6 +22,34 @@ static Status make_scalar(BindingState *binding, const AstExpression *ast, const
     return make_node(binding, subquery, query_column_type(binding->builder->query, column), NULL, out);
 }
 
+/* Gives the keys by which a query is sorted, if any. A sort at the very top is then of no more use. */
+static SortKeyList take_order(Plan **top) {
+    Plan *node = *top;
+    while (node->kind == PLAN_PROJECT || node->kind == PLAN_FILTER || node->kind == PLAN_LIMIT) node = plan_input(node);
+    if (node->kind != PLAN_SORT) return (SortKeyList){0};
+    if (node == *top) *top = plan_input(node);
+    return node->order;
+}
+
+/* ARRAY(query) is array_agg over its rows, or an empty list. */
+static Status make_list(BindingState *binding, const AstExpression *ast, BoundQuery *bound, Expression **out) {
+    if (bound->outputs.count != 1)
+        return BIND_FAIL(binding, SQLSTATE_SYNTAX, ast, "subquery must return only one column");
+    AggregateCall call = {.order = take_order(&bound->plan)};
+    Expression *element;
+    TRY(ALLOCATED(element = builder_read(binding->builder, bound->outputs.items[0].column)));
+    TRY(LIST_APPEND(binding->arena, call.arguments, element));
+    TRY(aggregate_bind(binding->worker, "array_agg", false, binding_position(binding, ast), &call));
+    TRY(ALLOCATED(bound->plan = plan_make(binding->arena, PLAN_AGGREGATE, &bound->plan, 1)));
+    TRY(LIST_APPEND(binding->arena, bound->plan->aggregate.calls, call));
+    TRY(plan_add_column(binding->arena, binding->builder->query, bound->plan,
+                        (ColumnInfo){.type = call.type, .name = "array"}, &bound->outputs.items[0].column));
+    Expression *choices[] = {NULL, expression_constant(binding->arena, call.type, (Value){.text = EMPTY_TEXT})};
+    TRY(make_scalar(binding, ast, bound, &choices[0]));
+    return ALLOCATED(*out =
+                         expression_make(binding->arena, EXPRESSION_COALESCE, call.type, choices, COUNT_OF(choices)));
+}
+
 static Status make_quantified(BindingState *binding, const Scope *scope, const AstExpression *ast,
                               const BoundQuery *bound, Expression **out) {
     Comparison comparison = (Comparison)ast->subquery.comparison;
@@ -40,6 +68,7 @@ Status bind_subquery(BindingState *binding, const Scope *scope, const AstExpress
     binding->subquery_depth++;
     TRY(bind_query(binding, scope, ast->subquery.query, &bound));
     binding->subquery_depth--;
+    if (ast->subquery.is_array) return make_list(binding, ast, &bound, out);
     if (ast->kind == AST_SUBQUERY) return make_scalar(binding, ast, &bound, out);
     if (ast->kind != AST_EXISTS) return make_quantified(binding, scope, ast, &bound, out);
     Subquery subquery = {.kind = SUBQUERY_EXISTS, .plan = bound.plan, .column = COLUMN_NONE};

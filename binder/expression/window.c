@@ -111,6 +111,7 @@ static Status add_window_call(BindingState *binding, const Scope *scope, const A
     TRY(inherit(binding, scope->windows->named, scope->windows->named.count, &window));
     Scope inner = *scope;
     inner.windows = NULL;
+    inner.sets = NULL;
     inner.clause = "a window call";
 
     WindowCall call = {.ignores_nulls = clauses->ignores_nulls};

@@ -58,7 +58,10 @@ typedef enum {
 struct AggregateFunction {
     FunctionDescription about;
     Status (*bind)(Worker *worker, AggregateCall *call); /* casts the arguments; sets the type unless they do not fit */
-    uint8_t min_arguments, max_arguments;                /* with the WITHIN GROUP value as the first */
+    /* Optional: makes the expression for the final result, of finished_type, from that of the call's column. */
+    Status (*finish)(Worker *worker, TypeId type, Expression **result);
+    TypeId finished_type;
+    uint8_t min_arguments, max_arguments; /* with the WITHIN GROUP value as the first */
     bool allows_within_group, needs_within_group;
 
     /* Properties; exec/aggregate.h says what each means. */

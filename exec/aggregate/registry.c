@@ -1,6 +1,7 @@
 /* exec/aggregate/registry.c: the table of aggregate functions, and the binding of a call to one. */
 #include "base/values/decimal.h"
 #include "exec/aggregate/accumulator.h"
+#include "exec/aggregate/collect.h"
 #include "exec/aggregate/listing.h"
 #include "exec/function.h"
 
@@ -135,6 +136,11 @@ static Status bind_pair_count(Worker *worker, AggregateCall *call) {
 }
 
 /* A function of `count` arguments, none of which may be NULL. */
+#define COLLECTS(kind, count)                                                                           \
+    .bind = collect_bind_##kind, .min_arguments = (count), .max_arguments = (count), .strict_count = 1, \
+    .holistic = HOLISTIC_CONCATENATION, .depends_on_order = true
+#define COLLECTS_JSON(kind, count, type) \
+    COLLECTS(json_##kind, count), .finish = collect_finish_json_##kind, .finished_type = TYPE_##type
 #define STRICT(binder, count) \
     .bind = (binder), .min_arguments = (count), .max_arguments = (count), .strict_count = (count)
 #define USES(name) .accumulators = {&name##_accumulator}
@@ -243,6 +249,12 @@ static const AggregateFunction functions[] = {
     {{"string_agg", "string_agg(value[, separator])", "The values as text, joined by the separator or else by commas."},
      .bind = bind_concatenation, .min_arguments = 1, .max_arguments = 2, .strict_count = 1,
      .holistic = HOLISTIC_CONCATENATION, .depends_on_order = true},
+    {{"array_agg", "array_agg(value)", "A list of the values, with the NULLs."}, COLLECTS(list, 1)},
+    {{"list", "list(value)", "Another name for `array_agg`."}, COLLECTS(list, 1)},
+    {{"json_agg", "json_agg(value)", "A JSON array of the values."}, COLLECTS_JSON(array, 1, JSON)},
+    {{"jsonb_agg", "jsonb_agg(value)", "The same, as JSONB."}, COLLECTS_JSON(array, 1, JSONB)},
+    {{"json_object_agg", "json_object_agg(key, value)", "A JSON object with a member for each row."}, COLLECTS_JSON(object, 2, JSON)},
+    {{"jsonb_object_agg", "jsonb_object_agg(key, value)", "The same, as JSONB."}, COLLECTS_JSON(object, 2, JSONB)},
     {{"sum", "sum(number or interval)", "The total, which is exact for integers and decimals."},
      STRICT(bind_sum, 1), ADDS(sum), .kind = AGGREGATE_SUM, .combiner = "sum"},
     {{"var_pop", "var_pop(number)", "The variance of a population."},
@@ -368,6 +380,12 @@ static Status settle_modifiers(Worker *worker, AggregateCall *call) {
     if (function->ignores_repeats || function->strict_count == 0) call->is_distinct = false;
     if (!call->is_distinct || !function->depends_on_order || call->order.count > 0) return STATUS_OK;
     return LIST_APPEND(worker->arena, call->order, (SortKey){.expression = call->arguments.items[0]});
+}
+
+Status aggregate_finish_result(Worker *worker, const char *name, Expression **result) {
+    const AggregateFunction *function = find_function(name);
+    return function == NULL || function->finish == NULL ? STATUS_OK
+                                                        : function->finish(worker, function->finished_type, result);
 }
 
 Status aggregate_bind(Worker *worker, const char *name, bool is_within_group, int32_t position_bytes,

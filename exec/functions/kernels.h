@@ -53,7 +53,8 @@ RowKernel text_format, text_quote_literal, text_quote_identifier, text_format_nu
 enum { CASE_MATTERS, CASE_IGNORED, REGEX_WHOLE, REGEX_SIMILAR };
 BindHook like_bind;
 MUST_CHECK Status like_check_pattern(Call *call, Text pattern, Text escape);
-RowKernel regex_test, regex_substring, regex_extract, regex_substr, regex_instr, regex_count, regex_replace;
+RowKernel regex_test, regex_substring, regex_extract, regex_substr, regex_instr, regex_count, regex_replace,
+    regex_split, regex_list_groups, regex_list_matches;
 
 /* date/arithmetic.c */
 enum { FORWARD, BACKWARD };

@@ -8,13 +8,15 @@ extern const FunctionTable date_functions;
 extern const FunctionTable general_functions;
 extern const FunctionTable json_functions;
 extern const FunctionTable matching_functions;
+extern const FunctionTable nested_functions;
 extern const FunctionTable number_functions;
 extern const FunctionTable text_functions;
 
 /* The most used come first, since the search for an entry ends at the first that fits exactly. */
 const FunctionTable *const function_tables[] = {
-    &general_functions, &number_functions, &text_functions,     &date_functions,
-    &json_functions,    &blob_functions,   &matching_functions, NULL,
+    &general_functions, &number_functions,   &text_functions,
+    &date_functions,    &nested_functions,   &json_functions,
+    &blob_functions,    &matching_functions, NULL,
 };
 
 size_t function_count(void) {

@@ -55,6 +55,8 @@ struct FunctionEntry {
     Function function; /* first, so that a call leads back to its entry */
     const char *signature, *description;
     const char *alias_of; /* if set, the rest is that of another name */
+    /* Set for a function that gives rows. It computes them as a list, and this names the column of its elements. */
+    const char *set_column;
     RowKernel *row_kernel;
     BindHook *bind;
     double (*math)(double); /* for math_apply */

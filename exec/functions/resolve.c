@@ -46,6 +46,13 @@ static bool find_overloads(const char *name, Overloads *out) {
     return first->alias_of == NULL || find_overloads(first->alias_of, out);
 }
 
+bool function_exists(const char *name) { return find_overloads(name, &(Overloads){0}); }
+
+const char *function_set_column(const char *name) {
+    Overloads overloads;
+    return find_overloads(name, &overloads) ? next_overload(&overloads)->set_column : NULL;
+}
+
 /* TAKES_NOTHING if the entry has no such argument. */
 static Takes find_parameter(const FunctionEntry *entry, uint32_t argument) {
     uint32_t i = 0;
@@ -114,6 +121,7 @@ static bool is_readable(Type type, Text text) {
 static int64_t price_argument(const CallSite *site, uint32_t index, Takes takes) {
     const Expression *argument = site->arguments[index], *neighbour = find_neighbour(site, index);
     if (takes == TAKES_NOTHING) return COST_IMPOSSIBLE;
+    if (argument->type.id == TYPE_NULL && takes_nested(takes)) return COST_UNREADABLE;
     if (argument->type.id == TYPE_NULL || takes_as_it_is(takes, argument->type)) return COST_EXACT;
     if (takes == TAKES_TIMESTAMP && argument->type.id == TYPE_TIMESTAMPTZ) return COST_LOCAL_TIME;
     if (!argument->is_untyped) return takes_with_cast(takes, argument->type) ? COST_CAST : COST_IMPOSSIBLE;

@@ -12,15 +12,9 @@ expression(A) ::= expression(A) comparison(C) expression(R). [EQUAL] {
 expression(A) ::= expression(A) comparison(C) ANY|ALL(Q) parenthesized_query(S). {
     A = build_quantified(parser, A, C, Q.kind == TOKEN_ALL, S);
 }
-expression(A) ::= expression(A) comparison(C) ANY|ALL(Q) OPEN array(L) CLOSE. {
-    A = build_quantified_list(parser, A, C, Q.kind == TOKEN_ALL, L);
-}
 
 %type comparison {Token}
 comparison(A) ::= EQUAL|NOT_EQUAL|LESS|LESS_EQUAL|GREATER|GREATER_EQUAL(A).
-
-%type array {AstExpressionList}
-array(A) ::= ARRAY OPEN_BRACKET expressions(L) CLOSE_BRACKET. { A = L; }
 
 expression(A) ::= expression(A) IS(T) not(N) NULL. {
     A = build_node(parser, N ? AST_IS_NOT_NULL : AST_IS_NULL, T.start, ARGUMENTS(A));

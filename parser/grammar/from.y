@@ -29,7 +29,11 @@ table(A) ::= identifier(S) DOT identifier(N). { A = build_from_schema(parser, S,
 
 %type derived {AstFrom *}
 derived(A) ::= parenthesized_query(Q). [PREFIX] { A = build_from_query(parser, Q); }
-derived(A) ::= identifier(N) OPEN optional_arguments(L) CLOSE. {
+derived(A) ::= table_call(A).
+derived(A) ::= table_call(A) WITH_ORDINALITY WORD. { A->has_ordinality = true; }
+
+%type table_call {AstFrom *}
+table_call(A) ::= identifier(N) OPEN optional_arguments(L) CLOSE. {
     A = build_from_call(parser, build_named_call(parser, N, L));
 }
 

@@ -40,12 +40,7 @@ term(A) ::= identifier(N). { A = build_column(parser, NULL, build_name(parser, N
 term(A) ::= identifier(Q) DOT identifier(N). {
     A = build_column(parser, build_name(parser, Q).text, build_name(parser, N), Q.start);
 }
-term(A) ::= identifier(S) DOT identifier(Q) DOT identifier(N). {
-    A = build_column(parser, build_name(parser, Q).text, build_name(parser, N), S.start);
-    A->column.schema = build_name(parser, S).text;
-}
 
-term(A) ::= OPEN expression(E) CLOSE. { A = E; }
 term(A) ::= OPEN(T) expressions(L) COMMA expression(E) CLOSE. {
     APPEND(L, E);
     A = build_node(parser, AST_ROW, T.start, L);

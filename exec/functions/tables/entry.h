@@ -15,6 +15,7 @@
 #define BATCH(kernel_) .function.kernel = (kernel_), .function.cost = 3
 #define TEXT_BATCH(kernel_) .function.kernel = (kernel_), .function.cost = 10
 #define SLOW_BATCH(kernel_) .function.kernel = (kernel_), .function.cost = 50
+#define ROWS(column) .set_column = (column)
 #define SAFE .function.never_fails = true
 #define OVERFLOWS .function.only_overflows = true
 #define SEES_NULLS .function.handles_nulls = true

@@ -6,6 +6,7 @@
 
 #include "base/convert/scanner.h"
 #include "base/text/utf8.h"
+#include "base/values/nested.h"
 #include "exec/functions/kernels.h"
 #include "exec/functions/text/regex_syntax.h"
 
@@ -342,4 +343,64 @@ Status regex_replace(Call *call, uint32_t row) {
     }
     TRY(call_append(call, &result, (Text){copied, (size_t)(end - copied)}));
     return return_built(call, row, &result);
+}
+
+static Status append_text(Call *call, StringBuilder *list, const Value *text) {
+    return nested_append(call->worker->scratch, list, type_of(TYPE_VARCHAR), text);
+}
+
+static Status refuse_global(const Search *search) {
+    if (!search->regex->is_global) return STATUS_OK;
+    return CALL_FAIL(search->call, SQLSTATE_INVALID_PARAMETER, "%s does not take the flag \"g\"",
+                     search->call->expression->function->name);
+}
+
+/* As in PostgreSQL, an empty match splits nothing at either end of the text, or right after another match. */
+Status regex_split(Call *call, uint32_t row) {
+    Search search;
+    TRY(search_first(call, row, 2, &search));
+    TRY(refuse_global(&search));
+    StringBuilder list = {0};
+    const char *piece = search.text.bytes, *end = piece + search.text.length;
+    for (Text match; search_group(&search, 0, &match);) {
+        if (match.bytes < end && match.bytes + match.length > piece) {
+            TRY(append_text(call, &list, &(Value){.text = {piece, (size_t)(match.bytes - piece)}}));
+            piece = match.bytes + match.length;
+        }
+        TRY(search_next(&search));
+    }
+    TRY(append_text(call, &list, &(Value){.text = {piece, (size_t)(end - piece)}}));
+    return return_built(call, row, &list);
+}
+
+static Status list_groups(const Search *search, Text *out) {
+    StringBuilder list = {0};
+    for (int64_t group = search->regex->group_count > 0; group <= search->regex->group_count; group++) {
+        Value text;
+        text.is_null = !search_group(search, group, &text.text);
+        TRY(append_text(search->call, &list, &text));
+    }
+    *out = nested_finish(&list);
+    return STATUS_OK;
+}
+
+Status regex_list_groups(Call *call, uint32_t row) {
+    Search search;
+    TRY(search_first(call, row, 2, &search));
+    TRY(refuse_global(&search));
+    return search.is_found ? list_groups(&search, &call->result.texts[row]) : return_null(call, row);
+}
+
+Status regex_list_matches(Call *call, uint32_t row) {
+    Search search;
+    TRY(search_first(call, row, 2, &search));
+    StringBuilder list = {0};
+    while (search.is_found) {
+        Value groups = {.is_null = false};
+        TRY(list_groups(&search, &groups.text));
+        TRY(nested_append(call->worker->scratch, &list, type_member(call->expression->type, 0), &groups));
+        if (!search.regex->is_global) break;
+        TRY(search_next(&search));
+    }
+    return return_built(call, row, &list);
 }
