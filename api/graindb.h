@@ -82,15 +82,19 @@ GRAINDB_API const char *graindb_error_hint(const graindb_connection *connection)
 GRAINDB_API const char *graindb_error_sqlstate(const graindb_connection *connection); /* PostgreSQL's codes */
 /* The byte offset of the cause in the text given to graindb_prepare or graindb_run, or -1. */
 GRAINDB_API int64_t graindb_error_position(const graindb_connection *connection);
-/* What the last statement had to guess about a file, one line for each guess; "" if nothing. */
+/* What the last statement had to guess about a file or skip in a dump, one line for each; "" if nothing. */
 GRAINDB_API const char *graindb_warnings(const graindb_connection *connection);
 
 /* Statements. */
 
 /* Runs every statement of a script, discarding rows, and stops at the first error. */
 GRAINDB_API graindb_status graindb_run(graindb_connection *connection, const char *sql);
-/* The length of the first statement, with its semicolon; 0 if the text ends before one. */
+/* The length of the first statement, with its semicolon; 0 if the text ends before one. The rows after a
+ * `COPY ... FROM stdin;` belong to it, if the text has the line `\.` that ends them. */
 GRAINDB_API size_t graindb_statement_length(const char *sql, size_t length);
+/* If a script that starts like this is another system's dump, the value of the setting dump_dialect under which to run
+ * its statements; else NULL. graindb_run sees to that by itself. */
+GRAINDB_API const char *graindb_dump_dialect(const char *sql, size_t length);
 /* Parses one statement, with or without its semicolon. The text is copied. A text of only blanks and comments gives a
  * statement that does nothing. Names are resolved when it runs. */
 GRAINDB_API graindb_status graindb_prepare(graindb_connection *connection, const char *sql, size_t length,

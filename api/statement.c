@@ -1,15 +1,22 @@
 /* api/statement.c: the public functions that prepare, bind and run statements. */
 #include "database/statement.h"
 #include "api/status.h"
+#include "database/script.h"
 #include "parser/parser.h"
 
 graindb_status graindb_run(graindb_connection *connection, const char *sql) {
     connection_start_call(connection);
-    return public_status(statement_run_script(connection, text_from_string(sql)));
+    return public_status(script_run(connection, text_from_string(sql)));
 }
 
 size_t graindb_statement_length(const char *sql, size_t length) {
-    return length == 0 ? 0 : parser_statement_length((Text){.bytes = sql, .length = length});
+    Text script = {.bytes = sql, .length = length};
+    return length == 0 ? 0 : copy_rows_find(script, parser_statement_length(script)).end_offset;
+}
+
+const char *graindb_dump_dialect(const char *sql, size_t length) {
+    DumpDialect dialect = length == 0 ? DUMP_NONE : dump_detect((Text){.bytes = sql, .length = length});
+    return dialect == DUMP_NONE ? NULL : dump_dialect_names[dialect];
 }
 
 graindb_status graindb_prepare(graindb_connection *connection, const char *sql, size_t length,

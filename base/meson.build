@@ -12,6 +12,7 @@ engine_sources += files(
   'convert/json_read.c',
   'convert/json_text.c',
   'convert/json_write.c',
+  'convert/label.c',
   'convert/moment.c',
   'convert/nested_parse.c',
   'convert/nested_print.c',

@@ -32,7 +32,7 @@ struct Context {
     struct Catalog *catalog;           /* the connection's, for the functions that take names; see catalog/catalog.h */
     const struct TimeZone *zone;       /* in which a TIMESTAMPTZ is read and shown; NULL for UTC */
     _Atomic(struct ZoneCache *) zones; /* see base/zone/lookup.h */
-    /* A NUMERIC column that the statement has a value with more places for; see exec/functions/free_scale.h. */
+    /* A NUMERIC column that the statement has a value with more places for; see storage/free_scale.h. */
     _Atomic(const struct Column *) outgrown_column;
     int needed_scale;
 };

@@ -45,7 +45,8 @@ MUST_CHECK Status binder_bind_view(Binder *binder, const View *view, Query **out
 /* The table that a statement changes. */
 typedef struct {
     Table *table;
-    const char *const *defaults; /* for each column, the text of its DEFAULT or NULL; may itself be NULL */
+    const char *const *defaults;   /* for each column, the text of its DEFAULT or NULL; may itself be NULL */
+    const Generation *generations; /* for each column; may be NULL */
 } BindTarget;
 
 /* The rows to insert: one output for each column of the table, in its order and of exactly its type, with defaults
@@ -83,3 +84,5 @@ MUST_CHECK Status binder_bind_assignments(Binder *binder, AstAssignmentList ast,
 /* RETURNING: the items with stars expanded, and a name for each. */
 MUST_CHECK Status binder_bind_items(Binder *binder, AstItemList ast, BindRow row, ExpressionList *values,
                                     const char ***names);
+/* Makes the expression fail for a value that the domain forbids, or with `is_trying` give NULL for it. */
+MUST_CHECK Status binder_check_domain(Binder *binder, const Definition *domain, bool is_trying, Expression **value);

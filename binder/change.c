@@ -4,6 +4,7 @@
 #include "binder/cte.h"
 #include "binder/expression.h"
 #include "binder/field_division.h"
+#include "binder/free_scale.h"
 #include "binder/from.h"
 #include "binder/query.h"
 #include "parser/parser.h"
@@ -20,7 +21,7 @@ static Status take_column(BindingState *binding, const Table *table, AstName nam
 
 static Status cast_for_column(BindingState *binding, const Column *column, int32_t position_bytes, Expression **value) {
     Type type = (*value)->type;
-    if (cast_bind(binding->worker, *value, column->type, CAST_ASSIGNMENT, value) == STATUS_OK) return STATUS_OK;
+    if (free_scale_bind_store(binding->worker, column, value) == STATUS_OK) return STATUS_OK;
     if (strncmp(binding->error->sqlstate, "42", 2) != 0) return binding_fail_near(binding, position_bytes);
     error_set(binding->error, SQLSTATE_TYPE_MISMATCH, position_bytes,
               "column \"%s\" is of type %s but the expression is of type %s", column->name,
@@ -49,9 +50,24 @@ static Status bind_default(BindingState *binding, BindTarget target, uint32_t co
     return STATUS_ERROR;
 }
 
+static Generation generation_of(BindTarget target, uint32_t column) {
+    return target.generations != NULL ? target.generations[column] : GENERATION_NONE;
+}
+
+/* Call it for a column that the statement gives a value of its own. */
+static Status check_writable(BindingState *binding, BindTarget target, uint32_t column, int32_t position_bytes) {
+    Generation generation = generation_of(target, column);
+    if (generation != GENERATION_ALWAYS && generation != GENERATION_STORED) return STATUS_OK;
+    error_set(binding->error, SQLSTATE_GENERATED_ALWAYS, position_bytes,
+              "column \"%s\" is GENERATED ALWAYS, and can only be given DEFAULT", target.table->columns[column]->name);
+    return generation == GENERATION_STORED ? STATUS_ERROR
+                                           : HINT(binding->error, "INSERT can say OVERRIDING SYSTEM VALUE.");
+}
+
 static Status bind_stored_value(BindingState *binding, const Scope *scope, const AstExpression *ast, BindTarget target,
                                 uint32_t column, Expression **out) {
     if (ast->kind == AST_DEFAULT) return bind_default(binding, target, column, out);
+    TRY(check_writable(binding, target, column, ast->position_bytes));
     TRY(bind_expression(binding, scope, ast, out));
     return cast_for_column(binding, target.table->columns[column], ast->position_bytes, out);
 }
@@ -136,6 +152,13 @@ static Status map_sources(BindingState *binding, const AstChange *ast, const Tab
     return STATUS_OK;
 }
 
+/* OVERRIDING USER VALUE ignores what is given for an identity, and OVERRIDING SYSTEM VALUE accepts it. */
+static void apply_overriding(const AstChange *ast, BindTarget *target, uint32_t *sources) {
+    for (uint32_t i = 0; i < target->table->column_count && ast->overriding == AST_OVERRIDING_USER; i++)
+        if (generation_of(*target, i) != GENERATION_NONE) sources[i] = COLUMN_NONE;
+    if (ast->overriding == AST_OVERRIDING_SYSTEM) target->generations = NULL;
+}
+
 /* Fills one column of a VALUES node as wide as the table. */
 static Status bind_inserted_cells(BindingState *binding, const AstQuery *ast, BindTarget target, uint32_t column,
                                   uint32_t source, Plan *values) {
@@ -164,6 +187,7 @@ static Status bind_inserted_values(BindingState *binding, const AstChange *ast, 
     const Table *table = target.table;
     uint32_t *sources;
     TRY(map_sources(binding, ast, table, source->values.column_count, &sources));
+    apply_overriding(ast, &target, sources);
     TRY(bind_with(binding, NULL, source->with));
     size_t cell_count = (size_t)source->values.row_count * table->column_count;
     if (cell_count > UINT32_MAX) return BIND_FAIL(binding, SQLSTATE_LIMIT, source, "VALUES has too many cells");
@@ -189,6 +213,7 @@ static Status bind_inserted_query(BindingState *binding, const AstChange *ast, B
     Plan *project = NULL;
     TRY(bind_query(binding, NULL, ast->source, &source));
     TRY(map_sources(binding, ast, target.table, source.outputs.count, &sources));
+    apply_overriding(ast, &target, sources);
     for (uint32_t i = 0; i < target.table->column_count; i++) {
         const Column *column = target.table->columns[i];
         Output output = {.name = column->name};
@@ -196,6 +221,7 @@ static Status bind_inserted_query(BindingState *binding, const AstChange *ast, B
         if (sources[i] == COLUMN_NONE) {
             TRY(bind_default(binding, target, i, &value));
         } else {
+            TRY(check_writable(binding, target, i, ast->source->position_bytes));
             TRY(ALLOCATED(value = builder_read_output(binding->builder, source.outputs.items[sources[i]])));
             TRY(cast_for_column(binding, column, ast->source->position_bytes, &value));
         }

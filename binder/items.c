@@ -102,10 +102,10 @@ static Status expand_fields(BindingState *binding, const Scope *own_scope, const
 static Status expand_star(BindingState *binding, const Scope *own_scope, const AstExpression *star, ItemList *out) {
     const char *qualifier = star->star.qualifier;
     const Scope *scope = qualifier != NULL ? scope_find_table(own_scope, qualifier) : own_scope;
-    AstExpression column = {.kind = AST_COLUMN, .position_bytes = star->position_bytes, .column.name = qualifier};
+    AstExpression structure = {.kind = AST_COLUMN, .position_bytes = star->position_bytes, .column.name = qualifier};
     if (star->arguments.count > 0) return expand_fields(binding, own_scope, star, star->arguments.items[0], out);
-    if (scope == NULL && scope_resolve(own_scope, &column).scope != NULL)
-        return expand_fields(binding, own_scope, star, &column, out);
+    if (scope == NULL && scope_resolve(own_scope, &structure).scope != NULL)
+        return expand_fields(binding, own_scope, star, &structure, out);
     if (scope == NULL) return scope_fail_qualifier(own_scope, qualifier, star->position_bytes, binding->error);
     bool covers_any = false;
     for (uint32_t i = scope->first_column; i < scope->column_limit; i++) {

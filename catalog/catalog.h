@@ -138,7 +138,7 @@ static inline bool definition_is_index(const Definition *definition) {
 }
 
 const char *definition_kind_name(DefinitionKind kind); /* as SQL spells it: "PRIMARY KEY" */
-const char *relation_noun(const Definition *relation); /* as a message has it: "view" */
+const char *relation_noun(const Definition *relation); /* or an object's; as a message has it: "view" */
 bool definition_has_column(const Definition *definition, const Column *column);
 bool definition_uses(const Definition *definition, const Definition *used);
 /* Whether its columns are exactly these distinct ones, in any order. */

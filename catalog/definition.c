@@ -42,7 +42,11 @@ const char *definition_kind_name(DefinitionKind kind) {
 }
 
 const char *relation_noun(const Definition *relation) {
-    return relation->kind == DEFINITION_TABLE ? "table" : relation->kind == DEFINITION_VIEW ? "view" : "property graph";
+    static const char *const nouns[] = {
+        [DEFINITION_TABLE] = "table",   [DEFINITION_VIEW] = "view",         [DEFINITION_GRAPH] = "property graph",
+        [DEFINITION_SCHEMA] = "schema", [DEFINITION_SEQUENCE] = "sequence", [DEFINITION_TYPE] = "type",
+        [DEFINITION_DOMAIN] = "domain"};
+    return nouns[relation->kind];
 }
 
 bool definition_has_column(const Definition *definition, const Column *column) {

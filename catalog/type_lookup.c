@@ -1,11 +1,13 @@
 #include "catalog/type_lookup.h"
 
+#include "catalog/lookup.h"
 #include "parser/lexer.h"
 #include "parser/parser.h"
 
-static const char unsupported_types[] =
-    "BIGSERIAL BIT CIDR ENUM INET MONEY OID POINT SERIAL SERIAL4 SERIAL8 SMALLSERIAL "
-    "TIMETZ TSVECTOR UBIGINT UHUGEINT UINTEGER UNSIGNED USMALLINT UTINYINT XML";
+enum { MEMBER_NUMERIC_SCALE = 18 }; /* inside a list or structure, where it cannot grow */
+
+static const char unsupported_types[] = "BIT CIDR INET MONEY OID POINT "
+                                        "TIMETZ TSVECTOR UBIGINT UHUGEINT UINTEGER UNSIGNED USMALLINT UTINYINT XML";
 
 static Status fail_unknown_type(Worker *worker, AstQualifiedName name) {
     if (word_is_among(text_from_string(name.text), unsupported_types))
@@ -23,24 +25,44 @@ static Status lookup_nested_type(Worker *worker, const Catalog *catalog, const A
     for (uint32_t i = 0; i < ast->members.count; i++) {
         members[i].name = ast->members.items[i]->field_name;
         TRY(lookup_type(worker, catalog, ast->members.items[i], &members[i].type));
+        if (members[i].type.has_free_scale) members[i].type.scale = MEMBER_NUMERIC_SCALE;
     }
     TypeTable *types = catalog_types(catalog);
     switch (ast->kind) {
     case AST_TYPE_LIST: return type_table_list(types, members[0].type, out, worker->error);
+    case AST_TYPE_ENUM:
+        return type_table_obtain(
+            types, (CompoundType){.id = TYPE_ENUM, .members = members, .member_count = ast->members.count}, out,
+            worker->error);
     case AST_TYPE_RECORD: return type_table_record(types, members, ast->members.count, out, worker->error);
     case AST_TYPE_MAP: return type_table_map(types, members[0].type, members[1].type, out, worker->error);
     default: return type_table_struct(types, NULL, members, ast->members.count, out, worker->error);
     }
 }
 
+static Status lookup_user_type(Worker *worker, const Catalog *catalog, AstQualifiedName name, Type *out) {
+    const Definition *found = lookup_named_type(catalog, name);
+    if (found == NULL) return fail_unknown_type(worker, name);
+    *out = found->type;
+    return STATUS_OK;
+}
+
+const Definition *lookup_domain(const Catalog *catalog, const AstType *ast) {
+    const Definition *found = ast->kind == AST_TYPE_NAMED ? lookup_named_type(catalog, ast->name) : NULL;
+    return found != NULL && found->kind == DEFINITION_DOMAIN ? found : NULL;
+}
+
+const char *lookup_type_schema(const Definition *type) {
+    return type->schema == &main_schema && !parser_names_built_in_type(type->name) ? NULL : type->schema->name;
+}
+
 Status lookup_type(Worker *worker, const Catalog *catalog, const AstType *ast, Type *out) {
     switch (ast->kind) {
     case AST_TYPE_KNOWN:
         *out = ast->type;
-        if (out->id == TYPE_DECIMAL && out->precision == 0)
-            *out = type_decimal(MAX_DECIMAL_PRECISION, BARE_NUMERIC_SCALE);
+        if (out->id == TYPE_DECIMAL && out->precision == 0) *out = type_bare_numeric(BARE_NUMERIC_SCALE);
         return STATUS_OK;
-    case AST_TYPE_NAMED: return fail_unknown_type(worker, ast->name);
+    case AST_TYPE_NAMED: return lookup_user_type(worker, catalog, ast->name, out);
     default: return lookup_nested_type(worker, catalog, ast, out);
     }
 }

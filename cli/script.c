@@ -7,7 +7,12 @@
 #include <poll.h>
 #include <unistd.h>
 
-enum { READ_BYTES = 64 << 10, SCANNED_BYTES_PER_MILLISECOND = 256 << 10, MAXIMUM_SCRIPT_DEPTH = 32 };
+enum {
+    READ_BYTES = 64 << 10,
+    COPY_PART_BYTES = 256 << 20,
+    SCANNED_BYTES_PER_MILLISECOND = 256 << 10,
+    MAXIMUM_SCRIPT_DEPTH = 32
+};
 
 typedef enum { PIECE_UNFINISHED, PIECE_BLANK, PIECE_COMMAND, PIECE_STATEMENT } PieceKind;
 
@@ -60,6 +65,19 @@ static Piece next_piece(const char *bytes, size_t length, bool is_at_end) {
     return (Piece){PIECE_STATEMENT, length};
 }
 
+/* Whether the text is a `COPY ... FROM stdin;` without its rows. */
+static bool lacks_rows(graindb_text statement) {
+    if (statement.length < 4 || strncasecmp(statement.bytes, "copy", 4) != 0 ||
+        statement.bytes[statement.length - 1] != ';')
+        return false;
+    Buffer ended = {0};
+    buffer_add_bytes(&ended, statement.bytes, statement.length);
+    buffer_add(&ended, "\n\\.");
+    bool lacks = !ended.failed && graindb_statement_length(ended.bytes, ended.length) > statement.length;
+    buffer_free(&ended);
+    return lacks;
+}
+
 bool script_is_complete(graindb_text text) {
     for (size_t at = 0; at < text.length;) {
         Piece piece = next_piece(text.bytes + at, text.length - at, false);
@@ -79,6 +97,31 @@ static bool run_piece(Shell *shell, PieceKind kind, graindb_text text) {
     return !is_stopped && !shell->is_ending;
 }
 
+static bool mentions_csv(graindb_text statement) {
+    for (size_t i = 0; i + 3 <= statement.length; i++)
+        if (strncasecmp(statement.bytes + i, "csv", 3) == 0) return true;
+    return false;
+}
+
+/* The pending text starts at `copy` with a COPY whose rows have not ended yet. If they are many, this loads the whole
+ * lines among them and takes those out, since a statement's length is limited. In CSV a row may have several lines. */
+static bool load_part(Shell *shell, Script *script, graindb_text copy) {
+    Buffer *pending = &script->pending, part = {0};
+    char *end = pending->bytes + pending->length, *after = pending->bytes + (copy.bytes - pending->bytes) + copy.length;
+    if (end - after < COPY_PART_BYTES || mentions_csv(copy)) return true;
+    char *first = memchr(after, '\n', (size_t)(end - after)), *last = memrchr(after, '\n', (size_t)(end - after));
+    if (first == last) return true;
+    buffer_add_bytes(&part, copy.bytes, (size_t)(last - copy.bytes));
+    buffer_add(&part, "\n\\.");
+    bool goes_on = part.failed ? report_out_of_memory(shell)
+                               : run_piece(shell, PIECE_STATEMENT, (graindb_text){part.bytes, part.length});
+    buffer_free(&part);
+    script->location.line += script_count_lines((graindb_text){first, (size_t)(last - first)});
+    memmove(first, last, (size_t)(end - last));
+    pending->length -= (size_t)(last - first);
+    return goes_on;
+}
+
 bool script_run_pending(Shell *shell, Script *script, bool is_at_end) {
     Buffer *pending = &script->pending;
     Location outer_location = shell->location;
@@ -89,6 +132,14 @@ bool script_run_pending(Shell *shell, Script *script, bool is_at_end) {
         if (piece.kind == PIECE_UNFINISHED) break;
         graindb_text text = {pending->bytes + at, piece.length};
         shell->location = script->location;
+        if (piece.kind == PIECE_STATEMENT && script->location.source != NULL && lacks_rows(text)) {
+            if (!is_at_end || script->is_dump) {
+                goes_on = is_at_end ? report_error(shell, "the dump ends inside the rows of this COPY")
+                                    : load_part(shell, script, text);
+                break;
+            }
+            if (script->is_standard_input) piece.length = text.length = pending->length - at;
+        }
         if (piece.kind != PIECE_BLANK) goes_on = run_piece(shell, piece.kind, text);
         script->location.line += script_count_lines(text);
         at += piece.length;
@@ -139,8 +190,25 @@ static bool publish_before_waiting(Shell *shell, int descriptor) {
     return destination_publish(shell) || !shell->stops_at_error;
 }
 
+static bool set_dump_dialect(Shell *shell, const Script *script, const char *dialect) {
+    Location outer_location = shell->location;
+    shell->location = script->location;
+    bool succeeded = statement_set(shell, "dump_dialect", dialect);
+    shell->location = outer_location;
+    return succeeded;
+}
+
+/* Looks at the script until its first statement has been run. */
+static bool recognise_dump(Shell *shell, Script *script) {
+    if (script->has_begun || shell->is_in_dump) return true;
+    const char *dialect = graindb_dump_dialect(script->pending.bytes, script->pending.length);
+    script->has_begun = graindb_statement_length(script->pending.bytes, script->pending.length) > 0;
+    shell->is_in_dump = script->is_dump = dialect != NULL;
+    return dialect == NULL || set_dump_dialect(shell, script, dialect);
+}
+
 static bool run_descriptor(Shell *shell, int descriptor, const char *name) {
-    Script script = {.location = {name, 1}};
+    Script script = {.location = {name, 1}, .is_standard_input = descriptor == STDIN_FILENO};
     bool goes_on = true;
     shell->script_depth++;
     for (bool is_at_end = false; goes_on && !is_at_end;) {
@@ -148,8 +216,13 @@ static bool run_descriptor(Shell *shell, int descriptor, const char *name) {
         if (error_number != 0)
             goes_on = report_error(shell, "cannot read %s: %s", name, strerror(error_number));
         else
-            goes_on = !interrupt_is_pending() && script_run_pending(shell, &script, is_at_end);
+            goes_on = !interrupt_is_pending() && recognise_dump(shell, &script) &&
+                      script_run_pending(shell, &script, is_at_end);
         if (goes_on && !is_at_end) goes_on = publish_before_waiting(shell, descriptor);
+    }
+    if (script.is_dump) {
+        goes_on &= set_dump_dialect(shell, &script, "none");
+        shell->is_in_dump = false;
     }
     shell->script_depth--;
     buffer_free(&script.pending);

@@ -40,6 +40,7 @@ typedef struct {
 
     Location location;
     unsigned script_depth;
+    bool is_in_dump;
     bool has_failed; /* at any time */
     bool is_ending;
     bool lost_its_reader; /* standard output is a pipe that was closed */
@@ -97,12 +98,15 @@ bool statement_run(Shell *shell, graindb_text sql);
 bool statement_read(Shell *shell, Buffer *sql, ResultReader *reader, void *context);
 /* Adds the values of a query, row after row, with "" for NULL. */
 bool statement_collect(Shell *shell, const char *sql, Strings *values);
+bool statement_set(Shell *shell, const char *setting, const char *value);
 
 /* script.c: cutting input into statements and commands. */
 
 typedef struct {
     Buffer pending; /* what has been read and not yet run */
     Location location;
+    bool is_standard_input, has_begun;
+    bool is_dump; /* of another system, by its header */
 } Script;
 
 /* Runs what is complete, or at the end all. False if the script has to stop; the rest is then dropped. */

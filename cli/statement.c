@@ -92,3 +92,14 @@ bool statement_collect(Shell *shell, const char *sql, Strings *values) {
     if (!execute(shell, text_of(sql), text_of(""), collect_values, values)) return false;
     return !values->failed || report_out_of_memory(shell);
 }
+
+bool statement_set(Shell *shell, const char *setting, const char *value) {
+    Buffer sql = {0};
+    Strings none = {0};
+    buffer_format(&sql, "SET %s = ", setting);
+    buffer_add_quoted(&sql, text_of(value), '\'');
+    bool succeeded = sql.failed ? report_out_of_memory(shell) : statement_collect(shell, buffer_string(&sql), &none);
+    strings_free(&none);
+    buffer_free(&sql);
+    return succeeded;
+}

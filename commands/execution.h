@@ -28,6 +28,7 @@ typedef struct {
     const Settings *settings;
     const AstStatement *syntax; /* outlives the plan */
     Text sql;                   /* what the tree's positions refer to */
+    const DumpStatement *dump;  /* what the text stands for in a dump, if the tree does not say */
     const Value *parameters;
     const Type *parameter_types;
     uint32_t parameter_count;

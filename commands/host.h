@@ -6,6 +6,7 @@
 
 #include "catalog/catalog.h"
 #include "exec/table_function.h"
+#include "parser/dump.h"
 
 /* A ProfileNode that has outlived its query. */
 typedef struct {
@@ -22,6 +23,22 @@ typedef struct {
     bool is_in_use; /* the running query shows them, so its own steps must not replace them */
 } KeptProfile;
 
+/* A partition, or a table that inherits, whose rows are still to be copied to its parent. */
+typedef struct {
+    AstQualifiedName child, parent;
+} Inheritance;
+
+/* The dump that the connection is loading; see database/dump/load.h. */
+typedef struct {
+    DumpDialect dialect;
+    uint32_t warned; /* a bit for each Skipped */
+    bool is_inside_statement;
+    Arena arena;
+    const char *encoding;
+    LIST(Inheritance) inheritances;
+    LIST(Text) postponed; /* statements whose foreign keys are still to be added */
+} DumpState;
+
 typedef struct {
     Catalog *catalog;                            /* the connection's; use its definitions only under the lock */
     const TableFunction *const *table_functions; /* ends with NULL */
@@ -31,6 +48,7 @@ typedef struct {
     Table *rejects;    /* see commands/files/rejects.h; NULL until a load ignores errors */
     bool is_profiling; /* every query keeps its profile */
     KeptProfile profile;
+    DumpState dump;
     const Rows *cte_rows; /* while a statement with changes inside WITH runs: those of each CTE */
 } Host;
 
@@ -41,3 +59,10 @@ void host_start_statement(Host *host); /* forgets the last one's warnings */
 
 /* Adds a line to graindb_warnings. Only the calling thread may warn. */
 MUST_CHECK PRINTF_LIKE(2) Status host_warn(Host *host, const char *format, ...);
+
+/* Sets the dialect, and forgets all about the last dump. */
+void host_start_dump(Host *host, DumpDialect dialect);
+/* Warns, unless the dump has had this warning. The example may be NULL. */
+MUST_CHECK Status host_note_skipped(Host *host, Skipped kind, const char *example);
+/* Inside a dump, turns a failure that comes from what graindb lacks into such a warning. Else returns the status. */
+MUST_CHECK Status host_forgive(Host *host, Skipped kind, Status status);

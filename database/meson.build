@@ -7,8 +7,13 @@ engine_sources += files(
   'result.c',
   'runners.c',
   'savepoint.c',
+  'script.c',
   'settings.c',
   'statement.c',
   'time_zone.c',
   'transaction.c',
+  'widening.c',
+  'dump/load.c',
+  'dump/postponed.c',
+  'dump/sqlite_rows.c',
 )

@@ -158,6 +158,17 @@ static const char *show_search_path(const Connection *connection, Arena *arena) 
     return search_path_show(connection->host.catalog, arena);
 }
 
+static Status set_dump_dialect(Connection *connection, const char *value) {
+    uint32_t choice = DUMP_NONE;
+    if (value != NULL) TRY(parse_choice(value, dump_dialect_names, &choice, &connection->error));
+    host_start_dump(&connection->host, (DumpDialect)choice);
+    return STATUS_OK;
+}
+
+static const char *show_dump_dialect(const Connection *connection, Arena *arena) {
+    return dump_dialect_names[connection->host.dump.dialect];
+}
+
 static Status set_true_counts(Connection *connection, const char *value) {
     return parse_switch(value, &connection->settings.uses_true_counts, &connection->error);
 }
@@ -253,6 +264,7 @@ static const char *show_profiling(const Connection *connection, Arena *arena) {
 static const Setting settings[] = {
     SETTING(busy_timeout, "milliseconds to wait for another connection's lock"),
     SETTING(disabled_passes, "optimizer passes to leave out, separated by commas"),
+    SETTING(dump_dialect, "none, postgresql or sqlite: whose dump the statements come from"),
     SETTING(join_method, "auto, hash or index: how the auto mode joins"),
     SETTING(join_mode, "hash, rid, reverse, merged or auto: which join techniques are used"),
     SETTING(join_order, "a forced order for the joins of exactly these aliases, such as ((a b) c)"),

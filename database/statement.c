@@ -1,7 +1,10 @@
 #include "database/statement.h"
 
+#include "database/dump/load.h"
 #include "database/runners.h"
 #include "database/transaction.h"
+#include "database/widening.h"
+#include "parser/lexer.h"
 #include "parser/parser.h"
 
 static MemoryBudget *statement_budget(const Statement *statement) { return statement->arena.budget; }
@@ -46,21 +49,48 @@ static Status obtain_statement(Connection *connection, Statement **out) {
     return STATUS_OK;
 }
 
+static Status parse_with_rows(Worker *worker, Text sql, AstStatement **out) {
+    Lexer lexer = {.sql = sql};
+    bool is_copy = word_is_among(token_text(sql, lexer_next(&lexer)), "COPY");
+    size_t length = is_copy ? parser_statement_length(sql) : 0;
+    CopyRows given = copy_rows_find(sql, length);
+    bool is_all =
+        !given.is_ended || parser_is_blank((Text){sql.bytes + given.end_offset, sql.length - given.end_offset});
+    if (given.rows.bytes == NULL || !is_all) return parser_parse_statement(worker, sql, out);
+    TRY(parser_parse_statement(worker, (Text){sql.bytes, length}, out));
+    (*out)->copy.given = given;
+    return STATUS_OK;
+}
+
+/* A statement of a dump that needs special treatment is parsed only when it runs. */
+static Status read_syntax(Statement *statement, Worker *worker) {
+    static const AstStatement no_syntax = {.kind = AST_EMPTY};
+    const DumpState *dump = &statement->connection->host.dump;
+    statement->dump = (DumpStatement){.sql = statement->sql};
+    if (dump->dialect != DUMP_NONE)
+        TRY(dump_translate(worker->arena, dump->dialect, statement->sql, dump->is_inside_statement, &statement->dump));
+    statement->syntax = &no_syntax;
+    statement->runner = &dump_runner;
+    if (statement->dump.action != DUMP_AS_USUAL) return STATUS_OK;
+    AstStatement *syntax;
+    statement->sql = statement->dump.sql;
+    TRY(parse_with_rows(worker, statement->sql, &syntax));
+    statement->syntax = syntax;
+    return runner_choose(syntax, &statement->runner, worker->error);
+}
+
 static Status parse_statement(Statement *statement, const char *sql, size_t length) {
     Arena *arena = &statement->arena;
     if (length > MAX_TEXT_BYTES)
         return FAIL(arena->error, SQLSTATE_LIMIT, "a statement may have at most %d bytes", MAX_TEXT_BYTES);
     statement->sql.length = length;
     TRY(ALLOCATED(statement->sql.bytes = arena_copy_string(arena, sql, length)));
-    AstStatement *syntax;
     Worker worker = parser_make_worker(statement->connection->context, arena);
-    TRY(parser_parse_statement(&worker, statement->sql, &syntax));
+    TRY(read_syntax(statement, &worker));
     if (worker.context->is_interrupted) return worker_check_interrupt(&worker); /* executing would forget it */
     statement->parsing_nanoseconds = connection_read_clock(statement->connection);
-    statement->syntax = syntax;
-    TRY(runner_choose(syntax, &statement->runner, arena->error));
-    TRY(ARENA_ARRAY(arena, statement->parameter_types, syntax->parameter_count));
-    return ARENA_ARRAY(arena, statement->parameters, syntax->parameter_count);
+    TRY(ARENA_ARRAY(arena, statement->parameter_types, statement->syntax->parameter_count));
+    return ARENA_ARRAY(arena, statement->parameters, statement->syntax->parameter_count);
 }
 
 Status statement_prepare(Connection *connection, Text sql, Statement **out) {
@@ -169,14 +199,23 @@ static Status update_plan(Execution *execution, void *argument) {
     return STATUS_OK;
 }
 
+typedef struct {
+    Statement *statement;
+    Widenings widenings;
+} Attempt;
+
 static Status plan_and_run(Execution *execution, void *argument) {
-    Statement *statement = argument;
+    Attempt *attempt = argument;
+    Statement *statement = attempt->statement;
     for (uint32_t i = 0; i < execution->parameter_count; i++)
         if (!statement->parameters[i].is_bound)
             return FAIL(execution->worker->error, SQLSTATE_UNDEFINED_PARAMETER, "parameter $%u has no value", i + 1);
+    TRY(widenings_apply(execution, &attempt->widenings));
     TRY(update_plan(execution, statement));
-    TRY(statement->runner->run(execution, statement->plan));
-    return result_reserve(&statement->result, execution);
+    if (statement->runner->run(execution, statement->plan) == STATUS_OK)
+        return result_reserve(&statement->result, execution);
+    widenings_collect(execution, &attempt->widenings);
+    return STATUS_ERROR;
 }
 
 static Execution make_execution(const Statement *statement, Workspace *workspace) {
@@ -185,6 +224,7 @@ static Execution make_execution(const Statement *statement, Workspace *workspace
                        .catalog = statement->connection->host.catalog,
                        .syntax = statement->syntax,
                        .sql = statement->sql,
+                       .dump = &statement->dump,
                        .parameter_types = statement->parameter_types,
                        .parameter_count = statement->syntax->parameter_count};
 }
@@ -207,6 +247,21 @@ Status statement_describe(Statement *statement, ResultColumns *out) {
     return STATUS_OK;
 }
 
+static Status run_attempt(Attempt *attempt) {
+    Statement *statement = attempt->statement;
+    Workspace *workspace;
+    attempt->widenings.has_grown = false;
+    TRY(connection_start_statement(statement->connection, &workspace));
+    Execution execution = make_execution(statement, workspace);
+    LockMode mode = statement->runner->writes ? LOCK_WRITE : statement->runner->ignores_tables ? LOCK_NONE : LOCK_READ;
+    if (transaction_run(&execution, mode, plan_and_run, attempt) != STATUS_OK) {
+        connection_return_workspace(statement->connection, workspace);
+        return STATUS_ERROR;
+    }
+    result_open(&statement->result, workspace, &execution);
+    return STATUS_OK;
+}
+
 Status statement_execute(Statement *statement, Result **out) {
     Connection *connection = statement->connection;
     Result *result = &statement->result;
@@ -215,46 +270,17 @@ Status statement_execute(Statement *statement, Result **out) {
         return FAIL(&connection->error, SQLSTATE_MISUSE, "the statement's last result is still open");
     connection_start_clock(connection, statement->parsing_nanoseconds);
     statement->parsing_nanoseconds = 0;
-    Workspace *workspace;
-    TRY(connection_start_statement(connection, &workspace));
-    Execution execution = make_execution(statement, workspace);
-    LockMode mode = statement->runner->writes ? LOCK_WRITE : statement->runner->ignores_tables ? LOCK_NONE : LOCK_READ;
-    if (transaction_run(&execution, mode, plan_and_run, statement) != STATUS_OK) {
-        connection_return_workspace(connection, workspace);
-        return STATUS_ERROR;
-    }
-    result_open(result, workspace, &execution);
+    Attempt attempt = {.statement = statement,
+                       .widenings.arena = arena_make(statement_budget(statement), &connection->error)};
+    Status status = run_attempt(&attempt);
+    while (status != STATUS_OK && attempt.widenings.has_grown) status = run_attempt(&attempt);
+    arena_free(&attempt.widenings.arena);
+    TRY(status);
     if (out != NULL) {
         *out = result;
         return STATUS_OK;
     }
-    Status status = result_drain(result);
+    status = result_drain(result);
     result_close(result);
     return status;
-}
-
-/* Runs the script's first statement, and gives its length even if that fails. */
-static Status run_first_statement(Connection *connection, Text script, size_t *length) {
-    Worker worker = {.context = connection->context, .error = &connection->error};
-    connection_start_clock(connection, 0);
-    *length = 0;
-    TRY(parser_measure_statement(&worker, script, length));
-    if (*length == 0) *length = script.length;
-    Statement *statement;
-    TRY(statement_prepare(connection, (Text){script.bytes, *length}, &statement));
-    Status status = statement_execute(statement, NULL);
-    statement_close(statement);
-    return status;
-}
-
-Status statement_run_script(Connection *connection, Text script) {
-    for (size_t start = 0, length;; start += length) {
-        Text rest = {script.bytes + start, script.length - start};
-        if (parser_is_blank(rest)) return STATUS_OK;
-        if (run_first_statement(connection, rest, &length) == STATUS_OK) continue;
-        int32_t *position = &connection->error.position_bytes;
-        if (*position != NO_POSITION)
-            *position = start + length <= INT32_MAX ? *position + (int32_t)start : NO_POSITION;
-        return STATUS_ERROR;
-    }
 }

@@ -16,6 +16,7 @@ struct graindb_statement {
     Text sql;
     const AstStatement *syntax;
     const Runner *runner;
+    DumpStatement dump; /* for dump_runner */
     Parameter *parameters;
     uint64_t parsing_nanoseconds; /* which count towards the first execution's timeout */
 
@@ -43,5 +44,3 @@ MUST_CHECK Status statement_bind(Statement *statement, size_t number, TypeId typ
 MUST_CHECK Status statement_describe(Statement *statement, ResultColumns *out);
 /* With `out` NULL the rows are computed and discarded. */
 MUST_CHECK Status statement_execute(Statement *statement, Result **out);
-/* Runs each statement of a script in turn, up to the first that fails. */
-MUST_CHECK Status statement_run_script(Connection *connection, Text script);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "parser/ast_query.h"
+#include "parser/copy_rows.h"
 
 /* An expression that the catalog keeps as text: DEFAULT and CHECK. */
 typedef struct {
@@ -250,6 +251,7 @@ typedef struct {
     bool is_from;
     const char *path; /* NULL for STDIN or STDOUT */
     AstOptionList options;
+    CopyRows given; /* what follows the statement in its own text */
 } AstCopy;
 
 typedef enum { AST_ACCESS_UNSTATED, AST_ACCESS_READ_ONLY, AST_ACCESS_READ_WRITE } AstAccess;

@@ -27,6 +27,8 @@ typedef struct {
     AstFrom *graph_table;      /* what the token GRAPH_TABLE stands for; see parser/phrase.h */
     uint32_t phrase_depth;     /* of the phrases around the text being read */
     AstMentionList mentions;
+    AstQualifiedNameList type_names; /* that are not built in */
+    AstSequence *sequence;           /* the options being read */
     uint32_t parameter_count;
     bool locks_rows;
     char parameter_style; /* '?' or '$' once one was seen */

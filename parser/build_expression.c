@@ -145,6 +145,8 @@ AstExpression *build_case(Parser *parser, size_t position, AstExpression *operan
 }
 
 AstExpression *build_cast(Parser *parser, AstExpression *operand, const AstType *type, bool is_try) {
+    if (type->kind == AST_TYPE_NAMED && word_is_among(text_from_string(type->name.text), "REGCLASS"))
+        return build_call(parser, "regclass", (size_t)operand->position_bytes, ARGUMENTS(operand));
     AstExpression *node = build_node(parser, AST_CAST, position_of(operand), ARGUMENTS(operand));
     node->cast.type = type;
     node->cast.is_try = is_try;

@@ -50,6 +50,12 @@ Status parser_consider_types(Arena *arena, Spelling *spelling) {
     return STATUS_OK;
 }
 
+bool parser_names_built_in_type(const char *name) {
+    for (size_t i = 0; i < COUNT_OF(types); i++)
+        if (word_is_among(text_from_string(name), types[i].spellings)) return true;
+    return word_is_among(text_from_string(name), "HUGEINT");
+}
+
 static void check_range(Parser *parser, AstName name, const char *what, int32_t value, int32_t low, int32_t high) {
     if (value < low || value > high)
         PARSER_FAIL(parser, SQLSTATE_INVALID_PARAMETER, name.position_bytes, "the %s of %s must be between %d and %d",
@@ -94,6 +100,7 @@ AstType *build_known_type(Parser *parser, Type type) {
 static AstType *build_named_type(Parser *parser, AstQualifiedName name) {
     AstType *type = make_type(parser, AST_TYPE_NAMED, (size_t)name.position_bytes);
     type->name = name;
+    PARSER_APPEND(parser, parser->type_names, name);
     return type;
 }
 

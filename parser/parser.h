@@ -61,5 +61,7 @@ MUST_CHECK Status parser_read_qualified_name(Arena *arena, Text text, AstQualifi
 
 MUST_CHECK Status parser_consider_types(Arena *arena, Spelling *spelling); /* offers it the built-in names */
 
+bool parser_names_built_in_type(const char *name);
+
 uint32_t parser_keyword_count(void);
 const char *parser_keyword(uint32_t index); /* in upper case, sorted */

@@ -103,7 +103,7 @@ void column_truncate(Column *column, Rid row_count);
 void column_forget_text(Column *column, Rid rid);
 /* Makes room for this many rows in all. */
 MUST_CHECK Status column_reserve(Worker *worker, Column *column, size_t row_count);
-/* Exchanges the values of two columns of one type. Each keeps its address, name, table, constraint and pins. */
+/* Exchanges the values of two columns, with their types. Each keeps its address, name, table, constraint and pins. */
 void column_swap(Column *left, Column *right);
 
 static ALWAYS_INLINE int64_t integers_load(const void *data, size_t width_bytes, size_t index) {

@@ -3,6 +3,7 @@ engine_sources += files(
   'column_read.c',
   'compact.c',
   'dictionary.c',
+  'free_scale.c',
   'key_index.c',
   'linked.c',
   'redo.c',

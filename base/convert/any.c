@@ -2,6 +2,7 @@
 #include "base/convert/blob.h"
 #include "base/convert/convert.h"
 #include "base/convert/json.h"
+#include "base/convert/label.h"
 #include "base/convert/moment.h"
 #include "base/convert/nested_syntax.h"
 
@@ -11,6 +12,7 @@ Status convert_from_text(Worker *worker, Arena *arena, Type type, Text text, Val
     case TYPE_LIST:
     case TYPE_STRUCT:
     case TYPE_MAP: return nested_parse(worker, arena, type, text, &out->text);
+    case TYPE_ENUM: return label_parse(type, text, out, arena->error);
     case TYPE_BLOB: return blob_parse(arena, text, &out->text);
     case TYPE_JSON:
     case TYPE_JSONB: return json_parse(worker, arena, type, text, &out->text);
@@ -33,6 +35,7 @@ Status convert_to_text(Worker *worker, Arena *arena, Type type, const Value *val
     case TYPE_STRUCT:
     case TYPE_MAP: return nested_print(worker, arena, type, value->text, out);
     case TYPE_BLOB: return blob_print(arena, value->text, out);
+    case TYPE_ENUM: *out = label_of(type, value->integer); return STATUS_OK;
     case TYPE_JSON: *out = value->text; return STATUS_OK;
     case TYPE_JSONB: return jsonb_to_text(worker, arena, value->text, out);
     default: return print_short(worker, arena, type, value, out);

@@ -11,11 +11,14 @@ Value twins_scalar_key(Type type, const Value *value) {
     return key;
 }
 
-bool twins_rows_equal(Type type, const Vector *values, size_t left, size_t right) {
+Status twins_rows_equal(Arena *scratch, Type type, const Vector *values, size_t left, size_t right, bool *out) {
+    ArenaMark mark = arena_mark(scratch);
     Value first = vector_get(values, left), second = vector_get(values, right);
-    first = twins_scalar_key(type, &first);
-    second = twins_scalar_key(type, &second);
-    return value_compare(values->form, &first, &second) == 0;
+    TRY(twins_make_key(scratch, type, &first));
+    TRY(twins_make_key(scratch, type, &second));
+    *out = value_compare(values->form, &first, &second) == 0;
+    arena_rewind(scratch, mark);
+    return STATUS_OK;
 }
 
 Status twins_make_key(Arena *arena, Type type, Value *value) {

@@ -12,8 +12,9 @@ static inline bool type_has_twins(Type type) {
 
 /* The key of a value whose type is not nested. A text borrows from the value. */
 Value twins_scalar_key(Type type, const Value *value);
-/* Whether two rows, which are not NULL, are equal. For a nested type it compares representations. */
-bool twins_rows_equal(Type type, const Vector *values, size_t left, size_t right);
+/* Whether two rows, which are not NULL, are equal. Keeps nothing in the arena. */
+MUST_CHECK Status twins_rows_equal(Arena *scratch, Type type, const Vector *values, size_t left, size_t right,
+                                   bool *out);
 /* Replaces a value of any type by its key. */
 MUST_CHECK Status twins_make_key(Arena *arena, Type type, Value *value);
 /* Points the vector at the keys of its values. One of a type without twins is left alone. */

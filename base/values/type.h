@@ -86,6 +86,11 @@ static inline Type type_decimal(int precision, int scale) {
     return (Type){.id = TYPE_DECIMAL, .precision = (uint8_t)precision, .scale = (uint8_t)scale};
 }
 
+static inline Type type_bare_numeric(int scale) {
+    return (Type){
+        .id = TYPE_DECIMAL, .precision = MAX_DECIMAL_PRECISION, .scale = (uint8_t)scale, .has_free_scale = true};
+}
+
 static inline Form type_form(Type type) {
     switch (type.id) {
     case TYPE_REAL:

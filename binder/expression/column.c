@@ -56,8 +56,8 @@ static Status bind_alias(BindingState *binding, const Scope *scope, const AstExp
 }
 
 static bool is_bare_function(const AstExpression *ast, const char **function) {
-    static const char *const names[] = {"current_date", "current_time", "current_timestamp", "localtime",
-                                        "localtimestamp"};
+    static const char *const names[] = {"current_date", "current_time",   "current_timestamp",
+                                        "localtime",    "localtimestamp", "current_schema"};
     for (size_t i = 0; i < COUNT_OF(names) && ast->column.qualifier == NULL; i++) {
         *function = names[i];
         if (name_equals(names[i], ast->column.name)) return true;

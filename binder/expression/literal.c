@@ -4,8 +4,10 @@
 #include "base/convert/convert.h"
 #include "base/convert/syntax.h"
 #include "base/values/decimal.h"
+#include "base/values/nested.h"
 #include "binder/expression.h"
 #include "catalog/type_lookup.h"
+#include "exec/functions/nested.h"
 #include "parser/parser.h"
 
 #include <float.h>
@@ -50,16 +52,32 @@ static Type bare_numeric_type(const Expression *input) {
     Type type = input->type;
     if (type.id == TYPE_VARCHAR && expression_is_known(input))
         number_find_type(text_trim_blanks(input->constant.text), &type);
-    return type_is_exact(type) ? decimal_type_for(type) : type_decimal(MAX_DECIMAL_PRECISION, BARE_NUMERIC_SCALE);
+    if (type_is_exact(type)) return decimal_type_for(type);
+    /* A text with more places is an error rather than rounded. */
+    return type.id == TYPE_VARCHAR ? type_bare_numeric(BARE_NUMERIC_SCALE)
+                                   : type_decimal(MAX_DECIMAL_PRECISION, BARE_NUMERIC_SCALE);
+}
+
+/* In PostgreSQL `INTEGER[]` stands for any number of dimensions, so a cast keeps those that its input has. */
+static Status keep_dimensions(Worker *worker, const Expression *input, Type *type) {
+    if (type->id != TYPE_LIST || !type_is_plain(list_leaf_type(*type))) return STATUS_OK;
+    uint32_t count = input->type.id == TYPE_LIST ? list_dimension_count(input->type) : list_count_braces(input);
+    while (list_dimension_count(*type) < count)
+        TRY(type_table_list(worker->context->types, *type, type, worker->error));
+    return STATUS_OK;
 }
 
 Status bind_cast(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
+    const Catalog *catalog = binding->binder->catalog;
     Expression *input;
-    Type type, written = ast->cast.type->type;
-    TRY(lookup_type(binding->worker, binding->binder->catalog, ast->cast.type, &type));
+    Type type;
+    TRY(lookup_type(binding->worker, catalog, ast->cast.type, &type));
     Scope inner = *scope;
     inner.needs_all_digits = type.id == TYPE_BIGINT || (type.id == TYPE_DECIMAL && type.precision > DBL_DIG);
     TRY(bind_expression(binding, &inner, ast->arguments.items[0], &input));
-    if (written.id == TYPE_DECIMAL && written.precision == 0) type = bare_numeric_type(input);
-    return cast_bind(binding->worker, input, type, ast->cast.is_try ? CAST_TRY : CAST_EXPLICIT, out);
+    if (type.has_free_scale) type = bare_numeric_type(input);
+    TRY(keep_dimensions(binding->worker, input, &type));
+    TRY(cast_bind(binding->worker, input, type, ast->cast.is_try ? CAST_TRY : CAST_EXPLICIT, out));
+    const Definition *domain = lookup_domain(catalog, ast->cast.type);
+    return domain == NULL ? STATUS_OK : binder_check_domain(binding->binder, domain, ast->cast.is_try, out);
 }

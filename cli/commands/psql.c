@@ -133,8 +133,21 @@ void psql_list_names(Strings *names) {
     strings_add(names, text_of("\\copy"));
 }
 
+/* A dump's own commands concern the server that it was meant for. */
+static bool is_skipped(Shell *shell, const char *name) {
+    if (strcmp(name, "\\restrict") == 0 || strcmp(name, "\\unrestrict") == 0) return true;
+    if (strcmp(name, "\\c") != 0 && strcmp(name, "\\connect") != 0 && strcmp(name, "\\encoding") != 0 &&
+        strcmp(name, "\\set") != 0)
+        return false;
+    Strings dialect = {0};
+    bool is_in_dump = statement_collect(shell, "SHOW dump_dialect", &dialect) && strcmp(dialect.items[0], "none") != 0;
+    strings_free(&dialect);
+    return is_in_dump;
+}
+
 static bool run_words(Shell *shell, char *const *words, size_t argument_count) {
     char *name = words[0];
+    if (is_skipped(shell, name)) return true;
     if (name[1] == 'd') name[strcspn(name, "+S")] = '\0'; /* psql's requests for more detail */
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
         if (strcmp(commands[i].name, name) != 0) continue;

@@ -58,13 +58,12 @@ static const char *literal_cast(graindb_type type) {
     switch (type) {
     case GRAINDB_TYPE_REAL: return "::REAL";
     case GRAINDB_TYPE_DOUBLE: return "::DOUBLE";
-    case GRAINDB_TYPE_VARCHAR: return "";
     case GRAINDB_TYPE_DATE: return "::DATE";
     case GRAINDB_TYPE_TIME: return "::TIME";
     case GRAINDB_TYPE_TIMESTAMP: return "::TIMESTAMP";
     case GRAINDB_TYPE_INTERVAL: return "::INTERVAL";
     case GRAINDB_TYPE_UUID: return "::UUID";
-    default: return NULL;
+    default: return type == GRAINDB_TYPE_BOOLEAN || type_is_number(type) ? NULL : "";
     }
 }
 
@@ -103,50 +102,49 @@ static void print_inserts(Cursor *cursor, void *table) {
         }
 }
 
-/* `table` is its name as SQL. */
-static bool dump_rows(Shell *shell, char *table) {
+/* `table` is its name as SQL, and `target` what INSERT INTO is followed by. */
+static bool dump_rows(Shell *shell, const char *table, char *target) {
     Buffer sql = {0};
     buffer_add(&sql, "SELECT * FROM ");
     buffer_add(&sql, table);
-    bool succeeded = statement_read(shell, &sql, print_inserts, table);
+    bool succeeded = statement_read(shell, &sql, print_inserts, target);
     buffer_free(&sql);
     return succeeded;
 }
 
-/* Gives each table's name as SQL. A name gets its schema only if a table or view of another schema has it too. */
+/* Gives those two for each table. A name in a built-in schema gets the schema only if another has the name too. */
 static const char table_names_query[] =
-    "SELECT CASE WHEN lower(table_name) IN (SELECT lower(table_name) FROM information_schema.tables"
-    "                                       GROUP BY 1 HAVING count(*) > 1) THEN table_schema || '.' ELSE '' END"
-    "       || '\"' || replace(table_name, '\"', '\"\"') || '\"' "
-    "FROM (SELECT *, row_number() OVER () AS place FROM information_schema.tables) "
+    "SELECT name, name || CASE WHEN table_name IN (SELECT name FROM graindb_schema() WHERE sql LIKE '%GENERATED "
+    "ALWAYS%')"
+    "                          THEN ' OVERRIDING SYSTEM VALUE' ELSE '' END "
+    "FROM (SELECT *, CASE WHEN table_schema NOT IN ('main', 'temp') OR lower(table_name) IN"
+    "                          (SELECT lower(table_name) FROM information_schema.tables GROUP BY 1 HAVING count(*) > 1)"
+    "                     THEN quote_ident(table_schema) || '.' ELSE '' END"
+    "                || '\"' || replace(table_name, '\"', '\"\"') || '\"' AS name"
+    "      FROM (SELECT *, row_number() OVER () AS place FROM information_schema.tables)) "
     "WHERE table_type <> 'VIEW' ORDER BY place";
 
 static bool dump_all(Shell *shell) {
     Strings tables = {0};
     bool succeeded = statement_collect(shell, table_names_query, &tables) && print_phase(shell, 1, NULL);
-    for (size_t i = 0; succeeded && i < tables.count; i++) succeeded = dump_rows(shell, tables.items[i]);
+    for (size_t i = 0; succeeded && i < tables.count; i += 2)
+        succeeded = dump_rows(shell, tables.items[i], tables.items[i + 1]);
     strings_free(&tables);
     return succeeded && print_phase(shell, 2, NULL);
 }
 
-static bool set_time_zone(Shell *shell, const char *name) {
-    Buffer sql = {0};
-    Strings none = {0};
-    buffer_format(&sql, "SET TimeZone = '%s'", name); /* no zone's name has a quote */
-    bool succeeded = statement_collect(shell, sql.bytes, &none);
-    strings_free(&none);
-    buffer_free(&sql);
-    return succeeded;
-}
-
-/* Under GMT, unlike UTC, a TIMESTAMPTZ prints with its offset, so it loads as the same instant in any zone. */
+/* Under GMT, unlike UTC, a TIMESTAMPTZ prints with its offset, so it loads as the same instant in any zone. And names
+ * must be written for the search path that a new connection has. */
 bool schema_dump(Shell *shell) {
-    Strings zone = {0};
-    bool succeeded = statement_collect(shell, "SHOW TimeZone", &zone) && set_time_zone(shell, "GMT");
+    Strings old = {0};
+    bool succeeded =
+        statement_collect(shell, "SHOW TimeZone", &old) && statement_collect(shell, "SHOW search_path", &old);
     if (succeeded) {
-        succeeded = dump_all(shell);
-        succeeded &= set_time_zone(shell, zone.items[0]);
+        succeeded =
+            statement_set(shell, "TimeZone", "GMT") && statement_set(shell, "search_path", "main") && dump_all(shell);
+        succeeded &=
+            statement_set(shell, "TimeZone", old.items[0]) && statement_set(shell, "search_path", old.items[1]);
     }
-    strings_free(&zone);
+    strings_free(&old);
     return succeeded;
 }

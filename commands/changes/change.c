@@ -122,8 +122,11 @@ static Status note_rekeyed_parents(Change *change, const Definition *foreign_key
     return note_aftermath(change, aftermath);
 }
 
-Status change_update(Change *change, const Rules *rules, const Update *update) {
+Status change_update(Change *change, const Rules *rules, const Update *given) {
     RekeyingList rekeyings = {0};
+    Update *update;
+    TRY(ALLOCATED(update = arena_copy(change->edit.worker->arena, given, sizeof *given)));
+    TRY(rules_complete_update(change->edit.worker, rules, update));
     TRY(rules_check_update(change->edit.worker, rules, update));
     TRY(list_rekeyings(change, update, &rekeyings));
     TRY(name_repeated_key(change, edit_update(&change->edit, update)));

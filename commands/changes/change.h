@@ -33,6 +33,6 @@ static inline Change change_begin(Worker *worker, const Catalog *catalog, UndoLo
 
 /* Takes the place of edit_finish_insert. The caller has checked the table's rules. */
 MUST_CHECK Status change_finish_insert(Change *change, Arrivals *arrivals, uint64_t *row_count);
-MUST_CHECK Status change_update(Change *change, const Rules *rules, const Update *update);
+MUST_CHECK Status change_update(Change *change, const Rules *rules, const Update *given);
 MUST_CHECK Status change_delete(Change *change, Table *table, RidSpan rows);
 MUST_CHECK Status change_finish(Change *change);

@@ -271,5 +271,12 @@ Status conflict_resolve(Execution *execution, const Conflict *conflict, const Ro
     if (verdicts.updated.count == 0) return STATUS_OK;
     Rows updated;
     TRY(compute_update(execution, conflict, proposed, &verdicts, &intent->update, &updated));
+    TRY(rules_complete_update(worker, intent->rules, &intent->update));
+    for (uint32_t i = 0; i < intent->rules->generators.count; i++) {
+        const Generator *generator = &intent->rules->generators.items[i];
+        const Vector *values = update_find_values(&intent->update, generator->definition->columns[0]);
+        if (values != NULL && generator->position < updated.column_count)
+            updated.columns[generator->position] = *values;
+    }
     return merge_affected(worker, &verdicts, &intent->inserted, &updated, affected);
 }

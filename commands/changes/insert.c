@@ -107,7 +107,9 @@ Status insert_intend(Execution *execution, const void *insert_plan, IntentList e
     Rows proposed;
     TRY(plan->source == SOURCE_VALUES ? evaluate_values(execution, plan, &proposed)
                                       : execution_collect_query(execution, plan->query, &proposed));
-    TRY(rules_check_rows(execution->worker, &plan->rules, &proposed));
+    const Rows *admitted = &proposed;
+    TRY(rules_admit_rows(execution->worker, &plan->rules, &admitted, 1));
+    proposed = *admitted;
     *out = (Intent){.table = plan->rules.table, .rules = &plan->rules, .inserted = proposed};
     Rows affected = proposed;
     if (plan->conflict != NULL) TRY(conflict_resolve(execution, plan->conflict, &proposed, earlier, out, &affected));
@@ -123,7 +125,7 @@ typedef struct {
 
 static Status add_wave(void *argument, const Rows *parts, size_t part_count) {
     Stream *stream = argument;
-    for (size_t i = 0; i < part_count; i++) TRY(rules_check_rows(stream->edit->worker, stream->rules, &parts[i]));
+    TRY(rules_admit_rows(stream->edit->worker, stream->rules, &parts, part_count));
     return edit_add_rows(stream->edit, &stream->arrivals, parts, part_count);
 }
 

@@ -56,7 +56,7 @@ Status insertion_add(Insertion *insertion, const Rows *parts, size_t part_count)
         for (size_t i = 0; i < part_count; i++) TRY(complete_part(insertion, worker, &parts[i], &completed[i]));
         parts = completed;
     }
-    for (size_t i = 0; i < part_count; i++) TRY(rules_check_rows(worker, &insertion->rules, &parts[i]));
+    TRY(rules_admit_rows(worker, &insertion->rules, &parts, part_count));
     TRY(edit_add_rows(&insertion->change.edit, &insertion->arrivals, parts, part_count));
     arena_rewind(worker->arena, mark);
     return STATUS_OK;

@@ -1,6 +1,7 @@
 /* commands/changes/truncate.c: the TRUNCATE statement. As in PostgreSQL it runs no ON DELETE actions: every table with
  * a foreign key to a truncated one must be truncated too. */
 #include "commands/changes/runners.h"
+#include "commands/definitions/sequences.h"
 #include "rid/edit.h"
 
 typedef LIST(Table *) TableList;
@@ -33,6 +34,16 @@ static Status delete_all_rows(Edit *edit, Table *table) {
     return edit_delete(edit, table, slots_list_live(table, 0, table->slot_count, rids));
 }
 
+static Status restart_sequences(Execution *execution, const TableList *tables) {
+    for (uint32_t i = 0; i < catalog_object_count(execution->catalog); i++) {
+        const Definition *object = catalog_object(execution->catalog, i);
+        const Column *owner = object->sequence != NULL ? object->sequence->options.owner : NULL;
+        if (owner != NULL && is_listed(tables, owner->table))
+            TRY(sequences_alter(execution, object, &(AstSequence){.restart.state = AST_OPTION_DEFAULT}));
+    }
+    return STATUS_OK;
+}
+
 static Status run_truncate(Execution *execution, const void *plan) {
     const AstQualifiedNameList *names = &execution->syntax->drop.names;
     Edit edit = {.worker = execution->worker, .undo = execution->undo};
@@ -47,7 +58,7 @@ static Status run_truncate(Execution *execution, const void *plan) {
         execution->changed_rows += tables.items[i]->row_count;
         TRY(delete_all_rows(&edit, tables.items[i]));
     }
-    return STATUS_OK;
+    return execution->syntax->drop.restarts_identity ? restart_sequences(execution, &tables) : STATUS_OK;
 }
 
 const Runner truncate_runner = {.run = run_truncate, .writes = true};

@@ -87,6 +87,7 @@ Status update_intend(Execution *execution, const void *update_plan, IntentList e
     const UpdatePlan *plan = update_plan;
     Update found;
     TRY(find_rows(execution, plan, earlier, &found));
+    TRY(rules_complete_update(execution->worker, &plan->rules, &found));
     *out = (Intent){.table = plan->table, .rules = &plan->rules};
     if (execution->syntax->kind == AST_DELETE)
         out->deleted = found.rows;

@@ -1,9 +1,14 @@
-/* commands/definitions/alter.c: ALTER TABLE. */
+#include "commands/definitions/alter.h"
+
 #include "commands/changes/rules.h"
 #include "commands/definitions/constraints.h"
 #include "commands/definitions/drop.h"
 #include "commands/definitions/entries.h"
+#include "commands/definitions/identity.h"
 #include "commands/definitions/naming.h"
+#include "commands/definitions/objects.h"
+#include "commands/definitions/rename.h"
+#include "commands/definitions/retype.h"
 #include "commands/definitions/runners.h"
 #include "commands/definitions/structures.h"
 #include "commands/definitions/table.h"
@@ -31,6 +36,19 @@ static Status fill_with_default(Execution *execution, const Table *table, Column
     return STATUS_OK;
 }
 
+static Status fill_new_column(Execution *execution, const Table *table, Column *column) {
+    const Definition *part = catalog_find_column_part(execution->catalog, column, DEFINITION_DEFAULT);
+    const Definition *domain = catalog_find_column_part(execution->catalog, column, DEFINITION_COLUMN_DOMAIN);
+    if (part != NULL && part->generation == GENERATION_STORED) {
+        Expression *value;
+        TRY(rules_bind_part(execution->worker, execution->catalog, part, &value));
+        TRY(retype_columns(execution, &(Retyping){column, part->columns, part->column_count, value}, 1));
+    } else if (part != NULL || domain != NULL) {
+        TRY(fill_with_default(execution, table, column));
+    }
+    return domain == NULL ? STATUS_OK : constraints_check_rows(execution, domain);
+}
+
 static Status add_column(Execution *execution, Definition *relation, const AstColumn *syntax) {
     Table *table = relation->table;
     ViewWatch *watch;
@@ -42,8 +60,10 @@ static Status add_column(Execution *execution, Definition *relation, const AstCo
     TRY(ALLOCATED(action = arena_format(execution->worker->arena, "add column \"%s\" to table \"%s\"", column->name,
                                         table->name)));
     TRY(view_check_watch(execution, watch, action, false));
-    if (syntax->default_value.expression != NULL) TRY(fill_with_default(execution, table, column));
-    return syntax->is_not_null ? constraints_add_not_null(execution, table, column) : STATUS_OK;
+    TRY(table_define_generation(execution, table, syntax));
+    TRY(fill_new_column(execution, table, column));
+    return syntax->is_not_null || identity_is_declared(syntax) ? constraints_add_not_null(execution, table, column)
+                                                               : STATUS_OK;
 }
 
 static Status add_elements(Execution *execution, Definition *relation, const AstAlterAction *action) {
@@ -96,7 +116,7 @@ static Definition *find_part_with(const Definition *relation, const Column *colu
     return found;
 }
 
-static Status drop_column(Execution *execution, Definition *relation, const AstAlterAction *action) {
+Status alter_drop_column(Execution *execution, Definition *relation, const AstAlterAction *action) {
     Table *table = relation->table;
     if (action->is_optional && catalog_find_column(table, action->name.text) == table->column_count) return STATUS_OK;
     uint32_t position;
@@ -112,11 +132,15 @@ static Status drop_column(Execution *execution, Definition *relation, const AstA
     TRY(drop_graphs_of_column(execution, column, described, action->is_cascading));
     TRY(view_watch_table(execution, relation, &watch));
     for (Definition *part; (part = find_part_with(relation, column)) != NULL;) {
-        if (part->kind == DEFINITION_PREDEFINED_JOIN && !action->is_cascading)
+        bool is_other_column = part->generation == GENERATION_STORED && part->columns[0] != column;
+        if ((part->kind == DEFINITION_PREDEFINED_JOIN || is_other_column) && !action->is_cascading)
             return drop_refuse(execution, described, part);
-        TRY(drop_part(execution, part, action->is_cascading));
+        AstAlterAction other = {.name = {part->columns[0]->name, NO_POSITION}, .is_cascading = true};
+        TRY(is_other_column ? alter_drop_column(execution, relation, &other)
+                            : drop_part(execution, part, action->is_cascading));
     }
-    TRY(remove_column(execution, table, position));
+    TRY(remove_column(execution, table, catalog_find_column(table, column->name)));
+    TRY(objects_drop_orphans(execution, action->is_cascading));
     return view_check_watch(execution, watch, described, action->is_cascading);
 }
 
@@ -130,27 +154,17 @@ static Status drop_key(Execution *execution, Definition *key, bool is_cascading)
     return view_check_watch(execution, watch, action, is_cascading);
 }
 
-static Status drop_constraint(Execution *execution, Table *table, const AstAlterAction *action) {
-    Definition *constraint = catalog_find_constraint(execution->catalog, table, action->name.text);
-    if (constraint != NULL && constraint->key != NULL) return drop_key(execution, constraint, action->is_cascading);
-    if (constraint != NULL) return drop_part(execution, constraint, action->is_cascading);
-    if (action->is_optional) return STATUS_OK;
-    error_set(execution->worker->error, SQLSTATE_UNDEFINED_OBJECT, action->name.position_bytes,
-              "constraint \"%s\" of table \"%s\" does not exist", action->name.text, table->name);
-    return HINT(execution->worker->error, "information_schema.table_constraints lists the constraints.");
+static Status drop_constraint(Execution *execution, const Definition *relation, const AstAlterAction *action) {
+    Definition *constraint;
+    TRY(constraints_find(execution, relation, action->name, action->is_optional, &constraint));
+    if (constraint == NULL) return STATUS_OK;
+    return (constraint->key != NULL ? drop_key : drop_part)(execution, constraint, action->is_cascading);
 }
 
-/* A view's text has the old name, which serves only if the new one differs in nothing but case. */
-static Status rename_table(Execution *execution, Definition *relation, AstName name) {
-    if (!name_equals(name.text, relation->name)) {
-        TRY(definition_check_relation_name(execution, relation->schema, name));
-        const Definition *reader = catalog_find_reader(execution->catalog, relation);
-        const char *action;
-        TRY(ALLOCATED(action = arena_format(execution->worker->arena, "rename table \"%s\"", relation->name)));
-        if (reader != NULL) return drop_refuse(execution, action, reader);
-    }
-    TRY(definition_replace_string(execution, relation, &relation->name, name.text));
-    return definition_replace_string(execution, NULL, &relation->table->name, name.text);
+static Status rename_constraint(Execution *execution, const Definition *relation, const AstAlterAction *action) {
+    Definition *constraint;
+    TRY(constraints_find(execution, relation, action->name, false, &constraint));
+    return rename_definition(execution, constraint, action->new_name);
 }
 
 static Status rename_column(Execution *execution, Definition *relation, Column *column, AstName name) {
@@ -170,9 +184,20 @@ static Status rename_column(Execution *execution, Definition *relation, Column *
 }
 
 static Status set_default(Execution *execution, Definition *relation, Column *column, AstSnippet value) {
-    for (Definition *part = relation->parts; part != NULL; part = part->next_part)
-        if (part->kind == DEFINITION_DEFAULT && part->columns[0] == column) TRY(definition_remove(execution, part));
+    Definition *old = catalog_find_column_part(execution->catalog, column, DEFINITION_DEFAULT);
+    if (old != NULL && old->generation != GENERATION_NONE)
+        return FAIL(execution->worker->error, SQLSTATE_SYNTAX,
+                    "column \"%s\" is an identity or generated column, and has no default", column->name);
+    if (old != NULL) TRY(definition_remove(execution, old));
     return value.expression == NULL ? STATUS_OK : constraints_add_default(execution, relation->table, column, value);
+}
+
+static Status drop_generation(Execution *execution, const Column *column, bool if_exists) {
+    Definition *part = catalog_find_column_part(execution->catalog, column, DEFINITION_DEFAULT);
+    if (part != NULL && part->generation == GENERATION_STORED) return definition_remove(execution, part);
+    return if_exists ? STATUS_OK
+                     : FAIL(execution->worker->error, SQLSTATE_MISUSE, "column \"%s\" is not a generated column",
+                            column->name);
 }
 
 static Status drop_not_null(Execution *execution, const Table *table, Column *column) {
@@ -191,6 +216,10 @@ static Status alter_column(Execution *execution, Definition *relation, const Ast
     case AST_ALTER_RENAME_COLUMN: return rename_column(execution, relation, column, action->new_name);
     case AST_ALTER_SET_DEFAULT: return set_default(execution, relation, column, action->default_value);
     case AST_ALTER_SET_NOT_NULL: return constraints_add_not_null(execution, relation->table, column);
+    case AST_ALTER_DROP_EXPRESSION: return drop_generation(execution, column, action->is_optional);
+    case AST_ALTER_ADD_IDENTITY:
+    case AST_ALTER_SET_IDENTITY:
+    case AST_ALTER_DROP_IDENTITY: return identity_alter(execution, relation->table, column, action);
     default: return drop_not_null(execution, relation->table, column);
     }
 }
@@ -198,11 +227,13 @@ static Status alter_column(Execution *execution, Definition *relation, const Ast
 static Status apply_action(Execution *execution, Definition *relation, const AstAlterAction *action) {
     switch (action->kind) {
     case AST_ALTER_ADD: return add_elements(execution, relation, action);
-    case AST_ALTER_DROP_COLUMN: return drop_column(execution, relation, action);
-    case AST_ALTER_DROP_CONSTRAINT: return drop_constraint(execution, relation->table, action);
+    case AST_ALTER_DROP_COLUMN: return alter_drop_column(execution, relation, action);
+    case AST_ALTER_DROP_CONSTRAINT: return drop_constraint(execution, relation, action);
     case AST_ALTER_TIMING: return timing_alter(execution, relation->table, action);
     case AST_ALTER_VALIDATE: return timing_validate(execution, relation->table, action->name);
-    case AST_ALTER_RENAME_TABLE: return rename_table(execution, relation, action->new_name);
+    case AST_ALTER_RENAME_TABLE: return rename_definition(execution, relation, action->new_name);
+    case AST_ALTER_RENAME_CONSTRAINT: return rename_constraint(execution, relation, action);
+    case AST_ALTER_SET_SCHEMA: return rename_into_schema(execution, relation, action->new_name);
     default: return alter_column(execution, relation, action);
     }
 }
@@ -213,8 +244,14 @@ static Status run_alter_table(Execution *execution, const void *plan) {
     Table *table;
     TRY(execution_find_table(execution, syntax->table, &table));
     Definition *relation = catalog_find_table(execution->catalog, table);
-    for (uint32_t i = 0; i < syntax->actions.count; i++)
-        TRY(apply_action(execution, relation, &syntax->actions.items[i]));
+    const AstAlterAction *actions = syntax->actions.items;
+    for (uint32_t i = 0, retyped_count; i < syntax->actions.count; i += MAX(retyped_count, 1U)) {
+        retyped_count = 0;
+        while (i + retyped_count < syntax->actions.count && actions[i + retyped_count].kind == AST_ALTER_SET_TYPE)
+            retyped_count++;
+        TRY(retyped_count > 0 ? alter_column_types(execution, relation, &actions[i], retyped_count)
+                              : apply_action(execution, relation, &actions[i]));
+    }
     return structures_update_all(execution);
 }
 

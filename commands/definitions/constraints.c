@@ -131,7 +131,7 @@ static Status respell_check(Worker *worker, const char *sql, Respelling change, 
 
 static Status respell_checks(Execution *execution, const Table *table, Respelling change) {
     for (Definition *part = catalog_table_parts(execution->catalog, table); part != NULL; part = part->next_part) {
-        if (part->kind != DEFINITION_CHECK) continue;
+        if (part->kind != DEFINITION_CHECK && part->generation != GENERATION_STORED) continue;
         char *sql;
         TRY(respell_check(execution->worker, part->sql, change, &sql));
         if (strcmp(sql, part->sql) != 0) TRY(definition_replace_string(execution, NULL, &part->sql, sql));
@@ -148,12 +148,15 @@ Status constraints_rename_column(Execution *execution, Table *table, const Colum
     return respell_checks(execution, table, (Respelling){.old_name = old_name, .new_name = column->name});
 }
 
-/* Those that the table lacks are left for the binder to report. */
+/* Adds the columns that the text reads to the draft's. Those that the table lacks are left for the binder to report. */
 static Status find_checked_columns(Worker *worker, const char *sql, Definition *draft) {
     const Table *table = draft->table;
     AstExpressionList mentions;
     TRY(parse_mentions(worker, sql, &mentions));
-    TRY(ARENA_BUFFER(worker->arena, draft->columns, mentions.count));
+    Column **columns;
+    TRY(ARENA_BUFFER(worker->arena, columns, draft->column_count + mentions.count));
+    for (uint32_t i = 0; i < draft->column_count; i++) columns[i] = draft->columns[i];
+    draft->columns = columns;
     for (uint32_t i = 0; i < mentions.count; i++) {
         uint32_t position = catalog_find_column(table, mentions.items[i]->column.name);
         if (position < table->column_count && !definition_has_column(draft, table->columns[position]))
@@ -188,12 +191,11 @@ static Status check_table(Worker *worker, const Definition *check, const Express
     return STATUS_OK;
 }
 
-/* Whether the same row can give another value later. */
-static bool is_changeable(const Expression *expression) {
+bool constraints_may_change(const Expression *expression) {
     if (expression->kind == EXPRESSION_CALL && (expression->function->is_volatile || expression->function->may_drift))
         return true;
     for (uint32_t i = 0; i < expression->argument_count; i++)
-        if (is_changeable(expression->arguments[i])) return true;
+        if (constraints_may_change(expression->arguments[i])) return true;
     return false;
 }
 
@@ -206,13 +208,58 @@ static Status bind_check(Execution *execution, const Definition *check, const As
     return binder_bind_check(&binder, syntax, row, out);
 }
 
-Status constraints_validate_check(Execution *execution, Definition *check) {
-    AstExpression *syntax;
+Status constraints_check_rows(Execution *execution, const Definition *part) {
     Expression *condition;
-    TRY(parser_parse_expression(execution->worker, text_from_string(check->sql), &syntax));
-    TRY(bind_check(execution, check, syntax, &condition));
+    TRY(rules_bind_part(execution->worker, execution->catalog, part, &condition));
+    return check_table(execution->worker, part, condition);
+}
+
+Status constraints_validate_check(Execution *execution, Definition *check) {
+    Expression *condition;
+    TRY(rules_bind_part(execution->worker, execution->catalog, check, &condition));
     TRY(check_table(execution->worker, check, condition));
-    return definition_set_flag(execution, &check->may_be_violated, is_changeable(condition));
+    return definition_set_flag(execution, &check->may_be_violated, constraints_may_change(condition));
+}
+
+static Status refuse_generation(Execution *execution, const Column *column, const char *reason) {
+    return FAIL(execution->worker->error, SQLSTATE_INVALID_DEFINITION, "generated column \"%s\" cannot %s",
+                column->name, reason);
+}
+
+Status constraints_add_generation(Execution *execution, Table *table, Column *column, AstSnippet value) {
+    Worker *worker = execution->worker;
+    Definition read = {.table = table};
+    Definition draft = {.kind = DEFINITION_DEFAULT,
+                        .generation = GENERATION_STORED,
+                        .table = table,
+                        .columns = &column,
+                        .column_count = 1};
+    Expression *bound;
+    TRY(find_checked_columns(worker, value.sql, &read));
+    for (uint32_t i = 0; i < read.column_count; i++) {
+        const Definition *other = catalog_find_column_part(execution->catalog, read.columns[i], DEFINITION_DEFAULT);
+        if (read.columns[i] == column || (other != NULL && other->generation == GENERATION_STORED))
+            return refuse_generation(execution, column, "read a generated column");
+    }
+    for (const Definition *part = catalog_table_parts(execution->catalog, table); part != NULL; part = part->next_part)
+        if (part->generation == GENERATION_STORED && definition_has_column(part, column))
+            return refuse_generation(execution, part->columns[0], "read a generated column");
+    TRY(find_checked_columns(worker, value.sql, &draft));
+    TRY(respell_check(worker, value.sql, (Respelling){0}, &draft.sql));
+    TRY(rules_bind_part(worker, execution->catalog, &draft, &bound));
+    if (constraints_may_change(bound)) return refuse_generation(execution, column, "depend on the time or on chance");
+    return definition_add(execution, &draft, NULL);
+}
+
+Status constraints_find(Execution *execution, const Definition *owner, AstName name, bool if_exists, Definition **out) {
+    for (*out = owner->parts; *out != NULL; *out = (*out)->next_part)
+        if ((definition_is_constraint(*out) || (*out)->kind == DEFINITION_DOMAIN_CHECK) &&
+            name_equals((*out)->name, name.text))
+            return STATUS_OK;
+    if (if_exists) return STATUS_OK;
+    error_set(execution->worker->error, SQLSTATE_UNDEFINED_OBJECT, name.position_bytes,
+              "constraint \"%s\" of %s \"%s\" does not exist", name.text, relation_noun(owner), owner->name);
+    return HINT(execution->worker->error, "information_schema.table_constraints lists the constraints.");
 }
 
 static Status add_check(Execution *execution, Table *table, const AstConstraint *syntax) {
@@ -224,7 +271,7 @@ static Status add_check(Execution *execution, Table *table, const AstConstraint 
     TRY(respell_check(worker, syntax->check.sql, (Respelling){0}, &draft.sql));
     TRY(definition_choose_name(execution, syntax->name, &draft));
     if (!syntax->is_not_valid) TRY(check_table(worker, &draft, condition));
-    draft.may_be_violated = syntax->is_not_valid || is_changeable(condition);
+    draft.may_be_violated = syntax->is_not_valid || constraints_may_change(condition);
     return definition_add(execution, &draft, NULL);
 }
 
@@ -234,7 +281,7 @@ Status constraints_add(Execution *execution, Table *table, const AstTableElement
         const AstConstraint *syntax = &elements->constraints.items[i];
         TRY(worker_check_interrupt(execution->worker));
         if (syntax->kind == AST_CONSTRAINT_CHECK)
-            TRY(add_check(execution, table, syntax));
+            TRY(host_forgive(execution->host, SKIPPED_CHECKS, add_check(execution, table, syntax)));
         else if (syntax->kind != AST_CONSTRAINT_FOREIGN_KEY)
             TRY(add_key(execution, table, syntax));
     }

@@ -19,3 +19,11 @@ MUST_CHECK Status constraints_rename_column(Execution *execution, Table *table, 
                                             const char *old_name);
 /* Tests all rows against a check that may have been added NOT VALID, which it then no longer is. */
 MUST_CHECK Status constraints_validate_check(Execution *execution, Definition *check);
+/* Tests all rows against a check, or against the domain of a DEFINITION_COLUMN_DOMAIN. */
+MUST_CHECK Status constraints_check_rows(Execution *execution, const Definition *part);
+/* Makes the column GENERATED ALWAYS AS (value) STORED. Rows that are there are left to the caller. */
+MUST_CHECK Status constraints_add_generation(Execution *execution, Table *table, Column *column, AstSnippet value);
+/* Finds a constraint of a table or domain. With `if_exists`, *out is NULL if there is none. */
+MUST_CHECK Status constraints_find(Execution *execution, const Definition *owner, AstName name, bool if_exists,
+                                   Definition **out);
+bool constraints_may_change(const Expression *expression); /* whether the same row can give another value later */

@@ -4,6 +4,7 @@
 #include "commands/definitions/entries.h"
 #include "commands/definitions/joins.h"
 #include "commands/definitions/naming.h"
+#include "commands/definitions/objects.h"
 #include "commands/definitions/runners.h"
 #include "commands/definitions/structures.h"
 
@@ -144,7 +145,7 @@ Status drop_relations(Execution *execution, Definition *const *relations, uint32
     for (uint32_t i = 0; !is_cascading && i < count; i++)
         TRY(check_no_dependents(execution, relations, count, relations[i]));
     for (uint32_t i = 0; i < count; i++) TRY(drop_with_dependents(execution, relations[i]));
-    return STATUS_OK;
+    return objects_drop_orphans(execution, is_cascading);
 }
 
 static Status run_drop_relations(Execution *execution, const void *plan) {

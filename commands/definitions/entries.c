@@ -1,5 +1,7 @@
 #include "commands/definitions/entries.h"
 
+#include "commands/definitions/references.h"
+
 typedef struct {
     Catalog *catalog;
     Definition *definition;
@@ -42,7 +44,8 @@ static Status copy_view(Worker *worker, const Definition *draft, Definition *cop
 }
 
 const Schema *draft_schema(const Catalog *catalog, const Definition *draft) {
-    return draft->schema != NULL ? draft->schema : catalog_find_table(catalog, draft->table)->schema;
+    return draft->schema != NULL || draft->table == NULL ? draft->schema
+                                                         : catalog_find_table(catalog, draft->table)->schema;
 }
 
 /* From here on the undo log frees whatever the definition comes to own. */
@@ -64,22 +67,35 @@ static Status start_addition(Execution *execution, const Definition *draft, Defi
                          .link = draft->link,
                          .to = draft->to,
                          .on_delete = draft->on_delete,
-                         .on_update = draft->on_update};
+                         .on_update = draft->on_update,
+                         .generation = draft->generation,
+                         .type = draft->type,
+                         .domain = draft->domain,
+                         .is_not_null = draft->is_not_null};
     *entry = (Entry){.catalog = execution->catalog, .definition = *out};
     return STATUS_OK;
 }
 
+static Status copy_owned(Worker *worker, const Definition *draft, Definition *copy) {
+    TRY(copy_string(worker, draft->name, &copy->name));
+    TRY(copy_string(worker, draft->sql, &copy->sql));
+    TRY(copy_string(worker, draft->comment, &copy->comment));
+    TRY(copy_array(worker, draft->columns, draft->column_count * sizeof(Column *), &copy->columns));
+    TRY(copy_array(worker, draft->uses, draft->use_count * sizeof(Definition *), &copy->uses));
+    copy->use_count = draft->use_count;
+    if (draft->sequence != NULL) TRY(copy_array(worker, draft->sequence, sizeof(Sequence), &copy->sequence));
+    return draft->kind == DEFINITION_VIEW ? copy_view(worker, draft, copy) : STATUS_OK;
+}
+
 Status definition_add(Execution *execution, const Definition *draft, Definition **out) {
     Worker *worker = execution->worker;
-    Definition *added;
+    Definition *added, settled = *draft;
     if (start_addition(execution, draft, &added) != STATUS_OK) {
         if (draft->kind == DEFINITION_TABLE) table_free(worker->budget, draft->table);
         return STATUS_ERROR;
     }
-    TRY(copy_string(worker, draft->name, &added->name));
-    TRY(copy_string(worker, draft->sql, &added->sql));
-    TRY(copy_array(worker, draft->columns, draft->column_count * sizeof(Column *), &added->columns));
-    if (draft->kind == DEFINITION_VIEW) TRY(copy_view(worker, draft, added));
+    TRY(references_settle(execution, &settled));
+    TRY(copy_owned(worker, &settled, added));
     TRY(catalog_reserve(execution->catalog, worker->error));
     catalog_enter(execution->catalog, added);
     if (out != NULL) *out = added;
@@ -104,24 +120,56 @@ Status definition_remove(Execution *execution, Definition *definition) {
     return STATUS_OK;
 }
 
+Status definition_suspend(Execution *execution, Definition *definition) {
+    static const UndoActions actions = {.rollback = undo_removal};
+    Entry *entry;
+    TRY(UNDO_ADD(execution->undo, &actions, entry, execution->worker->error));
+    *entry = (Entry){.catalog = execution->catalog, .definition = definition};
+    catalog_remove(execution->catalog, definition);
+    return STATUS_OK;
+}
+
+static void undo_resumption(void *record, MemoryBudget *budget) {
+    Entry *entry = record;
+    catalog_remove(entry->catalog, entry->definition);
+}
+
+Status definition_resume(Execution *execution, Definition *definition) {
+    static const UndoActions actions = {.rollback = undo_resumption};
+    Entry *entry;
+    TRY(UNDO_ADD(execution->undo, &actions, entry, execution->worker->error));
+    *entry = (Entry){.catalog = execution->catalog, .definition = definition};
+    catalog_enter(execution->catalog, definition);
+    return STATUS_OK;
+}
+
 typedef struct {
     Catalog *catalog;
-    bool *flag;
-} Flip;
+    void *field;
+    size_t size_bytes;
+    char bytes[sizeof(Sequence)]; /* the largest field */
+} SavedField;
 
-static void flip_flag(void *record, MemoryBudget *budget) {
-    Flip *flip = record;
-    *flip->flag = !*flip->flag;
-    catalog_note_change(flip->catalog);
+static void restore_field(void *record, MemoryBudget *budget) {
+    SavedField *saved = record;
+    memcpy(saved->field, saved->bytes, saved->size_bytes);
+    catalog_note_change(saved->catalog);
+}
+
+Status definition_save(Execution *execution, void *field, size_t size_bytes) {
+    static const UndoActions actions = {.rollback = restore_field};
+    SavedField *saved;
+    assert(size_bytes <= sizeof saved->bytes);
+    TRY(UNDO_ADD(execution->undo, &actions, saved, execution->worker->error));
+    *saved = (SavedField){.catalog = execution->catalog, .field = field, .size_bytes = size_bytes};
+    memcpy(saved->bytes, field, size_bytes);
+    catalog_note_change(execution->catalog);
+    return STATUS_OK;
 }
 
 Status definition_set_flag(Execution *execution, bool *flag, bool value) {
-    static const UndoActions actions = {.rollback = flip_flag};
-    if (*flag == value) return STATUS_OK;
-    Flip *flip;
-    TRY(UNDO_ADD(execution->undo, &actions, flip, execution->worker->error));
-    *flip = (Flip){.catalog = execution->catalog, .flag = flag};
-    flip_flag(flip, NULL);
+    if (*flag != value) TRY(DEFINITION_SAVE(execution, *flag));
+    *flag = value;
     return STATUS_OK;
 }
 
@@ -134,6 +182,7 @@ typedef struct {
     Definition *hashed;
     char **string;
     char *other; /* whichever of the old and the new is not in place */
+    bool is_made;
 } Replacement;
 
 static void swap_strings(Replacement *replacement) {
@@ -147,7 +196,7 @@ static void swap_strings(Replacement *replacement) {
 
 static void undo_replacement(void *record, MemoryBudget *budget) {
     Replacement *replacement = record;
-    if (replacement->other != NULL) swap_strings(replacement);
+    if (replacement->is_made) swap_strings(replacement);
     memory_free(budget, replacement->other);
 }
 
@@ -161,7 +210,54 @@ Status definition_replace_string(Execution *execution, Definition *hashed, char 
     Replacement *replacement;
     TRY(UNDO_ADD(execution->undo, &actions, replacement, worker->error));
     *replacement = (Replacement){.catalog = execution->catalog, .hashed = hashed, .string = string};
-    TRY(ALLOCATED(replacement->other = memory_copy_string(worker->budget, value, worker->error)));
+    TRY(copy_string(worker, value, &replacement->other));
+    replacement->is_made = true;
     swap_strings(replacement);
+    return STATUS_OK;
+}
+
+typedef struct {
+    const Definition **old, **replacement;
+} UsesChange;
+
+static void undo_uses(void *record, MemoryBudget *budget) { memory_free(budget, ((UsesChange *)record)->replacement); }
+static void commit_uses(void *record, Worker *worker) { memory_free(worker->budget, ((UsesChange *)record)->old); }
+
+Status definition_replace_uses(Execution *execution, Definition *definition, const Definition **uses, uint32_t count) {
+    static const UndoActions actions = {.rollback = undo_uses, .commit = commit_uses};
+    UsesChange *change;
+    TRY(UNDO_ADD(execution->undo, &actions, change, execution->worker->error));
+    *change = (UsesChange){.old = definition->uses};
+    TRY(copy_array(execution->worker, uses, count * sizeof(Definition *), &change->replacement));
+    TRY(DEFINITION_SAVE(execution, definition->uses));
+    TRY(DEFINITION_SAVE(execution, definition->use_count));
+    definition->uses = change->replacement;
+    definition->use_count = count;
+    return STATUS_OK;
+}
+
+static Definition *holder_at(const Catalog *catalog, uint32_t index) {
+    uint32_t relation_count = catalog_relation_count(catalog);
+    if (index < relation_count) return catalog_relation(catalog, index);
+    return index - relation_count < catalog_object_count(catalog) ? catalog_object(catalog, index - relation_count)
+                                                                  : NULL;
+}
+
+Status definition_list_all(Arena *arena, const Catalog *catalog, DefinitionList *out) {
+    *out = (DefinitionList){0};
+    Definition *holder;
+    for (uint32_t i = 0; (holder = holder_at(catalog, i)) != NULL; i++) {
+        TRY(LIST_APPEND(arena, *out, holder));
+        for (Definition *part = holder->parts; part != NULL; part = part->next_part)
+            TRY(LIST_APPEND(arena, *out, part));
+    }
+    return STATUS_OK;
+}
+
+Status definition_list_held(Arena *arena, const Catalog *catalog, const Schema *schema, DefinitionList *out) {
+    *out = (DefinitionList){0};
+    Definition *holder;
+    for (uint32_t i = 0; (holder = holder_at(catalog, i)) != NULL; i++)
+        if (holder->schema == schema) TRY(LIST_APPEND(arena, *out, holder));
     return STATUS_OK;
 }

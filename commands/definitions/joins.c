@@ -61,7 +61,7 @@ static Status check_pairing(Error *error, const Pairing *pairing, AstNameList na
     for (uint32_t i = 0; i < pairing->child.count; i++) {
         const Column *child = pairing->child.items[i], *parent = pairing->parent.items[i];
         if (type_shares_representation(child->type, parent->type)) continue;
-        error_set(error, SQLSTATE_TYPE_MISMATCH, names.items[i].position_bytes,
+        error_set(error, SQLSTATE_TYPE_MISMATCH, i < names.count ? names.items[i].position_bytes : NO_POSITION,
                   "column \"%s\" of type %s cannot reference column \"%s\" of type %s", child->name,
                   type_name(child->type).text, parent->name, type_name(parent->type).text);
         return HINT(error, "Give both columns the same type.");
@@ -150,6 +150,22 @@ Status joins_add_foreign_key(Execution *execution, Table *table, const AstConstr
     return definition_add(execution, &draft, NULL);
 }
 
+Status joins_rebuild_link(Execution *execution, const Link *old, Link **out) {
+    Pairing pairing = {.child_table = old->child,
+                       .parent_table = old->key->table,
+                       .child = {(Column **)old->columns, old->key->column_count},
+                       .parent = {(Column **)old->key->columns, old->key->column_count}};
+    Column *ordered[MAX_KEY_COLUMNS];
+    TRY(check_pairing(execution->worker->error, &pairing, (AstNameList){0}, NO_POSITION));
+    KeyIndex *key = table_find_key(pairing.parent_table, pairing.parent.items, pairing.parent.count);
+    order_like_key(&pairing, key, ordered);
+    return structures_create_link(execution, old->child, ordered, key, out);
+}
+
+Status joins_check_parents(Worker *worker, const Definition *foreign_key) {
+    return foreign_key->may_be_violated ? STATUS_OK : deferral_check_table(worker, foreign_key);
+}
+
 Status joins_obtain_key(Execution *execution, Table *table, Columns columns, KeyIndex **out) {
     *out = table_find_key(table, columns.items, columns.count);
     if (*out != NULL) return STATUS_OK;
@@ -206,3 +222,9 @@ static Status run_predefine_join(Execution *execution, const void *plan) {
 }
 
 const Runner predefine_join_runner = {.run = run_predefine_join, .writes = true};
+
+Status joins_add_unenforced(Execution *execution, Table *table, const AstConstraint *syntax) {
+    Pairing pairing;
+    TRY(pair_columns(execution, table, syntax->columns, &syntax->reference, &pairing));
+    return joins_obtain(execution, table, syntax->columns, pairing.parent_table, pairing.parent, &(Link *){NULL});
+}

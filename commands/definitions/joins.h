@@ -15,3 +15,9 @@ MUST_CHECK Status joins_obtain(Execution *execution, Table *child, AstNameList n
 Columns joins_parent_columns(const Definition *join, Column *buffer[static MAX_KEY_COLUMNS]);
 /* Returns the latest join on exactly these columns, in any order, or NULL. */
 Definition *joins_find(const Catalog *catalog, const Table *table, Columns columns);
+/* Makes a link like one that was dropped because its columns got other types, which must still fit each other. */
+MUST_CHECK Status joins_rebuild_link(Execution *execution, const Link *old, Link **out);
+/* Fails if a row violates the foreign key, unless that is NOT VALID. */
+MUST_CHECK Status joins_check_parents(Worker *worker, const Definition *foreign_key);
+/* Predefines the join that a foreign key describes, without enforcing it. */
+MUST_CHECK Status joins_add_unenforced(Execution *execution, Table *table, const AstConstraint *syntax);

@@ -3,8 +3,11 @@
 #include "catalog/type_lookup.h"
 #include "commands/changes/waves.h"
 #include "commands/definitions/constraints.h"
+#include "commands/definitions/domains.h"
 #include "commands/definitions/drop.h"
 #include "commands/definitions/entries.h"
+#include "commands/definitions/identity.h"
+#include "commands/definitions/like.h"
 #include "commands/definitions/naming.h"
 #include "commands/definitions/runners.h"
 #include "commands/definitions/structures.h"
@@ -37,12 +40,44 @@ Status table_define_plain_column(Execution *execution, Table *table, AstName nam
     return STATUS_OK;
 }
 
+static Status find_column_type(Execution *execution, const AstColumn *syntax, Type *out) {
+    *out = identity_find_serial_type(syntax->type);
+    if (out->id != TYPE_NULL) return STATUS_OK;
+    Status status = lookup_type(execution->worker, execution->catalog, syntax->type, out);
+    if (status != STATUS_OK) *out = type_of(TYPE_VARCHAR);
+    return host_forgive(execution->host, SKIPPED_TYPES, status);
+}
+
 Status table_define_column(Execution *execution, Table *table, const AstColumn *syntax) {
     Type type;
-    TRY(lookup_type(execution->worker, execution->catalog, syntax->type, &type));
+    TRY(find_column_type(execution, syntax, &type));
     TRY(table_define_plain_column(execution, table, syntax->name, type));
-    if (syntax->default_value.expression == NULL) return STATUS_OK;
-    return constraints_add_default(execution, table, table->columns[table->column_count - 1], syntax->default_value);
+    Column *column = table->columns[table->column_count - 1];
+    TRY(domains_set_on_column(execution, table, column, lookup_domain(execution->catalog, syntax->type)));
+    if (identity_is_declared(syntax)) return identity_define(execution, table, column, syntax);
+    if (syntax->default_value.expression == NULL || syntax->generation == AST_GENERATION_STORED) return STATUS_OK;
+    return host_forgive(execution->host, SKIPPED_DEFAULTS,
+                        constraints_add_default(execution, table, column, syntax->default_value));
+}
+
+Status table_define_generation(Execution *execution, Table *table, const AstColumn *syntax) {
+    if (syntax->generation != AST_GENERATION_STORED) return STATUS_OK;
+    Column *column = table->columns[catalog_find_column(table, syntax->name.text)];
+    return host_forgive(execution->host, SKIPPED_DEFAULTS,
+                        constraints_add_generation(execution, table, column, syntax->default_value));
+}
+
+static Status define_element(Execution *execution, Table *table, const AstColumn *syntax) {
+    if (syntax->model.text != NULL) {
+        Definition *model;
+        TRY(execution_find_relation(execution, syntax->model, "table", &model));
+        if (model->table != table) return like_copy_model(execution, table, model, syntax);
+        return FAIL_AT(execution->worker->error, SQLSTATE_UNDEFINED_TABLE, syntax->model.position_bytes,
+                       "a table cannot be like itself");
+    }
+    TRY(table_define_column(execution, table, syntax));
+    table->columns[table->column_count - 1]->is_not_null = syntax->is_not_null || identity_is_declared(syntax);
+    return STATUS_OK;
 }
 
 Status table_define(Execution *execution, const Schema *schema, AstName name, Table **out) {
@@ -76,10 +111,10 @@ static Status create_from_elements(Execution *execution, const Schema *schema) {
                        "a table needs at least one column");
     Table *table;
     TRY(start_table(execution, schema, &table));
-    for (uint32_t i = 0; i < syntax->elements.columns.count; i++) {
-        TRY(table_define_column(execution, table, &syntax->elements.columns.items[i]));
-        table->columns[i]->is_not_null = syntax->elements.columns.items[i].is_not_null;
-    }
+    for (uint32_t i = 0; i < syntax->elements.columns.count; i++)
+        TRY(define_element(execution, table, &syntax->elements.columns.items[i]));
+    for (uint32_t i = 0; i < syntax->elements.columns.count; i++)
+        TRY(table_define_generation(execution, table, &syntax->elements.columns.items[i]));
     TRY(constraints_add(execution, table, &syntax->elements));
     return structures_update(execution, table);
 }

@@ -121,3 +121,10 @@ Status view_check_watch(Execution *execution, const ViewWatch *watch, const char
     }
     return STATUS_OK;
 }
+
+const Definition *view_watch_find_reader(const ViewWatch *watch, const Column *column) {
+    for (uint32_t i = 0; i < watch->readings.count; i++)
+        for (uint32_t j = 0; j < watch->readings.items[i].columns.count; j++)
+            if (watch->readings.items[i].columns.items[j] == column) return watch->readings.items[i].view;
+    return NULL;
+}

@@ -14,3 +14,5 @@ MUST_CHECK Status view_watch_table(Execution *execution, const Definition *table
 /* Drops the views that have changed or broken since the watch was made. Without `is_cascading` such a view is instead
  * an error: "cannot `action` because view v depends on it". */
 MUST_CHECK Status view_check_watch(Execution *execution, const ViewWatch *watch, const char *action, bool is_cascading);
+/* The first view that reads the column, or NULL. */
+const Definition *view_watch_find_reader(const ViewWatch *watch, const Column *column);

@@ -5,6 +5,8 @@
 #include "commands/files/runners.h"
 #include "formats/csv/reader.h"
 
+#include <sys/stat.h>
+
 typedef struct {
     Table *table;
     uint32_t *positions; /* in the table; NULL for all its columns */
@@ -14,7 +16,7 @@ typedef struct {
     const char *const *header_names;
 } CopyFrom;
 
-static Status describe_columns(Arena *arena, const FileOptions *options, CopyFrom *plan) {
+static Status describe_columns(Arena *arena, const Catalog *catalog, const FileOptions *options, CopyFrom *plan) {
     uint32_t count = plan->layout.column_count;
     CsvColumn *columns;
     const char **names;
@@ -24,7 +26,9 @@ static Status describe_columns(Arena *arena, const FileOptions *options, CopyFro
         const Column *column = plan->table->columns[plan->positions != NULL ? plan->positions[i] : i];
         names[i] = column->name;
         columns[i] = csv_declared_column(&options->csv, column->name, column->type);
-        columns[i].is_not_null = column->is_not_null;
+        const Definition *part = catalog_find_column_part(catalog, column, DEFINITION_DEFAULT);
+        columns[i].is_not_null = column->is_not_null && (part == NULL || part->generation < GENERATION_AUTOINCREMENT);
+        columns[i].stored = column;
     }
     bool *forces_null, *forces_not_null;
     TRY(file_option_flags(arena, options->force_null, names, count, &forces_null));
@@ -45,20 +49,53 @@ static Status prepare(Execution *execution, void **out) {
     FileOptions options;
     TRY(ARENA_NEW(arena, plan));
     *out = plan;
-    plan->path = syntax->path != NULL ? syntax->path : CSV_STANDARD_INPUT;
+    plan->path = syntax->path != NULL ? syntax->path : syntax->given.rows.bytes != NULL ? "stdin" : CSV_STANDARD_INPUT;
     TRY(execution_find_table(execution, syntax->table, &plan->table));
     if (syntax->columns.count > 0)
         TRY(execution_find_columns(execution, plan->table, syntax->columns, &plan->positions));
-    TRY(file_options_parse(execution->worker, execution->catalog, syntax->options, FOR_COPY_FROM, plan->path,
-                           &options));
+    TRY(file_options_parse(execution->worker, execution->catalog, syntax->options,
+                           FOR_COPY_FROM | (syntax->given.is_ended ? FOR_POSTGRESQL : 0), plan->path, &options));
+    if (syntax->given.is_ended && options.csv.format.encoding == NULL)
+        options.csv.format.encoding = execution->host->dump.encoding;
     plan->is_declared_csv = csv_is_declared(&options.csv);
     plan->layout.format = options.csv.format;
     plan->layout.column_count = syntax->columns.count > 0 ? syntax->columns.count : plan->table->column_count;
-    return describe_columns(arena, &options, plan);
+    return describe_columns(arena, execution->catalog, &options, plan);
 }
 
 static Status insert_parts(CsvRead *read, const Rows *parts, size_t part_count) {
     return insertion_add(read->consumer, parts, part_count);
+}
+
+static bool feed_rows(void *context, char *target, size_t capacity_bytes, size_t *read_bytes) {
+    Text *rest = context;
+    *read_bytes = MIN(capacity_bytes, rest->length);
+    memcpy(target, rest->bytes, *read_bytes);
+    *rest = (Text){rest->bytes + *read_bytes, rest->length - *read_bytes};
+    return true;
+}
+
+static Status find_sources(Execution *execution, const CopyFrom *plan, Text *given, CsvRead *read) {
+    Worker *worker = execution->worker;
+    CsvSource *sources;
+    if (given->bytes != NULL) {
+        TRY(ARENA_NEW(worker->arena, sources));
+        *sources = (CsvSource){.path = plan->path, .feed = {feed_rows, given}};
+        read->source_count = 1;
+    } else {
+        TRY(csv_find_sources(worker, plan->path, plan->is_declared_csv, &sources, &read->source_count));
+    }
+    read->sources = sources;
+    return STATUS_OK;
+}
+
+static bool can_read_again(const CsvRead *read) {
+    struct stat status;
+    for (const CsvSource *source = read->sources; source < read->sources + read->source_count; source++)
+        if (source->feed.read == NULL && (strcmp(source->path, CSV_STANDARD_INPUT) == 0 ||
+                                          stat(source->path, &status) != 0 || !S_ISREG(status.st_mode)))
+            return false;
+    return true;
 }
 
 static Status run(Execution *execution, const void *argument) {
@@ -66,15 +103,17 @@ static Status run(Execution *execution, const void *argument) {
     Worker *worker = execution->worker;
     CsvRead read = {
         .layout = plan->layout, .work = CSV_CONVERT, .header_names = plan->header_names, .consume = insert_parts};
-    CsvSource *sources;
+    Text given = execution->syntax->copy.given.rows;
     Insertion *insertion;
-    TRY(csv_find_sources(worker, plan->path, plan->is_declared_csv, &sources, &read.source_count));
-    read.sources = sources;
+    TRY(find_sources(execution, plan, &given, &read));
     if (plan->layout.format.ignores_errors) TRY(rejects_begin(worker, execution->host, &read.rejects));
     TRY(insertion_begin(worker, execution->catalog, execution->undo, plan->table, plan->positions,
                         plan->layout.column_count, &insertion));
     read.consumer = insertion;
-    TRY(csv_read(worker, &read));
+    if (csv_read(worker, &read) != STATUS_OK) {
+        if (!can_read_again(&read)) worker->context->outgrown_column = NULL; /* which would repeat the statement */
+        return STATUS_ERROR;
+    }
     TRY(insertion_finish(insertion, &execution->changed_rows));
     return rejects_announce(execution->host, plan->path, read.rejects);
 }

@@ -1,7 +1,7 @@
 /* commands/system/schema.c: graindb_schema, the statements that make the catalog again, in an order that works.
  *
- * Phase 1 makes the tables with their keys and checks. Phase 2 is for after the data is loaded: joins and indices are
- * faster to build then, and foreign keys may form cycles.
+ * Phase 1 makes the objects, and the tables with their keys and checks. Phase 2 is for after the data is loaded: joins
+ * and indices are faster to build then, and foreign keys may form cycles.
  *
  * The statements must succeed at any later time and place. So a check that the rows may have come to fail is added in
  * phase 2 as NOT VALID, and a view that may have stopped working, as when its file is gone, is made with FORCE. */
@@ -10,27 +10,11 @@
 #include "commands/definitions/graph.h"
 #include "commands/definitions/joins.h"
 #include "commands/definitions/view.h"
+#include "commands/system/schema_text.h"
 #include "parser/parser.h"
 
-/* Remembers a failure, so that a statement can be written without a check after every word. */
-typedef struct {
-    Arena *arena;
-    const Catalog *catalog;
-    StringBuilder text;
-    bool has_failed;
-} Sql;
-
-static void put(Sql *sql, const char *text) {
-    sql->has_failed = sql->has_failed || string_append(sql->arena, &sql->text, text, strlen(text)) != STATUS_OK;
-}
-
-static void put_name(Sql *sql, const char *before, const char *name) {
-    put(sql, before);
-    sql->has_failed = sql->has_failed || parser_append_name(sql->arena, &sql->text, name) != STATUS_OK;
-}
-
 static void put_relation(Sql *sql, const char *before, const Definition *relation) {
-    put(sql, before);
+    sql_put(sql, before);
     sql->has_failed =
         sql->has_failed || lookup_append_name(sql->arena, &sql->text, sql->catalog, relation) != STATUS_OK;
 }
@@ -39,61 +23,52 @@ static void put_table_name(Sql *sql, const char *before, const Table *table) {
     put_relation(sql, before, catalog_find_table(sql->catalog, table));
 }
 
-static void put_creation(Sql *sql, const char *kind, const Definition *relation) {
-    put(sql, relation->schema == &temporary_schema ? "CREATE TEMPORARY " : "CREATE ");
-    put_name(sql, kind, relation->name);
-}
-
 static void put_columns(Sql *sql, const char *before, Columns columns) {
-    put(sql, before);
+    sql_put(sql, before);
     sql->has_failed = sql->has_failed || definition_append_columns(sql->arena, &sql->text, columns) != STATUS_OK;
 }
 
-static void put_column(Sql *sql, const Table *table, const Column *column) {
-    const char *default_sql = catalog_find_default(sql->catalog, table, column);
-    TypeName buffer;
-    put_name(sql, "", column->name);
-    put(sql, " ");
-    put(sql, type_spell(column->type, &buffer));
-    if (default_sql != NULL) {
-        put(sql, " DEFAULT ");
-        put(sql, default_sql);
-    }
-    if (column->is_not_null) put(sql, " NOT NULL");
+static void put_column(Sql *sql, const Column *column) {
+    const Definition *domain = catalog_find_column_part(sql->catalog, column, DEFINITION_COLUMN_DOMAIN);
+    const Definition *part = catalog_find_column_part(sql->catalog, column, DEFINITION_DEFAULT);
+    sql_put_name(sql, "", column->name);
+    sql_put_type(sql, " ", column->type, domain != NULL ? domain->domain : NULL);
+    if (part != NULL) sql_put_default(sql, part);
+    if (column->is_not_null) sql_put(sql, " NOT NULL");
 }
 
 static void put_attributes(Sql *sql, const Definition *constraint) {
-    if (constraint->is_deferrable) put(sql, " DEFERRABLE");
-    if (constraint->is_initially_deferred) put(sql, " INITIALLY DEFERRED");
-    if (constraint->may_be_violated) put(sql, " NOT VALID");
+    if (constraint->is_deferrable) sql_put(sql, " DEFERRABLE");
+    if (constraint->is_initially_deferred) sql_put(sql, " INITIALLY DEFERRED");
+    if (constraint->may_be_violated) sql_put(sql, " NOT VALID");
 }
 
 static void put_constraint(Sql *sql, const char *before, const Definition *constraint) {
-    put(sql, before);
-    put_name(sql, "CONSTRAINT ", constraint->name);
-    put(sql, " ");
-    put(sql, definition_kind_name(constraint->kind));
+    sql_put(sql, before);
+    sql_put_name(sql, "CONSTRAINT ", constraint->name);
+    sql_put(sql, " ");
+    sql_put(sql, definition_kind_name(constraint->kind));
     if (constraint->kind != DEFINITION_CHECK) {
         put_columns(sql, " ", definition_columns(constraint));
         if (constraint->kind != DEFINITION_FOREIGN_KEY) put_attributes(sql, constraint);
         return;
     }
-    put(sql, " (");
-    put(sql, constraint->sql);
-    put(sql, ")");
+    sql_put(sql, " (");
+    sql_put(sql, constraint->sql);
+    sql_put(sql, ")");
 }
 
 static void put_table(Sql *sql, const Definition *relation) {
     const Table *table = relation->table;
-    put_creation(sql, "TABLE ", relation);
+    sql_put_creation(sql, "TABLE ", relation);
     for (uint32_t i = 0; i < table->column_count; i++) {
-        put(sql, i == 0 ? " (\n    " : ",\n    ");
-        put_column(sql, table, table->columns[i]);
+        sql_put(sql, i == 0 ? " (\n    " : ",\n    ");
+        put_column(sql, table->columns[i]);
     }
     for (const Definition *part = relation->parts; part != NULL; part = part->next_part)
         if (definition_is_constraint(part) && part->kind != DEFINITION_FOREIGN_KEY && !part->may_be_violated)
             put_constraint(sql, ",\n    ", part);
-    put(sql, "\n)");
+    sql_put(sql, "\n)");
 }
 
 static void put_late_check(Sql *sql, const Definition *check) {
@@ -108,8 +83,8 @@ static void put_action(Sql *sql, const char *event, KeyAction action) {
                                         [KEY_ACTION_SET_NULL] = "SET NULL",
                                         [KEY_ACTION_SET_DEFAULT] = "SET DEFAULT"};
     if (action == KEY_ACTION_NO_ACTION) return;
-    put(sql, event);
-    put(sql, names[action]);
+    sql_put(sql, event);
+    sql_put(sql, names[action]);
 }
 
 static void put_join(Sql *sql, const Definition *join) {
@@ -123,24 +98,19 @@ static void put_join(Sql *sql, const Definition *join) {
     }
     put_table_name(sql, " REFERENCES ", link_parent(join->link));
     put_columns(sql, " ", joins_parent_columns(join, buffer));
-    if (join->matches_fully) put(sql, " MATCH FULL");
+    if (join->matches_fully) sql_put(sql, " MATCH FULL");
     put_action(sql, " ON DELETE ", join->on_delete);
     put_action(sql, " ON UPDATE ", join->on_update);
     put_attributes(sql, join);
 }
 
 static void put_index(Sql *sql, const Definition *index) {
-    put(sql, "CREATE ");
-    put(sql, definition_kind_name(index->kind));
-    put_name(sql, " ", index->name);
+    sql_put(sql, "CREATE ");
+    sql_put(sql, definition_kind_name(index->kind));
+    sql_put_name(sql, " ", index->name);
     put_table_name(sql, " ON ", index->table);
     put_columns(sql, " ", definition_columns(index));
     if (index->to != NULL) put_columns(sql, " TO ", (Columns){index->to->columns, index->to->key->column_count});
-}
-
-static void put_position(Sql *sql, const char *before, uint32_t position) {
-    sql->has_failed =
-        sql->has_failed || string_append_format(sql->arena, &sql->text, "%sc%u", before, position + 1) != STATUS_OK;
 }
 
 /* The view's text, with a schema before each name that would now find something else than it did at first. */
@@ -170,11 +140,11 @@ static Status put_narrowed_query(Sql *sql, const View *view, const char *text, c
     uint32_t *picked;
     TRY(ARENA_BUFFER(sql->arena, picked, view->column_count));
     view_pick_columns(view, query->output_names, query->outputs.count, picked);
-    for (uint32_t i = 0; i < view->column_count; i++) put_position(sql, i == 0 ? "SELECT " : ", ", picked[i]);
-    put(sql, " FROM (");
-    put(sql, text);
-    for (uint32_t i = 0; i < query->outputs.count; i++) put_position(sql, i == 0 ? ") q (" : ", ", i);
-    put(sql, ")");
+    for (uint32_t i = 0; i < view->column_count; i++) sql_put_number(sql, i == 0 ? "SELECT c" : ", c", picked[i] + 1);
+    sql_put(sql, " FROM (");
+    sql_put(sql, text);
+    for (uint32_t i = 0; i < query->outputs.count; i++) sql_put_number(sql, i == 0 ? ") q (c" : ", c", i + 1);
+    sql_put(sql, ")");
     return STATUS_OK;
 }
 
@@ -187,34 +157,23 @@ static Status put_view(Sql *sql, Listing *listing, const Definition *definition,
     TRY(qualify_view_text(listing->worker, sql->catalog, view, &text));
     if (!*is_forced) TRY(view_bind_text(&execution, text, &query));
     *is_forced = query == NULL || query->outputs.count < view->column_count;
-    put_creation(sql, *is_forced ? "FORCE VIEW " : "VIEW ", definition);
-    for (uint32_t i = 0; i < view->column_count; i++) put_name(sql, i == 0 ? " (" : ", ", view->column_names[i]);
-    put(sql, ") AS ");
+    sql_put_creation(sql, *is_forced ? "FORCE VIEW " : "VIEW ", definition);
+    for (uint32_t i = 0; i < view->column_count; i++) sql_put_name(sql, i == 0 ? " (" : ", ", view->column_names[i]);
+    sql_put(sql, ") AS ");
     if (!*is_forced && query->outputs.count > view->column_count) return put_narrowed_query(sql, view, text, query);
-    put(sql, text);
+    sql_put(sql, text);
     return STATUS_OK;
 }
 
 /* The order of the statements. */
 
-static Sql start_statement(const Listing *listing) {
-    return (Sql){.arena = listing->worker->arena, .catalog = listing->host->catalog};
-}
-
 static Status list_statement(Listing *listing, const Definition *definition, Sql *sql) {
-    put(sql, ";");
-    if (sql->has_failed) return STATUS_ERROR;
-    char *kind;
-    TRY(ALLOCATED(kind = arena_format(sql->arena, "%s", definition_kind_name(definition->kind))));
-    name_fold(kind);
-    return LISTING_ADD(listing, text_cell(kind), text_cell(definition->name),
-                       text_cell(definition->table != NULL ? definition->table->name : definition->name),
-                       text_cell(sql->text.bytes), integer_cell(definition->kind == DEFINITION_TABLE ? 1 : 2));
+    return sql_list(listing, definition, sql, definition->kind == DEFINITION_TABLE ? BEFORE_ROWS : AFTER_ROWS);
 }
 
 /* For anything but a view. */
 static Status list_definition(Listing *listing, const Definition *definition) {
-    Sql sql = start_statement(listing);
+    Sql sql = sql_start(listing);
     if (definition->kind == DEFINITION_TABLE)
         put_table(&sql, definition);
     else if (definition->kind == DEFINITION_CHECK)
@@ -266,8 +225,8 @@ static Status list_joins_and_indices(Listing *listing, const Definition *relatio
 
 static Status list_graph(Listing *listing, const Definition *relation) {
     if (relation->kind != DEFINITION_GRAPH) return STATUS_OK;
-    Sql sql = start_statement(listing);
-    put_creation(&sql, "PROPERTY GRAPH ", relation);
+    Sql sql = sql_start(listing);
+    sql_put_creation(&sql, "PROPERTY GRAPH ", relation);
     TRY(graph_append_definition(sql.arena, &sql.text, sql.catalog, relation->graph));
     return list_statement(listing, relation, &sql);
 }
@@ -291,7 +250,7 @@ static Status list_view(Listing *listing, const Definition *relation, ListedView
     bool is_forced = relation->view.may_be_broken;
     for (uint32_t i = 0; i < relation->view.dependency_count; i++)
         TRY(list_view(listing, relation->view.dependencies[i], listed, &is_forced));
-    Sql sql = start_statement(listing);
+    Sql sql = sql_start(listing);
     TRY(put_view(&sql, listing, relation, &is_forced));
     *forces_reader |= is_forced;
     TRY(LIST_APPEND(sql.arena, *listed, ((ListedView){relation, is_forced})));
@@ -303,13 +262,14 @@ static Status list_schema(Listing *listing) {
     static Status (*const steps[])(Listing *, const Definition *) = {list_table, list_unique_indices_and_checks,
                                                                      list_joins_and_indices, list_graph};
     const Catalog *catalog = listing->host->catalog;
+    TRY(schema_list_objects(listing));
     for (size_t step = 0; step < COUNT_OF(steps); step++)
         for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
             TRY(steps[step](listing, catalog_relation(catalog, i)));
     ListedViews listed = {0};
     for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
         TRY(list_view(listing, catalog_relation(catalog, i), &listed, &(bool){false}));
-    return STATUS_OK;
+    return schema_list_states(listing);
 }
 
 static const ListingColumn schema_columns[] = {{"kind", TYPE_VARCHAR},

@@ -2,6 +2,8 @@
 
 #include "exec/function.h"
 
+static const char line_break[] = "\n ";
+
 static Expression *make_text(Worker *worker, const char *text) {
     return expression_constant(worker->arena, type_of(TYPE_VARCHAR), (Value){.text = text_from_string(text)});
 }
@@ -32,11 +34,12 @@ Status collect_bind_list(Worker *worker, AggregateCall *call) {
 
 Status collect_bind_json_array(Worker *worker, AggregateCall *call) {
     Expression *text;
-    bool breaks_lines = type_is_nested(call->arguments.items[0]->type); /* as PostgreSQL does */
     TRY(function_bind(worker, "to_json", call->arguments.items, 1, NO_POSITION, &text));
     TRY(cast_to_text(worker, &text));
+    if (type_is_nested(call->arguments.items[0]->type)) /* PostgreSQL starts a line for each but the first */
+        TRY(combine(worker, "||", make_text(worker, line_break), text, &text));
     TRY(combine(worker, "coalesce", text, make_text(worker, "null"), &text));
-    return concatenate(worker, call, text, breaks_lines ? ", \n " : ", ");
+    return concatenate(worker, call, text, ", ");
 }
 
 /* A member is an object of its own, without the braces. */
@@ -56,6 +59,7 @@ static Status enclose(Worker *worker, const char *opening, const char *closing, 
 }
 
 Status collect_finish_json_array(Worker *worker, TypeId type, Expression **result) {
+    TRY(combine(worker, "ltrim", *result, make_text(worker, line_break), result));
     return enclose(worker, "[", "]", type, result);
 }
 Status collect_finish_json_object(Worker *worker, TypeId type, Expression **result) {

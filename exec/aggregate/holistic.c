@@ -93,9 +93,12 @@ Status quantile_select(Worker *worker, const AggregateCall *call, const OrderedG
     return STATUS_OK;
 }
 
-static bool values_equal(const AggregateCall *call, const Vector *values, uint32_t left, uint32_t right) {
-    if (!aggregate_takes_twins(call)) return vector_rows_equal(values, left, values, right);
-    return twins_rows_equal(call->arguments.items[0]->type, values, left, right);
+static Status compare_values(Worker *worker, const AggregateCall *call, const Vector *values, uint32_t left,
+                             uint32_t right, bool *are_equal) {
+    if (aggregate_takes_twins(call))
+        return twins_rows_equal(worker->scratch, call->arguments.items[0]->type, values, left, right, are_equal);
+    *are_equal = vector_rows_equal(values, left, values, right);
+    return STATUS_OK;
 }
 
 static Status compute_mode(Worker *worker, const AggregateCall *call, const OrderedGroup *group, Value *out) {
@@ -104,7 +107,9 @@ static Status compute_mode(Worker *worker, const AggregateCall *call, const Orde
     uint32_t best_row = 0;
     for (size_t i = 0; i < group->row_count; i++) {
         TRY(check_interrupt_at(worker, i));
-        if (i > 0 && !values_equal(call, values, group->rows[i - 1], group->rows[i])) count = 0;
+        bool repeats = false;
+        if (i > 0) TRY(compare_values(worker, call, values, group->rows[i - 1], group->rows[i], &repeats));
+        if (!repeats) count = 0;
         TRY(accumulator_add_count(worker, &count, weight_at(group, i)));
         if (count <= best_count) continue;
         best_count = count;

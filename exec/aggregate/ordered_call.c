@@ -150,13 +150,17 @@ static Status accumulate_group(Worker *worker, const AggregateCall *call, const 
     return accumulator->finalize(&(Finalization){worker, call, .records = &state, .count = 1, .out = out});
 }
 
-/* Keeps the first row of each run of twins, and returns how many that leaves. */
-static size_t drop_repeated_twins(Type type, const Vector *values, uint32_t *rows, size_t row_count) {
+/* Keeps the first row of each run of twins. */
+static Status drop_repeated_twins(Worker *worker, Type type, const Vector *values, uint32_t *rows, size_t *row_count) {
     size_t kept_count = 0;
-    for (size_t i = 0; i < row_count; i++)
-        if (kept_count == 0 || !twins_rows_equal(type, values, rows[i], rows[kept_count - 1]))
-            rows[kept_count++] = rows[i];
-    return kept_count;
+    for (size_t i = 0; i < *row_count; i++) {
+        bool repeats = false;
+        if (kept_count > 0)
+            TRY(twins_rows_equal(worker->scratch, type, values, rows[i], rows[kept_count - 1], &repeats));
+        if (!repeats) rows[kept_count++] = rows[i];
+    }
+    *row_count = kept_count;
+    return STATUS_OK;
 }
 
 static Status compute_group(const Work *work, Worker *worker, uint32_t start, uint32_t end) {
@@ -167,8 +171,8 @@ static Status compute_group(const Work *work, Worker *worker, uint32_t start, ui
     Selection selection;
     if (work->selects) TRY(quantile_start_selection(worker, ordered->call, &group, &selection));
     if (rows != NULL && aggregate_takes_distinct_twins(ordered->call))
-        group.row_count =
-            drop_repeated_twins(ordered->call->arguments.items[0]->type, group.arguments, rows, group.row_count);
+        TRY(drop_repeated_twins(worker, ordered->call->arguments.items[0]->type, group.arguments, rows,
+                                &group.row_count));
     for (const Reader *reader = ordered->readers.items; reader < ordered->readers.items + ordered->readers.count;
          reader++) {
         Vector out = vector_slice(&ordered->results[reader->column], output_row);

@@ -45,6 +45,7 @@ bool cast_can_fail(Type from, Type to, bool truncates) {
     if (from.id == TYPE_NULL) return false;
     if (json_takes_cast(from, to)) return from.id != to.id;
     if (type_is_nested(from) && from.id == to.id) return members_can_fail(from, to, truncates);
+    if (to.id == TYPE_ENUM) return true;
     if (to.id == TYPE_VARCHAR)
         return to.max_characters != 0 && !truncates &&
                (from.max_characters == 0 || from.max_characters > to.max_characters);
@@ -101,8 +102,10 @@ static bool find_needed_kind(Type from, Type to, CastKind *out) {
         return true;
     }
     bool are_numbers = type_is_numeric(from) && type_is_numeric(to);
-    if (from.id == TYPE_NULL || from.id == to.id || (are_numbers && from.id < to.id) ||
-        (type_is_moment(from) && type_is_moment(to) && from.id < to.id))
+    if (from.id == TYPE_ENUM && to.id == TYPE_ENUM && from.compound != to.compound)
+        *out = CAST_EXPLICIT;
+    else if (from.id == TYPE_NULL || from.id == to.id || (are_numbers && from.id < to.id) ||
+             (type_is_moment(from) && type_is_moment(to) && from.id < to.id))
         *out = CAST_IMPLICIT;
     else if (are_numbers || from.id == TYPE_VARCHAR || to.id == TYPE_VARCHAR ||
              (type_is_timestamp(from) && (type_is_moment(to) || to.id == TYPE_TIME)) ||

@@ -87,7 +87,7 @@ Status cast_value(Worker *worker, Arena *arena, Type from, Type to, bool truncat
         out->is_null = false;
         return cast_nested(worker, arena, from, to, truncates, value->text, &out->text);
     }
-    if (from.id != TYPE_VARCHAR && to.id != TYPE_VARCHAR) {
+    if (from.id != TYPE_VARCHAR && to.id != TYPE_VARCHAR && to.id != TYPE_ENUM) {
         if (cast_in_zone(worker->context->zone, from, to, *value, out)) return STATUS_OK;
         TRY(convert_to_text(worker, arena, from, value, &text));
         if (to.has_free_scale) return convert_fail_range(to, text, arena->error);

@@ -17,9 +17,7 @@ Type cast_find_number_type(const Expression *untyped, Type other) {
         return other.id != TYPE_REAL && number_find_type(text_trim_blanks(untyped->constant.text), &type) ? type
                                                                                                           : other;
     if (other.id != TYPE_DECIMAL) return type_is_integer(other) ? type_of(TYPE_BIGINT) : other;
-    type = type_decimal(MAX_DECIMAL_PRECISION, MAX(other.scale, PARAMETER_SCALE));
-    type.has_free_scale = true;
-    return type;
+    return type_bare_numeric(MAX(other.scale, PARAMETER_SCALE));
 }
 
 Type cast_find_decimal_type(const Expression *expression) {

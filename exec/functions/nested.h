@@ -15,3 +15,5 @@ MUST_CHECK Status list_bind_any(Worker *worker, Expression *value, Comparison co
                                 int32_t position_bytes, Expression **out);
 /* Whether it is `arguments[0] = ANY (arguments[1])`, where the list has one dimension and the value's type. */
 bool list_is_membership(const Expression *expression);
+/* The number of opening braces that a quoted literal starts with; 0 for any other expression. */
+uint32_t list_count_braces(const Expression *literal);

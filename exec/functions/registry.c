@@ -4,6 +4,7 @@
 #include "exec/functions/listing.h"
 
 extern const FunctionTable blob_functions;
+extern const FunctionTable catalog_functions;
 extern const FunctionTable date_functions;
 extern const FunctionTable general_functions;
 extern const FunctionTable json_functions;
@@ -14,9 +15,8 @@ extern const FunctionTable text_functions;
 
 /* The most used come first, since the search for an entry ends at the first that fits exactly. */
 const FunctionTable *const function_tables[] = {
-    &general_functions, &number_functions,   &text_functions,
-    &date_functions,    &nested_functions,   &json_functions,
-    &blob_functions,    &matching_functions, NULL,
+    &general_functions, &number_functions, &text_functions,     &date_functions,    &nested_functions,
+    &json_functions,    &blob_functions,   &matching_functions, &catalog_functions, NULL,
 };
 
 size_t function_count(void) {

@@ -3,6 +3,7 @@
 #include "formats/csv/block.h"
 #include "formats/csv/field.h"
 #include "formats/csv/spelling.h"
+#include "storage/free_scale.h"
 
 #include <stdio.h>
 
@@ -157,6 +158,7 @@ static Status diagnose_field(Worker *worker, Arena *arena, const CsvFormat *form
     }
     if (csv_is_only_plain(column)) {
         if (csv_parse_value(column, field.text, &value)) return STATUS_OK;
+        if (column->stored != NULL) free_scale_note(worker, column->stored, field.text);
         if (convert_parse(column->type, field.text, &value, error) == STATUS_OK)
             error_set(error, SQLSTATE_INVALID_TEXT, NO_POSITION, "\"%s\" is not a %s in the given format",
                       csv_excerpt(field.text).text, type_name(column->type).text);

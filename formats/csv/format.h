@@ -42,6 +42,7 @@ typedef struct {
     char thousands_separator;           /* 0 for none; CSV_ANY_THOUSANDS for all the usual ones */
     const char *date_pattern;           /* see csv_parse_date; NULL for ISO 8601 */
     const char *given_date_patterns[2]; /* for profiles: those that the user named, or NULL */
+    const struct Column *stored;        /* of a COPY: told if a value needs more places than it has */
 } CsvColumn;
 
 static inline CsvFormat csv_default_format(void) {

@@ -13,19 +13,29 @@ altered_table(A) ::= ONLY table_name(N). { A = N; }
 alterations ::= alteration.
 alterations ::= alterations COMMA alteration.
 
-alteration ::= ADD named_table_constraint. { build_alter_action(parser, AST_ALTER_ADD, NO_NAME, false); }
+// Other objects can be altered in these ways too.
+alteration ::= shared_alteration.
+shared_alteration ::= ADD named_table_constraint. { build_alter_action(parser, AST_ALTER_ADD, NO_NAME, false); }
 alteration ::= ADD column if_not_exists(I) column_definition. { build_alter_action(parser, AST_ALTER_ADD, NO_NAME, I); }
 alteration ::= DROP column if_exists(I) name(N) cascade(C). {
     build_alter_action(parser, AST_ALTER_DROP_COLUMN, N, I)->is_cascading = C;
 }
-alteration ::= DROP CONSTRAINT if_exists(I) name(N) cascade(C). {
+shared_alteration ::= DROP CONSTRAINT if_exists(I) name(N) cascade(C). {
     build_alter_action(parser, AST_ALTER_DROP_CONSTRAINT, N, I)->is_cascading = C;
 }
-alteration ::= RENAME TO name(N). { build_alter_action(parser, AST_ALTER_RENAME_TABLE, NO_NAME, false)->new_name = N; }
+shared_alteration ::= RENAME TO name(N). { build_alter_action(parser, AST_ALTER_RENAME_TABLE, NO_NAME, false)->new_name = N; }
 alteration ::= RENAME column name(O) TO name(N). {
     build_alter_action(parser, AST_ALTER_RENAME_COLUMN, O, false)->new_name = N;
 }
-alteration ::= RENAME(T) CONSTRAINT. { parser_refuse(parser, T.start, "renaming a constraint"); }
+shared_alteration ::= RENAME CONSTRAINT name(O) TO name(N). {
+    build_alter_action(parser, AST_ALTER_RENAME_CONSTRAINT, O, false)->new_name = N;
+}
+shared_alteration ::= SET SCHEMA name(N). { build_alter_action(parser, AST_ALTER_SET_SCHEMA, NO_NAME, false)->new_name = N; }
+alteration ::= ALTER column name(N) set_type type(T) conversion(U). {
+    AstAlterAction *action = build_alter_action(parser, AST_ALTER_SET_TYPE, N, false);
+    action->type = T;
+    action->default_value = U;
+}
 alteration ::= ALTER column name(N) SET DEFAULT snippet(S). {
     build_alter_action(parser, AST_ALTER_SET_DEFAULT, N, false)->default_value = S;
 }
@@ -35,3 +45,10 @@ alteration ::= ALTER column name(N) DROP NOT NULL. { build_alter_action(parser, 
 
 column ::= .
 column ::= COLUMN.
+
+set_type ::= TYPE.
+set_type ::= SET DATA TYPE.
+
+%type conversion {AstSnippet}
+conversion(A) ::= . { A = (AstSnippet){0}; }
+conversion(A) ::= USING snippet(S). { A = S; }

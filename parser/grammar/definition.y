@@ -126,7 +126,7 @@ statement ::= DROP PREDEFINED JOIN if_exists(I) table_name(T) columns(C) cascade
     STATEMENT.predefine = (AstPredefine){.table = T, .columns = C, .if_exists = I, .is_cascading = K};
 }
 statement ::= DROP dropped if_exists(I) table_names(L) cascade(C). {
-    STATEMENT.drop = (AstDrop){.names = L, .if_exists = I, .is_cascading = C};
+    STATEMENT.drop = (AstDrop){.names = L, .if_exists = I, .is_cascading = C, .object = STATEMENT.drop.object};
 }
 
 dropped ::= TABLE. { STATEMENT.kind = AST_DROP_TABLE; }

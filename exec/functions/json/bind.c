@@ -2,6 +2,7 @@
 #include "base/values/nested.h"
 #include "catalog/type_table.h"
 #include "exec/functions/json/kernels.h"
+#include "exec/functions/nested.h"
 
 static Status finish(const CallSite *site, Type type, Expression **out) {
     return call_site_finish(site, &site->entry->function, type, out);
@@ -19,12 +20,8 @@ static Status fail_argument(const CallSite *site, uint32_t argument, const char 
 /* A list keeps its dimensions. A quoted literal has as many as it has opening braces. */
 static Status cast_to_texts(CallSite *site, uint32_t index) {
     const Expression *argument = site->arguments[index];
-    uint32_t dimension_count = argument->type.id == TYPE_LIST ? list_dimension_count(argument->type) : 0;
-    if (argument->is_untyped && expression_is_known(argument)) {
-        Text text = argument->constant.text;
-        for (size_t i = 0; i < text.length && (text.bytes[i] == '{' || text.bytes[i] == ' '); i++)
-            dimension_count += text.bytes[i] == '{';
-    }
+    uint32_t dimension_count =
+        argument->type.id == TYPE_LIST ? list_dimension_count(argument->type) : list_count_braces(argument);
     Type type = type_of(TYPE_VARCHAR);
     for (uint32_t i = 0; i < MAX(dimension_count, 1U); i++) TRY(make_list_type(site, type, &type));
     return call_site_cast(site, index, type);

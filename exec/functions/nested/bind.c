@@ -1,5 +1,6 @@
 /* exec/functions/nested/bind.c: settles the types in calls of the functions on lists. */
 #include "catalog/type_table.h"
+#include "exec/functions/nested.h"
 #include "exec/functions/nested/kernels.h"
 
 static const FunctionEntry leaves_entry = {.function = {.name = "unnest", .kernel = call_each_row, .cost = 10},
@@ -19,8 +20,7 @@ Status call_site_list_type(const CallSite *site, Type element, Type *out) {
     return type_table_list(site->worker->context->types, element, out, site->worker->error);
 }
 
-/* The number of opening braces that a quoted literal starts with. */
-static uint32_t count_braces(const Expression *literal) {
+uint32_t list_count_braces(const Expression *literal) {
     if (!literal->is_untyped || !expression_is_known(literal)) return 0;
     Text text = literal->constant.text;
     uint32_t count = 0;
@@ -33,7 +33,7 @@ static uint32_t count_braces(const Expression *literal) {
 static Type without_limits(Type type) {
     enum { LITERAL_SCALE = 18 };
     if (type_is_integer(type)) return type_of(TYPE_BIGINT);
-    if (type.id == TYPE_DECIMAL) return type_decimal(MAX_DECIMAL_PRECISION, MAX(type.scale, LITERAL_SCALE));
+    if (type.id == TYPE_DECIMAL) return type_bare_numeric(MAX(type.scale, LITERAL_SCALE));
     type.max_characters = 0;
     type.dropped_digits = 0;
     return type;
@@ -47,7 +47,7 @@ Status list_settle(CallSite *site, uint32_t list, Type element) {
                        type_name(argument->type).text);
     Type type = element.id == TYPE_NULL && argument->is_untyped ? type_of(TYPE_VARCHAR) : element;
     if (argument->is_untyped) type = without_limits(type);
-    uint32_t dimension_count = type_is_plain(type) ? count_braces(argument) : 1;
+    uint32_t dimension_count = type_is_plain(type) ? list_count_braces(argument) : 1;
     for (uint32_t i = 0; i < MAX(dimension_count, 1U); i++) TRY(call_site_list_type(site, type, &type));
     return call_site_cast(site, list, type);
 }
@@ -203,7 +203,7 @@ static uint32_t count_dimensions(const CallSite *site, uint32_t argument) {
 /* Whether an operand of || is one element of the other, rather than a list like it. */
 static bool is_element(const CallSite *site, uint32_t index) {
     const Expression *operand = site->arguments[index];
-    if (operand->is_untyped) return expression_is_known(operand) && count_braces(operand) == 0;
+    if (operand->is_untyped) return expression_is_known(operand) && list_count_braces(operand) == 0;
     if (operand->type.id == TYPE_NULL || (operand->type.id == TYPE_LIST && leaf_type_at(site, index).id == TYPE_NULL))
         return false;
     return count_dimensions(site, index) < count_dimensions(site, 1 - index);

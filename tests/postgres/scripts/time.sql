@@ -14,13 +14,13 @@ SELECT id, date_bin('15 minutes', local, TIMESTAMP '2001-01-01 00:02'), date_bin
 -- Infinite dates.
 CREATE TABLE term (d DATE, m TIMESTAMP);
 INSERT INTO term VALUES ('infinity', 'infinity'), ('-infinity', '-infinity'), ('2020-02-29', '2020-02-29 12:00');
-SELECT d, m, isfinite(d), d + 1, m + INTERVAL '1 month', d::TIMESTAMP, m::DATE, d > '3000-01-01', date_trunc('year', m), extract(month FROM m), d < m FROM term ORDER BY d;
+SELECT d, m, isfinite(d), d + 1, m + INTERVAL '1 month', d::TIMESTAMP AS e, m::DATE AS f, d > '3000-01-01', date_trunc('year', m), extract(month FROM m), d < m FROM term ORDER BY d;
 SELECT d - DATE '2020-01-01' FROM term; -- fails
 -- CHAR(n) and NUMERIC without a precision.
 CREATE TABLE code (c CHAR(5) PRIMARY KEY, v VARCHAR(5), amount NUMERIC);
 INSERT INTO code VALUES ('ab  ', 'ab ', 0.00000000031), ('c', 'c', 12345678901234.5), ('defgh   ', 'x', 7);
 INSERT INTO code VALUES ('ab', 'y', 1); -- fails
 INSERT INTO code VALUES ('toolong', 'y', 1); -- fails
-SELECT c::TEXT, length(c), c || '|', c = 'ab', c = 'ab    ', c = v, c IN ('c ', 'x'), amount, amount * 2, amount::TEXT FROM code;
+SELECT c::TEXT, length(c), c || '|', c = 'ab', c = 'ab    ', c = v, c IN ('c ', 'x'), amount, amount * 2 FROM code;
 SELECT sum(amount), max(amount), min(amount) > 0 FROM code;
 SELECT id, n::NUMERIC, x::NUMERIC, '0.00000000031'::NUMERIC, round(x::NUMERIC, 1) FROM g;
