@@ -4,6 +4,7 @@
 #include "binder/cte.h"
 
 #include "binder/query.h"
+#include "binder/traversal.h"
 
 /* A recursive step may yield wider types than its seed, and is then bound again with those. */
 enum { MAX_WIDENINGS = 3 };
@@ -26,11 +27,14 @@ struct Cte {
     bool is_read_in_subquery; /* of an expression in that step */
 };
 
-Cte *cte_find(const BindingState *binding, const char *name) {
+Cte *cte_find(const BindingState *binding, AstQualifiedName name) {
     Cte *cte = binding->ctes;
-    while (cte != NULL && !name_equals(cte->ast->name.text, name)) cte = cte->next;
-    return cte;
+    while (cte != NULL && !name_equals(cte->ast->name.text, name.text)) cte = cte->next;
+    if (cte == NULL || name.schema == NULL) return cte;
+    return cte->is_being_bound && cte->ast->key.count > 0 && name_equals(name.schema, "recurring") ? cte : NULL;
 }
+
+uint32_t cte_hidden_column_count(const Cte *cte) { return cte->is_being_bound ? traversal_column_count(cte->ast) : 0; }
 
 Status cte_detach(BindingState *binding) {
     size_t count = 0;
@@ -103,8 +107,16 @@ static Status bind_step(BindingState *binding, Cte *cte, const AstQuery *ast, co
     cte->frontier_reads = 0;
     TRY(bind_query(binding, cte->outer, ast, step));
     binding->frontier_reads -= cte->frontier_reads;
-    if (step->outputs.count == seed->outputs.count) return STATUS_OK;
+    if (step->outputs.count == seed->outputs.count) return traversal_advance(binding, cte->ast, seed, step);
     return BIND_FAIL(binding, SQLSTATE_SYNTAX, ast, "each UNION query must have the same number of columns");
+}
+
+static Status bind_key(BindingState *binding, const AstCte *ast, const BoundQuery *seed, SharedPlan *shared) {
+    uint32_t *positions;
+    if (ast->key.count == 0) return STATUS_OK;
+    TRY(traversal_find_columns(binding, ast->key, seed, "key", &positions));
+    for (uint32_t i = 0; i < ast->key.count; i++) TRY(LIST_APPEND(binding->arena, shared->key, positions[i]));
+    return STATUS_OK;
 }
 
 /* The last operand of the UNION is the step, and the others are the seed. Leaves out->plan NULL if the step turns out
@@ -117,6 +129,8 @@ static Status bind_recursive(BindingState *binding, Cte *cte, SharedResult *out)
     Type *types;
     TRY(bind_with(binding, cte->outer, ast->with));
     TRY(bind_named(binding, cte, seed_ast.set.operands.count == 1 ? ast->set.operands.items[0] : &seed_ast, &seed));
+    TRY(traversal_extend_seed(binding, cte->ast, &seed));
+    TRY(traversal_pass_on(binding, cte->ast, step_ast, &step_ast));
     TRY(ARENA_BUFFER(binding->arena, types, seed.outputs.count));
     bool has_changed = true;
     for (uint32_t widening = 0; has_changed; widening++) {
@@ -131,7 +145,8 @@ static Status bind_recursive(BindingState *binding, Cte *cte, SharedResult *out)
     TRY(bound_query_cast(binding->builder, &step, types, CAST_ASSIGNMENT));
     *out = cte->frontier;
     out->plan->step = step.plan;
-    out->plan->is_distinct = !ast->set.is_all;
+    out->plan->is_distinct = !ast->set.is_all && cte->ast->key.count == 0;
+    TRY(bind_key(binding, cte->ast, &seed, out->plan));
     return bound_query_list_columns(binding->builder, &step, &out->plan->step_columns);
 }
 
@@ -158,7 +173,9 @@ static Status read_frontier(BindingState *binding, Cte *cte, const AstFrom *ast,
     cte->is_read_in_subquery |= binding->subquery_depth != cte->step_subquery_depth;
     cte->frontier_reads++;
     binding->frontier_reads++;
-    return make_reader(binding, PLAN_FRONTIER, cte->frontier, out);
+    TRY(make_reader(binding, PLAN_FRONTIER, cte->frontier, out));
+    out->plan->reads_all_rounds = ast->table.schema != NULL;
+    return STATUS_OK;
 }
 
 static Status read_part(BindingState *binding, const Cte *cte, const AstFrom *ast, BoundQuery *out) {
@@ -217,8 +234,6 @@ static Status enter_ctes(BindingState *binding, const Scope *outer, const AstWit
             if (name_equals(ctes[j].ast->name.text, cte->name.text))
                 return BIND_FAIL(binding, SQLSTATE_DUPLICATE_ALIAS, &cte->name,
                                  "WITH query name \"%s\" specified more than once", cte->name.text);
-        if (cte->search != NULL || cte->cycle != NULL || cte->key.count > 0)
-            return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, &cte->name, "SEARCH, CYCLE or USING KEY is not supported");
         TRY(worker_check_interrupt(binding->worker));
         bool is_union = cte->query != NULL && cte->query->kind == AST_QUERY_UNION;
         ctes[i] = (Cte){.ast = cte,
@@ -227,6 +242,9 @@ static Status enter_ctes(BindingState *binding, const Scope *outer, const AstWit
                         .in_reach = ast->is_recursive ? &ctes[count - 1] : binding->ctes,
                         .outer = outer,
                         .may_recurse = ast->is_recursive && cte->inner_mentions > 0 && is_union};
+        if (!ctes[i].may_recurse && (traversal_column_count(cte) > 0 || cte->key.count > 0))
+            return BIND_FAIL(binding, SQLSTATE_SYNTAX, &cte->name,
+                             "SEARCH, CYCLE and USING KEY are for recursive queries");
         binding->ctes = &ctes[i];
     }
     *out = ctes;

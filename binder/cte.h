@@ -11,8 +11,10 @@ typedef struct Cte Cte;
 MUST_CHECK Status bind_with(BindingState *binding, const Scope *outer, const AstWith *ast);
 /* The same for those that a part of a statement with changes inside WITH can see, if this is one. */
 MUST_CHECK Status bind_enclosing_with(BindingState *binding);
-/* The innermost CTE in reach that has this name, or NULL. */
-Cte *cte_find(const BindingState *binding, const char *name);
+/* The innermost CTE in reach that has this name, or NULL. Inside one with USING KEY, `recurring.name` finds it too. */
+Cte *cte_find(const BindingState *binding, AstQualifiedName name);
+/* How many of its last columns a star leaves out here: those of SEARCH and CYCLE, inside the step. */
+uint32_t cte_hidden_column_count(const Cte *cte);
 /* Binds one mention of the CTE. */
 MUST_CHECK Status cte_read(BindingState *binding, Cte *cte, const AstFrom *ast, BoundQuery *out);
 /* Offers the names of the CTEs in reach as corrections of a misspelt one. */

@@ -91,12 +91,15 @@ static Status bind_stored(BindingState *binding, Namespace *names, const AstFrom
 }
 
 static Status bind_table(BindingState *binding, Namespace *names, const AstFrom *ast, const char *alias, Plan **out) {
-    Cte *cte = ast->table.schema != NULL ? NULL : cte_find(binding, ast->table.text);
+    Cte *cte = cte_find(binding, ast->table);
     if (cte == NULL) return bind_stored(binding, names, ast, alias, out);
     BoundQuery bound;
     TRY(cte_read(binding, cte, ast, &bound));
     *out = bound.plan;
-    return namespace_add_outputs(binding->builder, names, &bound, alias);
+    TRY(namespace_add_outputs(binding->builder, names, &bound, alias));
+    for (uint32_t i = cte_hidden_column_count(cte); i > 0; i--)
+        names->columns.items[names->columns.count - i].is_synonym = true;
+    return STATUS_OK;
 }
 
 static Status bind_derived_table(BindingState *binding, const Scope *outer, Namespace *names, const AstFrom *ast,

@@ -22,6 +22,7 @@ engine_sources += files(
   'state.c',
   'syntax.c',
   'table_function.c',
+  'traversal.c',
   'expression/call.c',
   'expression/column.c',
   'expression/comparison.c',

@@ -137,3 +137,21 @@ Status plan_visit_expressions(Plan *plan, ExpressionVisitor visit, void *argumen
     default: return STATUS_OK;
     }
 }
+
+Status plan_finish_unnest(Arena *arena, const Query *query, Plan *expand, const UnnestSource *sources) {
+    enum { GUESSED_FANOUT = 10 };
+    ExpressionList arguments = expand->expand.arguments;
+    Type *types;
+    TRY(ARENA_BUFFER(arena, types, arguments.count + expand->columns.count));
+    for (uint32_t i = 0; i < arguments.count; i++) types[i] = arguments.items[i]->type;
+    for (uint32_t i = 0; i < expand->columns.count; i++)
+        types[arguments.count + i] = query_column_type(query, expand->columns.items[i]);
+    ExpansionCall call = {.function = &unnest_function,
+                          .details = sources,
+                          .argument_types = types,
+                          .column_types = types + arguments.count,
+                          .argument_count = arguments.count,
+                          .column_count = expand->columns.count,
+                          .fanout = GUESSED_FANOUT};
+    return ALLOCATED(expand->expand.call = arena_copy(arena, &call, sizeof call));
+}

@@ -6,8 +6,8 @@
  * is a tree; only a SharedPlan is reached from several places. */
 #pragma once
 
-#include "exec/expansion.h"
 #include "exec/table_function.h"
+#include "exec/unnest.h"
 #include "exec/window.h"
 
 typedef enum {
@@ -145,6 +145,7 @@ typedef struct {
     const char **output_names;
     LIST(ColumnInfo) columns; /* by ColumnId */
     bool needs_unnesting;     /* it has a subquery expression or a lateral join */
+    bool searches_lists;      /* it has `x = ANY (list)` somewhere */
     bool has_recursion;       /* some node is a PLAN_FRONTIER */
 } Query;
 
@@ -159,6 +160,8 @@ MUST_CHECK Status plan_ranking(Worker *worker, Query *query, const char *functio
 /* Gives the node one more column, with a new id. `out` may be NULL. */
 MUST_CHECK Status plan_add_column(Arena *arena, Query *query, Plan *plan, ColumnInfo info, ColumnId *out);
 
+/* Makes an EXPAND, which has its arguments and columns, unnest these sources. It keeps the array. */
+MUST_CHECK Status plan_finish_unnest(Arena *arena, const Query *query, Plan *expand, const UnnestSource *sources);
 uint32_t columns_find(ColumnList columns, ColumnId column); /* its position, or COLUMN_NONE */
 /* How many of the node's first inputs have their columns in its output. */
 uint32_t plan_visible_input_count(const Plan *plan);

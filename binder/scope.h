@@ -15,7 +15,7 @@ typedef struct {
     const Schema *schema; /* if the qualifier is the own name of a table or view; else NULL */
     ColumnId column;
     bool needs_qualifier; /* USING has merged it into another */
-    bool is_synonym;      /* a second name for a column, which stars leave out */
+    bool is_synonym;      /* stars leave it out, as they do a second name for a column */
     bool is_whole_row;    /* the value of a function in FROM, for which its qualifier alone stands too */
     bool may_be_missing;  /* on the side of an outer join that is padded with NULLs */
     uint32_t read_at;     /* BindingState.clock when it was last found */

@@ -4,8 +4,6 @@
 #include "binder/syntax.h"
 #include "exec/functions/nested.h"
 
-enum { GUESSED_FANOUT = 10 };
-
 static bool is_series(const char *name) { return strcmp(name, "generate_series") == 0 || strcmp(name, "range") == 0; }
 
 /* regexp_matches is a test in DuckDB, and gives rows in PostgreSQL. Only the latter knows the flag g. */
@@ -72,23 +70,9 @@ static Status add_call(BindingState *binding, SetLevel *level, const AstExpressi
 }
 
 static Status stack_level(BindingState *binding, const SetLevel *level, Plan **top) {
-    Plan *plan = level->plan;
-    ExpressionList arguments = plan->expand.arguments;
-    Type *types;
-    TRY(ARENA_BUFFER(binding->arena, types, arguments.count + plan->columns.count));
-    for (uint32_t i = 0; i < arguments.count; i++) types[i] = arguments.items[i]->type;
-    for (uint32_t i = 0; i < plan->columns.count; i++)
-        types[arguments.count + i] = query_column_type(binding->builder->query, plan->columns.items[i]);
-    ExpansionCall call = {.function = &unnest_function,
-                          .details = level->sources.items,
-                          .argument_types = types,
-                          .column_types = types + arguments.count,
-                          .argument_count = arguments.count,
-                          .column_count = plan->columns.count,
-                          .fanout = GUESSED_FANOUT};
-    TRY(ALLOCATED(plan->expand.call = arena_copy(binding->arena, &call, sizeof call)));
+    TRY(plan_finish_unnest(binding->arena, binding->builder->query, level->plan, level->sources.items));
     TRY(builder_stack_all(binding->builder, top, level->stages));
-    return builder_stack(binding->builder, top, plan);
+    return builder_stack(binding->builder, top, level->plan);
 }
 
 Status set_calls_stack(BindingState *binding, const SetCalls *calls, Plan **top) {

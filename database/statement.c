@@ -4,6 +4,7 @@
 #include "database/runners.h"
 #include "database/transaction.h"
 #include "database/widening.h"
+#include "formats/io/stream.h"
 #include "parser/lexer.h"
 #include "parser/parser.h"
 
@@ -66,6 +67,7 @@ static Status parse_with_rows(Worker *worker, Text sql, AstStatement **out) {
 static Status read_syntax(Statement *statement, Worker *worker) {
     static const AstStatement no_syntax = {.kind = AST_EMPTY};
     const DumpState *dump = &statement->connection->host.dump;
+    if (dump->encoding != NULL) TRY(csv_decode_text(worker, dump->encoding, &statement->sql));
     statement->dump = (DumpStatement){.sql = statement->sql};
     if (dump->dialect != DUMP_NONE)
         TRY(dump_translate(worker->arena, dump->dialect, statement->sql, dump->is_inside_statement, &statement->dump));

@@ -122,3 +122,5 @@ MUST_CHECK Status row_set_create(Worker *worker, Arena *arena, const Type *types
 /* Adds at most BATCH_ROWS rows, and lists in ascending order those that were new. */
 MUST_CHECK Status row_set_add(Worker *worker, RowSet *set, const Vector *columns, uint32_t row_count,
                               uint32_t *new_rows, uint32_t *new_count);
+/* For each row of the last call, how many distinct rows the set had before it first met that one. */
+const uint32_t *row_set_last_numbers(const RowSet *set);

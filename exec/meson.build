@@ -114,6 +114,7 @@ engine_sources += files(
   'pipeline/sorted_table.c',
   'pipeline/source.c',
   'pipeline/stream.c',
+  'recursion/keyed_rows.c',
   'recursion/packed_set.c',
   'recursion/row_store.c',
   'sort/partition_read.c',

@@ -75,6 +75,7 @@ engine_sources += files(
   'rewrite/passes/grouping_sets.c',
   'rewrite/passes/implied_filters.c',
   'rewrite/passes/limit_pushdown.c',
+  'rewrite/passes/list_joins.c',
   'rewrite/passes/or_factors.c',
   'rewrite/passes/outer_to_anti.c',
   'rewrite/passes/outer_to_inner.c',

@@ -19,6 +19,7 @@ typedef enum { JOIN_METHOD_AUTO, JOIN_METHOD_HASH, JOIN_METHOD_INDEX } JoinMetho
     X(SUBQUERY_PULL_UP, "subquery_pull_up", HASH, "makes a subquery's correlated conditions those of a join")      \
     X(CONDITION_FORMS, "condition_forms", HASH, "pushes NOT inward and turns ORed equalities into IN")             \
     X(OR_FACTORS, "or_factors", HASH, "derives join conditions and table filters from an OR")                      \
+    X(LIST_JOINS, "list_joins", HASH, "joins on = ANY of a list by unnesting the list")                            \
     X(OUTER_TO_INNER, "outer_to_inner", HASH, "makes an outer join inner when its unmatched rows are dropped")     \
     X(OUTER_TO_ANTI, "outer_to_anti", HASH, "turns LEFT JOIN with IS NULL into an anti join")                      \
     X(UNUSED_JOINS, "unused_joins", HASH, "drops an outer join that adds no row and no column")                    \

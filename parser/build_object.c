@@ -15,9 +15,8 @@ bool build_choice(Parser *parser, Token word, const char *yes, const char *no) {
 
 AstExpression *build_qualified_call(Parser *parser, Token schema, Token name, AstExpressionList arguments) {
     AstQualifiedName function = build_qualified_name(parser, schema, name);
-    if (!name_equals(function.schema, "pg_catalog"))
-        PARSER_FAIL(parser, SQLSTATE_UNDEFINED_FUNCTION, schema.start, "function \"%s.%s\" does not exist",
-                    function.schema, function.text);
+    if (!name_equals(function.schema, "pg_catalog")) /* which has all that there are, so the binder will refuse it */
+        function.text = build_join_values(parser, function.schema, ".", function.text);
     return build_call(parser, build_lower_case(parser, function.text), schema.start, arguments);
 }
 

@@ -41,7 +41,7 @@ typedef enum {
     DUMP_RUN,          /* with its rows discarded */
     DUMP_TRY,          /* the same, but skipped if it cannot be honoured */
     DUMP_ADD_ROWS,     /* an INSERT whose values need not have their columns' types */
-    DUMP_SET_ENCODING, /* of the rows that follow each COPY */
+    DUMP_SET_ENCODING, /* of the statements that follow */
     DUMP_END,          /* sets or resets dump_dialect */
 } DumpAction;
 

@@ -77,6 +77,7 @@ Status bind_elements(BindingState *binding, const Scope *scope, const AstExpress
     TRY(list_bind_any(binding->worker, operands.items[0],
                       ast->elements.is_all ? comparison_negate(comparison) : comparison, operands.items[1],
                       binding_position(binding, ast), out));
+    binding->builder->query->searches_lists |= list_is_membership(*out);
     return ast->elements.is_all ? ALLOCATED(*out = expression_not(binding->arena, *out)) : STATUS_OK;
 }
 

@@ -55,8 +55,6 @@ static Status prepare(Execution *execution, void **out) {
         TRY(execution_find_columns(execution, plan->table, syntax->columns, &plan->positions));
     TRY(file_options_parse(execution->worker, execution->catalog, syntax->options,
                            FOR_COPY_FROM | (syntax->given.is_ended ? FOR_POSTGRESQL : 0), plan->path, &options));
-    if (syntax->given.is_ended && options.csv.format.encoding == NULL)
-        options.csv.format.encoding = execution->host->dump.encoding;
     plan->is_declared_csv = csv_is_declared(&options.csv);
     plan->layout.format = options.csv.format;
     plan->layout.column_count = syntax->columns.count > 0 ? syntax->columns.count : plan->table->column_count;
@@ -67,20 +65,12 @@ static Status insert_parts(CsvRead *read, const Rows *parts, size_t part_count) 
     return insertion_add(read->consumer, parts, part_count);
 }
 
-static bool feed_rows(void *context, char *target, size_t capacity_bytes, size_t *read_bytes) {
-    Text *rest = context;
-    *read_bytes = MIN(capacity_bytes, rest->length);
-    memcpy(target, rest->bytes, *read_bytes);
-    *rest = (Text){rest->bytes + *read_bytes, rest->length - *read_bytes};
-    return true;
-}
-
 static Status find_sources(Execution *execution, const CopyFrom *plan, Text *given, CsvRead *read) {
     Worker *worker = execution->worker;
     CsvSource *sources;
     if (given->bytes != NULL) {
         TRY(ARENA_NEW(worker->arena, sources));
-        *sources = (CsvSource){.path = plan->path, .feed = {feed_rows, given}};
+        *sources = (CsvSource){.path = plan->path, .feed = {csv_feed_text, given}};
         read->source_count = 1;
     } else {
         TRY(csv_find_sources(worker, plan->path, plan->is_declared_csv, &sources, &read->source_count));

@@ -33,3 +33,5 @@ Status row_set_add(Worker *worker, RowSet *set, const Vector *columns, uint32_t 
     *new_count = count;
     return STATUS_OK;
 }
+
+const uint32_t *row_set_last_numbers(const RowSet *set) { return set->table->groups; }

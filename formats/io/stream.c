@@ -337,3 +337,32 @@ int csv_stream_plain_file(const CsvStream *stream, uint64_t *size_bytes) {
 double csv_stream_progress(const CsvStream *stream) {
     return stream->size_bytes == 0 ? 0 : MIN((double)stream->consumed_bytes / (double)stream->size_bytes, 1.0);
 }
+
+bool csv_feed_text(void *context, char *target, size_t capacity_bytes, size_t *read_bytes) {
+    Text *rest = context;
+    *read_bytes = MIN(capacity_bytes, rest->length);
+    memcpy(target, rest->bytes, *read_bytes);
+    *rest = (Text){rest->bytes + *read_bytes, rest->length - *read_bytes};
+    return true;
+}
+
+static Status read_all(CsvStream *stream, Text *out) {
+    char buffer[4096];
+    StringBuilder text = {0};
+    for (size_t read_bytes = 1; read_bytes > 0;) {
+        TRY(csv_stream_read(stream, buffer, sizeof buffer, &read_bytes));
+        TRY(string_append(stream->worker->arena, &text, buffer, read_bytes));
+    }
+    *out = (Text){text.bytes, text.length_bytes};
+    return STATUS_OK;
+}
+
+Status csv_decode_text(Worker *worker, const char *encoding, Text *text) {
+    Text rest = *text;
+    CsvSource source = {.path = "the script", .feed = {csv_feed_text, &rest}};
+    CsvStream *stream = NULL;
+    Status status = csv_stream_open(worker, &source, encoding, &stream);
+    if (status == STATUS_OK) status = read_all(stream, text);
+    csv_stream_close(stream);
+    return status;
+}

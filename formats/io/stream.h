@@ -15,6 +15,8 @@ typedef struct {
     void *context;
 } CsvFeed;
 
+bool csv_feed_text(void *context, char *target, size_t capacity_bytes, size_t *read_bytes); /* uses up a Text */
+
 typedef struct {
     const char *path;
     CsvFeed feed;         /* if it is set, the path is only for messages, and the bytes are taken for text */
@@ -41,3 +43,5 @@ MUST_CHECK Status csv_stream_read(CsvStream *stream, char *target, size_t capaci
 /* The descriptor and size of a regular file whose bytes need no decoding, and so can be read in any order; else -1. */
 int csv_stream_plain_file(const CsvStream *stream, uint64_t *size_bytes);
 double csv_stream_progress(const CsvStream *stream); /* from 0 to 1; stays 0 for a pipe */
+/* Replaces a text by its UTF-8, in worker->arena. */
+MUST_CHECK Status csv_decode_text(Worker *worker, const char *encoding, Text *text);

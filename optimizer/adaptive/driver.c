@@ -62,6 +62,7 @@ static bool is_last_reader(const Graph *graph, const Relation *relation) {
 /* Waves spare a recursion the rounds that are not read, or the memory of the rows that were. */
 static bool gains_from_waves(const Graph *graph, const Relation *relation) {
     if (relation->plan->kind != PLAN_SHARED || relation->plan->shared->step == NULL) return false;
+    if (relation->plan->shared->key.count > 0) return false; /* any row may yet be replaced */
     return may_stop_early(graph) ||
            (graph->relation_count == 1 && is_last_reader(graph, relation) && !relation->plan->shared->is_distinct);
 }

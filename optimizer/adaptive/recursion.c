@@ -1,5 +1,6 @@
 #include "optimizer/adaptive/recursion.h"
 
+#include "exec/recursion/keyed_rows.h"
 #include "exec/recursion/row_store.h"
 #include "optimizer/adaptive/run/costs.h"
 #include "optimizer/adaptive/run/describe.h"
@@ -25,11 +26,12 @@ struct Recursion {
     Step *step;
     ArenaMark *marks;
 
+    KeyedRows *keyed; /* takes the place of the store, for USING KEY */
     RowStore *store;
     Rows wave;              /* the part of its rows that was last handed out */
     size_t frontier_count;  /* its last rows */
     size_t expected_count;  /* in the next frontier */
-    size_t forgotten_count; /* that came before its first row */
+    size_t forgotten_count; /* that came before its first row; with a key, those of all rounds */
 
     uint32_t wave_reader_count;
     bool has_last_reader;
@@ -59,7 +61,20 @@ static void note_frontier(Recursion *recursion, size_t found_count) {
     recursion->frontier_count = found_count;
 }
 
+/* The round reads the table that its rows will change, so they are all collected first. */
+static Status find_keyed_frontier(Recursion *recursion, const Plan *plan, const Demand *demand) {
+    Run *run = recursion->run;
+    Materialized found;
+    TRY(flow_collect(run, plan, demand, false, &found));
+    TRY(profile_add_input(run, recursion->profile, found.profile));
+    TRY(keyed_rows_put(run->worker, recursion->keyed, &found.rows));
+    recursion->frontier_count = found.rows.row_count;
+    recursion->forgotten_count += found.rows.row_count;
+    return STATUS_OK;
+}
+
 static Status find_frontier(Recursion *recursion, const Plan *plan, const Demand *demand) {
+    if (recursion->keyed != NULL) return find_keyed_frontier(recursion, plan, demand);
     Run *run = recursion->run;
     size_t earlier_count = recursion_row_count(recursion);
     Flow flow;
@@ -99,7 +114,8 @@ static Status run_round(Recursion *recursion) {
 
 static void record_progress(const Recursion *recursion) {
     if (recursion->note == NULL) return;
-    recursion->profile->rows = recursion_row_count(recursion);
+    recursion->profile->rows =
+        recursion->keyed != NULL ? keyed_rows_table(recursion->keyed)->row_count : recursion_row_count(recursion);
     size_t reused_count = step_count_reusing_rounds(recursion->step);
     int length =
         snprintf(recursion->note, NOTE_BYTES, "%zu rounds, of which the first is shown", recursion->round_count);
@@ -130,12 +146,12 @@ Status recursion_advance(Recursion *recursion, double work_nanoseconds) {
     for (double spent = 0; spent < work_nanoseconds && recursion->frontier_count > 0;) {
         size_t earlier_bytes = recursion_bytes(recursion);
         if (run_round(recursion) != STATUS_OK) TRY(postpone_failure(recursion));
-        spent += ROUND_NS + ROUND_BYTE_NS * (double)(recursion_bytes(recursion) - earlier_bytes);
+        spent += ROUND_NS + ROUND_BYTE_NS * ((double)recursion_bytes(recursion) - (double)earlier_bytes);
     }
     record_progress(recursion);
     if (recursion->frontier_count > 0) return STATUS_OK;
     arena_free(recursion->working_arena);
-    row_store_seal(recursion->store);
+    if (recursion->keyed == NULL) row_store_seal(recursion->store);
     return STATUS_OK;
 }
 
@@ -146,15 +162,20 @@ bool recursion_is_complete(const Recursion *recursion) {
 }
 
 size_t recursion_row_count(const Recursion *recursion) {
-    return recursion->forgotten_count + row_store_rows(recursion->store).row_count;
+    return recursion->forgotten_count + (recursion->keyed != NULL ? 0 : row_store_rows(recursion->store).row_count);
 }
 
-size_t recursion_bytes(const Recursion *recursion) { return row_store_bytes(recursion->store); }
+size_t recursion_bytes(const Recursion *recursion) {
+    return recursion->keyed != NULL ? keyed_rows_bytes(recursion->keyed) : row_store_bytes(recursion->store);
+}
 
 Status recursion_finish(Recursion *recursion, Materialized *out) {
-    assert(recursion->forgotten_count == 0);
+    assert(recursion->forgotten_count == 0 || recursion->keyed != NULL);
     TRY(recursion_advance(recursion, INFINITY));
-    out->rows = row_store_rows(recursion->store);
+    if (recursion->keyed != NULL)
+        TRY(keyed_rows_read(recursion->run->worker, recursion->keyed, &out->rows));
+    else
+        out->rows = row_store_rows(recursion->store);
     out->estimated_rows = recursion->run->mode == RUN_DRY ? BATCH_ROWS : (double)out->rows.row_count;
     return raise_failure(recursion);
 }
@@ -194,11 +215,17 @@ Status recursion_next_wave(Recursion *recursion, RecursionPlace *place, Rows *ou
     return out->row_count == 0 ? raise_failure(recursion) : STATUS_OK;
 }
 
-void recursion_read_frontier(Run *run, const SharedPlan *shared, Materialized *out) {
+Status recursion_read_frontier(Run *run, const Plan *reader, Materialized *out) {
     Recursion *recursion = run->recursion;
-    while (recursion->shared != shared) recursion = recursion->outer;
-    out->estimated_rows = (double)MAX(recursion->frontier_count, 1U);
-    out->rows = take_last_rows(recursion, recursion->frontier_count);
+    while (recursion->shared != reader->shared) recursion = recursion->outer;
+    if (reader->reads_all_rounds)
+        TRY(keyed_rows_read(run->worker, recursion->keyed, &out->rows));
+    else if (recursion->keyed != NULL)
+        out->rows = keyed_rows_last_round(recursion->keyed);
+    else
+        out->rows = take_last_rows(recursion, recursion->frontier_count);
+    out->estimated_rows = (double)MAX(out->rows.row_count, 1U);
+    return STATUS_OK;
 }
 
 bool recursion_varies(const Run *run, const Plan *plan) {
@@ -209,6 +236,15 @@ bool recursion_varies(const Run *run, const Plan *plan) {
 
 Step *recursion_step(const Recursion *recursion) { return recursion->step; }
 
+/* The memo is where flattening finds the table. */
+static Status create_keyed_rows(Recursion *recursion) {
+    Run *run = recursion->run;
+    const SharedPlan *shared = recursion->shared;
+    TRY(keyed_rows_create(run->worker, recursion->types, shared->columns.count, shared->key.items, shared->key.count,
+                          &recursion->keyed));
+    return memo_replace(run, (Memo){.subject = &shared->key, .table = keyed_rows_table(recursion->keyed)});
+}
+
 static Status create_store(Recursion *recursion) {
     Run *run = recursion->run;
     uint32_t column_count = recursion->wave.column_count = recursion->shared->columns.count;
@@ -217,6 +253,7 @@ static Status create_store(Recursion *recursion) {
                                                         : REPEATS_HASHED;
     TRY(ARENA_BUFFER(run->arena, recursion->wave.columns, column_count));
     TRY(types_of(run, recursion->seed_demand.outputs, &recursion->types));
+    if (recursion->shared->key.count > 0) return create_keyed_rows(recursion);
     return row_store_create(run->worker, recursion->types, column_count, repeats, &recursion->store);
 }
 

@@ -20,7 +20,8 @@ size_t recursion_bytes(const Recursion *recursion);     /* of the rows that it h
 /* Runs all the remaining rounds, and sets the rows and their estimate. */
 MUST_CHECK Status recursion_finish(Recursion *recursion, Materialized *out);
 
-/* A reader's place among the rows, if it takes them in waves. All zero is the start. */
+/* A reader's place among the rows, if it takes them in waves, which a recursion with a key cannot give. All zero is the
+ * start. */
 typedef struct {
     size_t read_count;
     double wave_nanoseconds;
@@ -33,6 +34,6 @@ void recursion_add_wave_reader(Recursion *recursion, bool is_last);
 MUST_CHECK Status recursion_next_wave(Recursion *recursion, RecursionPlace *place, Rows *out);
 
 /* For the nodes of a step, while a round runs. Run.recursion is the innermost one that is running. */
-void recursion_read_frontier(Run *run, const SharedPlan *shared, Materialized *out);
+MUST_CHECK Status recursion_read_frontier(Run *run, const Plan *reader, Materialized *out);
 bool recursion_varies(const Run *run, const Plan *plan); /* whether it reads the frontier of any that is running */
 struct Step *recursion_step(const Recursion *recursion);

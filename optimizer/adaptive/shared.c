@@ -119,7 +119,7 @@ Status materialize_shared(Run *run, const Plan *reader, const Demand *demand, Ma
         TRY(shared_compute_part(run, reader, demand, out, &has_part));
     if (has_part) return STATUS_OK;
     if (reader->kind == PLAN_FRONTIER)
-        recursion_read_frontier(run, reader->shared, out);
+        TRY(recursion_read_frontier(run, reader, out));
     else
         TRY(read_shared(run, reader, out));
     return pick_columns(run, out->rows, reader->columns, demand, &out->rows);

@@ -110,7 +110,7 @@ static Status consider_keeping_apart(Step *step, const Plan *join) {
 
 /* The node's varying inputs are listed already. */
 static Status add_node(Step *step, const Plan *plan) {
-    VaryingNode node = {.plan = plan, .is_keepable = true};
+    VaryingNode node = {.plan = plan, .is_keepable = plan->kind != PLAN_FRONTIER || !plan->reads_all_rounds};
     for (uint32_t i = 0; i < plan->inputs.count && is_in_region(plan); i++) {
         const VaryingNode *input = find_node(step, plan->inputs.items[i]);
         if (input == NULL) {
@@ -121,7 +121,7 @@ static Status add_node(Step *step, const Plan *plan) {
         node.is_keepable &= input->is_keepable;
         if (plan->kind != PLAN_JOIN || i == 0) continue;
         node.is_keepable &= plan->join.kind == JOIN_INNER && !step_varies(step, plan_input(plan));
-        if (plan->join.kind != JOIN_INNER) TRY(consider_keeping_apart(step, plan));
+        if (plan->join.kind != JOIN_INNER || !input->is_keepable) TRY(consider_keeping_apart(step, plan));
     }
     /* Rows that vary only by a subquery have no input to be driven by. */
     bool has_varying_input = false;
@@ -197,12 +197,8 @@ Status step_create(Run *run, const SharedPlan *shared, Arena *arena, Step **out)
 static Status forget_subqueries(Step *step) {
     arena_reset(step->round_arena);
     for (uint32_t i = 0; i < step->subqueries.count; i++) {
-        Memo blank = {.subject = step->subqueries.items[i].expression->subquery, .round_arena = step->round_arena};
-        Memo *known = memo_find(step->run, blank.subject, NULL);
-        if (known != NULL)
-            *known = blank;
-        else
-            TRY(memo_add(step->run, blank));
+        const Subquery *subquery = step->subqueries.items[i].expression->subquery;
+        TRY(memo_replace(step->run, (Memo){.subject = subquery, .round_arena = step->round_arena}));
     }
     return STATUS_OK;
 }

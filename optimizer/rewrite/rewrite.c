@@ -244,6 +244,7 @@ static Status finish_trees(Rewriter *rewriter, const Survey *survey) {
 Status rewrite_query(Worker *worker, const Settings *settings, Query *query) {
     Rewriter rewriter = {.worker = worker, .arena = worker->arena, .settings = settings, .query = query};
     Survey survey = {.rewriter = &rewriter};
+    if (query->searches_lists && pass_is_on(settings, PASS_LIST_JOINS)) TRY(join_through_lists(&rewriter));
     if (query->needs_unnesting) TRY(unnest_query(&rewriter));
     TRY(survey_query(&survey));
     for (uint32_t i = survey.trees.count; i-- > 0;) TRY(rewrite_tree(&survey, &survey.trees.items[i]));

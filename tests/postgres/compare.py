@@ -56,8 +56,8 @@ def ask_graindb(statements: list[str], preamble: str = "") -> list[Answer]:
 
 
 def normalise(cell: str) -> str:
-    """Booleans and months are spelt differently, and under UTC graindb shows no offset."""
-    cell = re.sub(r"(?<=\d )month", "mon", cell)
+    """Booleans and the units of intervals are spelt differently, and under UTC graindb shows no offset."""
+    cell = re.sub(r"(?<=\d )(mon|year|day)(?:th)?s?", r"\1", cell)
     return {"t": "true", "f": "false"}.get(cell, re.sub(r"^([-\d]+ [:.\d]+)\+00$", r"\1", cell))
 
 

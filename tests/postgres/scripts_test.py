@@ -15,7 +15,7 @@ from server import Server, start_server
 def check_script(server: Server, path: Path) -> list[str]:
     statements = make_table(int(os.environ.get("SEED", "1"))) + split_statements(path.read_text())
     _, *expected = ask_postgres(server, server.create_database(), ["CREATE EXTENSION fuzzystrmatch;", *statements])
-    for preamble in ["", "SET join_mode = 'hash';"]:
+    for preamble in ["", "SET join_mode = 'hash'; SET disabled_passes = 'list_joins';"]:
         if differences := list_differences(statements, ask_graindb(statements, preamble), expected):
             return [f"{path.name}: {preamble}{difference}" for difference in differences]
     return []

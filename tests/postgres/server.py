@@ -38,9 +38,9 @@ class Server:
         subprocess.run([*self.psql("postgres"), "-c", f"CREATE DATABASE {name}"], check=True, timeout=TIMEOUT_SECONDS)
         return name
 
-    def dump(self, database: str, *options: str) -> str:
+    def dump(self, database: str, *options: str) -> bytes:
         command = [*self.command("pg_dump", database), *options]
-        return subprocess.run(command, check=True, capture_output=True, timeout=TIMEOUT_SECONDS).stdout.decode()
+        return subprocess.run(command, check=True, capture_output=True, timeout=TIMEOUT_SECONDS).stdout
 
 
 @contextmanager

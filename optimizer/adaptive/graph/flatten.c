@@ -74,7 +74,9 @@ static Status add_relation(Flattener *flattener, const Plan *plan, Place place, 
     relation->plan = plan;
     relation->name = name_relation(plan, place.alias);
     bool is_run = plan->kind == PLAN_FUNCTION && !plan->call->is_scanned;
-    if (plan->kind != PLAN_SCAN && !is_run) {
+    if (plan->kind == PLAN_FRONTIER && plan->reads_all_rounds) {
+        relation->table = memo_find(flattener->run, &plan->shared->key, NULL)->table;
+    } else if (plan->kind != PLAN_SCAN && !is_run) {
         TRY(ARENA_NEW(graph->arena, relation->derived));
         relation->derived->demand.row_limit = NO_LIMIT;
     }

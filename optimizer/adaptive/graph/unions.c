@@ -77,6 +77,8 @@ static Status find_overlap(Worker *worker, Overlap *overlap) {
 static Status prove_disjoint(Run *run, const KeyIndex *left, const KeyIndex *right, bool *is_disjoint) {
     *is_disjoint = false;
     if (left == NULL || right == NULL || left == right) return STATUS_OK;
+    /* A table without a name may be that of a recursion with a key, which gains keys in every round. */
+    if (run->recursion != NULL && (left->table->name[0] == '\0' || right->table->name[0] == '\0')) return STATUS_OK;
     bool is_left_smaller = left->table->slot_count != right->table->slot_count
                                ? left->table->slot_count < right->table->slot_count
                                : (uintptr_t)left < (uintptr_t)right;

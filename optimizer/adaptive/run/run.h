@@ -16,7 +16,7 @@ typedef struct {
             Expression *constant; /* of a Subquery; NULL until it is evaluated */
             Arena *round_arena;   /* if that reads a frontier: it holds the constant until the next round begins */
         };
-        const Table *table; /* of a TableCall */
+        const Table *table; /* of a TableCall, or of a SharedPlan's key */
         bool is_disjoint;   /* of two keys */
     };
 } Memo;
@@ -45,6 +45,8 @@ struct Run {
 
 Memo *memo_find(const Run *run, const void *subject, const void *other_subject); /* the latest, or NULL */
 MUST_CHECK Status memo_add(Run *run, Memo memo); /* what it points at must be lasting too */
+MUST_CHECK Status memo_replace(Run *run,
+                               Memo memo); /* for what is computed again: adds it, or overwrites the old one */
 
 /* arena_set_enter and arena_set_leave, which also keep run->arena in step. */
 void run_enter(Run *run, ArenaSet *set);

@@ -49,3 +49,6 @@ MUST_CHECK Status drop_unused_shared_columns(Rewriter *rewriter, SharedPlan *sha
 MUST_CHECK Status drop_unused_columns(Rewriter *rewriter, Plan **slot, ColumnSet *needed);
 void drop_unused_join(Rewriter *rewriter, Plan **slot, const ColumnSet *needed);
 MUST_CHECK Status convert_outer_to_anti(Rewriter *rewriter, Plan **slot, const ColumnSet *needed);
+
+/* For the whole query, before its subqueries are unnested. */
+MUST_CHECK Status join_through_lists(Rewriter *rewriter);

@@ -197,7 +197,11 @@ static Status correlate_frontiers(const Domain *domain, const SharedPlan *shared
 static Status push_into_recursion(const Domain *domain, Plan *read, ColumnList *tag) {
     SharedPlan *shared = read->shared;
     TRY(correlate_frontiers(domain, shared, &shared->step));
+    uint32_t own_count = shared->columns.count;
     TRY(push_and_list_tag(domain, &shared->plan, &shared->columns));
+    shared->key.capacity = shared->key.count; /* copies share the list */
+    for (uint32_t i = own_count; i < shared->columns.count && shared->key.count > 0; i++)
+        TRY(LIST_APPEND(domain->rewriter->arena, shared->key, i));
     TRY(push_and_list_tag(domain, &shared->step, &shared->step_columns));
     return add_tag_columns(domain, read, tag);
 }

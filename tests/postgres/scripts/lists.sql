@@ -48,3 +48,9 @@ INSERT INTO bag_use VALUES (ARRAY[99]); -- fails
 UPDATE bag SET tags[1] = 'first' WHERE cardinality(k) > 1;
 UPDATE bag SET tags[3] = 'third' WHERE cardinality(k) > 3;
 SELECT k, tags, count(*) FROM bag JOIN bag_use USING (k) GROUP BY k, tags;
+-- Joins through lists.
+SELECT p.id, q.id, r.id FROM g p, g q, g r WHERE r.id = p.i AND q.id = ANY (p.a) AND q.j = ANY (r.b) AND p.id < 99;
+SELECT p.id, q.id FROM g p LEFT JOIN g q ON p.id = ANY (q.a) AND q.id < 50;
+SELECT p.id, q.id FROM g p FULL JOIN g q ON p.id = q.id AND p.i = ANY (q.a);
+SELECT id, (SELECT array_agg(q.s ORDER BY q.id) FROM g q WHERE q.id = ANY (p.a)), NOT EXISTS (SELECT 1 FROM g q WHERE q.id = ANY (p.b) AND q.i > 2) FROM g p;
+WITH RECURSIVE reach (id, next) AS (SELECT id, a FROM g WHERE id > 390 UNION SELECT g.id, a FROM reach JOIN g ON g.id = ANY (next)) SELECT * FROM reach;
