@@ -211,7 +211,8 @@ const GroupingKey *grouping_find_expression(const Scope *scope, const AstExpress
     for (uint32_t i = 0; i < scope->grouping->keys.count; i++)
         if (keys[i].ast == ast) return &keys[i];
     /* A literal elsewhere is not the key that happens to look like it, and columns are found by their ids. */
-    for (uint32_t i = 0; ast->kind > AST_EXPANDED && i < scope->grouping->keys.count; i++)
+    bool is_field = ast->kind == AST_COLUMN && ast->column.qualifier != NULL && scope_resolve(scope, ast).scope == NULL;
+    for (uint32_t i = 0; (ast->kind > AST_EXPANDED || is_field) && i < scope->grouping->keys.count; i++)
         if (syntax_equals(scope, keys[i].ast, ast)) return &keys[i];
     return NULL;
 }

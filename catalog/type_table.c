@@ -262,3 +262,14 @@ Status type_table_like(TypeTable *table, Type model, const TypeMember *members, 
     if (!is_same_compound(&draft, model.compound)) draft.name = draft.schema = NULL;
     return obtain_type(table, draft, out, error);
 }
+
+Status type_table_settle(TypeTable *table, Arena *arena, Type type, Type *out) {
+    *out = type;
+    if (!type_is_nested(type)) return STATUS_OK;
+    TypeMember *members;
+    TRY(ALLOCATED(members = arena_copy(arena, type.compound->members, type.compound->member_count * sizeof *members)));
+    for (uint32_t i = 0; i < type.compound->member_count; i++)
+        TRY(type_table_settle(table, arena, members[i].type.id == TYPE_NULL ? type_of(TYPE_INTEGER) : members[i].type,
+                              &members[i].type));
+    return type_table_like(table, type, members, out, arena->error);
+}

@@ -38,5 +38,8 @@ MUST_CHECK Status type_table_obtain(TypeTable *table, CompoundType draft, Type *
  */
 MUST_CHECK Status type_table_like(TypeTable *table, Type model, const TypeMember *members, Type *out, Error *error);
 
+/* The type as a column can have it: members that are bare NULLs become INTEGER, which is held alike. */
+MUST_CHECK Status type_table_settle(TypeTable *table, Arena *arena, Type type, Type *out);
+
 /* Writes `ENUM('a', 'b')`, also for an enum that has a name. */
 MUST_CHECK Status type_table_append_labels(Arena *arena, StringBuilder *sql, const CompoundType *enumeration);

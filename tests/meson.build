@@ -18,6 +18,11 @@ foreach name : ['batch', 'data', 'docs', 'files', 'dump', 'terminal'] + (get_opt
        timeout: 600)
 endforeach
 
+foreach name : ['scripts', 'dump']
+  test('postgres-' + name, python, args: files('postgres' / name + '_test.py'), env: python_environment, depends: shell,
+       suite: 'postgres', timeout: 900)
+endforeach
+
 subdir('api')
 test('driver', python, args: files('bench/driver_test.py'), depends: driver, suite: 'bench', timeout: 600,
      env: {'GRAINDB_BENCH': driver.full_path(), 'PYTHONDONTWRITEBYTECODE': '1'})

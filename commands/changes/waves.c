@@ -1,5 +1,7 @@
 #include "commands/changes/waves.h"
 
+#include "catalog/type_table.h"
+
 enum { WAVE_PARTS = 128, WAVE_BYTES = 16 << 20 };
 
 /* Adds the size of the copy to *total_bytes. */
@@ -78,6 +80,7 @@ Status waves_fill_table(Worker *worker, const Query *query, Cursor *cursor, Tabl
         Type type = query_column_type(query, query->outputs.items[i]);
         if (type.id == TYPE_NULL && filling->null_texts.data == NULL)
             TRY(make_null_texts(worker->arena, &filling->null_texts));
+        TRY(type_table_settle(worker->context->types, worker->arena, type, &type));
         TRY(table_add_column(worker, filling->table, "", type.id == TYPE_NULL ? type_of(TYPE_VARCHAR) : type));
     }
     *out = filling->table;

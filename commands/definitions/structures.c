@@ -10,6 +10,7 @@
  *   an index that is not unique a key or an indexed link on its first column alone, or else a link to a hidden table */
 #include "commands/definitions/structures.h"
 
+#include "base/values/twins.h"
 #include "commands/changes/deferral.h"
 #include "commands/changes/violation.h"
 #include "rid/tidy.h"
@@ -61,7 +62,20 @@ static Status insert_live_rows(Worker *worker, const Definition *draft) {
     return STATUS_OK;
 }
 
+/* A key index looks for twins (base/values/twins.h) only in whole values. */
+static Status check_key_types(Execution *execution, const Definition *draft) {
+    for (uint32_t i = 0; i < draft->column_count; i++) {
+        Type type = draft->columns[i]->type;
+        if (type_is_nested(type) && type_has_twins(type))
+            return FAIL(execution->worker->error, SQLSTATE_UNSUPPORTED,
+                        "a key on type %s, which has INTERVAL or JSONB inside it, is not supported",
+                        type_name(type).text);
+    }
+    return STATUS_OK;
+}
+
 Status structures_obtain_key(Execution *execution, Definition *draft) {
+    TRY(check_key_types(execution, draft));
     static const UndoActions actions = {.rollback = undo_key};
     Table *table = draft->table;
     draft->key = table_find_key(table, draft->columns, draft->column_count);
@@ -185,6 +199,7 @@ static Status create_index(Execution *execution, Link *link, Link *to) {
 }
 
 Status structures_obtain_deferrable_key(Execution *execution, Definition *draft) {
+    TRY(check_key_types(execution, draft));
     TRY(create_hidden_link(execution, draft->table, draft->columns, draft->column_count, &draft->link));
     TRY(create_index(execution, draft->link, NULL));
     return deferral_check_table(execution->worker, draft);

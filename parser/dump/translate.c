@@ -79,9 +79,22 @@ static bool translate_change(DumpDialect dialect, DumpStatement *statement) {
     return true;
 }
 
+/* A column of bits is loaded as text, so B'101' becomes '101'. */
+static Status respell_bits(Arena *arena, Text *sql) {
+    Lexer lexer = {.sql = *sql};
+    char *copy;
+    if (!word_is_among(token_text(*sql, lexer_next(&lexer)), "INSERT") ||
+        memmem(sql->bytes, sql->length, "B'", 2) == NULL)
+        return STATUS_OK;
+    TRY(ALLOCATED(sql->bytes = copy = arena_copy_string(arena, sql->bytes, sql->length)));
+    for (Token token; (token = lexer_next(&lexer)).kind != TOKEN_END_OF_TEXT;)
+        if (token.end == token.start + 1 && strncmp(copy + token.start, "B'", 2) == 0) copy[token.start] = ' ';
+    return STATUS_OK;
+}
+
 Status dump_translate(Arena *arena, DumpDialect dialect, Text sql, bool continues, DumpStatement *out) {
     *out = (DumpStatement){.sql = sql};
-    if (dialect == DUMP_SQLITE) TRY(sqlite_respell(arena, sql, &out->sql));
+    TRY(dialect == DUMP_SQLITE ? sqlite_respell(arena, sql, &out->sql) : respell_bits(arena, &out->sql));
     if (!continues && translate_change(dialect, out)) return STATUS_OK;
     Tokens tokens;
     uint32_t noun = 1;

@@ -24,7 +24,7 @@ term(A) ::= identifier(N) OPEN BOTH|LEADING|TRAILING(S) FROM expressions(L) CLOS
 }
 term(A) ::= identifier(N) OPEN BOTH|LEADING|TRAILING(S) expression(X) CLOSE. { A = build_trim(parser, N, S, ARGUMENTS(X)); }
 
-term(A) ::= filtered_call(A). { if (A->call.clauses == NULL && strcmp(A->call.name, "row") == 0) A->kind = AST_ROW; }
+path(A) ::= filtered_call(A). { if (A->call.clauses == NULL && strcmp(A->call.name, "row") == 0) A->kind = AST_ROW; }
 term(A) ::= filtered_call(A) OVER name(N). {
     AstWindow *window;
     PARSER_NEW(parser, window);

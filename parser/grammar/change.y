@@ -59,6 +59,10 @@ assignments(A) ::= earlier_assignments(A) columns(C) EQUAL expression(E). { buil
 earlier_assignments(A) ::= . { A = (AstAssignmentList){0}; }
 earlier_assignments(A) ::= assignments(A) COMMA.
 
+statement ::= TRUNCATE optional_table table_names(L) cascade(C). {
+    STATEMENT.kind = AST_TRUNCATE;
+    STATEMENT.drop = (AstDrop){.names = L, .is_cascading = C};
+}
 statement ::= TRUNCATE optional_table table_names(L) restarts_identity(R) cascade(C). {
     STATEMENT.kind = AST_TRUNCATE;
     STATEMENT.drop = (AstDrop){.names = L, .restarts_identity = R, .is_cascading = C};

@@ -84,5 +84,4 @@ overriding ::= OVERRIDING WORD(W) WORD(V). {
 }
 
 %type restarts_identity {bool}
-restarts_identity(A) ::= . { A = false; }
 restarts_identity(A) ::= WORD(T) identity. { A = build_choice(parser, T, "RESTART", "CONTINUE"); }
