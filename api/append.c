@@ -37,6 +37,7 @@ static Status choose_type(Worker *worker, const graindb_array *array, Type *out)
     case GRAINDB_TYPE_NULL:
     case GRAINDB_TYPE_BOOLEAN:
     case GRAINDB_TYPE_VARCHAR:
+    case GRAINDB_TYPE_BLOB:
     case GRAINDB_TYPE_DATE:
     case GRAINDB_TYPE_TIME:
     case GRAINDB_TYPE_TIMESTAMP: *out = type_of((TypeId)array->type); return STATUS_OK;

@@ -26,7 +26,7 @@ static Status fill_record_batch(Result *result, ArrowArray *out, Error *error) {
         TRY(result_fetch(result));
         Rows rows = {result->batch, result->column_count, result->batch_row_count};
         if (rows.row_count == 0) break;
-        if (arrow_batch_append(out, result->column_types, &rows, error) != STATUS_OK)
+        if (arrow_batch_append(workspace_caller(result->workspace), out, result->column_types, &rows) != STATUS_OK)
             return result_fail(result); /* or the next array would go on after a gap */
     }
     return STATUS_OK;

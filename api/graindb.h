@@ -145,7 +145,7 @@ GRAINDB_API graindb_text graindb_value_text(graindb_result *result, size_t colum
 
 typedef struct {
     const char *name;     /* of the table's column; NULL for the one at this position */
-    graindb_type type;    /* of `values`; DECIMAL, INTERVAL and UUID values are given as VARCHAR */
+    graindb_type type;    /* of `values`; DECIMAL, INTERVAL, UUID, JSON and the like are given as VARCHAR */
     const void *values;   /* int64_t, double or graindb_text, as in a result */
     const uint8_t *nulls; /* not 0 for each NULL row; may be NULL */
 } graindb_array;

@@ -5,6 +5,8 @@
 #include "base/convert/label.h"
 #include "base/convert/moment.h"
 #include "base/convert/nested_syntax.h"
+#include "base/values/datetime.h"
+#include "base/values/decimal.h"
 
 Status convert_from_text(Worker *worker, Arena *arena, Type type, Text text, Value *out) {
     out->is_null = false;
@@ -39,5 +41,19 @@ Status convert_to_text(Worker *worker, Arena *arena, Type type, const Value *val
     case TYPE_JSON: *out = value->text; return STATUS_OK;
     case TYPE_JSONB: return jsonb_to_text(worker, arena, value->text, out);
     default: return print_short(worker, arena, type, value, out);
+    }
+}
+
+bool convert_is_valid(Type type, const Value *value) {
+    switch (type.id) {
+    case TYPE_BOOLEAN: return (uint64_t)value->integer <= 1;
+    case TYPE_DATE: return date_is_in_range(value->integer) || decimal_magnitude(value->integer) == DATE_INFINITY;
+    case TYPE_TIME: return (uint64_t)value->integer <= MICROSECONDS_PER_DAY;
+    case TYPE_TIMESTAMP:
+    case TYPE_TIMESTAMPTZ:
+        return timestamp_is_in_range(value->integer) || decimal_magnitude(value->integer) == TIMESTAMP_INFINITY;
+    case TYPE_VARCHAR: return value->text.length <= MAX_TEXT_BYTES && convert_is_utf8(value->text);
+    case TYPE_BLOB: return value->text.length <= MAX_TEXT_BYTES;
+    default: return true;
     }
 }

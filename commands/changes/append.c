@@ -42,24 +42,10 @@ Status appender_begin(Execution *execution, Table *table, const char *const *nam
                            &out->insertion);
 }
 
-static bool is_valid(Type type, const Vector *values, size_t row) {
-    switch (type.id) {
-    case TYPE_BOOLEAN: return (uint64_t)values->integers[row] <= 1;
-    case TYPE_DATE:
-        return date_is_in_range(values->integers[row]) || decimal_magnitude(values->integers[row]) == DATE_INFINITY;
-    case TYPE_TIME: return (uint64_t)values->integers[row] <= MICROSECONDS_PER_DAY;
-    case TYPE_TIMESTAMP:
-    case TYPE_TIMESTAMPTZ:
-        return timestamp_is_in_range(values->integers[row]) ||
-               decimal_magnitude(values->integers[row]) == TIMESTAMP_INFINITY;
-    case TYPE_VARCHAR: return values->texts[row].length <= MAX_TEXT_BYTES && convert_is_utf8(values->texts[row]);
-    default: return true;
-    }
-}
-
 static Status check_values(Worker *worker, Type type, const Vector *values, size_t first, size_t row_count) {
     for (size_t row = 0; !type_is_numeric(type) && row < row_count; row++) {
-        if (is_valid(type, values, row)) continue;
+        Value value = vector_get(values, row);
+        if (convert_is_valid(type, &value)) continue;
         if (type.id == TYPE_VARCHAR)
             return FAIL(worker->error, SQLSTATE_INVALID_ENCODING,
                         "the text at index %zu is not valid UTF-8 of at most 1 GB", first + row);

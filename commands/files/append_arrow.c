@@ -23,6 +23,7 @@ static Status obtain_table(Execution *execution, const char *table_name, const A
     TRY(table_define(execution, &main_schema, name, out));
     for (uint32_t i = 0; i < reader->column_count; i++) {
         Type type = reader->types[i].id == TYPE_NULL ? type_of(TYPE_VARCHAR) : reader->types[i];
+        TRY(type_table_settle(catalog_types(execution->catalog), execution->worker->arena, type, &type));
         TRY(make_name(reader->names[i], &name, execution->worker->error));
         TRY(table_define_plain_column(execution, *out, name, type));
     }

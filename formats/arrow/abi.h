@@ -7,6 +7,7 @@
 enum { ARROW_NULLABLE = 2 }; /* a bit of ArrowSchema.flags */
 #define ARROW_EXTENSION_KEY "ARROW:extension:name"
 #define ARROW_UUID_EXTENSION "arrow.uuid"
+#define ARROW_JSON_EXTENSION "arrow.json"
 
 typedef struct ArrowSchema {
     const char *format, *name, *metadata;

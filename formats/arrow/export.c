@@ -1,6 +1,8 @@
 #include "formats/arrow/export.h"
 
+#include "base/convert/convert.h"
 #include "base/values/datetime.h"
+#include "base/values/nested.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -24,21 +26,30 @@ static const Encoding encodings[] = {
     [TYPE_INTEGER] = {"i", 4},     [TYPE_BIGINT] = {"l", 8},   [TYPE_DECIMAL] = {"d", 16},
     [TYPE_REAL] = {"f", 4},        [TYPE_DOUBLE] = {"g", 8},   [TYPE_VARCHAR] = {"U", 8},
     [TYPE_DATE] = {"tdD", 4},      [TYPE_TIME] = {"ttu", 8},   [TYPE_TIMESTAMP] = {"tsu:", 8},
-    [TYPE_INTERVAL] = {"tin", 16}, [TYPE_UUID] = {"w:16", 16}, [TYPE_TIMESTAMPTZ] = {"tsu:", 8}};
+    [TYPE_INTERVAL] = {"tin", 16}, [TYPE_UUID] = {"w:16", 16}, [TYPE_TIMESTAMPTZ] = {"tsu:", 8},
+    [TYPE_LIST] = {"+L", 8},       [TYPE_STRUCT] = {"+s", 0},  [TYPE_MAP] = {"+m", 4},
+    [TYPE_BLOB] = {"Z", 8},        [TYPE_JSON] = {"U", 8},     [TYPE_JSONB] = {"U", 8},
+    [TYPE_ENUM] = {"U", 8}};
+
+static bool has_text_bytes(TypeId type) { return type == TYPE_VARCHAR || (type >= TYPE_BLOB && type <= TYPE_ENUM); }
 
 /* Arrow's metadata is a count and then keys and values, each behind its length. This key needs no padding. */
-static const struct {
+typedef struct {
     int32_t pair_count, key_bytes;
     char key[sizeof ARROW_EXTENSION_KEY - 1];
     int32_t value_bytes;
-    char value[sizeof ARROW_UUID_EXTENSION];
-} uuid_metadata = {1, sizeof ARROW_EXTENSION_KEY - 1, ARROW_EXTENSION_KEY, sizeof ARROW_UUID_EXTENSION - 1,
-                   ARROW_UUID_EXTENSION};
+    char value[16];
+} Extension;
 
-/* Its private data is a column's strings, or the record batch's children. */
+#define EXTENSION(name) \
+    { 1, sizeof ARROW_EXTENSION_KEY - 1, ARROW_EXTENSION_KEY, sizeof(name) - 1, name }
+static const Extension uuid_extension = EXTENSION(ARROW_UUID_EXTENSION),
+                       json_extension = EXTENSION(ARROW_JSON_EXTENSION);
+
+/* Its private data is one block: the children, and then its strings. */
 static void release_schema(ArrowSchema *schema) {
     ArrowSchema *children = schema->private_data;
-    for (int64_t i = 0; children != NULL && i < schema->n_children; i++)
+    for (int64_t i = 0; i < schema->n_children; i++)
         if (children[i].release != NULL) children[i].release(&children[i]);
     free(schema->children);
     free(schema->private_data);
@@ -58,40 +69,68 @@ static void format_instants(const TimeZone *zone, char *format) {
         snprintf(format, FORMAT_BYTES, "tsu:%c%02d:%02d", seconds < 0 ? '-' : '+', minutes / 60, minutes % 60);
 }
 
-static bool describe_column(const TimeZone *zone, const char *name, Type type, ArrowSchema *out) {
-    size_t name_bytes = strlen(name) + 1;
-    char *strings = malloc(FORMAT_BYTES + name_bytes);
-    if (strings == NULL) return false;
-    snprintf(strings, FORMAT_BYTES, "d:%d,%d", type.precision, type.scale);
-    if (type.id == TYPE_TIMESTAMPTZ) format_instants(zone, strings);
-    *out = (ArrowSchema){.format = type.id == TYPE_DECIMAL || type.id == TYPE_TIMESTAMPTZ ? strings
-                                                                                          : encodings[type.id].format,
-                         .name = memcpy(strings + FORMAT_BYTES, name, name_bytes),
-                         .metadata = type.id == TYPE_UUID ? (const char *)&uuid_metadata : NULL,
-                         .flags = ARROW_NULLABLE,
+/* Unless this fails, *out must be released. Its children are left zero. */
+static bool start_schema(const char *name, const char *format, uint32_t child_count, ArrowSchema *out) {
+    size_t name_bytes = strlen(name) + 1, format_bytes = strlen(format) + 1;
+    ArrowSchema *children = calloc(1, child_count * sizeof *children + name_bytes + format_bytes);
+    ArrowSchema **pointers = calloc(child_count + 1, sizeof *pointers);
+    if (children == NULL || pointers == NULL) {
+        free(children);
+        free(pointers);
+        return false;
+    }
+    char *strings = (char *)(children + child_count);
+    for (uint32_t i = 0; i < child_count; i++) pointers[i] = &children[i];
+    *out = (ArrowSchema){.format = memcpy(strings, format, format_bytes),
+                         .name = memcpy(strings + format_bytes, name, name_bytes),
+                         .n_children = child_count,
+                         .children = pointers,
                          .release = release_schema,
-                         .private_data = strings};
+                         .private_data = children};
     return true;
 }
 
-static bool describe_columns(const TimeZone *zone, const char *const *names, const Type *types, uint32_t column_count,
-                             ArrowSchema *out) {
-    ArrowSchema *children = out->private_data = calloc(column_count + 1, sizeof *children);
-    out->children = calloc(column_count + 1, sizeof *out->children);
-    if (children == NULL || out->children == NULL) return false;
-    for (uint32_t i = 0; i < column_count; i++) {
-        out->children[i] = &children[i];
-        if (!describe_column(zone, names[i], types[i], &children[i])) return false;
+static bool describe_column(const TimeZone *zone, const char *name, Type type, ArrowSchema *out);
+
+/* A map is a list of entries, and neither an entry nor its key can be NULL. */
+static bool describe_entries(const TimeZone *zone, Type map, ArrowSchema *out) {
+    if (!start_schema("entries", "+s", 2, out) || !describe_column(zone, "key", type_member(map, 0), out->children[0]))
+        return false;
+    out->children[0]->flags = 0;
+    return describe_column(zone, "value", type_member(map, 1), out->children[1]);
+}
+
+static uint32_t count_children(Type type) {
+    return type.id == TYPE_STRUCT ? type.compound->member_count : type_is_nested(type);
+}
+
+static bool describe_column(const TimeZone *zone, const char *name, Type type, ArrowSchema *out) {
+    char format[FORMAT_BYTES];
+    snprintf(format, sizeof format, "%s", encodings[type.id].format);
+    if (type.id == TYPE_DECIMAL) snprintf(format, sizeof format, "d:%d,%d", type.precision, type.scale);
+    if (type.id == TYPE_TIMESTAMPTZ) format_instants(zone, format);
+    if (!start_schema(name, format, count_children(type), out)) return false;
+    out->flags = ARROW_NULLABLE;
+    if (type.id == TYPE_UUID) out->metadata = (const char *)&uuid_extension;
+    if (type.id == TYPE_JSON || type.id == TYPE_JSONB) out->metadata = (const char *)&json_extension;
+    if (type.id == TYPE_MAP) return describe_entries(zone, type, out->children[0]);
+    for (uint32_t i = 0; i < count_children(type); i++) {
+        const TypeMember *member = &type.compound->members[i];
+        if (!describe_column(zone, type.id == TYPE_LIST ? "item" : member->name, member->type, out->children[i]))
+            return false;
     }
     return true;
 }
 
 Status arrow_export_schema(const TimeZone *zone, const char *const *names, const Type *types, uint32_t column_count,
                            ArrowSchema *out, Error *error) {
-    *out = (ArrowSchema){.format = "+s", .name = "", .n_children = column_count, .release = release_schema};
-    if (describe_columns(zone, names, types, column_count, out)) return STATUS_OK;
-    release_schema(out);
-    return report_no_memory(error);
+    if (!start_schema("", "+s", column_count, out)) return report_no_memory(error);
+    for (uint32_t i = 0; i < column_count; i++) {
+        if (describe_column(zone, names[i], types[i], out->children[i])) continue;
+        release_schema(out);
+        return report_no_memory(error);
+    }
+    return STATUS_OK;
 }
 
 /* Arrays. */
@@ -102,7 +141,7 @@ typedef struct {
     void *data[BUFFER_COUNT];
     size_t capacity_bytes[BUFFER_COUNT];
     size_t text_bytes;
-    ArrowArray *children; /* of a record batch */
+    ArrowArray *children;
 } Buffers;
 
 static void release_array(ArrowArray *array) {
@@ -116,27 +155,18 @@ static void release_array(ArrowArray *array) {
     array->release = NULL;
 }
 
-static Status start_array(ArrowArray *out, int buffer_count, Error *error) {
+static Status start_array(ArrowArray *out, int buffer_count, uint32_t child_count, Error *error) {
     Buffers *buffers = calloc(1, sizeof *buffers);
     if (buffers == NULL) return report_no_memory(error);
     *out = (ArrowArray){.n_buffers = buffer_count,
                         .buffers = (const void **)buffers->data,
                         .release = release_array,
                         .private_data = buffers};
-    return STATUS_OK;
-}
-
-Status arrow_batch_start(const Type *types, uint32_t column_count, ArrowArray *out, Error *error) {
-    TRY(start_array(out, 1, error));
-    ArrowArray *children = ((Buffers *)out->private_data)->children = calloc(column_count + 1, sizeof *children);
-    out->children = calloc(column_count + 1, sizeof *out->children);
-    if (children == NULL || out->children == NULL) return report_no_memory(error);
-    out->n_children = column_count;
-    for (uint32_t i = 0; i < column_count; i++) {
-        TypeId type = types[i].id;
-        out->children[i] = &children[i];
-        TRY(start_array(&children[i], type == TYPE_NULL ? 0 : type == TYPE_VARCHAR ? 3 : 2, error));
-    }
+    buffers->children = calloc(child_count + 1, sizeof *buffers->children);
+    out->children = calloc(child_count + 1, sizeof *out->children);
+    if (buffers->children == NULL || out->children == NULL) return report_no_memory(error);
+    out->n_children = child_count;
+    for (uint32_t i = 0; i < child_count; i++) out->children[i] = &buffers->children[i];
     return STATUS_OK;
 }
 
@@ -149,6 +179,30 @@ static Status reserve(Buffers *buffers, int index, size_t needed_bytes, Error *e
     memset(data + old_bytes, 0, new_bytes - old_bytes);
     buffers->data[index] = data;
     buffers->capacity_bytes[index] = new_bytes;
+    return STATUS_OK;
+}
+
+static Status reserve_rows(ArrowArray *array, TypeId type, size_t row_count, Error *error) {
+    Buffers *buffers = array->private_data;
+    size_t end = (size_t)array->length + row_count, bit_bytes = divide_rounding_up(end, 8);
+    TRY(reserve(buffers, VALIDITY, bit_bytes, error));
+    TRY(reserve(buffers, VALUES, MAX((end + 1) * encodings[type].width_bytes, bit_bytes), error));
+    return reserve(buffers, TEXT_BYTES, 0, error);
+}
+
+/* An array that stays empty must still have its first offset. */
+static Status start_column(ArrowArray *out, Type type, Error *error) {
+    int buffer_count = type.id == TYPE_NULL ? 0 : type.id == TYPE_STRUCT ? 1 : has_text_bytes(type.id) ? 3 : 2;
+    TRY(start_array(out, buffer_count, count_children(type), error));
+    TRY(reserve_rows(out, type.id, 0, error));
+    if (type.id == TYPE_MAP) TRY(start_array(out = out->children[0], 1, 2, error));
+    for (uint32_t i = 0; i < out->n_children; i++) TRY(start_column(out->children[i], type_member(type, i), error));
+    return STATUS_OK;
+}
+
+Status arrow_batch_start(const Type *types, uint32_t column_count, ArrowArray *out, Error *error) {
+    TRY(start_array(out, 1, column_count, error));
+    for (uint32_t i = 0; i < column_count; i++) TRY(start_column(out->children[i], types[i], error));
     return STATUS_OK;
 }
 
@@ -206,7 +260,9 @@ static Status put_value(Buffers *buffers, size_t at, TypeId type, const Vector *
         break;
     case TYPE_REAL: ((float *)values)[at] = (float)vector->reals[row]; break;
     case TYPE_DOUBLE: ((double *)values)[at] = vector->reals[row]; break;
-    case TYPE_VARCHAR: return put_text(buffers, vector->texts[row], error);
+    case TYPE_VARCHAR:
+    case TYPE_BLOB:
+    case TYPE_JSON: return put_text(buffers, vector->texts[row], error);
     case TYPE_TIME: return put_time(vector->integers[row], (int64_t *)values + at, error);
     case TYPE_INTERVAL: return put_interval(vector->wides[row], (ArrowInterval *)values + at, error);
     case TYPE_UUID: put_uuid(vector->wides[row], (uint8_t *)values + at * 16); break;
@@ -215,35 +271,82 @@ static Status put_value(Buffers *buffers, size_t at, TypeId type, const Vector *
     return STATUS_OK;
 }
 
-static Status append_vector(ArrowArray *array, TypeId type, const Vector *vector, size_t row_count, Error *error) {
-    Buffers *buffers = array->private_data;
-    size_t first = (size_t)array->length, end = first + row_count, bit_bytes = divide_rounding_up(end, 8);
-    TRY(reserve(buffers, VALIDITY, bit_bytes, error));
-    TRY(reserve(buffers, VALUES, MAX((end + 1) * encodings[type].width_bytes, bit_bytes), error));
-    TRY(reserve(buffers, TEXT_BYTES, 0, error));
-    for (size_t row = 0; row < row_count; row++) {
-        if (type == TYPE_NULL || vector_is_null(vector, row)) {
-            array->null_count++;
-        } else {
-            set_bit(buffers->data[VALIDITY], first + row);
-            TRY(put_value(buffers, first + row, type, vector, row, error));
-        }
-        if (type == TYPE_VARCHAR) ((int64_t *)buffers->data[VALUES])[first + row + 1] = (int64_t)buffers->text_bytes;
+static Status append_vector(Worker *worker, ArrowArray *array, Type type, const Vector *vector, size_t row_count);
+
+/* A NULL structure has no members, and yet takes a row in each of its fields. */
+static Status append_members(Worker *worker, ArrowArray *array, Type type, Text members) {
+    ArrowArray *holder = type.id == TYPE_MAP ? array->children[0] : array;
+    for (size_t i = 0; type.id == TYPE_STRUCT ? i < type.compound->member_count : members.length > 0; i++) {
+        Type member = nested_member_type(type, i);
+        Value value = {.is_null = true};
+        if (members.length > 0) TRY(nested_read(worker->scratch, &members, member, &value));
+        Vector one = {.data = &value, .nulls = &(uint8_t){value.is_null}, .form = type_form(member)};
+        TRY(append_vector(worker, holder->children[i % type.compound->member_count], member, &one, 1));
     }
-    array->length = (int64_t)end;
+    if (type.id == TYPE_MAP) holder->length = holder->children[0]->length;
     return STATUS_OK;
 }
 
-Status arrow_batch_append(ArrowArray *batch, const Type *types, const Rows *rows, Error *error) {
+/* For the types whose values are not written as they are held. */
+static Status put_compound(Worker *worker, ArrowArray *array, Type type, const Value *value) {
+    ArenaMark mark = arena_mark(worker->scratch);
+    Text text;
+    if (type_is_nested(type)) {
+        TRY(append_members(worker, array, type, value->is_null ? EMPTY_TEXT : value->text));
+    } else if (!value->is_null) {
+        TRY(convert_to_text(worker, worker->scratch, type, value, &text));
+        TRY(put_text(array->private_data, text, worker->error));
+    }
+    arena_rewind(worker->scratch, mark);
+    return STATUS_OK;
+}
+
+static Status put_offset(ArrowArray *array, TypeId type, size_t at, Error *error) {
+    Buffers *buffers = array->private_data;
+    int64_t offset = has_text_bytes(type) ? (int64_t)buffers->text_bytes : array->children[0]->length;
+    if (type != TYPE_MAP)
+        ((int64_t *)buffers->data[VALUES])[at] = offset;
+    else if (__builtin_add_overflow(offset, 0, &((int32_t *)buffers->data[VALUES])[at]))
+        return FAIL(error, SQLSTATE_LIMIT, "maps have more entries than one Arrow array can hold");
+    return STATUS_OK;
+}
+
+static Status append_vector(Worker *worker, ArrowArray *array, Type type, const Vector *vector, size_t row_count) {
+    Buffers *buffers = array->private_data;
+    size_t first = (size_t)array->length;
+    bool is_compound = type_is_compound(type) || type.id == TYPE_JSONB;
+    bool has_offsets = has_text_bytes(type.id) || type.id == TYPE_LIST || type.id == TYPE_MAP;
+    TRY(reserve_rows(array, type.id, row_count, worker->error));
+    for (size_t row = 0; row < row_count; row++) {
+        bool is_null = type.id == TYPE_NULL || vector_is_null(vector, row);
+        array->null_count += is_null;
+        if (!is_null) set_bit(buffers->data[VALIDITY], first + row);
+        if (is_compound) {
+            Value value = vector_get(vector, row);
+            TRY(put_compound(worker, array, type, &value));
+        } else if (!is_null) {
+            TRY(put_value(buffers, first + row, type.id, vector, row, worker->error));
+        }
+        if (has_offsets) TRY(put_offset(array, type.id, first + row + 1, worker->error));
+    }
+    array->length += (int64_t)row_count;
+    return STATUS_OK;
+}
+
+Status arrow_batch_append(Worker *worker, ArrowArray *batch, const Type *types, const Rows *rows) {
     for (uint32_t i = 0; i < rows->column_count; i++)
-        TRY(append_vector(batch->children[i], types[i].id, &rows->columns[i], rows->row_count, error));
+        TRY(append_vector(worker, batch->children[i], types[i], &rows->columns[i], rows->row_count));
     batch->length += (int64_t)rows->row_count;
     return STATUS_OK;
 }
 
+static size_t measure_array(const ArrowArray *array) {
+    const Buffers *buffers = array->private_data;
+    size_t size_bytes = buffers->text_bytes + (array->length > ARRAY_ROWS ? buffers->capacity_bytes[VALUES] : 0);
+    for (int64_t i = 0; i < array->n_children; i++) size_bytes += measure_array(array->children[i]);
+    return size_bytes;
+}
+
 bool arrow_batch_is_full(const ArrowArray *batch) {
-    size_t text_bytes = 0;
-    for (int64_t i = 0; i < batch->n_children; i++)
-        text_bytes += ((const Buffers *)batch->children[i]->private_data)->text_bytes;
-    return batch->length >= ARRAY_ROWS || text_bytes >= ARRAY_TEXT_BYTES;
+    return batch->length >= ARRAY_ROWS || measure_array(batch) >= ARRAY_TEXT_BYTES;
 }

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "base/values/vector.h"
+#include "base/worker.h"
 #include "base/zone/zone.h"
 #include "formats/arrow/abi.h"
 
@@ -14,5 +15,5 @@ MUST_CHECK Status arrow_export_schema(const TimeZone *zone, const char *const *n
 /* Starts a record batch of no rows in *out, which must be zero. After a failure of this or of appending, release the
  * batch if it has a `release`. */
 MUST_CHECK Status arrow_batch_start(const Type *types, uint32_t column_count, ArrowArray *out, Error *error);
-MUST_CHECK Status arrow_batch_append(ArrowArray *batch, const Type *types, const Rows *rows, Error *error);
+MUST_CHECK Status arrow_batch_append(Worker *worker, ArrowArray *batch, const Type *types, const Rows *rows);
 bool arrow_batch_is_full(const ArrowArray *batch); /* it is large enough to hand over */

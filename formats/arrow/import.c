@@ -1,7 +1,11 @@
 #include "formats/arrow/import.h"
 
+#include "base/convert/convert.h"
 #include "base/values/datetime.h"
 #include "base/values/decimal.h"
+#include "base/values/nested.h"
+#include "base/values/stretch.h"
+#include "catalog/type_table.h"
 #include "storage/table.h"
 
 #include <stdlib.h>
@@ -16,6 +20,10 @@ typedef enum {
     STORED_VIEWS,
     STORED_INTERVALS,
     STORED_UUIDS,
+    STORED_BYTES,       /* of a fixed length */
+    STORED_FIELDS,      /* in the children */
+    STORED_LISTS,       /* offsets into the child */
+    STORED_FIXED_LISTS, /* of one length, in the child */
 } Storage;
 
 typedef struct {
@@ -58,12 +66,22 @@ static const Decoding decodings[] = {
     {"tDu", STORED_SIGNED, 8, {.id = TYPE_INTERVAL}, 0, 0},
     {"tDn", STORED_SIGNED, 8, {.id = TYPE_INTERVAL}, 0, 1000},
     {"tin", STORED_INTERVALS, 16, {.id = TYPE_INTERVAL}, 0, 1000},
-    {"w:16", STORED_UUIDS, 16, {.id = TYPE_UUID}, 0, 0},
+    {"z", STORED_OFFSETS, 4, {.id = TYPE_BLOB}, 0, 0},
+    {"Z", STORED_OFFSETS, 8, {.id = TYPE_BLOB}, 0, 0},
+    {"vz", STORED_VIEWS, 16, {.id = TYPE_BLOB}, 0, 0},
+    {"w:", STORED_BYTES, 0, {.id = TYPE_BLOB}, 0, 0},
+    {"+s", STORED_FIELDS, 0, {.id = TYPE_STRUCT}, 0, 0},
+    {"+l", STORED_LISTS, 4, {.id = TYPE_LIST}, 0, 0},
+    {"+L", STORED_LISTS, 8, {.id = TYPE_LIST}, 0, 0},
+    {"+w:", STORED_FIXED_LISTS, 0, {.id = TYPE_LIST}, 0, 0},
+    {"+m", STORED_LISTS, 4, {.id = TYPE_MAP}, 0, 0},
 };
 
 typedef struct FieldDecoding {
     Decoding values;
     Decoding indices; /* of a dictionary; else its format is NULL */
+    int64_t fixed_length;
+    struct FieldDecoding *children;
 } FieldDecoding;
 
 /* Schemas. */
@@ -86,13 +104,13 @@ static Text take_metadata_text(const char **at) {
     return (Text){.bytes = *at - length, .length = (size_t)length};
 }
 
-static bool is_marked_as_uuid(const char *metadata) {
+static bool is_marked_as(const char *metadata, const char *extension) {
     int32_t pair_count = 0;
     if (metadata != NULL) memcpy(&pair_count, metadata, sizeof pair_count);
     for (const char *at = pair_count > 0 ? metadata + sizeof pair_count : NULL; pair_count > 0; pair_count--) {
         Text key = take_metadata_text(&at), value = take_metadata_text(&at);
         if (text_equals(key, text_from_string(ARROW_EXTENSION_KEY)))
-            return text_equals(value, text_from_string(ARROW_UUID_EXTENSION));
+            return text_equals(value, text_from_string(extension));
     }
     return false;
 }
@@ -104,19 +122,55 @@ static bool find_decoding(const ArrowSchema *schema, Decoding *out) {
             continue;
         *out = decodings[i];
         if (out->type.id == TYPE_TIMESTAMP && schema->format[length] != '\0') out->type.id = TYPE_TIMESTAMPTZ;
-        if (out->type.id == TYPE_UUID) return is_marked_as_uuid(schema->metadata);
+        if (strcmp(schema->format, "w:16") == 0 && is_marked_as(schema->metadata, ARROW_UUID_EXTENSION))
+            *out = (Decoding){.format = "w:16", .storage = STORED_UUIDS, .width_bytes = 16, .type.id = TYPE_UUID};
+        if (out->type.id == TYPE_VARCHAR && is_marked_as(schema->metadata, ARROW_JSON_EXTENSION))
+            out->type.id = TYPE_JSON;
         return out->type.id != TYPE_DECIMAL || out->type.precision != 0 || parse_decimal(schema->format + length, out);
     }
     return false;
 }
 
-static Status describe_field(const ArrowSchema *field, FieldDecoding *out, Error *error) {
-    const ArrowSchema *values = field->dictionary != NULL ? field->dictionary : field;
-    if (values->dictionary == NULL && find_decoding(values, &out->values) &&
-        (values == field || find_decoding(field, &out->indices)))
-        return STATUS_OK;
+static Status refuse_format(const ArrowSchema *schema, const char *name, Error *error) {
     return FAIL(error, SQLSTATE_UNSUPPORTED, "the Arrow format \"%s\" of column \"%s\" is not supported",
-                values->format, field->name == NULL ? "" : field->name);
+                schema->format, name == NULL ? "" : name);
+}
+
+static Status describe_field(Worker *worker, const ArrowSchema *field, uint32_t depth, FieldDecoding *out);
+
+static Status describe_members(Worker *worker, const ArrowSchema *schema, uint32_t depth, FieldDecoding *out) {
+    TypeTable *types = worker->context->types;
+    Type *type = &out->values.type;
+    TypeMember *members;
+    if (depth > 2 * MAX_TYPE_DEPTH || schema->n_children < 1 ||
+        schema->n_children > (type->id == TYPE_STRUCT ? MAX_TYPE_MEMBERS : 1))
+        return refuse_format(schema, schema->name, worker->error);
+    TRY(ARENA_ARRAY(worker->arena, out->children, schema->n_children));
+    TRY(ARENA_ARRAY(worker->arena, members, schema->n_children));
+    for (int64_t i = 0; i < schema->n_children; i++) {
+        const char *name = schema->children[i]->name;
+        TRY(describe_field(worker, schema->children[i], depth + 1, &out->children[i]));
+        if (name == NULL || *name == '\0' || !convert_is_utf8(text_from_string(name)))
+            TRY(ALLOCATED(name = arena_format(worker->arena, "f%d", (int)i + 1)));
+        members[i] = (TypeMember){name, out->children[i].values.type};
+    }
+    Type first = members[0].type;
+    if (type->id == TYPE_STRUCT)
+        return type_table_struct(types, NULL, members, (uint32_t)schema->n_children, type, worker->error);
+    if (type->id == TYPE_LIST) return type_table_list(types, first, type, worker->error);
+    if (first.id != TYPE_STRUCT || first.compound->member_count != 2)
+        return refuse_format(schema, schema->name, worker->error);
+    return type_table_map(types, type_member(first, 0), type_member(first, 1), type, worker->error);
+}
+
+static Status describe_field(Worker *worker, const ArrowSchema *field, uint32_t depth, FieldDecoding *out) {
+    const ArrowSchema *values = field->dictionary != NULL ? field->dictionary : field;
+    if (values->dictionary != NULL || !find_decoding(values, &out->values) ||
+        (values != field && !find_decoding(field, &out->indices)))
+        return refuse_format(values, field->name, worker->error);
+    if (out->values.storage == STORED_BYTES || out->values.storage == STORED_FIXED_LISTS)
+        out->fixed_length = strtol(strchr(values->format, ':') + 1, NULL, 10);
+    return type_is_nested(out->values.type) ? describe_members(worker, values, depth, out) : STATUS_OK;
 }
 
 /* Values. Arrow does not promise that buffers are aligned. */
@@ -186,8 +240,6 @@ static Status convert_number(const Decoding *decoding, Wide number, Interval int
 }
 
 static Status read_value(const Decoding *decoding, const ArrowArray *array, int64_t at, Value *out, Error *error) {
-    out->is_null = decoding->storage == STORED_NOTHING || is_null(array, at);
-    if (out->is_null) return STATUS_OK;
     const char *address = (const char *)array->buffers[1] + at * decoding->width_bytes;
     switch (decoding->storage) {
     case STORED_BITS: out->integer = test_bit(array->buffers[1], at); return STATUS_OK;
@@ -206,12 +258,60 @@ static Status read_value(const Decoding *decoding, const ArrowArray *array, int6
     }
 }
 
-static Status read_field(const FieldDecoding *field, const ArrowArray *array, int64_t at, Value *out, Error *error) {
-    if (field->indices.format == NULL || is_null(array, at)) return read_value(&field->values, array, at, out, error);
-    Wide index = load_integer(&field->indices, array, at);
-    if (index < 0 || index >= array->dictionary->length)
-        return FAIL(error, SQLSTATE_OUT_OF_RANGE, "an index lies outside its dictionary");
-    return read_value(&field->values, array->dictionary, array->dictionary->offset + (int64_t)index, out, error);
+static Status read_field(Worker *worker, const FieldDecoding *field, const ArrowArray *array, int64_t at, Value *out);
+
+/* A map's entry is a structure, whose bytes are those of its key and its value in the map. */
+static Status append_member(Worker *worker, const FieldDecoding *field, const ArrowArray *array, int64_t index,
+                            bool is_entry, StringBuilder *members) {
+    Type type = field->values.type;
+    Value value = {.is_null = true};
+    if (index < 0 || index >= array->length)
+        return FAIL(worker->error, SQLSTATE_OUT_OF_RANGE, "an offset lies outside its array");
+    TRY(stretch_check(worker, (size_t)index));
+    TRY(read_field(worker, field, array, array->offset + index, &value));
+    if (value.is_null ? is_entry : !convert_is_valid(type, &value))
+        return FAIL(worker->error, SQLSTATE_OUT_OF_RANGE, "a member is no valid value of type %s",
+                    type_name(type).text);
+    return is_entry ? nested_append_members(worker->arena, members, value.text)
+                    : nested_append(worker->arena, members, type, &value);
+}
+
+static Status read_nested(Worker *worker, const FieldDecoding *field, const ArrowArray *array, int64_t at, Text *out) {
+    const Decoding *decoding = &field->values;
+    StringBuilder members = {0};
+    int64_t first = at * field->fixed_length, end = first + field->fixed_length;
+    if (decoding->storage == STORED_LISTS) {
+        first = (int64_t)load_integer(decoding, array, at);
+        end = (int64_t)load_integer(decoding, array, at + 1);
+    }
+    for (int64_t i = first; i < end; i++)
+        TRY(append_member(worker, field->children, array->children[0], i, decoding->type.id == TYPE_MAP, &members));
+    for (uint32_t i = 0; decoding->storage == STORED_FIELDS && i < decoding->type.compound->member_count; i++)
+        TRY(append_member(worker, &field->children[i], array->children[i], at, false, &members));
+    *out = nested_finish(&members);
+    return decoding->type.id == TYPE_MAP ? map_check_keys(worker->arena, decoding->type, *out) : STATUS_OK;
+}
+
+static Status read_field(Worker *worker, const FieldDecoding *field, const ArrowArray *array, int64_t at, Value *out) {
+    Type type = field->values.type;
+    if (field->indices.format != NULL && !is_null(array, at)) {
+        Wide index = load_integer(&field->indices, array, at);
+        if (index < 0 || index >= array->dictionary->length)
+            return FAIL(worker->error, SQLSTATE_OUT_OF_RANGE, "an index lies outside its dictionary");
+        array = array->dictionary;
+        at = array->offset + (int64_t)index;
+    }
+    out->is_null = field->values.storage == STORED_NOTHING || is_null(array, at);
+    if (out->is_null) return STATUS_OK;
+    if (type_is_nested(type)) return read_nested(worker, field, array, at, &out->text);
+    if (field->values.storage == STORED_BYTES) {
+        out->text = field->fixed_length <= 0 ? EMPTY_TEXT
+                                             : (Text){(const char *)array->buffers[1] + at * field->fixed_length,
+                                                      (size_t)field->fixed_length};
+        return STATUS_OK;
+    }
+    TRY(read_value(&field->values, array, at, out, worker->error));
+    return type.id == TYPE_JSON ? convert_from_text(worker, worker->arena, type, out->text, out) : STATUS_OK;
 }
 
 Status arrow_read_column(const void *source, Worker *worker, uint32_t column, size_t first, size_t row_count,
@@ -221,8 +321,7 @@ Status arrow_read_column(const void *source, Worker *worker, uint32_t column, si
     for (size_t row = 0; row < row_count; row++) {
         int64_t at = batch->offset + (int64_t)(first + row);
         Value value = {.is_null = true};
-        if (!is_null(batch, at))
-            TRY(read_field(&reader->fields[column], array, array->offset + at, &value, worker->error));
+        if (!is_null(batch, at)) TRY(read_field(worker, &reader->fields[column], array, array->offset + at, &value));
         vector_set(values, row, &value);
     }
     return STATUS_OK;
@@ -252,7 +351,7 @@ Status arrow_reader_open(Worker *worker, ArrowReader *reader) {
     TRY(ARENA_BUFFER(worker->arena, reader->types, reader->column_count));
     TRY(ARENA_ARRAY(worker->arena, reader->fields, reader->column_count));
     for (uint32_t i = 0; i < reader->column_count; i++) {
-        TRY(describe_field(schema->children[i], &reader->fields[i], worker->error));
+        TRY(describe_field(worker, schema->children[i], 0, &reader->fields[i]));
         reader->names[i] = schema->children[i]->name;
         reader->types[i] = reader->fields[i].values.type;
     }

@@ -21,7 +21,8 @@ typedef struct {
 MUST_CHECK Status arrow_reader_open(Worker *worker, ArrowReader *reader);
 /* Releases reader->batch and replaces it by the stream's next one. */
 MUST_CHECK Status arrow_reader_next(Worker *worker, ArrowReader *reader, bool *has_batch);
-/* Fills `values` with a column of the present batch of the ArrowReader `source`. Texts point into the batch. */
+/* Fills `values` with a column of the present batch of the ArrowReader `source`. Texts point into the batch, or lie in
+ * worker->arena. */
 MUST_CHECK Status arrow_read_column(const void *source, Worker *worker, uint32_t column, size_t first, size_t row_count,
                                     Vector *values);
 void arrow_reader_close(ArrowReader *reader); /* also one that was never opened */

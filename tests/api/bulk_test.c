@@ -2,7 +2,7 @@
 #include "formats/arrow/abi.h"
 #include "tests/api/session.h"
 
-static Session session;
+static TestSession session;
 static graindb_connection *connection;
 
 static void open_session(void) { connection = session_open(&session); }
@@ -94,6 +94,22 @@ Test(bulk, every_type_comes_back_from_arrow_unchanged) {
     OK(connection, copy_through_arrow("SELECT * FROM t", "u"));
     YIELDS(connection, "SELECT * FROM u", print_query(connection, "SELECT * FROM t").text);
     YIELDS(connection, "DESCRIBE u", print_query(connection, "DESCRIBE t").text);
+}
+
+Test(bulk, nested_values_come_back_from_arrow_unchanged) {
+    RUN(connection, "CREATE TABLE t (a INTEGER[][], b STRUCT(x DATE, y VARCHAR[]), c MAP(VARCHAR, STRUCT(z BLOB)), d "
+                    "JSON, e JSONB[], f ENUM('p', 'q'));"
+                    "INSERT INTO t DEFAULT VALUES;"
+                    "INSERT INTO t VALUES ([[1, NULL], [], NULL], {'x': DATE '2020-01-02', 'y': ['é', NULL]}, "
+                    "MAP {'k': {'z': '\\x0001'::BLOB}, 'l': NULL}, '{\"a\":  1}', ['[1.0]'::JSONB], 'q'), ([], "
+                    "ROW(NULL, []), MAP {}, '1', [], 'p');"
+                    "CREATE TABLE v (LIKE t)");
+    OK(connection, copy_through_arrow("SELECT * FROM t", "u"));
+    OK(connection, copy_through_arrow("SELECT * FROM t", "v"));
+    YIELDS(connection, "SELECT * FROM u", print_query(connection, "SELECT * FROM t").text);
+    YIELDS(connection, "SELECT count(*) FROM (FROM t INTERSECT FROM v)", "3");
+    YIELDS(connection, "SELECT DISTINCT typeof(c), typeof(d) FROM u",
+           print_query(connection, "SELECT DISTINCT typeof(c), typeof(d) FROM t").text);
 }
 
 Test(bulk, a_value_outside_arrows_ranges_is_refused) {

@@ -58,7 +58,7 @@ static graindb_status run_with_failure(graindb_database *database, const char *s
 }
 
 Test(definition, a_failed_allocation_changes_nothing) {
-    Session session;
+    TestSession session;
     graindb_connection *connection = session_open(&session);
     RUN(connection, setup);
     for (size_t step = 0; step < COUNT_OF(steps); step++) {
@@ -71,7 +71,7 @@ Test(definition, a_failed_allocation_changes_nothing) {
 
 Test(definition, any_run_of_steps_can_be_rolled_back_or_committed) {
     for (size_t first = 0; first < COUNT_OF(steps); first++) {
-        Session session;
+        TestSession session;
         graindb_connection *connection = session_open(&session);
         RUN(connection, setup);
         for (size_t step = 0; step < first; step++) RUN(connection, steps[step]);
@@ -93,7 +93,7 @@ Test(definition, any_run_of_steps_can_be_rolled_back_or_committed) {
 
 Test(definition, the_schema_makes_itself_again) {
     const char *script = "SELECT string_agg(sql, '') FROM graindb_schema()";
-    Session session, copy;
+    TestSession session, copy;
     graindb_connection *connection = session_open(&session);
     RUN(connection, setup);
     for (size_t step = 0; step < COUNT_OF(steps); step++) {
@@ -153,7 +153,7 @@ static const char *const random_steps[] = {
 Test(definition, random_definitions_between_changes_keep_joins_right) {
     const char *join = "SELECT count(*), sum(c.a + q.id) FROM c JOIN p ON p.id = c.a JOIN p q ON q.id = c.b JOIN c d "
                        "ON d.name = c.name";
-    Session session;
+    TestSession session;
     graindb_connection *connection = session_open(&session);
     RUN(connection,
         "CREATE TABLE p (id INTEGER, name VARCHAR, up INTEGER); CREATE TABLE c (a INTEGER, b INTEGER, name VARCHAR)");

@@ -30,7 +30,7 @@ Test(describe, gives_the_columns_of_every_kind_of_statement_and_runs_none) {
         {"DROP TABLE t", ""},
         {"BEGIN", ""},
     };
-    Session session;
+    TestSession session;
     graindb_connection *connection = session_open(&session);
     RUN(connection, "CREATE TABLE t AS SELECT 1 AS a");
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
@@ -44,7 +44,7 @@ Test(describe, gives_the_columns_of_every_kind_of_statement_and_runs_none) {
 }
 
 Test(describe, follows_parameters_and_definitions) {
-    Session session;
+    TestSession session;
     graindb_connection *connection = session_open(&session);
     graindb_statement *statement = prepare(connection, "SELECT *, a + ? AS b FROM t");
     cr_assert(statement_describe(statement, &(ResultColumns){0}) == STATUS_ERROR);
@@ -68,7 +68,7 @@ Test(describe, follows_parameters_and_definitions) {
 }
 
 Test(describe, a_change_does_not_wait_for_readers) {
-    Session session;
+    TestSession session;
     graindb_connection *connection = session_open(&session), *reader;
     cr_assert(graindb_connect(session.database, &reader) == GRAINDB_OK);
     RUN(connection, "CREATE TABLE t (a INTEGER); SET busy_timeout = 1");

@@ -74,6 +74,13 @@ SAMPLES: list[tuple[Any, list[Any]]] = [
     *[(pa.timestamp(unit), [MOMENT]) for unit in ("s", "ms", "us", "ns")],
     (pa.month_day_nano_interval(), [pa.MonthDayNano([1, -2, 3000])]),
     (pa.uuid(), [uuid.UUID("f0112233-4455-6677-8899-aabbccddeeff")]),
+    *[(kind, [b"", b"\x00\x01" * 9]) for kind in (pa.binary(), pa.large_binary(), pa.binary_view())],
+    (pa.binary(2), [b"ab"]),
+    *[(make(pa.list_(pa.string())), [[], [TEXTS, None]]) for make in (pa.list_, pa.large_list)],
+    (pa.list_(pa.int32(), 2), [[1, None]]),
+    (pa.struct([("a", pa.int64()), ("b", pa.list_(pa.bool_()))]), [{"a": 1, "b": [True]}, {"a": None, "b": None}]),
+    (pa.map_(pa.string(), pa.float64()), [[], [("k", 0.5), ("l", None)]]),
+    (pa.json_(), ['{"a":  1}']),
     (pa.null(), [None]),
 ]
 
@@ -113,8 +120,9 @@ class Arrow(unittest.TestCase):
 
     def test_what_cannot_be_kept_is_refused(self) -> None:
         for values, message in (
-            (pa.array([[1]]), "not supported"),
-            (pa.array([bytes(16)], pa.binary(16)), "not supported"),
+            (pa.array([[1]], pa.list_view(pa.int8())), "not supported"),
+            (pa.array([[(1, 1), (1, 2)]], pa.map_(pa.int8(), pa.int8())), "same key twice"),
+            (pa.array(["{"], pa.json_()), "JSON"),
             (pa.array([1], pa.timestamp("ns")), "finer than a microsecond"),
             (pa.array([2**62], pa.timestamp("s")), "out of range"),
         ):

@@ -10,7 +10,7 @@
 typedef struct {
     graindb_database *database;
     graindb_connection *connection;
-} Session;
+} TestSession;
 
 #define OK(connection, call) cr_assert((call) == GRAINDB_OK, "%s", graindb_error_message(connection))
 #define RUN(connection, sql) OK(connection, graindb_run((connection), (sql)))
@@ -30,13 +30,13 @@ typedef struct {
     char text[8192];
 } Printed;
 
-static inline graindb_connection *session_open(Session *session) {
+static inline graindb_connection *session_open(TestSession *session) {
     cr_assert(graindb_open(&session->database) == GRAINDB_OK);
     cr_assert(graindb_connect(session->database, &session->connection) == GRAINDB_OK);
     return session->connection;
 }
 
-static inline void session_close(Session *session) {
+static inline void session_close(TestSession *session) {
     graindb_disconnect(session->connection);
     catalog_free(session->database->catalog);
     session->database->catalog = NULL;

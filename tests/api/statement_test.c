@@ -1,7 +1,7 @@
 /* tests/api/statement_test.c: parameters, kept plans, open results, interrupts and locks. */
 #include "tests/api/session.h"
 
-static Session session;
+static TestSession session;
 static graindb_connection *connection;
 
 static void open_session(void) { connection = session_open(&session); }

@@ -8,7 +8,7 @@
 
 enum { MB = 1 << 20 };
 
-static Session session;
+static TestSession session;
 static graindb_connection *connection;
 
 static void set_up(void) { connection = session_open(&session); }

@@ -67,7 +67,7 @@ static const TableFunction numbers = {
     .name = "numbers", .bind = bind_numbers, .open_scan = open_scan, .next_wave = next_wave};
 static const TableFunction *const functions[] = {&numbers, NULL};
 
-static Session session;
+static TestSession session;
 static graindb_connection *connection;
 
 static void set_up(void) {

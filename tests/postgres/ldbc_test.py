@@ -97,9 +97,13 @@ def main(published: Path, data: Path) -> int:
         # The server may not be allowed to read the files, so psql sends them.
         sent = ["\\" + " ".join(text.split()) if text.startswith("COPY") else text for text in statements]
         expected = ask_postgres(server, server.create_database(), sent)
-    differences = list_differences(statements, [*map(settle_ties, ask_graindb(statements))], [*map(settle_ties, expected)])
+    differences = list_differences(
+        statements, [*map(settle_ties, ask_graindb(statements))], [*map(settle_ties, expected)]
+    )
     answered = sum(len(answer) > 0 for answer in expected)
-    print(*differences, f"{len(differences)} differences in {len(statements)} statements, {answered} with rows", sep="\n")
+    print(
+        *differences, f"{len(differences)} differences in {len(statements)} statements, {answered} with rows", sep="\n"
+    )
     return 1 if differences or answered == 0 else 0
 
 

@@ -171,6 +171,6 @@ Test(type, threads_that_add_at_once_get_the_same_types) {
     size_t equal_count = 0;
     for (size_t i = 0; i < COUNT_OF(made); i++) equal_count += type_equals(made[i], made[i % RACED_COUNT]);
     cr_expect_eq(equal_count, COUNT_OF(made));
-    cr_expect_eq(types->entry_count, RACED_COUNT);
+    cr_expect_eq(types->entries.entry_count, RACED_COUNT);
     close_catalog();
 }
