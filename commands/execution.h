@@ -19,6 +19,8 @@ typedef struct {
     uint32_t count;
 } ResultColumns;
 
+typedef struct Runner Runner;
+
 typedef struct {
     Host *host;
     /* In `prepare` its arena lasts as long as the plan; in `run`, until the result is closed. The two differ, so a plan
@@ -29,6 +31,7 @@ typedef struct {
     const AstStatement *syntax; /* outlives the plan */
     Text sql;                   /* what the tree's positions refer to */
     const DumpStatement *dump;  /* what the text stands for in a dump, if the tree does not say */
+    Status (*choose_runner)(const AstStatement *syntax, const Runner **out, Error *error); /* for that */
     const Value *parameters;
     const Type *parameter_types;
     uint32_t parameter_count;
@@ -47,13 +50,13 @@ typedef struct {
     Cursor *cursor; /* yields the rows instead, for a statement that does not write */
 } Execution;
 
-typedef struct {
+struct Runner {
     /* Allocates the plan in execution->worker->arena. A statement without a result may do without. */
     Status (*prepare)(Execution *execution, void **plan);
     Status (*run)(Execution *execution, const void *plan);
     bool writes;         /* needs the database to itself */
     bool ignores_tables; /* needs no lock at all */
-} Runner;
+};
 
 /* A binder for this statement, with its parameters and all table functions. It allocates in worker->arena. */
 Binder *execution_binder(Execution *execution);

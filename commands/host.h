@@ -28,7 +28,7 @@ typedef struct {
     AstQualifiedName child, parent;
 } Inheritance;
 
-/* The dump that the connection is loading; see database/dump/load.h. */
+/* The dump that the connection is loading; see commands/dump/load.h. */
 typedef struct {
     DumpDialect dialect;
     uint32_t warned; /* a bit for each Skipped */

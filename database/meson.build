@@ -13,7 +13,4 @@ engine_sources += files(
   'time_zone.c',
   'transaction.c',
   'widening.c',
-  'dump/load.c',
-  'dump/postponed.c',
-  'dump/sqlite_rows.c',
 )

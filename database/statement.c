@@ -1,6 +1,6 @@
 #include "database/statement.h"
 
-#include "database/dump/load.h"
+#include "commands/dump/load.h"
 #include "database/runners.h"
 #include "database/transaction.h"
 #include "database/widening.h"
@@ -227,6 +227,7 @@ static Execution make_execution(const Statement *statement, Workspace *workspace
                        .syntax = statement->syntax,
                        .sql = statement->sql,
                        .dump = &statement->dump,
+                       .choose_runner = runner_choose,
                        .parameter_types = statement->parameter_types,
                        .parameter_count = statement->syntax->parameter_count};
 }

@@ -1,4 +1,4 @@
-/* database/dump/load.h: runs the statements of another system's dump, as parser/dump.h has translated them.
+/* commands/dump/load.h: runs the statements of another system's dump, as parser/dump.h has translated them.
  *
  * Some work waits until dump_dialect is reset. Foreign keys do if they name a table that comes later, and always for
  * SQLite, whose rows come in no order that suits them. And the rows of partitions are then copied to their parents. */

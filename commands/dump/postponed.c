@@ -1,8 +1,8 @@
-/* database/dump/postponed.c: the work that waits for the end of a dump. */
+/* commands/dump/postponed.c: the work that waits for the end of a dump. */
 #include "commands/definitions/columns.h"
 #include "commands/definitions/joins.h"
 #include "commands/definitions/structures.h"
-#include "database/dump/load.h"
+#include "commands/dump/load.h"
 #include "parser/parser.h"
 
 /* Those of a CREATE TABLE, or of an ALTER TABLE that adds one thing; else NULL. */

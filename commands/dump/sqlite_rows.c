@@ -1,4 +1,4 @@
-/* database/dump/sqlite_rows.c: the INSERTs of SQLite's dumps.
+/* commands/dump/sqlite_rows.c: the INSERTs of SQLite's dumps.
  *
  * SQLite lets any column hold any value. Rather than refuse or round one that does not fit, the column is given a type
  * that holds it: DOUBLE for a number in a column of numbers, TIMESTAMP for a time among dates, and else text. */
@@ -6,7 +6,7 @@
 #include "commands/definitions/drop.h"
 #include "commands/definitions/identity.h"
 #include "commands/definitions/retype.h"
-#include "database/dump/load.h"
+#include "commands/dump/load.h"
 
 enum { DATE_BYTES = sizeof "2000-01-01" - 1, TIMESTAMP_BYTES = sizeof "2000-01-01 00:00" - 1, MAX_PLACES = 20 };
 

@@ -1,6 +1,5 @@
-#include "database/dump/load.h"
+#include "commands/dump/load.h"
 
-#include "database/runners.h"
 #include "parser/parser.h"
 
 Status dump_run_syntax(Execution *execution, const AstStatement *syntax, Text sql) {
@@ -9,7 +8,7 @@ Status dump_run_syntax(Execution *execution, const AstStatement *syntax, Text sq
     void *plan = NULL;
     inner.syntax = syntax;
     inner.sql = sql;
-    TRY(runner_choose(syntax, &runner, execution->worker->error));
+    TRY(execution->choose_runner(syntax, &runner, execution->worker->error));
     if (syntax->kind == AST_QUERY) {
         Query *query;
         TRY(execution_plan_query(&inner, syntax->query, &query));
