@@ -83,6 +83,7 @@ static Status add_star_column(BindingState *binding, const AstExpression *star, 
 /* The structure is bound here only for its type. */
 static Status expand_fields(BindingState *binding, const Scope *own_scope, const AstExpression *star,
                             const AstExpression *structure, ItemList *out) {
+    assert(own_scope != NULL);
     Scope scope = *own_scope;
     scope.clause = "a structure before .*";
     scope.sets = &(SetCalls){0};

@@ -184,6 +184,7 @@ void catalog_enter(Catalog *catalog, Definition *definition) {
 }
 
 void catalog_remove(Catalog *catalog, Definition *definition) {
+    assert(catalog->store != NULL);
     Definitions *list = find_list(catalog, definition);
     if (list != NULL) {
         uint32_t place = find_place(list, definition);

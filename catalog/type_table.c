@@ -265,7 +265,7 @@ Status type_table_like(TypeTable *table, Type model, const TypeMember *members, 
 
 Status type_table_settle(TypeTable *table, Arena *arena, Type type, Type *out) {
     *out = type;
-    if (!type_is_nested(type)) return STATUS_OK;
+    if (!type_is_compound(type) || type.id == TYPE_ENUM) return STATUS_OK;
     TypeMember *members;
     TRY(ALLOCATED(members = arena_copy(arena, type.compound->members, type.compound->member_count * sizeof *members)));
     for (uint32_t i = 0; i < type.compound->member_count; i++)

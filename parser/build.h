@@ -80,7 +80,7 @@ typedef struct {
 } TypeModifiers;
 int32_t build_modifier(Parser *parser, Token number);
 AstType *build_known_type(Parser *parser, Type type);
-AstType *build_type(Parser *parser, Token name, TypeModifiers modifiers, bool has_zone);
+AstType *build_type(Parser *parser, Token token, TypeModifiers modifiers, bool has_zone);
 AstType *build_qualified_type(Parser *parser, Token schema, Token name, TypeModifiers modifiers);
 AstType *build_list_type(Parser *parser, AstType *element);
 AstType *build_nested_type(Parser *parser, Token name, AstType *type); /* which so far has only its members */

@@ -18,7 +18,7 @@ foreach name : ['batch', 'data', 'docs', 'files', 'dump', 'terminal'] + (get_opt
        timeout: 600)
 endforeach
 
-foreach name : ['scripts', 'dump']
+foreach name : ['scripts', 'restore']
   test('postgres-' + name, python, args: files('postgres' / name + '_test.py'), env: python_environment, depends: shell,
        suite: 'postgres', timeout: 900)
 endforeach

@@ -27,7 +27,7 @@ static Status read_list(Worker *worker, Arena *arena, Text json, Type type, Text
 static Status read_map(Worker *worker, Arena *arena, Text json, Type type, Text *out) {
     JsonScanner scanner = json_scan(json);
     StringBuilder entries = {0};
-    JsonString written;
+    JsonString written = {0};
     Text name, member;
     json_enter(&scanner);
     for (size_t i = 0; json_next_member(&scanner, i == 0, &written) && json_take_value(&scanner, &member); i++) {
@@ -59,7 +59,7 @@ static Status fail_shape(Type type, Text json, Error *error) {
 
 Status json_to_structure(Worker *worker, Arena *arena, Text json, Type type, const Value *defaults, Text *out) {
     JsonScanner scanner = json_scan(json);
-    JsonString written;
+    JsonString written = {0};
     Text *members, key, member, rest = defaults->text;
     if (json_peek(&scanner) != JSON_OBJECT) return fail_shape(type, json, arena->error);
     TRY(ARENA_ARRAY(arena, members, type.compound->member_count));

@@ -99,6 +99,7 @@ static Status take_step(PathParser *parser, PathKind kind, Text text, PathStep *
 }
 
 static Status check_sort(const PathParser *parser, const PathStep *step, bool wants_predicate) {
+    assert(step != NULL);
     if ((step->kind >= PATH_EQUAL && step->next == NULL) == wants_predicate) return STATUS_OK;
     return fail(parser, wants_predicate ? "Expected a predicate, not a value, ending"
                                         : "Expected a value, not a predicate, ending");

@@ -120,7 +120,7 @@ static ALWAYS_INLINE bool json_enter(JsonScanner *scanner) {
     return true;
 }
 
-static ALWAYS_INLINE bool json_pass_separator(JsonScanner *scanner, bool is_first, char closer) {
+static ALWAYS_INLINE bool json_pass_separator(JsonScanner *scanner, bool is_first, uint8_t closer) {
     uint8_t byte = json_peek_byte(scanner);
     if (byte == closer) {
         scanner->at++;

@@ -102,8 +102,8 @@ static bool find_needed_kind(Type from, Type to, CastKind *out) {
         return true;
     }
     bool are_numbers = type_is_numeric(from) && type_is_numeric(to);
-    if (from.id == TYPE_ENUM && to.id == TYPE_ENUM && from.compound != to.compound)
-        *out = CAST_EXPLICIT;
+    if (from.id == TYPE_ENUM && to.id == TYPE_ENUM)
+        *out = from.compound == to.compound ? CAST_IMPLICIT : CAST_EXPLICIT;
     else if (from.id == TYPE_NULL || from.id == to.id || (are_numbers && from.id < to.id) ||
              (type_is_moment(from) && type_is_moment(to) && from.id < to.id))
         *out = CAST_IMPLICIT;

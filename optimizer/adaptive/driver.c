@@ -133,7 +133,7 @@ static uint64_t allow_eager_rows(const Graph *graph, const Relation *relation) {
     size_t row_bytes = sizeof(Wide) * (1 + relation->derived->demand.outputs.count);
     size_t kept_bytes = MIN(graph->run->worker->budget->limit_bytes / KEPT_LIMIT_DIVISOR, (size_t)KEPT_RECURSION_BYTES);
     double rows = graph->demand.row_limit != NO_LIMIT ? BATCH_ROWS : weigh_others(graph, relation) / SUBQUERY_ROW_NS;
-    return (uint64_t)MIN(MAX(rows, BATCH_ROWS), (double)(kept_bytes / row_bytes));
+    return (uint64_t)MIN(MAX(rows, BATCH_ROWS), (double)kept_bytes / (double)row_bytes);
 }
 
 Status relation_expand(Graph *graph, Relation *relation, Materialized *out) {

@@ -33,12 +33,10 @@ static void erase_clauses(const Edit *edit) {
             edit->statement->changed = SKIPPED_COLLATIONS;
         } else if (tokens_are(tokens, i, "WITH INCLUDE") && tokens_are(tokens, i + 1, "(")) {
             erase(edit, i, tokens_skip(tokens, i + 1));
-        } else if (i == 1 && tokens_are(tokens, i, "UNLOGGED")) {
+        } else if (tokens_are(tokens, i, "UNLOGGED ONLY") && tokens_are(tokens, i - 1, "CREATE ON")) {
             erase(edit, i, i + 1);
         } else if (tokens_are(tokens, i, "NO") && tokens_are(tokens, i + 1, "INHERIT")) {
             erase(edit, i, i + 2);
-        } else if (tokens_are(tokens, i, "ONLY") && tokens_are(tokens, i - 1, "ON")) {
-            erase(edit, i, i + 1);
         }
     }
 }

@@ -49,3 +49,19 @@ TRUNCATE room;
 DROP TABLE knows CASCADE;
 
 VACUUM;
+
+INSERT INTO shop.item (id, weight) VALUES (100, 0.000000000001);
+
+UPDATE shop.item SET n = n + 1, size = 'large' WHERE id % 2 = 0;
+
+ALTER TYPE shop.size ADD VALUE 'medium' BEFORE 'large';
+
+ALTER DOMAIN shop.amount SET DEFAULT 2;
+
+CREATE TABLE shop.other (LIKE shop.item INCLUDING ALL);
+
+COMMENT ON COLUMN shop.item.n IS 'pieces';
+
+ALTER TABLE shop.item ALTER id TYPE BIGINT;
+
+ALTER SCHEMA shop RENAME TO store;

@@ -45,3 +45,17 @@ PREDEFINE JOIN visit (floor, door) REFERENCES room (floor, door);
 PREDEFINE JOIN visit (guest) REFERENCES person (id);
 CREATE RID INDEX by_room ON visit (floor, door);
 CREATE VIEW friends AS SELECT p.name, q.name AS friend FROM person p JOIN knows ON a = p.id JOIN person q ON q.id = b;
+
+CREATE SCHEMA shop;
+CREATE TYPE shop.size AS ENUM ('small', 'large');
+CREATE DOMAIN shop.amount AS INTEGER DEFAULT 1 CHECK (VALUE > 0);
+CREATE TABLE shop.item (
+    id SERIAL PRIMARY KEY,
+    size shop.size DEFAULT 'small',
+    n shop.amount,
+    weight NUMERIC UNIQUE,
+    twice INTEGER GENERATED ALWAYS AS (n * 2) STORED
+);
+CREATE TABLE shop.part (item INTEGER REFERENCES shop.item);
+INSERT INTO shop.item (id, n, weight) SELECT i, i + 1, i FROM range(12) r(i);
+INSERT INTO shop.part SELECT i % 12 FROM range(20) r(i);

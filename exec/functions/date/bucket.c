@@ -67,6 +67,7 @@ static int64_t count_months(int64_t timestamp) {
 static bool find_start(const Buckets *buckets, int64_t origin, int64_t value, int64_t *out) {
     if (!timestamp_add_interval(value, interval_negate(buckets->offset), &value)) return false;
     if (buckets->months == 0) {
+        assert(buckets->microseconds > 0);
         if (__builtin_sub_overflow(value, floor_modulo(value - origin, buckets->microseconds), &value)) return false;
     } else {
         int64_t months = count_months(value), days;

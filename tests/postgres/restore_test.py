@@ -50,10 +50,10 @@ class PostgresDumpTest(DumpTest):
         return database, split_statements(queries)
 
     def test_every_form_gives_the_same_answers_and_so_does_our_dump_of_it(self) -> None:
-        for options in [[], ["--create", "--clean", "--if-exists"], ["--column-inserts"], ["--encoding=LATIN1"]]:
+        for options in ["", "--create --clean --if-exists", "--column-inserts", "--encoding=LATIN1"]:
             with self.subTest(options):
                 database, queries = self.fill_database()
-                self.path.write_bytes(self.server.dump(database, *options))
+                self.path.write_bytes(self.server.dump(database, *options.split()))
                 expected = ask_postgres(self.server, database, queries)
                 self.assertEqual(list_differences(queries, ask_graindb(queries, f".read {self.path}"), expected), [])
                 self.path.write_text(self.load(".dump")[0])
