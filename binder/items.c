@@ -1,8 +1,8 @@
 #include "binder/items.h"
 
 #include "binder/expression.h"
-#include "binder/expression/nested.h"
 #include "binder/set_function.h"
+#include "binder/syntax.h"
 #include "parser/lexer.h"
 
 enum { MAX_ITEMS = 1 << 16 };

@@ -23,3 +23,6 @@ bool syntax_is_subquery(const AstExpression *ast);
 bool syntax_is_aggregate(const AstExpression *ast);
 /* Whether the test holds for any node, leaving out those of subqueries. */
 bool syntax_any(const AstExpression *ast, bool (*test)(const AstExpression *, void *), void *argument);
+/* Makes the syntax of `(structure).name`. */
+MUST_CHECK Status syntax_make_field(Arena *arena, const AstExpression *structure, const char *name,
+                                    AstExpression **out);

@@ -1,7 +1,6 @@
 #include "binder/traversal.h"
 
 #include "binder/expression.h"
-#include "binder/expression/comparison.h"
 #include "exec/functions/nested.h"
 
 enum { MAX_ADDED_COLUMNS = 3 };

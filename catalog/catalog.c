@@ -166,6 +166,7 @@ static Definition **find_part_place(const Catalog *catalog, const Definition *pa
 }
 
 void catalog_enter(Catalog *catalog, Definition *definition) {
+    assert(catalog->store != NULL);
     if (definition->serial == 0) definition->serial = ++catalog->store->last_serial;
     Definitions *list = find_list(catalog, definition);
     if (list != NULL) {

@@ -6,6 +6,7 @@
 #include "binder/expression.h"
 #include "binder/expression/nested.h"
 #include "binder/grouping.h"
+#include "binder/syntax.h"
 
 static Status fail_unknown_column(BindingState *binding, const Scope *scope, const AstExpression *ast) {
     const char *qualifier = ast->column.qualifier;

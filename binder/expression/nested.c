@@ -80,18 +80,3 @@ Status bind_elements(BindingState *binding, const Scope *scope, const AstExpress
     binding->builder->query->searches_lists |= list_is_membership(*out);
     return ast->elements.is_all ? ALLOCATED(*out = expression_not(binding->arena, *out)) : STATUS_OK;
 }
-
-Status syntax_make_field(Arena *arena, const AstExpression *structure, const char *name, AstExpression **out) {
-    AstExpression *nodes, **arguments;
-    TRY(ARENA_BUFFER(arena, nodes, 3));
-    TRY(ARENA_BUFFER(arena, arguments, 2));
-    *(arguments[0] = &nodes[1]) = *structure;
-    *(arguments[1] = &nodes[2]) = (AstExpression){
-        .kind = AST_STRING, .position_bytes = structure->position_bytes, .text = text_from_string(name)};
-    *(*out = &nodes[0]) = (AstExpression){.kind = AST_CALL,
-                                          .depth = (uint16_t)(structure->depth + 1),
-                                          .position_bytes = structure->position_bytes,
-                                          .arguments = {.items = arguments, .count = 2},
-                                          .call.name = "struct_extract"};
-    return STATUS_OK;
-}

@@ -10,6 +10,3 @@ MUST_CHECK Status bind_elements(BindingState *binding, const Scope *scope, const
 /* The row of the table that has this name, as one value. */
 MUST_CHECK Status bind_whole_row(BindingState *binding, const Scope *scope, const char *table, int32_t position_bytes,
                                  Expression **out);
-/* Makes the syntax of `(structure).name`. */
-MUST_CHECK Status syntax_make_field(Arena *arena, const AstExpression *structure, const char *name,
-                                    AstExpression **out);

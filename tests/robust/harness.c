@@ -172,8 +172,10 @@ uint64_t digest(graindb_connection *connection, const char *sql) {
 
 uint64_t digest_database(graindb_connection *connection) {
     expect_value(connection, "PRAGMA integrity_check", "ok");
-    char *scans = first_value(connection, "SELECT coalesce(string_agg('TABLE ' || quote_ident(name), ';'), '') "
-                                          "FROM graindb_schema() WHERE kind = 'table'");
+    char *scans = first_value(
+        connection,
+        "SELECT coalesce(string_agg('TABLE ' || quote_ident(table_schema) || '.' || quote_ident(table_name), ';'), '') "
+        "FROM information_schema.tables WHERE table_type <> 'VIEW'");
     uint64_t hash = digest(connection, scans) + digest(connection, "SELECT sql FROM graindb_schema()");
     free(scans);
     return hash;

@@ -123,12 +123,21 @@ SELECT lower(city.name), count(*), sum(b) FROM knows JOIN person ON id = a JOIN 
 
 -- Lists, structures, JSON and functions that give rows.
 SELECT city, array_agg(DISTINCT id % 5), json_agg(name ORDER BY id) FROM person GROUP BY city;
+
 SELECT id, word, place FROM person, unnest(string_to_array(name, ' ')) WITH ORDINALITY AS u (word, place);
+
 SELECT id, ARRAY(SELECT e + 1 FROM unnest([id, 2] || 3) e ORDER BY 1), {'n': name}, (MAP {id: born})[id] FROM person;
+
 SELECT p.id, q.id FROM (SELECT id, [id + 1, id + 1, 4] AS ids FROM person) p JOIN person q ON q.id = ANY (p.ids);
+
 SELECT id, key, value FROM person, jsonb_each(to_jsonb(person) || '{"more": [1]}') WHERE id < 40;
+
 SELECT generate_series(1, id % 3), regexp_split_to_array(name, 'a') @> ['n'] FROM person;
+
 WITH RECURSIVE walk (id) AS (SELECT 0 UNION ALL SELECT (id + 3) % 7 FROM walk) CYCLE id SET looped USING path FROM walk;
+
 WITH RECURSIVE best (k, n) USING KEY (k) AS (SELECT id % 4, 0 FROM person UNION SELECT k, n + 1 FROM best WHERE n < 2) FROM best;
+
 PIVOT (SELECT city, id % 2 AS odd, score FROM person) ON odd USING max(score);
+
 SELECT a, since AT TIME ZONE 'Europe/Vienna' FROM knows;

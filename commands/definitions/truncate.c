@@ -1,5 +1,5 @@
-/* commands/changes/truncate.c: the TRUNCATE statement. As in PostgreSQL it runs no ON DELETE actions: every table with
- * a foreign key to a truncated one must be truncated too. */
+/* commands/definitions/truncate.c: the TRUNCATE statement. As in PostgreSQL it runs no ON DELETE actions: every table
+ * with a foreign key to a truncated one must be truncated too. */
 #include "commands/changes/runners.h"
 #include "commands/definitions/sequences.h"
 #include "rid/edit.h"
