@@ -5,7 +5,7 @@
  * WHERE, whose namespace has b's columns, and then in its parent, the scope of the outer select list. */
 #pragma once
 
-#include "base/text/name.h"
+#include "base/name.h"
 #include "binder/bound_query.h"
 #include "catalog/schema.h"
 

@@ -8,7 +8,7 @@
  * Each connection has a Catalog of its own, which adds a Session to the definitions that all of them share. */
 #pragma once
 
-#include "base/text/name.h"
+#include "base/name.h"
 #include "base/text/spelling.h"
 #include "catalog/chains.h"
 #include "catalog/schema.h"

@@ -5,7 +5,7 @@
  * connections, like everything else. */
 #pragma once
 
-#include "base/text/name.h"
+#include "base/name.h"
 
 typedef struct {
     const char *name;

@@ -1,6 +1,6 @@
 #include "catalog/type_table.h"
 
-#include "base/text/name.h"
+#include "base/name.h"
 #include "base/values/hash.h"
 #include "base/values/twins.h"
 #include "parser/parser.h"

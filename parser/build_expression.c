@@ -1,5 +1,5 @@
 /* parser/build_expression.c: builds expressions, and turns SQL's special forms into plain calls. */
-#include "base/text/name.h"
+#include "base/name.h"
 #include "parser/build.h"
 
 enum { LONGEST_MATCHED_SUBQUERY_BYTES = 4096 };

@@ -1,6 +1,6 @@
 /* parser/build_literal.c: reads the content of names, strings, numbers and parameters out of their tokens. */
 #include "base/convert/convert.h"
-#include "base/text/name.h"
+#include "base/name.h"
 #include "parser/build.h"
 
 #include <utf8proc.h>

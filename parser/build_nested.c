@@ -143,3 +143,22 @@ AstExpression *build_quantified_operator(Parser *parser, AstExpression *value, T
                                          AstExpression *list) {
     return test_elements(parser, (Test){.value = value, .symbol = symbol}, is_all, list);
 }
+
+/* These are json_populate_record and its kin, on a NULL of the record's type. */
+void build_typed_columns(Parser *parser, AstFrom *from, AstType *record) {
+    static const char *const functions[][2] = {{"json_to_record", "json_populate_record"},
+                                               {"jsonb_to_record", "jsonb_populate_record"},
+                                               {"json_to_recordset", "json_populate_recordset"},
+                                               {"jsonb_to_recordset", "jsonb_populate_recordset"}};
+    size_t position = (size_t)from->position_bytes;
+    record->kind = AST_TYPE_RECORD;
+    record->position_bytes = from->position_bytes;
+    for (size_t i = 0; i < COUNT_OF(functions) && from->kind == AST_FROM_FUNCTION; i++) {
+        if (strcmp(from->call->call.name, functions[i][0]) != 0 || from->call->arguments.count != 1) continue;
+        AstExpression *blank = build_cast(parser, build_node(parser, AST_NULL, position, NO_ARGUMENTS), record, false);
+        from->call = build_call(parser, functions[i][1], position, ARGUMENTS(blank, from->call->arguments.items[0]));
+        return;
+    }
+    PARSER_FAIL(parser, SQLSTATE_SYNTAX, position,
+                "syntax error: only json_to_record and its kin take types for their columns");
+}

@@ -25,3 +25,6 @@ AstExpression *build_quantified_match(Parser *parser, AstExpression *value, Patt
                                       AstExpression *list);
 AstExpression *build_quantified_operator(Parser *parser, AstExpression *value, Token symbol, bool is_all,
                                          AstExpression *list);
+
+/* `json_to_record(document) AS r (name type, ...)`, and its kin. The type so far has only its members. */
+void build_typed_columns(Parser *parser, AstFrom *from, AstType *record);

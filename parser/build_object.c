@@ -1,7 +1,7 @@
 #include "parser/build_object.h"
 
 #include "base/convert/convert.h"
-#include "base/text/name.h"
+#include "base/name.h"
 
 static bool is_word(const Parser *parser, Token word, const char *choices) {
     return word_is_among(token_text(parser->lexer.sql, word), choices);

@@ -1,6 +1,6 @@
 /* parser/build_query.c: builds queries and their FROM items. */
 #include "base/convert/convert.h"
-#include "base/text/name.h"
+#include "base/name.h"
 #include "parser/build.h"
 
 enum { LONGEST_DERIVED_NAME_BYTES = 200 };

@@ -1,5 +1,5 @@
 /* parser/build_type.c: the spellings of types. */
-#include "base/text/name.h"
+#include "base/name.h"
 #include "parser/build.h"
 
 enum { MAX_REAL_BITS = 24, MAX_DOUBLE_BITS = 53 };

@@ -1,7 +1,7 @@
 /* base/convert/scanner.h: a cursor over text, for reading values. A step that returns false has consumed nothing. */
 #pragma once
 
-#include "base/text/ascii.h"
+#include "base/ascii.h"
 #include "base/values/value.h"
 
 typedef struct {

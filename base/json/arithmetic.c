@@ -2,8 +2,8 @@
  * numbers. */
 #include "base/json/arithmetic.h"
 
+#include "base/ascii.h"
 #include "base/json/number.h"
-#include "base/text/ascii.h"
 #include "base/values/stretch.h"
 
 #include <stdio.h>

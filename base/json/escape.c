@@ -1,6 +1,6 @@
 #include "base/json/escape.h"
 
-#include "base/text/ascii.h"
+#include "base/ascii.h"
 
 #include <stdio.h>
 #include <utf8proc.h>

@@ -8,9 +8,9 @@
  * No byte is FF, so a negative number can subtract each from FE, which keeps its lowest bit. */
 #include "base/json/number.h"
 
+#include "base/ascii.h"
 #include "base/json/escape.h"
 #include "base/json/jsonb.h"
-#include "base/text/ascii.h"
 #include "base/text/utf8.h"
 
 enum {

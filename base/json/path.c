@@ -2,10 +2,10 @@
  * since a parenthesis may open either; each operator then checks which of the two it was given. */
 #include "base/json/path.h"
 
+#include "base/ascii.h"
 #include "base/json/builder.h"
 #include "base/json/number.h"
 #include "base/json/path_token.h"
-#include "base/text/ascii.h"
 #include "base/text/utf8.h"
 #include "base/values/stretch.h"
 

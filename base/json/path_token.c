@@ -1,6 +1,6 @@
 #include "base/json/path_token.h"
 
-#include "base/text/ascii.h"
+#include "base/ascii.h"
 
 #include <utf8proc.h>
 

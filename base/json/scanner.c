@@ -1,6 +1,6 @@
 #include "base/json/scanner.h"
 
-#include "base/text/ascii.h"
+#include "base/ascii.h"
 
 const uint8_t json_kinds[256] = {
     ['n'] = JSON_NULL,   ['"'] = JSON_STRING, ['t'] = JSON_BOOLEAN, ['f'] = JSON_BOOLEAN, ['['] = JSON_ARRAY,

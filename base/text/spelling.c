@@ -1,6 +1,6 @@
 #include "base/text/spelling.h"
 
-#include "base/text/name.h"
+#include "base/name.h"
 
 enum { LONGEST_NAME_BYTES = 96 };
 

@@ -1,6 +1,6 @@
 #include "base/values/type.h"
 
-#include "base/text/name.h"
+#include "base/name.h"
 
 #include <stdio.h>
 

@@ -1,6 +1,6 @@
 #include "base/zone/abbreviations.h"
 
-#include "base/text/ascii.h"
+#include "base/ascii.h"
 
 #define HOURS(hours, minutes) ((hours)*60 + (minutes))
 

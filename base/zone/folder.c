@@ -1,6 +1,6 @@
 #include "base/zone/folder.h"
 
-#include "base/text/name.h"
+#include "base/name.h"
 #include "base/zone/tzif.h"
 
 #include <dirent.h>

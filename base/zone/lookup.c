@@ -1,7 +1,7 @@
 #include "base/zone/lookup.h"
 
-#include "base/text/ascii.h"
-#include "base/text/name.h"
+#include "base/ascii.h"
+#include "base/name.h"
 #include "base/text/utf8.h"
 #include "base/zone/abbreviations.h"
 #include "base/zone/folder.h"

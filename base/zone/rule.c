@@ -1,6 +1,6 @@
 #include "base/zone/rule.h"
 
-#include "base/text/ascii.h"
+#include "base/ascii.h"
 
 enum { HOUR_SECONDS = 3600, DEFAULT_CHANGE_SECONDS = 2 * HOUR_SECONDS };
 

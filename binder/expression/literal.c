@@ -47,12 +47,26 @@ Status bind_parameter(BindingState *binding, const AstExpression *ast, Expressio
     return STATUS_OK;
 }
 
+/* Nine places, or for a smaller constant as many as its digits reach. */
+static int count_places(const Expression *number) {
+    enum { MIN_KEPT_DIGITS = 6 };
+    int places = BARE_NUMERIC_SCALE;
+    if (!expression_is_known(number) || number->constant.real == 0) return places;
+    double scaled = __builtin_fabs(number->constant.real) * 1e9;
+    for (; places < MAX_DECIMAL_PRECISION && scaled < (double)decimal_power(MIN_KEPT_DIGITS - 1); places++) {
+        if (scaled >= 1 && __builtin_fabs(scaled - __builtin_round(scaled)) < scaled * DBL_EPSILON * 64) break;
+        scaled *= 10;
+    }
+    return places;
+}
+
 /* NUMERIC without a precision keeps an exact number as it is. */
 static Type bare_numeric_type(const Expression *input) {
     Type type = input->type;
     if (type.id == TYPE_VARCHAR && expression_is_known(input))
         number_find_type(text_trim_blanks(input->constant.text), &type);
     if (type_is_exact(type)) return decimal_type_for(type);
+    if (type_form(type) == FORM_DOUBLE) return type_decimal(MAX_DECIMAL_PRECISION, count_places(input));
     /* A text with more places is an error rather than rounded. */
     return type.id == TYPE_VARCHAR ? type_bare_numeric(BARE_NUMERIC_SCALE)
                                    : type_decimal(MAX_DECIMAL_PRECISION, BARE_NUMERIC_SCALE);

@@ -1,7 +1,7 @@
 #include "commands/files/options.h"
 
 #include "base/convert/convert.h"
-#include "base/text/name.h"
+#include "base/name.h"
 #include "base/text/spelling.h"
 #include "catalog/catalog.h"
 #include "catalog/type_lookup.h"

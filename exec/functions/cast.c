@@ -3,7 +3,7 @@
 
 #include "base/convert/moment.h"
 #include "base/values/decimal.h"
-#include "exec/functions/json/cast.h"
+#include "exec/functions/json_cast.h"
 #include "exec/functions/quotient.h"
 #include "exec/functions/value_range.h"
 

@@ -7,9 +7,9 @@
 #include "base/values/nested.h"
 #include "base/values/stretch.h"
 #include "exec/functions/cast.h"
-#include "exec/functions/date/zone.h"
-#include "exec/functions/json/cast.h"
+#include "exec/functions/json_cast.h"
 #include "exec/functions/loop.h"
+#include "exec/functions/zone.h"
 
 #include <math.h>
 

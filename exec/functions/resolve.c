@@ -1,6 +1,6 @@
 /* exec/functions/resolve.c: chooses the entry that a call means, and casts its arguments. */
+#include "base/ascii.h"
 #include "base/convert/moment.h"
-#include "base/text/ascii.h"
 #include "base/text/spelling.h"
 #include "exec/functions/cast.h"
 #include "exec/functions/listing.h"

@@ -1,7 +1,7 @@
 #include "formats/csv/profile.h"
 
 #include "base/convert/convert.h"
-#include "base/text/name.h"
+#include "base/name.h"
 #include "formats/csv/digits.h"
 #include "formats/csv/field.h"
 

@@ -7,7 +7,7 @@
  * 3. The wave's vectors go to the consumer, and the buffers are used again. */
 #include "formats/csv/reader.h"
 
-#include "base/text/name.h"
+#include "base/name.h"
 #include "formats/csv/field.h"
 
 enum {

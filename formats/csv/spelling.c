@@ -1,7 +1,7 @@
 #include "formats/csv/spelling.h"
 
+#include "base/ascii.h"
 #include "base/convert/convert.h"
-#include "base/text/ascii.h"
 #include "base/values/datetime.h"
 
 const CsvDateSpelling csv_date_spellings[CSV_DATE_SPELLING_COUNT] = {

@@ -59,3 +59,9 @@ expression(A) ::= expression(A) like(M) ANY|ALL(Q) OPEN expression(L) CLOSE. {
 term(A) ::= term(A) OPERATOR|TILDE(O) ANY|ALL(Q) OPEN expression(L) CLOSE. {
     A = build_quantified_operator(parser, A, O, Q.kind == TOKEN_ALL, L);
 }
+
+aliased_source(A) ::= source(A) alias(N) OPEN typed_columns(L) CLOSE. { build_typed_columns(parser, A, L); A->alias = N; }
+
+%type typed_columns {AstType *}
+typed_columns(A) ::= name(N) type(T). { PARSER_NEW(parser, A); T->field_name = N.text; APPEND(A->members, T); }
+typed_columns(A) ::= typed_columns(A) COMMA name(N) type(T). { T->field_name = N.text; APPEND(A->members, T); }

@@ -104,6 +104,9 @@ call_start(A) ::= identifier(S) DOT identifier(N) OPEN DISTINCT expressions(L). 
     A = build_qualified_call(parser, S, N, L);
     build_clauses(parser, A)->is_distinct = true;
 }
+table_call(A) ::= identifier(S) DOT identifier(N) OPEN optional_arguments(L) CLOSE. {
+    A = build_from_call(parser, build_qualified_call(parser, S, N, L));
+}
 call_start(A) ::= identifier(S) DOT identifier(N) OPEN STAR. {
     A = build_qualified_call(parser, S, N, NO_ARGUMENTS);
     build_clauses(parser, A)->is_star = true;

@@ -1,8 +1,8 @@
 /* exec/functions/date/arithmetic.c: operators on dates, times and intervals, and the functions that make such
  * values. */
 #include "base/values/decimal.h"
-#include "exec/functions/date/zone.h"
 #include "exec/functions/loop.h"
+#include "exec/functions/zone.h"
 
 #include <math.h>
 

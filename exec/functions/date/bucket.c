@@ -1,9 +1,9 @@
 /* exec/functions/date/bucket.c: time_bucket and date_bin, which cut time into buckets of one width. Both take the width
  * and a value. The arguments after those are known by their types: an origin, an offset, and the name of a zone. */
 #include "base/values/divisor.h"
-#include "exec/functions/date/zone.h"
 #include "exec/functions/loop.h"
 #include "exec/functions/value_range.h"
+#include "exec/functions/zone.h"
 
 enum { WIDTH_ARGUMENT, VALUE_ARGUMENT, FIRST_OPTION, MAX_ARGUMENTS = 5 };
 

@@ -1,9 +1,9 @@
 /* exec/functions/date/extract.c: date_part and the functions named after its fields. Seconds, milliseconds and the
  * epoch are extracted as microseconds, and get their scale afterwards. */
 #include "exec/functions/date/part.h"
-#include "exec/functions/date/zone.h"
 #include "exec/functions/loop.h"
 #include "exec/functions/value_range.h"
+#include "exec/functions/zone.h"
 
 #include <math.h>
 

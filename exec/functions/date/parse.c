@@ -3,8 +3,8 @@
 #include "base/text/utf8.h"
 #include "base/values/decimal.h"
 #include "exec/functions/date/format.h"
-#include "exec/functions/date/zone.h"
 #include "exec/functions/loop.h"
+#include "exec/functions/zone.h"
 
 typedef struct {
     int64_t numbers[ITEM_FRACTION + 1]; /* by ItemKind; a short year and an hour of 12 go in as the full ones */

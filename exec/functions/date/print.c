@@ -3,8 +3,8 @@
 #include "base/values/decimal.h"
 #include "base/values/divisor.h"
 #include "exec/functions/date/format.h"
-#include "exec/functions/date/zone.h"
 #include "exec/functions/loop.h"
+#include "exec/functions/zone.h"
 
 typedef struct {
     int64_t days, time;

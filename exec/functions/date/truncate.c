@@ -2,9 +2,9 @@
  * millennia begin with the year 1, and weeks on a Monday. */
 #include "base/values/divisor.h"
 #include "exec/functions/date/part.h"
-#include "exec/functions/date/zone.h"
 #include "exec/functions/loop.h"
 #include "exec/functions/value_range.h"
+#include "exec/functions/zone.h"
 
 enum { ZONE_ARGUMENT = 2 };
 

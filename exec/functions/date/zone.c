@@ -1,5 +1,5 @@
 /* AT TIME ZONE, the present, and the other functions that need a time zone. */
-#include "exec/functions/date/zone.h"
+#include "exec/functions/zone.h"
 
 #include "base/convert/syntax.h"
 #include "base/zone/lookup.h"

@@ -1,4 +1,4 @@
-#include "exec/functions/json/cast.h"
+#include "exec/functions/json_cast.h"
 
 #include "base/convert/convert.h"
 #include "base/text/utf8.h"

@@ -1,5 +1,5 @@
 /* exec/functions/tables/blob.c: the functions of BLOBs. */
-#include "exec/functions/blob.h"
+#include "exec/functions/text/blob.h"
 
 #include "base/convert/blob.h"
 #include "exec/functions/kernels.h"

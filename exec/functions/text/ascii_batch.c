@@ -1,6 +1,6 @@
 #include "exec/functions/text/ascii_batch.h"
 
-#include "base/text/ascii.h"
+#include "base/ascii.h"
 #include "base/values/stretch.h"
 
 static ALWAYS_INLINE bool is_ascii(Text text) {

@@ -1,5 +1,5 @@
 /* exec/functions/text/build.c: functions that make new text from old. */
-#include "base/text/ascii.h"
+#include "base/ascii.h"
 #include "base/text/utf8.h"
 #include "base/values/stretch.h"
 #include "exec/functions/kernels.h"

@@ -3,7 +3,7 @@
 #include "exec/functions/text/number_reading.h"
 
 #include "base/convert/syntax.h"
-#include "base/text/name.h"
+#include "base/name.h"
 #include "base/text/utf8.h"
 
 enum { PLACES_OF_VARYING_TEMPLATE = 9 };

@@ -2,8 +2,8 @@
 
 #include "exec/functions/text/regex_syntax.h"
 
+#include "base/ascii.h"
 #include "base/convert/scanner.h"
-#include "base/text/ascii.h"
 
 #include <pcre2.h>
 

@@ -1,5 +1,5 @@
 /* formats/csv/guess/header.c: finds the row at which the table starts, and whether that row names the columns. */
-#include "base/text/name.h"
+#include "base/name.h"
 #include "formats/csv/digits.h"
 #include "formats/csv/field.h"
 #include "formats/csv/guess/sniff.h"

@@ -4,7 +4,7 @@
  * the dialect or the encoding starts everything again with another. */
 #include "formats/csv/guess/load.h"
 
-#include "base/text/name.h"
+#include "base/name.h"
 #include "formats/csv/guess/totals.h"
 #include "formats/csv/guess/types.h"
 

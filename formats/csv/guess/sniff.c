@@ -1,7 +1,7 @@
 #include "formats/csv/guess/sniff.h"
 
 #include "base/convert/convert.h"
-#include "base/text/name.h"
+#include "base/name.h"
 #include "formats/csv/field.h"
 
 enum { SAMPLE_BYTES = 64 << 10, LARGEST_SAMPLE_BYTES = 256 << 20, SAMPLE_ROWS = 8 };

@@ -1,6 +1,6 @@
 #include "formats/csv/guess/totals.h"
 
-#include "base/text/name.h"
+#include "base/name.h"
 #include "formats/csv/field.h"
 
 /* A word that also occurs in this many rows at the end is just one of the column's values. */

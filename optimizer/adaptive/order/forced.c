@@ -1,7 +1,7 @@
 /* optimizer/adaptive/order/forced.c: join orders that a setting dictates: as written, or as join_order spells out. */
 #include "optimizer/adaptive/order/order.h"
 
-#include "base/text/name.h"
+#include "base/name.h"
 
 typedef struct {
     const Graph *graph;

@@ -1,7 +1,7 @@
 #include "optimizer/adaptive/run/describe.h"
 
+#include "base/ascii.h"
 #include "base/convert/convert.h"
-#include "base/text/ascii.h"
 #include "base/text/utf8.h"
 #include "exec/function.h"
 #include "optimizer/adaptive/run/fields.h"

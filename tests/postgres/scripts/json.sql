@@ -25,3 +25,6 @@ SELECT id, bytes, length(bytes), bytes || '\x00', substring(bytes FROM 2 FOR 2),
 SELECT id, decode(encode(bytes, 'base64'), 'base64'), convert_to(s, 'UTF8'), convert_from(convert_to(t, 'UTF8'), 'UTF8'), 'a\\b\001'::BYTEA FROM g;
 SELECT bytes, count(*) FROM g GROUP BY bytes ORDER BY bytes;
 SELECT '\xzz'::BYTEA; -- fails
+SELECT id, r.* FROM g, jsonb_to_record(object) AS r (a JSONB, b TEXT, missing INTEGER);
+SELECT * FROM json_to_recordset('[{"n": 1, "l": [1, 2]}, {}]') AS r (n INTEGER, l INTEGER[]);
+SELECT * FROM pg_catalog.generate_series(1, 2);

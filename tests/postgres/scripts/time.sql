@@ -24,3 +24,4 @@ INSERT INTO code VALUES ('toolong', 'y', 1); -- fails
 SELECT c::TEXT, length(c), c || '|', c = 'ab', c = 'ab    ', c = v, c IN ('c ', 'x'), amount, amount * 2 FROM code;
 SELECT sum(amount), max(amount), min(amount) > 0 FROM code;
 SELECT id, n::NUMERIC, x::NUMERIC, '0.00000000031'::NUMERIC, round(x::NUMERIC, 1) FROM g;
+SELECT (3.1e-10::DOUBLE PRECISION)::NUMERIC, (1e-20::DOUBLE PRECISION)::NUMERIC, (0.00001::DOUBLE PRECISION)::NUMERIC;

@@ -1,4 +1,4 @@
-/* base/text/ascii.h: classes and cases of ASCII characters. Unlike those of <ctype.h>, they ignore the locale. */
+/* base/ascii.h: classes and cases of ASCII characters. Unlike those of <ctype.h>, they ignore the locale. */
 #pragma once
 
 #include "base/common.h"

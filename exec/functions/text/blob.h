@@ -1,4 +1,5 @@
-/* exec/functions/blob.h: the functions of BLOBs. Positions count bytes: from 1, but from 0 for a single byte or bit. */
+/* exec/functions/text/blob.h: the functions of BLOBs. Positions count bytes: from 1, but from 0 for a single byte or
+ * bit. */
 #pragma once
 
 #include "exec/functions/registry.h"

@@ -1,4 +1,4 @@
-#include "exec/functions/blob.h"
+#include "exec/functions/text/blob.h"
 
 #include "base/convert/blob.h"
 #include "base/convert/convert.h"

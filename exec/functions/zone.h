@@ -1,4 +1,4 @@
-/* exec/functions/date/zone.h: what kernels need in order to work on a TIMESTAMPTZ, or on an infinite value. */
+/* exec/functions/zone.h: what kernels need in order to work on a TIMESTAMPTZ, or on an infinite value. */
 #pragma once
 
 #include "base/zone/zone.h"

@@ -1,4 +1,4 @@
-/* exec/functions/json/cast.h: the casts of JSON and JSONB, other than those to and from text. */
+/* exec/functions/json_cast.h: the casts of JSON and JSONB, other than those to and from text. */
 #pragma once
 
 #include "base/convert/json.h"

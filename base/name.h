@@ -1,7 +1,7 @@
-/* base/text/name.h: how SQL names match: without regard to ASCII case, whatever the process's locale. */
+/* base/name.h: how SQL names match: without regard to ASCII case, whatever the process's locale. */
 #pragma once
 
-#include "base/text/ascii.h"
+#include "base/ascii.h"
 
 static inline bool name_letters_equal(char left, char right) {
     return left == right || ((left ^ right) == 0x20 && ascii_is_letter(left));
