@@ -75,3 +75,22 @@ Status bound_query_read_call(PlanBuilder *builder, TableCall *call, BoundQuery *
     }
     return STATUS_OK;
 }
+
+Status bound_query_append(PlanBuilder *builder, const BoundQuery *operands, uint32_t count, BoundQuery *out) {
+    Arena *arena = builder->arena;
+    Plan *plan;
+    TRY(ALLOCATED(plan = plan_make(arena, PLAN_UNION, NULL, 0)));
+    for (uint32_t i = 0; i < count; i++) {
+        ColumnList columns;
+        TRY(bound_query_list_columns(builder, &operands[i], &columns));
+        TRY(LIST_APPEND(arena, plan->inputs, operands[i].plan));
+        TRY(LIST_APPEND(arena, plan->branches, columns));
+    }
+    *out = (BoundQuery){.plan = plan, .outputs = operands[0].outputs};
+    for (uint32_t i = 0; i < out->outputs.count; i++) {
+        Output *output = &out->outputs.items[i];
+        ColumnInfo info = {.type = query_column_type(builder->query, output->column), .name = output->name};
+        TRY(plan_add_column(arena, builder->query, plan, info, &output->column));
+    }
+    return STATUS_OK;
+}

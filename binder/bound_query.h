@@ -27,6 +27,8 @@ MUST_CHECK Status bound_query_cast(PlanBuilder *builder, BoundQuery *bound, cons
 /* Renames the first outputs. `owner` names the query in the error if there are too many names. */
 MUST_CHECK Status bound_query_rename(PlanBuilder *builder, BoundQuery *bound, AstNameList names, const char *owner);
 MUST_CHECK Status bound_query_list_columns(PlanBuilder *builder, const BoundQuery *bound, ColumnList *out);
+/* The UNION ALL of queries whose outputs have the same types. It takes the names of the first. */
+MUST_CHECK Status bound_query_append(PlanBuilder *builder, const BoundQuery *operands, uint32_t count, BoundQuery *out);
 /* Makes a PLAN_SHARED or PLAN_FRONTIER, whose outputs are named like `names`. */
 MUST_CHECK Status bound_query_read_shared(PlanBuilder *builder, PlanKind kind, SharedPlan *shared, const Output *names,
                                           BoundQuery *out);

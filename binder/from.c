@@ -3,6 +3,7 @@
 
 #include "binder/cte.h"
 #include "binder/field_division.h"
+#include "binder/graph_table.h"
 #include "binder/query.h"
 #include "binder/reshape.h"
 #include "binder/set_function.h"
@@ -114,6 +115,17 @@ static Status bind_derived_table(BindingState *binding, const Scope *outer, Name
     return namespace_add_outputs(binding->builder, names, &bound, ast->alias.text);
 }
 
+/* Like a function's arguments, a pattern sees the items to its left. */
+static Status bind_graph_item(BindingState *binding, const Scope *outer, Namespace *names, const AstFrom *ast,
+                              Plan **out) {
+    Scope neighbours = scope_make(outer, names, "FROM");
+    BoundQuery bound;
+    binding->lateral_count++;
+    TRY(bind_graph_table(binding, &neighbours, ast->graph_table, &bound));
+    *out = bound.plan;
+    return namespace_add_outputs(binding->builder, names, &bound, ast->alias.text);
+}
+
 static Status bind_item_call(BindingState *binding, const Scope *neighbours, const AstFrom *ast, BoundQuery *out,
                              bool *is_scalar) {
     if (set_item_is_one(neighbours, ast)) return bind_set_item(binding, neighbours, ast, out, is_scalar);
@@ -195,7 +207,7 @@ Status bind_from_item(BindingState *binding, const Scope *outer, Namespace *name
     case AST_FROM_TABLE: TRY(bind_table(binding, names, ast, qualifier, out)); break;
     case AST_FROM_FUNCTION: TRY(bind_function_item(binding, outer, names, ast, qualifier, out)); break;
     case AST_FROM_QUERY: TRY(bind_derived_table(binding, outer, names, ast, out)); break;
-    case AST_FROM_GRAPH: return BIND_FAIL(binding, SQLSTATE_UNSUPPORTED, ast, "GRAPH_TABLE is not supported");
+    case AST_FROM_GRAPH: TRY(bind_graph_item(binding, outer, names, ast, out)); break;
     case AST_FROM_SAMPLE: return bind_sample(binding, outer, names, ast, out);
     case AST_FROM_PIVOT:
     case AST_FROM_UNPIVOT:

@@ -138,20 +138,22 @@ Status plan_visit_expressions(Plan *plan, ExpressionVisitor visit, void *argumen
     }
 }
 
-Status plan_finish_unnest(Arena *arena, const Query *query, Plan *expand, const UnnestSource *sources) {
-    enum { GUESSED_FANOUT = 10 };
+Status plan_finish_expansion(Arena *arena, const Query *query, Plan *expand, ExpansionCall call) {
     ExpressionList arguments = expand->expand.arguments;
     Type *types;
     TRY(ARENA_BUFFER(arena, types, arguments.count + expand->columns.count));
     for (uint32_t i = 0; i < arguments.count; i++) types[i] = arguments.items[i]->type;
     for (uint32_t i = 0; i < expand->columns.count; i++)
         types[arguments.count + i] = query_column_type(query, expand->columns.items[i]);
-    ExpansionCall call = {.function = &unnest_function,
-                          .details = sources,
-                          .argument_types = types,
-                          .column_types = types + arguments.count,
-                          .argument_count = arguments.count,
-                          .column_count = expand->columns.count,
-                          .fanout = GUESSED_FANOUT};
+    call.argument_types = types;
+    call.column_types = types + arguments.count;
+    call.argument_count = arguments.count;
+    call.column_count = expand->columns.count;
     return ALLOCATED(expand->expand.call = arena_copy(arena, &call, sizeof call));
+}
+
+Status plan_finish_unnest(Arena *arena, const Query *query, Plan *expand, const UnnestSource *sources) {
+    enum { GUESSED_FANOUT = 10 };
+    ExpansionCall call = {.function = &unnest_function, .details = sources, .fanout = GUESSED_FANOUT};
+    return plan_finish_expansion(arena, query, expand, call);
 }

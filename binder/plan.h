@@ -146,6 +146,7 @@ typedef struct {
     LIST(ColumnInfo) columns; /* by ColumnId */
     bool needs_unnesting;     /* it has a subquery expression or a lateral join */
     bool searches_lists;      /* it has `x = ANY (list)` somewhere */
+    bool searches_paths;      /* some node calls path_search_function */
     bool has_recursion;       /* some node is a PLAN_FRONTIER */
 } Query;
 
@@ -160,7 +161,9 @@ MUST_CHECK Status plan_ranking(Worker *worker, Query *query, const char *functio
 /* Gives the node one more column, with a new id. `out` may be NULL. */
 MUST_CHECK Status plan_add_column(Arena *arena, Query *query, Plan *plan, ColumnInfo info, ColumnId *out);
 
-/* Makes an EXPAND, which has its arguments and columns, unnest these sources. It keeps the array. */
+/* Gives the call to an EXPAND, whose arguments and columns supply its types. */
+MUST_CHECK Status plan_finish_expansion(Arena *arena, const Query *query, Plan *expand, ExpansionCall call);
+/* The same, for a call that unnests these sources. It keeps the array. */
 MUST_CHECK Status plan_finish_unnest(Arena *arena, const Query *query, Plan *expand, const UnnestSource *sources);
 uint32_t columns_find(ColumnList columns, ColumnId column); /* its position, or COLUMN_NONE */
 /* How many of the node's first inputs have their columns in its output. */

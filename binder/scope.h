@@ -17,6 +17,7 @@ typedef struct {
     bool needs_qualifier; /* USING has merged it into another */
     bool is_synonym;      /* stars leave it out, as they do a second name for a column */
     bool is_whole_row;    /* the value of a function in FROM, for which its qualifier alone stands too */
+    bool is_element;      /* a variable of a graph pattern; see binder/element.h */
     bool may_be_missing;  /* on the side of an outer join that is padded with NULLs */
     uint32_t read_at;     /* BindingState.clock when it was last found */
 } ScopeColumn;
@@ -53,6 +54,7 @@ typedef struct Scope {
     struct Windows *windows;
     PlanList *stages; /* nodes that compute columns for this clause, to be stacked below it in order */
     struct SetCalls *sets;
+    struct Branch *branch; /* in GRAPH_TABLE, where aggregates range over a path */
 } Scope;
 
 /* A resolution is the column that a name means, and the scope in which it was found. */

@@ -23,25 +23,6 @@ static Status unify_types(BindingState *binding, const AstQuery *ast, BoundQuery
     return STATUS_OK;
 }
 
-static Status append_operands(PlanBuilder *builder, const BoundQuery *operands, uint32_t count, BoundQuery *out) {
-    Arena *arena = builder->arena;
-    Plan *plan;
-    TRY(ALLOCATED(plan = plan_make(arena, PLAN_UNION, NULL, 0)));
-    for (uint32_t i = 0; i < count; i++) {
-        ColumnList columns;
-        TRY(bound_query_list_columns(builder, &operands[i], &columns));
-        TRY(LIST_APPEND(arena, plan->inputs, operands[i].plan));
-        TRY(LIST_APPEND(arena, plan->branches, columns));
-    }
-    *out = (BoundQuery){.plan = plan, .outputs = operands[0].outputs};
-    for (uint32_t i = 0; i < out->outputs.count; i++) {
-        Output *output = &out->outputs.items[i];
-        ColumnInfo info = {.type = query_column_type(builder->query, output->column), .name = output->name};
-        TRY(plan_add_column(arena, builder->query, plan, info, &output->column));
-    }
-    return STATUS_OK;
-}
-
 static Status number_copies(PlanBuilder *builder, BoundQuery *bound, ColumnId *out) {
     ExpressionList partition = {0};
     for (uint32_t i = 0; i < bound->outputs.count; i++) {
@@ -140,7 +121,7 @@ Status bind_set_operation(BindingState *binding, const Scope *outer, const AstQu
     if (ast->set.is_by_name) TRY(align_by_name(binding, ast, operands));
     TRY(unify_types(binding, ast, operands));
     if (ast->kind == AST_QUERY_UNION) {
-        TRY(append_operands(binding->builder, operands, count, out));
+        TRY(bound_query_append(binding->builder, operands, count, out));
     } else {
         *out = operands[0];
         for (uint32_t i = 1; i < count; i++) TRY(match_operand(binding->builder, ast, out, &operands[i]));

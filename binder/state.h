@@ -25,6 +25,7 @@ typedef struct {
     uint32_t frontier_reads;   /* by recursive steps that are still being bound */
     uint32_t clock;            /* ticks with every name found */
     uint32_t lateral_count;    /* of FROM items that could see their neighbours */
+    uint32_t graph_depth;      /* of GRAPH_TABLEs */
     uint32_t repeat_depth, repeated_nodes; /* see bind_again */
 } BindingState;
 

@@ -55,7 +55,7 @@ static Status bind_table_call(BindingState *binding, const Scope *scope, const A
     inner.refuses_subqueries = true;
     for (uint32_t i = 0; i < call->argument_count; i++)
         TRY(bind_argument(binding, &inner, ast->arguments.items[i], &call->arguments[i]));
-    binding->binder->calls_table_function = true;
+    binding->binder->depends_on_data = true;
     binding->binder->reads_files |= call->function->reads_files;
     return call->function->bind(binding->worker, call);
 }

@@ -123,3 +123,11 @@ Status lookup_fail_kind(const Definition *relation, int32_t position_bytes, cons
     if (relation->kind != DEFINITION_GRAPH) return STATUS_ERROR;
     return HINT(error, "Read it with GRAPH_TABLE (%s MATCH ... COLUMNS (...)).", relation->name);
 }
+
+Status lookup_check_graph(const Catalog *catalog, AstQualifiedName name, const Definition *found, Error *error) {
+    if (found == NULL)
+        return lookup_fail_relation(catalog, name, "property graph", (Spelling){.name = name.text}, error);
+    if (found->kind == DEFINITION_GRAPH) return STATUS_OK;
+    lookup_fail_kind(found, name.position_bytes, "property graph", error);
+    return HINT(error, "Make one of it with CREATE PROPERTY GRAPH.");
+}

@@ -27,6 +27,9 @@ Status lookup_fail_relation(const Catalog *catalog, AstQualifiedName name, const
                             Error *error);
 /* Reports that the relation is not the `noun` that was wanted, and says how a graph is read. */
 Status lookup_fail_kind(const Definition *relation, int32_t position_bytes, const char *noun, Error *error);
+/* Fails unless `found`, which the name has led to and which may be NULL, is a property graph. */
+MUST_CHECK Status lookup_check_graph(const Catalog *catalog, AstQualifiedName name, const Definition *found,
+                                     Error *error);
 Status lookup_fail(const Catalog *catalog, AstQualifiedName name, const char *noun, const char *sqlstate, Error *error);
 
 MUST_CHECK Status lookup_require_schema(const Catalog *catalog, AstName name, const Schema **out, Error *error);

@@ -7,6 +7,8 @@
 
 #include "catalog/catalog.h"
 
+enum { MAX_ELEMENT_TABLES = 1000 };
+
 /* A place where the text of a property names a column. */
 typedef struct {
     const Column *column;

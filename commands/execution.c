@@ -21,7 +21,7 @@ Binder *execution_binder(Execution *execution) {
                                  .changing_with = execution->changing_with,
                                  .collect_rows = collect_while_binding,
                                  .execution = execution,
-                                 .calls_table_function = execution->binder.calls_table_function};
+                                 .depends_on_data = execution->binder.depends_on_data};
     return &execution->binder;
 }
 

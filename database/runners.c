@@ -12,6 +12,7 @@
 #include "database/savepoint.h"
 #include "database/settings.h"
 #include "database/transaction.h"
+#include "graph/algorithms.h"
 
 static Status run_nothing(Execution *execution, const void *plan) { return STATUS_OK; }
 
@@ -116,6 +117,15 @@ const TableFunction *const all_table_functions[] = {
     &generate_series_function,
     &range_function,
     &read_csv_function,
+    &pagerank_function,
+    &weak_components_function,
+    &strong_components_function,
+    &triangle_counts_function,
+    &clustering_coefficients_function,
+    &core_numbers_function,
+    &label_propagation_function,
+    &louvain_function,
+    &betweenness_function,
     &rejects_table.function,
     &suggestions_table.function,
     &functions_table.function,

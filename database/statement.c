@@ -180,7 +180,7 @@ static Status make_plan(Statement *statement, const Execution *execution) {
     planning.worker = workspace_caller(statement->plan_workspace);
     TRY(statement->runner->prepare(&planning, &statement->plan));
     statement->columns = planning.columns;
-    statement->has_plan = !planning.binder.calls_table_function;
+    statement->has_plan = !planning.binder.depends_on_data;
     statement->catalog_version = read_catalog_version(statement, execution);
     statement->settings_version = statement->connection->settings_version;
     return STATUS_OK;

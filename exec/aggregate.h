@@ -35,6 +35,13 @@ static inline uint32_t aggregate_input_count(const AggregateCall *call) {
     return call->arguments.count + (call->filter != NULL) + call->order.count;
 }
 
+static inline Expression *aggregate_input(const AggregateCall *call, uint32_t input) {
+    if (input < call->arguments.count) return call->arguments.items[input];
+    input -= call->arguments.count;
+    return call->filter != NULL && input == 0 ? call->filter
+                                              : call->order.items[input - (call->filter != NULL)].expression;
+}
+
 bool aggregate_exists(const char *name); /* by lower-case name */
 /* Sets call->function and call->type from the rest of the call, casting its arguments. For an ordered-set aggregate
  * (WITHIN GROUP), `arguments` are the direct ones and `order` is the group's. */

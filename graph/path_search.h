@@ -13,11 +13,10 @@
  * match of its own. A loop matches a step once, though the step may follow its table both ways. */
 #pragma once
 
+#include "exec/aggregate.h"
 #include "exec/expansion.h"
+#include "graph/vertex_id.h"
 #include "graph/view.h"
-
-/* Outside a search, a vertex is named by a BIGINT: its RID, plus its table's position times 2^32. */
-enum { VERTEX_ID_TABLE_SHIFT = 32 };
 
 #define PATH_UNBOUNDED UINT32_MAX
 
@@ -78,12 +77,15 @@ typedef enum {
 typedef enum {
     PATH_COLUMN_LENGTH, /* BIGINT: the number of edges */
     PATH_COLUMN_COST,   /* of cost_type, for PATHS_CHEAPEST; NULL for a path of no edges, as a sum of nothing is */
-    /* The value of by_vertex_table at the junction. Without that array, the vertex's id. The first and the last
-     * junction cost nothing; any other needs the path to be traced. */
+    /* The value of by_vertex_table at the junction. The first and the last junction cost nothing; any other needs the
+     * path to be traced. */
     PATH_COLUMN_JUNCTION,
     /* A list: the value of by_vertex_table at the first vertex, if there is that array, and then the value of by_move
      * for each edge whose move has one. So it is the path's vertices or edges, or a property of a group variable. */
     PATH_COLUMN_LIST,
+    /* An aggregate over those edges. by_move has the expressions of all moves for its first input, then for its second,
+     * and so on. */
+    PATH_COLUMN_AGGREGATE,
 } PathColumnKind;
 
 /* The expressions have the type of the column, or of its elements. One by_vertex_table that is absent gives NULL. */
@@ -92,15 +94,25 @@ typedef struct {
     uint32_t junction;
     const Expression *const *by_vertex_table;
     const Expression *const *by_move;
+    const AggregateCall *aggregate;
 } PathColumn;
 
-/* The `details` of a call of path_search_function. Its arguments are the id of the first vertex if binds_first, that of
- * the last if binds_last, and then the parameters. An id that is NULL or names no vertex has no paths. With neither end
- * bound, each row of arguments gets the paths between all vertices. */
+/* Which ends the first arguments of a search name, by their ids. An id that is NULL or names no vertex has no paths. */
+typedef enum {
+    ENDS_FREE, /* none: each row of arguments gets the paths between all vertices */
+    ENDS_FIRST,
+    ENDS_LAST,
+    ENDS_PAIRED, /* the first and the last */
+    /* The same two arguments, of which each row has only one. They list two sets without repeats, and the search finds
+     * the paths from any of one to any of the other. All rows have the same parameters. */
+    ENDS_CROSSED,
+} PathEnds;
+
+/* The `details` of a call of path_search_function. Its arguments are the ends, and then the parameters. */
 typedef struct {
     GraphTables graph;
     const PathInput *inputs;
-    const PathMove *moves;
+    const PathMove *moves; /* in the pattern's order */
     const PathSegment *segments;
     const PathJunction *junctions; /* one more than there are segments */
     const PathColumn *columns;     /* one for each of the call's */
@@ -109,7 +121,12 @@ typedef struct {
     uint32_t path_count;
     PathMode mode;
     Type cost_type; /* of FORM_INTEGER or FORM_DOUBLE */
-    bool binds_first, binds_last;
+    bool is_closed; /* paths end where they began; at most the first end is then bound */
+    /* The optimizer sets these. */
+    PathEnds ends;
+    bool uses_kernels; /* the methods that are made for patterns of one edge */
 } PathSearch;
+
+static inline uint32_t path_ends_count(PathEnds ends) { return ends == ENDS_FREE ? 0 : ends < ENDS_PAIRED ? 1 : 2; }
 
 extern const ExpansionFunction path_search_function;

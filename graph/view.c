@@ -5,6 +5,21 @@
 
 enum { MERGE_TASK_VERTICES = 1 << 14 };
 
+Status graph_list_tables(Arena *arena, const PropertyGraph *graph, GraphTables *out) {
+    ElementTables vertices = graph->vertices, edges = graph->edges;
+    const Table **vertex_tables;
+    EdgeTable *edge_tables;
+    TRY(ARENA_BUFFER(arena, vertex_tables, vertices.count));
+    TRY(ARENA_BUFFER(arena, edge_tables, edges.count));
+    for (uint32_t i = 0; i < vertices.count; i++) vertex_tables[i] = vertices.items[i].table;
+    for (uint32_t i = 0; i < edges.count; i++) {
+        const ElementTable *edge = &edges.items[i];
+        edge_tables[i] = (EdgeTable){edge->source, edge->destination, edge->source_table, edge->destination_table};
+    }
+    *out = (GraphTables){vertex_tables, edge_tables, vertices.count, edges.count};
+    return STATUS_OK;
+}
+
 Status graph_view_open(Worker *worker, const GraphTables *tables, GraphView *out) {
     Vertex *firsts;
     *out = (GraphView){.tables = *tables};

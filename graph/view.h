@@ -5,6 +5,7 @@
  * vertices. Adjacency lists are those of the extended RID indices, which are read where they lie. */
 #pragma once
 
+#include "catalog/property_graph.h"
 #include "rid/link.h"
 
 typedef struct {
@@ -18,6 +19,8 @@ typedef struct {
     const EdgeTable *edge_tables;
     uint32_t vertex_table_count, edge_table_count;
 } GraphTables;
+
+MUST_CHECK Status graph_list_tables(Arena *arena, const PropertyGraph *graph, GraphTables *out);
 
 typedef uint32_t Vertex;
 #define VERTEX_NONE UINT32_MAX

@@ -20,6 +20,7 @@ typedef enum { JOIN_METHOD_AUTO, JOIN_METHOD_HASH, JOIN_METHOD_INDEX } JoinMetho
     X(CONDITION_FORMS, "condition_forms", HASH, "pushes NOT inward and turns ORed equalities into IN")             \
     X(OR_FACTORS, "or_factors", HASH, "derives join conditions and table filters from an OR")                      \
     X(LIST_JOINS, "list_joins", HASH, "joins on = ANY of a list by unnesting the list")                            \
+    X(PATH_ENDS, "path_ends", HASH, "searches for paths only between the vertices that the query can use")         \
     X(OUTER_TO_INNER, "outer_to_inner", HASH, "makes an outer join inner when its unmatched rows are dropped")     \
     X(OUTER_TO_ANTI, "outer_to_anti", HASH, "turns LEFT JOIN with IS NULL into an anti join")                      \
     X(UNUSED_JOINS, "unused_joins", HASH, "drops an outer join that adds no row and no column")                    \
@@ -57,6 +58,7 @@ typedef enum { JOIN_METHOD_AUTO, JOIN_METHOD_HASH, JOIN_METHOD_INDEX } JoinMetho
     X(ROUND_REUSE, "round_reuse", AUTO, "keeps a recursion's plan and hash tables from round to round")            \
     X(PACKED_ROWS, "packed_rows", AUTO, "drops a recursion's repeats by a bitmap or by packed integers")           \
     X(NEIGHBOUR_KEYS, "neighbour_keys", AUTO, "reads a foreign key through the neighbour in an extended index")    \
+    X(PATH_KERNELS, "path_kernels", AUTO, "has methods of their own for the best paths of a one-edge pattern")     \
     X(SUBQUERY_KEYS, "subquery_keys", AUTO, "restricts a subquery to the keys that its join can use")
 
 typedef enum {

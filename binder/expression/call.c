@@ -1,11 +1,13 @@
 /* binder/expression/call.c: calls of scalar functions and aggregates. */
 #include "binder/expression/call.h"
 
+#include "binder/element.h"
 #include "binder/expression.h"
 #include "binder/expression/comparison.h"
 #include "binder/expression/nested.h"
 #include "binder/expression/owner.h"
 #include "binder/field_division.h"
+#include "binder/graph_table.h"
 #include "binder/grouping.h"
 #include "binder/set_function.h"
 #include "binder/window.h"
@@ -78,6 +80,7 @@ static Status add_aggregate(BindingState *binding, const Scope *owner, const Ast
 
 static Status bind_aggregate(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     const Scope *owner;
+    if (scope->branch != NULL) return bind_path_aggregate(binding, scope, ast, out);
     TRY(aggregate_find_owner(binding, scope, ast, &owner));
     if (owner->grouping == NULL)
         return BIND_FAIL(binding, SQLSTATE_GROUPING, ast, "aggregate functions are not allowed in %s", owner->clause);
@@ -125,6 +128,10 @@ static Status bind_function(BindingState *binding, const Scope *scope, const Ast
     if (strcmp(name, "grouping") == 0) return bind_grouping_call(binding, scope, ast, out);
     if (strcmp(name, "struct_pack") == 0) return bind_structure(binding, scope, ast, out);
     if (set_call_is_one(ast)) return bind_set_call(binding, scope, ast, out);
+    if (binding->graph_depth > 0) {
+        TRY(bind_element_call(binding, scope, ast, out));
+        if (*out != NULL) return STATUS_OK;
+    }
     ExpressionList arguments;
     uint32_t mark = binding->binder->field_division_count;
     TRY(bind_expressions(binding, scope, ast->arguments, &arguments));

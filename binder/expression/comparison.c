@@ -2,6 +2,7 @@
  * BETWEEN, IN, the simple CASE and nullif. */
 #include "binder/expression/comparison.h"
 
+#include "binder/element.h"
 #include "binder/expression.h"
 #include "binder/expression/fold.h"
 #include "exec/functions/nested.h"
@@ -135,6 +136,10 @@ static bool may_have_fields(const AstExpression *ast) {
 Status bind_comparison(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {
     const AstExpression *left_ast = ast->arguments.items[0], *right_ast = ast->arguments.items[1];
     Comparison comparison = (Comparison)ast->comparison;
+    if (binding->graph_depth > 0) {
+        TRY(bind_element_comparison(binding, scope, ast, out));
+        if (*out != NULL) return STATUS_OK;
+    }
     if ((left_ast->kind != AST_ROW && right_ast->kind != AST_ROW) || !may_have_fields(left_ast) ||
         !may_have_fields(right_ast)) {
         Expression *left, *right;

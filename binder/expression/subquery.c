@@ -31,23 +31,27 @@ static SortKeyList take_order(Plan **top) {
     return node->order;
 }
 
-/* ARRAY(query) is array_agg over its rows, or an empty list. */
-static Status make_list(BindingState *binding, const AstExpression *ast, BoundQuery *bound, Expression **out) {
-    if (bound->outputs.count != 1)
-        return BIND_FAIL(binding, SQLSTATE_SYNTAX, ast, "subquery must return only one column");
-    AggregateCall call = {.order = take_order(&bound->plan)};
+Status bind_list_of_rows(BindingState *binding, Plan *plan, ColumnId column, int32_t position_bytes, Expression **out) {
+    AggregateCall call = {.order = take_order(&plan)};
+    Subquery subquery = {.kind = SUBQUERY_SCALAR};
     Expression *element;
-    TRY(ALLOCATED(element = builder_read(binding->builder, bound->outputs.items[0].column)));
+    TRY(ALLOCATED(element = builder_read(binding->builder, column)));
     TRY(LIST_APPEND(binding->arena, call.arguments, element));
-    TRY(aggregate_bind(binding->worker, "array_agg", false, binding_position(binding, ast), &call));
-    TRY(ALLOCATED(bound->plan = plan_make(binding->arena, PLAN_AGGREGATE, &bound->plan, 1)));
-    TRY(LIST_APPEND(binding->arena, bound->plan->aggregate.calls, call));
-    TRY(plan_add_column(binding->arena, binding->builder->query, bound->plan,
-                        (ColumnInfo){.type = call.type, .name = "array"}, &bound->outputs.items[0].column));
+    TRY(aggregate_bind(binding->worker, "array_agg", false, position_bytes, &call));
+    TRY(ALLOCATED(subquery.plan = plan_make(binding->arena, PLAN_AGGREGATE, &plan, 1)));
+    TRY(LIST_APPEND(binding->arena, subquery.plan->aggregate.calls, call));
+    TRY(plan_add_column(binding->arena, binding->builder->query, subquery.plan,
+                        (ColumnInfo){.type = call.type, .name = "array"}, &subquery.column));
     Expression *choices[] = {NULL, expression_constant(binding->arena, call.type, (Value){.text = EMPTY_TEXT})};
-    TRY(make_scalar(binding, ast, bound, &choices[0]));
+    TRY(make_node(binding, subquery, call.type, NULL, &choices[0]));
     return ALLOCATED(*out =
                          expression_make(binding->arena, EXPRESSION_COALESCE, call.type, choices, COUNT_OF(choices)));
+}
+
+static Status make_list(BindingState *binding, const AstExpression *ast, const BoundQuery *bound, Expression **out) {
+    if (bound->outputs.count != 1)
+        return BIND_FAIL(binding, SQLSTATE_SYNTAX, ast, "subquery must return only one column");
+    return bind_list_of_rows(binding, bound->plan, bound->outputs.items[0].column, binding_position(binding, ast), out);
 }
 
 static Status make_quantified(BindingState *binding, const Scope *scope, const AstExpression *ast,

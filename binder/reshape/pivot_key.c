@@ -45,7 +45,7 @@ static Status bind_listed_cell(const Source *source, const AstExpression *ast, E
     if ((*out)->kind == EXPRESSION_CONSTANT) return STATUS_OK;
     Value value;
     bool is_untyped = (*out)->is_untyped;
-    binding->binder->calls_table_function = true;
+    binding->binder->depends_on_data = true;
     TRY(evaluate_constant(binding->worker, *out, binding->binder->parameter_values, &value));
     TRY(ALLOCATED(*out = expression_constant(binding->arena, (*out)->type, value)));
     (*out)->is_untyped = is_untyped;
@@ -130,7 +130,7 @@ static Status add_found_values(const Source *source, const AstPivotKey *ast, Piv
     if (query->outputs.count != key->fields.count)
         return BIND_FAIL(binding, SQLSTATE_SYNTAX, ast->query, "the key of PIVOT has %u fields, but this query has %u",
                          key->fields.count, query->outputs.count);
-    binder->calls_table_function = true;
+    binder->depends_on_data = true;
     TRY(binder->collect_rows(binder->execution, query, &rows));
     for (size_t row = 0; row < rows.row_count; row++) {
         const char *name = NULL;

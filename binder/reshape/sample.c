@@ -24,7 +24,7 @@ static Status evaluate_argument(BindingState *binding, const AstExpression *ast,
         return BIND_FAIL(binding, SQLSTATE_TYPE_MISMATCH, ast, "the arguments of a sample must be numbers, not %s",
                          type_name(value->type).text);
     TRY(cast_bind(binding->worker, value, type_of(type), CAST_EXPLICIT, &value));
-    binding->binder->calls_table_function |= value->kind != EXPRESSION_CONSTANT;
+    binding->binder->depends_on_data |= value->kind != EXPRESSION_CONSTANT;
     return evaluate_constant(binding->worker, value, binding->binder->parameter_values, out);
 }
 
@@ -39,7 +39,7 @@ static Status find_size(BindingState *binding, const AstSample *sample, Value *o
 
 static Status find_seed(BindingState *binding, const AstSample *sample, Expression **out) {
     if (sample->seed == NULL) {
-        binding->binder->calls_table_function = true; /* each run draws anew */
+        binding->binder->depends_on_data = true; /* each run draws anew */
         uint64_t seed = hash_next_random(&binding->worker->context->random_state);
         return ALLOCATED(*out = expression_bigint(binding->arena, (int64_t)seed));
     }

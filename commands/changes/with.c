@@ -83,7 +83,7 @@ static Status prepare_cte(Execution *execution, WithPlan *plan, uint32_t positio
     inner.changing_with = &scope;
     inner.columns = (ResultColumns){0};
     TRY(part->runner->prepare(&inner, &part->plan));
-    execution->binder.calls_table_function |= inner.binder.calls_table_function;
+    execution->binder.depends_on_data |= inner.binder.depends_on_data;
     return make_call(execution, part, inner.columns, &plan->scope.calls[position]);
 }
 

@@ -9,8 +9,6 @@
 #include "commands/definitions/runners.h"
 #include "commands/definitions/structures.h"
 
-enum { MAX_ELEMENT_TABLES = 1000 };
-
 typedef struct {
     Execution *execution;
     Error *error;

@@ -3,6 +3,7 @@
 #include "optimizer/rewrite/rewrite.h"
 
 #include "optimizer/rewrite/passes/passes.h"
+#include "optimizer/rewrite/paths/paths.h"
 #include "optimizer/rewrite/unnest/unnest.h"
 
 /* What a tree contains: a bit for each PlanKind, and these. */
@@ -117,18 +118,27 @@ static Status survey_tree(Survey *survey, Tree tree) {
     return LIST_APPEND(survey->rewriter->arena, survey->trees, tree);
 }
 
+static void forget_survey(Survey *survey) {
+    for (uint32_t i = 0; i < survey->trees.count; i++)
+        if (survey->trees.items[i].notes != NULL) survey->trees.items[i].notes->is_surveyed = false;
+    survey->trees.count = survey->aggregates.count = 0;
+}
+
+static Status survey_root(Survey *survey) {
+    Query *query = survey->rewriter->query;
+    return survey_tree(survey, (Tree){.root = &query->root, .results = &query->outputs});
+}
+
 /* Sharing an aggregate makes a new tree, and ends those that lay only in its other copies. */
 static Status survey_query(Survey *survey) {
     Rewriter *rewriter = survey->rewriter;
     for (;;) {
         bool has_shared = false;
-        TRY(survey_tree(survey, (Tree){.root = &rewriter->query->root, .results = &rewriter->query->outputs}));
+        TRY(survey_root(survey));
         if (pass_is_on(rewriter->settings, PASS_COMMON_SUBPLANS))
             TRY(share_common_aggregate(rewriter, &survey->aggregates, &has_shared));
         if (!has_shared) return STATUS_OK;
-        for (uint32_t i = 0; i < survey->trees.count; i++)
-            if (survey->trees.items[i].notes != NULL) survey->trees.items[i].notes->is_surveyed = false;
-        survey->trees.count = survey->aggregates.count = 0;
+        forget_survey(survey);
     }
 }
 
@@ -216,6 +226,14 @@ static Status rewrite_tree(Survey *survey, Tree *tree) {
     return STATUS_OK;
 }
 
+/* It waits until the filters of all readers have sunk into shared plans, and then makes further ones. */
+static Status feed_searches(Survey *survey) {
+    for (uint32_t i = 0; i < survey->trees.count; i++)
+        if (!survey->trees.items[i].is_dissolved) TRY(bind_path_ends(survey->rewriter, survey->trees.items[i].root));
+    forget_survey(survey);
+    return survey_root(survey);
+}
+
 static Status prune_trees(Rewriter *rewriter, const Survey *survey) {
     if (survey->trees.count == 1 && !(survey->trees.items[0].contents & (NESTING | HAS_FALLIBLE_CALL)))
         return STATUS_OK;
@@ -248,6 +266,7 @@ Status rewrite_query(Worker *worker, const Settings *settings, Query *query) {
     if (query->needs_unnesting) TRY(unnest_query(&rewriter));
     TRY(survey_query(&survey));
     for (uint32_t i = survey.trees.count; i-- > 0;) TRY(rewrite_tree(&survey, &survey.trees.items[i]));
+    if (query->searches_paths) TRY(feed_searches(&survey));
     TRY(prune_trees(&rewriter, &survey));
     TRY(finish_trees(&rewriter, &survey));
     return rewriter.is_too_deep ? STATUS_ERROR : STATUS_OK;

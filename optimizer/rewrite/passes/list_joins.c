@@ -7,63 +7,13 @@
  * left side of an outer join. So this runs before subqueries are unnested, and leaves a lateral join to that. */
 #include "exec/functions/nested.h"
 #include "optimizer/rewrite/passes/passes.h"
-
-enum { NO_LEAF = UINT32_MAX, SEVERAL_LEAVES = UINT32_MAX - 1 };
-
-typedef struct {
-    Plan **slot;
-    uint32_t group; /* the same for leaves that equalities connect */
-} Leaf;
-
-/* The inputs of a tree of inner joins and filters. The last leaf has no slot, and stands for all that is outside. */
-typedef struct {
-    Rewriter *rewriter;
-    LIST(Leaf) leaves;
-    LIST(Expression **) conditions;
-} Region;
-
-static Status add_conditions(Region *region, Plan *node) {
-    for (uint32_t i = 0; i < node->conditions.count; i++)
-        TRY(LIST_APPEND(region->rewriter->arena, region->conditions, &node->conditions.items[i]));
-    return STATUS_OK;
-}
-
-static bool is_in_region(const Plan *node) {
-    return node->kind == PLAN_FILTER || (plan_is_join(node, JOIN_INNER) && !node->join.is_lateral);
-}
-
-static Status collect_region(Region *region, Plan **slot) {
-    TRY(rewriter_descend(region->rewriter));
-    if (!is_in_region(*slot))
-        return LIST_APPEND(region->rewriter->arena, region->leaves, ((Leaf){slot, region->leaves.count}));
-    for (uint32_t i = 0; i < (*slot)->inputs.count; i++) TRY(collect_region(region, &(*slot)->inputs.items[i]));
-    return add_conditions(region, *slot);
-}
-
-static uint32_t find_leaf(const Region *region, const Expression *expression) {
-    uint32_t found = NO_LEAF;
-    if (expression->kind == EXPRESSION_COLUMN) {
-        found = 0;
-        while (region->leaves.items[found].slot != NULL &&
-               !plan_outputs_column(*region->leaves.items[found].slot, expression->column))
-            found++;
-    }
-    for (uint32_t i = 0; i < expression->argument_count; i++) {
-        uint32_t leaf =
-            rewriter_can_descend(region->rewriter) ? find_leaf(region, expression->arguments[i]) : SEVERAL_LEAVES;
-        if (leaf != NO_LEAF) found = found == NO_LEAF || found == leaf ? leaf : SEVERAL_LEAVES;
-    }
-    return found;
-}
+#include "optimizer/rewrite/tools/region.h"
 
 /* Connects the leaves of a condition's two operands. False if they were connected, or are not two leaves. */
 static bool connect_leaves(Region *region, const Expression *condition) {
-    uint32_t left = find_leaf(region, condition->arguments[0]), right = find_leaf(region, condition->arguments[1]);
-    if (left >= SEVERAL_LEAVES || right >= SEVERAL_LEAVES) return false;
-    uint32_t kept = region->leaves.items[left].group, merged = region->leaves.items[right].group;
-    for (uint32_t i = 0; i < region->leaves.count; i++)
-        if (region->leaves.items[i].group == merged) region->leaves.items[i].group = kept;
-    return kept != merged;
+    uint32_t left = region_find_leaf(region, condition->arguments[0]);
+    uint32_t right = region_find_leaf(region, condition->arguments[1]);
+    return left < SEVERAL_LEAVES && right < SEVERAL_LEAVES && region_connect(region, left, right);
 }
 
 /* Repeats each row of *slot for the list's distinct elements. */
@@ -80,14 +30,14 @@ static Status expand_list(Rewriter *rewriter, Plan **slot, Expression *list, Col
 static Status join_elements(Region *region, Expression **condition) {
     Rewriter *rewriter = region->rewriter;
     Expression *value = (*condition)->arguments[0], *list = (*condition)->arguments[1];
-    Plan **holder = region->leaves.items[find_leaf(region, list)].slot, *elements;
+    Plan **holder = region->leaves.items[region_find_leaf(region, list)].slot, *elements;
     ColumnId element;
     if (holder == NULL) TRY(ALLOCATED(elements = plan_one_row(rewriter->arena)));
     TRY(expand_list(rewriter, holder != NULL ? holder : &elements, list, &element));
     TRY(ALLOCATED(*condition =
                       expression_compare(rewriter->arena, COMPARE_EQUAL, value, make_read(rewriter, element))));
     if (holder != NULL) return STATUS_OK;
-    Plan **searched = region->leaves.items[find_leaf(region, value)].slot;
+    Plan **searched = region->leaves.items[region_find_leaf(region, value)].slot;
     return ALLOCATED(*searched = plan_join(rewriter->arena, JOIN_INNER, *searched, elements));
 }
 
@@ -99,11 +49,10 @@ static bool can_join(Region *region, const Expression *condition) {
 
 /* `outer_join` is the LEFT JOIN whose right side this is, or NULL. */
 static Status rewrite_region(Rewriter *rewriter, Plan **root, Plan *outer_join) {
-    Region region = {.rewriter = rewriter};
-    TRY(collect_region(&region, root));
-    TRY(LIST_APPEND(rewriter->arena, region.leaves, ((Leaf){NULL, region.leaves.count})));
+    Region region;
+    TRY(region_collect(rewriter, root, &region));
     uint32_t own_count = region.conditions.count;
-    if (outer_join != NULL) TRY(add_conditions(&region, outer_join));
+    if (outer_join != NULL) TRY(region_add_conditions(&region, outer_join));
     for (uint32_t i = 0; i < region.conditions.count; i++)
         if (expression_is_comparison(*region.conditions.items[i], COMPARE_EQUAL))
             connect_leaves(&region, *region.conditions.items[i]);
@@ -111,7 +60,7 @@ static Status rewrite_region(Rewriter *rewriter, Plan **root, Plan *outer_join) 
         Expression **condition = region.conditions.items[i];
         if (!can_join(&region, *condition)) continue;
         if (i >= own_count && outer_join != NULL &&
-            find_leaf(&region, (*condition)->arguments[1]) == region.leaves.count - 1)
+            region_find_leaf(&region, (*condition)->arguments[1]) == region.leaves.count - 1)
             outer_join->join.is_lateral = rewriter->query->needs_unnesting = true;
         TRY(join_elements(&region, condition));
     }
@@ -147,8 +96,9 @@ static Status visit_plan(Walk *walk, Plan **slot, Plan *parent) {
     TRY(plan_visit_expressions(node, visit_expression, walk));
     if (parent != NULL && plan_is_join(parent, JOIN_LEFT) && node == join_right(parent))
         return rewrite_region(walk->rewriter, slot, parent);
-    return is_in_region(node) && (parent == NULL || !is_in_region(parent)) ? rewrite_region(walk->rewriter, slot, NULL)
-                                                                           : STATUS_OK;
+    return plan_is_in_region(node) && (parent == NULL || !plan_is_in_region(parent))
+               ? rewrite_region(walk->rewriter, slot, NULL)
+               : STATUS_OK;
 }
 
 Status join_through_lists(Rewriter *rewriter) {

@@ -225,3 +225,18 @@ Status substitute_in_plan(Rewriter *rewriter, const Substitution *substitution, 
     }
     return substitute_in_node(rewriter, substitution, plan);
 }
+
+Status make_union(Rewriter *rewriter, PlanList nodes, Plan **out) {
+    TRY(ALLOCATED(*out = plan_make(rewriter->arena, PLAN_UNION, nodes.items, nodes.count)));
+    for (uint32_t i = 0; i < nodes.count; i++) {
+        ColumnList columns = nodes.items[i]->columns;
+        columns.capacity = columns.count; /* so that the two lists part when one grows */
+        TRY(LIST_APPEND(rewriter->arena, (*out)->branches, columns));
+    }
+    for (uint32_t i = 0; i < nodes.items[0]->columns.count; i++) {
+        ColumnId column;
+        TRY(add_column_like(rewriter, nodes.items[0]->columns.items[i], &column));
+        TRY(LIST_APPEND(rewriter->arena, (*out)->columns, column));
+    }
+    return STATUS_OK;
+}

@@ -12,6 +12,8 @@ MUST_CHECK Expression *make_if(Rewriter *rewriter, Expression *condition, Expres
 MUST_CHECK Expression *make_connective(Rewriter *rewriter, ExpressionKind kind, Expression *left, Expression *right);
 MUST_CHECK Expression *make_subquery(Rewriter *rewriter, SubqueryKind kind, Plan *plan, ColumnId scalar_column);
 MUST_CHECK Plan *make_shared_read(Rewriter *rewriter, SharedPlan *shared);
+/* The UNION ALL of nodes whose own columns have the same types. */
+MUST_CHECK Status make_union(Rewriter *rewriter, PlanList nodes, Plan **out);
 MUST_CHECK Status make_aggregate_call(Rewriter *rewriter, const char *name, Expression *argument, AggregateCall *out);
 
 /* Fails if `expression` is NULL. */

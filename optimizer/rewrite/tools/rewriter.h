@@ -39,6 +39,11 @@ static inline bool plan_is_join(const Plan *plan, JoinKind kind) {
     return plan->kind == PLAN_JOIN && plan->join.kind == kind;
 }
 
+/* What stands for a missing FROM. */
+static inline bool plan_is_bare_row(const Plan *plan) {
+    return plan->kind == PLAN_VALUES && plan->values.row_count == 1 && plan->columns.count == 0;
+}
+
 static inline bool plan_is_distinct(const Plan *plan) {
     return plan->kind == PLAN_AGGREGATE && plan->aggregate.keys.count > 0 && plan->aggregate.calls.count == 0;
 }

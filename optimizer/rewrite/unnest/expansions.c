@@ -7,10 +7,6 @@ static bool works_row_by_row(const Plan *node) {
     return node->kind == PLAN_FILTER || node->kind == PLAN_PROJECT || node->kind == PLAN_EXPAND;
 }
 
-static bool is_bare_row(const Plan *node) {
-    return node->kind == PLAN_VALUES && node->values.row_count == 1 && node->columns.count == 0;
-}
-
 Status lift_expansions(Rewriter *rewriter, Plan **slot, bool *is_lifted) {
     Plan *join = *slot, *top = join_right(join), *lowest = NULL;
     ColumnSet left = {0};
@@ -69,7 +65,7 @@ static Status expand_for_all_rows(Numbering *numbering, Plan **slot) {
     TRY(append_reads(rewriter, &substitution.values, &copies));
     Plan *lowest = *slot;
     TRY(substitute_in_plan(rewriter, &substitution, lowest));
-    while (!is_bare_row(plan_input(lowest))) lowest = plan_input(lowest);
+    while (!plan_is_bare_row(plan_input(lowest))) lowest = plan_input(lowest);
     lowest->inputs.items[0] = rows;
     ExpressionList conditions = {0};
     TRY(append_expression(
@@ -84,7 +80,7 @@ static bool expands_left_row(const Numbering *numbering, Plan *node) {
     const Plan *below = node;
     bool expands = false;
     for (; works_row_by_row(below); below = plan_input(below)) expands |= below->kind == PLAN_EXPAND;
-    return expands && is_bare_row(below) && plan_reads_any(correlation->rewriter, node, &correlation->outer) &&
+    return expands && plan_is_bare_row(below) && plan_reads_any(correlation->rewriter, node, &correlation->outer) &&
            !(numbering->is_guarded && plan_may_fail_on_rows(correlation->rewriter, node));
 }
 

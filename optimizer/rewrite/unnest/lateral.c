@@ -162,9 +162,7 @@ Status unnest_lateral_join(Rewriter *rewriter, Plan **slot, Expression *guard) {
     if (pass_is_on(rewriter->settings, PASS_SUBQUERY_PULL_UP) && join->join.kind != JOIN_FULL)
         TRY(peel_right_input(rewriter, join, &peeled));
     if (guard != NULL) TRY(guard_join_keys(rewriter, join, guard));
-    const Plan *right = join_right(join);
-    if (join->join.kind == JOIN_INNER && right->columns.count == 0 && right->kind == PLAN_VALUES &&
-        right->values.row_count == 1) {
+    if (join->join.kind == JOIN_INNER && plan_is_bare_row(join_right(join))) {
         *slot = join_left(join);
         TRY(wrap_in_filter(rewriter, slot, join->conditions));
     } else {

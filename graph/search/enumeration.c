@@ -1,0 +1,108 @@
+/* graph/search/enumeration.c: all the paths that match, depth first. It holds one path at a time, and the arcs beside
+ * it that are still to be tried, however many paths there are. */
+#include "graph/search/guide.h"
+#include "graph/search/visited.h"
+
+/* A way to lengthen the path, from the point where it had length - 1 edges. */
+typedef struct {
+    Vertex vertex;
+    State state;
+    uint32_t length;
+    Hop hop;
+} Arrival;
+
+typedef struct {
+    LIST(Arrival) stack;
+    Hops path;
+    Visited visited;
+    uint32_t visited_at_start;
+    uint32_t first_arc_count; /* the job's parts take the arcs of the start in turn */
+    Guide guide;
+} Enumeration;
+
+static Status start_enumeration(Lane *lane, void *state) {
+    Enumeration *enumeration = state;
+    const Job *job = &lane->job;
+    TRY(guide_open(lane, &enumeration->guide, job->targets, job->target_count, GUIDE_ALL));
+    TRY(visited_reset(lane, &enumeration->visited));
+    enumeration->visited_at_start = enumeration->visited.keys.count;
+    enumeration->first_arc_count = 0;
+    return LIST_APPEND(lane->arena, enumeration->stack, ((Arrival){.vertex = job->start}));
+}
+
+static Status take_hop(Lane *lane, Enumeration *enumeration, const Arrival *arrival) {
+    const Search *search = lane->search;
+    if (search->needs_hops) {
+        enumeration->path.count = arrival->length - 1;
+        TRY(LIST_APPEND(lane->arena, enumeration->path, arrival->hop));
+    }
+    if (search->search->mode == PATH_WALK || state_most_edges(&search->automaton, arrival->state) == 0)
+        return STATUS_OK;
+    KeyTable *keys = &enumeration->visited.keys;
+    while (keys->count >= enumeration->visited_at_start + arrival->length) key_table_remove_last(keys);
+    bool is_new;
+    return visited_add(lane, &enumeration->visited, arrival->hop, arrival->vertex, &is_new);
+}
+
+static Status push_arcs(Lane *lane, Enumeration *enumeration, const Arrival *from) {
+    const Automaton *automaton = &lane->search->automaton;
+    const Place *place = &automaton->places[from->state.place];
+    Arrival next = {.state = state_step(automaton, from->state), .length = from->length + 1};
+    uint32_t most_edges = state_most_edges(automaton, next.state);
+    for (next.hop.move = place->first_move; next.hop.move < place->first_move + place->move_count; next.hop.move++) {
+        const Move *move = &lane->ahead[next.hop.move];
+        Arcs arcs;
+        TRY(move_list_arcs(lane, move, from->vertex, &arcs));
+        for (uint32_t i = 0; i < arcs.count; i++) {
+            next.vertex = move->first_head + arcs.heads[i];
+            next.hop.edge = arcs_edge(&arcs, i);
+            if (from->length == 0 && enumeration->first_arc_count++ % lane->job.part_count != lane->job.part) continue;
+            if ((move->skips_loops && next.vertex == from->vertex) ||
+                guide_rules_out(&enumeration->guide, next.vertex, most_edges) ||
+                visited_has(&enumeration->visited, move, next.hop.edge, next.vertex))
+                continue;
+            TRY(LIST_APPEND(lane->arena, enumeration->stack, next));
+        }
+    }
+    return STATUS_OK;
+}
+
+static Status report_path(Lane *lane, const Enumeration *enumeration, const Arrival *end) {
+    uint32_t tag;
+    Hop *hops;
+    if ((end->length == 0 && lane->job.part != 0) || !job_find_tag(&lane->job, end->vertex, &tag)) return STATUS_OK;
+    lane_add_path(lane, tag, end->vertex, end->length, 0);
+    if (!lane->search->needs_hops || end->length == 0) return STATUS_OK;
+    TRY(lane_add_hops(lane, end->length, &hops));
+    memcpy(hops, enumeration->path.items, end->length * sizeof *hops);
+    return STATUS_OK;
+}
+
+/* Tries to go on in the present segment, and in each later one that can be entered without an edge. */
+static Status arrive(Lane *lane, Enumeration *enumeration, Arrival at) {
+    const Automaton *automaton = &lane->search->automaton;
+    bool has_closed = path_has_closed(lane, at.vertex, at.length);
+    if (at.length > 0) TRY(take_hop(lane, enumeration, &at));
+    while (at.state.place != automaton->final_place) {
+        const Place *place = &automaton->places[at.state.place];
+        bool exits = state_can_exit(automaton, at.state);
+        if (!has_closed && state_can_step(automaton, at.state)) TRY(push_arcs(lane, enumeration, &at));
+        if (exits) TRY(junction_accepts(lane, place->junction, at.vertex, &exits));
+        if (!exits) return STATUS_OK;
+        at.state = (State){.place = place->exit_place};
+    }
+    return report_path(lane, enumeration, &at);
+}
+
+static Status resume_enumeration(Lane *lane, void *state, bool *is_done) {
+    Enumeration *enumeration = state;
+    while (enumeration->stack.count > 0 && !lane_is_full(lane))
+        TRY(arrive(lane, enumeration, enumeration->stack.items[--enumeration->stack.count]));
+    *is_done = enumeration->stack.count == 0;
+    return STATUS_OK;
+}
+
+const Method enumeration_method = {.name = "DepthFirstSearch",
+                                   .state_bytes = sizeof(Enumeration),
+                                   .start = start_enumeration,
+                                   .resume = resume_enumeration};
