@@ -27,6 +27,8 @@
 #define TARGET_AVX2
 #endif
 
+enum { CACHE_LINE_BYTES = 64 };
+
 static inline bool cpu_has_avx2(void) {
 #if HAVE_AVX2
     return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2");

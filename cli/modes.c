@@ -207,10 +207,11 @@ static const Mode modes[] = {
     {"json", "", print_json, false},
     {"markdown", "NULL", print_markdown, false},
     {"line", "NULL", print_line, true},
+    {"dot", "", print_dot, false},
     {"trash", "", print_trash, false},
 };
 
-const char mode_names[] = "table, csv, tsv, json, markdown, line and trash";
+const char mode_names[] = "table, csv, tsv, json, markdown, line, dot and trash";
 
 const Mode *mode_find(const char *name) {
     for (size_t i = 0; i < COUNT_OF(modes); i++)

@@ -130,7 +130,7 @@ bool psql_run(Shell *shell, graindb_text line);
 void psql_list_names(Strings *names);
 extern const char psql_help[];
 
-/* modes.c and table.c: printing results. */
+/* modes.c, table.c and dot.c: printing results. */
 
 struct Mode {
     const char *name;
@@ -143,7 +143,7 @@ const Mode *mode_find(const char *name); /* NULL if there is none */
 extern const char mode_names[];
 graindb_text mode_null_text(const Shell *shell);
 bool type_is_number(graindb_type type);
-ResultReader print_plan, print_table;
+ResultReader print_plan, print_table, print_dot;
 
 /* commands/schema.c: the database as SQL. A NULL pattern matches every table. */
 
@@ -151,10 +151,11 @@ bool schema_print_tables(Shell *shell, const char *pattern);
 bool schema_print_definitions(Shell *shell, const char *pattern);
 bool schema_dump(Shell *shell);
 
-/* commands/import.c and commands/predefine.c: from files to joins. */
+/* commands/import.c, commands/predefine.c and commands/graph.c: from files to joins, and on to a graph. */
 
 bool import_path(Shell *shell, const char *path, const char *table); /* `table` may be NULL */
 bool predefine_suggested_joins(Shell *shell);
+bool graph_create_from_joins(Shell *shell, const char *name);
 
 /* prompt/: the prompt. */
 

@@ -70,4 +70,5 @@ engine_sources += files(
   'system/schema_objects.c',
   'system/schema_text.c',
   'system/series.c',
+  'system/suggest_graph.c',
 )

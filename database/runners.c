@@ -128,6 +128,7 @@ const TableFunction *const all_table_functions[] = {
     &betweenness_function,
     &rejects_table.function,
     &suggestions_table.function,
+    &graph_suggestion_table.function,
     &functions_table.function,
     &joins_table.function,
     &keywords_table.function,

@@ -91,6 +91,19 @@ static inline uint32_t adjacency_degree(const Adjacency *lists, Rid owner) { /* 
     return owner < lists->owner_count ? lists->ends[owner] - lists->begins[owner] : 0;
 }
 
+/* The first entry of the owner's list whose neighbour is not below this one, or the list's end. */
+static inline uint32_t adjacency_find_entry(const Adjacency *lists, Rid owner, Rid neighbour) {
+    uint32_t begin = lists->begins[owner], end = lists->ends[owner];
+    while (begin < end) {
+        uint32_t middle = begin + (end - begin) / 2;
+        if (lists->neighbours[middle] < neighbour)
+            begin = middle + 1;
+        else
+            end = middle;
+    }
+    return begin;
+}
+
 static inline Rid adjacency_edge(const Adjacency *lists, uint32_t entry) {
     return lists->edges ? lists->edges[entry] : entry;
 }

@@ -74,7 +74,8 @@ static bool find_structure(BindingState *binding, const Scope *scope, const AstE
                            .column = {.qualifier = ast->column.schema, .name = ast->column.qualifier}};
     Resolution found = scope_resolve(scope, out);
     if (found.scope == NULL) return find_structure(binding, scope, out, &(AstExpression){0});
-    return query_column_type(binding->builder->query, found.column->column).id == TYPE_STRUCT;
+    return !found.column->is_element &&
+           query_column_type(binding->builder->query, found.column->column).id == TYPE_STRUCT;
 }
 
 static Status bind_other_name(BindingState *binding, const Scope *scope, const AstExpression *ast, Expression **out) {

@@ -62,6 +62,8 @@ static bool run_output(Shell *shell, char *const *arguments) {
     return is_console ? destination_close(shell) : destination_open(shell, arguments[0], false);
 }
 
+static bool run_graph(Shell *shell, char *const *arguments) { return graph_create_from_joins(shell, arguments[0]); }
+
 static bool run_predefine(Shell *shell, char *const *arguments) { return predefine_suggested_joins(shell); }
 
 static bool run_print(Shell *shell, char *const *arguments) {
@@ -94,11 +96,12 @@ static const Command commands[] = {
     {".bail", "on|off", "Stop a script at its first error (on)", 1, 1, run_bail, PRINTS_NOTHING},
     {".dump", "", "Print SQL that restores the whole database", 0, 0, run_dump, PRINTS_RESULT},
     {".exit", "", "The same as .quit", 0, 0, run_quit, PRINTS_NOTHING},
+    {".graph", "NAME", "Make a property graph of the predefined joins", 1, 1, run_graph, PRINTS_NOTHING},
     {".headers", "on|off", "Print column names (on)", 1, 1, run_headers, PRINTS_NOTHING},
     {".help", "", "Print this list", 0, 0, run_help, PRINTS_RESULT},
     {".import", "PATH [TABLE]", "Make a table of a CSV file, or of each in a folder", 1, 2, run_import, PRINTS_NOTHING},
     {".maxrows", "COUNT", "Shorten tables on a terminal (40; 0 shows all)", 1, 1, run_maxrows, PRINTS_NOTHING},
-    {".mode", "[MODE]", "table, csv, tsv, json, markdown, line or trash", 0, 1, run_mode, PRINTS_NOTHING},
+    {".mode", "[MODE]", "table, csv, tsv, json, markdown, line, dot or trash", 0, 1, run_mode, PRINTS_NOTHING},
     {".nullvalue", "TEXT", "Print this for NULL", 1, 1, run_nullvalue, PRINTS_NOTHING},
     {".once", "FILE", "Send the next result to a file", 1, 1, run_once, PRINTS_NOTHING},
     {".output", "[FILE]", "Send results to a file, or back to the screen", 0, 1, run_output, PRINTS_NOTHING},

@@ -13,3 +13,5 @@ extern const SystemTable tables_table, columns_table, views_table, table_constra
 extern const SystemTable joins_table, storage_table;
 /* schema.c */
 extern const SystemTable schema_table;
+/* suggest_graph.c */
+extern const SystemTable graph_suggestion_table;

@@ -127,7 +127,6 @@ static size_t count_morsels(const Worker *worker, const Pipeline *pipeline, size
 }
 
 static Status make_lanes(Arena *arena, uint32_t lane_count, Lane ***lanes) {
-    enum { CACHE_LINE_BYTES = 64 };
     Morsels *morsels;
     TRY(ARENA_NEW(arena, morsels));
     TRY(ARENA_BUFFER(arena, *lanes, lane_count));

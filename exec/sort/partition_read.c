@@ -5,7 +5,6 @@ enum {
     PARTITION_ROWS = 8 << 10,    /* neighbouring buckets are joined up to this size */
     MIN_SHARED_ROWS = 256 << 10, /* a smaller partition is never worth all threads */
     LOAD_TASK_ROWS = 64 << 10,
-    CACHE_LINE_BYTES = 64,
     PREFETCHED_BYTES = 512, /* of a fragment; past that, the processor has noticed */
 };
 

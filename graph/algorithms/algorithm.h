@@ -53,14 +53,13 @@ MUST_CHECK Status run_blocks(Worker *worker, Vertex limit, BlockFunction functio
 /* Makes the first vertex of each group its leader. */
 MUST_CHECK Status choose_first_leaders(Worker *worker, Vertex *leaders, Vertex limit);
 
-/* The graph without its directions, loops and repeated edges. Lists are sorted. */
+/* The graph without its directions, loops and repeated edges. The lists of a block lie side by side. */
 typedef struct {
     size_t *begins;
-    uint32_t *counts; /* of each list */
+    uint32_t *counts;  /* of each list */
+    uint32_t *degrees; /* the same, unless it is oriented */
     Vertex *neighbours;
-    /* Only if it is oriented. */
-    uint32_t *degrees; /* as they would be if it were not */
-    uint8_t *ways;     /* beside the neighbours: 2 where there are edges in both directions, else 1 */
+    size_t room; /* for neighbours */
 } SimpleGraph;
 
 /* An oriented one lists each edge only at the end that has fewer edges, so that no list is long. */

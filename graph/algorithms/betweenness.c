@@ -9,18 +9,23 @@
 
 #include <math.h>
 
+enum { PREFETCH_VERTICES = 8 };
 enum { SMALL_GRAPH_SEARCHES = 64, SMALL_GRAPH_VERTICES = 4096 }; /* such searches are too short to share one by one */
 
+/* A search from one source. Its arrays are by place in the order in which it reaches the vertices. */
 typedef struct {
-    double path_count, share;
-    uint32_t level; /* 1 at the source; 0 where the search has not been */
-} Visit;
-
-typedef struct {
-    Visit *visits;
     Vertex *order;
+    double *shares;
     uint32_t count;
 } Sweep;
+
+/* A worker's own. */
+typedef struct {
+    uint32_t *places; /* by vertex; 0 where the search has not been, and so from 1 */
+    double *path_counts;
+    uint32_t *successors; /* the places that each leads to on the next level, one list after another */
+    size_t *successor_ends;
+} Scratch;
 
 typedef struct {
     Adjacency forward;
@@ -28,6 +33,7 @@ typedef struct {
     bool is_directed;
     const Vertex *sources; /* of this round */
     Sweep *sweeps;
+    Scratch *scratches;
 } Brandes;
 
 static const Vertex *list_of(const Brandes *brandes, Vertex vertex, const Vertex **end) {
@@ -38,54 +44,87 @@ static const Vertex *list_of(const Brandes *brandes, Vertex vertex, const Vertex
     return list;
 }
 
-static Status count_paths(const Brandes *brandes, Worker *worker, Vertex source, Sweep *sweep) {
-    size_t spent = 0;
-    sweep->visits[source] = (Visit){.path_count = 1, .level = 1};
-    sweep->order[0] = source;
-    sweep->count = 1;
-    for (uint32_t next = 0; next < sweep->count; next++) {
-        const Visit from = sweep->visits[sweep->order[next]];
-        const Vertex *end, *list = list_of(brandes, sweep->order[next], &end);
-        if (isinf(from.path_count))
-            return FAIL(worker->error, SQLSTATE_OUT_OF_RANGE, "the graph has too many shortest paths to count");
-        TRY(stretch_spend(worker, &spent, (size_t)(end - list) * sizeof(Visit)));
+static Status list_successors(const Brandes *brandes, Worker *worker, const Scratch *scratch, Sweep *sweep) {
+    Vertex *restrict order = sweep->order;
+    uint32_t *restrict places = scratch->places, *restrict successors = scratch->successors, count = 1;
+    size_t successor_count = 0, spent = 0;
+    for (uint32_t next = 1, level_end = 1; next <= count; next++) {
+        const Vertex *end, *list;
+        if (next > level_end) level_end = count;
+        if (count - next > PREFETCH_VERTICES)
+            __builtin_prefetch(list_of(brandes, order[next + PREFETCH_VERTICES], &end));
+        list = list_of(brandes, order[next], &end);
+        TRY(stretch_spend(worker, &spent, (size_t)(end - list) * sizeof *list));
         for (Vertex last = VERTEX_NONE; list < end; last = *list++) {
-            Visit *visit = &sweep->visits[*list];
-            if (visit->level == 0) {
-                visit->level = from.level + 1;
-                sweep->order[sweep->count++] = *list;
-            }
-            if (visit->level > from.level && *list != last) visit->path_count += from.path_count;
+            uint32_t place = places[order[count + 1] = *list], is_new = place == 0;
+            count += is_new;
+            successors[successor_count] = places[*list] = place |= count & -is_new;
+            successor_count += (place > level_end) & (*list != last);
         }
+        scratch->successor_ends[next] = successor_count;
+    }
+    sweep->count = count;
+    return STATUS_OK;
+}
+
+static Status count_paths(Worker *worker, const Scratch *scratch, uint32_t count) {
+    double *path_counts = scratch->path_counts;
+    TRY(stretch_fill(worker, path_counts, 0, ((size_t)count + 1) * sizeof *path_counts));
+    path_counts[1] = 1;
+    for (size_t place = 1, at = 0; place <= count; place++) {
+        TRY(stretch_check(worker, place));
+        if (isinf(path_counts[place]))
+            return FAIL(worker->error, SQLSTATE_OUT_OF_RANGE, "the graph has too many shortest paths to count");
+        for (; at < scratch->successor_ends[place]; at++) path_counts[scratch->successors[at]] += path_counts[place];
     }
     return STATUS_OK;
 }
 
+/* Once a place has its share, its count of paths is replaced by what each of those paths hands back. */
 static Status sweep_from_source(void *argument, Worker *worker, size_t task) {
     const Brandes *brandes = argument;
-    Sweep sweep = brandes->sweeps[task];
-    size_t spent = 0;
-    TRY(count_paths(brandes, worker, brandes->sources[task], &sweep));
-    brandes->sweeps[task].count = sweep.count;
-    for (uint32_t next = sweep.count; next-- > 1;) {
-        Visit *visit = &sweep.visits[sweep.order[next]];
-        const Vertex *end, *list = list_of(brandes, sweep.order[next], &end);
+    const Scratch *scratch = &brandes->scratches[worker->index];
+    Sweep *sweep = &brandes->sweeps[task];
+    scratch->places[sweep->order[1] = brandes->sources[task]] = 1;
+    TRY(list_successors(brandes, worker, scratch, sweep));
+    TRY(count_paths(worker, scratch, sweep->count));
+    for (uint32_t place = sweep->count; place > 0; place--) {
         double sum = 0;
-        TRY(stretch_spend(worker, &spent, (size_t)(end - list) * sizeof(Visit)));
-        for (Vertex last = VERTEX_NONE; list < end; last = *list++) {
-            const Visit *further = &sweep.visits[*list];
-            if (further->level > visit->level && *list != last) sum += (1 + further->share) / further->path_count;
-        }
-        visit->share = sum * visit->path_count;
+        TRY(stretch_check(worker, place));
+        for (size_t at = scratch->successor_ends[place - 1]; at < scratch->successor_ends[place]; at++)
+            sum += scratch->path_counts[scratch->successors[at]];
+        sweep->shares[place] = sum * scratch->path_counts[place];
+        scratch->path_counts[place] = sum + 1 / scratch->path_counts[place];
+        scratch->places[sweep->order[place]] = 0;
     }
     return STATUS_OK;
 }
 
 static Status add_shares(Worker *worker, const Sweep *sweep, double factor, double *scores) {
-    for (uint32_t i = 0; i < sweep->count; i++) {
-        TRY(stretch_check(worker, i));
-        scores[sweep->order[i]] += factor * sweep->visits[sweep->order[i]].share;
-        sweep->visits[sweep->order[i]] = (Visit){0};
+    for (uint32_t place = 2; place <= sweep->count; place++) {
+        TRY(stretch_check(worker, place));
+        scores[sweep->order[place]] += factor * sweep->shares[place];
+    }
+    return STATUS_OK;
+}
+
+static Status open_brandes(Problem *problem, uint32_t sweep_count, Brandes *brandes) {
+    Worker *worker = problem->worker;
+    size_t place_count = (size_t)problem->view.vertex_limit + 2;
+    TRY(brandes->is_directed ? graph_view_merge(worker, &problem->view, EDGES_FORWARD, false, &brandes->forward)
+                             : simple_graph_build(problem, false, &brandes->undirected));
+    TRY(ARENA_BUFFER(worker->arena, brandes->sweeps, sweep_count));
+    for (Sweep *sweep = brandes->sweeps; sweep < brandes->sweeps + sweep_count; sweep++) {
+        TRY(ARENA_BUFFER(worker->arena, sweep->order, place_count));
+        TRY(ARENA_BUFFER(worker->arena, sweep->shares, place_count));
+    }
+    TRY(ARENA_BUFFER(worker->arena, brandes->scratches, worker_count(worker)));
+    for (Scratch *scratch = brandes->scratches; scratch < brandes->scratches + worker_count(worker); scratch++) {
+        TRY(STRETCH_ARRAY(worker, scratch->places, place_count));
+        TRY(STRETCH_ARRAY(worker, scratch->successor_ends, place_count));
+        TRY(ARENA_BUFFER(worker->arena, scratch->path_counts, place_count));
+        TRY(ARENA_BUFFER(worker->arena, scratch->successors,
+                         1 + brandes->undirected.room / 2 + brandes->forward.entry_count));
     }
     return STATUS_OK;
 }
@@ -117,15 +156,9 @@ Status compute_betweenness(Problem *problem, Solution *out) {
     uint32_t round_count =
         MIN(count, limit < SMALL_GRAPH_VERTICES ? (uint32_t)SMALL_GRAPH_SEARCHES : worker_count(worker));
     Brandes brandes = {.is_directed = problem->options.is_directed};
-    TRY(brandes.is_directed ? graph_view_merge(worker, &problem->view, EDGES_FORWARD, false, &brandes.forward)
-                            : simple_graph_build(problem, false, &brandes.undirected));
+    TRY(open_brandes(problem, round_count, &brandes));
     TRY(draw_sources(problem, count, &sources));
     TRY(STRETCH_ARRAY(worker, out->reals, limit));
-    TRY(ARENA_BUFFER(worker->arena, brandes.sweeps, round_count));
-    for (uint32_t i = 0; i < round_count; i++) {
-        TRY(STRETCH_ARRAY(worker, brandes.sweeps[i].visits, limit));
-        TRY(ARENA_BUFFER(worker->arena, brandes.sweeps[i].order, limit));
-    }
     double factor = (double)problem->view.vertex_count / count / (brandes.is_directed ? 1 : 2);
     for (size_t first = 0; first < count; first += round_count) {
         size_t task_count = MIN(count - first, round_count);

@@ -42,7 +42,7 @@ static const Algorithm algorithms[] = {
      "betweenness",
      TYPE_DOUBLE,
      TAKES(SAMPLES) | TAKES(SEED) | TAKES(DIRECTED),
-     {.is_directed = true, .samples = 1000}},
+     {.is_directed = true, .samples = 256}},
 };
 
 /* A column before the last one. */

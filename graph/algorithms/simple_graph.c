@@ -1,66 +1,53 @@
-/* graph/algorithms/simple_graph.c: merges each vertex's two sorted lists into one without repeats. */
+/* graph/algorithms/simple_graph.c: joins each vertex's two lists into one without repeats. Both are sorted, but merging
+ * them would make each step wait for the one before. So a neighbour is instead stamped when it is taken. */
 #include "base/values/stretch.h"
 #include "graph/algorithms/algorithm.h"
 
 typedef struct {
     Adjacency lists[2];
+    Vertex limit;
     uint32_t *sizes; /* both lists together; NULL unless it is oriented */
+    Vertex **stamps; /* by worker and vertex: the last one whose list took it */
     SimpleGraph *graph;
-} Merging;
+} Joining;
 
-static uint64_t count_entries(const Merging *merging, Vertex vertex) {
-    return (uint64_t)adjacency_degree(&merging->lists[0], vertex) + adjacency_degree(&merging->lists[1], vertex);
-}
-
-/* Each step takes the smaller head, without a branch. Returns the number of neighbours. */
-static ALWAYS_INLINE uint32_t merge_lists(const Merging *merging, Vertex vertex, Vertex *restrict out,
-                                          uint8_t *restrict ways) {
-    const Adjacency *lists = merging->lists;
-    const Vertex *left = lists[0].neighbours + lists[0].begins[vertex],
-                 *left_end = lists[0].neighbours + lists[0].ends[vertex];
-    const Vertex *right = lists[1].neighbours + lists[1].begins[vertex],
-                 *right_end = lists[1].neighbours + lists[1].ends[vertex];
-    uint32_t count = 0;
-    for (Vertex last = VERTEX_NONE; left < left_end || right < right_end;) {
-        Vertex from_left = left < left_end ? *left : VERTEX_NONE, from_right = right < right_end ? *right : VERTEX_NONE;
-        Vertex next = out[count] = MIN(from_left, from_right);
-        if (ways != NULL) ways[count] = 1 + (from_left == from_right);
-        count += (next != last) & (next != vertex);
-        left += from_left == next;
-        right += from_right == next;
-        last = next;
+static ALWAYS_INLINE uint32_t take_list(const Adjacency *lists, Vertex vertex, Vertex *restrict stamps,
+                                        Vertex *restrict out, uint32_t count) {
+    for (const Vertex *at = lists->neighbours + lists->begins[vertex], *end = lists->neighbours + lists->ends[vertex];
+         at < end; at++) {
+        out[count] = *at;
+        count += stamps[*at] != vertex;
+        stamps[*at] = vertex;
     }
     return count;
 }
 
-static Status merge_block(void *argument, Worker *worker, Vertex begin, Vertex end) {
-    const Merging *merging = argument;
-    const SimpleGraph *graph = merging->graph;
-    size_t at = graph->begins[begin];
-    for (Vertex vertex = begin; vertex < end; at += graph->counts[vertex++]) {
-        graph->begins[vertex] = at;
-        graph->counts[vertex] = merge_lists(merging, vertex, graph->neighbours + at, NULL);
+static ALWAYS_INLINE uint32_t keep_larger(const uint32_t *sizes, Vertex vertex, Vertex *list, uint32_t count) {
+    uint64_t rank = (uint64_t)sizes[vertex] << 32 | vertex;
+    uint32_t kept_count = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        Vertex neighbour = list[kept_count] = list[i];
+        kept_count += ((uint64_t)sizes[neighbour] << 32 | neighbour) > rank;
     }
-    return STATUS_OK;
+    return kept_count;
 }
 
-static Status orient_block(void *argument, Worker *worker, Vertex begin, Vertex end) {
-    const Merging *merging = argument;
-    const SimpleGraph *graph = merging->graph;
-    const uint32_t *sizes = merging->sizes;
+static Status join_block(void *argument, Worker *worker, Vertex begin, Vertex end) {
+    const Joining *joining = argument;
+    const SimpleGraph *graph = joining->graph;
+    Vertex **stamps = &joining->stamps[worker->index];
+    if (*stamps == NULL) {
+        TRY(ARENA_BUFFER(worker->arena, *stamps, joining->limit));
+        TRY(stretch_fill(worker, *stamps, UINT8_MAX, joining->limit * sizeof **stamps));
+    }
     size_t at = graph->begins[begin];
     for (Vertex vertex = begin; vertex < end; at += graph->counts[vertex++]) {
         Vertex *list = graph->neighbours + at;
-        uint8_t *ways = graph->ways + at;
-        uint32_t degree = graph->degrees[vertex] = merge_lists(merging, vertex, list, ways), count = 0;
-        uint64_t rank = (uint64_t)sizes[vertex] << 32 | vertex;
-        for (uint32_t i = 0; i < degree; i++) {
-            Vertex neighbour = list[count] = list[i];
-            ways[count] = ways[i];
-            count += ((uint64_t)sizes[neighbour] << 32 | neighbour) > rank;
-        }
+        (*stamps)[vertex] = vertex;
+        uint32_t count = take_list(&joining->lists[EDGES_FORWARD], vertex, *stamps, list, 0);
+        count = graph->degrees[vertex] = take_list(&joining->lists[EDGES_BACKWARD], vertex, *stamps, list, count);
         graph->begins[vertex] = at;
-        graph->counts[vertex] = count;
+        graph->counts[vertex] = joining->sizes != NULL ? keep_larger(joining->sizes, vertex, list, count) : count;
     }
     return STATUS_OK;
 }
@@ -69,23 +56,22 @@ static Status orient_block(void *argument, Worker *worker, Vertex begin, Vertex 
 Status simple_graph_build(Problem *problem, bool is_oriented, SimpleGraph *out) {
     Worker *worker = problem->worker;
     Vertex limit = problem->view.vertex_limit;
-    Merging merging = {.graph = out};
-    size_t entry_count = 0;
-    *out = (SimpleGraph){0};
-    TRY(problem_open_lists(problem, merging.lists));
+    Joining joining = {.limit = limit, .graph = out};
+    TRY(problem_open_lists(problem, joining.lists));
+    TRY(ARENA_ARRAY(worker->arena, joining.stamps, worker_count(worker)));
     TRY(ARENA_BUFFER(worker->arena, out->begins, limit));
     TRY(ARENA_BUFFER(worker->arena, out->counts, limit));
-    if (is_oriented) TRY(ARENA_BUFFER(worker->arena, merging.sizes, limit));
-    for (Vertex vertex = 0; vertex < limit; vertex++) {
-        uint64_t size = count_entries(&merging, vertex);
-        TRY(stretch_check(worker, vertex));
-        if (vertex % BLOCK_VERTICES == 0) out->begins[vertex] = entry_count;
-        if (is_oriented) merging.sizes[vertex] = (uint32_t)MIN(size, UINT32_MAX);
-        entry_count += size;
-    }
-    TRY(ARENA_BUFFER(worker->arena, out->neighbours, entry_count));
-    if (!is_oriented) return run_blocks(worker, limit, merge_block, &merging);
     TRY(ARENA_BUFFER(worker->arena, out->degrees, limit));
-    TRY(ARENA_BUFFER(worker->arena, out->ways, entry_count));
-    return run_blocks(worker, limit, orient_block, &merging);
+    if (is_oriented) TRY(ARENA_BUFFER(worker->arena, joining.sizes, limit));
+    out->room = 0;
+    for (Vertex vertex = 0; vertex < limit; vertex++) {
+        uint64_t size =
+            (uint64_t)adjacency_degree(&joining.lists[0], vertex) + adjacency_degree(&joining.lists[1], vertex);
+        TRY(stretch_check(worker, vertex));
+        if (vertex % BLOCK_VERTICES == 0) out->begins[vertex] = out->room;
+        if (is_oriented) joining.sizes[vertex] = (uint32_t)MIN(size, UINT32_MAX);
+        out->room += size;
+    }
+    TRY(ARENA_BUFFER(worker->arena, out->neighbours, out->room));
+    return run_blocks(worker, limit, join_block, &joining);
 }

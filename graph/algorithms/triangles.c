@@ -5,28 +5,36 @@
 
 /* A worker's own. */
 typedef struct {
-    uint8_t *marks; /* by vertex: its ways with the corner at hand, or 0 */
+    bool *marks; /* by vertex: whether it is in the list of the corner at hand */
     int64_t *counts;
 } Tally;
 
 typedef struct {
     SimpleGraph graph;
     Vertex limit;
-    bool counts_ways; /* a corner gets the ways of the opposite edge, rather than 1 */
+    const Adjacency *forward; /* if a corner gets one for each direction of the opposite edge, rather than 1 */
     Tally *tallies;
     uint32_t tally_count;
     int64_t *totals;
 } Counting;
 
-static ALWAYS_INLINE void count_at_edge(const Counting *counting, Tally tally, Vertex corner, size_t entry) {
+static bool has_edge(const Adjacency *lists, Vertex tail, Vertex head) {
+    uint32_t entry = adjacency_find_entry(lists, tail, head);
+    return entry < lists->ends[tail] && lists->neighbours[entry] == head;
+}
+
+static int weigh_edge(const Counting *counting, Vertex one, Vertex other) {
+    return counting->forward ? has_edge(counting->forward, one, other) + has_edge(counting->forward, other, one) : 1;
+}
+
+static ALWAYS_INLINE void count_at_edge(const Counting *counting, Tally tally, Vertex corner, Vertex second) {
     const SimpleGraph *graph = &counting->graph;
-    Vertex second = graph->neighbours[entry];
-    for (size_t at = graph->begins[second], end = at + graph->counts[second]; at < end; at++) {
-        Vertex third = graph->neighbours[at];
-        if (LIKELY(tally.marks[third] == 0)) continue;
-        tally.counts[corner] += counting->counts_ways ? graph->ways[at] : 1;
-        tally.counts[second] += counting->counts_ways ? tally.marks[third] : 1;
-        tally.counts[third] += counting->counts_ways ? graph->ways[entry] : 1;
+    for (const Vertex *third = graph->neighbours + graph->begins[second], *end = third + graph->counts[second];
+         third < end; third++) {
+        if (LIKELY(!tally.marks[*third])) continue;
+        tally.counts[corner] += weigh_edge(counting, second, *third);
+        tally.counts[second] += weigh_edge(counting, corner, *third);
+        tally.counts[*third] += weigh_edge(counting, corner, second);
     }
 }
 
@@ -43,16 +51,16 @@ static Status count_block(void *argument, Worker *worker, Vertex begin, Vertex e
     for (Vertex corner = begin; corner < end; corner++) {
         size_t first = graph->begins[corner], last = first + graph->counts[corner];
         TRY(stretch_spend(worker, &spent, (last - first) * (last - first)));
-        for (size_t at = first; at < last; at++) tally->marks[graph->neighbours[at]] = graph->ways[at];
+        for (size_t at = first; at < last; at++) tally->marks[graph->neighbours[at]] = true;
         for (size_t at = first; at < last; at++) {
             if (at + OFFSET_PREFETCH_ENTRIES < block_end) {
                 __builtin_prefetch(&graph->begins[graph->neighbours[at + OFFSET_PREFETCH_ENTRIES]]);
                 __builtin_prefetch(&graph->counts[graph->neighbours[at + OFFSET_PREFETCH_ENTRIES]]);
                 __builtin_prefetch(&graph->neighbours[graph->begins[graph->neighbours[at + LIST_PREFETCH_ENTRIES]]]);
             }
-            count_at_edge(counting, *tally, corner, at);
+            count_at_edge(counting, *tally, corner, graph->neighbours[at]);
         }
-        for (size_t at = first; at < last; at++) tally->marks[graph->neighbours[at]] = 0;
+        for (size_t at = first; at < last; at++) tally->marks[graph->neighbours[at]] = false;
     }
     return STATUS_OK;
 }
@@ -85,12 +93,14 @@ Status compute_triangle_counts(Problem *problem, Solution *out) {
 }
 
 Status compute_clustering(Problem *problem, Solution *out) {
-    Counting counting = {.counts_ways = problem->options.is_directed};
+    Adjacency forward;
+    Counting counting = {.forward = problem->options.is_directed ? &forward : NULL};
+    if (counting.forward != NULL)
+        TRY(graph_view_merge(problem->worker, &problem->view, EDGES_FORWARD, false, &forward));
     TRY(count_triangles(problem, &counting));
     TRY(ARENA_BUFFER(problem->worker->arena, out->reals, counting.limit));
     for (Vertex vertex = 0; vertex < counting.limit; vertex++) {
-        double degree = counting.graph.degrees[vertex],
-               possible = degree * (degree - 1) / (counting.counts_ways ? 1 : 2);
+        double degree = counting.graph.degrees[vertex], possible = degree * (degree - 1) / (counting.forward ? 1 : 2);
         TRY(stretch_check(problem->worker, vertex));
         out->reals[vertex] = degree < 2 ? 0 : (double)counting.totals[vertex] / possible;
     }

@@ -14,6 +14,10 @@ enum {
     BOTTOM_UP_TASK_WORDS = 128,
     ENTRIES_PER_LIST_FETCH = 8, /* fetching a scattered list costs as much as reading so many entries */
     FEWEST_BOTTOM_UP_ENTRIES = 64,
+    SPAN_VERTICES = 24,
+    PIECE_ENTRIES = 16,
+    PROBED_HEADS = 192,
+    JOINED_HEADS = 2048,
 };
 
 Status vertex_bits_create(Lane *lane, uint64_t **out) {
@@ -77,40 +81,120 @@ static ALWAYS_INLINE void prefetch_lists(const Move *move, const Vertex *queue, 
     }
 }
 
-/* Adds the heads of one move's arcs from the frontier, which ends at `end`. `goal` is NULL, or the bits to stop at. */
-static ALWAYS_INLINE Status grow_by_move(Lane *lane, Ball *ball, const Move *move, uint32_t end, const uint64_t *goal,
-                                         Vertex *met) {
+/* The first of the heads whose bit is set, or VERTEX_NONE. Mostly there is none, which a loop without branches tells.
+ */
+static ALWAYS_INLINE Vertex find_goal(const uint64_t *goal, const Rid *heads, uint32_t count, Vertex first_head) {
+    uint64_t bits = 0;
+    for (uint32_t i = 0; i < count; i++) bits |= goal[(first_head + heads[i]) / 64] >> (first_head + heads[i]) % 64;
+    if (LIKELY((bits & 1) == 0)) return VERTEX_NONE;
+    while (!bitmap_test(goal, first_head + *heads)) heads++;
+    return first_head + *heads;
+}
+
+static ALWAYS_INLINE void add_heads(Ball *ball, const Rid *heads, uint32_t head_count, Vertex first_head) {
     uint64_t *restrict seen = ball->seen;
-    Vertex *restrict queue = ball->queue, first_head = move->first_head;
+    Vertex *restrict queue = ball->queue;
+    uint32_t count = ball->count;
+    for (uint32_t i = 0; i < head_count; i++) {
+        Vertex head = queue[count] = first_head + heads[i];
+        uint64_t word = seen[head / 64];
+        count += !(word >> head % 64 & 1);
+        seen[head / 64] = word | UINT64_C(1) << head % 64;
+    }
+    ball->count = count;
+}
+
+/* These two add the heads of one move's arcs from the frontier, which ends at `end`. `goal` is NULL, or the bits to
+ * stop at. */
+
+static Status grow_by_lists(Lane *lane, Ball *ball, const Move *move, uint32_t end, const uint64_t *goal, Vertex *met) {
     for (uint32_t at = ball->level_begin; at < end && *met == VERTEX_NONE; at++) {
-        Vertex tail = queue[at];
+        Vertex tail = ball->queue[at];
+        uint32_t old_count = ball->count;
         Arcs arcs;
-        prefetch_lists(move, queue, at, end);
+        prefetch_lists(move, ball->queue, at, end);
         TRY(move_list_arcs(lane, move, tail, &arcs));
-        uint32_t old_count = ball->count, count = old_count;
-        for (uint32_t i = 0; i < arcs.count; i++) {
-            Vertex head = first_head + arcs.heads[i];
-            uint64_t word = seen[head / 64];
-            queue[count] = head;
-            count += !(word >> head % 64 & 1);
-            seen[head / 64] = word | UINT64_C(1) << head % 64;
-            if (goal != NULL && UNLIKELY(bitmap_test(goal, head))) {
-                *met = head;
-                break;
-            }
-        }
-        ball->count = count;
-        for (uint32_t i = old_count; ball->parents != NULL && i < count; i++) ball->parents[queue[i]] = tail;
+        if (goal != NULL) *met = find_goal(goal, arcs.heads, arcs.count, move->first_head);
+        add_heads(ball, arcs.heads, arcs.count, move->first_head);
+        for (uint32_t i = old_count; ball->parents != NULL && i < ball->count; i++)
+            ball->parents[ball->queue[i]] = tail;
     }
     return STATUS_OK;
 }
 
+/* The lists of some of the frontier's vertices, as far as they are still to be copied. One more stands past the last.
+ */
+typedef struct {
+    uint32_t begins[SPAN_VERTICES + 1], lengths[SPAN_VERTICES + 1];
+    uint32_t next, count;
+} Spans;
+
+static uint64_t find_spans(const Move *move, const Vertex *vertices, uint32_t count, Spans *spans) {
+    const Adjacency lists = move->lists;
+    uint64_t entry_count = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        Rid owner = vertices[i] - move->first_tail;
+        spans->begins[i] = owner < lists.owner_count ? lists.begins[owner] : 0;
+        entry_count += spans->lengths[i] = adjacency_degree(&lists, owner);
+        __builtin_prefetch(lists.neighbours + spans->begins[i]);
+        __builtin_prefetch((const char *)(lists.neighbours + spans->begins[i]) + CACHE_LINE_BYTES);
+    }
+    spans->begins[count] = spans->lengths[count] = spans->next = 0;
+    spans->count = count;
+    return entry_count;
+}
+
+/* Appends entries until there are `wanted` heads, or a few more, and returns their number. It copies pieces of one
+ * size, which overlap, so that no branch depends on a list's length. */
+static uint32_t join_spans(const Adjacency *lists, Spans *spans, Rid *heads, uint32_t count, uint32_t wanted) {
+    uint32_t at = spans->next, begin = spans->begins[at], left = spans->lengths[at];
+    while ((at < spans->count) & (count < wanted)) {
+        uint32_t taken = MIN(left, (uint32_t)PIECE_ENTRIES), goes_on = -(uint32_t)(left > PIECE_ENTRIES);
+        if (LIKELY((uint64_t)begin + PIECE_ENTRIES <= lists->entry_count))
+            memcpy(heads + count, lists->neighbours + begin, PIECE_ENTRIES * sizeof *heads);
+        else if (taken > 0)
+            memcpy(heads + count, lists->neighbours + begin, taken * sizeof *heads);
+        count += taken;
+        begin = ((begin + PIECE_ENTRIES) & goes_on) | (spans->begins[at + 1] & ~goes_on);
+        left = ((left - PIECE_ENTRIES) & goes_on) | (spans->lengths[at + 1] & ~goes_on);
+        at += 1 + goes_on;
+    }
+    spans->begins[at] = begin;
+    spans->lengths[at] = left;
+    spans->next = at;
+    return count;
+}
+
+/* Most lists are short, and the end of a loop over each would be mispredicted, so they are first joined. Heads are
+ * added as late as can be, since those of a level that meets its goal need not be. */
+static Status grow_by_joined_lists(Lane *lane, Ball *ball, const Move *move, uint32_t end, const uint64_t *goal,
+                                   Vertex *met) {
+    Rid heads[JOINED_HEADS + PROBED_HEADS + PIECE_ENTRIES];
+    uint32_t count = 0;
+    for (uint32_t at = ball->level_begin; at < end;) {
+        Spans spans;
+        TRY(lane_spend(lane, 1 + find_spans(move, ball->queue + at, MIN(end - at, (uint32_t)SPAN_VERTICES), &spans)));
+        for (at += spans.count; spans.next < spans.count;) {
+            uint32_t old_count = count;
+            count = join_spans(&move->lists, &spans, heads, count, goal != NULL ? count + PROBED_HEADS : JOINED_HEADS);
+            if (goal != NULL) *met = find_goal(goal, heads + old_count, count - old_count, move->first_head);
+            if (*met != VERTEX_NONE) return STATUS_OK;
+            if (count < JOINED_HEADS) continue;
+            add_heads(ball, heads, count, move->first_head);
+            count = 0;
+        }
+    }
+    add_heads(ball, heads, count, move->first_head);
+    return STATUS_OK;
+}
+
 static Status grow_top_down(Lane *lane, Ball *ball, const uint64_t *goal, Vertex *met) {
+    const Move *end_move = ball->moves + lane->search->search->move_count;
     uint32_t end = ball->count;
     *met = VERTEX_NONE;
-    for (const Move *move = ball->moves; move < ball->moves + lane->search->search->move_count; move++) {
-        TRY(goal != NULL ? grow_by_move(lane, ball, move, end, goal, met)
-                         : grow_by_move(lane, ball, move, end, NULL, met));
+    for (const Move *move = ball->moves; move < end_move && *met == VERTEX_NONE; move++) {
+        TRY((move->is_plain && ball->parents == NULL ? grow_by_joined_lists : grow_by_lists)(lane, ball, move, end,
+                                                                                             goal, met));
     }
     return STATUS_OK;
 }

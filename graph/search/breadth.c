@@ -4,6 +4,8 @@
 /* A search that reaches this share of the graph in so few levels has much in common with others from other starts. */
 enum { WIDE_SEARCH_DIVISOR = 8, MOST_WIDE_SEARCH_LEVELS = 32 };
 
+enum { MOST_MEASURED_VERTICES = 32 };
+
 typedef struct {
     Ball ball;
     uint32_t next; /* in the queue */
@@ -91,11 +93,14 @@ static Status start_pairs(Lane *lane, void *state) {
     return STATUS_OK;
 }
 
-/* Only the side with fewer vertices is measured in full. */
+/* The side with fewer edges grows. Only the one with fewer vertices is measured in full; and if both have many, the
+ * balls are likely to meet before the measuring would have paid. */
 static bool prefers_ahead(const Lane *lane, BreadthPairs *pairs, bool is_last_target) {
     Ball *ahead = &pairs->ahead, *behind = &pairs->behind;
     uint64_t credit = is_last_target ? 0 : pairs->entries_behind;
     if (ahead->has_unseen_center && ahead->depth == 0) return true;
+    if (is_last_target && MIN(ball_frontier_count(ahead), ball_frontier_count(behind)) > MOST_MEASURED_VERTICES)
+        return ball_frontier_count(ahead) <= ball_frontier_count(behind);
     if (ball_frontier_count(ahead) <= ball_frontier_count(behind)) {
         uint64_t entries = ball_measure(lane, ahead, UINT64_MAX);
         return entries <= credit || entries - credit <= ball_measure(lane, behind, entries - credit);

@@ -48,7 +48,9 @@ static Status start_bundle(Lane *lane, void *state) {
     clear_level(&bundle->frontier);
     Job job = lane->job;
     bool is_accepted = true, seeks_cycles = lane_seeks_cycle(lane);
-    uint32_t count = 0;
+    uint32_t count = 0,
+             most_count =
+                 (uint32_t)MIN(divide_rounding_up(lane->search->job_count, lane->search->lane_count), BUNDLE_SEARCHES);
     for (;;) {
         if (is_accepted) {
             bundle->frontier.vertices[count] = bundle->starts[count] = job.start;
@@ -57,7 +59,7 @@ static Status start_bundle(Lane *lane, void *state) {
             if (!seeks_cycles) bundle->seen[job.start] = UINT64_C(1) << count;
             count++;
         }
-        if (count == BUNDLE_SEARCHES || !lane_peek_job(lane, &job) || job.group_row != lane->job.group_row) break;
+        if (count == most_count || !lane_peek_job(lane, &job) || job.group_row != lane->job.group_row) break;
         lane_take_job(lane);
         TRY(lane_accepts_start(lane, job.start, &is_accepted));
     }

@@ -29,6 +29,7 @@ typedef struct {
     Search search;
     const Method *methods[USE_COUNT];
     Runner **runners;
+    _Atomic uint64_t unclaimed_job;
     uint32_t round_paths;
     uint64_t round_effort;
     ArenaSet *wave_memory;
@@ -53,7 +54,8 @@ static Status open_runner(Worker *worker, Driver *driver, uint32_t index) {
     TRY(arena_make_child(worker->arena, &arena));
     TRY(ARENA_NEW(arena, runner));
     driver->runners[index] = runner;
-    runner->lane = (Lane){.search = &driver->search, .arena = arena, .next_job = index};
+    runner->lane = (Lane){
+        .search = &driver->search, .arena = arena, .next_job = driver->search.unclaimed_job ? JOB_UNCLAIMED : index};
     runner->use = USE_NONE;
     TRY(arena_make_child(arena, &runner->group_arena));
     TRY(arena_make_child(arena, &runner->wave_arena));
@@ -91,6 +93,7 @@ static Status open_search(Worker *worker, const ExpansionRequest *request, void 
     set_unit_cost(search);
     search_note_needs(search);
     deal_jobs(search, worker_count(worker));
+    if (!request->may_stop_early) search->unclaimed_job = &driver->unclaimed_job;
     driver->methods[USE_CHOSEN] = choose_method(described, search->questions.targets != NULL || described->is_closed);
     driver->methods[USE_BUNDLE] = &bundle_method;
     driver->methods[USE_GENERAL] = &selection_method;
@@ -131,8 +134,7 @@ static Status begin_method(const Driver *driver, Runner *runner, MethodUse use) 
 static bool gains_from_bundle(const Lane *lane) {
     const Search *search = lane->search;
     return lane->prefers_bundles && !search->needs_hops && !lane_leaves_cycle(lane) &&
-           search->questions.has_one_group &&
-           lane->next_job + (uint64_t)FEWEST_BUNDLED_JOBS * search->lane_count <= search->job_count;
+           search->questions.has_one_group && lane_count_jobs(lane) >= FEWEST_BUNDLED_JOBS;
 }
 
 /* The paths of one wave share their parameters, so a lane that has some stops before another group. */
@@ -205,8 +207,7 @@ static Status run_lane(void *argument, Worker *worker, size_t index) {
 
 static bool has_work(const Driver *driver) {
     for (uint32_t i = 0; i < driver->search.lane_count; i++)
-        if (driver->runners[i]->use != USE_NONE || driver->runners[i]->lane.next_job < driver->search.job_count)
-            return true;
+        if (driver->runners[i]->use != USE_NONE || lane_count_jobs(&driver->runners[i]->lane) > 0) return true;
     return false;
 }
 

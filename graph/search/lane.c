@@ -80,8 +80,15 @@ Status lane_compile(Lane *lane, const FormulaScope *scope) {
     return STATUS_OK;
 }
 
-bool lane_peek_job(const Lane *lane, Job *out) {
+uint64_t lane_count_jobs(const Lane *lane) {
     const Search *search = lane->search;
+    uint64_t next = lane->next_job == JOB_UNCLAIMED ? *search->unclaimed_job : lane->next_job;
+    return next < search->job_count ? divide_rounding_up(search->job_count - next, search->lane_count) : 0;
+}
+
+bool lane_peek_job(Lane *lane, Job *out) {
+    const Search *search = lane->search;
+    if (lane->next_job == JOB_UNCLAIMED) lane->next_job = (*search->unclaimed_job)++;
     if (lane->next_job >= search->job_count) return false;
     *out = questions_job(&search->questions, lane->next_job / search->part_count);
     out->part = (uint32_t)(lane->next_job % search->part_count);
@@ -163,18 +170,6 @@ Status lane_add_hops(Lane *lane, uint32_t length, Hop **out) {
     return lane_spend(lane, length);
 }
 
-/* The first of these entries whose neighbour is not below the RID. */
-static uint32_t find_entry(const Adjacency *lists, uint32_t begin, uint32_t end, Rid neighbour) {
-    while (begin < end) {
-        uint32_t middle = begin + (end - begin) / 2;
-        if (lists->neighbours[middle] < neighbour)
-            begin = middle + 1;
-        else
-            end = middle;
-    }
-    return begin;
-}
-
 /* The cheapest arc between the two, or without costs the first. There must be one. */
 static Status find_hop(Lane *lane, Vertex tail, Vertex head, Hop *out) {
     const Search *search = lane->search;
@@ -183,7 +178,7 @@ static Status find_hop(Lane *lane, Vertex tail, Vertex head, Hop *out) {
         const Move *move = &lane->ahead[i];
         Rid owner = tail - move->first_tail, neighbour = head - move->first_head;
         if (owner >= move->lists.owner_count || head < move->first_head) continue;
-        uint32_t begin = find_entry(&move->lists, move->lists.begins[owner], move->lists.ends[owner], neighbour);
+        uint32_t begin = adjacency_find_entry(&move->lists, owner, neighbour);
         uint32_t end = begin;
         while (end < move->lists.ends[owner] && move->lists.neighbours[end] == neighbour) end++;
         Arcs arcs = move_plain_arcs(move, begin, end);

@@ -1,6 +1,5 @@
 /* graph/search/lane.h: what one thread needs to search: its jobs, the arcs that leave a vertex, and a batch of found
- * paths. An arc is an edge that a move accepts, taken from its tail to its head. Jobs are dealt to the lanes in turn,
- * so rows come in the same order every time. */
+ * paths. An arc is an edge that a move accepts, taken from its tail to its head. */
 #pragma once
 
 #include "graph/search/automaton.h"
@@ -31,6 +30,9 @@ typedef struct {
     uint64_t entry_count;     /* of all moves ahead */
     uint64_t job_count;       /* with each part as a job */
     uint32_t part_count, lane_count;
+    /* The first job that no lane has claimed. If it is NULL, jobs are dealt to the lanes in turn, which balances them
+     * less well but gives the rows in the same order every time. */
+    _Atomic uint64_t *unclaimed_job;
     Cost unit_cost;
     bool has_costs, has_real_costs;
     bool needs_lengths, needs_hops; /* of the paths that are found */
@@ -39,6 +41,7 @@ typedef struct {
 } Search;
 
 #define MOVE_NONE UINT32_MAX
+#define JOB_UNCLAIMED UINT64_MAX
 
 typedef struct {
     uint32_t move;
@@ -65,7 +68,7 @@ typedef struct {
     Move *ahead, *behind;
     Sieve *sieves; /* as Search.verdicts */
     Job job;
-    uint64_t next_job;
+    uint64_t next_job;                  /* JOB_UNCLAIMED, or its own */
     uint64_t effort, next_check_effort; /* in arcs and vertices */
     uint64_t effort_limit;              /* past which the lane pauses, so that what was found is handed out */
     bool is_handed_over;                /* a kernel has left `job` to the general method */
@@ -92,8 +95,12 @@ MUST_CHECK Status lane_open(Lane *lane);
 MUST_CHECK Status lane_compile(Lane *lane, const FormulaScope *scope);
 
 /* Looks at the lane's next job, which taking it moves past. False if there is none. */
-bool lane_peek_job(const Lane *lane, Job *out);
-static inline void lane_take_job(Lane *lane) { lane->next_job += lane->search->lane_count; }
+bool lane_peek_job(Lane *lane, Job *out);
+static inline void lane_take_job(Lane *lane) {
+    lane->next_job = lane->search->unclaimed_job ? JOB_UNCLAIMED : lane->next_job + lane->search->lane_count;
+}
+/* About how many jobs the lane has still to take; 0 only if there is none. */
+uint64_t lane_count_jobs(const Lane *lane);
 MUST_CHECK Status lane_accepts_start(Lane *lane, Vertex start, bool *out);
 
 MUST_CHECK Status lane_check_interrupt(Lane *lane);
