@@ -21,7 +21,8 @@ typedef struct {
     Rows arguments;          /* a row for each of the input's */
     const uint32_t *columns; /* positions among the call's: those of the waves' vectors, in order; perhaps none */
     uint32_t column_count;
-    bool may_stop_early; /* the consumer may want only a few rows, so the first waves should be small */
+    bool may_stop_early;  /* the consumer may want only a few rows, so the first waves should be small */
+    bool ignores_repeats; /* rows of one origin that are equal in those columns may come any number of times */
 } ExpansionRequest;
 
 typedef struct {
@@ -35,5 +36,5 @@ struct ExpansionFunction {
     Status (*open)(Worker *worker, const ExpansionRequest *request, void **state);
     /* The next rows, as many as suit it; none at the end. They and their texts last until the next call. */
     Status (*next_wave)(Worker *worker, void *state, ExpansionWave *out);
-    const char *(*name)(const ExpansionCall *call); /* for EXPLAIN: "Unnest" */
+    const char *(*name)(const ExpansionRequest *request); /* for EXPLAIN: "Unnest" */
 };

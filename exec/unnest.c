@@ -197,6 +197,6 @@ static Status next_wave(Worker *worker, void *state, ExpansionWave *out) {
     return worker_run_tasks(worker, task_count, fill_task, unnest);
 }
 
-static const char *name_unnest(const ExpansionCall *call) { return "Unnest"; }
+static const char *name_unnest(const ExpansionRequest *request) { return "Unnest"; }
 
 const ExpansionFunction unnest_function = {.open = open_unnest, .next_wave = next_wave, .name = name_unnest};

@@ -124,9 +124,13 @@ typedef struct {
     bool is_closed; /* paths end where they began; at most the first end is then bound */
     /* The optimizer sets these. */
     PathEnds ends;
-    bool uses_kernels; /* the methods that are made for patterns of one edge */
+    bool uses_kernels; /* the methods that are made for patterns of one edge, and for queries that read no path */
 } PathSearch;
 
 static inline uint32_t path_ends_count(PathEnds ends) { return ends == ENDS_FREE ? 0 : ends < ENDS_PAIRED ? 1 : 2; }
+
+static inline bool path_column_is_of_end(const PathSearch *search, const PathColumn *column) {
+    return column->kind == PATH_COLUMN_JUNCTION && (column->junction == 0 || column->junction == search->segment_count);
+}
 
 extern const ExpansionFunction path_search_function;

@@ -58,7 +58,7 @@ typedef enum { JOIN_METHOD_AUTO, JOIN_METHOD_HASH, JOIN_METHOD_INDEX } JoinMetho
     X(ROUND_REUSE, "round_reuse", AUTO, "keeps a recursion's plan and hash tables from round to round")            \
     X(PACKED_ROWS, "packed_rows", AUTO, "drops a recursion's repeats by a bitmap or by packed integers")           \
     X(NEIGHBOUR_KEYS, "neighbour_keys", AUTO, "reads a foreign key through the neighbour in an extended index")    \
-    X(PATH_KERNELS, "path_kernels", AUTO, "has methods of their own for the best paths of a one-edge pattern")     \
+    X(PATH_KERNELS, "path_kernels", AUTO, "searches one-edge patterns by special methods, and pairs only once")    \
     X(SUBQUERY_KEYS, "subquery_keys", AUTO, "restricts a subquery to the keys that its join can use")
 
 typedef enum {

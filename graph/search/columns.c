@@ -11,14 +11,10 @@ static Type requested_type(const Search *search, uint32_t place) {
     return search->request->call->column_types[search->request->columns[place]];
 }
 
-static bool is_at_end(const PathSearch *search, const PathColumn *column) {
-    return column->kind == PATH_COLUMN_JUNCTION && (column->junction == 0 || column->junction == search->segment_count);
-}
-
 void search_note_needs(Search *search) {
     for (uint32_t i = 0; i < search->request->column_count; i++) {
         const PathColumn *column = requested_column(search, i);
-        if (column->kind == PATH_COLUMN_COST || is_at_end(search->search, column)) continue;
+        if (column->kind == PATH_COLUMN_COST || path_column_is_of_end(search->search, column)) continue;
         search->needs_lengths = true;
         search->needs_hops |= column->kind != PATH_COLUMN_LENGTH;
     }

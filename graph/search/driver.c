@@ -26,6 +26,7 @@ typedef struct {
 } Runner;
 
 typedef struct {
+    PathSearch described;
     Search search;
     const Method *methods[USE_COUNT];
     Runner **runners;
@@ -44,6 +45,18 @@ static const Method *choose_method(const PathSearch *search, bool has_targets) {
         return &selection_method;
     if (search->selector == PATHS_CHEAPEST) return has_targets ? &cheapest_pairs_method : &cheapest_method;
     return has_targets ? &breadth_pairs_method : &breadth_method;
+}
+
+/* A query that asks only which vertices are connected, as with DISTINCT or EXISTS, needs one path for each pair. */
+static PathSearch simplify_search(const ExpansionRequest *request) {
+    PathSearch search = *(const PathSearch *)request->call->details;
+    bool needs_paths = !request->ignores_repeats || !search.uses_kernels || search.selector == PATHS_CHEAPEST;
+    for (uint32_t i = 0; i < request->column_count; i++)
+        needs_paths |= !path_column_is_of_end(&search, &search.columns[request->columns[i]]);
+    if (needs_paths) return search;
+    search.selector = PATHS_ANY;
+    search.path_count = 1;
+    return search;
 }
 
 /* Opening. */
@@ -80,9 +93,10 @@ static void deal_jobs(Search *search, uint32_t worker_count) {
 }
 
 static Status open_search(Worker *worker, const ExpansionRequest *request, void **state) {
-    const PathSearch *described = request->call->details;
     Driver *driver;
     TRY(ARENA_NEW(worker->arena, driver));
+    driver->described = simplify_search(request);
+    const PathSearch *described = &driver->described;
     *state = driver;
     Search *search = &driver->search;
     *search = (Search){.search = described, .request = request};
@@ -276,9 +290,9 @@ static Status next_wave(Worker *worker, void *state, ExpansionWave *out) {
     return status;
 }
 
-static const char *name_search(const ExpansionCall *call) {
-    const PathSearch *search = call->details;
-    return choose_method(search, search->ends >= ENDS_PAIRED || search->is_closed)->name;
+static const char *name_search(const ExpansionRequest *request) {
+    PathSearch search = simplify_search(request);
+    return choose_method(&search, search.ends >= ENDS_PAIRED || search.is_closed)->name;
 }
 
 const ExpansionFunction path_search_function = {.open = open_search, .next_wave = next_wave, .name = name_search};

@@ -44,15 +44,28 @@ static Status take_hop(Lane *lane, Enumeration *enumeration, const Arrival *arri
     return visited_add(lane, &enumeration->visited, arrival->hop, arrival->vertex, &is_new);
 }
 
+/* Otherwise a path without a bound may wander through the whole graph before the first one reaches a target. */
+static void put_nearest_on_top(Enumeration *enumeration, uint32_t first) {
+    for (uint32_t i = first; i < enumeration->stack.count; i++) {
+        Arrival *top = &enumeration->stack.items[enumeration->stack.count - 1], other = enumeration->stack.items[i];
+        if (guide_distance(&enumeration->guide, other.vertex) >= guide_distance(&enumeration->guide, top->vertex))
+            continue;
+        enumeration->stack.items[i] = *top;
+        *top = other;
+    }
+}
+
 static Status push_arcs(Lane *lane, Enumeration *enumeration, const Arrival *from) {
     const Automaton *automaton = &lane->search->automaton;
     const Place *place = &automaton->places[from->state.place];
     Arrival next = {.state = state_step(automaton, from->state), .length = from->length + 1};
-    uint32_t most_edges = state_most_edges(automaton, next.state);
+    uint32_t most_edges = state_most_edges(automaton, next.state), old_count = enumeration->stack.count;
+    bool is_last_hop = most_edges == 0 && lane->job.target_count == 1;
     for (next.hop.move = place->first_move; next.hop.move < place->first_move + place->move_count; next.hop.move++) {
         const Move *move = &lane->ahead[next.hop.move];
         Arcs arcs;
-        TRY(move_list_arcs(lane, move, from->vertex, &arcs));
+        TRY(is_last_hop ? move_list_arcs_to(lane, move, from->vertex, lane->job.targets[0], &arcs)
+                        : move_list_arcs(lane, move, from->vertex, &arcs));
         for (uint32_t i = 0; i < arcs.count; i++) {
             next.vertex = move->first_head + arcs.heads[i];
             next.hop.edge = arcs_edge(&arcs, i);
@@ -64,6 +77,7 @@ static Status push_arcs(Lane *lane, Enumeration *enumeration, const Arrival *fro
             TRY(LIST_APPEND(lane->arena, enumeration->stack, next));
         }
     }
+    if (enumeration->guide.is_used && most_edges == PATH_UNBOUNDED) put_nearest_on_top(enumeration, old_count);
     return STATUS_OK;
 }
 

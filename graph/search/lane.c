@@ -170,19 +170,25 @@ Status lane_add_hops(Lane *lane, uint32_t length, Hop **out) {
     return lane_spend(lane, length);
 }
 
+Status move_list_arcs_to(Lane *lane, const Move *move, Vertex tail, Vertex head, Arcs *out) {
+    Rid owner = tail - move->first_tail, neighbour = head - move->first_head;
+    *out = (Arcs){0};
+    if (owner >= move->lists.owner_count || head < move->first_head) return STATUS_OK;
+    uint32_t begin = adjacency_find_entry(&move->lists, owner, neighbour), end = begin;
+    while (end < move->lists.ends[owner] && move->lists.neighbours[end] == neighbour) end++;
+    TRY(lane_spend(lane, end - begin + 1));
+    *out = move_plain_arcs(move, begin, end);
+    return move->is_plain ? STATUS_OK : move_sift_arcs(lane, move, begin, end, out);
+}
+
 /* The cheapest arc between the two, or without costs the first. There must be one. */
 static Status find_hop(Lane *lane, Vertex tail, Vertex head, Hop *out) {
     const Search *search = lane->search;
     Cost least = COST_NONE;
     for (uint32_t i = 0; i < search->search->move_count && (search->has_costs || least == COST_NONE); i++) {
         const Move *move = &lane->ahead[i];
-        Rid owner = tail - move->first_tail, neighbour = head - move->first_head;
-        if (owner >= move->lists.owner_count || head < move->first_head) continue;
-        uint32_t begin = adjacency_find_entry(&move->lists, owner, neighbour);
-        uint32_t end = begin;
-        while (end < move->lists.ends[owner] && move->lists.neighbours[end] == neighbour) end++;
-        Arcs arcs = move_plain_arcs(move, begin, end);
-        if (!move->is_plain) TRY(move_sift_arcs(lane, move, begin, end, &arcs));
+        Arcs arcs;
+        TRY(move_list_arcs_to(lane, move, tail, head, &arcs));
         for (uint32_t arc = 0; arc < arcs.count; arc++) {
             Cost cost = cost_add(search->has_real_costs, 0, arcs_cost(&arcs, arc, search->unit_cost)); /* -0 is 0 */
             if (cost >= least) continue;

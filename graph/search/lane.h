@@ -166,6 +166,9 @@ MUST_CHECK static ALWAYS_INLINE Status move_list_arcs(Lane *lane, const Move *mo
     return STATUS_OK;
 }
 
+/* Only those that lead to the head. */
+MUST_CHECK Status move_list_arcs_to(Lane *lane, const Move *move, Vertex tail, Vertex head, Arcs *out);
+
 static ALWAYS_INLINE Rid arcs_edge(const Arcs *arcs, uint32_t index) {
     return arcs->edges ? arcs->edges[index] : arcs->first_edge + index;
 }

@@ -66,6 +66,7 @@ Status expander_open(Run *run, const Plan *plan, const Demand *demand, Expander 
     *expander = (Expander){.run = run, .plan = plan, .outputs = demand->outputs};
     expander->request.call = call;
     expander->request.may_stop_early = demand->is_fetched || demand->row_limit != NO_LIMIT;
+    expander->request.ignores_repeats = demand->ignores_repeats;
     Demand input_demand = {.row_limit = NO_LIMIT};
     Materialized input;
     ArenaMark *marks;
@@ -78,7 +79,8 @@ Status expander_open(Run *run, const Plan *plan, const Demand *demand, Expander 
     expander->has_ended = input.rows.row_count == 0;
     expander->estimated_rows =
         call->fanout * (run->mode == RUN_DRY ? input.estimated_rows : (double)input.rows.row_count);
-    TRY(profile_make(run, call->function->name(call), expander->estimated_rows, input.profile, &expander->profile));
+    TRY(profile_make(run, call->function->name(&expander->request), expander->estimated_rows, input.profile,
+                     &expander->profile));
     TRY(arena_set_create(run->worker, run->arena, &expander->memory));
     *out = expander;
     return arena_make_child(run->arena, &expander->wave_arena);

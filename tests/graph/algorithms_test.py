@@ -91,7 +91,9 @@ def propagate_labels(graph: Multigraph, rounds: int) -> Values:
     labels = {vertex: vertex for vertex in graph.vertices}
     for _ in range(rounds):
         votes = {v: Counter(labels[head] for tail, head, _ in list_arcs(graph, False) if tail == v) for v in labels}
-        labels = {v: min(((-n, order(k), k) for k, n in votes[v].items()), default=(0, 0, labels[v]))[2] for v in labels}
+        labels = {
+            v: min(((-n, order(k), k) for k, n in votes[v].items()), default=(0, 0, labels[v]))[2] for v in labels
+        }
     return labels
 
 
@@ -132,7 +134,9 @@ class AlgorithmsTest(unittest.TestCase):
         even = dict.fromkeys(graph.vertices, 1.0)
         checks = {
             "pagerank('g')": self.close_to(pagerank(list_arcs(graph, True), even)),
-            "pagerank('g', weight := 'c', damping := 0.5)": self.close_to(pagerank(list_arcs(graph, True, True), even, 0.5)),
+            "pagerank('g', weight := 'c', damping := 0.5)": self.close_to(
+                pagerank(list_arcs(graph, True, True), even, 0.5)
+            ),
             "pagerank('g', directed := false, teleport := 'n')": self.close_to(
                 pagerank(list_arcs(graph, False), {vertex: vertex for vertex in even})
             ),
@@ -145,11 +149,15 @@ class AlgorithmsTest(unittest.TestCase):
             "louvain('g', weight := 'c')": self.best_of_merges(list_arcs(graph, False, True)),
         }
         for is_directed in (False, True):
-            checks[f"clustering_coefficients('g', directed := {is_directed})"] = self.close_to(clustering(graph, is_directed))
+            checks[f"clustering_coefficients('g', directed := {is_directed})"] = self.close_to(
+                clustering(graph, is_directed)
+            )
             checks[f"betweenness('g', directed := {is_directed})"] = self.close_to(betweenness(graph, is_directed))
         if len(graph.edge_tables) == 1:
             ranks = pagerank(list_arcs(graph, True), {vertex: vertex in graph.vertices[:2] for vertex in even})
-            checks[f"pagerank('g', sources := [{', '.join(map(spell_key, graph.vertices[:2]))}])"] = self.close_to(ranks)
+            checks[f"pagerank('g', sources := [{', '.join(map(spell_key, graph.vertices[:2]))}])"] = self.close_to(
+                ranks
+            )
         return checks
 
     def test_small_graphs(self) -> None:
@@ -159,7 +167,9 @@ class AlgorithmsTest(unittest.TestCase):
             if sum(graph.vertices) == 0:
                 continue
             checks = self.list_checks(graph)
-            joins = "LEFT JOIN v ON v.id = r.id LEFT JOIN w ON " + ("w.id = w_id" if len(graph.edge_tables) > 1 else "false")
+            joins = "LEFT JOIN v ON v.id = r.id LEFT JOIN w ON " + (
+                "w.id = w_id" if len(graph.edge_tables) > 1 else "false"
+            )
             queries = [f"SELECT coalesce(v.n, w.n) AS n, r.* FROM {call} r {joins}" for call in checks]
             for (call, check), rows in zip(checks.items(), ask(graph.script, queries), strict=True):
                 with self.subTest(script=graph.script, call=call):

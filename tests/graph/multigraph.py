@@ -38,7 +38,9 @@ def insert_vertex(vertex: int) -> str:
 
 
 def insert_edge(edge: Edge) -> str:
-    return f"INSERT INTO {edge.table} VALUES ({edge.id}, {spell_key(edge.source)}, {spell_key(edge.target)}, {edge.cost});"
+    return (
+        f"INSERT INTO {edge.table} VALUES ({edge.id}, {spell_key(edge.source)}, {spell_key(edge.target)}, {edge.cost});"
+    )
 
 
 def define_graph(edge_tables: list[str]) -> str:
@@ -58,7 +60,9 @@ def make_multigraph(random: Random, edge_count: int) -> Multigraph:
 
     def draw_edge(number: int) -> Edge:
         table = random.choice([*edge_tables, "e"])
-        return Edge(table, number, draw_end(EDGE_TABLES[table][0]), draw_end(EDGE_TABLES[table][1]), random.randint(0, 3))
+        return Edge(
+            table, number, draw_end(EDGE_TABLES[table][0]), draw_end(EDGE_TABLES[table][1]), random.randint(0, 3)
+        )
 
     vertices = {vertex for vertex in keys["v"] + keys["w"] if not is_dirty or random.random() < 0.85}
     edges = [draw_edge(number) for number in range(edge_count)]

@@ -152,10 +152,15 @@ class PathsTest(unittest.TestCase):
             random = Random(SEED * 100000 + number)
             graph = make_multigraph(random, random.randint(4, 10))
             cases = [draw_case(random, graph, selector, mode) for selector, mode in product(SELECTORS, MODES)]
-            for case, rows in zip(cases, ask(graph.script, [case.sql for case in cases]), strict=True):
+            answers = ask(graph.script, [case.sql for case in cases])
+            pairs = ask(graph.script, [case.sql.replace("SELECT g.*", "SELECT DISTINCT s, t") for case in cases])
+            for case, rows, distinct in zip(cases, answers, pairs, strict=True):
                 row_count += len(rows)
                 with self.subTest(script=graph.script, query=case.sql):
                     self.check(case, rows)
+                    self.assertCountEqual(
+                        [(row["s"], row["t"]) for row in distinct], {(row["s"], row["t"]) for row in rows}
+                    )
         self.assertGreater(row_count, 100 * GRAPH_COUNT)
 
 

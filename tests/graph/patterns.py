@@ -44,7 +44,9 @@ def draw_segments(random: Random, graph: Multigraph, is_bounded: bool) -> list[S
     def draw_step() -> Step:
         tables = random.sample(graph.edge_tables, min(2, len(graph.edge_tables))) if random.random() < 0.2 else None
         barred_cost = random.randint(0, 3) if random.random() < 0.25 else None
-        return Step(random.choice(list(ARROWS)), tables, barred_cost, random.randint(0, 4) if random.random() < 0.2 else None)
+        return Step(
+            random.choice(list(ARROWS)), tables, barred_cost, random.randint(0, 4) if random.random() < 0.2 else None
+        )
 
     quantifiers = [text for text, (_, most) in QUANTIFIERS.items() if most is not None or not is_bounded]
     if random.random() < 0.45:

@@ -1,6 +1,7 @@
 """ldbc_test.py PUBLISHED DATA: runs LDBC's own scripts and queries, and compares the answers with PostgreSQL's.
 
 PUBLISHED has the folders ddl, queries and substitution_parameters, and DATA the folders dynamic and static.
+Queries 13 and 14 are also run as tests/graph/ldbc has them, with GRAPH_TABLE.
 """
 
 import csv
@@ -16,6 +17,8 @@ from server import start_server
 
 SCRIPTS = ["schema.sql", "load.sql", "schema_constraints.sql", "schema_foreign_keys.sql"]
 PARAMETER = re.compile(r"(?<!:):([a-z]\w+)")
+PATH_QUERIES = Path(__file__).resolve().parents[1] / "graph" / "ldbc"
+GRAPH = "CREATE PROPERTY GRAPH social VERTEX TABLES (person) EDGE TABLES (knows);"
 FIRST_NEW_ID = 1 << 50
 UPDATED_TABLES = "person person_company person_email person_language person_tag person_university likes forum"
 UPDATED_TABLES += " forum_tag forum_person message message_tag knows"
@@ -60,6 +63,16 @@ def list_reads(published: Path, data: Path) -> list[str]:
     return statements
 
 
+def list_path_queries(published: Path) -> dict[str, str]:
+    """Each with GRAPH_TABLE, and as it was published."""
+    queries = {GRAPH: "RESET ALL;"}
+    for number in (13, 14):
+        for row in read_rows(published / "substitution_parameters" / f"interactive_{number}_param.txt"):
+            (query,) = fill(PATH_QUERIES / f"{number}.sql", row)
+            (queries[query],) = fill(published / "queries" / f"interactive-complex-{number}.sql", row)
+    return queries
+
+
 def list_updates(published: Path, data: Path) -> list[str]:
     """A new person makes a forum, a post and a comment."""
     person, forum, post, comment = (str(FIRST_NEW_ID + i) for i in range(4))
@@ -92,11 +105,12 @@ def settle_ties(answer: Answer) -> Answer:
 def main(published: Path, data: Path) -> int:
     scripts = [statement for name in SCRIPTS for statement in read_statements(published / "ddl" / name)]
     statements = [statement.replace("'/data/", f"'{data}/") for statement in scripts]
-    statements += list_reads(published, data) + list_updates(published, data)
+    path_queries = list_path_queries(published)
+    statements += [*list_reads(published, data), *path_queries, *list_updates(published, data)]
     with start_server() as server:
         # The server may not be allowed to read the files, so psql sends them.
         sent = ["\\" + " ".join(text.split()) if text.startswith("COPY") else text for text in statements]
-        expected = ask_postgres(server, server.create_database(), sent)
+        expected = ask_postgres(server, server.create_database(), [path_queries.get(text, text) for text in sent])
     differences = list_differences(
         statements, [*map(settle_ties, ask_graindb(statements))], [*map(settle_ties, expected)]
     )

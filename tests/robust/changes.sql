@@ -65,3 +65,10 @@ COMMENT ON COLUMN shop.item.n IS 'pieces';
 ALTER TABLE shop.item ALTER id TYPE BIGINT;
 
 ALTER SCHEMA shop RENAME TO store;
+
+CREATE PROPERTY GRAPH talk VERTEX TABLES (person LABEL author PROPERTIES (id, name || '!' AS shout), post)
+EDGE TABLES (knows, post AS wrote SOURCE KEY (author) REFERENCES person DESTINATION KEY (id) REFERENCES post);
+
+DROP PROPERTY GRAPH map;
+
+CREATE UNDIRECTED RAI visits ON visit (FROM guest REFERENCES person.id, TO floor REFERENCES stop.id);

@@ -141,3 +141,29 @@ WITH RECURSIVE best (k, n) USING KEY (k) AS (SELECT id % 4, 0 FROM person UNION 
 PIVOT (SELECT city, id % 2 AS odd, score FROM person) ON odd USING max(score);
 
 SELECT a, since AT TIME ZONE 'Europe/Vienna' FROM knows;
+
+-- Graphs.
+FROM GRAPH_TABLE (map MATCH p = TRAIL (a WHERE a.id < 3)-[e]-(b)->(c) COLUMNS (a.name, e.*, vertices(p)));
+
+FROM GRAPH_TABLE (map MATCH p = ANY SHORTEST (a WHERE a.id < 14)-[e WHERE e.minutes > 0]-*(b) COLUMNS (a, b.name, path_length(p)));
+
+SELECT x, n FROM (VALUES (1, 6), (1, 7), (2, 3), (2, 3)) q (x, y)
+LEFT JOIN GRAPH_TABLE (map MATCH ANY CHEAPEST (a)-[e COST e.minutes / 2.0]-*(b) COLUMNS (a.id AS s, b.id AS t, sum(e.minutes / 2.0) AS n))
+ON s = x AND t = y;
+
+FROM GRAPH_TABLE (map MATCH p = ALL SHORTEST (a WHERE a.id IN (1, 2))-[e]-+(b WHERE b.id IN (1, 5)) COLUMNS (edges(p), max(e.minutes)));
+
+FROM GRAPH_TABLE (map MATCH p = SHORTEST 3 ACYCLIC (a WHERE a.id = 1)-{2,5}(b WHERE b.id = 3) COLUMNS (path_length(p)));
+
+SELECT most, p FROM (VALUES (2), (3), (3)) q (most),
+GRAPH_TABLE (map MATCH p = SIMPLE (a WHERE a.id = 2)(()-[e WHERE e.minutes <= most]->(y WHERE y.id IN (SELECT s FROM leg))){1,3}(b) COLUMNS (p));
+
+SELECT id, round(rank, 6) FROM pagerank('map', weight := 'minutes', sources := [1], iterations := 3);
+
+FROM weak_components('map') JOIN strong_components('map') s USING (id) JOIN core_numbers('map') USING (id);
+
+FROM clustering_coefficients('map', directed := true) JOIN betweenness('map', samples := 3, directed := false) USING (id);
+
+FROM louvain('map') JOIN label_propagation('map', iterations := 2) l USING (id);
+
+FROM suggest_graph();

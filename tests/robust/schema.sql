@@ -59,3 +59,10 @@ CREATE TABLE shop.item (
 CREATE TABLE shop.part (item INTEGER REFERENCES shop.item);
 INSERT INTO shop.item (id, n, weight) SELECT i, i + 1, i FROM range(12) r(i);
 INSERT INTO shop.part SELECT i % 12 FROM range(20) r(i);
+
+CREATE TABLE stop (id INTEGER PRIMARY KEY, name VARCHAR);
+CREATE TABLE leg (s INTEGER, t INTEGER, minutes INTEGER);
+INSERT INTO stop SELECT i, 'stop ' || i FROM numbers WHERE i < n / 4;
+INSERT INTO leg SELECT i / 2, (i + i % 2 * 2 + 1) % (n / 4 + 1), i % 5 FROM numbers WHERE i < n / 2;
+CREATE PROPERTY GRAPH map VERTEX TABLES (stop PROPERTIES (id, upper(name) AS name))
+EDGE TABLES (leg SOURCE KEY (s) REFERENCES stop DESTINATION KEY (t) REFERENCES stop);

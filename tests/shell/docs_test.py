@@ -109,6 +109,12 @@ class Examples(ShellTest):
             printed = self.output(sql_of(page.read_text(encoding="utf-8")))
             self.assertIn(figures.sub("", blocks_of(page, "text")[0]), figures.sub("", printed))
 
+    def test_the_page_on_graphs_shows_what_it_prints(self) -> None:
+        page = (ROOT / "docs/graphs.md").read_text(encoding="utf-8")
+        shown = re.findall(r"```\n\n```text\n([^`]*)```", page)
+        printed = self.output(sql_of(page))
+        self.assertEqual((len(shown), [block for block in shown if block not in printed]), (2, []))
+
     def test_each_c_block_is_code_that_is_compiled(self) -> None:
         files = [*ROOT.glob("exec/functions/**/*.c"), *ROOT.glob("tests/api/*.c")]
         code = without_blanks("".join(file.read_text(encoding="utf-8") for file in files))
@@ -139,11 +145,11 @@ class Documentation(ShellTest):
         shutil.copytree(ROOT / "examples", self.folder / "examples")
         script = "".join(typed for typed, _ in steps)
         self.assertEqual(self.output(script), "".join(printed for _, printed in steps))
-        self.assertIn("by RID", self.output(script + "EXPLAIN " + steps[-1][0]))
+        self.assertIn("by RID", self.output(script + "EXPLAIN " + steps[1][0]))
 
     def test_links_and_source_paths_lead_somewhere(self) -> None:
         folders = "api|base|bench|binder|catalog|cli|commands|database|docs|examples|exec|formats|optimizer|parser"
-        folders += "|posix|rid|scripts|storage"
+        folders += "|posix|rid|scripts|storage|graph"
         for page in PAGES:
             text = page.read_text(encoding="utf-8")
             for path, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", text):
