@@ -3,6 +3,10 @@
 #include "graph/search/guide.h"
 #include "graph/search/visited.h"
 
+/* A search that has found nothing for this much effort, or for this many times what the last such check took, checks
+ * whether it is in a dead end. */
+enum { LEAST_PATIENCE = 4096, PATIENCE_PER_CHECK = 4 };
+
 /* A way to lengthen the path, from the point where it had length - 1 edges. */
 typedef struct {
     Vertex vertex;
@@ -18,6 +22,8 @@ typedef struct {
     uint32_t visited_at_start;
     uint32_t first_arc_count; /* the job's parts take the arcs of the start in turn */
     Guide guide;
+    KeyTable flooded;
+    uint64_t patience, effort_at_progress;
 } Enumeration;
 
 static Status start_enumeration(Lane *lane, void *state) {
@@ -27,6 +33,8 @@ static Status start_enumeration(Lane *lane, void *state) {
     TRY(visited_reset(lane, &enumeration->visited));
     enumeration->visited_at_start = enumeration->visited.keys.count;
     enumeration->first_arc_count = 0;
+    enumeration->patience = LEAST_PATIENCE;
+    enumeration->effort_at_progress = lane->effort;
     return LIST_APPEND(lane->arena, enumeration->stack, ((Arrival){.vertex = job->start}));
 }
 
@@ -81,10 +89,50 @@ static Status push_arcs(Lane *lane, Enumeration *enumeration, const Arrival *fro
     return STATUS_OK;
 }
 
-static Status report_path(Lane *lane, const Enumeration *enumeration, const Arrival *end) {
+/* Whether any moves, in any order, lead from the vertex to a target without using what the path has used. */
+static Status can_reach_target(Lane *lane, Enumeration *enumeration, Vertex from, bool *out) {
+    KeyTable *flooded = &enumeration->flooded;
+    uint32_t number;
+    key_table_clear(flooded);
+    TRY(key_table_add(lane->worker, lane->arena, flooded, from, &number));
+    for (uint32_t next = 0; next < flooded->count; next++) {
+        Vertex tail = (Vertex)flooded->keys[next];
+        if ((*out = job_find_tag(&lane->job, tail, &number))) break;
+        for (const Move *move = lane->ahead; move < lane->ahead + lane->search->search->move_count; move++) {
+            Arcs arcs;
+            TRY(move_list_arcs(lane, move, tail, &arcs));
+            for (uint32_t i = 0; i < arcs.count; i++) {
+                Vertex head = move->first_head + arcs.heads[i];
+                if (!visited_has(&enumeration->visited, move, arcs_edge(&arcs, i), head))
+                    TRY(key_table_add(lane->worker, lane->arena, flooded, head, &number));
+            }
+        }
+    }
+    return STATUS_OK;
+}
+
+/* A path that may not cross itself can wall itself off from its targets, and would then try every one of the
+ * exponentially many paths inside the wall. */
+static Status check_dead_end(Lane *lane, Enumeration *enumeration, const Arrival *at, bool *is_dead) {
+    uint64_t effort = lane->effort;
+    bool is_open = true;
+    *is_dead = false;
+    if (effort - enumeration->effort_at_progress < enumeration->patience || !enumeration->guide.is_used ||
+        state_most_edges(&lane->search->automaton, at->state) != PATH_UNBOUNDED)
+        return STATUS_OK;
+    TRY(can_reach_target(lane, enumeration, at->vertex, &is_open));
+    *is_dead = !is_open;
+    if (*is_dead) return STATUS_OK;
+    enumeration->patience = MAX((lane->effort - effort) * PATIENCE_PER_CHECK, (uint64_t)LEAST_PATIENCE);
+    enumeration->effort_at_progress = lane->effort;
+    return STATUS_OK;
+}
+
+static Status report_path(Lane *lane, Enumeration *enumeration, const Arrival *end) {
     uint32_t tag;
     Hop *hops;
     if ((end->length == 0 && lane->job.part != 0) || !job_find_tag(&lane->job, end->vertex, &tag)) return STATUS_OK;
+    enumeration->effort_at_progress = lane->effort;
     lane_add_path(lane, tag, end->vertex, end->length, 0);
     if (!lane->search->needs_hops || end->length == 0) return STATUS_OK;
     TRY(lane_add_hops(lane, end->length, &hops));
@@ -95,8 +143,10 @@ static Status report_path(Lane *lane, const Enumeration *enumeration, const Arri
 /* Tries to go on in the present segment, and in each later one that can be entered without an edge. */
 static Status arrive(Lane *lane, Enumeration *enumeration, Arrival at) {
     const Automaton *automaton = &lane->search->automaton;
-    bool has_closed = path_has_closed(lane, at.vertex, at.length);
+    bool has_closed = path_has_closed(lane, at.vertex, at.length), is_dead;
     if (at.length > 0) TRY(take_hop(lane, enumeration, &at));
+    TRY(check_dead_end(lane, enumeration, &at, &is_dead));
+    if (is_dead) return STATUS_OK;
     while (at.state.place != automaton->final_place) {
         const Place *place = &automaton->places[at.state.place];
         bool exits = state_can_exit(automaton, at.state);

@@ -46,6 +46,9 @@ DELETE FROM person WHERE id % 2 = 0;
 
 TRUNCATE room;
 
+CREATE PROPERTY GRAPH talk VERTEX TABLES (person LABEL author PROPERTIES (id, name || '!' AS shout), post)
+EDGE TABLES (knows, post AS wrote SOURCE KEY (author) REFERENCES person DESTINATION KEY (id) REFERENCES post);
+
 DROP TABLE knows CASCADE;
 
 VACUUM;
@@ -65,9 +68,6 @@ COMMENT ON COLUMN shop.item.n IS 'pieces';
 ALTER TABLE shop.item ALTER id TYPE BIGINT;
 
 ALTER SCHEMA shop RENAME TO store;
-
-CREATE PROPERTY GRAPH talk VERTEX TABLES (person LABEL author PROPERTIES (id, name || '!' AS shout), post)
-EDGE TABLES (knows, post AS wrote SOURCE KEY (author) REFERENCES person DESTINATION KEY (id) REFERENCES post);
 
 DROP PROPERTY GRAPH map;
 

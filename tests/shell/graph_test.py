@@ -66,7 +66,7 @@ class Commands(ShellTest):
 class Searches(ShellTest):
     def test_limit_ends_a_search_of_countless_paths_in_little_memory(self) -> None:
         for selector in ("ALL SHORTEST", "ALL SHORTEST TRAIL", "ACYCLIC"):
-            query = f"SELECT count(*), min(length(v)) FROM (FROM {across(selector)} LIMIT 20000);"
+            query = f"SELECT count(*), min(n) FROM (SELECT length(v) AS n FROM {across(selector)} LIMIT 20000);"
             self.assertEqual(self.rows(f"{GRID} SET memory_limit = '100MB'; SET threads = 2; {query}"), "20000,59\n")
 
     def test_a_timeout_ends_one_that_has_no_limit(self) -> None:
