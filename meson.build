@@ -15,6 +15,14 @@ engine_dependencies = [
   dependency('libmd'),
   dependency('zlib'),
   dependency('libzstd'),
+  dependency('snappy'),
+  dependency('liblz4'),
+  dependency('libbrotlidec'),
+  dependency('libbrotlienc'),
+  dependency('libdeflate'),
+  # formats/io/unpacker.c loads it when it is first needed.
+  dependency('libarchive').partial_dependency(compile_args: true, includes: true),
+  compiler.find_library('dl', required: false),
 ]
 
 engine_sources = []

@@ -31,6 +31,18 @@ void error_set_hint(Error *error, const char *format, ...) {
     va_end(arguments);
 }
 
+void error_prefix(Error *error, const char *format, ...) {
+    char place[sizeof error->message / 2];
+    if (strcmp(error->sqlstate, SQLSTATE_CANCELLED) == 0) return;
+    va_list arguments;
+    va_start(arguments, format);
+    format_into(place, sizeof place, format, arguments);
+    va_end(arguments);
+    Error cause = *error;
+    error_set(error, cause.sqlstate, cause.position_bytes, "%s: %s", place, cause.message);
+    error_set_hint(error, "%s", cause.hint);
+}
+
 void error_clear(Error *error) {
     error->sqlstate[0] = error->message[0] = error->hint[0] = '\0';
     error->position_bytes = NO_POSITION;

@@ -30,6 +30,9 @@ typedef struct {
 
 PRINTF_LIKE(4) void error_set(Error *error, const char *sqlstate, int32_t position_bytes, const char *format, ...);
 PRINTF_LIKE(2) void error_set_hint(Error *error, const char *format, ...);
+/* Puts "PLACE: " before the message, unless the statement was cancelled. Yields STATUS_ERROR. */
+#define FAIL_IN(error, ...) (error_prefix((error), __VA_ARGS__), STATUS_ERROR)
+PRINTF_LIKE(2) void error_prefix(Error *error, const char *format, ...);
 void error_clear(Error *error);
 
 /* Whether the values at hand caused the error, as opposed to a lack of memory, a limit or a cancellation. Only such

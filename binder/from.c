@@ -146,6 +146,8 @@ static Status bind_function_item(BindingState *binding, const Scope *outer, Name
     TRY(bind_item_call(binding, &neighbours, ast, &bound, &is_scalar));
     *out = bound.plan;
     TRY(namespace_add_outputs(binding->builder, names, &bound, alias));
+    for (uint32_t i = 0; bound.plan->kind == PLAN_FUNCTION && i < bound.plan->call->hidden_column_count; i++)
+        names->columns.items[names->columns.count - 1 - i].is_synonym = true;
     ScopeColumn *first = &names->columns.items[first_column], synonym = *first;
     first->is_whole_row = is_scalar && !ast->has_ordinality;
     if (!is_scalar || ast->column_aliases.count > 0 || !name_equals(first->name, ast->call->call.name))

@@ -67,7 +67,7 @@ static Status parse_with_rows(Worker *worker, Text sql, AstStatement **out) {
 static Status read_syntax(Statement *statement, Worker *worker) {
     static const AstStatement no_syntax = {.kind = AST_EMPTY};
     const DumpState *dump = &statement->connection->host.dump;
-    if (dump->encoding != NULL) TRY(csv_decode_text(worker, dump->encoding, &statement->sql));
+    if (dump->encoding != NULL) TRY(file_decode_text(worker, dump->encoding, &statement->sql));
     statement->dump = (DumpStatement){.sql = statement->sql};
     if (dump->dialect != DUMP_NONE)
         TRY(dump_translate(worker->arena, dump->dialect, statement->sql, dump->is_inside_statement, &statement->dump));

@@ -23,6 +23,7 @@ typedef struct {
     const char **column_names;
     Type *column_types;
     uint32_t column_count;
+    uint32_t hidden_column_count; /* the last ones, which can be named but which a star leaves out */
     double estimated_rows;
     bool is_scanned; /* rather than run */
     void *state;

@@ -200,7 +200,7 @@ AstFrom *build_from_schema(Parser *parser, Token schema, Token name) {
 AstFrom *build_from_file(Parser *parser, Token token) {
     const char *path = build_terminated_string(parser, token);
     AstExpression *argument = build_string(parser, text_from_string(path), token.start);
-    AstFrom *from = build_from_call(parser, build_call(parser, "read_csv", token.start, ARGUMENTS(argument)));
+    AstFrom *from = build_from_call(parser, build_call(parser, "read_file", token.start, ARGUMENTS(argument)));
     const char *slash = strrchr(path, '/'), *file = slash == NULL ? path : slash + 1;
     from->alias = (AstName){build_copy(parser, (Text){file, strcspn(file, ".")}), from->position_bytes};
     return from;

@@ -24,6 +24,7 @@ const char *json_describe_fault(JsonFault fault) {
         [JSON_FAULT_ESCAPE] = "An escape sequence is malformed",
         [JSON_FAULT_KEY] = "Expected a key in double quotes",
         [JSON_FAULT_COLON] = "Expected \":\"",
+        [JSON_FAULT_ARRAY_START] = "Expected \"[\"",
         [JSON_FAULT_ARRAY_END] = "Expected \",\" or \"]\"",
         [JSON_FAULT_OBJECT_END] = "Expected \",\" or \"}\"",
         [JSON_FAULT_TRAILING] = "Expected nothing more",
@@ -100,11 +101,24 @@ bool json_take_word(JsonScanner *scanner, bool *is_true) {
     return *scanner->at == 'f' ? take_exactly(scanner, "false") : take_exactly(scanner, "null");
 }
 
+bool json_take_special_number(JsonScanner *scanner, Text *out) {
+    static const char *const words[] = {"NaN", "Infinity", "-Infinity"};
+    for (size_t i = 0; i < COUNT_OF(words) && scanner->allows_special_numbers; i++) {
+        *out = (Text){scanner->at, strlen(words[i])};
+        if ((size_t)(scanner->end - scanner->at) < out->length || memcmp(scanner->at, words[i], out->length) != 0)
+            continue;
+        scanner->at += out->length;
+        return true;
+    }
+    return false;
+}
+
 static ALWAYS_INLINE bool skip_scalar(JsonScanner *scanner, JsonKind kind) {
     JsonString string;
     JsonNumber number;
     bool is_true;
     if (kind == JSON_STRING) return json_take_string(scanner, &string);
+    if (UNLIKELY(json_may_be_special(scanner, kind)) && json_take_special_number(scanner, &number.written)) return true;
     if (kind == JSON_NUMBER) return take_number(scanner, &number);
     return kind == JSON_INVALID ? json_refuse(scanner, JSON_FAULT_VALUE) : json_take_word(scanner, &is_true);
 }

@@ -32,6 +32,7 @@ typedef enum {
     JSON_FAULT_ESCAPE,
     JSON_FAULT_KEY,
     JSON_FAULT_COLON,
+    JSON_FAULT_ARRAY_START,
     JSON_FAULT_ARRAY_END,
     JSON_FAULT_OBJECT_END,
     JSON_FAULT_TRAILING,
@@ -42,6 +43,7 @@ typedef struct {
     const char *at, *end;
     uint32_t depth;
     JsonFault fault;
+    bool allows_special_numbers; /* NaN, Infinity and -Infinity, which Python writes */
 } JsonScanner;
 
 typedef struct {
@@ -113,6 +115,12 @@ static ALWAYS_INLINE bool json_take_string(JsonScanner *scanner, JsonString *out
 
 bool json_take_number(JsonScanner *scanner, JsonNumber *out);
 bool json_take_word(JsonScanner *scanner, bool *is_true); /* null, false or true */
+
+static ALWAYS_INLINE bool json_may_be_special(const JsonScanner *scanner, JsonKind kind) {
+    return kind == JSON_INVALID || (kind == JSON_NUMBER && scanner->end - scanner->at > 1 && scanner->at[1] == 'I');
+}
+/* Follows any json_peek. False, with no fault, unless such a number comes and is allowed. */
+bool json_take_special_number(JsonScanner *scanner, Text *out);
 
 static ALWAYS_INLINE bool json_enter(JsonScanner *scanner) {
     if (UNLIKELY(++scanner->depth > MAX_JSON_DEPTH)) return json_refuse(scanner, JSON_FAULT_DEPTH);

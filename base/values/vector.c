@@ -117,3 +117,18 @@ bool vector_rows_equal(const Vector *left, size_t left_row, const Vector *right,
     default: return text_equals(left->texts[left_row], right->texts[right_row]);
     }
 }
+
+Status rows_copy(Arena *arena, const Rows *rows, size_t first_row, size_t row_count, Rows *out, size_t *total_bytes) {
+    *out = (Rows){.column_count = rows->column_count, .row_count = row_count};
+    TRY(ARENA_BUFFER(arena, out->columns, rows->column_count));
+    for (uint32_t i = 0; i < rows->column_count; i++) {
+        Vector source = vector_slice(&rows->columns[i], first_row);
+        TRY(vector_allocate(arena, source.form, row_count, source.nulls != NULL, &out->columns[i]));
+        vector_copy(&source, row_count, &out->columns[i]);
+        TRY(vector_own_texts(arena, &out->columns[i], row_count));
+        *total_bytes += row_count * form_bytes(source.form);
+        for (size_t row = 0; row < row_count && source.form == FORM_TEXT; row++)
+            *total_bytes += source.texts[row].length;
+    }
+    return STATUS_OK;
+}

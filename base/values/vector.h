@@ -43,6 +43,10 @@ void vector_copy(const Vector *source, size_t row_count, Vector *target);
 /* Moves the bytes of the texts into the arena, in place, and clears is_transient. Other forms are left alone. */
 MUST_CHECK Status vector_own_texts(Arena *arena, Vector *vector, size_t row_count);
 
+/* Copies some of the rows into the arena, with their texts, and adds what that takes to *total_bytes. */
+MUST_CHECK Status rows_copy(Arena *arena, const Rows *rows, size_t first_row, size_t row_count, Rows *out,
+                            size_t *total_bytes);
+
 /* hashes[i] = hash(vector[i], seed hashes[i]). NULLs hash alike. */
 void vector_hash(const Vector *vector, size_t row_count, uint64_t *hashes);
 /* Whether two values of one form are not distinct: two NULLs are equal. */

@@ -55,6 +55,13 @@ static Status check_values(Worker *worker, Type type, const Vector *values, size
     return STATUS_OK;
 }
 
+/* In place. */
+static Status cast_column(const Appender *appender, uint32_t column, Vector *values, size_t row_count) {
+    if (appender->casts[column]->kind == EXPRESSION_COLUMN) return STATUS_OK;
+    Vector given = *values;
+    return evaluate_over_rows(appender->worker, appender->casts[column], NULL, &(Rows){&given, 1, row_count}, values);
+}
+
 /* `rows` has just this column. */
 static Status convert_column(Appender *appender, ColumnReader read, const void *source, size_t first, Rows *rows,
                              uint32_t column) {
@@ -63,11 +70,7 @@ static Status convert_column(Appender *appender, ColumnReader read, const void *
     TRY(vector_allocate(worker->arena, type_form(appender->types[column]), rows->row_count, true, values));
     TRY(read(source, worker, column, first, rows->row_count, values));
     TRY(check_values(worker, appender->types[column], values, first, rows->row_count));
-    if (appender->casts[column]->kind == EXPRESSION_COLUMN) return STATUS_OK;
-    Vector converted;
-    TRY(evaluate_over_rows(worker, appender->casts[column], NULL, rows, &converted));
-    *values = converted;
-    return STATUS_OK;
+    return cast_column(appender, column, values, rows->row_count);
 }
 
 static Status add_step(Appender *appender, ColumnReader read, const void *source, size_t first, size_t row_count) {
@@ -89,5 +92,18 @@ Status appender_add(Appender *appender, ColumnReader read, const void *source, s
         TRY(add_step(appender, read, source, first, MIN(row_count - first, (size_t)APPEND_STEP_ROWS)));
         arena_rewind(appender->worker->arena, mark);
     }
+    return STATUS_OK;
+}
+
+Status appender_add_rows(Appender *appender, const Rows *rows) {
+    Arena *arena = appender->worker->arena;
+    ArenaMark mark = arena_mark(arena);
+    Rows converted = *rows;
+    TRY(ALLOCATED(converted.columns = arena_copy(arena, rows->columns, rows->column_count * sizeof *rows->columns)));
+    for (uint32_t i = 0; i < rows->column_count; i++)
+        if (cast_column(appender, i, &converted.columns[i], rows->row_count) != STATUS_OK)
+            return blame_column(appender, i);
+    TRY(insertion_add(appender->insertion, &converted, 1));
+    arena_rewind(arena, mark);
     return STATUS_OK;
 }

@@ -1,4 +1,4 @@
-/* commands/changes/append.h: appends the program's own values to a table, for graindb_append and graindb_append_arrow.
+/* commands/changes/append.h: appends values of other types to a table: the program's own, or a file's.
  */
 #pragma once
 
@@ -27,3 +27,5 @@ typedef Status (*ColumnReader)(const void *source, Worker *worker, uint32_t colu
                                Vector *values);
 /* The values need not be valid for their types: that is checked here. End with insertion_finish. */
 MUST_CHECK Status appender_add(Appender *appender, ColumnReader read, const void *source, size_t row_count);
+/* The same for values that are known to be valid. */
+MUST_CHECK Status appender_add_rows(Appender *appender, const Rows *rows);

@@ -4,22 +4,6 @@
 
 enum { WAVE_PARTS = 128, WAVE_BYTES = 16 << 20 };
 
-/* Adds the size of the copy to *total_bytes. */
-static Status copy_batch(Arena *arena, const Rows *batch, Rows *out, size_t *total_bytes) {
-    *out = *batch;
-    TRY(ARENA_BUFFER(arena, out->columns, batch->column_count));
-    for (uint32_t i = 0; i < batch->column_count; i++) {
-        const Vector *source = &batch->columns[i];
-        TRY(vector_allocate(arena, source->form, batch->row_count, source->nulls != NULL, &out->columns[i]));
-        vector_copy(source, batch->row_count, &out->columns[i]);
-        TRY(vector_own_texts(arena, &out->columns[i], batch->row_count));
-        *total_bytes += batch->row_count * form_bytes(source->form);
-        if (source->form != FORM_TEXT) continue;
-        for (size_t row = 0; row < batch->row_count; row++) *total_bytes += source->texts[row].length;
-    }
-    return STATUS_OK;
-}
-
 static Status drain_through(Arena *arena, Cursor *cursor, WaveConsumer consume, void *argument) {
     for (bool is_done = false; !is_done; arena_reset(arena)) {
         Rows wave[WAVE_PARTS];
@@ -29,7 +13,7 @@ static Status drain_through(Arena *arena, Cursor *cursor, WaveConsumer consume, 
             TRY(cursor_fetch(cursor, &batch));
             is_done = batch.row_count == 0;
             if (is_done) break;
-            TRY(copy_batch(arena, &batch, &wave[part_count++], &wave_bytes));
+            TRY(rows_copy(arena, &batch, 0, batch.row_count, &wave[part_count++], &wave_bytes));
         }
         TRY(consume(argument, wave, part_count));
     }

@@ -1,259 +1,136 @@
 #include "commands/files/options.h"
 
-#include "base/convert/convert.h"
 #include "base/name.h"
 #include "base/text/spelling.h"
-#include "catalog/catalog.h"
-#include "catalog/type_lookup.h"
-#include "formats/csv/field.h"
-#include "formats/csv/spelling.h"
-#include "parser/parser.h"
+#include "commands/files/option_values.h"
 
-enum { FOR_READING = FOR_COPY_FROM | FOR_READ_CSV, FOR_ALL = FOR_READING | FOR_COPY_TO };
-
-/* The option being parsed. */
-typedef struct {
-    Worker *worker;
-    const Catalog *catalog;
-    const AstOption *syntax;
-    OptionUse use;
-    FileOptions *options;
-} Option;
-
-/* `target` is the member of FileOptions that the table names. */
-typedef Status (*OptionParser)(const Option *option, void *target);
-
-static Status refuse(const Option *option, const char *expected) {
-    return FAIL_AT(option->worker->error, SQLSTATE_INVALID_PARAMETER, option->syntax->name.position_bytes,
-                   "option \"%s\" takes %s", option->syntax->name.text, expected);
-}
-
-static bool has_value(const Option *option, const char *word) {
-    return option->syntax->value != NULL && name_equals(option->syntax->value, word);
-}
-
-static Status parse_flag(const Option *option, void *target) {
-    const AstOption *syntax = option->syntax;
-    Value value = {.integer = 1};
-    if (syntax->values.count > 0 ||
-        (syntax->value != NULL && !convert_try_parse(type_of(TYPE_BOOLEAN), text_from_string(syntax->value), &value)))
-        return refuse(option, "true or false");
-    *(bool *)target = value.integer != 0;
-    return STATUS_OK;
-}
-
-static Status parse_count(const Option *option, void *target) {
-    Value value;
-    if (option->syntax->value == NULL ||
-        !convert_try_parse(type_of(TYPE_BIGINT), text_from_string(option->syntax->value), &value) || value.integer < 0)
-        return refuse(option, "a number of lines");
-    *(uint64_t *)target = (uint64_t)value.integer;
-    return STATUS_OK;
-}
-
-static Status parse_header(const Option *option, void *target) {
-    const char *value = option->syntax->value;
-    if (value != NULL && value[0] >= '0' && value[0] <= '9' && option->use != FOR_COPY_TO)
-        return parse_count(option, target);
-    bool has_header = option->options->matches_header = option->use == FOR_COPY_FROM && has_value(option, "match");
-    if (!has_header) TRY(parse_flag(option, &has_header));
-    *(uint64_t *)target = has_header;
-    return STATUS_OK;
-}
-
-static Status parse_character(const Option *option, void *target) {
-    const char *value = has_value(option, "\\t") ? "\t" : option->syntax->value;
-    if (value == NULL || strlen(value) != 1 || (uint8_t)value[0] > 0x7F || value[0] == '\n' || value[0] == '\r')
-        return refuse(option, "one ASCII character other than a line break");
-    *(char *)target = value[0];
-    return STATUS_OK;
-}
-
-static Status parse_optional_character(const Option *option, void *target) {
-    *(char *)target = 0;
-    return has_value(option, "") ? STATUS_OK : parse_character(option, target);
-}
-
-static Status parse_decimal_separator(const Option *option, void *target) {
-    return has_value(option, ".") || has_value(option, ",") ? parse_character(option, target)
-                                                            : refuse(option, "'.' or ','");
-}
-
-static Status parse_thousands(const Option *option, void *target) {
-    const char *value = option->syntax->value;
-    if (value == NULL || strlen(value) > 1 || strchr(",. '", value[0]) == NULL)
-        return refuse(option, "a comma, a point, a space or an apostrophe");
-    return parse_optional_character(option, target);
-}
-
-static Status parse_null_marker(const Option *option, void *target) {
-    const char *value = option->syntax->value;
-    if (value == NULL || strpbrk(value, "\r\n") != NULL) return refuse(option, "a string with no line break");
-    *(Text *)target = text_from_string(value);
-    return STATUS_OK;
-}
-
-static Status parse_date_pattern(const Option *option, void *target) {
-    const char *value = *(const char **)target = option->syntax->value;
-    if (value != NULL && csv_date_pattern_is_valid(value)) return STATUS_OK;
-    return refuse(option, "'epoch', 'epoch_ms', or a pattern with a year, such as '%d/%m/%Y'");
-}
-
-static Status parse_encoding(const Option *option, void *target) {
-    static const char *const aliases[][2] = {{"utf8", "UTF-8"},           {"utf-8", "UTF-8"},
-                                             {"latin-1", "latin1"},       {"win1252", "windows-1252"},
-                                             {"win1250", "windows-1250"}, {"win1251", "windows-1251"}};
-    const char *name = option->syntax->value;
-    if (name == NULL || name[0] == '\0' || strchr(name, '/') != NULL) return refuse(option, "the name of an encoding");
-    for (size_t i = 0; i < COUNT_OF(aliases); i++)
-        if (has_value(option, aliases[i][0])) name = aliases[i][1];
-    if (option->use == FOR_COPY_TO && strcmp(name, "UTF-8") != 0) return refuse(option, "only 'UTF-8' for writing");
-    *(const char **)target = name;
-    return STATUS_OK;
-}
-
-static Status parse_format(const Option *option, void *target) {
-    *(CsvRules *)target = has_value(option, "text") ? CSV_RULES_TEXT : CSV_RULES_POSTGRESQL;
-    if (has_value(option, "csv") || has_value(option, "text")) return STATUS_OK;
-    if (option->syntax->value == NULL) return refuse(option, "csv or text");
-    error_set(option->worker->error, SQLSTATE_UNSUPPORTED, option->syntax->name.position_bytes,
-              "format \"%s\" is not supported", option->syntax->value);
-    return HINT(option->worker->error, "The formats are csv, with any DELIMITER, and text.");
-}
-
-static Status parse_on_error(const Option *option, void *target) {
-    *(bool *)target = has_value(option, "ignore");
-    return has_value(option, "ignore") || has_value(option, "stop") ? STATUS_OK : refuse(option, "stop or ignore");
-}
-
-static Status parse_compression(const Option *option, void *target) {
-    static const char *const names[] = {[CSV_UNCOMPRESSED] = "none", [CSV_GZIP] = "gzip", [CSV_ZSTD] = "zstd"};
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        if (!has_value(option, names[i])) continue;
-        *(CsvCompression *)target = (CsvCompression)i;
-        return STATUS_OK;
-    }
-    return refuse(option, "gzip, zstd or none");
-}
-
-static Status parse_columns(const Option *option, void *target) {
-    if (option->syntax->value == NULL && option->syntax->values.count == 0) return refuse(option, "a list of columns");
-    *(const AstOption **)target = option->syntax;
-    return STATUS_OK;
-}
-
-static Status parse_names(const Option *option, void *target) {
-    CsvOptions *options = target;
-    LIST(const char *) names = {0};
-    for (const char *at = option->syntax->value, *end; at != NULL; at = *end == ',' ? end + 1 : NULL) {
-        end = strchrnul(at, ',');
-        Text name = csv_trim((Text){at, (size_t)(end - at)});
-        if (name.length == 0) return refuse(option, "names separated by commas");
-        const char *copy = arena_copy_string(option->worker->arena, name.bytes, name.length);
-        if (copy == NULL) return STATUS_ERROR;
-        TRY(LIST_APPEND(option->worker->arena, names, copy));
-    }
-    options->names = names.items;
-    options->name_count = names.count;
-    return STATUS_OK;
-}
-
-/* The list is written as in CREATE TABLE, so the parser reads it. */
-static Status parse_types(const Option *option, void *target) {
-    static const char expected[] = "columns and their types, as in 'zip VARCHAR, price DECIMAL(9,2)'";
-    CsvOptions *options = target;
-    AstStatement *statement;
-    const char *sql = arena_format(option->worker->arena, "CREATE TABLE t (%s)", option->syntax->value);
-    if (sql == NULL) return STATUS_ERROR;
-    if (parser_parse_statement(option->worker, text_from_string(sql), &statement) != STATUS_OK) {
-        Error *error = option->worker->error;
-        error->position_bytes = option->syntax->name.position_bytes;
-        return HINT(error, "Option \"types\" takes %s.", expected);
-    }
-    const AstTableElements *elements = &statement->create.elements;
-    if (elements->constraints.count > 0 || elements->columns.count == 0) return refuse(option, expected);
-    TRY(ARENA_ARRAY(option->worker->arena, options->types, elements->columns.count));
-    for (uint32_t i = 0; i < elements->columns.count; i++) {
-        const AstColumn *column = &elements->columns.items[i];
-        if (column->is_not_null || column->default_value.sql != NULL) return refuse(option, expected);
-        CsvGivenType *given = &options->types[options->type_count++];
-        given->name = column->name.text;
-        TRY(lookup_type(option->worker, option->catalog, column->type, &given->type));
-    }
-    return STATUS_OK;
-}
+enum {
+    FOR_COPY = FOR_COPY_FROM | FOR_COPY_TO,
+    FOR_READING = FOR_COPY_FROM | FOR_FUNCTION,
+    FOR_ALL = FOR_READING | FOR_COPY_TO
+};
+enum { CSV = 1 << FORMAT_CSV, JSON = 1 << FORMAT_JSON, PARQUET = 1 << FORMAT_PARQUET, ANY = CSV | JSON | PARQUET };
 
 #define AT(member) offsetof(FileOptions, member)
 
-/* The second names are DuckDB's. */
+/* Where an option has several names, the later ones are DuckDB's. */
 static const struct {
     const char *name;
-    unsigned uses;
-    OptionParser parse;
+    unsigned uses, formats;
+    OptionParser *parse;
     size_t offset;
     uint32_t given;
 } known_options[] = {
-    {"format", FOR_COPY_FROM | FOR_COPY_TO, parse_format, AT(csv.format.rules), CSV_GIVEN_FORMAT},
-    {"delimiter", FOR_ALL, parse_character, AT(csv.format.delimiter), CSV_GIVEN_DELIMITER},
-    {"delim", FOR_ALL, parse_character, AT(csv.format.delimiter), CSV_GIVEN_DELIMITER},
-    {"sep", FOR_ALL, parse_character, AT(csv.format.delimiter), CSV_GIVEN_DELIMITER},
-    {"quote", FOR_ALL, parse_optional_character, AT(csv.format.quote), CSV_GIVEN_QUOTE},
-    {"escape", FOR_ALL, parse_optional_character, AT(csv.format.escape), CSV_GIVEN_ESCAPE},
-    {"null", FOR_ALL, parse_null_marker, AT(csv.format.null_marker), CSV_GIVEN_NULL},
-    {"nullstr", FOR_ALL, parse_null_marker, AT(csv.format.null_marker), CSV_GIVEN_NULL},
-    {"header", FOR_ALL, parse_header, AT(csv.format.header_rows), CSV_GIVEN_HEADER},
-    {"encoding", FOR_ALL, parse_encoding, AT(csv.format.encoding), 0},
-    {"decimal_separator", FOR_ALL, parse_decimal_separator, AT(csv.decimal_separator), CSV_GIVEN_DECIMAL_SEPARATOR},
-    {"thousands", FOR_READING, parse_thousands, AT(csv.thousands_separator), CSV_GIVEN_THOUSANDS},
-    {"dateformat", FOR_READING, parse_date_pattern, AT(csv.date_pattern), 0},
-    {"timestampformat", FOR_READING, parse_date_pattern, AT(csv.timestamp_pattern), 0},
-    {"skip", FOR_READING, parse_count, AT(csv.format.skipped_lines), CSV_GIVEN_SKIP},
-    {"footer", FOR_READING, parse_count, AT(csv.format.footer_lines), CSV_GIVEN_FOOTER},
-    {"trim", FOR_READING, parse_flag, AT(csv.format.trims), CSV_GIVEN_TRIM},
-    {"skip_blank_rows", FOR_READING, parse_flag, AT(csv.format.skips_blank_rows), CSV_GIVEN_BLANK_ROWS},
-    {"trailing_delimiter", FOR_READING, parse_flag, AT(csv.format.allows_trailing_delimiter),
-     CSV_GIVEN_TRAILING_DELIMITER},
-    {"ignore_errors", FOR_READING, parse_flag, AT(csv.format.ignores_errors), 0},
-    {"on_error", FOR_COPY_FROM, parse_on_error, AT(csv.format.ignores_errors), 0},
-    {"freeze", FOR_COPY_FROM, parse_flag, AT(is_frozen), 0},
-    {"force_null", FOR_COPY_FROM, parse_columns, AT(force_null), 0},
-    {"force_not_null", FOR_COPY_FROM, parse_columns, AT(force_not_null), 0},
-    {"names", FOR_READ_CSV, parse_names, AT(csv), 0},
-    {"types", FOR_READ_CSV, parse_types, AT(csv), 0},
-    {"all_varchar", FOR_READ_CSV, parse_flag, AT(csv.is_all_varchar), 0},
-    {"force_quote", FOR_COPY_TO, parse_columns, AT(force_quote), 0},
-    {"compression", FOR_COPY_TO, parse_compression, AT(compression), 0},
-    {"escape_formulas", FOR_COPY_TO, parse_flag, AT(escapes_formulas), 0},
-};
+    {"format", FOR_COPY, ANY, option_parse_format, 0, CSV_GIVEN_FORMAT},
+    {"compression", FOR_ALL, ANY, option_parse_compression, AT(parquet), 0},
+    {"filename", FOR_FUNCTION, ANY, option_parse_file_name, AT(file_name_column), 0},
+    {"hive_partitioning", FOR_FUNCTION, ANY, option_parse_folders, AT(folders), 0},
+    {"hive_types", FOR_FUNCTION, ANY, option_parse_types, AT(dataset), 0},
+    {"union_by_name", FOR_FUNCTION, ANY, option_parse_flag, AT(dataset.unites_by_name), 0},
+    {"freeze", FOR_COPY_FROM, ANY, option_parse_flag, AT(meaningless), 0},
 
-static Status parse_option(const Option *option, uint64_t *seen) {
+    {"encoding", FOR_ALL, CSV | JSON, option_parse_encoding, AT(csv.format.encoding), 0},
+    {"ignore_errors", FOR_READING, CSV | JSON, option_parse_flag, AT(csv.format.ignores_errors), 0},
+    {"on_error", FOR_COPY_FROM, CSV | JSON, option_parse_on_error, AT(csv.format.ignores_errors), 0},
+    {"types", FOR_FUNCTION, CSV | JSON, option_parse_types, AT(dataset), 0},
+    {"dtypes", FOR_FUNCTION, CSV | JSON, option_parse_types, AT(dataset), 0},
+    {"column_types", FOR_FUNCTION, CSV | JSON, option_parse_types, AT(dataset), 0},
+    {"columns", FOR_FUNCTION, CSV | JSON, option_parse_all_types, AT(dataset), 0},
+    {"sample_size", FOR_FUNCTION, CSV | JSON, option_parse_sample_size, AT(dataset.sample_rows), 0},
+    {"auto_detect", FOR_FUNCTION, CSV | JSON, option_parse_flag, AT(meaningless), 0},
+
+    {"delimiter", FOR_ALL, CSV, option_parse_delimiter, AT(csv.format), CSV_GIVEN_DELIMITER},
+    {"delim", FOR_ALL, CSV, option_parse_delimiter, AT(csv.format), CSV_GIVEN_DELIMITER},
+    {"sep", FOR_ALL, CSV, option_parse_delimiter, AT(csv.format), CSV_GIVEN_DELIMITER},
+    {"quote", FOR_ALL, CSV, option_parse_optional_character, AT(csv.format.quote), CSV_GIVEN_QUOTE},
+    {"escape", FOR_ALL, CSV, option_parse_optional_character, AT(csv.format.escape), CSV_GIVEN_ESCAPE},
+    {"null", FOR_ALL, CSV, option_parse_null_marker, AT(csv.format.null_marker), CSV_GIVEN_NULL},
+    {"nullstr", FOR_ALL, CSV, option_parse_null_marker, AT(csv.format.null_marker), CSV_GIVEN_NULL},
+    {"header", FOR_ALL, CSV, option_parse_header, AT(csv.format.header_rows), CSV_GIVEN_HEADER},
+    {"decimal_separator", FOR_ALL, CSV, option_parse_decimal_separator, AT(csv.decimal_separator),
+     CSV_GIVEN_DECIMAL_SEPARATOR},
+    {"thousands", FOR_READING, CSV, option_parse_thousands, AT(csv.thousands_separator), CSV_GIVEN_THOUSANDS},
+    {"amounts", FOR_READING, CSV, option_parse_flag, AT(csv.reads_amounts), CSV_GIVEN_AMOUNTS},
+    {"dateformat", FOR_READING, CSV, option_parse_date_pattern, AT(csv.date_pattern), 0},
+    {"timestampformat", FOR_READING, CSV, option_parse_date_pattern, AT(csv.timestamp_pattern), 0},
+    {"skip", FOR_READING, CSV, option_parse_count, AT(csv.format.skipped_lines), CSV_GIVEN_SKIP},
+    {"footer", FOR_READING, CSV, option_parse_count, AT(csv.format.footer_lines), CSV_GIVEN_FOOTER},
+    {"comment", FOR_READING, CSV, option_parse_optional_character, AT(csv.format.comment), CSV_GIVEN_COMMENT},
+    {"trim", FOR_READING, CSV, option_parse_flag, AT(csv.format.trims), CSV_GIVEN_TRIM},
+    {"skip_blank_rows", FOR_READING, CSV, option_parse_flag, AT(csv.format.skips_blank_rows), CSV_GIVEN_BLANK_ROWS},
+    {"trailing_delimiter", FOR_READING, CSV, option_parse_flag, AT(csv.format.allows_trailing_delimiter),
+     CSV_GIVEN_TRAILING_DELIMITER},
+    {"null_padding", FOR_READING, CSV, option_parse_flag, AT(csv.format.pads_rows), 0},
+    {"force_null", FOR_COPY_FROM, CSV, option_parse_columns, AT(force_null), 0},
+    {"force_not_null", FOR_COPY_FROM, CSV, option_parse_columns, AT(force_not_null), 0},
+    {"names", FOR_FUNCTION, CSV, option_parse_names, AT(csv), 0},
+    {"column_names", FOR_FUNCTION, CSV, option_parse_names, AT(csv), 0},
+    {"all_varchar", FOR_FUNCTION, CSV, option_parse_flag, AT(csv.is_all_varchar), 0},
+    {"force_quote", FOR_COPY_TO, CSV, option_parse_columns, AT(force_quote), 0},
+    {"escape_formulas", FOR_COPY_TO, CSV, option_parse_flag, AT(escapes_formulas), 0},
+
+    {"format", FOR_FUNCTION, JSON, option_parse_framing, AT(json.framing), 0},
+    {"array", FOR_COPY, JSON, option_parse_array, AT(json.framing), 0},
+    {"records", FOR_READING, JSON, option_parse_records, AT(json.keeps_records_whole), 0},
+
+    {"binary_as_string", FOR_READING, PARQUET, option_parse_flag, AT(parquet.reads_binary_as_text), 0},
+    {"truncate_nanoseconds", FOR_READING, PARQUET, option_parse_flag, AT(parquet.truncates_nanoseconds), 0},
+    {"codec", FOR_COPY_TO, PARQUET, option_parse_compression, AT(parquet), 0},
+    {"compression_level", FOR_COPY_TO, PARQUET, option_parse_level, AT(parquet.level), 0},
+    {"row_group_size", FOR_COPY_TO, PARQUET, option_parse_count, AT(parquet.group_rows), 0},
+};
+static_assert(COUNT_OF(known_options) <= 64, "FileOptions.given has a bit for each");
+
+static const char *const format_names[] = {[FORMAT_CSV] = "CSV", [FORMAT_JSON] = "JSON", [FORMAT_PARQUET] = "Parquet"};
+
+static Status parse_option(const Option *option, OptionContext context) {
     AstName name = option->syntax->name;
+    FileOptions *options = option->options;
     Error *error = option->worker->error;
     Spelling spelling = {.name = name.text};
     for (size_t i = 0; i < COUNT_OF(known_options); i++) {
-        if (!(known_options[i].uses & option->use)) continue;
+        if (!(known_options[i].uses & option->use) ||
+            (context.format != FORMAT_UNKNOWN && !(known_options[i].formats >> context.format & 1)))
+            continue;
         spelling_consider(&spelling, known_options[i].name);
         if (strcmp(known_options[i].name, name.text) != 0) continue;
-        if ((*seen >> i & 1) || (option->options->csv.given & known_options[i].given))
+        if ((options->given >> i & 1) || (options->csv.given & known_options[i].given))
             return FAIL_AT(error, SQLSTATE_SYNTAX, name.position_bytes, "option \"%s\" is given twice", name.text);
-        *seen |= UINT64_C(1) << i;
-        option->options->csv.given |= known_options[i].given;
-        return known_options[i].parse(option, (char *)option->options + known_options[i].offset);
+        options->given |= UINT64_C(1) << i;
+        options->csv.given |= known_options[i].given;
+        return known_options[i].parse(option, (char *)options + known_options[i].offset);
     }
-    error_set(error, SQLSTATE_SYNTAX, name.position_bytes, "%s has no option \"%s\"",
-              option->use == FOR_READ_CSV  ? "read_csv"
-              : option->use == FOR_COPY_TO ? "COPY TO"
-                                           : "COPY FROM",
-              name.text);
+    error_set(error, SQLSTATE_SYNTAX, name.position_bytes, "%s has no option \"%s\"", context.caller, name.text);
     spelling_add_hint(&spelling, error);
     return STATUS_ERROR;
+}
+
+static const char *find_misfit(const FileOptions *options, FileFormat format) {
+    for (size_t i = 0; i < COUNT_OF(known_options); i++)
+        if ((options->given >> i & 1) && !(known_options[i].formats >> format & 1)) return known_options[i].name;
+    return NULL;
+}
+
+bool file_options_allow(const FileOptions *options, FileFormat format) { return find_misfit(options, format) == NULL; }
+
+Status file_options_set_format(FileOptions *options, FileFormat format, Error *error) {
+    const char *misfit = find_misfit(options, format);
+    options->format = format;
+    return misfit == NULL ? STATUS_OK
+                          : FAIL(error, SQLSTATE_INVALID_PARAMETER, "option \"%s\" does not apply to %s", misfit,
+                                 format_names[format]);
 }
 
 static Status check_combination(const CsvOptions *options, Error *error) {
     const CsvFormat *format = &options->format;
     bool knows_delimiter = !format->is_for_function || (options->given & CSV_GIVEN_DELIMITER);
     const char *problem = NULL;
-    if (format->rules == CSV_RULES_TEXT && strchr("\\.abcdefghijklmnopqrstuvwxyz0123456789", format->delimiter) != NULL)
+    if (format->rules == CSV_RULES_TEXT && (format->delimiter_start.length > 0 || format->splits_at_blanks))
+        problem = "in the text format the delimiter must be one character";
+    else if (format->splits_at_blanks && !format->trims)
+        problem = "fields that runs of blanks separate are always trimmed";
+    else if (format->rules == CSV_RULES_TEXT &&
+             strchr("\\.abcdefghijklmnopqrstuvwxyz0123456789", format->delimiter) != NULL)
         problem = "in the text format the delimiter cannot be a backslash, a point, a digit or a small letter";
     else if (knows_delimiter && (format->delimiter == format->quote || format->delimiter == format->escape))
         problem = "the delimiter must differ from the quote and the escape";
@@ -283,33 +160,60 @@ static Status complete_text_format(FileOptions *options, Error *error) {
     return STATUS_OK;
 }
 
-/* CSV under a name that promises something else would mislead its readers, and may replace the real thing. */
-static Status check_target_name(const FileOptions *options, const char *path, Error *error) {
-    const char *kind = kind_format_by_name(path);
-    if (kind == NULL) kind = kind_archive_by_name(path);
-    if (kind == NULL || (options->csv.given & CSV_GIVEN_FORMAT)) return STATUS_OK;
+static Status choose_written_format(FileOptions *options, const char *path, Error *error) {
+    FileFormat named = kind_readable_by_name(path);
+    const char *kind = kind_archive_by_name(path);
+    if (kind == NULL && named == FORMAT_UNKNOWN) kind = kind_format_by_name(path);
+    if (options->format != FORMAT_UNKNOWN) return STATUS_OK;
+    options->format = named != FORMAT_UNKNOWN ? named : FORMAT_CSV;
+    if (kind == NULL) return STATUS_OK;
+    /* CSV under a name that promises something else would mislead its readers, and may replace the real thing. */
     error_set(error, SQLSTATE_UNSUPPORTED, NO_POSITION, "\"%s\" is named as %s, which COPY cannot write", path, kind);
-    return HINT(error, "End the name in .csv, .csv.gz or .csv.zst, or add (FORMAT csv) to write CSV under this one.");
+    return HINT(error, "End the name in .csv, .json or .parquet, perhaps with .gz or .zst, or add (FORMAT csv) to "
+                       "write CSV under this one.");
 }
 
-Status file_options_parse(Worker *worker, const Catalog *catalog, AstOptionList list, OptionUse use, const char *path,
-                          FileOptions *out) {
-    *out = (FileOptions){.csv = {.format = csv_default_format(), .decimal_separator = '.'},
-                         .compression = kind_compression_by_name(path)};
-    CsvOptions *csv = &out->csv;
-    bool prefers_text = (use & FOR_POSTGRESQL) != 0;
-    use &= ~FOR_POSTGRESQL;
-    csv->format.is_for_function = use == FOR_READ_CSV;
-    uint64_t seen = 0;
-    for (uint32_t i = 0; i < list.count; i++)
-        TRY(parse_option(&(Option){worker, catalog, &list.items[i], use, out}, &seen));
+/* Parquet compresses its pages, and the others the whole file. */
+static Status choose_compression(FileOptions *options, const char *path, Error *error) {
+    ParquetOptions *parquet = &options->parquet;
+    FileCompression named = kind_compression_by_name(path);
+    if (!parquet->has_codec)
+        parquet->codec = named == FILE_GZIP                  ? CODEC_GZIP
+                         : named == FILE_ZSTD                ? CODEC_ZSTD
+                         : options->format == FORMAT_PARQUET ? CODEC_SNAPPY
+                                                             : CODEC_NONE;
+    if (options->format == FORMAT_PARQUET || parquet->codec == CODEC_NONE) return STATUS_OK;
+    options->compression = parquet->codec == CODEC_GZIP ? FILE_GZIP : FILE_ZSTD;
+    if (parquet->codec == CODEC_GZIP || parquet->codec == CODEC_ZSTD) return STATUS_OK;
+    return FAIL(error, SQLSTATE_INVALID_PARAMETER, "option \"compression\" takes gzip, zstd or none for %s",
+                format_names[options->format]);
+}
+
+static Status complete_csv(FileOptions *options, bool prefers_text, Error *error) {
+    CsvOptions *csv = &options->csv;
     if (prefers_text && !(csv->given & CSV_GIVEN_FORMAT))
-        csv->format.rules = mentions_quotes(out) ? CSV_RULES_POSTGRESQL : CSV_RULES_TEXT;
-    if (csv->format.rules == CSV_RULES_TEXT) TRY(complete_text_format(out, worker->error));
+        csv->format.rules = mentions_quotes(options) ? CSV_RULES_POSTGRESQL : CSV_RULES_TEXT;
+    if (csv->format.rules == CSV_RULES_TEXT) TRY(complete_text_format(options, error));
     if (!(csv->given & CSV_GIVEN_ESCAPE) || csv->format.escape == 0) csv->format.escape = csv->format.quote;
     if (csv->thousands_separator == '.' && !(csv->given & CSV_GIVEN_DECIMAL_SEPARATOR)) csv->decimal_separator = ',';
-    if (use == FOR_COPY_TO) TRY(check_target_name(out, path, worker->error));
-    return check_combination(csv, worker->error);
+    return check_combination(csv, error);
+}
+
+Status file_options_parse(Worker *worker, const Catalog *catalog, AstOptionList list, OptionContext context,
+                          FileOptions *out) {
+    OptionUse use = context.use & ~FOR_POSTGRESQL;
+    *out = (FileOptions){.format = context.format, .csv = {.format = csv_default_format(), .decimal_separator = '.'}};
+    out->csv.format.is_for_function = use == FOR_FUNCTION;
+    for (uint32_t i = 0; i < list.count; i++)
+        TRY(parse_option(&(Option){worker, catalog, &list.items[i], use, out}, context));
+    out->json.encoding = out->csv.format.encoding;
+    out->json.ignores_errors = out->csv.format.ignores_errors;
+    if (use == FOR_COPY_TO) {
+        TRY(choose_written_format(out, context.target, worker->error));
+        TRY(choose_compression(out, context.target, worker->error));
+    }
+    if (out->format != FORMAT_UNKNOWN) TRY(file_options_set_format(out, out->format, worker->error));
+    return complete_csv(out, (context.use & FOR_POSTGRESQL) != 0, worker->error);
 }
 
 static Status flag_column(const AstOption *option, AstName name, const char *const *names, uint32_t count, bool *flags,

@@ -1,11 +1,11 @@
 #include "commands/files/rejects.h"
 
 #include "commands/files/runners.h"
-#include "formats/csv/reader.h"
+#include "formats/dataset/rejects.h"
 
 Status rejects_begin(Worker *worker, Host *host, Table **out) {
     *out = NULL;
-    if (csv_create_rejects(worker, out) != STATUS_OK) {
+    if (file_rejects_create(worker, out) != STATUS_OK) {
         table_free(worker->budget, *out);
         return STATUS_ERROR;
     }

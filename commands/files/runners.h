@@ -4,5 +4,6 @@
 #include "commands/system/listing.h"
 
 extern const Runner copy_from_runner, copy_to_runner;
-extern const TableFunction read_csv_function;
+extern const TableFunction read_file_function, read_csv_function, read_csv_auto_function, read_json_function,
+    read_json_auto_function, read_ndjson_function, read_parquet_function, parquet_scan_function;
 extern const SystemTable rejects_table, suggestions_table;

@@ -19,46 +19,32 @@ typedef struct {
     bool has_bad_row, is_tentative, uses_avx2;
 } Parse;
 
-bool csv_row_is_blank_from(const CsvTokens *tokens, uint32_t row, uint32_t first) {
-    for (uint32_t field = tokens->rows[row] + first; field < tokens->rows[row + 1]; field++)
-        if (csv_trim(csv_raw_field(tokens, field)).length > 0) return false;
-    return true;
-}
-
-static bool is_skipped(const CsvLayout *layout, const CsvTokens *tokens, uint32_t row) {
-    if (layout->column_count == 1) return false; /* there an empty line is a NULL */
-    if (layout->format.skips_blank_rows && csv_row_is_blank_from(tokens, row, 0)) return true;
-    Text text = csv_row_text(tokens, row);
-    return text.length == 0 || (text.length == 1 && text.bytes[0] == '\x1A'); /* DOS's mark for the end of a file */
-}
-
-bool csv_row_has_right_width(const CsvLayout *layout, const CsvTokens *tokens, uint32_t row) {
-    uint32_t width = csv_row_width(tokens, row);
-    return width == layout->column_count || (width > layout->column_count && layout->format.allows_trailing_delimiter &&
-                                             csv_row_is_blank_from(tokens, row, layout->column_count));
-}
-
 static void select_rows(Parse *parse) {
     const CsvLayout *layout = parse->layout;
     const CsvTokens tokens = *parse->tokens;
     const bool is_valid = convert_is_utf8((Text){tokens.bytes, tokens.length});
     const bool may_be_blank = layout->format.skips_blank_rows;
     const uint32_t width = layout->column_count;
-    const bool may_be_usual = is_valid && !(width == 1 && layout->format.obeys_end_marker);
+    const bool may_join_rows = layout->format.doubts_quotes && tokens.line_count != tokens.row_count;
+    const bool may_be_usual = is_valid && !may_join_rows && !(width == 1 && layout->format.obeys_end_marker);
+    const char comment = layout->format.comment;
     uint32_t count = 0, row = 0;
     for (; row < tokens.row_count; row++) {
         bool is_usual = may_be_usual && csv_row_width(&tokens, row) == width;
-        if (may_be_blank) {
+        if (may_be_blank || comment != 0) {
             char first = tokens.bytes[csv_row_start(&tokens, row)];
-            is_usual &= first != layout->format.delimiter && first != ' ' && first != '\t';
+            is_usual &= first != layout->format.delimiter && first != ' ' && first != '\t' && first != comment;
         }
         if (UNLIKELY(!is_usual)) {
             if (layout->format.obeys_end_marker && text_equals(csv_row_text(&tokens, row), CSV_END_MARKER)) break;
-            if (is_skipped(layout, &tokens, row)) {
-                parse->block->blank_row_count += csv_row_width(&tokens, row) >= width;
+            if (csv_row_is_skipped(layout, &tokens, row)) {
+                bool is_comment = csv_row_is_comment(layout, &tokens, row);
+                parse->block->comment_count += is_comment;
+                parse->block->blank_row_count += !is_comment && csv_row_width(&tokens, row) >= width;
                 continue;
             }
             if (!csv_row_has_right_width(layout, &tokens, row) ||
+                (may_join_rows && csv_row_joins_rows(layout, &tokens, row)) ||
                 !(is_valid || convert_is_utf8(csv_row_text(&tokens, row)))) {
                 parse->has_bad_row = true;
                 continue;
@@ -111,7 +97,8 @@ static Status convert_field(Parse *parse, const CsvColumn *column, Text raw, Vec
 /* Only a row's last field can end in a CR. */
 static ALWAYS_INLINE Text raw_field(const CsvTokens *tokens, uint32_t field, bool is_last) {
     if (is_last) return csv_raw_field(tokens, field);
-    return (Text){tokens->bytes + tokens->starts[field], tokens->starts[field + 1] - tokens->starts[field] - 1};
+    uint32_t start = tokens->starts[field];
+    return (Text){tokens->bytes + start, tokens->starts[field + 1] - start - 1 - tokens->delimiter_start_bytes};
 }
 
 static bool takes_empty_as_null(const CsvFormat *format, const CsvColumn *column) {
@@ -129,7 +116,7 @@ static ALWAYS_INLINE Status convert_integers(Parse *parse, uint32_t position, Ve
     int64_t *integers = vector->integers;
     uint8_t *nulls = vector->nulls;
     uint32_t done = 0;
-    if (parse->uses_avx2 && !refuses_empty && column->type.id != TYPE_SMALLINT)
+    if (parse->uses_avx2 && !refuses_empty && column->type.id != TYPE_SMALLINT && tokens.delimiter_start_bytes == 0)
         done = csv_read_short_integers((CsvFields){parse->tokens, firsts, count, position}, integers, nulls);
     for (uint32_t i = done; i < count; i++) {
         Text raw = raw_field(&tokens, firsts[i] + position, is_last);
@@ -168,8 +155,9 @@ static ALWAYS_INLINE Status convert_texts(Parse *parse, uint32_t position, Vecto
 static Status convert_others(Parse *parse, uint32_t position, Vector *vector) {
     const CsvFormat *format = &parse->layout->format;
     const CsvColumn *column = &parse->layout->columns[position];
-    const bool takes_shortcut =
-        form_bytes(vector->form) == sizeof(int64_t) && convert_is_plain(parse->worker, column->type) && !format->trims;
+    const bool takes_shortcut = form_bytes(vector->form) == sizeof(int64_t) &&
+                                convert_is_plain(parse->worker, column->type) &&
+                                (!format->trims || format->null_marker.length == 0);
     for (uint32_t i = 0; i < parse->count; i++) {
         Text raw = csv_raw_field(parse->tokens, parse->firsts[i] + position);
         Value value;
@@ -263,9 +251,9 @@ static Status add_reject(const Parse *parse, uint32_t row, uint32_t lines_before
     CsvFault fault;
     TRY(csv_diagnose_row(parse->worker, &block->arena, parse->layout, parse->tokens, row, is_first_row, &fault));
     if (block->rejects.count == 0) block->first_error = fault.error;
-    CsvReject reject = {.lines_before = lines_before,
-                        .column = fault.column != NULL ? fault.column->name : NULL,
-                        .row = csv_row_text(parse->tokens, row)};
+    FileReject reject = {.lines_before = lines_before,
+                         .column = fault.column != NULL ? fault.column->name : NULL,
+                         .row = csv_row_text(parse->tokens, row)};
     TRY(ALLOCATED(reject.reason = arena_format(&block->arena, "%s", fault.error.message)));
     if (!convert_is_utf8(reject.row)) {
         TRY(ALLOCATED(reject.row.bytes = arena_format(&block->arena, "%s", csv_excerpt(reject.row).text)));
@@ -279,7 +267,7 @@ static Status list_rejects(Worker *worker, const Parse *parse, bool is_start_of_
     uint32_t index = 0, lines_before = 0, counted_bytes = 0;
     for (uint32_t row = 0; row < parse->end_row; row++) {
         bool is_selected = index < parse->count && parse->firsts[index] == tokens->rows[row];
-        if (is_selected ? !parse->is_bad[index++] : is_skipped(parse->layout, tokens, row)) continue;
+        if (is_selected ? !parse->is_bad[index++] : csv_row_is_skipped(parse->layout, tokens, row)) continue;
         uint32_t start = csv_row_start(tokens, row);
         lines_before += (uint32_t)csv_count_line_breaks(tokens->bytes + counted_bytes, start - counted_bytes);
         counted_bytes = start;

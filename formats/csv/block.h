@@ -3,31 +3,19 @@
 
 #include "base/values/vector.h"
 #include "formats/csv/profile.h"
-
-/* What the rows should look like. */
-typedef struct {
-    CsvFormat format;
-    const CsvColumn *columns;
-    uint32_t column_count;
-    const bool *is_unused; /* optional, for each column: it is not converted, so its values are not checked */
-} CsvLayout;
-
-typedef struct {
-    uint32_t lines_before; /* in the block */
-    const char *column;    /* NULL if the row as a whole is wrong */
-    const char *reason;
-    Text row; /* made printable if it is not valid UTF-8 */
-} CsvReject;
+#include "formats/csv/rows.h"
+#include "formats/dataset/rejects.h"
 
 /* Everything lies in `arena` or `vector_bytes`, or points into the piece, and lasts until the next csv_parse_block. */
 typedef struct {
     Rows rows;
     CsvProfile *profiles;
-    LIST(CsvReject) rejects;  /* only the first, unless the format ignores errors */
+    FileRejects rejects;      /* only the first, unless the format ignores errors */
     Error first_error;        /* of rejects[0], with no mention of where */
     uint32_t blank_row_count; /* rows of bare delimiters that were skipped */
-    bool has_misfit;          /* a value does not suit its column's tentative type; `rows` is void */
-    bool has_end_marker;      /* `rows` has those before it */
+    uint32_t comment_count;
+    bool has_misfit;     /* a value does not suit its column's tentative type; `rows` is void */
+    bool has_end_marker; /* `rows` has those before it */
     Arena arena;
     char *vector_bytes;
 } CsvBlock;
@@ -42,10 +30,6 @@ typedef enum {
 MUST_CHECK Status csv_parse_block(Worker *worker, const CsvLayout *layout, const CsvTokens *tokens, unsigned work,
                                   bool is_start_of_file, CsvBlock *block);
 void csv_block_free(MemoryBudget *budget, CsvBlock *block);
-
-/* Whether the row's fields from `first` on hold nothing but blanks. */
-bool csv_row_is_blank_from(const CsvTokens *tokens, uint32_t row, uint32_t first);
-bool csv_row_has_right_width(const CsvLayout *layout, const CsvTokens *tokens, uint32_t row);
 
 typedef struct {
     Error error;             /* with a hint */

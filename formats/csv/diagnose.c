@@ -77,8 +77,14 @@ static void diagnose_width(const CsvLayout *layout, const CsvTokens *tokens, uin
         return;
     else if (is_first_row && width == 1 && format->header_rows == 0)
         suggest(error, format, "a title comes before the table", "skip", "and the number of its lines");
+    else if (text.bytes[0] == '#' && format->comment == 0)
+        suggest(error, format, "this is a comment", "comment", "'#'");
     else if (row + 1 == tokens->row_count && width == 1 && !is_first_row)
         suggest(error, format, "this is a note below the table", "footer", "1");
+    else if (width < layout->column_count)
+        error_set_hint(
+            error, "If the missing fields are NULL, add %s. To skip bad rows and list them in rejected_rows(), add %s.",
+            csv_option(format, "null_padding", "true").text, csv_option(format, "ignore_errors", "true").text);
     else
         suggest_skipping(error, format);
 }
@@ -125,7 +131,9 @@ static void suggest_for_value(const CsvFormat *format, const CsvColumn *column, 
                               Error *error) {
     Text text = csv_trim(field.text);
     if (suggest_separators(error, format, column, text) || suggest_date_pattern(error, format, column, text)) return;
-    if (field.quoting != CSV_BARE && text_equals(field.text, format->null_marker) && !format->is_for_function)
+    if (type_is_numeric(column->type) && !column->reads_amounts && csv_is_amount(text))
+        suggest(error, format, "it is an amount of money", "amounts", "true");
+    else if (field.quoting != CSV_BARE && text_equals(field.text, format->null_marker) && !format->is_for_function)
         error_set_hint(error, "If it means NULL even in quotes, add FORCE_NULL (%s).", column->name);
     else if (field.quoting == CSV_BARE && text.length == 0 && field.text.length > 0)
         suggest(error, format, "fields are padded with blanks", "trim", "true");
@@ -216,6 +224,12 @@ Status csv_diagnose_row(Worker *worker, Arena *arena, const CsvLayout *layout, c
     if (is_filled(error)) return STATUS_OK;
     if (!csv_row_has_right_width(layout, tokens, row)) {
         diagnose_width(layout, tokens, row, is_first_row, error);
+        return STATUS_OK;
+    }
+    if (csv_row_joins_rows(layout, tokens, row)) {
+        error_set(error, SQLSTATE_BAD_FILE_FORMAT, NO_POSITION, "quotes join lines that each have all their fields: %s",
+                  csv_excerpt(csv_row_text(tokens, row)).text);
+        suggest(error, format, "quotes are ordinary characters in this file", "quote", "''");
         return STATUS_OK;
     }
     for (uint32_t i = 0; i < layout->column_count; i++) {

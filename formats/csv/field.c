@@ -131,6 +131,9 @@ bool csv_field_is_null(const CsvFormat *format, const CsvColumn *column, CsvFiel
 }
 
 bool csv_parse_value(const CsvColumn *column, Text text, Value *out) {
+    char amount[CSV_AMOUNT_BYTES];
+    if (UNLIKELY(column->reads_amounts) && type_is_numeric(column->type))
+        text = csv_unwrap_amount(csv_trim(text), amount);
     if (type_is_numeric(column->type) && (column->decimal_separator != '.' || column->thousands_separator != 0)) {
         CsvNumber number;
         return csv_scan_number(csv_trim(text), column->decimal_separator, column->thousands_separator, &number) &&

@@ -17,24 +17,20 @@ enum {
     CSV_GIVEN_DECIMAL_SEPARATOR = 1 << 10,
     CSV_GIVEN_THOUSANDS = 1 << 11,
     CSV_GIVEN_FORMAT = 1 << 12,
+    CSV_GIVEN_COMMENT = 1 << 13,
+    CSV_GIVEN_AMOUNTS = 1 << 14,
 };
-
-typedef struct {
-    const char *name;
-    Type type;
-} CsvGivenType;
 
 typedef struct {
     CsvFormat format;
     uint32_t given; /* a set of CSV_GIVEN_ */
     char decimal_separator, thousands_separator;
     const char *date_pattern, *timestamp_pattern;
+    bool reads_amounts;
 
     /* Only for a file that is read with no table to go by. */
     const char **names;
     uint32_t name_count;
-    CsvGivenType *types;
-    uint32_t type_count;
     bool is_all_varchar;
 } CsvOptions;
 
@@ -49,6 +45,7 @@ static inline CsvColumn csv_declared_column(const CsvOptions *options, const cha
         (type.id == TYPE_TIMESTAMP || type.id == TYPE_TIMESTAMPTZ) && options->timestamp_pattern != NULL;
     return (CsvColumn){.name = name,
                        .type = type,
+                       .reads_amounts = options->reads_amounts,
                        .decimal_separator = options->decimal_separator,
                        .thousands_separator = options->thousands_separator,
                        .date_pattern = has_own_pattern ? options->timestamp_pattern : options->date_pattern};

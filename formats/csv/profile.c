@@ -19,13 +19,13 @@ typedef struct {
 } Sighting;
 
 static void merge_numbers(CsvNumberProfile *profile, const CsvNumberProfile *other) {
-    profile->integer_digits = MAX(profile->integer_digits, other->integer_digits);
-    profile->scale = MAX(profile->scale, other->scale);
-    profile->significant_digits = MAX(profile->significant_digits, other->significant_digits);
+    digits_merge(&profile->digits, &other->digits);
+    profile->scales |= other->scales;
     profile->has_point |= other->has_point;
     profile->has_whole |= other->has_whole;
-    profile->has_exponent |= other->has_exponent;
-    profile->is_special |= other->is_special;
+    profile->has_final_zero |= other->has_final_zero;
+    profile->has_odd_exponent |= other->has_odd_exponent;
+    profile->has_signed_exponent |= other->has_signed_exponent;
     profile->is_rewritten |= other->is_rewritten;
     profile->is_code |= other->is_code;
     profile->is_too_long |= other->is_too_long;
@@ -38,14 +38,18 @@ static bool see_number(Text text, char decimal_separator, CsvNumberProfile *out)
     Text plain = {number.plain, number.length};
     bool is_whole = !number.has_point && !number.has_exponent && !number.is_special;
     bool has_sign = plain.bytes[0] == '-' || plain.bytes[0] == '+';
+    bool has_signed_exponent = number.has_exponent && (memmem(plain.bytes, plain.length, "e-", 2) != NULL ||
+                                                       memmem(plain.bytes, plain.length, "e+", 2) != NULL);
     *out = (CsvNumberProfile){
-        .integer_digits = number.integer_digits,
-        .scale = number.scale,
-        .significant_digits = number.significant_digits,
+        .digits = {number.integer_digits, number.scale, number.significant_digits, number.has_exponent,
+                   number.is_special},
+        .scales = 1U << MIN(number.scale, 31U),
         .has_point = number.has_point,
         .has_whole = is_whole,
-        .has_exponent = number.has_exponent,
-        .is_special = number.is_special,
+        .has_final_zero = number.has_point && plain.bytes[plain.length - 1] == '0',
+        .has_odd_exponent =
+            number.has_exponent && (number.integer_digits > 1 || memchr(text.bytes, 'E', text.length) != NULL),
+        .has_signed_exponent = has_signed_exponent,
         .is_rewritten = number.is_rewritten,
         .is_code = (number.integer_digits > 1 && plain.bytes[has_sign] == '0') ||
                    (is_whole && plain.bytes[0] == '+' && number.integer_digits >= SHORTEST_PHONE_DIGITS) ||
@@ -57,12 +61,15 @@ static bool see_number(Text text, char decimal_separator, CsvNumberProfile *out)
 
 static bool is_word(Text text, const char *word) { return name_matches(word, text.bytes, text.length); }
 
-/* Seconds are required, since 12:30 may as well be a score or a duration. */
 static bool is_time(Text text) {
+    static const char shape[] = "00:00:00.000000";
+    enum { MINUTES_END = 5, SECONDS_END = 8 };
     Value value;
-    if (text.length < 8 || text.length > 15 || text.bytes[2] != ':' || text.bytes[5] != ':') return false;
-    for (size_t i = 8; i < text.length; i++)
-        if (i == 8 ? text.bytes[i] != '.' : (uint8_t)(text.bytes[i] - '0') > 9) return false;
+    size_t missing = text.length > 1 && text.bytes[1] == ':', length = text.length + missing; /* as in 9:05 */
+    if (length != MINUTES_END && (length < SECONDS_END || length >= sizeof shape)) return false;
+    for (size_t i = 0; i < text.length; i++)
+        if (shape[i + missing] == '0' ? !ascii_is_digit(text.bytes[i]) : text.bytes[i] != shape[i + missing])
+            return false;
     return convert_try_parse(type_of(TYPE_TIME), text, &value);
 }
 
@@ -85,7 +92,7 @@ static Sighting see_value(Text text, uint32_t wanted, const char *const given_pa
         sighting.readings |= CSV_READS_POINT_NUMBER;
     if ((wanted & CSV_READS_COMMA_NUMBER) && see_number(text, ',', &sighting.numbers[1]))
         sighting.readings |= CSV_READS_COMMA_NUMBER;
-    if ((sighting.readings & CSV_READS_NUMBER) && !sighting.numbers[0].is_special)
+    if ((sighting.readings & CSV_READS_NUMBER) && !sighting.numbers[0].digits.is_special)
         return sighting; /* infinity is a date too */
     if ((wanted & CSV_READS_BOOLEAN) && (is_word(text, "true") || is_word(text, "false")))
         sighting.readings |= CSV_READS_BOOLEAN;
@@ -102,6 +109,28 @@ uint32_t csv_readings_of(Text text) {
     return see_value(csv_trim(text), CSV_READS_ANYHOW, (const char *[]){NULL, NULL}).readings;
 }
 
+static bool needs_quotes(const CsvFormat *format, Text text) {
+    const char specials[] = {format->delimiter, format->quote, '\n', '\r'};
+    for (size_t i = 0; i < sizeof specials; i++)
+        if (memchr(text.bytes, specials[i], text.length) != NULL) return true;
+    return csv_trim(text).length < text.length;
+}
+
+/* PostgreSQL writes booleans as t and f. Only a whole column can tell whether that is what they are. */
+static Sighting see_field(const CsvColumn *column, Text text, CsvProfile *profile) {
+    uint32_t wanted = CSV_READS_ANYHOW & ~profile->excluded_readings;
+    char amount[CSV_AMOUNT_BYTES];
+    if (text.length == 1 && (text.bytes[0] == 't' || text.bytes[0] == 'f')) {
+        profile->has_letter[text.bytes[0] == 't'] = true;
+        return (Sighting){.readings = wanted & CSV_READS_BOOLEAN};
+    }
+    if (column->reads_amounts && csv_is_amount(text)) text = csv_unwrap_amount(text, amount);
+    Sighting sighting = see_value(text, wanted, column->given_date_patterns);
+    profile->has_word |= sighting.readings == CSV_READS_BOOLEAN;
+    profile->lacks_seconds |= sighting.readings == CSV_READS_TIME && text.length < sizeof "00:00";
+    return sighting;
+}
+
 /* Returns whether the field is a stray. */
 static bool profile_field(const CsvFormat *format, const CsvColumn *column, CsvField field, CsvProfile *profile) {
     Text text = csv_trim(field.text);
@@ -112,8 +141,9 @@ static bool profile_field(const CsvFormat *format, const CsvColumn *column, CsvF
         profile->markers |= marker;
         return false;
     }
-    *(field.quoting == CSV_BARE ? &profile->has_bare : &profile->has_quoted) = true;
-    Sighting sighting = see_value(text, CSV_READS_ANYHOW & ~profile->excluded_readings, column->given_date_patterns);
+    profile->has_bare |= field.quoting == CSV_BARE;
+    profile->has_quoted = profile->has_quoted || (field.quoting != CSV_BARE && !needs_quotes(format, field.text));
+    Sighting sighting = see_field(column, text, profile);
     if (sighting.readings == 0) return true;
     if (profile->example.text[0] == '\0') profile->example = csv_excerpt(text);
     profile->readable_count++;
@@ -131,6 +161,8 @@ static void profile_texts(const CsvFormat *format, CsvFields fields, uint32_t fi
         Text raw = csv_raw_field(fields.tokens, fields.firsts[i] + fields.position);
         if (profile->has_bare && !format->trims && !csv_may_start_marker(raw.bytes[0])) continue;
         if (format->trims) raw = csv_trim(raw);
+        if (raw.length > 2 && raw.bytes[0] == format->quote && !profile->has_quoted)
+            profile->has_quoted = !needs_quotes(format, (Text){raw.bytes + 1, raw.length - 2});
         if (raw.length == 0 || raw.bytes[0] == format->quote) continue;
         uint32_t marker = format->guesses_markers ? csv_common_marker(raw) : 0;
         profile->markers |= marker;
@@ -166,7 +198,8 @@ void csv_profile_fields(const CsvFormat *format, const CsvColumn *column, CsvFie
     }
     if (profile->stray_count > 0) profile->stray_line = csv_lines_before(&tokens, first_stray);
     if (plain_count == 0) return;
-    CsvNumberProfile plain = {.integer_digits = plain_digits, .significant_digits = plain_digits, .has_whole = true};
+    CsvNumberProfile plain = {
+        .digits = {.integer_digits = plain_digits, .significant_digits = plain_digits}, .scales = 1, .has_whole = true};
     csv_profile_merge(profile,
                       &(CsvProfile){.readable_count = plain_count,
                                     .excluded_readings = ~(uint32_t)CSV_READS_NUMBER,
@@ -187,6 +220,10 @@ void csv_profile_merge(CsvProfile *profile, const CsvProfile *later, uint64_t la
     profile->markers |= later->markers;
     profile->has_time |= later->has_time;
     profile->has_offset |= later->has_offset;
+    profile->lacks_seconds |= later->lacks_seconds;
+    profile->has_letter[0] |= later->has_letter[0];
+    profile->has_letter[1] |= later->has_letter[1];
+    profile->has_word |= later->has_word;
     profile->has_quoted |= later->has_quoted;
     profile->has_bare |= later->has_bare;
     merge_numbers(&profile->numbers[0], &later->numbers[0]);

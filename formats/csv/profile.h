@@ -4,6 +4,7 @@
 
 #include "formats/csv/spelling.h"
 #include "formats/csv/tokens.h"
+#include "formats/dataset/digits.h"
 
 /* The ways to read a value. */
 enum {
@@ -20,10 +21,13 @@ enum {
 
 /* The most that any number needs, under one reading. */
 typedef struct {
-    uint32_t integer_digits, scale, significant_digits;
-    bool has_point, has_whole, has_exponent, is_special, is_rewritten;
-    bool is_code;     /* digits that a number would not give back: 007, +4930123456, 1e999 */
-    bool is_too_long; /* for a BIGINT */
+    NumberDigits digits;
+    uint32_t scales; /* a bit for each number of places that occurs */
+    bool has_point, has_whole, is_rewritten;
+    bool has_final_zero;                        /* after the point */
+    bool has_odd_exponent, has_signed_exponent; /* the first as in 52E3, which programs do not print */
+    bool is_code;                               /* digits that a number would not give back: 007, +4930123456, 1e999 */
+    bool is_too_long;                           /* for a BIGINT */
 } CsvNumberProfile;
 
 typedef struct {
@@ -33,9 +37,11 @@ typedef struct {
     uint32_t excluded_readings;  /* by the readable values */
     uint32_t markers;            /* the common null markers that occur unquoted */
     CsvNumberProfile numbers[2]; /* with a decimal point, and with a decimal comma */
-    bool has_time, has_offset, has_quoted, has_bare;
-    uint64_t stray_line;      /* of the first stray */
-    CsvPhrase stray, example; /* the first stray, and the first readable value that is not a plain integer */
+    bool has_time, has_offset, lacks_seconds;
+    bool has_quoted, has_bare;    /* the first counts only quotes that the value would not have needed */
+    bool has_letter[2], has_word; /* of booleans: f and t; false or true */
+    uint64_t stray_line;          /* of the first stray */
+    CsvPhrase stray, example;     /* the first stray, and the first readable value that is not a plain integer */
 } CsvProfile;
 
 /* Counts lines from the start of the tokens. */

@@ -9,6 +9,7 @@
 
 #include "base/name.h"
 #include "formats/csv/field.h"
+#include "formats/csv/variation.h"
 
 enum {
     BLOCK_BYTES = 256 << 10, /* with its tokens and vectors, about what a core's cache holds */
@@ -19,7 +20,6 @@ enum {
     GUESS_BYTES = 256, /* of rows that must have the right width for a guess to be believed */
     GUESS_ATTEMPTS = 32,
     MAX_ROW_BYTES = MAX_TEXT_BYTES,
-    REJECT_COLUMNS = 5,
 };
 
 typedef struct {
@@ -27,14 +27,15 @@ typedef struct {
     uint64_t end;          /* of its last row */
     bool is_complete;
     uint32_t line_count;
-    char *buffer;
+    char *buffer, *padded_buffer;
     CsvBlock parsed;
 } Block;
 
 struct CsvReader {
     Worker *worker;
     CsvRead *read;
-    CsvInput input;
+    FileInput input;
+    CsvView view;
     uint64_t position, line; /* of the next row */
     uint64_t first_row;      /* its position */
     uint64_t wanted_end;     /* of what is to be read of this source */
@@ -47,7 +48,7 @@ struct CsvReader {
     Arena arena;
 };
 
-Status csv_load_piece(Worker *worker, const CsvInput *input, uint64_t start, uint64_t end, char **buffer,
+Status csv_load_piece(Worker *worker, const FileInput *input, uint64_t start, uint64_t end, char **buffer,
                       CsvPiece *out) {
     size_t length = MIN(end, input->end) - start, needed_bytes = length + 1 + 2 * CSV_PADDING_BYTES;
     if (memory_block_bytes(*buffer) < needed_bytes) {
@@ -56,7 +57,7 @@ Status csv_load_piece(Worker *worker, const CsvInput *input, uint64_t start, uin
         memset(*buffer, 0, CSV_PADDING_BYTES);
     }
     char *bytes = *buffer + CSV_PADDING_BYTES;
-    TRY(csv_input_read(worker, input, start, length, bytes));
+    TRY(file_input_read(worker, input, start, length, bytes));
     /* These supply a missing last line break, and keep a CR at a cut from being taken for a whole one. */
     memset(bytes + length, '\n', CSV_PADDING_BYTES + 1);
     bool is_last = end >= input->end;
@@ -76,7 +77,7 @@ static size_t find_next_line(CsvPiece piece, size_t at) {
 
 static bool looks_like_rows(const CsvLayout *layout, const CsvTokens *tokens) {
     for (uint32_t row = 0; row < tokens->row_count; row++)
-        if (!csv_row_has_right_width(layout, tokens, row)) return false;
+        if (!csv_row_has_right_width(layout, tokens, row) && !layout->format.pads_rows) return false;
     return tokens->row_count > 0;
 }
 
@@ -84,8 +85,8 @@ static Status guess_first_row(const CsvReader *reader, Worker *worker, CsvPiece 
     CsvTokens *tokens = &reader->tokens[worker->index];
     size_t candidate = *out = find_next_line(piece, 0);
     for (int attempt = 0; attempt < GUESS_ATTEMPTS && candidate < MIN(limit, piece.length); attempt++) {
-        TRY(csv_tokenize(worker, &reader->read->layout.format, piece_after(piece, candidate), GUESS_BYTES, tokens));
-        if (looks_like_rows(&reader->read->layout, tokens)) {
+        TRY(csv_tokenize(worker, &reader->view.layout.format, piece_after(piece, candidate), GUESS_BYTES, tokens));
+        if (looks_like_rows(&reader->view.layout, tokens)) {
             *out = candidate;
             break;
         }
@@ -102,7 +103,8 @@ static Status parse_piece(const CsvReader *reader, Worker *worker, CsvPiece piec
     block->line_count = tokens->line_count;
     block->is_complete = block->end >= block->limit;
     if (!block->is_complete) return STATUS_OK;
-    return csv_parse_block(worker, &read->layout, tokens, read->work, block->start == reader->first_row,
+    if (read->layout.format.pads_rows) TRY(csv_pad_rows(worker, &reader->view.layout, tokens, &block->padded_buffer));
+    return csv_parse_block(worker, &reader->view.layout, tokens, read->work, block->start == reader->first_row,
                            &block->parsed);
 }
 
@@ -127,7 +129,7 @@ static Status load_whole_rows(CsvReader *reader, const CsvFormat *format, uint64
     CsvTokens *tokens = &reader->tokens[worker->index];
     for (size_t overlap_bytes = reader->overlap_bytes;; overlap_bytes = MIN(overlap_bytes * 4, (size_t)MAX_ROW_BYTES)) {
         TRY(worker_check_interrupt(worker));
-        TRY(csv_input_extend(&reader->input, limit + overlap_bytes));
+        TRY(file_input_extend(&reader->input, limit + overlap_bytes));
         TRY(csv_load_piece(worker, &reader->input, reader->position, limit + overlap_bytes, buffer, piece));
         TRY(csv_tokenize(worker, format, *piece, limit - reader->position, tokens));
         reader->overlap_bytes = MIN(overlap_bytes, reader->block_bytes);
@@ -141,42 +143,10 @@ static Status load_whole_rows(CsvReader *reader, const CsvFormat *format, uint64
     }
 }
 
-Status csv_create_rejects(Worker *worker, Table **out) {
-    static const char *const names[REJECT_COLUMNS] = {"file", "line", "column_name", "reason", "row_text"};
-    TRY(table_create(worker, "rejected_rows", out));
-    for (size_t i = 0; i < REJECT_COLUMNS; i++)
-        TRY(table_add_column(worker, *out, names[i], type_of(i == 1 ? TYPE_BIGINT : TYPE_VARCHAR)));
-    return STATUS_OK;
-}
-
-static Status record_rejects(CsvReader *reader, CsvBlock *block) {
-    Vector columns[REJECT_COLUMNS];
-    Rows rows = {.columns = columns, .column_count = REJECT_COLUMNS, .row_count = block->rejects.count};
-    block->arena.error = reader->worker->error;
-    for (size_t i = 0; i < REJECT_COLUMNS; i++)
-        TRY(vector_allocate(&block->arena, i == 1 ? FORM_INTEGER : FORM_TEXT, rows.row_count, true, &columns[i]));
-    for (size_t row = 0; row < rows.row_count; row++) {
-        const CsvReject *reject = &block->rejects.items[row];
-        Value values[REJECT_COLUMNS] = {
-            {.text = text_from_string(reader->input.path)},
-            {.integer = (int64_t)(reader->line + reject->lines_before)},
-            {.text = text_from_string(reject->column ? reject->column : ""), .is_null = reject->column == NULL},
-            {.text = text_from_string(reject->reason)},
-            {.text = reject->row}};
-        for (size_t i = 0; i < REJECT_COLUMNS; i++) vector_set(&columns[i], row, &values[i]);
-    }
-    return table_append(reader->worker, reader->read->rejects, &rows, 1);
-}
-
 static Status report_reject(const CsvReader *reader, const CsvBlock *block) {
-    const CsvReject *reject = &block->rejects.items[0];
-    Error *error = reader->worker->error;
+    const FileReject *reject = &block->rejects.items[0];
     reader->read->failed_line = reader->line + reject->lines_before;
-    bool has_column = reject->column != NULL;
-    error_set(error, block->first_error.sqlstate, NO_POSITION, "%s, line %llu%s%s%s: %s", reader->input.path,
-              (unsigned long long)reader->read->failed_line, has_column ? ", column \"" : "",
-              has_column ? reject->column : "", has_column ? "\"" : "", reject->reason);
-    return HINT(error, "%s", block->first_error.hint);
+    return file_reject_report(reject, reader->input.path, reader->line, &block->first_error, reader->worker->error);
 }
 
 static Status accept_block(CsvReader *reader, Block *block) {
@@ -190,11 +160,14 @@ static Status accept_block(CsvReader *reader, Block *block) {
         assert(block->is_complete);
     }
     if (parsed->rejects.count > 0 && !read->layout.format.ignores_errors) return report_reject(reader, parsed);
-    if (parsed->rejects.count > 0 && read->rejects != NULL) TRY(record_rejects(reader, parsed));
-    for (uint32_t i = 0; parsed->profiles != NULL && i < read->layout.column_count; i++)
-        csv_profile_merge(&read->profiles[i], &parsed->profiles[i], reader->line);
+    if (parsed->rejects.count > 0 && read->rejects != NULL)
+        TRY(file_rejects_record(reader->worker, read->rejects, reader->input.path, reader->line, parsed->rejects));
+    for (uint32_t i = 0; parsed->profiles != NULL && i < reader->view.layout.column_count; i++)
+        csv_profile_merge(&read->profiles[csv_view_position(&reader->view, i)], &parsed->profiles[i], reader->line);
     if (parsed->has_misfit) read->work &= ~(unsigned)CSV_CONVERT;
     read->blank_row_count += parsed->blank_row_count;
+    read->comment_count += parsed->comment_count;
+    read->line_count += block->line_count;
     reader->position = block->end;
     reader->line += block->line_count;
     return STATUS_OK;
@@ -203,8 +176,8 @@ static Status accept_block(CsvReader *reader, Block *block) {
 static Status read_wave(CsvReader *reader, size_t *part_count) {
     CsvRead *read = reader->read;
     uint64_t end = MIN(reader->wanted_end, reader->position + reader->block_count * reader->block_bytes);
-    csv_input_release(&reader->input, reader->position);
-    TRY(csv_input_extend(&reader->input, end + reader->overlap_bytes));
+    file_input_release(&reader->input, reader->position);
+    TRY(file_input_extend(&reader->input, end + reader->overlap_bytes));
     end = MIN(end, reader->input.end);
     size_t block_count = 0;
     for (uint64_t start = reader->position; start < end; start += reader->block_bytes, block_count++) {
@@ -221,10 +194,11 @@ static Status read_wave(CsvReader *reader, size_t *part_count) {
         break;
     }
     if (!(read->work & CSV_CONVERT)) *part_count = 0;
-    if (read->sample_bytes != 0) return STATUS_OK;
-    double done_count = reader->opened_count - 1 + csv_input_progress(&reader->input, reader->position);
-    reader->worker->context->progress_permille = (uint32_t)(done_count / read->source_count * 1000);
-    return STATUS_OK;
+    read->share_read = file_input_progress(&reader->input, reader->position);
+    if (read->sample_bytes == 0)
+        reader->worker->context->progress_permille =
+            (uint32_t)((read->source + read->share_read) / read->source_count * 1000);
+    return csv_view_arrange(&reader->view, reader->parts, *part_count);
 }
 
 Status csv_header_name(Arena *arena, const CsvFormat *format, Text raw, const char **out) {
@@ -253,7 +227,7 @@ static Status skip_rows(CsvReader *reader, const CsvFormat *format, uint64_t cou
     const CsvTokens *tokens = &reader->tokens[reader->worker->index];
     while (count > 0 && reader->position < reader->input.end) {
         CsvPiece piece;
-        csv_input_release(&reader->input, reader->position);
+        file_input_release(&reader->input, reader->position);
         uint64_t limit = reader->position + MIN(count, reader->block_bytes); /* a row has at least one byte */
         TRY(load_whole_rows(reader, format, limit, &reader->blocks[0].buffer, &piece));
         if (tokens->row_count == 0) break;
@@ -272,11 +246,14 @@ static Status skip_rows(CsvReader *reader, const CsvFormat *format, uint64_t cou
 }
 
 static Status open_next_source(CsvReader *reader) {
-    const CsvRead *read = reader->read;
-    const CsvFormat *format = &read->layout.format;
-    csv_input_close(&reader->input);
-    TRY(csv_input_open(reader->worker, &read->sources[reader->opened_count++], format->encoding, &reader->input));
-    TRY(csv_input_drop_lines(&reader->input, format->footer_lines));
+    CsvRead *read = reader->read;
+    const CsvFormat *format = &reader->view.layout.format;
+    file_input_close(&reader->input);
+    read->source = reader->opened_count++;
+    if (read->skips_source != NULL && read->skips_source[read->source]) return STATUS_OK;
+    TRY(csv_view_open(&reader->view, &read->layout, read->variations != NULL ? &read->variations[read->source] : NULL));
+    TRY(file_input_open(reader->worker, &read->sources[read->source], format->encoding, &reader->input));
+    TRY(file_input_drop_lines(&reader->input, format->footer_lines));
     reader->position = reader->input.start;
     reader->line = 1;
     TRY(skip_rows(reader, &(CsvFormat){.delimiter = '\n', .quote = CSV_NO_QUOTE}, format->skipped_lines, false));
@@ -302,13 +279,15 @@ Status csv_reader_next(CsvReader *reader, const Rows **parts, size_t *part_count
 static void close_reader(void *argument) {
     CsvReader *reader = argument;
     MemoryBudget *budget = reader->worker->budget;
-    csv_input_close(&reader->input);
+    file_input_close(&reader->input);
     for (uint32_t i = 0; reader->blocks != NULL && i < reader->block_count; i++) {
         memory_free(budget, reader->blocks[i].buffer);
+        memory_free(budget, reader->blocks[i].padded_buffer);
         csv_block_free(budget, &reader->blocks[i].parsed);
     }
     for (uint32_t i = 0; reader->tokens != NULL && i < worker_count(reader->worker); i++)
         csv_tokens_free(budget, &reader->tokens[i]);
+    arena_free(&reader->view.arena);
     arena_free(&reader->arena);
 }
 
@@ -318,6 +297,7 @@ static Status start_reader(Worker *worker, CsvRead *read, CsvReader *reader) {
     size_t affordable_count = MAX(worker->budget->limit_bytes / LIMIT_BYTES_PER_BLOCK, 1U);
     *reader = (CsvReader){.worker = worker,
                           .read = read,
+                          .view.arena = arena_make(worker->budget, worker->error),
                           .block_bytes = read->block_bytes != 0 ? read->block_bytes : BLOCK_BYTES,
                           .block_count = (uint32_t)MIN(block_count, affordable_count),
                           .arena = arena_make(worker->budget, worker->error)};

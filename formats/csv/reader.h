@@ -2,14 +2,17 @@
 #pragma once
 
 #include "formats/csv/block.h"
+#include "formats/csv/variation.h"
 #include "formats/io/input.h"
 #include "storage/table.h"
 
 typedef struct CsvRead CsvRead;
 struct CsvRead {
-    const CsvSource *sources;
+    const FileSource *sources;
     uint32_t source_count;
     CsvLayout layout;
+    const CsvVariation *variations; /* optional, for each source */
+    const bool *skips_source;       /* likewise */
     unsigned work;         /* a set of CsvWork; a value that does not fit a tentative type takes CSV_CONVERT out */
     uint64_t sample_bytes; /* if not 0, reads about this much of each source */
     size_t block_bytes;    /* 0 for the usual; tests make it small */
@@ -20,8 +23,10 @@ struct CsvRead {
     void *consumer;
 
     CsvProfile *profiles; /* for CSV_PROFILE: one for each column, added to */
-    Table *rejects;       /* if the format ignores errors: added to; see csv_create_rejects. May be NULL. */
-    uint64_t blank_row_count;
+    Table *rejects;       /* if the format ignores errors: added to; may be NULL */
+    uint64_t blank_row_count, comment_count, line_count;
+    uint32_t source;      /* of the latest rows */
+    double share_read;    /* of that source */
     uint64_t failed_line; /* of the bad row that ended the read, if one did */
 };
 
@@ -33,11 +38,8 @@ MUST_CHECK Status csv_reader_open(Worker *worker, CsvRead *read, CsvReader **out
 /* The parts are not empty, and last until the next call. There are none at the end. */
 MUST_CHECK Status csv_reader_next(CsvReader *reader, const Rows **parts, size_t *part_count);
 
-/* An empty table with the columns file, line, column_name, reason and row_text. Free it after a failure too. */
-MUST_CHECK Status csv_create_rejects(Worker *worker, Table **out);
-
 /* Copies a range of the input into *buffer, a block of the budget that is reused or grown. */
-MUST_CHECK Status csv_load_piece(Worker *worker, const CsvInput *input, uint64_t start, uint64_t end, char **buffer,
+MUST_CHECK Status csv_load_piece(Worker *worker, const FileInput *input, uint64_t start, uint64_t end, char **buffer,
                                  CsvPiece *out);
 /* A header's cell as a name: unquoted and trimmed. */
 MUST_CHECK Status csv_header_name(Arena *arena, const CsvFormat *format, Text raw, const char **out);

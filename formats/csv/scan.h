@@ -1,22 +1,14 @@
-/* formats/csv/scan.h: reads some columns of files whose layout is known, a wave at a time, each column as one vector.
- */
+/* formats/csv/scan.h: reads some columns of files whose layout is known, a wave at a time. */
 #pragma once
 
 #include "formats/csv/reader.h"
+#include "formats/dataset/dataset.h"
 
-/* Files that have been gone through once. */
+/* The details of a dataset of CSV files. */
 typedef struct {
-    const CsvSource *sources; /* without any empty files at the start */
-    uint32_t source_count;
     CsvLayout layout;
-    uint64_t row_count;
-    Table *table; /* NULL if the rows were not kept */
-} CsvFiles;
+    const CsvVariation *variations; /* NULL if there is one source */
+} CsvDetails;
 
-typedef struct CsvScan CsvScan;
-
-/* `columns` lists positions in the layout. The scan lasts as long as worker->arena. */
-MUST_CHECK Status csv_scan_open(Worker *worker, const CsvFiles *files, const uint32_t *columns, uint32_t column_count,
-                                CsvScan **out);
-/* The rows and their texts last until the next call. There are none at the end. */
-MUST_CHECK Status csv_scan_next(Worker *worker, CsvScan *scan, Rows *out);
+MUST_CHECK Status csv_open_scan(Worker *worker, const Dataset *dataset, const DatasetRequest *request, void **scan);
+MUST_CHECK Status csv_next_wave(Worker *worker, void *scan, FileWave *out);

@@ -112,6 +112,50 @@ bool csv_scan_number(Text text, char decimal_separator, char thousands_separator
     return scanner.at == scanner.end;
 }
 
+static bool drop_last(Scanner *scanner, const char *ending) {
+    size_t length = strlen(ending);
+    if ((size_t)(scanner->end - scanner->at) < length || memcmp(scanner->end - length, ending, length) != 0)
+        return false;
+    scanner->end -= length;
+    return true;
+}
+
+static void drop_currency(Scanner *scanner) {
+    static const char *const symbols[] = {"$", "\u20AC", "\u00A3", "\u00A5", "\u20B9", "\u20A9", "\u20BD"};
+    for (size_t i = 0; i < COUNT_OF(symbols); i++) {
+        if (take_word(scanner, symbols[i])) {
+            while (take_space(scanner)) continue;
+        } else if (drop_last(scanner, symbols[i]) && !drop_last(scanner, " ")) {
+            drop_last(scanner, "\u00A0");
+        }
+    }
+}
+
+static bool drop_negation(Scanner *scanner) {
+    if (scanner->end - scanner->at > 2 && *scanner->at == '(' && drop_last(scanner, ")")) return take(scanner, '(');
+    return take(scanner, '-') || drop_last(scanner, "-");
+}
+
+Text csv_unwrap_amount(Text text, char buffer[static CSV_AMOUNT_BYTES]) {
+    Scanner scanner = {text.bytes, text.bytes + text.length};
+    bool is_negative = drop_negation(&scanner);
+    drop_currency(&scanner);
+    is_negative = is_negative || drop_negation(&scanner);
+    size_t length = (size_t)(scanner.end - scanner.at);
+    if (length == 0 || length >= CSV_AMOUNT_BYTES) return text;
+    buffer[0] = '-';
+    memcpy(buffer + is_negative, scanner.at, length);
+    return (Text){buffer, length + is_negative};
+}
+
+bool csv_is_amount(Text text) {
+    char buffer[CSV_AMOUNT_BYTES];
+    CsvNumber number;
+    Text plain = csv_unwrap_amount(text, buffer);
+    return !text_equals(plain, text) && (csv_scan_number(plain, '.', CSV_ANY_THOUSANDS, &number) ||
+                                         csv_scan_number(plain, ',', CSV_ANY_THOUSANDS, &number));
+}
+
 typedef struct {
     int year, month, day, hour, minute, second, microsecond, offset_minutes;
     bool has_time, has_offset;

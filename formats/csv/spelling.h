@@ -16,6 +16,12 @@ typedef struct {
 /* Thousands separators must stand three digits apart. */
 bool csv_scan_number(Text text, char decimal_separator, char thousands_separator, CsvNumber *out);
 
+enum { CSV_AMOUNT_BYTES = 64 };
+/* Rewrites an amount of money as a number: $1,250.50, -$3, (3.5) and 12,50 € become 1,250.50, -3, -3.5 and 12,50. Any
+ * other text comes back as it is, or as one that is no number either. */
+Text csv_unwrap_amount(Text text, char buffer[static CSV_AMOUNT_BYTES]);
+bool csv_is_amount(Text text); /* that needs it */
+
 /* What a date was written with. */
 typedef struct {
     bool has_time, has_offset;

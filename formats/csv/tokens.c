@@ -12,6 +12,8 @@ static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the first byte of a wo
 
 enum { STRIDE = 64, UNROLLED_FIELDS = 8 };
 
+typedef enum { STYLE_QUOTED, STYLE_TEXT, STYLE_BLANKS } Style;
+
 /* Bit i says whether bytes[i] is the character. */
 typedef uint64_t (*Matcher)(const char *bytes, char character);
 
@@ -100,7 +102,8 @@ static ALWAYS_INLINE void write_rows(uint32_t *rows, uint64_t breaks, uint64_t s
 }
 
 static ALWAYS_INLINE Status tokenize(Worker *worker, CsvFormat format, CsvPiece piece, size_t limit, CsvTokens *tokens,
-                                     bool is_text, Matcher match) {
+                                     Style style, Matcher match) {
+    const bool is_text = style == STYLE_TEXT;
     const uint64_t quote_filter = is_text || format.quote == CSV_NO_QUOTE ? 0 : UINT64_MAX;
     uint64_t escape_carry = 0;
     uint32_t *starts = tokens->starts, *rows = tokens->rows;
@@ -122,7 +125,8 @@ static ALWAYS_INLINE Status tokenize(Worker *worker, CsvFormat format, CsvPiece 
             inside &= final_breaks ^ (final_breaks - 1);
             breaks &= inside;
         }
-        uint64_t separators = (match(bytes, format.delimiter) & ~escaped & inside) | breaks;
+        uint64_t delimiters = match(bytes, format.delimiter) | (style == STYLE_BLANKS ? match(bytes, '\t') : 0);
+        uint64_t separators = (delimiters & ~escaped & inside) | breaks;
         quoted_breaks += (uint32_t)__builtin_popcountll(all_breaks & escaped & inside);
         write_starts(starts + field_count + 1, separators, (uint32_t)at + 1);
         write_rows(rows + row_count + 1, breaks, separators, field_count);
@@ -154,10 +158,16 @@ static ALWAYS_INLINE Status tokenize(Worker *worker, CsvFormat format, CsvPiece 
     return STATUS_OK;
 }
 
+static ALWAYS_INLINE Status tokenize_in_style(Worker *worker, const CsvFormat *format, CsvPiece piece, size_t limit,
+                                              CsvTokens *tokens, Matcher match) {
+    if (format->rules == CSV_RULES_TEXT) return tokenize(worker, *format, piece, limit, tokens, STYLE_TEXT, match);
+    if (format->splits_at_blanks) return tokenize(worker, *format, piece, limit, tokens, STYLE_BLANKS, match);
+    return tokenize(worker, *format, piece, limit, tokens, STYLE_QUOTED, match);
+}
+
 static Status tokenize_portably(Worker *worker, const CsvFormat *format, CsvPiece piece, size_t limit,
                                 CsvTokens *tokens) {
-    if (format->rules == CSV_RULES_TEXT) return tokenize(worker, *format, piece, limit, tokens, true, match_portably);
-    return tokenize(worker, *format, piece, limit, tokens, false, match_portably);
+    return tokenize_in_style(worker, format, piece, limit, tokens, match_portably);
 }
 
 #if HAVE_AVX2
@@ -170,10 +180,45 @@ TARGET_AVX2 static ALWAYS_INLINE uint64_t match_with_avx2(const char *bytes, cha
 
 TARGET_AVX2 static Status tokenize_with_avx2(Worker *worker, const CsvFormat *format, CsvPiece piece, size_t limit,
                                              CsvTokens *tokens) {
-    if (format->rules == CSV_RULES_TEXT) return tokenize(worker, *format, piece, limit, tokens, true, match_with_avx2);
-    return tokenize(worker, *format, piece, limit, tokens, false, match_with_avx2);
+    return tokenize_in_style(worker, format, piece, limit, tokens, match_with_avx2);
 }
 #endif
+
+static Status find_separators(Worker *worker, const CsvFormat *format, CsvPiece piece, size_t limit,
+                              CsvTokens *tokens) {
+#if HAVE_AVX2
+    if (worker->context->use_avx2) return tokenize_with_avx2(worker, format, piece, limit, tokens);
+#endif
+    return tokenize_portably(worker, format, piece, limit, tokens);
+}
+
+static bool ends_long_delimiter(const CsvFormat *format, const char *bytes, uint32_t field_start, uint32_t next_start) {
+    Text wanted = format->delimiter_start;
+    return next_start - field_start > wanted.length &&
+           memcmp(bytes + next_start - 1 - wanted.length, wanted.bytes, wanted.length) == 0;
+}
+
+/* The text was cut at every blank, or at every last byte of a long delimiter. This takes back the cuts that are none.
+ * Extra blanks stay in a neighbouring field, as its padding. */
+static void join_fields(const CsvFormat *format, CsvTokens *tokens) {
+    uint32_t *starts = tokens->starts, kept = 0, field = 0;
+    for (uint32_t row = 0; row < tokens->row_count; row++) {
+        bool has_begun = csv_raw_field(tokens, field).length > 0;
+        starts[kept++] = starts[field++];
+        for (; field < tokens->rows[row + 1]; field++) {
+            bool is_filled = csv_raw_field(tokens, field).length > 0;
+            bool is_kept = format->splits_at_blanks
+                               ? is_filled && has_begun
+                               : ends_long_delimiter(format, tokens->bytes, starts[kept - 1], starts[field]);
+            has_begun |= is_filled;
+            starts[kept] = starts[field];
+            kept += is_kept;
+        }
+        tokens->rows[row + 1] = kept;
+    }
+    starts[kept] = starts[field];
+    tokens->delimiter_start_bytes = (uint32_t)format->delimiter_start.length;
+}
 
 Status csv_tokenize(Worker *worker, const CsvFormat *format, CsvPiece piece, size_t limit, CsvTokens *tokens) {
     assert(limit > 0 && piece.length < UINT32_MAX - STRIDE);
@@ -181,11 +226,10 @@ Status csv_tokenize(Worker *worker, const CsvFormat *format, CsvPiece piece, siz
     TRY(grow(worker, &tokens->rows, 0));
     tokens->bytes = piece.bytes;
     tokens->has_inner_quote = false;
-    tokens->starts[0] = tokens->rows[0] = 0;
-#if HAVE_AVX2
-    if (worker->context->use_avx2) return tokenize_with_avx2(worker, format, piece, limit, tokens);
-#endif
-    return tokenize_portably(worker, format, piece, limit, tokens);
+    tokens->starts[0] = tokens->rows[0] = tokens->delimiter_start_bytes = 0;
+    TRY(find_separators(worker, format, piece, limit, tokens));
+    if (format->splits_at_blanks || format->delimiter_start.length > 0) join_fields(format, tokens);
+    return STATUS_OK;
 }
 
 void csv_tokens_free(MemoryBudget *budget, CsvTokens *tokens) {

@@ -19,9 +19,10 @@ typedef struct {
     uint32_t *starts; /* field i runs from starts[i] to the separator at starts[i + 1] - 1 */
     uint32_t *rows;   /* row r has the fields from rows[r] up to rows[r + 1] */
     uint32_t row_count;
-    uint32_t line_count;  /* more than row_count if there are line breaks in quotes */
-    uint32_t length;      /* of all rows, in bytes */
-    bool has_inner_quote; /* a quoted stretch starts in the middle of a field */
+    uint32_t line_count;            /* more than row_count if there are line breaks in quotes */
+    uint32_t length;                /* of all rows, in bytes */
+    uint32_t delimiter_start_bytes; /* which lie between a field and its separator, unless that ends the row */
+    bool has_inner_quote;           /* a quoted stretch starts in the middle of a field */
 } CsvTokens;
 
 /* One column of some rows. */
@@ -43,6 +44,8 @@ uint32_t csv_lines_before(const CsvTokens *tokens, uint32_t field);
 /* With its quotes, and without the CR of a CRLF. */
 static inline Text csv_raw_field(const CsvTokens *tokens, uint32_t field) {
     Text raw = {tokens->bytes + tokens->starts[field], tokens->starts[field + 1] - tokens->starts[field] - 1};
+    if (UNLIKELY(tokens->delimiter_start_bytes > 0) && raw.bytes[raw.length] != '\n' && raw.bytes[raw.length] != '\r')
+        return (Text){raw.bytes, raw.length - tokens->delimiter_start_bytes};
     raw.length -= raw.length > 0 && raw.bytes[raw.length - 1] == '\r';
     return raw;
 }

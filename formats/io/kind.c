@@ -2,11 +2,12 @@
 
 #include "posix/path.h"
 
+#include <fnmatch.h>
 #include <strings.h>
 
 typedef struct {
     const char *kind;
-    const char *suffixes[7];
+    const char *suffixes[11];
     const char *openers; /* of a text format: the characters that it can start with */
 } FileKind;
 
@@ -27,11 +28,18 @@ static const FileKind formats[] = {
     {"a PDF document", {"pdf"}, NULL},
 };
 
+static const FileKind *const parquet_files = &formats[0], *const json_files = &formats[1];
+static const FileKind delimited_files = {
+    "a CSV file", {"csv", "tsv", "psv", "tbl", "tab", "txt", "dat", "edges", "edgelist", "mtx"}, NULL};
+
 static const FileKind archives[] = {
-    {"a zip archive", {"zip"}, NULL},        {"a bzip2 archive", {"bz2"}, NULL},
-    {"an xz archive", {"xz", "lzma"}, NULL}, {"an LZ4 archive", {"lz4"}, NULL},
-    {"a 7z archive", {"7z"}, NULL},          {"a Snappy archive", {"snappy", "sz"}, NULL},
-    {"a tar archive", {"tar", "tgz"}, NULL},
+    {"a zip archive", {"zip"}, NULL},
+    {"a bzip2 archive", {"bz2"}, NULL},
+    {"an xz archive", {"xz", "lzma"}, NULL},
+    {"an LZ4 archive", {"lz4"}, NULL},
+    {"a 7z archive", {"7z"}, NULL},
+    {"a Snappy archive", {"snappy", "sz"}, NULL},
+    {"a tar archive", {"tar", "tgz", "tbz2", "txz"}, NULL},
 };
 
 #define BYTES(literal) \
@@ -72,9 +80,9 @@ static bool is_suffix(Text suffix, const char *known) {
     return suffix.length == strlen(known) && strncasecmp(suffix.bytes, known, suffix.length) == 0;
 }
 
-static CsvCompression compression_of(Text suffix) {
-    if (is_suffix(suffix, "gz") || is_suffix(suffix, "gzip")) return CSV_GZIP;
-    return is_suffix(suffix, "zst") || is_suffix(suffix, "zstd") ? CSV_ZSTD : CSV_UNCOMPRESSED;
+static FileCompression compression_of(Text suffix) {
+    if (is_suffix(suffix, "gz") || is_suffix(suffix, "gzip")) return FILE_GZIP;
+    return is_suffix(suffix, "zst") || is_suffix(suffix, "zstd") ? FILE_ZSTD : FILE_UNCOMPRESSED;
 }
 
 static const FileKind *find_suffix(const FileKind *kinds, size_t count, Text suffix) {
@@ -84,14 +92,57 @@ static const FileKind *find_suffix(const FileKind *kinds, size_t count, Text suf
     return NULL;
 }
 
-static const FileKind *find_format(const char *path) {
-    Text name = text_from_string(path_last_name(path)), suffix;
-    do suffix = take_suffix(&name);
-    while (compression_of(suffix) != CSV_UNCOMPRESSED || find_suffix(archives, COUNT_OF(archives), suffix) != NULL);
-    return find_suffix(formats, COUNT_OF(formats), suffix);
+/* The same, after any suffixes of compression. */
+static Text take_format_suffix(Text *name) {
+    Text suffix;
+    do suffix = take_suffix(name);
+    while (compression_of(suffix) != FILE_UNCOMPRESSED || find_suffix(archives, COUNT_OF(archives), suffix) != NULL);
+    return suffix;
 }
 
-CsvCompression kind_compression_by_name(const char *path) {
+static const FileKind *find_format(const char *path) {
+    Text name = text_from_string(path_last_name(path));
+    return find_suffix(formats, COUNT_OF(formats), take_format_suffix(&name));
+}
+
+size_t kind_stem_length(const char *name) {
+    Text stem = text_from_string(name);
+    take_format_suffix(&stem);
+    return stem.length > 0 ? stem.length : strlen(name);
+}
+
+FileFormat kind_readable_by_name(const char *path) {
+    Text name = text_from_string(path_last_name(path));
+    if (find_suffix(&delimited_files, 1, take_format_suffix(&name)) != NULL) return FORMAT_CSV;
+    const FileKind *format = find_format(path);
+    return format == parquet_files ? FORMAT_PARQUET : format == json_files ? FORMAT_JSON : FORMAT_UNKNOWN;
+}
+
+static bool matches_any(const char *name, const char *const *patterns) {
+    while (*patterns != NULL && fnmatch(*patterns, name, FNM_CASEFOLD) != 0) patterns++;
+    return *patterns != NULL;
+}
+
+bool kind_is_part_file(const char *path) {
+    static const char *const patterns[] = {"part-[0-9]*",
+                                           "part-[mr]-[0-9]*",
+                                           "part.[0-9]*.parquet",
+                                           "data_[0-9]*.parquet",
+                                           "[0-9][0-9][0-9][0-9][0-9][0-9]_[0-9]*",
+                                           NULL};
+    return matches_any(path_last_name(path), patterns);
+}
+
+bool kind_is_data_path(const char *path) {
+    static const char *const clutter[] = {".*", "*/.*", "*__MACOSX/*", "*_temporary/*", "*_spark_metadata/*", NULL};
+    static const char *const notes[] = {
+        "*readme*.txt",      "licen[cs]e*.txt", "copying*.txt",     "change*.txt", "notice.txt",
+        "requirements*.txt", "*sums.txt",       "datapackage.json", "*.crc",       NULL};
+    if (matches_any(path, clutter) || matches_any(path_last_name(path), notes)) return false;
+    return kind_readable_by_name(path) != FORMAT_UNKNOWN || (kind_is_part_file(path) && find_format(path) == NULL);
+}
+
+FileCompression kind_compression_by_name(const char *path) {
     Text name = text_from_string(path_last_name(path));
     return compression_of(take_suffix(&name));
 }
@@ -103,7 +154,7 @@ const char *kind_format_by_name(const char *path) {
 
 const char *kind_archive_by_name(const char *path) {
     Text name = text_from_string(path_last_name(path)), suffix = take_suffix(&name);
-    if (compression_of(suffix) != CSV_UNCOMPRESSED) suffix = take_suffix(&name); /* as in .tar.gz */
+    if (compression_of(suffix) != FILE_UNCOMPRESSED) suffix = take_suffix(&name); /* as in .tar.gz */
     const FileKind *archive = find_suffix(archives, COUNT_OF(archives), suffix);
     return archive == NULL ? NULL : archive->kind;
 }
@@ -118,11 +169,39 @@ const char *kind_by_signature(Text start) {
     return NULL;
 }
 
+/* Takes the next character but for blanks, byte order marks and UTF-16's zeros; 0 at the end. */
+static char take_visible(Text *text) {
+    static const char skipped[] = " \t\r\n\xEF\xBB\xBF\xFE\xFF";
+    while (text->length > 0) {
+        char byte = *text->bytes;
+        *text = (Text){text->bytes + 1, text->length - 1};
+        if (memchr(skipped, byte, sizeof skipped) == NULL) return byte;
+    }
+    return '\0';
+}
+
 const char *kind_of_text(const char *path, Text start) {
-    static const char skipped[] = " \t\r\n\xEF\xBB\xBF\xFE\xFF"; /* blanks, byte order marks, and UTF-16's zeros */
     const FileKind *format = find_format(path);
-    if (format == NULL || format->openers == NULL) return NULL;
-    size_t at = 0;
-    while (at < start.length && memchr(skipped, start.bytes[at], sizeof skipped) != NULL) at++;
-    return at < start.length && strchr(format->openers, start.bytes[at]) != NULL ? format->kind : NULL;
+    char first = take_visible(&start);
+    return format != NULL && format->openers != NULL && first != '\0' && strchr(format->openers, first) != NULL
+               ? format->kind
+               : NULL;
+}
+
+static bool opens_json_object(Text start) {
+    char first = take_visible(&start);
+    if (first == '[') first = take_visible(&start);
+    return first == '{' && take_visible(&start) == '"';
+}
+
+FileFormat kind_readable_by_content(const char *path, Text start) {
+    FileFormat named = kind_readable_by_name(path);
+    bool has_magic = start.length >= 4 && (memcmp(start.bytes, "PAR1", 4) == 0 || memcmp(start.bytes, "PARE", 4) == 0);
+    if (has_magic && (named == FORMAT_PARQUET ||
+                      (start.length > 4 && (uint8_t)start.bytes[4] < ' ' && strchr("\t\r\n", start.bytes[4]) == NULL)))
+        return FORMAT_PARQUET;
+    if (named == FORMAT_JSON &&
+        (kind_of_text(path, start) != NULL || take_visible(&(Text){start.bytes, start.length}) == '\0'))
+        return FORMAT_JSON;
+    return named != FORMAT_CSV && opens_json_object(start) ? FORMAT_JSON : FORMAT_CSV;
 }

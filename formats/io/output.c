@@ -1,6 +1,6 @@
 #include "formats/io/output.h"
 
-#include "formats/io/stream.h"
+#include "formats/io/source.h"
 #include "posix/signals.h"
 #include "posix/target.h"
 
@@ -14,7 +14,7 @@
 
 enum { PACKED_BYTES = 64 << 10, STEP_BYTES = 256 << 10 };
 
-struct CsvOutput {
+struct FileOutput {
     Worker *worker;
     const char *path; /* as the user wrote it */
     Target target;
@@ -25,16 +25,16 @@ struct CsvOutput {
     char packed[PACKED_BYTES];
 };
 
-static Status report(const CsvOutput *output, const char *action) {
-    return csv_report_errno(output->worker->error, action, output->path);
+static Status report(const FileOutput *output, const char *action) {
+    return file_report_errno(output->worker->error, action, output->path);
 }
 
-static Status open_target(CsvOutput *output) {
+static Status open_target(FileOutput *output) {
     while (!target_open(&output->target, output->path, true)) {
         target_close(&output->target);
         if (errno != EAGAIN) return report(output, "write");
         TRY(worker_check_interrupt(output->worker));
-        poll(NULL, 0, CSV_POLL_MILLISECONDS); /* nothing signals that a FIFO has found its reader */
+        poll(NULL, 0, FILE_POLL_MILLISECONDS); /* nothing signals that a FIFO has found its reader */
     }
     struct stat status;
     if (fstat(output->target.descriptor, &status) != 0) return report(output, "write");
@@ -42,33 +42,33 @@ static Status open_target(CsvOutput *output) {
     return STATUS_OK;
 }
 
-Status csv_output_open(Worker *worker, const char *path, CsvCompression compression, CsvOutput **out) {
+Status file_output_open(Worker *worker, const char *path, FileCompression compression, FileOutput **out) {
     enum { GZIP_FRAMING = 16, GZIP_MEMORY_LEVEL = 8 };
     *out = NULL;
-    TRY(csv_check_files_allowed(worker));
-    CsvOutput *output = *out = memory_allocate_zeroed(worker->budget, sizeof *output, worker->error);
+    TRY(file_check_allowed(worker));
+    FileOutput *output = *out = memory_allocate_zeroed(worker->budget, sizeof *output, worker->error);
     if (output == NULL) return STATUS_ERROR;
     output->worker = worker;
     output->path = path;
     output->target = NO_TARGET;
-    if (compression == CSV_ZSTD) output->zstd = ZSTD_createCStream();
-    output->is_gzip = compression == CSV_GZIP &&
+    if (compression == FILE_ZSTD) output->zstd = ZSTD_createCStream();
+    output->is_gzip = compression == FILE_GZIP &&
                       deflateInit2(&output->gzip, Z_DEFAULT_COMPRESSION, Z_DEFLATED, MAX_WBITS + GZIP_FRAMING,
                                    GZIP_MEMORY_LEVEL, Z_DEFAULT_STRATEGY) == Z_OK;
-    if (compression != CSV_UNCOMPRESSED && output->zstd == NULL && !output->is_gzip)
+    if (compression != FILE_UNCOMPRESSED && output->zstd == NULL && !output->is_gzip)
         return FAIL(worker->error, SQLSTATE_OUT_OF_MEMORY, "out of memory for compressing");
     if (output->zstd != NULL) ZSTD_CCtx_setParameter(output->zstd, ZSTD_c_checksumFlag, 1);
     return open_target(output);
 }
 
-static Status await_room(CsvOutput *output) {
+static Status await_room(FileOutput *output) {
     struct pollfd request = {.fd = output->target.descriptor, .events = POLLOUT};
     do TRY(worker_check_interrupt(output->worker));
-    while (poll(&request, 1, CSV_POLL_MILLISECONDS) <= 0);
+    while (poll(&request, 1, FILE_POLL_MILLISECONDS) <= 0);
     return STATUS_OK;
 }
 
-static Status write_all(CsvOutput *output, const char *bytes, size_t length) {
+static Status write_all(FileOutput *output, const char *bytes, size_t length) {
     size_t most_bytes = output->may_block ? PIPE_BUF : SIZE_MAX; /* what poll promises to have room for */
     for (size_t done = 0; done < length;) {
         TRY(await_room(output));
@@ -79,7 +79,7 @@ static Status write_all(CsvOutput *output, const char *bytes, size_t length) {
     return STATUS_OK;
 }
 
-static Status write_raw(CsvOutput *output, const char *bytes, size_t length) {
+static Status write_raw(FileOutput *output, const char *bytes, size_t length) {
     if (length == 0) return STATUS_OK;
     SignalGuard guard = signals_block();
     Status status = write_all(output, bytes, length);
@@ -87,7 +87,7 @@ static Status write_raw(CsvOutput *output, const char *bytes, size_t length) {
     return status;
 }
 
-static Status write_gzip(CsvOutput *output, Text bytes, bool is_end) {
+static Status write_gzip(FileOutput *output, Text bytes, bool is_end) {
     z_stream *gzip = &output->gzip;
     gzip->next_in = (Bytef *)bytes.bytes;
     gzip->avail_in = (uInt)bytes.length;
@@ -100,7 +100,7 @@ static Status write_gzip(CsvOutput *output, Text bytes, bool is_end) {
     return STATUS_OK;
 }
 
-static Status write_zstd(CsvOutput *output, Text bytes, bool is_end) {
+static Status write_zstd(FileOutput *output, Text bytes, bool is_end) {
     ZSTD_inBuffer input = {.src = bytes.bytes, .size = bytes.length};
     size_t pending;
     do {
@@ -114,23 +114,23 @@ static Status write_zstd(CsvOutput *output, Text bytes, bool is_end) {
     return STATUS_OK;
 }
 
-static Status write_step(CsvOutput *output, Text bytes, bool is_end) {
+static Status write_step(FileOutput *output, Text bytes, bool is_end) {
     if (output->is_gzip) return write_gzip(output, bytes, is_end);
     return output->zstd != NULL ? write_zstd(output, bytes, is_end) : write_raw(output, bytes.bytes, bytes.length);
 }
 
-Status csv_output_write(CsvOutput *output, Text bytes) {
+Status file_output_write(FileOutput *output, Text bytes) {
     for (size_t done = 0; done < bytes.length; done += STEP_BYTES)
         TRY(write_step(output, (Text){bytes.bytes + done, MIN(bytes.length - done, (size_t)STEP_BYTES)}, false));
     return STATUS_OK;
 }
 
-Status csv_output_commit(CsvOutput *output) {
+Status file_output_commit(FileOutput *output) {
     TRY(write_step(output, EMPTY_TEXT, true));
     return target_commit(&output->target) ? STATUS_OK : report(output, "write");
 }
 
-void csv_output_close(CsvOutput *output) {
+void file_output_close(FileOutput *output) {
     if (output == NULL) return;
     target_close(&output->target);
     if (output->is_gzip) deflateEnd(&output->gzip);

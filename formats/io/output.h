@@ -4,12 +4,12 @@
 #include "base/worker.h"
 #include "formats/io/kind.h"
 
-#define CSV_STANDARD_OUTPUT "/dev/stdout"
+#define FILE_STANDARD_OUTPUT "/dev/stdout"
 
-typedef struct CsvOutput CsvOutput;
+typedef struct FileOutput FileOutput;
 
 /* posix/target.h says where the bytes go. Waits for a FIFO's reader. Close after a failure too. */
-MUST_CHECK Status csv_output_open(Worker *worker, const char *path, CsvCompression compression, CsvOutput **out);
-MUST_CHECK Status csv_output_write(CsvOutput *output, Text bytes);
-MUST_CHECK Status csv_output_commit(CsvOutput *output); /* puts the file in place */
-void csv_output_close(CsvOutput *output);               /* removes a file that was not committed; accepts NULL */
+MUST_CHECK Status file_output_open(Worker *worker, const char *path, FileCompression compression, FileOutput **out);
+MUST_CHECK Status file_output_write(FileOutput *output, Text bytes);
+MUST_CHECK Status file_output_commit(FileOutput *output); /* puts the file in place */
+void file_output_close(FileOutput *output);               /* removes a file that was not committed; accepts NULL */

@@ -1,6 +1,6 @@
 #include "formats/io/pattern.h"
 
-#include "formats/io/stream.h"
+#include "formats/io/source.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -36,7 +36,7 @@ static Status add_entries(Worker *worker, DIR *entries, const char *folder, cons
         TRY(worker_check_interrupt(worker));
         errno = 0;
         const struct dirent *entry = readdir(entries);
-        if (entry == NULL) return errno == 0 ? STATUS_OK : csv_report_errno(worker->error, "list", folder);
+        if (entry == NULL) return errno == 0 ? STATUS_OK : file_report_errno(worker->error, "list", folder);
         if (strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0) continue;
         if (fnmatch(name, entry->d_name, FNM_PERIOD) == 0) TRY(add_path(worker, folder, entry->d_name, end, paths));
     }
@@ -46,10 +46,26 @@ static Status add_entries(Worker *worker, DIR *entries, const char *folder, cons
 static Status search_folder(Worker *worker, const char *folder, const char *name, const char *end, PathList *paths) {
     const char *place = folder[0] == '\0' ? "." : folder;
     DIR *entries = opendir(place);
-    if (entries == NULL) return found_nothing() ? STATUS_OK : csv_report_errno(worker->error, "list", place);
+    if (entries == NULL) return found_nothing() ? STATUS_OK : file_report_errno(worker->error, "list", place);
     Status status = add_entries(worker, entries, folder, name, end, paths);
     closedir(entries);
     return status;
+}
+
+static bool is_real_folder(const char *path) {
+    struct stat status;
+    return lstat(path, &status) == 0 && S_ISDIR(status.st_mode);
+}
+
+/* Adds all the folders below those in the list. */
+static Status add_subfolders(Worker *worker, PathList *folders) {
+    for (uint32_t i = 0; i < folders->count; i++) {
+        PathList entries = {0};
+        TRY(search_folder(worker, folders->items[i], "*", "", &entries));
+        for (uint32_t j = 0; j < entries.count; j++)
+            if (is_real_folder(entries.items[j])) TRY(add_path(worker, entries.items[j], "", "/", folders));
+    }
+    return STATUS_OK;
 }
 
 /* Extends each path by the pattern's next name, which is `length` bytes long. */
@@ -58,6 +74,10 @@ static Status descend(Worker *worker, const char *pattern, size_t length, PathLi
     if (name == NULL) return STATUS_ERROR;
     const char *end = pattern[length] == '/' ? "/" : "";
     bool is_literal = !has_wildcard(name);
+    if (strcmp(name, "**") == 0) {
+        TRY(add_subfolders(worker, paths));
+        if (end[0] == '/') return STATUS_OK;
+    }
     if (is_literal) remove_escapes(name);
     PathList folders = *paths;
     *paths = (PathList){0};
@@ -73,7 +93,7 @@ static Status add_if_file(Worker *worker, const char *path, PathList *matches) {
     struct stat status;
     TRY(worker_check_interrupt(worker));
     if (stat(path, &status) != 0 && lstat(path, &status) != 0)
-        return found_nothing() ? STATUS_OK : csv_report_errno(worker->error, "open", path);
+        return found_nothing() ? STATUS_OK : file_report_errno(worker->error, "open", path);
     return S_ISDIR(status.st_mode) ? STATUS_OK : LIST_APPEND(worker->arena, *matches, path);
 }
 
@@ -93,4 +113,65 @@ Status pattern_find_files(Worker *worker, const char *start, const char *pattern
     for (uint32_t i = 0; i < paths.count; i++) TRY(add_if_file(worker, paths.items[i], matches));
     if (matches->count > 1) qsort(matches->items, matches->count, sizeof *matches->items, compare_paths);
     return STATUS_OK;
+}
+
+/* Its log says which of the files still count, so reading them all would bring back deleted rows. */
+static Status refuse_delta_table(const char *path, const char *inside, Error *error) {
+    const char *log = strstr(inside, "_delta_log/");
+    if (log == NULL || (log != inside && log[-1] != '/')) return STATUS_OK;
+    error_set(error, SQLSTATE_UNSUPPORTED, NO_POSITION, "\"%.*s\" is a Delta Lake table", (int)(log - path), path);
+    return HINT(error, "Export it as Parquet, or name its current files.");
+}
+
+Status pattern_find_data_files(Worker *worker, const char *folder, PathList *matches) {
+    PathList files = {0};
+    const char *start = arena_format(worker->arena, "%s%s", folder, folder[strlen(folder) - 1] == '/' ? "" : "/");
+    TRY(ALLOCATED(start));
+    TRY(pattern_find_files(worker, start, "**", &files));
+    for (uint32_t i = 0; i < files.count; i++) {
+        const char *inside = files.items[i] + strlen(start);
+        TRY(refuse_delta_table(files.items[i], inside, worker->error));
+        if (kind_is_data_path(inside)) TRY(LIST_APPEND(worker->arena, *matches, files.items[i]));
+    }
+    return STATUS_OK;
+}
+
+/* Whether the first names of the two match. */
+static bool first_name_matches(const char *pattern, const char *path) {
+    char wanted[NAME_MAX + 1] = "", name[NAME_MAX + 1] = "";
+    memcpy(wanted, pattern, MIN(strcspn(pattern, "/"), (size_t)NAME_MAX));
+    memcpy(name, path, MIN(strcspn(path, "/"), (size_t)NAME_MAX));
+    return fnmatch(wanted, name, FNM_PERIOD) == 0;
+}
+
+static const char *after_first_name(const char *path) {
+    path += strcspn(path, "/");
+    return path + strspn(path, "/");
+}
+
+/* After a mismatch it is enough to let the latest `**` take one more folder. */
+bool pattern_matches(const char *pattern, const char *path) {
+    const char *retried_pattern = NULL, *retried_path = NULL;
+    while (*path != '\0') {
+        if (strncmp(pattern, "**", 2) == 0 && (pattern[2] == '/' || pattern[2] == '\0')) {
+            pattern = retried_pattern = pattern[2] == '/' ? after_first_name(pattern) : "*";
+            retried_path = path;
+        } else if (*pattern != '\0' && first_name_matches(pattern, path)) {
+            pattern = after_first_name(pattern);
+            path = after_first_name(path);
+        } else if (retried_pattern != NULL && *retried_path != '.') {
+            pattern = retried_pattern;
+            path = retried_path = after_first_name(retried_path);
+        } else {
+            return false;
+        }
+    }
+    return *pattern == '\0';
+}
+
+const char *pattern_find_inside(const char *folder, const char *path) {
+    size_t length = strlen(folder);
+    if (length > 0 && folder[length - 1] == '/') length--;
+    if (length == 0) return path;
+    return strncmp(folder, path, length) == 0 && path[length] == '/' ? path + length + 1 : NULL;
 }

@@ -1,11 +1,9 @@
 /* Bytes pass through up to two decoders, each with a queue before it:
  *
- *   file -> `packed` -> gzip or zstd -> `encoded` -> iconv -> caller */
+ *   file or archive -> `packed` -> gzip or zstd -> `encoded` -> iconv -> caller */
 #include "formats/io/stream.h"
 
-#include "formats/io/kind.h"
-#include "formats/io/pattern.h"
-#include "posix/path.h"
+#include "formats/io/unpacker.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -15,6 +13,7 @@
 #include <unistd.h>
 #include <zlib.h>
 #include <zstd.h>
+#include <zstd_errors.h>
 
 enum { QUEUE_BYTES = 64 << 10, SIGNATURE_BYTES = 64 };
 
@@ -23,10 +22,11 @@ typedef struct {
     char bytes[QUEUE_BYTES];
 } Queue;
 
-struct CsvStream {
+struct FileStream {
     Worker *worker;
-    const CsvSource *source;
-    int descriptor; /* -1 for a spooled source */
+    const FileSource *source;
+    int descriptor; /* -1 unless the source is read where it lies */
+    Unpacker *unpacker;
     bool is_regular;
     uint64_t size_bytes, consumed_bytes;
     bool is_gzip, is_inside_frame;
@@ -38,53 +38,18 @@ struct CsvStream {
     Queue packed, encoded;
 };
 
-typedef Status (*Producer)(CsvStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes);
-
-Status csv_check_files_allowed(Worker *worker) {
-    if (worker->context->allows_files) return STATUS_OK;
-    return FAIL(worker->error, SQLSTATE_NOT_PERMITTED, "file access is turned off for this database");
-}
-
-Status csv_report_errno(Error *error, const char *action, const char *path) {
-    const char *sqlstate = errno == ENOENT                      ? SQLSTATE_UNDEFINED_FILE
-                           : errno == EACCES || errno == EPERM  ? SQLSTATE_NOT_PERMITTED
-                           : errno == ENOSPC || errno == EDQUOT ? SQLSTATE_DISK_FULL
-                                                                : SQLSTATE_IO;
-    char buffer[128];
-    return FAIL(error, sqlstate, "could not %s \"%s\": %s", action, path, strerror_r(errno, buffer, sizeof buffer));
-}
-
-static Status find_paths(Worker *worker, const char *pattern, PathList *paths) {
-    Path home;
-    const char *rest = path_split_home(pattern, &home), *whole = arena_format(worker->arena, "%s%s", home.text, rest);
-    if (whole == NULL) return STATUS_ERROR;
-    if (strpbrk(rest, "*?[") == NULL || access(whole, F_OK) == 0) return LIST_APPEND(worker->arena, *paths, whole);
-    TRY(pattern_find_files(worker, home.text, rest, paths));
-    if (paths->count > 0) return STATUS_OK;
-    return FAIL(worker->error, SQLSTATE_UNDEFINED_FILE, "no file matches \"%s\"", pattern);
-}
-
-Status csv_find_sources(Worker *worker, const char *pattern, bool is_declared_csv, CsvSource **out, uint32_t *count) {
-    PathList paths = {0};
-    TRY(csv_check_files_allowed(worker));
-    TRY(find_paths(worker, pattern, &paths));
-    TRY(ARENA_ARRAY(worker->arena, *out, paths.count));
-    for (uint32_t i = 0; i < paths.count; i++)
-        (*out)[i] = (CsvSource){.path = paths.items[i], .is_declared_csv = is_declared_csv};
-    *count = paths.count;
-    return STATUS_OK;
-}
+typedef Status (*Producer)(FileStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes);
 
 /* A pipe may stay silent for ever, and the statement must still be interruptible. */
-static Status await_bytes(CsvStream *stream) {
+static Status await_bytes(FileStream *stream) {
     struct pollfd request = {.fd = stream->descriptor, .events = POLLIN};
     do TRY(worker_check_interrupt(stream->worker));
-    while (!stream->is_regular && poll(&request, 1, CSV_POLL_MILLISECONDS) <= 0);
+    while (!stream->is_regular && poll(&request, 1, FILE_POLL_MILLISECONDS) <= 0);
     return STATUS_OK;
 }
 
-static Status read_feed(CsvStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes) {
-    const CsvFeed *feed = &stream->source->feed;
+static Status read_feed(FileStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes) {
+    const FileFeed *feed = &stream->source->feed;
     bool succeeded = feed->read(feed->context, target, capacity_bytes, read_bytes);
     TRY(worker_check_interrupt(stream->worker));
     if (succeeded) return STATUS_OK;
@@ -92,9 +57,11 @@ static Status read_feed(CsvStream *stream, char *target, size_t capacity_bytes, 
                 stream->source->path);
 }
 
-static Status read_raw(CsvStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes) {
+static Status read_raw(FileStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes) {
     if (stream->source->feed.read != NULL) {
         TRY(read_feed(stream, target, capacity_bytes, read_bytes));
+    } else if (stream->unpacker != NULL) {
+        TRY(unpacker_read(stream->unpacker, target, capacity_bytes, read_bytes));
     } else if (stream->descriptor < 0) {
         *read_bytes = MIN(capacity_bytes, stream->size_bytes - stream->consumed_bytes);
         memcpy(target, stream->source->spooled.bytes + stream->consumed_bytes, *read_bytes);
@@ -104,7 +71,7 @@ static Status read_raw(CsvStream *stream, char *target, size_t capacity_bytes, s
             TRY(await_bytes(stream));
             length = read(stream->descriptor, target, capacity_bytes);
         } while (length < 0 && (errno == EINTR || errno == EAGAIN));
-        if (length < 0) return csv_report_errno(stream->worker->error, "read", stream->source->path);
+        if (length < 0) return file_report_errno(stream->worker->error, "read", stream->source->path);
         *read_bytes = (size_t)length;
     }
     stream->consumed_bytes += *read_bytes;
@@ -114,7 +81,7 @@ static Status read_raw(CsvStream *stream, char *target, size_t capacity_bytes, s
 static size_t queue_length(const Queue *queue) { return (size_t)(queue->end - queue->next); }
 
 /* Leaves fewer than the wanted bytes only at the end. */
-static Status queue_fill(CsvStream *stream, Queue *queue, Producer produce, size_t wanted_bytes) {
+static Status queue_fill(FileStream *stream, Queue *queue, Producer produce, size_t wanted_bytes) {
     while (queue_length(queue) < wanted_bytes) {
         size_t length = queue_length(queue), added_bytes;
         queue->next = memmove(queue->bytes, queue->next, length);
@@ -127,7 +94,7 @@ static Status queue_fill(CsvStream *stream, Queue *queue, Producer produce, size
 }
 
 /* For a stage with nothing to decode: what was queued to look at the first bytes, and then the producer itself. */
-static Status queue_pass(CsvStream *stream, Queue *queue, Producer produce, char *target, size_t capacity_bytes,
+static Status queue_pass(FileStream *stream, Queue *queue, Producer produce, char *target, size_t capacity_bytes,
                          size_t *read_bytes) {
     if (queue_length(queue) == 0) return produce(stream, target, capacity_bytes, read_bytes);
     *read_bytes = MIN(capacity_bytes, queue_length(queue));
@@ -136,14 +103,19 @@ static Status queue_pass(CsvStream *stream, Queue *queue, Producer produce, char
     return STATUS_OK;
 }
 
-static Status report_damage(const CsvStream *stream, const char *cause) {
-    return FAIL(stream->worker->error, SQLSTATE_BAD_FILE_FORMAT, "could not decompress \"%s\": %s",
-                stream->source->path, cause);
+static Status report_damage(const FileStream *stream, const char *cause) {
+    return FAIL(stream->worker->error, SQLSTATE_BAD_FILE_FORMAT, "could not decompress \"%s\" near byte %llu: %s",
+                stream->source->path, (unsigned long long)(stream->consumed_bytes - queue_length(&stream->packed)),
+                cause);
 }
 
-static Status step_gzip(CsvStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes) {
+static Status step_gzip(FileStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes) {
     z_stream *gzip = &stream->gzip;
-    if (!stream->is_inside_frame) inflateReset(gzip); /* archives may be concatenated */
+    if (!stream->is_inside_frame) { /* files may be concatenated, and padded with zeros as for a tape */
+        while (queue_length(&stream->packed) > 0 && *stream->packed.next == '\0') stream->packed.next++;
+        if (queue_length(&stream->packed) == 0) return worker_check_interrupt(stream->worker);
+        inflateReset(gzip);
+    }
     gzip->next_in = (Bytef *)stream->packed.next;
     gzip->avail_in = (uInt)queue_length(&stream->packed);
     gzip->next_out = (Bytef *)target;
@@ -158,10 +130,13 @@ static Status step_gzip(CsvStream *stream, char *target, size_t capacity_bytes, 
     return STATUS_OK;
 }
 
-static Status step_zstd(CsvStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes) {
+static Status step_zstd(FileStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes) {
     ZSTD_inBuffer input = {.src = stream->packed.next, .size = queue_length(&stream->packed)};
     ZSTD_outBuffer output = {.dst = target, .size = capacity_bytes};
     size_t outcome = ZSTD_decompressStream(stream->zstd, &output, &input);
+    if (ZSTD_getErrorCode(outcome) == ZSTD_error_frameParameter_windowTooLarge)
+        return FAIL(stream->worker->error, SQLSTATE_OUT_OF_MEMORY,
+                    "\"%s\" needs more memory to decompress than memory_limit leaves", stream->source->path);
     if (ZSTD_isError(outcome)) return report_damage(stream, ZSTD_getErrorName(outcome));
     stream->is_inside_frame = outcome != 0;
     stream->packed.next += input.pos;
@@ -169,7 +144,7 @@ static Status step_zstd(CsvStream *stream, char *target, size_t capacity_bytes, 
     return STATUS_OK;
 }
 
-static Status read_unpacked(CsvStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes) {
+static Status read_unpacked(FileStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes) {
     if (!stream->is_gzip && stream->zstd == NULL)
         return queue_pass(stream, &stream->packed, read_raw, target, capacity_bytes, read_bytes);
     for (*read_bytes = 0; *read_bytes == 0;) {
@@ -183,7 +158,7 @@ static Status read_unpacked(CsvStream *stream, char *target, size_t capacity_byt
     return STATUS_OK;
 }
 
-Status csv_stream_read(CsvStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes) {
+Status file_stream_read(FileStream *stream, char *target, size_t capacity_bytes, size_t *read_bytes) {
     enum { LONGEST_SEQUENCE_BYTES = 16 };
     Queue *queue = &stream->encoded;
     if (stream->encoding == NULL) return queue_pass(stream, queue, read_unpacked, target, capacity_bytes, read_bytes);
@@ -212,7 +187,21 @@ static void *allocate_for_gzip(void *worker, uInt count, uInt size_bytes) {
 
 static void free_for_gzip(void *worker, void *block) { memory_free(((Worker *)worker)->budget, block); }
 
-static Status start_unpacking(CsvStream *stream) {
+/* A file may begin with a skippable frame, whose magic number has any last digit. */
+static bool starts_with_zstd(const Queue *queue) {
+    return starts_with(queue, "\x28\xB5\x2F\xFD", 4) || (queue_length(queue) >= 4 && (queue->next[0] & 0xF0) == 0x50 &&
+                                                         memcmp(queue->next + 1, "\x2A\x4D\x18", 3) == 0);
+}
+
+/* `zstd --long` writes windows of up to 2 GB, which the library allocates outside the budget. */
+static int choose_window_bits(const MemoryBudget *budget) {
+    enum { USUAL_WINDOW_BITS = 23, LARGEST_WINDOW_BITS = 31 };
+    size_t limit_bytes = budget->limit_bytes, used_bytes = budget->used_bytes;
+    int bits = 63 - __builtin_clzll((limit_bytes - MIN(used_bytes, limit_bytes)) | 1);
+    return MIN(MAX(bits, USUAL_WINDOW_BITS), LARGEST_WINDOW_BITS);
+}
+
+static Status start_unpacking(FileStream *stream) {
     Error *error = stream->worker->error;
     const Queue *packed = &stream->packed;
     TRY(queue_fill(stream, &stream->packed, read_raw, SIGNATURE_BYTES));
@@ -221,24 +210,34 @@ static Status start_unpacking(CsvStream *stream) {
         stream->gzip = (z_stream){.zalloc = allocate_for_gzip, .zfree = free_for_gzip, .opaque = stream->worker};
         stream->is_gzip = inflateInit2(&stream->gzip, MAX_WBITS + GZIP_FRAMING) == Z_OK;
         if (!stream->is_gzip) return FAIL(error, SQLSTATE_OUT_OF_MEMORY, "out of memory for decompressing");
-    } else if (starts_with(packed, "\x28\xB5\x2F\xFD", 4) || starts_with(packed, "\x50\x2A\x4D\x18", 4)) {
+    } else if (starts_with_zstd(packed)) {
         stream->zstd = ZSTD_createDStream();
         if (stream->zstd == NULL) return FAIL(error, SQLSTATE_OUT_OF_MEMORY, "out of memory for decompressing");
+        ZSTD_DCtx_setParameter(stream->zstd, ZSTD_d_windowLogMax, choose_window_bits(stream->worker->budget));
     }
-    return STATUS_OK;
+    return queue_fill(stream, &stream->encoded, read_unpacked, SIGNATURE_BYTES);
 }
 
 /* Files that people mistake for text get a better message than one about their first bad byte. */
-static Status refuse_other_formats(const CsvStream *stream) {
-    const CsvSource *source = stream->source;
+static Status refuse_other_formats(const FileStream *stream) {
+    const FileSource *source = stream->source;
     Error *error = stream->worker->error;
     Text start = {stream->encoded.next, queue_length(&stream->encoded)};
     const char *binary_kind = kind_by_signature(start), *kind = binary_kind;
-    if (kind == NULL && !source->is_declared_csv) kind = kind_of_text(source->path, start);
+    if (kind == NULL && source->format == FORMAT_UNKNOWN) kind = kind_of_text(source->path, start);
     if (kind == NULL) return STATUS_OK;
-    error_set(error, SQLSTATE_BAD_FILE_FORMAT, NO_POSITION, "\"%s\" is %s, not a CSV file", source->path, kind);
+    FileFormat readable = kind_readable_by_content(source->path, start);
+    error_set(error, SQLSTATE_BAD_FILE_FORMAT, NO_POSITION, "\"%s\" is %s, not a %s file", source->path, kind,
+              source->format == FORMAT_JSON ? "JSON" : "CSV");
+    if (readable == FORMAT_PARQUET) return HINT(error, "Use read_parquet, or FORMAT parquet in COPY.");
+    if (readable == FORMAT_JSON)
+        return HINT(
+            error,
+            "Use read_json, or FORMAT json in COPY. To read it as delimited text all the same, give its delimiter.");
     if (binary_kind == NULL) return HINT(error, "To read it as delimited text all the same, give its delimiter.");
-    return HINT(error, "Save it as CSV, either plain or compressed with gzip or zstd.");
+    if (strstr(kind, "archive") != NULL)
+        return HINT(error, "An archive is read if its name ends as usual, as in .zip or .xz.");
+    return HINT(error, "Save it as CSV, JSON or Parquet.");
 }
 
 /* Without a mark, UTF-16 shows by the zero halves of its Latin characters. */
@@ -253,7 +252,7 @@ static const char *recognise_encoding(const Queue *queue) {
     return zeros[1] == 0 && zeros[0] > MAX(length / 4, 1U) ? "UTF-16BE" : NULL;
 }
 
-static Status start_converting(CsvStream *stream, const char *encoding) {
+static Status start_converting(FileStream *stream, const char *encoding) {
     if (encoding == NULL || strcmp(encoding, "UTF-8") == 0) return STATUS_OK;
     stream->converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)stream->converter == -1)
@@ -262,10 +261,23 @@ static Status start_converting(CsvStream *stream, const char *encoding) {
     return STATUS_OK;
 }
 
-static Status open_raw(Worker *worker, const CsvSource *source, CsvStream **out) {
+static Status open_member(FileStream *stream) {
+    const FileSource *source = stream->source;
+    UnpackedMember member;
+    TRY(unpacker_open(stream->worker, source->archive, &stream->unpacker));
+    do {
+        TRY(unpacker_next(stream->unpacker, &member));
+        if (member.is_end)
+            return FAIL(stream->worker->error, SQLSTATE_UNDEFINED_FILE, "\"%s\" is no longer there", source->path);
+    } while (source->member != NULL && (member.name == NULL || strcmp(member.name, source->member) != 0));
+    stream->size_bytes = member.size_bytes;
+    return STATUS_OK;
+}
+
+static Status open_raw(Worker *worker, const FileSource *source, FileStream **out) {
     *out = NULL;
-    if (source->feed.read == NULL) TRY(csv_check_files_allowed(worker));
-    CsvStream *stream = *out = memory_allocate_zeroed(worker->budget, sizeof *stream, worker->error);
+    if (source->feed.read == NULL) TRY(file_check_allowed(worker));
+    FileStream *stream = *out = memory_allocate_zeroed(worker->budget, sizeof *stream, worker->error);
     if (stream == NULL) return STATUS_ERROR;
     stream->worker = worker;
     stream->source = source;
@@ -274,42 +286,40 @@ static Status open_raw(Worker *worker, const CsvSource *source, CsvStream **out)
     stream->packed.next = stream->packed.end = stream->packed.bytes;
     stream->encoded.next = stream->encoded.end = stream->encoded.bytes;
     if (source->spooled.bytes != NULL || source->feed.read != NULL) return STATUS_OK;
+    if (source->archive != NULL) return open_member(stream);
 
-    bool is_standard_input = strcmp(source->path, CSV_STANDARD_INPUT) == 0;
+    bool is_standard_input = strcmp(source->path, FILE_STANDARD_INPUT) == 0;
     stream->descriptor = is_standard_input ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
                                            : open(source->path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     struct stat status;
     if (stream->descriptor < 0 || fstat(stream->descriptor, &status) != 0)
-        return csv_report_errno(worker->error, "open", source->path);
-    if (S_ISDIR(status.st_mode)) {
-        error_set(worker->error, SQLSTATE_WRONG_OBJECT_TYPE, NO_POSITION, "\"%s\" is a folder", source->path);
-        return HINT(worker->error, "Name a file in it, or several with a pattern such as *.csv.");
-    }
+        return file_report_errno(worker->error, "open", source->path);
     stream->is_regular = S_ISREG(status.st_mode) && status.st_size > 0 && !is_standard_input;
     if (stream->is_regular) stream->size_bytes = (uint64_t)status.st_size;
     return STATUS_OK;
 }
 
-Status csv_stream_open(Worker *worker, const CsvSource *source, const char *encoding, CsvStream **out) {
+Status file_stream_open(Worker *worker, const FileSource *source, const char *encoding, FileStream **out) {
     TRY(open_raw(worker, source, out));
-    CsvStream *stream = *out;
+    FileStream *stream = *out;
     if (source->feed.read != NULL) return start_converting(stream, encoding);
     TRY(start_unpacking(stream));
-    TRY(queue_fill(stream, &stream->encoded, read_unpacked, SIGNATURE_BYTES));
+    if (source->format == FORMAT_PARQUET) return STATUS_OK;
     TRY(refuse_other_formats(stream));
     return start_converting(stream, encoding != NULL ? encoding : recognise_encoding(&stream->encoded));
 }
 
-void csv_stream_close(CsvStream *stream) {
+void file_stream_close(FileStream *stream) {
     if (stream == NULL) return;
     if (stream->descriptor >= 0) close(stream->descriptor);
+    unpacker_close(stream->unpacker);
     if (stream->is_gzip) inflateEnd(&stream->gzip);
     if (stream->encoding != NULL) iconv_close(stream->converter);
     ZSTD_freeDStream(stream->zstd);
     memory_free(stream->worker->budget, stream);
 }
 
-static Status spool(CsvStream *stream, CsvSource *source) {
+static Status spool(FileStream *stream, FileSource *source) {
     StringBuilder bytes = {0};
     size_t read_bytes;
     do {
@@ -317,52 +327,58 @@ static Status spool(CsvStream *stream, CsvSource *source) {
         TRY(string_append(stream->worker->arena, &bytes, stream->packed.bytes, read_bytes));
     } while (read_bytes > 0);
     source->spooled = (Text){bytes.bytes, bytes.length_bytes};
+    source->feed = (FileFeed){0};
     return STATUS_OK;
 }
 
-Status csv_source_spool(Worker *worker, CsvSource *source) {
-    CsvStream *stream;
+Status file_source_spool(Worker *worker, FileSource *source) {
+    if (source->archive != NULL || source->spooled.bytes != NULL) return STATUS_OK;
+    FileStream *stream;
     Status status = open_raw(worker, source, &stream);
     if (status == STATUS_OK && !stream->is_regular) status = spool(stream, source);
-    csv_stream_close(stream);
+    file_stream_close(stream);
     return status;
 }
 
-int csv_stream_plain_file(const CsvStream *stream, uint64_t *size_bytes) {
+int file_stream_plain_file(const FileStream *stream, uint64_t *size_bytes) {
     if (!stream->is_regular || stream->is_gzip || stream->zstd != NULL || stream->encoding != NULL) return -1;
     *size_bytes = stream->size_bytes;
     return stream->descriptor;
 }
 
-double csv_stream_progress(const CsvStream *stream) {
+double file_stream_progress(const FileStream *stream) {
     return stream->size_bytes == 0 ? 0 : MIN((double)stream->consumed_bytes / (double)stream->size_bytes, 1.0);
 }
 
-bool csv_feed_text(void *context, char *target, size_t capacity_bytes, size_t *read_bytes) {
-    Text *rest = context;
-    *read_bytes = MIN(capacity_bytes, rest->length);
-    memcpy(target, rest->bytes, *read_bytes);
-    *rest = (Text){rest->bytes + *read_bytes, rest->length - *read_bytes};
-    return true;
+Status file_source_recognise(Worker *worker, const FileSource *source, FileFormat *out) {
+    FileStream *stream;
+    Status status = open_raw(worker, source, &stream);
+    if (status == STATUS_OK) status = start_unpacking(stream);
+    if (status == STATUS_OK) {
+        Text start = {stream->encoded.next, queue_length(&stream->encoded)};
+        *out = start.length == 0 ? FORMAT_UNKNOWN : kind_readable_by_content(source->path, start);
+    }
+    file_stream_close(stream);
+    return status;
 }
 
-static Status read_all(CsvStream *stream, Text *out) {
+Status file_stream_read_all(FileStream *stream, Text *out) {
     char buffer[4096];
     StringBuilder text = {0};
     for (size_t read_bytes = 1; read_bytes > 0;) {
-        TRY(csv_stream_read(stream, buffer, sizeof buffer, &read_bytes));
+        TRY(file_stream_read(stream, buffer, sizeof buffer, &read_bytes));
         TRY(string_append(stream->worker->arena, &text, buffer, read_bytes));
     }
     *out = (Text){text.bytes, text.length_bytes};
     return STATUS_OK;
 }
 
-Status csv_decode_text(Worker *worker, const char *encoding, Text *text) {
+Status file_decode_text(Worker *worker, const char *encoding, Text *text) {
     Text rest = *text;
-    CsvSource source = {.path = "the script", .feed = {csv_feed_text, &rest}};
-    CsvStream *stream = NULL;
-    Status status = csv_stream_open(worker, &source, encoding, &stream);
-    if (status == STATUS_OK) status = read_all(stream, text);
-    csv_stream_close(stream);
+    FileSource source = {.path = "the script", .feed = {file_feed_text, &rest}};
+    FileStream *stream = NULL;
+    Status status = file_stream_open(worker, &source, encoding, &stream);
+    if (status == STATUS_OK) status = file_stream_read_all(stream, text);
+    file_stream_close(stream);
     return status;
 }

@@ -31,12 +31,12 @@ static void tear_down(void) {
 
 TestSuite(csv, .init = set_up, .fini = tear_down);
 
-static void write_file(Text text, CsvCompression compression) {
-    CsvOutput *output;
-    ASSERT_OK(&fixture, csv_output_open(worker, path, compression, &output));
-    ASSERT_OK(&fixture, csv_output_write(output, text));
-    ASSERT_OK(&fixture, csv_output_commit(output));
-    csv_output_close(output);
+static void write_file(Text text, FileCompression compression) {
+    FileOutput *output;
+    ASSERT_OK(&fixture, file_output_open(worker, path, compression, &output));
+    ASSERT_OK(&fixture, file_output_write(output, text));
+    ASSERT_OK(&fixture, file_output_commit(output));
+    file_output_close(output);
 }
 
 static const CsvColumn columns[COLUMN_COUNT] = {{.name = "a", .type = {TYPE_VARCHAR}},
@@ -108,7 +108,7 @@ static Status compare_parts(CsvRead *read, const Rows *parts, size_t part_count)
 }
 
 static Status read_file(CsvFormat format, size_t block_bytes, Comparison *comparison) {
-    return csv_read(worker, &(CsvRead){.sources = &(CsvSource){.path = path},
+    return csv_read(worker, &(CsvRead){.sources = &(FileSource){.path = path},
                                        .source_count = 1,
                                        .layout = {.format = format, .columns = columns, .column_count = COLUMN_COUNT},
                                        .work = CSV_CONVERT,
@@ -128,7 +128,7 @@ Test(csv, rows_read_back_wherever_blocks_are_cut) {
             format =
                 (CsvFormat){.rules = CSV_RULES_TEXT, .delimiter = variant % 2 ? ',' : '\t', .null_marker = {"\\N", 2}};
         fixture.context->use_avx2 = variant / 2 % 2 && cpu_has_avx2();
-        write_file(print_rows(&rows, format), (CsvCompression)(variant / 4 % 3));
+        write_file(print_rows(&rows, format), (FileCompression)(variant / 4 % 3));
         for (size_t i = 0; i < COUNT_OF(block_sizes); i++) {
             Comparison comparison = {.expected = &rows};
             ASSERT_OK(&fixture, read_file(format, block_sizes[i], &comparison));
@@ -146,7 +146,7 @@ static Text repeat(const char *first, const char *middle, size_t count, const ch
 }
 
 Test(csv, first_bad_line_is_counted_across_blocks_and_quoted_breaks) {
-    write_file(repeat("", "\"one\r\ntwo\",1,x\n", 500, "a,oops,c\na,b\n"), CSV_UNCOMPRESSED);
+    write_file(repeat("", "\"one\r\ntwo\",1,x\n", 500, "a,oops,c\na,b\n"), FILE_UNCOMPRESSED);
     for (size_t block_bytes = 10; block_bytes < 100000; block_bytes *= 7) {
         cr_assert_eq(read_file(csv_default_format(), block_bytes, &(Comparison){0}), STATUS_ERROR);
         cr_assert_not_null(strstr(fixture.error.message, "line 1001, column \"b\""), "%s", fixture.error.message);
@@ -154,7 +154,7 @@ Test(csv, first_bad_line_is_counted_across_blocks_and_quoted_breaks) {
 }
 
 Test(csv, truncated_archive_is_an_error) {
-    for (CsvCompression compression = CSV_GZIP; compression <= CSV_ZSTD; compression++) {
+    for (FileCompression compression = FILE_GZIP; compression <= FILE_ZSTD; compression++) {
         struct stat status;
         write_file(repeat("", "a,1,c\n", 100, ""), compression);
         cr_assert(stat(path, &status) == 0 && truncate(path, status.st_size - 3) == 0);
@@ -164,18 +164,18 @@ Test(csv, truncated_archive_is_an_error) {
 }
 
 Test(csv, abandoned_output_leaves_the_old_file) {
-    write_file(text_from_string("a,1,c\n"), CSV_UNCOMPRESSED);
-    CsvOutput *output;
-    ASSERT_OK(&fixture, csv_output_open(worker, path, CSV_UNCOMPRESSED, &output));
-    ASSERT_OK(&fixture, csv_output_write(output, text_from_string("half a row")));
-    csv_output_close(output);
+    write_file(text_from_string("a,1,c\n"), FILE_UNCOMPRESSED);
+    FileOutput *output;
+    ASSERT_OK(&fixture, file_output_open(worker, path, FILE_UNCOMPRESSED, &output));
+    ASSERT_OK(&fixture, file_output_write(output, text_from_string("half a row")));
+    file_output_close(output);
     Comparison comparison = {0};
     ASSERT_OK(&fixture, read_file(csv_default_format(), 0, &comparison));
     cr_assert_eq(comparison.row_count, 1);
 }
 
 Test(csv, reading_stops_when_interrupted_or_forbidden) {
-    write_file(text_from_string("a,1,c\n"), CSV_UNCOMPRESSED);
+    write_file(text_from_string("a,1,c\n"), FILE_UNCOMPRESSED);
     fixture.context->is_interrupted = true;
     cr_assert_eq(read_file(csv_default_format(), 0, &(Comparison){0}), STATUS_ERROR);
     cr_assert_str_eq(fixture.error.sqlstate, SQLSTATE_CANCELLED);
@@ -184,19 +184,20 @@ Test(csv, reading_stops_when_interrupted_or_forbidden) {
     cr_assert_str_eq(fixture.error.sqlstate, SQLSTATE_NOT_PERMITTED);
 }
 
-static Status load_file(Table **table, CsvWarnings *warnings) {
+static Status load_file(Table **table, FileWarnings *warnings) {
     CsvOptions options = {.format = csv_default_format(), .decimal_separator = '.'};
-    *warnings = (CsvWarnings){.arena = worker->arena};
-    CsvFiles files;
-    TRY(csv_load(worker, path, &options, SIZE_MAX, NULL, &files, warnings));
-    *table = files.table;
+    Dataset dataset = {.name = path, .warnings.arena = worker->arena};
+    TRY(file_find_sources(worker, path, FIND_FOR_READING, &dataset.sources));
+    TRY(csv_describe(worker, &options, SIZE_MAX, &dataset));
+    *table = dataset.table;
+    *warnings = dataset.warnings;
     return STATUS_OK;
 }
 
 Test(csv, last_row_can_change_type_escape_and_encoding) {
-    write_file(repeat("id,amount,note\n", "1,20,plain\n", 60000, "007,2.5,\"caf\xE9 \\\"x\\\"\"\n"), CSV_UNCOMPRESSED);
+    write_file(repeat("id,amount,note\n", "1,20,plain\n", 60000, "007,2.5,\"caf\xE9 \\\"x\\\"\"\n"), FILE_UNCOMPRESSED);
     Table *table;
-    CsvWarnings warnings;
+    FileWarnings warnings;
     ASSERT_OK(&fixture, load_file(&table, &warnings));
     cr_assert_eq(table->row_count, 60001);
     cr_assert(text_equals(column_get(table->columns[0], 60000).text, text_from_string("007")));
@@ -214,9 +215,9 @@ Test(csv, utf16_is_recognised_with_or_without_a_mark) {
         bytes[low] = '\xFF';
         bytes[1 - low] = '\xFE';
         for (size_t i = 0; ascii[i] != '\0'; i++) bytes[2 + 2 * i + low] = ascii[i];
-        write_file((Text){bytes + skipped_bytes, sizeof bytes - skipped_bytes}, CSV_UNCOMPRESSED);
+        write_file((Text){bytes + skipped_bytes, sizeof bytes - skipped_bytes}, FILE_UNCOMPRESSED);
         Table *table;
-        CsvWarnings warnings;
+        FileWarnings warnings;
         ASSERT_OK(&fixture, load_file(&table, &warnings));
         cr_assert_str_eq(table->columns[0]->name, "id");
         cr_assert(text_equals(column_get(table->columns[1], 0).text, text_from_string("Ada")));
@@ -225,10 +226,10 @@ Test(csv, utf16_is_recognised_with_or_without_a_mark) {
 }
 
 Test(csv, failed_allocation_is_reported_and_leaks_nothing) {
-    write_file(repeat("Report\nid;note\n", "1,5;\"a \"\"b\"\"\"\n", 50, "2;\xE9\n"), CSV_GZIP);
+    write_file(repeat("Report\nid;note\n", "1,5;\"a \"\"b\"\"\"\n", 50, "2;\xE9\n"), FILE_GZIP);
     for (size_t failing = 1;; failing++) {
         Table *table;
-        CsvWarnings warnings;
+        FileWarnings warnings;
         workspace_reset(fixture.workspace);
         fixture.budget.failing_allocation = failing;
         Status status = load_file(&table, &warnings);

@@ -37,6 +37,7 @@ static uint32_t widest_below(const CsvSniffer *sniffer, uint32_t row) {
 static bool is_typed_below(const CsvSniffer *sniffer, uint32_t row, uint32_t column) {
     uint32_t value_count = 0, typed_count = 0;
     for (uint32_t below = row + 1; below < compared_rows_end(sniffer, row); below++) {
+        if (csv_sniffs_comment(sniffer, below)) continue;
         Text text = cell(sniffer, below, column);
         value_count += csv_common_marker(text) == 0;
         typed_count += csv_readings_of(text) != 0;
@@ -45,12 +46,12 @@ static bool is_typed_below(const CsvSniffer *sniffer, uint32_t row, uint32_t col
 }
 
 static bool has_naming_word(Text text) {
-    static const char *const words[] = {"id",      "name",     "code",   "key",         "type",    "kind",     "title",
-                                        "label",   "text",     "value",  "email",       "url",     "city",     "state",
-                                        "status",  "date",     "from",   "to",          "src",     "dst",      "source",
-                                        "target",  "parent",   "child",  "user",        "word",    "note",     "tag",
-                                        "country", "category", "column", "description", "address", "phone",    "region",
-                                        "group",   "role",     "field",  "item",        "comment", "language", "col"};
+    static const char *const words[] = {
+        "id",    "name",    "code",     "key",     "type",        "kind",    "title", "label",  "text",
+        "value", "email",   "url",      "city",    "state",       "status",  "date",  "from",   "to",
+        "src",   "dst",     "source",   "target",  "parent",      "child",   "user",  "word",   "note",
+        "tag",   "country", "category", "column",  "description", "address", "phone", "region", "group",
+        "role",  "field",   "item",     "comment", "language",    "col",     "node",  "vertex", "weight"};
     for (size_t start = 0, end; start < text.length; start = MAX(end, start + 1)) {
         for (end = start; end < text.length && (uint8_t)((text.bytes[end] | 0x20) - 'a') < 26; end++)
             if (end > start && text.bytes[end] <= 'Z' && text.bytes[end - 1] >= 'a') break; /* firstName */
@@ -82,7 +83,7 @@ static Verdict judge_by_words(const CsvSniffer *sniffer, uint32_t row) {
         naming_count += !is_odd && text.length <= LONGEST_PLAIN_NAME_BYTES && has_naming_word(text);
     }
     if (naming_count > odd_count) return SURELY_HEADER;
-    return odd_count > 0 ? PROBABLY_DATA : PROBABLY_HEADER;
+    return odd_count > 0 || sniffer->shape.format.splits_at_blanks ? PROBABLY_DATA : PROBABLY_HEADER;
 }
 
 static int year_of(Text text) {
@@ -132,9 +133,12 @@ static uint32_t find_first_row(const CsvSniffer *sniffer) {
     const CsvTokens *tokens = &sniffer->tokens;
     uint32_t end = MIN(tokens->row_count - 1, (uint32_t)MAX_TITLE_ROWS), first = 0;
     for (; first < end; first++) {
-        bool is_lone_full_row = first == 0 && !csv_row_is_comment(tokens, 1) && /* "# of rooms,price" */
-                                csv_row_width(tokens, 0) == sniffer->shape.column_count;
-        if (!csv_row_is_blank_from(tokens, first, 0) && (!csv_row_is_comment(tokens, first) || is_lone_full_row)) break;
+        bool is_lone_full_row = first == 0 && !csv_sniffs_comment(sniffer, 1) && /* "# of rooms,price" */
+                                csv_row_width(tokens, 0) == sniffer->shape.column_count &&
+                                !sniffer->shape.format.splits_at_blanks &&
+                                !(sniffer->options->given & CSV_GIVEN_COMMENT);
+        if (!csv_row_is_blank_from(tokens, first, 0) && (!csv_sniffs_comment(sniffer, first) || is_lone_full_row))
+            break;
     }
     uint32_t row = first, table_width = widest_below(sniffer, first);
     while (row < end && could_be_title(sniffer, row, table_width)) row++;
@@ -148,8 +152,9 @@ static Status skip_titles(CsvSniffer *sniffer, uint32_t first_row) {
     CsvFormat *format = &sniffer->shape.format;
     format->skipped_lines += csv_count_line_breaks(tokens->bytes, csv_row_start(tokens, first_row));
     for (uint32_t row = 0; row < first_row; row++)
-        if (!csv_row_is_blank_from(tokens, row, 0))
-            return CSV_WARN(
+        if (!csv_row_is_blank_from(tokens, row, 0) &&
+            !((sniffer->options->given & CSV_GIVEN_COMMENT) && csv_sniffs_comment(sniffer, row)))
+            return FILE_WARN(
                 sniffer->warnings,
                 "the table starts at line %llu, and the title above it (\"%s\") was skipped; set skip to choose",
                 (unsigned long long)format->skipped_lines + 1, csv_excerpt(cell(sniffer, row, 0)).text);
@@ -164,11 +169,11 @@ static Status decide_header(CsvSniffer *sniffer, uint32_t row) {
     CsvPhrase text = csv_excerpt(csv_row_text(&sniffer->tokens, row));
     format->header_rows = verdict >= PROBABLY_HEADER;
     if (verdict == PROBABLY_HEADER)
-        return CSV_WARN(sniffer->warnings, "line %llu (%s) was taken for the header; if it is data, set header = false",
-                        line, text.text);
+        return FILE_WARN(sniffer->warnings,
+                         "line %llu (%s) was taken for the header; if it is data, set header = false", line, text.text);
     if (verdict == PROBABLY_DATA)
-        return CSV_WARN(sniffer->warnings, "line %llu (%s) was taken for data; if it is the header, set header = true",
-                        line, text.text);
+        return FILE_WARN(sniffer->warnings, "line %llu (%s) was taken for data; if it is the header, set header = true",
+                         line, text.text);
     return STATUS_OK;
 }
 
@@ -185,7 +190,39 @@ static Status read_names(CsvSniffer *sniffer, uint32_t row) {
     for (uint32_t i = 0; i < width; i++)
         TRY(csv_header_name(arena, &shape->format, csv_raw_field(tokens, tokens->rows[row] + i),
                             &shape->header_names[i]));
+    const char **first = &shape->header_names[0];
+    if (shape->format.splits_at_blanks && ((*first)[0] == '#' || (*first)[0] == '%')) ++*first;
     return STATUS_OK;
+}
+
+/* Collections of networks name the columns in the last comment above the edges: `# FromNodeId  ToNodeId`. */
+static Status read_names_in_comment(CsvSniffer *sniffer, uint32_t row) {
+    uint32_t count = sniffer->shape.column_count, first = cell(sniffer, row, 0).length == 1; /* the marker alone */
+    bool has_usual_word = false;
+    const char **names;
+    if (csv_row_width(&sniffer->tokens, row) != first + count || count < 2) return STATUS_OK;
+    TRY(ARENA_BUFFER(sniffer->worker->arena, names, count));
+    for (uint32_t i = 0; i < count; i++) {
+        Text name = cell(sniffer, row, first + i);
+        if (first + i == 0) name = csv_trim((Text){name.bytes + 1, name.length - 1});
+        for (size_t j = 0; j < name.length; j++)
+            if (!ascii_is_letter(name.bytes[j]) && (j == 0 || (!ascii_is_digit(name.bytes[j]) && name.bytes[j] != '_')))
+                return STATUS_OK;
+        has_usual_word |= has_naming_word(name);
+        TRY(ALLOCATED(names[i] = arena_copy_string(sniffer->worker->arena, name.bytes, name.length)));
+    }
+    if (has_usual_word) sniffer->shape.header_names = names;
+    return STATUS_OK;
+}
+
+/* A line that starts with `# ` is no row if the first column holds numbers, even if it has as many fields as one. */
+static void choose_comments(CsvSniffer *sniffer, uint32_t first_row) {
+    CsvFormat *format = &sniffer->shape.format;
+    if (sniffer->options->given & CSV_GIVEN_COMMENT) return;
+    bool has_leading = first_row > 0 && csv_sniffs_comment(sniffer, 0);
+    format->comment = has_leading && sniffer->sample.bytes[0] == '%' ? '%' : '#';
+    bool is_sure = is_typed_below(sniffer, first_row, 0) || format->splits_at_blanks;
+    format->comments = is_sure ? CSV_COMMENTS_SPACED : CSV_COMMENTS_MISFIT;
 }
 
 Status csv_sniff_header(CsvSniffer *sniffer) {
@@ -197,5 +234,7 @@ Status csv_sniff_header(CsvSniffer *sniffer) {
         row++;
     TRY(skip_titles(sniffer, row));
     if (!(given & CSV_GIVEN_HEADER)) TRY(decide_header(sniffer, row));
-    return sniffer->shape.format.header_rows > 0 ? read_names(sniffer, row) : STATUS_OK;
+    choose_comments(sniffer, row);
+    if (sniffer->shape.format.header_rows > 0) return read_names(sniffer, row);
+    return row > 0 && csv_sniffs_comment(sniffer, row - 1) ? read_names_in_comment(sniffer, row - 1) : STATUS_OK;
 }

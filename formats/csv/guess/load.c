@@ -4,26 +4,22 @@
  * the dialect or the encoding starts everything again with another. */
 #include "formats/csv/guess/load.h"
 
-#include "base/name.h"
+#include "formats/csv/guess/survey.h"
 #include "formats/csv/guess/totals.h"
 #include "formats/csv/guess/types.h"
 
-enum { SAMPLE_BYTES = 128 << 10 };
+enum { SAMPLE_BYTES = 128 << 10, SAMPLED_ROW_BYTES = 256 };
 
 typedef struct {
     Worker *worker;
-    const char *path;
-    CsvSource *sources;
-    uint32_t source_count;
+    Dataset *dataset;
     CsvOptions options; /* with what failed attempts have taught */
-    CsvWarnings *warnings;
-    Table *table; /* NULL once it has outgrown kept_bytes */
+    Table *table;       /* NULL once it has outgrown kept_bytes */
     size_t kept_bytes;
-    Table *rejects;
-    uint64_t row_count;
+    double row_count;
     CsvTotals totals;
 
-    CsvShape shape;
+    CsvSurvey survey;
     CsvEvidence evidence;
     CsvProfile *profiles;
     CsvColumn *columns, *revised_columns;
@@ -36,104 +32,53 @@ static void free_table(void *argument) {
     load->table = NULL;
 }
 
-static bool is_taken(const char *const *names, uint32_t count, const char *name) {
-    for (uint32_t i = 0; i < count; i++)
-        if (name_equals(names[i], name)) return true;
-    return false;
-}
-
-static Status choose_names(Load *load, const char **names) {
-    Arena *arena = load->worker->arena;
-    const char **wanted;
-    uint32_t count = load->shape.column_count;
-    if (load->options.name_count > count)
-        return FAIL(load->worker->error, SQLSTATE_INVALID_PARAMETER,
-                    "option \"names\" has %u names, but %s has %u columns", load->options.name_count, load->path,
-                    count);
-    TRY(ARENA_ARRAY(arena, wanted, count));
-    for (uint32_t i = 0; i < count; i++) {
-        wanted[i] = i < load->options.name_count ? load->options.names[i]
-                    : load->shape.header_names   ? load->shape.header_names[i]
-                                                 : "";
-        if (wanted[i][0] == '\0') TRY(ALLOCATED(wanted[i] = arena_format(arena, "column%u", i)));
-    }
-    for (uint32_t i = 0; i < count; i++) {
-        uint32_t repeats = 0;
-        for (uint32_t earlier = 0; earlier < i; earlier++) repeats += name_equals(wanted[earlier], wanted[i]);
-        names[i] = wanted[i];
-        while (repeats > 0 && (is_taken(wanted, count, names[i]) || is_taken(names, i, names[i])))
-            TRY(ALLOCATED(names[i] = arena_format(arena, "%s_%u", wanted[i], repeats++)));
-        TRY(worker_check_interrupt(load->worker));
-    }
-    return STATUS_OK;
-}
-
-static Status place_given_types(Load *load, const char *const *names, Type *types) {
-    uint32_t count = load->shape.column_count;
-    for (uint32_t i = 0; i < count && load->options.is_all_varchar; i++) types[i] = type_of(TYPE_VARCHAR);
-    for (uint32_t i = 0; i < load->options.type_count; i++) {
-        const CsvGivenType *given = &load->options.types[i];
-        uint32_t column = 0;
-        while (column < count && !name_equals(names[column], given->name)) column++;
-        if (column == count)
-            return FAIL(load->worker->error, SQLSTATE_UNDEFINED_COLUMN,
-                        "option \"types\" names column \"%s\", which %s does not have", given->name, load->path);
-        types[column] = given->type;
-    }
-    return STATUS_OK;
-}
-
 static Status describe(Load *load) {
-    Worker *worker = load->worker;
-    uint32_t first = 0;
-    do TRY(csv_sniff(worker, &load->sources[first], &load->options, &load->shape, load->warnings));
-    while (load->shape.column_count == 0 && ++first < load->source_count);
-    if (load->shape.column_count == 0) {
-        load->shape.column_count = load->options.name_count;
-        first = 0;
-    }
-    uint32_t count = load->shape.column_count;
-    if (count == 0)
-        return FAIL(worker->error, SQLSTATE_BAD_FILE_FORMAT, "%s is empty, so it has no columns", load->path);
-    const char **names;
-    Type *types;
-    TRY(ARENA_ARRAY(worker->arena, names, count));
-    TRY(ARENA_ARRAY(worker->arena, types, count));
-    TRY(ARENA_ARRAY(worker->arena, load->profiles, count));
-    TRY(ARENA_ARRAY(worker->arena, load->columns, count));
-    TRY(ARENA_ARRAY(worker->arena, load->revised_columns, count));
-    TRY(choose_names(load, names));
-    TRY(place_given_types(load, names, types));
-    load->evidence = (CsvEvidence){&load->options, &load->shape.format, names, types, load->profiles, count};
-    load->read = (CsvRead){.sources = load->sources + first,
-                           .source_count = load->source_count - first,
-                           .layout = {.format = load->shape.format, .columns = load->columns, .column_count = count},
-                           .header_names = load->source_count > 1 ? load->shape.header_names : NULL,
+    Arena *arena = load->worker->arena;
+    Dataset *dataset = load->dataset;
+    TRY(csv_survey(load->worker, &load->options, dataset, &load->survey));
+    uint32_t count = dataset->columns.count;
+    TRY(ARENA_ARRAY(arena, load->profiles, count));
+    TRY(ARENA_ARRAY(arena, load->columns, count));
+    TRY(ARENA_ARRAY(arena, load->revised_columns, count));
+    load->evidence =
+        (CsvEvidence){&load->options, &load->survey.format, dataset->columns.items, load->profiles, count, false};
+    load->read = (CsvRead){.sources = dataset->sources.items,
+                           .source_count = dataset->sources.count,
+                           .layout = {.format = load->survey.format, .columns = load->columns, .column_count = count},
+                           .variations = load->survey.variations,
                            .consumer = load,
                            .profiles = load->profiles,
-                           .rejects = load->rejects};
+                           .rejects = dataset->rejects};
     return STATUS_OK;
 }
 
+/* Sets load->evidence.is_partial if the options want no more than the sample read, and there is more. */
 static Status guess_from_sample(Load *load) {
+    const DatasetOptions *options = &load->dataset->options;
     CsvRead read = load->read;
+    read.sources += load->survey.first_source;
+    if (read.variations != NULL) read.variations += load->survey.first_source;
     read.source_count = 1;
     read.work = CSV_PROFILE;
-    read.sample_bytes = SAMPLE_BYTES;
+    read.sample_bytes = MAX(MIN(options->sample_rows, UINT32_MAX) * SAMPLED_ROW_BYTES, (uint64_t)SAMPLE_BYTES);
     read.rejects = NULL;
     TRY(csv_guess_columns(&load->evidence, load->columns, NULL));
     Status status = csv_read(load->worker, &read);
     load->read.failed_line = read.failed_line;
     TRY(status);
-    TRY(csv_guess_columns(&load->evidence, load->columns, NULL));
-    memset(load->profiles, 0, load->shape.column_count * sizeof *load->profiles);
+    bool is_enough = (options->sample_rows > 0 || options->lists_all_columns) && load->read.rejects == NULL;
+    load->evidence.is_partial = is_enough && read.share_read > 0 && read.share_read < 1;
+    if (load->evidence.is_partial)
+        load->row_count = (double)read.line_count / read.share_read * load->read.source_count;
+    TRY(csv_guess_columns(&load->evidence, load->columns, load->evidence.is_partial ? &load->dataset->warnings : NULL));
+    memset(load->profiles, 0, load->evidence.column_count * sizeof *load->profiles);
     return STATUS_OK;
 }
 
 static Status take_parts(CsvRead *read, const Rows *parts, size_t part_count) {
     Load *load = read->consumer;
     csv_totals_watch(&load->totals, parts, part_count);
-    for (size_t i = 0; i < part_count; i++) load->row_count += parts[i].row_count;
+    for (size_t i = 0; i < part_count; i++) load->row_count += (double)parts[i].row_count;
     if (load->table == NULL) return STATUS_OK;
     TRY(table_append(load->worker, load->table, parts, part_count));
     size_t size_bytes = 0;
@@ -144,26 +89,27 @@ static Status take_parts(CsvRead *read, const Rows *parts, size_t part_count) {
 
 static Status run_pass(Load *load, unsigned work) {
     free_table(load);
-    if (load->rejects != NULL) table_truncate(load->rejects, 0);
-    TRY(table_create(load->worker, load->path, &load->table));
-    for (uint32_t i = 0; i < load->shape.column_count; i++)
+    if (load->dataset->rejects != NULL) table_truncate(load->dataset->rejects, 0);
+    TRY(table_create(load->worker, load->dataset->name, &load->table));
+    for (uint32_t i = 0; i < load->evidence.column_count; i++)
         TRY(table_add_column(load->worker, load->table, load->columns[i].name, load->columns[i].type));
     TRY(csv_totals_begin(load->worker->arena, &load->read.layout, &load->totals));
     load->row_count = 0;
     load->read.work = work;
     load->read.consume = take_parts;
-    load->read.blank_row_count = 0;
+    load->read.blank_row_count = load->read.comment_count = 0;
     return csv_read(load->worker, &load->read);
 }
 
 static Status attempt(Load *load) {
-    load->warnings->lines.count = 0;
+    load->dataset->warnings.lines.count = 0;
     load->read.failed_line = 0;
     TRY(describe(load));
     TRY(guess_from_sample(load));
+    if (load->evidence.is_partial) return STATUS_OK;
     TRY(run_pass(load, CSV_CONVERT | CSV_PROFILE));
-    TRY(csv_guess_columns(&load->evidence, load->revised_columns, load->warnings));
-    uint32_t count = load->shape.column_count;
+    TRY(csv_guess_columns(&load->evidence, load->revised_columns, &load->dataset->warnings));
+    uint32_t count = load->evidence.column_count;
     if ((load->read.work & CSV_CONVERT) && csv_columns_agree(load->columns, load->revised_columns, count))
         return STATUS_OK;
     memcpy(load->columns, load->revised_columns, count * sizeof *load->columns);
@@ -193,7 +139,7 @@ static Status attempt_with_quoting(Load *load, char quote, char escape) {
 
 static Status attempt_each_quoting(Load *load) {
     if (attempt(load) == STATUS_OK) return STATUS_OK;
-    CsvFormat format = load->shape.format;
+    CsvFormat format = load->survey.format;
     uint32_t given = load->options.given;
     if (!failed_with(load, SQLSTATE_BAD_FILE_FORMAT) || load->read.failed_line == 0 || format.quote == CSV_NO_QUOTE)
         return STATUS_ERROR;
@@ -203,45 +149,59 @@ static Status attempt_each_quoting(Load *load) {
     if (!failed_with(load, SQLSTATE_BAD_FILE_FORMAT) || (given & (CSV_GIVEN_QUOTE | CSV_GIVEN_ESCAPE)) ||
         !csv_may_lack_quoting(&format))
         return STATUS_ERROR;
-    return attempt_with_quoting(load, CSV_NO_QUOTE, CSV_NO_QUOTE);
+    if (attempt_with_quoting(load, CSV_NO_QUOTE, CSV_NO_QUOTE) == STATUS_OK) return STATUS_OK;
+    if (!failed_with(load, SQLSTATE_BAD_FILE_FORMAT)) return STATUS_ERROR;
+    load->options.format.doubts_quotes = false;
+    return attempt_with_quoting(load, format.quote, format.escape);
 }
 
 static Status attempt_each_encoding(Load *load) {
     Status status = attempt_each_quoting(load);
-    if (load->options.format.encoding != NULL || load->source_count > 1) return status;
-    bool has_rejects = status == STATUS_OK && load->rejects != NULL && load->rejects->row_count > 0, is_western;
+    if (load->options.format.encoding != NULL || load->dataset->sources.count > 1) return status;
+    bool has_rejects = status == STATUS_OK && load->dataset->rejects != NULL && load->dataset->rejects->row_count > 0,
+         is_western;
     if (!has_rejects && (status == STATUS_OK || !failed_with(load, SQLSTATE_INVALID_ENCODING))) return status;
-    TRY(csv_sniff_western_encoding(load->worker, &load->sources[0], &is_western));
+    TRY(csv_sniff_western_encoding(load->worker, load->dataset->sources.items, &is_western));
     if (!is_western) return status;
     load->options.format.encoding = "windows-1252";
     TRY(attempt_each_quoting(load));
-    return CSV_WARN(load->warnings, "it is not UTF-8 and was read as Windows-1252; set encoding to choose");
+    return FILE_WARN(&load->dataset->warnings, "it is not UTF-8 and was read as Windows-1252; set encoding to choose");
 }
 
-Status csv_load(Worker *worker, const char *path, const CsvOptions *options, size_t kept_bytes, Table *rejects,
-                CsvFiles *out, CsvWarnings *warnings) {
+static Status warn_of_skipped(FileWarnings *warnings, uint64_t count, const char *noun, const char *kind,
+                              const char *option) {
+    if (count == 0) return STATUS_OK;
+    return FILE_WARN(warnings, "%llu %s%s %s %s skipped; set %s to choose", (unsigned long long)count, noun,
+                     count == 1 ? "" : "s", kind, count == 1 ? "was" : "were", option);
+}
+
+static Status review(Load *load, uint32_t given) {
+    FileWarnings *warnings = &load->dataset->warnings;
+    if (!(given & CSV_GIVEN_FOOTER) && !load->evidence.is_partial)
+        TRY(csv_totals_judge(&load->totals, load->dataset->name, warnings, load->worker->error));
+    if (load->survey.format.quote == CSV_NO_QUOTE && !(given & CSV_GIVEN_QUOTE))
+        TRY(FILE_WARN(warnings, "its quotes do not pair up and were kept as text; set quote to choose"));
+    if (!(given & CSV_GIVEN_COMMENT))
+        TRY(warn_of_skipped(warnings, load->read.comment_count, "line", "of comment", "comment"));
+    if (given & CSV_GIVEN_BLANK_ROWS) return STATUS_OK;
+    return warn_of_skipped(warnings, load->read.blank_row_count, "row", "of nothing but delimiters", "skip_blank_rows");
+}
+
+Status csv_describe(Worker *worker, const CsvOptions *options, size_t kept_bytes, Dataset *dataset) {
     Load *load;
+    CsvDetails *details;
     TRY(ARENA_NEW(worker->arena, load));
-    *load = (Load){.worker = worker,
-                   .path = path,
-                   .options = *options,
-                   .warnings = warnings,
-                   .rejects = rejects,
-                   .kept_bytes = kept_bytes};
+    TRY(ARENA_NEW(worker->arena, details));
+    *load = (Load){.worker = worker, .dataset = dataset, .options = *options, .kept_bytes = kept_bytes};
+    load->options.format.doubts_quotes = !(options->given & (CSV_GIVEN_QUOTE | CSV_GIVEN_ESCAPE));
     TRY(arena_defer(worker->arena, free_table, load));
-    TRY(csv_find_sources(worker, path, csv_is_declared(options), &load->sources, &load->source_count));
-    for (uint32_t i = 0; i < load->source_count; i++) TRY(csv_source_spool(worker, &load->sources[i]));
     TRY(attempt_each_encoding(load));
-    if (!(options->given & CSV_GIVEN_FOOTER)) TRY(csv_totals_refuse(&load->totals, path, worker->error));
-    *out = (CsvFiles){.sources = load->read.sources,
-                      .source_count = load->read.source_count,
-                      .layout = load->read.layout,
-                      .row_count = load->row_count,
-                      .table = load->table};
-    if (load->shape.format.quote == CSV_NO_QUOTE && !(options->given & CSV_GIVEN_QUOTE))
-        TRY(CSV_WARN(warnings, "its quotes do not pair up and were kept as text; set quote to choose"));
-    if (load->read.blank_row_count == 0 || (options->given & CSV_GIVEN_BLANK_ROWS)) return STATUS_OK;
-    return CSV_WARN(warnings, "%llu %s of nothing but delimiters %s skipped; set skip_blank_rows to choose",
-                    (unsigned long long)load->read.blank_row_count, load->read.blank_row_count == 1 ? "row" : "rows",
-                    load->read.blank_row_count == 1 ? "was" : "were");
+    for (uint32_t i = 0; i < dataset->columns.count; i++) dataset->columns.items[i].type = load->columns[i].type;
+    *details = (CsvDetails){load->read.layout, load->read.variations};
+    dataset->row_count = load->row_count;
+    dataset->table = load->table;
+    dataset->details = details;
+    dataset->open_scan = csv_open_scan;
+    dataset->next_wave = csv_next_wave;
+    return review(load, options->given);
 }

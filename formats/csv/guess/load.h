@@ -5,7 +5,5 @@
 #include "formats/csv/guess/sniff.h"
 #include "formats/csv/scan.h"
 
-/* Keeps the rows if their table takes at most `kept_bytes`. `rejects` is emptied and then filled, if the options
- * ignore errors. Everything in *out lasts as long as worker->arena. */
-MUST_CHECK Status csv_load(Worker *worker, const char *path, const CsvOptions *options, size_t kept_bytes,
-                           Table *rejects, CsvFiles *out, CsvWarnings *warnings);
+/* Keeps the rows if their table takes at most `kept_bytes`. The dataset's rejects are emptied and then filled. */
+MUST_CHECK Status csv_describe(Worker *worker, const CsvOptions *options, size_t kept_bytes, Dataset *dataset);

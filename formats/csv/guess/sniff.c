@@ -21,12 +21,12 @@ static void drop_line(CsvPiece *piece) {
 }
 
 /* Takes more than usual where the rows are long or many lines are to be skipped. */
-static Status load_sample(CsvSniffer *sniffer, CsvInput *input, char **buffer) {
+static Status load_sample(CsvSniffer *sniffer, FileInput *input, char **buffer) {
     const CsvFormat *format = &sniffer->shape.format;
     CsvPiece *sample = &sniffer->sample;
-    TRY(csv_input_drop_lines(input, format->footer_lines));
+    TRY(file_input_drop_lines(input, format->footer_lines));
     for (size_t length = SAMPLE_BYTES;; length *= 4) {
-        TRY(csv_input_extend(input, input->start + length));
+        TRY(file_input_extend(input, input->start + length));
         TRY(csv_load_piece(sniffer->worker, input, input->start, input->start + length, buffer, sample));
         for (uint64_t i = 0; i < format->skipped_lines && sample->length > 0; i++) drop_line(sample);
         if (sample->is_last || length >= LARGEST_SAMPLE_BYTES) return STATUS_OK;
@@ -63,11 +63,23 @@ static void take_code_fence(CsvSniffer *sniffer) {
     drop_line(sample);
 }
 
-static Status sniff_input(CsvSniffer *sniffer, CsvOptions *options, CsvInput *input, char **buffer) {
+/* A Matrix Market file has comments, a line of sizes, and then a list of edges. */
+static Status take_matrix_sizes(CsvSniffer *sniffer) {
+    static const char banner[] = "%%MatrixMarket matrix coordinate";
+    if (strncmp(sniffer->sample.bytes, banner, strlen(banner)) != 0) return STATUS_OK;
+    for (bool is_comment = true; is_comment && sniffer->sample.length > 0; sniffer->shape.format.skipped_lines++) {
+        is_comment = sniffer->sample.bytes[0] == '%';
+        drop_line(&sniffer->sample);
+    }
+    return FILE_WARN(sniffer->warnings, "the lines up to its Matrix Market sizes were skipped; set skip to choose");
+}
+
+static Status sniff_input(CsvSniffer *sniffer, CsvOptions *options, FileInput *input, char **buffer) {
     TRY(load_sample(sniffer, input, buffer));
     if (!(options->given & CSV_GIVEN_SKIP)) {
         take_code_fence(sniffer);
         take_separator_line(sniffer, options);
+        TRY(take_matrix_sizes(sniffer));
     }
     TRY(csv_sniff_dialect(sniffer));
     if (sniffer->shape.column_count == 0) return STATUS_OK;
@@ -85,18 +97,19 @@ static Status sniff_input(CsvSniffer *sniffer, CsvOptions *options, CsvInput *in
     return STATUS_OK;
 }
 
-Status csv_sniff(Worker *worker, const CsvSource *source, const CsvOptions *options, CsvShape *out,
-                 CsvWarnings *warnings) {
+Status csv_sniff(Worker *worker, const FileSource *source, const CsvOptions *options, CsvShape *out,
+                 FileWarnings *warnings) {
     CsvOptions own = *options;
-    CsvSniffer sniffer = {.worker = worker, .options = &own, .warnings = warnings, .shape = {.format = own.format}};
+    CsvSniffer sniffer = {
+        .worker = worker, .path = source->path, .options = &own, .warnings = warnings, .shape = {.format = own.format}};
     if (!(own.given & CSV_GIVEN_BLANK_ROWS)) sniffer.shape.format.skips_blank_rows = true;
     if (!(own.given & CSV_GIVEN_TRAILING_DELIMITER)) sniffer.shape.format.allows_trailing_delimiter = true;
     sniffer.shape.format.guesses_markers = !(own.given & CSV_GIVEN_NULL);
-    CsvInput input;
+    FileInput input;
     char *buffer = NULL;
-    Status status = csv_input_open(worker, source, own.format.encoding, &input);
+    Status status = file_input_open(worker, source, own.format.encoding, &input);
     if (status == STATUS_OK) status = sniff_input(&sniffer, &own, &input, &buffer);
-    csv_input_close(&input);
+    file_input_close(&input);
     csv_tokens_free(worker->budget, &sniffer.tokens);
     memory_free(worker->budget, buffer);
     *out = sniffer.shape;
@@ -123,11 +136,11 @@ static void count_byte(ByteCensus *census, uint8_t byte) {
     if (byte >= 0x80) census->run[census->run_length++] = (char)byte;
 }
 
-static Status take_census(Worker *worker, CsvStream *stream, ByteCensus *census) {
+static Status take_census(Worker *worker, FileStream *stream, ByteCensus *census) {
     char bytes[4096];
     for (size_t length = 1; length > 0;) {
         TRY(worker_check_interrupt(worker));
-        TRY(csv_stream_read(stream, bytes, sizeof bytes, &length));
+        TRY(file_stream_read(stream, bytes, sizeof bytes, &length));
         for (size_t i = 0; i < length; i++)
             if (bytes[i] & 0x80 || census->run_length > 0) count_byte(census, (uint8_t)bytes[i]);
     }
@@ -137,12 +150,12 @@ static Status take_census(Worker *worker, CsvStream *stream, ByteCensus *census)
 
 /* Western languages have an accent here and there. Whole words outside ASCII are another script, and valid sequences
  * are UTF-8 with a few bad bytes; reading either as Windows-1252 would garble it. */
-Status csv_sniff_western_encoding(Worker *worker, const CsvSource *source, bool *is_western) {
+Status csv_sniff_western_encoding(Worker *worker, const FileSource *source, bool *is_western) {
     ByteCensus census = {0};
-    CsvStream *stream;
-    Status status = csv_stream_open(worker, source, NULL, &stream);
+    FileStream *stream;
+    Status status = file_stream_open(worker, source, NULL, &stream);
     if (status == STATUS_OK) status = take_census(worker, stream, &census);
-    csv_stream_close(stream);
+    file_stream_close(stream);
     *is_western = census.unassigned == 0 && (census.valid + census.long_invalid) * 20 < census.short_invalid;
     return status;
 }

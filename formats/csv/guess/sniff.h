@@ -4,37 +4,28 @@
 
 #include "formats/csv/options.h"
 #include "formats/csv/reader.h"
-
-/* What had to be guessed, for the user. */
-typedef struct {
-    Arena *arena;
-    LIST(const char *) lines;
-} CsvWarnings;
-#define CSV_WARN(warnings, ...) csv_add_warning((warnings), arena_format((warnings)->arena, __VA_ARGS__))
-
-MUST_CHECK static inline Status csv_add_warning(CsvWarnings *warnings, const char *line) {
-    return line == NULL ? STATUS_ERROR : LIST_APPEND(warnings->arena, warnings->lines, line);
-}
+#include "formats/dataset/dataset.h"
 
 typedef struct {
     CsvFormat format;
     uint32_t column_count;     /* 0 if the file has no rows at all */
-    const char **header_names; /* as written, so perhaps empty or repeated; NULL if there is no header */
+    const char **header_names; /* as written, so perhaps empty or repeated; NULL if there are none */
 } CsvShape;
 
 /* The result lies in worker->arena. */
-MUST_CHECK Status csv_sniff(Worker *worker, const CsvSource *source, const CsvOptions *options, CsvShape *out,
-                            CsvWarnings *warnings);
+MUST_CHECK Status csv_sniff(Worker *worker, const FileSource *source, const CsvOptions *options, CsvShape *out,
+                            FileWarnings *warnings);
 
 /* For a source that is not UTF-8: whether it passes for Windows-1252. */
-MUST_CHECK Status csv_sniff_western_encoding(Worker *worker, const CsvSource *source, bool *is_western);
+MUST_CHECK Status csv_sniff_western_encoding(Worker *worker, const FileSource *source, bool *is_western);
 
 /* The two halves of csv_sniff. dialect.c leaves `tokens` on the sample in the dialect that it chose, and gives the
  * usual number of fields in a row; header.c goes on from there. */
 typedef struct {
     Worker *worker;
+    const char *path;
     const CsvOptions *options;
-    CsvWarnings *warnings;
+    FileWarnings *warnings;
     CsvPiece sample; /* from the first line that is not skipped */
     CsvTokens tokens;
     CsvShape shape;
@@ -42,13 +33,11 @@ typedef struct {
 MUST_CHECK Status csv_sniff_dialect(CsvSniffer *sniffer);
 MUST_CHECK Status csv_sniff_header(CsvSniffer *sniffer);
 
-/* Whether the delimiter is so rare in text that writers often use no quoting with it. */
-static inline bool csv_may_lack_quoting(const CsvFormat *format) {
-    return format->delimiter == '\t' || format->delimiter == '|';
-}
-
-static inline bool csv_row_is_comment(const CsvTokens *tokens, uint32_t row) {
-    Text text = csv_row_text(tokens, row);
-    return text.length > 0 && text.bytes[0] == '#' &&
-           (text.length == 1 || text.bytes[1] == ' ' || text.bytes[1] == '#');
+/* Whether the row looks like a comment, whatever its width. */
+static inline bool csv_sniffs_comment(const CsvSniffer *sniffer, uint32_t row) {
+    Text text = csv_row_text(&sniffer->tokens, row);
+    if (text.length == 0) return false;
+    if (sniffer->options->given & CSV_GIVEN_COMMENT) return text.bytes[0] == sniffer->options->format.comment;
+    return (text.bytes[0] == '#' && csv_line_is_spaced(text)) ||
+           (text.bytes[0] == '%' && (csv_line_is_spaced(text) || strncmp(sniffer->sample.bytes, "%%", 2) == 0));
 }

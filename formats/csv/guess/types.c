@@ -2,11 +2,7 @@
 
 #include "formats/csv/field.h"
 
-enum {
-    DOUBLE_SAFE_DIGITS = 15,    /* any decimal this long reads back from a double */
-    DOUBLE_PRINTED_DIGITS = 17, /* as many as a program prints for one */
-    MONEY_SCALE = 6,
-};
+#include <fnmatch.h>
 
 /* Why the user should hear about a column. */
 typedef enum {
@@ -18,11 +14,14 @@ typedef enum {
     DOUBT_REWRITTEN,
     DOUBT_DATE,
     DOUBT_MARKER,
+    DOUBT_CODE,
+    DOUBT_TIME,
+    DOUBT_AMOUNT,
 } Doubt;
 
 /* What the columns that leave no doubt say about the rest of the file. */
 typedef struct {
-    bool uses_point, uses_comma;
+    bool uses_point, uses_comma, uses_letters; /* the last for booleans */
     uint32_t markers;
 } Habits;
 
@@ -34,26 +33,31 @@ static Habits find_habits(const CsvEvidence *evidence) {
         if (profile->stray_count > 0 || readings == 0) continue;
         habits.uses_point |= readings == CSV_READS_POINT_NUMBER && profile->numbers[0].has_point;
         habits.uses_comma |= readings == CSV_READS_COMMA_NUMBER && profile->numbers[1].has_point;
+        habits.uses_letters |= profile->has_letter[0] && profile->has_letter[1];
         habits.markers |= profile->markers;
     }
     return habits;
 }
 
 static Type number_type(const CsvNumberProfile *numbers) {
-    uint32_t precision = numbers->integer_digits + numbers->scale;
-    if (numbers->is_code || precision == 0) return type_of(TYPE_VARCHAR);
-    if (!numbers->has_point && !numbers->has_exponent && !numbers->is_special)
-        return type_of(numbers->is_too_long ? TYPE_VARCHAR : TYPE_BIGINT);
-    bool has_short_integers = numbers->integer_digits <= DOUBLE_SAFE_DIGITS;
-    /* Long fractions are doubles that a program printed; with an exponent it may even print two digits of noise. */
-    uint32_t allowed_digits = numbers->has_exponent          ? DOUBLE_PRINTED_DIGITS + 2
-                              : numbers->scale > MONEY_SCALE ? DOUBLE_PRINTED_DIGITS
-                                                             : DOUBLE_SAFE_DIGITS;
-    if (has_short_integers && numbers->significant_digits <= allowed_digits) return type_of(TYPE_DOUBLE);
-    if (numbers->has_exponent || numbers->is_special || precision > MAX_DECIMAL_PRECISION) return type_of(TYPE_VARCHAR);
-    return type_decimal(precision <= MAX_NARROW_DECIMAL_PRECISION ? MAX_NARROW_DECIMAL_PRECISION
-                                                                  : MAX_DECIMAL_PRECISION,
-                        (int)numbers->scale);
+    const NumberDigits *digits = &numbers->digits;
+    if (numbers->is_code || digits->integer_digits + digits->scale == 0) return type_of(TYPE_VARCHAR);
+    if (numbers->has_point || digits->has_exponent || digits->is_special) return digits_choose_type(digits);
+    return type_of(numbers->is_too_long ? TYPE_VARCHAR : TYPE_BIGINT);
+}
+
+static bool is_named_as_id(const char *name) {
+    static const char *const patterns[] = {"[Ii][Dd]",          "*[!a-zA-Z][Ii][Dd]", "*[a-z]I[Dd]", "[Ii][Dd]_*",
+                                           "*[Cc][Oo][Dd][Ee]", "*[Kk][Ee][Yy]",      "*[Vv]ersion"};
+    for (size_t i = 0; i < COUNT_OF(patterns); i++)
+        if (fnmatch(patterns[i], name, 0) == 0) return true;
+    return false;
+}
+
+/* The part 52E3 is not part 52000, and the stop 7.0 is not stop 7. */
+static bool are_codes(const CsvNumberProfile *numbers, const char *name) {
+    if (numbers->has_odd_exponent && !numbers->has_point && !numbers->has_signed_exponent) return true;
+    return numbers->has_final_zero && (numbers->scales & (numbers->scales - 1)) != 0 && is_named_as_id(name);
 }
 
 /* Returns 0 if the values can mean two things, as 1,234 does. */
@@ -81,6 +85,7 @@ static Doubt guess_number(const CsvEvidence *evidence, Habits habits, const CsvP
     if (!(csv_profile_readings(profile) & (separator == '.' ? CSV_READS_POINT_NUMBER : CSV_READS_COMMA_NUMBER)) ||
         (numbers->is_rewritten && forbids_thousands))
         return DOUBT_NONE;
+    if (are_codes(numbers, column->name)) return DOUBT_CODE;
     column->type = number_type(numbers);
     column->decimal_separator = numbers->has_point || numbers->is_rewritten ? separator : '.';
     column->thousands_separator = numbers->is_rewritten ? CSV_ANY_THOUSANDS : 0;
@@ -107,9 +112,12 @@ static Doubt guess_reading(const CsvEvidence *evidence, Habits habits, const Csv
         column->date_pattern = column->given_date_patterns[!(readings & CSV_READS_GIVEN_DATE)];
     } else if (readings & CSV_READS_NUMBER) {
         return guess_number(evidence, habits, profile, column);
-    } else if (readings < CSV_READS_DATE) {
-        column->type = type_of(readings == CSV_READS_BOOLEAN ? TYPE_BOOLEAN : TYPE_TIME);
+    } else if (readings == CSV_READS_BOOLEAN) {
+        if (profile->has_word || habits.uses_letters) column->type = type_of(TYPE_BOOLEAN); /* f alone may be female */
         return DOUBT_NONE;
+    } else if (readings == CSV_READS_TIME) {
+        column->type = type_of(TYPE_TIME);
+        return profile->lacks_seconds ? DOUBT_TIME : DOUBT_NONE;
     } else if ((readings & (readings - 1)) != 0 || lowest_spelling(readings)->lacks_century) {
         return DOUBT_DATE;
     } else {
@@ -120,19 +128,19 @@ static Doubt guess_reading(const CsvEvidence *evidence, Habits habits, const Csv
 }
 
 /* In text, NA may be Namibia. It is NULL for sure only where all real values are quoted, or there are none. */
-static Doubt guess_text_markers(Habits habits, const CsvProfile *profile, CsvColumn *column) {
+static Doubt guess_text_markers(Habits habits, const CsvProfile *profile, bool is_partial, CsvColumn *column) {
     uint32_t words = csv_common_marker(text_from_string("NA")) | csv_common_marker(text_from_string("None"));
     uint32_t sure = CSV_MARKER_BACKSLASH_N | (habits.markers & ~words);
     if (!profile->has_bare) sure |= profile->has_quoted ? UINT32_MAX : habits.markers;
-    column->common_markers = profile->markers & sure;
+    column->common_markers = (profile->markers | (is_partial ? CSV_MARKER_BACKSLASH_N : 0)) & sure;
     return (profile->markers & habits.markers & ~sure) != 0 ? DOUBT_MARKER : DOUBT_NONE;
 }
 
 static Doubt guess_column(const CsvEvidence *evidence, Habits habits, uint32_t index, CsvColumn *column) {
     const CsvOptions *options = evidence->options;
     const CsvProfile *profile = &evidence->profiles[index];
-    Type given = evidence->given_types[index];
-    CsvColumn text = csv_declared_column(options, evidence->names[index], type_of(TYPE_VARCHAR));
+    Type given = evidence->given[index].type;
+    CsvColumn text = csv_declared_column(options, evidence->given[index].name, type_of(TYPE_VARCHAR));
     const char *patterns[] = {options->date_pattern, options->timestamp_pattern};
     for (size_t i = 0; i < COUNT_OF(patterns); i++) /* any integer would pass for an epoch */
         if (patterns[i] != NULL && !csv_date_pattern_is_epoch(patterns[i])) text.given_date_patterns[i] = patterns[i];
@@ -149,6 +157,8 @@ static Doubt guess_column(const CsvEvidence *evidence, Habits habits, uint32_t i
         bool are_few = profile->stray_count < profile->readable_count &&
                        profile->stray_count <= MAX(profile->readable_count / 100, 2U);
         doubt = are_few && column->type.id != TYPE_VARCHAR ? DOUBT_STRAY : DOUBT_NONE;
+        if (!(options->given & CSV_GIVEN_AMOUNTS) && csv_is_amount(csv_trim(text_from_string(profile->stray.text))))
+            doubt = DOUBT_AMOUNT;
         column->type = text.type;
     }
     bool guesses_markers = evidence->format->guesses_markers;
@@ -158,64 +168,77 @@ static Doubt guess_column(const CsvEvidence *evidence, Habits habits, uint32_t i
     }
     text.type = column->type;
     *column = text;
-    Doubt marker_doubt =
-        guesses_markers && !options->is_all_varchar ? guess_text_markers(habits, profile, column) : DOUBT_NONE;
+    Doubt marker_doubt = guesses_markers && !options->is_all_varchar
+                             ? guess_text_markers(habits, profile, evidence->is_partial, column)
+                             : DOUBT_NONE;
     return doubt != DOUBT_NONE ? doubt : marker_doubt;
 }
 
-static Status warn_about_date(CsvWarnings *warnings, const char *name, const CsvProfile *profile) {
+static Status warn_about_date(FileWarnings *warnings, const char *name, const CsvProfile *profile) {
     uint32_t readings = csv_profile_readings(profile), others = readings & (readings - 1);
     if (others == 0)
-        return CSV_WARN(warnings, "column \"%s\" stays text, as dates like %s have no century; set dateformat = '%s'",
-                        name, profile->example.text, lowest_spelling(readings)->pattern);
-    return CSV_WARN(warnings,
-                    "column \"%s\" stays text, as dates like %s may have the day or the month first; set dateformat = "
-                    "'%s' or '%s'",
-                    name, profile->example.text, lowest_spelling(readings)->pattern, lowest_spelling(others)->pattern);
+        return FILE_WARN(warnings, "column \"%s\" stays text, as dates like %s have no century; set dateformat = '%s'",
+                         name, profile->example.text, lowest_spelling(readings)->pattern);
+    return FILE_WARN(warnings,
+                     "column \"%s\" stays text, as dates like %s may have the day or the month first; set dateformat = "
+                     "'%s' or '%s'",
+                     name, profile->example.text, lowest_spelling(readings)->pattern, lowest_spelling(others)->pattern);
 }
 
-static Status warn_about_stray(CsvWarnings *warnings, const CsvFormat *format, const char *name,
+static Status warn_about_stray(FileWarnings *warnings, const CsvFormat *format, const char *name,
                                const CsvProfile *profile) {
     bool is_below_header = format->header_rows == 1 && profile->stray_line == format->skipped_lines + 2;
-    return CSV_WARN(warnings, "column \"%s\" stays text because of \"%s\" on line %llu; %s", name, profile->stray.text,
-                    (unsigned long long)profile->stray_line,
-                    is_below_header ? "if that row holds units, set header = 2"
-                                    : "set nullstr to read it as NULL, or types and ignore_errors to skip such rows");
+    return FILE_WARN(warnings, "column \"%s\" stays text because of \"%s\" on line %llu; %s", name, profile->stray.text,
+                     (unsigned long long)profile->stray_line,
+                     is_below_header ? "if that row holds units, set header = 2"
+                                     : "set nullstr to read it as NULL, or types and ignore_errors to skip such rows");
 }
 
-static Status warn(CsvWarnings *warnings, const CsvEvidence *evidence, Habits habits, uint32_t index, Doubt doubt) {
+static Status warn(FileWarnings *warnings, const CsvEvidence *evidence, Habits habits, uint32_t index, Doubt doubt) {
     const CsvProfile *profile = &evidence->profiles[index];
-    const char *name = evidence->names[index];
+    const char *name = evidence->given[index].name;
     switch (doubt) {
     case DOUBT_NONE: break;
     case DOUBT_STRAY: return warn_about_stray(warnings, evidence->format, name, profile);
     case DOUBT_DATE: return warn_about_date(warnings, name, profile);
     case DOUBT_MIXED:
-        return CSV_WARN(warnings, "column \"%s\" stays text, as not all its values are written like %s", name,
-                        profile->example.text);
+        return FILE_WARN(warnings, "column \"%s\" stays text, as not all its values are written like %s", name,
+                         profile->example.text);
     case DOUBT_SEPARATOR:
-        return CSV_WARN(
+        return FILE_WARN(
             warnings,
             "column \"%s\" stays text, as it is unclear what number %s is; set decimal_separator = '.' or ','", name,
             profile->example.text);
     case DOUBT_POINT:
-        return CSV_WARN(warnings,
-                        "column \"%s\" was read with a decimal point, though in values like %s it may mark thousands; "
-                        "set decimal_separator to choose",
-                        name, profile->example.text);
+        return FILE_WARN(warnings,
+                         "column \"%s\" was read with a decimal point, though in values like %s it may mark thousands; "
+                         "set decimal_separator to choose",
+                         name, profile->example.text);
     case DOUBT_REWRITTEN:
-        return CSV_WARN(warnings,
-                        "column \"%s\" was read as numbers, from values like %s; set types to keep it as text", name,
-                        profile->example.text);
+        return FILE_WARN(warnings,
+                         "column \"%s\" was read as numbers, from values like %s; set types to keep it as text", name,
+                         profile->example.text);
+    case DOUBT_CODE:
+        return FILE_WARN(warnings,
+                         "column \"%s\" stays text, as values like %s may be codes; set types to read it as numbers",
+                         name, profile->example.text);
+    case DOUBT_TIME:
+        return FILE_WARN(warnings,
+                         "column \"%s\" was read as times of day, from values like %s; set types to keep it as text",
+                         name, profile->example.text);
+    case DOUBT_AMOUNT:
+        return FILE_WARN(
+            warnings, "column \"%s\" stays text because of amounts like %s; set amounts = true to read them as numbers",
+            name, profile->stray.text);
     case DOUBT_MARKER:
-        return CSV_WARN(warnings,
-                        "column \"%s\" keeps %s as text, though other columns use it for NULL; set nullstr to choose",
-                        name, csv_marker_text(profile->markers & habits.markers & ~(uint32_t)CSV_MARKER_BACKSLASH_N));
+        return FILE_WARN(warnings,
+                         "column \"%s\" keeps %s as text, though other columns use it for NULL; set nullstr to choose",
+                         name, csv_marker_text(profile->markers & habits.markers & ~(uint32_t)CSV_MARKER_BACKSLASH_N));
     }
     return STATUS_OK;
 }
 
-Status csv_guess_columns(const CsvEvidence *evidence, CsvColumn *columns, CsvWarnings *warnings) {
+Status csv_guess_columns(const CsvEvidence *evidence, CsvColumn *columns, FileWarnings *warnings) {
     Habits habits = find_habits(evidence);
     for (uint32_t i = 0; i < evidence->column_count; i++) {
         Doubt doubt = guess_column(evidence, habits, i, &columns[i]);
