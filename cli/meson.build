@@ -21,6 +21,7 @@ shell_sources = posix_sources + files(
   'statement.c',
   'table.c',
   'commands/command.c',
+  'commands/diagram.c',
   'commands/graph.c',
   'commands/import.c',
   'commands/predefine.c',

@@ -151,10 +151,11 @@ bool schema_print_tables(Shell *shell, const char *pattern);
 bool schema_print_definitions(Shell *shell, const char *pattern);
 bool schema_dump(Shell *shell);
 
-/* commands/import.c, commands/predefine.c and commands/graph.c: from files to joins, and on to a graph. */
+/* commands/import.c, predefine.c, diagram.c and graph.c: from files to joins, and on to a graph. */
 
 bool import_path(Shell *shell, const char *path, const char *table); /* `table` may be NULL */
 bool predefine_suggested_joins(Shell *shell);
+bool diagram_write(Shell *shell, const char *path); /* or, for NULL, where results go */
 bool graph_create_from_joins(Shell *shell, const char *name);
 
 /* prompt/: the prompt. */

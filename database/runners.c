@@ -4,6 +4,7 @@
 #include "commands/changes/with.h"
 #include "commands/definitions/runners.h"
 #include "commands/files/runners.h"
+#include "commands/keys/tables.h"
 #include "commands/query.h"
 #include "commands/system/describe.h"
 #include "commands/system/profile.h"
@@ -135,6 +136,8 @@ const TableFunction *const all_table_functions[] = {
     &betweenness_function,
     &rejects_table.function,
     &suggestions_table.function,
+    &table_suggestions_table.function,
+    &diagram_table.function,
     &graph_suggestion_table.function,
     &functions_table.function,
     &joins_table.function,

@@ -43,6 +43,7 @@ typedef struct {
     uint32_t column_count;
     const TableFilter *filters;
     uint32_t filter_count;
+    const Column *const *models; /* NULL, or what model_columns gave */
 } TableRequest;
 
 /* A function needs only the methods that its calls choose. A call may be run or scanned many times. */
@@ -57,5 +58,11 @@ struct TableFunction {
     /* The next rows, which the scan should decode on all threads; none at the end. They and their texts last until the
      * next call. */
     Status (*next_wave)(Worker *worker, void *scan, Rows *out);
+    /* Optional, and called before a scan is planned. It may give some of the request's columns a *model*: a column
+     * without rows, of narrow integers or of dictionary codes, whose bounds and dictionary hold for the whole scan. The
+     * query can then be planned as on a stored table. The vector of such a column is an array as the model would store
+     * it. */
+    Status (*model_columns)(Worker *worker, Arena *lasting, const TableCall *call, const TableRequest *request,
+                            const Column **models);
     bool reads_files; /* so a call that binds today may not bind tomorrow */
 };

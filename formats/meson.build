@@ -53,6 +53,7 @@ engine_sources += files(
   'parquet/read/file.c',
   'parquet/read/footer.c',
   'parquet/read/leaf.c',
+  'parquet/read/models.c',
   'parquet/read/pages.c',
   'parquet/read/scan.c',
   'parquet/read/schema.c',

@@ -17,6 +17,7 @@ engine_sources += files(
   'adaptive/reclaim.c',
   'adaptive/recursion.c',
   'adaptive/region.c',
+  'adaptive/scan_request.c',
   'adaptive/shared.c',
   'adaptive/shared_part.c',
   'adaptive/sorting.c',

@@ -71,3 +71,15 @@ static inline Table *link_parent(const Link *link) { return link->key->table; }
 static inline bool link_is_dangling(const Link *link, Rid row) {
     return link->rids[row] != RID_NONE && !table_is_live(link_parent(link), link->rids[row]);
 }
+
+static inline size_t link_count_dangling(const Link *link) {
+    size_t count = 0;
+    for (Rid row = 0; table_has_dead(link_parent(link)) && row < link->child->slot_count; row++)
+        count += link_is_dangling(link, row);
+    return count;
+}
+
+/* A row is also joined to itself, where a graph has made it the source of an edge. */
+static inline bool link_is_true_join(const Link *link) {
+    return !link->is_value_index && !(link_parent(link) == link->child && link->columns[0] == link->key->columns[0]);
+}

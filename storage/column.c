@@ -73,21 +73,6 @@ static Status allow_nulls(Worker *worker, Column *column) {
                                        worker->error);
 }
 
-static uint8_t width_for(int64_t minimum, int64_t maximum) {
-    if (minimum >= INT8_MIN && maximum <= INT8_MAX) return 1;
-    if (minimum >= INT16_MIN && maximum <= INT16_MAX) return 2;
-    return minimum >= INT32_MIN && maximum <= INT32_MAX ? 4 : 8;
-}
-
-static ALWAYS_INLINE void integers_store(void *data, size_t width_bytes, size_t index, int64_t value) {
-    switch (width_bytes) {
-    case 1: ((int8_t *)data)[index] = (int8_t)value; break;
-    case 2: ((int16_t *)data)[index] = (int16_t)value; break;
-    case 4: ((int32_t *)data)[index] = (int32_t)value; break;
-    default: ((int64_t *)data)[index] = value; break;
-    }
-}
-
 /* Takes over an array that was filled to replace the column's, or frees it if filling it failed. */
 static Status adopt_data(Worker *worker, Column *column, void *data, uint8_t width_bytes, Status filling) {
     memory_free(worker->budget, filling == STATUS_OK ? column->data : data);
@@ -139,7 +124,7 @@ static Status end_series_unless_fit(Worker *worker, Column *column, RidSpan rows
     if (column->row_count == 0) column->series_start = measured.minimum;
     if (fits_series(column, rows, values)) return STATUS_OK;
     zone_include(&measured, column->bounds);
-    TRY(widen(worker, column, width_for(measured.minimum, measured.maximum)));
+    TRY(widen(worker, column, integers_width_for(measured.minimum, measured.maximum)));
     column->layout = LAYOUT_INTEGER;
     return STATUS_OK;
 }
@@ -164,7 +149,7 @@ static Status store_in_heap(Worker *worker, Column *column, Rid first, const Vec
     size_t added_bytes = 0;
     for (size_t i = 0; i < count; i++) added_bytes += heap_entry_bytes(values->texts[i]);
     TRY(heap_reserve(worker, &column->heap, added_bytes));
-    TRY(widen(worker, column, width_for(0, (int64_t)(column->heap.used_bytes + added_bytes))));
+    TRY(widen(worker, column, integers_width_for(0, (int64_t)(column->heap.used_bytes + added_bytes))));
     for (size_t i = 0; i < count; i++) {
         int64_t offset = vector_is_null(values, i) ? 0 : heap_append(&column->heap, values->texts[i]);
         integers_store(column->data, column->width_bytes, first + i, offset);
@@ -217,7 +202,8 @@ static Status store_codes(Worker *worker, Column *column, Rid first, const Vecto
     int64_t codes[BATCH_ROWS];
     TRY(dictionary_encode(worker, &column->dictionary, &column->heap, values->texts, values->nulls, count, codes));
     *measured = zone_measure(&(Vector){.integers = codes, .nulls = measured->has_null ? values->nulls : NULL}, count);
-    return store_integers(worker, column, first, codes, NULL, count, width_for(0, column->dictionary.entry_count - 1));
+    return store_integers(worker, column, first, codes, NULL, count,
+                          integers_width_for(0, column->dictionary.entry_count - 1));
 }
 
 /* Writes rows that lie in one zone. Whatever can fail happens before the first value is overwritten. */
@@ -230,7 +216,7 @@ static Status store_rows(Worker *worker, Column *column, Rid first, const Vector
     case LAYOUT_LINKED: break;
     case LAYOUT_INTEGER:
         TRY(store_integers(worker, column, first, values->integers, measured.has_null ? values->nulls : NULL, count,
-                           width_for(measured.minimum, measured.maximum)));
+                           integers_width_for(measured.minimum, measured.maximum)));
         break;
     case LAYOUT_DICTIONARY: TRY(store_codes(worker, column, first, values, count, &measured)); break;
     case LAYOUT_HEAP: TRY(store_in_heap(worker, column, first, values, count)); break;
@@ -258,7 +244,7 @@ static Status drop_dictionary(Worker *worker, Column *column) {
         TRY(stretch_check(worker, rid));
         total_bytes += heap_entry_bytes(column_text(column, rid));
     }
-    uint8_t width_bytes = MAX(column->width_bytes, width_for(0, (int64_t)total_bytes + 1));
+    uint8_t width_bytes = MAX(column->width_bytes, integers_width_for(0, (int64_t)total_bytes + 1));
     void *offsets = NULL;
     TRY(memory_resize_stored(worker->budget, &offsets, (size_t)column->capacity * width_bytes, worker->error));
     TextHeap heap = {0};
@@ -410,7 +396,7 @@ static Status set_batch(Worker *worker, Column *column, RidSpan rows, const Vect
     if (measured.has_null) TRY(allow_nulls(worker, column));
     TRY(end_series_unless_fit(worker, column, rows, values, measured));
     if (column->layout == LAYOUT_INTEGER) {
-        TRY(widen(worker, column, width_for(measured.minimum, measured.maximum)));
+        TRY(widen(worker, column, integers_width_for(measured.minimum, measured.maximum)));
         WITH_WIDTH(column->width_bytes, scatter_integers(column, WIDTH, rows, values));
     } else if (column->layout == LAYOUT_LINKED) {
         TRY(linked_add_pending(worker, column, rows, values));

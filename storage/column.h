@@ -82,6 +82,7 @@ typedef struct Column {
     uint32_t pin_count;   /* while saved cells refer to its texts, those stay where they are */
     int64_t series_start, series_step;
     Linkage linkage;
+    struct Column *code_view;        /* of a dictionary column whose rows come in waves: see column_view_codes */
     uint64_t change_count;           /* cells that were overwritten or cut off since it was loaded */
     uint64_t tightened_change_count; /* the same, when its zones were last made exact */
     _Atomic uint64_t distinct_cache; /* see storage/statistics.c */
@@ -163,6 +164,21 @@ static inline Text column_text(const Column *column, Rid rid) {
 Value column_get(const Column *column, Rid rid);
 /* A column of BIGINT that shares this one's dictionary codes and NULLs, until it changes. */
 MUST_CHECK const Column *column_view_codes(Arena *arena, const Column *column);
+
+static inline uint8_t integers_width_for(int64_t minimum, int64_t maximum) {
+    if (minimum >= INT8_MIN && maximum <= INT8_MAX) return 1;
+    if (minimum >= INT16_MIN && maximum <= INT16_MAX) return 2;
+    return minimum >= INT32_MIN && maximum <= INT32_MAX ? 4 : 8;
+}
+
+static ALWAYS_INLINE void integers_store(void *data, size_t width_bytes, size_t index, int64_t value) {
+    switch (width_bytes) {
+    case 1: ((int8_t *)data)[index] = (int8_t)value; break;
+    case 2: ((int16_t *)data)[index] = (int16_t)value; break;
+    case 4: ((int32_t *)data)[index] = (int32_t)value; break;
+    default: ((int64_t *)data)[index] = value; break;
+    }
+}
 
 /* Which rows to read: rids[i], or first + i if `rids` is NULL. */
 typedef struct {

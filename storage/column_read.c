@@ -22,6 +22,7 @@ Value column_get(const Column *column, Rid rid) {
 
 const Column *column_view_codes(Arena *arena, const Column *column) {
     assert(column->layout == LAYOUT_DICTIONARY);
+    if (column->code_view != NULL) return column->code_view; /* which follows it from wave to wave */
     Column *codes = arena_allocate_zeroed(arena, sizeof *codes);
     if (codes == NULL) return NULL;
     codes->type = type_of(TYPE_BIGINT);

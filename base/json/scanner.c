@@ -55,38 +55,6 @@ bool json_pass_escapes(JsonScanner *scanner) {
     return json_refuse(scanner, JSON_FAULT_OPEN_STRING);
 }
 
-static ALWAYS_INLINE const char *skip_digits(const char *at, const char *end) {
-    while (at < end && ascii_is_digit(*at)) at++;
-    return at;
-}
-
-static ALWAYS_INLINE bool take_number(JsonScanner *scanner, JsonNumber *out) {
-    const char *end = scanner->end, *start = scanner->at + (*scanner->at == '-'), *at = skip_digits(start, end);
-    *out = (JsonNumber){.whole = {start, (size_t)(at - start)},
-                        .fraction = {at, 0},
-                        .exponent = {at, 0},
-                        .is_negative = start != scanner->at};
-    if (UNLIKELY(at == start || (*start == '0' && at > start + 1))) return json_refuse(scanner, JSON_FAULT_NUMBER);
-    if (at < end && *at == '.') {
-        start = at + 1;
-        at = skip_digits(start, end);
-        if (UNLIKELY(at == start)) return json_refuse(scanner, JSON_FAULT_NUMBER);
-        out->fraction = (Text){start, (size_t)(at - start)};
-    }
-    if (at < end && ascii_lower(*at) == 'e') {
-        start = at + 1;
-        const char *digits = start + (start < end && (*start == '+' || *start == '-'));
-        at = skip_digits(digits, end);
-        if (UNLIKELY(at == digits)) return json_refuse(scanner, JSON_FAULT_NUMBER);
-        out->exponent = (Text){start, (size_t)(at - start)};
-    }
-    out->written = (Text){scanner->at, (size_t)(at - scanner->at)};
-    scanner->at = at;
-    return true;
-}
-
-bool json_take_number(JsonScanner *scanner, JsonNumber *out) { return take_number(scanner, out); }
-
 static ALWAYS_INLINE bool take_exactly(JsonScanner *scanner, const char *word) {
     size_t length = strlen(word);
     if ((size_t)(scanner->end - scanner->at) < length || memcmp(scanner->at, word, length) != 0)
@@ -119,7 +87,7 @@ static ALWAYS_INLINE bool skip_scalar(JsonScanner *scanner, JsonKind kind) {
     bool is_true;
     if (kind == JSON_STRING) return json_take_string(scanner, &string);
     if (UNLIKELY(json_may_be_special(scanner, kind)) && json_take_special_number(scanner, &number.written)) return true;
-    if (kind == JSON_NUMBER) return take_number(scanner, &number);
+    if (kind == JSON_NUMBER) return json_take_number(scanner, &number);
     return kind == JSON_INVALID ? json_refuse(scanner, JSON_FAULT_VALUE) : json_take_word(scanner, &is_true);
 }
 

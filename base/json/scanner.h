@@ -12,6 +12,7 @@
  * A step that meets bad syntax returns false, sets `fault`, and leaves `at` near the cause. */
 #pragma once
 
+#include "base/ascii.h"
 #include "base/values/value.h"
 
 #ifdef __SSE2__
@@ -113,7 +114,36 @@ static ALWAYS_INLINE bool json_take_string(JsonScanner *scanner, JsonString *out
     return true;
 }
 
-bool json_take_number(JsonScanner *scanner, JsonNumber *out);
+static ALWAYS_INLINE const char *json_skip_digits(const char *at, const char *end) {
+    while (at < end && ascii_is_digit(*at)) at++;
+    return at;
+}
+
+static ALWAYS_INLINE bool json_take_number(JsonScanner *scanner, JsonNumber *out) {
+    const char *end = scanner->end, *start = scanner->at + (*scanner->at == '-'), *at = json_skip_digits(start, end);
+    *out = (JsonNumber){.whole = {start, (size_t)(at - start)},
+                        .fraction = {at, 0},
+                        .exponent = {at, 0},
+                        .is_negative = start != scanner->at};
+    if (UNLIKELY(at == start || (*start == '0' && at > start + 1))) return json_refuse(scanner, JSON_FAULT_NUMBER);
+    if (at < end && *at == '.') {
+        start = at + 1;
+        at = json_skip_digits(start, end);
+        if (UNLIKELY(at == start)) return json_refuse(scanner, JSON_FAULT_NUMBER);
+        out->fraction = (Text){start, (size_t)(at - start)};
+    }
+    if (at < end && ascii_lower(*at) == 'e') {
+        start = at + 1;
+        const char *digits = start + (start < end && (*start == '+' || *start == '-'));
+        at = json_skip_digits(digits, end);
+        if (UNLIKELY(at == digits)) return json_refuse(scanner, JSON_FAULT_NUMBER);
+        out->exponent = (Text){start, (size_t)(at - start)};
+    }
+    out->written = (Text){scanner->at, (size_t)(at - scanner->at)};
+    scanner->at = at;
+    return true;
+}
+
 bool json_take_word(JsonScanner *scanner, bool *is_true); /* null, false or true */
 
 static ALWAYS_INLINE bool json_may_be_special(const JsonScanner *scanner, JsonKind kind) {

@@ -115,6 +115,10 @@ static inline bool type_is_compound(Type type) { return type.compound != NULL; }
 static inline bool type_is_nested(Type type) { return type.id >= TYPE_LIST && type.id <= TYPE_MAP; }
 /* Whether base/convert/convert.h reads and prints it with no more than a small buffer. */
 static inline bool type_is_plain(Type type) { return type.id <= TYPE_UUID || type.id == TYPE_FRACTION; }
+/* Whether any text is a value of it, unchanged. */
+static inline bool type_is_free_text(Type type) {
+    return type.id == TYPE_VARCHAR && type.max_characters == 0 && !type.ignores_trailing_blanks;
+}
 static inline bool type_is_record(Type type) { return type.id == TYPE_STRUCT && type.compound->is_record; }
 static inline Type type_member(Type type, uint32_t index) { return type.compound->members[index].type; }
 static inline bool type_is_integer(Type type) { return type.id >= TYPE_SMALLINT && type.id <= TYPE_BIGINT; }

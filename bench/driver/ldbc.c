@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
+#include <zlib.h>
 
 enum { LINE_BYTES = 4096, BIRTHDAY_FIELD = 4 };
 
@@ -48,7 +49,9 @@ static _Noreturn void refuse(const char *folder, const char *reason) {
 static Strings find_parts(const char *name) {
     Strings paths = {0};
     glob_t matches;
-    if (glob(format("%s_[0-9]*.csv", name), 0, NULL, &matches) != 0) return paths;
+    if (glob(format("%s_[0-9]*.csv", name), 0, NULL, &matches) != 0 &&
+        glob(format("%s_[0-9]*.csv.gz", name), 0, NULL, &matches) != 0)
+        return paths;
     for (size_t i = 0; i < matches.gl_pathc; i++) APPEND(paths, format("%s", matches.gl_pathv[i]));
     globfree(&matches);
     return paths;
@@ -56,13 +59,13 @@ static Strings find_parts(const char *name) {
 
 /* Lines that the file lacks are left empty. */
 static void read_first_lines(const char *path, char lines[2][LINE_BYTES]) {
-    FILE *file = fopen(path, "re");
+    gzFile file = gzopen(path, "re"); /* which reads a plain file too */
     if (file == NULL) fail("cannot open %s: %s", path, strerror(errno));
     for (int i = 0; i < 2; i++) {
-        if (fgets(lines[i], LINE_BYTES, file) == NULL) lines[i][0] = '\0';
+        if (gzgets(file, lines[i], LINE_BYTES) == NULL) lines[i][0] = '\0';
         lines[i][strcspn(lines[i], "\r\n")] = '\0';
     }
-    fclose(file);
+    gzclose(file);
 }
 
 static LdbcDates dates_of_person(const char *row) {

@@ -5,6 +5,7 @@
 #include "posix/target.h"
 
 #include <errno.h>
+#include <glob.h>
 #include <inttypes.h>
 #include <signal.h>
 #include <stdio.h>
@@ -145,12 +146,33 @@ static void bind_queries(Session *session) {
 static void *allocate_json(size_t bytes) { return allocate(bytes, 1); }
 static void keep_json(void *memory) {}
 
+static bool matches_a_file(const char *pattern) {
+    glob_t matches;
+    if (glob(pattern, 0, NULL, &matches) != 0) return false;
+    globfree(&matches);
+    return true;
+}
+
+/* Adds .gz to each quoted path of the script that is there only so. */
+static char *prefer_present_files(const char *script) {
+    char *done = "";
+    for (const char *start, *end; (start = strchr(script, '\'')) != NULL && (end = strpbrk(start + 1, "'\n")) != NULL;
+         script = end + 1) {
+        const char *path = format("%.*s", (int)(end - start - 1), start + 1);
+        bool is_compressed =
+            strchr(path, '.') != NULL && !matches_a_file(path) && matches_a_file(format("%s.gz", path));
+        done = format("%s%.*s%s%c", done, (int)(end - script), script, is_compressed ? ".gz" : "", *end);
+    }
+    return format("%s%s", done, script);
+}
+
 void session_start(Session *session) {
     const Options *options = session->options;
     if (chdir(options->data_folder) != 0) fail("cannot enter %s: %s", options->data_folder, strerror(errno));
     /* Told by what the script reads, so that an edited copy of an LDBC workload gets the same care. */
     bool is_ldbc = strstr(session->workload.load, "'dynamic/person_[0-9]*.csv'") != NULL;
     bool has_epoch_dates = is_ldbc && ldbc_check_layout(options->data_folder) == LDBC_DATES_EPOCH_MILLISECONDS;
+    session->workload.load = prefer_present_files(session->workload.load);
 
     cJSON_InitHooks(&(cJSON_Hooks){allocate_json, keep_json}); /* so that no cJSON call can fail */
     session->report = cJSON_CreateObject();

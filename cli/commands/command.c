@@ -26,6 +26,8 @@ static bool run_bail(Shell *shell, char *const *arguments) {
     return command_parse_switch(shell, arguments[0], &shell->stops_at_error);
 }
 
+static bool run_diagram(Shell *shell, char *const *arguments) { return diagram_write(shell, arguments[0]); }
+
 static bool run_dump(Shell *shell, char *const *arguments) { return schema_dump(shell); }
 
 static bool run_headers(Shell *shell, char *const *arguments) {
@@ -94,12 +96,13 @@ static CommandRunner run_help;
 
 static const Command commands[] = {
     {".bail", "on|off", "Stop a script at its first error (on)", 1, 1, run_bail, PRINTS_NOTHING},
+    {".diagram", "[FILE]", "Draw the tables and joins, for Graphviz or Mermaid", 0, 1, run_diagram, PRINTS_RESULT},
     {".dump", "", "Print SQL that restores the whole database", 0, 0, run_dump, PRINTS_RESULT},
     {".exit", "", "The same as .quit", 0, 0, run_quit, PRINTS_NOTHING},
     {".graph", "NAME", "Make a property graph of the predefined joins", 1, 1, run_graph, PRINTS_NOTHING},
     {".headers", "on|off", "Print column names (on)", 1, 1, run_headers, PRINTS_NOTHING},
     {".help", "", "Print this list", 0, 0, run_help, PRINTS_RESULT},
-    {".import", "PATH [TABLE]", "Make a table of a CSV file, or of each in a folder", 1, 2, run_import, PRINTS_NOTHING},
+    {".import", "PATH [TABLE]", "Make tables of a file, folder, archive or pattern", 1, 2, run_import, PRINTS_NOTHING},
     {".maxrows", "COUNT", "Shorten tables on a terminal (40; 0 shows all)", 1, 1, run_maxrows, PRINTS_NOTHING},
     {".mode", "[MODE]", "table, csv, tsv, json, markdown, line, dot or trash", 0, 1, run_mode, PRINTS_NOTHING},
     {".nullvalue", "TEXT", "Print this for NULL", 1, 1, run_nullvalue, PRINTS_NOTHING},

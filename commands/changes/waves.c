@@ -2,13 +2,14 @@
 
 #include "catalog/type_table.h"
 
-enum { WAVE_PARTS = 128, WAVE_BYTES = 16 << 20 };
+enum { WAVE_PARTS = 128, WAVE_BYTES = 16 << 20, WAVE_LIMIT_DIVISOR = 16 };
 
 static Status drain_through(Arena *arena, Cursor *cursor, WaveConsumer consume, void *argument) {
+    size_t most_bytes = MIN(arena->budget->limit_bytes / WAVE_LIMIT_DIVISOR + 1, (size_t)WAVE_BYTES);
     for (bool is_done = false; !is_done; arena_reset(arena)) {
         Rows wave[WAVE_PARTS];
         size_t part_count = 0, wave_bytes = 0;
-        while (part_count < WAVE_PARTS && wave_bytes < WAVE_BYTES) {
+        while (part_count < WAVE_PARTS && wave_bytes < most_bytes) {
             Rows batch;
             TRY(cursor_fetch(cursor, &batch));
             is_done = batch.row_count == 0;
@@ -20,7 +21,17 @@ static Status drain_through(Arena *arena, Cursor *cursor, WaveConsumer consume, 
     return STATUS_OK;
 }
 
+static Status pass_waves(Cursor *cursor, WaveConsumer consume, void *argument) {
+    for (;;) {
+        Rows wave;
+        TRY(cursor_fetch_wave(cursor, &wave));
+        if (wave.row_count == 0) return STATUS_OK;
+        TRY(consume(argument, &wave, 1));
+    }
+}
+
 Status waves_drain_cursor(Worker *worker, Cursor *cursor, WaveConsumer consume, void *argument) {
+    if (cursor_has_waves(cursor)) return pass_waves(cursor, consume, argument);
     Arena arena = arena_make(worker->budget, worker->error);
     Status status = drain_through(&arena, cursor, consume, argument);
     arena_free(&arena);

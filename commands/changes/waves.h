@@ -4,7 +4,7 @@
 
 #include "optimizer/adaptive/cursor.h"
 
-/* The parts own their texts, and last for this call only. */
+/* The parts and their texts last for this call only. */
 typedef Status (*WaveConsumer)(void *argument, const Rows *parts, size_t part_count);
 
 /* Fetches the cursor's remaining rows. The consumer must not change a table that the query reads. */

@@ -134,15 +134,31 @@ static bool make_range(const TableFilter *filter, ValueRange *out) {
     return is_point || comparison_is_inequality(comparison);
 }
 
+static Status translate_request(Arena *arena, const TableRequest *request, DatasetRequest *out) {
+    ValueRange *ranges;
+    TRY(ARENA_BUFFER(arena, ranges, request->filter_count));
+    *out = (DatasetRequest){.columns = request->columns,
+                            .column_count = request->column_count,
+                            .ranges = ranges,
+                            .models = request->models};
+    for (uint32_t i = 0; i < request->filter_count; i++)
+        out->range_count += make_range(&request->filters[i], &ranges[out->range_count]);
+    return STATUS_OK;
+}
+
+static Status model_columns(Worker *worker, Arena *lasting, const TableCall *call, const TableRequest *request,
+                            const Column **models) {
+    const OpenedFiles *files = call->state;
+    DatasetRequest wanted;
+    TRY(translate_request(worker->arena, request, &wanted));
+    return labelled_scan_model(worker, lasting, &files->dataset, files->labels, &wanted, models);
+}
+
 static Status open_scan(Worker *worker, const TableCall *call, const TableRequest *request, void **out) {
     const OpenedFiles *files = call->state;
-    DatasetRequest wanted = {.columns = request->columns, .column_count = request->column_count};
-    ValueRange *ranges;
+    DatasetRequest wanted;
     LabelledScan *scan;
-    TRY(ARENA_BUFFER(worker->arena, ranges, request->filter_count));
-    for (uint32_t i = 0; i < request->filter_count; i++)
-        wanted.range_count += make_range(&request->filters[i], &ranges[wanted.range_count]);
-    wanted.ranges = ranges;
+    TRY(translate_request(worker->arena, request, &wanted));
     TRY(labelled_scan_open(worker, &files->dataset, files->labels, &wanted, &scan));
     *out = scan;
     return STATUS_OK;
@@ -153,7 +169,7 @@ static Status next_wave(Worker *worker, void *scan, Rows *out) { return labelled
 #define READER(its_name, its_bind)                                                                          \
     {                                                                                                       \
         .name = (its_name), .bind = (its_bind), .run = run, .open_scan = open_scan, .next_wave = next_wave, \
-        .reads_files = true                                                                                 \
+        .model_columns = model_columns, .reads_files = true                                                 \
     }
 
 const TableFunction read_file_function = READER("read_file", bind_any),

@@ -10,14 +10,6 @@ static size_t rid_index_bytes(const Link *link) {
     return bytes;
 }
 
-static size_t count_dangling_rows(const Link *link) {
-    const Table *parent = link_parent(link);
-    size_t count = 0;
-    for (Rid row = 0; table_has_dead(parent) && row < link->child->slot_count; row++)
-        count += link->rids[row] != RID_NONE && !table_is_live(parent, link->rids[row]);
-    return count;
-}
-
 static Status append_names(Arena *arena, StringBuilder *names, Column *const *columns, uint32_t count) {
     for (uint32_t i = 0; i < count; i++)
         TRY(string_append_format(arena, names, "%s%s", i > 0 ? ", " : "", columns[i]->name));
@@ -47,7 +39,7 @@ static Status list_join(Listing *listing, const Definition *join) {
     TRY(append_indices(arena, &indices, link));
     return LISTING_ADD(listing, text_cell(link->child->name), text_cell(columns.bytes),
                        text_cell(link_parent(link)->name), text_cell(parent_columns.bytes), text_cell(join->name),
-                       integer_cell(link->child->row_count), integer_cell(count_dangling_rows(link)),
+                       integer_cell(link->child->row_count), integer_cell(link_count_dangling(link)),
                        text_cell(indices.bytes), integer_cell(memory_block_bytes(link->rids)),
                        integer_cell(rid_index_bytes(link)));
 }

@@ -51,7 +51,12 @@ Status listing_return(const Listing *listing, Execution *execution) {
 
 Status system_table_bind(Worker *worker, TableCall *call) {
     const SystemTable *table = (const SystemTable *)call->function;
-    if (call->argument_count > 0)
+    const TableArgument *first = call->arguments;
+    if (table->argument != NULL &&
+        (call->argument_count != 1 || first->type.id != TYPE_VARCHAR || first->value.is_null ||
+         memchr(first->value.text.bytes, '\0', first->value.text.length) != NULL))
+        return FAIL(worker->error, SQLSTATE_UNDEFINED_FUNCTION, "%s takes %s", call->function->name, table->argument);
+    if (table->argument == NULL && call->argument_count > 0)
         return FAIL(worker->error, SQLSTATE_UNDEFINED_FUNCTION, "%s takes no arguments", call->function->name);
     call->column_count = table->column_count;
     call->estimated_rows = 100;
@@ -59,21 +64,26 @@ Status system_table_bind(Worker *worker, TableCall *call) {
                             &call->column_types);
 }
 
-static Status fill_listing(const SystemTable *table, Worker *worker, Host *host, Listing *out) {
-    *out = (Listing){.worker = worker, .host = host, .columns = table->columns, .column_count = table->column_count};
+static Status fill_listing(const SystemTable *table, Worker *worker, Host *host, const TableArgument *arguments,
+                           Listing *out) {
+    *out = (Listing){.worker = worker,
+                     .host = host,
+                     .columns = table->columns,
+                     .column_count = table->column_count,
+                     .arguments = arguments};
     return table->fill(out);
 }
 
 Status system_table_run(Worker *worker, const TableCall *call, Table **out) {
     Listing listing;
     Rows rows;
-    TRY(fill_listing((const SystemTable *)call->function, worker, call->host, &listing));
+    TRY(fill_listing((const SystemTable *)call->function, worker, call->host, call->arguments, &listing));
     TRY(make_rows(&listing, &rows));
     return table_wrap_rows(worker, &rows, call->column_types, out);
 }
 
 Status system_table_return(const SystemTable *table, Execution *execution) {
     Listing listing;
-    TRY(fill_listing(table, execution->worker, execution->host, &listing));
+    TRY(fill_listing(table, execution->worker, execution->host, NULL, &listing));
     return listing_return(&listing, execution);
 }

@@ -14,7 +14,8 @@ typedef struct {
     Host *host;
     const ListingColumn *columns;
     uint32_t column_count;
-    LIST(Value) cells; /* row after row */
+    const TableArgument *arguments; /* of a table function */
+    LIST(Value) cells;              /* row after row */
 } Listing;
 
 #define LISTING(its_worker, its_host, array) \
@@ -36,16 +37,21 @@ MUST_CHECK Status listing_add(Listing *listing, const Value *cells, size_t cell_
 MUST_CHECK Status listing_declare(Execution *execution, const ListingColumn *columns, uint32_t column_count);
 MUST_CHECK Status listing_return(const Listing *listing, Execution *execution);
 
-/* A table function without arguments, whose rows `fill` lists each time it runs. */
+/* A table function with no argument or one text, whose rows `fill` lists each time it runs. */
 typedef struct {
     TableFunction function;
     const ListingColumn *columns;
     uint32_t column_count;
     Status (*fill)(Listing *listing);
+    const char *argument; /* what the text is, for errors; NULL if it takes none */
 } SystemTable;
 
-#define SYSTEM_TABLE(table_name, columns, fill) \
-    { {.name = table_name, .bind = system_table_bind, .run = system_table_run}, columns, COUNT_OF(columns), fill }
+#define SYSTEM_TABLE_OF_TEXT(table_name, argument, columns, fill)                                                   \
+    {                                                                                                               \
+        {.name = table_name, .bind = system_table_bind, .run = system_table_run}, columns, COUNT_OF(columns), fill, \
+            argument                                                                                                \
+    }
+#define SYSTEM_TABLE(table_name, columns, fill) SYSTEM_TABLE_OF_TEXT(table_name, NULL, columns, fill)
 MUST_CHECK Status system_table_bind(Worker *worker, TableCall *call);
 MUST_CHECK Status system_table_run(Worker *worker, const TableCall *call, Table **out);
 MUST_CHECK Status system_table_return(const SystemTable *table, Execution *execution); /* as the statement's rows */

@@ -25,11 +25,6 @@ typedef struct {
     StringBuilder vertices, edges;
 } Suggestion;
 
-/* A row is joined to itself where a graph has made it the source of an edge. */
-static bool is_true_join(const Link *link) {
-    return !link->is_value_index && !(link_parent(link) == link->child && link->columns[0] == link->key->columns[0]);
-}
-
 static Status choose_alias(Suggestion *suggestion, const char *name, const char **out) {
     TRY(ALLOCATED(*out = name));
     for (uint32_t i = 0, number = 1; i < suggestion->aliases.count;) {
@@ -45,13 +40,13 @@ static Status add_candidate(Suggestion *suggestion, const Definition *definition
     const Definition *primary_key = catalog_find_primary_key(suggestion->catalog, table);
     Candidate candidate = {.definition = definition, .key = table->keys};
     for (const Link *link = table->references; link != NULL; link = link->next_of_parent) {
-        if (is_true_join(link)) candidate.key = link->key;
-        candidate.is_referenced |= is_true_join(link);
+        if (link_is_true_join(link)) candidate.key = link->key;
+        candidate.is_referenced |= link_is_true_join(link);
     }
     if (primary_key != NULL && primary_key->key != NULL) candidate.key = primary_key->key;
     for (uint32_t i = 0; i < table->column_count; i++)
         for (const Link *link = table->links; link != NULL; link = link->next_of_child)
-            if (link->columns[0] == table->columns[i] && is_true_join(link))
+            if (link->columns[0] == table->columns[i] && link_is_true_join(link))
                 TRY(LIST_APPEND(suggestion->arena, candidate.links, link));
     if (!candidate.is_referenced && candidate.links.count < (candidate.key != NULL ? 1 : 2)) return STATUS_OK;
     TRY(choose_alias(suggestion, definition->name, &candidate.alias));
@@ -84,7 +79,7 @@ static Status append_end(Suggestion *suggestion, const char *end, Column *const 
 
 static Status add_edge_table(Suggestion *suggestion, const Candidate *table) {
     const Link *const *links = table->links.items;
-    bool is_swapped = word_is_among(text_from_string(links[0]->columns[0]->name), "DST DESTINATION TARGET TO");
+    bool is_swapped = word_is_among(text_from_string(links[0]->columns[0]->name), "DST DEST DESTINATION TARGET TGT TO");
     TRY(start_element(suggestion, &suggestion->edges, table, table->alias));
     TRY(append_end(suggestion, " SOURCE KEY", links[is_swapped]->columns, links[is_swapped]->key));
     return append_end(suggestion, " DESTINATION KEY", links[!is_swapped]->columns, links[!is_swapped]->key);

@@ -59,13 +59,9 @@ static void select_rows(Parse *parse) {
 
 static void flag_row(Parse *parse, uint32_t index) { parse->is_bad[index] = parse->has_bad_row = true; }
 
-static bool is_free_text(Type type) {
-    return type.id == TYPE_VARCHAR && type.max_characters == 0 && !type.ignores_trailing_blanks;
-}
-
 /* Gives NULL for a text that is no value. */
 static Status parse_text(Parse *parse, const CsvColumn *column, Text text, Value *out) {
-    if (is_free_text(column->type)) {
+    if (type_is_free_text(column->type)) {
         *out = (Value){.text = text};
     } else if (convert_is_plain(parse->worker, column->type) && csv_parse_value(column, text, out)) {
         out->is_null = false;

@@ -47,7 +47,8 @@ typedef struct {
     uint32_t column_count;
     const ValueRange *ranges; /* rows outside one of these may be left out */
     uint32_t range_count;
-    const bool *skips_source; /* for each source */
+    const bool *skips_source;    /* for each source */
+    const Column *const *models; /* NULL, or what model_columns gave */
 } DatasetRequest;
 
 /* Consecutive rows of a wave that come from one source. */
@@ -77,5 +78,8 @@ struct Dataset {
     void *details;
     /* A scan lasts as long as worker->arena, and a wave until the next. The last wave has no rows. */
     Status (*open_scan)(Worker *worker, const Dataset *dataset, const DatasetRequest *request, void **scan);
+    /* Optional; as a TableFunction's (exec/table_function.h). */
+    Status (*model_columns)(Worker *worker, Arena *lasting, const Dataset *dataset, const DatasetRequest *request,
+                            const Column **models);
     Status (*next_wave)(Worker *worker, void *scan, FileWave *out);
 };

@@ -131,13 +131,16 @@ struct LabelledScan {
     Rows rows;
 };
 
-static Status split_columns(Arena *arena, LabelledScan *scan, FileLabels labels) {
+static Status split_columns(Arena *arena, LabelledScan *scan, FileLabels labels, const Column *const *models) {
     uint32_t own_count = scan->dataset->columns.count, *own, *positions;
     FileColumns described = {0};
+    const Column **own_models;
+    TRY(ARENA_ARRAY(arena, own_models, scan->rows.column_count));
     TRY(ARENA_BUFFER(arena, own, scan->rows.column_count));
     TRY(ARENA_BUFFER(arena, positions, scan->rows.column_count));
     for (uint32_t i = 0; i < scan->rows.column_count; i++) {
         if (scan->columns[i] < own_count) {
+            if (models != NULL) own_models[scan->own.column_count] = models[i];
             own[scan->own.column_count++] = scan->columns[i];
             continue;
         }
@@ -147,6 +150,7 @@ static Status split_columns(Arena *arena, LabelledScan *scan, FileLabels labels)
         TRY(LIST_APPEND(arena, scan->wanted, label));
     }
     scan->own.columns = own;
+    if (models != NULL) scan->own.models = own_models;
     return wave_buffer_open(arena, described, positions, described.count, &scan->buffer);
 }
 
@@ -171,16 +175,34 @@ static Status split_ranges(Arena *arena, LabelledScan *scan, FileLabels labels, 
     return STATUS_OK;
 }
 
-Status labelled_scan_open(Worker *worker, const Dataset *dataset, FileLabels labels, const DatasetRequest *request,
-                          LabelledScan **out) {
+static Status split_request(Worker *worker, const Dataset *dataset, FileLabels labels, const DatasetRequest *request,
+                            LabelledScan **out) {
     LabelledScan *scan;
     TRY(ARENA_NEW(worker->arena, scan));
     *scan = (LabelledScan){.dataset = dataset, .columns = request->columns, .rows.column_count = request->column_count};
     *out = scan;
     TRY(ARENA_ARRAY(worker->arena, scan->rows.columns, request->column_count));
-    TRY(split_columns(worker->arena, scan, labels));
-    TRY(split_ranges(worker->arena, scan, labels, request));
-    return dataset->open_scan(worker, dataset, &scan->own, &scan->scan);
+    TRY(split_columns(worker->arena, scan, labels, request->models));
+    return split_ranges(worker->arena, scan, labels, request);
+}
+
+Status labelled_scan_open(Worker *worker, const Dataset *dataset, FileLabels labels, const DatasetRequest *request,
+                          LabelledScan **out) {
+    TRY(split_request(worker, dataset, labels, request, out));
+    return dataset->open_scan(worker, dataset, &(*out)->own, &(*out)->scan);
+}
+
+Status labelled_scan_model(Worker *worker, Arena *lasting, const Dataset *dataset, FileLabels labels,
+                           const DatasetRequest *request, const Column **models) {
+    LabelledScan *scan;
+    const Column **own;
+    if (dataset->model_columns == NULL) return STATUS_OK;
+    TRY(split_request(worker, dataset, labels, request, &scan));
+    TRY(ARENA_ARRAY(worker->arena, own, scan->own.column_count));
+    TRY(dataset->model_columns(worker, lasting, dataset, &scan->own, own));
+    for (uint32_t i = 0; i < request->column_count; i++)
+        models[i] = request->columns[i] < dataset->columns.count ? *own++ : NULL;
+    return STATUS_OK;
 }
 
 static void fill_label(const FileLabel *label, const FileWave *wave, const Vector *vector) {

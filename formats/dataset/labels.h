@@ -20,4 +20,6 @@ MUST_CHECK Status labels_add_folders(Worker *worker, const Dataset *dataset, Fil
 typedef struct LabelledScan LabelledScan;
 MUST_CHECK Status labelled_scan_open(Worker *worker, const Dataset *dataset, FileLabels labels,
                                      const DatasetRequest *request, LabelledScan **out);
+MUST_CHECK Status labelled_scan_model(Worker *worker, Arena *lasting, const Dataset *dataset, FileLabels labels,
+                                      const DatasetRequest *request, const Column **models);
 MUST_CHECK Status labelled_scan_next(Worker *worker, LabelledScan *scan, Rows *out);

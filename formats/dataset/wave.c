@@ -13,8 +13,13 @@ Status wave_buffer_resize(WaveBuffer *buffer, size_t row_count) {
     if (row_count <= buffer->capacity_rows) return STATUS_OK;
     arena_reset(buffer->arena);
     buffer->capacity_rows = row_count + row_count / 8;
-    for (Vector *vector = rows->columns; vector < rows->columns + rows->column_count; vector++)
-        TRY(vector_allocate(buffer->arena, vector->form, buffer->capacity_rows, true, vector));
+    for (uint32_t i = 0; i < rows->column_count; i++) {
+        Vector *vector = &rows->columns[i];
+        const Column *model = buffer->models != NULL ? buffer->models[i] : NULL;
+        size_t width_bytes = model != NULL ? model->width_bytes : form_bytes(vector->form);
+        TRY(ALLOCATED(vector->data = arena_allocate(buffer->arena, buffer->capacity_rows * width_bytes)));
+        TRY(ARENA_BUFFER(buffer->arena, vector->nulls, buffer->capacity_rows));
+    }
     return STATUS_OK;
 }
 

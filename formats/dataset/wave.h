@@ -7,6 +7,7 @@
 typedef struct {
     Rows rows; /* each vector has NULL flags */
     size_t capacity_rows;
+    const Column *const *models; /* optional, as in a request; such a vector is narrower */
     Arena *arena;
 } WaveBuffer;
 

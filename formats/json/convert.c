@@ -44,9 +44,7 @@ static ALWAYS_INLINE Status convert_scalar(JsonConverter *converter, const JsonT
     if (!json_take_string(scanner, &string)) return STATUS_OK;
     if (UNLIKELY(string.has_escapes)) TRY(json_unescape(converter->arena, string, &string.written));
     *out = (Value){.text = string.written};
-    bool is_free_text =
-        target->type.id == TYPE_VARCHAR && target->type.max_characters == 0 && !target->type.ignores_trailing_blanks;
-    return is_free_text ? STATUS_OK : convert_text(converter, target, string.written, out);
+    return type_is_free_text(target->type) ? STATUS_OK : convert_text(converter, target, string.written, out);
 }
 
 static bool opens(Type type, JsonKind kind) {

@@ -14,6 +14,17 @@ uint32_t json_keys_search(const JsonKeys *keys, Text key) {
     return keys->slots == NULL ? NO_KEY : *find_slot(keys, key) - 1;
 }
 
+static KeyPattern make_pattern(Text key) {
+    KeyPattern pattern = {0};
+    if (key.length + strlen("\"\":") > sizeof pattern.words ||
+        json_find_special(key.bytes, key.bytes + key.length) != key.bytes + key.length)
+        return pattern;
+    pattern.length = key.length + strlen("\"\":");
+    mempcpy(mempcpy(mempcpy(pattern.words, "\"", 1), key.bytes, key.length), "\":", 2);
+    memset(pattern.masks, 0xFF, pattern.length);
+    return pattern;
+}
+
 Status json_keys_add(Arena *arena, JsonKeys *keys, Text key) {
     if (keys->texts.count >= keys->slot_mask / 2) {
         keys->slot_mask = keys->slot_mask * 4 + 3;
@@ -21,6 +32,7 @@ Status json_keys_add(Arena *arena, JsonKeys *keys, Text key) {
         for (uint32_t i = 0; i < keys->texts.count; i++) *find_slot(keys, keys->texts.items[i]) = i + 1;
     }
     TRY(ALLOCATED(key.bytes = arena_copy_string(arena, key.bytes, key.length)));
+    TRY(LIST_APPEND(arena, keys->patterns, make_pattern(key)));
     TRY(LIST_APPEND(arena, keys->texts, key));
     *find_slot(keys, key) = keys->texts.count;
     return STATUS_OK;

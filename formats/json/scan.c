@@ -1,5 +1,6 @@
 #include "formats/json/scan.h"
 
+#include "base/values/decimal.h"
 #include "formats/dataset/wave.h"
 #include "formats/json/convert.h"
 #include "formats/json/reader.h"
@@ -56,6 +57,37 @@ static Status start_converting(void *context, JsonBatch *batch) {
     return grow(conversion, conversion->scan->capacity_rows);
 }
 
+/* The commonest values go straight into their vector: numbers that a double or an integer holds exactly, and strings
+ * without escapes. Anything else is left in the scanner. */
+static ALWAYS_INLINE bool take_simple_value(const JsonTarget *target, JsonScanner *scanner, Vector *vector,
+                                            size_t row) {
+    enum { EXACT_DIGITS = 15 };
+    TypeId id = target->type.id;
+    if (id == TYPE_VARCHAR) {
+        if (!type_is_free_text(target->type) || json_peek_byte(scanner) != '"') return false;
+        const char *start = scanner->at + 1, *end = json_find_special(start, scanner->end);
+        if (end == scanner->end || *end != '"') return false;
+        vector->texts[row] = (Text){start, (size_t)(end - start)};
+        scanner->at = end + 1;
+        return true;
+    }
+    if ((id != TYPE_BIGINT && id != TYPE_DOUBLE) || !ascii_is_digit((char)json_peek_byte(scanner))) return false;
+    const char *start = scanner->at, *at = start, *point = NULL, *end = scanner->end;
+    uint64_t digits = 0;
+    for (; at < end && ascii_is_digit(*at); at++) digits = digits * 10 + (uint64_t)(*at - '0');
+    if (*start == '0' && at > start + 1) return false;
+    if (id == TYPE_DOUBLE && at < end && *at == '.')
+        for (point = ++at; at < end && ascii_is_digit(*at); at++) digits = digits * 10 + (uint64_t)(*at - '0');
+    if (at == end || at == point || at - start > EXACT_DIGITS || *at == '.' || ascii_lower(*at) == 'e') return false;
+    if (id == TYPE_BIGINT)
+        vector->integers[row] = (int64_t)digits;
+    else
+        vector->reals[row] =
+            (double)(int64_t)digits / (double)(int64_t)decimal_power(point != NULL ? (int)(at - point) : 0);
+    scanner->at = at;
+    return true;
+}
+
 static ALWAYS_INLINE Status take_value(Conversion *conversion, uint32_t column, JsonScanner *scanner) {
     const JsonScan *scan = conversion->scan;
     Value value;
@@ -63,12 +95,18 @@ static ALWAYS_INLINE Status take_value(Conversion *conversion, uint32_t column, 
         json_take_value(scanner, &value.text);
         return STATUS_OK;
     }
-    if (UNLIKELY(json_take_as(&conversion->converter, &scan->details->record.members[column], scanner, &value) !=
-                 STATUS_OK)) {
+    const JsonTarget *target = &scan->details->record.members[column];
+    Vector *vector = &conversion->vectors[scan->places[column]];
+    size_t row = conversion->batch.record_count;
+    if (take_simple_value(target, scanner, vector, row)) {
+        vector->nulls[row] = false;
+        return STATUS_OK;
+    }
+    if (UNLIKELY(json_take_as(&conversion->converter, target, scanner, &value) != STATUS_OK)) {
         conversion->batch.column = scan->dataset->columns.items[column].name;
         return STATUS_ERROR;
     }
-    vector_set(&conversion->vectors[scan->places[column]], conversion->batch.record_count, &value);
+    vector_set(vector, row, &value);
     return STATUS_OK;
 }
 
@@ -88,9 +126,11 @@ static Status take_members(Conversion *conversion, JsonScanner *scanner) {
                    : refuse_record(arena->error, "is not an object");
     bool is_first = true, has_known_key = !details->options.needs_known_key;
     json_enter(scanner);
-    for (uint32_t column = 0; scanner->fault == JSON_FAULT_NONE && json_next_member(scanner, is_first, &key);
-         is_first = false, column++) {
-        TRY(json_target_find(arena, &details->record, key, &column));
+    for (uint32_t column = 0; scanner->fault == JSON_FAULT_NONE; is_first = false, column++) {
+        if (!json_keys_pass(&details->record.keys, column, scanner, is_first)) {
+            if (!json_next_member(scanner, is_first, &key)) break;
+            TRY(json_target_find(arena, &details->record, key, &column));
+        }
         TRY(take_value(conversion, column, scanner));
         has_known_key |= column != NO_KEY;
     }

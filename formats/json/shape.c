@@ -17,6 +17,7 @@ static Status become_map(Arena *arena, Shape *shape, uint32_t depth) {
     Shape values = {0};
     for (uint32_t i = 0; i < shape->fields.count; i++) TRY(merge(arena, &values, &shape->fields.items[i], depth + 1));
     shape->is_map = true;
+    shape->keys = (JsonKeys){0};
     shape->fields.count = 0;
     return LIST_APPEND(arena, shape->fields, values);
 }
@@ -58,11 +59,13 @@ Status shape_merge(Arena *arena, Shape *shape, const Shape *later) { return merg
 /* Observing. */
 
 /* In the pattern, 0 stands for any digit. */
-static bool starts_like(Text text, const char *pattern) {
+static ALWAYS_INLINE bool starts_like(Text text, const char *pattern) {
     size_t length = strlen(pattern);
-    for (size_t i = 0; i < length && text.length >= length; i++)
+    if (text.length < length) return false;
+#pragma GCC unroll 16
+    for (size_t i = 0; i < length; i++)
         if (pattern[i] == '0' ? !ascii_is_digit(text.bytes[i]) : text.bytes[i] != pattern[i]) return false;
-    return text.length >= length;
+    return true;
 }
 
 /* Whether it is a time of day that no digit would be lost from. Gives what follows it. */
@@ -162,11 +165,12 @@ static Status observe_nested(Arena *arena, Shape *shape, JsonScanner *scanner, J
          kind == JSON_ARRAY && scanner->fault == JSON_FAULT_NONE && json_next_element(scanner, is_first);
          is_first = false)
         TRY(observe(arena, shape->element, scanner));
-    for (bool is_first = true;
-         kind == JSON_OBJECT && scanner->fault == JSON_FAULT_NONE && json_next_member(scanner, is_first, &key);
-         is_first = false) {
-        if (UNLIKELY(key.has_escapes)) TRY(json_unescape(arena, key, &key.written));
-        TRY(obtain_field(arena, shape, key.written, depth, &position));
+    for (bool is_first = true; kind == JSON_OBJECT && scanner->fault == JSON_FAULT_NONE; is_first = false) {
+        if (!json_keys_pass(&shape->keys, position, scanner, is_first)) {
+            if (!json_next_member(scanner, is_first, &key)) break;
+            if (UNLIKELY(key.has_escapes)) TRY(json_unescape(arena, key, &key.written));
+            TRY(obtain_field(arena, shape, key.written, depth, &position));
+        }
         TRY(observe(arena, &shape->fields.items[position++], scanner));
     }
     return STATUS_OK;

@@ -45,6 +45,10 @@ typedef enum {
     ENCODING_BYTE_STREAM_SPLIT = 9,
 } Encoding;
 
+static inline bool encoding_has_codes(Encoding encoding) {
+    return encoding == ENCODING_PLAIN_DICTIONARY || encoding == ENCODING_RLE_DICTIONARY;
+}
+
 typedef enum {
     CODEC_NONE,
     CODEC_SNAPPY,

@@ -63,11 +63,12 @@ static uint32_t take_list_header(ThriftReader *reader, ThriftType *element_type)
     return take_length(reader, header >> 4 == LONG_LIST ? take_varint(reader) : header >> 4);
 }
 
-uint32_t thrift_enter_struct_list(ThriftReader *reader, ThriftField field) {
-    ThriftType element_type;
+uint32_t thrift_enter_list(ThriftReader *reader, ThriftField field, ThriftType element_type) {
+    ThriftType found;
     expect(reader, field.type == THRIFT_LIST);
-    uint32_t length = take_list_header(reader, &element_type);
-    return expect(reader, length == 0 || element_type == THRIFT_STRUCT) ? length : 0;
+    uint32_t length = take_list_header(reader, &found);
+    bool are_integers = element_type == THRIFT_I32 && found >= THRIFT_I16 && found <= THRIFT_I64;
+    return expect(reader, length == 0 || found == element_type || are_integers) ? length : 0;
 }
 
 static void skip_value(ThriftReader *reader, ThriftType type, uint32_t depth);

@@ -12,6 +12,7 @@ struct Cursor {
     Flow flow;
     FlowReader reader;
     ProfileNode *profile;
+    Vector *picked; /* for cursor_fetch_wave */
 };
 
 static Status run_subquery(Run *run, const Expression *expression, Arena *arena, Value *out) {
@@ -81,6 +82,38 @@ Status cursor_open(Worker *worker, const RunRequest *request, Cursor **out) {
 Status cursor_fetch(Cursor *cursor, Rows *out) {
     TRY(flow_read(&cursor->run, &cursor->reader, out));
     if (cursor->profile != cursor->flow.profile) cursor->profile->rows += out->row_count;
+    return STATUS_OK;
+}
+
+/* The position of the driver's column that the output is, or else their number. */
+static uint32_t find_driven_column(const Driver *driver, const Expression *output) {
+    uint32_t position = output->kind == EXPRESSION_FIELD ? 0 : driver->request.column_count;
+    while (position < driver->request.column_count && driver->columns[position] != output->field->column) position++;
+    return position;
+}
+
+bool cursor_has_waves(const Cursor *cursor) {
+    const Flow *flow = &cursor->flow;
+    if (flow->branches.count != 1 || cursor->run.mode != RUN_PLAIN || !run_uses(&cursor->run, PASS_WHOLE_WAVES))
+        return false;
+    const Branch *branch = flow->branches.items;
+    const Driver *driver = branch->driver;
+    bool is_bare = driver != NULL && driver->kind == DRIVER_SCAN && driver->request.models == NULL &&
+                   branch->pipeline.operators.count == 0 && branch->pipeline.source.mask == NULL;
+    for (uint32_t i = 0; i < flow->output_count && is_bare; i++)
+        is_bare = find_driven_column(driver, branch->outputs[i]) < driver->request.column_count;
+    return is_bare;
+}
+
+Status cursor_fetch_wave(Cursor *cursor, Rows *out) {
+    const Branch *branch = cursor->flow.branches.items;
+    Rows wave;
+    if (cursor->picked == NULL) TRY(ARENA_BUFFER(cursor->run.lasting_arena, cursor->picked, cursor->flow.output_count));
+    cursor->reader.waves.driver = branch->driver;
+    TRY(waves_take(&cursor->run, &cursor->reader.waves, &wave));
+    *out = (Rows){cursor->picked, cursor->flow.output_count, wave.row_count};
+    for (uint32_t i = 0; i < out->column_count && wave.row_count > 0; i++)
+        out->columns[i] = wave.columns[find_driven_column(branch->driver, branch->outputs[i])];
     return STATUS_OK;
 }
 

@@ -20,6 +20,9 @@ typedef struct Cursor Cursor;
 MUST_CHECK Status cursor_open(Worker *worker, const RunRequest *request, Cursor **out);
 /* The next rows, at most BATCH_ROWS, valid until the next call; none at the end. Texts may point into tables. */
 MUST_CHECK Status cursor_fetch(Cursor *cursor, Rows *out);
+/* For a query that only picks columns of a scanned table function: its waves, of any size, in place of cursor_fetch. */
+bool cursor_has_waves(const Cursor *cursor);
+MUST_CHECK Status cursor_fetch_wave(Cursor *cursor, Rows *out);
 /* All remaining rows. Texts may point into tables: call vector_own_texts before changing those. */
 MUST_CHECK Status cursor_collect(Cursor *cursor, Rows *out);
 const ProfileNode *cursor_profile(const Cursor *cursor); /* NULL for RUN_PLAIN */

@@ -3,6 +3,7 @@
 #include "optimizer/adaptive/access/checks.h"
 #include "optimizer/adaptive/materialize.h"
 #include "optimizer/adaptive/reclaim.h"
+#include "optimizer/adaptive/scan_request.h"
 #include "optimizer/adaptive/shared.h"
 #include "optimizer/adaptive/step.h"
 #include "optimizer/adaptive/weigh.h"
@@ -116,7 +117,8 @@ static Status choose_scan(Graph *graph) {
             plan_weigh(graph->run, relation->plan) < weigh_others(graph, relation))
             continue;
         TRY(start_scan_profile(graph, relation));
-        return drive_by(graph, relation, relation->plan->call->estimated_rows);
+        TRY(drive_by(graph, relation, relation->plan->call->estimated_rows));
+        return relation_request_scan(graph, relation);
     }
     return STATUS_OK;
 }
@@ -154,32 +156,6 @@ Status relation_expand(Graph *graph, Relation *relation, Materialized *out) {
 
 /* Attaching */
 
-static bool match_filter(const Relation *relation, const Expression *condition, TableFilter *out) {
-    if (condition->kind != EXPRESSION_COMPARE) return false;
-    bool is_mirrored = condition->arguments[0]->kind == EXPRESSION_CONSTANT;
-    const Expression *field = condition->arguments[is_mirrored], *constant = condition->arguments[!is_mirrored];
-    if (field->kind != EXPRESSION_FIELD || constant->kind != EXPRESSION_CONSTANT || constant->constant.is_null)
-        return false;
-    *out = (TableFilter){.column = columns_find(relation->plan->columns, field->field->origin),
-                         .comparison = is_mirrored ? comparison_mirror(condition->comparison) : condition->comparison,
-                         .value = constant->constant};
-    return true;
-}
-
-static Status make_request(const Graph *graph, const Relation *relation, TableRequest *out) {
-    ExpressionList outputs = relation->derived->demand.outputs;
-    uint32_t *columns, filter_count = 0;
-    TableFilter *filters;
-    TRY(ARENA_BUFFER(graph->arena, columns, outputs.count));
-    TRY(ARENA_BUFFER(graph->arena, filters, relation->conditions.count));
-    for (uint32_t i = 0; i < outputs.count; i++)
-        columns[i] = columns_find(relation->plan->columns, outputs.items[i]->column);
-    FOR_EACH (const LocalCondition, condition, relation->conditions)
-        filter_count += match_filter(relation, condition->expression, &filters[filter_count]);
-    *out = (TableRequest){columns, outputs.count, filters, filter_count};
-    return STATUS_OK;
-}
-
 static Status open_driver(const Graph *graph, const Relation *relation, Driver *driver) {
     if (driver->kind == DRIVER_RECURSION) {
         TRY(shared_open_recursion(graph->run, relation->plan, &driver->recursion));
@@ -189,7 +165,7 @@ static Status open_driver(const Graph *graph, const Relation *relation, Driver *
     driver->expander = relation->derived->expander;
     if (driver->kind == DRIVER_EXPANSION) return STATUS_OK;
     driver->profile = relation->derived->profile;
-    TRY(make_request(graph, relation, &driver->request));
+    driver->request = relation->derived->request;
     return arena_set_create(graph->run->worker, graph->arena, &driver->scan_memory);
 }
 
@@ -268,6 +244,7 @@ Status relation_collect_scan(const Graph *graph, Relation *relation, Materialize
     *out =
         (Materialized){.estimated_rows = relation->plan->call->estimated_rows, .profile = relation->derived->profile};
     TRY(give_empty_table(graph, relation, out->estimated_rows));
+    TRY(relation_request_scan(graph, relation));
     TRY(make_outputs(graph, relation, &branch.outputs));
     TRY(make_filter(graph, relation, branch.outputs, &filter));
     branch.pipeline.source = (Source){.slot = relation->index, .table = relation->table};

@@ -69,6 +69,18 @@ static Status stand_in_number(Arena *arena, Field number, Rid limit, Decoding de
     return ALLOCATED(out->input = expression_field(arena, number, out->description.type));
 }
 
+static bool is_coded(const Expression *value) {
+    return value->kind == EXPRESSION_FIELD && value->field->column != NULL &&
+           value->field->column->layout == LAYOUT_DICTIONARY;
+}
+
+static Status stand_in_code(Arena *arena, const Field *field, StandIn *out) {
+    Field code = *field;
+    TRY(ALLOCATED(code.column = column_view_codes(arena, field->column)));
+    return stand_in_number(arena, code, field->column->dictionary.entry_count,
+                           (Decoding){.column = field->column, .is_code = true}, out);
+}
+
 /* `value` is one of the keys, which are compared together. */
 static Status find_stand_in(Run *run, Expression *value, Expression *const *keys, uint32_t key_count, StandIn *out) {
     if (is_rid(value))
@@ -77,7 +89,7 @@ static Status find_stand_in(Run *run, Expression *value, Expression *const *keys
     *out = (StandIn){.input = value, .description = describe_value(value)};
     ValueRange range;
     if (value_range_find(value, &range) && range.stride > 1) return stand_in_strides(run, value, range, out);
-    if (field == NULL) return STATUS_OK;
+    if (field == NULL) return is_coded(value) ? stand_in_code(run->arena, value->field, out) : STATUS_OK;
     bool is_computed = value->kind != EXPRESSION_FIELD;
     Field number = *field;
     number.column = NULL;
@@ -85,11 +97,7 @@ static Status find_stand_in(Run *run, Expression *value, Expression *const *keys
         return stand_in_number(run->arena, number, field->table->slot_count,
                                is_computed ? (Decoding){.computed = value} : (Decoding){.column = field->column}, out);
     if (is_computed) return STATUS_OK;
-    if (field->column->layout == LAYOUT_DICTIONARY) {
-        TRY(ALLOCATED(number.column = column_view_codes(run->arena, field->column)));
-        return stand_in_number(run->arena, number, field->column->dictionary.entry_count,
-                               (Decoding){.column = field->column, .is_code = true}, out);
-    }
+    if (is_coded(value)) return stand_in_code(run->arena, field, out);
     if (run->settings->join_mode != JOIN_MODE_AUTO || type_form(value->type) == FORM_DOUBLE) return STATUS_OK;
     const Link *link = table_find_link(field->table, field->column, true);
     if (link == NULL) return STATUS_OK;

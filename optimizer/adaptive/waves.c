@@ -27,15 +27,21 @@ static Status find_wave(Run *run, Waves *waves, Rows *out) {
     return STATUS_OK;
 }
 
-/* The pipeline was planned with no bounds on the values, and the columns go on saying so. */
+static void point_at(Column *column, const Column *wave) {
+    column->data = wave->data;
+    column->nulls = wave->nulls;
+    column->row_count = wave->row_count;
+}
+
+/* The columns go on saying what the pipeline was planned with: their models, or that the values have no bounds. */
 static Status load_wave(Run *run, const Driver *driver, Rows rows) {
     Table *wave;
     if (driver->kind == DRIVER_RECURSION) TRY(pick_columns(run, rows, driver->plan->columns, &driver->demand, &rows));
     TRY(table_wrap_rows(run->worker, &rows, driver->types, &wave));
     driver->table->slot_count = driver->table->row_count = wave->row_count;
     for (uint32_t i = 0; i < wave->column_count; i++) {
-        wave->columns[i]->bounds = driver->columns[i]->bounds;
-        memcpy(driver->columns[i], wave->columns[i], sizeof(Column));
+        point_at(driver->columns[i], wave->columns[i]);
+        if (driver->columns[i]->code_view != NULL) point_at(driver->columns[i]->code_view, wave->columns[i]);
     }
     return STATUS_OK;
 }
@@ -49,15 +55,19 @@ static Status load_wave_apart(Run *run, const Driver *driver, Rows rows) {
     return status;
 }
 
+Status waves_take(Run *run, Waves *waves, Rows *out) {
+    TRY(worker_check_interrupt(run->worker));
+    TRY(find_wave(run, waves, out));
+    waves->has_started = true;
+    if (out->row_count == 0) waves_close(waves);
+    return STATUS_OK;
+}
+
 Status waves_next(Run *run, Waves *waves, bool *has_wave) {
     Rows rows = {.row_count = !waves->has_started};
-    if (waves->driver != NULL) {
-        TRY(worker_check_interrupt(run->worker));
-        TRY(find_wave(run, waves, &rows));
-    }
+    if (waves->driver != NULL) TRY(waves_take(run, waves, &rows));
     waves->has_started = true;
     *has_wave = rows.row_count > 0;
-    if (!*has_wave) waves_close(waves);
     if (!*has_wave || waves->driver == NULL) return STATUS_OK;
     waves->pipeline.estimated_nanoseconds = (double)rows.row_count * waves->driver->row_nanoseconds;
     return load_wave_apart(run, waves->driver, rows);

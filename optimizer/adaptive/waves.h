@@ -42,6 +42,8 @@ typedef struct {
 
 /* Afterwards, if there is a wave, waves->pipeline is ready to run. The previous wave's texts are gone. */
 MUST_CHECK Status waves_next(Run *run, Waves *waves, bool *has_wave);
+/* Instead gives the driver's next rows as they are; none at the end. */
+MUST_CHECK Status waves_take(Run *run, Waves *waves, Rows *out);
 void waves_close(Waves *waves); /* optional; closes a scan that has not reached its end */
 
 /* Whether a consumer that keeps a text of the pipeline's output must copy it. */

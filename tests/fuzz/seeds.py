@@ -24,6 +24,21 @@ CSV_WORDS = [
     ],
     *["+05:30", "1 day", "123e4567-e89b-12d3-a456-426614174000"],
 ]
+JSON_WORDS = [
+    "null",
+    "true",
+    "NaN",
+    "-Infinity",
+    "1e308",
+    "9" * 38,
+    "0.5",
+    '"2024-02-29"',
+    '"2024-02-29T10:00:00.5Z"',
+    "\\u00e9",
+    '"a":',
+    "[]",
+    "{}",
+]
 
 
 def scripts(path: Path) -> Iterator[str]:
@@ -59,7 +74,8 @@ def sql_words() -> list[str]:
 
 
 def main(target: str, folder: Path) -> None:
-    seeds, words = (sql_seeds(), sql_words()) if target == "sql" else (csv_seeds(), CSV_WORDS)
+    seeds = {"sql": sql_seeds(), "csv": csv_seeds()}.get(target, iter(()))  # the others start from their corpus
+    words = {"sql": sql_words(), "csv": CSV_WORDS, "json": JSON_WORDS, "parquet": ["PAR1"]}[target]
     (folder / "seeds").mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(seed for seed in seeds if len(seed) <= LARGEST_SEED_BYTES):
         (folder / "seeds" / str(number)).write_bytes(seed)

@@ -13,3 +13,17 @@ CREATE TABLE sniffed AS FROM 'knows.csv';
 SELECT count(*), max(body) FROM 'post*.gz';
 
 COPY (SELECT * FROM post ORDER BY body) TO 'sorted.csv.zst';
+
+COPY (SELECT id, body, author % 3 || '' AS kind, [{'a': author}] AS inner_list, MAP {body: id} AS lookup FROM post WHERE body IS NOT NULL) TO 'post.parquet' (ROW_GROUP_SIZE 20000);
+
+SELECT kind, count(*), max(inner_list), min(id) FROM read_parquet(['post.parquet', 'post.parquet'], filename = true) WHERE id > 2 GROUP BY kind;
+
+COPY (FROM 'post.parquet') TO 'post.json' (ARRAY true);
+
+CREATE TABLE unpacked AS SELECT id, body, inner_list FROM 'post.json';
+
+COPY unpacked FROM 'post.json' (IGNORE_ERRORS);
+
+COPY unpacked (id, body) FROM 'post.parquet';
+
+SELECT table_name, (SELECT length(diagram) > 0 FROM graindb_diagram('mermaid')) FROM suggest_tables('post.*');

@@ -1,6 +1,7 @@
-"""The commands that bring data in and out: .import, .predefine, .tables, .schema and .dump."""
+"""The commands that bring data in and out: .import, .predefine, .diagram, .tables, .schema and .dump."""
 
 import gzip
+import subprocess
 import unittest
 
 from harness import ROOT, ShellTest
@@ -86,6 +87,43 @@ class Import(ShellTest):
         self.assertEqual(self.imported("export.txt"), ["export: 1 row"])
         self.assertEqual(self.imported("export.txt 'my table'"), ["my table: 1 row"])
 
+    def test_a_pattern_makes_a_table_of_each_file_or_one_of_all(self) -> None:
+        for name in ("a_1.csv", "a_2.csv", "b.csv"):
+            self.write(name, "id\n1\n")
+        self.assertEqual(self.imported("a_*.csv"), ["a_1: 1 row", "a_2: 1 row"])
+        self.assertEqual(self.imported("a_*.csv a"), ["a: 2 rows"])
+
+    def test_a_folder_of_parts_is_one_table(self) -> None:
+        for name in ("orders/part-00000-x.csv", "orders/part-00001-x.csv", "sales/year=1/a.csv", "sales/year=2/a.csv"):
+            self.write(f"data/{name}", "id\n1\n")
+        self.write("data/orders/_SUCCESS", "")
+        self.assertEqual(self.rows(".import data\nSELECT sum(year) FROM sales;"), "orders: 2 rows\nsales: 2 rows\n3\n")
+        self.assertEqual(self.imported("data/sales"), ["sales: 2 rows"])
+
+    def test_a_text_file_that_is_no_table_is_passed_over(self) -> None:
+        self.write("data/stops.txt", "stop_id,name\n1,x\n")
+        self.write("data/about.txt", "one, two\nthree, four, five\nsix\nseven, eight\n")
+        status, output, errors = self.run_shell(".import data")
+        self.assertEqual((status, output), (0, "stops: 1 row\n"))
+        self.assertIn("no table about was made", errors)
+
+    def test_from_a_bare_edge_list_to_a_shortest_path(self) -> None:
+        path = "MATCH p = ANY SHORTEST (a WHERE a.id = {})->*(b WHERE b.id = {}) COLUMNS (path_length(p))"
+        lists = {"1 2\n2 3\n3 1\n": (1, 3), "1 2\n1 3\n3 9\n": (1, 9), "ann bo\nbo cy\n": ("'ann'", "'cy'")}
+        for text, ends in lists.items():
+            self.write("edges.txt", text)
+            script = f".import edges.txt\n.predefine\n.graph g\nFROM GRAPH_TABLE (g {path.format(*ends)});"
+            status, output, errors = self.run_shell(script, "-csv", "-noheader")
+            self.assertEqual((status, output.splitlines()[-1]), (0, "2"), errors)
+
+    def test_a_diagram_has_counts_and_dangling_keys(self) -> None:
+        self.rows(DATABASE + 'CREATE TABLE "<b>\\N&" (x INTEGER);\n.diagram d.dot\n.diagram d.mmd')
+        picture = subprocess.run(["dot", "-Tsvg", self.folder / "d.dot"], capture_output=True, text=True, check=True)
+        for words in ("3000 rows", "1 dangling", "odd &quot;name&quot;;", "&lt;b&gt;\\N&amp;"):
+            self.assertIn(words, picture.stdout)
+        self.assertIn('t2 -->|"target<br/>1 dangling"| t1', self.read("d.mmd"))
+        self.assertIn("a diagram is text", self.errors(".diagram d.png"))
+
     def test_an_existing_table_is_kept_and_the_other_files_are_read(self) -> None:
         self.write("data/a.csv", "id\n1\n")
         self.write("data/b.csv", "id\n1\n")
@@ -95,8 +133,8 @@ class Import(ShellTest):
         self.assertIn("already exists", errors)
 
     def test_nothing_to_import_is_an_error(self) -> None:
-        self.assertIn("there is no .csv", self.errors(".import ."))
-        self.assertIn("cannot read nothing", self.errors(".import nothing"))
+        self.assertIn("holds no CSV, JSON or Parquet file", self.errors(".import ."))
+        self.assertIn('could not open "nothing"', self.errors(".import nothing"))
 
     def test_odd_names_survive_predefining_and_a_dump(self) -> None:
         people = "".join(f"p{number}\n" for number in range(50))

@@ -27,8 +27,11 @@ void column_reader_close(ColumnReader *reader) {
     }
     arena_free(&reader->rows);
     arena_free(&reader->lasting);
-    *reader =
-        (ColumnReader){.handle = reader->handle, .codecs = reader->codecs, .name = reader->name, .type = reader->type};
+    *reader = (ColumnReader){.handle = reader->handle,
+                             .codecs = reader->codecs,
+                             .name = reader->name,
+                             .type = reader->type,
+                             .model = reader->model};
 }
 
 void column_reader_start(ColumnReader *reader, const ParquetNode *node, uint32_t group) {
@@ -47,6 +50,8 @@ static Status open_leaf(ColumnReader *reader, uint32_t index, Type type, LeafCur
         return FAIL(reader->lasting.error, SQLSTATE_UNSUPPORTED, "it %s, which is not supported",
                     chunk->is_encrypted ? "is encrypted" : "lies in another file");
     cursor->reader = (LeafReader){.conversion = {&file->tree.leaves.items[index], file->options, type},
+                                  .model = reader->model,
+                                  .needs_levels = reader->node->child_count > 0,
                                   .pages = {.handle = reader->handle,
                                             .codecs = reader->codecs,
                                             .codec = chunk->codec,
@@ -107,19 +112,21 @@ static ALWAYS_INLINE void spread(const LeafBatch *batch, Vector *vector, const v
     }
 }
 
-static Status read_flat(Worker *worker, LeafCursor *cursor, size_t row_count, Vector *out, bool *has_null) {
-    const Value filler = out->form == FORM_TEXT ? (Value){.text = EMPTY_TEXT} : (Value){.wide = 0};
+static Status read_flat(Worker *worker, const Column *model, LeafCursor *cursor, size_t row_count, Vector *out,
+                        bool *has_null) {
+    const Value filler = model == NULL && out->form == FORM_TEXT ? (Value){.text = EMPTY_TEXT} : (Value){.wide = 0};
+    const size_t width_bytes = model != NULL ? model->width_bytes : form_bytes(out->form);
     const LeafBatch *batch = &cursor->batch;
     for (size_t done = 0; done < row_count; done += batch->entry_count) {
-        Vector slice = vector_slice(out, done);
+        Vector slice = {.data = (char *)out->data + done * width_bytes, .nulls = out->nulls + done, .form = out->form};
         TRY(leaf_read(worker, &cursor->reader, row_count - done, &cursor->batch, &slice));
         *has_null |= batch->value_count < batch->entry_count;
         if (batch->value_count == batch->entry_count)
             memset(slice.nulls, 0, batch->entry_count);
-        else if (form_bytes(slice.form) == sizeof(int64_t))
-            spread(batch, &slice, &filler, sizeof(int64_t));
-        else
+        else if (width_bytes == sizeof(Wide))
             spread(batch, &slice, &filler, sizeof(Wide));
+        else
+            WITH_WIDTH(width_bytes, spread(batch, &slice, &filler, WIDTH));
     }
     return STATUS_OK;
 }
@@ -225,7 +232,8 @@ static Status read_nested(Worker *worker, ColumnReader *reader, size_t row_count
     return STATUS_OK;
 }
 
-static Status read_rows(Worker *worker, ColumnReader *reader, size_t row_count, Vector *out, bool *has_null) {
+/* Its arenas report to the thread that is reading now. */
+static Status resume(Worker *worker, ColumnReader *reader) {
     reader->lasting.budget = reader->rows.budget = worker->budget;
     reader->lasting.error = reader->rows.error = worker->error;
     if (reader->leaves == NULL) TRY(open_leaves(reader));
@@ -233,19 +241,43 @@ static Status read_rows(Worker *worker, ColumnReader *reader, size_t row_count, 
         reader->leaves[i].texts.budget = worker->budget;
         reader->leaves[i].texts.error = worker->error;
     }
+    return STATUS_OK;
+}
+
+static Status read_rows(Worker *worker, ColumnReader *reader, size_t row_count, Vector *out, bool *has_null) {
+    TRY(resume(worker, reader));
     arena_reset(&reader->rows);
     reader->left_rows -= (int64_t)row_count;
     if (reader->node->child_count > 0) return read_nested(worker, reader, row_count, out, has_null);
     arena_reset(&reader->leaves->texts);
-    return read_flat(worker, reader->leaves, row_count, out, has_null);
+    return read_flat(worker, reader->model, reader->leaves, row_count, out, has_null);
+}
+
+static Status name_place(const ColumnReader *reader, Error *error) {
+    const char *path = reader->handle->file->path;
+    if (reader->latest == NULL) return FAIL_IN(error, "%s, column \"%s\"", path, reader->name);
+    return FAIL_IN(error, "%s, column \"%s\", row group %u, page at byte %llu", path, reader->name, reader->group,
+                   (unsigned long long)reader->latest->reader.pages.page_start);
 }
 
 Status column_reader_read(Worker *worker, ColumnReader *reader, size_t row_count, Vector *out, bool *has_null) {
-    const char *path = reader->handle->file->path;
     *has_null = reader->node == NULL;
-    if (reader->node == NULL) wave_fill(out, row_count, &(Value){.is_null = true});
-    if (reader->node == NULL || read_rows(worker, reader, row_count, out, has_null) == STATUS_OK) return STATUS_OK;
-    if (reader->latest == NULL) return FAIL_IN(worker->error, "%s, column \"%s\"", path, reader->name);
-    return FAIL_IN(worker->error, "%s, column \"%s\", row group %u, page at byte %llu", path, reader->name,
-                   reader->group, (unsigned long long)reader->latest->reader.pages.page_start);
+    if (reader->node != NULL)
+        return read_rows(worker, reader, row_count, out, has_null) == STATUS_OK ? STATUS_OK
+                                                                                : name_place(reader, worker->error);
+    if (reader->model == NULL) {
+        wave_fill(out, row_count, &(Value){.is_null = true});
+    } else {
+        memset(out->nulls, true, row_count);
+        memset(out->data, 0, row_count * reader->model->width_bytes);
+    }
+    return STATUS_OK;
+}
+
+Status column_reader_read_dictionary(Worker *worker, ColumnReader *reader, Rows *out) {
+    if (resume(worker, reader) != STATUS_OK || leaf_read_first_page(worker, &reader->leaves->reader) != STATUS_OK)
+        return name_place(reader, worker->error);
+    *out->columns = reader->leaves->reader.dictionary;
+    out->row_count = reader->leaves->reader.dictionary_count;
+    return STATUS_OK;
 }

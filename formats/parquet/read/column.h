@@ -4,12 +4,13 @@
 
 #include "formats/parquet/read/leaf.h"
 
-/* Start with the first four members. One thread at a time may use it, and need not be the same one. */
+/* Start with the first five members. One thread at a time may use it, and need not be the same one. */
 typedef struct {
     const ParquetHandle *handle;
     CodecState *codecs;
     const char *name;
     Type type;
+    const Column *model; /* or NULL. With one, the vector's values are an array as the model would store it. */
 
     const ParquetNode *node; /* NULL if the file lacks the column */
     uint32_t group;
@@ -26,4 +27,6 @@ void column_reader_start(ColumnReader *reader, const ParquetNode *node, uint32_t
 /* The vector has NULL flags. The texts last until the next call. An error names the file and the place. */
 MUST_CHECK Status column_reader_read(Worker *worker, ColumnReader *reader, size_t row_count, Vector *out,
                                      bool *has_null);
+/* Instead reads only the dictionary of a column of one leaf, into the one vector of *out. */
+MUST_CHECK Status column_reader_read_dictionary(Worker *worker, ColumnReader *reader, Rows *out);
 void column_reader_close(ColumnReader *reader);

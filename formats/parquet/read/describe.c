@@ -52,6 +52,7 @@ Status parquet_describe(Worker *worker, const ParquetOptions *options, Dataset *
         for (uint32_t j = 0; j < root->child_count; j++) files[i].columns[positions[i][j]] = &root->children[j];
     }
     dataset->details = files;
+    dataset->model_columns = parquet_model_columns;
     dataset->open_scan = parquet_open_scan;
     dataset->next_wave = parquet_next_wave;
     return settle_types(worker, dataset);

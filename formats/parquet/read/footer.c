@@ -83,11 +83,39 @@ static void take_statistics(ThriftReader *reader, ChunkStatistics *out) {
     }
 }
 
+/* The list has the encodings of levels too, and with newer writers that of the dictionary. */
+static bool lists_only_codes(ThriftReader *reader, ThriftField field) {
+    bool has_values = false;
+    for (uint32_t left = thrift_enter_list(reader, field, THRIFT_I32); left > 0; left--) {
+        Encoding encoding = (Encoding)thrift_take_int32(reader, (ThriftField){.type = THRIFT_I32});
+        has_values |= !encoding_has_codes(encoding) && encoding != ENCODING_RLE && encoding != ENCODING_BIT_PACKED;
+    }
+    return !has_values;
+}
+
+/* PageEncodingStats, which say it for each kind of page. */
+static bool counts_only_codes(ThriftReader *reader, ThriftField list) {
+    bool has_values = false;
+    for (uint32_t left = thrift_enter_list(reader, list, THRIFT_STRUCT); left > 0; left--) {
+        int32_t numbers[3] = {0};
+        for (ThriftField field = {0}; thrift_next_field(reader, &field);) {
+            if (field.id == 1 || field.id == 2)
+                numbers[field.id] = thrift_take_int32(reader, field);
+            else
+                thrift_skip(reader, field);
+        }
+        has_values |= numbers[1] != PAGE_DICTIONARY && !encoding_has_codes((Encoding)numbers[2]);
+    }
+    return !has_values;
+}
+
 static void take_chunk_metadata(ThriftReader *reader, ParquetChunk *out) {
     int64_t dictionary_start = 0;
     for (ThriftField field = {0}; thrift_next_field(reader, &field);) {
         switch (field.id) {
         case 1: out->physical = (PhysicalType)thrift_take_int32(reader, field); break;
+        case 2: out->is_all_coded = lists_only_codes(reader, field); break;
+        case 13: out->is_all_coded = counts_only_codes(reader, field); break;
         case 4: out->codec = (Codec)thrift_take_int32(reader, field); break;
         case 5: out->entry_count = thrift_take_integer(reader, field); break;
         case 6: out->plain_bytes = thrift_take_integer(reader, field); break;
@@ -100,6 +128,7 @@ static void take_chunk_metadata(ThriftReader *reader, ParquetChunk *out) {
         }
     }
     /* Some writers give 0 for a page that is not there. */
+    if (dictionary_start > 0 && dictionary_start < out->start) out->dictionary_bytes = out->start - dictionary_start;
     if (dictionary_start > 0 && (dictionary_start < out->start || out->start == 0)) out->start = dictionary_start;
 }
 
@@ -123,7 +152,7 @@ static Status take_group(Worker *worker, ThriftReader *reader, RowGroup *out) {
         ParquetChunk chunk;
         if (field.id == 3) out->row_count = thrift_take_integer(reader, field);
         if (field.id != 1 && field.id != 3) thrift_skip(reader, field);
-        for (uint32_t left = field.id == 1 ? thrift_enter_struct_list(reader, field) : 0; left > 0; left--) {
+        for (uint32_t left = field.id == 1 ? thrift_enter_list(reader, field, THRIFT_STRUCT) : 0; left > 0; left--) {
             TRY(take_chunk(worker, reader, &chunk));
             TRY(LIST_APPEND(worker->arena, out->chunks, chunk));
         }
@@ -154,8 +183,8 @@ Status footer_parse(Worker *worker, Text bytes, Footer *out) {
     for (ThriftField field = {0}; status == STATUS_OK && thrift_next_field(&reader, &field);) {
         bool is_wanted = field.id == 2 || field.id == 4 || field.id == 7;
         if (!is_wanted) thrift_skip(&reader, field);
-        for (uint32_t left = is_wanted ? thrift_enter_struct_list(&reader, field) : 0; left > 0 && status == STATUS_OK;
-             left--)
+        for (uint32_t left = is_wanted ? thrift_enter_list(&reader, field, THRIFT_STRUCT) : 0;
+             left > 0 && status == STATUS_OK; left--)
             status = take_list_item(worker, &reader, field.id, out);
     }
     if (!reader.has_failed) return status;

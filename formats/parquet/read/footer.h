@@ -14,7 +14,9 @@ typedef struct {
     PhysicalType physical;
     Codec codec;
     int64_t entry_count, plain_bytes;
-    int64_t start; /* of its first page */
+    int64_t start;            /* of its first page */
+    int64_t dictionary_bytes; /* 0 if it has none, or does not say so */
+    bool is_all_coded;        /* it claims that every data page has codes of its dictionary */
     bool is_elsewhere, is_encrypted;
     ChunkStatistics statistics;
 } ParquetChunk;

@@ -3,10 +3,13 @@
 
 #include "formats/parquet/read/pages.h"
 #include "formats/parquet/read/values.h"
+#include "storage/column.h"
 
-/* Start with the first five members. */
+/* Start with the first seven members. */
 typedef struct {
     Conversion conversion;
+    const Column *model; /* or NULL. With one, values must fit it, and are stored as it would store them. */
+    bool needs_levels;   /* even of a batch without NULLs */
     PageReader pages;
     Arena *lasting;     /* as long as the chunk is read */
     Arena *texts;       /* holds what the texts that were read refer to, but for the dictionary and the present page */
@@ -18,6 +21,7 @@ typedef struct {
     Decoder decoder;
     Vector dictionary;
     uint32_t dictionary_count;
+    bool is_dictionary_within; /* the model's bounds */
 } LeafReader;
 
 typedef struct {
@@ -25,5 +29,7 @@ typedef struct {
     uint8_t definitions[BATCH_ROWS], repetitions[BATCH_ROWS];
 } LeafBatch;
 
+/* Reads the first page, which is the dictionary if there is one. */
+MUST_CHECK Status leaf_read_first_page(Worker *worker, LeafReader *reader);
 /* Reads at least one entry and at most so many, up to BATCH_ROWS. Their values come one after another. */
 MUST_CHECK Status leaf_read(Worker *worker, LeafReader *reader, size_t most_count, LeafBatch *batch, Vector *values);

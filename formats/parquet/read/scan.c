@@ -8,10 +8,10 @@
 #include "formats/parquet/read/statistics.h"
 
 enum {
-    FIRST_WAVE_ROWS = 2 * BATCH_ROWS, /* for a LIMIT */
+    FIRST_WAVE_ROWS = 2 * BATCH_ROWS, /* for a LIMIT; a query that has asked for models has none */
     WAVE_GROWTH = 16,
     USUAL_WAVE_ROWS = 128 * BATCH_ROWS,
-    TASKS_PER_WORKER = 4,
+    TASKS_PER_WORKER = 8,
     MAX_PIECES = 64,
     MOST_WAVE_BYTES = 256 << 20,
     WAVE_LIMIT_DIVISOR = 8, /* the part of memory_limit that a wave may take */
@@ -37,7 +37,8 @@ typedef struct {
     size_t most_rows; /* of the next wave */
     double passed_rows;
     WaveBuffer buffer;
-    bool *has_nulls; /* for each task */
+    uint32_t *order; /* in which the columns are read */
+    bool *has_nulls; /* by column, and then by piece */
     Vector *vectors; /* the buffer's, without needless NULL flags */
 } ParquetScan;
 
@@ -55,8 +56,11 @@ static Status make_piece(Arena *arena, const ParquetScan *scan, Piece **out) {
     piece->column_count = request->column_count;
     for (uint32_t i = 0; i < request->column_count; i++) {
         FileColumn column = scan->dataset->columns.items[request->columns[i]];
-        piece->columns[i] =
-            (ColumnReader){.handle = &piece->handle, .codecs = scan->codecs, .name = column.name, .type = column.type};
+        piece->columns[i] = (ColumnReader){.handle = &piece->handle,
+                                           .codecs = scan->codecs,
+                                           .name = column.name,
+                                           .type = column.type,
+                                           .model = request->models != NULL ? request->models[i] : NULL};
     }
     return arena_defer(arena, free_piece, piece);
 }
@@ -64,21 +68,18 @@ static Status make_piece(Arena *arena, const ParquetScan *scan, Piece **out) {
 Status parquet_open_scan(Worker *worker, const Dataset *dataset, const DatasetRequest *request, void **out) {
     ParquetScan *scan;
     TRY(ARENA_NEW(worker->arena, scan));
-    *scan = (ParquetScan){.dataset = dataset, .request = request, .most_rows = FIRST_WAVE_ROWS};
+    *scan = (ParquetScan){.dataset = dataset,
+                          .request = request,
+                          .most_rows = request->models != NULL ? MOST_WAVE_BYTES : FIRST_WAVE_ROWS};
     *out = scan;
     TRY(codec_states_create(worker, &scan->codecs));
     TRY(ARENA_BUFFER(worker->arena, scan->has_nulls, (size_t)MAX_PIECES * request->column_count));
     TRY(ARENA_BUFFER(worker->arena, scan->vectors, request->column_count));
-    return wave_buffer_open(worker->arena, dataset->columns, request->columns, request->column_count, &scan->buffer);
-}
-
-static bool is_wanted(Worker *worker, const ParquetScan *scan, const ParquetFile *file, const RowGroup *group) {
-    const DatasetRequest *request = scan->request;
-    if (group->row_count == 0 || request->skips_source[scan->next_source]) return false;
-    for (const ValueRange *range = request->ranges; range < request->ranges + request->range_count; range++)
-        if (!statistics_may_match(worker, file, group, range, scan->dataset->columns.items[range->column].type))
-            return false;
-    return true;
+    TRY(ARENA_BUFFER(worker->arena, scan->order, request->column_count));
+    for (uint32_t i = 0; i < request->column_count; i++) scan->order[i] = i;
+    TRY(wave_buffer_open(worker->arena, dataset->columns, request->columns, request->column_count, &scan->buffer));
+    scan->buffer.models = request->models;
+    return STATUS_OK;
 }
 
 static double estimate_bytes(const RowGroup *group, const ParquetNode *node) {
@@ -112,7 +113,7 @@ static Status start_next_group(Worker *worker, ParquetScan *scan, Piece *piece) 
         const ParquetFile *file = &files[scan->next_source];
         while (scan->next_group < file->footer.groups.count) {
             const RowGroup *group = &file->footer.groups.items[scan->next_group++];
-            if (is_wanted(worker, scan, file, group))
+            if (statistics_may_match(worker, scan->dataset, scan->request, scan->next_source, group))
                 return start_group(worker, scan, file, scan->next_group - 1, piece);
             scan->passed_rows += (double)group->row_count;
         }
@@ -144,13 +145,33 @@ static Status plan_wave(Worker *worker, ParquetScan *scan, size_t *row_count) {
     return STATUS_OK;
 }
 
+static int64_t weigh_column(const ParquetScan *scan, uint32_t column) {
+    const ColumnReader *reader = &scan->pieces[0]->columns[column];
+    if (reader->node == NULL) return 0;
+    const RowGroup *group = &reader->handle->file->footer.groups.items[reader->group];
+    return reader->node->leaf_count == 1 ? group->chunks.items[reader->node->first_leaf].plain_bytes : INT64_MAX;
+}
+
+/* The largest columns go first, so that the threads finish together. The order hardly changes from wave to wave. */
+static void order_columns(ParquetScan *scan) {
+    for (uint32_t i = 1; i < scan->request->column_count; i++) {
+        uint32_t column = scan->order[i], place = i;
+        for (; place > 0 && weigh_column(scan, scan->order[place - 1]) < weigh_column(scan, column); place--)
+            scan->order[place] = scan->order[place - 1];
+        scan->order[place] = column;
+    }
+}
+
 static Status read_column(void *argument, Worker *worker, size_t task) {
     ParquetScan *scan = argument;
-    size_t column = task / scan->piece_count, index = task % scan->piece_count;
+    size_t column = scan->order[task / scan->piece_count], index = task % scan->piece_count;
     Piece *piece = scan->pieces[index];
-    Vector target = vector_slice(&scan->buffer.rows.columns[column], piece->first_row);
+    const Column *model = piece->columns[column].model;
+    const Vector *whole = &scan->buffer.rows.columns[column];
+    Vector target = vector_slice(whole, piece->first_row);
+    if (model != NULL) target.data = (char *)whole->data + piece->first_row * model->width_bytes;
     return column_reader_read(worker, &piece->columns[column], scan->stretches[index].row_count, &target,
-                              &scan->has_nulls[task]);
+                              &scan->has_nulls[column * scan->piece_count + index]);
 }
 
 Status parquet_next_wave(Worker *worker, void *argument, FileWave *out) {
@@ -164,6 +185,7 @@ Status parquet_next_wave(Worker *worker, void *argument, FileWave *out) {
     }
     TRY(plan_wave(worker, scan, &row_count));
     TRY(wave_buffer_resize(&scan->buffer, row_count));
+    if (scan->piece_count > 0) order_columns(scan);
     TRY(worker_run_tasks(worker, (size_t)scan->piece_count * column_count, read_column, scan));
     for (size_t i = 0; i < column_count; i++) {
         scan->vectors[i] = scan->buffer.rows.columns[i];

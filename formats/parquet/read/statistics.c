@@ -26,25 +26,41 @@ static bool is_ordered(const ParquetLeaf *leaf) {
            id == TYPE_UUID;
 }
 
-bool statistics_may_match(Worker *worker, const ParquetFile *file, const RowGroup *group, const ValueRange *range,
-                          Type type) {
-    const ParquetNode *node = file->columns[range->column];
-    if (node == NULL || node->type.id == TYPE_NULL) return false;
-    if (node->child_count > 0 || node->refusal != NULL) return true;
+void statistics_find_bounds(Worker *worker, const ParquetFile *file, const RowGroup *group, const ParquetNode *node,
+                            Type type, Value *least, Value *greatest) {
     uint32_t index = node->first_leaf;
     Conversion conversion = {&file->tree.leaves.items[index], file->options, type};
     const SchemaElement *element = conversion.leaf->element;
     const ChunkStatistics *statistics = &group->chunks.items[index].statistics;
-    if (statistics->null_count == group->row_count) return false;
     bool has_order = index < file->footer.has_usual_order.count && file->footer.has_usual_order.items[index];
     bool is_new = has_order && statistics->least.bytes != NULL;
     bool is_signed = decoder_form(element->physical) != FORM_TEXT && !element->annotation.is_unsigned;
-    if (!is_ordered(conversion.leaf) || (!is_new && !is_signed)) return true;
-    Value least = read_bound(worker, &conversion, is_new ? statistics->least : statistics->old_least);
-    Value greatest = read_bound(worker, &conversion, is_new ? statistics->greatest : statistics->old_greatest);
-    if (type_form(type) == FORM_DOUBLE) { /* writers leave NaN out, which here is greater than any number */
+    *least = *greatest = (Value){.is_null = true};
+    if (!is_ordered(conversion.leaf) || (!is_new && !is_signed)) return;
+    *least = read_bound(worker, &conversion, is_new ? statistics->least : statistics->old_least);
+    *greatest = read_bound(worker, &conversion, is_new ? statistics->greatest : statistics->old_greatest);
+}
+
+static bool may_overlap(Worker *worker, const ParquetFile *file, const RowGroup *group, const ValueRange *range,
+                        Type type) {
+    const ParquetNode *node = file->columns[range->column];
+    Value least, greatest;
+    if (node == NULL || node->type.id == TYPE_NULL) return false;
+    if (node->child_count > 0 || node->refusal != NULL) return true;
+    if (group->chunks.items[node->first_leaf].statistics.null_count == group->row_count) return false;
+    statistics_find_bounds(worker, file, group, node, type, &least, &greatest);
+    if (type_form(type) == FORM_DOUBLE) { /* a NaN, which the bounds leave out, is greater than any number */
         if (isnan(least.real) || isnan(greatest.real)) return true;
         greatest.is_null |= range->high.is_null || isnan(range->high.real);
     }
     return value_range_overlaps(range, type_form(type), &least, &greatest);
+}
+
+bool statistics_may_match(Worker *worker, const Dataset *dataset, const DatasetRequest *request, uint32_t source,
+                          const RowGroup *group) {
+    const ParquetFile *file = (const ParquetFile *)dataset->details + source;
+    if (group->row_count == 0 || request->skips_source[source]) return false;
+    for (const ValueRange *range = request->ranges; range < request->ranges + request->range_count; range++)
+        if (!may_overlap(worker, file, group, range, dataset->columns.items[range->column].type)) return false;
+    return true;
 }

@@ -22,18 +22,9 @@ static Status report_nanoseconds(Error *error) {
 
 /* Integers, converted in place. */
 
-/* Looks only at the sign bits of differences, which any processor does for several values at once. The bounds are below
- * 2^62, so a difference that overflows is matched by one that is negative. */
-static bool are_within(const int64_t *values, size_t count, int64_t least, int64_t greatest) {
-    uint64_t signs = 0;
-    for (size_t i = 0; i < count; i++)
-        signs |= ((uint64_t)values[i] - (uint64_t)least) | ((uint64_t)greatest - (uint64_t)values[i]);
-    return signs >> 63 == 0;
-}
-
 /* DuckDB and graindb write an infinity as the greatest integer, or its negation. */
 static bool convert_dates(int64_t *days, size_t count) {
-    if (are_within(days, count, MIN_DATE, MAX_DATE)) return true;
+    if (integers_are_within(days, count, MIN_DATE, MAX_DATE)) return true;
     for (size_t i = 0; i < count; i++) {
         if (days[i] == INT32_MAX || days[i] == -INT32_MAX)
             days[i] = days[i] > 0 ? DATE_INFINITY : -DATE_INFINITY;
@@ -75,11 +66,11 @@ static Status convert_integers(const Conversion *conversion, int64_t *values, si
         for (size_t i = 0; i < count; i++) out->wides[i] = is_unsigned ? (Wide)(uint64_t)values[i] : values[i];
     } else if (type.id == TYPE_DECIMAL) {
         int64_t greatest = (int64_t)decimal_power(type.precision) - 1;
-        fits = are_within(values, count, -greatest, greatest);
+        fits = integers_are_within(values, count, -greatest, greatest);
     } else if (type.id == TYPE_DATE) {
         fits = convert_dates(values, count);
     } else if (type.id == TYPE_SMALLINT) {
-        fits = are_within(values, count, INT16_MIN, INT16_MAX);
+        fits = integers_are_within(values, count, INT16_MIN, INT16_MAX);
     } else if (is_unsigned && type.id == TYPE_BIGINT) {
         for (size_t i = 0; i < count; i++) values[i] = (uint32_t)values[i];
     }

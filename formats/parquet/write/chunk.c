@@ -170,6 +170,7 @@ static Status write_data_page(Encoder *encoder, PageSpan span) {
     } else {
         TRY(put_plain(encoder, vector_slice(&entries->values, span.first_value), value_count));
     }
+    encoder->summary->data_page_count++;
     return finish_page(encoder, PAGE_DATA, entry_count);
 }
 

@@ -20,6 +20,7 @@ typedef struct {
     uint64_t start; /* in the file; for the writer to fill in */
     uint64_t dictionary_bytes, packed_bytes, plain_bytes;
     uint64_t entry_count, null_count;
+    uint32_t data_page_count;
     bool has_bounds;
     ChunkBound least, greatest;
 } ChunkSummary;

@@ -76,6 +76,14 @@ static void put_statistics(ThriftWriter *thrift, const ChunkSummary *chunk) {
     thrift_put_bool(thrift, 8, true);
 }
 
+static void put_page_count(ThriftWriter *thrift, PageKind kind, Encoding encoding, uint32_t count) {
+    thrift_begin_struct(thrift, THRIFT_ELEMENT);
+    thrift_put_integer(thrift, 1, THRIFT_I32, kind);
+    thrift_put_integer(thrift, 2, THRIFT_I32, encoding);
+    thrift_put_integer(thrift, 3, THRIFT_I32, count);
+    thrift_end_struct(thrift);
+}
+
 static void put_chunk_metadata(const ChunkWalk *walk, PhysicalType physical, uint32_t depth) {
     static const Encoding encodings[] = {ENCODING_PLAIN, ENCODING_RLE, ENCODING_RLE_DICTIONARY};
     ThriftWriter *thrift = walk->thrift;
@@ -95,6 +103,10 @@ static void put_chunk_metadata(const ChunkWalk *walk, PhysicalType physical, uin
     thrift_begin_struct(thrift, 12);
     put_statistics(thrift, chunk);
     thrift_end_struct(thrift);
+    if (chunk->dictionary_bytes == 0) return;
+    thrift_begin_list(thrift, 13, THRIFT_STRUCT, 2);
+    put_page_count(thrift, PAGE_DICTIONARY, ENCODING_PLAIN, 1);
+    put_page_count(thrift, PAGE_DATA, ENCODING_RLE_DICTIONARY, chunk->data_page_count);
 }
 
 static void put_chunks(ChunkWalk *walk, int32_t element_count, uint32_t depth) {

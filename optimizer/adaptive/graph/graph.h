@@ -101,6 +101,7 @@ typedef struct {
     double row_count;          /* in a dry run, an estimate */
     struct Expander *expander; /* of an EXPAND that drives the graph */
     ProfileNode *profile;
+    TableRequest request; /* of a table function that is scanned */
 } DerivedRelation;
 
 /* An input of the region: a stored table, or a derived relation. */

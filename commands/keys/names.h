@@ -1,4 +1,4 @@
-/* commands/files/key_names.h: what the names of tables and columns say about which column refers to which. */
+/* commands/keys/names.h: what the names of tables and columns say about which column refers to which. */
 #pragma once
 
 #include "base/common.h"
@@ -34,3 +34,12 @@ typedef struct {
 Naming key_name_compare(ColumnName child, ColumnName parent);
 /* Whether the child is the plain "id" of a table named after the parent, as in person_likes_post. */
 bool key_name_is_borrowed_id(ColumnName child, ColumnName parent);
+
+/* Whether two columns are named as the ends of an edge, in either order: source and target, from_id and to_id, node1
+ * and node2. The names are those of the columns, since digits count here. */
+bool key_name_is_edge(const char *left, const char *right);
+bool key_name_is_for_vertices(const KeyName *table);
+/* Whether the child's column is named as this part of a key of several columns: year as year, or as team_year. */
+bool key_name_is_same_part(ColumnName child, ColumnName parent);
+/* Whether it may be such a part. Measures are not, but for those of the calendar. */
+bool key_name_may_be_part(const KeyName *column);

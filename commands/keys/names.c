@@ -1,4 +1,4 @@
-#include "commands/files/key_names.h"
+#include "commands/keys/names.h"
 
 #include <stdio.h>
 
@@ -130,4 +130,52 @@ Naming key_name_compare(ColumnName child, ColumnName parent) {
 bool key_name_is_borrowed_id(ColumnName child, ColumnName parent) {
     const char *rest = after_prefix(child.table->words, parent.table->words);
     return child.column->is_key && child.column->stem[0] == '\0' && rest != NULL && rest[0] == ' ' && rest[1] != '\0';
+}
+
+/* Whether the two are the same but for one word, which is the first of the pair in one and the second in the other. */
+static bool differ_by(const KeyName *left, const KeyName *right, const char *const pair[static 2]) {
+    const char *left_rest = find_words(left->words, pair[0]), *right_rest = find_words(right->words, pair[1]);
+    return left_rest != NULL && right_rest != NULL && strcmp(left_rest, right_rest) == 0;
+}
+
+static bool differ_by_number(const char *left, const char *right) {
+    size_t difference_count = 0;
+    for (; *left != '\0' && *right != '\0'; left++, right++)
+        difference_count += *left == *right ? 0 : strchr("012", *left) != NULL && strchr("012", *right) != NULL ? 1 : 2;
+    return difference_count == 1 && *left == *right;
+}
+
+bool key_name_is_edge(const char *left, const char *right) {
+    static const char *const pairs[][2] = {{"source ", "target "},   {"source ", "destination "},
+                                           {"source ", "dest "},     {"source ", "sink "},
+                                           {"src ", "dst "},         {"src ", "dest "},
+                                           {"src ", "tgt "},         {"src ", "trg "},
+                                           {"from ", "to "},         {"origin ", "destination "},
+                                           {"origin ", "dest "},     {"head ", "tail "},
+                                           {"subject ", "object "},  {"u ", "v "},
+                                           {"start id ", "end id "}, {"start node ", "end node "}};
+    KeyName names[] = {key_name_parse(left), key_name_parse(right)};
+    if (names[0].is_measure || names[0].is_anonymous) return false;
+    for (size_t i = 0; i < COUNT_OF(pairs); i++)
+        if (differ_by(&names[0], &names[1], pairs[i]) || differ_by(&names[1], &names[0], pairs[i])) return true;
+    return differ_by_number(left, right) &&
+           (names[0].is_key || key_name_is_for_vertices(&names[0]) || strcmp(names[0].words, "v ") == 0);
+}
+
+bool key_name_is_for_vertices(const KeyName *table) {
+    return find_words(table->words, "node ") != NULL || find_words(table->words, "vertice ") != NULL ||
+           find_words(table->words, "vertex ") != NULL;
+}
+
+bool key_name_may_be_part(const KeyName *column) {
+    static const char *const periods[] = {"year ", "month ", "day ", "hour ", "level ", "position "};
+    bool is_period = false;
+    for (size_t i = 0; i < COUNT_OF(periods); i++) is_period |= strcmp(column->stem, periods[i]) == 0;
+    return !column->is_anonymous && (!column->is_measure || is_period);
+}
+
+bool key_name_is_same_part(ColumnName child, ColumnName parent) {
+    const char *rest = after_prefix(child.column->stem, parent.table->words), *stem = parent.column->stem;
+    if (stem[0] == '\0') return are_same_words(child.column->stem, parent.table->words); /* team_id as team.id */
+    return are_same_words(child.column->stem, stem) || (rest != NULL && *rest == ' ' && are_same_words(rest + 1, stem));
 }
