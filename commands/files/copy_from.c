@@ -95,6 +95,10 @@ static Status run(Execution *execution, const void *argument) {
         TRY(file_find_sources(worker, plan->path, FIND_FOR_READING, &sources));
     for (uint32_t i = 0; i < sources.count; i++) has_pipe |= file_source_is_pipe(&sources.items[i]);
     TRY(files_choose_format(worker, sources, &options));
+    /* A text that merely starts like JSON may be meant for a column of text. */
+    if (plan->options.format == FORMAT_UNKNOWN && options.format == FORMAT_JSON &&
+        kind_readable_by_name(sources.items[0].path) != FORMAT_JSON && file_options_allow(&options, FORMAT_CSV))
+        options.format = FORMAT_CSV;
     CopyTarget target = {plan->table, plan->positions, plan->layout.column_count};
     if ((options.format == FORMAT_CSV ? copy_csv(execution, plan, sources)
                                       : copy_dataset(execution, target, plan->path, sources, &options)) == STATUS_OK)

@@ -13,7 +13,7 @@ typedef struct {
 
 static const FileKind formats[] = {
     {"a Parquet file", {"parquet", "parq", "pq"}, NULL},
-    {"a JSON file", {"json", "jsonl", "ndjson", "geojson"}, "{["},
+    {"a JSON file", {"json", "jsonl", "ndjson", "geojson"}, "{[/`"},
     {"an XML or HTML file", {"xml", "html", "htm"}, "<"},
     {"an Arrow file", {"arrow", "arrows", "feather", "ipc"}, NULL},
     {"an Avro file", {"avro"}, NULL},
@@ -203,5 +203,6 @@ FileFormat kind_readable_by_content(const char *path, Text start) {
     if (named == FORMAT_JSON &&
         (kind_of_text(path, start) != NULL || take_visible(&(Text){start.bytes, start.length}) == '\0'))
         return FORMAT_JSON;
-    return named != FORMAT_CSV && opens_json_object(start) ? FORMAT_JSON : FORMAT_CSV;
+    return opens_json_object(start) && fnmatch("*.[ct]sv*", path_last_name(path), FNM_CASEFOLD) != 0 ? FORMAT_JSON
+                                                                                                     : FORMAT_CSV;
 }

@@ -52,9 +52,10 @@ static Status search_folder(Worker *worker, const char *folder, const char *name
     return status;
 }
 
-static bool is_real_folder(const char *path) {
+static Status add_if_folder(Worker *worker, const char *path, PathList *folders) {
     struct stat status;
-    return lstat(path, &status) == 0 && S_ISDIR(status.st_mode);
+    if (lstat(path, &status) != 0) return found_nothing() ? STATUS_OK : file_report_errno(worker->error, "open", path);
+    return S_ISDIR(status.st_mode) ? add_path(worker, path, "", "/", folders) : STATUS_OK;
 }
 
 /* Adds all the folders below those in the list. */
@@ -62,8 +63,7 @@ static Status add_subfolders(Worker *worker, PathList *folders) {
     for (uint32_t i = 0; i < folders->count; i++) {
         PathList entries = {0};
         TRY(search_folder(worker, folders->items[i], "*", "", &entries));
-        for (uint32_t j = 0; j < entries.count; j++)
-            if (is_real_folder(entries.items[j])) TRY(add_path(worker, entries.items[j], "", "/", folders));
+        for (uint32_t j = 0; j < entries.count; j++) TRY(add_if_folder(worker, entries.items[j], folders));
     }
     return STATUS_OK;
 }
@@ -115,24 +115,43 @@ Status pattern_find_files(Worker *worker, const char *start, const char *pattern
     return STATUS_OK;
 }
 
-/* Its log says which of the files still count, so reading them all would bring back deleted rows. */
-static Status refuse_delta_table(const char *path, const char *inside, Error *error) {
-    const char *log = strstr(inside, "_delta_log/");
-    if (log == NULL || (log != inside && log[-1] != '/')) return STATUS_OK;
-    error_set(error, SQLSTATE_UNSUPPORTED, NO_POSITION, "\"%.*s\" is a Delta Lake table", (int)(log - path), path);
-    return HINT(error, "Export it as Parquet, or name its current files.");
+/* The log of a Delta Lake table says which of its files still count, so reading them all would bring back deleted rows.
+ */
+static Status list_data_files(Worker *worker, const char *folder, size_t start_bytes, PathList *folders,
+                              PathList *matches) {
+    PathList entries = {0};
+    TRY(search_folder(worker, folder, "*", "", &entries));
+    for (uint32_t i = 0; i < entries.count; i++) {
+        uint32_t old_count = folders->count;
+        if (strcmp(entries.items[i] + strlen(folder), "_delta_log") == 0) {
+            error_set(worker->error, SQLSTATE_UNSUPPORTED, NO_POSITION, "\"%s\" is a Delta Lake table", folder);
+            return HINT(worker->error, "Export it as Parquet, or name its current files.");
+        }
+        TRY(add_if_folder(worker, entries.items[i], folders));
+        if (folders->count == old_count && kind_is_data_path(entries.items[i] + start_bytes))
+            TRY(add_if_file(worker, entries.items[i], matches));
+    }
+    return STATUS_OK;
 }
 
-Status pattern_find_data_files(Worker *worker, const char *folder, PathList *matches) {
-    PathList files = {0};
-    const char *start = arena_format(worker->arena, "%s%s", folder, folder[strlen(folder) - 1] == '/' ? "" : "/");
-    TRY(ALLOCATED(start));
-    TRY(pattern_find_files(worker, start, "**", &files));
-    for (uint32_t i = 0; i < files.count; i++) {
-        const char *inside = files.items[i] + strlen(start);
-        TRY(refuse_delta_table(files.items[i], inside, worker->error));
-        if (kind_is_data_path(inside)) TRY(LIST_APPEND(worker->arena, *matches, files.items[i]));
+Status pattern_find_data_files(Worker *worker, const char *folder, bool lists_refused_folders, PathList *matches) {
+    PathList folders = {0};
+    const char *sqlstate = worker->error->sqlstate;
+    TRY(add_path(worker, folder, "", folder[strlen(folder) - 1] == '/' ? "" : "/", &folders));
+    for (uint32_t i = 0; i < folders.count; i++) {
+        uint32_t folder_count = folders.count, match_count = matches->count;
+        if (list_data_files(worker, folders.items[i], strlen(folders.items[0]), &folders, matches) == STATUS_OK)
+            continue;
+        if (!lists_refused_folders || i == 0 ||
+            (strcmp(sqlstate, SQLSTATE_NOT_PERMITTED) != 0 && strcmp(sqlstate, SQLSTATE_UNSUPPORTED) != 0))
+            return STATUS_ERROR;
+        error_clear(worker->error);
+        folders.count = folder_count;
+        matches->count = match_count;
+        const char *path = arena_copy_string(worker->arena, folders.items[i], strlen(folders.items[i]) - 1);
+        TRY(path == NULL ? STATUS_ERROR : LIST_APPEND(worker->arena, *matches, path));
     }
+    if (matches->count > 1) qsort(matches->items, matches->count, sizeof *matches->items, compare_paths);
     return STATUS_OK;
 }
 

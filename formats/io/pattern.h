@@ -9,8 +9,10 @@ typedef LIST(const char *) PathList;
 
 /* Adds the matches, folders aside, in natural order. `start` is put before the pattern, and is not one itself. */
 MUST_CHECK Status pattern_find_files(Worker *worker, const char *start, const char *pattern, PathList *matches);
-/* The same for all that kind_is_data_path accepts in a folder and below it. Links to folders are not followed. */
-MUST_CHECK Status pattern_find_data_files(Worker *worker, const char *folder, PathList *matches);
+/* The same for all that kind_is_data_path accepts in a folder and below it. Links to folders are not followed. An inner
+ * folder that cannot be read may be listed instead of failing, so that only reading it fails. */
+MUST_CHECK Status pattern_find_data_files(Worker *worker, const char *folder, bool lists_refused_folders,
+                                          PathList *matches);
 
 /* These two look only at the text of a path, as for the members of an archive. The second gives what follows the
  * folder of this name, which may be empty, or NULL if the path lies elsewhere. */

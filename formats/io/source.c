@@ -112,7 +112,7 @@ static Status add_matches(Finding *finding, const char *home, const char *patter
     const char *whole = arena_format(worker->arena, "%s%s", home, pattern);
     if (whole == NULL) return STATUS_ERROR;
     if (is_of_kind(whole, S_IFDIR))
-        TRY(pattern_find_data_files(worker, whole, &paths));
+        TRY(pattern_find_data_files(worker, whole, finding->purpose == FIND_NAMES, &paths));
     else if (strpbrk(pattern, "*?[") == NULL || access(whole, F_OK) == 0)
         TRY(LIST_APPEND(worker->arena, paths, whole));
     else

@@ -29,7 +29,7 @@ typedef LIST(FileSource) FileSources;
 
 typedef enum {
     FIND_FOR_READING, /* members of an archive that can only be read from its start may be kept in memory */
-    FIND_NAMES,
+    FIND_NAMES,       /* an inner folder that cannot be read is a source too */
 } FindPurpose;
 
 /* Adds at least one source, in natural order of name: the file of this name, or else those that match it as a pattern.

@@ -11,17 +11,27 @@ size_t json_count_lines(const char *start, const char *end) {
     return count;
 }
 
+void json_pass_notes(JsonScanner *scanner) {
+    for (uint8_t byte; (byte = json_peek_byte(scanner)) == '/' || byte == '`';) {
+        size_t length = (size_t)(scanner->end - scanner->at);
+        if (length < 2 || scanner->at[1] != (char)byte) return;
+        const char *line_end = memchr(scanner->at, '\n', length);
+        scanner->at = line_end != NULL ? line_end : scanner->end;
+    }
+}
+
 static bool take_byte(JsonScanner *scanner, char byte) {
+    json_pass_notes(scanner);
     if (json_peek_byte(scanner) != byte) return false;
     scanner->at++;
-    json_peek_byte(scanner);
+    json_pass_notes(scanner);
     return true;
 }
 
 /* Several arrays may follow each other, as the pages of a web service do. */
 void json_pass_gap(JsonScanner *scanner, JsonFraming framing, JsonGap gap) {
     bool has_comma = gap == GAP_AFTER_RECORD && take_byte(scanner, ',');
-    json_peek_byte(scanner);
+    json_pass_notes(scanner);
     if (framing != FRAMING_ARRAY) return;
     if (!has_comma && gap == GAP_AFTER_RECORD && !take_byte(scanner, ']')) json_refuse(scanner, JSON_FAULT_ARRAY_END);
     while (!has_comma && scanner->fault == JSON_FAULT_NONE && scanner->at < scanner->end) {

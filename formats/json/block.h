@@ -28,6 +28,9 @@ typedef struct {
 /* The text begins at block->start. A bad record is no failure, since the caller may yet find that none starts there. */
 MUST_CHECK Status json_parse_block(Worker *worker, const JsonRules *rules, Text text, bool is_last, JsonBlock *block);
 
+/* Passes blanks, and the lines that people leave around records: `//` comments, and the fence of a Markdown code block.
+ */
+void json_pass_notes(JsonScanner *scanner);
 /* Moves from the start of a file or the end of a record to the next record, or to the end of the text. */
 typedef enum { GAP_AT_START, GAP_AFTER_RECORD } JsonGap;
 void json_pass_gap(JsonScanner *scanner, JsonFraming framing, JsonGap gap);

@@ -37,6 +37,9 @@ static ALWAYS_INLINE Status convert_scalar(JsonConverter *converter, const JsonT
         json_take_word(scanner, &is_true);
         return STATUS_OK;
     }
+    if (UNLIKELY(json_sees_nan(scanner)) && type_form(target->type) != FORM_DOUBLE &&
+        json_take_special_number(scanner, &number.written))
+        return STATUS_OK;
     if (kind == JSON_NUMBER && type_is_numeric(target->type) && !json_may_be_special(scanner, kind))
         return json_take_number(scanner, &number) ? convert_text(converter, target, number.written, out) : STATUS_OK;
     if (kind != JSON_STRING || target->type.id == TYPE_JSON || target->type.id == TYPE_JSONB)

@@ -57,6 +57,7 @@ static Status load_text(Worker *worker, const JsonReader *reader, uint64_t start
 static JsonFraming recognise_framing(Text text) {
     JsonScanner scanner = json_scan(text), inside;
     Text first;
+    json_pass_notes(&scanner);
     if (json_peek(&scanner) != JSON_ARRAY) return FRAMING_SEQUENCE;
     inside = scanner;
     inside.at++;

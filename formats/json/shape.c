@@ -132,7 +132,7 @@ static ALWAYS_INLINE Status observe(Arena *arena, Shape *shape, JsonScanner *sca
     JsonNumber number;
     bool is_true;
     if (UNLIKELY(json_may_be_special(scanner, kind))) {
-        shape->kinds |= 1U << JSON_NUMBER;
+        shape->kinds |= (unsigned)!json_sees_nan(scanner) << JSON_NUMBER;
         shape->digits.is_special = true;
         if (!json_take_special_number(scanner, &number.written)) json_refuse(scanner, JSON_FAULT_VALUE);
         return STATUS_OK;
@@ -195,7 +195,7 @@ static Type number_type(const Shape *shape, bool has_words) {
 Type shape_type(const Shape *shape) {
     unsigned readings = JSON_READS_ANYHOW & ~shape->excluded_readings;
     switch (shape->kinds) {
-    case 0: return type_of(TYPE_NULL);
+    case 0: return type_of(shape->digits.is_special ? TYPE_DOUBLE : TYPE_NULL);
     case 1U << JSON_BOOLEAN: return type_of(TYPE_BOOLEAN);
     case 1U << JSON_NUMBER: return number_type(shape, false);
     case 1U << JSON_NUMBER | 1U << JSON_STRING:

@@ -33,6 +33,11 @@ typedef struct Shape {
     LIST(struct Shape) fields;
 } Shape;
 
+/* pandas writes NaN for a missing value of any type, so it is a number only among numbers. This follows a json_peek. */
+static inline bool json_sees_nan(const JsonScanner *scanner) {
+    return scanner->at < scanner->end && *scanner->at == 'N';
+}
+
 /* Adds the scanner's next value, as a record. Bad syntax is left in the scanner. */
 MUST_CHECK Status shape_observe(Arena *arena, Shape *shape, JsonScanner *scanner);
 /* Nothing of `later` is kept. */

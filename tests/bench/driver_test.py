@@ -1,5 +1,6 @@
 """Runs the driver named by $GRAINDB_BENCH, from a scratch folder, on the workload shop/ and a small LDBC network."""
 
+import gzip
 import json
 import os
 import re
@@ -247,6 +248,14 @@ class Ldbc(DriverTest):
         rows = [[query["results"]["auto"]["rows"] for query in report["queries"]] for report in (whole, split)]
         self.assertEqual(rows[0], rows[1])
         self.assertGreater(sum(count > 0 for count in rows[0]), 15)
+
+    def test_compressed_files_are_found(self) -> None:
+        write_network(self.folder / "data")
+        plain = self.report("run", "snb-m", "data")
+        for path in (self.folder / "data").rglob("*.csv"):
+            path.with_suffix(".csv.gz").write_bytes(gzip.compress(path.read_bytes()))
+            path.unlink()
+        self.assertEqual(self.report("run", "snb-m", "data")["parameters"], plain["parameters"])
 
     def test_interactive_parameters_are_picked(self) -> None:
         write_network(self.folder / "data", uses_epoch=True)

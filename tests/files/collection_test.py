@@ -1,4 +1,4 @@
-"""collection_test.py FOLDER: each Parquet file in the folder, read and written again, equals the original in pyarrow."""
+"""collection_test.py FOLDER: each Parquet file there, read and written again, equals the original in pyarrow."""
 
 import os
 import subprocess

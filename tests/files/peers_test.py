@@ -1,4 +1,4 @@
-"""pyarrow, Polars and DuckDB read the Parquet and JSON that graindb writes, and the reverse. scripts/test-peers runs it."""
+"""pyarrow, Polars and DuckDB read the Parquet and JSON that graindb writes, and the reverse."""
 
 import datetime as dt
 import json
@@ -197,7 +197,7 @@ class Peers(unittest.TestCase):
             "flag",
         ):
             for path in ("in.parquet", "out.parquet"):
-                query = f"SELECT count(*), sum(i8), count(DISTINCT text), count(DISTINCT day) FROM '{path}' WHERE {condition}"
+                query = f"SELECT count(*), sum(i8), count(DISTINCT text), max(day) FROM '{path}' WHERE {condition}"
                 expected = ",".join("" if value is None else str(value) for value in duckdb.sql(query).fetchall()[0])
                 self.assertEqual(self.run_sql(query), expected + "\n", query)
 

@@ -157,7 +157,7 @@ class Finding(FilesTest):
             done = self.call_without_root(".import data")
             closed.chmod(0o755)
             self.assertEqual(done.returncode, 1)
-            self.assertIn('could not list "data/closed/": Permission denied', done.stderr)
+            self.assertRegex(done.stderr, 'could not .* "data/closed/.*": Permission denied')
 
 
 if __name__ == "__main__":

@@ -47,7 +47,7 @@ class Json(FileTest):
             "\ufeff" + "\r\n\r\n".join(json.dumps(record, ensure_ascii=False) for record in records),
             "".join(json.dumps(record, indent=2) for record in records),
             json.dumps(records, separators=(",", ":")),
-            json.dumps(records, indent="\t"),
+            "```json\n// exported\n" + json.dumps(records, indent="\t") + "\n```",
             json.dumps(records[:9]) + "[]\n" + json.dumps(records[9:]),
         ]
         for number, text in enumerate(spellings):
@@ -58,7 +58,8 @@ class Json(FileTest):
 
     def test_the_last_record_can_change_a_type(self) -> None:
         early = '{"a": 1, "b": "2020-01-01", "c": null, "d": [1], "e": 1, "f": {"x": 1}, "g": 1}\n'
-        late = '{"z": true, "g": 1e400, "a": 0.5, "b": "2020-01-01T10:00:00", "d": [[]], "e": 12345678901234567890, "f": {"y": ""}}'
+        late = '{"z": true, "g": 1e400, "a": 0.5, "b": "2020-01-01T10:00:00", "d": [[]], '
+        late += '"e": 12345678901234567890, "f": {"y": ""}}'
         self.write("t.jsonl", early * 40000 + late)
         expected = [
             "DOUBLE",
@@ -84,6 +85,10 @@ class Json(FileTest):
         self.assertEqual(
             self.rows("FROM 't.json';"), "9007199254740993.0,2020-01-01 00:00:00.123456789,nan\n0.5,,-inf\n"
         )
+
+    def test_nan_among_other_values_is_null(self) -> None:
+        self.write("t.json", '{"a": NaN, "b": [NaN, true]}\n{"a": "x"}')
+        self.assertEqual(self.rows("SELECT count(a), count(b[1]), count(b[2]) FROM 't.json';"), "1,0,1\n")
 
     def test_keys_may_come_in_any_order_case_and_number(self) -> None:
         many = {f"key {i}": i for i in range(300)}
@@ -136,7 +141,8 @@ class Json(FileTest):
     def test_what_is_written_loads_into_the_same_table(self) -> None:
         script = """
             CREATE TABLE t ("I d" INTEGER, n NUMERIC, d DATE, s TEXT, j JSON, b BYTEA, l DOUBLE[], i INTERVAL);
-            INSERT INTO t VALUES (1, 0.00000000031, 'infinity', E'"\\n', E'{"a":\\n1}', '\\x01', ['NaN', 1::DOUBLE], '1 day'), (NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+            INSERT INTO t VALUES (1, 0.00000000031, 'infinity', E'"\\n', E'{"a":\\n1}', '\\x01', '{NaN, 1}', '1 day');
+            INSERT INTO t DEFAULT VALUES;
             COPY t TO 't.jsonl.gz'; CREATE TABLE u (LIKE t); COPY u FROM 't.jsonl.gz';
             SELECT count(*), max(j ->> 'a') FROM u;
             SELECT count(*) FROM (SELECT * EXCLUDE (j) FROM u EXCEPT SELECT * EXCLUDE (j) FROM t);"""
@@ -153,7 +159,8 @@ class Folders(FileTest):
                     f"COPY (SELECT {number} AS id) TO '{suffix}/{folder}/x.{suffix}'{' (HEADER)' * (suffix == 'csv')};"
                 )
             script += f"""FROM read_file('{suffix}', hive_partitioning = true);
-                SELECT filename FROM read_file('{suffix}/**/*.{suffix}', hive_partitioning = true, filename = true) WHERE year < 2024;"""
+                SELECT filename FROM read_file('{suffix}/**/*.{suffix}', hive_partitioning = true, filename = true)
+                WHERE year < 2024;"""
             self.assertEqual(self.rows(script), f"0,2023,a/b\n1,2024,\n{suffix}/year=2023/city=a%2Fb/x.{suffix}\n")
         self.assertEqual(self.rows("FROM 'parquet/*/*/*' WHERE year = 2024;"), "1,2024,\n")
         self.assertEqual(
@@ -176,7 +183,8 @@ class Folders(FileTest):
     def test_a_scan_streams_through_files_larger_than_memory(self) -> None:
         for suffix in ("json", "parquet"):
             self.rows(
-                f"SET memory_limit = '40MB'; SET threads = 2; COPY (SELECT i, md5(i || '') || md5(-i || '') AS s FROM range(700000) r (i)) TO 't.{suffix}';"
+                f"SET memory_limit = '40MB'; SET threads = 2;"
+                f"COPY (SELECT i, md5(i || '') || md5(-i || '') AS s FROM range(700000) r (i)) TO 't.{suffix}';"
             )
             self.assertGreater((self.folder / f"t.{suffix}").stat().st_size, 40 << 20)
             self.assertEqual(
@@ -193,7 +201,8 @@ class Folders(FileTest):
             self.errors("SELECT max(s) FROM 't.parquet';"),
             r't.parquet, column "s", row group 3, page at byte \d+: .* checksum',
         )
-        script = "SELECT max(i) FROM 't.parquet'; SELECT count(s) FROM 't.parquet' WHERE i < 30000; SELECT i FROM (FROM 't.parquet' LIMIT 1);"
+        script = "SELECT max(i) FROM 't.parquet'; SELECT count(s) FROM 't.parquet' WHERE i < 30000;"
+        script += "SELECT i FROM (FROM 't.parquet' LIMIT 1);"
         self.assertEqual(self.rows(script), "39999\n30000\n0\n")
         self.write("t.json", '{"a": 1}\n' * 2000000 + "broken")
         self.assertEqual(self.rows("FROM read_json('t.json', columns = {'a': 'INTEGER'}) LIMIT 1;"), "1\n")
@@ -244,7 +253,8 @@ class Archives(FileTest):
         }
         for name in ("a.zip", "a.tar", "a.tar.gz"):
             self.pack(name, members)
-            script = f".import {name}\nSELECT column1 FROM movies; SELECT sum(id) FROM '{name}/**/part-*'; FROM '{name}/d/año.csv.gz';"
+            script = f".import {name}\nSELECT column1 FROM movies;"
+            script += f"SELECT sum(id) FROM '{name}/**/part-*'; FROM '{name}/d/año.csv.gz';"
             self.assertEqual(
                 self.rows(script),
                 'año: 2 rows\nmovies: 2 rows\norders: 2 rows\nToy Story: 2 (1999)\n"Heat, The"\n14\n1\n2\n',

@@ -44,7 +44,8 @@ class Commands(ShellTest):
         self.assertIn(".predefine", self.errors("CREATE TABLE t (id INTEGER PRIMARY KEY);\n.graph g\n"))
 
     def test_a_dump_restores_graphs_and_their_views(self) -> None:
-        labelled = """CREATE PROPERTY GRAPH h VERTEX TABLES (city AS c LABEL a PROPERTIES (upper(name) AS shout) LABEL b);
+        labelled = """CREATE PROPERTY GRAPH h
+            VERTEX TABLES (city AS c LABEL a PROPERTIES (upper(name) AS shout) LABEL b);
             ALTER TABLE city RENAME COLUMN name TO title;
             CREATE VIEW shouts AS FROM GRAPH_TABLE (h MATCH (x:a) COLUMNS (x.shout));"""
         self.output(f"{TABLES}.graph g\n{labelled}\n.once all.sql\n.dump\n")
@@ -53,7 +54,8 @@ class Commands(ShellTest):
         self.assertRegex(self.rows(f".read all.sql\nFROM shouts; {PATH}"), r"^OSLO\n.*city:7")
 
     def test_dot_draws_edges(self) -> None:
-        rows = """VALUES ('a"b', 'c\\', 1, 'x&y'), ('a"b', NULL, 2, NULL), (NULL, NULL, 3, NULL), (E'1\\n2', '', NULL, NULL);"""
+        rows = """VALUES ('a"b', 'c\\', 1, 'x&y'), ('a"b', NULL, 2, NULL),
+            (NULL, NULL, 3, NULL), (E'1\\n2', '', NULL, NULL);"""
         lines = [r'"a\"b" -> "c\\" [label="1, x&amp;y"];', r'"a\"b";', r'"1\n2" -> "";']
         self.assertEqual(self.output(rows, "-dot"), "digraph {\n" + "".join(f"    {line}\n" for line in lines) + "}\n")
 

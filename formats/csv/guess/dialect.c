@@ -193,9 +193,10 @@ static Status choose_delimiter(CsvSniffer *sniffer, Trial *best) {
         if (is_tie) rival = best->format.delimiter;
         if (order > 0 || is_tie) *best = trial; /* the later ones are less likely to occur by chance */
     }
+    char chosen = best->format.delimiter;
     if (best->width == 1 || regularity(best) < 1 || best->typed_count == 0) TRY(try_double_colons(sniffer, best));
     if (best->width == 1 || (best->format.delimiter == '\t' && regularity(best) < 1)) TRY(try_blanks(sniffer, best));
-    if (rival == 0) return STATUS_OK;
+    if (rival == 0 || best->format.delimiter != chosen) return STATUS_OK;
     return FILE_WARN(sniffer->warnings, "fields were split at %s, though %s fits as well; set delimiter to choose",
                      csv_character_literal(best->format.delimiter).text, csv_character_literal(rival).text);
 }
