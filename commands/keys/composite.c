@@ -6,13 +6,14 @@ enum { MOST_SHARED_COLUMNS = 6, MOST_PARTS = 3 };
 
 /* The columns that a child and a parent have in common. A subset of them is a mask. */
 typedef struct {
+    Table *child_table, *parent_table;
     Candidate *child[MOST_SHARED_COLUMNS], *parent[MOST_SHARED_COLUMNS];
     uint32_t count;
 } Shared;
 
 /* A column that is unique by itself is no part of a key. */
 static Status find_shared(Search *search, TableCandidates child, TableCandidates parent, Shared *out) {
-    out->count = 0;
+    *out = (Shared){.child_table = child.first->table, .parent_table = parent.first->table};
     for (Candidate *theirs = parent.first; theirs < parent.end && out->count < MOST_SHARED_COLUMNS; theirs++) {
         Candidate *own = child.first;
         while (own < child.end && !(type_shares_representation(own->column->type, theirs->column->type) &&
@@ -30,7 +31,7 @@ static Status find_shared(Search *search, TableCandidates child, TableCandidates
 }
 
 static LikelyJoin make_join(const Shared *shared, unsigned mask) {
-    LikelyJoin join = {.child = shared->child[0]->table, .parent = shared->parent[0]->table};
+    LikelyJoin join = {.child = shared->child_table, .parent = shared->parent_table};
     for (uint32_t i = 0; i < shared->count; i++) {
         if (!(mask >> i & 1)) continue;
         join.child_columns[join.column_count] = shared->child[i]->column;
@@ -60,7 +61,7 @@ static Status find_key(Search *search, const Shared *shared, LikelyJoin *out) {
             for (unsigned i = 0; i < unique_count; i++) is_wanted &= (mask & unique_masks[i]) != unique_masks[i];
             if (!is_wanted) continue;
             LikelyJoin join = make_join(shared, mask);
-            TRY(is_unique(search, shared->parent[0]->table, join.parent_columns, join.column_count, &join, &has_key));
+            TRY(is_unique(search, shared->parent_table, join.parent_columns, join.column_count, &join, &has_key));
             if (has_key) unique_masks[unique_count++] = mask;
             if (match_rate_of(&join) < LISTED_MATCH_RATE) continue;
             *out = join;

@@ -23,13 +23,14 @@ Status file_check_allowed(Worker *worker) {
     return FAIL(worker->error, SQLSTATE_NOT_PERMITTED, "file access is turned off for this database");
 }
 
-Status file_report_errno(Error *error, const char *action, const char *path) {
+void file_set_errno(Error *error, const char *action, const char *path) {
     const char *sqlstate = errno == ENOENT                      ? SQLSTATE_UNDEFINED_FILE
                            : errno == EACCES || errno == EPERM  ? SQLSTATE_NOT_PERMITTED
                            : errno == ENOSPC || errno == EDQUOT ? SQLSTATE_DISK_FULL
                                                                 : SQLSTATE_IO;
     char buffer[128];
-    return FAIL(error, sqlstate, "could not %s \"%s\": %s", action, path, strerror_r(errno, buffer, sizeof buffer));
+    error_set(error, sqlstate, NO_POSITION, "could not %s \"%s\": %s", action, path,
+              strerror_r(errno, buffer, sizeof buffer));
 }
 
 bool file_feed_text(void *context, char *target, size_t capacity_bytes, size_t *read_bytes) {

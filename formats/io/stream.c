@@ -62,7 +62,7 @@ static Status read_raw(FileStream *stream, char *target, size_t capacity_bytes, 
         TRY(read_feed(stream, target, capacity_bytes, read_bytes));
     } else if (stream->unpacker != NULL) {
         TRY(unpacker_read(stream->unpacker, target, capacity_bytes, read_bytes));
-    } else if (stream->descriptor < 0) {
+    } else if (stream->source->spooled.bytes != NULL) {
         *read_bytes = MIN(capacity_bytes, stream->size_bytes - stream->consumed_bytes);
         memcpy(target, stream->source->spooled.bytes + stream->consumed_bytes, *read_bytes);
     } else {

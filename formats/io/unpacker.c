@@ -14,12 +14,13 @@
 
 #define LIBRARY_NAME "libarchive.so.13"
 
-#define LIBRARY_FUNCTIONS(X)                                                                                   \
-    X(read_new)                                                                                                \
-    X(read_free) X(read_support_format_zip) X(read_support_format_tar) X(read_support_format_7zip)             \
-        X(read_support_format_raw) X(read_support_format_empty) X(read_support_filter_by_code) X(read_open_fd) \
-            X(read_next_header) X(read_data) X(format) X(filter_code) X(error_string) X(entry_pathname)        \
-                X(entry_filetype) X(entry_size) X(entry_size_is_set)
+// clang-format off
+#define LIBRARY_FUNCTIONS(X) \
+    X(read_new) X(read_free) X(read_support_format_zip) X(read_support_format_tar) \
+    X(read_support_format_7zip) X(read_support_format_raw) X(read_support_format_empty) \
+    X(read_support_filter_by_code) X(read_open_fd) X(read_next_header) X(read_data) X(format) \
+    X(filter_code) X(error_string) X(entry_pathname) X(entry_filetype) X(entry_size) X(entry_size_is_set)
+// clang-format on
 
 enum { BLOCK_BYTES = 64 << 10, STEP_BYTES = 1 << 20 };
 

@@ -14,13 +14,13 @@ size_t json_count_lines(const char *start, const char *end) {
 void json_pass_notes(JsonScanner *scanner) {
     for (uint8_t byte; (byte = json_peek_byte(scanner)) == '/' || byte == '`';) {
         size_t length = (size_t)(scanner->end - scanner->at);
-        if (length < 2 || scanner->at[1] != (char)byte) return;
+        if (length < 2 || scanner->at[1] != scanner->at[0]) return;
         const char *line_end = memchr(scanner->at, '\n', length);
         scanner->at = line_end != NULL ? line_end : scanner->end;
     }
 }
 
-static bool take_byte(JsonScanner *scanner, char byte) {
+static bool take_byte(JsonScanner *scanner, uint8_t byte) {
     json_pass_notes(scanner);
     if (json_peek_byte(scanner) != byte) return false;
     scanner->at++;

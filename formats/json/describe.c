@@ -87,7 +87,7 @@ static Status take_given_columns(Worker *worker, Dataset *dataset, JsonDetails *
     TRY(ARENA_BUFFER(worker->arena, details->record.members, given.count));
     for (uint32_t i = 0; i < given.count; i++) {
         TRY(json_keys_add(worker->arena, &details->record.keys, text_from_string(given.items[i].name)));
-        TRY(add_column(worker, dataset, given.items[i].name, NULL, &details->record.members[i]));
+        TRY(add_column(worker, dataset, given.items[i].name, &(Shape){0}, &details->record.members[i]));
     }
     return STATUS_OK;
 }

@@ -35,7 +35,7 @@ static Status add_field(Arena *arena, Shape *shape, Text key, uint32_t depth, ui
 /* *position comes as a guess. */
 static ALWAYS_INLINE Status obtain_field(Arena *arena, Shape *shape, Text key, uint32_t depth, uint32_t *position) {
     *position = shape->is_map ? 0 : json_keys_find(&shape->keys, key, *position);
-    return LIKELY(*position != NO_KEY) ? STATUS_OK : add_field(arena, shape, key, depth, position);
+    return LIKELY(*position < shape->fields.count) ? STATUS_OK : add_field(arena, shape, key, depth, position);
 }
 
 static Status merge(Arena *arena, Shape *shape, const Shape *later, uint32_t depth) {
@@ -49,6 +49,7 @@ static Status merge(Arena *arena, Shape *shape, const Shape *later, uint32_t dep
     if (later->is_map && !shape->is_map) TRY(become_map(arena, shape, depth));
     for (uint32_t i = 0, position = 0; i < later->fields.count; i++, position++) {
         TRY(obtain_field(arena, shape, later->is_map ? EMPTY_TEXT : later->keys.texts.items[i], depth, &position));
+        assert(shape->fields.items != NULL);
         TRY(merge(arena, &shape->fields.items[position], &later->fields.items[i], depth + 1));
     }
     return STATUS_OK;

@@ -30,26 +30,24 @@ static Status make_structure(Worker *worker, const Shape *shape, JsonTarget *tar
     target->keys = shape->keys;
     TRY(json_name_fields(worker, shape, &names));
     TRY(ARENA_BUFFER(worker->arena, fields, shape->fields.count));
-    for (uint32_t i = 0; i < shape->fields.count; i++) fields[i] = (TypeMember){names[i], target->members[i].type};
+    TRY(ARENA_BUFFER(worker->arena, target->members, shape->fields.count));
+    for (uint32_t i = 0; i < shape->fields.count; i++) {
+        TRY(json_target_of_shape(worker, &shape->fields.items[i], &target->members[i]));
+        fields[i] = (TypeMember){names[i], target->members[i].type};
+    }
     return type_table_struct(worker->context->types, NULL, fields, shape->fields.count, &target->type, worker->error);
 }
 
 static Status make_nested(Worker *worker, const Shape *shape, JsonTarget *target) {
     TypeTable *types = worker->context->types;
-    TypeId id = target->type.id;
-    uint32_t count = id == TYPE_STRUCT ? shape->fields.count : id == TYPE_MAP ? 2 : 1;
-    TRY(ARENA_ARRAY(worker->arena, target->members, count));
-    JsonTarget *members = target->members;
-    for (uint32_t i = 0; i < count; i++)
-        TRY(json_target_of_shape(worker,
-                                 id == TYPE_LIST     ? shape->element
-                                 : id == TYPE_STRUCT ? &shape->fields.items[i]
-                                 : i == 0            ? &(Shape){0}
-                                                     : shape->fields.items,
-                                 &members[i]));
-    if (id == TYPE_STRUCT) return make_structure(worker, shape, target);
-    if (id == TYPE_LIST) return type_table_list(types, members[0].type, &target->type, worker->error);
-    return type_table_map(types, members[0].type, members[1].type, &target->type, worker->error);
+    bool is_map = target->type.id == TYPE_MAP;
+    if (target->type.id == TYPE_STRUCT) return make_structure(worker, shape, target);
+    TRY(ARENA_ARRAY(worker->arena, target->members, 1 + is_map));
+    JsonTarget *value = &target->members[is_map];
+    target->members[0].type = type_of(TYPE_VARCHAR);
+    TRY(json_target_of_shape(worker, is_map ? shape->fields.items : shape->element, value));
+    if (is_map) return type_table_map(types, type_of(TYPE_VARCHAR), value->type, &target->type, worker->error);
+    return type_table_list(types, value->type, &target->type, worker->error);
 }
 
 Status json_target_of_shape(Worker *worker, const Shape *shape, JsonTarget *out) {

@@ -155,6 +155,7 @@ Status questions_gather(Worker *worker, const PathSearch *search, const GraphVie
 
 Job questions_job(const Questions *questions, uint64_t number) {
     uint64_t run = questions->starts ? number : number / questions->vertex_limit;
+    assert(questions->first_questions != NULL || questions->starts != NULL);
     if (questions->first_questions == NULL)
         return (Job){.start = questions->starts[run],
                      .targets = questions->targets,

@@ -102,7 +102,7 @@ static Status scan_rows(void *argument, Worker *worker, size_t task) {
     size_t end = MIN((task + 1) * SCAN_TASK_ROWS, scan->sieve->table->slot_count);
     for (size_t first = task * SCAN_TASK_ROWS; first < end; first += BATCH_ROWS) {
         Rid rids[BATCH_ROOM];
-        Cost costs[BATCH_ROWS];
+        Cost costs[BATCH_ROWS] = {0};
         uint32_t slot_count = (uint32_t)MIN(end - first, BATCH_ROWS);
         uint32_t count = list_elements(scan, (Rid)first, slot_count, rids);
         TRY(worker_check_interrupt(worker));

@@ -29,7 +29,8 @@ static Status make_request(const Graph *graph, const Relation *relation, TableRe
 static Status adopt_model(Arena *arena, const Column *model, Column *column) {
     column->layout = model->layout;
     column->width_bytes = model->width_bytes;
-    column->bounds = (Zone){.minimum = model->bounds.minimum, .maximum = model->bounds.maximum, .has_null = true};
+    column->bounds = model->bounds;
+    if (!model->bounds.has_null) column->nulls = NULL;
     column->heap = model->heap;
     column->dictionary = model->dictionary;
     return model->layout == LAYOUT_DICTIONARY

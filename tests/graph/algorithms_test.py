@@ -64,7 +64,8 @@ def clustering(graph: Multigraph, is_directed: bool) -> Values:
 
 
 def cores(graph: Multigraph) -> Values:
-    near, core = list_neighbours(graph, False), {}
+    near = list_neighbours(graph, False)
+    core: dict[Any, int] = {}
     for k in range(len(near)):
         kept = set(near)
         while weak := {vertex for vertex in kept if len(near[vertex] & kept) < k}:

@@ -121,6 +121,7 @@ static Status read_flat(Worker *worker, const Column *model, LeafCursor *cursor,
         Vector slice = {.data = (char *)out->data + done * width_bytes, .nulls = out->nulls + done, .form = out->form};
         TRY(leaf_read(worker, &cursor->reader, row_count - done, &cursor->batch, &slice));
         *has_null |= batch->value_count < batch->entry_count;
+        if (model != NULL && !model->bounds.has_null) continue; /* so the flags are never looked at */
         if (batch->value_count == batch->entry_count)
             memset(slice.nulls, 0, batch->entry_count);
         else if (width_bytes == sizeof(Wide))

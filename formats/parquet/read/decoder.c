@@ -41,7 +41,8 @@ static bool start(Decoder *decoder) {
     case ENCODING_DELTA_LENGTH_BYTE_ARRAY: return take_deltas(&decoder->rest, &decoder->numbers);
     case ENCODING_DELTA_BYTE_ARRAY:
         return take_deltas(&decoder->rest, &decoder->prefixes) && take_deltas(&decoder->rest, &decoder->numbers);
-    case ENCODING_BYTE_STREAM_SPLIT: return decoder->rest.length % parquet_plain_bytes(decoder->leaf) == 0;
+    case ENCODING_BYTE_STREAM_SPLIT:
+        return decoder->stream_bytes * parquet_plain_bytes(decoder->leaf) == decoder->rest.length;
     default: return true;
     }
 }
@@ -49,6 +50,7 @@ static bool start(Decoder *decoder) {
 /* A page of only NULLs may have no bytes at all. Old writers let a page's first value go on from the last page. */
 Status decoder_open(Decoder *decoder, const SchemaElement *leaf, Encoding encoding, Text bytes, Error *error) {
     *decoder = (Decoder){.leaf = leaf, .encoding = encoding, .rest = bytes, .previous = decoder->previous};
+    if (parquet_plain_bytes(leaf) > 0) decoder->stream_bytes = bytes.length / parquet_plain_bytes(leaf);
     if (!suits(encoding, leaf))
         return FAIL(error, SQLSTATE_UNSUPPORTED, "encoding %d is not supported for its type", (int)encoding);
     return bytes.length == 0 || start(decoder) ? STATUS_OK : report_end(error);
@@ -137,7 +139,7 @@ static Status read_prefixed(Decoder *decoder, Arena *lasting, Arena *arena, size
 
 /* The page has the first bytes of all values, then all the second bytes, and so on. */
 static Status read_split(Decoder *decoder, Arena *arena, size_t count, Vector *out) {
-    size_t width_bytes = parquet_plain_bytes(decoder->leaf), stride = decoder->rest.length / width_bytes;
+    size_t width_bytes = parquet_plain_bytes(decoder->leaf), stride = decoder->stream_bytes;
     char numbers[BATCH_ROWS * sizeof(int64_t)], *joined = numbers;
     if (decoder->position + count > stride) return report_end(arena->error);
     if (out->form == FORM_TEXT) TRY(ARENA_BUFFER(arena, joined, count * width_bytes));

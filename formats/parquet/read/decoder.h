@@ -10,7 +10,8 @@ typedef struct {
     const SchemaElement *leaf;
     Encoding encoding;
     Text rest;
-    size_t position; /* of the next value, where they do not follow each other in bytes */
+    size_t position;     /* of the next value, where they do not follow each other in bytes */
+    size_t stream_bytes; /* BYTE_STREAM_SPLIT */
     Hybrid booleans;
     Deltas numbers, prefixes;
     StringBuilder previous; /* DELTA_BYTE_ARRAY starts a value with some of the last one */

@@ -26,11 +26,14 @@ static bool has_codebook(const LeafReader *reader) {
 
 /* A text that the model lacks gets a code outside its bounds. */
 static Status read_values(Worker *worker, LeafReader *reader, Arena *arena, size_t count, Vector *out) {
-    Text texts[BATCH_ROWS];
-    Vector *target = has_codebook(reader) ? &(Vector){.texts = texts, .form = FORM_TEXT} : out;
-    TRY(values_read(worker, &reader->conversion, &reader->decoder, reader->lasting, arena, count, target));
-    for (size_t i = 0; i < count && target != out; i++)
-        out->integers[i] = dictionary_find(&reader->model->dictionary, &reader->model->heap, texts[i]);
+    Wide space[BATCH_ROWS];
+    Vector texts = {.data = space, .form = FORM_TEXT};
+    if (!has_codebook(reader))
+        return values_read(worker, &reader->conversion, &reader->decoder, reader->lasting, arena, count, out);
+    TRY(values_read(worker, &reader->conversion, &reader->decoder, reader->lasting, arena, count, &texts));
+    for (size_t i = 0; i < count; i++)
+        out->integers[i] =
+            dictionary_find(&reader->model->dictionary, &reader->model->heap, vector_get(&texts, i).text);
     return STATUS_OK;
 }
 
@@ -45,7 +48,7 @@ static Status read_dictionary(Worker *worker, LeafReader *reader, const Page *pa
                         : element->physical == PHYSICAL_BYTES ? 32
                                                               : 8 * parquet_plain_bytes(element);
     if (reader->dictionary.data != NULL) return PARQUET_DAMAGED(worker->error, "a chunk has a second dictionary");
-    if (count > page->bytes.length * 8 / least_bits)
+    if ((Wide)count * least_bits > page->bytes.length * 8)
         return PARQUET_DAMAGED(worker->error, "a dictionary of %zu bytes claims to have %zu values", page->bytes.length,
                                count);
     TRY(vector_allocate(reader->lasting, has_codebook(reader) ? FORM_INTEGER : type_form(reader->conversion.type),
@@ -160,6 +163,12 @@ static ALWAYS_INLINE void store_narrow(void *restrict data, size_t width_bytes, 
     for (size_t i = 0; i < count; i++) integers_store(data, width_bytes, i, values[codes != NULL ? codes[i] : i]);
 }
 
+static Status report_contradiction(Error *error) {
+    error_set(error, SQLSTATE_BAD_FILE_FORMAT, NO_POSITION,
+              "a value contradicts what the footer says about its column");
+    return HINT(error, "SET disabled_passes = 'scan_models' reads it all the same, but filters may then miss rows.");
+}
+
 static Status read_narrow(Worker *worker, LeafReader *reader, size_t count, void *data) {
     uint32_t codes[BATCH_ROWS];
     int64_t integers[BATCH_ROWS];
@@ -170,12 +179,8 @@ static Status read_narrow(Worker *worker, LeafReader *reader, size_t count, void
     }
     Vector whole = {.integers = integers, .form = FORM_INTEGER};
     TRY(read_whole(worker, reader, count, &whole));
-    WITH_WIDTH(reader->model->width_bytes, store_narrow(data, WIDTH, integers, NULL, count));
-    if (fit_model(reader->model, &whole, count)) return STATUS_OK;
-    error_set(worker->error, SQLSTATE_BAD_FILE_FORMAT, NO_POSITION,
-              "a value contradicts what the footer says about its column");
-    return HINT(worker->error,
-                "SET disabled_passes = 'scan_models' reads it all the same, but filters may then miss rows.");
+    WITH_WIDTH(reader->model->width_bytes, store_narrow(data, WIDTH, whole.integers, NULL, count));
+    return fit_model(reader->model, &whole, count) ? STATUS_OK : report_contradiction(worker->error);
 }
 
 Status leaf_read(Worker *worker, LeafReader *reader, size_t most_count, LeafBatch *batch, Vector *values) {
@@ -191,6 +196,8 @@ Status leaf_read(Worker *worker, LeafReader *reader, size_t most_count, LeafBatc
     if (reader->needs_levels && batch->value_count == count) memset(batch->definitions, leaf->definition_level, count);
     reader->page_left_count -= (uint32_t)count;
     reader->left_count -= (int64_t)count;
+    if (batch->value_count < count && reader->model != NULL && !reader->model->bounds.has_null)
+        return report_contradiction(worker->error);
     if (batch->value_count == 0) return STATUS_OK;
     if (leaf->type.id == TYPE_NULL) return PARQUET_DAMAGED(worker->error, "a column of NULLs has a value");
     return reader->model != NULL ? read_narrow(worker, reader, batch->value_count, dense.data)

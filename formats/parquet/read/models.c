@@ -29,6 +29,14 @@ static const ParquetChunk *find_chunk(WantedGroup wanted, uint32_t column) {
     return chunk->statistics.null_count == group->row_count ? NULL : chunk;
 }
 
+static bool may_have_null(const Survey *survey, uint32_t column) {
+    for (uint32_t i = 0; i < survey->groups.count; i++) {
+        const ParquetChunk *chunk = find_chunk(survey->groups.items[i], column);
+        if (chunk == NULL || chunk->statistics.null_count != 0) return true;
+    }
+    return false;
+}
+
 static Status model_integers(const Survey *survey, Arena *lasting, uint32_t column, Type type, const Column **out) {
     const int64_t limit = INT64_C(1) << 62; /* see integers_are_within */
     Zone bounds = EMPTY_ZONE;
@@ -42,6 +50,7 @@ static Status model_integers(const Survey *survey, Arena *lasting, uint32_t colu
         zone_include(&bounds, (Zone){.minimum = least.integer, .maximum = greatest.integer});
     }
     if (bounds.minimum > bounds.maximum || bounds.minimum <= -limit || bounds.maximum >= limit) return STATUS_OK;
+    bounds.has_null = may_have_null(survey, column);
     Column model = {
         .layout = LAYOUT_INTEGER, .width_bytes = integers_width_for(bounds.minimum, bounds.maximum), .bounds = bounds};
     return ALLOCATED(*out = arena_copy(lasting, &model, sizeof model));
@@ -98,7 +107,7 @@ static Status model_texts(Survey *survey, Arena *lasting, uint32_t column, const
         if (model->dictionary.entry_count > MOST_ENTRIES) return STATUS_OK;
     }
     model->layout = LAYOUT_DICTIONARY;
-    model->bounds = (Zone){.maximum = model->dictionary.entry_count - 1};
+    model->bounds = (Zone){.maximum = model->dictionary.entry_count - 1, .has_null = may_have_null(survey, column)};
     model->width_bytes = integers_width_for(0, model->bounds.maximum);
     *out = model;
     return STATUS_OK;

@@ -92,6 +92,7 @@ static Status encode_in(Worker *worker, Arena *arena, ParquetWriter *writer, siz
         TRY(chunk_write(&chunks, &tree->leaves.items[node->first_leaf + i], &leaves[i],
                         &group->summary.chunks[node->first_leaf + i]));
     Encoded *encoded = &writer->encoded[task];
+    assert(pages.bytes != NULL); /* a group has rows */
     if (memory_block_bytes(encoded->bytes) < pages.length_bytes)
         TRY(memory_resize(worker->budget, &encoded->bytes, pages.length_bytes, worker->error));
     memcpy(encoded->bytes, pages.bytes, encoded->length = pages.length_bytes);
