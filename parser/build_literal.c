@@ -1,5 +1,6 @@
 /* parser/build_literal.c: reads the content of names, strings, numbers and parameters out of their tokens. */
 #include "base/convert/convert.h"
+#include "base/convert/scanner.h"
 #include "base/name.h"
 #include "parser/build.h"
 
@@ -206,11 +207,28 @@ AstExpression *build_parameter(Parser *parser, Token token) {
     return node;
 }
 
+/* The standard's fields other than SECOND are whole, so that PostgreSQL reads INTERVAL '1.5' DAY as one day. */
+static Text drop_fraction(Text count, Text unit) {
+    static const char *const whole_fields[] = {"year", "month", "day", "hour", "minute"};
+    count = text_trim_blanks(count);
+    size_t point = count.length;
+    while (point > 0 && ascii_is_digit(count.bytes[point - 1])) point--;
+    if (point == 0 || point == count.length || count.bytes[--point] != '.') return count;
+    for (size_t i = 0; i < COUNT_OF(whole_fields); i++) {
+        if (!text_is_word(unit, whole_fields[i])) continue;
+        bool is_only_fraction = point == 0 || (point == 1 && (count.bytes[0] == '-' || count.bytes[0] == '+'));
+        return is_only_fraction ? text_from_string("0") : (Text){count.bytes, point};
+    }
+    return count;
+}
+
 AstExpression *build_interval(Parser *parser, AstExpression *quantity, Token unit) {
     size_t position = (size_t)quantity->position_bytes;
     bool is_literal = quantity->kind == AST_STRING || quantity->kind == AST_NUMBER;
-    const char *count = is_literal ? build_copy(parser, quantity->text) : "1";
-    const char *text = build_join_values(parser, count, " ", build_name(parser, unit).text);
+    const char *field = build_name(parser, unit).text;
+    Text count = is_literal ? quantity->text : text_from_string("1");
+    if (quantity->kind == AST_STRING) count = drop_fraction(count, text_from_string(field));
+    const char *text = build_join_values(parser, build_copy(parser, count), " ", field);
     AstExpression *interval = build_cast(parser, build_string(parser, text_from_string(text), position),
                                          build_known_type(parser, type_of(TYPE_INTERVAL)), false);
     return is_literal ? interval : build_call(parser, "*", position, ARGUMENTS(interval, quantity));

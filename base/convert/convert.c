@@ -67,8 +67,8 @@ static ALWAYS_INLINE ParseOutcome parse_unrounded(Type type, Text text, Value *o
     case TYPE_DOUBLE: return number_parse_double(type, text, out);
     case TYPE_DATE: return temporal_parse_date(text, &out->integer);
     case TYPE_TIME: return temporal_parse_time(text, &out->integer);
-    case TYPE_TIMESTAMP:
-    case TYPE_TIMESTAMPTZ: return temporal_parse_timestamp(text, &out->integer);
+    case TYPE_TIMESTAMP: return temporal_parse_timestamp(text, &out->integer);
+    case TYPE_TIMESTAMPTZ: return temporal_parse_instant(text, &out->integer);
     case TYPE_INTERVAL: return interval_parse(text, &out->wide);
     case TYPE_UUID: return parse_uuid(text, &out->wide);
     default: return PARSE_MALFORMED;

@@ -4,7 +4,7 @@
 #include "base/convert/convert.h"
 #include "base/zone/zone.h"
 
-/* Reads a DATE, TIMESTAMP or TIMESTAMPTZ. A DATE ignores an offset in the text, and a TIMESTAMP moves to UTC. */
+/* Reads a DATE, TIMESTAMP or TIMESTAMPTZ. Only the last heeds an offset in the text, as in PostgreSQL. */
 MUST_CHECK Status moment_parse(Worker *worker, Type type, Text text, Value *out, Error *error);
 /* Whether moment_parse may read a text that convert_try_parse has refused. */
 bool moment_needs_context(Text text);

@@ -226,14 +226,18 @@ static bool read_infinity(Text text, int64_t infinity, int64_t *out) {
     return text_is_word(scanner_rest(&scanner), "infinity");
 }
 
-ParseOutcome temporal_parse_timestamp(Text text, int64_t *out) {
+static ALWAYS_INLINE ParseOutcome parse_timestamp(Text text, bool heeds_offset, int64_t *out) {
     Fields iso = {0}; /* apart from the other, so that it can stay in registers */
-    if (LIKELY(read_iso_timestamp(text, &iso))) return make_timestamp(&iso, true, out);
+    if (LIKELY(read_iso_timestamp(text, &iso))) return make_timestamp(&iso, heeds_offset, out);
     if (read_infinity(text, TIMESTAMP_INFINITY, out)) return PARSE_OK;
     Fields other;
     if (!read_any_timestamp(text, &other) || other.zone_name.length > 0) return PARSE_MALFORMED;
-    return make_timestamp(&other, true, out);
+    return make_timestamp(&other, heeds_offset, out);
 }
+
+ParseOutcome temporal_parse_timestamp(Text text, int64_t *out) { return parse_timestamp(text, false, out); }
+
+ParseOutcome temporal_parse_instant(Text text, int64_t *out) { return parse_timestamp(text, true, out); }
 
 ParseOutcome temporal_read_moment(Text text, WrittenMoment *out) {
     Fields fields = {0};

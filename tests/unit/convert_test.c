@@ -103,7 +103,8 @@ Test(convert, dates_and_timestamps_take_the_usual_spellings) {
     check(type_of(TYPE_DATE), "0044-03-15 BC", "0044-03-15 (BC)");
     const Type timestamp = type_of(TYPE_TIMESTAMP);
     check(timestamp, "2010-02-14T15:32:10.447+0000", "2010-02-14 15:32:10.447");
-    check(timestamp, "2020-01-01 00:30:00+01:00", "2019-12-31 23:30:00");
+    check(timestamp, "2020-01-01 00:30:00+01:00", "2020-01-01 00:30:00");
+    check(type_of(TYPE_TIMESTAMPTZ), "2020-01-01 00:30:00+01:00", "2019-12-31 23:30:00");
     check(timestamp, "2020-01-01T10:00Z", "2020-01-01 10:00:00");
     check(timestamp, "2020-01-01 1:02:03 pm UTC", "2020-01-01 13:02:03");
     check(timestamp, "1969-12-31 23:59:59.9999995", "1970-01-01 00:00:00");
