@@ -35,7 +35,7 @@ void connection_close(Connection *connection) {
     MemoryBudget *budget = &connection->database->budget;
     savepoints_forget(connection);
     undo_free(&connection->undo);
-    lock_release(&connection->database->lock, &connection->held);
+    lock_release(&connection->database->lock, &connection->hold);
     statement_free(connection->spare_statement);
     workspace_free(connection->spare_workspace);
     if (connection->context != NULL) zone_forget_all(connection->context);

@@ -20,7 +20,7 @@ struct graindb_connection {
     bool is_simd_portable;
     const struct TimeZone *named_zone; /* as it was set; the context has NULL for any that is UTC */
 
-    LockMode held;
+    LockHold hold;
     bool is_in_transaction;       /* between BEGIN and its end; the lock is kept that long */
     bool is_read_only;            /* of that transaction */
     struct Savepoint *savepoints; /* the latest */

@@ -65,7 +65,7 @@ static Status run_rollback_to(Execution *execution, const void *plan) {
     Connection *connection = connection_of(execution->host);
     const Savepoint *savepoint;
     TRY(find_savepoint(execution, "ROLLBACK TO", &savepoint));
-    if (connection->held == LOCK_WRITE) result_detach_all(connection);
+    if (connection->hold.mode == LOCK_WRITE) result_detach_all(connection);
     forget_later(connection, savepoint);
     undo_rollback_to(&connection->undo, savepoint->mark);
     connection->is_read_only = savepoint->was_read_only;

@@ -7,7 +7,7 @@
 
 void transaction_release_lock(Connection *connection) {
     if (!connection->is_in_transaction && connection->streams == NULL)
-        lock_release(&connection->database->lock, &connection->held);
+        lock_release(&connection->database->lock, &connection->hold);
 }
 
 static void roll_back(Connection *connection, Worker *worker) {
@@ -61,7 +61,7 @@ Status transaction_run(Execution *execution, LockMode mode, StatementWork work, 
         return FAIL(execution->worker->error, SQLSTATE_READ_ONLY, "cannot change anything in a read-only transaction");
     if (mode == LOCK_WRITE) result_detach_all(connection);
     if (mode != LOCK_NONE) TRY(worker_check_interrupt(execution->worker));
-    TRY(lock_acquire(&connection->database->lock, execution->worker, &connection->held, mode,
+    TRY(lock_acquire(&connection->database->lock, execution->worker, &connection->hold, mode,
                      connection->busy_timeout_milliseconds));
     Status status = mode == LOCK_WRITE ? run_atomically(execution, work, argument) : work(execution, argument);
     if (status != STATUS_OK || execution->cursor == NULL) transaction_release_lock(connection);
@@ -88,7 +88,7 @@ static Status run_begin(Execution *execution, const void *plan) {
     if (connection->is_in_transaction)
         return FAIL(execution->worker->error, SQLSTATE_TRANSACTION_STATE, "a transaction is already open");
     if (syntax->locks_at_once)
-        TRY(lock_acquire(&connection->database->lock, execution->worker, &connection->held, LOCK_WRITE,
+        TRY(lock_acquire(&connection->database->lock, execution->worker, &connection->hold, LOCK_WRITE,
                          connection->busy_timeout_milliseconds));
     connection->is_in_transaction = true;
     connection->is_read_only = syntax->access == AST_ACCESS_READ_ONLY;
@@ -100,7 +100,7 @@ static Status run_set_transaction(Execution *execution, const void *plan) {
     AstAccess access = execution->syntax->transaction.access;
     if (!connection->is_in_transaction)
         return host_warn(execution->host, "SET TRANSACTION has no effect outside a transaction");
-    bool has_started = connection->held != LOCK_NONE || connection->savepoints != NULL;
+    bool has_started = connection->hold.mode != LOCK_NONE || connection->savepoints != NULL;
     if (access == AST_ACCESS_READ_WRITE && connection->is_read_only && has_started)
         return FAIL(execution->worker->error, SQLSTATE_ACTIVE_TRANSACTION,
                     "a transaction can be made READ WRITE only before its first query or savepoint");
@@ -123,7 +123,8 @@ static Status end_transaction(Execution *execution) {
     Connection *connection = connection_of(execution->host);
     if (!connection->is_in_transaction)
         return FAIL(execution->worker->error, SQLSTATE_TRANSACTION_STATE, "no transaction is open");
-    if (connection->held == LOCK_WRITE) result_detach_all(connection); /* a commit moves data too, as it tidies up */
+    if (connection->hold.mode == LOCK_WRITE)
+        result_detach_all(connection); /* a commit moves data too, as it tidies up */
     connection->is_in_transaction = connection->is_read_only = false;
     savepoints_forget(connection);
     return STATUS_OK;

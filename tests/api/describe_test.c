@@ -39,7 +39,7 @@ Test(describe, gives_the_columns_of_every_kind_of_statement_and_runs_none) {
         graindb_close_statement(statement);
     }
     YIELDS(connection, "FROM t", "1");
-    cr_assert(!connection->is_in_transaction && connection->held == LOCK_NONE);
+    cr_assert(!connection->is_in_transaction && connection->hold.mode == LOCK_NONE);
     session_close(&session);
 }
 

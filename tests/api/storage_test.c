@@ -309,7 +309,7 @@ Test(storage, a_commit_that_cannot_be_logged_is_rolled_back) {
     FAILS(connection, graindb_run(connection, "UPDATE t SET name = 'c' RETURNING id"), SQLSTATE_IO);
     RUN(connection, "BEGIN; DELETE FROM t WHERE id = 1; VACUUM; CREATE TABLE u AS SELECT * FROM t; DROP TABLE t");
     FAILS(connection, graindb_run(connection, "COMMIT"), SQLSTATE_IO);
-    cr_assert(!connection->is_in_transaction && connection->held == LOCK_NONE && find_table("u") == NULL);
+    cr_assert(!connection->is_in_transaction && connection->hold.mode == LOCK_NONE && find_table("u") == NULL);
     YIELDS(connection, "SELECT * FROM t ORDER BY id", "1 a, 2 b");
     notebook.fails = false;
     expect_logged(&notebook, "DELETE FROM t", "delete t. 2; ");

@@ -112,6 +112,58 @@ static void one_of_two_readers_gets_to_write(void) {
     require(has_written[0] != has_written[1], "upgrading", "not exactly one transaction wrote");
 }
 
+static void sleep_milliseconds(long count) { nanosleep(&(struct timespec){.tv_nsec = count * 1000 * 1000}, NULL); }
+
+static void *write_once(void *has_written) {
+    graindb_connection *connection = open_connection();
+    run(connection, "INSERT INTO transfer VALUES (2, 2)");
+    *(atomic_bool *)has_written = true;
+    graindb_disconnect(connection);
+    return NULL;
+}
+
+/* If the writer held readers back for as long as it waits, they would fail at their timeout. */
+static void readers_overtake_a_writer_that_waits_for_a_slow_one(graindb_connection *connection) {
+    static const char count[] = "SELECT count(*) FROM transfer";
+    graindb_connection *slow = open_connection();
+    run(slow, "BEGIN");
+    int64_t transfer_count = sum_rows(slow, count, NULL);
+    atomic_bool has_written = false;
+    pthread_t writer;
+    pthread_create(&writer, NULL, write_once, &has_written);
+    for (int i = 0; i < 20; i++) {
+        sleep_milliseconds(10);
+        require(sum_rows(connection, count, NULL) == transfer_count, "overtaking", "the writer did not wait");
+    }
+    graindb_disconnect(slow);
+    pthread_join(writer, NULL);
+    require(sum_rows(connection, count, NULL) == transfer_count + 1, "overtaking", "the write is lost");
+}
+
+static void *read_slowly_until(void *has_written) {
+    graindb_connection *connection = open_connection();
+    while (!*(atomic_bool *)has_written) {
+        run(connection, "BEGIN; SELECT count(*) FROM transfer");
+        sleep_milliseconds(300);
+        run(connection, "COMMIT");
+    }
+    graindb_disconnect(connection);
+    return NULL;
+}
+
+/* Each reader stays longer than the writer's first pause, and one of them is always there. A writer that starved would
+ * fail at its timeout. */
+static void overlapping_readers_do_not_starve_a_writer(void) {
+    atomic_bool has_written = false;
+    pthread_t readers[READER_COUNT];
+    for (int i = 0; i < READER_COUNT; i++) {
+        pthread_create(&readers[i], NULL, read_slowly_until, &has_written);
+        sleep_milliseconds(100);
+    }
+    write_once(&has_written);
+    for (int i = 0; i < READER_COUNT; i++) pthread_join(readers[i], NULL);
+}
+
 typedef struct {
     graindb_connection *connection;
     const char *sql;
@@ -132,7 +184,7 @@ static void an_interrupt_ends(const char *sql) {
     pthread_t thread;
     pthread_create(&thread, NULL, run_victim, &victim);
     while (!victim.has_ended) {
-        nanosleep(&(struct timespec){.tv_nsec = 20 * 1000 * 1000}, NULL);
+        sleep_milliseconds(20);
         require(graindb_progress(victim.connection) <= 1, "progress", "is past the end");
         graindb_interrupt(victim.connection);
     }
@@ -169,7 +221,7 @@ static void a_statement_does_not_wait_for_one_that_holds_the_helpers(graindb_con
                   .sql = "SELECT count(*) FROM range(4000000000) r(i) WHERE md5(i::text) = ''"};
     pthread_t thread;
     pthread_create(&thread, NULL, run_victim, &hog);
-    nanosleep(&(struct timespec){.tv_nsec = 50 * 1000 * 1000}, NULL);
+    sleep_milliseconds(50);
     for (int i = 0; i < 5; i++) require(sum_rows(connection, parallel_sum, NULL) == 4500000, parallel_sum, "is wrong");
     require(!hog.has_ended, "sharing", "a statement waited for another");
     while (!hog.has_ended) graindb_interrupt(hog.connection);
@@ -191,6 +243,8 @@ int main(void) {
     a_statement_does_not_wait_for_one_that_holds_the_helpers(connection);
     readers_see_whole_transactions(connection);
     one_of_two_readers_gets_to_write();
+    readers_overtake_a_writer_that_waits_for_a_slow_one(connection);
+    overlapping_readers_do_not_starve_a_writer();
     an_interrupt_ends("SELECT sum(sqrt(i)) FROM range(4000000000) r(i)");
     run(connection, "BEGIN; DELETE FROM transfer");
     an_interrupt_ends("SELECT count(*) FROM account"); /* which waits for the lock */

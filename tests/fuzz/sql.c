@@ -42,7 +42,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size_bytes) {
         char *statement = format_text("%.*s", (int)length, sql);
         run_statement(connection, statement);
         free(statement);
-        has_written |= connection->held == LOCK_WRITE;
+        has_written |= connection->hold.mode == LOCK_WRITE;
         has_left_transaction |= !connection->is_in_transaction;
         sql += length;
     }

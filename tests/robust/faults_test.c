@@ -47,7 +47,7 @@ static graindb_connection *begin(const Trial *trial) {
 }
 
 static uint64_t add_changes(graindb_connection *connection, uint64_t answer) {
-    return connection->held == LOCK_WRITE ? answer + digest_database(connection) : answer;
+    return connection->hold.mode == LOCK_WRITE ? answer + digest_database(connection) : answer;
 }
 
 /* Returns whether the statement got as far as the fault. */
@@ -63,7 +63,7 @@ static bool stop_at(const Trial *trial, const char *sql, size_t place, uint64_t 
     } else {
         CHECK(failed_with(connection, trial->fault->sqlstate), "%s\nreported a fault at %zu as: %s", sql, place,
               graindb_error_message(connection));
-        CHECK(connection->held != LOCK_WRITE || digest_database(connection) == trial->loaded_digest,
+        CHECK(connection->hold.mode != LOCK_WRITE || digest_database(connection) == trial->loaded_digest,
               "%s\nleft a change after a fault at %zu", sql, place);
     }
     graindb_disconnect(connection);
