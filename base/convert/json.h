@@ -15,9 +15,12 @@ MUST_CHECK Status jsonb_to_text(Worker *worker, Arena *arena, Text value, Text *
 
 /* Appends a value of any type, or NULL, as PostgreSQL's to_json writes it. */
 MUST_CHECK Status json_append_value(Worker *worker, Arena *arena, StringBuilder *json, Type type, const Value *value);
+/* The same, but a whole DOUBLE is 2.0 and not 2, since the readers of a file choose a column's type by its spelling. */
+MUST_CHECK Status json_append_for_file(Worker *worker, Arena *arena, StringBuilder *json, Type type,
+                                       const Value *value);
 /* Appends it as an object's key, which fails unless it is a scalar other than NULL. */
 MUST_CHECK Status json_append_key(Worker *worker, Arena *arena, StringBuilder *json, Type type, const Value *value);
-/* Makes a value of either type from text that the two above have written. */
+/* Makes a value of either type from text that those above have written. */
 MUST_CHECK Status json_from_built(Worker *worker, Arena *arena, Type type, const StringBuilder *json, Text *out);
 
 /* Converts one valid JSON value, with no blanks around it, as json_populate_record fills a field. Arrays become lists,

@@ -31,6 +31,7 @@ void file_set_errno(Error *error, const char *action, const char *path) {
     char buffer[128];
     error_set(error, sqlstate, NO_POSITION, "could not %s \"%s\": %s", action, path,
               strerror_r(errno, buffer, sizeof buffer));
+    if (strstr(path, "://") != NULL) error_set_hint(error, "graindb reads and writes only files on this machine.");
 }
 
 bool file_feed_text(void *context, char *target, size_t capacity_bytes, size_t *read_bytes) {

@@ -21,7 +21,7 @@ static Status print_row(const Printing *printing, Worker *worker, const Rows *pa
     for (uint32_t i = 0; i < columns.count; i++) {
         Value value = vector_get(&part->columns[i], row);
         TRY(string_append(&out->arena, &out->text, printing->leads[i].bytes, printing->leads[i].length_bytes));
-        TRY(json_append_value(worker, &out->arena, &out->text, columns.items[i].type, &value));
+        TRY(json_append_for_file(worker, &out->arena, &out->text, columns.items[i].type, &value));
     }
     TRY(json_append(&out->arena, &out->text, text_from_string(columns.count > 0 ? "}" : "{}")));
     /* A JSON value keeps its own line breaks, which can only be blanks between its tokens. */

@@ -49,6 +49,7 @@ statement ::= DESCRIBE|DESC identifier(T). {
     STATEMENT.describe.table = build_bare_name(parser, T);
 }
 statement ::= DESCRIBE|DESC identifier(S) DOT identifier(T). { build_describe_from(parser, build_from_schema(parser, S, T)); }
+statement ::= DESCRIBE|DESC STRING(T). { build_describe_from(parser, build_from_file(parser, T)); }
 statement ::= DESCRIBE|DESC statement. { build_describe(parser); }
 
 statement ::= EXPLAIN explainable. { build_explain(parser, false); }
