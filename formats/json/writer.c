@@ -3,23 +3,29 @@
 #include "base/convert/json.h"
 #include "base/json/escape.h"
 
+/* Rows are printed in rounds, so that little text is held however many rows come at once. */
+enum { SLICES_PER_WORKER = 4 };
+
+/* At most a batch of rows, which one task prints. */
 typedef struct {
+    const Rows *part;
+    size_t start, end;
     Arena arena;
     StringBuilder text;
-} Printed;
+} Slice;
 
 typedef struct {
-    const JsonWriter *writer;
-    const Rows *parts;
+    JsonWriter *writer;
     StringBuilder *leads; /* what comes before each column's value */
-    Printed *printed;     /* for each part */
+    Slice *slices;
+    size_t slice_count;
 } Printing;
 
-static Status print_row(const Printing *printing, Worker *worker, const Rows *part, size_t row, Printed *out) {
+static Status print_row(const Printing *printing, Worker *worker, size_t row, Slice *out) {
     FileColumns columns = printing->writer->columns;
     size_t start = out->text.length_bytes;
     for (uint32_t i = 0; i < columns.count; i++) {
-        Value value = vector_get(&part->columns[i], row);
+        Value value = vector_get(&out->part->columns[i], row);
         TRY(string_append(&out->arena, &out->text, printing->leads[i].bytes, printing->leads[i].length_bytes));
         TRY(json_append_for_file(worker, &out->arena, &out->text, columns.items[i].type, &value));
     }
@@ -29,41 +35,56 @@ static Status print_row(const Printing *printing, Worker *worker, const Rows *pa
     return STATUS_OK;
 }
 
-static Status print_part(void *argument, Worker *worker, size_t index) {
+static Status print_slice(void *argument, Worker *worker, size_t index) {
     const Printing *printing = argument;
     const JsonWriter *writer = printing->writer;
-    Printed *out = &printing->printed[index];
+    Slice *out = &printing->slices[index];
     out->arena = arena_make(worker->budget, worker->error);
-    for (size_t row = 0; row < printing->parts[index].row_count; row++) {
-        bool is_first = !writer->has_rows && index == 0 && row == 0;
+    for (size_t row = out->start; row < out->end; row++) {
+        bool is_first = !writer->has_rows && index == 0 && row == out->start;
         if (writer->writes_array) TRY(json_append(&out->arena, &out->text, text_from_string(is_first ? "[\n" : ",\n")));
-        TRY(print_row(printing, worker, &printing->parts[index], row, out));
+        TRY(print_row(printing, worker, row, out));
         if (!writer->writes_array) TRY(json_append(&out->arena, &out->text, text_from_string("\n")));
     }
     return STATUS_OK;
 }
 
-static Status write_parts(JsonWriter *writer, Arena *arena, Printing *printing, size_t part_count) {
-    TRY(ARENA_ARRAY(arena, printing->leads, writer->columns.count));
-    for (uint32_t i = 0; i < writer->columns.count; i++) {
-        TRY(json_append(arena, &printing->leads[i], text_from_string(i == 0 ? "{" : ",")));
-        TRY(json_append_string(arena, &printing->leads[i], text_from_string(writer->columns.items[i].name)));
-        TRY(json_append(arena, &printing->leads[i], text_from_string(":")));
+static Status write_round(Printing *printing) {
+    JsonWriter *writer = printing->writer;
+    Status status = worker_run_tasks(writer->worker, printing->slice_count, print_slice, printing);
+    for (Slice *slice = printing->slices; slice < printing->slices + printing->slice_count; slice++) {
+        Text text = {slice->text.bytes, slice->text.length_bytes};
+        if (status == STATUS_OK) status = file_output_write(writer->output, text);
+        arena_free(&slice->arena);
+        writer->has_rows = true;
     }
-    TRY(ARENA_ARRAY(arena, printing->printed, part_count));
-    TRY(worker_run_tasks(writer->worker, part_count, print_part, printing));
-    for (size_t i = 0; i < part_count; i++)
-        TRY(file_output_write(writer->output,
-                              (Text){printing->printed[i].text.bytes, printing->printed[i].text.length_bytes}));
-    writer->has_rows |= part_count > 0;
-    return STATUS_OK;
+    printing->slice_count = 0;
+    return status;
+}
+
+static Status write_parts(JsonWriter *writer, Arena *arena, const Rows *parts, size_t part_count) {
+    Printing printing = {.writer = writer};
+    size_t capacity = (size_t)SLICES_PER_WORKER * worker_count(writer->worker);
+    TRY(ARENA_ARRAY(arena, printing.leads, writer->columns.count));
+    for (uint32_t i = 0; i < writer->columns.count; i++) {
+        TRY(json_append(arena, &printing.leads[i], text_from_string(i == 0 ? "{" : ",")));
+        TRY(json_append_string(arena, &printing.leads[i], text_from_string(writer->columns.items[i].name)));
+        TRY(json_append(arena, &printing.leads[i], text_from_string(":")));
+    }
+    TRY(ARENA_BUFFER(arena, printing.slices, capacity));
+    for (const Rows *part = parts; part < parts + part_count; part++) {
+        for (size_t start = 0; start < part->row_count; start += BATCH_ROWS) {
+            printing.slices[printing.slice_count++] =
+                (Slice){.part = part, .start = start, .end = MIN(start + BATCH_ROWS, part->row_count)};
+            if (printing.slice_count == capacity) TRY(write_round(&printing));
+        }
+    }
+    return write_round(&printing);
 }
 
 Status json_write_rows(JsonWriter *writer, const Rows *parts, size_t part_count) {
     Arena arena = arena_make(writer->worker->budget, writer->worker->error);
-    Printing printing = {.writer = writer, .parts = parts};
-    Status status = write_parts(writer, &arena, &printing, part_count);
-    for (size_t i = 0; printing.printed != NULL && i < part_count; i++) arena_free(&printing.printed[i].arena);
+    Status status = write_parts(writer, &arena, parts, part_count);
     arena_free(&arena);
     return status;
 }
