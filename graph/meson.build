@@ -29,6 +29,7 @@ engine_sources += files(
   'search/lane.c',
   'search/questions.c',
   'search/route.c',
+  'search/scout.c',
   'search/selection.c',
   'search/sieve.c',
 )

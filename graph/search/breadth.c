@@ -1,6 +1,8 @@
 /* graph/search/breadth.c: a shortest path of a one-edge pattern, from a vertex to all others or between pairs. */
 #include "graph/search/ball.h"
 
+#include "graph/search/scout.h"
+
 /* A search that reaches this share of the graph in so few levels has much in common with others from other starts. */
 enum { WIDE_SEARCH_DIVISOR = 8, MOST_WIDE_SEARCH_LEVELS = 32 };
 
@@ -86,6 +88,7 @@ typedef struct {
 
 static Status start_pairs(Lane *lane, void *state) {
     BreadthPairs *pairs = state;
+    scout_next_jobs(lane);
     TRY(ball_reset(lane, &pairs->ahead, parents_flag(lane) | (lane->job.target_count > 1 ? BALL_KEEPS_DEPTHS : 0)));
     ball_add_center(&pairs->ahead, lane->job.start, !lane_seeks_cycle(lane));
     pairs->next = 0;

@@ -91,6 +91,7 @@ bool lane_peek_job(Lane *lane, Job *out) {
     if (lane->next_job == JOB_UNCLAIMED) lane->next_job = (*search->unclaimed_job)++;
     if (lane->next_job >= search->job_count) return false;
     *out = questions_job(&search->questions, lane->next_job / search->part_count);
+    out->number = lane->next_job / search->part_count;
     out->part = (uint32_t)(lane->next_job % search->part_count);
     out->part_count = search->part_count;
     return true;

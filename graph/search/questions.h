@@ -8,6 +8,7 @@
 typedef struct {
     uint32_t group_row; /* a row of arguments that has the job's parameters; the same for all jobs of a group */
     Vertex start;
+    uint64_t number;
     const Vertex *targets; /* ascending; NULL if the other end is free */
     const uint32_t *tags;  /* one for each target, or just one: see Questions */
     uint32_t target_count;
