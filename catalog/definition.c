@@ -50,9 +50,7 @@ const char *relation_noun(const Definition *relation) {
 }
 
 bool definition_has_column(const Definition *definition, const Column *column) {
-    for (uint32_t i = 0; i < definition->column_count; i++)
-        if (definition->columns[i] == column) return true;
-    return false;
+    return column_is_among(column, definition->columns, definition->column_count);
 }
 
 bool definition_uses(const Definition *definition, const Definition *used) {
@@ -62,9 +60,7 @@ bool definition_uses(const Definition *definition, const Definition *used) {
 }
 
 bool definition_is_on(const Definition *definition, Column *const *columns, uint32_t column_count) {
-    for (uint32_t i = 0; i < column_count; i++)
-        if (!definition_has_column(definition, columns[i])) return false;
-    return definition->column_count == column_count;
+    return columns_are_same(columns, column_count, definition->columns, definition->column_count);
 }
 
 void definition_free(MemoryBudget *budget, Definition *definition) {

@@ -209,17 +209,13 @@ AstExpression *build_parameter(Parser *parser, Token token) {
 
 /* The standard's fields other than SECOND are whole, so that PostgreSQL reads INTERVAL '1.5' DAY as one day. */
 static Text drop_fraction(Text count, Text unit) {
-    static const char *const whole_fields[] = {"year", "month", "day", "hour", "minute"};
+    if (!word_is_among(unit, "YEAR MONTH DAY HOUR MINUTE")) return count;
     count = text_trim_blanks(count);
     size_t point = count.length;
     while (point > 0 && ascii_is_digit(count.bytes[point - 1])) point--;
     if (point == 0 || point == count.length || count.bytes[--point] != '.') return count;
-    for (size_t i = 0; i < COUNT_OF(whole_fields); i++) {
-        if (!text_is_word(unit, whole_fields[i])) continue;
-        bool is_only_fraction = point == 0 || (point == 1 && (count.bytes[0] == '-' || count.bytes[0] == '+'));
-        return is_only_fraction ? text_from_string("0") : (Text){count.bytes, point};
-    }
-    return count;
+    bool is_only_fraction = point == 0 || (point == 1 && (count.bytes[0] == '-' || count.bytes[0] == '+'));
+    return is_only_fraction ? text_from_string("0") : (Text){count.bytes, point};
 }
 
 AstExpression *build_interval(Parser *parser, AstExpression *quantity, Token unit) {

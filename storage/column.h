@@ -143,6 +143,20 @@ static ALWAYS_INLINE int64_t integers_load(const void *data, size_t width_bytes,
         }                             \
     } while (0)
 
+static inline bool column_is_among(const Column *column, Column *const *columns, uint32_t count) {
+    for (uint32_t i = 0; i < count; i++)
+        if (columns[i] == column) return true;
+    return false;
+}
+
+/* Whether the second list has exactly the first one's distinct columns, in any order. */
+static inline bool columns_are_same(Column *const *left, uint32_t left_count, Column *const *right,
+                                    uint32_t right_count) {
+    for (uint32_t i = 0; i < left_count; i++)
+        if (!column_is_among(left[i], right, right_count)) return false;
+    return left_count == right_count;
+}
+
 static inline bool column_is_null(const Column *column, Rid rid) {
     return column->nulls != NULL && bitmap_test(column->nulls, rid);
 }

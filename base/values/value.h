@@ -26,6 +26,10 @@ typedef struct {
 
 static inline Text text_from_string(const char *string) { return (Text){.bytes = string, .length = strlen(string)}; }
 
+static inline void text_advance(Text *text, size_t length) {
+    *text = (Text){text->bytes + length, text->length - length};
+}
+
 static inline bool text_equals(Text left, Text right) {
     return left.length == right.length && memcmp(left.bytes, right.bytes, left.length) == 0;
 }

@@ -1,6 +1,5 @@
 #include "commands/files/copy_dataset.h"
 
-#include "base/name.h"
 #include "commands/changes/append.h"
 
 static const Column *target_column(CopyTarget target, uint32_t index) {
@@ -22,9 +21,7 @@ static Status match_columns(Execution *execution, CopyTarget target, const Opene
     const char *path = files->dataset.name, *missing = NULL;
     uint32_t count = files_column_count(files), found_count = 0;
     for (uint32_t i = 0; i < target.column_count; i++) {
-        for (columns[i] = 0;
-             columns[i] < count && !name_equals(files_column(files, columns[i]).name, target_column(target, i)->name);)
-            columns[i]++;
+        columns[i] = files_find_column(files, target_column(target, i)->name);
         found_count += columns[i] < count;
         if (columns[i] == count && missing == NULL) missing = target_column(target, i)->name;
     }

@@ -48,18 +48,19 @@ static Status add_labels(Worker *worker, const FileOptions *options, OpenedFiles
                      files->labels.items[first].column.name);
 }
 
+uint32_t files_find_column(const OpenedFiles *files, const char *name) {
+    uint32_t position = 0;
+    while (position < files_column_count(files) && !name_equals(files_column(files, position).name, name)) position++;
+    return position;
+}
+
 static Status check_given_types(const OpenedFiles *files, Error *error) {
     FileColumns given = files->dataset.options.types;
-    for (uint32_t i = 0; i < given.count; i++) {
-        uint32_t position = 0;
-        while (position < files_column_count(files) &&
-               !name_equals(files_column(files, position).name, given.items[i].name))
-            position++;
-        if (position == files_column_count(files))
+    for (uint32_t i = 0; i < given.count; i++)
+        if (files_find_column(files, given.items[i].name) == files_column_count(files))
             return FAIL(error, SQLSTATE_UNDEFINED_COLUMN,
                         "option \"types\" names column \"%s\", which %s does not have", given.items[i].name,
                         files->dataset.name);
-    }
     return STATUS_OK;
 }
 

@@ -18,6 +18,8 @@ MUST_CHECK Status files_choose_format(Worker *worker, FileSources sources, FileO
  */
 MUST_CHECK Status files_open(Worker *worker, Host *host, FileOptions *options, bool may_keep, OpenedFiles *files);
 
+uint32_t files_find_column(const OpenedFiles *files, const char *name); /* its position, or their number */
+
 static inline uint32_t files_column_count(const OpenedFiles *files) {
     return files->dataset.columns.count + files->labels.count;
 }

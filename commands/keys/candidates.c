@@ -204,11 +204,8 @@ Status join_count_keys(Worker *worker, LikelyJoin *join, const KeyIndex *index) 
 }
 
 bool join_is_predefined(const Table *child, Column *const *columns, uint32_t count) {
-    for (const Link *link = child->links; link != NULL; link = link->next_of_child) {
-        uint32_t shared_count = 0;
-        for (uint32_t i = 0; i < count * count && link->key->column_count == count; i++)
-            shared_count += link->columns[i / count] == columns[i % count];
-        if (shared_count == count && !link->is_value_index) return true;
-    }
+    for (const Link *link = child->links; link != NULL; link = link->next_of_child)
+        if (!link->is_value_index && columns_are_same(columns, count, link->columns, link->key->column_count))
+            return true;
     return false;
 }

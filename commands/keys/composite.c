@@ -79,18 +79,12 @@ static bool has_sure_join_to(const Search *search, uint32_t first_join, const Ta
     return false;
 }
 
-static bool has_same_columns(const LikelyJoin *left, const LikelyJoin *right) {
-    uint32_t count = left->column_count, shared_count = 0;
-    for (uint32_t i = 0; i < count * count && right->column_count == count; i++)
-        shared_count += left->child_columns[i / count] == right->child_columns[i % count];
-    return shared_count == count;
-}
-
 /* Of two parents for the same columns, the one with more of the keys wins, and then the smaller. */
 static Status add_best(Search *search, uint32_t first_join, const LikelyJoin *join) {
     for (uint32_t i = first_join; i < search->joins.count; i++) {
         LikelyJoin *rival = &search->joins.items[i];
-        if (!has_same_columns(rival, join)) continue;
+        if (!columns_are_same(rival->child_columns, rival->column_count, join->child_columns, join->column_count))
+            continue;
         bool is_tie = join->dangling_count == rival->dangling_count;
         if (is_tie ? join->parent->row_count < rival->parent->row_count : join->dangling_count < rival->dangling_count)
             *rival = *join;

@@ -60,15 +60,9 @@ static Status put_escaped(Drawing *drawing, const char *name) {
     return STATUS_OK;
 }
 
-static bool is_in_key(const KeyIndex *key, Column *const *columns, const Column *column) {
-    for (uint32_t i = 0; i < key->column_count; i++)
-        if (columns[i] == column) return true;
-    return false;
-}
-
 static bool is_joined(const Table *table, const Column *column) {
     for (const Link *link = table->links; link != NULL; link = link->next_of_child)
-        if (!link->is_value_index && is_in_key(link->key, link->columns, column)) return true;
+        if (!link->is_value_index && column_is_among(column, link->columns, link->key->column_count)) return true;
     return table_has_key_on(table, column);
 }
 

@@ -1,5 +1,7 @@
 #include "formats/csv/variation.h"
 
+#include "formats/dataset/wave.h"
+
 Status csv_view_open(CsvView *view, const CsvLayout *table, const CsvVariation *variation) {
     CsvLayout *layout = &view->layout;
     CsvColumn *columns;
@@ -46,7 +48,7 @@ Status csv_view_arrange(CsvView *view, Rows *parts, size_t part_count) {
         most_rows = MAX(most_rows, parts[i].row_count);
     TRY(ARENA_ARRAY(&view->arena, zeros, most_rows));
     TRY(vector_allocate(&view->arena, FORM_TEXT, most_rows, true, &null_texts));
-    for (size_t row = 0; row < most_rows; row++) vector_set(&null_texts, row, &(Value){.is_null = true});
+    wave_fill(&null_texts, most_rows, &(Value){.is_null = true});
     for (size_t i = 0; i < part_count; i++) TRY(arrange_part(view, &parts[i], null_texts, zeros));
     return STATUS_OK;
 }

@@ -174,7 +174,7 @@ static char take_visible(Text *text) {
     static const char skipped[] = " \t\r\n\xEF\xBB\xBF\xFE\xFF";
     while (text->length > 0) {
         char byte = *text->bytes;
-        *text = (Text){text->bytes + 1, text->length - 1};
+        text_advance(text, 1);
         if (memchr(skipped, byte, sizeof skipped) == NULL) return byte;
     }
     return '\0';

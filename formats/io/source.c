@@ -38,7 +38,7 @@ bool file_feed_text(void *context, char *target, size_t capacity_bytes, size_t *
     Text *rest = context;
     *read_bytes = MIN(capacity_bytes, rest->length);
     memcpy(target, rest->bytes, *read_bytes);
-    *rest = (Text){rest->bytes + *read_bytes, rest->length - *read_bytes};
+    text_advance(rest, *read_bytes);
     return true;
 }
 

@@ -76,7 +76,7 @@ static bool take_time(Text *text) {
     if (length < text->length && text->bytes[length] == '.')
         for (length++; length < text->length && ascii_is_digit(text->bytes[length]); length++)
             if (length >= strlen("00:00:00.000000") && text->bytes[length] != '0') return false;
-    *text = (Text){text->bytes + length, text->length - length};
+    text_advance(text, length);
     return true;
 }
 

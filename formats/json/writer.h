@@ -1,4 +1,4 @@
-/* formats/json/writer.h: writes rows as objects, a line each, as to_json prints them. */
+/* formats/json/writer.h: writes rows as objects, a line each, as json_append_for_file prints them. */
 #pragma once
 
 #include "formats/dataset/dataset.h"

@@ -134,10 +134,6 @@ static inline uint32_t parquet_count_bits(uint32_t greatest) {
     return greatest == 0 ? 0 : 32 - (uint32_t)__builtin_clz(greatest);
 }
 
-static inline void text_advance(Text *text, size_t length) {
-    *text = (Text){text->bytes + length, text->length - length};
-}
-
 /* Takes a number of seven bits a byte, the lowest first. False if it is cut off or too long. */
 static inline bool parquet_take_varint(Text *rest, uint64_t *out) {
     *out = 0;
