@@ -20,13 +20,14 @@ engine_dependencies = [
   dependency('libbrotlidec'),
   dependency('libbrotlienc'),
   dependency('libdeflate'),
+  dependency('libxxhash'),
   # formats/io/unpacker.c loads it when it is first needed.
   dependency('libarchive').partial_dependency(compile_args: true, includes: true),
   compiler.find_library('dl', required: false),
 ]
 
 engine_sources = []
-foreach folder : ['posix', 'base', 'parser', 'storage', 'rid', 'catalog', 'formats', 'exec', 'graph',
+foreach folder : ['posix', 'base', 'parser', 'storage', 'rid', 'catalog', 'persist', 'formats', 'exec', 'graph',
                   'binder', 'optimizer', 'commands', 'database', 'api']
   subdir(folder)
 endforeach

@@ -1,12 +1,30 @@
 /* api/connection.c: the public functions of databases and connections, with a connection's errors and warnings. */
 #include "database/connection.h"
 #include "api/graindb.h"
+#include "database/file.h"
+
+#include <stdio.h>
 
 const char *graindb_version(void) { return GRAINDB_VERSION; }
 
 graindb_status graindb_open(graindb_database **database) {
     *database = database_open();
     return *database != NULL ? GRAINDB_OK : GRAINDB_ERROR;
+}
+
+graindb_status graindb_open_file(const char *path, unsigned flags, graindb_database **database,
+                                 graindb_open_error *error) {
+    Error cause;
+    *database = NULL;
+    Status status = (flags & ~(unsigned)GRAINDB_OPEN_READ_ONLY) != 0
+                        ? FAIL(&cause, SQLSTATE_INVALID_PARAMETER, "this release does not know the flags 0x%x", flags)
+                        : database_open_file(&system_disk, path, flags & GRAINDB_OPEN_READ_ONLY, database, &cause);
+    if (error != NULL) {
+        snprintf(error->sqlstate, sizeof error->sqlstate, "%s", cause.sqlstate);
+        snprintf(error->message, sizeof error->message, "%s", cause.message);
+        snprintf(error->hint, sizeof error->hint, "%s", cause.hint);
+    }
+    return status == STATUS_OK ? GRAINDB_OK : GRAINDB_ERROR;
 }
 
 void graindb_close(graindb_database *database) { database_close(database); }

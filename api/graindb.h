@@ -7,6 +7,7 @@
  * The child of a fork has its own copy of each database. If no call on it was in progress on another thread, the child
  * may use and close everything as the parent could, and gets new threads. Otherwise it may only disconnect connections
  * that were idle, with no transaction or result open, and close the database, whose memory it may then not get back.
+ * A database file stays the parent's: the child may close its handle, and open the file again to read it.
  *
  * All text is UTF-8. The library never prints, never exits, and installs no signal handler. */
 #ifndef GRAINDB_H
@@ -61,11 +62,25 @@ typedef struct {
 
 GRAINDB_API const char *graindb_version(void);
 
-/* Databases and connections. Opening and connecting fail only for lack of memory. */
+/* Databases and connections. Opening one in memory and connecting fail only for lack of memory. */
+
+typedef enum { GRAINDB_OPEN_READ_ONLY = 1 } graindb_open_flag;
+
+/* Why a file could not be opened, since there is no connection to ask yet. */
+typedef struct {
+    char sqlstate[6];
+    char message[512];
+    char hint[256];
+} graindb_open_error;
 
 GRAINDB_API graindb_status graindb_open(graindb_database **database);
+/* Opens a database file, which is made if there is none, unless it is opened read-only. One database handle at a time
+ * may write a file, and any number may read it meanwhile. `error` may be NULL. */
+GRAINDB_API graindb_status graindb_open_file(const char *path, unsigned flags, graindb_database **database,
+                                             graindb_open_error *error);
+/* Every commit is in the file or its log already. This moves the log into the file. */
 GRAINDB_API void graindb_close(graindb_database *database);
-/* From now on SQL can neither read nor write files. Nothing turns this back. */
+/* From now on SQL can neither read nor write files, other than the database's own. Nothing turns this back. */
 GRAINDB_API void graindb_forbid_files(graindb_database *database);
 GRAINDB_API graindb_status graindb_connect(graindb_database *database, graindb_connection **connection);
 /* Rolls back an open transaction. */

@@ -18,12 +18,9 @@ typedef struct ArenaCleanup {
 /* Under AddressSanitizer the unused parts of a shared block are poisoned, and a gap follows each allocation. While a
  * test is making allocations fail, each has a block of its own, so that each can be the one. */
 #if defined(__SANITIZE_ADDRESS__)
-#include <sanitizer/asan_interface.h>
 enum { IS_SANITIZED = 1, GAP_BYTES = 32 };
 #else
 enum { IS_SANITIZED = 0, GAP_BYTES = 0 };
-#define ASAN_POISON_MEMORY_REGION(start, size_bytes) ((void)0)
-#define ASAN_UNPOISON_MEMORY_REGION(start, size_bytes) ((void)0)
 #endif
 
 static bool needs_own_block(const Arena *arena, size_t size_bytes) {
@@ -33,7 +30,7 @@ static bool needs_own_block(const Arena *arena, size_t size_bytes) {
 static void *take_room(Arena *arena, size_t size_bytes) {
     void *start = arena->next;
     arena->next += divide_rounding_up(size_bytes, 16) * 16 + GAP_BYTES;
-    ASAN_UNPOISON_MEMORY_REGION(start, size_bytes);
+    MEMORY_ALLOW(start, size_bytes);
     return start;
 }
 
@@ -63,7 +60,7 @@ void *arena_allocate_block(Arena *arena, size_t size_bytes) {
     if (!is_shared) return block + 1;
     arena->next = (char *)(block + 1);
     arena->end = (char *)block + memory_block_bytes(block);
-    ASAN_POISON_MEMORY_REGION(arena->next, (size_t)(arena->end - arena->next));
+    MEMORY_FORBID(arena->next, (size_t)(arena->end - arena->next));
     return take_room(arena, size_bytes);
 }
 
@@ -84,13 +81,13 @@ void arena_rewind(Arena *arena, ArenaMark mark) {
         if (block->is_shared && memory_block_bytes(block) > memory_block_bytes(arena->spare)) {
             memory_free(arena->budget, arena->spare);
             arena->spare = block;
-            ASAN_POISON_MEMORY_REGION(block + 1, memory_block_bytes(block) - sizeof *block);
+            MEMORY_FORBID(block + 1, memory_block_bytes(block) - sizeof *block);
         } else {
             memory_free(arena->budget, block);
         }
     }
     /* What lies past the old `next` in the same block is poisoned already. */
-    ASAN_POISON_MEMORY_REGION(mark.next, (size_t)((arena->end == mark.end ? arena->next : mark.end) - mark.next));
+    MEMORY_FORBID(mark.next, (size_t)((arena->end == mark.end ? arena->next : mark.end) - mark.next));
     arena->next = mark.next;
     arena->end = mark.end;
     arena->held_bytes = mark.held_bytes;

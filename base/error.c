@@ -1,5 +1,6 @@
 #include "base/error.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -50,4 +51,15 @@ void error_clear(Error *error) {
 
 bool error_is_about_data(const Error *error) {
     return error->sqlstate[0] == '2' && (error->sqlstate[1] == '1' || error->sqlstate[1] == '2');
+}
+
+void file_set_errno(Error *error, const char *action, const char *path) {
+    const char *sqlstate = errno == ENOENT                      ? SQLSTATE_UNDEFINED_FILE
+                           : errno == EACCES || errno == EPERM  ? SQLSTATE_NOT_PERMITTED
+                           : errno == ENOSPC || errno == EDQUOT ? SQLSTATE_DISK_FULL
+                                                                : SQLSTATE_IO;
+    char buffer[128];
+    error_set(error, sqlstate, NO_POSITION, "could not %s \"%s\": %s", action, path,
+              strerror_r(errno, buffer, sizeof buffer));
+    if (strstr(path, "://") != NULL) error_set_hint(error, "graindb reads and writes only files on this machine.");
 }

@@ -35,6 +35,13 @@ PRINTF_LIKE(2) void error_set_hint(Error *error, const char *format, ...);
 PRINTF_LIKE(2) void error_prefix(Error *error, const char *format, ...);
 void error_clear(Error *error);
 
+/* Reports errno: `could not ACTION "PATH": ...`. */
+void file_set_errno(Error *error, const char *action, const char *path);
+MUST_CHECK static inline Status file_report_errno(Error *error, const char *action, const char *path) {
+    file_set_errno(error, action, path);
+    return STATUS_ERROR;
+}
+
 /* Whether the values at hand caused the error, as opposed to a lack of memory, a limit or a cancellation. Only such
  * errors may be swallowed (TRY_CAST, estimates) or postponed (constant folding). */
 bool error_is_about_data(const Error *error);
@@ -100,3 +107,4 @@ bool error_is_about_data(const Error *error);
 #define SQLSTATE_CANCELLED "57014"
 #define SQLSTATE_IO "58030"
 #define SQLSTATE_UNDEFINED_FILE "58P01"
+#define SQLSTATE_DAMAGED "XX001"

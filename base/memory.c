@@ -17,7 +17,8 @@ typedef enum { BLOCK_ZEROED = 1, BLOCK_STORED = 2, BLOCK_GROWING = 4 } BlockFlag
 
 typedef struct {
     _Alignas(16) size_t size_bytes;
-    size_t mapped_bytes; /* with this header; 0 for a block from malloc */
+    size_t mapped_bytes : 63; /* with this header; 0 for a block from malloc */
+    bool is_view : 1;         /* then the header lies at the end of a page of its own */
 } Header;
 
 /* All of a huge page is resident, so a stored block ends in ordinary pages. One that is growing does not: they would
@@ -75,7 +76,7 @@ static Header *obtain(size_t size_bytes, unsigned flags) {
     Header *header = mapped_bytes > 0       ? map_pages(mapped_bytes)
                      : flags & BLOCK_ZEROED ? calloc(1, total_bytes)
                                             : malloc(total_bytes);
-    if (header != NULL) header->mapped_bytes = mapped_bytes;
+    if (header != NULL) *header = (Header){.mapped_bytes = mapped_bytes};
     return header;
 }
 
@@ -133,11 +134,58 @@ char *memory_copy_string(MemoryBudget *budget, const char *string, Error *error)
     return copy == NULL ? NULL : memcpy(copy, string, size_bytes);
 }
 
+/* Views. */
+
+void *memory_create_view(size_t size_bytes, Error *error) {
+    size_t room_bytes = divide_rounding_up(size_bytes * 2, LARGEST_PAGE_BYTES) * LARGEST_PAGE_BYTES;
+    size_t alignment_bytes = size_bytes >= HUGE_PAGE_BYTES ? HUGE_PAGE_BYTES : LARGEST_PAGE_BYTES;
+    size_t mapped_bytes = LARGEST_PAGE_BYTES + room_bytes;
+    char *start = mmap(NULL, mapped_bytes + alignment_bytes, PROT_READ | PROT_WRITE,
+                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (start == MAP_FAILED) {
+        (void)report_refusal(size_bytes, error);
+        return NULL;
+    }
+    size_t lead_bytes = -((uintptr_t)start + LARGEST_PAGE_BYTES) % alignment_bytes;
+    if (lead_bytes > 0) munmap(start, lead_bytes);
+    munmap(start + lead_bytes + mapped_bytes, alignment_bytes - lead_bytes);
+    Header *block = (Header *)(start + lead_bytes + LARGEST_PAGE_BYTES);
+    block[-1] = (Header){.size_bytes = size_bytes, .mapped_bytes = mapped_bytes, .is_view = true};
+    return block;
+}
+
+bool memory_is_view(const void *block) { return block != NULL && ((const Header *)block - 1)->is_view; }
+
+static void free_view(char *block) {
+    const Header *header = (Header *)block - 1;
+    MEMORY_ALLOW(block, header->size_bytes);
+    munmap(block - LARGEST_PAGE_BYTES, header->mapped_bytes);
+}
+
+/* Returns the block, which may be another one, or NULL. */
+static char *resize_view(MemoryBudget *budget, char *block, size_t size_bytes, unsigned flags, Error *error) {
+    Header *header = (Header *)block - 1;
+    size_t old_bytes = header->size_bytes;
+    if (size_bytes <= (size_t)header->mapped_bytes - LARGEST_PAGE_BYTES) {
+        if ((flags & BLOCK_ZEROED) && size_bytes > old_bytes) memset(block + old_bytes, 0, size_bytes - old_bytes);
+        header->size_bytes = size_bytes;
+        return block;
+    }
+    char *copy = allocate(budget, size_bytes, flags | BLOCK_GROWING, error);
+    if (copy == NULL) return NULL;
+    memcpy(copy, block, old_bytes);
+    free_view(block);
+    return copy;
+}
+
+/* Any block. */
+
 static Status resize(MemoryBudget *budget, void *block_address, size_t size_bytes, unsigned flags, Error *error) {
     char *block;
     memcpy(&block, block_address, sizeof block);
-    if (block == NULL) {
-        block = allocate(budget, size_bytes, flags, error);
+    if (block == NULL || memory_is_view(block)) {
+        block = block == NULL ? allocate(budget, size_bytes, flags, error)
+                              : resize_view(budget, block, size_bytes, flags, error);
         if (block == NULL) return STATUS_ERROR;
     } else {
         size_t old_bytes = memory_block_bytes(block);
@@ -173,9 +221,12 @@ Status memory_resize_stored_zeroed(MemoryBudget *budget, void *block_address, si
 }
 
 void memory_free(MemoryBudget *budget, void *block) {
-    if (block == NULL) return;
-    refund(budget, memory_block_bytes(block));
-    release((Header *)block - 1);
+    if (memory_is_view(block)) {
+        free_view(block);
+    } else if (block != NULL) {
+        refund(budget, memory_block_bytes(block));
+        release((Header *)block - 1);
+    }
 }
 
 size_t memory_block_bytes(const void *block) { return block == NULL ? 0 : ((const Header *)block - 1)->size_bytes; }

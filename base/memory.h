@@ -29,3 +29,19 @@ MUST_CHECK Status memory_resize_stored_zeroed(MemoryBudget *budget, void *block_
 
 void memory_free(MemoryBudget *budget, void *block); /* accepts NULL */
 size_t memory_block_bytes(const void *block);        /* the size asked for; 0 for NULL */
+
+/* A view is a block for the caller to map a file's pages over. It starts as zeros, at a page's boundary, or at a huge
+ * page's if it is that large. Since the system can drop a file's pages it is not charged, nor when it grows in place,
+ * which it can do to twice its size. Beyond that it becomes an ordinary block. */
+MUST_CHECK void *memory_create_view(size_t size_bytes, Error *error);
+bool memory_is_view(const void *block); /* accepts NULL */
+
+/* Under AddressSanitizer, these make touching the bytes an error, and allow it again. Otherwise they do nothing. */
+#if defined(__SANITIZE_ADDRESS__)
+#include <sanitizer/asan_interface.h>
+#define MEMORY_FORBID(start, size_bytes) ASAN_POISON_MEMORY_REGION((start), (size_bytes))
+#define MEMORY_ALLOW(start, size_bytes) ASAN_UNPOISON_MEMORY_REGION((start), (size_bytes))
+#else
+#define MEMORY_FORBID(start, size_bytes) ((void)(start), (void)(size_bytes))
+#define MEMORY_ALLOW(start, size_bytes) ((void)(start), (void)(size_bytes))
+#endif

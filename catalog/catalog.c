@@ -17,7 +17,9 @@ typedef struct {
     uint64_t last_serial, version;
     TypeTable types;
     pthread_mutex_t sequence_mutex;
+    _Atomic uint64_t sequence_move_count;
     char *main_comment;
+    bool is_frozen;
 } Store;
 
 struct Catalog {
@@ -37,12 +39,10 @@ static Definition *first_of_name(const Catalog *catalog, const char *name) {
 
 static Definition *next_of_name(const Definition *definition) { return (Definition *)definition->entry.next; }
 
-static bool is_relation(const Definition *definition) { return definition->kind <= DEFINITION_GRAPH; }
-
 static bool is_sequence(const Definition *definition) { return definition->kind == DEFINITION_SEQUENCE; }
 
 static bool is_hashed(const Definition *definition) {
-    return is_relation(definition) || definition_is_object(definition) || definition_is_index(definition);
+    return definition_is_relation(definition) || definition_is_object(definition) || definition_is_index(definition);
 }
 
 static ALWAYS_INLINE Definition *find(const Catalog *catalog, const Schema *schema, const char *name,
@@ -53,7 +53,7 @@ static ALWAYS_INLINE Definition *find(const Catalog *catalog, const Schema *sche
 }
 
 Definition *catalog_find_relation(const Catalog *catalog, const Schema *schema, const char *name) {
-    return find(catalog, schema, name, is_relation);
+    return find(catalog, schema, name, definition_is_relation);
 }
 
 Definition *catalog_find_index(const Catalog *catalog, const Schema *schema, const char *name) {
@@ -81,7 +81,7 @@ Definition *catalog_schema_definition(const Schema *schema) {
 
 bool catalog_has_namesake(const Catalog *catalog, const Definition *relation) {
     for (Definition *found = first_of_name(catalog, relation->name); found != NULL; found = next_of_name(found))
-        if (found != relation && is_relation(found) && name_equals(found->name, relation->name)) return true;
+        if (found != relation && definition_is_relation(found) && name_equals(found->name, relation->name)) return true;
     return false;
 }
 
@@ -119,6 +119,20 @@ Session *catalog_session(const Catalog *catalog) { return (Session *)&catalog->s
 
 pthread_mutex_t *catalog_sequence_mutex(const Catalog *catalog) { return &catalog->store->sequence_mutex; }
 
+_Atomic uint64_t *catalog_sequence_moves(const Catalog *catalog) { return &catalog->store->sequence_move_count; }
+
+void catalog_freeze(Catalog *catalog) {
+    catalog->store->is_frozen = true;
+    catalog->store->last_serial = MAX_STORED_SERIAL;
+}
+
+Status catalog_check_unfrozen(const Catalog *catalog, const Definition *definition, Error *error) {
+    if (!catalog->store->is_frozen || definition_is_temporary(definition)) return STATUS_OK;
+    error_set(error, SQLSTATE_READ_ONLY, NO_POSITION, "cannot change %s \"%s\": the database is open read-only",
+              relation_noun(definition), definition->name);
+    return HINT(error, READ_ONLY_HINT);
+}
+
 char **catalog_main_comment(const Catalog *catalog) { return &catalog->store->main_comment; }
 
 /* Changing. */
@@ -131,30 +145,39 @@ static Status make_room(MemoryBudget *budget, Definitions *list, size_t count, E
                                                          : memory_resize(budget, &list->items, size_bytes, error);
 }
 
-Status catalog_reserve(Catalog *catalog, Error *error) {
+Status catalog_reserve(Catalog *catalog, size_t added_count, Error *error) {
     Store *store = catalog->store;
-    TRY(chains_reserve(store->budget, &store->names, error));
+    TRY(chains_reserve(store->budget, &store->names, added_count, error));
     TRY(make_room(store->budget, &store->relations, store->names.bucket_count, error));
     return make_room(store->budget, &store->objects, store->names.bucket_count, error);
 }
 
 /* NULL for a part. */
 static Definitions *find_list(const Catalog *catalog, const Definition *definition) {
-    if (is_relation(definition)) return &catalog->store->relations;
+    if (definition_is_relation(definition)) return &catalog->store->relations;
     return definition_is_object(definition) ? &catalog->store->objects : NULL;
 }
 
-/* Where the definition is, or belongs. */
-static uint32_t find_place(const Definitions *list, const Definition *definition) {
+/* Where the definition of this serial is, or belongs. */
+static uint32_t find_place(const Definitions *list, uint64_t serial) {
     uint32_t low = 0, high = list->count;
     while (low < high) {
         uint32_t middle = low + (high - low) / 2;
-        if (list->items[middle]->serial < definition->serial)
+        if (list->items[middle]->serial < serial)
             low = middle + 1;
         else
             high = middle;
     }
     return low;
+}
+
+Definition *catalog_find_serial(const Catalog *catalog, uint64_t serial) {
+    const Definitions *lists[] = {&catalog->store->relations, &catalog->store->objects};
+    for (size_t i = 0; i < COUNT_OF(lists); i++) {
+        uint32_t place = find_place(lists[i], serial);
+        if (place < lists[i]->count && lists[i]->items[place]->serial == serial) return lists[i]->items[place];
+    }
+    return NULL;
 }
 
 /* The pointer that leads, or should lead, to the part. */
@@ -167,10 +190,11 @@ static Definition **find_part_place(const Catalog *catalog, const Definition *pa
 
 void catalog_enter(Catalog *catalog, Definition *definition) {
     assert(catalog->store != NULL);
-    if (definition->serial == 0) definition->serial = ++catalog->store->last_serial;
+    if (definition->serial == 0) definition->serial = catalog->store->last_serial + 1;
+    catalog->store->last_serial = MAX(catalog->store->last_serial, definition->serial);
     Definitions *list = find_list(catalog, definition);
     if (list != NULL) {
-        uint32_t place = find_place(list, definition);
+        uint32_t place = find_place(list, definition->serial);
         memmove(list->items + place + 1, list->items + place, (list->count++ - place) * sizeof(Definition *));
         list->items[place] = definition;
     } else {
@@ -188,7 +212,7 @@ void catalog_remove(Catalog *catalog, Definition *definition) {
     assert(catalog->store != NULL);
     Definitions *list = find_list(catalog, definition);
     if (list != NULL) {
-        uint32_t place = find_place(list, definition);
+        uint32_t place = find_place(list, definition->serial);
         memmove(list->items + place, list->items + place + 1, (--list->count - place) * sizeof(Definition *));
     } else {
         *find_part_place(catalog, definition) = definition->next_part;
@@ -223,7 +247,7 @@ Status catalog_connect(const Catalog *database, Catalog **out, Error *error) {
 }
 
 /* An extended index leads to another link, so all indices go before any link. */
-static void free_links(MemoryBudget *budget, Table *table) {
+void table_free_links(MemoryBudget *budget, Table *table) {
     for (Link *link = table->links; link != NULL; link = link->next_of_child)
         while (link->indices != NULL) link_drop_index(budget, link->indices);
     while (table->links != NULL) {
@@ -247,7 +271,7 @@ static void free_definitions(MemoryBudget *budget, Definitions list) {
 static void free_store(Store *store) {
     MemoryBudget *budget = store->budget;
     for (uint32_t i = 0; i < store->relations.count; i++)
-        if (store->relations.items[i]->table != NULL) free_links(budget, store->relations.items[i]->table);
+        if (store->relations.items[i]->table != NULL) table_free_links(budget, store->relations.items[i]->table);
     free_definitions(budget, store->relations);
     free_definitions(budget, store->objects);
     type_table_free(&store->types);

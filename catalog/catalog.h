@@ -38,6 +38,7 @@ bool view_reads(const View *view, const Definition *relation);
  * columns, which their names give away. ALTER TABLE refuses a change after which this would pick others than before. */
 void view_pick_columns(const View *view, const char *const *output_names, uint32_t output_count, uint32_t *picked);
 
+/* The database file holds these numbers, and those of the two enums below. */
 typedef enum {
     DEFINITION_TABLE,
     DEFINITION_VIEW,
@@ -113,6 +114,12 @@ struct Definition {
     uint64_t serial;       /* ascends in order of creation */
 };
 
+static inline bool definition_is_temporary(const Definition *definition) {
+    return definition->schema == &temporary_schema;
+}
+
+static inline bool definition_is_relation(const Definition *definition) { return definition->kind <= DEFINITION_GRAPH; }
+
 static inline bool definition_is_object(const Definition *definition) {
     return definition->kind >= DEFINITION_SCHEMA && definition->kind <= DEFINITION_DOMAIN;
 }
@@ -168,6 +175,8 @@ Definition *catalog_relation(const Catalog *catalog, uint32_t index);
 uint32_t catalog_object_count(const Catalog *catalog);
 Definition *catalog_object(const Catalog *catalog, uint32_t index);
 
+Definition *catalog_find_serial(const Catalog *catalog, uint64_t serial); /* a relation or an object, or NULL */
+
 /* The first view whose own text names the relation, or NULL. */
 Definition *catalog_find_reader(const Catalog *catalog, const Definition *relation);
 
@@ -196,7 +205,17 @@ TypeTable *catalog_types(const Catalog *catalog);
 Session *catalog_session(const Catalog *catalog);
 /* Guards the positions of all sequences, and what the sessions remember of them. */
 pthread_mutex_t *catalog_sequence_mutex(const Catalog *catalog);
+/* Grows whenever a sequence moves. */
+_Atomic uint64_t *catalog_sequence_moves(const Catalog *catalog);
 char **catalog_main_comment(const Catalog *catalog); /* `main` has no definition to keep it in */
+
+/* A frozen catalog is that of a file which is open read-only. Only what is temporary may change, and that gets serials
+ * above any that the file's writer can hand out. */
+#define MAX_STORED_SERIAL (UINT64_C(1) << 62)
+#define READ_ONLY_HINT "Only temporary objects can be made and changed."
+void catalog_freeze(Catalog *catalog);
+/* For a relation or an object that is about to change. */
+MUST_CHECK Status catalog_check_unfrozen(const Catalog *catalog, const Definition *definition, Error *error);
 
 uint32_t catalog_find_column(const Table *table, const char *name); /* its position, or table->column_count */
 /* The same, but a missing column is an error that offers the nearest name. */
@@ -210,11 +229,12 @@ MUST_CHECK Status catalog_create(MemoryBudget *budget, Catalog **out, Error *err
 MUST_CHECK Status catalog_connect(const Catalog *database, Catalog **out, Error *error);
 void catalog_free(Catalog *catalog); /* the database's takes all definitions and tables along; accepts NULL */
 
-/* Makes room for one more definition. Room is never given back, so entering a removed one again cannot fail. */
-MUST_CHECK Status catalog_reserve(Catalog *catalog, Error *error);
+/* Makes room for so many more definitions. Room is never given back, so entering a removed one again cannot fail. */
+MUST_CHECK Status catalog_reserve(Catalog *catalog, size_t added_count, Error *error);
 /* A definition with serial 0 goes last, and one that was removed goes back to its place. A part's owner must be in. */
 void catalog_enter(Catalog *catalog, Definition *definition);
 void catalog_remove(Catalog *catalog, Definition *definition);
-void catalog_note_change(Catalog *catalog); /* after altering a table in place */
+void catalog_note_change(Catalog *catalog);                /* after altering a table in place */
+void table_free_links(MemoryBudget *budget, Table *table); /* with their indices and hidden parents */
 /* Frees a definition that is in no catalog, and a table's table. Accepts NULL. */
 void definition_free(MemoryBudget *budget, Definition *definition);

@@ -19,9 +19,10 @@ void chains_remove(Chains *chains, ChainEntry *entry) {
     chains->entry_count--;
 }
 
-Status chains_reserve(MemoryBudget *budget, Chains *chains, Error *error) {
-    if (chains->entry_count < chains->bucket_count) return STATUS_OK;
-    Chains grown = {.bucket_count = MAX(chains->bucket_count * 2, (size_t)FIRST_BUCKET_COUNT)};
+Status chains_reserve(MemoryBudget *budget, Chains *chains, size_t added_count, Error *error) {
+    size_t needed_count = chains->entry_count + added_count;
+    if (needed_count <= chains->bucket_count) return STATUS_OK;
+    Chains grown = {.bucket_count = next_power_of_two(MAX(needed_count, (size_t)FIRST_BUCKET_COUNT))};
     TRY(ALLOCATED(grown.buckets = memory_allocate_zeroed(budget, grown.bucket_count * sizeof(ChainEntry *), error)));
     for (size_t i = 0; i < chains->bucket_count; i++) {
         for (ChainEntry *entry = chains->buckets[i], *next; entry != NULL; entry = next) {

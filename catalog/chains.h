@@ -16,8 +16,8 @@ typedef struct {
     size_t bucket_count, entry_count; /* the first is a power of two */
 } Chains;
 
-/* Makes room for one more entry. Room is never given back. */
-MUST_CHECK Status chains_reserve(MemoryBudget *budget, Chains *chains, Error *error);
+/* Makes room for so many more entries. Room is never given back. */
+MUST_CHECK Status chains_reserve(MemoryBudget *budget, Chains *chains, size_t added_count, Error *error);
 void chains_enter(Chains *chains, ChainEntry *entry, uint64_t hash);
 void chains_remove(Chains *chains, ChainEntry *entry);
 

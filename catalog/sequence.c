@@ -54,6 +54,13 @@ static Status note_drawing(Session *session, const Definition *sequence, int64_t
 
 /* Each of the rest holds the mutex throughout. */
 
+static Status lock_to_move(const Catalog *catalog, const Definition *sequence, Error *error) {
+    TRY(catalog_check_unfrozen(catalog, sequence, error));
+    pthread_mutex_lock(catalog_sequence_mutex(catalog));
+    ++*catalog_sequence_moves(catalog);
+    return STATUS_OK;
+}
+
 static Status unlock(const Catalog *catalog, Status status) {
     pthread_mutex_unlock(catalog_sequence_mutex(catalog));
     return status;
@@ -61,7 +68,7 @@ static Status unlock(const Catalog *catalog, Status status) {
 
 Status sequence_draw(Catalog *catalog, const Definition *sequence, size_t count, int64_t *out, Error *error) {
     if (count == 0) return STATUS_OK;
-    pthread_mutex_lock(catalog_sequence_mutex(catalog));
+    TRY(lock_to_move(catalog, sequence, error));
     for (size_t i = 0; i < count; i++)
         if (advance(sequence, &out[i], error) != STATUS_OK) return unlock(catalog, STATUS_ERROR);
     return unlock(catalog, note_drawing(catalog_session(catalog), sequence, out[count - 1], error));
@@ -84,7 +91,7 @@ static Status fill_nulls(Session *session, const Definition *sequence, Vector *v
 }
 
 Status sequence_fill_nulls(Catalog *catalog, const Definition *sequence, Vector *values, size_t count, Error *error) {
-    pthread_mutex_lock(catalog_sequence_mutex(catalog));
+    TRY(lock_to_move(catalog, sequence, error));
     return unlock(catalog, fill_nulls(catalog_session(catalog), sequence, values, count, error));
 }
 
@@ -94,7 +101,7 @@ Status sequence_set(Catalog *catalog, const Definition *sequence, SequencePositi
         return FAIL(error, SQLSTATE_OUT_OF_RANGE,
                     "value %" PRId64 " is out of bounds for sequence \"%s\" (%" PRId64 "..%" PRId64 ")", position.value,
                     sequence->name, options->minimum, options->maximum);
-    pthread_mutex_lock(catalog_sequence_mutex(catalog));
+    TRY(lock_to_move(catalog, sequence, error));
     Status status = position.is_taken ? remember(catalog_session(catalog), sequence, position.value, error) : STATUS_OK;
     if (status == STATUS_OK) sequence->sequence->position = position;
     return unlock(catalog, status);

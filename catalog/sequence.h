@@ -25,6 +25,7 @@ typedef struct {
 typedef struct {
     SequenceOptions options;
     SequencePosition position; /* guarded by catalog_sequence_mutex */
+    SequencePosition logged;   /* what the database file has; persist/ keeps it */
 } Sequence;
 
 /* These act for the catalog's connection, which remembers the last number that it drew from each sequence. */

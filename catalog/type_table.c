@@ -196,7 +196,7 @@ static Status make_entry(MemoryBudget *budget, CompoundType draft, TypeEntry **o
 /* Returns NULL after filling the error. */
 static const CompoundType *add_compound(TypeTable *table, const CompoundType *draft, uint64_t hash, Error *error) {
     TypeEntry *entry;
-    if (chains_reserve(table->budget, &table->entries, error) != STATUS_OK ||
+    if (chains_reserve(table->budget, &table->entries, 1, error) != STATUS_OK ||
         make_entry(table->budget, *draft, &entry, error) != STATUS_OK)
         return NULL;
     chains_enter(&table->entries, &entry->entry, hash);
@@ -250,6 +250,10 @@ Status type_table_obtain(TypeTable *table, CompoundType draft, Type *out, Error 
                          .member_count = draft.member_count,
                          .is_record = draft.id == TYPE_STRUCT};
     return obtain_type(table, bare, out, error);
+}
+
+Status type_table_restore(TypeTable *table, CompoundType draft, Type *out, Error *error) {
+    return obtain_type(table, draft, out, error);
 }
 
 Status type_table_like(TypeTable *table, Type model, const TypeMember *members, Type *out, Error *error) {

@@ -34,6 +34,8 @@ MUST_CHECK Status type_table_record(TypeTable *table, const TypeMember *fields, 
 /* An enum or a structure with the draft's id, schema, name and members. The members of an enum are its labels, of which
  * no two may be the same, and have TYPE_NULL. */
 MUST_CHECK Status type_table_obtain(TypeTable *table, CompoundType draft, Type *out, Error *error);
+/* The same for any compound type, as a database file describes it: the draft's is_record counts too. */
+MUST_CHECK Status type_table_restore(TypeTable *table, CompoundType draft, Type *out, Error *error);
 /* A type of the same kind as `model`, with as many other members. It keeps the model's name only if they are the same.
  */
 MUST_CHECK Status type_table_like(TypeTable *table, Type model, const TypeMember *members, Type *out, Error *error);

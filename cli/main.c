@@ -1,6 +1,5 @@
 /* cli/main.c: the command line. */
 #include "cli/interrupt.h"
-#include "cli/progress.h"
 #include "cli/shell.h"
 
 #include <signal.h>
@@ -10,9 +9,11 @@
 enum { EXIT_USAGE = 2, EXIT_BY_SIGNAL = 128 };
 
 static const char help[] = "Usage: graindb [OPTION]... [SCRIPT]...\n"
-                           "Runs SQL on a database in memory: the scripts and -c options in their order, or\n"
-                           "else standard input, with a prompt if that is a terminal.\n"
+                           "Runs SQL: the scripts and -c options in their order, or else standard input,\n"
+                           "with a prompt if that is a terminal.\n"
                            "\n"
+                           "  -db FILE         keep the database in this file, rather than in memory\n"
+                           "  -readonly        open that file only to read it\n"
                            "  -c SQL           run statements or a dot command\n"
                            "  -f FILE          run a script; - is standard input\n"
                            "  -init FILE       run a script, and still read standard input\n"
@@ -36,16 +37,21 @@ typedef struct {
     Input *inputs;
     size_t input_count;
     bool reads_standard_input;
+    const char *database_path; /* or NULL */
+    bool is_read_only;
 } Options;
 
 static bool is_option(const char *name, const char *expected) { return strcmp(name, expected) == 0; }
 
 static bool takes_value(const char *name) {
-    return is_option(name, "c") || is_option(name, "f") || is_option(name, "init") || is_option(name, "nullvalue");
+    return is_option(name, "c") || is_option(name, "f") || is_option(name, "init") || is_option(name, "nullvalue") ||
+           is_option(name, "db");
 }
 
-static bool apply_flag(Shell *shell, const char *name) {
-    if (is_option(name, "header") || is_option(name, "noheader")) {
+static bool apply_flag(Shell *shell, Options *options, const char *name) {
+    if (is_option(name, "readonly")) {
+        options->is_read_only = true;
+    } else if (is_option(name, "header") || is_option(name, "noheader")) {
         shell->shows_headers = is_option(name, "header");
     } else if (is_option(name, "help") || is_option(name, "h")) {
         buffer_add(&shell->console.pending, help);
@@ -64,6 +70,11 @@ static bool apply_flag(Shell *shell, const char *name) {
 static bool apply_value(Shell *shell, Options *options, const char *name, const char *value) {
     if (value == NULL) return report_error(shell, "-%s needs a value", name);
     if (is_option(name, "nullvalue")) return shell_set_null_text(shell, value);
+    if (is_option(name, "db")) {
+        bool is_first = options->database_path == NULL;
+        options->database_path = value;
+        return is_first || report_error(shell, "-db can be given only once");
+    }
     options->inputs[options->input_count++] = (Input){.text = value, .is_file = !is_option(name, "c")};
     options->reads_standard_input &= is_option(name, "init");
     return true;
@@ -79,7 +90,8 @@ static bool parse_arguments(Shell *shell, Options *options, char **arguments) {
             continue;
         }
         const char *name = argument + (argument[1] == '-' ? 2 : 1);
-        is_valid = takes_value(name) ? apply_value(shell, options, name, *++arguments) : apply_flag(shell, name);
+        is_valid =
+            takes_value(name) ? apply_value(shell, options, name, *++arguments) : apply_flag(shell, options, name);
     }
     return is_valid;
 }
@@ -97,18 +109,8 @@ static void run_inputs(Shell *shell, const Options *options) {
 }
 
 static void run_session(Shell *shell, const Options *options) {
-    graindb_database *database = NULL;
-    if (graindb_open(&database) == GRAINDB_OK && graindb_connect(database, &shell->connection) == GRAINDB_OK) {
-        interrupt_attach(shell->connection);
-        progress_open(shell->connection);
-        run_inputs(shell, options);
-        progress_close();
-        interrupt_attach(NULL);
-    } else {
-        report_out_of_memory(shell);
-    }
-    graindb_disconnect(shell->connection);
-    graindb_close(database);
+    if (database_enter(shell, options->database_path, options->is_read_only)) run_inputs(shell, options);
+    database_leave(shell);
 }
 
 int main(int argument_count, char **arguments) {

@@ -7,7 +7,7 @@ endif
 
 shell_sources = posix_sources + files(
   'buffer.c',
-  'destination.c',
+  'database.c', 'destination.c',
   'display.c',
   'dot.c',
   'interrupt.c',

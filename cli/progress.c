@@ -81,6 +81,7 @@ void progress_close(void) {
     pthread_mutex_unlock(&progress.mutex);
     pthread_join(progress.thread, NULL);
     progress.connection = NULL;
+    progress.is_closing = false;
 }
 
 void progress_begin(void) {

@@ -94,19 +94,27 @@ static void add_excerpt(Output *errors, graindb_text source, size_t position) {
     buffer_add(buffer, "\n");
 }
 
-bool report_sql_error(Shell *shell, graindb_text source) {
-    int64_t position = graindb_error_position(shell->connection);
-    bool has_place = source.length > 0 && position >= 0 && (uint64_t)position <= source.length;
-    size_t line = shell->location.line + (has_place ? script_count_lines((graindb_text){source.bytes, position}) : 0);
-    add_message(shell, line, STYLE_ERROR, "error:", text_of(graindb_error_message(shell->connection)));
-    if (has_place) add_excerpt(&shell->errors, source, position);
-    const char *hint = graindb_error_hint(shell->connection);
+static bool finish_with_hint(Shell *shell, const char *hint) {
     if (hint[0] != '\0') {
         buffer_add(&shell->errors.pending, "hint: ");
         display_escape(&shell->errors.pending, text_of(hint), ESCAPE_ALL_BUT_LAYOUT);
         buffer_add(&shell->errors.pending, "\n");
     }
     return finish_error(shell);
+}
+
+bool report_error_with_hint(Shell *shell, const char *message, const char *hint) {
+    add_message(shell, shell->location.line, STYLE_ERROR, "error:", text_of(message));
+    return finish_with_hint(shell, hint);
+}
+
+bool report_sql_error(Shell *shell, graindb_text source) {
+    int64_t position = graindb_error_position(shell->connection);
+    bool has_place = source.length > 0 && position >= 0 && (uint64_t)position <= source.length;
+    size_t line = shell->location.line + (has_place ? script_count_lines((graindb_text){source.bytes, position}) : 0);
+    add_message(shell, line, STYLE_ERROR, "error:", text_of(graindb_error_message(shell->connection)));
+    if (has_place) add_excerpt(&shell->errors, source, position);
+    return finish_with_hint(shell, graindb_error_hint(shell->connection));
 }
 
 void report_warnings(Shell *shell) {

@@ -207,6 +207,14 @@ static bool recognise_dump(Shell *shell, Script *script) {
     return dialect == NULL || set_dump_dialect(shell, script, dialect);
 }
 
+static bool refuse_database(Shell *shell, const char *name) {
+    Buffer message = {0};
+    buffer_format(&message, "%s is a database or its log, not a script", name);
+    report_error_with_hint(shell, buffer_string(&message), "Open a database with \"graindb -db FILE\", or with .open.");
+    buffer_free(&message);
+    return false;
+}
+
 static bool run_descriptor(Shell *shell, int descriptor, const char *name) {
     Script script = {.location = {name, 1}, .is_standard_input = descriptor == STDIN_FILENO};
     bool goes_on = true;
@@ -215,6 +223,9 @@ static bool run_descriptor(Shell *shell, int descriptor, const char *name) {
         int error_number = read_more(descriptor, &script.pending, &is_at_end);
         if (error_number != 0)
             goes_on = report_error(shell, "cannot read %s: %s", name, strerror(error_number));
+        else if (script.location.line == 1 &&
+                 is_database_file((graindb_text){script.pending.bytes, script.pending.length}))
+            goes_on = refuse_database(shell, name);
         else
             goes_on = !interrupt_is_pending() && recognise_dump(shell, &script) &&
                       script_run_pending(shell, &script, is_at_end);

@@ -28,7 +28,9 @@ typedef struct {
 typedef enum { OUTCOME_FAILED, OUTCOME_REMARK, OUTCOME_RESULT } Outcome;
 
 typedef struct {
+    graindb_database *database;
     graindb_connection *connection;
+    char *database_path; /* NULL for one in memory */
     Output console, errors;
     Destination file;
     Output *output; /* where results go: the console or the file */
@@ -55,6 +57,13 @@ bool shell_set_null_text(Shell *shell, const char *text);
 bool shell_finish_result(Shell *shell, Outcome outcome);
 bool shell_finish_console(Shell *shell);
 
+/* database.c: the database. A NULL path stands for a new one in memory. */
+
+bool database_enter(Shell *shell, const char *path, bool is_read_only); /* in place of the current one */
+void database_leave(Shell *shell);
+bool database_save(Shell *shell, const char *path);
+bool is_database_file(graindb_text start);
+
 /* destination.c: results that go to a file. Each function accepts a shell whose results do not. */
 
 bool destination_open(Shell *shell, const char *path, bool is_for_once);
@@ -69,6 +78,7 @@ bool destination_publish_if_named(Shell *shell, graindb_text text); /* a path, o
 /* report.c: errors and warnings. Those that report an error return false. */
 
 PRINTF_LIKE(2) bool report_error(Shell *shell, const char *format, ...);
+bool report_error_with_hint(Shell *shell, const char *message, const char *hint); /* which may be empty */
 bool report_out_of_memory(Shell *shell);
 bool report_failed_write(Shell *shell, const char *place, int error_number);
 PRINTF_LIKE(2) void report_warning(Shell *shell, const char *format, ...);

@@ -59,12 +59,19 @@ Status execution_find_relation(Execution *execution, AstQualifiedName name, cons
     return STATUS_ERROR;
 }
 
+Status execution_find_table_definition(Execution *execution, AstQualifiedName name, Definition **out) {
+    TRY(execution_find_relation(execution, name, "table", out));
+    if ((*out)->table != NULL) return STATUS_OK;
+    lookup_fail_kind(*out, name.position_bytes, "table", execution->worker->error);
+    return STATUS_ERROR;
+}
+
 Status execution_find_table(Execution *execution, AstQualifiedName name, Table **out) {
     Definition *relation;
-    TRY(execution_find_relation(execution, name, "table", &relation));
+    TRY(execution_find_table_definition(execution, name, &relation));
+    if (execution->undo != NULL) TRY(catalog_check_unfrozen(execution->catalog, relation, execution->worker->error));
     *out = relation->table;
-    if (*out != NULL) return STATUS_OK;
-    return lookup_fail_kind(relation, name.position_bytes, "table", execution->worker->error);
+    return table_admit(execution->worker, *out);
 }
 
 Status execution_find_column(Execution *execution, const Table *table, AstName name, uint32_t *out) {

@@ -68,8 +68,10 @@ MUST_CHECK Status execution_open_query(Execution *execution, const Query *query,
 MUST_CHECK Status execution_collect_query(Execution *execution, const Query *query, Rows *out);
 
 /* The table of this name, or an error that says what else it is or offers the nearest name. */
+MUST_CHECK Status execution_find_table_definition(Execution *execution, AstQualifiedName name, Definition **out);
+/* The same for a statement that is going to change it or read its arrays: see table_admit. */
 MUST_CHECK Status execution_find_table(Execution *execution, AstQualifiedName name, Table **out);
-/* The same for a table or view; `noun` is what the error calls it. */
+/* The same as the first for a table or view; `noun` is what the error calls it. */
 MUST_CHECK Status execution_find_relation(Execution *execution, AstQualifiedName name, const char *noun,
                                           Definition **out);
 MUST_CHECK Status execution_find_column(Execution *execution, const Table *table, AstName name, uint32_t *out);

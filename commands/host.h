@@ -43,6 +43,7 @@ typedef struct {
     Catalog *catalog;                            /* the connection's; use its definitions only under the lock */
     const TableFunction *const *table_functions; /* ends with NULL */
     const struct UndoLog *undo;                  /* the transaction's, for statements that do not write */
+    struct Store *store;                         /* the database's file, or NULL */
     Arena warning_arena;
     StringBuilder warnings;
     Table *rejects;    /* see commands/files/rejects.h; NULL until a load ignores errors */

@@ -17,6 +17,7 @@ Connection *connection_open(Database *database) {
     connection->database = database;
     connection->undo = undo_make(budget);
     connection->host.undo = &connection->undo;
+    connection->host.store = database->store;
     error_clear(&connection->error);
     if (catalog_connect(database->catalog, &connection->host.catalog, &error) != STATUS_OK ||
         context_create(budget, &database->pool, database->default_thread_count, &connection->context, &error) !=

@@ -18,11 +18,13 @@ struct graindb_connection {
     uint64_t settings_version;
     uint64_t statement_timeout_milliseconds, busy_timeout_milliseconds;
     bool is_simd_portable;
+    bool syncs_commits;
     const struct TimeZone *named_zone; /* as it was set; the context has NULL for any that is UTC */
 
     LockHold hold;
     bool is_in_transaction;       /* between BEGIN and its end; the lock is kept that long */
     bool is_read_only;            /* of that transaction */
+    bool has_vacuumed;            /* in it, so the file shrinks when it commits */
     struct Savepoint *savepoints; /* the latest */
     UndoLog undo;
     Result *streams; /* the results that still read tables, and so need the lock */

@@ -1,6 +1,8 @@
 #include "database/database.h"
 
+#include "database/file.h"
 #include "database/machine.h"
+#include "persist/store.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -27,10 +29,12 @@ Database *database_open(void) {
 
 void database_close(Database *database) {
     if (database == NULL) return;
+    if (database->store != NULL && database->opening_process == getpid()) database_settle_file(database);
     pool_destroy(&database->pool);
     /* A fork caught another thread in a statement, so the tables may be half changed and cannot be walked. */
     if (database->opening_process != getpid() && lock_is_in_use(&database->lock)) return;
     catalog_free(database->catalog);
+    store_free(database->store);
     lock_destroy(&database->lock);
     free(database);
 }

@@ -1,5 +1,5 @@
-/* database/database.h: a database: its tables, the lock over them, and the memory and threads that all
- * statements share. */
+/* database/database.h: a database: its tables, its file if it has one, the lock over them, and the memory and threads
+ * that all statements share. */
 #pragma once
 
 #include "catalog/catalog.h"
@@ -13,7 +13,9 @@ struct graindb_database {
     MemoryBudget budget;
     Lock lock; /* over the catalog and all its tables */
     Catalog *catalog;
-    RedoLog log; /* all zero for a database in memory */
+    struct Store *store;                        /* NULL for a database in memory */
+    RedoLog log;                                /* all zero for one */
+    _Atomic uint64_t next_catch_up_nanoseconds; /* see file_follow_writer */
     ThreadPool pool;
     pid_t opening_process;
     atomic_bool forbids_files;

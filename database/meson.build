@@ -2,6 +2,7 @@ engine_sources += files(
   'connection.c',
   'database.c',
   'explain.c',
+  'file.c',
   'lock.c',
   'machine.c',
   'result.c',

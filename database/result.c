@@ -1,6 +1,7 @@
 #include "database/result.h"
 
 #include "commands/system/profile.h"
+#include "database/file.h"
 #include "database/transaction.h"
 
 Status result_reserve(Result *result, const Execution *execution) {
@@ -108,8 +109,10 @@ void result_detach_all(Connection *connection) {
 }
 
 static Status pull_rows(Result *result, Rows *out) {
-    TRY(worker_check_interrupt(resume(result)));
+    Worker *worker = resume(result);
+    TRY(worker_check_interrupt(worker));
     TRY(cursor_fetch(result->cursor, out));
+    if (result->connection->host.store != NULL) TRY(file_keep_sequences(result->connection, worker));
     if (out->row_count == 0) end_stream(result);
     return STATUS_OK;
 }

@@ -10,6 +10,7 @@
 #include "commands/system/profile.h"
 #include "commands/system/system.h"
 #include "database/explain.h"
+#include "database/file.h"
 #include "database/savepoint.h"
 #include "database/settings.h"
 #include "database/transaction.h"
@@ -20,8 +21,9 @@ static Status run_nothing(Execution *execution, const void *plan) { return STATU
 /* Statistics follow changes by themselves, so ANALYZE only checks its names. */
 static Status run_analyze(Execution *execution, const void *plan) {
     const AstQualifiedNameList *names = &execution->syntax->drop.names;
-    Table *table;
-    for (uint32_t i = 0; i < names->count; i++) TRY(execution_find_table(execution, names->items[i], &table));
+    Definition *table;
+    for (uint32_t i = 0; i < names->count; i++)
+        TRY(execution_find_table_definition(execution, names->items[i], &table));
     return STATUS_OK;
 }
 
@@ -85,7 +87,9 @@ static const Runner *const runners[] = {
     [AST_PRAGMA] = &integrity_check_runner,
     [AST_EXPLAIN] = &explain_runner,
     [AST_ANALYZE] = &analyze_runner,
-    [AST_VACUUM] = &vacuum_runner,
+    [AST_VACUUM] = &shrinking_vacuum_runner,
+    [AST_VACUUM_INTO] = &vacuum_into_runner,
+    [AST_CHECKPOINT] = &checkpoint_runner,
 };
 
 static Status prepare_with_changes(Execution *execution, void **plan) {

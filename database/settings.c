@@ -239,6 +239,20 @@ static const char *show_busy_timeout(const Connection *connection, Arena *arena)
     return arena_format(arena, "%" PRIu64, connection->busy_timeout_milliseconds);
 }
 
+/* As in SQLite with its log, nothing lies between waiting for the disk at each commit and at each checkpoint. */
+static Status set_synchronous(Connection *connection, const char *value) {
+    static const char *const choices[] = {"full", "on", "normal", "off", NULL};
+    enum { FIRST_WITHOUT_SYNC = 2 };
+    uint32_t choice = 0;
+    if (value != NULL) TRY(parse_choice(value, choices, &choice, &connection->error));
+    connection->syncs_commits = choice < FIRST_WITHOUT_SYNC;
+    return STATUS_OK;
+}
+
+static const char *show_synchronous(const Connection *connection, Arena *arena) {
+    return connection->syncs_commits ? "full" : "off";
+}
+
 static Status set_simd(Connection *connection, const char *value) {
     uint32_t choice = 0;
     if (value != NULL) TRY(parse_choice(value, simd_choices, &choice, &connection->error));
@@ -273,6 +287,7 @@ static const Setting settings[] = {
     SETTING(search_path, "the schemas in which bare names are sought, separated by commas"),
     SETTING(simd, "auto or portable: whether vector instructions are used"),
     SETTING(statement_timeout, "milliseconds after which a statement is cancelled; 0 for never"),
+    SETTING(synchronous, "full or off: whether a commit to a file waits for the disk"),
     SETTING(threads, "threads that work on one statement"),
     {"TimeZone", time_zone_set, time_zone_show, "the zone in which a TIMESTAMPTZ is read and shown"},
     SETTING(true_counts, "whether joins are ordered by counted rather than estimated rows"),

@@ -1,9 +1,18 @@
 #include "database/transaction.h"
 
 #include "commands/changes/deferral.h"
+#include "database/file.h"
 #include "database/result.h"
 #include "database/savepoint.h"
+#include "persist/store.h"
 #include "rid/tidy.h"
+
+static Status acquire_lock(Connection *connection, Worker *worker, LockMode mode) {
+    TRY(worker_check_interrupt(worker));
+    if (connection->host.store != NULL) TRY(file_follow_writer(connection, worker));
+    return lock_acquire(&connection->database->lock, worker, &connection->hold, mode,
+                        connection->busy_timeout_milliseconds);
+}
 
 void transaction_release_lock(Connection *connection) {
     if (!connection->is_in_transaction && connection->streams == NULL)
@@ -11,6 +20,7 @@ void transaction_release_lock(Connection *connection) {
 }
 
 static void roll_back(Connection *connection, Worker *worker) {
+    connection->has_vacuumed = false;
     undo_rollback(&connection->undo);
     tidy_touched_tables(&connection->undo, worker);
 }
@@ -19,8 +29,9 @@ static Status check_and_log(Connection *connection, Worker *worker) {
     const UndoLog *undo = &connection->undo;
     const RedoLog *log = &connection->database->log;
     if (undo->deferrals != NULL) TRY(deferral_check_all(worker, connection->host.catalog, undo));
-    return undo->first_redo == NULL || log->write == NULL ? STATUS_OK
-                                                          : log->write(log->state, worker, undo->first_redo);
+    if (log->write == NULL) return STATUS_OK;
+    if (undo->first_redo != NULL) return log->write(log->state, worker, undo->first_redo, connection->syncs_commits);
+    return connection->host.store != NULL ? file_keep_sequences(connection, worker) : STATUS_OK;
 }
 
 /* The three steps of storage/undo.h. */
@@ -32,6 +43,8 @@ static Status commit(Connection *connection, Worker *worker) {
     }
     undo_publish(undo, worker);
     tidy_touched_tables(undo, worker);
+    if (connection->has_vacuumed) file_shrink(connection, worker);
+    connection->has_vacuumed = false;
     return STATUS_OK;
 }
 
@@ -42,11 +55,28 @@ static Status run_and_note_definitions(Execution *execution, StatementWork work,
     return redo_add(execution->undo, (Redo){.kind = REDO_DEFINITIONS}, execution->worker->error);
 }
 
+/* What the file cannot take fails its own statement, rather than the whole transaction at its commit. */
+static Status run_for_file(Execution *execution, StatementWork work, void *argument) {
+    Store *store = execution->host->store;
+    const UndoLog *undo = execution->undo;
+    const Redo *earlier = undo->last_redo;
+    TRY(store_expect_changes(store, execution->worker));
+    TRY(run_and_note_definitions(execution, work, argument));
+    return store_check_changes(store, execution->worker, earlier != NULL ? earlier->next : undo->first_redo);
+}
+
+static Status run_reading(Execution *execution, StatementWork work, void *argument) {
+    TRY(work(execution, argument));
+    return execution->host->store != NULL ? file_keep_sequences(connection_of(execution->host), execution->worker)
+                                          : STATUS_OK;
+}
+
 static Status run_atomically(Execution *execution, StatementWork work, void *argument) {
     Connection *connection = connection_of(execution->host);
     execution->undo = &connection->undo;
     UndoMark mark = undo_mark(execution->undo);
-    if (run_and_note_definitions(execution, work, argument) == STATUS_OK)
+    if ((execution->host->store != NULL ? run_for_file : run_and_note_definitions)(execution, work, argument) ==
+        STATUS_OK)
         return connection->is_in_transaction ? STATUS_OK : commit(connection, execution->worker);
     if (connection->is_in_transaction)
         undo_rollback_to(execution->undo, mark);
@@ -60,10 +90,9 @@ Status transaction_run(Execution *execution, LockMode mode, StatementWork work, 
     if (mode == LOCK_WRITE && connection->is_read_only)
         return FAIL(execution->worker->error, SQLSTATE_READ_ONLY, "cannot change anything in a read-only transaction");
     if (mode == LOCK_WRITE) result_detach_all(connection);
-    if (mode != LOCK_NONE) TRY(worker_check_interrupt(execution->worker));
-    TRY(lock_acquire(&connection->database->lock, execution->worker, &connection->hold, mode,
-                     connection->busy_timeout_milliseconds));
-    Status status = mode == LOCK_WRITE ? run_atomically(execution, work, argument) : work(execution, argument);
+    if (mode != LOCK_NONE) TRY(acquire_lock(connection, execution->worker, mode));
+    Status status = mode == LOCK_NONE ? work(execution, argument)
+                                      : (mode == LOCK_WRITE ? run_atomically : run_reading)(execution, work, argument);
     if (status != STATUS_OK || execution->cursor == NULL) transaction_release_lock(connection);
     return status;
 }
@@ -87,9 +116,7 @@ static Status run_begin(Execution *execution, const void *plan) {
     const AstTransaction *syntax = &execution->syntax->transaction;
     if (connection->is_in_transaction)
         return FAIL(execution->worker->error, SQLSTATE_TRANSACTION_STATE, "a transaction is already open");
-    if (syntax->locks_at_once)
-        TRY(lock_acquire(&connection->database->lock, execution->worker, &connection->hold, LOCK_WRITE,
-                         connection->busy_timeout_milliseconds));
+    if (syntax->locks_at_once) TRY(acquire_lock(connection, execution->worker, LOCK_WRITE));
     connection->is_in_transaction = true;
     connection->is_read_only = syntax->access == AST_ACCESS_READ_ONLY;
     return STATUS_OK;

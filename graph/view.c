@@ -1,6 +1,8 @@
 /* graph/view.c: finds a graph's adjacency lists in the RID indices, and merges them where one set is wanted. */
 #include "graph/view.h"
 
+#include "persist/admit.h"
+
 #include <stdlib.h>
 
 enum { MERGE_TASK_VERTICES = 1 << 14 };
@@ -20,8 +22,18 @@ Status graph_list_tables(Arena *arena, const PropertyGraph *graph, GraphTables *
     return STATUS_OK;
 }
 
+static Status admit_tables(Worker *worker, const GraphTables *tables) {
+    for (uint32_t i = 0; i < tables->vertex_table_count; i++) TRY(admit_slots(worker, tables->vertex_tables[i]));
+    for (uint32_t i = 0; i < tables->edge_table_count; i++) {
+        TRY(admit_link(worker, tables->edge_tables[i].source));
+        TRY(admit_link(worker, tables->edge_tables[i].destination));
+    }
+    return STATUS_OK;
+}
+
 Status graph_view_open(Worker *worker, const GraphTables *tables, GraphView *out) {
     Vertex *firsts;
+    TRY(admit_tables(worker, tables));
     *out = (GraphView){.tables = *tables};
     TRY(ARENA_BUFFER(worker->arena, firsts, tables->vertex_table_count + 1));
     TRY(ARENA_ARRAY(worker->arena, out->opened, 2 * tables->edge_table_count));

@@ -304,11 +304,13 @@ typedef enum {
     AST_RESET,           /* setting.name, which may be "all"; also for SET name TO DEFAULT */
     AST_SHOW,            /* setting.name, which may be "all" */
     AST_SHOW_TABLES,
-    AST_DESCRIBE, /* describe */
-    AST_PRAGMA,   /* setting, from `name`, `name = value` or `name(value)` */
-    AST_EXPLAIN,  /* explain */
-    AST_ANALYZE,  /* drop.names, which may be empty */
-    AST_VACUUM,   /* the same */
+    AST_DESCRIBE,    /* describe */
+    AST_PRAGMA,      /* setting, from `name`, `name = value` or `name(value)` */
+    AST_EXPLAIN,     /* explain */
+    AST_ANALYZE,     /* drop.names, which may be empty */
+    AST_VACUUM,      /* the same */
+    AST_VACUUM_INTO, /* path */
+    AST_CHECKPOINT,
 } AstStatementKind;
 
 /* A name that stands for a table in FROM, or after TABLE or IN. */
@@ -339,6 +341,7 @@ typedef struct AstStatement {
         AstCopy copy;
         AstTransaction transaction;
         AstOption setting;
+        const char *path;
         struct {
             AstQualifiedName table; /* absent if there is a statement */
             struct AstStatement *statement;

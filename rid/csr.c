@@ -205,10 +205,8 @@ Status csr_build_stored(Worker *worker, const Rid *parents, const Rid *neighbour
     return run_build(worker, build, parent_count);
 }
 
-static bool has_own_ends(const Csr *csr) { return csr->ends != NULL && csr->ends != csr->begins + 1; }
-
 void csr_free(MemoryBudget *budget, Csr *csr) {
-    if (has_own_ends(csr)) memory_free(budget, csr->ends);
+    if (csr->is_edited) memory_free(budget, csr->ends);
     memory_free(budget, csr->begins);
     memory_free(budget, csr->limits);
     memory_free(budget, csr->unsorted);
@@ -218,7 +216,7 @@ void csr_free(MemoryBudget *budget, Csr *csr) {
 }
 
 size_t csr_bytes(const Csr *csr) {
-    return memory_block_bytes(csr->begins) + (has_own_ends(csr) ? memory_block_bytes(csr->ends) : 0) +
+    return memory_block_bytes(csr->begins) + (csr->is_edited ? memory_block_bytes(csr->ends) : 0) +
            memory_block_bytes(csr->limits) + memory_block_bytes(csr->unsorted) + memory_block_bytes(csr->children) +
            memory_block_bytes(csr->neighbours);
 }

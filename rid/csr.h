@@ -20,11 +20,14 @@ typedef struct {
     uint32_t entry_count; /* in all lists */
     uint32_t list_count;  /* that were not empty when it was built */
     /* Only once the index was edited; see rid/csr_edit.h. */
+    bool is_edited;
     uint32_t *limits;
     uint32_t used_entries;     /* with slack and holes */
     struct CsrEntry *unsorted; /* copies of the entries that wait at the ends of long lists, oldest first */
     _Atomic uint32_t unsorted_count;
     atomic_bool is_being_sorted;
+    uint64_t change_count; /* grows before each edit */
+    Origin origin;
 } Csr;
 
 /* Lists each row i below row_count under parents[i], leaving out those with RID_NONE; within a list, rows that tie

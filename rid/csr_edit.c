@@ -73,6 +73,7 @@ static Status make_editable(Worker *worker, Csr *csr) {
     }
     csr->used_entries = csr->entry_count;
     csr->ends = ends;
+    csr->is_edited = true;
     return STATUS_OK;
 }
 
@@ -93,6 +94,12 @@ static void move_entries(Csr *csr, uint32_t to, uint32_t from, uint32_t count) {
     if (csr->neighbours != NULL) memmove(csr->neighbours + to, csr->neighbours + from, count * sizeof(Rid));
 }
 
+/* Slack goes into the database file, which must not get whatever the memory held before. */
+static void clear_entries(Csr *csr, uint32_t first, uint32_t end) {
+    memset(csr->children + first, 0, (end - first) * sizeof(Rid));
+    if (csr->neighbours != NULL) memset(csr->neighbours + first, 0, (end - first) * sizeof(Rid));
+}
+
 static Status grow_list(Worker *worker, Csr *csr, Rid parent, size_t added_count) {
     uint32_t degree = csr_degree(csr, parent);
     bool is_last = list_limit(csr, parent) == csr->used_entries;
@@ -101,6 +108,7 @@ static Status grow_list(Worker *worker, Csr *csr, Rid parent, size_t added_count
     if (limit > UINT32_MAX) return FAIL(worker->error, SQLSTATE_LIMIT, "an index has too many entries");
     TRY(reserve_array(worker, &csr->children, limit));
     if (csr->neighbours != NULL) TRY(reserve_array(worker, &csr->neighbours, limit));
+    clear_entries(csr, csr->used_entries, (uint32_t)limit);
     if (!is_last) move_entries(csr, begin, csr->begins[parent], degree);
     csr->begins[parent] = begin;
     csr->ends[parent] = begin + degree;
@@ -127,7 +135,8 @@ static Status reserve_unsorted(Worker *worker, Csr *csr, size_t added_count) {
 }
 
 Status csr_reserve(Worker *worker, Csr *csr, const CsrEntry *entries, size_t count) {
-    if (csr->limits == NULL) TRY(make_editable(worker, csr));
+    csr->change_count++;
+    if (!csr->is_edited) TRY(make_editable(worker, csr));
     if (count > 0 && entries[count - 1].parent >= csr->parent_count)
         TRY(add_parents(worker, csr, entries[count - 1].parent + 1));
     size_t hub_entry_count = 0;

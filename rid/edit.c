@@ -140,12 +140,22 @@ static Status append_some(Worker *worker, Table *table, const Rows *part, const 
     return table_append(worker, table, &rest, 1);
 }
 
-static Status add_part(Edit *edit, Arrivals *arrivals, const Rows *part) {
+/* The slots that the rows are about to get. */
+static void foretell_slots(const Table *table, const Placement *placement, Rid *slots) {
+    Rid gap_count = table->gaps.count, slot_count = table->slot_count;
+    for (uint32_t i = 0; i < placement->ghost_count; i++) slots[placement->reviving[i]] = placement->ghosts[i];
+    for (uint32_t i = 0; i < placement->other_count; i++)
+        slots[placement->others[i]] = gap_count > 0 ? table->gaps.stack[--gap_count] : slot_count++;
+}
+
+/* `slots` may be NULL. */
+static Status add_part(Edit *edit, Arrivals *arrivals, const Rows *part, Rid *slots) {
     Worker *worker = edit->worker;
     Table *table = arrivals->table;
     Placement placement;
     if (part->row_count > MAX_TABLE_ROWS) return table_append(worker, table, part, 1); /* which refuses */
     TRY(place_rows(worker, table, part, &placement));
+    if (slots != NULL) foretell_slots(table, &placement, slots);
     if (placement.ghost_count > 0) TRY(revive_ghosts(edit, arrivals, part, &placement));
     uint32_t gap_count = MIN(placement.other_count, table->gaps.count);
     if (gap_count > 0) TRY(fill_gaps(worker, table, part, placement.others, gap_count));
@@ -174,7 +184,7 @@ Status edit_add_rows(Edit *edit, Arrivals *arrivals, const Rows *parts, size_t p
         TRY(reuses_slots(worker, table, &parts[i], &is_reusing));
         if (is_reusing) {
             if (done < i) TRY(table_append(worker, table, parts + done, i - done));
-            TRY(add_part(edit, arrivals, &parts[i]));
+            TRY(add_part(edit, arrivals, &parts[i], NULL));
             done = i + 1;
         }
         arena_rewind(worker->arena, mark);
@@ -209,6 +219,13 @@ Status edit_finish_insert(Edit *edit, Arrivals *arrivals, RidSpan *out) {
         if (displaced.count > 0) TRY(relink_children(edit, key, (RidSpan){0}, displaced));
     }
     return relink_new_rows(edit, table, *out);
+}
+
+Status edit_insert_placed(Edit *edit, Table *table, const Rows *part, Rid *slots) {
+    Arrivals arrivals;
+    TRY(edit_begin_insert(edit, table, &arrivals));
+    TRY(add_part(edit, &arrivals, part, slots));
+    return edit_finish_insert(edit, &arrivals, &(RidSpan){0});
 }
 
 const Vector *update_find_values(const Update *update, const Column *column) {
@@ -269,6 +286,7 @@ Status edit_update(Edit *edit, const Update *update) {
     KeyChangeList changes = {0};
     LinkList links = {0};
     if (rows.count == 0) return STATUS_OK;
+    TRY(table_admit(edit->worker, update->table));
     undo_touch_table(edit->undo, update->table);
     TRY(slots_keep(edit, &rows));
     TRY(remove_changing_keys(edit, update, &changes));
@@ -291,6 +309,7 @@ Status edit_update(Edit *edit, const Update *update) {
 
 Status edit_delete(Edit *edit, Table *table, RidSpan rows) {
     if (rows.count == 0) return STATUS_OK;
+    TRY(table_admit(edit->worker, table));
     LinkList links = {0};
     for (Link *link = table->links; link != NULL; link = link->next_of_child)
         TRY(LIST_APPEND(edit->worker->arena, links, link));

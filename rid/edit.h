@@ -22,6 +22,9 @@ MUST_CHECK Status edit_add_rows(Edit *edit, Arrivals *arrivals, const Rows *part
 /* `out` lists the new rows in no particular order, until the transaction ends. */
 MUST_CHECK Status edit_finish_insert(Edit *edit, Arrivals *arrivals, RidSpan *out);
 
+/* A whole insert of one part, which also tells where each row has gone. */
+MUST_CHECK Status edit_insert_placed(Edit *edit, Table *table, const Rows *part, Rid *slots);
+
 typedef struct {
     Table *table;
     RidSpan rows;           /* live and distinct */

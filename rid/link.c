@@ -20,6 +20,7 @@ static bool key_has_null(const Link *link, const ChildKeys *keys, size_t index) 
 
 Status links_extend(Worker *worker, Table *child, Rid first) {
     for (Link *link = child->links; link != NULL; link = link->next_of_child) {
+        link->change_count++;
         TRY(reserve_rids(worker, link));
         TRY(stretch_fill(worker, link->rids + first, 0xFF, (child->slot_count - first) * sizeof(Rid)));
     }
@@ -63,6 +64,7 @@ static Status find_parents(void *argument, Worker *worker, size_t task) {
 
 Status link_find_parents(Worker *worker, Link *link, const ChildKeys *keys, bool *has_dangling) {
     Fill fill = {.link = link, .keys = keys};
+    link->change_count++;
     TRY(worker_run_tasks(worker, divide_rounding_up(keys->rows.count, FILL_TASK_ROWS), find_parents, &fill));
     *has_dangling = fill.has_dangling;
     return STATUS_OK;
@@ -121,6 +123,9 @@ static Status fill_rids(Worker *worker, Link *link) {
 }
 
 Status link_create(Worker *worker, Table *child, Column *const *columns, KeyIndex *key, Link **out) {
+    *out = NULL;
+    TRY(table_admit(worker, child));
+    TRY(table_admit(worker, key->table));
     Link *link = *out = memory_allocate_zeroed(worker->budget, sizeof *link, worker->error);
     if (link == NULL) return STATUS_ERROR;
     *link = (Link){.next_of_child = child->links, .next_of_parent = key->table->references, .child = child, .key = key};

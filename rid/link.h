@@ -30,6 +30,8 @@ struct Link {
     /* The parent is a hidden table of nothing but ghosts. That is how CREATE INDEX works on a column with repeats. */
     bool is_value_index;
     Rid scattered_row_count; /* see rid/repeated_keys.c */
+    uint64_t change_count;   /* grows whenever `rids` may change */
+    Origin origin;
 };
 
 /* Fills the RID column, adding ghosts to the parent as needed, and enters the link in both tables. On failure both

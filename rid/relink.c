@@ -186,6 +186,7 @@ Status relink_new_rows(Edit *edit, Table *child, RidSpan rows) {
 
 Status relink_rows(Edit *edit, Link *const *links, uint32_t link_count, RidSpan rows) {
     if (link_count == 0 || rows.count == 0) return STATUS_OK;
+    TRY(table_admit(edit->worker, links[0]->child));
     Relink relink = {.rows = rows, .old_count = link_count};
     TRY(ARENA_BUFFER(edit->worker->arena, relink.old, link_count));
     for (uint32_t i = 0; i < link_count; i++) {

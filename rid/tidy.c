@@ -193,6 +193,7 @@ void tidy_touched_tables(UndoLog *log, Worker *worker) {
     Worker tidier = *worker;
     tidier.error = &ignored;
     for (Table *table = log->touched; table != NULL; table = table->upkeep.next) {
+        if (table_admit(&tidier, table) != STATUS_OK) continue;
         free_slots(&tidier, table);
         Status status = compact_table(&tidier, table);
         (void)status; /* what made it due is still there at the next commit */

@@ -56,6 +56,7 @@ static Status renumber_link(Edit *edit, Link *link, RidSpan rows, const Rid *mov
     TRY(UNDO_ADD(edit->undo, &actions, replaced, worker->error));
     *replaced = (RidColumn){.link = link, .old = link->rids};
     link->rids = NULL;
+    link->change_count++;
     TRY(memory_resize_stored(worker->budget, &link->rids, rows.count * sizeof(Rid), worker->error));
     for (uint32_t i = 0; i < rows.count; i++) {
         TRY(stretch_check(worker, i));
@@ -94,7 +95,7 @@ static Status rebuild_indices_of_children(Edit *edit, const Table *table) {
 static Status rebuild_own_indices(Edit *edit, const Table *table, bool is_renumbered) {
     for (const Link *link = table->links; link != NULL; link = link->next_of_child)
         for (RidIndex *index = link->indices; index != NULL; index = index->next)
-            if (is_renumbered || index->csr.limits != NULL) TRY(relink_rebuild_index(edit, index));
+            if (is_renumbered || index->csr.is_edited) TRY(relink_rebuild_index(edit, index));
     return STATUS_OK;
 }
 
@@ -148,6 +149,9 @@ static Status rebuild_table(Edit *edit, Table *table) {
 
 Status vacuum_table(Edit *edit, Table *table) {
     ArenaMark mark = arena_mark(edit->worker->arena);
+    TRY(table_admit(edit->worker, table));
+    for (const Link *link = table->references; link != NULL; link = link->next_of_parent)
+        TRY(table_admit(edit->worker, link->child));
     undo_touch_table(edit->undo, table);
     TRY(rebuild_table(edit, table));
     arena_rewind(edit->worker->arena, mark);

@@ -17,6 +17,7 @@
 #include "base/values/vector.h"
 #include "base/worker.h"
 #include "storage/dictionary.h"
+#include "storage/origin.h"
 
 /* A row's position in its table. */
 typedef uint32_t Rid;
@@ -25,6 +26,7 @@ typedef uint32_t Rid;
 
 enum { ZONE_ROWS = BATCH_ROWS };
 
+/* The database file holds these numbers, but for the last. */
 typedef enum {
     LAYOUT_INTEGER,
     LAYOUT_DOUBLE,
@@ -40,6 +42,7 @@ typedef enum {
 typedef struct {
     int64_t minimum, maximum; /* of the values, their double_order_key or their dictionary codes; else unused */
     bool has_null;
+    uint8_t padding[7]; /* zero, since a database file holds zones as they lie in memory */
 } Zone;
 
 #define EMPTY_ZONE ((Zone){.minimum = INT64_MAX, .maximum = INT64_MIN})
@@ -86,6 +89,7 @@ typedef struct Column {
     uint64_t change_count;           /* cells that were overwritten or cut off since it was loaded */
     uint64_t tightened_change_count; /* the same, when its zones were last made exact */
     _Atomic uint64_t distinct_cache; /* see storage/statistics.c */
+    Origin origin;
 } Column;
 
 MUST_CHECK Status column_create(Worker *worker, const char *name, Type type, Column **out);

@@ -174,6 +174,7 @@ static Status allocate_slots(Worker *worker, KeyIndex *index) {
 
 /* Moves the entries to a new array, in the best form for the keys that the table holds now. */
 static Status rebuild(Worker *worker, KeyIndex *index) {
+    index->change_count++;
     KeyIndex moved = *index;
     bool is_series = series_index_suits(index);
     choose_shape(&moved);
@@ -237,6 +238,7 @@ Status key_index_save(Worker *worker, KeyIndex *index, KeyIndex *saved) {
 
 void key_index_restart(KeyIndex *index, KeyIndex *saved) {
     *saved = *index;
+    index->change_count++;
     index->slots = NULL;
     index->slot_count = index->entry_count = index->rid_limit = index->ordered_from = 0;
     index->is_direct = index->is_series = false;
@@ -259,6 +261,7 @@ static inline void enter_slot(KeyIndex *index, size_t position, Rid rid) {
 }
 
 uint32_t key_index_insert(const Worker *worker, KeyIndex *index, RidSpan rows, Rid *holder) {
+    index->change_count++;
     if (index->is_series) {
         series_index_insert(index, rows);
         return rows.count;
@@ -317,6 +320,7 @@ static void remove_from_home(KeyIndex *index, Rid rid, size_t home) {
 }
 
 void key_index_remove(KeyIndex *index, Rid rid) {
+    index->change_count++;
     if (index->is_series)
         series_index_remove(index, (RidSpan){.first = rid, .count = 1});
     else if (index->entry_count > 0 && rid < index->rid_limit)
@@ -364,6 +368,7 @@ static void prefetch_successor(const KeyIndex *index, size_t home) {
 }
 
 void key_index_remove_rows(KeyIndex *index, RidSpan rows) {
+    index->change_count++;
     if (index->is_series) series_index_remove(index, rows);
     if (index->is_series || index->entry_count == 0) return;
     for (uint32_t left = rows.count - sweep_final_run(index, rows), count; left > 0; left -= count) {
@@ -382,6 +387,7 @@ static void restore_at_home(KeyIndex *index, Rid rid, size_t position) {
 }
 
 void key_index_restore(KeyIndex *index, RidSpan rows) {
+    index->change_count++;
     if (index->is_series) {
         series_index_insert(index, rows);
         return;

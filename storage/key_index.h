@@ -21,8 +21,10 @@ struct KeyIndex {
     bool is_series; /* it is direct, and that key can only be in slot i */
     int64_t base;
     uint64_t seed;
-    Rid rid_limit;    /* no entry is this or higher */
-    Rid ordered_from; /* entries from here on came after all lower ones, so no search for those passes over them */
+    Rid rid_limit;         /* no entry is this or higher */
+    Rid ordered_from;      /* entries from here on came after all lower ones, so no search for those passes over them */
+    uint64_t change_count; /* grows whenever the array may change */
+    Origin origin;
 };
 
 /* An empty index that is not yet in table->keys. */

@@ -29,8 +29,9 @@ typedef struct Redo {
 MUST_CHECK Status redo_add(UndoLog *log, Redo change, Error *error);
 
 /* What makes commits durable. `write` gets the first change, under the database's write lock, and may only read the
- * tables. If it fails, the transaction is rolled back. A transaction that changed nothing is not shown. */
+ * tables. If it fails, the transaction is rolled back. A transaction that changed nothing is not shown.
+ * Without `syncs` it need not wait for the disk. */
 typedef struct {
-    Status (*write)(void *state, Worker *worker, const Redo *changes);
+    Status (*write)(void *state, Worker *worker, const Redo *changes, bool syncs);
     void *state;
 } RedoLog;

@@ -70,6 +70,7 @@ static void restore_vacancies(void *record, MemoryBudget *budget) {
 Status slots_note_vacancies(Edit *edit, Table *table) {
     static const UndoActions actions = {.rollback = restore_vacancies};
     Vacancies *vacancies;
+    TRY(table_admit(edit->worker, table));
     undo_touch_table(edit->undo, table);
     TRY(UNDO_ADD(edit->undo, &actions, vacancies, edit->worker->error));
     *vacancies = (Vacancies){.table = table, .slot_count = table->slot_count, .gap_count = table->gaps.count};

@@ -104,6 +104,7 @@ double column_estimate_distinct(const Worker *worker, const Column *column) {
     uint32_t age = (uint32_t)(column->row_count + 2 * count_changes(column));
     uint64_t cached = atomic_load_explicit(&column->distinct_cache, memory_order_relaxed);
     if (cached != 0 && age - (uint32_t)(cached >> 32) <= tolerated_count) return (uint32_t)cached;
+    if (!origin_is_admitted(&column->origin)) return MAX(1, MIN(count_possible_values(column), row_count));
     double estimate = estimate_from_sample(worker, column, column->zones ? STORED_SAMPLE_ROWS : TRANSIENT_SAMPLE_ROWS);
     estimate = MIN(estimate, count_possible_values(column));
     uint32_t distinct_count = (uint32_t)MAX(1, MIN(estimate + 0.5, row_count));

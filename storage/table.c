@@ -63,8 +63,7 @@ const KeyIndex *table_find_series_key(const Table *table) {
 
 bool table_has_key_on(const Table *table, const Column *column) {
     for (const KeyIndex *key = table->keys; key != NULL; key = key->next)
-        for (uint32_t i = 0; i < key->column_count; i++)
-            if (key->columns[i] == column) return true;
+        if (column_is_among(column, key->columns, key->column_count)) return true;
     return false;
 }
 

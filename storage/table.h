@@ -40,7 +40,15 @@ typedef struct Table {
     Gaps gaps;
     uint64_t flip_count; /* how often a slot has died or come to life, which ages statistics */
     Upkeep upkeep;
+    Origin origin;                                       /* of `dead` and `gaps` */
+    _Atomic(Status (*)(Worker *, struct Table *)) admit; /* see table_admit */
 } Table;
+
+/* Call it before changing a table. If that came from a database file, this has all that a change may read checked. */
+MUST_CHECK static inline Status table_admit(Worker *worker, Table *table) {
+    Status (*admit)(Worker *, Table *) = atomic_load_explicit(&table->admit, memory_order_acquire);
+    return LIKELY(admit == NULL) ? STATUS_OK : admit(worker, table);
+}
 
 MUST_CHECK Status table_create(Worker *worker, const char *name, Table **out);
 /* The new column is NULL in every slot. */

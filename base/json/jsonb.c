@@ -1,5 +1,6 @@
 #include "base/json/jsonb.h"
 
+#include "base/convert/convert.h"
 #include "base/json/escape.h"
 #include "base/json/number.h"
 #include "base/values/jsonb_key.h"
@@ -151,5 +152,68 @@ Status jsonb_close(Arena *arena, Text node, Text *value) {
     memcpy(next, uncopied, (size_t)(end - uncopied));
     *jsonb_put_integer(entry, OFFSET_BYTES, (uint32_t)key_bytes) = (char)JSONB_TRAILER_MARK;
     *value = (Text){key, bytes.length_bytes};
+    return STATUS_OK;
+}
+
+/* Untrusted bytes. Those that return a pointer give where the node ends, or NULL if it is malformed. */
+
+static bool has_proper_trailer(Text value) {
+    size_t key_bytes = jsonb_key(value).length, previous_offset = 0;
+    if (key_bytes == value.length) return true;
+    if (key_bytes > value.length - JSONB_TRAILER_END_BYTES) return false;
+    size_t entries_bytes = value.length - JSONB_TRAILER_END_BYTES - key_bytes;
+    for (size_t at = 0; at + TRAILER_ENTRY_BYTES <= entries_bytes; at += TRAILER_ENTRY_BYTES) {
+        size_t offset = jsonb_get_integer(value.bytes + key_bytes + at, OFFSET_BYTES);
+        if (offset < previous_offset || offset > key_bytes) return false;
+        previous_offset = offset;
+    }
+    return entries_bytes % TRAILER_ENTRY_BYTES == 0;
+}
+
+static const char *pass_node(const char *at, const char *end, uint32_t depth);
+
+static const char *pass_string(const char *at, const char *end) {
+    const char *terminator = memchr(at, 0, (size_t)(end - at));
+    return terminator != NULL && convert_is_utf8((Text){at, (size_t)(terminator - at)}) ? terminator + 1 : NULL;
+}
+
+static const char *pass_members(const char *at, const char *end, bool has_keys, uint32_t depth) {
+    uint32_t count;
+    if (at == end || depth > MAX_JSON_DEPTH) return NULL;
+    if ((uint8_t)*at == JSONB_LONG_COUNT && (size_t)(end - at) <= sizeof count) return NULL;
+    for (at = take_count(at, &count); count > 0 && at != NULL; count--) {
+        if (has_keys) at = at < end && *at == JSONB_STRING ? pass_string(at + 1, end) : NULL;
+        if (at != NULL) at = pass_node(at, end, depth);
+    }
+    return at;
+}
+
+static const char *pass_node(const char *at, const char *end, uint32_t depth) {
+    if (end - at > JSONB_PADDING_BYTES && *at == JSONB_PADDED) {
+        at += JSONB_PADDING_BYTES;
+        if (*at < JSONB_NEGATIVE || *at > JSONB_POSITIVE) return NULL;
+    }
+    if (at == end) return NULL;
+    switch (*at) {
+    case JSONB_NULL:
+    case JSONB_ZERO:
+    case JSONB_FALSE:
+    case JSONB_TRUE: return at + 1;
+    case JSONB_STRING: return pass_string(at + 1, end);
+    case JSONB_NEGATIVE:
+    case JSONB_POSITIVE: return jsonb_pass_magnitude(at + 1, end);
+    case JSONB_ARRAY:
+    case JSONB_OBJECT: return pass_members(at + 1, end, *at == JSONB_OBJECT, depth + 1);
+    default: return NULL;
+    }
+}
+
+Status jsonb_is_well_formed(Arena *arena, Text value, bool *out) {
+    Text node;
+    *out =
+        value.length > 0 && has_proper_trailer(value) && (value.length == 1 || value.bytes[0] != JSONB_EMPTY_DOCUMENT);
+    if (!*out) return STATUS_OK;
+    TRY(jsonb_open(arena, value, &node));
+    *out = pass_node(node.bytes, node.bytes + node.length, 0) == node.bytes + node.length;
     return STATUS_OK;
 }

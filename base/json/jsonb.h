@@ -63,6 +63,9 @@ static inline char *jsonb_put_integer(char *at, int width_bytes, uint32_t value)
 MUST_CHECK Status jsonb_open(Arena *arena, Text value, Text *node);
 MUST_CHECK Status jsonb_close(Arena *arena, Text node, Text *value);
 
+/* Whether untrusted bytes are a value that can be opened and read. */
+MUST_CHECK Status jsonb_is_well_formed(Arena *arena, Text value, bool *out);
+
 /* Reading nodes. */
 
 JsonKind jsonb_kind(Text node);

@@ -31,6 +31,13 @@ const char *jsonb_skip_magnitude(const char *at) {
     return at + 1;
 }
 
+const char *jsonb_pass_magnitude(const char *at, const char *end) {
+    size_t length = (size_t)(end - at),
+           last = length > 0 && starts_long_exponent((uint8_t)*at) ? 1 + LONG_EXPONENT_BYTES : 1;
+    while (last < length && (at[last] & 1)) last++;
+    return last < length ? at + last + 1 : NULL;
+}
+
 /* Counts through the whole part and on into the fraction. */
 static inline int digit_at(const JsonNumber *number, size_t index) {
     if (index < number->whole.length) return number->whole.bytes[index] - '0';

@@ -11,3 +11,5 @@ MUST_CHECK Status jsonb_append_number(Arena *arena, StringBuilder *nodes, const 
 MUST_CHECK Status jsonb_print_number(Arena *arena, Text node, StringBuilder *text);
 /* Passes what follows the tag of a number other than zero. */
 const char *jsonb_skip_magnitude(const char *at);
+/* The same for untrusted bytes; NULL if they end first. */
+const char *jsonb_pass_magnitude(const char *at, const char *end);

@@ -55,7 +55,7 @@ Text nested_from_field(Type structure, Text value, uint32_t field) {
 
 static double double_from_order_key(int64_t key) {
     if (key == INT64_MAX) return NAN;
-    uint64_t bits = key < 0 ? (uint64_t)-key | UINT64_C(1) << 63 : (uint64_t)key;
+    uint64_t bits = key < 0 ? -(uint64_t)key | UINT64_C(1) << 63 : (uint64_t)key;
     double value;
     memcpy(&value, &bits, sizeof value);
     return value;
@@ -200,4 +200,32 @@ Status list_flatten(Arena *arena, Type list, Text value, Text *out) {
     TRY(ARENA_BUFFER(arena, leaves, value.length));
     *out = (Text){leaves, (size_t)(copy_leaves(leaves, list, value) - leaves)};
     return STATUS_OK;
+}
+
+/* Untrusted bytes. Each returns where what it was given ends, or NULL if that is malformed. */
+
+static const char *pass_text(const char *at, const char *end) {
+    for (; at < end && *at != NESTED_END; at++)
+        if (*at == ESCAPE && (++at == end || (*at != NESTED_END + 1 && *at != ESCAPE + 1))) return NULL;
+    return at;
+}
+
+static const char *pass_members(const char *at, const char *end, Type type) {
+    size_t count = 0;
+    for (; at < end && *at != NESTED_END; count++) {
+        Type member = nested_member_type(type, count);
+        size_t width = nested_member_width(member);
+        bool is_null = *at == NESTED_NULL, is_map_key = type.id == TYPE_MAP && count % 2 == 0;
+        if ((is_null ? is_map_key : *at != NESTED_PRESENT) || width > (size_t)(end - at)) return NULL;
+        at += MAX(width, 1U);
+        if (is_null || width > 0) continue;
+        at = type_is_nested(member) ? pass_members(at, end, member) : pass_text(at, end);
+        if (at == NULL || at++ == end) return NULL;
+    }
+    uint32_t member_count = type.compound->member_count;
+    return (type.id == TYPE_STRUCT ? count == member_count : count % member_count == 0) ? at : NULL;
+}
+
+bool nested_is_well_formed(Type type, Text value) {
+    return pass_members(value.bytes, value.bytes + value.length, type) == value.bytes + value.length;
 }

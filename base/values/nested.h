@@ -43,6 +43,9 @@ size_t nested_count(Type type, Text value);              /* of elements, fields 
 /* The members of a structure from this field on. */
 Text nested_from_field(Type structure, Text value, uint32_t field);
 
+/* Whether untrusted bytes can be read so: its members, and theirs, have proper tags and ends and the right number. */
+bool nested_is_well_formed(Type type, Text value);
+
 static inline bool nested_is_null(Text member) { return member.bytes[0] == NESTED_NULL; }
 /* The value of a member that is itself nested, and is not NULL. */
 static inline Text nested_inside(Text member) { return (Text){member.bytes + 1, member.length - 2}; }

@@ -3,6 +3,7 @@
 
 #include "base/common.h"
 
+/* The database file holds these numbers, but for the last. */
 typedef enum {
     TYPE_NULL,    /* of a bare NULL; becomes any other type */
     TYPE_BOOLEAN, /* 0 or 1 */

@@ -59,6 +59,14 @@ static bool run_nullvalue(Shell *shell, char *const *arguments) { return shell_s
 
 static bool run_once(Shell *shell, char *const *arguments) { return destination_open(shell, arguments[0], true); }
 
+static bool run_open(Shell *shell, char *const *arguments) {
+    const char *first = arguments[0] != NULL ? arguments[0] : "";
+    bool is_read_only = strcmp(first, "-readonly") == 0 || strcmp(first, "--readonly") == 0;
+    if (!is_read_only && (first[0] == '-' || (arguments[0] != NULL && arguments[1] != NULL)))
+        return report_error(shell, "usage: .open [-readonly] [FILE]");
+    return database_enter(shell, arguments[is_read_only], is_read_only);
+}
+
 static bool run_output(Shell *shell, char *const *arguments) {
     bool is_console = arguments[0] == NULL || strcmp(arguments[0], "stdout") == 0;
     return is_console ? destination_close(shell) : destination_open(shell, arguments[0], false);
@@ -84,6 +92,8 @@ static bool run_quit(Shell *shell, char *const *arguments) {
 
 static bool run_read(Shell *shell, char *const *arguments) { return script_run_file(shell, arguments[0]); }
 
+static bool run_save(Shell *shell, char *const *arguments) { return database_save(shell, arguments[0]); }
+
 static bool run_schema(Shell *shell, char *const *arguments) { return schema_print_definitions(shell, arguments[0]); }
 
 static bool run_tables(Shell *shell, char *const *arguments) { return schema_print_tables(shell, arguments[0]); }
@@ -107,11 +117,13 @@ static const Command commands[] = {
     {".mode", "[MODE]", "table, csv, tsv, json, markdown, line, dot or trash", 0, 1, run_mode, PRINTS_NOTHING},
     {".nullvalue", "TEXT", "Print this for NULL", 1, 1, run_nullvalue, PRINTS_NOTHING},
     {".once", "FILE", "Send the next result to a file", 1, 1, run_once, PRINTS_NOTHING},
+    {".open", "[FILE]", "Change to a database file; -readonly may come first", 0, 2, run_open, PRINTS_NOTHING},
     {".output", "[FILE]", "Send results to a file, or back to the screen", 0, 1, run_output, PRINTS_NOTHING},
     {".predefine", "", "Find the foreign keys and make their joins fast", 0, 0, run_predefine, PRINTS_NOTHING},
     {".print", "[TEXT]", "Print a line", 0, SIZE_MAX, run_print, PRINTS_REMARK},
-    {".quit", "", "Leave the shell; the data is not saved", 0, 0, run_quit, PRINTS_NOTHING},
+    {".quit", "", "Leave the shell; a database in memory is lost", 0, 0, run_quit, PRINTS_NOTHING},
     {".read", "FILE", "Run a script", 1, 1, run_read, PRINTS_NOTHING},
+    {".save", "FILE", "Write a copy of the database to a file", 1, 1, run_save, PRINTS_NOTHING},
     {".schema", "[PATTERN]", "Print the definitions of the tables LIKE the pattern", 0, 1, run_schema, PRINTS_RESULT},
     {".tables", "[PATTERN]", "List the tables and views LIKE the pattern", 0, 1, run_tables, PRINTS_RESULT},
     {".timer", "on|off", "Print the time of each statement (off)", 1, 1, run_timer, PRINTS_NOTHING},

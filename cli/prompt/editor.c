@@ -371,8 +371,8 @@ bool editor_run(Shell *shell) {
         el_set(editor.line_editor, EL_HIST, history, editor.history);
         bind_keys(editor.line_editor);
         load_history(&editor);
-        buffer_format(&editor.screen->pending, "graindb %s, in memory. Type .help for help and .quit to leave.\n",
-                      graindb_version());
+        buffer_format(&editor.screen->pending, "graindb %s, %s. Type .help for help and .quit to leave.\n",
+                      graindb_version(), shell->database_path != NULL ? "on a file" : "in memory");
         read_and_run(&editor);
     }
     if (editor.line_editor != NULL) el_end(editor.line_editor);

@@ -4,6 +4,7 @@
 #include "commands/changes/rows.h"
 #include "commands/changes/rules.h"
 #include "commands/changes/runners.h"
+#include "persist/store.h"
 #include "rid/verify.h"
 
 static Status check_batch(Worker *worker, const Rules *rules, Rid first) {
@@ -48,7 +49,8 @@ static Status check_link_constraint(Worker *worker, const Definition *constraint
 
 static Status check_table(Execution *execution, Table *table, Findings *findings) {
     uint32_t known_count = findings->count;
-    TRY(verify_table(execution->worker, table, findings));
+    TRY(audit_table(execution->worker, table, findings));
+    if (findings->count == known_count) TRY(verify_table(execution->worker, table, findings));
     if (findings->count > known_count || known_count >= MAX_FINDINGS) return STATUS_OK;
     bool may_wait = deferral_is_pending(execution->catalog, execution->host->undo, table);
     for (const Definition *part = catalog_table_parts(execution->catalog, table); part != NULL; part = part->next_part)
@@ -60,10 +62,11 @@ static Status check_table(Execution *execution, Table *table, Findings *findings
 static Status check_tables(Execution *execution, Findings *findings) {
     const AstOption *pragma = &execution->syntax->setting;
     if (pragma->value != NULL) {
-        Table *table;
-        TRY(execution_find_table(execution, ast_bare_name(pragma->value), &table));
-        return check_table(execution, table, findings);
+        Definition *relation;
+        TRY(execution_find_table_definition(execution, ast_bare_name(pragma->value), &relation));
+        return check_table(execution, relation->table, findings);
     }
+    if (execution->host->store != NULL) TRY(audit_file(execution->host->store, execution->worker, findings));
     for (uint32_t i = 0; i < catalog_relation_count(execution->catalog); i++) {
         Table *table = catalog_relation(execution->catalog, i)->table;
         if (table != NULL) TRY(check_table(execution, table, findings));

@@ -96,7 +96,7 @@ Status definition_add(Execution *execution, const Definition *draft, Definition 
     }
     TRY(references_settle(execution, &settled));
     TRY(copy_owned(worker, &settled, added));
-    TRY(catalog_reserve(execution->catalog, worker->error));
+    TRY(catalog_reserve(execution->catalog, 1, worker->error));
     catalog_enter(execution->catalog, added);
     if (out != NULL) *out = added;
     return STATUS_OK;

@@ -1,6 +1,8 @@
 /* exec/evaluate/field_read.c: fetches a field's values for some rows of a batch. */
 #include "exec/evaluate/evaluator.h"
 
+#include "persist/admit.h"
+
 /* The end of each run costs a mispredicted branch, so shorter ones are cheaper to read row by row. */
 enum { SHORTEST_RUN_ROWS = 8, FEWEST_ROWS_WITH_RUNS = 64 };
 
@@ -81,8 +83,18 @@ static void read_texts(const Worker *worker, const Column *column, RidSpan rows,
     }
 }
 
+/* Of a column that the query only shows: see resolve_shown_expression. Padding reads row 0. */
+static Status admit_read_rows(const Field *field, Worker *worker, Subset rows) {
+    const Rid *rids;
+    Rid read[BATCH_ROWS];
+    TRY(subset_rids(worker, rows, field->slot, &rids));
+    for (uint32_t i = 0; i < rows.count; i++) read[i] = rids[i] == RID_NONE ? 0 : rids[i];
+    return admit_rows(worker, field->column, (RidSpan){.rids = read, .count = rows.count});
+}
+
 Status field_read(const Field *field, Worker *worker, Subset rows, Vector *out) {
     if (field->column == NULL) return read_rids(field, worker, rows, out);
+    if (!origin_is_admitted(&field->column->origin)) TRY(admit_read_rows(field, worker, rows));
     if (field->is_padded) return read_padded(field, worker, rows, out);
     RidSpan span;
     TRY(subset_span(worker, rows, field->slot, &span));

@@ -23,17 +23,6 @@ Status file_check_allowed(Worker *worker) {
     return FAIL(worker->error, SQLSTATE_NOT_PERMITTED, "file access is turned off for this database");
 }
 
-void file_set_errno(Error *error, const char *action, const char *path) {
-    const char *sqlstate = errno == ENOENT                      ? SQLSTATE_UNDEFINED_FILE
-                           : errno == EACCES || errno == EPERM  ? SQLSTATE_NOT_PERMITTED
-                           : errno == ENOSPC || errno == EDQUOT ? SQLSTATE_DISK_FULL
-                                                                : SQLSTATE_IO;
-    char buffer[128];
-    error_set(error, sqlstate, NO_POSITION, "could not %s \"%s\": %s", action, path,
-              strerror_r(errno, buffer, sizeof buffer));
-    if (strstr(path, "://") != NULL) error_set_hint(error, "graindb reads and writes only files on this machine.");
-}
-
 bool file_feed_text(void *context, char *target, size_t capacity_bytes, size_t *read_bytes) {
     Text *rest = context;
     *read_bytes = MIN(capacity_bytes, rest->length);

@@ -38,9 +38,3 @@ MUST_CHECK Status file_find_sources(Worker *worker, const char *pattern, FindPur
 bool file_source_is_pipe(const FileSource *source); /* or anything else that cannot be read twice */
 
 MUST_CHECK Status file_check_allowed(Worker *worker);
-/* Reports errno: `could not ACTION "PATH": ...`. */
-void file_set_errno(Error *error, const char *action, const char *path);
-MUST_CHECK static inline Status file_report_errno(Error *error, const char *action, const char *path) {
-    file_set_errno(error, action, path);
-    return STATUS_ERROR;
-}

@@ -74,3 +74,11 @@ maintenance ::= VACUUM optional_analyze. { STATEMENT.kind = AST_VACUUM; }
 
 optional_analyze ::= .
 optional_analyze ::= ANALYZE.
+
+%fallback WORD CHECKPOINT.
+
+statement ::= CHECKPOINT. { STATEMENT.kind = AST_CHECKPOINT; }
+statement ::= VACUUM INTO text(P). {
+    STATEMENT.kind = AST_VACUUM_INTO;
+    STATEMENT.path = P;
+}

@@ -267,7 +267,7 @@ typedef struct {
     bool fails;
 } Notebook;
 
-static Status note_changes(void *state, Worker *worker, const Redo *changes) {
+static Status note_changes(void *state, Worker *worker, const Redo *changes, bool syncs) {
     static const char *const kinds[] = {[REDO_INSERT] = "insert",
                                         [REDO_UPDATE] = "update",
                                         [REDO_DELETE] = "delete",

@@ -1,11 +1,15 @@
 /* tests/model/main.c: runs the same random changes on graindb and on SQLite, and compares outcomes, tables and joins.
  * Statements fail by themselves, are made to run out of memory, and are rolled back.
  *
- *   model [SEED_COUNT [STEP_COUNT [FIRST_SEED]]]      with MODEL_TRACE set, prints each statement */
+ *   model [SEED_COUNT [STEP_COUNT [FIRST_SEED]]]
+ *
+ * With MODEL_TRACE set, it prints each statement. With MODEL_FILE, the database is that file. It is then opened again
+ * between transactions, in order or as after a crash, while a second, read-only handle follows it. */
 #include "api/graindb.h"
 #include "base/values/hash.h"
 #include "database/statement.h"
 #include "tests/model/script.h"
+#include "tests/persist/reopen.h"
 
 #include <sqlite3.h>
 #include <stdio.h>
@@ -14,6 +18,9 @@
 typedef struct {
     graindb_database *database;
     graindb_connection *connection;
+    const char *path; /* or NULL */
+    graindb_database *follower;
+    graindb_connection *following;
     sqlite3 *sqlite;
     Dice dice;
     unsigned long seed, step;
@@ -122,6 +129,21 @@ static void compare_tables(Model *model) {
         expect_same(model, run_graindb(model, *dump, 0), run_sqlite(model, *dump), *dump);
 }
 
+static void compare_follower(const Model *model) {
+    Model reading = *model;
+    reading.database = model->follower;
+    reading.connection = model->following;
+    compare_tables(&reading);
+}
+
+/* Some seeds reopen after each transaction, and others let the log grow long. */
+static void visit_file(Model *model) {
+    static const uint32_t steps_per_opening[] = {1, 5, 60};
+    if (dice_roll(&model->dice, 8) == 0) compare_follower(model);
+    if (dice_roll(&model->dice, steps_per_opening[model->seed % COUNT_OF(steps_per_opening)]) == 0)
+        reopen(&model->database, &model->connection, dice_roll(&model->dice, 2) == 0);
+}
+
 /* Leaves one of the modes on, for the changes that follow. */
 static void compare_query(Model *model) {
     static const char *const modes[] = {"hash", "rid", "reverse", "merged", "auto"};
@@ -189,6 +211,7 @@ static void toggle_transaction(Model *model) {
 }
 
 static void take_step(Model *model) {
+    if (model->path != NULL && !model->is_in_transaction) visit_file(model);
     uint32_t roll = dice_roll(&model->dice, 100);
     if (roll < 6)
         toggle_transaction(model);
@@ -201,14 +224,22 @@ static void take_step(Model *model) {
     if (model->is_tracing || roll < 6 || model->step % 8 == 0) compare_tables(model);
 }
 
+static bool open_graindb(Model *model) {
+    if (model->path == NULL)
+        return graindb_open(&model->database) == GRAINDB_OK &&
+               graindb_connect(model->database, &model->connection) == GRAINDB_OK;
+    remove_database(model->path);
+    open_file_or_die(model->path, false, &model->database, &model->connection);
+    open_file_or_die(model->path, true, &model->follower, &model->following);
+    return true;
+}
+
 static void run_seed(Model *model, unsigned long step_count) {
     static const uint32_t key_counts[] = {12, 40, 150, 600};
     model->dice = (Dice){.state = (uint64_t)model->seed << 32, .key_count = key_counts[model->seed % 4]};
     model->step = 0;
     model->is_in_transaction = false;
-    if (graindb_open(&model->database) != GRAINDB_OK ||
-        graindb_connect(model->database, &model->connection) != GRAINDB_OK ||
-        sqlite3_open(":memory:", &model->sqlite) != SQLITE_OK) {
+    if (!open_graindb(model) || sqlite3_open(":memory:", &model->sqlite) != SQLITE_OK) {
         fputs("cannot open the databases\n", stderr);
         exit(EXIT_FAILURE);
     }
@@ -223,6 +254,9 @@ static void run_seed(Model *model, unsigned long step_count) {
     sqlite3_close(model->sqlite);
     graindb_disconnect(model->connection);
     graindb_close(model->database);
+    graindb_disconnect(model->following);
+    graindb_close(model->follower);
+    if (model->path != NULL) remove_database(model->path);
 }
 
 static unsigned long read_argument(int argument_count, char **arguments, int index, unsigned long fallback) {
@@ -238,7 +272,7 @@ int main(int argument_count, char **arguments) {
     unsigned long seed_count = read_argument(argument_count, arguments, 1, 8);
     unsigned long step_count = read_argument(argument_count, arguments, 2, 500);
     unsigned long first_seed = read_argument(argument_count, arguments, 3, 0);
-    Model model = {.is_tracing = getenv("MODEL_TRACE") != NULL};
+    Model model = {.path = getenv("MODEL_FILE"), .is_tracing = getenv("MODEL_TRACE") != NULL};
     for (model.seed = first_seed; model.seed < first_seed + seed_count; model.seed++) run_seed(&model, step_count);
     printf("%zu changes made, %zu refused, %zu allocations failed: no difference\n", model.change_count,
            model.refusal_count, model.injection_count);

@@ -14,16 +14,23 @@ enum { TIMEOUT_SECONDS = 300, EXIT_REPORTED = 3 };
 
 /* The first has the engine's defaults. */
 static const Configuration configurations[] = {
-    {"auto", "SET join_mode = 'auto'", false},     {"hash", "SET join_mode = 'hash'", false},
-    {"rid", "SET join_mode = 'rid'", false},       {"reverse", "SET join_mode = 'reverse'", false},
-    {"merged", "SET join_mode = 'merged'", false}, {"no-passes", "SET join_mode = 'auto'", true},
-    {"threads-1", "SET threads = 1", false},       {"threads-4", "SET threads = 4", false},
-    {"portable", "SET simd = 'portable'", false},
+    {.name = "auto", .settings = "SET join_mode = 'auto'"},
+    {.name = "hash", .settings = "SET join_mode = 'hash'"},
+    {.name = "rid", .settings = "SET join_mode = 'rid'"},
+    {.name = "reverse", .settings = "SET join_mode = 'reverse'"},
+    {.name = "merged", .settings = "SET join_mode = 'merged'"},
+    {.name = "no-passes", .settings = "SET join_mode = 'auto'", .disables_passes = true},
+    {.name = "threads-1", .settings = "SET threads = 1"},
+    {.name = "threads-4", .settings = "SET threads = 4"},
+    {.name = "portable", .settings = "SET simd = 'portable'"},
+    {.name = "file", .settings = "SET join_mode = 'auto'", .storage = IN_FILE},
+    {.name = "log", .settings = "SET join_mode = 'auto'", .storage = IN_LOG},
 };
 enum { CONFIGURATION_COUNT = sizeof configurations / sizeof *configurations };
 
-static const char usage[] = "usage: sqltest [-j PROCESSES] [-c CONFIGURATION]... FILE|FOLDER...\n"
-                            "configurations: auto hash rid reverse merged no-passes threads-1 threads-4 portable\n";
+static const char usage[] =
+    "usage: sqltest [-j PROCESSES] [-c CONFIGURATION]... FILE|FOLDER...\n"
+    "configurations: auto hash rid reverse merged no-passes threads-1 threads-4 portable file log\n";
 
 /* Lives in memory that parent and child share, so that the parent can say where a child died. */
 typedef struct {
@@ -40,6 +47,13 @@ typedef struct {
     char *scratch;
 } Runner;
 
+/* A file that looks at plans needs the default settings. */
+static bool is_chosen(const Runner *runner, const TestFile *file, size_t configuration) {
+    bool is_wanted = runner->chosen >> configuration & 1;
+    if (configurations[configuration].storage != IN_MEMORY) return is_wanted;
+    return file->runs_once ? configuration == 0 : is_wanted;
+}
+
 static bool run_test(const Runner *runner, size_t test) {
     Job *job = &runner->jobs[test];
     TestFile file;
@@ -47,15 +61,17 @@ static bool run_test(const Runner *runner, size_t test) {
     char *path = realpath(file.path, NULL);
     REQUIRE(path != NULL, file.path);
     const char *fixtures = dirname(path);
-    unsigned chosen = file.runs_once ? 1 : runner->chosen;
     for (size_t i = 0; passed && i < CONFIGURATION_COUNT; i++) {
-        if (!(chosen >> i & 1)) continue;
+        if (!is_chosen(runner, &file, i)) continue;
         job->configuration = configurations[i].name;
         char *folder = format_string("%s/%zu-%s", runner->scratch, test, job->configuration);
         folder_copy_fixtures(fixtures, folder);
         REQUIRE(chdir(folder) == 0, folder);
         alarm(TIMEOUT_SECONDS);
-        passed = replay_file(&file, &configurations[i], &job->line);
+        char *database = format_string("%s.graindb", folder);
+        passed = replay_file(&file, &configurations[i], database, &job->line);
+        unlink(database);
+        free(database);
         REQUIRE(chdir(runner->scratch) == 0, runner->scratch);
         folder_remove(folder);
         free(folder);

@@ -1,5 +1,6 @@
 /* tests/runner/replay.c: runs records and compares what happens with what they expect. */
 #include "api/graindb.h"
+#include "tests/persist/reopen.h"
 #include "tests/runner/runner.h"
 
 #include <stdarg.h>
@@ -190,17 +191,37 @@ static bool disable_passes(Replay replay) {
     return succeeded;
 }
 
-bool replay_file(const TestFile *file, const Configuration *configuration, volatile size_t *line) {
+static bool is_mentioned_from_here(const Replay *replay, const char *word) {
+    for (const Record *record = replay->record; record < replay->file->records + replay->file->record_count; record++)
+        if (strstr(record->sql, word) != NULL) return true;
+    return false;
+}
+
+/* Whether a record may yet ask for something that only this connection knows. */
+static bool is_remembering(const Replay *replay) {
+    const Host *host = &replay->connection->host;
+    bool has_drawn = catalog_session(host->catalog)->drawn_count > 0;
+    return (has_drawn && (is_mentioned_from_here(replay, "currval") || is_mentioned_from_here(replay, "lastval"))) ||
+           (host->rejects != NULL && is_mentioned_from_here(replay, "rejected_rows")) ||
+           (host->profile.steps.count > 0 && is_mentioned_from_here(replay, "graindb_profile"));
+}
+
+bool replay_file(const TestFile *file, const Configuration *configuration, const char *path, volatile size_t *line) {
     Replay replay = {.file = file, .configuration = configuration};
     graindb_database *database;
-    REQUIRE(graindb_open(&database) == GRAINDB_OK, "graindb_open");
-    REQUIRE(graindb_connect(database, &replay.connection) == GRAINDB_OK, "graindb_connect");
+    if (configuration->storage != IN_MEMORY)
+        open_file_or_die(path, false, &database, &replay.connection);
+    else
+        REQUIRE(graindb_open(&database) == GRAINDB_OK && graindb_connect(database, &replay.connection) == GRAINDB_OK,
+                "graindb_open");
     bool passed = apply_setting(replay, format_string("%s", configuration->settings)) &&
                   (!configuration->disables_passes || disable_passes(replay));
     bool can_go_on = passed;
     for (size_t i = 0; can_go_on && i < file->record_count; i++) {
         replay.record = &file->records[i];
         *line = replay.record->line;
+        if (configuration->storage != IN_MEMORY && can_reopen(replay.connection) && !is_remembering(&replay))
+            reopen(&database, &replay.connection, configuration->storage == IN_LOG);
         if (replay.record->types != NULL ? check_query(&replay) : check_statement(&replay)) continue;
         putchar('\n');
         fflush(stdout);

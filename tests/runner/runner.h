@@ -56,10 +56,13 @@ typedef struct {
     const char *name;
     const char *settings; /* SQL */
     bool disables_passes;
+    /* A file is closed and opened again between transactions: in order, or abruptly so that its log is replayed. */
+    enum { IN_MEMORY, IN_FILE, IN_LOG } storage;
 } Configuration;
 
-/* Runs the records in a fresh database, keeping *line at the current one, and prints those that fail. */
-bool replay_file(const TestFile *file, const Configuration *configuration, volatile size_t *line);
+/* Runs the records in a fresh database, keeping *line at the current one, and prints those that fail. `path` is where
+ * its file goes, if it has one. */
+bool replay_file(const TestFile *file, const Configuration *configuration, const char *path, volatile size_t *line);
 
 /* Folders. */
 

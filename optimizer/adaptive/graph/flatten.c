@@ -3,6 +3,7 @@
 #include "optimizer/adaptive/graph/classes.h"
 #include "optimizer/adaptive/graph/resolve.h"
 #include "optimizer/adaptive/graph/routes.h"
+#include "persist/admit.h"
 
 /* Inlining one projection into another multiplies their sizes, so past a point the inner one is computed and stored. */
 enum { MAX_INLINED_NODES = 1 << 14, MAX_UNION_COMBINATIONS = 64 };
@@ -83,6 +84,7 @@ static Status add_relation(Flattener *flattener, const Plan *plan, Place place, 
     bind_visible_columns(flattener->run, plan, relation);
     if (plan->kind == PLAN_SCAN) {
         relation->table = plan->table;
+        TRY(admit_slots(flattener->run->worker, plan->table));
         links_prepare_reading(plan->table);
     }
     return is_run ? run_table_function(flattener->run, plan->call, relation) : STATUS_OK;
@@ -288,7 +290,8 @@ static Status resolve_demand(Flattener *flattener) {
     const Demand *demand = &graph->demand;
     TRY(ARENA_BUFFER(graph->arena, graph->outputs, demand->outputs.count));
     for (uint32_t i = 0; i < demand->outputs.count; i++) {
-        TRY(resolve_expression(flattener->run, demand->outputs.items[i], &graph->outputs[i]));
+        TRY((demand->is_fetched ? resolve_shown_expression
+                                : resolve_expression)(flattener->run, demand->outputs.items[i], &graph->outputs[i]));
         graph->read_above |= expression_relations(graph->outputs[i]);
         graph->is_volatile |= expression_is_volatile(graph->outputs[i]);
     }

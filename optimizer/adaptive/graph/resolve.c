@@ -3,6 +3,7 @@
 #include "exec/evaluate.h"
 #include "exec/function.h"
 #include "optimizer/adaptive/graph/graph.h"
+#include "persist/admit.h"
 
 /* An error that the values caused waits for a row to reach it: CASE may guard it, or the table may be empty. */
 static Status postpone_error(Run *run, Arena *arena, Type type, Expression **out) {
@@ -67,7 +68,22 @@ static Status resolve_column(Run *run, const Expression *expression, Expression 
     else if (source->resolved == NULL)
         TRY(resolve_expression(run, source->definition, &source->resolved));
     *out = source->resolved;
-    return STATUS_OK;
+    const Field *stored = source->definition == NULL ? expression_stored_field(*out) : NULL;
+    return stored != NULL ? admit_column(run->worker, stored->table, stored->column) : STATUS_OK;
+}
+
+Status resolve_shown_expression(Run *run, const Expression *expression, Expression **out) {
+    while (expression->kind == EXPRESSION_COLUMN) {
+        ColumnSource *source = &run->column_sources[expression->column];
+        if (source->definition != NULL && source->definition->kind != EXPRESSION_COLUMN) break;
+        if (source->definition == NULL) {
+            TRY(resolve_field(run, source, expression));
+            *out = source->resolved;
+            return STATUS_OK;
+        }
+        expression = source->definition;
+    }
+    return resolve_expression(run, expression, out);
 }
 
 static Status make_value_set(Run *run, Expression **in) {

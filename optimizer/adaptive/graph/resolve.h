@@ -13,5 +13,8 @@ typedef struct ColumnSource {
 } ColumnSource;
 
 MUST_CHECK Status resolve_expression(Run *run, const Expression *expression, Expression **out);
+/* The same for an output that a program fetches. If that is a bare column, nothing will look at more than the rows
+ * that are shown, so a column from a database file need not be admitted whole (persist/admit.h). */
+MUST_CHECK Status resolve_shown_expression(Run *run, const Expression *expression, Expression **out);
 /* Rearranges a resolved expression, if it is a long OR that a search can shorten. */
 MUST_CHECK Status or_tree_build(Run *run, Expression **expression);

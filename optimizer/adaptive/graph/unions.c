@@ -6,6 +6,7 @@
 #include "optimizer/adaptive/graph/unions.h"
 #include "optimizer/adaptive/graph/classes.h"
 #include "optimizer/adaptive/graph/routes.h"
+#include "persist/admit.h"
 
 enum { PROBE_TASK_ROWS = 16 << 10, BITS_PER_KEY = 16 };
 
@@ -88,6 +89,8 @@ static Status prove_disjoint(Run *run, const KeyIndex *left, const KeyIndex *rig
         *is_disjoint = known->is_disjoint;
         return STATUS_OK;
     }
+    TRY(admit_key(run->worker, left));
+    TRY(admit_key(run->worker, right));
     TRY(find_overlap(run->worker, &overlap));
     *is_disjoint = !overlap.has_overlap;
     return memo_add(run,
