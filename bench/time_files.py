@@ -3,7 +3,6 @@
 
 import argparse
 import csv
-import ctypes
 import math
 import subprocess
 import tempfile
@@ -11,25 +10,10 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from engines import DuckDb
+
 WORKLOAD = Path(__file__).resolve().parent / "workloads" / "tpch"
-RESULT_BYTES = 256  # more than a duckdb_result takes
 Engine = Callable[[str], None]
-
-
-def open_duckdb(library_path: str) -> Engine:
-    library = ctypes.CDLL(library_path)
-    library.duckdb_result_error.restype = ctypes.c_char_p
-    database, connection = ctypes.c_void_p(), ctypes.c_void_p()
-    library.duckdb_open(None, ctypes.byref(database))
-    library.duckdb_connect(database, ctypes.byref(connection))
-
-    def run(sql: str) -> None:
-        result = ctypes.create_string_buffer(RESULT_BYTES)
-        if library.duckdb_query(connection, sql.encode(), result):
-            raise SystemExit(library.duckdb_result_error(result).decode())
-        library.duckdb_destroy_result(result)
-
-    return run
 
 
 def open_graindb(program: str) -> Engine:
@@ -101,7 +85,7 @@ def main() -> None:
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--runs", type=int, default=3)
     options = parser.parse_args()
-    engines = {"graindb": open_graindb(options.graindb), "duckdb": open_duckdb(options.duckdb)}
+    engines = {"graindb": open_graindb(options.graindb), "duckdb": DuckDb(options.duckdb).run}
     for run in engines.values():
         run(f"SET threads = {options.threads}")
     with tempfile.TemporaryDirectory() as scratch:

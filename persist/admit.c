@@ -65,8 +65,9 @@ Status admit_link(Worker *worker, const Link *link) {
     return STATUS_OK;
 }
 
-Status admit_column(Worker *worker, const Table *table, const Column *column) {
-    if (table->admit == NULL) return STATUS_OK;
+Status admit_column(Worker *worker, const Column *column) {
+    const Table *table = column != NULL ? column->table : NULL;
+    if (table == NULL || table->admit == NULL) return STATUS_OK;
     TRY(admit_values(worker, column));
     for (const KeyIndex *key = table->keys; key != NULL; key = key->next)
         if (column_is_among(column, key->columns, key->column_count)) TRY(admit_key(worker, key));
@@ -77,7 +78,7 @@ Status admit_column(Worker *worker, const Table *table, const Column *column) {
 
 Status admit_table(Worker *worker, Table *table) {
     TRY(admit_slots(worker, table));
-    for (uint32_t i = 0; i < table->column_count; i++) TRY(admit_column(worker, table, table->columns[i]));
+    for (uint32_t i = 0; i < table->column_count; i++) TRY(admit_column(worker, table->columns[i]));
     for (const Link *link = table->references; link != NULL; link = link->next_of_parent) TRY(admit_link(worker, link));
     table->admit = NULL;
     return STATUS_OK;

@@ -11,8 +11,8 @@
 #include "rid/link.h"
 
 MUST_CHECK Status admit_slots(Worker *worker, const Table *table); /* which of them are dead */
-/* Its values, and the keys, links and indices that a plan may use in their place. */
-MUST_CHECK Status admit_column(Worker *worker, const Table *table, const Column *column);
+/* Its values, and the keys, links and indices that a plan may use in their place. Accepts NULL. */
+MUST_CHECK Status admit_column(Worker *worker, const Column *column);
 MUST_CHECK Status admit_key(Worker *worker, const KeyIndex *key);
 MUST_CHECK Status admit_link(Worker *worker, const Link *link); /* with its indices and its parent's key */
 /* All that a change to the table may read. It is what table_admit calls. */

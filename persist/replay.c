@@ -188,8 +188,9 @@ Status record_replay(Worker *worker, Codec *codec, Catalog *catalog, SlotMap *ma
     if (status == STATUS_OK) {
         for (uint32_t i = 0; i < replay.moves.count; i++) enter_row(map, replay.moves.items[i]);
         undo_publish(&undo, worker);
+    } else {
+        undo_rollback(&undo);
     }
-    undo_rollback(&undo);
     tidy_touched_tables(&undo, worker);
     undo_free(&undo);
     return status;

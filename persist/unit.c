@@ -1,7 +1,5 @@
 #include "persist/unit.h"
 
-#include "base/values/hash.h"
-
 #include <stdio.h>
 
 static Status add_own_units(Arena *arena, Table *table, UnitList *units) {
@@ -143,8 +141,9 @@ void unit_replace_block(MemoryBudget *budget, Unit unit, const UnitArray *array,
 /* Stamps. */
 
 static Stamp stamp_column(const Column *column, uint32_t array) {
-    uint64_t shape = (uint64_t)column->layout << 8 | column->width_bytes;
-    Stamp stamp = {.changes = hash_integer((int64_t)(column->change_count + column->tightened_change_count), shape),
+    enum { WIDTH_BITS = 5, LAYOUT_BITS = 3 };
+    uint64_t change_count = column->change_count + column->tightened_change_count; /* neither ever falls */
+    Stamp stamp = {.changes = (change_count << LAYOUT_BITS | column->layout) << WIDTH_BITS | column->width_bytes,
                    .growth = (uint64_t)column->dictionary.entry_count << 32 | column->row_count};
     if (array == ARRAY_ENTRY_SLOTS) stamp.changes = column->dictionary.entry_count; /* a new one goes anywhere */
     return stamp;

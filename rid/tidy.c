@@ -188,12 +188,20 @@ static Status compact_table(Worker *worker, Table *table) {
     return STATUS_OK;
 }
 
+static bool can_admit(Worker *worker, Table *table) {
+    if (table->admit == NULL) return true;
+    Error old_error = *worker->error;
+    bool is_admitted = table_admit(worker, table) == STATUS_OK;
+    *worker->error = old_error;
+    return is_admitted;
+}
+
 void tidy_touched_tables(UndoLog *log, Worker *worker) {
     Error ignored;
     Worker tidier = *worker;
     tidier.error = &ignored;
     for (Table *table = log->touched; table != NULL; table = table->upkeep.next) {
-        if (table_admit(&tidier, table) != STATUS_OK) continue;
+        if (!can_admit(worker, table)) continue;
         free_slots(&tidier, table);
         Status status = compact_table(&tidier, table);
         (void)status; /* what made it due is still there at the next commit */

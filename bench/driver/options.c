@@ -43,17 +43,26 @@ static const char usage[] =
     "  --plans N              spectrum: sample this many join orders if there are more (default 200)\n"
     "  --seed N               spectrum: the seed of that sample (default 1)\n"
     "  --compare-duckdb PATH  also run the queries in this DuckDB shell\n"
+    "  --db FILE              keep the loaded data in this database file, or take it from there\n"
     "  --json FILE            also write all figures to FILE\n"
     "  --help, --version\n";
 
 static const struct option known_options[] = {
-    {"queries", required_argument, NULL, 'q'}, {"only", required_argument, NULL, 'o'},
-    {"grouped", no_argument, NULL, 'g'},       {"mode", required_argument, NULL, 'm'},
-    {"threads", required_argument, NULL, 't'}, {"runs", required_argument, NULL, 'r'},
-    {"timeout", required_argument, NULL, 'T'}, {"plans", required_argument, NULL, 'p'},
-    {"seed", required_argument, NULL, 's'},    {"compare-duckdb", required_argument, NULL, 'd'},
-    {"json", required_argument, NULL, 'j'},    {"help", no_argument, NULL, 'h'},
-    {"version", no_argument, NULL, 'v'},       {0},
+    {"queries", required_argument, NULL, 'q'},
+    {"only", required_argument, NULL, 'o'},
+    {"grouped", no_argument, NULL, 'g'},
+    {"mode", required_argument, NULL, 'm'},
+    {"threads", required_argument, NULL, 't'},
+    {"runs", required_argument, NULL, 'r'},
+    {"timeout", required_argument, NULL, 'T'},
+    {"plans", required_argument, NULL, 'p'},
+    {"seed", required_argument, NULL, 's'},
+    {"compare-duckdb", required_argument, NULL, 'd'},
+    {"json", required_argument, NULL, 'j'},
+    {"help", no_argument, NULL, 'h'},
+    {"version", no_argument, NULL, 'v'},
+    {"db", required_argument, NULL, 'b'},
+    {0},
 };
 
 size_t join_mode_rank(const char *mode) {
@@ -125,6 +134,9 @@ static void apply_option(Options *options, int letter, const char *value) {
     case 's': options->seed = parse_count("--seed", value, 0, UINT32_MAX); break;
     case 'd': options->duckdb_program = strchr(value, '/') != NULL ? absolute_path(expand_home(value)) : value; break;
     case 'j': options->json_path = parse_output(value); break;
+    case 'b':
+        options->database_path = is_file(expand_home(value)) ? absolute_path(expand_home(value)) : parse_output(value);
+        break;
     case 'h': print("%s", usage); exit(EXIT_SUCCESS);
     case 'v': print("graindb-bench %s\n", graindb_version()); exit(EXIT_SUCCESS);
     default: fail("--help lists the options"); /* getopt_long has said what is wrong */

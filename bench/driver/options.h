@@ -17,6 +17,7 @@ typedef struct {
     const char *data_folder;
     const char *queries_folder;
     const char *json_path;
+    const char *database_path;
     const char *duckdb_program;
     const char *mode;      /* the join_mode under test */
     const char *only;      /* a glob over query names */

@@ -80,6 +80,38 @@ static double run_workload_script(Session *session, const char *name, const char
     return engine_run_script(&session->engine, format("%s/%s.sql", session->workload.folder, name), script);
 }
 
+static void report_data(Session *session, cJSON *data, const char *how) {
+    bool is_synthetic = is_file("SYNTHETIC"); /* left by the generators */
+    cJSON_AddStringToObject(data, "folder", session->options->data_folder);
+    if (is_synthetic) cJSON_AddStringToObject(data, "synthetic", replace_all(read_file("SYNTHETIC"), "\n", ""));
+    print("%s%s: %s\n", session->options->data_folder, is_synthetic ? " (synthetic)" : "", how);
+    report_storage(session, data);
+}
+
+/* A file of --db has a view that says what it was made from, so that it is not taken for other data. */
+static const char *describe_source(Session *session) {
+    const Workload *workload = &session->workload;
+    const char *source = format("%s\n%s\n%s\n%s", session->options->data_folder, workload->schema, workload->load,
+                                workload->predefine != NULL ? workload->predefine : "");
+    Table digest = engine_select(&session->engine, "md5", format("SELECT md5(%s)", sql_quote_string(source)));
+    return format("loaded_from_%s", table_cell(&digest, 0, 0));
+}
+
+static void save_loaded_data(Session *session, const char *path) {
+    engine_run(&session->engine,
+               format("CREATE VIEW %s AS SELECT 1; VACUUM INTO %s", describe_source(session), sql_quote_string(path)));
+}
+
+static void reuse_loaded_data(Session *session, const char *path) {
+    const char *query =
+        format("SELECT 1 FROM information_schema.views WHERE table_name = '%s'", describe_source(session));
+    if (engine_select(&session->engine, "information_schema.views", query).row_count == 0)
+        fail("%s was not made from this workload and this folder; remove it, or name another file", path);
+    cJSON *data = cJSON_AddObjectToObject(session->report, "data");
+    cJSON_AddStringToObject(data, "database", path);
+    report_data(session, data, format("taken from %s", path));
+}
+
 static void load_graindb(Session *session, bool has_epoch_dates) {
     const Workload *workload = &session->workload;
     const char *load = workload->load;
@@ -90,16 +122,12 @@ static void load_graindb(Session *session, bool has_epoch_dates) {
     double predefine_seconds = run_workload_script(session, "predefine", workload->predefine);
 
     cJSON *data = cJSON_AddObjectToObject(session->report, "data");
-    bool is_synthetic = is_file("SYNTHETIC"); /* left by the generators */
-    cJSON_AddStringToObject(data, "folder", session->options->data_folder);
-    if (is_synthetic) cJSON_AddStringToObject(data, "synthetic", replace_all(read_file("SYNTHETIC"), "\n", ""));
     cJSON_AddNumberToObject(data, "load_seconds", load_seconds);
     cJSON_AddNumberToObject(data, "predefine_seconds", predefine_seconds);
     cJSON_AddNumberToObject(data, "peak_resident_bytes",
                             1024 * strtod(read_property("/proc/self/status", "VmHWM"), NULL));
-    print("%s%s: loaded in %.2f s, joins predefined in %.2f s\n", session->options->data_folder,
-          is_synthetic ? " (synthetic)" : "", load_seconds, predefine_seconds);
-    report_storage(session, data);
+    report_data(session, data, format("loaded in %.2f s, joins predefined in %.2f s", load_seconds, predefine_seconds));
+    if (session->options->database_path != NULL) save_loaded_data(session, session->options->database_path);
 }
 
 /* DuckDB's COPY reads no epoch dates, so it loads them as integers and converts the columns afterwards. */
@@ -176,11 +204,15 @@ void session_start(Session *session) {
 
     cJSON_InitHooks(&(cJSON_Hooks){allocate_json, keep_json}); /* so that no cJSON call can fail */
     session->report = cJSON_CreateObject();
-    session->engine = engine_open();
+    bool is_loaded = options->database_path != NULL && is_file(options->database_path);
+    session->engine = engine_open(is_loaded ? options->database_path : NULL);
     uint32_t thread_count = set_threads(session);
     if (options->duckdb_program != NULL) session->duckdb = duckdb_start(options->duckdb_program, thread_count);
     report_setup(session, thread_count);
-    load_graindb(session, has_epoch_dates);
+    if (is_loaded)
+        reuse_loaded_data(session, options->database_path);
+    else
+        load_graindb(session, has_epoch_dates);
     bind_queries(session);
     if (session->duckdb != NULL) load_duckdb(session, has_epoch_dates);
     print("\n");

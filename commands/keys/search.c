@@ -127,6 +127,7 @@ static Status search_catalog(Search *search, const Catalog *catalog) {
         const Definition *relation = catalog_relation(catalog, i);
         if (lookup_is_hidden(catalog, relation)) continue; /* suggestions name no schemas */
         Table *table = relation->table;
+        if (table != NULL) TRY(table_admit(search->worker, table));
         if (table != NULL && table->row_count > 0) TRY(candidates_add_table(search, table));
     }
     Candidate *first = search->candidates.items;

@@ -3,6 +3,7 @@
 #include "commands/system/system.h"
 
 #include "commands/definitions/joins.h"
+#include "persist/admit.h"
 
 static size_t rid_index_bytes(const Link *link) {
     size_t bytes = 0;
@@ -37,6 +38,7 @@ static Status list_join(Listing *listing, const Definition *join) {
     TRY(append_names(arena, &columns, join->columns, join->column_count));
     TRY(append_names(arena, &parent_columns, joins_parent_columns(join, buffer).items, join->column_count));
     TRY(append_indices(arena, &indices, link));
+    if (table_has_dead(link_parent(link))) TRY(admit_link(listing->worker, link)); /* to count what dangles */
     return LISTING_ADD(listing, text_cell(link->child->name), text_cell(columns.bytes),
                        text_cell(link_parent(link)->name), text_cell(parent_columns.bytes), text_cell(join->name),
                        integer_cell(link->child->row_count), integer_cell(link_count_dangling(link)),

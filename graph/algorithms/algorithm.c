@@ -1,6 +1,7 @@
 #include "graph/algorithms/algorithm.h"
 
 #include "base/values/stretch.h"
+#include "persist/admit.h"
 
 Status problem_open_lists(Problem *problem, Adjacency lists[2]) {
     for (EdgeDirection direction = EDGES_FORWARD; direction <= EDGES_BACKWARD; direction++)
@@ -43,6 +44,7 @@ static Status read_block(void *argument, Worker *worker, uint32_t begin, uint32_
 }
 
 Status read_column(Worker *worker, const Column *column, RidSpan rows, Vector *out) {
+    TRY(admit_column(worker, column));
     TRY(vector_allocate(worker->arena, type_form(column->type), rows.count, true, out));
     return run_blocks(worker, rows.count, read_block, &(Reading){column, rows, out});
 }

@@ -1,11 +1,14 @@
 #include "graph/search/formula.h"
 
+#include "persist/admit.h"
+
 enum { OWN_SLOT, BEFORE_SLOT, AFTER_SLOT, SLOT_COUNT };
 
 static Status lower_input(const FormulaScope *scope, const PathMove *move, Formula *formula, Expression *expression) {
     const PathInput *input = &scope->search->inputs[expression->column];
     Field *field;
     TRY(ARENA_NEW(scope->worker->arena, field));
+    TRY(admit_column(scope->worker, input->column));
     *field = (Field){.table = input->column ? input->column->table : NULL, .column = input->column, .slot = OWN_SLOT};
     if (input->role == PATH_ROLE_BEFORE) {
         field->slot = BEFORE_SLOT;

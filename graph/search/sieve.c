@@ -1,5 +1,7 @@
 #include "graph/search/sieve.h"
 
+#include "persist/admit.h"
+
 #include <math.h>
 
 /* What evaluating costs, roughly. A scan takes one nanosecond a row, and that of one batch is too cheap to put off. */
@@ -182,6 +184,7 @@ Status sieve_for_move(const FormulaScope *scope, const PathMove *move, SharedVer
     TRY(formula_compile(scope, move, move->condition, true, &out->condition));
     const Expression *cost = search->selector == PATHS_CHEAPEST ? move->cost : NULL;
     const Column *column = cost ? find_cost_column(search, cost) : NULL;
+    TRY(admit_column(scope->worker, column));
     if (column != NULL && holds_only_costs(column))
         out->cost_column = column;
     else

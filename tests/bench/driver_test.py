@@ -55,6 +55,15 @@ def outcomes(report: Any, strategy: str) -> dict[str, str]:
 
 
 class Run(DriverTest):
+    def test_keeps_its_data_in_a_file(self) -> None:
+        loaded, reused = (self.report("run", *SHOP, "--db", "shop.graindb") for _ in range(2))
+        self.assertIn("taken from", self.output)
+        self.assertNotIn("load_seconds", reused["data"])
+        self.assertEqual(reused["data"]["row_count"], loaded["data"]["row_count"])
+        self.assertEqual(reused["answers"], loaded["answers"])
+        shutil.copytree(SHOP[1], self.folder / "other")
+        self.assert_refused("was not made from this workload", "run", SHOP[0], "other", "--db", "shop.graindb")
+
     def test_reports_each_query_and_what_it_ran_on(self) -> None:
         report = self.report("run", *SHOP, "--threads", "2")
         found = [(query["name"], query["bindings"], query["results"]["auto"]["rows"]) for query in report["queries"]]

@@ -5,9 +5,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-Engine engine_open(void) {
+Engine engine_open(const char *path) {
     Engine engine;
-    if (graindb_open(&engine.database) != GRAINDB_OK ||
+    graindb_open_error error;
+    if (path != NULL && graindb_open_file(path, GRAINDB_OPEN_READ_ONLY, &engine.database, &error) != GRAINDB_OK)
+        fail("%s", error.message);
+    if ((path == NULL && graindb_open(&engine.database) != GRAINDB_OK) ||
         graindb_connect(engine.database, &engine.connection) != GRAINDB_OK)
         fail("out of memory");
     return engine;

@@ -24,7 +24,7 @@ static inline const char *table_cell(const Table *table, size_t row, size_t colu
     return table->cells.items[row * table->column_count + column];
 }
 
-Engine engine_open(void);
+Engine engine_open(const char *path); /* to read it; NULL for a new database in memory */
 void engine_close(Engine *engine);
 
 /* These three are for the driver's own SQL, and end the program on an error. */

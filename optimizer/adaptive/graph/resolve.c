@@ -69,7 +69,7 @@ static Status resolve_column(Run *run, const Expression *expression, Expression 
         TRY(resolve_expression(run, source->definition, &source->resolved));
     *out = source->resolved;
     const Field *stored = source->definition == NULL ? expression_stored_field(*out) : NULL;
-    return stored != NULL ? admit_column(run->worker, stored->table, stored->column) : STATUS_OK;
+    return stored != NULL ? admit_column(run->worker, stored->column) : STATUS_OK;
 }
 
 Status resolve_shown_expression(Run *run, const Expression *expression, Expression **out) {
