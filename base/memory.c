@@ -18,7 +18,7 @@ typedef enum { BLOCK_ZEROED = 1, BLOCK_STORED = 2, BLOCK_GROWING = 4 } BlockFlag
 typedef struct {
     _Alignas(16) size_t size_bytes;
     size_t mapped_bytes : 63; /* with this header; 0 for a block from malloc */
-    bool is_view : 1;         /* then the header lies at the end of a page of its own */
+    bool is_view : 1;
 } Header;
 
 /* All of a huge page is resident, so a stored block ends in ordinary pages. One that is growing does not: they would
@@ -136,37 +136,41 @@ char *memory_copy_string(MemoryBudget *budget, const char *string, Error *error)
 
 /* Views. */
 
+/* What lies before a view. Trimming the mapping to it would double the system calls of opening a file. */
+typedef struct {
+    char *mapping;
+    size_t mapping_bytes;
+    Header header; /* whose mapped_bytes are those that the block may grow to */
+} ViewHeader;
+
 void *memory_create_view(size_t size_bytes, Error *error) {
     size_t room_bytes = divide_rounding_up(size_bytes * 2, LARGEST_PAGE_BYTES) * LARGEST_PAGE_BYTES;
     size_t alignment_bytes = size_bytes >= HUGE_PAGE_BYTES ? HUGE_PAGE_BYTES : LARGEST_PAGE_BYTES;
-    size_t mapped_bytes = LARGEST_PAGE_BYTES + room_bytes;
-    char *start = mmap(NULL, mapped_bytes + alignment_bytes, PROT_READ | PROT_WRITE,
-                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (start == MAP_FAILED) {
+    char *mapping = mmap(NULL, alignment_bytes + room_bytes, PROT_READ | PROT_WRITE,
+                         MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (mapping == MAP_FAILED) {
         (void)report_refusal(size_bytes, error);
         return NULL;
     }
-    size_t lead_bytes = -((uintptr_t)start + LARGEST_PAGE_BYTES) % alignment_bytes;
-    if (lead_bytes > 0) munmap(start, lead_bytes);
-    munmap(start + lead_bytes + mapped_bytes, alignment_bytes - lead_bytes);
-    Header *block = (Header *)(start + lead_bytes + LARGEST_PAGE_BYTES);
-    block[-1] = (Header){.size_bytes = size_bytes, .mapped_bytes = mapped_bytes, .is_view = true};
+    ViewHeader *block = (ViewHeader *)(mapping + alignment_bytes - (uintptr_t)mapping % alignment_bytes);
+    block[-1] = (ViewHeader){
+        mapping, alignment_bytes + room_bytes, {.size_bytes = size_bytes, .mapped_bytes = room_bytes, .is_view = true}};
     return block;
 }
 
 bool memory_is_view(const void *block) { return block != NULL && ((const Header *)block - 1)->is_view; }
 
 static void free_view(char *block) {
-    const Header *header = (Header *)block - 1;
-    MEMORY_ALLOW(block, header->size_bytes);
-    munmap(block - LARGEST_PAGE_BYTES, header->mapped_bytes);
+    const ViewHeader *view = (ViewHeader *)block - 1;
+    MEMORY_ALLOW(block, view->header.size_bytes);
+    munmap(view->mapping, view->mapping_bytes);
 }
 
 /* Returns the block, which may be another one, or NULL. */
 static char *resize_view(MemoryBudget *budget, char *block, size_t size_bytes, unsigned flags, Error *error) {
     Header *header = (Header *)block - 1;
     size_t old_bytes = header->size_bytes;
-    if (size_bytes <= (size_t)header->mapped_bytes - LARGEST_PAGE_BYTES) {
+    if (size_bytes <= header->mapped_bytes) {
         if ((flags & BLOCK_ZEROED) && size_bytes > old_bytes) memset(block + old_bytes, 0, size_bytes - old_bytes);
         header->size_bytes = size_bytes;
         return block;

@@ -133,7 +133,7 @@ Status file_write(const File *file, Extent extent, const void *bytes, Error *err
 }
 
 Status file_write_zeros(const File *file, Extent extent, Error *error) {
-    static const char zeros[SUPERBLOCK_SPACING_BYTES];
+    static const char zeros[PAGE_BYTES / 4];
     for (uint64_t at = extent.offset_bytes; at < extent_end(extent); at += sizeof zeros)
         TRY(file_write(file, (Extent){at, MIN(sizeof zeros, extent_end(extent) - at)}, zeros, error));
     return STATUS_OK;

@@ -5,7 +5,7 @@
 #include "base/error.h"
 #include "persist/format.h"
 
-/* Each sets errno when it fails. Several threads may write at once. */
+/* Each sets errno when it fails. */
 typedef struct Disk {
     int (*create)(const struct Disk *disk, const char *path, unsigned mode); /* or opens; to read and write */
     bool (*write)(const struct Disk *disk, int descriptor, const void *bytes, Extent extent);

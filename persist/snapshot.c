@@ -5,7 +5,6 @@
 enum {
     /* The system can map this many pages as one huge page, if they are aligned alike in the file and in the array. */
     HUGE_RUN_PAGES = 32,
-    FEWEST_ALIGNED_PAGES = 2 * HUGE_RUN_PAGES,
     /* Each run is a mapping, of which a process can have some 65,000. An array with more than this is written whole. */
     TOLERATED_RUNS = 16,
     PAGES_PER_TOLERATED_RUN = 8,
@@ -42,7 +41,7 @@ typedef struct {
     Space space;
     LIST(Draft *) drafts;
     LIST(Pages) suspects; /* tasks */
-    LIST(Write) writes;   /* likewise */
+    LIST(Write) writes;
 } Writer;
 
 static bool must_move(const Writer *writer, Extent extent) {
@@ -188,7 +187,7 @@ static bool is_fragmented(const Draft *draft) {
 }
 
 static Status place_pages(Writer *writer, Pages pages, PageRun *out) {
-    size_t page_count = pages.end - pages.first, unit_pages = page_count >= FEWEST_ALIGNED_PAGES ? HUGE_RUN_PAGES : 1;
+    size_t page_count = pages.end - pages.first, unit_pages = page_count >= HUGE_RUN_PAGES ? HUGE_RUN_PAGES : 1;
     Extent extent;
     TRY(space_take(&writer->space, page_count * PAGE_BYTES, unit_pages * PAGE_BYTES,
                    pages.first % unit_pages * PAGE_BYTES, &extent));
@@ -218,12 +217,16 @@ static Status place_draft(Writer *writer, Draft *draft) {
 
 /* Writing. */
 
-static Status perform_write(void *argument, Worker *worker, size_t task) {
-    const Writer *writer = argument;
-    const Write *write = &writer->writes.items[task];
-    TRY(file_write(writer->request.file, write->extent, write->bytes, worker->error));
-    return file_write_zeros(writer->request.file, (Extent){extent_end(write->extent), write->padding_bytes},
-                            worker->error);
+/* One thread does, as a file system lets only one at a time write to a file. */
+static Status perform_writes(const Writer *writer) {
+    const File *file = writer->request.file;
+    for (uint32_t i = 0; i < writer->writes.count; i++) {
+        const Write *write = &writer->writes.items[i];
+        TRY(worker_check_interrupt(writer->worker));
+        TRY(file_write(file, write->extent, write->bytes, writer->worker->error));
+        TRY(file_write_zeros(file, (Extent){extent_end(write->extent), write->padding_bytes}, writer->worker->error));
+    }
+    return STATUS_OK;
 }
 
 static Status place_arrays(Writer *writer, UnitList units) {
@@ -252,5 +255,5 @@ Status snapshot_write(Worker *worker, Catalog *catalog, SnapshotRequest request,
     TRY(place_extent(&writer, codec.written.bytes, codec.written.length_bytes, &superblock->catalog));
     TRY(image_list_extents(out->image, superblock->catalog));
     superblock->file_bytes = image_end_bytes(out->image);
-    return worker_run_tasks(worker, writer.writes.count, perform_write, &writer);
+    return perform_writes(&writer);
 }
