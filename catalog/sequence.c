@@ -58,6 +58,7 @@ static Status lock_to_move(const Catalog *catalog, const Definition *sequence, E
     TRY(catalog_check_unfrozen(catalog, sequence, error));
     pthread_mutex_lock(catalog_sequence_mutex(catalog));
     ++*catalog_sequence_moves(catalog);
+    catalog_session(catalog)->has_moved_sequence = true;
     return STATUS_OK;
 }
 

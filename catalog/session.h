@@ -16,4 +16,5 @@ typedef struct {
     DrawnNumber *drawn; /* see catalog/sequence.h */
     uint32_t drawn_count;
     uint64_t last_drawn_serial;
+    bool has_moved_sequence; /* since this was last cleared, by whoever makes that durable */
 } Session;

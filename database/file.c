@@ -86,10 +86,10 @@ Status file_follow_writer(Connection *connection, Worker *worker) {
 }
 
 Status file_keep_sequences(Connection *connection, Worker *worker) {
-    Store *store = connection->database->store;
-    if (!store_has_moved_sequences(store) || connection->is_in_transaction || connection->hold.mode == LOCK_NONE)
-        return STATUS_OK;
-    return store_commit(store, worker, NULL, connection->syncs_commits);
+    Session *session = catalog_session(connection->host.catalog);
+    if (!session->has_moved_sequence || connection->is_in_transaction) return STATUS_OK;
+    session->has_moved_sequence = false;
+    return store_commit(connection->database->store, worker, NULL, connection->syncs_commits);
 }
 
 void file_shrink(Connection *connection, Worker *worker) {

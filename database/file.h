@@ -14,8 +14,7 @@ void database_settle_file(Database *database); /* before it closes */
 
 /* Before the connection takes the lock. A reader first catches up with what the writer has committed. */
 MUST_CHECK Status file_follow_writer(Connection *connection, Worker *worker);
-/* Makes the numbers durable that queries have drawn from sequences. Does nothing unless the connection holds the lock
- * and is outside a transaction. */
+/* Makes the numbers durable that the connection's queries have drawn from sequences, unless a transaction is open. */
 MUST_CHECK Status file_keep_sequences(Connection *connection, Worker *worker);
 /* After the commit of a VACUUM. As that is final, a failure here is only a warning. */
 void file_shrink(Connection *connection, Worker *worker);

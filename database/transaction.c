@@ -19,8 +19,13 @@ void transaction_release_lock(Connection *connection) {
         lock_release(&connection->database->lock, &connection->hold);
 }
 
+/* What the end of a transaction has to do for the database's file. */
+static void forget_duties(Connection *connection) {
+    connection->has_vacuumed = catalog_session(connection->host.catalog)->has_moved_sequence = false;
+}
+
 static void roll_back(Connection *connection, Worker *worker) {
-    connection->has_vacuumed = false;
+    forget_duties(connection);
     undo_rollback(&connection->undo);
     tidy_touched_tables(&connection->undo, worker);
 }
@@ -44,7 +49,7 @@ static Status commit(Connection *connection, Worker *worker) {
     undo_publish(undo, worker);
     tidy_touched_tables(undo, worker);
     if (connection->has_vacuumed) file_shrink(connection, worker);
-    connection->has_vacuumed = false;
+    forget_duties(connection);
     return STATUS_OK;
 }
 

@@ -180,28 +180,35 @@ Status store_commit_by_checkpoint(Store *store, Worker *worker) {
 
 /* Shrinking. */
 
-/* Where what follows the longest start of the file that has few holes would lie, if it had none either. */
-static Extent find_packed_rest(const Image *image) {
-    uint64_t used_bytes = HEADER_BYTES, start_bytes = HEADER_BYTES, used_in_start_bytes = HEADER_BYTES;
+/* The most that aligning it can leave unused. */
+static uint64_t alignment_bytes(Extent extent) {
+    if (extent.length_bytes >= HUGE_RUN_PAGES * PAGE_BYTES) return HUGE_RUN_PAGES * PAGE_BYTES;
+    return extent.length_bytes >= PAGE_BYTES ? PAGE_BYTES : EXTENT_ALIGNMENT_BYTES;
+}
+
+/* The longest start of the file that has few holes stays. This is the room after it that the rest needs. */
+static Extent find_room_for_rest(const Image *image) {
+    Extent room = {HEADER_BYTES, 0};
+    uint64_t used_bytes = HEADER_BYTES;
     for (uint32_t i = 0; i < image->extents.count; i++) {
         Extent extent = image->extents.items[i];
         used_bytes += round_up(extent.length_bytes, EXTENT_ALIGNMENT_BYTES);
-        if (extent_end(extent) > used_bytes + used_bytes / BYTES_PER_TOLERATED_HOLE_BYTE + TOLERATED_HOLE_BYTES)
-            continue;
-        start_bytes = extent_end(extent);
-        used_in_start_bytes = used_bytes;
+        room.length_bytes += extent.length_bytes + alignment_bytes(extent);
+        if (extent_end(extent) <= used_bytes + used_bytes / BYTES_PER_TOLERATED_HOLE_BYTE + TOLERATED_HOLE_BYTES)
+            room = (Extent){extent_end(extent), 0};
     }
-    return (Extent){start_bytes, used_bytes - used_in_start_bytes};
+    return room;
 }
 
 /* Nothing can be overwritten while it is in use, so the room for the rest is first cleared, and then filled. */
 Status store_shrink(Store *store, Worker *worker) {
     TRY(store_checkpoint(store, worker));
-    Extent room = find_packed_rest(store->image);
+    Extent room = find_room_for_rest(store->image);
     if (room.length_bytes == 0 && store->image->older == NULL) return STATUS_OK;
     if (file_is_locked(&store->file, 1, store->superblocks.latest.generation + 1))
         return FAIL(worker->error, SQLSTATE_OBJECT_IN_USE, "it is open for reading elsewhere");
-    room.length_bytes += room.length_bytes / BYTES_PER_TOLERATED_HOLE_BYTE + PAGE_BYTES; /* for alignment */
+    room.length_bytes +=
+        room.length_bytes / BYTES_PER_TOLERATED_HOLE_BYTE + PAGE_BYTES; /* for runs that come to be joined */
     TRY(admit_catalog(worker, store->catalog));
     TRY(make_checkpoint(store, worker, (SnapshotRequest){.evacuated = room}, extent_end(room)));
     return make_checkpoint(store, worker, (SnapshotRequest){.evacuated = {room.offset_bytes, INT64_MAX}}, 0);

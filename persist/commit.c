@@ -23,6 +23,7 @@ static Status checksum_definitions(const Store *store, Arena *arena, uint64_t *o
     Contents contents;
     TRY(contents_list(arena, store->catalog, &contents));
     TRY(contents_code_definitions(&codec, &contents));
+    TRY(contents_code_sequences(&codec, &contents));
     *out = checksum_of(codec.written.bytes, codec.written.length_bytes, 0);
     arena_rewind(arena, mark);
     return STATUS_OK;

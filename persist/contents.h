@@ -26,6 +26,7 @@ void contents_free(MemoryBudget *budget, Contents *contents);
 MUST_CHECK Status contents_write_state(Codec *codec, Contents *contents, const Image *image);
 MUST_CHECK Status contents_read_state(Codec *codec, Worker *worker, Contents *contents, Image *image,
                                       uint64_t file_bytes);
+MUST_CHECK Status contents_code_sequences(Codec *codec, const Contents *contents); /* with which it starts */
 MUST_CHECK Status codec_sequence_position(Codec *codec, SequencePosition *position);
 
 /* For those files. `holder` is the definition that has the reference, which may be NULL unless it says otherwise. */

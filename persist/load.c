@@ -86,7 +86,6 @@ static Status load_checkpoint(Store *store, Worker *worker, const Superblocks *s
     TRY(status);
     image->generation = superblocks->latest.generation;
     store->image = image;
-    store->has_definitions_checksum = false;
     store->superblocks = *superblocks;
     slot_map_free(store->budget, &store->moved_rows);
     file_close(&store->log.file);
@@ -135,6 +134,7 @@ Status store_catch_up(Store *store, Worker *worker) {
     ArenaMark mark = arena_mark(worker->arena);
     pthread_mutex_lock(&store->mutex);
     Status status = catch_up(store, worker);
+    store->has_definitions_checksum = false;
     pthread_mutex_unlock(&store->mutex);
     arena_rewind(worker->arena, mark);
     return status;

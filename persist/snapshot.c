@@ -2,9 +2,9 @@
 
 #include "rid/csr_edit.h"
 
+#include <stdlib.h>
+
 enum {
-    /* The system can map this many pages as one huge page, if they are aligned alike in the file and in the array. */
-    HUGE_RUN_PAGES = 32,
     /* Each run is a mapping, of which a process can have some 65,000. An array with more than this is written whole. */
     TOLERATED_RUNS = 16,
     PAGES_PER_TOLERATED_RUN = 8,
@@ -229,11 +229,18 @@ static Status perform_writes(const Writer *writer) {
     return STATUS_OK;
 }
 
+/* The largest go first, so that smaller ones fill the holes that their alignment leaves. */
+static int compare_sizes(const void *left, const void *right) {
+    size_t left_count = (*(Draft *const *)left)->page_count, right_count = (*(Draft *const *)right)->page_count;
+    return (left_count < right_count) - (left_count > right_count);
+}
+
 static Status place_arrays(Writer *writer, UnitList units) {
     TRY(image_add_units(writer->image, units.count));
     TRY(space_create(writer->worker->arena, &writer->request.taken, &writer->space));
     for (uint32_t i = 0; i < units.count; i++) TRY(plan_unit(writer, units.items[i], &writer->image->units[i]));
     TRY(worker_run_tasks(writer->worker, writer->suspects.count, compare_pages, writer));
+    if (writer->drafts.count > 1) qsort(writer->drafts.items, writer->drafts.count, sizeof(Draft *), compare_sizes);
     for (uint32_t i = 0; i < writer->drafts.count; i++) TRY(place_draft(writer, writer->drafts.items[i]));
     return STATUS_OK;
 }

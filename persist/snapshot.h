@@ -8,6 +8,10 @@
 #include "persist/contents.h"
 #include "persist/superblock.h"
 
+/* The system can map this many pages as one huge page, if they are aligned alike in the file and in the array. So a run
+ * that is as long is placed so. */
+enum { HUGE_RUN_PAGES = 32 };
+
 typedef struct {
     const File *file;
     uint64_t database_id;

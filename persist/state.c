@@ -146,7 +146,7 @@ Status codec_sequence_position(Codec *codec, SequencePosition *position) {
     return CODE_FLAG(codec, position->is_taken);
 }
 
-static Status code_state(Codec *codec, const Contents *contents, const Image *image, uint64_t file_bytes) {
+Status contents_code_sequences(Codec *codec, const Contents *contents) {
     for (uint32_t i = 0; i < contents->definitions.count; i++) {
         const Definition *definition = contents->definitions.items[i];
         if (definition->sequence == NULL) continue;
@@ -154,6 +154,11 @@ static Status code_state(Codec *codec, const Contents *contents, const Image *im
         TRY(codec_sequence_position(codec, &position));
         if (codec->is_reading) definition->sequence->position = definition->sequence->logged = position;
     }
+    return STATUS_OK;
+}
+
+static Status code_state(Codec *codec, const Contents *contents, const Image *image, uint64_t file_bytes) {
+    TRY(contents_code_sequences(codec, contents));
     for (uint32_t i = 0; i < contents->units.count; i++)
         TRY(code_unit(codec, contents->units.items[i], &image->units[i], file_bytes));
     return STATUS_OK;

@@ -92,7 +92,7 @@ Status store_open(Worker *worker, Catalog *catalog, const Disk *disk, const char
 void store_settle(Store *store, Worker *worker) {
     bool has_log = file_is_open(&store->log.file);
     if (store->is_read_only || store->is_broken) return;
-    if (!has_log && !store->is_dirty && !store_has_moved_sequences(store)) return;
+    if (!has_log && !store->is_dirty && store->logged_sequence_moves == *catalog_sequence_moves(store->catalog)) return;
     bool is_saved = store_checkpoint(store, worker) == STATUS_OK;
     Status status = !has_log ? STATUS_OK : (is_saved ? file_remove : file_sync)(&store->log.file, worker->error);
     (void)status; /* the next writer finds the log, and tries again */

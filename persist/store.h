@@ -29,7 +29,7 @@ typedef struct Store {
 
     /* Of a writer. */
     uint64_t first_generation, first_file_bytes; /* when it was opened; any of that may be an earlier reader's */
-    _Atomic uint64_t logged_sequence_moves;      /* see catalog_sequence_moves */
+    uint64_t logged_sequence_moves;              /* see catalog_sequence_moves */
     bool has_synced;      /* what it found in the file, which a crashed writer may have left unsynced */
     bool is_dirty;        /* something has been committed or tidied since the checkpoint */
     bool maps_old_images; /* for lack of memory, some arrays are still mapped from earlier checkpoints */
@@ -62,9 +62,6 @@ MUST_CHECK Status store_check_changes(Store *store, Worker *worker, const Redo *
 /* Makes the changes, which may be NULL, and the sequences' positions durable. Without `syncs` a loss of power may still
  * take them, but not a crash of the program. */
 MUST_CHECK Status store_commit(Store *store, Worker *worker, const Redo *changes, bool syncs);
-static inline bool store_has_moved_sequences(const Store *store) {
-    return !store->is_read_only && store->logged_sequence_moves != *catalog_sequence_moves(store->catalog);
-}
 
 /* persist/checkpoint.c. The caller holds the write lock. */
 

@@ -16,11 +16,9 @@
 #include <stdlib.h>
 
 typedef struct {
-    graindb_database *database;
     graindb_connection *connection;
     const char *path; /* or NULL */
-    graindb_database *follower;
-    graindb_connection *following;
+    graindb_connection *follower;
     sqlite3 *sqlite;
     Dice dice;
     unsigned long seed, step;
@@ -66,9 +64,9 @@ static Outcome run_graindb(Model *model, const char *sql, size_t failing_allocat
     graindb_result *result;
     Outcome outcome = {0};
     if (graindb_prepare(model->connection, sql, strlen(sql), &statement) != GRAINDB_OK) fail(model, "no parse", sql);
-    model->database->budget.failing_allocation = failing_allocation;
+    model->connection->database->budget.failing_allocation = failing_allocation;
     graindb_status status = graindb_execute(statement, &result);
-    model->database->budget.failing_allocation = 0;
+    model->connection->database->budget.failing_allocation = 0;
     if (status == GRAINDB_OK) outcome.is_ok = digest_result(result, &outcome);
     graindb_close_statement(statement);
     return outcome;
@@ -131,8 +129,7 @@ static void compare_tables(Model *model) {
 
 static void compare_follower(const Model *model) {
     Model reading = *model;
-    reading.database = model->follower;
-    reading.connection = model->following;
+    reading.connection = model->follower;
     compare_tables(&reading);
 }
 
@@ -141,7 +138,7 @@ static void visit_file(Model *model) {
     static const uint32_t steps_per_opening[] = {1, 5, 60};
     if (dice_roll(&model->dice, 8) == 0) compare_follower(model);
     if (dice_roll(&model->dice, steps_per_opening[model->seed % COUNT_OF(steps_per_opening)]) == 0)
-        reopen(&model->database, &model->connection, dice_roll(&model->dice, 2) == 0);
+        model->connection = reopen(model->connection, dice_roll(&model->dice, 2) == 0);
 }
 
 /* Leaves one of the modes on, for the changes that follow. */
@@ -192,11 +189,11 @@ static void change_tuning(Model *model) {
 
 static void roll_back_without_memory(Model *model) {
     const char *sql = "ROLLBACK";
-    size_t limit_bytes = model->database->budget.limit_bytes;
+    size_t limit_bytes = model->connection->database->budget.limit_bytes;
     trace(model, sql);
-    model->database->budget.limit_bytes = 1;
+    model->connection->database->budget.limit_bytes = 1;
     if (graindb_run(model->connection, sql) != GRAINDB_OK) fail(model, "graindb fails", sql);
-    model->database->budget.limit_bytes = limit_bytes;
+    model->connection->database->budget.limit_bytes = limit_bytes;
     if (!run_sqlite(model, sql).is_ok) fail(model, "SQLite fails", sql);
 }
 
@@ -225,12 +222,12 @@ static void take_step(Model *model) {
 }
 
 static bool open_graindb(Model *model) {
+    graindb_database *database;
     if (model->path == NULL)
-        return graindb_open(&model->database) == GRAINDB_OK &&
-               graindb_connect(model->database, &model->connection) == GRAINDB_OK;
+        return graindb_open(&database) == GRAINDB_OK && graindb_connect(database, &model->connection) == GRAINDB_OK;
     remove_database(model->path);
-    open_file_or_die(model->path, false, &model->database, &model->connection);
-    open_file_or_die(model->path, true, &model->follower, &model->following);
+    model->connection = open_on_disk(quick_disk(), model->path, false);
+    model->follower = open_on_disk(quick_disk(), model->path, true);
     return true;
 }
 
@@ -252,11 +249,10 @@ static void run_seed(Model *model, unsigned long step_count) {
     while (++model->step <= step_count) take_step(model);
     compare_tables(model);
     sqlite3_close(model->sqlite);
-    graindb_disconnect(model->connection);
-    graindb_close(model->database);
-    graindb_disconnect(model->following);
-    graindb_close(model->follower);
-    if (model->path != NULL) remove_database(model->path);
+    close_file(model->connection);
+    if (model->path == NULL) return;
+    close_file(model->follower);
+    remove_database(model->path);
 }
 
 static unsigned long read_argument(int argument_count, char **arguments, int index, unsigned long fallback) {

@@ -10,11 +10,14 @@
 static bool skip_sync(const Disk *disk, int descriptor) { return true; }
 static bool skip_folder_sync(const Disk *disk, const char *path) { return true; }
 
-Disk disk_without_syncs(void) {
-    Disk disk = system_disk;
-    disk.sync = skip_sync;
-    disk.sync_folder = skip_folder_sync;
-    return disk;
+const Disk *quick_disk(void) {
+    static Disk disk;
+    if (disk.write == NULL) {
+        disk = system_disk;
+        disk.sync = skip_sync;
+        disk.sync_folder = skip_folder_sync;
+    }
+    return &disk;
 }
 
 static _Noreturn void die_of(const char *action, const char *cause) {
@@ -29,16 +32,17 @@ void remove_database(const char *path) {
     remove(log);
 }
 
-void open_file_or_die(const char *path, bool is_read_only, Database **database, Connection **connection) {
-    static Disk disk;
+Connection *open_on_disk(const Disk *disk, const char *path, bool is_read_only) {
+    Database *database;
+    Connection *connection;
     Error error;
-    if (disk.write == NULL) disk = disk_without_syncs();
-    if (database_open_file(&disk, path, is_read_only, database, &error) != STATUS_OK) die_of("open", error.message);
-    if (graindb_connect(*database, connection) != GRAINDB_OK) die_of("connect", "out of memory");
+    if (database_open_file(disk, path, is_read_only, &database, &error) != STATUS_OK) die_of("open", error.message);
+    if (graindb_connect(database, &connection) != GRAINDB_OK) die_of("connect", "out of memory");
+    return connection;
 }
 
-void close_abruptly(Database *database, Connection *connection) {
-    database->store->is_broken = true;
+void close_file(Connection *connection) {
+    Database *database = connection->database;
     graindb_disconnect(connection);
     graindb_close(database);
 }
@@ -74,17 +78,16 @@ static char *spell_settings(Connection *connection) {
     return sql;
 }
 
-void reopen(Database **database, Connection **connection, bool is_abrupt) {
-    char *path = strdup((*database)->store->file.path), *settings = spell_settings(*connection);
-    if (is_abrupt) {
-        close_abruptly(*database, *connection);
-    } else {
-        graindb_disconnect(*connection);
-        graindb_close(*database);
-    }
-    open_file_or_die(path, false, database, connection);
-    if (graindb_run(*connection, settings) != GRAINDB_OK)
-        die_of("restore the settings", graindb_error_message(*connection));
+Connection *reopen(Connection *connection, bool is_abrupt) {
+    Store *store = connection->database->store;
+    const Disk *disk = store->file.disk;
+    char *path = strdup(store->file.path), *settings = spell_settings(connection);
+    store->is_broken |= is_abrupt;
+    close_file(connection);
+    connection = open_on_disk(disk, path, false);
+    if (graindb_run(connection, settings) != GRAINDB_OK)
+        die_of("restore the settings", graindb_error_message(connection));
     free(settings);
     free(path);
+    return connection;
 }

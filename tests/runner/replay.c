@@ -210,7 +210,7 @@ bool replay_file(const TestFile *file, const Configuration *configuration, const
     Replay replay = {.file = file, .configuration = configuration};
     graindb_database *database;
     if (configuration->storage != IN_MEMORY)
-        open_file_or_die(path, false, &database, &replay.connection);
+        replay.connection = open_on_disk(quick_disk(), path, false);
     else
         REQUIRE(graindb_open(&database) == GRAINDB_OK && graindb_connect(database, &replay.connection) == GRAINDB_OK,
                 "graindb_open");
@@ -221,14 +221,13 @@ bool replay_file(const TestFile *file, const Configuration *configuration, const
         replay.record = &file->records[i];
         *line = replay.record->line;
         if (configuration->storage != IN_MEMORY && can_reopen(replay.connection) && !is_remembering(&replay))
-            reopen(&database, &replay.connection, configuration->storage == IN_LOG);
+            replay.connection = reopen(replay.connection, configuration->storage == IN_LOG);
         if (replay.record->types != NULL ? check_query(&replay) : check_statement(&replay)) continue;
         putchar('\n');
         fflush(stdout);
         passed = false;
         can_go_on = replay.record->expectation != EXPECT_SUCCESS; /* later records depend on its effect */
     }
-    graindb_disconnect(replay.connection);
-    graindb_close(database);
+    close_file(replay.connection);
     return passed;
 }
