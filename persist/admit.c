@@ -105,8 +105,8 @@ static Status admit_parents_of_rows(Worker *worker, const Link *link, RidSpan ro
 
 Status admit_rows(Worker *worker, const Column *column, RidSpan rows) {
     if (origin_is_admitted(&column->origin)) return STATUS_OK;
-    if ((column->origin.stored->visited_rows += BATCH_ROWS) > column->row_count / ROWS_PER_VISITED_ROW)
-        return admit_values(worker, column);
+    uint64_t visited_rows = atomic_fetch_add(&column->origin.stored->visited_rows, BATCH_ROWS) + BATCH_ROWS;
+    if (visited_rows > column->row_count / ROWS_PER_VISITED_ROW) return admit_values(worker, column);
     TRY(admit_slots(worker, column->table));
     if (column->layout == LAYOUT_LINKED)
         TRY(admit_parents_of_rows(worker, table_find_link(column->table, column, false), rows));

@@ -8,7 +8,7 @@
 static Status find_and_pin_latest(Store *store, Superblocks *out, Error *error) {
     TRY(superblock_read(&store->file, out, error));
     uint64_t held = store->superblocks.latest.generation;
-    while (store->is_read_only && out->latest.generation > held) {
+    while (store->is_read_only && out->latest.generation != held && out->latest.generation > 0) {
         uint64_t wanted = out->latest.generation;
         bool is_granted;
         TRY(file_lock(&store->file, wanted, false, &is_granted, error));
@@ -81,7 +81,8 @@ static Status load_checkpoint(Store *store, Worker *worker, const Superblocks *s
     Status status = image_create(worker, &store->file, superblocks->latest.database_id, &image);
     if (status == STATUS_OK) status = replace_contents(store, worker, &superblocks->latest, image);
     uint64_t unneeded = (status == STATUS_OK ? store->superblocks : *superblocks).latest.generation;
-    if (store->is_read_only) file_unlock(&store->file, unneeded);
+    if (store->is_read_only && superblocks->latest.generation != store->superblocks.latest.generation)
+        file_unlock(&store->file, unneeded);
     image_free(status == STATUS_OK ? store->image : image);
     TRY(status);
     image->generation = superblocks->latest.generation;

@@ -26,6 +26,12 @@ static Status name_files(Store *store, const char *path, Error *error) {
     return ALLOCATED(store->log.file.path = memory_copy_string(store->budget, log.text, error));
 }
 
+static Status open_for_writing(File *file, Error *error) {
+    if (file_create(file, NULL, error) == STATUS_OK) return STATUS_OK;
+    bool is_only_readable = access(file->path, R_OK) == 0 && access(file->path, W_OK) != 0;
+    return is_only_readable ? HINT(error, "It can be opened read-only.") : STATUS_ERROR;
+}
+
 static Status lock_for_writing(Store *store, Error *error) {
     bool is_granted;
     TRY(file_lock(&store->file, WRITER_LOCK, true, &is_granted, error));
@@ -57,7 +63,7 @@ static Status open_files(Store *store, Worker *worker, const char *path) {
     Path expanded;
     if (!path_expand_home(path, &expanded)) return file_report_errno(error, "open", path);
     TRY(ALLOCATED(store->file.path = memory_copy_string(store->budget, expanded.text, error)));
-    TRY(store->is_read_only ? file_open(&store->file, OPEN_TO_READ, error) : file_create(&store->file, NULL, error));
+    TRY(store->is_read_only ? file_open(&store->file, OPEN_TO_READ, error) : open_for_writing(&store->file, error));
     TRY(name_files(store, expanded.text, error));
     if (store->is_read_only)
         catalog_freeze(store->catalog);
