@@ -28,6 +28,7 @@ engine_sources += files(
   'json/print.c',
   'json/scanner.c',
   'text/spelling.c',
+  'text/utf8.c',
   'values/datetime.c',
   'values/decimal.c',
   'values/fraction.c',

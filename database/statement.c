@@ -1,5 +1,6 @@
 #include "database/statement.h"
 
+#include "base/text/utf8.h"
 #include "commands/dump/load.h"
 #include "database/runners.h"
 #include "database/transaction.h"
@@ -107,7 +108,7 @@ static Status copy_text(Statement *statement, Parameter *parameter, Text *text) 
     Error *error = &statement->connection->error;
     if (text->length > MAX_TEXT_BYTES)
         return FAIL(error, SQLSTATE_LIMIT, "a text may have at most %d bytes", MAX_TEXT_BYTES);
-    if (!convert_is_utf8(*text)) return FAIL(error, SQLSTATE_INVALID_ENCODING, "the parameter is not valid UTF-8");
+    if (!utf8_is_valid(*text)) return FAIL(error, SQLSTATE_INVALID_ENCODING, "the parameter is not valid UTF-8");
     if (text->length >= memory_block_bytes(parameter->buffer))
         TRY(memory_resize(statement_budget(statement), &parameter->buffer, text->length + 1, error));
     text->bytes = memcpy(parameter->buffer, text->bytes, text->length);

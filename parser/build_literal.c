@@ -2,6 +2,7 @@
 #include "base/convert/convert.h"
 #include "base/convert/scanner.h"
 #include "base/name.h"
+#include "base/text/utf8.h"
 #include "parser/build.h"
 
 #include <utf8proc.h>
@@ -21,7 +22,7 @@ const char *build_lower_case(Parser *parser, const char *text) {
 }
 
 static Text checked_utf8(Parser *parser, Text text, size_t position) {
-    if (!convert_is_utf8(text))
+    if (!utf8_is_valid(text))
         PARSER_FAIL(parser, SQLSTATE_INVALID_ENCODING, position, "the statement is not valid UTF-8");
     return text;
 }

@@ -1,6 +1,7 @@
 /* parser/build_query.c: builds queries and their FROM items. */
 #include "base/convert/convert.h"
 #include "base/name.h"
+#include "base/text/utf8.h"
 #include "parser/build.h"
 
 enum { LONGEST_DERIVED_NAME_BYTES = 200 };
@@ -11,7 +12,7 @@ static const char *derived_name(Parser *parser, size_t start) {
     size_t length = strnlen(source.bytes, MIN(source.length, (size_t)LONGEST_DERIVED_NAME_BYTES));
     while (length > 0 && length < source.length && ((uint8_t)source.bytes[length] & 0xC0) == 0x80) length--;
     source.length = length;
-    return convert_is_utf8(source) ? build_copy(parser, source) : "?column?"; /* a comment may hold anything */
+    return utf8_is_valid(source) ? build_copy(parser, source) : "?column?"; /* a comment may hold anything */
 }
 
 void build_item(Parser *parser, AstItemList *items, AstExpression *expression, size_t start, AstName alias) {

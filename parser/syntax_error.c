@@ -1,6 +1,7 @@
 /* parser/syntax_error.c: explains why the grammar stopped. Valid SQL of other systems is told apart from mistakes by
  * the words around that point, so that the error can name the missing feature. */
 #include "base/convert/convert.h"
+#include "base/text/utf8.h"
 #include "parser/build.h"
 
 enum { QUOTED_BYTES = 60 };
@@ -83,7 +84,7 @@ static _Noreturn void reject(Parser *parser, Token previous, Token token, const 
     Error *error = parser->arena->error;
     if (token.kind == TOKEN_UNFINISHED)
         PARSER_FAIL(parser, SQLSTATE_SYNTAX, token.start, "syntax error: unterminated %s", unfinished_kind(text));
-    if (!convert_is_utf8(text))
+    if (!utf8_is_valid(text))
         PARSER_FAIL(parser, SQLSTATE_INVALID_ENCODING, token.start, "the statement is not valid UTF-8");
     if (expected == NULL) refuse_known_feature(parser, previous, token);
 

@@ -1,6 +1,6 @@
 #include "persist/codec.h"
 
-#include "base/convert/convert.h"
+#include "base/text/utf8.h"
 
 enum { DIGIT_BITS = 7, MORE_DIGITS = 1 << DIGIT_BITS, MOST_DIGITS = 10 };
 
@@ -70,7 +70,7 @@ Status codec_string_in(Codec *codec, Arena *arena, const char **field) {
     if (size_bytes == 0) return STATUS_OK;
     Text text = {*field, size_bytes - 1};
     TRY(code_bytes(codec, &text));
-    TRY(CODEC_REQUIRE(codec, memchr(text.bytes, 0, text.length) == NULL && convert_is_utf8(text), "string"));
+    TRY(CODEC_REQUIRE(codec, memchr(text.bytes, 0, text.length) == NULL && utf8_is_valid(text), "string"));
     return codec->is_reading ? ALLOCATED(*field = arena_copy_string(arena, text.bytes, text.length)) : STATUS_OK;
 }
 

@@ -1,7 +1,7 @@
 #include "persist/values.h"
 
-#include "base/convert/convert.h"
 #include "base/json/jsonb.h"
+#include "base/text/utf8.h"
 #include "base/values/datetime.h"
 #include "base/values/decimal.h"
 #include "base/values/nested.h"
@@ -45,11 +45,11 @@ static Status check_structured_text(Arena *arena, Type type, Text text, bool *ou
 
 static bool is_json(Text text) {
     JsonScanner scanner = json_scan(text);
-    return convert_is_utf8(text) && json_take_document(&scanner);
+    return utf8_is_valid(text) && json_take_document(&scanner);
 }
 
 static bool is_scalar_well_formed(Type type, const Value *value) {
-    if (type.id == TYPE_VARCHAR) return convert_is_utf8(value->text);
+    if (type.id == TYPE_VARCHAR) return utf8_is_valid(value->text);
     if (type.id == TYPE_JSON) return is_json(value->text);
     if (type_form(type) != FORM_INTEGER) return type.id != TYPE_DECIMAL || decimal_fits(value->wide, type.precision);
     Zone allowed = type_integer_range(type);

@@ -5,6 +5,7 @@
 #include "base/convert/label.h"
 #include "base/convert/moment.h"
 #include "base/convert/nested_syntax.h"
+#include "base/text/utf8.h"
 #include "base/values/datetime.h"
 #include "base/values/decimal.h"
 
@@ -52,7 +53,7 @@ bool convert_is_valid(Type type, const Value *value) {
     case TYPE_TIMESTAMP:
     case TYPE_TIMESTAMPTZ:
         return timestamp_is_in_range(value->integer) || decimal_magnitude(value->integer) == TIMESTAMP_INFINITY;
-    case TYPE_VARCHAR: return value->text.length <= MAX_TEXT_BYTES && convert_is_utf8(value->text);
+    case TYPE_VARCHAR: return value->text.length <= MAX_TEXT_BYTES && utf8_is_valid(value->text);
     case TYPE_BLOB: return value->text.length <= MAX_TEXT_BYTES;
     default: return true;
     }

@@ -32,6 +32,5 @@ enum { CONVERT_BUFFER_BYTES = 96 };
 /* Prints a value that is not NULL. The result lies in `buffer`, or is the value's own text. */
 Text convert_format(Type type, const Value *value, char buffer[static CONVERT_BUFFER_BYTES]);
 
-bool convert_is_utf8(Text text);
 /* Whether a value that a program has given lies in its type's range. The members of a nested one are not looked at. */
 bool convert_is_valid(Type type, const Value *value);

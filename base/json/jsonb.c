@@ -1,8 +1,8 @@
 #include "base/json/jsonb.h"
 
-#include "base/convert/convert.h"
 #include "base/json/escape.h"
 #include "base/json/number.h"
+#include "base/text/utf8.h"
 #include "base/values/jsonb_key.h"
 
 enum { OFFSET_BYTES = 4, SCALE_BYTES = 2, TRAILER_ENTRY_BYTES = OFFSET_BYTES + SCALE_BYTES, EMPTY_CONTAINER_BYTES = 2 };
@@ -174,7 +174,7 @@ static const char *pass_node(const char *at, const char *end, uint32_t depth);
 
 static const char *pass_string(const char *at, const char *end) {
     const char *terminator = memchr(at, 0, (size_t)(end - at));
-    return terminator != NULL && convert_is_utf8((Text){at, (size_t)(terminator - at)}) ? terminator + 1 : NULL;
+    return terminator != NULL && utf8_is_valid((Text){at, (size_t)(terminator - at)}) ? terminator + 1 : NULL;
 }
 
 static const char *pass_members(const char *at, const char *end, bool has_keys, uint32_t depth) {

@@ -1,7 +1,9 @@
-/* base/text/utf8.h: counting and stepping over the characters of valid UTF-8. */
+/* base/text/utf8.h: tells valid UTF-8, and counts and steps over its characters. */
 #pragma once
 
 #include "base/values/value.h"
+
+bool utf8_is_valid(Text text);
 
 static inline bool utf8_is_continuation(char byte) { return ((uint8_t)byte & 0xC0) == 0x80; }
 

@@ -1,13 +1,14 @@
 #include "commands/files/append_arrow.h"
 
 #include "base/convert/convert.h"
+#include "base/text/utf8.h"
 #include "commands/changes/append.h"
 #include "commands/definitions/table.h"
 #include "parser/parser.h"
 
 static Status make_name(const char *text, AstName *out, Error *error) {
     *out = (AstName){.text = text, .position_bytes = NO_POSITION};
-    if (text != NULL && *text != '\0' && strlen(text) <= MAX_NAME_BYTES && convert_is_utf8(text_from_string(text)))
+    if (text != NULL && *text != '\0' && strlen(text) <= MAX_NAME_BYTES && utf8_is_valid(text_from_string(text)))
         return STATUS_OK;
     return FAIL(error, SQLSTATE_INVALID_DEFINITION, "a new table and its columns need names of 1 to %d bytes of UTF-8",
                 MAX_NAME_BYTES);

@@ -6,6 +6,7 @@
  *   person_0_0.csv, person_1_0.csv                           as LDBC's generator writes them */
 #include "base/convert/convert.h"
 #include "base/name.h"
+#include "base/text/utf8.h"
 #include "commands/files/runners.h"
 #include "formats/dataset/labels.h"
 #include "posix/path.h"
@@ -174,7 +175,7 @@ static Status list_tables(Listing *listing) {
         StringBuilder query = {0};
         TRY(choose_name(&finding, i));
         TRY(write_query(&finding, table, &query));
-        if (!convert_is_utf8((Text){query.bytes, query.length_bytes}))
+        if (!utf8_is_valid((Text){query.bytes, query.length_bytes}))
             return FAIL(listing->worker->error, SQLSTATE_INVALID_ENCODING,
                         "the name of a file in \"%s\" is not valid UTF-8", pattern);
         bool is_confident = finding.tables.count == 1 || is_surely_data(table->paths.items[0]);

@@ -1,6 +1,7 @@
 #include "formats/arrow/import.h"
 
 #include "base/convert/convert.h"
+#include "base/text/utf8.h"
 #include "base/values/datetime.h"
 #include "base/values/decimal.h"
 #include "base/values/nested.h"
@@ -150,7 +151,7 @@ static Status describe_members(Worker *worker, const ArrowSchema *schema, uint32
     for (int64_t i = 0; i < schema->n_children; i++) {
         const char *name = schema->children[i]->name;
         TRY(describe_field(worker, schema->children[i], depth + 1, &out->children[i]));
-        if (name == NULL || *name == '\0' || !convert_is_utf8(text_from_string(name)))
+        if (name == NULL || *name == '\0' || !utf8_is_valid(text_from_string(name)))
             TRY(ALLOCATED(name = arena_format(worker->arena, "f%d", (int)i + 1)));
         members[i] = (TypeMember){name, out->children[i].values.type};
     }

@@ -4,6 +4,7 @@
 
 #include "base/convert/convert.h"
 #include "base/convert/scanner.h"
+#include "base/text/utf8.h"
 #include "formats/csv/digits.h"
 #include "formats/csv/field.h"
 
@@ -22,7 +23,7 @@ typedef struct {
 static void select_rows(Parse *parse) {
     const CsvLayout *layout = parse->layout;
     const CsvTokens tokens = *parse->tokens;
-    const bool is_valid = convert_is_utf8((Text){tokens.bytes, tokens.length});
+    const bool is_valid = utf8_is_valid((Text){tokens.bytes, tokens.length});
     const bool may_be_blank = layout->format.skips_blank_rows;
     const uint32_t width = layout->column_count;
     const bool may_join_rows = layout->format.doubts_quotes && tokens.line_count != tokens.row_count;
@@ -45,7 +46,7 @@ static void select_rows(Parse *parse) {
             }
             if (!csv_row_has_right_width(layout, &tokens, row) ||
                 (may_join_rows && csv_row_joins_rows(layout, &tokens, row)) ||
-                !(is_valid || convert_is_utf8(csv_row_text(&tokens, row)))) {
+                !(is_valid || utf8_is_valid(csv_row_text(&tokens, row)))) {
                 parse->has_bad_row = true;
                 continue;
             }
@@ -251,7 +252,7 @@ static Status add_reject(const Parse *parse, uint32_t row, uint32_t lines_before
                          .column = fault.column != NULL ? fault.column->name : NULL,
                          .row = csv_row_text(parse->tokens, row)};
     TRY(ALLOCATED(reject.reason = arena_format(&block->arena, "%s", fault.error.message)));
-    if (!convert_is_utf8(reject.row)) {
+    if (!utf8_is_valid(reject.row)) {
         TRY(ALLOCATED(reject.row.bytes = arena_format(&block->arena, "%s", csv_excerpt(reject.row).text)));
         reject.row.length = strlen(reject.row.bytes);
     }

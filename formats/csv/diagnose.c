@@ -1,5 +1,6 @@
 /* formats/csv/diagnose.c: says what is wrong with a row, and which option would make it right. */
 #include "base/convert/convert.h"
+#include "base/text/utf8.h"
 #include "formats/csv/block.h"
 #include "formats/csv/field.h"
 #include "formats/csv/spelling.h"
@@ -200,7 +201,7 @@ static Status diagnose_spelling(Arena *arena, const CsvLayout *layout, const Csv
         Text raw = csv_raw_field(tokens, tokens->rows[row] + i);
         CsvField field;
         TRY(read_field(arena, &layout->format, raw, &field));
-        if (!convert_is_utf8(raw))
+        if (!utf8_is_valid(raw))
             diagnose_encoding(&layout->format, raw, &out->error);
         else if (field.quoting == CSV_BAD_ESCAPE)
             error_set(&out->error, SQLSTATE_INVALID_ENCODING, NO_POSITION, "the escapes in \"%s\" give invalid UTF-8",

@@ -1,6 +1,7 @@
 #include "formats/csv/field.h"
 
 #include "base/convert/convert.h"
+#include "base/text/utf8.h"
 #include "base/zone/zone.h"
 #include "formats/csv/escapes.h"
 #include "formats/csv/spelling.h"
@@ -81,7 +82,7 @@ CsvField csv_open_field(const CsvFormat *format, Text raw) {
 static Status decode_backslashes(Arena *arena, CsvField *field) {
     Text text;
     TRY(csv_decode_backslashes(arena, field->text, &text));
-    *field = convert_is_utf8(text) ? (CsvField){text, CSV_QUOTED} : (CsvField){field->text, CSV_BAD_ESCAPE};
+    *field = utf8_is_valid(text) ? (CsvField){text, CSV_QUOTED} : (CsvField){field->text, CSV_BAD_ESCAPE};
     return STATUS_OK;
 }
 

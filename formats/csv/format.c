@@ -1,6 +1,7 @@
 #include "formats/csv/format.h"
 
 #include "base/convert/convert.h"
+#include "base/text/utf8.h"
 
 #include <stdio.h>
 
@@ -24,7 +25,7 @@ static size_t printable_bytes(Text text, size_t at) {
     size_t length = first < 0x80 ? 1 : first < 0xE0 ? 2 : first < 0xF0 ? 3 : 4;
     if (first < ' ' || first == 0x7F || length > text.length - at) return 0;
     if (first == 0xC2 && (uint8_t)text.bytes[at + 1] < 0xA0) return 0;
-    return convert_is_utf8((Text){text.bytes + at, length}) ? length : 0;
+    return utf8_is_valid((Text){text.bytes + at, length}) ? length : 0;
 }
 
 CsvPhrase csv_excerpt(Text text) {

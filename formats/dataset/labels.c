@@ -2,6 +2,7 @@
 
 #include "base/convert/convert.h"
 #include "base/name.h"
+#include "base/text/utf8.h"
 #include "formats/dataset/columns.h"
 #include "formats/dataset/wave.h"
 
@@ -26,7 +27,7 @@ bool labels_has_folder(const char *path) {
 }
 
 static Status check_encoding(Text text, const char *path, Error *error) {
-    if (convert_is_utf8(text)) return STATUS_OK;
+    if (utf8_is_valid(text)) return STATUS_OK;
     return FAIL(error, SQLSTATE_INVALID_ENCODING, "the path \"%s\" is not valid UTF-8", path);
 }
 

@@ -1,6 +1,7 @@
 #include "formats/json/block.h"
 
 #include "base/convert/convert.h"
+#include "base/text/utf8.h"
 #include "formats/csv/format.h"
 
 enum { LONGEST_TOKEN_BYTES = 16 }; /* a fault this near the end of the text may only mean that it was cut there */
@@ -82,7 +83,7 @@ static Status add_reject(Parse *parse, Text record, const char *place) {
     block->last_error = *parse->worker->error;
     TRY(ALLOCATED(reject.reason = arena_format(&block->arena, "%s", parse->worker->error->message)));
     error_clear(parse->worker->error);
-    if (!convert_is_utf8(record)) {
+    if (!utf8_is_valid(record)) {
         TRY(ALLOCATED(reject.row.bytes = arena_format(&block->arena, "%s", csv_excerpt(record).text)));
         reject.row.length = strlen(reject.row.bytes);
     }
@@ -99,7 +100,7 @@ static Status take_record(Parse *parse, JsonScanner *scanner) {
             *scanner = trial;
             return STATUS_OK;
         }
-        if (!convert_is_utf8(record)) {
+        if (!utf8_is_valid(record)) {
             error_set(parse->worker->error, SQLSTATE_INVALID_ENCODING, NO_POSITION, "invalid UTF-8 in %s",
                       csv_excerpt(record).text);
             return HINT(parse->worker->error,
@@ -160,7 +161,7 @@ Status json_parse_block(Worker *worker, const JsonRules *rules, Text text, bool 
     TRY(rules->consumer->start(rules->consumer->context, block->batch));
     Text whole = text; /* a character may be cut at the end, but no record ends with one */
     while (whole.length > 0 && (uint8_t)whole.bytes[whole.length - 1] >= 0x80) whole.length--;
-    Parse parse = {worker, rules, block, text, is_last, convert_is_utf8(whole), text.bytes};
+    Parse parse = {worker, rules, block, text, is_last, utf8_is_valid(whole), text.bytes};
     JsonScanner scanner = {.at = text.bytes, .end = text.bytes + text.length, .allows_special_numbers = true};
     TRY(take_records(&parse, &scanner));
     error_clear(worker->error);

@@ -75,7 +75,7 @@ def sql_words() -> list[str]:
 
 def main(target: str, folder: Path) -> None:
     seeds = {"sql": sql_seeds(), "csv": csv_seeds()}.get(target, iter(()))  # the others start from their corpus
-    words = {"sql": sql_words(), "csv": CSV_WORDS, "json": JSON_WORDS, "parquet": ["PAR1"]}.get(target, [])
+    words = {"sql": sql_words(), "csv": CSV_WORDS, "json": JSON_WORDS, "parquet": ["PAR1"]}.get(target, ["\0"])
     (folder / "seeds").mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(seed for seed in seeds if len(seed) <= LARGEST_SEED_BYTES):
         (folder / "seeds" / str(number)).write_bytes(seed)

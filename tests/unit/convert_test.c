@@ -1,5 +1,6 @@
 /* tests/unit/convert_test.c: values of each type to and from text. */
 #include "base/convert/convert.h"
+#include "base/text/utf8.h"
 #include "base/values/datetime.h"
 #include "base/values/decimal.h"
 #include "base/values/hash.h"
@@ -142,10 +143,10 @@ Test(convert, malformed_utf8_is_found_at_every_offset) {
     for (int offset = 0; offset < 140; offset++) {
         char text[300];
         snprintf(text, sizeof text, "%*sé€😀%*s", offset, "", offset % 3 * 40, "");
-        cr_assert(convert_is_utf8(text_from_string(text)));
+        cr_assert(utf8_is_valid(text_from_string(text)));
         for (size_t i = 0; i < COUNT_OF(bad); i++) {
             snprintf(text, sizeof text, "%*s%s%*s", offset, "", bad[i], offset % 3 * 40, "");
-            cr_assert_not(convert_is_utf8(text_from_string(text)));
+            cr_assert_not(utf8_is_valid(text_from_string(text)));
         }
     }
 }

@@ -173,7 +173,7 @@ Status blob_decode_text(Call *call, uint32_t row) {
     bool is_latin1;
     char *at;
     TRY(find_charset(call, row, &is_latin1));
-    if (memchr(blob.bytes, '\0', blob.length) != NULL || (!is_latin1 && !convert_is_utf8(blob))) {
+    if (memchr(blob.bytes, '\0', blob.length) != NULL || (!is_latin1 && !utf8_is_valid(blob))) {
         TRY(blob_print(call->worker->scratch, slice(blob, 0, CONVERT_BUFFER_BYTES), &shown));
         return CALL_FAIL(call, SQLSTATE_INVALID_ENCODING, "BLOB %.*s is not a text in %s", TEXT_EXCERPT(shown),
                          is_latin1 ? "LATIN1" : "UTF-8");

@@ -2,6 +2,7 @@
 
 #include "base/convert/convert.h"
 #include "base/name.h"
+#include "base/text/utf8.h"
 #include "formats/csv/field.h"
 
 enum { SAMPLE_BYTES = 64 << 10, LARGEST_SAMPLE_BYTES = 256 << 20, SAMPLE_ROWS = 8 };
@@ -89,7 +90,7 @@ static Status sniff_input(CsvSniffer *sniffer, CsvOptions *options, FileInput *i
                     input->path, sniffer->shape.column_count, MAX_TABLE_COLUMNS);
     for (uint32_t i = 0; sniffer->shape.header_names != NULL && i < sniffer->shape.column_count; i++) {
         Text name = text_from_string(sniffer->shape.header_names[i]);
-        if (convert_is_utf8(name)) continue;
+        if (utf8_is_valid(name)) continue;
         error_set(sniffer->worker->error, SQLSTATE_INVALID_ENCODING, NO_POSITION,
                   "%s, in the header: invalid UTF-8 in \"%s\"", input->path, csv_excerpt(name).text);
         return HINT(sniffer->worker->error, "Name the file's encoding, as in encoding = 'windows-1252'.");
@@ -128,9 +129,9 @@ static void count_byte(ByteCensus *census, uint8_t byte) {
     census->unassigned += byte == 0x81 || byte == 0x8D || byte == 0x8F || byte == 0x90 || byte == 0x9D;
     bool is_cut = census->run_length == sizeof census->run || (census->run_length > 24 && byte >= 0xC0);
     if (census->run_length > 0 && (byte < 0x80 || is_cut)) {
-        *(convert_is_utf8((Text){census->run, census->run_length}) ? &census->valid
-          : census->run_length <= LONGEST_WESTERN_RUN              ? &census->short_invalid
-                                                                   : &census->long_invalid) += census->run_length;
+        *(utf8_is_valid((Text){census->run, census->run_length}) ? &census->valid
+          : census->run_length <= LONGEST_WESTERN_RUN            ? &census->short_invalid
+                                                                 : &census->long_invalid) += census->run_length;
         census->run_length = 0;
     }
     if (byte >= 0x80) census->run[census->run_length++] = (char)byte;

@@ -3,6 +3,7 @@
 #include "formats/parquet/read/footer.h"
 
 #include "base/convert/convert.h"
+#include "base/text/utf8.h"
 #include "formats/parquet/thrift.h"
 
 /* The id of the field that a union has, all of whose choices are empty. */
@@ -65,7 +66,7 @@ static Status take_element(Worker *worker, ThriftReader *reader, SchemaElement *
         out->annotation.precision = precision;
     }
     if (out->child_count > 0) out->physical = PHYSICAL_GROUP;
-    if (name.bytes == NULL || !convert_is_utf8(name) || memchr(name.bytes, '\0', name.length) != NULL)
+    if (name.bytes == NULL || !utf8_is_valid(name) || memchr(name.bytes, '\0', name.length) != NULL)
         return PARQUET_DAMAGED(worker->error, "a column has no valid name");
     return ALLOCATED(out->name = arena_copy_string(worker->arena, name.bytes, name.length));
 }

@@ -84,7 +84,7 @@ static Status check_texts(const Text *texts, size_t count, Error *error) {
     Text last = texts[count - 1];
     if (utf8_is_ascii((Text){texts[0].bytes, (size_t)(last.bytes + last.length - texts[0].bytes)})) return STATUS_OK;
     for (size_t i = 0; i < count; i++)
-        if (!convert_is_utf8(texts[i])) return FAIL(error, SQLSTATE_INVALID_ENCODING, "a text is not valid UTF-8");
+        if (!utf8_is_valid(texts[i])) return FAIL(error, SQLSTATE_INVALID_ENCODING, "a text is not valid UTF-8");
     return STATUS_OK;
 }
 
