@@ -42,7 +42,7 @@ static Status refuse_change(Error *error) {
 }
 
 Status store_check_changes(Store *store, Worker *worker, const Redo *changes) {
-    if (has_kind(changes, REDO_DEFINITIONS)) {
+    if (has_kind(changes, REDO_DEFINITIONS) && (store->is_read_only || temporaries_exist(store->catalog))) {
         uint64_t checksum; /* finding it also finds what depends on something temporary */
         TRY(checksum_definitions(store, worker->arena, &checksum));
         if (!store->is_read_only) return STATUS_OK;

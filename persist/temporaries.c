@@ -11,6 +11,12 @@ static uint32_t count_definitions(const Catalog *catalog) {
     return catalog_relation_count(catalog) + catalog_object_count(catalog);
 }
 
+bool temporaries_exist(const Catalog *catalog) {
+    for (uint32_t i = 0; i < count_definitions(catalog); i++)
+        if (definition_is_temporary(definition_at(catalog, i))) return true;
+    return false;
+}
+
 static bool rests_on(const Definition *holder, const Definition *stored) {
     if (holder->domain == stored) return true;
     for (const Definition *part = holder->parts; part != NULL; part = part->next_part)

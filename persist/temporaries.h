@@ -4,6 +4,8 @@
 
 #include "catalog/catalog.h"
 
+bool temporaries_exist(const Catalog *catalog);
+
 /* Fails if one rests on something stored in a way that could not follow: by a join, a graph, a domain or as a sequence
  * that a column owns. */
 MUST_CHECK Status temporaries_check_independent(const Catalog *catalog, Error *error);

@@ -2,6 +2,7 @@
 
 #include "api/graindb.h"
 #include "persist/store.h"
+#include "persist/temporaries.h"
 
 #include <limits.h>
 #include <stdio.h>
@@ -48,12 +49,8 @@ void close_file(Connection *connection) {
 }
 
 bool can_reopen(const Connection *connection) {
-    const Catalog *catalog = connection->host.catalog;
-    for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
-        if (definition_is_temporary(catalog_relation(catalog, i))) return false;
-    for (uint32_t i = 0; i < catalog_object_count(catalog); i++)
-        if (definition_is_temporary(catalog_object(catalog, i))) return false;
-    return !connection->is_in_transaction && connection->host.dump.dialect == DUMP_NONE;
+    return !connection->is_in_transaction && !temporaries_exist(connection->host.catalog) &&
+           connection->host.dump.dialect == DUMP_NONE;
 }
 
 static char *spell_settings(Connection *connection) {
