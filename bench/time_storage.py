@@ -84,6 +84,7 @@ def load(database: Graindb | DuckDb, workload: Workload, data: Path) -> None:
 
 
 def load_file(bench: Bench, workload: Workload, data: Path, path: Path) -> None:
+    database: Graindb | DuckDb
     database = DuckDb(bench.duckdb, path) if path.suffix == ".duckdb" else Graindb(bench.library, path)
     database.run(f"SET threads = {bench.threads}")
     load(database, workload, data)
@@ -170,7 +171,7 @@ def time_commits(bench: Bench) -> None:
             for key in range(first, first + COMMITS_PER_ROUND):
                 run(f"INSERT INTO event VALUES ({key}, 'event {key}', {key / 8})")
             samples.append(COMMITS_PER_ROUND / (time.perf_counter() - start))
-    our_rate, their_rate = map(statistics.median, rates.values())
+    our_rate, their_rate = (statistics.median(samples) for samples in rates.values())
     report("durable commits of one row", our_rate, their_rate, "/s", "SQLite")
     ours.close()
     theirs.close()
@@ -187,7 +188,7 @@ def time_checkpoints(bench: Bench) -> None:
         CREATE TABLE customer (id INTEGER PRIMARY KEY);
         INSERT INTO customer SELECT i FROM range(100000) AS r(i);
         CREATE TABLE sale (id BIGINT PRIMARY KEY, customer_id INTEGER REFERENCES customer, amount DOUBLE, note TEXT);
-        INSERT INTO sale SELECT i * 3, i * 7919 % 100000, i / 8.0, 'note ' || i FROM range({CHANGED_TABLE_ROWS}) AS r(i);
+        INSERT INTO sale SELECT i * 3, i * 7919 % 100000, i / 8.0, 'note ' || i FROM range({CHANGED_TABLE_ROWS}) r(i);
         CHECKPOINT""")
     changes = {
         "an update": "UPDATE sale SET amount = -1, note = 'changed' WHERE id = 15000000",
@@ -198,7 +199,9 @@ def time_checkpoints(bench: Bench) -> None:
         database.run(sql)
         before = written_bytes()
         database.run("CHECKPOINT")
-        report(f"checkpoint after {name}", (written_bytes() - before) / 1e6, path.stat().st_size / 1e6, "MB", "the file")
+        report(
+            f"checkpoint after {name}", (written_bytes() - before) / 1e6, path.stat().st_size / 1e6, "MB", "the file"
+        )
     database.close()
 
 
@@ -216,7 +219,9 @@ def main() -> None:
     build = options.build.resolve()
     with tempfile.TemporaryDirectory(dir=options.folder) as scratch:
         library = ctypes.CDLL(str(build / "libgraindb.so"))
-        bench = Bench(library, build / "graindb", options.duckdb, Path(scratch).resolve(), options.threads, options.runs)
+        bench = Bench(
+            library, build / "graindb", options.duckdb, Path(scratch).resolve(), options.threads, options.runs
+        )
         if options.job:
             time_workload(bench, Workload("job", *options.job))
         if options.snb:

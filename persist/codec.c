@@ -53,9 +53,10 @@ static Status code_bytes(Codec *codec, Text *bytes) {
 }
 
 Status codec_fixed(Codec *codec, void *field, size_t width_bytes) {
-    Text bytes = {field, width_bytes};
-    TRY(code_bytes(codec, &bytes));
-    if (codec->is_reading) memcpy(field, bytes.bytes, width_bytes);
+    if (!codec->is_reading) return string_append(codec->arena, &codec->written, field, width_bytes);
+    TRY(CODEC_REQUIRE(codec, width_bytes <= codec->unread.length, "length"));
+    memcpy(field, codec->unread.bytes, width_bytes);
+    text_advance(&codec->unread, width_bytes);
     return STATUS_OK;
 }
 
@@ -65,10 +66,11 @@ Status codec_text(Codec *codec, Text *field) {
 }
 
 Status codec_string_in(Codec *codec, Arena *arena, const char **field) {
-    size_t size_bytes = codec->is_reading || *field == NULL ? 0 : strlen(*field) + 1;
+    Text text = codec->is_reading || *field == NULL ? EMPTY_TEXT : text_from_string(*field);
+    size_t size_bytes = *field != NULL ? text.length + 1 : 0;
     TRY(CODE_NUMBER(codec, size_bytes, MAX_TEXT_BYTES));
     if (size_bytes == 0) return STATUS_OK;
-    Text text = {*field, size_bytes - 1};
+    text.length = size_bytes - 1;
     TRY(code_bytes(codec, &text));
     TRY(CODEC_REQUIRE(codec, memchr(text.bytes, 0, text.length) == NULL && utf8_is_valid(text), "string"));
     return codec->is_reading ? ALLOCATED(*field = arena_copy_string(arena, text.bytes, text.length)) : STATUS_OK;

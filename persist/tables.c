@@ -102,7 +102,7 @@ Status code_links(Coder *coder, Table *table) {
         bool is_present;
         TRY(code_presence(coder->codec, *place, &is_present));
         if (!is_present) break;
-        TRY(coder->codec->is_reading ? read_link(coder, table, place) : write_link(coder, *place));
+        TRY(*place == NULL ? read_link(coder, table, place) : write_link(coder, *place));
     }
     for (Link *link = table->links; link != NULL; link = link->next_of_child) TRY(code_indices(coder, link));
     return STATUS_OK;

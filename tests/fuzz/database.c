@@ -25,12 +25,10 @@ static const char *const queries[] = {
     "SELECT * FROM paged WHERE id IN (3, 20000)",
     "SELECT n, count(*) FROM paged GROUP BY n",
     "SELECT count(*) FROM heaped WHERE words LIKE '%d w%'",
-    "SELECT to_json(e), parsed -> 'b', cardinality(grid), day + 1, huge * 2 FROM every_type AS e ORDER BY size, "
-    "numbers",
+    "SELECT to_json(e), parsed -> 'b', cardinality(grid), day + 1, huge * 2 FROM every_type e ORDER BY size",
     "SELECT * FROM town WHERE name = 'tt2' OR sparse = 1000003 OR dense = 3 OR id = 100004",
     "SELECT a.name, b.dense, sum(km) FROM town a JOIN road ON start = a.id JOIN town b ON b.id = goal GROUP BY 1, 2",
-    "SELECT count(*) FROM route a JOIN route b ON a.goal = b.start JOIN route c ON b.goal = c.start AND c.goal = "
-    "a.start",
+    "SELECT count(*) FROM route a, route b, route c WHERE (a.goal, b.goal, c.goal) = (b.start, c.start, a.start)",
     "SELECT seat, note, name FROM room JOIN visit USING (floor, door) LEFT JOIN town ON id = guest WHERE note = 'n1'",
     "FROM GRAPH_TABLE (map MATCH p = ANY CHEAPEST (a WHERE a.id = 100001)-[r COST r.km]->*(b) COLUMNS (b.name))",
     "FROM pagerank('map')",
