@@ -99,7 +99,7 @@ static Status code_schema(Coder *coder, Definition *definition) {
 static Status code_references(Coder *coder, const Definition ***list, uint32_t *count,
                               bool (*is_proper)(const Definition *)) {
     TRY(CODE_COUNT(coder->codec, *count));
-    TRY(CODEC_ALLOCATE(coder->codec, *list, *count));
+    if (*count > 0) TRY(CODEC_ALLOCATE(coder->codec, *list, *count));
     for (uint32_t i = 0; i < *count; i++) {
         TRY(code_definition_reference(coder, &(*list)[i]));
         TRY(CODEC_REQUIRE(coder->codec, (*list)[i] != NULL && is_proper((*list)[i]), "dependency"));
