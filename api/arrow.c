@@ -2,6 +2,7 @@
 #include "api/status.h"
 #include "commands/files/append_arrow.h"
 #include "database/result.h"
+#include "database/statement.h"
 #include "database/transaction.h"
 #include "formats/arrow/export.h"
 
@@ -14,7 +15,7 @@ static int error_number(const Error *error) {
 static int get_schema(ArrowArrayStream *stream, ArrowSchema *out) {
     const Result *result = stream->private_data;
     Error *error = &result->connection->error;
-    if (arrow_export_schema(result->connection->context->zone, result->column_names, result->column_types,
+    if (arrow_export_schema(result->connection->context->zone, false, result->column_names, result->column_types,
                             result->column_count, out, error) == STATUS_OK)
         return 0;
     return error_number(error);
@@ -71,4 +72,18 @@ graindb_status graindb_append_arrow(graindb_connection *connection, const char *
     Status status = transaction_run_change(connection, import_stream, &import);
     arrow_reader_close(&import.reader);
     return public_status(status);
+}
+
+graindb_status graindb_describe(graindb_statement *statement, struct ArrowSchema *schema) {
+    Connection *connection = statement->connection;
+    ResultColumns columns;
+    if (statement->result.workspace == NULL) connection_start_call(connection);
+    if (statement_describe(statement, &columns) != STATUS_OK) return GRAINDB_ERROR;
+    return public_status(arrow_export_schema(connection->context->zone, true, columns.names, columns.types,
+                                             columns.count, schema, &connection->error));
+}
+
+graindb_status graindb_bind_table(graindb_statement *statement, const char *name, struct ArrowArrayStream *stream) {
+    connection_start_call(statement->connection);
+    return public_status(statement_bind_table(statement, name, stream));
 }

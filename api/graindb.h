@@ -119,12 +119,20 @@ GRAINDB_API void graindb_close_statement(graindb_statement *statement);
 /* Parameters count from 1, as `$1` does, and keep their values between executions. Text is copied, and is converted
  * to the type that its place needs, as a quoted literal is: that is how to pass a date or a decimal. */
 GRAINDB_API size_t graindb_parameter_count(const graindb_statement *statement);
+/* That of a `$name`, or NULL. Names are numbered in the order in which they first appear. */
+GRAINDB_API const char *graindb_parameter_name(const graindb_statement *statement, size_t parameter);
 GRAINDB_API graindb_status graindb_bind_null(graindb_statement *statement, size_t parameter);
 GRAINDB_API graindb_status graindb_bind_boolean(graindb_statement *statement, size_t parameter, bool value);
 GRAINDB_API graindb_status graindb_bind_int64(graindb_statement *statement, size_t parameter, int64_t value);
 GRAINDB_API graindb_status graindb_bind_double(graindb_statement *statement, size_t parameter, double value);
 GRAINDB_API graindb_status graindb_bind_text(graindb_statement *statement, size_t parameter, const char *bytes,
                                              size_t length);
+/* Gives a parameter the value, and the type, of an SQL expression such as `DATE '2024-05-01'` or `[1, 2]`. */
+GRAINDB_API graindb_status graindb_bind_constant(graindb_statement *statement, size_t parameter, const char *sql,
+                                                 size_t length);
+
+/* Whether it is a query that changes nothing. */
+GRAINDB_API bool graindb_is_query(const graindb_statement *statement);
 
 /* Runs the statement. With `result` NULL its rows are computed and discarded. A statement has at most one open result.
  */
@@ -168,12 +176,20 @@ typedef struct {
 GRAINDB_API graindb_status graindb_append(graindb_connection *connection, const char *table,
                                           const graindb_array *columns, size_t column_count, size_t row_count);
 
-struct ArrowArrayStream; /* of the Arrow C stream interface; any Arrow library defines it */
+struct ArrowArrayStream; /* of the Arrow C stream interface; any Arrow library defines these */
+struct ArrowSchema;
 
 /* Appends a stream's record batches by column name, and creates the table if there is none. Releases the stream, also
  * on failure. The stream may read a result of this connection, but must not run statements on it. */
 GRAINDB_API graindb_status graindb_append_arrow(graindb_connection *connection, const char *table,
                                                 struct ArrowArrayStream *stream);
+/* Lets this statement read a stream's rows under a name that no table has. The batches are taken at once, without a
+ * copy, and kept until the statement is closed. The stream is released, under the same terms as above. */
+GRAINDB_API graindb_status graindb_bind_table(graindb_statement *statement, const char *name,
+                                              struct ArrowArrayStream *stream);
+/* Fills `schema` with the columns of the statement's open result, or else with those that it would return, without
+ * running it. It fits the arrays of graindb_result_arrow, and gives a TIMESTAMPTZ its zone even if that is UTC. */
+GRAINDB_API graindb_status graindb_describe(graindb_statement *statement, struct ArrowSchema *schema);
 /* Fills `stream` to fetch the result's remaining rows. The result must stay open while the stream is read. The arrays
  * that it yields are independent of the database, and do not count against memory_limit. */
 GRAINDB_API void graindb_result_arrow(graindb_result *result, struct ArrowArrayStream *stream);

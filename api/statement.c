@@ -30,25 +30,39 @@ void graindb_close_statement(graindb_statement *statement) { statement_close(sta
 
 size_t graindb_parameter_count(const graindb_statement *statement) { return statement->syntax->parameter_count; }
 
+const char *graindb_parameter_name(const graindb_statement *statement, size_t parameter) {
+    const AstParameterNames *names = &statement->syntax->parameter_names;
+    return parameter >= 1 && parameter <= names->count ? names->items[parameter - 1] : NULL;
+}
+
+bool graindb_is_query(const graindb_statement *statement) {
+    return statement->syntax->kind == AST_QUERY && !statement->runner->writes;
+}
+
 graindb_status graindb_bind_null(graindb_statement *statement, size_t parameter) {
-    return public_status(statement_bind(statement, parameter, TYPE_NULL, (Value){.wide = 0, .is_null = true}));
+    return public_status(statement_bind(statement, parameter, type_of(TYPE_NULL), (Value){.wide = 0, .is_null = true}));
 }
 
 graindb_status graindb_bind_boolean(graindb_statement *statement, size_t parameter, bool value) {
-    return public_status(statement_bind(statement, parameter, TYPE_BOOLEAN, (Value){.integer = value}));
+    return public_status(statement_bind(statement, parameter, type_of(TYPE_BOOLEAN), (Value){.integer = value}));
 }
 
 graindb_status graindb_bind_int64(graindb_statement *statement, size_t parameter, int64_t value) {
-    return public_status(statement_bind(statement, parameter, TYPE_BIGINT, (Value){.integer = value}));
+    return public_status(statement_bind(statement, parameter, type_of(TYPE_BIGINT), (Value){.integer = value}));
 }
 
 graindb_status graindb_bind_double(graindb_statement *statement, size_t parameter, double value) {
-    return public_status(statement_bind(statement, parameter, TYPE_DOUBLE, (Value){.real = value}));
+    return public_status(statement_bind(statement, parameter, type_of(TYPE_DOUBLE), (Value){.real = value}));
 }
 
 graindb_status graindb_bind_text(graindb_statement *statement, size_t parameter, const char *bytes, size_t length) {
     Text text = length == 0 ? EMPTY_TEXT : (Text){.bytes = bytes, .length = length};
-    return public_status(statement_bind(statement, parameter, TYPE_VARCHAR, (Value){.text = text}));
+    return public_status(statement_bind(statement, parameter, type_of(TYPE_VARCHAR), (Value){.text = text}));
+}
+
+graindb_status graindb_bind_constant(graindb_statement *statement, size_t parameter, const char *sql, size_t length) {
+    connection_start_call(statement->connection);
+    return public_status(statement_bind_constant(statement, parameter, length == 0 ? EMPTY_TEXT : (Text){sql, length}));
 }
 
 graindb_status graindb_execute(graindb_statement *statement, graindb_result **result) {

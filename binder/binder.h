@@ -14,9 +14,18 @@ typedef struct {
     uint32_t visible_count; /* how many CTEs the part can see; 0 for the main statement, which has the WITH itself */
 } ChangingWith;
 
+/* Rows that the program has given to a statement. A bare name finds them if no table, view or CTE has it. */
+typedef struct GivenTable {
+    struct GivenTable *next;
+    const char *name;
+    const TableFunction *function;
+    void *state; /* for its call */
+} GivenTable;
+
 typedef struct {
     Worker *worker;
     const Catalog *catalog;
+    const GivenTable *given_tables;
     /* A VARCHAR parameter takes the type that its context needs. A parameter past parameter_count is an error. */
     const Type *parameter_types;
     const Value *parameter_values; /* read only for the arguments of table functions */

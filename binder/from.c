@@ -69,12 +69,23 @@ Status bind_view(BindingState *binding, const View *view, int32_t position_bytes
     return field_division_end_retry(binder, bind_view_afresh(binding, view, position_bytes, out));
 }
 
+static Status bind_given(BindingState *binding, Namespace *names, AstQualifiedName name, const char *alias,
+                         Plan **out) {
+    const GivenTable *given = name.schema == NULL ? binding->binder->given_tables : NULL;
+    while (given != NULL && !name_equals(given->name, name.text)) given = given->next;
+    if (given == NULL) return fail_unknown_table(binding, name);
+    BoundQuery bound;
+    TRY(bind_given_table(binding, given, &bound));
+    *out = bound.plan;
+    return namespace_add_outputs(binding->builder, names, &bound, alias);
+}
+
 static Status bind_stored(BindingState *binding, Namespace *names, const AstFrom *ast, const char *alias, Plan **out) {
     const Catalog *catalog = binding->binder->catalog;
     const Definition *found = binding->views == NULL
                                   ? lookup_relation(catalog, ast->table)
                                   : lookup_relation_of_view(catalog, binding->views->view, ast->table);
-    if (found == NULL) return fail_unknown_table(binding, ast->table);
+    if (found == NULL) return bind_given(binding, names, ast->table, alias, out);
     if (found->kind == DEFINITION_GRAPH)
         return lookup_fail_kind(found, ast->table.position_bytes, "table", binding->error);
     if (binding->views == NULL) TRY(LIST_APPEND(binding->arena, binding->binder->relations, found));

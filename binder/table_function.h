@@ -6,3 +6,4 @@
 
 MUST_CHECK Status bind_table_function(BindingState *binding, const Scope *scope, const AstExpression *ast,
                                       BoundQuery *out);
+MUST_CHECK Status bind_given_table(BindingState *binding, const GivenTable *given, BoundQuery *out);

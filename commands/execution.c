@@ -13,6 +13,7 @@ static Status collect_while_binding(void *argument, Query *query, Rows *out) {
 Binder *execution_binder(Execution *execution) {
     execution->binder = (Binder){.worker = execution->worker,
                                  .catalog = execution->catalog,
+                                 .given_tables = execution->given_tables,
                                  .parameter_types = execution->parameter_types,
                                  .parameter_values = execution->parameters,
                                  .parameter_count = execution->parameter_count,

@@ -35,6 +35,7 @@ typedef struct {
     const Value *parameters;
     const Type *parameter_types;
     uint32_t parameter_count;
+    const GivenTable *given_tables;
     UndoLog *undo;     /* the transaction's; NULL unless the statement writes */
     Binder binder;     /* see execution_binder */
     bool is_explained; /* by EXPLAIN ANALYZE, which shows the profile of last_cursor */

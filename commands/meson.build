@@ -55,6 +55,7 @@ engine_sources += files(
   'files/copy_dataset.c',
   'files/copy_from.c',
   'files/copy_to.c',
+  'files/frame.c',
   'files/open.c',
   'files/option_values.c',
   'files/options.c',

@@ -2,9 +2,11 @@
 
 #include "base/text/utf8.h"
 #include "commands/dump/load.h"
+#include "commands/files/frame.h"
 #include "database/runners.h"
 #include "database/transaction.h"
 #include "database/widening.h"
+#include "exec/evaluate.h"
 #include "formats/io/stream.h"
 #include "parser/lexer.h"
 #include "parser/parser.h"
@@ -33,6 +35,7 @@ void statement_close(Statement *statement) {
     for (uint32_t i = 0; statement->parameters != NULL && i < statement->syntax->parameter_count; i++)
         memory_free(statement_budget(statement), statement->parameters[i].buffer);
     statement->parameters = NULL;
+    statement->given_tables = NULL;
     arena_reset(&statement->arena);
     if (statement->connection->spare_statement == NULL)
         statement->connection->spare_statement = statement;
@@ -104,25 +107,26 @@ Status statement_prepare(Connection *connection, Text sql, Statement **out) {
     return STATUS_ERROR;
 }
 
-static Status copy_text(Statement *statement, Parameter *parameter, Text *text) {
+static Status copy_text(Statement *statement, Parameter *parameter, Type type, Text *text) {
     Error *error = &statement->connection->error;
     if (text->length > MAX_TEXT_BYTES)
         return FAIL(error, SQLSTATE_LIMIT, "a text may have at most %d bytes", MAX_TEXT_BYTES);
-    if (!utf8_is_valid(*text)) return FAIL(error, SQLSTATE_INVALID_ENCODING, "the parameter is not valid UTF-8");
+    if (type.id == TYPE_VARCHAR && !utf8_is_valid(*text))
+        return FAIL(error, SQLSTATE_INVALID_ENCODING, "the parameter is not valid UTF-8");
     if (text->length >= memory_block_bytes(parameter->buffer))
         TRY(memory_resize(statement_budget(statement), &parameter->buffer, text->length + 1, error));
     text->bytes = memcpy(parameter->buffer, text->bytes, text->length);
     return STATUS_OK;
 }
 
-Status statement_bind(Statement *statement, size_t number, TypeId type, Value value) {
+Status statement_bind(Statement *statement, size_t number, Type type, Value value) {
     uint32_t count = statement->syntax->parameter_count;
     if (number < 1 || number > count)
         return FAIL(&statement->connection->error, SQLSTATE_UNDEFINED_PARAMETER,
                     "there is no parameter $%zu: the statement has %u", number, count);
     Parameter *parameter = &statement->parameters[number - 1];
-    if (type == TYPE_VARCHAR) TRY(copy_text(statement, parameter, &value.text));
-    parameter->type = type_of(type);
+    if (type_form(type) == FORM_TEXT && !value.is_null) TRY(copy_text(statement, parameter, type, &value.text));
+    parameter->type = type;
     parameter->value = value;
     parameter->is_bound = true;
     return STATUS_OK;
@@ -132,7 +136,7 @@ Status statement_bind(Statement *statement, size_t number, TypeId type, Value va
 static bool plan_fits_parameters(const Statement *statement) {
     for (uint32_t i = 0; i < statement->syntax->parameter_count; i++) {
         const Parameter *parameter = &statement->parameters[i];
-        if (!parameter->value.is_null && parameter->type.id != statement->parameter_types[i].id) return false;
+        if (!parameter->value.is_null && !type_equals(parameter->type, statement->parameter_types[i])) return false;
     }
     return true;
 }
@@ -155,7 +159,7 @@ static Status copy_inputs(const Statement *statement, Execution *execution) {
     for (uint32_t i = 0; i < execution->parameter_count; i++) {
         const Parameter *parameter = &statement->parameters[i];
         values[i] = parameter->is_bound ? parameter->value : (Value){.is_null = true};
-        if (statement->parameter_types[i].id != TYPE_VARCHAR) continue;
+        if (type_form(statement->parameter_types[i]) != FORM_TEXT) continue;
         Text *text = &values[i].text;
         if (values[i].is_null) *text = EMPTY_TEXT;
         TRY(ALLOCATED(text->bytes = arena_copy_string(arena, text->bytes, text->length)));
@@ -229,24 +233,67 @@ static Execution make_execution(const Statement *statement, Workspace *workspace
                        .sql = statement->sql,
                        .dump = &statement->dump,
                        .choose_runner = runner_choose,
+                       .given_tables = statement->given_tables,
                        .parameter_types = statement->parameter_types,
                        .parameter_count = statement->syntax->parameter_count};
 }
 
-static Status update_plan_alone(Statement *statement) {
+/* Does some of a statement's work ahead of its execution. */
+static Status work_ahead(Statement *statement, LockMode mode, StatementWork work, void *argument) {
     Workspace *workspace;
     connection_start_clock(statement->connection, 0);
     TRY(connection_start_statement(statement->connection, &workspace));
     Execution execution = make_execution(statement, workspace);
-    LockMode mode = statement->runner->ignores_tables ? LOCK_NONE : LOCK_READ;
-    Status status = transaction_run(&execution, mode, update_plan, statement);
+    Status status = transaction_run(&execution, mode, work, argument);
     connection_return_workspace(statement->connection, workspace);
     return status;
 }
 
+typedef struct {
+    Statement *statement;
+    size_t number;
+    Text sql;
+} Constant;
+
+static Status evaluate_and_bind(Execution *execution, void *argument) {
+    const Constant *constant = argument;
+    Binder binder = {.worker = execution->worker, .catalog = execution->catalog};
+    AstExpression *syntax;
+    Expression *expression;
+    Value value;
+    TRY(parser_parse_expression(execution->worker, constant->sql, &syntax));
+    TRY(binder_bind_expression(&binder, syntax, (BindRow){.clause = "the value of a parameter"}, NULL, &expression));
+    TRY(evaluate_constant(execution->worker, expression, NULL, &value));
+    return statement_bind(constant->statement, constant->number, expression->type, value);
+}
+
+Status statement_bind_constant(Statement *statement, size_t number, Text sql) {
+    Error *error = &statement->connection->error;
+    if (work_ahead(statement, LOCK_READ, evaluate_and_bind, &(Constant){statement, number, sql}) == STATUS_OK)
+        return STATUS_OK;
+    error->position_bytes = NO_POSITION; /* it would be taken for one in the statement */
+    return FAIL_IN(error, "parameter $%zu", number);
+}
+
+Status statement_bind_table(Statement *statement, const char *name, ArrowArrayStream *stream) {
+    Worker worker = parser_make_worker(statement->connection->context, &statement->arena);
+    ArenaMark mark = arena_mark(&statement->arena);
+    GivenTable *given;
+    connection_start_clock(statement->connection, 0);
+    if (frame_collect(&worker, name, stream, &given) != STATUS_OK) {
+        arena_rewind(&statement->arena, mark);
+        return STATUS_ERROR;
+    }
+    given->next = statement->given_tables;
+    statement->given_tables = given;
+    statement->has_plan = false;
+    return STATUS_OK;
+}
+
 Status statement_describe(Statement *statement, ResultColumns *out) {
     bool is_plan_in_use = statement->result.workspace != NULL;
-    if (!is_plan_in_use) TRY(update_plan_alone(statement));
+    LockMode mode = statement->runner->ignores_tables ? LOCK_NONE : LOCK_READ;
+    if (!is_plan_in_use) TRY(work_ahead(statement, mode, update_plan, statement));
     *out = statement->columns;
     return STATUS_OK;
 }

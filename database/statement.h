@@ -2,6 +2,7 @@
 #pragma once
 
 #include "database/result.h"
+#include "posix/arrow_abi.h"
 
 typedef struct {
     Type type;
@@ -18,6 +19,7 @@ struct graindb_statement {
     const Runner *runner;
     DumpStatement dump; /* for dump_runner */
     Parameter *parameters;
+    GivenTable *given_tables;     /* in the arena */
     uint64_t parsing_nanoseconds; /* which count towards the first execution's timeout */
 
     Workspace *plan_workspace;
@@ -37,7 +39,9 @@ void statement_close(Statement *statement); /* accepts NULL */
 void statement_free(Statement *statement);  /* one that is closed; accepts NULL */
 
 /* Parameters count from 1. A text is copied. */
-MUST_CHECK Status statement_bind(Statement *statement, size_t number, TypeId type, Value value);
+MUST_CHECK Status statement_bind(Statement *statement, size_t number, Type type, Value value);
+MUST_CHECK Status statement_bind_constant(Statement *statement, size_t number, Text sql);
+MUST_CHECK Status statement_bind_table(Statement *statement, const char *name, struct ArrowArrayStream *stream);
 /* Finds the columns that the statement would return now, without running it, and so with no more than the read lock. A
  * parameter that has no value yet takes the type that its place needs. The columns last until the statement is next
  * described, executed or closed. */

@@ -321,12 +321,15 @@ typedef struct {
 } AstMention;
 typedef LIST(AstMention) AstMentionList;
 
+typedef LIST(const char *) AstParameterNames;
+
 typedef struct AstStatement {
     AstStatementKind kind;
     int32_t position_bytes;
-    uint32_t parameter_count; /* the number of `?`, or the highest `$n` */
-    bool locks_rows;          /* it has FOR UPDATE somewhere; only the outermost statement says so */
-    AstMentionList mentions;  /* in the order of the text; only the outermost statement has them */
+    uint32_t parameter_count;          /* the number of `?`, or the highest `$n` */
+    AstParameterNames parameter_names; /* of each `$name`, in order of appearance; only the outermost statement's */
+    bool locks_rows;                   /* it has FOR UPDATE somewhere; only the outermost statement says so */
+    AstMentionList mentions;           /* in the order of the text; only the outermost statement has them */
     union {
         AstQuery *query;
         AstCreate create;

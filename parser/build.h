@@ -31,7 +31,8 @@ typedef struct {
     AstSequence *sequence;           /* the options being read */
     uint32_t parameter_count;
     bool locks_rows;
-    char parameter_style; /* '?' or '$' once one was seen */
+    AstParameterNames parameter_names;
+    char parameter_style; /* '?', '$' for numbers or 'n' for names, once one was seen */
 } Parser;
 
 /* parser.c */

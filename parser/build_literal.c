@@ -1,4 +1,5 @@
 /* parser/build_literal.c: reads the content of names, strings, numbers and parameters out of their tokens. */
+#include "base/ascii.h"
 #include "base/convert/convert.h"
 #include "base/convert/scanner.h"
 #include "base/name.h"
@@ -191,14 +192,33 @@ AstExpression *build_number(Parser *parser, Token token) {
     return build_text_node(parser, AST_NUMBER, (Text){.bytes = bytes, .length = length}, token.start);
 }
 
-AstExpression *build_parameter(Parser *parser, Token token) {
-    Text text = token_text(parser->lexer.sql, token);
-    if (parser->parameter_style != '\0' && parser->parameter_style != text.bytes[0])
-        PARSER_FAIL(parser, SQLSTATE_SYNTAX, token.start, "a statement cannot mix ? and $n parameters");
-    parser->parameter_style = text.bytes[0];
-    uint32_t number = text.bytes[0] == '?' ? parser->parameter_count + 1 : 0;
+static uint32_t number_named_parameter(Parser *parser, Text name) {
+    AstParameterNames *names = &parser->parameter_names;
+    for (uint32_t i = 0; i < names->count; i++)
+        if (text_equals(name, text_from_string(names->items[i]))) return i + 1;
+    const char *copy = arena_copy_string(parser->arena, name.bytes, name.length);
+    PARSER_TRY(parser, ALLOCATED(copy));
+    PARSER_TRY(parser, LIST_APPEND(parser->arena, *names, copy));
+    return names->count;
+}
+
+static uint32_t number_parameter(Parser *parser, Text text) {
+    if (parser->parameter_style == '?') return parser->parameter_count + 1;
+    if (parser->parameter_style == 'n') return number_named_parameter(parser, (Text){text.bytes + 1, text.length - 1});
+    uint32_t number = 0;
     for (size_t i = 1; i < text.length && number <= MAX_PARAMETERS; i++)
         number = number * 10 + digit_value(text.bytes[i]);
+    return number;
+}
+
+AstExpression *build_parameter(Parser *parser, Token token) {
+    Text text = token_text(parser->lexer.sql, token);
+    char style = text.length == 1 || ascii_is_digit(text.bytes[1]) ? text.bytes[0] : 'n';
+    if (parser->parameter_style != '\0' && parser->parameter_style != style)
+        PARSER_FAIL(parser, SQLSTATE_SYNTAX, token.start, "a statement cannot mix %s parameters",
+                    style == 'n' || parser->parameter_style == 'n' ? "named and other" : "? and $n");
+    parser->parameter_style = style;
+    uint32_t number = number_parameter(parser, text);
     if (number == 0 || number > MAX_PARAMETERS)
         PARSER_FAIL(parser, SQLSTATE_UNDEFINED_PARAMETER, token.start, "parameters are numbered from 1 to %d",
                     MAX_PARAMETERS);

@@ -91,7 +91,7 @@ Token lexer_next(Lexer *lexer) {
         decimal { YIELD(NUMBER); }
         based { YIELD(BASED_NUMBER); }
         decimal letter (letter | [0-9])* { YIELD(ILLEGAL); }
-        "?" | "$" [0-9]+ { YIELD(PARAMETER); }
+        "?" | "$" [0-9]+ | "$" letter (letter | [0-9])* { YIELD(PARAMETER); }
         ["] { return scan_quoted(lexer, TOKEN_QUOTED_NAME, start, cursor); }
         'n'? ['] { return scan_quoted(lexer, TOKEN_STRING, start, cursor); }
         'e' ['] { return scan_escaped(lexer, start, cursor); }

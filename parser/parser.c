@@ -67,6 +67,7 @@ Status parser_parse_statement(Worker *worker, Text sql, AstStatement **out) {
     }
     parser.statement->position_bytes = (int32_t)lexer_next(&(Lexer){.sql = sql}).start;
     parser.statement->parameter_count = parser.parameter_count;
+    parser.statement->parameter_names = parser.parameter_names;
     parser.statement->locks_rows = parser.locks_rows;
     parser.statement->mentions = parser.mentions;
     *out = parser.statement;

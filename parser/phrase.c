@@ -104,6 +104,7 @@ static AstExpression *parse_skipped(Parser *parser, size_t start, AstName *alias
                     .alias = alias,
                     .mentions = parser->mentions,
                     .parameter_count = parser->parameter_count,
+                    .parameter_names = parser->parameter_names,
                     .parameter_style = parser->parameter_style,
                     .phrase_depth = parser->phrase_depth + 1};
     if (parser_run(&inner) != STATUS_OK) {
@@ -113,6 +114,7 @@ static AstExpression *parse_skipped(Parser *parser, size_t start, AstName *alias
     }
     parser->mentions = inner.mentions;
     parser->parameter_count = inner.parameter_count;
+    parser->parameter_names = inner.parameter_names;
     parser->parameter_style = inner.parameter_style;
     return inner.expression;
 }

@@ -1,6 +1,7 @@
 #include "commands/changes/append.h"
 
 #include "base/convert/convert.h"
+#include "base/text/utf8.h"
 #include "base/values/datetime.h"
 #include "base/values/decimal.h"
 #include "exec/evaluate.h"
@@ -42,8 +43,12 @@ Status appender_begin(Execution *execution, Table *table, const char *const *nam
                            &out->insertion);
 }
 
-static Status check_values(Worker *worker, Type type, const Vector *values, size_t first, size_t row_count) {
+Status appender_check_values(Worker *worker, Type type, const Vector *values, size_t first, size_t row_count) {
     for (size_t row = 0; !type_is_numeric(type) && row < row_count; row++) {
+        if (type.id == TYPE_VARCHAR && values->texts[row].length <= MAX_TEXT_BYTES && utf8_is_ascii(values->texts[row]))
+            continue;
+        if (type.id == TYPE_DATE && date_is_in_range(values->integers[row])) continue;
+        if (type_is_timestamp(type) && timestamp_is_in_range(values->integers[row])) continue;
         Value value = vector_get(values, row);
         if (convert_is_valid(type, &value)) continue;
         if (type.id == TYPE_VARCHAR)
@@ -69,7 +74,7 @@ static Status convert_column(Appender *appender, ColumnReader read, const void *
     Vector *values = rows->columns;
     TRY(vector_allocate(worker->arena, type_form(appender->types[column]), rows->row_count, true, values));
     TRY(read(source, worker, column, first, rows->row_count, values));
-    TRY(check_values(worker, appender->types[column], values, first, rows->row_count));
+    TRY(appender_check_values(worker, appender->types[column], values, first, rows->row_count));
     return cast_column(appender, column, values, rows->row_count);
 }
 

@@ -29,3 +29,7 @@ typedef Status (*ColumnReader)(const void *source, Worker *worker, uint32_t colu
 MUST_CHECK Status appender_add(Appender *appender, ColumnReader read, const void *source, size_t row_count);
 /* The same for values that are known to be valid. */
 MUST_CHECK Status appender_add_rows(Appender *appender, const Rows *rows);
+
+/* Fails unless a program's values are valid for the type. The error counts them from `first`. */
+MUST_CHECK Status appender_check_values(Worker *worker, Type type, const Vector *values, size_t first,
+                                        size_t row_count);

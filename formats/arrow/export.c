@@ -58,11 +58,11 @@ static void release_schema(ArrowSchema *schema) {
 
 enum { FORMAT_BYTES = sizeof "tsu:" + MAX_ZONE_NAME_BYTES };
 
-/* Arrow knows the system's zones and offsets of whole minutes. Under UTC a TIMESTAMPTZ is reported as a TIMESTAMP. */
-static void format_instants(const TimeZone *zone, char *format) {
+/* Arrow knows the system's zones and offsets of whole minutes. */
+static void format_instants(const TimeZone *zone, bool names_utc, char *format) {
     int seconds = zone == NULL ? 0 : zone->rule.standard.offset_seconds, minutes = abs(seconds) / 60;
     if (zone == NULL || zone->transition_count > 0)
-        snprintf(format, FORMAT_BYTES, "tsu:%s", zone == NULL ? "" : zone->name);
+        snprintf(format, FORMAT_BYTES, "tsu:%s", zone != NULL ? zone->name : names_utc ? "UTC" : "");
     else if (zone->rule.has_summer || seconds % 60 != 0 || minutes >= 24 * 60)
         snprintf(format, FORMAT_BYTES, "tsu:UTC");
     else
@@ -90,43 +90,46 @@ static bool start_schema(const char *name, const char *format, uint32_t child_co
     return true;
 }
 
-static bool describe_column(const TimeZone *zone, const char *name, Type type, ArrowSchema *out);
+/* `instants` is the format of a TIMESTAMPTZ. */
+static bool describe_column(const char *instants, const char *name, Type type, ArrowSchema *out);
 
 /* A map is a list of entries, and neither an entry nor its key can be NULL. */
-static bool describe_entries(const TimeZone *zone, Type map, ArrowSchema *out) {
-    if (!start_schema("entries", "+s", 2, out) || !describe_column(zone, "key", type_member(map, 0), out->children[0]))
+static bool describe_entries(const char *instants, Type map, ArrowSchema *out) {
+    if (!start_schema("entries", "+s", 2, out) ||
+        !describe_column(instants, "key", type_member(map, 0), out->children[0]))
         return false;
     out->children[0]->flags = 0;
-    return describe_column(zone, "value", type_member(map, 1), out->children[1]);
+    return describe_column(instants, "value", type_member(map, 1), out->children[1]);
 }
 
 static uint32_t count_children(Type type) {
     return type.id == TYPE_STRUCT ? type.compound->member_count : type_is_nested(type);
 }
 
-static bool describe_column(const TimeZone *zone, const char *name, Type type, ArrowSchema *out) {
+static bool describe_column(const char *instants, const char *name, Type type, ArrowSchema *out) {
     char format[FORMAT_BYTES];
-    snprintf(format, sizeof format, "%s", encodings[type.id].format);
+    snprintf(format, sizeof format, "%s", type.id == TYPE_TIMESTAMPTZ ? instants : encodings[type.id].format);
     if (type.id == TYPE_DECIMAL) snprintf(format, sizeof format, "d:%d,%d", type.precision, type.scale);
-    if (type.id == TYPE_TIMESTAMPTZ) format_instants(zone, format);
     if (!start_schema(name, format, count_children(type), out)) return false;
     out->flags = ARROW_NULLABLE;
     if (type.id == TYPE_UUID) out->metadata = (const char *)&uuid_extension;
     if (type.id == TYPE_JSON || type.id == TYPE_JSONB) out->metadata = (const char *)&json_extension;
-    if (type.id == TYPE_MAP) return describe_entries(zone, type, out->children[0]);
+    if (type.id == TYPE_MAP) return describe_entries(instants, type, out->children[0]);
     for (uint32_t i = 0; i < count_children(type); i++) {
         const TypeMember *member = &type.compound->members[i];
-        if (!describe_column(zone, type.id == TYPE_LIST ? "item" : member->name, member->type, out->children[i]))
+        if (!describe_column(instants, type.id == TYPE_LIST ? "item" : member->name, member->type, out->children[i]))
             return false;
     }
     return true;
 }
 
-Status arrow_export_schema(const TimeZone *zone, const char *const *names, const Type *types, uint32_t column_count,
-                           ArrowSchema *out, Error *error) {
+Status arrow_export_schema(const TimeZone *zone, bool names_utc, const char *const *names, const Type *types,
+                           uint32_t column_count, ArrowSchema *out, Error *error) {
+    char instants[FORMAT_BYTES];
+    format_instants(zone, names_utc, instants);
     if (!start_schema("", "+s", column_count, out)) return report_no_memory(error);
     for (uint32_t i = 0; i < column_count; i++) {
-        if (describe_column(zone, names[i], types[i], out->children[i])) continue;
+        if (describe_column(instants, names[i], types[i], out->children[i])) continue;
         release_schema(out);
         return report_no_memory(error);
     }
@@ -136,10 +139,11 @@ Status arrow_export_schema(const TimeZone *zone, const char *const *names, const
 /* Arrays. */
 
 enum { VALIDITY, VALUES, TEXT_BYTES, BUFFER_COUNT };
+enum { QUICK_GROWTH_BYTES = 256 << 10 }; /* a smaller buffer grows in long steps, to be moved less often */
 
 typedef struct {
     void *data[BUFFER_COUNT];
-    size_t capacity_bytes[BUFFER_COUNT];
+    size_t size_bytes[BUFFER_COUNT], capacity_bytes[BUFFER_COUNT];
     size_t text_bytes;
     ArrowArray *children;
 } Buffers;
@@ -170,15 +174,19 @@ static Status start_array(ArrowArray *out, int buffer_count, uint32_t child_coun
     return STATUS_OK;
 }
 
-/* The added bytes are zero. */
+/* The added bytes are zero, except among the texts. Spare capacity is not touched, so it costs no page of memory. */
 static Status reserve(Buffers *buffers, int index, size_t needed_bytes, Error *error) {
-    size_t old_bytes = buffers->capacity_bytes[index], new_bytes = needed_bytes * 2 + 1;
-    if (needed_bytes < old_bytes) return STATUS_OK;
-    char *data = realloc(buffers->data[index], new_bytes);
-    if (data == NULL) return report_no_memory(error);
-    memset(data + old_bytes, 0, new_bytes - old_bytes);
-    buffers->data[index] = data;
-    buffers->capacity_bytes[index] = new_bytes;
+    if (needed_bytes >= buffers->capacity_bytes[index]) {
+        size_t capacity_bytes = needed_bytes * (needed_bytes < QUICK_GROWTH_BYTES ? 8 : 2) + 1;
+        void *data = realloc(buffers->data[index], capacity_bytes);
+        if (data == NULL) return report_no_memory(error);
+        buffers->data[index] = data;
+        buffers->capacity_bytes[index] = capacity_bytes;
+    }
+    size_t old_bytes = buffers->size_bytes[index];
+    if (index == TEXT_BYTES || needed_bytes <= old_bytes) return STATUS_OK;
+    memset((char *)buffers->data[index] + old_bytes, 0, needed_bytes - old_bytes);
+    buffers->size_bytes[index] = needed_bytes;
     return STATUS_OK;
 }
 
@@ -240,7 +248,8 @@ static int64_t encode_infinity(int64_t value, int64_t infinity, int64_t largest)
     return value == infinity ? largest : value == -infinity ? -largest : value;
 }
 
-static Status put_value(Buffers *buffers, size_t at, TypeId type, const Vector *vector, size_t row, Error *error) {
+static ALWAYS_INLINE Status put_value(Buffers *buffers, size_t at, TypeId type, const Vector *vector, size_t row,
+                                      Error *error) {
     void *values = buffers->data[VALUES];
     switch (type) {
     case TYPE_BOOLEAN:
@@ -260,9 +269,6 @@ static Status put_value(Buffers *buffers, size_t at, TypeId type, const Vector *
         break;
     case TYPE_REAL: ((float *)values)[at] = (float)vector->reals[row]; break;
     case TYPE_DOUBLE: ((double *)values)[at] = vector->reals[row]; break;
-    case TYPE_VARCHAR:
-    case TYPE_BLOB:
-    case TYPE_JSON: return put_text(buffers, vector->texts[row], error);
     case TYPE_TIME: return put_time(vector->integers[row], (int64_t *)values + at, error);
     case TYPE_INTERVAL: return put_interval(vector->wides[row], (ArrowInterval *)values + at, error);
     case TYPE_UUID: put_uuid(vector->wides[row], (uint8_t *)values + at * 16); break;
@@ -311,23 +317,84 @@ static Status put_offset(ArrowArray *array, TypeId type, size_t at, Error *error
     return STATUS_OK;
 }
 
-static Status append_vector(Worker *worker, ArrowArray *array, Type type, const Vector *vector, size_t row_count) {
+/* Whole runs of the commonest types. */
+
+static void put_validity(ArrowArray *array, const uint8_t *nulls, size_t row_count) {
+    uint8_t *bits = ((Buffers *)array->private_data)->data[VALIDITY];
+    size_t first = (size_t)array->length, row = 0;
+    if (nulls == NULL && first % 8 == 0) {
+        memset(bits + first / 8, 0xFF, row_count / 8);
+        row = row_count / 8 * 8;
+    }
+    for (; row < row_count; row++) {
+        bool is_null = nulls != NULL && nulls[row];
+        array->null_count += is_null;
+        bits[(first + row) / 8] |= (uint8_t)(!is_null << (first + row) % 8);
+    }
+}
+
+static Status put_text_run(Buffers *buffers, size_t first, const Vector *vector, size_t row_count, Error *error) {
+    int64_t *offsets = (int64_t *)buffers->data[VALUES] + first;
+    size_t end = buffers->text_bytes;
+    for (size_t row = 0; row < row_count; row++)
+        offsets[row + 1] = (int64_t)(end += vector_is_null(vector, row) ? 0 : vector->texts[row].length);
+    TRY(reserve(buffers, TEXT_BYTES, end, error));
+    char *bytes = buffers->data[TEXT_BYTES];
+    for (size_t row = 0; row < row_count; row++)
+        memcpy(bytes + offsets[row], vector->texts[row].bytes, (size_t)(offsets[row + 1] - offsets[row]));
+    buffers->text_bytes = end;
+    return STATUS_OK;
+}
+
+/* What lies under a NULL is written too, as it may be anything. */
+static ALWAYS_INLINE void put_number_run(Buffers *buffers, size_t first, TypeId type, const Vector *vector,
+                                         size_t row_count) {
+    Buffers local = *buffers;
+    Vector numbers = *vector;
+    for (size_t row = 0; row < row_count; row++) (void)put_value(&local, first + row, type, &numbers, row, NULL);
+}
+
+static bool put_numbers(Buffers *buffers, size_t first, TypeId type, const Vector *vector, size_t row_count) {
+    switch (type) {
+    case TYPE_INTEGER: put_number_run(buffers, first, TYPE_INTEGER, vector, row_count); return true;
+    case TYPE_BIGINT: put_number_run(buffers, first, TYPE_BIGINT, vector, row_count); return true;
+    case TYPE_DOUBLE: put_number_run(buffers, first, TYPE_DOUBLE, vector, row_count); return true;
+    case TYPE_DATE: put_number_run(buffers, first, TYPE_DATE, vector, row_count); return true;
+    case TYPE_TIMESTAMP:
+    case TYPE_TIMESTAMPTZ: put_number_run(buffers, first, TYPE_TIMESTAMP, vector, row_count); return true;
+    default: return false;
+    }
+}
+
+static Status put_each_value(Worker *worker, ArrowArray *array, Type type, const Vector *vector, size_t row_count) {
     Buffers *buffers = array->private_data;
     size_t first = (size_t)array->length;
     bool is_compound = type_is_compound(type) || type.id == TYPE_JSONB;
     bool has_offsets = has_text_bytes(type.id) || type.id == TYPE_LIST || type.id == TYPE_MAP;
-    TRY(reserve_rows(array, type.id, row_count, worker->error));
     for (size_t row = 0; row < row_count; row++) {
-        bool is_null = type.id == TYPE_NULL || vector_is_null(vector, row);
-        array->null_count += is_null;
-        if (!is_null) set_bit(buffers->data[VALIDITY], first + row);
         if (is_compound) {
             Value value = vector_get(vector, row);
             TRY(put_compound(worker, array, type, &value));
-        } else if (!is_null) {
+        } else if (!vector_is_null(vector, row)) {
             TRY(put_value(buffers, first + row, type.id, vector, row, worker->error));
         }
         if (has_offsets) TRY(put_offset(array, type.id, first + row + 1, worker->error));
+    }
+    return STATUS_OK;
+}
+
+static Status append_vector(Worker *worker, ArrowArray *array, Type type, const Vector *vector, size_t row_count) {
+    Buffers *buffers = array->private_data;
+    size_t first = (size_t)array->length;
+    TRY(reserve_rows(array, type.id, row_count, worker->error));
+    if (type.id == TYPE_NULL) {
+        array->null_count += (int64_t)row_count;
+    } else {
+        put_validity(array, vector->nulls, row_count);
+        if (type.id == TYPE_VARCHAR || type.id == TYPE_BLOB || type.id == TYPE_JSON)
+            TRY(put_text_run(buffers, first, vector, row_count, worker->error));
+        else if (!put_numbers(buffers, first, type.id, vector, row_count))
+            TRY(put_each_value(worker, array, type, vector, row_count));
     }
     array->length += (int64_t)row_count;
     return STATUS_OK;
@@ -342,7 +409,7 @@ Status arrow_batch_append(Worker *worker, ArrowArray *batch, const Type *types, 
 
 static size_t measure_array(const ArrowArray *array) {
     const Buffers *buffers = array->private_data;
-    size_t size_bytes = buffers->text_bytes + (array->length > ARRAY_ROWS ? buffers->capacity_bytes[VALUES] : 0);
+    size_t size_bytes = buffers->text_bytes + (array->length > ARRAY_ROWS ? buffers->size_bytes[VALUES] : 0);
     for (int64_t i = 0; i < array->n_children; i++) size_bytes += measure_array(array->children[i]);
     return size_bytes;
 }

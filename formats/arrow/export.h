@@ -7,9 +7,10 @@
 #include "base/values/vector.h"
 #include "base/worker.h"
 #include "base/zone/zone.h"
-#include "formats/arrow/abi.h"
+#include "posix/arrow_abi.h"
 
-MUST_CHECK Status arrow_export_schema(const TimeZone *zone, const char *const *names, const Type *types,
+/* Under UTC, which is a NULL zone, a TIMESTAMPTZ looks like a TIMESTAMP unless `names_utc`. */
+MUST_CHECK Status arrow_export_schema(const TimeZone *zone, bool names_utc, const char *const *names, const Type *types,
                                       uint32_t column_count, ArrowSchema *out, Error *error);
 
 /* Starts a record batch of no rows in *out, which must be zero. After a failure of this or of appending, release the

@@ -4,6 +4,7 @@
 #include "base/text/utf8.h"
 #include "base/values/datetime.h"
 #include "base/values/decimal.h"
+#include "base/values/half_float.h"
 #include "base/values/nested.h"
 #include "base/values/stretch.h"
 #include "catalog/type_table.h"
@@ -47,6 +48,7 @@ static const Decoding decodings[] = {
     {"I", STORED_UNSIGNED, 4, {.id = TYPE_BIGINT}, 0, 0},
     {"L", STORED_UNSIGNED, 8, {.id = TYPE_DECIMAL, .precision = 20}, 0, 0},
     {"d:", STORED_SIGNED, 16, {.id = TYPE_DECIMAL}, 0, 0},
+    {"e", STORED_FLOATS, 2, {.id = TYPE_REAL}, 0, 0},
     {"f", STORED_FLOATS, 4, {.id = TYPE_REAL}, 0, 0},
     {"g", STORED_FLOATS, 8, {.id = TYPE_DOUBLE}, 0, 0},
     {"u", STORED_OFFSETS, 4, {.id = TYPE_VARCHAR}, 0, 0},
@@ -187,7 +189,7 @@ static bool is_null(const ArrowArray *array, int64_t at) {
 
 #define LOAD(T, address) (*(T *)memcpy(&(T){0}, (address), sizeof(T)))
 
-static Wide load_integer(const Decoding *decoding, const ArrowArray *array, int64_t at) {
+static ALWAYS_INLINE Wide load_integer(const Decoding *decoding, const ArrowArray *array, int64_t at) {
     const char *address = (const char *)array->buffers[1] + at * decoding->width_bytes;
     bool is_unsigned = decoding->storage == STORED_UNSIGNED;
     switch (decoding->width_bytes) {
@@ -199,7 +201,7 @@ static Wide load_integer(const Decoding *decoding, const ArrowArray *array, int6
     }
 }
 
-static Text load_text(const Decoding *decoding, const ArrowArray *array, int64_t at) {
+static ALWAYS_INLINE Text load_text(const Decoding *decoding, const ArrowArray *array, int64_t at) {
     enum { INLINE_VIEW_BYTES = 12 };
     if (decoding->storage == STORED_OFFSETS) {
         int64_t start = (int64_t)load_integer(decoding, array, at),
@@ -245,7 +247,9 @@ static Status read_value(const Decoding *decoding, const ArrowArray *array, int6
     switch (decoding->storage) {
     case STORED_BITS: out->integer = test_bit(array->buffers[1], at); return STATUS_OK;
     case STORED_FLOATS:
-        out->real = decoding->width_bytes == 4 ? LOAD(float, address) : LOAD(double, address);
+        out->real = decoding->width_bytes == 2   ? half_float_load(address)
+                    : decoding->width_bytes == 4 ? LOAD(float, address)
+                                                 : LOAD(double, address);
         return STATUS_OK;
     case STORED_OFFSETS:
     case STORED_VIEWS: out->text = load_text(decoding, array, at); return STATUS_OK;
@@ -315,10 +319,80 @@ static Status read_field(Worker *worker, const FieldDecoding *field, const Arrow
     return type.id == TYPE_JSON ? convert_from_text(worker, worker->arena, type, out->text, out) : STATUS_OK;
 }
 
+/* Whole runs of the commonest encodings. Those that return false leave the run to be read value by value. */
+
+static void read_null_flags(const ArrowArray *array, int64_t first, size_t count, uint8_t *restrict nulls) {
+    if (array->null_count == 0 || array->buffers[0] == NULL)
+        memset(nulls, 0, count);
+    else
+        for (size_t i = 0; i < count; i++) nulls[i] = !test_bit(array->buffers[0], first + (int64_t)i);
+}
+
+static ALWAYS_INLINE void load_integers(const char *start, size_t width_bytes, size_t count, const uint8_t *nulls,
+                                        int64_t *restrict out) {
+    for (size_t i = 0; i < count; i++) {
+        int64_t number = width_bytes == 1   ? LOAD(int8_t, start + i)
+                         : width_bytes == 2 ? LOAD(int16_t, start + i * 2)
+                         : width_bytes == 4 ? LOAD(int32_t, start + i * 4)
+                                            : LOAD(int64_t, start + i * 8);
+        out[i] = number & ((int64_t)nulls[i] - 1);
+    }
+}
+
+static bool read_integer_run(const Decoding *decoding, const ArrowArray *array, int64_t first, size_t count,
+                             Vector *out) {
+    enum { NANOSECONDS = 1000 };
+    if (out->form != FORM_INTEGER || decoding->type.id == TYPE_DECIMAL || decoding->multiplier != 0) return false;
+    const char *start = (const char *)array->buffers[1] + first * decoding->width_bytes;
+    int64_t *numbers = out->integers, infinity = decoding->width_bytes == 4 ? INT32_MAX : INT64_MAX;
+    WITH_WIDTH(decoding->width_bytes, load_integers(start, WIDTH, count, out->nulls, numbers));
+    bool is_special = false;
+    for (size_t i = 0; type_is_moment(decoding->type) && i < count; i++)
+        is_special |= (numbers[i] == infinity) | (numbers[i] == -infinity);
+    if (decoding->divisor != NANOSECONDS) return !is_special && decoding->divisor == 0;
+    for (size_t i = 0; i < count; i++) {
+        is_special |= numbers[i] % NANOSECONDS != 0;
+        numbers[i] /= NANOSECONDS;
+    }
+    return !is_special;
+}
+
+static ALWAYS_INLINE void read_text_run(Decoding decoding, Storage storage, uint8_t width_bytes,
+                                        const ArrowArray *array, int64_t first, size_t count, Vector *out) {
+    decoding.storage = storage;
+    decoding.width_bytes = width_bytes;
+    for (size_t i = 0; i < count; i++)
+        out->texts[i] = out->nulls[i] ? EMPTY_TEXT : load_text(&decoding, array, first + (int64_t)i);
+}
+
+static bool read_run(const FieldDecoding *field, const ArrowArray *array, int64_t first, size_t count, Vector *out) {
+    const Decoding *decoding = &field->values;
+    Storage storage = decoding->storage;
+    bool is_text = (storage == STORED_OFFSETS || storage == STORED_VIEWS) && decoding->type.id != TYPE_JSON;
+    if (field->indices.format != NULL || !(is_text || storage == STORED_SIGNED || decoding->type.id == TYPE_DOUBLE))
+        return false;
+    read_null_flags(array, first, count, out->nulls);
+    if (storage == STORED_SIGNED) return read_integer_run(decoding, array, first, count, out);
+    if (storage == STORED_FLOATS) /* which are copied as their bits */
+        load_integers((const char *)array->buffers[1] + first * sizeof(double), sizeof(double), count, out->nulls,
+                      out->integers);
+    else if (storage == STORED_VIEWS)
+        read_text_run(*decoding, STORED_VIEWS, 16, array, first, count, out);
+    else if (decoding->width_bytes == 4)
+        read_text_run(*decoding, STORED_OFFSETS, 4, array, first, count, out);
+    else
+        read_text_run(*decoding, STORED_OFFSETS, 8, array, first, count, out);
+    return true;
+}
+
 Status arrow_read_column(const void *source, Worker *worker, uint32_t column, size_t first, size_t row_count,
                          Vector *values) {
     const ArrowReader *reader = source;
     const ArrowArray *batch = &reader->batch, *array = batch->children[column];
+    bool has_null_rows = batch->null_count != 0 && batch->n_buffers > 0 && batch->buffers[0] != NULL;
+    if (!has_null_rows &&
+        read_run(&reader->fields[column], array, array->offset + batch->offset + (int64_t)first, row_count, values))
+        return STATUS_OK;
     for (size_t row = 0; row < row_count; row++) {
         int64_t at = batch->offset + (int64_t)(first + row);
         Value value = {.is_null = true};

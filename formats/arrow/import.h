@@ -4,7 +4,7 @@
 
 #include "base/values/vector.h"
 #include "base/worker.h"
-#include "formats/arrow/abi.h"
+#include "posix/arrow_abi.h"
 
 /* Starts as zero, with the stream set. The reader owns the stream from then on. */
 typedef struct {

@@ -1,5 +1,5 @@
 /* tests/api/bulk_test.c: appending arrays, and Arrow in both directions. */
-#include "formats/arrow/abi.h"
+#include "posix/arrow_abi.h"
 #include "tests/api/session.h"
 
 static TestSession session;
@@ -136,4 +136,51 @@ Test(bulk, a_stream_that_fails_leaves_no_table) {
     FAILS(connection, copy_through_arrow("SELECT 1 / (i - 2999999) AS q FROM range(3000000) r(i)", "t"), "58030");
     cr_assert_not_null(strstr(graindb_error_message(connection), "division by zero"));
     YIELDS(connection, "SHOW TABLES", "");
+}
+
+static graindb_status bind_rows(graindb_statement *statement, const char *name, const char *sql) {
+    graindb_statement *source = prepare(connection, sql);
+    graindb_result *result;
+    ArrowArrayStream stream;
+    OK(connection, graindb_execute(source, &result));
+    graindb_result_arrow(result, &stream);
+    graindb_status status = graindb_bind_table(statement, name, &stream);
+    cr_assert_null(stream.release);
+    graindb_close_result(result);
+    graindb_close_statement(source);
+    return status;
+}
+
+Test(bulk, a_statement_reads_its_stream_each_time_and_tables_come_first) {
+    graindb_statement *statement =
+        prepare(connection, "SELECT count(a.n), max(b.text) FROM Given a JOIN given b USING (n)");
+    FAILS(connection, graindb_execute(statement, NULL), "42P01");
+    FAILS(connection, bind_rows(statement, "given", "SELECT 1 // (range - 200000) AS n FROM range(300000)"), "58030");
+    OK(connection,
+       bind_rows(statement, "given", "SELECT nullif(range, 7) AS n, 'n' || range AS text FROM range(300000)"));
+    for (int i = 0; i < 2; i++) cr_assert_str_eq(print_statement(connection, statement).text, "299999 n99999");
+    FAILS(connection, graindb_run(connection, "FROM given"), "42P01");
+    RUN(connection, "CREATE TABLE given AS SELECT 1 AS n, 'stored' AS text");
+    cr_assert_str_eq(print_statement(connection, statement).text, "1 stored");
+    graindb_close_statement(statement);
+}
+
+Test(bulk, a_table_outlives_the_stream_that_it_was_made_from) {
+    graindb_statement *statement = prepare(connection, "CREATE TABLE kept AS FROM given");
+    OK(connection,
+       bind_rows(statement, "given", "SELECT repeat('x', 20) || range AS a, [range] AS b FROM range(5000)"));
+    OK(connection, graindb_execute(statement, NULL));
+    graindb_close_statement(statement);
+    YIELDS(connection, "SELECT max(a), max(b) FROM kept", "xxxxxxxxxxxxxxxxxxxx999 {4999}");
+}
+
+Test(bulk, a_statement_is_described_as_an_arrow_schema) {
+    graindb_statement *statement = prepare(connection, "SELECT now() AS moment, [1.5] AS list");
+    ArrowSchema schema;
+    OK(connection, graindb_describe(statement, &schema));
+    cr_assert_str_eq(schema.children[0]->name, "moment");
+    cr_assert_str_eq(schema.children[0]->format, "tsu:UTC");
+    cr_assert_str_eq(schema.children[1]->children[0]->format, "d:2,1");
+    schema.release(&schema);
+    graindb_close_statement(statement);
 }

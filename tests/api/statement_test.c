@@ -257,3 +257,44 @@ Test(statement, a_negative_limit_parameter_fails_in_a_correlated_subquery) {
     cr_assert_str_eq(graindb_error_message(connection), "OFFSET must not be negative");
     graindb_close_statement(statement);
 }
+
+Test(statement, named_parameters_are_numbered_as_they_appear) {
+    graindb_statement *statement = prepare(connection, "SELECT $b, $a + $b, $$$c$$, 1 BETWEEN $b AND $é");
+    cr_assert_eq(graindb_parameter_count(statement), 3);
+    cr_assert_str_eq(graindb_parameter_name(statement, 1), "b");
+    cr_assert_str_eq(graindb_parameter_name(statement, 3), "é");
+    cr_assert(graindb_parameter_name(statement, 0) == NULL && graindb_parameter_name(statement, 4) == NULL);
+    for (size_t i = 1; i <= 3; i++) OK(connection, graindb_bind_int64(statement, i, (int64_t)i));
+    GIVES(statement, "1 3 $c true");
+    graindb_close_statement(statement);
+    FAILS(connection, graindb_run(connection, "SELECT $a, $1"), "42601");
+}
+
+static graindb_status bind_constant(graindb_statement *statement, const char *sql) {
+    return graindb_bind_constant(statement, 1, sql, strlen(sql));
+}
+
+Test(statement, a_constant_gives_a_parameter_its_type) {
+    graindb_statement *statement = prepare(connection, "SELECT $1, typeof($1)");
+    OK(connection, bind_constant(statement, "1.50"));
+    GIVES(statement, "1.50 DECIMAL(3,2)");
+    OK(connection, bind_constant(statement, "1.125"));
+    GIVES(statement, "1.125 DECIMAL(4,3)");
+    OK(connection, bind_constant(statement, "[DATE '2024-05-01', NULL]"));
+    FAILS(connection, bind_constant(statement, "1; DROP TABLE t"), "42601");
+    FAILS(connection, bind_constant(statement, "a"), "42703");
+    FAILS(connection, bind_constant(statement, "(SELECT 1)"), "0A000");
+    GIVES(statement, "{2024-05-01,NULL} DATE[]");
+    graindb_close_statement(statement);
+}
+
+Test(statement, only_a_query_that_changes_nothing_is_a_query) {
+    static const char *const texts[] = {
+        "FROM t",       "VALUES (1)", "DELETE FROM t RETURNING *",
+        "SHOW threads", "",           "WITH gone AS (DELETE FROM t RETURNING *) FROM gone"};
+    for (size_t i = 0; i < COUNT_OF(texts); i++) {
+        graindb_statement *statement = prepare(connection, texts[i]);
+        cr_assert_eq(graindb_is_query(statement), i < 2, "%s", texts[i]);
+        graindb_close_statement(statement);
+    }
+}

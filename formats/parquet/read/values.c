@@ -4,6 +4,7 @@
 #include "base/text/utf8.h"
 #include "base/values/datetime.h"
 #include "base/values/decimal.h"
+#include "base/values/half_float.h"
 #include "catalog/type_table.h"
 
 #include <math.h>
@@ -99,16 +100,6 @@ static bool read_big_endian(Text bytes, Wide *out) {
     return true;
 }
 
-static double read_half_float(Text bytes) {
-    enum { FRACTION_BITS = 10, SPECIAL_EXPONENT = 31, BIAS = 15 };
-    int bits = (uint8_t)bytes.bytes[0] | (uint8_t)bytes.bytes[1] << 8;
-    int exponent = bits >> FRACTION_BITS & SPECIAL_EXPONENT, fraction = bits & ((1 << FRACTION_BITS) - 1);
-    double magnitude = exponent == SPECIAL_EXPONENT ? (fraction != 0 ? NAN : INFINITY)
-                                                    : ldexp(fraction + (exponent > 0 ? 1 << FRACTION_BITS : 0),
-                                                            MAX(exponent, 1) - BIAS - FRACTION_BITS);
-    return bits >> 15 ? -magnitude : magnitude;
-}
-
 /* Nanoseconds of the day, and then a Julian day. */
 static Status read_int96(const Conversion *conversion, Text bytes, Value *out, Error *error) {
     int64_t nanoseconds,
@@ -127,7 +118,7 @@ static Status convert_bytes(const Conversion *conversion, Text bytes, Value *out
     bool fits = true;
     switch (type.id) {
     case TYPE_TIMESTAMP: return read_int96(conversion, bytes, out, error);
-    case TYPE_REAL: out->real = read_half_float(bytes); break;
+    case TYPE_REAL: out->real = half_float_load(bytes.bytes); break;
     case TYPE_DECIMAL: fits = read_big_endian(bytes, &number) && decimal_set(type, number, out); break;
     case TYPE_UUID:
         fits = read_big_endian(bytes, &number);

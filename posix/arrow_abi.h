@@ -1,10 +1,11 @@
-/* formats/arrow/abi.h: the structures of the Arrow C data and stream interfaces. Their layout is fixed by Arrow, so
+/* posix/arrow_abi.h: the structures of the Arrow C data and stream interfaces. Their layout is fixed by Arrow, so
  * that libraries can exchange them without sharing a header. */
 #pragma once
 
 #include <stdint.h>
 
-enum { ARROW_NULLABLE = 2 }; /* a bit of ArrowSchema.flags */
+enum { ARROW_NULLABLE = 2 };       /* a bit of ArrowSchema.flags */
+enum { ARROW_UNKNOWN_COUNT = -1 }; /* of NULLs */
 #define ARROW_EXTENSION_KEY "ARROW:extension:name"
 #define ARROW_UUID_EXTENSION "arrow.uuid"
 #define ARROW_JSON_EXTENSION "arrow.json"
