@@ -1,6 +1,6 @@
 # For executables only: a library that links jemalloc fails under dlopen, and a sanitizer brings its own malloc.
 if get_option('b_sanitize') == 'none'
-  allocator = declare_dependency(sources: files('allocator.c'), dependencies: dependency('jemalloc'))
+  allocator = declare_dependency(sources: files('allocator.c'), dependencies: libraries['jemalloc'])
 else
   allocator = declare_dependency()
 endif
@@ -31,6 +31,4 @@ shell_sources = posix_sources + files(
   'prompt/complete.c',
   'prompt/editor.c',
 )
-shell_dependencies = [engine_dependency, allocator, dependency('libedit')]
-
-install_man('graindb.1')
+shell_dependencies = [engine_dependency, allocator, libraries['libedit']]
