@@ -21,15 +21,22 @@ static int get_schema(ArrowArrayStream *stream, ArrowSchema *out) {
     return error_number(error);
 }
 
+static Status append_rows(Result *result, const Rows *rows, ArrowArray *batch) {
+    Worker *worker = workspace_caller(result->workspace);
+    bool is_first = batch->length == 0;
+    TRY(arrow_batch_append(worker, batch, result->column_types, rows));
+    return is_first && result->has_filled_array ? arrow_batch_expect_full(worker, batch) : STATUS_OK;
+}
+
 static Status fill_record_batch(Result *result, ArrowArray *out, Error *error) {
     TRY(arrow_batch_start(result->column_types, result->column_count, out, error));
     while (!arrow_batch_is_full(out)) {
         TRY(result_fetch(result));
         Rows rows = {result->batch, result->column_count, result->batch_row_count};
         if (rows.row_count == 0) break;
-        if (arrow_batch_append(workspace_caller(result->workspace), out, result->column_types, &rows) != STATUS_OK)
-            return result_fail(result); /* or the next array would go on after a gap */
+        if (append_rows(result, &rows, out) != STATUS_OK) return result_fail(result); /* or there would be a gap */
     }
+    result->has_filled_array = true;
     return STATUS_OK;
 }
 

@@ -27,7 +27,7 @@ void result_open(Result *result, Workspace *workspace, const Execution *executio
     result->column_types = execution->columns.types;
     result->rows = execution->rows;
     result->next_row = result->batch_row_count = 0;
-    result->has_failed = false;
+    result->has_failed = result->has_filled_array = false;
     result->cursor = execution->cursor;
     if (result->cursor != NULL) {
         result->next_stream = connection->streams;

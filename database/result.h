@@ -23,6 +23,7 @@ struct graindb_result {
     Result *next_stream;
     Rows rows;
     size_t next_row;
+    bool has_filled_array; /* of Arrow, so the result is a long one */
     bool has_failed;
     Error failure; /* what every further fetch reports */
 

@@ -139,7 +139,6 @@ Status arrow_export_schema(const TimeZone *zone, bool names_utc, const char *con
 /* Arrays. */
 
 enum { VALIDITY, VALUES, TEXT_BYTES, BUFFER_COUNT };
-enum { QUICK_GROWTH_BYTES = 256 << 10 }; /* a smaller buffer grows in long steps, to be moved less often */
 
 typedef struct {
     void *data[BUFFER_COUNT];
@@ -174,15 +173,20 @@ static Status start_array(ArrowArray *out, int buffer_count, uint32_t child_coun
     return STATUS_OK;
 }
 
-/* The added bytes are zero, except among the texts. Spare capacity is not touched, so it costs no page of memory. */
+/* Spare capacity is not touched, so it costs no page of memory. */
+static Status make_room(Buffers *buffers, int index, size_t needed_bytes, Error *error) {
+    if (needed_bytes < buffers->capacity_bytes[index]) return STATUS_OK;
+    size_t capacity_bytes = needed_bytes * 2 + 1;
+    void *data = realloc(buffers->data[index], capacity_bytes);
+    if (data == NULL) return report_no_memory(error);
+    buffers->data[index] = data;
+    buffers->capacity_bytes[index] = capacity_bytes;
+    return STATUS_OK;
+}
+
+/* The added bytes are zero, except among the texts. */
 static Status reserve(Buffers *buffers, int index, size_t needed_bytes, Error *error) {
-    if (needed_bytes >= buffers->capacity_bytes[index]) {
-        size_t capacity_bytes = needed_bytes * (needed_bytes < QUICK_GROWTH_BYTES ? 8 : 2) + 1;
-        void *data = realloc(buffers->data[index], capacity_bytes);
-        if (data == NULL) return report_no_memory(error);
-        buffers->data[index] = data;
-        buffers->capacity_bytes[index] = capacity_bytes;
-    }
+    TRY(make_room(buffers, index, needed_bytes, error));
     size_t old_bytes = buffers->size_bytes[index];
     if (index == TEXT_BYTES || needed_bytes <= old_bytes) return STATUS_OK;
     memset((char *)buffers->data[index] + old_bytes, 0, needed_bytes - old_bytes);
@@ -405,6 +409,36 @@ Status arrow_batch_append(Worker *worker, ArrowArray *batch, const Type *types, 
         TRY(append_vector(worker, batch->children[i], types[i], &rows->columns[i], rows->row_count));
     batch->length += (int64_t)rows->row_count;
     return STATUS_OK;
+}
+
+/* Memory that has never been written costs more to obtain than to fill, so all threads obtain it ahead. */
+
+typedef struct {
+    char *start;
+    size_t size_bytes;
+} Stretch;
+
+static Status touch_pages(void *argument, Worker *worker, size_t task) {
+    enum { PAGE_BYTES = 4096 };
+    const Stretch *stretch = (const Stretch *)argument + task;
+    for (size_t at = 0; at < stretch->size_bytes; at += PAGE_BYTES) stretch->start[at] = 0;
+    return STATUS_OK;
+}
+
+Status arrow_batch_expect_full(Worker *worker, ArrowArray *batch) {
+    enum { STRETCH_BYTES = 128 << 10, MAX_STRETCHES = 256 };
+    Stretch stretches[MAX_STRETCHES];
+    size_t count = 0;
+    for (int64_t i = 0; i < 2 * batch->n_children; i++) {
+        Buffers *buffers = batch->children[i / 2]->private_data;
+        int index = i % 2 == 0 ? VALUES : TEXT_BYTES;
+        size_t at = index == VALUES ? buffers->size_bytes[VALUES] : buffers->text_bytes;
+        size_t end = MIN(at * ARRAY_ROWS / (size_t)batch->length, at + (MAX_STRETCHES - count) * STRETCH_BYTES);
+        TRY(make_room(buffers, index, end, worker->error));
+        for (; at < end; at += STRETCH_BYTES)
+            stretches[count++] = (Stretch){(char *)buffers->data[index] + at, MIN(end - at, (size_t)STRETCH_BYTES)};
+    }
+    return worker_run_tasks(worker, count, touch_pages, stretches);
 }
 
 static size_t measure_array(const ArrowArray *array) {

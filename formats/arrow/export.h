@@ -17,4 +17,6 @@ MUST_CHECK Status arrow_export_schema(const TimeZone *zone, bool names_utc, cons
  * batch if it has a `release`. */
 MUST_CHECK Status arrow_batch_start(const Type *types, uint32_t column_count, ArrowArray *out, Error *error);
 MUST_CHECK Status arrow_batch_append(Worker *worker, ArrowArray *batch, const Type *types, const Rows *rows);
+/* Says that a batch which has its first rows is likely to become full. It only makes that faster. */
+MUST_CHECK Status arrow_batch_expect_full(Worker *worker, ArrowArray *batch);
 bool arrow_batch_is_full(const ArrowArray *batch); /* it is large enough to hand over */
