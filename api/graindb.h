@@ -194,6 +194,30 @@ GRAINDB_API graindb_status graindb_describe(graindb_statement *statement, struct
  * that it yields are independent of the database, and do not count against memory_limit. */
 GRAINDB_API void graindb_result_arrow(graindb_result *result, struct ArrowArrayStream *stream);
 
+/* Running a query in several processes, as graindb.dask does: see docs/cluster.md. All of them must have the same
+ * release of the library, since how a query is cut up, and the form of the rows between its fragments, may change. */
+
+/* A column of a key by which a table is sharded. Rows whose keys are equal, not NULL and of the same number lie in the
+ * same shard. The columns of one table and key follow each other. A table without a key has one entry and no column. */
+typedef struct {
+    const char *schema, *table, *column;
+    uint32_t key;
+    uint64_t row_count; /* of the table, in all shards together */
+} graindb_shard_column;
+
+typedef struct {
+    const graindb_shard_column *shard_columns; /* none if every process has the whole database */
+    size_t shard_column_count;
+    uint32_t part_count, part;
+    uint32_t fragment;
+    uint32_t hint; /* 0 for the first listing; from then on, what that gave */
+    int64_t now_microseconds;
+} graindb_fragment;
+
+/* Makes a query run only this fragment of its plan, on this part of the rows. Fragment 0 lists the others. The rows of
+ * each fragment n that it reads are given to graindb_bind_table as "fragment n", and are trusted to come from there. */
+GRAINDB_API graindb_status graindb_bind_fragment(graindb_statement *statement, const graindb_fragment *fragment);
+
 #ifdef __cplusplus
 }
 #endif

@@ -36,10 +36,11 @@ typedef struct {
     const Type *parameter_types;
     uint32_t parameter_count;
     const GivenTable *given_tables;
-    UndoLog *undo;     /* the transaction's; NULL unless the statement writes */
-    Binder binder;     /* see execution_binder */
-    bool is_explained; /* by EXPLAIN ANALYZE, which shows the profile of last_cursor */
-    bool is_described; /* by DESCRIBE, so its plan will not be run */
+    const struct FragmentChoice *fragment_choice; /* for fragment_runner */
+    UndoLog *undo;                                /* the transaction's; NULL unless the statement writes */
+    Binder binder;                                /* see execution_binder */
+    bool is_explained;                            /* by EXPLAIN ANALYZE, which shows the profile of last_cursor */
+    bool is_described;                            /* by DESCRIBE, so its plan will not be run */
     Cursor *last_cursor;
     const ChangingWith *changing_with; /* that this is a part of, or NULL */
 

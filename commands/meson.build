@@ -1,5 +1,6 @@
 engine_sources += files(
   'execution.c',
+  'fragment.c',
   'host.c',
   'query.c',
   'changes/append.c',

@@ -1,6 +1,6 @@
 #include "commands/query.h"
 
-static Status declare_outputs(Execution *execution, const Query *query) {
+Status query_declare_outputs(Execution *execution, const Query *query) {
     Arena *arena = execution->worker->arena;
     const char **names;
     Type *types;
@@ -19,7 +19,7 @@ static Status prepare_query(Execution *execution, void **plan) {
     Query *query;
     TRY(execution_plan_query(execution, execution->syntax->query, &query));
     *plan = query;
-    return declare_outputs(execution, query);
+    return query_declare_outputs(execution, query);
 }
 
 static Status run_query(Execution *execution, const void *plan) {

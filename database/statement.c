@@ -36,6 +36,7 @@ void statement_close(Statement *statement) {
         memory_free(statement_budget(statement), statement->parameters[i].buffer);
     statement->parameters = NULL;
     statement->given_tables = NULL;
+    statement->fragment_choice = NULL;
     arena_reset(&statement->arena);
     if (statement->connection->spare_statement == NULL)
         statement->connection->spare_statement = statement;
@@ -234,6 +235,7 @@ static Execution make_execution(const Statement *statement, Workspace *workspace
                        .dump = &statement->dump,
                        .choose_runner = runner_choose,
                        .given_tables = statement->given_tables,
+                       .fragment_choice = statement->fragment_choice,
                        .parameter_types = statement->parameter_types,
                        .parameter_count = statement->syntax->parameter_count};
 }
@@ -288,6 +290,12 @@ Status statement_bind_table(Statement *statement, const char *name, ArrowArraySt
     statement->given_tables = given;
     statement->has_plan = false;
     return STATUS_OK;
+}
+
+void statement_choose_fragment(Statement *statement, const FragmentChoice *choice) {
+    statement->fragment_choice = choice;
+    statement->runner = &fragment_runner;
+    statement->has_plan = false;
 }
 
 Status statement_describe(Statement *statement, ResultColumns *out) {

@@ -1,6 +1,7 @@
 /* database/statement.h: prepared statements: their parameters, when their plans are made, and their execution. */
 #pragma once
 
+#include "commands/fragment.h"
 #include "database/result.h"
 #include "posix/arrow_abi.h"
 
@@ -19,8 +20,9 @@ struct graindb_statement {
     const Runner *runner;
     DumpStatement dump; /* for dump_runner */
     Parameter *parameters;
-    GivenTable *given_tables;     /* in the arena */
-    uint64_t parsing_nanoseconds; /* which count towards the first execution's timeout */
+    GivenTable *given_tables;              /* in the arena */
+    const FragmentChoice *fragment_choice; /* likewise, or NULL */
+    uint64_t parsing_nanoseconds;          /* which count towards the first execution's timeout */
 
     Workspace *plan_workspace;
     void *plan;
@@ -42,6 +44,8 @@ void statement_free(Statement *statement);  /* one that is closed; accepts NULL 
 MUST_CHECK Status statement_bind(Statement *statement, size_t number, Type type, Value value);
 MUST_CHECK Status statement_bind_constant(Statement *statement, size_t number, Text sql);
 MUST_CHECK Status statement_bind_table(Statement *statement, const char *name, struct ArrowArrayStream *stream);
+/* The choice must lie in the statement's arena. */
+void statement_choose_fragment(Statement *statement, const FragmentChoice *choice);
 /* Finds the columns that the statement would return now, without running it, and so with no more than the read lock. A
  * parameter that has no value yet takes the type that its place needs. The columns last until the statement is next
  * described, executed or closed. */

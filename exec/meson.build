@@ -42,6 +42,7 @@ engine_sources += files(
   'functions/resolve.c',
   'functions/round.c',
   'functions/shift.c',
+  'functions/stripes.c',
   'functions/value_range.c',
   'functions/catalog/definition.c',
   'functions/catalog/enum.c',

@@ -5,6 +5,7 @@
 #include "base/worker.h"
 
 typedef struct ProfileNode {
+    const struct Plan *scan;  /* of a step that starts a pipeline at a stored table */
     const char *name;         /* "Scan", "SJoin", "Aggregate" */
     LIST(const char *) notes; /* what it works on, and why it was chosen */
     LIST(struct ProfileNode *) inputs;

@@ -64,5 +64,6 @@ struct TableFunction {
      * it. */
     Status (*model_columns)(Worker *worker, Arena *lasting, const TableCall *call, const TableRequest *request,
                             const Column **models);
-    bool reads_files; /* so a call that binds today may not bind tomorrow */
+    bool reads_nothing; /* its rows follow from its arguments alone */
+    bool reads_files;   /* so a call that binds today may not bind tomorrow */
 };

@@ -106,4 +106,11 @@ engine_sources += files(
   'rewrite/unnest/quantified.c',
   'rewrite/unnest/subqueries.c',
   'rewrite/unnest/unnest.c',
+  'split/describe.c',
+  'split/exchange.c',
+  'split/joins.c',
+  'split/operators.c',
+  'split/placement.c',
+  'split/ranges.c',
+  'split/split.c',
 )

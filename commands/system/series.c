@@ -141,5 +141,6 @@ static Status run_series(Worker *worker, const TableCall *call, Table **out) {
     return table_wrap_rows(worker, &rows, &series->type, out);
 }
 
-const TableFunction generate_series_function = {.name = "generate_series", .bind = bind_series, .run = run_series};
-const TableFunction range_function = {.name = "range", .bind = bind_series, .run = run_series};
+const TableFunction generate_series_function = {
+    .name = "generate_series", .bind = bind_series, .run = run_series, .reads_nothing = true};
+const TableFunction range_function = {.name = "range", .bind = bind_series, .run = run_series, .reads_nothing = true};

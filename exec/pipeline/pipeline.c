@@ -76,7 +76,7 @@ bool pipeline_yields_whole_table(const Pipeline *pipeline) {
         if (step->next != filter_next || ((const FilterOperator *)step)->filter.checks.count > 0) return false;
     }
     return pipeline->source.kind == SOURCE_SCAN && pipeline->source.mask == NULL &&
-           pipeline->source.zone_tests.count == 0;
+           pipeline->source.zone_tests.count == 0 && pipeline->source.stripes.part_count == 0;
 }
 
 typedef struct {

@@ -7,6 +7,14 @@ static ZoneTest test_for_set(const ValueSet *set) {
         .minimum = set->minimum, .maximum = set->maximum, .values = set->count <= MOST_ZONE_TEST_VALUES ? set : NULL};
 }
 
+bool source_take_stripes(Source *source, const Expression *condition) {
+    Stripes stripes;
+    bool is_taken = source->kind == SOURCE_SCAN && stripes_match_condition(condition, &stripes) &&
+                    (UINT64_C(1) << stripes.shift) % ZONE_ROWS == 0;
+    if (is_taken) source->stripes = stripes;
+    return is_taken;
+}
+
 Status source_add_zone_test(Arena *arena, Source *source, const Evaluator *condition) {
     const Shortcut *shortcut = condition->shortcut;
     const Expression *expression = condition->expression;
@@ -80,7 +88,7 @@ static bool zone_passes(const ZoneTest *test, const Zone *zone) {
 static bool zone_may_match(const Source *source, size_t index) {
     for (uint32_t i = 0; i < source->zone_tests.count; i++)
         if (!zone_passes(&source->zone_tests.items[i], &source->zone_tests.items[i].zones[index])) return false;
-    return true;
+    return stripes_contain(source->stripes, index * ZONE_ROWS);
 }
 
 TARGET_AVX2 static void fill_zone_avx2(Rid first, Rid *out) {

@@ -2,6 +2,7 @@
  */
 #pragma once
 
+#include "exec/functions/stripes.h"
 #include "exec/pipeline/filter.h"
 #include "exec/profile.h"
 #include "rid/csr.h"
@@ -45,6 +46,7 @@ typedef struct {
     const Table *table;
     const RidSet *mask; /* optional: only these rows, and so only their zones */
     LIST(ZoneTest) zone_tests;
+    Stripes stripes; /* of whole zones */
 
     const Csr *csr;
     const Rid *parents;
@@ -56,6 +58,8 @@ typedef struct {
     ProfileNode *profile;
 } Source;
 
+/* True if the condition names stripes that the scan now keeps to, so that no row need be tested. */
+bool source_take_stripes(Source *source, const Expression *condition);
 /* Lets the scan skip the zones that this condition on its table rules out. */
 MUST_CHECK Status source_add_zone_test(Arena *arena, Source *source, const Evaluator *condition);
 SlotSet source_slots(const Source *source);

@@ -96,7 +96,7 @@ static Status order_for_limit(Planner *planner, const JoinNode **plan) {
 /* Whether the relation has conditions whose rows no index has counted. */
 static bool is_filter_guessed(const Planner *planner, const Relation *relation) {
     const RelationEstimate *estimate = estimate_of(&planner->estimates, relation);
-    return estimate->conditions.count > 0 && estimate->probe.rids == NULL;
+    return estimate->has_filter && estimate->probe.rids == NULL;
 }
 
 /* A filter on parents whose lists the plan walks, where the average length says little about those lists. The few keys

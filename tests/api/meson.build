@@ -1,4 +1,5 @@
-test('api', executable('api_test', 'bulk_test.c', 'definition_test.c', 'describe_test.c', 'statement_test.c', 'storage_test.c',
+test('api', executable('api_test', 'bulk_test.c', 'definition_test.c', 'describe_test.c', 'fragment_test.c',
+                       'statement_test.c', 'storage_test.c',
                        'waves_test.c',
                        dependencies: [engine_dependency, criterion], c_args: '-Wno-missing-prototypes',
                        build_by_default: false),

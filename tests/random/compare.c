@@ -1,11 +1,14 @@
 /* tests/random/compare.c: runs random queries on SQLite, and on graindb under every setting that must not change an
  * answer.
  *
- *   random_queries SEED COUNT
+ *   random_queries SEED COUNT [--list]
  *
  * Every QUERIES_PER_DATABASE queries the seed goes up by one and a new database is made. For each difference it prints
  * a script for the shell. A query that is too much work for SQLite is skipped, and one that takes graindb a second is
- * named and not waited for. */
+ * named and not waited for.
+ *
+ * With --list it prints, for other tests to run, one database's script and then COUNT queries. Each ends in a zero
+ * byte, and a query starts with a comment if its rows are ordered. */
 #include <inttypes.h>
 #include <sqlite3.h>
 #include <stdio.h>
@@ -23,6 +26,8 @@ enum {
     MAX_ROWS = 5000,
     MAX_SLOW_PERCENT = 5, /* SQLite stops an EXISTS or LIMIT at once where graindb may compute all of it */
 };
+
+#define SEED_MULTIPLIER UINT64_C(0xD6E8FEB86659FD93)
 
 /* Settings that differ from the default, as SQL. */
 typedef struct {
@@ -231,19 +236,39 @@ static void compare_query(const Round *round, Generator *generator, const Varian
     print_answer("graindb", &wrong);
 }
 
+static void list_queries(uint64_t seed, long count) {
+    Generator generator = {.random_state = seed * SEED_MULTIPLIER};
+    Round round = {.seed = seed};
+    Variants only_default = {.count = 1};
+    open_round(&round, &generator, &only_default);
+    printf("%s%c", round.script, '\0');
+    for (long i = 0; i < count; i++) {
+        Answer answer;
+        const char *sql = draw_query(&round, &generator, &answer, &(Totals){0});
+        printf("%s%s%c", answer.is_ordered ? "/* ordered */ " : "", sql, '\0');
+    }
+    close_round(&round, &only_default);
+    generator_free_text(&generator);
+}
+
 int main(int argument_count, char **arguments) {
-    long count = argument_count == 3 ? strtol(arguments[2], NULL, 10) : 0;
+    bool only_lists = argument_count == 4 && strcmp(arguments[3], "--list") == 0;
+    long count = argument_count == 3 || only_lists ? strtol(arguments[2], NULL, 10) : 0;
     if (count <= 0) {
-        fputs("usage: random_queries SEED COUNT\n", stderr);
+        fputs("usage: random_queries SEED COUNT [--list]\n", stderr);
         return EXIT_FAILURE;
+    }
+    uint64_t seed = strtoull(arguments[1], NULL, 10);
+    if (only_lists) {
+        list_queries(seed, count);
+        return EXIT_SUCCESS;
     }
     setvbuf(stdout, NULL, _IOLBF, 0);
     Variants variants = {0};
     Totals totals = {0};
     list_variants(&variants);
-    uint64_t seed = strtoull(arguments[1], NULL, 10);
     for (long done = 0; done < count && totals.different < MAX_DIFFERENCES; seed++) {
-        Generator generator = {.random_state = seed * 0xD6E8FEB86659FD93};
+        Generator generator = {.random_state = seed * SEED_MULTIPLIER};
         Round round = {.seed = seed};
         open_round(&round, &generator, &variants);
         for (int i = 0; i < QUERIES_PER_DATABASE && done < count; i++, done++)

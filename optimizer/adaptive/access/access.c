@@ -104,6 +104,7 @@ static Status add_survivor_checks(const Estimates *estimates, const Relation *re
 
 static Status add_table_condition(const Graph *graph, const Relation *relation, const Evaluator *condition,
                                   double share, Source *source, Filter *filter) {
+    if (graph_uses(graph, PASS_ZONE_MAPS) && source_take_stripes(source, condition->expression)) return STATUS_OK;
     TRY(filter_add_evaluator(graph, filter, condition, share, miss_cost(relation_row_count(relation))));
     if (source->kind != SOURCE_SCAN || !graph_uses(graph, PASS_ZONE_MAPS)) return STATUS_OK;
     return source_add_zone_test(graph->arena, source, condition);
@@ -184,5 +185,6 @@ Status access_record(const Estimates *estimates, const Relation *relation, Acces
     TRY(profile_make(run, access_name(estimates, relation, access), access.rows,
                      is_first && relation->derived != NULL ? relation->derived->profile : NULL, out));
     TRY(relation_note_name(graph, relation, *out));
+    if (*out != NULL && relation->derived == NULL) (*out)->scan = relation->plan;
     return is_first ? relation_note_conditions(estimates, relation, *out) : STATUS_OK;
 }

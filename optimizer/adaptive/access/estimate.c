@@ -1,5 +1,6 @@
 #include "optimizer/adaptive/access/estimate.h"
 
+#include "exec/functions/stripes.h"
 #include "optimizer/adaptive/access/checks.h"
 #include "optimizer/adaptive/graph/classes.h"
 #include "optimizer/adaptive/graph/routes.h"
@@ -37,6 +38,10 @@ static double guess_share(const Graph *graph, const Relation *relation, const Ex
     return MIN(1, count_named_values(condition) / distinct_count);
 }
 
+/* The condition that gives a process its part of a table is taken to pass every row. The joins are then planned as for
+ * the whole query, rather than for a filter that says nothing about the data. */
+static bool is_estimated(const Expression *condition) { return !stripes_match_condition(condition, NULL); }
+
 Status estimates_add_relation(Estimates *estimates, const Relation *relation) {
     const Graph *graph = estimates->graph;
     RelationEstimate *estimate = &estimates->relations[relation->index];
@@ -46,10 +51,12 @@ Status estimates_add_relation(Estimates *estimates, const Relation *relation) {
     float reach = 1; /* each condition sees half the rows of the one before, down to a quarter */
     FOR_EACH (const LocalCondition, local, relation->conditions) {
         Condition *condition = &estimate->conditions.items[estimate->conditions.count++];
-        *condition = (Condition){.expression = local->expression,
-                                 .implied_by = local->implied_by,
-                                 .share = (float)guess_share(graph, relation, local->expression)};
+        *condition = (Condition){
+            .expression = local->expression,
+            .implied_by = local->implied_by,
+            .share = is_estimated(local->expression) ? (float)guess_share(graph, relation, local->expression) : 1};
         TRY(graph_compile_condition(graph, local->expression, &condition->evaluator));
+        estimate->has_filter |= is_estimated(local->expression);
         estimate->condition_cost += condition->evaluator->cost * reach;
         reach = MAX(reach / 2, 0.25F);
         if (local->expression != estimate->probe.settled) estimate->filtered_rows *= condition->share;
@@ -92,7 +99,7 @@ static Status sample_relation(const Graph *graph, const Relation *relation, uint
     Batch sample = {.row_count = count, .slots = slots};
     memset(passes, 1, count);
     FOR_EACH (Condition, condition, estimate->conditions)
-        if (condition->expression != estimate->probe.settled && count > 0)
+        if (condition->expression != estimate->probe.settled && count > 0 && is_estimated(condition->expression))
             TRY(try_condition(graph->run->worker, condition, &sample, passes));
     for (uint32_t i = 0; i < count; i++) pass_count += passes[i];
     double share = count == 0 ? UNSAMPLED_SHARE : (double)pass_count / count;

@@ -16,6 +16,7 @@ typedef struct {
 typedef struct {
     LIST(Condition) conditions; /* those that remain to be tested */
     IndexProbe probe;
+    bool has_filter;      /* some condition is estimated to remove rows */
     bool is_sampled;      /* or a sample would add nothing */
     double filtered_rows; /* after the conditions */
     float condition_cost; /* nanoseconds a row, for all of them */

@@ -113,7 +113,7 @@ static bool is_worthwhile(const Reducer *reducer, const Relation *relation, cons
     Access access = step->access;
     ClassSet live = relation_live_classes(graph, relation);
     bool is_new = reduced->survivors == NULL &&
-                  (estimate_of(reducer->estimates, relation)->conditions.count > 0 || relation->derived != NULL);
+                  (estimate_of(reducer->estimates, relation)->has_filter || relation->derived != NULL);
     if (live == 0 || !(is_new || has_unsent_filter(reducer, relation, live))) return false;
     double before = reduced->survivors != NULL ? access.input_rows : relation_row_count(relation);
     if (relation->derived != NULL && reduced->survivors == NULL)
