@@ -28,4 +28,4 @@ interpreter.extension_module(
   install: true,
 )
 install_subdir('graindb', install_dir: interpreter.get_install_dir(),
-               exclude_directories: ['__pycache__', 'notebook/__pycache__', 'sqlalchemy/__pycache__'])
+               exclude_directories: ['__pycache__', 'dask/__pycache__', 'notebook/__pycache__', 'sqlalchemy/__pycache__'])

@@ -8,6 +8,9 @@
 The package follows DB-API 2.0, and spells things as DuckDB's does.
 """
 
+import importlib
+from typing import Any
+
 from . import _native
 from ._connection import Connection, connect
 from ._cursor import Cursor
@@ -136,3 +139,10 @@ __all__ = [
     "threadsafety",
     "unregister",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """`graindb.dask` needs Dask, so it is imported only when it is used."""
+    if name != "dask":
+        raise AttributeError(f"module 'graindb' has no attribute {name!r}")
+    return importlib.import_module("graindb.dask")

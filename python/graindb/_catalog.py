@@ -68,10 +68,10 @@ class Catalog:
             elif match := LINK.match(sql):
                 self._add_link(match)
             elif match := INDEX.match(sql):
-                name, table = split_names(match["name"])[0], self._resolve(match["table"])
+                name, table = split_names(match["name"])[0], self.resolve(match["table"])
                 self.indices.append(Index(name, table, split_names(match["columns"]), bool(match["unique"])))
 
-    def _resolve(self, sql: str) -> TableName:
+    def resolve(self, sql: str) -> TableName:
         *schema, name = split_names(sql)
         return TableName(schema[0] if schema else "temp" if name in self._temporary else "main", name)
 
@@ -79,10 +79,10 @@ class Catalog:
         if match["temporary"]:
             self._temporary.add(split_names(match["table"])[-1])
         for check in CHECK.finditer(sql):
-            self.checks.append(Check(split_names(check["name"])[0], self._resolve(match["table"]), check["condition"]))
+            self.checks.append(Check(split_names(check["name"])[0], self.resolve(match["table"]), check["condition"]))
 
     def _add_link(self, match: re.Match[str]) -> None:
         name = split_names(match["name"])[0] if match["name"] else None
-        child, parent = self._resolve(match["child"]), self._resolve(match["parent"])
+        child, parent = self.resolve(match["child"]), self.resolve(match["parent"])
         columns, parent_columns = split_names(match["columns"]), split_names(match["parent_columns"])
         self.links.append(Link(name, child, columns, parent, parent_columns, dict(ACTION.findall(match["actions"]))))

@@ -85,13 +85,13 @@ def to_numpy_type(pyarrow: Any, column: Any) -> Any:
     return column
 
 
-def to_special_series(pandas: Any, pyarrow: Any, column: Any) -> Any:
+def to_special_series(pandas: Any, pyarrow: Any, column: Any, expects_nulls: bool) -> Any:
     """None unless pyarrow's own conversion would change values: it makes floats of integers that are beside a NULL."""
     if pyarrow.types.is_nested(column.type) or isinstance(column.type, pyarrow.BaseExtensionType):
         return pandas.Series(column.to_pylist(maps_as_pydicts=choose_map_form(pyarrow, column.type)), dtype=object)
-    if column.null_count > 0 and pyarrow.types.is_integer(column.type):
+    if expects_nulls and pyarrow.types.is_integer(column.type):
         return column.to_pandas(types_mapper=lambda _: pandas.api.types.pandas_dtype(f"Int{column.type.bit_width}"))
-    if column.null_count > 0 and pyarrow.types.is_boolean(column.type):
+    if expects_nulls and pyarrow.types.is_boolean(column.type):
         return column.to_pandas(types_mapper=lambda _: pandas.BooleanDtype())
     return None
 
@@ -104,11 +104,15 @@ def choose_map_form(pyarrow: Any, arrow_type: Any) -> str | None:
     return "strict" if all(choose_map_form(pyarrow, member) for member in members) else None
 
 
-def to_pandas(result: _native.Result, row_count: int = ALL_ROWS) -> Any:
+def to_pandas(result: _native.Result, row_count: int = ALL_ROWS, *, always_nullable: bool = False) -> Any:
+    """With `always_nullable` the dtypes depend on the columns' types alone, and not on their values."""
     pandas, pyarrow = require("pandas", "df()"), require("pyarrow", "df()")
     table = to_arrow(result, "df()", row_count, is_for_frame=True)
     columns = {name: to_numpy_type(pyarrow, table[name]) for name in table.column_names}
-    special = {name: to_special_series(pandas, pyarrow, column) for name, column in columns.items()}
+    special = {
+        name: to_special_series(pandas, pyarrow, column, always_nullable or column.null_count > 0)
+        for name, column in columns.items()
+    }
     plain = {name: column for name, column in columns.items() if special[name] is None}
     frame = pyarrow.table(plain).to_pandas() if plain else pandas.DataFrame(index=range(table.num_rows))
     for position, (name, series) in enumerate(special.items()):

@@ -4,6 +4,8 @@ from typing import TypeAlias, final
 
 # A name, an Arrow format, whether it is an extension type (JSON or UUID), and the children.
 Field: TypeAlias = tuple[str, str, bool, tuple[Field, ...]]
+# As graindb_shard_column.
+ShardColumn: TypeAlias = tuple[str, str, str | None, int, int]
 
 version: str
 
@@ -35,6 +37,9 @@ class Statement:
     def execute(self, values: tuple[object, ...], /) -> Result | None: ...
     def describe(self, values: tuple[object, ...], /) -> Result | None: ...
     def execute_many(self, rows: list[tuple[object, ...]], /) -> int | None: ...
+    def bind_fragment(
+        self, shard_columns: tuple[ShardColumn, ...], part_count: int, part: int, fragment: int, hint: int, now: int, /
+    ) -> None: ...
     def bind_table(self, name: str, stream_capsule: object, /) -> None: ...
 
 @final

@@ -102,6 +102,10 @@ class Session:
         self.registered: dict[str, object] = {}
         self._statements: dict[str, Prepared] = {}
 
+    @property
+    def activity(self) -> tuple[int, float] | None:
+        return self.native.activity
+
     def close(self) -> None:
         self.native.close()
         self.is_closed = True

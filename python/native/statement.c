@@ -163,10 +163,45 @@ static PyObject *bind_table(PyObject *object, PyObject *arguments) {
     return succeeded ? Py_NewRef(Py_None) : NULL;
 }
 
+/* The strings belong to the tuples. */
+static bool read_shard_columns(PyObject *tuples, graindb_shard_column *out) {
+    for (Py_ssize_t i = 0; i < PyTuple_Size(tuples); i++) {
+        PyObject *tuple = PyTuple_GetItem(tuples, i);
+        unsigned long long row_count;
+        if (!PyArg_ParseTuple(tuple, "sszIK", &out[i].schema, &out[i].table, &out[i].column, &out[i].key, &row_count))
+            return false;
+        out[i].row_count = row_count;
+    }
+    return true;
+}
+
+static PyObject *bind_fragment(PyObject *object, PyObject *arguments) {
+    Statement *self = (Statement *)object;
+    graindb_fragment fragment;
+    PyObject *tuples;
+    long long now_microseconds;
+    if (!PyArg_ParseTuple(arguments, "O!IIIIL", &PyTuple_Type, &tuples, &fragment.part_count, &fragment.part,
+                          &fragment.fragment, &fragment.hint, &now_microseconds))
+        return NULL;
+    fragment.now_microseconds = now_microseconds;
+    fragment.shard_column_count = (size_t)PyTuple_Size(tuples);
+    graindb_shard_column *columns = PyMem_Calloc(fragment.shard_column_count + 1, sizeof *columns);
+    if (columns == NULL) return PyErr_NoMemory();
+    fragment.shard_columns = columns;
+    bool succeeded = read_shard_columns(tuples, columns) && connection_enter(self->connection);
+    if (succeeded) {
+        succeeded = connection_check(self->connection, graindb_bind_fragment(self->handle->statement, &fragment));
+        connection_leave(self->connection);
+    }
+    PyMem_Free(columns);
+    return succeeded ? Py_NewRef(Py_None) : NULL;
+}
+
 static PyMethodDef methods[] = {
     {"execute", execute, METH_O, NULL},
     {"describe", describe, METH_O, NULL},
     {"execute_many", execute_many, METH_VARARGS, NULL},
+    {"bind_fragment", bind_fragment, METH_VARARGS, NULL},
     {"bind_table", bind_table, METH_VARARGS, NULL},
     {NULL},
 };

@@ -8,15 +8,20 @@ import sys
 import threading
 import time
 import weakref
-from typing import Any
-
-from .._session import Session
+from typing import Any, Protocol
 
 DELAY_SECONDS = 1.0
 POLL_SECONDS = 0.2
 
-sessions: weakref.WeakSet[Session] = weakref.WeakSet()
-sessions_lock = threading.Lock()
+
+class Runner(Protocol):
+    @property
+    def activity(self) -> tuple[int, float] | None:
+        """A number for the call in progress, and how far it has come."""
+
+
+runners: weakref.WeakSet[Runner] = weakref.WeakSet()
+runners_lock = threading.Lock()
 
 
 def render(fraction: float, seconds: float) -> dict[str, str]:
@@ -35,8 +40,8 @@ class Watcher(threading.Thread):
     def _find_slowest(self) -> tuple[float, float] | None:
         """Its progress and its seconds so far."""
         now = time.monotonic()
-        with sessions_lock:
-            activities = [(id(session), session.native.activity) for session in sessions]
+        with runners_lock:
+            activities = [(id(runner), runner.activity) for runner in runners]
         calls = {(key, activity[0]): activity[1] for key, activity in activities if activity is not None}
         self._starts = {call: self._starts.get(call, now) for call in calls}
         slowest = min(calls, key=self._starts.__getitem__, default=None)
@@ -83,11 +88,11 @@ class Cells:
 cells: Cells | None = None
 
 
-def watch(session: Session) -> None:
+def watch(runner: Runner) -> None:
     """Does nothing outside a notebook."""
     global cells
     shell = sys.modules["IPython"].get_ipython() if "IPython.display" in sys.modules else None
     if hasattr(shell, "kernel"):
-        with sessions_lock:
-            sessions.add(session)
+        with runners_lock:
+            runners.add(runner)
             cells = cells or Cells(shell)
