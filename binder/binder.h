@@ -2,6 +2,7 @@
  * rewrite_query. Everything is built in worker->arena and borrows from the tree and the catalog. */
 #pragma once
 
+#include "base/name.h"
 #include "binder/plan.h"
 #include "catalog/catalog.h"
 #include "parser/ast.h"
@@ -21,6 +22,11 @@ typedef struct GivenTable {
     const TableFunction *function;
     void *state; /* for its call */
 } GivenTable;
+
+static inline const GivenTable *given_table_find(const GivenTable *given, const char *name) {
+    while (given != NULL && !name_equals(given->name, name)) given = given->next;
+    return given;
+}
 
 typedef struct {
     Worker *worker;

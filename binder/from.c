@@ -71,8 +71,7 @@ Status bind_view(BindingState *binding, const View *view, int32_t position_bytes
 
 static Status bind_given(BindingState *binding, Namespace *names, AstQualifiedName name, const char *alias,
                          Plan **out) {
-    const GivenTable *given = name.schema == NULL ? binding->binder->given_tables : NULL;
-    while (given != NULL && !name_equals(given->name, name.text)) given = given->next;
+    const GivenTable *given = name.schema == NULL ? given_table_find(binding->binder->given_tables, name.text) : NULL;
     if (given == NULL) return fail_unknown_table(binding, name);
     BoundQuery bound;
     TRY(bind_given_table(binding, given, &bound));

@@ -61,8 +61,7 @@ static Status connect_input(Execution *execution, const Query *query, const Frag
     TableCall *call = input->reader->call;
     char name[sizeof "fragment 4294967295"];
     snprintf(name, sizeof name, "fragment %u", input->number);
-    const GivenTable *given = execution->given_tables;
-    while (given != NULL && strcmp(given->name, name) != 0) given = given->next;
+    const GivenTable *given = given_table_find(execution->given_tables, name);
     if (given == NULL) return FAIL(worker->error, SQLSTATE_MISUSE, "the rows of %s were not given", name);
     *call = (TableCall){.function = given->function, .state = given->state};
     TRY(call->function->bind(worker, call));

@@ -91,11 +91,21 @@ Status describe_return_columns(Execution *execution, ResultColumns columns) {
     return listing_return(&listing, execution);
 }
 
+static Status describe_given_table(Execution *execution, const GivenTable *given) {
+    TableCall call = {.function = given->function, .state = given->state};
+    TRY(call.function->bind(execution->worker, &call));
+    return describe_return_columns(execution, (ResultColumns){call.column_names, call.column_types, call.column_count});
+}
+
 static Status run_describe_table(Execution *execution, const void *plan) {
+    AstQualifiedName name = execution->syntax->describe.table;
+    const GivenTable *given = given_table_find(execution->given_tables, name.text);
+    if (given != NULL && lookup_relation(execution->catalog, name) == NULL)
+        return describe_given_table(execution, given);
     Listing listing = LISTING(execution->worker, execution->host, description_columns);
     ColumnFactsList described = {0};
     Definition *relation;
-    TRY(execution_find_relation(execution, execution->syntax->describe.table, "table", &relation));
+    TRY(execution_find_relation(execution, name, "table", &relation));
     TRY(describe_relation(&listing, relation, &described));
     for (uint32_t i = 0; i < described.count; i++)
         TRY(list_column(&listing, described.items[i], name_key(relation, i)));

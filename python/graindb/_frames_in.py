@@ -1,5 +1,9 @@
 """Frames as tables: finding a program's variable by name, and reading it as an Arrow stream."""
 
+import collections
+import datetime
+import decimal
+import numbers
 import sys
 from collections.abc import Iterable, Mapping
 from types import FrameType
@@ -7,6 +11,17 @@ from typing import Any, Protocol
 
 from ._errors import Error, make_error
 from ._optional import require
+
+# The first that fits counts. pyarrow refuses the numbers that it cannot widen exactly.
+KINDS: dict[str, Any] = {
+    "booleans": bool,
+    "numbers": (numbers.Real, decimal.Decimal),
+    "texts": str,
+    "bytes": (bytes, bytearray, memoryview),
+    "lists": (list, tuple, set),
+    "dicts": dict,
+    "intervals": datetime.timedelta,
+}
 
 
 class ArrowSource(Protocol):
@@ -31,20 +46,43 @@ def convert_column(pyarrow: Any, name: object, values: Any, nan_is_null: bool) -
         raise refuse_column(name, error, "Give its values one type.") from None
     if getattr(column.type, "extension_name", "") == "pandas.period":
         raise refuse_column(name, "SQL has no periods", "Convert it with .dt.to_timestamp().")
-    if getattr(values, "dtype", object) == object:  # noqa: E721 (a dtype is no class)
-        check_objects(pyarrow, name, values, column)
+    is_text = pyarrow.types.is_string(column.type) or pyarrow.types.is_large_string(column.type)
+    if str(getattr(values, "dtype", "object")) == "object" and not is_text:
+        check_objects(name, values)
     return column
 
 
-def check_objects(pyarrow: Any, name: object, values: Iterable[Any], column: Any) -> None:
-    """pyarrow takes the type from the first of a column of objects, and cuts the others to fit."""
-    if not pyarrow.types.is_temporal(column.type):
-        return
-    present = [value for value, is_valid in zip(values, column.is_valid().to_pylist(), strict=True) if is_valid]
-    if any(getattr(value, "nanosecond", 0) or getattr(value, "nanoseconds", 0) for value in present):
+def find_kind(name: object, value: Any) -> object:
+    """Equal for values that one column can hold unchanged; None for a missing one."""
+    if value is None or type(value).__name__ in ("NAType", "NaTType") or (isinstance(value, float) and value != value):
+        return None
+    if getattr(value, "nanosecond", 0) or getattr(value, "nanoseconds", 0):
         raise refuse_column(name, "a value is finer than a microsecond, and would change")
-    if len({(hasattr(value, "hour"), getattr(value, "tzinfo", None) is None) for value in present}) > 1:
-        raise refuse_column(name, "it mixes dates, times without a zone and times with one", "Give them one type.")
+    if isinstance(value, datetime.time) and value.tzinfo is not None:
+        raise refuse_column(name, "a TIME cannot have a time zone")
+    if isinstance(value, datetime.datetime):
+        return "timestamps with a zone" if value.tzinfo is not None else "timestamps without a zone"
+    if is_instance(value, "numpy", "ndarray"):
+        return "lists"
+    if is_instance(value, "numpy", "bool_"):
+        return "booleans"
+    return next((kind for kind, classes in KINDS.items() if isinstance(value, classes)), type(value).__name__)
+
+
+def check_objects(name: object, values: Iterable[Any]) -> None:
+    """pyarrow takes one type for a column of objects, and makes the others fit: it would read 5 as a date."""
+    kinds, members, fields = set(), [], collections.defaultdict(list)
+    for value in values:
+        kinds.add(kind := find_kind(name, value))
+        if kind == "lists" and str(getattr(value, "dtype", "object")) == "object":
+            members.extend(value)
+        for key, member in value.items() if kind == "dicts" else ():
+            fields[key].append(member)
+    if len(kinds - {None}) > 1:
+        mixed = " and ".join(sorted(map(str, kinds - {None})))
+        raise refuse_column(name, f"it mixes {mixed}", "Give its values one type.")
+    for inner in filter(None, [members, *fields.values()]):
+        check_objects(name, inner)
 
 
 def convert_columns(columns: Iterable[tuple[object, Any]], purpose: str, nan_is_null: bool = False) -> ArrowSource:

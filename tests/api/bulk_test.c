@@ -70,17 +70,23 @@ Test(bulk, a_late_failure_takes_back_the_whole_append) {
     YIELDS(connection, "SELECT count(*), sum(n) FROM t", "99999 4999850001");
 }
 
-static graindb_status copy_through_arrow(const char *sql, const char *table) {
+/* The rows go to `reader` if there is one, and else into the table. */
+static graindb_status send_through_arrow(const char *sql, graindb_statement *reader, const char *table) {
     graindb_statement *query = prepare(connection, sql);
     graindb_result *result;
     ArrowArrayStream stream;
     OK(connection, graindb_execute(query, &result));
     graindb_result_arrow(result, &stream);
-    graindb_status status = graindb_append_arrow(connection, table, &stream);
+    graindb_status status =
+        reader != NULL ? graindb_bind_table(reader, table, &stream) : graindb_append_arrow(connection, table, &stream);
     cr_assert_null(stream.release);
     graindb_close_result(result);
     graindb_close_statement(query);
     return status;
+}
+
+static graindb_status copy_through_arrow(const char *sql, const char *table) {
+    return send_through_arrow(sql, NULL, table);
 }
 
 Test(bulk, every_type_comes_back_from_arrow_unchanged) {
@@ -139,16 +145,7 @@ Test(bulk, a_stream_that_fails_leaves_no_table) {
 }
 
 static graindb_status bind_rows(graindb_statement *statement, const char *name, const char *sql) {
-    graindb_statement *source = prepare(connection, sql);
-    graindb_result *result;
-    ArrowArrayStream stream;
-    OK(connection, graindb_execute(source, &result));
-    graindb_result_arrow(result, &stream);
-    graindb_status status = graindb_bind_table(statement, name, &stream);
-    cr_assert_null(stream.release);
-    graindb_close_result(result);
-    graindb_close_statement(source);
-    return status;
+    return send_through_arrow(sql, statement, name);
 }
 
 Test(bulk, a_statement_reads_its_stream_each_time_and_tables_come_first) {

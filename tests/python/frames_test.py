@@ -97,6 +97,11 @@ def test_chunked_and_sliced_arrow_columns(db, values, kind):
         pandas.DataFrame({"odd": [1, "a"]}),
         pandas.DataFrame({"odd": [2**70]}),
         pandas.DataFrame({"odd": [1j]}),
+        pandas.DataFrame({"odd": ["a", b"b"]}),
+        pandas.DataFrame({"odd": [1.5, True]}),
+        pandas.DataFrame({"odd": [date(2020, 1, 1), 5]}),
+        pandas.DataFrame({"odd": [MOMENT.replace(tzinfo=UTC).timetz()]}),
+        pandas.DataFrame({"odd": [{"a": [pandas.Timestamp(1)]}]}),
         pandas.DataFrame({"odd": pandas.Series([0.5, 2**62 + 1], dtype=object)}),
         pandas.DataFrame({"odd": [date(2020, 1, 1), MOMENT]}),
         pandas.DataFrame({"odd": [MOMENT, MOMENT.replace(tzinfo=UTC)]}),
@@ -116,6 +121,7 @@ def test_a_value_that_cannot_be_held_names_its_column(db, frame):
 
 def test_a_name_is_a_table_then_a_registered_frame_then_a_variable(db):
     assert db.sql("FROM A_Global").fetchall() == [(7,)]
+    assert db.sql("DESCRIBE a_global").fetchone()[:2] == ("a", "BIGINT")
     people = pandas.DataFrame({"a": [1]})
     assert db.execute("SELECT * FROM people").fetchall() == [(1,)]
     people = pandas.DataFrame({"a": [2], "b": [3]})

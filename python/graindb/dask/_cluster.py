@@ -138,10 +138,7 @@ class Cluster(ABC):
         return Run(replace(query, hint=fragments[0].hint), parts, fragments)
 
     def _list_fragments(self, job: Job, query: Query, part: Part) -> list[Fragment]:
-        fragments: list[Fragment] = job.gather(
-            [job.submit("plan", _tasks.plan, part.database, query, worker=part.worker)]
-        )[0]
-        return fragments
+        return list(job.gather([job.submit("plan", _tasks.plan, part.database, query, worker=part.worker)])[0])
 
     def _measure(self, job: Job, run: Run, number: int) -> list[Size]:
         """Each piece is measured where it lies."""

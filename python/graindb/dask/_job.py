@@ -26,9 +26,8 @@ class Job:
 
     @property
     def progress(self) -> float:
-        return len([future for future in self.futures[:] if future.done()]) / max(
-            self.expected_count, len(self.futures)
-        )
+        done = [future for future in self.futures[:] if future.done()]
+        return len(done) / max(self.expected_count, len(self.futures))
 
     def cancel(self) -> None:
         """From any thread."""
