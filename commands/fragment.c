@@ -1,7 +1,7 @@
 #include "commands/fragment.h"
 
+#include "commands/listing.h"
 #include "commands/query.h"
-#include "commands/system/listing.h"
 #include "optimizer/split/split.h"
 
 #include <stdio.h>

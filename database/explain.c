@@ -2,7 +2,7 @@
 
 #include "commands/changes/rules.h"
 #include "commands/changes/with.h"
-#include "commands/system/listing.h"
+#include "commands/listing.h"
 #include "commands/system/profile.h"
 #include "database/runners.h"
 #include "optimizer/rewrite/rewrite.h"

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "commands/system/listing.h"
+#include "commands/listing.h"
 #include "database/connection.h"
 
 extern const Runner set_runner, reset_runner, show_runner;

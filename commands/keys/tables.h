@@ -1,6 +1,6 @@
 /* commands/keys/tables.h: the table functions that find the joins between tables, and draw them. */
 #pragma once
 
-#include "commands/system/listing.h"
+#include "commands/listing.h"
 
 extern const SystemTable suggestions_table, diagram_table;

@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "commands/system/listing.h"
+#include "commands/listing.h"
 
 extern const Runner show_tables_runner, describe_table_runner;
 

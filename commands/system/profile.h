@@ -2,7 +2,7 @@
  * it. */
 #pragma once
 
-#include "commands/system/listing.h"
+#include "commands/listing.h"
 
 extern const SystemTable profile_table;
 

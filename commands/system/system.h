@@ -1,7 +1,7 @@
 /* commands/system/system.h: the table functions that read no file. */
 #pragma once
 
-#include "commands/system/listing.h"
+#include "commands/listing.h"
 
 /* language.c */
 extern const SystemTable keywords_table, functions_table;

@@ -103,7 +103,7 @@ static bool describe_entries(const char *instants, Type map, ArrowSchema *out) {
 }
 
 static uint32_t count_children(Type type) {
-    return type.id == TYPE_STRUCT ? type.compound->member_count : type_is_nested(type);
+    return type.id == TYPE_STRUCT ? type.compound->member_count : type.id == TYPE_LIST || type.id == TYPE_MAP;
 }
 
 static bool describe_column(const char *instants, const char *name, Type type, ArrowSchema *out) {

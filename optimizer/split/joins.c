@@ -19,17 +19,21 @@ typedef struct {
 
 /* Columns of one class are equal, and not NULL, in every row that passes some conditions. */
 typedef struct {
-    ColumnList columns;
-    LIST(uint32_t) numbers; /* of each one's class */
-} Classes;
+    ColumnId column;
+    uint32_t number; /* of its class */
+} ClassMember;
+typedef LIST(ClassMember) Classes;
+
+static const ClassMember *find_member(const Classes *classes, ColumnId column) {
+    for (uint32_t i = 0; i < classes->count; i++)
+        if (classes->items[i].column == column) return &classes->items[i];
+    return NULL;
+}
 
 static Status find_class(Arena *arena, Classes *classes, ColumnId column, uint32_t *out) {
-    if (columns_find(classes->columns, column) == COLUMN_NONE) {
-        TRY(LIST_APPEND(arena, classes->numbers, classes->columns.count));
-        TRY(LIST_APPEND(arena, classes->columns, column));
-    }
-    *out = classes->numbers.items[columns_find(classes->columns, column)];
-    return STATUS_OK;
+    const ClassMember *known = find_member(classes, column);
+    *out = known != NULL ? known->number : classes->count;
+    return known != NULL ? STATUS_OK : LIST_APPEND(arena, *classes, ((ClassMember){column, *out}));
 }
 
 static Status make_classes(Arena *arena, ExpressionList conditions, Classes *out) {
@@ -39,16 +43,15 @@ static Status make_classes(Arena *arena, ExpressionList conditions, Classes *out
         if (!condition_equates_columns(conditions.items[i])) continue;
         TRY(find_class(arena, out, conditions.items[i]->arguments[0]->column, &kept));
         TRY(find_class(arena, out, conditions.items[i]->arguments[1]->column, &merged));
-        for (uint32_t j = 0; j < out->numbers.count; j++)
-            if (out->numbers.items[j] == merged) out->numbers.items[j] = kept;
+        for (uint32_t j = 0; j < out->count; j++)
+            if (out->items[j].number == merged) out->items[j].number = kept;
     }
     return STATUS_OK;
 }
 
 static bool are_equal(const Classes *classes, ColumnId left, ColumnId right) {
-    uint32_t first = columns_find(classes->columns, left), second = columns_find(classes->columns, right);
-    return first != COLUMN_NONE && second != COLUMN_NONE &&
-           classes->numbers.items[first] == classes->numbers.items[second];
+    const ClassMember *first = find_member(classes, left), *second = find_member(classes, right);
+    return first != NULL && second != NULL && first->number == second->number;
 }
 
 static bool keys_match(const Classes *classes, const PlacementKey *left, const PlacementKey *right) {

@@ -276,6 +276,12 @@ static Status place_limit(Splitter *splitter, Plan *node, Placement *placement) 
     return STATUS_OK;
 }
 
+/* It never reads its input. A fragment cut from that would run all the same, and might fail. */
+static bool is_limit_of_no_rows(const Plan *node) {
+    int64_t count;
+    return node->kind == PLAN_LIMIT && limit_bound_is_known(node->limit.count, INT64_MAX, &count) && count == 0;
+}
+
 static Status place_operator(Splitter *splitter, Plan **slot, Placement *out) {
     Plan *node = *slot, **input = node->inputs.items;
     uint32_t depth = 0;
@@ -322,6 +328,7 @@ Status place_plan(Splitter *splitter, Plan **slot, Placement *out) {
     Plan *node = *slot;
     TRY(rewriter_descend(splitter->rewriter));
     *out = (Placement){0};
+    if (is_limit_of_no_rows(node)) return STATUS_OK;
     if (node_is_reorderable(node)) return place_region(splitter, slot, out);
     switch (node->kind) {
     case PLAN_SCAN: return place_scan(splitter, slot, out);

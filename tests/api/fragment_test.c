@@ -42,12 +42,27 @@ typedef struct {
     char inputs[64];
 } Listed;
 
+static bool fails_allocations;
+
+/* With `fails_allocations`, earlier attempts run out of memory at later and later places. */
+static graindb_result *execute(graindb_statement *statement) {
+    MemoryBudget *budget = &statement->connection->database->budget;
+    graindb_result *result;
+    for (size_t place = fails_allocations;; place += 1 + place / 16) {
+        budget->failing_allocation = place;
+        graindb_status status = graindb_execute(statement, &result);
+        budget->failing_allocation = 0;
+        if (status == GRAINDB_OK) return result;
+        cr_assert(fails_allocations, "%s", graindb_error_message(statement->connection));
+        cr_assert_str_eq(graindb_error_sqlstate(statement->connection), SQLSTATE_OUT_OF_MEMORY);
+    }
+}
+
 static uint32_t list_fragments(graindb_connection *connection, const char *sql, graindb_fragment *choice, Listed *out) {
     graindb_statement *statement = prepare(connection, sql);
-    graindb_result *result;
     size_t count;
     OK(connection, graindb_bind_fragment(statement, choice));
-    OK(connection, graindb_execute(statement, &result));
+    graindb_result *result = execute(statement);
     OK(connection, graindb_fetch(result, &count));
     cr_assert(count < MAX_FRAGMENTS);
     for (size_t row = 0; row < count; row++) {
@@ -86,7 +101,6 @@ static void give_input(graindb_statement *reader, unsigned long number, const Li
 static void run_fragment(graindb_connection *connection, const char *sql, const graindb_fragment *choice,
                          const Listed *listed) {
     graindb_statement *statement = prepare(connection, sql);
-    graindb_result *result;
     ArrowArrayStream stream;
     char table[SQL_BYTES];
     OK(connection, graindb_bind_fragment(statement, choice));
@@ -94,7 +108,7 @@ static void run_fragment(graindb_connection *connection, const char *sql, const 
         unsigned long number = strtoul(at, &at, 10);
         give_input(statement, number, &listed[number], choice->part);
     }
-    OK(connection, graindb_execute(statement, &result));
+    graindb_result *result = execute(statement);
     graindb_result_arrow(result, &stream);
     snprintf(table, sizeof table, "f%u", choice->fragment);
     OK(exchange.connection, graindb_append_arrow(exchange.connection, table, &stream));
@@ -117,10 +131,10 @@ static Printed run_in_fragments(const char *sql, bool is_sharded) {
     return printed;
 }
 
-Test(fragment, fragments_give_the_rows_of_the_whole_query) {
+static void check_queries(void) {
     static const char *const queries[] = {
-        "SELECT name, count(*), avg(price) FROM child JOIN parent ON parent.id = parent JOIN kind ON kind.id = kind "
-        "GROUP BY 1 ORDER BY 1",
+        ("SELECT name, count(*), avg(price) FROM child JOIN parent ON parent.id = parent JOIN kind ON kind.id = kind "
+         "GROUP BY 1 ORDER BY 1"),
         "SELECT tags, median(price) FROM child GROUP BY tags ORDER BY 1",
         "SELECT count(*), count(b.id) AS found FROM parent a FULL JOIN parent b ON b.id = a.next + 100",
         "SELECT sum(price) FROM child JOIN parent ON next = parent WHERE price > (SELECT avg(price) FROM child)",
@@ -134,6 +148,13 @@ Test(fragment, fragments_give_the_rows_of_the_whole_query) {
         Printed merged = run_in_fragments(queries[i / 2], i % 2);
         YIELDS(whole.connection, queries[i / 2], merged.text);
     }
+}
+
+Test(fragment, fragments_give_the_rows_of_the_whole_query) { check_queries(); }
+
+Test(fragment, a_fragment_that_ran_out_of_memory_can_be_run_again) {
+    fails_allocations = true;
+    check_queries();
 }
 
 Test(fragment, wrong_choices_are_refused) {

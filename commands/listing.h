@@ -1,4 +1,4 @@
-/* commands/system/listing.h: small tables that are written out row by row: system tables, SHOW, DESCRIBE and EXPLAIN.
+/* commands/listing.h: small tables that are written out row by row: system tables, SHOW, DESCRIBE and EXPLAIN.
  */
 #pragma once
 

@@ -1,4 +1,4 @@
-#include "commands/system/listing.h"
+#include "commands/listing.h"
 
 Status listing_add(Listing *listing, const Value *cells, size_t cell_count) {
     assert(cell_count == listing->column_count);
