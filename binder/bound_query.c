@@ -32,6 +32,27 @@ Status bound_query_cast(PlanBuilder *builder, BoundQuery *bound, const Type *typ
     return builder_stack(builder, &bound->plan, project);
 }
 
+static bool repeats_earlier_output(const BoundQuery *bound, uint32_t position) {
+    uint32_t first = 0;
+    while (bound->outputs.items[first].column != bound->outputs.items[position].column) first++;
+    return first < position;
+}
+
+Status bound_query_separate_outputs(PlanBuilder *builder, BoundQuery *bound) {
+    Plan *project = NULL;
+    ColumnId end = 0; /* past the ids so far, which mostly ascend */
+    for (uint32_t i = 0; i < bound->outputs.count; i++) {
+        Output *output = &bound->outputs.items[i];
+        bool is_repeated = output->column < end && repeats_earlier_output(bound, i);
+        end = MAX(end, output->column + 1);
+        if (!is_repeated) continue;
+        Expression *value;
+        TRY(ALLOCATED(value = builder_read(builder, output->column)));
+        TRY(builder_compute(builder, &project, value, output->name, &output->column));
+    }
+    return builder_stack(builder, &bound->plan, project);
+}
+
 Status bound_query_rename(PlanBuilder *builder, BoundQuery *bound, AstNameList names, const char *owner) {
     if (names.count > bound->outputs.count)
         return FAIL_AT(

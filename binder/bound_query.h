@@ -26,6 +26,8 @@ MUST_CHECK Status bound_query_remove_duplicates(PlanBuilder *builder, BoundQuery
 MUST_CHECK Status bound_query_cast(PlanBuilder *builder, BoundQuery *bound, const Type *types, CastKind kind);
 /* Renames the first outputs. `owner` names the query in the error if there are too many names. */
 MUST_CHECK Status bound_query_rename(PlanBuilder *builder, BoundQuery *bound, AstNameList names, const char *owner);
+/* Gives a column of its own to each output that is the same column as an earlier one. */
+MUST_CHECK Status bound_query_separate_outputs(PlanBuilder *builder, BoundQuery *bound);
 MUST_CHECK Status bound_query_list_columns(PlanBuilder *builder, const BoundQuery *bound, ColumnList *out);
 /* The UNION ALL of queries whose outputs have the same types. It takes the names of the first. */
 MUST_CHECK Status bound_query_append(PlanBuilder *builder, const BoundQuery *operands, uint32_t count, BoundQuery *out);

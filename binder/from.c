@@ -69,14 +69,20 @@ Status bind_view(BindingState *binding, const View *view, int32_t position_bytes
     return field_division_end_retry(binder, bind_view_afresh(binding, view, position_bytes, out));
 }
 
+/* Grouping sets tell keys apart by their columns, and may make one NULL while keeping its twin. */
+static Status add_query(BindingState *binding, Namespace *names, BoundQuery *bound, const char *alias, Plan **out) {
+    TRY(bound_query_separate_outputs(binding->builder, bound));
+    *out = bound->plan;
+    return namespace_add_outputs(binding->builder, names, bound, alias);
+}
+
 static Status bind_given(BindingState *binding, Namespace *names, AstQualifiedName name, const char *alias,
                          Plan **out) {
     const GivenTable *given = name.schema == NULL ? given_table_find(binding->binder->given_tables, name.text) : NULL;
     if (given == NULL) return fail_unknown_table(binding, name);
     BoundQuery bound;
     TRY(bind_given_table(binding, given, &bound));
-    *out = bound.plan;
-    return namespace_add_outputs(binding->builder, names, &bound, alias);
+    return add_query(binding, names, &bound, alias, out);
 }
 
 static Status bind_stored(BindingState *binding, Namespace *names, const AstFrom *ast, const char *alias, Plan **out) {
@@ -94,8 +100,7 @@ static Status bind_stored(BindingState *binding, Namespace *names, const AstFrom
     } else {
         BoundQuery bound;
         TRY(bind_view(binding, &found->view, ast->position_bytes, &bound));
-        TRY(namespace_add_outputs(binding->builder, names, &bound, alias));
-        *out = bound.plan;
+        TRY(add_query(binding, names, &bound, alias, out));
     }
     if (ast->alias.text == NULL) namespace_set_schema(names, first_column, found->schema);
     return STATUS_OK;
@@ -106,8 +111,7 @@ static Status bind_table(BindingState *binding, Namespace *names, const AstFrom 
     if (cte == NULL) return bind_stored(binding, names, ast, alias, out);
     BoundQuery bound;
     TRY(cte_read(binding, cte, ast, &bound));
-    *out = bound.plan;
-    TRY(namespace_add_outputs(binding->builder, names, &bound, alias));
+    TRY(add_query(binding, names, &bound, alias, out));
     for (uint32_t i = cte_hidden_column_count(cte); i > 0; i--)
         names->columns.items[names->columns.count - i].is_synonym = true;
     return STATUS_OK;
@@ -121,8 +125,7 @@ static Status bind_derived_table(BindingState *binding, const Scope *outer, Name
     binding->lateral_count += ast->is_lateral;
     BoundQuery bound;
     TRY(bind_query(binding, &neighbours, ast->query, &bound));
-    *out = bound.plan;
-    return namespace_add_outputs(binding->builder, names, &bound, ast->alias.text);
+    return add_query(binding, names, &bound, ast->alias.text, out);
 }
 
 /* Like a function's arguments, a pattern sees the items to its left. */
@@ -132,8 +135,7 @@ static Status bind_graph_item(BindingState *binding, const Scope *outer, Namespa
     BoundQuery bound;
     binding->lateral_count++;
     TRY(bind_graph_table(binding, &neighbours, ast->graph_table, &bound));
-    *out = bound.plan;
-    return namespace_add_outputs(binding->builder, names, &bound, ast->alias.text);
+    return add_query(binding, names, &bound, ast->alias.text, out);
 }
 
 static Status bind_item_call(BindingState *binding, const Scope *neighbours, const AstFrom *ast, BoundQuery *out,
@@ -154,8 +156,7 @@ static Status bind_function_item(BindingState *binding, const Scope *outer, Name
     bool is_scalar;
     uint32_t first_column = names->columns.count;
     TRY(bind_item_call(binding, &neighbours, ast, &bound, &is_scalar));
-    *out = bound.plan;
-    TRY(namespace_add_outputs(binding->builder, names, &bound, alias));
+    TRY(add_query(binding, names, &bound, alias, out));
     for (uint32_t i = 0; bound.plan->kind == PLAN_FUNCTION && i < bound.plan->call->hidden_column_count; i++)
         names->columns.items[names->columns.count - 1 - i].is_synonym = true;
     ScopeColumn *first = &names->columns.items[first_column], synonym = *first;
