@@ -18,7 +18,7 @@
 #define LIBRARY_FUNCTIONS(X) \
     X(read_new) X(read_free) X(read_support_format_zip) X(read_support_format_tar) \
     X(read_support_format_7zip) X(read_support_format_raw) X(read_support_format_empty) \
-    X(read_support_filter_by_code) X(read_open_fd) X(read_next_header) X(read_data) X(format) \
+    X(read_append_filter) X(read_open_fd) X(read_next_header) X(read_data) X(format) \
     X(filter_code) X(error_string) X(entry_pathname) X(entry_filetype) X(entry_size) X(entry_size_is_set)
 // clang-format on
 
@@ -51,14 +51,33 @@ static Status report_damage(const Unpacker *unpacker) {
                 cause != NULL ? cause : "it is damaged");
 }
 
+/* Left to choose, libarchive undoes layer after layer of compression. A few kilobytes of those can keep it busy for
+ * days without giving a byte, and so without a chance to interrupt it. */
+static int choose_filter(int descriptor) {
+#define SIGNATURE(text) \
+    { text, sizeof(text) - 1 }
+    static const struct {
+        Text signature;
+        int filter;
+    } filters[] = {
+        {SIGNATURE("\x1F\x8B"), ARCHIVE_FILTER_GZIP},         {SIGNATURE("BZh"), ARCHIVE_FILTER_BZIP2},
+        {SIGNATURE("\3757zXZ"), ARCHIVE_FILTER_XZ},           {SIGNATURE("\x5D\0\0"), ARCHIVE_FILTER_LZMA},
+        {SIGNATURE("\x04\x22\x4D\x18"), ARCHIVE_FILTER_LZ4},  {SIGNATURE("\x02\x21\x4C\x18"), ARCHIVE_FILTER_LZ4},
+        {SIGNATURE("\x28\xB5\x2F\xFD"), ARCHIVE_FILTER_ZSTD}, {SIGNATURE("\x50\x2A\x4D\x18"), ARCHIVE_FILTER_ZSTD},
+    };
+    char start[8] = {0};
+    if (pread(descriptor, start, sizeof start, 0) < 0) return ARCHIVE_FILTER_NONE;
+    for (size_t i = 0; i < COUNT_OF(filters); i++)
+        if (memcmp(start, filters[i].signature.bytes, filters[i].signature.length) == 0) return filters[i].filter;
+    return ARCHIVE_FILTER_NONE;
+}
+
 static Status start_archive(Unpacker *unpacker) {
-    static const int filters[] = {ARCHIVE_FILTER_GZIP, ARCHIVE_FILTER_BZIP2, ARCHIVE_FILTER_XZ,
-                                  ARCHIVE_FILTER_LZMA, ARCHIVE_FILTER_LZ4,   ARCHIVE_FILTER_ZSTD};
     struct archive *archive = unpacker->archive = unpacker->read_new();
     if (archive == NULL) return FAIL(unpacker->worker->error, SQLSTATE_OUT_OF_MEMORY, "out of memory for unpacking");
     /* A warning here means that libarchive would run a program for the filter. */
-    for (size_t i = 0; i < COUNT_OF(filters); i++)
-        if (unpacker->read_support_filter_by_code(archive, filters[i]) != ARCHIVE_OK) return report_damage(unpacker);
+    if (unpacker->read_append_filter(archive, choose_filter(unpacker->descriptor)) != ARCHIVE_OK)
+        return report_damage(unpacker);
     unpacker->read_support_format_zip(archive);
     unpacker->read_support_format_tar(archive);
     unpacker->read_support_format_7zip(archive);

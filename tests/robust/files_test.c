@@ -136,6 +136,7 @@ static void nothing_reaches_a_file_once_forbidden(void) {
     const char *query = "FROM 'open.csv'";
     graindb_statement *prepared;
     run(connection, "COPY source TO 'open.csv'; CREATE VIEW through AS %s", query);
+    run(connection, "COPY source TO 'open.parquet'; COPY source TO 'open.json'");
     CHECK(graindb_prepare(connection, query, strlen(query), &prepared) == GRAINDB_OK &&
               graindb_execute(prepared, NULL) == GRAINDB_OK,
           "%s", graindb_error_message(connection));
@@ -153,8 +154,23 @@ static void nothing_reaches_a_file_once_forbidden(void) {
         "COPY source TO STDOUT",
         "COPY source TO 'other.csv'",
         "RESET ALL; FROM 'open.csv'",
+        "FROM 'open.parquet'",
+        "FROM 'absent.parquet'", /* nor can an error tell which files there are */
+        "FROM read_parquet(['open.parquet'])",
+        "FROM read_json('open.json')",
+        "FROM 'open.zip/a.csv'",
+        "FROM 'parts'",
+        "FROM '~/open.csv'",
+        "SUMMARIZE FROM 'open.parquet'",
+        "FROM suggest_tables('.')",
+        "COPY loaded FROM 'open.parquet'",
+        "COPY loaded FROM 'open.json'",
+        "COPY source TO 'other.parquet'",
+        "COPY source TO 'other.json.gz'",
+        "VACUUM INTO 'other.graindb'",
     };
     for (size_t i = 0; i < COUNT_OF(statements); i++) expect_failure(format_text("%s", statements[i]), "turned off");
+    expect_failure(format_text("SET TIME ZONE '../../../etc/passwd'"), "not recognized");
 }
 
 int main(void) {

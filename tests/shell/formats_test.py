@@ -233,7 +233,8 @@ class Archives(FileTest):
                 for member, content in members.items():
                     archive.writestr(member, content)
             return
-        with tarfile.open(self.folder / name, "w:gz" if name.endswith("gz") else "w") as tar:
+        compression = next((suffix for suffix in ("gz", "bz2", "xz") if name.endswith(suffix)), "")
+        with tarfile.open(self.folder / name, f"w:{compression}") as tar:
             for member, content in members.items():
                 entry = tarfile.TarInfo("./" + member)
                 entry.size = len(content)
@@ -251,7 +252,7 @@ class Archives(FileTest):
             "d/orders/_SUCCESS": b"",
             "__MACOSX/d/._movies.dat": b"\0",
         }
-        for name in ("a.zip", "a.tar", "a.tar.gz"):
+        for name in ("a.zip", "a.tar", "a.tar.gz", "a.tar.bz2", "a.txz"):
             self.pack(name, members)
             script = f".import {name}\nSELECT column1 FROM movies;"
             script += f"SELECT sum(id) FROM '{name}/**/part-*'; FROM '{name}/d/año.csv.gz';"
@@ -279,12 +280,46 @@ class Archives(FileTest):
             ),
             "t.csv.bz2": bz2.compress,
             "t.csv.xz": lzma.compress,
+            "t.csv.lzma": lambda content: lzma.compress(content, lzma.FORMAT_ALONE),
+            "t.csv.lz4": lambda content: subprocess.check_output(["lz4"], input=content),
             "t.csv.zst": zstd_long,
             "skippable.csv.zst": lambda content: b"\x5b\x2a\x4d\x18\x02\0\0\0hi" + zstd_long(content),
         }
         for name, pack in packers.items():
             self.store(name, pack(b"id\n1\n2\n"))
             self.assertEqual(self.rows(f"SELECT sum(id) FROM '{name}';"), "3\n")
+
+    def test_names_and_links_lead_nowhere_outside_an_archive(self) -> None:
+        self.write("secret.csv", "id\n100\n")
+        (self.folder / "inner").mkdir()
+        with tarfile.open(self.folder / "inner/a.tar", "w") as tar:
+            for name in ("../escaped.csv", str(self.folder / "absolute.csv"), "plain.csv"):
+                entry = tarfile.TarInfo(name)
+                entry.size = len(b"id\n1\n")
+                tar.addfile(entry, io.BytesIO(b"id\n1\n"))
+            for kind in (tarfile.SYMTYPE, tarfile.LNKTYPE):
+                entry = tarfile.TarInfo("link.csv")
+                entry.type, entry.linkname = kind, str(self.folder / "secret.csv")
+                tar.addfile(entry)
+        before = sorted(self.folder.rglob("*"))
+        self.assertEqual(self.rows("SELECT max(id) FROM 'inner/a.tar';"), "1\n")
+        self.assertIn("no file matches", self.errors("FROM 'inner/a.tar/link.csv';"))
+        self.assertEqual(sorted(self.folder.rglob("*")), before)
+
+    def test_what_expands_for_ever_meets_a_limit(self) -> None:
+        megabyte = 1 << 20
+        self.store("line.csv.bz2", bz2.compress(b"a" * megabyte) * 100000)
+        self.store("line.json.gz", gzip.compress(b'["') + gzip.compress(b"a" * megabyte) * 1000)
+        self.store("held.parquet.gz", gzip.compress(b"PAR1" + b"a" * megabyte) * 1000)
+        for name in ("line.csv.bz2", "line.json.gz", "held.parquet.gz"):
+            self.assertIn("out of memory", self.errors(f"SET memory_limit = '16MB'; FROM '{name}';"))
+        self.store("rows.csv.bz2", bz2.compress(b"1,a\n" * 100000) * 100000)
+        self.assertIn("statement_timeout", self.errors("SET statement_timeout = 50; FROM 'rows.csv.bz2';"))
+
+    def test_only_one_layer_of_compression_is_undone(self) -> None:
+        nothing = bz2.compress(gzip.compress(b"") * 50000) * 100000
+        self.store("nested.csv.xz", lzma.compress(nothing, preset=0))
+        self.assertIn("is a bzip2 archive", self.errors("FROM 'nested.csv.xz';"))
 
 
 class CsvKinds(FileTest):
