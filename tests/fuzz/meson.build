@@ -1,7 +1,7 @@
 unchecked = declare_dependency(dependencies: reopen, link_args: '-Wl,--wrap=XXH3_64bits_withSeed',
                                compile_args: '-DFORMATS_FOLDER="@0@"'.format(meson.current_source_dir() / '../persist/formats'))
 
-foreach name, mutator : {'sql': ['sql_mutator.c'], 'csv': [], 'json': [], 'parquet': [], 'database': []}
+foreach name, mutator : {'sql': ['sql_mutator.c'], 'csv': [], 'json': [], 'parquet': [], 'database': [], 'zone': []}
   sources = [name in ['json', 'parquet'] ? 'formats.c' : name + '.c', 'target.c']
   format = '-DFORMAT="@0@"'.format(name)
   needs = name == 'database' ? [harness, unchecked] : [harness]

@@ -68,13 +68,18 @@ def csv_seeds() -> Iterator[bytes]:
         yield from (content, gzip.compress(content, mtime=0), content.decode("latin-1").encode("utf-16"))
 
 
+def zone_seeds() -> Iterator[bytes]:
+    yield from (path.read_bytes() for path in sorted(Path("/usr/share/zoneinfo").glob("[A-Z]*/*")) if path.is_file())
+
+
 def sql_words() -> list[str]:
     keywords = (TESTS.parent / "parser" / "keywords.c").read_text(encoding="utf-8")
     return [f" {word} " for word in re.findall(r'\{"([A-Z_]+)", TOKEN', keywords)]
 
 
 def main(target: str, folder: Path) -> None:
-    seeds = {"sql": sql_seeds(), "csv": csv_seeds()}.get(target, iter(()))  # the others start from their corpus
+    # The others start from their corpus.
+    seeds = {"sql": sql_seeds(), "csv": csv_seeds(), "zone": zone_seeds()}.get(target, iter(()))
     words = {"sql": sql_words(), "csv": CSV_WORDS, "json": JSON_WORDS, "parquet": ["PAR1"]}.get(target, ["\0"])
     (folder / "seeds").mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(seed for seed in seeds if len(seed) <= LARGEST_SEED_BYTES):
