@@ -19,7 +19,7 @@ foreach name : ['batch', 'data', 'database', 'docs', 'files', 'formats', 'dump',
        timeout: 600)
 endforeach
 
-foreach name : ['scripts', 'restore']
+foreach name : ['scripts', 'restore', 'random']
   test('postgres-' + name, python, args: files('postgres' / name + '_test.py'), env: python_environment, depends: shell,
        suite: 'postgres', timeout: 900)
 endforeach
@@ -30,5 +30,6 @@ foreach name : ['paths', 'algorithms']
 endforeach
 
 subdir('api')
+subdir('release')
 test('driver', python, args: files('bench/driver_test.py'), depends: driver, suite: 'bench', timeout: 600,
      env: {'GRAINDB_BENCH': driver.full_path(), 'PYTHONDONTWRITEBYTECODE': '1'})
