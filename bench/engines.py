@@ -1,6 +1,9 @@
-"""Runs SQL in the libraries of graindb and DuckDB, inside this process."""
+"""Runs SQL in graindb's shell, and in the libraries of graindb and DuckDB inside this process."""
 
 import ctypes
+import subprocess
+import time
+from collections.abc import Callable
 from pathlib import Path
 
 RESULT_BYTES = 256  # more than a duckdb_result takes
@@ -47,3 +50,30 @@ class Graindb:
     def close(self) -> None:
         self.library.graindb_disconnect(self.connection)
         self.library.graindb_close(self.database)
+
+
+class Shell:
+    """graindb's shell behind a pipe. It fetches every value of an answer and prints none. An error ends it."""
+
+    def __init__(self, program: Path) -> None:
+        self.process = subprocess.Popen([program.resolve()], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+        self.run(".bail on\n.mode trash\nSELECT 1")
+
+    def run(self, sql: str) -> None:
+        assert self.process.stdin is not None and self.process.stdout is not None
+        self.process.stdin.write(f"{sql}\n;\n.print done\n")
+        self.process.stdin.flush()
+        if self.process.stdout.readline() != "done\n":
+            raise SystemExit(f"graindb failed: {sql[:200]}")
+
+    def close(self) -> None:
+        self.process.communicate()
+
+
+Engine = DuckDb | Graindb | Shell
+
+
+def seconds_of(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start

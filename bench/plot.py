@@ -1,8 +1,9 @@
-"""Draws the reports of graindb-bench --json. Each figure is named after its report and its kind."""
+"""Draws the reports of graindb-bench --json and of scripts/figures. A figure is named after its report and kind."""
 
 import argparse
 import json
 import math
+import statistics
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -168,11 +169,29 @@ def draw_spectrum(report: Json) -> Figures:
     yield "plans", figure
 
 
+def draw_workloads(report: Json) -> Figures:
+    workloads = report["workloads"]
+    figure = Figure(figsize=(8, 0.42 * len(workloads) + 1.2), constrained_layout=True)
+    figure.suptitle("Speed-up over DuckDB 2.0 on generated data (dot: a query; bar: the geometric mean)", fontsize=10)
+    axes = figure.subplots()
+    for place, workload in enumerate(workloads.values()):
+        ratios = sorted(theirs / ours for ours, theirs in workload["queries"].values())
+        heights = [place + 0.1 * (index % 5 - 2) for index in range(len(ratios))]  # so that neighbours do not overlap
+        axes.plot(ratios, heights, ".", color=colour("auto"), markersize=5, alpha=0.7)
+        axes.plot(statistics.geometric_mean(ratios), place, "k|", markersize=20, markeredgewidth=2)
+    axes.axvline(1, color="black", linewidth=0.8)
+    axes.set_yticks(range(len(workloads)), labels=list(workloads))
+    axes.invert_yaxis()
+    use_log_scale(axes, "x", "×")
+    yield "over-duckdb", figure
+
+
 EXPERIMENTS: dict[str, Callable[[Json], Figures]] = {
     "run": draw_run,
     "ablation": draw_ablation,
     "selectivity": draw_selectivity,
     "spectrum": draw_spectrum,
+    "workloads": draw_workloads,
 }
 
 

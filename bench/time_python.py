@@ -9,6 +9,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+import tables
+
 numpy, pandas, pyarrow = map(importlib.import_module, ["numpy", "pandas", "pyarrow"])
 ENGINES = {name: importlib.import_module(name) for name in ["graindb", "duckdb"]}
 
@@ -96,7 +98,7 @@ def make_cases(seed: int) -> dict[str, Case]:
         f"{TABLE_ROWS:,} rows out to pandas": fetching(TABLE_ROWS, "df", lambda out: out[::9973].to_dict()),
         f"{FETCHED_ROWS:,} rows by fetchall": fetching(FETCHED_ROWS, "fetchall", lambda out: hash(tuple(out))),
         f"{INSERTED_ROWS:,} rows by executemany": inserting,
-        "two frames to a three-hop count": three_hops,
+        "Two frames to a three-hop count": three_hops,
     }
 
 
@@ -116,7 +118,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--only", default="", help="part of the name of the cases to run")
     options = parser.parse_args()
-    print(f"| Work | graindb | DuckDB {ENGINES['duckdb'].__version__} | Speed-up |\n| --- | --- | --- | --- |")
+    print(tables.header("Work", "graindb", f"DuckDB {ENGINES['duckdb'].__version__}", "Speed-up"))
     for name, case in make_cases(options.seed).items():
         if options.only not in name:
             continue
@@ -124,7 +126,7 @@ def main() -> None:
         if any(ours[1] != theirs[1] for ours, theirs in runs):
             raise SystemExit(f"the answers differ: {name}")
         ours, theirs = (statistics.median(run[side][0] for run in runs) for side in (0, 1))
-        print(f"| {name} | {ours * 1000:,.0f} ms | {theirs * 1000:,.0f} ms | {theirs / ours:.2f}× |", flush=True)
+        print(tables.row(name, tables.milliseconds(ours), tables.milliseconds(theirs), tables.times(theirs / ours)))
 
 
 if __name__ == "__main__":

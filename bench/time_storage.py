@@ -2,11 +2,9 @@
 """Times the database file: loading, opening and querying it, beside DuckDB's, and committing to it, beside SQLite."""
 
 import argparse
-import contextlib
 import csv
 import ctypes
 import math
-import re
 import sqlite3
 import statistics
 import subprocess
@@ -18,7 +16,9 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from engines import DuckDb, Graindb
+import tables
+from engines import DuckDb, Graindb, seconds_of
+from workload import WORKLOADS, choose_bindings, load_tables, read_queries, read_script
 
 BENCH = Path(__file__).resolve().parent
 POINT_TABLES = {"job": ["title", "name", "movie_info", "cast_info"], "snb-m": ["person", "post", "comment"]}
@@ -42,10 +42,6 @@ class Workload:
     small_data: Path
     queries: Path
 
-    def script(self, name: str) -> str:
-        path = BENCH / "workloads" / self.name / f"{name}.sql"
-        return path.read_text() if path.exists() else ""
-
 
 @dataclass
 class Bench:
@@ -66,21 +62,15 @@ class Bench:
         return list(csv.DictReader(subprocess.check_output(command, text=True).splitlines()))
 
 
-def seconds_of(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
-
-
 def report(name: str, ours: float, theirs: float, unit: str, peer: str) -> None:
-    print(f"{name:44} {ours:10.2f} {unit:4} {peer:>12} {theirs:10.2f} {unit:4} {ours / theirs:8.3f}x", flush=True)
+    figures = f"{tables.number(ours)} {unit}", f"{peer}: {tables.number(theirs)} {unit}", tables.number(ours / theirs)
+    print(tables.row(name, *figures), flush=True)
 
 
 def load(database: Graindb | DuckDb, workload: Workload, data: Path) -> None:
-    with contextlib.chdir(data):
-        database.run(workload.script("schema") + workload.script("load"))
+    load_tables(database, workload.name, data)
     if isinstance(database, Graindb):
-        database.run(workload.script("predefine"))
+        database.run(read_script(workload.name, "predefine"))
 
 
 def load_file(bench: Bench, workload: Workload, data: Path, path: Path) -> None:
@@ -102,7 +92,7 @@ def time_point_queries(bench: Bench, workload: Workload, ours: Path, theirs: Pat
             our_times.append(seconds_of(partial(subprocess.check_output, shell)))
             their_times.append(float(subprocess.check_output(peer, cwd=BENCH)))
         medians = statistics.median(our_times) * 1000, statistics.median(their_times) * 1000
-        report(f"start, open, one row of {table}", *medians, "ms", "DuckDB")
+        report(f"Start, open and show a row of `{table}`", *medians, "ms", "DuckDB")
 
 
 def time_opening(bench: Bench, workload: Workload, large: Path, small: Path) -> None:
@@ -113,34 +103,25 @@ def time_opening(bench: Bench, workload: Workload, large: Path, small: Path) -> 
             database = Graindb(bench.library, path)
             samples.append((time.perf_counter() - start) * 1000)
             database.close()
-    name = f"open {workload.name}, {large.stat().st_size / 1e6:.0f} MB"
+    name = f"Open `{workload.name}`"
     medians = statistics.median(times[large]), statistics.median(times[small])
-    report(name, *medians, "ms", f"{small.stat().st_size / 1e6:.0f} MB")
-
-
-def bind(sql: str, parameters: dict[str, str]) -> str:
-    def spell(match: re.Match[str]) -> str:
-        value = parameters.get(match[1])
-        return match[0] if value is None else value if value.isdigit() else "'" + value.replace("'", "''") + "'"
-
-    return re.sub(r"(?<!:):([a-z]\w*)", spell, sql)
+    report(name, *medians, "ms", "A tenth of the data")
 
 
 def time_queries(bench: Bench, workload: Workload, path: Path) -> None:
     """Each query runs on both databases in turn. The first run, which checks the file's arrays, is not timed."""
-    bindings = bench.select(path, workload.script("parameters")) or [{}]
     in_memory, in_file = bench.open(None), bench.open(path)
     load(in_memory, workload, workload.data)
     pairs = []
-    for query in sorted(workload.queries.glob("*.sql")):
-        script = ";\n".join(bind(query.read_text(), binding) for binding in bindings)
+    for _, variants in read_queries(workload.name, workload.queries, choose_bindings(in_memory, workload.name)):
+        script = "\n;".join(variants)
         runs = [[seconds_of(partial(database.run, script)) for database in (in_file, in_memory)]
                 for _ in range(bench.runs + 1)]  # fmt: skip
         pairs.append([min(times) * 1000 for times in zip(*runs[1:], strict=True)])
     ours, theirs = zip(*pairs, strict=True)
-    report(f"{workload.name} on a warm file, total", math.fsum(ours), math.fsum(theirs), "ms", "in memory")
+    report("Its queries, in all", math.fsum(ours), math.fsum(theirs), "ms", "In memory")
     means = statistics.geometric_mean(ours), statistics.geometric_mean(theirs)
-    report(f"{workload.name} on a warm file, geometric mean", *means, "ms", "in memory")
+    report("Their geometric mean", *means, "ms", "In memory")
     in_memory.close()
     in_file.close()
 
@@ -149,8 +130,8 @@ def time_workload(bench: Bench, workload: Workload) -> None:
     ours, small, theirs = (bench.folder / name for name in ("large.graindb", "small.graindb", "large.duckdb"))
     load_file(bench, workload, workload.small_data, small)
     our_time, their_time = (seconds_of(partial(load_file, bench, workload, workload.data, to)) for to in (ours, theirs))
-    report(f"load {workload.name} into a file", our_time, their_time, "s", "DuckDB")
-    report("its size", ours.stat().st_size / 1e6, theirs.stat().st_size / 1e6, "MB", "DuckDB")
+    report(f"Load `{workload.name}` into a file", our_time, their_time, "s", "DuckDB")
+    report("Its size", ours.stat().st_size / 1e6, theirs.stat().st_size / 1e6, "MB", "DuckDB")
     time_point_queries(bench, workload, ours, theirs)
     time_opening(bench, workload, ours, small)
     time_queries(bench, workload, ours)
@@ -172,7 +153,7 @@ def time_commits(bench: Bench) -> None:
                 run(f"INSERT INTO event VALUES ({key}, 'event {key}', {key / 8})")
             samples.append(COMMITS_PER_ROUND / (time.perf_counter() - start))
     our_rate, their_rate = (statistics.median(samples) for samples in rates.values())
-    report("durable commits of one row", our_rate, their_rate, "/s", "SQLite")
+    report("Durable commits of one row", our_rate, their_rate, "a second", "SQLite")
     ours.close()
     theirs.close()
 
@@ -200,7 +181,11 @@ def time_checkpoints(bench: Bench) -> None:
         before = written_bytes()
         database.run("CHECKPOINT")
         report(
-            f"checkpoint after {name}", (written_bytes() - before) / 1e6, path.stat().st_size / 1e6, "MB", "the file"
+            f"Written by a checkpoint after {name}",
+            (written_bytes() - before) / 1e6,
+            path.stat().st_size / 1e6,
+            "MB",
+            "The file",
         )
     database.close()
 
@@ -217,6 +202,7 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=3)
     options = parser.parse_args()
     build = options.build.resolve()
+    print(tables.header("Work", "graindb", "Compared with", "Ratio"))
     with tempfile.TemporaryDirectory(dir=options.folder) as scratch:
         library = ctypes.CDLL(str(build / "libgraindb.so"))
         bench = Bench(
@@ -225,7 +211,7 @@ def main() -> None:
         if options.job:
             time_workload(bench, Workload("job", *options.job))
         if options.snb:
-            time_workload(bench, Workload("snb-m", options.snb[0], options.snb[1], BENCH / "workloads/snb-m/queries"))
+            time_workload(bench, Workload("snb-m", options.snb[0], options.snb[1], WORKLOADS / "snb-m/queries"))
         time_commits(bench)
         time_checkpoints(bench)
 

@@ -1,12 +1,22 @@
-"""Writes synthetic data for graindb-bench: imdb for job, and snb for snb-m, ldbc-interactive and (in lsqb/) lsqb."""
+"""Writes data for the benchmarks. imdb is for job, and snb for snb-m, ldbc-interactive and (in lsqb/) lsqb.
+
+The others have the names of their workloads.
+"""
 
 import argparse
 from pathlib import Path
 
-from . import imdb, snb
+from . import analytics, imdb, paths, snb, tpc
 
 # Each data set's generator and largest scale.
-DATA_SETS = {"imdb": (imdb.generate, 10), "snb": (snb.generate, 30)}
+DATA_SETS = {
+    "imdb": (imdb.generate, 10),
+    "snb": (snb.generate, 30),
+    "tpch": (tpc.generate_h, 30),
+    "tpcds": (tpc.generate_ds, 30),
+    "analytics": (analytics.generate, 10),
+    "paths": (paths.generate, 30),
+}
 SMALLEST_SCALE = 0.01
 
 
