@@ -87,7 +87,7 @@ Status grouper_absorb_records(const Grouper *grouper, Worker *worker, GroupTable
     for (uint32_t i = 0; i < count; i++) {
         if (i + RECORD_PREFETCH_ROWS < count) {
             group_record_prefetch(&grouper->shape, targets[i + RECORD_PREFETCH_ROWS]);
-            __builtin_prefetch(states[i + RECORD_PREFETCH_ROWS]);
+            group_record_prefetch(&grouper->shape, states[i + RECORD_PREFETCH_ROWS] - key_bytes);
         }
         TRY(grouper->absorb(grouper->owner, worker, targets[i] + key_bytes, states[i]));
     }

@@ -7,6 +7,7 @@
 enum { ARRAY_PLACES_PER_ROW = 8, BITMAP_PLACES_PER_ROW = 256, SPARE_PLACES = 2048, TASK_ROWS = 16 << 10 };
 /* Probes justify a sparse array only while it stays in the cache, as the hash table would. */
 enum { CACHED_PLACES = 128 << 10 };
+enum { PREFETCH_ROWS = 32 };
 
 #define NEIGHBOUR_SEED UINT64_C(0x9E3779B97F4A7C15) /* any odd number will do */
 
@@ -282,7 +283,6 @@ static Rid probe_slots(const JoinTable *table, const Vector *keys, uint32_t row,
  * cache misses overlap and no branch depends on the data. The slots are read in a loop of their own: a processor may
  * hold each load back until it knows where all earlier stores go, and where a row is kept depends on its slot. */
 static void find_candidates(const JoinTable *table, const uint64_t *hashes, uint32_t count, Rid *restrict groups) {
-    enum { PREFETCH_ROWS = 32 };
     uint32_t rows[BATCH_ROWS];
     uint64_t held[BATCH_ROWS];
     const _Atomic uint64_t *slots = table->slots;
@@ -315,10 +315,13 @@ static void find_by_hash(const JoinTable *table, const Vector *keys, uint32_t co
         rows[found_count] = i;
         found_count += groups[i] != RID_NONE;
     }
+    uint32_t prefetched_count = table->group_limit > CACHED_PLACES ? found_count - MIN(found_count, PREFETCH_ROWS) : 0;
     for (uint32_t key = 0; table->has_plain_keys && key < table->shape.key_count; key++) {
         const int64_t *own = table->tuples->values[key].integers, *wanted = keys[key].integers;
-        for (uint32_t i = 0; i < found_count; i++)
+        for (uint32_t i = 0; i < found_count; i++) {
+            if (i < prefetched_count) __builtin_prefetch(&own[groups[rows[i + PREFETCH_ROWS]]]);
             differences |= (uint64_t)(own[groups[rows[i]]] ^ wanted[rows[i]]) | vector_is_null(&keys[key], rows[i]);
+        }
     }
     if (table->has_plain_keys && differences == 0) return;
     Rid candidates[BATCH_ROWS];

@@ -74,6 +74,27 @@ static void keep_nearest(Comparison comparison, SortedSearch *search) {
     }
 }
 
+static void move_open(SortedSearch *search, uint32_t from, uint32_t to) {
+    search->rows[to] = search->rows[from];
+    search->begins[to] = search->begins[from];
+    search->ends[to] = search->ends[from];
+    search->thresholds[to] = search->thresholds[from];
+}
+
+/* Closes the ranges in which no second key reaches the threshold. add_runs would find the same, but with a branch on
+ * each cache miss. */
+static void close_hopeless(const SortedTable *table, SortedSearch *search) {
+    int64_t maxima[BATCH_ROWS];
+    uint32_t count = search->open_count, kept = 0;
+    for (uint32_t i = 0; i < count; i++) maxima[i] = table->running_maxima[search->ends[i] - (search->ends[i] != 0)];
+    for (uint32_t i = 0; i < count; i++) {
+        bool has_hope = (search->begins[i] < search->ends[i]) & (maxima[i] >= search->thresholds[i]);
+        move_open(search, i, kept);
+        kept += has_hope;
+    }
+    search->open_count = kept;
+}
+
 void sorted_search_narrow(const Worker *worker, const SortedTable *table, const Vector *bounds, SortedSearch *search,
                           Expansion *lists) {
     const SortedShape *shape = &table->shape;
@@ -86,6 +107,7 @@ void sorted_search_narrow(const Worker *worker, const SortedTable *table, const 
             apply_bound(table, shape->comparisons[i], &bounds[i], search);
     }
     if (shape->keeps_nearest) keep_nearest(shape->comparisons[0], search);
+    if (shape->has_second_key) close_hopeless(table, search);
     for (uint32_t i = 0; !shape->has_second_key && i < search->open_count; i++) {
         lists->begins[search->rows[i]] = search->begins[i];
         lists->ends[search->rows[i]] = search->ends[i];
@@ -109,14 +131,6 @@ static uint32_t add_runs(const SortedTable *table, const SortedSearch *search, u
     return begin;
 }
 
-static void keep_open(SortedSearch *search, uint32_t open) {
-    uint32_t kept = search->kept_count++;
-    search->rows[kept] = search->rows[open];
-    search->begins[kept] = search->begins[open];
-    search->ends[kept] = search->ends[open];
-    search->thresholds[kept] = search->thresholds[open];
-}
-
 void sorted_search_next(const SortedTable *table, const int64_t *match_counts, SortedSearch *search, Ranges *out) {
     ranges_start_round(out);
     out->has_more = true;
@@ -126,7 +140,7 @@ void sorted_search_next(const SortedTable *table, const int64_t *match_counts, S
         search->ends[open] = add_runs(table, search, open, match_counts != NULL ? search->quota : UINT64_MAX, out);
         if (search->ends[open] == search->begins[open]) continue;
         if (ranges_are_full(out)) return;
-        keep_open(search, open);
+        move_open(search, open, search->kept_count++);
     }
     search->open_count = search->kept_count;
     search->next = search->kept_count = 0;
