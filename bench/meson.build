@@ -2,6 +2,7 @@ subdir('changes')
 
 workloads_folder = get_option('datadir') / 'graindb'
 install_subdir('workloads', install_dir: workloads_folder)
+install_data('../NOTICE', install_dir: workloads_folder)
 install_man('graindb-bench.1')
 
 driver_sources = posix_sources + files(
