@@ -1,6 +1,5 @@
 #include "exec/aggregate/ordered_call.h"
 
-#include "base/values/datetime.h"
 #include "base/values/stretch.h"
 #include "exec/aggregate/holistic.h"
 #include "exec/sort/partitioner.h"
@@ -13,8 +12,8 @@ typedef struct {
     uint32_t column;
 } Reader;
 
-/* The collected columns are the address of each row's state if there are groups, the sort keys, and the arguments. A
- * function that sorts its own values has no sort keys, so its first argument is in their place. */
+/* The collected columns are the address of each row's state if there are groups, the sort keys, and the arguments. Rows
+ * are sorted by the first sorted_count of them, which for a call that sorts_values end with its first argument. */
 struct OrderedCall {
     const AggregateCall *call;
     LIST(Reader) readers; /* the call, and those that share its rows */
@@ -42,7 +41,7 @@ static bool can_select(const AggregateCall *call) {
 
 Status ordered_call_create(Worker *worker, const AggregateCall *call, uint32_t column, bool has_groups,
                            const AggregateOptions *options, OrderedCall **out) {
-    uint32_t key_count = sorts_values(call) ? 0 : call->order.count;
+    uint32_t key_count = holistic_sorts_values(call->function->holistic) ? 0 : call->order.count;
     OrderedCall *ordered;
     Type *types;
     TRY(ARENA_BUFFER(worker->arena, ordered, 1));
@@ -225,6 +224,36 @@ static Status cut_into_groups(Worker *worker, Work *work) {
     return LIST_APPEND(worker->scratch, work->group_starts, row_count);
 }
 
+/* Sorting by their keys puts twins side by side, which their own order does not do within lists and structures. The
+ * values themselves break the ties, so the same twin comes first in every execution. */
+static Status sort_twins(Worker *worker, const Work *work) {
+    const OrderedCall *ordered = work->ordered;
+    const AggregateCall *call = ordered->call;
+    uint32_t value = ordered->first_argument, count = value + 2;
+    Vector *keys;
+    SortOrder *orders;
+    TRY(ARENA_BUFFER(worker->scratch, keys, count));
+    TRY(ARENA_BUFFER(worker->scratch, orders, count));
+    for (uint32_t i = 0; i < count; i++) {
+        keys[i] = work->columns[MIN(i, value)];
+        orders[i] = ordered->orders[MIN(i, value)];
+    }
+    for (uint32_t i = ordered->first_key; i <= value; i++) {
+        const Expression *sorted =
+            i < value ? call->order.items[i - ordered->first_key].expression : call->arguments.items[0];
+        TRY(vector_make_keys(worker->scratch, sorted->type, work->row_count, &keys[i]));
+    }
+    return sort_rows_into(worker, keys, orders, count, work->row_count, work->rows);
+}
+
+static Status sort_partition(Worker *worker, Work *work) {
+    const OrderedCall *ordered = work->ordered;
+    TRY(ARENA_BUFFER(worker->scratch, work->rows, work->row_count));
+    if (sorts_values(ordered->call) && aggregate_takes_twins(ordered->call)) return sort_twins(worker, work);
+    return sort_rows_into(worker, work->columns, ordered->orders, work->selects ? 1 : ordered->sorted_count,
+                          work->row_count, work->rows);
+}
+
 static Status compute_partition(void *argument, Worker *worker, const Partition *partition) {
     const OrderedCall *ordered = argument;
     Work work = {ordered, .row_count = partition->row_count};
@@ -238,11 +267,7 @@ static Status compute_partition(void *argument, Worker *worker, const Partition 
     work.selects = ordered->selects && work.weights == NULL;
     if (ordered->first_key > 0)
         TRY(worker_run_tasks(worker, divide_rounding_up(work.row_count, BLOCK_ROWS), replace_addresses, &work));
-    if (ordered->first_key > 0 || !work.selects) {
-        TRY(ARENA_BUFFER(worker->scratch, work.rows, work.row_count));
-        TRY(sort_rows_into(worker, work.columns, ordered->orders, work.selects ? 1 : ordered->sorted_count,
-                           work.row_count, work.rows));
-    }
+    if (ordered->first_key > 0 || !work.selects) TRY(sort_partition(worker, &work));
     TRY(cut_into_groups(worker, &work));
     return worker_run_tasks(worker, work.task_starts.count - 1, compute_groups, &work);
 }
