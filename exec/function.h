@@ -56,8 +56,8 @@ MUST_CHECK Status function_bind(Worker *worker, const char *name, Expression **a
                                 int32_t position_bytes, Expression **out);
 
 bool function_exists(const char *name);
-/* For a function that gives rows, which function_bind binds as the list of them: the name of their column. Else NULL.
- */
+/* The name of the column that a set-returning function gives, or NULL for any other function. function_bind binds
+ * such a function as a list of its rows. */
 const char *function_set_column(const char *name);
 
 typedef enum { CAST_IMPLICIT, CAST_ASSIGNMENT, CAST_EXPLICIT, CAST_TRY } CastKind;

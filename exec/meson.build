@@ -125,6 +125,7 @@ engine_sources += files(
   'sort/sort_key.c',
   'sort/sort_sink.c',
   'sort/top_rows.c',
+  'window/frame_concatenation.c',
   'window/frame_queue.c',
   'window/frame_tree.c',
   'window/frames.c',

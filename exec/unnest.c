@@ -88,7 +88,7 @@ static Status open_unnest(Worker *worker, const ExpansionRequest *request, void 
     TRY(ARENA_BUFFER(worker->arena, unnest->lengths, row_count));
     TRY(arena_make_child(worker->arena, &unnest->wave_arena));
     *state = unnest;
-    return worker_run_tasks(worker, (row_count + TASK_ROWS - 1) / TASK_ROWS, measure_rows, unnest);
+    return worker_run_tasks(worker, divide_rounding_up(row_count, TASK_ROWS), measure_rows, unnest);
 }
 
 static Text rest_at(const Unnest *unnest, const Place *place, uint32_t source) {

@@ -59,8 +59,7 @@ static Status list_children(Worker *worker, Csr *csr) {
     return STATUS_ERROR;
 }
 
-/* Gives a compact index the arrays that it does without. Copying `ends` is what readers save by its sharing `begins`.
- */
+/* Gives a compact index the arrays that edits need: `children`, `limits`, and an `ends` that is apart from `begins`. */
 static Status make_editable(Worker *worker, Csr *csr) {
     if (csr->children == NULL) TRY(list_children(worker, csr));
     uint32_t *ends = NULL;

@@ -13,9 +13,7 @@ static Status reserve_rids(Worker *worker, Link *link) {
 }
 
 static bool key_has_null(const Link *link, const ChildKeys *keys, size_t index) {
-    for (uint32_t i = 0; i < link->key->column_count; i++)
-        if (column_is_null(keys->columns[i], span_rid(keys->positions, index))) return true;
-    return false;
+    return columns_have_null(keys->columns, link->key->column_count, span_rid(keys->positions, index));
 }
 
 Status links_extend(Worker *worker, Table *child, Rid first) {
@@ -179,6 +177,14 @@ const RidIndex *link_find_index(const Link *link, const Link *to) {
     const RidIndex *index = link->indices;
     while (index != NULL && to != NULL && index->to != to) index = index->next;
     return index;
+}
+
+Status link_mark_parents(Worker *worker, const Link *link, uint64_t *marks) {
+    for (Rid row = 0; row < link->child->slot_count; row++) {
+        TRY(stretch_check(worker, row));
+        if (link->rids[row] != RID_NONE) bitmap_set(marks, link->rids[row]);
+    }
+    return STATUS_OK;
 }
 
 void links_prepare_reading(const Table *child) {

@@ -61,6 +61,9 @@ void link_drop_index(MemoryBudget *budget, RidIndex *index);
 /* The extended index that leads to `to`; for NULL, any index. NULL if there is none. */
 const RidIndex *link_find_index(const Link *link, const Link *to);
 
+/* Sets the bit of each slot of the parent that a child points to. It reads the RID column, and needs no index. */
+MUST_CHECK Status link_mark_parents(Worker *worker, const Link *link, uint64_t *marks);
+
 /* Call it before a query reads the entries of the table's RID indices; see csr_finish_sorting. */
 void links_prepare_reading(const Table *child);
 

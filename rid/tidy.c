@@ -7,8 +7,8 @@
 /* A sweep is due once one slot has died for so many slots of the table, and of children that must be read. */
 enum { SLOTS_PER_DEATH = 4, CHILD_SLOTS_PER_DEATH = 256 };
 
-/* A transaction that at least doubles a table, to this many slots, is taken for a load, after which no more are coming.
- */
+/* A transaction that at least doubles a table, to this many slots or more, is taken to be a bulk load. Few rows follow
+ * one, so the columns give back their spare room. */
 enum { FEWEST_LOADED_SLOTS = 64 << 10 };
 
 static Status reserve_gaps(Worker *worker, Table *table, size_t gap_count) {
@@ -52,16 +52,6 @@ static uint64_t count_unindexed_children(const Table *table) {
     return count;
 }
 
-static Status mark_unindexed_parents(Worker *worker, const Table *table, uint64_t *marks) {
-    for (const Link *link = table->references; link != NULL; link = link->next_of_parent) {
-        for (Rid row = 0; link->indices == NULL && row < link->child->slot_count; row++) {
-            TRY(stretch_check(worker, row));
-            if (link->rids[row] != RID_NONE) bitmap_set(marks, link->rids[row]);
-        }
-    }
-    return STATUS_OK;
-}
-
 static void cut_trailing_gaps(Table *table) {
     Rid slot_count = table->slot_count;
     while (slot_count > 0 && table_is_gap(table, slot_count - 1))
@@ -94,7 +84,8 @@ static Status release_ghosts(Worker *worker, Table *table, const uint64_t *marks
 }
 
 static Status release_unmarked(Worker *worker, Table *table, uint64_t *marks) {
-    TRY(mark_unindexed_parents(worker, table, marks));
+    for (const Link *link = table->references; link != NULL; link = link->next_of_parent)
+        if (link->indices == NULL) TRY(link_mark_parents(worker, link, marks));
     TRY(reserve_gaps(worker, table, table->slot_count - table->row_count));
     Status status = release_ghosts(worker, table, marks); /* those that it got to are gaps either way */
     cut_trailing_gaps(table);

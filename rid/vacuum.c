@@ -4,14 +4,6 @@
 #include "rid/relink.h"
 #include "storage/compact.h"
 
-static Status mark_parents(Worker *worker, const Link *link, uint64_t *marks) {
-    for (Rid row = 0; row < link->child->slot_count; row++) {
-        TRY(stretch_check(worker, row));
-        if (link->rids[row] != RID_NONE) bitmap_set(marks, link->rids[row]);
-    }
-    return STATUS_OK;
-}
-
 /* The live slots and the ghosts that children point to: through this key, or for NULL through any. */
 static Status list_needed_slots(Worker *worker, const Table *table, const KeyIndex *key, RidSpan *out) {
     *out = table_slots_from(table, 0);
@@ -22,7 +14,7 @@ static Status list_needed_slots(Worker *worker, const Table *table, const KeyInd
     for (size_t word = 0; word < word_count; word++) marks[word] = ~table->dead[word];
     bitmap_clear_range(marks, table->slot_count, word_count * 64);
     for (const Link *link = table->references; link != NULL; link = link->next_of_parent)
-        if (key == NULL || link->key == key) TRY(mark_parents(worker, link, marks));
+        if (key == NULL || link->key == key) TRY(link_mark_parents(worker, link, marks));
     for (size_t word = 0; word < word_count; word++) count += (size_t)__builtin_popcountll(marks[word]);
     if (count == table->slot_count) return STATUS_OK;
     Rid *slots;

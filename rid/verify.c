@@ -109,12 +109,6 @@ static Status verify_column(Worker *worker, const Table *table, const Column *co
     return column->layout == LAYOUT_HEAP ? verify_heap(worker, table, column, findings) : STATUS_OK;
 }
 
-static bool has_null(Column *const *columns, uint32_t column_count, Rid slot) {
-    for (uint32_t i = 0; i < column_count; i++)
-        if (column_is_null(columns[i], slot)) return true;
-    return false;
-}
-
 static RidSpan batch_at(const Table *table, Rid first) {
     return (RidSpan){.first = first, .count = MIN(table->slot_count - first, (Rid)BATCH_ROWS)};
 }
@@ -133,7 +127,7 @@ static Status verify_key(Worker *worker, const KeyIndex *key, Findings *findings
             found_count += is_found;
             if (is_found && table_is_gap(table, slot))
                 return findings_add(worker, findings, table, "the key on \"%s\" holds gap %u", name, slot);
-            if (!is_found && table_is_live(table, slot) && !has_null(key->columns, key->column_count, slot))
+            if (!is_found && table_is_live(table, slot) && !columns_have_null(key->columns, key->column_count, slot))
                 return findings_add(worker, findings, table, "the key on \"%s\" does not find row %u", name, slot);
         }
     }
@@ -150,7 +144,8 @@ static Status verify_rids(Worker *worker, const Link *link, Findings *findings) 
         TRY(worker_check_interrupt(worker));
         key_index_find_rows(worker, link->key, link->columns, slots, parents);
         for (Rid slot = first; slot < first + slots.count; slot++) {
-            bool has_key = table_is_live(child, slot) && !has_null(link->columns, link->key->column_count, slot);
+            bool has_key =
+                table_is_live(child, slot) && !columns_have_null(link->columns, link->key->column_count, slot);
             Rid stored = link->rids[slot];
             if (has_key ? stored == RID_NONE || stored != parents[slot - first] : stored != RID_NONE)
                 return findings_add(worker, findings, child, "slot %u has the wrong RID for \"%s\"", slot,

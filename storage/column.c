@@ -1,5 +1,4 @@
-/* storage/column.c: making and changing columns. Reading them is in column_read.c, and reclaiming space in compact.c.
- */
+/* storage/column.c: making and changing columns. column_read.c reads them, and compact.c reclaims their space. */
 #include "storage/column.h"
 
 #include "base/values/stretch.h"

@@ -26,7 +26,7 @@ typedef uint32_t Rid;
 
 enum { ZONE_ROWS = BATCH_ROWS };
 
-/* The database file holds these numbers, but for the last. */
+/* The database file stores these numbers, so they must not change. LAYOUT_TEXTS never reaches it. */
 typedef enum {
     LAYOUT_INTEGER,
     LAYOUT_DOUBLE,
@@ -163,6 +163,12 @@ static inline bool columns_are_same(Column *const *left, uint32_t left_count, Co
 
 static inline bool column_is_null(const Column *column, Rid rid) {
     return column->nulls != NULL && bitmap_test(column->nulls, rid);
+}
+
+static inline bool columns_have_null(Column *const *columns, uint32_t column_count, Rid rid) {
+    for (uint32_t i = 0; i < column_count; i++)
+        if (column_is_null(columns[i], rid)) return true;
+    return false;
 }
 
 /* Whether each row's value is its RID plus series_start. */

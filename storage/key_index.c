@@ -5,8 +5,7 @@
 #include "base/values/twins.h"
 #include "storage/series_index.h"
 
-/* A direct array may have this many slots for each key; at four bytes a slot that is twice a hash table's worst case.
- */
+/* A direct array may have this many slots for each key, which is twice a hash table's worst case. */
 enum { DIRECT_SLOTS_PER_KEY = 8, DIRECT_SPARE_SLOTS = 1024, KEY_BATCH_CELLS = 256 };
 
 enum {
@@ -113,8 +112,7 @@ void key_index_free(MemoryBudget *budget, KeyIndex *index) {
 }
 
 /* Room is judged by the column's bounds and the table's slots. Neither shrinks before the commit, so a key that was
- * removed still fits.
- */
+ * removed still fits. */
 static bool has_room(const KeyIndex *index) {
     if (index->is_series) return false;
     if (!index->is_direct) return (size_t)index->table->slot_count * 2 <= index->slot_count;
@@ -165,7 +163,7 @@ static Status copy_entries(Worker *worker, const KeyIndex *old, KeyIndex *index)
     return status;
 }
 
-/* Moves the entries to a new array, in the shape that was chosen for `moved`. */
+/* An empty array, in the shape that choose_shape has set. */
 static Status allocate_slots(Worker *worker, KeyIndex *index) {
     size_t size_bytes = (index->slot_count + 1) * sizeof(Rid); /* the extra slot answers keys outside a direct range */
     TRY(memory_resize_stored(worker->budget, &index->slots, size_bytes, worker->error));
@@ -436,19 +434,11 @@ size_t key_index_count_stored(const KeyIndex *index) {
     return count;
 }
 
-static bool contains_all(Column *const *columns, Column *const *wanted, uint32_t count) {
-    for (uint32_t i = 0; i < count; i++) {
-        uint32_t j = 0;
-        while (j < count && columns[j] != wanted[i]) j++;
-        if (j == count) return false;
-    }
-    return true;
-}
-
+/* The lists are compared both ways, since one that repeats a column may lie within the other. */
 KeyIndex *table_find_key(const Table *table, Column *const *columns, uint32_t column_count) {
     for (KeyIndex *key = table->keys; key != NULL; key = key->next)
-        if (key->column_count == column_count && contains_all(key->columns, columns, column_count) &&
-            contains_all(columns, key->columns, column_count))
+        if (columns_are_same(key->columns, key->column_count, columns, column_count) &&
+            columns_are_same(columns, column_count, key->columns, key->column_count))
             return key;
     return NULL;
 }

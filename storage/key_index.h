@@ -1,7 +1,7 @@
 /* storage/key_index.h: maps a unique key to its slot. It serves PRIMARY KEY and UNIQUE, point look-ups, and filling
  * RID columns. It stores only RIDs and reads the keys from the table: in a direct array while the key is one dense
  * integer, else by open addressing. While the key is a series, whose RIDs follow from its values, it stores only a bit
- * for each slot. A key with a NULL is not indexed. Ghosts are: a reader that wants a row checks table_is_live. */
+ * for each slot. A key with a NULL is not indexed. A ghost's is, so a reader of rows checks table_is_live. */
 #pragma once
 
 #include "storage/table.h"

@@ -11,10 +11,8 @@ typedef enum {
     REDO_INSERT,      /* table, rows */
     REDO_UPDATE,      /* table, rows, column */
     REDO_DELETE,      /* table, rows */
-    REDO_RENUMBERING, /* table: all its rows may have moved, so the slots of its earlier changes mean nothing any more
-                       */
-    REDO_DEFINITIONS, /* a statement has changed the catalog; the tables and columns that it made came with their rows
-                       */
+    REDO_RENUMBERING, /* table: all its rows may have moved, so the slots of its earlier changes are void */
+    REDO_DEFINITIONS, /* the catalog has changed; the new tables and columns came with their rows */
 } RedoKind;
 
 typedef struct Redo {

@@ -44,7 +44,8 @@ typedef struct Table {
     _Atomic(Status (*)(Worker *, struct Table *)) admit; /* see table_admit */
 } Table;
 
-/* Call it before changing a table. If that came from a database file, this has all that a change may read checked. */
+/* Call it before changing a table. If the table came from a database file, this checks every array that a change may
+ * read: see persist/admit.h. */
 MUST_CHECK static inline Status table_admit(Worker *worker, Table *table) {
     Status (*admit)(Worker *, Table *) = atomic_load_explicit(&table->admit, memory_order_acquire);
     return LIKELY(admit == NULL) ? STATUS_OK : admit(worker, table);

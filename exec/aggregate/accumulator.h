@@ -39,11 +39,11 @@ static inline Status accumulator_add_count(Worker *worker, uint64_t *count, uint
 
 /* Prefetches are spread among the updates, since a processor drops those of a burst that it has no room for. */
 static ALWAYS_INLINE Status accumulator_add_to_far_records(const Update *update, AddFunction add) {
-    enum { PREFETCH_ROWS = 24, LINE_BYTES = 64 };
+    enum { PREFETCH_ROWS = 24 };
     for (size_t i = 0; i < update->row_count; i++) {
         size_t ahead = MIN(i + PREFETCH_ROWS, update->row_count - 1);
         const char *record = update->records[update->rows != NULL ? update->rows[ahead] : update->first_row + ahead];
-        for (size_t at = 0; at < update->prefetched_bytes; at += LINE_BYTES)
+        for (size_t at = 0; at < update->prefetched_bytes; at += CACHE_LINE_BYTES)
             __builtin_prefetch(record + update->offset_bytes + at);
         __builtin_prefetch(record + update->offset_bytes + update->prefetched_bytes - 1);
         uint32_t row = update->rows != NULL ? update->rows[i] : (uint32_t)(update->first_row + i);

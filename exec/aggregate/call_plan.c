@@ -44,12 +44,8 @@ static Status allow_partitioning(Aggregation *aggregation, Worker *worker, uint3
     Type *types, *type;
     TRY(ARENA_BUFFER(worker->arena, types, column_count));
     for (type = types; type < types + aggregation->key_count; type++) *type = aggregation->keys[type - types].type;
-    for (const CallPlan *plan = aggregation->plans; plan < aggregation->plans + aggregation->call_count; plan++) {
-        const AggregateCall *call = plan->call;
-        for (uint32_t i = 0; i < call->arguments.count; i++) *type++ = call->arguments.items[i]->type;
-        if (call->filter != NULL) *type++ = call->filter->type;
-        for (uint32_t i = 0; i < call->order.count; i++) *type++ = call->order.items[i].expression->type;
-    }
+    for (const CallPlan *plan = aggregation->plans; plan < aggregation->plans + aggregation->call_count; plan++)
+        for (uint32_t i = 0; i < aggregate_input_count(plan->call); i++) *type++ = aggregate_input(plan->call, i)->type;
     return grouper_allow_partitioning(&aggregation->grouper, worker, types, column_count);
 }
 

@@ -1,5 +1,4 @@
-/* exec/aggregate/choices.c: the aggregates that ignore weights, since they choose a value, or bits, from their input.
- */
+/* exec/aggregate/choices.c: the aggregates that ignore weights, since they only pick a value or bits. */
 #include "exec/aggregate/accumulator.h"
 #include "exec/aggregate/selection.h"
 

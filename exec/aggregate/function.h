@@ -8,8 +8,7 @@
 #include "exec/aggregate.h"
 #include "exec/functions/listing.h"
 
-/* Rows to add to states. The operator has left out those that fail the FILTER or have a NULL that the function skips.
- */
+/* Rows to add to states. Those that fail the FILTER, or have a NULL that the function skips, are left out already. */
 typedef struct {
     Worker *worker;
     Vector arguments[2];

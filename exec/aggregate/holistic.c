@@ -1,13 +1,9 @@
 #include "exec/aggregate/holistic.h"
 
-#include "base/values/datetime.h"
+#include "base/values/stretch.h"
 #include "exec/aggregate/accumulator.h"
 
 #include <math.h>
-
-static Status check_interrupt_at(Worker *worker, size_t step) {
-    return step % (16 * BATCH_ROWS) == 16 * BATCH_ROWS - 1 ? worker_check_interrupt(worker) : STATUS_OK;
-}
 
 static uint64_t weight_at(const OrderedGroup *group, size_t index) {
     return group->weights == NULL ? 1 : (uint64_t)group->weights[group->rows[index]];
@@ -45,7 +41,7 @@ static uint32_t row_at_position(const OrderedGroup *group, uint64_t position) {
 static Status compute_quantile(Worker *worker, const AggregateCall *call, const OrderedGroup *group, Value *out) {
     uint64_t value_count = group->weights == NULL ? group->row_count : 0;
     for (size_t i = 0; group->weights != NULL && i < group->row_count; i++) {
-        TRY(check_interrupt_at(worker, i));
+        TRY(stretch_check(worker, i));
         TRY(accumulator_add_count(worker, &value_count, weight_at(group, i)));
     }
     QuantilePlace place;
@@ -71,7 +67,7 @@ Status quantile_start_selection(Worker *worker, const AggregateCall *call, const
     if (rows != NULL) TRY(ARENA_BUFFER(worker->scratch, ordinals, group->row_count));
     for (size_t i = 0, count = group->row_count; i < count; i++) {
         size_t row = rows == NULL ? i : rows[i];
-        TRY(check_interrupt_at(worker, i));
+        TRY(stretch_check(worker, i));
         ordinals[i] = mask ^ (values.form == FORM_DOUBLE ? ordinal_of_double(values.reals[row]) : values.integers[row]);
     }
     *out = (Selection){ordinals, group->row_count, .random_state = worker->context->random_state + (uintptr_t)rows};
@@ -106,7 +102,7 @@ static Status compute_mode(Worker *worker, const AggregateCall *call, const Orde
     uint64_t count = 0, best_count = 0;
     uint32_t best_row = 0;
     for (size_t i = 0; i < group->row_count; i++) {
-        TRY(check_interrupt_at(worker, i));
+        TRY(stretch_check(worker, i));
         bool repeats = false;
         if (i > 0) TRY(compare_values(worker, call, values, group->rows[i - 1], group->rows[i], &repeats));
         if (!repeats) count = 0;
@@ -128,7 +124,7 @@ static Status measure_concatenation(Worker *worker, const AggregateCall *call, c
     Wide total_bytes = -(Wide)separator_of(call, group, group->rows[0]).length;
     for (size_t i = 0; i < group->row_count; i++) {
         uint32_t row = group->rows[i];
-        TRY(check_interrupt_at(worker, i));
+        TRY(stretch_check(worker, i));
         total_bytes +=
             (Wide)(separator_of(call, group, row).length + group->arguments[0].texts[row].length) * weight_at(group, i);
         if (total_bytes > MAX_TEXT_BYTES)
@@ -149,7 +145,7 @@ static Status concatenate(Worker *worker, const AggregateCall *call, const Order
         Text separator = separator_of(call, group, group->rows[i]), text = group->arguments[0].texts[group->rows[i]];
         uint64_t repeat_count = separator.length + text.length == 0 ? 1 : weight_at(group, i);
         for (uint64_t repeat = 0; repeat < repeat_count; repeat++, step++) {
-            TRY(check_interrupt_at(worker, step));
+            TRY(stretch_check(worker, step));
             if (step > 0) end = mempcpy(end, separator.bytes, separator.length);
             end = mempcpy(end, text.bytes, text.length);
         }

@@ -135,12 +135,12 @@ static Status bind_pair_count(Worker *worker, AggregateCall *call) {
     return aggregate_bind(worker, "count", false, NO_POSITION, call);
 }
 
-/* A function of `count` arguments, none of which may be NULL. */
 #define COLLECTS(kind, count)                                                                           \
     .bind = collect_bind_##kind, .min_arguments = (count), .max_arguments = (count), .strict_count = 1, \
     .holistic = HOLISTIC_CONCATENATION, .depends_on_order = true
 #define COLLECTS_JSON(kind, count, type) \
     COLLECTS(json_##kind, count), .finish = collect_finish_json_##kind, .finished_type = TYPE_##type
+/* A function of `count` arguments that skips a row in which any is NULL. */
 #define STRICT(binder, count) \
     .bind = (binder), .min_arguments = (count), .max_arguments = (count), .strict_count = (count)
 #define USES(name) .accumulators = {&name##_accumulator}

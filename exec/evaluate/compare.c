@@ -33,8 +33,7 @@ static ALWAYS_INLINE void compare_forms(const Vector *left, const Vector *right,
 static ALWAYS_INLINE void compare(Comparison comparison, const Vector *left, const Vector *right, uint32_t count,
                                   uint8_t *flags) {
     bool swaps = comparison == COMPARE_GREATER || comparison == COMPARE_LESS_EQUAL;
-    bool is_order = comparison >= COMPARE_LESS && comparison <= COMPARE_GREATER_EQUAL;
-    if (is_order)
+    if (comparison_is_inequality(comparison))
         compare_forms(swaps ? right : left, swaps ? left : right, count,
                       comparison == COMPARE_LESS_EQUAL || comparison == COMPARE_GREATER_EQUAL, flags, false);
     else

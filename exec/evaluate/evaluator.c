@@ -275,8 +275,8 @@ static Status run_integer_choice(const Evaluator *evaluator, Worker *worker, Sub
 
 static Status run_choice(const Evaluator *evaluator, Worker *worker, Subset rows, Vector *out) {
     if (chooses_between_integers(evaluator->expression)) return run_integer_choice(evaluator, worker, rows, out);
-    Evaluator *const *operand = evaluator->arguments, *const *last =
-                                                          operand + evaluator->expression->argument_count - 1;
+    Evaluator *const *operand = evaluator->arguments;
+    Evaluator *const *last = operand + evaluator->expression->argument_count - 1;
     Pending pending;
     uint32_t *chosen;
     TRY(pending_open(worker, rows, &pending));

@@ -10,7 +10,7 @@
 typedef struct Evaluator Evaluator;
 typedef struct EntryCache EntryCache;
 
-enum { FEW_CODES = 16 }; /* that are faster to compare with than to look up */
+enum { FEW_CODES = 16 }; /* up to this many, comparing a row with each code beats a look-up */
 
 /* A condition on one stored column that can be tested without making a vector of its values. */
 typedef enum {
@@ -24,7 +24,7 @@ typedef enum {
 
 typedef struct {
     ShortcutKind kind;
-    bool is_negated; /* but for SHORTCUT_NULL, a NULL row passes neither way */
+    bool is_negated; /* except in SHORTCUT_NULL, a NULL row fails whether it is negated or not */
     const Field *field;
     int64_t minimum, maximum;
     const ValueSet *codes;
@@ -69,8 +69,9 @@ MUST_CHECK Status evaluator_run(const Evaluator *evaluator, Worker *worker, Subs
 MUST_CHECK Status evaluator_test(const Evaluator *evaluator, Worker *worker, Subset rows, uint8_t *flags);
 
 /* Between the files of this folder. */
-MUST_CHECK Status field_read(const Field *field, Worker *worker, Subset rows,
-                             Vector *out); /* has room and NULL flags */
+
+/* `out` comes with room for the rows' values and NULL flags. */
+MUST_CHECK Status field_read(const Field *field, Worker *worker, Subset rows, Vector *out);
 /* evaluator_run, without looking for values that were computed before. */
 MUST_CHECK Status evaluator_compute(const Evaluator *evaluator, Worker *worker, Subset rows, Vector *out);
 /* The dictionary column on which alone the expression's value depends, or NULL. */

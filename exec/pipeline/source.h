@@ -1,5 +1,4 @@
-/* exec/pipeline/source.h: where a pipeline's rows come from. A source is cut into morsels, which threads take in turn.
- */
+/* exec/pipeline/source.h: where a pipeline's rows come from. It is cut into morsels, which threads take in turn. */
 #pragma once
 
 #include "exec/functions/stripes.h"

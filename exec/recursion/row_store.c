@@ -169,8 +169,7 @@ static Status reshape_set(Worker *worker, RowStore *store, Rows coming, size_t a
     Zone *ranges;
     bool fits;
     TRY(ARENA_BUFFER(worker->arena, ranges, store->rows.column_count));
-    for (uint32_t i = 0; i < store->rows.column_count; i++)
-        ranges[i] = (Zone){.minimum = INT64_MAX, .maximum = INT64_MIN};
+    for (uint32_t i = 0; i < store->rows.column_count; i++) ranges[i] = EMPTY_ZONE;
     TRY(widen_ranges(worker, store->rows, ranges));
     TRY(widen_ranges(worker, coming, ranges));
     TRY(packed_set_shape(worker, store->packed, ranges, store->rows.row_count + added_count, &fits));

@@ -1,11 +1,10 @@
 /* exec/window/frame_tree.c: quantiles, mode and DISTINCT aggregates over a sliding frame. A binary tree has a leaf for
  * each distinct value of the partition, in order, which counts how often the frame holds it. A row that enters or
  * leaves the frame changes one path, and an answer is read at the root or along one path down. */
+#include "base/values/stretch.h"
 #include "base/values/twins.h"
 #include "exec/aggregate/holistic.h"
 #include "exec/window/run.h"
-
-enum { UNCHECKED_STEPS = 16 << 10 };
 
 /* Node 1 is the root, node n has the children 2n and 2n + 1, and the leaves start at leaf_count. */
 typedef struct {
@@ -30,13 +29,13 @@ Status window_number_values(Worker *worker, WindowRun *run) {
     TRY(vector_allocate(worker->scratch, FORM_INTEGER, run->member_count, false, &keys[0]));
     for (uint32_t position = 0; position < layout->row_count; position++) {
         uint32_t member = window_members_before(run, position); /* this row or the next member, which overwrites it */
-        if (position % UNCHECKED_STEPS == 0) TRY(worker_check_interrupt(worker));
+        TRY(stretch_check(worker, position));
         if (member < run->member_count) keys[0].integers[member] = layout->partitions[layout->groups[position]];
     }
     TRY(window_layout_make(worker, keys, 1, &(SortOrder){0}, 1, run->member_count, &run->values));
     TRY(ARENA_BUFFER(worker->scratch, run->member_values, run->member_count));
     for (uint32_t i = 0; i < run->member_count; i++) {
-        if (i % UNCHECKED_STEPS == 0) TRY(worker_check_interrupt(worker));
+        TRY(stretch_check(worker, i));
         run->member_values[run->values.rows[i]] = run->values.groups[i];
     }
     return STATUS_OK;
@@ -75,10 +74,6 @@ static inline Status refresh_node(FrameTree *tree, size_t node) {
     return tree->accumulator->merge(tree->update.worker, node_state(tree, node), node_state(tree, 2 * node + 1));
 }
 
-static Status check_interrupt_at(const FrameTree *tree, size_t step) {
-    return step % UNCHECKED_STEPS == UNCHECKED_STEPS - 1 ? worker_check_interrupt(tree->update.worker) : STATUS_OK;
-}
-
 static Status reserve_leaves(FrameTree *tree) {
     if (tree->occurrences != NULL && tree->leaf_count <= tree->leaf_capacity) return STATUS_OK;
     Arena *arena = tree->update.worker->scratch;
@@ -94,11 +89,11 @@ static Status rebuild(FrameTree *tree, Stretch values, Stretch frame) {
     TRY(reserve_leaves(tree));
     memset(tree->occurrences, 0, tree->leaf_count * sizeof *tree->occurrences);
     for (uint32_t member = frame.start; member < frame.end; member++) {
-        TRY(check_interrupt_at(tree, member));
+        TRY(stretch_check(tree->update.worker, member));
         tree->occurrences[tree->run->member_values[member] - values.start]++;
     }
     for (size_t node = 2 * tree->leaf_count - 1; node > 0; node--) {
-        TRY(check_interrupt_at(tree, node));
+        TRY(stretch_check(tree->update.worker, node));
         TRY(node >= tree->leaf_count ? refresh_leaf(tree, node - tree->leaf_count) : refresh_node(tree, node));
     }
     return STATUS_OK;
@@ -106,7 +101,7 @@ static Status rebuild(FrameTree *tree, Stretch values, Stretch frame) {
 
 static Status count_members(FrameTree *tree, uint32_t start, uint32_t end, bool enters) {
     for (uint32_t member = start; member < end; member++) {
-        TRY(check_interrupt_at(tree, member));
+        TRY(stretch_check(tree->update.worker, member));
         size_t leaf = tree->run->member_values[member] - tree->values.start;
         uint32_t others = enters ? tree->occurrences[leaf]++ : --tree->occurrences[leaf];
         if (others > 0 && tree->run->call->call.is_distinct) continue;
@@ -123,8 +118,8 @@ static inline Status move_piece(FrameTree *tree, Stretch old, Stretch new) {
     return count_members(tree, MAX(old.start, new.end), old.end, false);
 }
 
-/* `member` is one of the frame's. A partition has the same stretch of members in run->values, which finds its values.
- */
+/* `member` is one of the frame's. run->values keeps each partition's members at the same positions, only in another
+ * order, so that position leads to the partition's values. */
 static Status move_frame(FrameTree *tree, const FramePieces *frame, uint32_t member) {
     Stretch values = window_surroundings(&tree->run->values, member).groups;
     if (tree->leaf_count == 0 || values.start != tree->values.start) {

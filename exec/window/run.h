@@ -65,10 +65,11 @@ static inline uint32_t window_find_member(const FramePieces *pieces, uint32_t in
 }
 
 /* Each of these writes the results for some positions. They may leave allocations in worker->scratch. */
-MUST_CHECK Status window_rank(Worker *worker, const WindowRun *run, Stretch positions);         /* ranking.c */
-MUST_CHECK Status window_pick(Worker *worker, const WindowRun *run, Stretch positions);         /* picking.c */
-MUST_CHECK Status window_accumulate(Worker *worker, const WindowRun *run, Stretch positions);   /* frame_queue.c */
-MUST_CHECK Status window_concatenate(Worker *worker, const WindowRun *run, Stretch positions);  /* frame_queue.c */
+MUST_CHECK Status window_rank(Worker *worker, const WindowRun *run, Stretch positions);       /* ranking.c */
+MUST_CHECK Status window_pick(Worker *worker, const WindowRun *run, Stretch positions);       /* picking.c */
+MUST_CHECK Status window_accumulate(Worker *worker, const WindowRun *run, Stretch positions); /* frame_queue.c */
+MUST_CHECK Status window_concatenate(Worker *worker, const WindowRun *run,
+                                     Stretch positions); /* frame_concatenation.c */
 MUST_CHECK Status window_count_values(Worker *worker, const WindowRun *run, Stretch positions); /* frame_tree.c */
 
 /* Fills run->values and run->member_values, in worker->scratch, for window_count_values. */
