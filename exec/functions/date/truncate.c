@@ -26,9 +26,8 @@ TARGET_AVX2 static void count_months_of_days_avx2(int64_t *values, size_t count)
     count_months_of_days(values, count);
 }
 
-/* Where each timestamp of the argument lies, in the measure of the unit: months since the year 0, or microseconds. */
-static Status find_places(const Call *call, uint32_t argument, Part part, const int64_t **out) {
-    const Vector *timestamps = &call->arguments[argument];
+/* Where each timestamp lies, in the measure of the unit: months since the year 0, or microseconds. */
+static Status find_places(const Call *call, const Vector *timestamps, Part part, const int64_t **out) {
     *out = timestamps->integers;
     if (part_infos[part].months == 0) return STATUS_OK;
     size_t count = timestamps->is_constant ? 1 : call->row_count;
@@ -64,7 +63,7 @@ static ALWAYS_INLINE Status truncate_timestamps(Call *call, Part part, bool coun
     const Divisor length = unit_length(part);
     int64_t first = first_period_start(part);
     const int64_t *places;
-    TRY(find_places(call, 1, part, &places));
+    TRY(find_places(call, &call->arguments[1], part, &places));
     FOR_EACH_ROW(call, row) {
         int64_t start = first + divisor_floor(length, places[row] - first) * length.value;
         if (UNLIKELY(may_be_infinite) && call_is_infinite(call, 1, row)) {
@@ -112,12 +111,24 @@ static Status truncate_values(Call *call, Part part) {
     return STATUS_OK;
 }
 
+/* Days and longer units are those of the local calendar, while hours are those that have passed. */
+static Status find_counted_places(const Call *call, uint32_t argument, Part part, const int64_t **out) {
+    Vector timestamps = call->arguments[argument];
+    if (part <= PART_DAY && call_is_zoned(call, argument)) {
+        ZoneCursor cursor = call_own_zone(call);
+        TRY(ARENA_BUFFER(call->worker->scratch, timestamps.integers, call->row_count));
+        for (uint32_t row = 0; row < call->row_count; row++)
+            timestamps.integers[row] = zone_to_local(&cursor, call_integer(call, argument, row));
+    }
+    return find_places(call, &timestamps, part, out);
+}
+
 /* As in DuckDB, weeks are whole ones between the dates, and centuries begin with the year 0. */
 static Status count_boundaries(Call *call, Part part) {
     const Divisor length = unit_length(part);
     const int64_t *starts, *ends;
-    TRY(find_places(call, 1, part, &starts));
-    TRY(find_places(call, 2, part, &ends));
+    TRY(find_counted_places(call, 1, part, &starts));
+    TRY(find_counted_places(call, 2, part, &ends));
     FOR_EACH_ROW(call, row) {
         int64_t start = starts[row], end = ends[row];
         call->result.integers[row] = part == PART_WEEK ? (timestamp_date(end) - timestamp_date(start)) / 7
@@ -171,9 +182,5 @@ Status date_bind_difference(CallSite *site, Expression **out) {
     Part part;
     bool is_known = expression_is_known(site->arguments[0]);
     if (is_known) TRY(part_bind(site, true, &part));
-    /* Days and longer units are those of the local calendar, while hours are those that have passed. */
-    bool counts_locally = site->worker->context->zone != NULL && (!is_known || part <= PART_DAY);
-    for (uint32_t i = 1; counts_locally && i < site->argument_count; i++)
-        TRY(call_site_cast(site, i, type_of(TYPE_TIMESTAMP)));
     return call_site_finish(site, is_known ? &safe : &any, type_of(TYPE_BIGINT), out);
 }

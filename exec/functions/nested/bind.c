@@ -184,14 +184,22 @@ Status list_bind_assignment(CallSite *site, Expression **out) {
     return finish_as_listed(site, out);
 }
 
+/* How many elements a list seems to have, by the way it is written; 1 if that does not tell. */
+static size_t guess_length(const Expression *list) {
+    while (list->kind == EXPRESSION_CALL && list->argument_count == 1 && list->arguments[0]->type.id == TYPE_LIST)
+        list = list->arguments[0]; /* a cast, or another order */
+    if (expression_is_known(list)) return nested_count(list->type, list->constant.text);
+    if (list->kind != EXPRESSION_CALL || list->function->kernel != call_each_row) return 1;
+    RowKernel *kernel = ((const FunctionEntry *)list->function)->row_kernel;
+    return kernel == list_pack || kernel == list_concatenate ? list->argument_count : 1;
+}
+
+/* The result's type needs the number of dimensions now. list_fill checks it for each row. */
 Status list_bind_fill(CallSite *site, Expression **out) {
     Type type = as_element(type_at(site, 0)), lengths;
     TRY(call_site_list_type(site, type_of(TYPE_BIGINT), &lengths));
     TRY(call_site_cast(site, 1, lengths));
-    const Expression *shape = site->arguments[1];
-    size_t dimension_count = expression_is_known(shape)       ? nested_count(lengths, shape->constant.text)
-                             : shape->kind == EXPRESSION_CALL ? shape->argument_count
-                                                              : 1;
+    size_t dimension_count = guess_length(site->arguments[1]);
     for (size_t i = 0; i < MAX(dimension_count, (size_t)1); i++) TRY(call_site_list_type(site, type, &type));
     return finish(site, type, out);
 }
