@@ -45,8 +45,7 @@ static bool open_inherited(Target *target, int inherited, bool is_nonblocking) {
     if (fstat(inherited, &status) != 0) return false;
     if ((fcntl(inherited, F_GETFL) & O_ACCMODE) == O_RDONLY) return fail_with(EBADF);
     if (S_ISREG(status.st_mode)) lseek(inherited, 0, SEEK_END);
-    /* A duplicate would share O_NONBLOCK with the descriptor's owner, so a pipe is opened anew where that is allowed.
-     */
+    /* A duplicate would share O_NONBLOCK with the descriptor's owner, so a pipe is opened anew if it can be. */
     if (is_nonblocking && S_ISFIFO(status.st_mode))
         target->descriptor = open(descriptor_path(inherited).text, O_WRONLY | O_NONBLOCK | O_CLOEXEC);
     if (target->descriptor < 0) target->descriptor = fcntl(inherited, F_DUPFD_CLOEXEC, 0);

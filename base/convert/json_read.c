@@ -42,8 +42,7 @@ static Status read_map(Worker *worker, Arena *arena, Text json, Type type, Text 
     return map_check_keys(arena, type, *out);
 }
 
-/* Keys often come in the order of the fields, so the search starts at a guess. Unlike a name in SQL, a key has a case.
- */
+/* Keys often come in the order of the fields, so the search starts at *field. Unlike in SQL, case matters. */
 static bool find_field(const CompoundType *structure, Text key, uint32_t *field) {
     for (uint32_t i = 0; i < structure->member_count; i++, ++*field) {
         *field %= structure->member_count;

@@ -169,8 +169,7 @@ ParseOutcome number_parse_decimal(Type type, Text text, Value *out) {
     return PARSE_OK;
 }
 
-/* The C library rounds long numerals correctly. They reach it without a decimal point, so the locale does not matter.
- */
+/* The C library rounds long numerals correctly. They reach it with no point, so the locale does not matter. */
 static double convert_through_library(const Numeral *numeral, bool is_single) {
     enum { DECISIVE_DIGITS = 770 }; /* later ones matter only in whether any is not zero */
     char text[DECISIVE_DIGITS + 32] = "0";

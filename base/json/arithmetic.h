@@ -7,5 +7,5 @@
  * which must not be zero if it divides. The operands and the result, which lies in worker->scratch, are nodes. */
 MUST_CHECK Status jsonb_calculate(Worker *worker, PathKind operation, Text left, Text right, Text *out);
 
-/* Drops the fraction. False if the rest does not fit. */
+/* Drops the fraction. *fits says whether *out holds the rest. */
 MUST_CHECK Status jsonb_truncate(Arena *arena, Text node, int32_t *out, bool *fits);

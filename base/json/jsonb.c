@@ -77,15 +77,6 @@ bool jsonb_find_key(Text object, Text key, Text *out) {
     return false;
 }
 
-bool jsonb_find_index(Text array, int64_t index, Text *out) {
-    JsonbMembers members = jsonb_members(array);
-    if (index < 0) index += members.remaining_count;
-    if (index < 0 || index >= members.remaining_count) return false;
-    for (; index >= 0; index--) jsonb_next(&members);
-    *out = members.node;
-    return true;
-}
-
 Status jsonb_open(Arena *arena, Text value, Text *node) {
     const Text key = jsonb_key(value);
     *node = value.bytes[0] == JSONB_EMPTY_DOCUMENT ? JSONB_EMPTY_ARRAY_NODE : value;

@@ -97,7 +97,6 @@ const char *jsonb_skip(const char *node); /* returns its end */
 
 static inline uint32_t jsonb_count(Text container) { return jsonb_members(container).remaining_count; }
 bool jsonb_find_key(Text object, Text key, Text *out);
-bool jsonb_find_index(Text array, int64_t index, Text *out); /* from 0, or from the end if it is negative */
 
 /* Prints a node as PostgreSQL does: on one line, or with a line for each member. */
 MUST_CHECK Status jsonb_print(Worker *worker, Arena *arena, Text node, bool is_indented, StringBuilder *text);

@@ -1,6 +1,6 @@
 /* base/values/fraction.h: rational numbers, in which a chain of decimal operations is computed without rounding. A
- * number whose terms grow too large gives way to the nearest double, so nothing here overflows before a double would.
- */
+ * number whose terms grow too large gives way to the nearest double, so nothing here overflows before a double
+ * would. */
 #pragma once
 
 #include "base/values/decimal.h"

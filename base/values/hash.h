@@ -1,6 +1,6 @@
 /* base/values/hash.h: hash functions. Each takes a seed, which a hash table draws at random so that nobody can choose
- * keys that collide; a key of several columns passes each column's hash as the next one's seed. All 64 bits are usable.
- */
+ * keys that collide; a key of several columns passes each column's hash as the next one's seed. All 64 bits are
+ * usable. */
 #pragma once
 
 #include "base/values/value.h"

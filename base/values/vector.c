@@ -1,6 +1,5 @@
 #include "base/values/vector.h"
 
-#include "base/values/datetime.h"
 #include "base/values/hash.h"
 
 Status vector_allocate(Arena *arena, Form form, size_t row_count, bool with_nulls, Vector *out) {

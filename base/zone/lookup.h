@@ -1,5 +1,4 @@
-/* base/zone/lookup.h: finds a time zone by its name. A connection reads each zone once, and keeps it until it closes.
- */
+/* base/zone/lookup.h: finds a time zone by its name. A connection keeps each zone it has read until it closes. */
 #pragma once
 
 #include "base/worker.h"

@@ -3,10 +3,11 @@
  *     | header | data | header | data | newline | POSIX string for later years | newline |
  *
  *     header  "TZif", a version, 15 unused bytes, and six counts of 4 bytes
- *     data    each transition's time in seconds; for each a byte that numbers its clock; the clocks; their
- *             abbreviations, each ended by a zero; leap seconds; two sets of flags that only matter to compilers of
- * zones clock   4 bytes of offset, a byte that says whether it is summer time, and a byte that places its abbreviation
- */
+ *     data    each transition's time in seconds; for each a byte that numbers its clock; the clocks;
+ *             their abbreviations, each ended by a zero; leap seconds; two sets of flags that only
+ *             matter to compilers of zones
+ *     clock   4 bytes of offset, a byte that says whether it is summer time, and a byte that places
+ *             its abbreviation */
 #include "base/zone/tzif.h"
 
 #include "base/arena.h"

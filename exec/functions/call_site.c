@@ -1,9 +1,14 @@
 /* exec/functions/call_site.c: makes the expression for a call whose implementation is chosen, and computes a call on
  * constants at once. */
+#include "catalog/type_table.h"
 #include "exec/functions/registry.h"
 
 Status call_site_cast(CallSite *site, uint32_t argument, Type type) {
     return cast_bind(site->worker, site->arguments[argument], type, CAST_EXPLICIT, &site->arguments[argument]);
+}
+
+Status call_site_list_type(const CallSite *site, Type element, Type *out) {
+    return type_table_list(site->worker->context->types, element, out, site->worker->error);
 }
 
 /* Calls without arguments stay calls, since now() belongs to the execution. */
@@ -67,4 +72,8 @@ Status call_site_finish(const CallSite *site, const Function *function, Type typ
     else
         return STATUS_ERROR;
     return STATUS_OK;
+}
+
+Status call_site_finish_entry(const CallSite *site, Type type, Expression **out) {
+    return call_site_finish(site, &site->entry->function, type, out);
 }

@@ -164,7 +164,7 @@ static bool trims_blanks(Type from, Type to) {
 static bool keeps_bytes(const Call *call, Type from, Type to) {
     if (cast_is_idle_under_utc(call->worker, from, to)) return to.dropped_digits <= from.dropped_digits;
     if (!type_shares_representation(from, to) || trims_blanks(from, to)) return false;
-    if (to.id == TYPE_VARCHAR || !type_is_integer(to)) return !cast_can_fail(from, to, false);
+    if (!type_is_integer(to)) return !cast_can_fail(from, to, false);
     return to.id == TYPE_BIGINT ||
            all_fit_bits(call->arguments[0].integers, call->row_count, to.id == TYPE_INTEGER ? 32 : 16);
 }

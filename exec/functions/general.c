@@ -24,7 +24,7 @@ Status general_bind_if(CallSite *site, Expression **out) {
 
 Status general_bind_common_type(CallSite *site, Expression **out) {
     TRY(cast_to_common_type(site->worker, site->arguments, site->argument_count, site->entry->function.name));
-    return call_site_finish(site, &site->entry->function, site->arguments[0]->type, out);
+    return call_site_finish_entry(site, site->arguments[0]->type, out);
 }
 
 Status general_bind_date(CallSite *site, Expression **out) {

@@ -1,4 +1,4 @@
-/* exec/functions/kernels.h: the implementations that registry.c lists, by file, with the variants that each knows. */
+/* exec/functions/kernels.h: the implementations that tables/ lists, by file, with the variants that each knows. */
 #pragma once
 
 #include "exec/functions/registry.h"

@@ -11,16 +11,16 @@ Status math_bind_identity(CallSite *site, Expression **out) {
 }
 
 Status math_bind_like_first(CallSite *site, Expression **out) {
-    return call_site_finish(site, &site->entry->function, site->arguments[0]->type, out);
+    return call_site_finish_entry(site, site->arguments[0]->type, out);
 }
 
 Status math_bind_widest(CallSite *site, Expression **out) {
     Type widest = type_of(MAX(site->arguments[0]->type.id, site->arguments[1]->type.id));
-    return call_site_finish(site, &site->entry->function, widest, out);
+    return call_site_finish_entry(site, widest, out);
 }
 
 Status math_bind_sign(CallSite *site, Expression **out) {
-    return call_site_finish(site, &site->entry->function, type_acting_as_decimal(TYPE_INTEGER), out);
+    return call_site_finish_entry(site, type_acting_as_decimal(TYPE_INTEGER), out);
 }
 
 static bool takes_double(const Call *call) { return call->arguments[0].form == FORM_DOUBLE; }
@@ -30,8 +30,7 @@ static ALWAYS_INLINE Status math_negate_row(Call *call, uint32_t row) {
                               : return_exact(call, row, -call_exact(call, 0, row));
 }
 
-/* Negates all the numbers, or only the negative ones. False unless they are narrow, and none is the least of its type.
- */
+/* Negates all the numbers, or only the negative ones. False unless they are narrow, and none is its type's least. */
 static ALWAYS_INLINE bool negate_batch(const Call *call, bool only_negative) {
     if (call->result.form != FORM_INTEGER) return false;
     TypeId type = call->expression->type.id;
@@ -181,7 +180,7 @@ Status math_bind_width_bucket(CallSite *site, Expression **out) {
         TRY(cast_to_common_type(site->worker, numbers, 3, "width_bucket"));
     else
         for (uint32_t i = 0; i < 3; i++) TRY(call_site_cast(site, i, type_of(TYPE_DOUBLE)));
-    return call_site_finish(site, &site->entry->function, type_of(TYPE_INTEGER), out);
+    return call_site_finish_entry(site, type_of(TYPE_INTEGER), out);
 }
 
 static double read_unscaled(const Call *call, uint32_t argument, uint32_t row) {

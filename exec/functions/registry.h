@@ -86,7 +86,10 @@ extern const FunctionTable *const function_tables[]; /* ends with NULL */
 MUST_CHECK Status call_site_make(const CallSite *site, const Function *function, Type type, Expression **out);
 /* Makes that call, or its value if the arguments are all constants. */
 MUST_CHECK Status call_site_finish(const CallSite *site, const Function *function, Type type, Expression **out);
+/* The same with the function of the site's entry. */
+MUST_CHECK Status call_site_finish_entry(const CallSite *site, Type type, Expression **out);
 MUST_CHECK Status call_site_cast(CallSite *site, uint32_t argument, Type type);
+MUST_CHECK Status call_site_list_type(const CallSite *site, Type element, Type *out);
 
 /* Kernels. */
 

@@ -205,5 +205,5 @@ Status function_bind(Worker *worker, const char *name, Expression **arguments, u
     if (site.entry == NULL) return fail_no_overload(&site, name, overloads);
     for (uint32_t i = 0; i < argument_count; i++) TRY(cast_argument(&site, i));
     if (site.entry->bind != NULL) return site.entry->bind(&site, out);
-    return call_site_finish(&site, &site.entry->function, type_of(site.entry->result), out);
+    return call_site_finish_entry(&site, type_of(site.entry->result), out);
 }

@@ -19,7 +19,7 @@ Status math_bind_rounding(CallSite *site, Expression **out) {
         scale = MAX(MIN(scale, MAX(MAX_DECIMAL_PRECISION - whole_digits, type.scale)), 0);
         type = type_decimal((int)MIN(whole_digits + scale, MAX_DECIMAL_PRECISION), (int)scale);
     }
-    return call_site_finish(site, &site->entry->function, type, out);
+    return call_site_finish_entry(site, type, out);
 }
 
 bool math_rounds_to_places(const Expression *expression, int64_t *places) {

@@ -32,8 +32,8 @@ Status date_bind_overlaps(CallSite *site, Expression **out) {
     }
     TRY(cast_to_common_type(site->worker, site->arguments, site->argument_count, "OVERLAPS"));
     Type type = site->arguments[0]->type;
-    if (type.id != TYPE_DATE && type.id != TYPE_TIME && type.id != TYPE_TIMESTAMP && type.id != TYPE_TIMESTAMPTZ)
+    if (!type_is_moment(type) && type.id != TYPE_TIME)
         return FAIL_AT(site->worker->error, SQLSTATE_UNDEFINED_FUNCTION, site->position_bytes,
                        "OVERLAPS takes dates, times or timestamps, not %s", type_name(type).text);
-    return call_site_finish(site, &site->entry->function, type_of(TYPE_BOOLEAN), out);
+    return call_site_finish_entry(site, type_of(TYPE_BOOLEAN), out);
 }

@@ -1,4 +1,4 @@
-/* AT TIME ZONE, the present, and the other functions that need a time zone. */
+/* exec/functions/date/zone.c: AT TIME ZONE, the present, and the other functions that need a time zone. */
 #include "exec/functions/zone.h"
 
 #include "base/convert/syntax.h"

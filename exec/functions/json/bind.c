@@ -4,14 +4,6 @@
 #include "exec/functions/json/kernels.h"
 #include "exec/functions/nested.h"
 
-static Status finish(const CallSite *site, Type type, Expression **out) {
-    return call_site_finish(site, &site->entry->function, type, out);
-}
-
-static Status make_list_type(const CallSite *site, Type element, Type *out) {
-    return type_table_list(site->worker->context->types, element, out, site->worker->error);
-}
-
 static Status fail_argument(const CallSite *site, uint32_t argument, const char *wanted) {
     return FAIL_AT(site->worker->error, SQLSTATE_UNDEFINED_FUNCTION, site->position_bytes, "%s takes %s, not %s",
                    site->entry->function.name, wanted, type_name(site->arguments[argument]->type).text);
@@ -23,47 +15,47 @@ static Status cast_to_texts(CallSite *site, uint32_t index) {
     uint32_t dimension_count =
         argument->type.id == TYPE_LIST ? list_dimension_count(argument->type) : list_count_braces(argument);
     Type type = type_of(TYPE_VARCHAR);
-    for (uint32_t i = 0; i < MAX(dimension_count, 1U); i++) TRY(make_list_type(site, type, &type));
+    for (uint32_t i = 0; i < MAX(dimension_count, 1U); i++) TRY(call_site_list_type(site, type, &type));
     return call_site_cast(site, index, type);
 }
 
 Status json_bind_steps(CallSite *site, Expression **out) {
     TRY(cast_to_texts(site, 1));
-    return finish(site, type_of(site->entry->result), out);
+    return call_site_finish_entry(site, type_of(site->entry->result), out);
 }
 
 Status json_bind_object(CallSite *site, Expression **out) {
     for (uint32_t i = 0; i < site->argument_count; i++) TRY(cast_to_texts(site, i));
-    return finish(site, type_of(site->entry->result), out);
+    return call_site_finish_entry(site, type_of(site->entry->result), out);
 }
 
 Status json_bind_array(CallSite *site, Expression **out) {
     if (site->arguments[0]->is_untyped) return fail_argument(site, 0, "a list");
-    return finish(site, type_of(site->entry->result), out);
+    return call_site_finish_entry(site, type_of(site->entry->result), out);
 }
 
 Status json_bind_list(CallSite *site, Expression **out) {
     Type list;
-    TRY(make_list_type(site, type_of(site->entry->result), &list));
-    return finish(site, list, out);
+    TRY(call_site_list_type(site, type_of(site->entry->result), &list));
+    return call_site_finish_entry(site, list, out);
 }
 
 Status json_bind_entries(CallSite *site, Expression **out) {
     const TypeMember fields[] = {{"key", type_of(TYPE_VARCHAR)}, {"value", type_of(site->entry->result)}};
     Type entry, list;
     TRY(type_table_struct(site->worker->context->types, NULL, fields, COUNT_OF(fields), &entry, site->worker->error));
-    TRY(make_list_type(site, entry, &list));
-    return finish(site, list, out);
+    TRY(call_site_list_type(site, entry, &list));
+    return call_site_finish_entry(site, list, out);
 }
 
 Status json_bind_record(CallSite *site, Expression **out) {
     if (site->arguments[0]->type.id != TYPE_STRUCT) return fail_argument(site, 0, "a structure");
-    return finish(site, site->arguments[0]->type, out);
+    return call_site_finish_entry(site, site->arguments[0]->type, out);
 }
 
 Status json_bind_records(CallSite *site, Expression **out) {
     Type list;
     if (site->arguments[0]->type.id != TYPE_STRUCT) return fail_argument(site, 0, "a structure");
-    TRY(make_list_type(site, site->arguments[0]->type, &list));
-    return finish(site, list, out);
+    TRY(call_site_list_type(site, site->arguments[0]->type, &list));
+    return call_site_finish_entry(site, list, out);
 }

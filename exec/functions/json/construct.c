@@ -5,8 +5,6 @@
 #include "base/values/stretch.h"
 #include "exec/functions/json/kernels.h"
 
-#define SQLSTATE_BAD_DIMENSIONS "2202E"
-
 static Status put(Call *call, StringBuilder *json, const char *string) {
     return json_append(call->worker->scratch, json, text_from_string(string));
 }
@@ -80,8 +78,7 @@ Status json_pair_texts(Call *call, uint32_t row) {
     values = keys;
     if (has_two_lists) TRY(call_steps(call, 1, row, &values));
     if (!has_pairs(call, row, keys.count, values.count))
-        return CALL_FAIL(call, SQLSTATE_BAD_DIMENSIONS, "%s needs one value for each key",
-                         call->expression->function->name);
+        return CALL_FAIL(call, SQLSTATE_SUBSCRIPT, "%s needs one value for each key", call->expression->function->name);
     TRY(put(call, &json, "{"));
     for (uint32_t i = 0; i < keys.count; i += has_two_lists ? 1 : 2) {
         TRY(put_key(call, &json, type_of(TYPE_VARCHAR), keys.items[i]));
@@ -97,8 +94,7 @@ static Status put_respelt(Call *call, StringBuilder *json, Json string) {
     return json_append_string(call->worker->scratch, json, text.text);
 }
 
-/* Writes JSON text anew, with no blanks but those of the separator. Unless it strips nulls, members stay as they are.
- */
+/* Writes JSON text anew, with no blanks but those of the separator. Unless it strips nulls, members are copied. */
 static Status put_compact(Call *call, StringBuilder *json, Json value, bool strips_nulls, const char *separator) {
     Arena *arena = call->worker->scratch;
     if (json_kind(value) == JSON_STRING) return put_respelt(call, json, value);

@@ -16,7 +16,6 @@ RowKernel json_get_key, json_get_index, json_get_path, json_get_steps, json_type
 
 /* simple_path.c */
 RowKernel json_extract, json_extract_keys, json_extract_length;
-MUST_CHECK Status json_return_keys(Call *call, uint32_t row, Json object); /* of unnest.c */
 
 /* contain.c */
 enum { CONTAINS, IS_CONTAINED, HAS_ANY_KEY, HAS_ALL_KEYS };
@@ -31,7 +30,8 @@ RowKernel jsonb_concatenate, jsonb_remove_key, jsonb_remove_keys, jsonb_remove_i
 
 /* unnest.c */
 RowKernel json_list_elements, json_list_entries, json_list_keys, json_populate_record, json_populate_records;
+MUST_CHECK Status json_return_keys(Call *call, uint32_t row, Json object); /* as a list */
 
 /* path_functions.c */
-enum { PATH_IS_SILENT = -1 };
+enum { PATH_IS_SILENT = -1 }; /* negative, since regex_compile would take a positive variant for one of its own */
 RowKernel jsonb_path_exists, jsonb_path_match, jsonb_path_query, jsonb_path_query_array, jsonb_path_query_first;

@@ -11,7 +11,6 @@
 
 #define SQLSTATE_NOT_NUMERIC "22036"
 #define SQLSTATE_NO_NUMBER "2203B"
-#define SQLSTATE_NO_OBJECT "2203C"
 
 static JsonbBuilder start_builder(const PathRun *run) {
     return (JsonbBuilder){.worker = run->call->worker, .arena = run->call->worker->scratch};

@@ -8,7 +8,6 @@
 #define SQLSTATE_BAD_SUBSCRIPT "22033"
 #define SQLSTATE_NO_ARRAY "22039"
 #define SQLSTATE_NO_MEMBER "2203A"
-#define SQLSTATE_NO_OBJECT "2203C"
 
 static Status fail_kind(PathRun *run, const char *sqlstate, const char *wanted, Text item) {
     if (run->skips_missing) return STATUS_OK;

@@ -9,6 +9,7 @@
 #include "exec/functions/registry.h"
 
 #define SQLSTATE_NOT_ONE_ITEM "22038"
+#define SQLSTATE_NO_OBJECT "2203C"
 
 typedef struct {
     LIST(Text) items;

@@ -1,5 +1,4 @@
 /* exec/functions/nested/bind.c: settles the types in calls of the functions on lists. */
-#include "catalog/type_table.h"
 #include "exec/functions/nested.h"
 #include "exec/functions/nested/kernels.h"
 
@@ -8,16 +7,9 @@ static const FunctionEntry leaves_entry = {.function = {.name = "unnest", .kerne
 
 static Type type_at(const CallSite *site, uint32_t argument) { return site->arguments[argument]->type; }
 
-static Status finish(const CallSite *site, Type type, Expression **out) {
-    return call_site_finish(site, &site->entry->function, type, out);
-}
-
 static Status finish_as_listed(const CallSite *site, Expression **out) {
-    return finish(site, site->entry->result == TYPE_NULL ? type_at(site, 0) : type_of(site->entry->result), out);
-}
-
-Status call_site_list_type(const CallSite *site, Type element, Type *out) {
-    return type_table_list(site->worker->context->types, element, out, site->worker->error);
+    return call_site_finish_entry(
+        site, site->entry->result == TYPE_NULL ? type_at(site, 0) : type_of(site->entry->result), out);
 }
 
 uint32_t list_count_braces(const Expression *literal) {
@@ -95,7 +87,7 @@ Status list_bind_unnest(CallSite *site, Expression **out) {
 Status list_bind_flatten(CallSite *site, Expression **out) {
     TRY(list_settle(site, 0, type_of(TYPE_NULL)));
     Type inner = type_member(type_at(site, 0), 0);
-    if (inner.id == TYPE_LIST) return finish(site, inner, out);
+    if (inner.id == TYPE_LIST) return call_site_finish_entry(site, inner, out);
     return FAIL_AT(site->worker->error, SQLSTATE_TYPE_MISMATCH, site->position_bytes,
                    "flatten takes a list of lists, not %s", type_name(type_at(site, 0)).text);
 }
@@ -135,7 +127,7 @@ Status list_bind_pair(CallSite *site, Expression **out) {
 Status list_bind_of_result(CallSite *site, Expression **out) {
     Type type;
     TRY(call_site_list_type(site, type_of(site->entry->result), &type));
-    return finish(site, type, out);
+    return call_site_finish_entry(site, type, out);
 }
 
 Status list_bind_subscripts(CallSite *site, Expression **out) {
@@ -147,7 +139,7 @@ Status list_bind_matches(CallSite *site, Expression **out) {
     Type type;
     TRY(call_site_list_type(site, type_of(TYPE_VARCHAR), &type));
     TRY(call_site_list_type(site, type, &type));
-    return finish(site, type, out);
+    return call_site_finish_entry(site, type, out);
 }
 
 /* A value in a list is no longer on its way through a calculation. */
@@ -161,13 +153,13 @@ Status list_bind_values(CallSite *site, Expression **out) {
     if (site->argument_count > 0)
         TRY(cast_to_common_type(site->worker, site->arguments, site->argument_count, "ARRAY"));
     TRY(call_site_list_type(site, site->argument_count > 0 ? as_element(type_at(site, 0)) : type_of(TYPE_NULL), &type));
-    if (site->argument_count > 0) return finish(site, type, out);
+    if (site->argument_count > 0) return call_site_finish_entry(site, type, out);
     return ALLOCATED(*out = expression_constant(site->worker->arena, type, (Value){.text = EMPTY_TEXT}));
 }
 
 Status list_bind_element(CallSite *site, Expression **out) {
     TRY(list_settle(site, 0, type_of(TYPE_NULL)));
-    return finish(site, type_member(type_at(site, 0), 0), out);
+    return call_site_finish_entry(site, type_member(type_at(site, 0), 0), out);
 }
 
 Status list_bind_slice(CallSite *site, Expression **out) {
@@ -201,7 +193,7 @@ Status list_bind_fill(CallSite *site, Expression **out) {
     TRY(call_site_cast(site, 1, lengths));
     size_t dimension_count = guess_length(site->arguments[1]);
     for (size_t i = 0; i < MAX(dimension_count, (size_t)1); i++) TRY(call_site_list_type(site, type, &type));
-    return finish(site, type, out);
+    return call_site_finish_entry(site, type, out);
 }
 
 static uint32_t count_dimensions(const CallSite *site, uint32_t argument) {

@@ -9,7 +9,6 @@
 BindHook list_bind, list_bind_flat, list_bind_with_elements, list_bind_pair, list_bind_of_result, list_bind_values,
     list_bind_element, list_bind_slice, list_bind_join, list_bind_assignment, list_bind_fill, list_bind_unnest,
     list_bind_flatten, list_bind_positions, list_bind_subscripts, list_bind_matches;
-MUST_CHECK Status call_site_list_type(const CallSite *site, Type element, Type *out);
 /* Gives a type to a list that is a bare NULL or a quoted literal. */
 MUST_CHECK Status list_settle(CallSite *site, uint32_t list, Type element);
 /* Casts a list and another argument, so that the latter has the type of the list's elements. */

@@ -2,14 +2,10 @@
 #include "catalog/type_table.h"
 #include "exec/functions/nested/kernels.h"
 
-static Status finish(const CallSite *site, Type type, Expression **out) {
-    return call_site_finish(site, &site->entry->function, type, out);
-}
-
 static Status finish_as_map(const CallSite *site, Type key, Type value, Expression **out) {
     Type map;
     TRY(type_table_map(site->worker->context->types, key, value, &map, site->worker->error));
-    return finish(site, map, out);
+    return call_site_finish_entry(site, map, out);
 }
 
 /* A bare NULL is taken for a map of texts. */
@@ -51,7 +47,8 @@ Status map_bind_key(CallSite *site, Expression **out) {
     site->arguments[1] = both[1];
     TRY(type_table_map(site->worker->context->types, both[1]->type, type_member(map, 1), &map, site->worker->error));
     TRY(call_site_cast(site, 0, map));
-    return finish(site, site->entry->result == TYPE_NULL ? type_member(map, 1) : type_of(site->entry->result), out);
+    return call_site_finish_entry(
+        site, site->entry->result == TYPE_NULL ? type_member(map, 1) : type_of(site->entry->result), out);
 }
 
 /* Gives the map from the key's value on, which is empty if it has no such key. */
@@ -83,7 +80,7 @@ Status map_bind_side(CallSite *site, Expression **out) {
     Type map, list;
     TRY(settle_map(site, &map));
     TRY(call_site_list_type(site, type_member(map, (uint32_t)site->entry->variant), &list));
-    return finish(site, list, out);
+    return call_site_finish_entry(site, list, out);
 }
 
 Status map_side(Call *call, uint32_t row) {
@@ -102,7 +99,7 @@ Status map_bind_entries(CallSite *site, Expression **out) {
     const TypeMember fields[] = {{"key", type_member(map, 0)}, {"value", type_member(map, 1)}};
     TRY(type_table_struct(site->worker->context->types, NULL, fields, COUNT_OF(fields), &type, site->worker->error));
     TRY(call_site_list_type(site, type, &type));
-    return finish(site, type, out);
+    return call_site_finish_entry(site, type, out);
 }
 
 Status map_entries(Call *call, uint32_t row) {

@@ -10,7 +10,7 @@ Status series_bind_moments(CallSite *site, Expression **out) {
     TRY(call_site_cast(site, 0, type));
     TRY(call_site_cast(site, 1, type));
     TRY(call_site_list_type(site, type, &type));
-    return call_site_finish(site, &site->entry->function, type, out);
+    return call_site_finish_entry(site, type, out);
 }
 
 /* The variant says whether the end is included. */

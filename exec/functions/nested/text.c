@@ -1,5 +1,6 @@
 /* exec/functions/nested/text.c: splits a text into a list, and joins a list into a text. */
 #include "base/convert/convert.h"
+#include "base/text/utf8.h"
 #include "base/values/stretch.h"
 #include "exec/functions/nested/kernels.h"
 
@@ -30,18 +31,12 @@ Status list_to_text(Call *call, uint32_t row) {
     return return_built(call, row, &joined);
 }
 
-static size_t measure_character(Text text) {
-    size_t length = 1;
-    while (length < text.length && ((uint8_t)text.bytes[length] & 0xC0) == 0x80) length++;
-    return length;
-}
-
 /* Takes the next piece off *rest, and says whether another follows. A NULL separator splits into characters. */
 static bool take_piece(Text *rest, const Value *separator, Text *piece) {
     size_t skipped = 0;
     *piece = *rest;
     if (separator->is_null) {
-        piece->length = measure_character(*rest);
+        *piece = utf8_take(*rest, 1);
     } else if (separator->text.length > 0) {
         const char *found = memmem(rest->bytes, rest->length, separator->text.bytes, separator->text.length);
         if (found != NULL) piece->length = (size_t)(found - rest->bytes);

@@ -62,7 +62,7 @@ static Status find_place(Call *call, uint32_t row, Place *out) {
     int64_t width_bits = call_variant(call), index = call_integer(call, 1, row);
     int64_t count = (int64_t)call_text(call, 0, row).length * UNIT_BYTE / width_bits;
     if (index < 0 || index >= count)
-        return CALL_FAIL(call, "2202E", "index %lld is out of range for a BLOB of %lld %s", (long long)index,
+        return CALL_FAIL(call, SQLSTATE_SUBSCRIPT, "index %lld is out of range for a BLOB of %lld %s", (long long)index,
                          (long long)count, width_bits == UNIT_BIT ? "bits" : "bytes");
     *out = (Place){(size_t)(index * width_bits / UNIT_BYTE), (unsigned)(index * width_bits % UNIT_BYTE),
                    (1U << width_bits) - 1};

@@ -3,7 +3,6 @@
 #include "exec/functions/text/number_reading.h"
 
 #include "base/convert/syntax.h"
-#include "base/name.h"
 #include "base/text/utf8.h"
 
 enum { PLACES_OF_VARYING_TEMPLATE = 9 };
@@ -46,13 +45,6 @@ typedef struct {
 
 static bool has_mark(const Template *template, Mark mark) { return (template->present >> mark & 1) != 0; }
 
-static bool take_spelling(Scanner *scanner, const char *spelling) {
-    size_t length = strlen(spelling);
-    if ((size_t)(scanner->end - scanner->at) < length || !name_matches(spelling, scanner->at, length)) return false;
-    scanner->at += length;
-    return true;
-}
-
 static void skip_character(Scanner *scanner) {
     if (!scanner_is_done(scanner)) scanner->at++;
     while (!scanner_is_done(scanner) && utf8_is_continuation(*scanner->at)) scanner->at++;
@@ -60,7 +52,7 @@ static void skip_character(Scanner *scanner) {
 
 static Mark take_mark(Scanner *scanner, bool is_quoted) {
     for (size_t i = 0; !is_quoted && i < COUNT_OF(spellings); i++)
-        if (take_spelling(scanner, spellings[i].spelling)) return spellings[i].mark;
+        if (scanner_take_word(scanner, spellings[i].spelling)) return spellings[i].mark;
     if (*scanner->at == '\\' && scanner->at + 1 < scanner->end && (is_quoted || scanner->at[1] == '"')) scanner->at++;
     skip_character(scanner);
     return MARK_LITERAL;
@@ -80,8 +72,8 @@ static bool repeats_sign(const Template *template, Mark mark) {
 static Status read_template(Arena *arena, Text text, Template *out) {
     *out = (Template){0};
     bool is_quoted = false;
-    for (Scanner scanner = {.at = text.bytes, .end = text.bytes + text.length}; !scanner_is_done(&scanner);) {
-        if (take_spelling(&scanner, "\"")) {
+    for (Scanner scanner = scanner_make(text); !scanner_is_done(&scanner);) {
+        if (scanner_take(&scanner, '"')) {
             is_quoted = !is_quoted;
             continue;
         }
@@ -139,7 +131,7 @@ static bool add_character(Reading *reading, char symbol) {
 static void read_place(Reading *reading, Mark mark) {
     const Template *template = reading->template;
     Scanner *text = &reading->text;
-    take_spelling(text, " ");
+    scanner_take(text, ' ');
     if (mark == MARK_DIGIT) take_leading_sign(reading);
     if (scanner_is_done(text)) return;
     char symbol = *text->at++;
@@ -171,7 +163,7 @@ static void read_mark(Reading *reading, Mark mark) {
     case MARK_DIGIT:
     case MARK_POINT: read_place(reading, mark); break;
     case MARK_SEPARATOR:
-        if (!has_mark(reading->template, MARK_COMPACT)) take_spelling(text, ",");
+        if (!has_mark(reading->template, MARK_COMPACT)) scanner_take(text, ',');
         break;
     case MARK_MINUS: read_fixed_sign(reading, "-"); break;
     case MARK_PLUS: read_fixed_sign(reading, "+"); break;
@@ -196,7 +188,7 @@ Status text_to_number(Call *call, uint32_t row) {
     void *compiled;
     TRY(call_compile(call, compile_template, pattern, EMPTY_TEXT, &compiled));
     const Template *template = compiled;
-    Reading reading = {template, .text = {.at = text.bytes, .end = text.bytes + text.length}};
+    Reading reading = {template, .text = scanner_make(text)};
     for (uint32_t i = 0; i < template->marks.count && !scanner_is_done(&reading.text); i++)
         read_mark(&reading, template->marks.items[i]);
     if (reading.digit_count == 0)
@@ -219,5 +211,5 @@ Status text_bind_to_number(CallSite *site, Expression **out) {
         TRY(read_template(site->worker->arena, site->arguments[1]->constant.text, &template));
         scale = MIN(template.fraction_places + template.shifted_places, (int)MAX_DECIMAL_PRECISION);
     }
-    return call_site_finish(site, &site->entry->function, type_decimal(MAX_DECIMAL_PRECISION, scale), out);
+    return call_site_finish_entry(site, type_decimal(MAX_DECIMAL_PRECISION, scale), out);
 }
