@@ -3,7 +3,8 @@
 
 #include "base/common.h"
 
-/* A ladder: each mode adds to the one before. */
+/* A ladder: each mode adds to the one before. Those below AUTO are *the paper's modes*: they plan as Jin and Salihoglu
+ * do in their paper on predefined joins, which README.md cites. See optimizer/adaptive/lower/sip.c. */
 typedef enum { JOIN_MODE_HASH, JOIN_MODE_RID, JOIN_MODE_REVERSE, JOIN_MODE_MERGED, JOIN_MODE_AUTO } JoinMode;
 
 /* AUTO lets the cost model choose. HASH never follows a pointer or walks an index to join; INDEX does wherever it can,

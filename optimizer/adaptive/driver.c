@@ -8,9 +8,13 @@
 #include "optimizer/adaptive/step.h"
 #include "optimizer/adaptive/weigh.h"
 
-/* A recursion whose rows will all be read passes them on as it goes once they take this much, or this part of
+/* The rows of a recursion or an expansion are passed on in waves once they take this much, or this part of
  * memory_limit. */
-enum { KEPT_RECURSION_BYTES = 32 << 20, KEPT_LIMIT_DIVISOR = 16 };
+enum { KEPT_BYTES = 32 << 20, KEPT_LIMIT_DIVISOR = 16 };
+
+static double most_kept_bytes(const Graph *graph) {
+    return (double)MIN(graph->run->worker->budget->limit_bytes / KEPT_LIMIT_DIVISOR, (size_t)KEPT_BYTES);
+}
 
 /* Choosing */
 
@@ -71,8 +75,7 @@ static bool gains_from_waves(const Graph *graph, const Relation *relation) {
 /* A recursion whose size is known gets a better plan. So one that is joined first runs until it has cost as much as the
  * builds that driving may force on the others. */
 static double allow_eager_work(const Graph *graph, const Relation *relation) {
-    size_t kept_bytes = MIN(graph->run->worker->budget->limit_bytes / KEPT_LIMIT_DIVISOR, (size_t)KEPT_RECURSION_BYTES);
-    if (graph->relation_count == 1) return may_stop_early(graph) ? 0 : (double)kept_bytes * ROUND_BYTE_NS;
+    if (graph->relation_count == 1) return may_stop_early(graph) ? 0 : most_kept_bytes(graph) * ROUND_BYTE_NS;
     return RECURSION_WAVE_NS + EAGER_RECURSION_FACTOR * weigh_others(graph, relation);
 }
 
@@ -133,9 +136,8 @@ Status graph_choose_driver(Graph *graph) {
  * other relations, or take much memory. */
 static uint64_t allow_eager_rows(const Graph *graph, const Relation *relation) {
     size_t row_bytes = sizeof(Wide) * (1 + relation->derived->demand.outputs.count);
-    size_t kept_bytes = MIN(graph->run->worker->budget->limit_bytes / KEPT_LIMIT_DIVISOR, (size_t)KEPT_RECURSION_BYTES);
     double rows = graph->demand.row_limit != NO_LIMIT ? BATCH_ROWS : weigh_others(graph, relation) / SUBQUERY_ROW_NS;
-    return (uint64_t)MIN(MAX(rows, BATCH_ROWS), (double)kept_bytes / (double)row_bytes);
+    return (uint64_t)MIN(MAX(rows, BATCH_ROWS), most_kept_bytes(graph) / (double)row_bytes);
 }
 
 Status relation_expand(Graph *graph, Relation *relation, Materialized *out) {

@@ -142,7 +142,7 @@ static Status join_with_input(Expander *expander, const ExpansionWave *wave, Row
         }
     }
     if (expander->request.column_count == out->column_count) return STATUS_OK;
-    return worker_run_tasks(expander->run->worker, (out->row_count + TASK_ROWS - 1) / TASK_ROWS, repeat_input_rows,
+    return worker_run_tasks(expander->run->worker, divide_rounding_up(out->row_count, TASK_ROWS), repeat_input_rows,
                             &(Repetition){expander, wave->origins, out});
 }
 
@@ -192,7 +192,7 @@ Status expander_gather(Expander *expander, uint64_t row_limit, bool *is_complete
     TRY(collector_create(run->worker, types, expander->outputs.count, NO_LIMIT, &delivery.sink));
     do {
         TRY(expander_next_wave(expander, &delivery.rows));
-        TRY(worker_run_tasks(run->worker, (delivery.rows.row_count + TASK_ROWS - 1) / TASK_ROWS, deliver_rows,
+        TRY(worker_run_tasks(run->worker, divide_rounding_up(delivery.rows.row_count, TASK_ROWS), deliver_rows,
                              &delivery));
         delivery.first_sequence += delivery.rows.row_count;
     } while (delivery.rows.row_count > 0 && delivery.first_sequence <= row_limit);

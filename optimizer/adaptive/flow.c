@@ -11,6 +11,13 @@ Status flow_prepare(Run *run, const Plan *plan, const Demand *demand, bool opens
     return is_reused ? STATUS_OK : region_prepare(run, plan, demand, opens_root, out);
 }
 
+Status flow_copy(Run *run, const Flow *flow, Flow *out) {
+    *out = *flow;
+    out->branches.capacity = flow->branches.count;
+    return ALLOCATED(out->branches.items =
+                         arena_copy(run->arena, flow->branches.items, flow->branches.count * sizeof(Branch)));
+}
+
 static Status open_branch(Run *run, const Flow *flow, uint32_t index, Waves *waves, Projection *projection) {
     const Branch *branch = &flow->branches.items[index];
     *waves = (Waves){.pipeline = branch->pipeline, .driver = branch->driver};
@@ -96,4 +103,13 @@ Status flow_collect(Run *run, const Plan *plan, const Demand *demand, bool opens
     Flow flow;
     TRY(flow_prepare(run, plan, demand, opens_root, &flow));
     return flow_gather(run, &flow, demand, out);
+}
+
+Status branch_collect(Run *run, Branch branch, uint32_t output_count, Rows *out) {
+    Flow flow = {.branches = {&branch, 1, 1}, .output_count = output_count};
+    Type *types;
+    Sink *sink;
+    TRY(types_of(run, (ExpressionList){branch.outputs, output_count, output_count}, &types));
+    TRY(collector_create(run->worker, types, output_count, NO_LIMIT, &sink));
+    return flow_feed(run, &flow, sink, NULL, out);
 }

@@ -30,10 +30,15 @@ MUST_CHECK Status flow_prepare(Run *run, const Plan *plan, const Demand *demand,
 /* region.c: the same, but never with a plan that an earlier round of a recursion has left. */
 MUST_CHECK Status region_prepare(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Flow *out);
 
+/* Gives the copy its own list of branches. */
+MUST_CHECK Status flow_copy(Run *run, const Flow *flow, Flow *out);
+
 MUST_CHECK Status flow_feed(Run *run, const Flow *flow, Sink *sink, ProfileNode *profile, Rows *out);
 /* The rows of a flow that was prepared for this demand; and both steps at once. */
 MUST_CHECK Status flow_gather(Run *run, const Flow *flow, const Demand *demand, Materialized *out);
 MUST_CHECK Status flow_collect(Run *run, const Plan *plan, const Demand *demand, bool opens_root, Materialized *out);
+/* All rows of one branch that has this many outputs. */
+MUST_CHECK Status branch_collect(Run *run, Branch branch, uint32_t output_count, Rows *out);
 
 typedef struct {
     const Flow *flow;

@@ -258,10 +258,8 @@ static Status compute_key(Run *run, Expression *key, const Vector *numbers, size
     Branch branch = {.pipeline = {.source = {.kind = SOURCE_TUPLES, .tuples = &tuples},
                                   .estimated_nanoseconds = (double)row_count * COMPUTED_KEY_NANOSECONDS},
                      .outputs = &key};
-    Sink *sink;
     Rows rows;
-    TRY(collector_create(run->worker, &key->type, 1, NO_LIMIT, &sink));
-    TRY(flow_feed(run, &(Flow){.branches = {&branch, 1, 1}, .output_count = 1}, sink, NULL, &rows));
+    TRY(branch_collect(run, branch, 1, &rows));
     *out = rows.columns[0];
     return STATUS_OK;
 }

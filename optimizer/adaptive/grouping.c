@@ -83,19 +83,12 @@ static Status create_sink(Run *run, const Plan *plan, const GroupKeys *keys, dou
     return aggregate_create(run->worker, keys->keys.items, keys->keys.count, keys->calls, call_count, &options, out);
 }
 
-Status grouping_copy_flow(Run *run, const Flow *flow, Flow *out) {
-    *out = *flow;
-    out->branches.capacity = flow->branches.count;
-    return ALLOCATED(out->branches.items =
-                         arena_copy(run->arena, flow->branches.items, flow->branches.count * sizeof(Branch)));
-}
-
 Status group_rows(Run *run, const Plan *plan, const Flow *input, const Demand *demand, Materialized *out) {
     Flow flow;
     GroupKeys keys;
     Sink *sink;
     Rows groups;
-    TRY(grouping_copy_flow(run, input, &flow));
+    TRY(flow_copy(run, input, &flow));
     if (plan->aggregate.sets != NULL) TRY(move_set_number(run, &plan, &flow));
     TRY(record_aggregate(run, plan, &flow, out));
     TRY(group_keys_choose(run, plan, &flow, &keys));

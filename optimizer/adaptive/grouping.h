@@ -20,6 +20,3 @@ MUST_CHECK Status group_rows(Run *run, const Plan *plan, const Flow *flow, const
 
 /* extremes.c: if the node asks only for the min and max of a table's columns, makes the flow yield just their rows. */
 MUST_CHECK Status narrow_to_extremes(Run *run, const Plan *plan, Flow *flow);
-
-/* Gives the copy its own list of branches. */
-MUST_CHECK Status grouping_copy_flow(Run *run, const Flow *flow, Flow *out);

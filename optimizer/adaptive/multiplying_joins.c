@@ -74,7 +74,7 @@ static Status add_meters(Attempt *attempt, const Flow *flow, Flow *out) {
     RowMeter *meter;
     TRY(ARENA_NEW(arena, meter));
     *meter = (RowMeter){.base.next = meter_rows, .attempt = attempt};
-    TRY(grouping_copy_flow(attempt->run, flow, out));
+    TRY(flow_copy(attempt->run, flow, out));
     for (uint32_t i = 0; i < flow->branches.count; i++) {
         Pipeline *pipeline = &out->branches.items[i].pipeline;
         pipeline->operators.capacity = pipeline->operators.count; /* so that appending makes a copy */

@@ -22,7 +22,6 @@ enum {
     MOST_PARENTS_PER_JOINED_ROW = 2, /* a filter that keeps few rows mostly keeps few parents too */
     LEAST_SAVED_CALLS = 2,
     LEAST_SAVED_KEYS = 3,
-    FEW_KEY_VALUES = 1024,
     MAX_STAGED_INPUTS = 64, /* keys and calls, which are compared with each other */
 };
 
@@ -126,11 +125,9 @@ static bool has_only_coarse_keys(const FirstStage *stage, Expression *const *key
 }
 
 static Status add_key(FirstStage *stage, Expression *key, Expression **out) {
-    const ExpressionList *keys = &stage->aggregate->aggregate.keys;
-    uint32_t position = 0;
-    while (position < keys->count && !expression_equals(keys->items[position], key)) position++;
-    if (position == keys->count) TRY(add_group_key(stage->draft, stage->aggregate, key, NULL));
-    return ALLOCATED(*out = make_read(stage->draft, stage->aggregate->columns.items[position]));
+    ColumnId column;
+    TRY(find_or_add_group_key(stage->draft, stage->aggregate, key, &column));
+    return ALLOCATED(*out = make_read(stage->draft, column));
 }
 
 /* With its RID among the keys, whatever else is asked of a parent costs nothing for each row; see group_keys.c. */

@@ -69,15 +69,6 @@ static Status find_ranges(const Operator *self, Worker *worker, Stage *stage) {
     return STATUS_OK;
 }
 
-static Status collect_outputs(Run *run, Branch branch, uint32_t output_count, Rows *out) {
-    Flow flow = {.branches = {&branch, 1, 1}, .output_count = output_count};
-    Type *types;
-    Sink *sink;
-    TRY(types_of(run, (ExpressionList){branch.outputs, output_count, output_count}, &types));
-    TRY(collector_create(run->worker, types, output_count, NO_LIMIT, &sink));
-    return flow_feed(run, &flow, sink, NULL, out);
-}
-
 /* For each left row with a match: the keys, and the begin and the end of its range. */
 static Status collect_ranges(Run *run, const Branch *joined, uint32_t key_count, Rows *out) {
     const Join *join = joined->last_join;
@@ -99,7 +90,7 @@ static Status collect_ranges(Run *run, const Branch *joined, uint32_t key_count,
         TRY(ALLOCATED(branch.outputs[key_count + end] =
                           expression_field(run->arena, (Field){.slot = finder->slots[end]}, type_of(TYPE_BIGINT))));
     }
-    return collect_outputs(run, branch, key_count + 2, out);
+    return branch_collect(run, branch, key_count + 2, out);
 }
 
 /* The calls' inputs, for each entry of the sorted table. */
@@ -115,7 +106,7 @@ static Status collect_inputs(Run *run, const Branch *joined, uint32_t first_outp
     Branch branch = {.pipeline = {.source = {.kind = SOURCE_TUPLES, .tuples = &entries},
                                   .estimated_nanoseconds = (double)entries.row_count * count * RESULT_VALUE_NS},
                      .outputs = joined->outputs + first_output};
-    return collect_outputs(run, branch, count, out);
+    return branch_collect(run, branch, count, out);
 }
 
 static bool have_equal_keys(const Vector *keys, uint32_t key_count, uint32_t left, uint32_t right) {

@@ -329,9 +329,7 @@ Status step_reuse_flow(Step *step, const Plan *plan, const Demand *demand, bool 
     *is_reused = true;
     step->reusing_count += step->last_reusing_round != step->round_count;
     step->last_reusing_round = step->round_count;
-    *out = kept->flow;
+    TRY(flow_copy(run, &kept->flow, out)); /* the consumer may change it */
     out->estimated_rows *= (double)step->frontier_count / (double)kept->planned_count;
-    out->branches.capacity = out->branches.count; /* the consumer may change its copy */
-    return ALLOCATED(out->branches.items = arena_copy(run->arena, kept->flow.branches.items,
-                                                      out->branches.count * sizeof *out->branches.items));
+    return STATUS_OK;
 }

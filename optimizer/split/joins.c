@@ -92,9 +92,7 @@ static Status find_key_pairs(Splitter *splitter, ExpressionList conditions, cons
     *out = (KeyPairs){0};
     for (uint32_t i = 0; i < 2 * conditions.count && out->left.count < MAX_SHUFFLE_KEYS; i++) {
         const Expression *condition = conditions.items[i / 2];
-        if (!expression_is_comparison(condition, COMPARE_EQUAL) &&
-            !expression_is_comparison(condition, COMPARE_NOT_DISTINCT))
-            continue;
+        if (!expression_is_equality(condition)) continue;
         Expression *first = condition->arguments[i % 2], *second = condition->arguments[1 - i % 2];
         bool is_pair = exchange_can_shuffle_by(first) && exchange_can_shuffle_by(second);
         if (is_pair) TRY(reads_only_side(splitter, first, left, &is_pair));

@@ -55,11 +55,6 @@ static inline bool plans_contain(PlanList plans, const Plan *plan) {
     return false;
 }
 
-static inline bool condition_equates_columns(const Expression *condition) {
-    return expression_is_comparison(condition, COMPARE_EQUAL) && condition->arguments[0]->kind == EXPRESSION_COLUMN &&
-           condition->arguments[1]->kind == EXPRESSION_COLUMN;
-}
-
 /* ranges.c: fills divided_scans, and restricts one of them to the part's range. */
 MUST_CHECK Status ranges_choose_scans(Splitter *splitter, const Value *parameters);
 MUST_CHECK Status ranges_restrict_scan(Splitter *splitter, Plan **slot);

@@ -7,8 +7,6 @@
 #include "storage/statistics.h"
 
 enum { SMALL_SAMPLE_ROWS = 64, SAMPLE_ROWS = 256, SKEW_SAMPLE_ROWS = 64 };
-/* A query that starts from fewer rows than this may take less time than a large sample would. */
-enum { BRIEF_QUERY_ROWS = 4 * SAMPLE_ROWS };
 
 Status estimates_create(const Graph *graph, const Reduction *reduction, Estimates *out) {
     *out = (Estimates){.graph = graph, .reduction = reduction, .build_penalty = 1};

@@ -5,6 +5,9 @@
 #include "optimizer/adaptive/access/probe.h"
 #include "optimizer/adaptive/access/reduction.h"
 
+/* A query that starts from fewer rows than this may take less time than a large sample would. */
+enum { BRIEF_QUERY_ROWS = 1024 };
+
 /* A LocalCondition that is ready to be tested. */
 typedef struct {
     Expression *expression;

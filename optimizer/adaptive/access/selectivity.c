@@ -5,9 +5,8 @@
 #include "storage/statistics.h"
 
 enum { SAMPLE_PAIRS = 512, MAX_SAMPLED_RELATIONS = 4, DRAWS_PER_ROW = 8 };
-/* A join of fewer combinations, or one that starts from fewer rows, takes about as long as sampling it would. */
+/* A join of fewer combinations takes about as long as sampling it would. */
 #define SAMPLED_COMBINATIONS 1e6
-enum { BRIEF_QUERY_ROWS = 1024 };
 
 static double estimate_equality(const Graph *graph, const Predicate *predicate) {
     double most = 1;
@@ -39,7 +38,7 @@ typedef struct {
     double share; /* that they stand for */
 } PairSample;
 
-/* Fails on a table that is nearly all dead slots. */
+/* False for a table that is nearly all dead slots. */
 static bool draw_rows(const Table *table, uint64_t seed, Rid *out) {
     uint32_t count = 0;
     for (int64_t draw = 0; draw < (int64_t)SAMPLE_PAIRS * DRAWS_PER_ROW && count < SAMPLE_PAIRS; draw++) {
@@ -88,7 +87,7 @@ static bool is_worth_sampling(const Estimates *estimates, RelationSet relations)
     return combinations > SAMPLED_COMBINATIONS && !estimates_start_from_a_point(estimates, BRIEF_QUERY_ROWS);
 }
 
-/* `whole` has the relations of the OR that these are the terms of an alternative of, if they are. */
+/* If the predicates are the terms of one alternative of an OR, `whole` has all of the OR's relations; else it is 0. */
 static Status estimate_conjuncts(Estimates *estimates, PredicateList predicates, RelationSet whole) {
     const Graph *graph = estimates->graph;
     PairSample sample;

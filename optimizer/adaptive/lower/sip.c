@@ -1,4 +1,5 @@
-/* optimizer/adaptive/lower/sip.c: the paper's rewrites of hash joins that match a predefined join.
+/* optimizer/adaptive/lower/sip.c: sideways information passing: how the paper's modes (optimizer/settings.h) rewrite
+ * the hash joins that match a predefined join.
  *
  *   HashJoin    compares RIDs instead of key columns
  *   SJoin       also sends the parent's scan, on the probe side, a bitmask of the RIDs that the build side has

@@ -158,6 +158,7 @@ double pairing_rows_for_each_left_row(const Pairing *pairing) {
     default: return 1;
     }
 }
+
 /* Aggregates over ranges take no weights. */
 bool graph_may_weigh_rows(const Graph *graph) {
     return graph_uses(graph, PASS_FACTORS) && (graph->demand.range_key_count == 0 || graph->demand.ignores_repeats);

@@ -48,11 +48,10 @@ static inline double miss_cost(double row_count) {
 #define RID_RANGE_TEST_NS 0.1
 #define RID_COMPARE_NS 0.5
 #define RID_COMPARE_MISS_NS 1.0
-#define OWN_SET_TEST_NS 0.5    /* whether the row's own RID is in a set */
-#define BATCH_SET_TEST_NS 0.6  /* the same for another RID that the batch has */
-#define LINKED_SET_TEST_NS 0.8 /* the same for its parent's RID */
-#define DIRECT_KEY_SET_TEST_NS \
-    3.0 /* the same where a key index must find that RID in an array, or a hash stands for it */
+#define OWN_SET_TEST_NS 0.5        /* whether the row's own RID is in a set */
+#define BATCH_SET_TEST_NS 0.6      /* the same for another RID that the batch has */
+#define LINKED_SET_TEST_NS 0.8     /* the same for its parent's RID */
+#define DIRECT_KEY_SET_TEST_NS 3.0 /* the same where that RID is found in a direct key index, or is a hash */
 #define HASHED_KEY_SET_TEST_NS 10.0
 #define FURTHER_SET_TEST_NS 0.5  /* each test after the first, which sees fewer rows */
 #define NARROW_KEY_TEST_NS 0.1   /* comparing a narrow key column with a few values ... */

@@ -45,8 +45,8 @@ struct Run {
 
 Memo *memo_find(const Run *run, const void *subject, const void *other_subject); /* the latest, or NULL */
 MUST_CHECK Status memo_add(Run *run, Memo memo); /* what it points at must be lasting too */
-MUST_CHECK Status memo_replace(Run *run,
-                               Memo memo); /* for what is computed again: adds it, or overwrites the old one */
+/* For what is computed again: adds the memo, or overwrites the old one. */
+MUST_CHECK Status memo_replace(Run *run, Memo memo);
 
 /* arena_set_enter and arena_set_leave, which also keep run->arena in step. */
 void run_enter(Run *run, ArenaSet *set);

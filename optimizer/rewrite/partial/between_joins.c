@@ -16,7 +16,7 @@
 #include "optimizer/rewrite/tools/properties.h"
 #include "storage/statistics.h"
 
-enum { MAX_INPUTS = 64, FEW_KEY_VALUES = 1024 };
+enum { MAX_INPUTS = 64 };
 typedef uint64_t InputSet; /* a bit for each input of the joins */
 
 typedef enum {
@@ -161,7 +161,7 @@ static Part *find_host(const JoinTree *tree, const Part *ear) {
     return NULL;
 }
 
-/* An expression is taken to sort values into a few classes. */
+/* A key that is computed, rather than read from a table, is assumed to have few values. */
 static bool has_few_values(const JoinTree *tree, const Plan *node, const Expression *key) {
     const Column *stored = key->kind == EXPRESSION_COLUMN ? column_find_stored(node, key->column) : NULL;
     return stored == NULL || column_estimate_distinct(tree->rewriter->worker, stored) <= FEW_KEY_VALUES;

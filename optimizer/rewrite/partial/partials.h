@@ -7,6 +7,9 @@
 
 typedef LIST(AggregateCall) CallList;
 
+/* A group key with at most this many distinct values is *coarse*: grouping by it early still leaves few groups. */
+enum { FEW_KEY_VALUES = 1024 };
+
 /* Whether all its calls can be computed from partial ones, and it is not itself the result of a split. */
 bool aggregate_can_be_split(const Plan *aggregate);
 /* Appends the call's partials, which have its arguments and its filter. */

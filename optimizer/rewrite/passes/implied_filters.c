@@ -48,10 +48,9 @@ static Status carry_filters(Rewriter *rewriter, const Plan *source, ColumnId fro
     return push_filters_down(rewriter, target);
 }
 
-static bool equates_columns(const Expression *condition) {
-    if (!expression_is_comparison(condition, COMPARE_EQUAL)) return false;
-    const Expression *left = condition->arguments[0], *right = condition->arguments[1];
-    return left->kind == EXPRESSION_COLUMN && right->kind == EXPRESSION_COLUMN && type_equals(left->type, right->type);
+static bool equates_alike_columns(const Expression *condition) {
+    return condition_equates_columns(condition) &&
+           type_equals(condition->arguments[0]->type, condition->arguments[1]->type);
 }
 
 static Status carry_across_join(Rewriter *rewriter, Plan *join) {
@@ -59,7 +58,7 @@ static Status carry_across_join(Rewriter *rewriter, Plan *join) {
     bool drops_left_rows = join->join.kind == JOIN_INNER || join->join.kind == JOIN_SEMI;
     for (uint32_t i = 0; i < join->conditions.count; i++) {
         const Expression *condition = join->conditions.items[i];
-        for (int side = 0; side < 2 && equates_columns(condition); side++) {
+        for (int side = 0; side < 2 && equates_alike_columns(condition); side++) {
             ColumnId from = condition->arguments[side]->column, to = condition->arguments[1 - side]->column;
             TRY(carry_filters(rewriter, join_left(join), from, &join->inputs.items[1], to));
             if (drops_left_rows) TRY(carry_filters(rewriter, join_right(join), from, &join->inputs.items[0], to));

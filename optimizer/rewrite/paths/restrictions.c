@@ -103,9 +103,7 @@ static Status find_end(const Climb *climb, Expression *expression, Expression **
 }
 
 static bool is_equality(Rewriter *rewriter, const Expression *condition) {
-    return (expression_is_comparison(condition, COMPARE_EQUAL) ||
-            expression_is_comparison(condition, COMPARE_NOT_DISTINCT)) &&
-           expression_is_movable(rewriter, condition);
+    return expression_is_equality(condition) && expression_is_movable(rewriter, condition);
 }
 
 /* If it equates a value of an end with one of `others`, appends it to that end's links. */

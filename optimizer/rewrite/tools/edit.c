@@ -90,6 +90,15 @@ Status add_group_key(Rewriter *rewriter, Plan *aggregate, Expression *key, Colum
     return STATUS_OK;
 }
 
+Status find_or_add_group_key(Rewriter *rewriter, Plan *aggregate, Expression *key, ColumnId *out) {
+    for (uint32_t i = 0; i < aggregate->aggregate.keys.count; i++) {
+        if (!expression_equals(aggregate->aggregate.keys.items[i], key)) continue;
+        *out = aggregate->columns.items[i];
+        return STATUS_OK;
+    }
+    return add_group_key(rewriter, aggregate, key, out);
+}
+
 Status add_aggregate_call(Rewriter *rewriter, Plan *aggregate, const AggregateCall *call, ColumnId *out) {
     TRY(LIST_APPEND(rewriter->arena, aggregate->aggregate.calls, *call));
     ColumnInfo info = {.type = call->type, .name = aggregate_name(call)};

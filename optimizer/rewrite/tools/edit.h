@@ -27,16 +27,17 @@ MUST_CHECK Status add_column_like(Rewriter *rewriter, ColumnId model, ColumnId *
 MUST_CHECK Status add_projection(Rewriter *rewriter, Plan *project, Expression *value, ColumnId *out);
 MUST_CHECK Status add_group_key(Rewriter *rewriter, Plan *aggregate, Expression *key, ColumnId *out);
 MUST_CHECK Status add_aggregate_call(Rewriter *rewriter, Plan *aggregate, const AggregateCall *call, ColumnId *out);
+/* The column of an equal key, which is added if the aggregate has none. */
+MUST_CHECK Status find_or_add_group_key(Rewriter *rewriter, Plan *aggregate, Expression *key, ColumnId *out);
 /* Adds a call of this function, and gives a read of its result. `argument` is NULL for count(*). */
 MUST_CHECK Status add_named_call(Rewriter *rewriter, Plan *aggregate, const char *name, Expression *argument,
                                  Expression **out);
 /* Makes a PROJECT define an id that exists already. */
 MUST_CHECK Status define_projection(Rewriter *rewriter, Plan *project, ColumnId column, Expression *value);
 
-/* Each puts a new node above the one in the slot. */
+/* Each puts a new node above the one in the slot, but a filter without conditions is left out. */
 MUST_CHECK Status wrap_in(Rewriter *rewriter, Plan **slot, PlanKind kind);
-MUST_CHECK Status wrap_in_filter(Rewriter *rewriter, Plan **slot,
-                                 ExpressionList conditions); /* unless there are none */
+MUST_CHECK Status wrap_in_filter(Rewriter *rewriter, Plan **slot, ExpressionList conditions);
 MUST_CHECK Status wrap_in_projection(Rewriter *rewriter, Plan **slot, Expression *value, ColumnId *out);
 /* For a slot that holds a LEFT join to `aggregate`: makes its counts 0 instead of NULL where no group matched. */
 MUST_CHECK Status wrap_to_zero_missing_counts(Rewriter *rewriter, Plan **slot, Plan *aggregate);

@@ -56,6 +56,18 @@ static inline bool expression_is_comparison(const Expression *expression, Compar
     return expression->kind == EXPRESSION_COMPARE && expression->comparison == comparison;
 }
 
+/* Whether it is = or IS NOT DISTINCT FROM. */
+static inline bool expression_is_equality(const Expression *expression) {
+    return expression_is_comparison(expression, COMPARE_EQUAL) ||
+           expression_is_comparison(expression, COMPARE_NOT_DISTINCT);
+}
+
+/* Whether it is `column = column`. */
+static inline bool condition_equates_columns(const Expression *condition) {
+    return expression_is_comparison(condition, COMPARE_EQUAL) && condition->arguments[0]->kind == EXPRESSION_COLUMN &&
+           condition->arguments[1]->kind == EXPRESSION_COLUMN;
+}
+
 /* Whether it is a comparison that a NULL operand makes NULL. */
 static inline bool expression_is_strict_comparison(const Expression *expression) {
     return expression->kind == EXPRESSION_COMPARE && expression->comparison != COMPARE_DISTINCT &&

@@ -82,19 +82,6 @@ static Status group_by_tag(const Domain *domain, Plan **slot, ColumnList *tag) {
     return wrap_to_zero_missing_counts(rewriter, slot, aggregate);
 }
 
-static Status wrap_in_row_number(Rewriter *rewriter, Plan **slot, const ColumnList *tag, const Plan *sort,
-                                 ColumnId *out) {
-    ExpressionList partition = {0};
-    Plan *window;
-    TRY(append_reads(rewriter, &partition, tag));
-    TRY(plan_ranking(rewriter->worker, rewriter->query, "row_number", partition,
-                     sort != NULL ? sort->order : (SortKeyList){0}, &window));
-    TRY(LIST_APPEND(rewriter->arena, window->inputs, *slot));
-    *slot = window;
-    *out = window->columns.items[0];
-    return node_own_lists(rewriter, window);
-}
-
 /* The bound where it is negative, and else NULL. *out stays NULL if it is known not to be. */
 static Status keep_if_negative(Rewriter *rewriter, Expression *bound, Expression **out) {
     int64_t value;
@@ -130,7 +117,9 @@ static Status limit_by_tag(const Domain *domain, Plan **slot, const ColumnList *
     *slot = plan_input(limit);
     if ((*slot)->kind == PLAN_SORT) *slot = plan_input(*slot); /* the window sorts for itself */
     ColumnId number;
-    TRY(wrap_in_row_number(rewriter, slot, tag, sort, &number));
+    ExpressionList partition = {0};
+    TRY(append_reads(rewriter, &partition, tag));
+    TRY(wrap_in_row_number(rewriter, slot, partition, sort != NULL ? sort->order : (SortKeyList){0}, &number));
     Expression *place = make_read(rewriter, number);
     ExpressionList conditions = {0};
     if (offset != NULL) {
@@ -226,8 +215,8 @@ static Status push_domain(const Domain *domain, Plan **slot, ColumnList *tag) {
     if (!plan_reads_any(rewriter, node, &domain->correlation->outer)) {
         Plan *values;
         TRY(read_domain(domain, &values, tag));
-        bool is_bare_row = node->kind == PLAN_VALUES && node->values.row_count == 1 && node->columns.count == 0;
-        return ALLOCATED(*slot = is_bare_row ? values : plan_join(rewriter->arena, JOIN_INNER, values, node));
+        return ALLOCATED(*slot =
+                             plan_is_bare_row(node) ? values : plan_join(rewriter->arena, JOIN_INNER, values, node));
     }
     if (rewriter->is_too_deep) return STATUS_ERROR;
     switch (node->kind) {

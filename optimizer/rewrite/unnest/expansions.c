@@ -38,12 +38,9 @@ typedef struct {
 /* The rows are computed once, so that all their readers see the same numbers. */
 static Status number_left_rows(Numbering *numbering) {
     Rewriter *rewriter = numbering->correlation->rewriter;
-    Plan **left = &numbering->correlation->join->inputs.items[0], *window;
+    Plan **left = &numbering->correlation->join->inputs.items[0];
     if (numbering->number != COLUMN_NONE) return STATUS_OK;
-    TRY(plan_ranking(rewriter->worker, rewriter->query, "row_number", (ExpressionList){0}, (SortKeyList){0}, &window));
-    TRY(LIST_APPEND(rewriter->arena, window->inputs, *left));
-    *left = window;
-    numbering->number = window->columns.items[0];
+    TRY(wrap_in_row_number(rewriter, left, (ExpressionList){0}, (SortKeyList){0}, &numbering->number));
     TRY(make_repeatable(rewriter, left, "numbered"));
     (*left)->shared->is_materialized = true;
     return STATUS_OK;

@@ -101,16 +101,13 @@ static Status break_ties(Match *match, Plan **right) {
     Rewriter *rewriter = match->rewriter;
     SortKeyList rest = {match->order.items + 1, match->order.count - 1, match->order.count - 1};
     ExpressionList is_first = {0};
-    Plan *window;
+    ColumnId number;
     if (rest.count == 0) return STATUS_OK;
     TRY(append_expression(rewriter, &match->right_keys, match->order.items[0].expression));
-    TRY(plan_ranking(rewriter->worker, rewriter->query, "row_number", match->right_keys, rest, &window));
-    TRY(LIST_APPEND(rewriter->arena, window->inputs, *right));
-    *right = window;
-    Expression *number = make_read(rewriter, window->columns.items[0]);
-    TRY(append_expression(
-        rewriter, &is_first,
-        expression_compare(rewriter->arena, COMPARE_LESS_EQUAL, number, expression_bigint(rewriter->arena, 1))));
+    TRY(wrap_in_row_number(rewriter, right, match->right_keys, rest, &number));
+    TRY(append_expression(rewriter, &is_first,
+                          expression_compare(rewriter->arena, COMPARE_LESS_EQUAL, make_read(rewriter, number),
+                                             expression_bigint(rewriter->arena, 1))));
     return wrap_in_filter(rewriter, right, is_first);
 }
 

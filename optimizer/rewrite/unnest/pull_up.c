@@ -10,9 +10,7 @@
 /* Which operand of an equality is the inner value, the other being outer; or -1. */
 static int find_inner_operand(const Correlation *correlation, const Expression *condition) {
     Rewriter *rewriter = correlation->rewriter;
-    if (!expression_is_comparison(condition, COMPARE_EQUAL) &&
-        !expression_is_comparison(condition, COMPARE_NOT_DISTINCT))
-        return -1;
+    if (!expression_is_equality(condition)) return -1;
     for (int side = 0; side < 2; side++)
         if (!expression_reads_any(rewriter, condition->arguments[side], &correlation->outer) &&
             expression_reads_only(rewriter, condition->arguments[1 - side], &correlation->outer))
@@ -58,15 +56,6 @@ bool correlation_can_be_pulled_up(const Correlation *correlation) {
     return can_pull_from(correlation, join_right(correlation->join), false);
 }
 
-static Status find_or_add_key(Rewriter *rewriter, Plan *aggregate, Expression *key, ColumnId *out) {
-    for (uint32_t i = 0; i < aggregate->aggregate.keys.count; i++) {
-        if (!expression_equals(aggregate->aggregate.keys.items[i], key)) continue;
-        *out = aggregate->columns.items[i];
-        return STATUS_OK;
-    }
-    return add_group_key(rewriter, aggregate, key, out);
-}
-
 static Status pass_aggregate(const Correlation *correlation, Plan *aggregate, Expression **condition) {
     Rewriter *rewriter = correlation->rewriter;
     if (expression_reads_only(rewriter, *condition, &correlation->outer)) return STATUS_OK;
@@ -74,7 +63,7 @@ static Status pass_aggregate(const Correlation *correlation, Plan *aggregate, Ex
     assert(side >= 0 || rewriter->is_too_deep);
     if (side < 0) return STATUS_ERROR;
     ColumnId key;
-    TRY(find_or_add_key(rewriter, aggregate, (*condition)->arguments[side], &key));
+    TRY(find_or_add_group_key(rewriter, aggregate, (*condition)->arguments[side], &key));
     TRY(ALLOCATED(*condition = expression_copy_node(rewriter->arena, *condition)));
     return ALLOCATED((*condition)->arguments[side] = make_read(rewriter, key));
 }

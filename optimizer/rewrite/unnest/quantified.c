@@ -44,11 +44,8 @@ static Expression *make_variant(Rewriter *rewriter, const Expression *any, Expre
 }
 
 static Status add_bool_or(Rewriter *rewriter, Plan *aggregate, Expression *argument, Expression **out) {
-    AggregateCall call;
-    ColumnId column;
-    TRY(make_aggregate_call(rewriter, "bool_or", argument, &call));
-    TRY(add_aggregate_call(rewriter, aggregate, &call, &column));
-    return ALLOCATED(*out = make_read(rewriter, column));
+    TRY(ALLOCATED(argument));
+    return add_named_call(rewriter, aggregate, "bool_or", argument, out);
 }
 
 static Status make_scalar_test(Rewriter *rewriter, Plan *plan, const Operands *operands, Expression **out) {
@@ -151,13 +148,10 @@ Status any_aggregate_if_deeply_nested(Rewriter *rewriter, Expression **slot) {
 
 static Status compare_with_extreme(Rewriter *rewriter, Plan *aggregate, const Operands *operands, const char *name,
                                    ExpressionList *tests) {
-    AggregateCall call;
-    ColumnId extreme;
-    TRY(make_aggregate_call(rewriter, name, operands->inner, &call));
-    TRY(add_aggregate_call(rewriter, aggregate, &call, &extreme));
-    return append_expression(
-        rewriter, tests,
-        expression_compare(rewriter->arena, operands->comparison, operands->outer, make_read(rewriter, extreme)));
+    Expression *extreme;
+    TRY(add_named_call(rewriter, aggregate, name, operands->inner, &extreme));
+    return append_expression(rewriter, tests,
+                             expression_compare(rewriter->arena, operands->comparison, operands->outer, extreme));
 }
 
 /* x exceeds some y if it exceeds the least, and differs from some y if it differs from the least or the greatest. */

@@ -26,6 +26,15 @@ Status values_to_projections(Rewriter *rewriter, Plan **slot) {
     return STATUS_OK;
 }
 
+Status wrap_in_row_number(Rewriter *rewriter, Plan **slot, ExpressionList partition, SortKeyList order, ColumnId *out) {
+    Plan *window;
+    TRY(plan_ranking(rewriter->worker, rewriter->query, "row_number", partition, order, &window));
+    TRY(LIST_APPEND(rewriter->arena, window->inputs, *slot));
+    *slot = window;
+    *out = window->columns.items[0];
+    return node_own_lists(rewriter, window);
+}
+
 static Status add_copy_as_branch(Rewriter *rewriter, Plan *branches, Plan *plan) {
     ColumnList columns = branches->columns;
     TRY(copy_plan(rewriter, &plan, &columns));

@@ -6,7 +6,8 @@
  *   subqueries.c  replaces a subquery expression with a lateral join; quantified.c adds the NULLs of ANY
  *   guard.c       spares that join the rows which CASE and the like keep from the subquery
  *   lateral.c     makes a lateral join an ordinary one, by pull_up.c where that applies and else by domain.c
- *   expansions.c  does so for a function that gives rows for each left row, such as unnest
+ *   nearest.c     helps domain.c: makes an ASOF JOIN of a subquery that asks for the latest row before another
+ *   expansions.c  takes the correlation out of a function that gives rows for each left row, such as unnest
  *
  * The work goes from the outside in: a subquery is cut loose from the query around it before the subqueries inside it
  * are looked at. So the left input of the join at hand is always closed, and can be computed on its own. */
@@ -28,6 +29,9 @@ MUST_CHECK Status unnest_lateral_join(Rewriter *rewriter, Plan **slot, Expressio
 MUST_CHECK Status close_if_uncorrelated(Rewriter *rewriter, Subquery *subquery);
 /* Replaces VALUES with projections, in which subqueries and outer columns need no rules of their own. */
 MUST_CHECK Status values_to_projections(Rewriter *rewriter, Plan **slot);
+/* Puts a WINDOW that computes row_number() above the node in the slot, and gives that column. */
+MUST_CHECK Status wrap_in_row_number(Rewriter *rewriter, Plan **slot, ExpressionList partition, SortKeyList order,
+                                     ColumnId *out);
 
 /* For an ANY over the rows of `outer`: a condition that, where no row passes the test, is true exactly if the result
  * is NULL. *out is NULL if it never is. */
