@@ -44,8 +44,8 @@ typedef struct {
     const ChangingWith *changing_with; /* or NULL */
 
     /* Set by binding; start them at zero. */
-    bool depends_on_data; /* the plan then depends on files, rows or parameters: bind again for each run */
-    bool reads_files;     /* one of those functions does, in the text itself or in a view */
+    bool depends_on_data;               /* on files, rows or the values of parameters: bind again for each run */
+    bool reads_files;                   /* through a table function, in the text itself or in a view */
     LIST(const Definition *) relations; /* the tables and views that the text itself names, perhaps repeatedly */
     uint32_t field_division_count;      /* see binder/field_division.h */
     bool truncates_field_divisions;

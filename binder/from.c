@@ -69,7 +69,8 @@ Status bind_view(BindingState *binding, const View *view, int32_t position_bytes
     return field_division_end_retry(binder, bind_view_afresh(binding, view, position_bytes, out));
 }
 
-/* Grouping sets tell keys apart by their columns, and may make one NULL while keeping its twin. */
+/* Outputs that are one column are separated: grouping sets tell keys apart by their columns, and may make one NULL
+ * while keeping the other. */
 static Status add_query(BindingState *binding, Namespace *names, BoundQuery *bound, const char *alias, Plan **out) {
     TRY(bound_query_separate_outputs(binding->builder, bound));
     *out = bound->plan;

@@ -60,25 +60,11 @@ static Status bind_table_call(BindingState *binding, const Scope *scope, const A
     return call->function->bind(binding->worker, call);
 }
 
-static Status plan_call(BindingState *binding, TableCall *call, BoundQuery *out) {
-    Arena *arena = binding->arena;
-    *out = (BoundQuery){0};
-    TRY(ALLOCATED(out->plan = plan_make(arena, PLAN_FUNCTION, NULL, 0)));
-    out->plan->call = call;
-    for (uint32_t i = 0; i < call->column_count; i++) {
-        Output output = {.name = call->column_names[i]};
-        TRY(plan_add_column(arena, binding->builder->query, out->plan,
-                            (ColumnInfo){.type = call->column_types[i], .name = output.name}, &output.column));
-        TRY(LIST_APPEND(arena, out->outputs, output));
-    }
-    return STATUS_OK;
-}
-
 Status bind_table_function(BindingState *binding, const Scope *scope, const AstExpression *ast, BoundQuery *out) {
     TableCall *call;
     TRY(ARENA_NEW(binding->arena, call));
     if (bind_table_call(binding, scope, ast, call) != STATUS_OK) return binding_fail_near(binding, ast->position_bytes);
-    return plan_call(binding, call, out);
+    return bound_query_read_call(binding->builder, call, out);
 }
 
 Status bind_given_table(BindingState *binding, const GivenTable *given, BoundQuery *out) {
@@ -87,5 +73,5 @@ Status bind_given_table(BindingState *binding, const GivenTable *given, BoundQue
     *call = (TableCall){.function = given->function, .state = given->state};
     binding->binder->reads_files = true; /* like a file, it may be gone when a view that names it is used */
     TRY(call->function->bind(binding->worker, call));
-    return plan_call(binding, call, out);
+    return bound_query_read_call(binding->builder, call, out);
 }

@@ -104,8 +104,8 @@ AstExpression *build_in_list(Parser *parser, size_t position, AstExpression *val
     return build_headed(parser, AST_IN, position, value, list);
 }
 
-/* Records the tokens from `start` to the end of the phrase, in one spacing and case. Each `?` is another parameter, so
- * a query with one has no twin. */
+/* Records the tokens from `start` to the end of the phrase, in one spacing and case, so that the binder can tell when
+ * two subqueries are the same. Each `?` is another parameter, so a query with one equals no other. */
 static AstQuery *with_text(Parser *parser, AstQuery *query, size_t start) {
     Lexer lexer = {.sql = {.bytes = parser->lexer.sql.bytes, .length = parser->previous.end}, .offset = start};
     size_t length = lexer.sql.length - start;

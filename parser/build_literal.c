@@ -196,9 +196,8 @@ static uint32_t number_named_parameter(Parser *parser, Text name) {
     AstParameterNames *names = &parser->parameter_names;
     for (uint32_t i = 0; i < names->count; i++)
         if (text_equals(name, text_from_string(names->items[i]))) return i + 1;
-    const char *copy = arena_copy_string(parser->arena, name.bytes, name.length);
-    PARSER_TRY(parser, ALLOCATED(copy));
-    PARSER_TRY(parser, LIST_APPEND(parser->arena, *names, copy));
+    const char *copy = build_copy(parser, name);
+    PARSER_APPEND(parser, *names, copy);
     return names->count;
 }
 

@@ -5,10 +5,9 @@
 
 static bool copies_from_stdin(Text statement) {
     Lexer lexer = {.sql = statement};
-    if (!word_is_among(token_text(statement, lexer_next(&lexer)), "COPY")) return false;
+    if (!lexer_take_word(&lexer, "COPY")) return false;
     for (Token token; (token = lexer_next(&lexer)).kind != TOKEN_END_OF_TEXT;)
-        if (word_is_among(token_text(statement, token), "FROM"))
-            return word_is_among(token_text(statement, lexer_next(&lexer)), "STDIN");
+        if (word_is_among(token_text(statement, token), "FROM")) return lexer_take_word(&lexer, "STDIN");
     return false;
 }
 

@@ -13,7 +13,7 @@ extern const char *const dump_dialect_names[]; /* ends with NULL */
 
 /* What a dump may lose or have changed. Each gets one warning. */
 typedef enum {
-    SKIPPED_NOTHING, /* worth a word */
+    SKIPPED_NOTHING, /* no warning is needed */
     SKIPPED_DATABASES,
     SKIPPED_OWNERS,
     SKIPPED_FUNCTIONS,

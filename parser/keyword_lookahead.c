@@ -2,17 +2,10 @@
 
 #define SAMPLING_METHODS "BERNOULLI SYSTEM RESERVOIR SYSTEM_ROWS"
 
-/* These two pass over the next token only if it fits. */
+/* Passes over the next token only if it fits. */
 static bool take_kind(Lexer *lexer, int kind) {
     Lexer ahead = *lexer;
     if (lexer_next(&ahead).kind != kind) return false;
-    *lexer = ahead;
-    return true;
-}
-
-static bool take_word(Lexer *lexer, const char *choices) {
-    Lexer ahead = *lexer;
-    if (!word_is_among(token_text(ahead.sql, lexer_next(&ahead)), choices)) return false;
     *lexer = ahead;
     return true;
 }
@@ -51,7 +44,7 @@ static bool take_source(Lexer *lexer) {
     bool unused, is_named = take_kind(lexer, TOKEN_STRING) || take_name(lexer);
     while (is_named && take_kind(lexer, TOKEN_DOT)) lexer_next(lexer);
     if (!take_parentheses(lexer, &unused) && !is_named) return false;
-    take_word(lexer, "AS");
+    lexer_take_word(lexer, "AS");
     if (take_name(lexer)) take_parentheses(lexer, &unused);
     return true;
 }
@@ -59,19 +52,19 @@ static bool take_source(Lexer *lexer) {
 int lookahead_pivot(Lexer ahead, int kind) {
     Lexer clause = ahead;
     bool is_clause;
-    if (kind == TOKEN_UNPIVOT && take_word(&clause, "INCLUDE EXCLUDE"))
-        is_clause = take_word(&clause, "NULLS");
+    if (kind == TOKEN_UNPIVOT && lexer_take_word(&clause, "INCLUDE EXCLUDE"))
+        is_clause = lexer_take_word(&clause, "NULLS");
     else
         take_parentheses(&clause, &is_clause);
     if (is_clause) return kind == TOKEN_PIVOT ? TOKEN_PIVOT_CLAUSE : TOKEN_UNPIVOT_CLAUSE;
-    return take_source(&ahead) && take_word(&ahead, "ON USING GROUP TABLESAMPLE") ? kind : TOKEN_WORD;
+    return take_source(&ahead) && lexer_take_word(&ahead, "ON USING GROUP TABLESAMPLE") ? kind : TOKEN_WORD;
 }
 
 int lookahead_summarize(Lexer ahead) {
     Lexer query = ahead;
-    if (take_word(&query, "SELECT FROM WITH TABLE VALUES PIVOT UNPIVOT")) return TOKEN_SUMMARIZE;
+    if (lexer_take_word(&query, "SELECT FROM WITH TABLE VALUES PIVOT UNPIVOT")) return TOKEN_SUMMARIZE;
     if (!take_source(&ahead)) return TOKEN_WORD;
-    if (take_word(&ahead, "UNION INTERSECT EXCEPT TABLESAMPLE")) return TOKEN_SUMMARIZE;
+    if (lexer_take_word(&ahead, "UNION INTERSECT EXCEPT TABLESAMPLE")) return TOKEN_SUMMARIZE;
     int next = lexer_next(&ahead).kind;
     return next == TOKEN_CLOSE || next == TOKEN_SEMICOLON || next == TOKEN_END_OF_TEXT ? TOKEN_SUMMARIZE : TOKEN_WORD;
 }
@@ -81,18 +74,18 @@ static bool take_amount(Lexer *lexer) { return take_kind(lexer, TOKEN_NUMBER) ||
 /* After a name, only an alias's list of columns could look like this, and that has no numbers. */
 static bool starts_sample(Lexer ahead) {
     if (take_amount(&ahead)) return true;
-    take_word(&ahead, SAMPLING_METHODS);
+    lexer_take_word(&ahead, SAMPLING_METHODS);
     return take_kind(&ahead, TOKEN_OPEN) && take_amount(&ahead);
 }
 
 int lookahead_tablesample(Lexer ahead) {
     Lexer method = ahead;
-    bool has_method = take_word(&method, SAMPLING_METHODS) && take_kind(&method, TOKEN_OPEN);
+    bool has_method = lexer_take_word(&method, SAMPLING_METHODS) && take_kind(&method, TOKEN_OPEN);
     return has_method || starts_sample(ahead) ? TOKEN_TABLESAMPLE : TOKEN_WORD;
 }
 
 int lookahead_using(Lexer ahead) {
-    return take_word(&ahead, "SAMPLE") && starts_sample(ahead) ? TOKEN_USING_SAMPLE : TOKEN_USING;
+    return lexer_take_word(&ahead, "SAMPLE") && starts_sample(ahead) ? TOKEN_USING_SAMPLE : TOKEN_USING;
 }
 
 /* To PostgreSQL, `FROM t semi JOIN u` gives t an alias. So it does here, if the statement makes use of one. */
@@ -109,7 +102,7 @@ int lookahead_join_kind(Text sql, Token word, int kind) {
 }
 
 bool lookahead_is_ordinality(Lexer ahead) {
-    if (!word_is_among(token_text(ahead.sql, lexer_next(&ahead)), "ORDINALITY")) return false;
+    if (!lexer_take_word(&ahead, "ORDINALITY")) return false;
     Text next = token_text(ahead.sql, lexer_next(&ahead));
     if (word_is_among(next, "AS")) next = token_text(ahead.sql, lexer_next(&ahead));
     return !word_is_among(next, "( NOT MATERIALIZED");

@@ -235,6 +235,13 @@ bool word_is_among(Text word, const char *choices) {
     return false;
 }
 
+bool lexer_take_word(Lexer *lexer, const char *choices) {
+    Lexer ahead = *lexer;
+    if (!word_is_among(token_text(ahead.sql, lexer_next(&ahead)), choices)) return false;
+    *lexer = ahead;
+    return true;
+}
+
 static const Keyword *find_keyword(Text word) {
     char text[KEYWORD_BYTES] = {0};
     if (word.length < 2 || word.length >= KEYWORD_BYTES) return NULL;
@@ -254,10 +261,6 @@ static const Keyword *find_keyword(Text word) {
     return NULL;
 }
 
-static bool next_is_among(Lexer *lexer, const char *choices) {
-    return word_is_among(token_text(lexer->sql, lexer_next(lexer)), choices);
-}
-
 static bool match_follows_name(Lexer *lexer) {
     Token next;
     do {
@@ -271,15 +274,15 @@ int keyword_classify(const Lexer *lexer, Token word) {
     const Keyword *keyword = find_keyword(token_text(lexer->sql, word));
     if (keyword == NULL) return TOKEN_WORD;
     Lexer ahead = *lexer;
-    if (keyword->followers != NULL && !next_is_among(&ahead, keyword->followers)) return TOKEN_WORD;
+    if (keyword->followers != NULL && !lexer_take_word(&ahead, keyword->followers)) return TOKEN_WORD;
     switch (keyword->kind) {
     case TOKEN_IGNORE:
-    case TOKEN_RESPECT: return next_is_among(&ahead, "OVER") ? TOKEN_TREATMENT_BEFORE_OVER : keyword->kind;
+    case TOKEN_RESPECT: return lexer_take_word(&ahead, "OVER") ? TOKEN_TREATMENT_BEFORE_OVER : keyword->kind;
     case TOKEN_GRAPH_TABLE: return match_follows_name(&ahead) ? TOKEN_GRAPH_TABLE : TOKEN_WORD;
-    case TOKEN_NOT: return next_is_among(&ahead, "IN LIKE ILIKE BETWEEN SIMILAR") ? TOKEN_INFIX_NOT : TOKEN_NOT;
+    case TOKEN_NOT: return lexer_take_word(&ahead, "IN LIKE ILIKE BETWEEN SIMILAR") ? TOKEN_INFIX_NOT : TOKEN_NOT;
     case TOKEN_WITH:
         if (lookahead_is_ordinality(ahead)) return TOKEN_WITH_ORDINALITY;
-        return next_is_among(&ahead, "TIME") && next_is_among(&ahead, "ZONE") ? TOKEN_WITH_ZONE : TOKEN_WITH;
+        return lexer_take_word(&ahead, "TIME") && lexer_take_word(&ahead, "ZONE") ? TOKEN_WITH_ZONE : TOKEN_WITH;
     case TOKEN_PIVOT:
     case TOKEN_UNPIVOT: return lookahead_pivot(ahead, keyword->kind);
     case TOKEN_SUMMARIZE: return lookahead_summarize(ahead);
@@ -306,14 +309,4 @@ bool parser_name_needs_quotes(const char *name) {
     if (token.kind != TOKEN_WORD || token.start != 0 || token.end != lexer.sql.length) return true;
     const Keyword *keyword = find_keyword(lexer.sql);
     return keyword != NULL && keyword->kind != TOKEN_UNIT;
-}
-
-Status parser_append_name(Arena *arena, StringBuilder *sql, const char *name) {
-    if (!parser_name_needs_quotes(name)) return string_append(arena, sql, name, strlen(name));
-    TRY(string_append(arena, sql, "\"", 1));
-    for (; *name != '\0'; name++) {
-        if (*name == '"') TRY(string_append(arena, sql, name, 1));
-        TRY(string_append(arena, sql, name, 1));
-    }
-    return string_append(arena, sql, "\"", 1);
 }

@@ -29,3 +29,5 @@ static inline Text token_text(Text sql, Token token) {
 
 /* Whether the word is, in any case, among the choices, which are in upper case and separated by single spaces. */
 bool word_is_among(Text word, const char *choices);
+/* Passes over the next token only if it is among the choices, and says whether it was. */
+bool lexer_take_word(Lexer *lexer, const char *choices);

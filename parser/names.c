@@ -1,6 +1,24 @@
 /* parser/names.c: names that are written into SQL, or that a value holds. */
 #include "parser/parser.h"
 
+static Status append_quoted(Arena *arena, StringBuilder *sql, const char *text, char quote) {
+    TRY(string_append(arena, sql, &quote, 1));
+    for (; *text != '\0'; text++) {
+        if (*text == quote) TRY(string_append(arena, sql, text, 1));
+        TRY(string_append(arena, sql, text, 1));
+    }
+    return string_append(arena, sql, &quote, 1);
+}
+
+Status parser_append_string(Arena *arena, StringBuilder *sql, const char *string) {
+    return append_quoted(arena, sql, string, '\'');
+}
+
+Status parser_append_name(Arena *arena, StringBuilder *sql, const char *name) {
+    if (parser_name_needs_quotes(name)) return append_quoted(arena, sql, name, '"');
+    return string_append(arena, sql, name, strlen(name));
+}
+
 Status parser_append_qualified_name(Arena *arena, StringBuilder *sql, const char *schema, const char *name) {
     if (schema != NULL) {
         bool is_plain = !parser_name_needs_quotes(schema) || strcmp(schema, "temp") == 0;
@@ -8,15 +26,6 @@ Status parser_append_qualified_name(Arena *arena, StringBuilder *sql, const char
         TRY(string_append(arena, sql, ".", 1));
     }
     return parser_append_name(arena, sql, name);
-}
-
-Status parser_append_string(Arena *arena, StringBuilder *sql, const char *string) {
-    TRY(string_append(arena, sql, "'", 1));
-    for (; *string != '\0'; string++) {
-        if (*string == '\'') TRY(string_append(arena, sql, string, 1));
-        TRY(string_append(arena, sql, string, 1));
-    }
-    return string_append(arena, sql, "'", 1);
 }
 
 static void skip_blanks(Text text, size_t *at) {

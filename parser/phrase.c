@@ -22,7 +22,7 @@ bool phrase_is_at(const Parser *parser, const char *choices) {
 
 bool phrase_is_before(const Parser *parser, const char *choices) {
     Lexer ahead = parser->lexer;
-    return word_is_among(token_text(ahead.sql, lexer_next(&ahead)), choices);
+    return lexer_take_word(&ahead, choices);
 }
 
 bool phrase_accept(Parser *parser, const char *choices) {

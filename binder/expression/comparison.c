@@ -93,10 +93,6 @@ static Expression *connect_two(BindingState *binding, ExpressionKind kind, Expre
     return fold_node(binding->arena, expression_connect(binding->arena, kind, (Expression *[]){left, right}, 2));
 }
 
-static bool is_ordering(Comparison comparison) {
-    return comparison >= COMPARE_LESS && comparison <= COMPARE_GREATER_EQUAL;
-}
-
 /* (a, b) <= (x, y) is a < x OR (a = x AND b <= y). */
 static Status order_rows(BindingState *binding, const Scope *scope, Comparison comparison, Row left, Row right,
                          Expression **out) {
@@ -119,7 +115,8 @@ static Status compare_rows(BindingState *binding, const Scope *scope, Comparison
         return FAIL(binding->error, SQLSTATE_SYNTAX, "unequal number of entries in row expressions");
     if (left.count == 0)
         return FAIL(binding->error, SQLSTATE_UNSUPPORTED, "comparing rows of no fields is not supported");
-    if (left.count == 1 || is_ordering(comparison)) return order_rows(binding, scope, comparison, left, right, out);
+    if (left.count == 1 || comparison_is_inequality(comparison))
+        return order_rows(binding, scope, comparison, left, right, out);
     Expression **terms;
     TRY(ARENA_BUFFER(binding->arena, terms, left.count));
     for (uint32_t i = 0; i < left.count; i++)
@@ -149,8 +146,8 @@ Status bind_comparison(BindingState *binding, const Scope *scope, const AstExpre
     }
     uint32_t width = MAX(row_width(left_ast), row_width(right_ast));
     Row left, right;
-    TRY(bind_row(binding, scope, left_ast, width, is_ordering(comparison), &left));
-    TRY(bind_row(binding, scope, right_ast, width, is_ordering(comparison), &right));
+    TRY(bind_row(binding, scope, left_ast, width, comparison_is_inequality(comparison), &left));
+    TRY(bind_row(binding, scope, right_ast, width, comparison_is_inequality(comparison), &right));
     return compare_rows(binding, scope, comparison, left, right, out);
 }
 

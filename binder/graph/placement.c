@@ -136,7 +136,8 @@ static Status scan_the_rest(const Mentions *mentions, const AstExpression *ast, 
     return STATUS_OK;
 }
 
-/* The segment's first step that has all the mentioned variables from inside its stretch, or only those of `group`. */
+/* The segment's first step that has all the mentioned variables from inside its stretch; or NULL. For a quantified
+ * segment only its own variables count. */
 static const Step *find_step(const Mentions *mentions, const Segment *segment) {
     const Match *match = mentions->match;
     for (uint32_t i = 0; i < segment->steps.count; i++) {

@@ -8,7 +8,7 @@
 #include "binder/graph/branch.h"
 
 typedef struct {
-    const Step *step; /* or else */
+    const Step *step; /* NULL at a junction */
     const Variable *junction;
     EdgeDirection direction;
     ElementRow rows[PATH_ROLE_VERTEX + 1]; /* by role */

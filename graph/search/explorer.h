@@ -41,7 +41,7 @@ typedef struct {
     KeyTable keys; /* numbers the spots */
     LIST(Spot) spots;
     CostQueue queue;
-    LIST(uint32_t) tied_ends; /* labels that wait until they have all their twins */
+    LIST(uint32_t) tied_ends; /* spots at ends, which wait until their labels have all their twins */
     Cost tied_key;
 } Explorer;
 

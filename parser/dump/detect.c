@@ -9,21 +9,14 @@ static bool mentions(Text text, const char *phrase) {
     return memmem(text.bytes, text.length, phrase, strlen(phrase)) != NULL;
 }
 
-static bool take(Lexer *lexer, const char *choices) {
-    Lexer ahead = *lexer;
-    if (!word_is_among(token_text(ahead.sql, lexer_next(&ahead)), choices)) return false;
-    *lexer = ahead;
-    return true;
-}
-
 static DumpDialect judge_first_statement(Lexer lexer) {
-    if (take(&lexer, "PRAGMA")) return take(&lexer, "FOREIGN_KEYS") ? DUMP_SQLITE : DUMP_NONE;
-    if (take(&lexer, "SET"))
-        return take(&lexer, "CLIENT_ENCODING STANDARD_CONFORMING_STRINGS") ? DUMP_POSTGRESQL : DUMP_NONE;
-    if (!take(&lexer, "CREATE DROP")) return DUMP_NONE;
-    if (take(&lexer, "DATABASE")) return DUMP_POSTGRESQL;
-    while (take(&lexer, "TABLE IF NOT EXISTS")) continue;
-    return take(&lexer, "[ `") ? DUMP_SQLITE : DUMP_NONE;
+    if (lexer_take_word(&lexer, "PRAGMA")) return lexer_take_word(&lexer, "FOREIGN_KEYS") ? DUMP_SQLITE : DUMP_NONE;
+    if (lexer_take_word(&lexer, "SET"))
+        return lexer_take_word(&lexer, "CLIENT_ENCODING STANDARD_CONFORMING_STRINGS") ? DUMP_POSTGRESQL : DUMP_NONE;
+    if (!lexer_take_word(&lexer, "CREATE DROP")) return DUMP_NONE;
+    if (lexer_take_word(&lexer, "DATABASE")) return DUMP_POSTGRESQL;
+    while (lexer_take_word(&lexer, "TABLE IF NOT EXISTS")) continue;
+    return lexer_take_word(&lexer, "[ `") ? DUMP_SQLITE : DUMP_NONE;
 }
 
 DumpDialect dump_detect(Text script) {

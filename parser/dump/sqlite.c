@@ -18,7 +18,7 @@ static Status put_quoted_name(Arena *arena, StringBuilder *sql, Text name) {
     return put_string(arena, sql, "\"");
 }
 
-/* The last two are how `.dump` writes a text that has control characters. */
+/* Respells [name], `name` and x'blob', and also char() and unistr(), by which `.dump` writes control characters. */
 static Status respell_token(Arena *arena, StringBuilder *sql, Lexer *lexer, Token token, bool is_insert) {
     Text text = token_text(lexer->sql, token), rest = {text.bytes + 1, lexer->sql.length - token.start - 1};
     const char *end = NULL;
@@ -44,7 +44,7 @@ static Status respell_token(Arena *arena, StringBuilder *sql, Lexer *lexer, Toke
 Status sqlite_respell(Arena *arena, Text sql, Text *out) {
     Lexer lexer = {.sql = sql};
     StringBuilder respelt = {0};
-    bool is_insert = word_is_among(token_text(sql, lexer_next(&(Lexer){.sql = sql})), "INSERT");
+    bool is_insert = lexer_take_word(&(Lexer){.sql = sql}, "INSERT");
     for (size_t copied = 0;; copied = lexer.offset) {
         Token token = lexer_next(&lexer);
         TRY(put(arena, &respelt, (Text){sql.bytes + copied, token.start - copied}));

@@ -83,9 +83,7 @@ static bool translate_change(DumpDialect dialect, DumpStatement *statement) {
 static Status respell_bits(Arena *arena, Text *sql) {
     Lexer lexer = {.sql = *sql};
     char *copy;
-    if (!word_is_among(token_text(*sql, lexer_next(&lexer)), "INSERT") ||
-        memmem(sql->bytes, sql->length, "B'", 2) == NULL)
-        return STATUS_OK;
+    if (!lexer_take_word(&lexer, "INSERT") || memmem(sql->bytes, sql->length, "B'", 2) == NULL) return STATUS_OK;
     TRY(ALLOCATED(sql->bytes = copy = arena_copy_string(arena, sql->bytes, sql->length)));
     for (Token token; (token = lexer_next(&lexer)).kind != TOKEN_END_OF_TEXT;)
         if (token.end == token.start + 1 && strncmp(copy + token.start, "B'", 2) == 0) copy[token.start] = ' ';
