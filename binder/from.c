@@ -139,15 +139,22 @@ static Status bind_graph_item(BindingState *binding, const Scope *outer, Namespa
     return add_query(binding, names, &bound, ast->alias.text, out);
 }
 
+/* *hidden_count is the number of last outputs that a star leaves out. The ordinality goes before them. */
 static Status bind_item_call(BindingState *binding, const Scope *neighbours, const AstFrom *ast, BoundQuery *out,
-                             bool *is_scalar) {
+                             bool *is_scalar, uint32_t *hidden_count) {
+    *hidden_count = 0;
     if (set_item_is_one(neighbours, ast)) return bind_set_item(binding, neighbours, ast, out, is_scalar);
     TRY(bind_table_function(binding, neighbours, ast->call, out));
     *is_scalar = out->outputs.count == 1 && name_equals(out->outputs.items[0].name, ast->call->call.name);
+    *hidden_count = out->plan->call->hidden_column_count;
     if (!ast->has_ordinality) return STATUS_OK;
     Output number = {.name = "ordinality"};
     TRY(builder_number_rows(binding->builder, &out->plan, (ExpressionList){0}, (SortKeyList){0}, &number.column));
-    return LIST_APPEND(binding->arena, out->outputs, number);
+    TRY(LIST_APPEND(binding->arena, out->outputs, number));
+    Output *place = &out->outputs.items[out->outputs.count - 1 - *hidden_count];
+    memmove(place + 1, place, *hidden_count * sizeof *place);
+    *place = number;
+    return STATUS_OK;
 }
 
 static Status bind_function_item(BindingState *binding, const Scope *outer, Namespace *names, const AstFrom *ast,
@@ -155,11 +162,10 @@ static Status bind_function_item(BindingState *binding, const Scope *outer, Name
     Scope neighbours = scope_make(outer, names, "the arguments of a table function");
     BoundQuery bound;
     bool is_scalar;
-    uint32_t first_column = names->columns.count;
-    TRY(bind_item_call(binding, &neighbours, ast, &bound, &is_scalar));
+    uint32_t first_column = names->columns.count, hidden_count;
+    TRY(bind_item_call(binding, &neighbours, ast, &bound, &is_scalar, &hidden_count));
     TRY(add_query(binding, names, &bound, alias, out));
-    for (uint32_t i = 0; bound.plan->kind == PLAN_FUNCTION && i < bound.plan->call->hidden_column_count; i++)
-        names->columns.items[names->columns.count - 1 - i].is_synonym = true;
+    for (uint32_t i = 0; i < hidden_count; i++) names->columns.items[names->columns.count - 1 - i].is_synonym = true;
     ScopeColumn *first = &names->columns.items[first_column], synonym = *first;
     first->is_whole_row = is_scalar && !ast->has_ordinality;
     if (!is_scalar || ast->column_aliases.count > 0 || !name_equals(first->name, ast->call->call.name))

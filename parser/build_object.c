@@ -117,11 +117,21 @@ void build_sequence_flag(Parser *parser, Token word) {
     if (option == &parser->sequence->restart) option->state = AST_OPTION_DEFAULT;
 }
 
+static _Noreturn void reject_second_value(Parser *parser, const AstColumn *column) {
+    PARSER_FAIL(parser, SQLSTATE_SYNTAX, column->name.position_bytes,
+                "column \"%s\" can have only one default, identity or generation expression", column->name.text);
+}
+
+void build_default(Parser *parser, AstSnippet value) {
+    AstColumn *column = build_last_column(parser);
+    if (column->generation == AST_GENERATION_STORED) reject_second_value(parser, column);
+    column->default_value = value;
+}
+
 AstColumn *build_generation(Parser *parser, AstGeneration generation) {
     AstColumn *column = build_last_column(parser);
     if (column->generation != AST_GENERATION_NONE || column->default_value.expression != NULL)
-        PARSER_FAIL(parser, SQLSTATE_SYNTAX, column->name.position_bytes,
-                    "column \"%s\" can have only one default, identity or generation expression", column->name.text);
+        reject_second_value(parser, column);
     column->generation = generation;
     return column;
 }

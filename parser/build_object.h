@@ -24,5 +24,6 @@ AstSequenceOption *build_sequence_option(Parser *parser, Token word, const char 
 void build_sequence_flag(Parser *parser, Token word);
 
 /* These are for the last column. */
+void build_default(Parser *parser, AstSnippet value);
 AstColumn *build_generation(Parser *parser, AstGeneration generation);
 void build_stored_column(Parser *parser, AstGeneration generation, AstSnippet value, Token word);

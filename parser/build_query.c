@@ -26,10 +26,12 @@ void build_item(Parser *parser, AstItemList *items, AstExpression *expression, s
     PARSER_APPEND(parser, *items, item);
 }
 
-/* A row sorts by its fields. One with a number stays whole, since alone that would be a position. */
+/* A row sorts by its fields. One with a number or a string stays whole, since alone that would be read as a position.
+ */
 void build_sort_key(Parser *parser, AstOrderList *keys, AstExpression *key, AstOrder direction) {
     bool splits = key->kind == AST_ROW && key->arguments.count > 0;
-    for (uint32_t i = 0; splits && i < key->arguments.count; i++) splits = key->arguments.items[i]->kind != AST_NUMBER;
+    for (uint32_t i = 0; splits && i < key->arguments.count; i++)
+        splits = key->arguments.items[i]->kind != AST_NUMBER && key->arguments.items[i]->kind != AST_STRING;
     for (uint32_t i = 0; i < (splits ? key->arguments.count : 1); i++) {
         direction.expression = splits ? key->arguments.items[i] : key;
         PARSER_APPEND(parser, *keys, direction);

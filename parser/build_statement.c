@@ -55,7 +55,7 @@ AstAlterAction *build_alter_action(Parser *parser, AstAlterKind kind, AstName na
 }
 
 void build_assignments(Parser *parser, AstAssignmentList *list, AstNameList columns, AstExpression *row) {
-    bool is_row = row->kind == AST_ROW, is_subquery = row->kind == AST_SUBQUERY;
+    bool is_row = row->kind == AST_ROW, is_subquery = row->kind == AST_SUBQUERY && !row->subquery.is_array;
     if (is_subquery ? columns.count > UINT16_MAX : columns.count != (is_row ? row->arguments.count : 1))
         PARSER_FAIL(parser, SQLSTATE_SYNTAX, row->position_bytes,
                     "the number of columns does not match the number of values");

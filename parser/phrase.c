@@ -103,6 +103,7 @@ static AstExpression *parse_skipped(Parser *parser, size_t start, AstName *alias
                     .lexer = {.sql = {parser->lexer.sql.bytes, parser->previous.end}, .offset = start},
                     .alias = alias,
                     .mentions = parser->mentions,
+                    .type_names = parser->type_names,
                     .parameter_count = parser->parameter_count,
                     .parameter_names = parser->parameter_names,
                     .parameter_style = parser->parameter_style,
@@ -113,6 +114,7 @@ static AstExpression *parse_skipped(Parser *parser, size_t start, AstName *alias
         parser_give_up(parser);
     }
     parser->mentions = inner.mentions;
+    parser->type_names = inner.type_names;
     parser->parameter_count = inner.parameter_count;
     parser->parameter_names = inner.parameter_names;
     parser->parameter_style = inner.parameter_style;

@@ -52,7 +52,7 @@ constraint_name ::= CONSTRAINT name(N). { parser->constraint_name = N; }
 
 column_constraint ::= NULL.
 column_constraint ::= NOT NULL. { build_last_column(parser)->is_not_null = true; }
-column_constraint ::= DEFAULT snippet(S). { build_last_column(parser)->default_value = S; }
+column_constraint ::= DEFAULT snippet(S). { build_default(parser, S); }
 column_constraint ::= PRIMARY(T) KEY. { build_column_constraint(parser, AST_CONSTRAINT_PRIMARY_KEY, T.start); }
 column_constraint ::= UNIQUE(T) distinct_nulls. { build_column_constraint(parser, AST_CONSTRAINT_UNIQUE, T.start); }
 column_constraint ::= CHECK(T) OPEN snippet(S) CLOSE. {
