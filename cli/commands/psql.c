@@ -65,11 +65,14 @@ static bool run_list_indices(Shell *shell, char *const *arguments) {
 static bool describe(Shell *shell, const char *schema, const char *table, bool has_title) {
     Buffer sql = {0};
     if (has_title) {
-        buffer_format(&shell->output->pending, "%s.", schema);
+        output_add_data(shell->output, text_of(schema));
+        buffer_add(&shell->output->pending, ".");
         output_add_data(shell->output, text_of(table));
         buffer_add(&shell->output->pending, "\n");
     }
-    buffer_format(&sql, "DESCRIBE %s.", schema);
+    buffer_add(&sql, "DESCRIBE ");
+    buffer_add_quoted(&sql, text_of(schema), '"');
+    buffer_add(&sql, ".");
     buffer_add_quoted(&sql, text_of(table), '"');
     return run_sql(shell, &sql);
 }
