@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 from . import _errors, _native
 from ._errors import Error, make_error
 from ._frames_in import ArrowSource, find_caller, find_in, find_variable
+from ._frames_out import ALL_ROWS
 
 Parameters: TypeAlias = Sequence[Any] | Mapping[str, Any] | None
 Outcome = TypeVar("Outcome")
@@ -21,12 +22,30 @@ CACHED_SQL_LENGTH = 100_000
 DISCARDED_ROWS = 10_000  # at a time
 WRONG_STATE = "25000"  # of BEGIN in a transaction, and of COMMIT or ROLLBACK outside one
 MISSING_TABLE = re.compile(r'table "(.*)" does not exist', re.DOTALL)
-FILLER = rb"(?:[\s;]|--[^\n]*+|/\*(?:(?!\*/).)*+\*/)*+"  # what lies between statements
-NO_STATEMENT = re.compile(FILLER + rb"\Z", re.DOTALL)
+FILLER = re.compile(rb"(?:[\s;]|--[^\n]*+)*+")
+COMMENT_MARK = re.compile(rb"/\*|\*/")
+# EXPLAIN ANALYZE runs its statement. It is taken for a change if it has one of a change's words anywhere.
 NEEDS_NO_TRANSACTION = re.compile(
-    FILLER + rb"(?:abort|begin|checkpoint|commit|describe|end|explain|reset|rollback|set|show|start|vacuum)\b",
+    rb"(?:abort|begin|checkpoint|commit|describe|end|reset|rollback|set|show|start|vacuum)\b"
+    rb"|explain\b(?!(?>.*?\banaly[sz]e\b).*\b(?:delete|insert|update)\b)",
     re.DOTALL | re.IGNORECASE,
 )
+
+
+def skip_filler(script: bytes, start: int = 0) -> int:
+    """The place after the blanks, semicolons and comments that lie between statements. Comments can be nested."""
+    while filler := FILLER.match(script, start):
+        start, depth = filler.end(), 0
+        if not script.startswith(b"/*", start):
+            break
+        for mark in COMMENT_MARK.finditer(script, start):
+            depth += 1 if mark[0] == b"/*" else -1
+            if depth == 0:
+                start = mark.end()
+                break
+        else:
+            break  # the engine reports the comment that is not closed
+    return start
 
 
 def order_by_name(names: tuple[str | None, ...], parameters: Mapping[str, Any]) -> tuple[Any, ...]:
@@ -52,7 +71,7 @@ class Source(NamedTuple):
 def split_script(sql: str, script: bytes) -> list[Source]:
     """At least one statement, which may be empty."""
     sources, start = [], 0
-    while not NO_STATEMENT.match(script, start):
+    while skip_filler(script, start) < len(script):
         end = start + (_native.statement_length(script, start) or len(script) - start)
         sources.append(Source(script[start:end], sql, start))
         start = end
@@ -181,7 +200,8 @@ class Session:
             prepared = Prepared(self.native, prepared.source, {**prepared.frames, **found})
 
     def _begin_if_needed(self, prepared: Prepared) -> None:
-        if not prepared.native.is_query and not NEEDS_NO_TRANSACTION.match(prepared.source.text):
+        text = prepared.source.text
+        if not prepared.native.is_query and not NEEDS_NO_TRANSACTION.match(text, skip_filler(text)):
             self.run_if_possible("BEGIN")
 
     def execute(self, prepared: Prepared, values: tuple[Any, ...]) -> _native.Result:
@@ -202,7 +222,7 @@ class Session:
         return self.execute(self.prepare(sql) if frames is None else self.prepare_over(sql, frames), values)
 
     def query(self, sql: str, *values: object) -> list[tuple[Any, ...]]:
-        return self.run(sql, *values).fetch_rows(-1)
+        return self.run(sql, *values).fetch_rows(ALL_ROWS)
 
     def run_if_possible(self, sql: str) -> bool:
         """Begins or ends a transaction, unless that is the state already."""

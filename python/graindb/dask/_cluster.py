@@ -16,7 +16,7 @@ from .._connection import connect
 from .._errors import Error, make_error
 from .._optional import require
 from .._relation import Relation
-from .._session import FILLER, Parameters, split_script
+from .._session import Parameters, skip_filler, split_script
 from ..notebook import progress
 from . import _files, _tasks
 from ._job import Job
@@ -28,8 +28,14 @@ if TYPE_CHECKING:
 Outcome = TypeVar("Outcome")
 
 ATTEMPTS = 4
-EXPLAIN = re.compile(FILLER.decode() + r"explain\s+(analy[sz]e\s)?", re.DOTALL | re.IGNORECASE)
-LOOKS_ONLY = re.compile(FILLER.decode() + r"(?:show|describe)\b", re.DOTALL | re.IGNORECASE)
+EXPLAIN = re.compile(r"explain\s+(analy[sz]e\s)?", re.IGNORECASE)
+LOOKS_ONLY = re.compile(r"(?:show|describe)\b", re.IGNORECASE)
+
+
+def match_start(pattern: re.Pattern[str], sql: str) -> re.Match[str] | None:
+    """At the statement's first word."""
+    script = sql.encode()
+    return pattern.match(sql, len(script[: skip_filler(script)].decode()))
 
 
 class Part(NamedTuple):
@@ -123,7 +129,7 @@ class Cluster(ABC):
         if len(split_script(sql, sql.encode())) > 1:
             raise make_error("0A000", "a cluster runs one statement at a time", "Pass settings as `config`.")
         prepared = self._local._session.prepare(sql)
-        if not prepared.native.is_query and not LOOKS_ONLY.match(sql):
+        if not prepared.native.is_query and not match_start(LOOKS_ONLY, sql):
             hint = "Change the source, and give it to the cluster again. Pass settings as `config`."
             raise make_error("25006", "a database on a cluster is read-only", hint)
         return prepared.order(parameters)
@@ -173,7 +179,7 @@ class Cluster(ABC):
         return _tasks.concatenate(job.gather(self._start(job, run))).rows
 
     def _collect(self, job: Job, sql: str, values: tuple[Any, ...]) -> Any:
-        if not LOOKS_ONLY.match(sql):
+        if not match_start(LOOKS_ONLY, sql):
             return self._finish(job, self._plan(job, sql, values))
         part, query = self._find_parts()[0], self._make_query(job, sql, values, 1)
         return job.gather([job.submit("statement", _tasks.run_statement, part.database, query, worker=part.worker)])[0]
@@ -197,7 +203,7 @@ class Cluster(ABC):
 
     def sql(self, query: str, params: Parameters = None) -> Relation:
         """Runs a query on the workers, and brings its rows here. EXPLAIN shows what runs where, and what moves."""
-        explain = EXPLAIN.match(query)
+        explain = match_start(EXPLAIN, query)
         sql = query[explain.end() :] if explain else query
         values = self._check(sql, params)
         if explain:
