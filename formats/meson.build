@@ -1,4 +1,5 @@
 engine_sources += files(
+  'arrow/decoding.c',
   'arrow/export.c',
   'arrow/import.c',
   'csv/block.c',
