@@ -7,7 +7,8 @@ endif
 
 shell_sources = posix_sources + files(
   'buffer.c',
-  'database.c', 'destination.c',
+  'database.c',
+  'destination.c',
   'display.c',
   'dot.c',
   'interrupt.c',

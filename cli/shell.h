@@ -106,6 +106,8 @@ typedef void ResultReader(Cursor *cursor, void *context);
 bool statement_run(Shell *shell, graindb_text sql);
 /* A statement of the shell's own. */
 bool statement_read(Shell *shell, Buffer *sql, ResultReader *reader, void *context);
+/* One or more statements of the shell's own, whose rows are not wanted. */
+bool statement_run_script(Shell *shell, const char *sql);
 /* Adds the values of a query, row after row, with "" for NULL. */
 bool statement_collect(Shell *shell, const char *sql, Strings *values);
 bool statement_set(Shell *shell, const char *setting, const char *value);

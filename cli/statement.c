@@ -79,6 +79,13 @@ bool statement_read(Shell *shell, Buffer *sql, ResultReader *reader, void *conte
     return execute(shell, (graindb_text){sql->bytes, sql->length}, text_of(""), reader, context);
 }
 
+bool statement_run_script(Shell *shell, const char *sql) {
+    progress_begin();
+    graindb_status status = graindb_run(shell->connection, sql);
+    progress_end();
+    return status == GRAINDB_OK || report_sql_error(shell, text_of(""));
+}
+
 static void collect_values(Cursor *cursor, void *values) {
     while (cursor_next_batch(cursor))
         for (size_t row = 0; row < cursor->row_count; row++)

@@ -1,5 +1,4 @@
 /* cli/commands/graph.c: .graph makes the property graph that suggest_graph() describes, and prints its definition. */
-#include "cli/progress.h"
 #include "cli/shell.h"
 
 #include <ctype.h>
@@ -15,10 +14,7 @@ static void add_name(Buffer *sql, const char *name) {
 
 static bool create_graph(Shell *shell, Buffer *sql) {
     if (sql->failed) return report_out_of_memory(shell);
-    progress_begin();
-    graindb_status status = graindb_run(shell->connection, buffer_string(sql));
-    progress_end();
-    if (status != GRAINDB_OK) return report_sql_error(shell, text_of(""));
+    if (!statement_run_script(shell, buffer_string(sql))) return false;
     output_add_data(&shell->console, text_of(buffer_string(sql)));
     return true;
 }

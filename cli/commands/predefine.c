@@ -1,6 +1,5 @@
 /* cli/commands/predefine.c: .predefine applies the confident rows of suggest_joins() and says what it did. */
 #include "cli/interrupt.h"
-#include "cli/progress.h"
 #include "cli/shell.h"
 
 #include <stdlib.h>
@@ -26,10 +25,7 @@ static void print_join(Output *console, char *const *join) {
 }
 
 static bool apply_join(Shell *shell, char *const *join) {
-    progress_begin();
-    graindb_status status = graindb_run(shell->connection, join[STATEMENT]);
-    progress_end();
-    if (status != GRAINDB_OK) return report_sql_error(shell, text_of(""));
+    if (!statement_run_script(shell, join[STATEMENT])) return false;
     print_join(&shell->console, join);
     return shell_finish_console(shell);
 }

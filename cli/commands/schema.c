@@ -112,7 +112,8 @@ static bool dump_rows(Shell *shell, const char *table, char *target) {
     return succeeded;
 }
 
-/* Gives those two for each table. A name in a built-in schema gets the schema only if another has the name too. */
+/* For each table, the two arguments of dump_rows. A name in a built-in schema gets the schema only if another has the
+ * name too. */
 static const char table_names_query[] =
     "SELECT name, name || CASE WHEN table_name IN (SELECT name FROM graindb_schema() WHERE sql LIKE '%GENERATED "
     "ALWAYS%')"

@@ -173,7 +173,7 @@ static Status convert_column(Parse *parse, uint32_t position, Vector *vector) {
     const CsvFormat *format = &parse->layout->format;
     const CsvColumn *column = &parse->layout->columns[position];
     bool is_last = position + 1 == parse->layout->column_count;
-    bool has_numeric_marker = format->null_marker.length > 0 && (uint8_t)(format->null_marker.bytes[0] - '0') <= 9;
+    bool has_numeric_marker = format->null_marker.length > 0 && ascii_is_digit(format->null_marker.bytes[0]);
     if (type_is_integer(column->type) && !has_numeric_marker)
         return is_last ? convert_integers(parse, position, vector, true)
                        : convert_integers(parse, position, vector, false);

@@ -1,10 +1,11 @@
 #include "formats/csv/escapes.h"
 
+#include "base/ascii.h"
+
 static const char letters[] = "btnvfr"; /* of the control characters from '\b' on */
 
 static int digit_value(char byte, int base) {
-    int lower = byte | 0x20;
-    int value = byte >= '0' && byte <= '9' ? byte - '0' : lower >= 'a' && lower <= 'f' ? lower - 'a' + 10 : base;
+    int value = ascii_hex_value(byte);
     return value < base ? value : -1;
 }
 

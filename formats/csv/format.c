@@ -1,6 +1,6 @@
 #include "formats/csv/format.h"
 
-#include "base/convert/convert.h"
+#include "base/ascii.h"
 #include "base/text/utf8.h"
 
 #include <stdio.h>
@@ -8,8 +8,7 @@
 CsvPhrase csv_option(const CsvFormat *format, const char *name, const char *value) {
     CsvPhrase phrase;
     snprintf(phrase.text, sizeof phrase.text, "%s%s%s", name, format->is_for_function ? " = " : " ", value);
-    for (size_t i = 0; !format->is_for_function && name[i] != '\0'; i++)
-        if (name[i] >= 'a' && name[i] <= 'z') phrase.text[i] = (char)(name[i] - 'a' + 'A');
+    for (size_t i = 0; !format->is_for_function && name[i] != '\0'; i++) phrase.text[i] = ascii_upper(name[i]);
     return phrase;
 }
 

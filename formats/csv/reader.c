@@ -10,12 +10,10 @@
 #include "base/name.h"
 #include "formats/csv/field.h"
 #include "formats/csv/variation.h"
+#include "formats/dataset/wave.h"
 
 enum {
     BLOCK_BYTES = 256 << 10, /* with its tokens and vectors, about what a core's cache holds */
-    BLOCKS_PER_WORKER = 16,
-    MAX_WAVE_BLOCKS = 256,
-    LIMIT_BYTES_PER_BLOCK = 4 << 20, /* a low memory_limit makes the waves shorter */
     FIRST_OVERLAP_BYTES = 4 << 10,
     GUESS_BYTES = 256, /* of rows that must have the right width for a guess to be believed */
     GUESS_ATTEMPTS = 32,
@@ -293,13 +291,11 @@ static void close_reader(void *argument) {
 
 /* Close it after a failure too. */
 static Status start_reader(Worker *worker, CsvRead *read, CsvReader *reader) {
-    size_t block_count = MIN(worker_count(worker) * BLOCKS_PER_WORKER, (uint32_t)MAX_WAVE_BLOCKS);
-    size_t affordable_count = MAX(worker->budget->limit_bytes / LIMIT_BYTES_PER_BLOCK, 1U);
     *reader = (CsvReader){.worker = worker,
                           .read = read,
                           .view.arena = arena_make(worker->budget, worker->error),
                           .block_bytes = read->block_bytes != 0 ? read->block_bytes : BLOCK_BYTES,
-                          .block_count = (uint32_t)MIN(block_count, affordable_count),
+                          .block_count = wave_count_blocks(worker),
                           .arena = arena_make(worker->budget, worker->error)};
     reader->overlap_bytes = MIN(reader->block_bytes, (size_t)FIRST_OVERLAP_BYTES);
     TRY(ARENA_ARRAY(&reader->arena, reader->blocks, reader->block_count));

@@ -12,7 +12,7 @@ struct CsvRead {
     uint32_t source_count;
     CsvLayout layout;
     const CsvVariation *variations; /* optional, for each source */
-    const bool *skips_source;       /* likewise */
+    const bool *skips_source;       /* optional, for each source */
     unsigned work;         /* a set of CsvWork; a value that does not fit a tentative type takes CSV_CONVERT out */
     uint64_t sample_bytes; /* if not 0, reads about this much of each source */
     size_t block_bytes;    /* 0 for the usual; tests make it small */

@@ -1,7 +1,7 @@
 #include "formats/csv/spelling.h"
 
-#include "base/ascii.h"
 #include "base/convert/convert.h"
+#include "base/convert/scanner.h"
 #include "base/values/datetime.h"
 
 const CsvDateSpelling csv_date_spellings[CSV_DATE_SPELLING_COUNT] = {
@@ -11,26 +11,13 @@ const CsvDateSpelling csv_date_spellings[CSV_DATE_SPELLING_COUNT] = {
     {"%d-%b-%y", true},  {"%a, %d %b %Y", false},
 };
 
-typedef struct {
-    const char *at, *end;
-} Scanner;
-
-static bool is_digit(char character) { return character >= '0' && character <= '9'; }
-static bool sees_digit(const Scanner *scanner) { return scanner->at < scanner->end && is_digit(*scanner->at); }
-
-static bool take(Scanner *scanner, char character) {
-    if (scanner->at == scanner->end || *scanner->at != character) return false;
-    scanner->at++;
-    return true;
-}
+static bool sees_digit(const Scanner *scanner) { return scanner->at < scanner->end && ascii_is_digit(*scanner->at); }
 
 /* `word` is in lower case, and matches in either. */
 static bool take_prefix(Scanner *scanner, const char *word, size_t length) {
     if ((size_t)(scanner->end - scanner->at) < length) return false;
-    for (size_t i = 0; i < length; i++) {
-        char character = scanner->at[i];
-        if ((character >= 'A' && character <= 'Z' ? character - 'A' + 'a' : character) != word[i]) return false;
-    }
+    for (size_t i = 0; i < length; i++)
+        if (ascii_lower(scanner->at[i]) != word[i]) return false;
     scanner->at += length;
     return true;
 }
@@ -38,15 +25,15 @@ static bool take_prefix(Scanner *scanner, const char *word, size_t length) {
 static bool take_word(Scanner *scanner, const char *word) { return take_prefix(scanner, word, strlen(word)); }
 
 static bool take_space(Scanner *scanner) {
-    return take(scanner, ' ') || take_word(scanner, "\u00A0") || take_word(scanner, "\u202F");
+    return scanner_take(scanner, ' ') || take_word(scanner, "\u00A0") || take_word(scanner, "\u202F");
 }
 
 static bool take_thousands(Scanner *scanner, char decimal_separator, char separator) {
     if (separator == 0) return false;
     if (separator == ' ') return take_space(scanner);
-    if (separator != CSV_ANY_THOUSANDS) return take(scanner, separator);
-    return take(scanner, decimal_separator == '.' ? ',' : '.') || take(scanner, '\'') || take_word(scanner, "\u2019") ||
-           take_space(scanner);
+    if (separator != CSV_ANY_THOUSANDS) return scanner_take(scanner, separator);
+    return scanner_take(scanner, decimal_separator == '.' ? ',' : '.') || scanner_take(scanner, '\'') ||
+           take_word(scanner, "\u2019") || take_space(scanner);
 }
 
 static uint32_t copy_digits(Scanner *scanner, CsvNumber *number) {
@@ -72,7 +59,7 @@ static uint32_t count_significant_digits(const CsvNumber *number) {
     uint32_t seen = 0, significant = 0;
     for (uint32_t i = 0; i < number->length; i++) {
         char character = number->plain[i];
-        if (!is_digit(character) || (character == '0' && seen == 0)) continue;
+        if (!ascii_is_digit(character) || (character == '0' && seen == 0)) continue;
         seen++;
         if (character != '0') significant = seen;
     }
@@ -88,15 +75,15 @@ static bool copy_special(Scanner *scanner, CsvNumber *number) {
 
 bool csv_scan_number(Text text, char decimal_separator, char thousands_separator, CsvNumber *out) {
     if (text.length == 0 || text.length >= sizeof out->plain) return false;
-    Scanner scanner = {text.bytes, text.bytes + text.length};
+    Scanner scanner = scanner_make(text);
     memset(&out->length, 0, sizeof *out - offsetof(CsvNumber, length));
     out->is_rewritten = take_word(&scanner, "\u2212");
-    if (out->is_rewritten || take(&scanner, '-'))
+    if (out->is_rewritten || scanner_take(&scanner, '-'))
         out->plain[out->length++] = '-';
-    else if (take(&scanner, '+'))
+    else if (scanner_take(&scanner, '+'))
         out->plain[out->length++] = '+';
     if (!copy_integer_part(&scanner, decimal_separator, thousands_separator, out)) return false;
-    out->has_point = take(&scanner, decimal_separator);
+    out->has_point = scanner_take(&scanner, decimal_separator);
     if (out->has_point) {
         out->plain[out->length++] = '.';
         out->scale = copy_digits(&scanner, out);
@@ -106,7 +93,7 @@ bool csv_scan_number(Text text, char decimal_separator, char thousands_separator
     out->has_exponent = take_word(&scanner, "e");
     if (out->has_exponent) {
         out->plain[out->length++] = 'e';
-        if (take(&scanner, '-') || take(&scanner, '+')) out->plain[out->length++] = scanner.at[-1];
+        if (scanner_take(&scanner, '-') || scanner_take(&scanner, '+')) out->plain[out->length++] = scanner.at[-1];
         if (copy_digits(&scanner, out) == 0) return false;
     }
     return scanner.at == scanner.end;
@@ -132,12 +119,13 @@ static void drop_currency(Scanner *scanner) {
 }
 
 static bool drop_negation(Scanner *scanner) {
-    if (scanner->end - scanner->at > 2 && *scanner->at == '(' && drop_last(scanner, ")")) return take(scanner, '(');
-    return take(scanner, '-') || drop_last(scanner, "-");
+    if (scanner->end - scanner->at > 2 && *scanner->at == '(' && drop_last(scanner, ")"))
+        return scanner_take(scanner, '(');
+    return scanner_take(scanner, '-') || drop_last(scanner, "-");
 }
 
 Text csv_unwrap_amount(Text text, char buffer[static CSV_AMOUNT_BYTES]) {
-    Scanner scanner = {text.bytes, text.bytes + text.length};
+    Scanner scanner = scanner_make(text);
     bool is_negative = drop_negation(&scanner);
     drop_currency(&scanner);
     is_negative = is_negative || drop_negation(&scanner);
@@ -178,7 +166,7 @@ static bool take_fraction(Scanner *scanner, Moment *moment) {
     const char *start = scanner->at;
     if (!take_number(scanner, 1, 6, &moment->microsecond)) return false;
     for (ptrdiff_t digits = scanner->at - start; digits < 6; digits++) moment->microsecond *= 10;
-    while (take(scanner, '0')) continue;
+    while (scanner_take(scanner, '0')) continue;
     return true;
 }
 
@@ -192,10 +180,10 @@ static bool take_meridiem(Scanner *scanner, Moment *moment) {
 static bool take_offset(Scanner *scanner, Moment *moment) {
     moment->has_offset = true;
     if (take_word(scanner, "z") || take_word(scanner, "utc") || take_word(scanner, "gmt")) return true;
-    bool is_west = take(scanner, '-');
+    bool is_west = scanner_take(scanner, '-');
     int hours, minutes = 0;
-    if ((!is_west && !take(scanner, '+')) || !take_number(scanner, 2, 2, &hours)) return false;
-    if ((take(scanner, ':') || sees_digit(scanner)) && !take_number(scanner, 2, 2, &minutes)) return false;
+    if ((!is_west && !scanner_take(scanner, '+')) || !take_number(scanner, 2, 2, &hours)) return false;
+    if ((scanner_take(scanner, ':') || sees_digit(scanner)) && !take_number(scanner, 2, 2, &minutes)) return false;
     moment->offset_minutes = (is_west ? -1 : 1) * (hours * 60 + minutes);
     return hours < 16 && minutes < 60;
 }
@@ -224,18 +212,19 @@ static bool take_directive(Scanner *scanner, char directive, Moment *moment) {
     case 'f': return take_fraction(scanner, moment);
     case 'p': return take_meridiem(scanner, moment);
     case 'z': return take_offset(scanner, moment);
-    default: return take(scanner, directive);
+    default: return scanner_take(scanner, directive);
     }
 }
 
 static bool take_time_of_day(Scanner *scanner, Moment *moment) {
-    take(scanner, ',');
-    if (!take(scanner, 'T') && !take_space(scanner)) return false;
-    if (!take_directive(scanner, 'H', moment) || !take(scanner, ':') || !take_number(scanner, 2, 2, &moment->minute))
+    scanner_take(scanner, ',');
+    if (!scanner_take(scanner, 'T') && !take_space(scanner)) return false;
+    if (!take_directive(scanner, 'H', moment) || !scanner_take(scanner, ':') ||
+        !take_number(scanner, 2, 2, &moment->minute))
         return false;
-    if (take(scanner, ':')) {
+    if (scanner_take(scanner, ':')) {
         if (!take_number(scanner, 2, 2, &moment->second)) return false;
-        if ((take(scanner, '.') || take(scanner, ',')) && !take_fraction(scanner, moment)) return false;
+        if ((scanner_take(scanner, '.') || scanner_take(scanner, ',')) && !take_fraction(scanner, moment)) return false;
     }
     if (scanner->at == scanner->end) return true;
     take_space(scanner);
@@ -253,10 +242,11 @@ static bool count_microseconds(const Moment *moment, int64_t *out) {
 }
 
 static bool parse_by_pattern(const char *pattern, Text text, int64_t *microseconds, CsvDateParts *parts) {
-    Scanner scanner = {text.bytes, text.bytes + text.length};
+    Scanner scanner = scanner_make(text);
     Moment moment = {.year = 1970, .month = 1, .day = 1};
     for (; *pattern != '\0'; pattern++)
-        if (!(*pattern == '%' ? take_directive(&scanner, *++pattern, &moment) : take(&scanner, *pattern))) return false;
+        if (!(*pattern == '%' ? take_directive(&scanner, *++pattern, &moment) : scanner_take(&scanner, *pattern)))
+            return false;
     if (scanner.at != scanner.end && (moment.has_time || !take_time_of_day(&scanner, &moment))) return false;
     *parts = (CsvDateParts){moment.has_time, moment.has_offset};
     return scanner.at == scanner.end && count_microseconds(&moment, microseconds);

@@ -20,7 +20,7 @@ enum { CSV_AMOUNT_BYTES = 64 };
 /* Rewrites an amount of money as a number: $1,250.50, -$3, (3.5) and 12,50 € become 1,250.50, -3, -3.5 and 12,50. Any
  * other text comes back as it is, or as one that is no number either. */
 Text csv_unwrap_amount(Text text, char buffer[static CSV_AMOUNT_BYTES]);
-bool csv_is_amount(Text text); /* that needs it */
+bool csv_is_amount(Text text); /* one that is a number only once it is unwrapped */
 
 /* What a date was written with. */
 typedef struct {

@@ -10,8 +10,8 @@ typedef struct {
     Arena *arena;
     CsvFormat format;
     char decimal_separator;
-    bool escapes_formulas; /* text that a spreadsheet would run gets an apostrophe before it, and so does not read back
-                            */
+    /* Text that a spreadsheet would run gets an apostrophe before it, and so does not read back the same. */
+    bool escapes_formulas;
     const Type *types;
     const bool *forces_quotes; /* for each column */
     StringBuilder text;        /* appended to; the caller empties it */

@@ -1,5 +1,17 @@
 #include "formats/dataset/wave.h"
 
+enum {
+    BLOCKS_PER_WORKER = 16,
+    MAX_WAVE_BLOCKS = 256,
+    LIMIT_BYTES_PER_BLOCK = 4 << 20, /* a low memory_limit makes the waves shorter */
+};
+
+uint32_t wave_count_blocks(Worker *worker) {
+    size_t block_count = MIN(worker_count(worker) * BLOCKS_PER_WORKER, (uint32_t)MAX_WAVE_BLOCKS);
+    size_t affordable_count = MAX(worker->budget->limit_bytes / LIMIT_BYTES_PER_BLOCK, 1U);
+    return (uint32_t)MIN(block_count, affordable_count);
+}
+
 Status wave_buffer_open(Arena *arena, FileColumns columns, const uint32_t *positions, uint32_t count, WaveBuffer *out) {
     *out = (WaveBuffer){.rows.column_count = count};
     TRY(ARENA_ARRAY(arena, out->rows.columns, count));

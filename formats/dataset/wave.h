@@ -4,6 +4,8 @@
 
 #include "formats/dataset/dataset.h"
 
+uint32_t wave_count_blocks(Worker *worker); /* how many blocks of a text file one wave may have */
+
 typedef struct {
     Rows rows; /* each vector has NULL flags */
     size_t capacity_rows;

@@ -92,7 +92,7 @@ static const FileKind *find_suffix(const FileKind *kinds, size_t count, Text suf
     return NULL;
 }
 
-/* The same, after any suffixes of compression. */
+/* As take_suffix, but first drops any suffixes of compression or of an archive. */
 static Text take_format_suffix(Text *name) {
     Text suffix;
     do suffix = take_suffix(name);

@@ -4,14 +4,12 @@
  */
 #include "formats/json/reader.h"
 
+#include "formats/dataset/wave.h"
 #include "formats/io/input.h"
 #include "formats/json/block.h"
 
 enum {
     BLOCK_BYTES = 256 << 10,
-    BLOCKS_PER_WORKER = 16,
-    MAX_WAVE_BLOCKS = 256,
-    LIMIT_BYTES_PER_BLOCK = 4 << 20, /* a low memory_limit makes the waves shorter */
     FIRST_OVERLAP_BYTES = 4 << 10,
     LONGEST_LEAD_BYTES = 96,
 };
@@ -216,19 +214,17 @@ static void free_reader(void *reader) { json_reader_close(reader); }
 
 Status json_reader_open(Worker *worker, const Dataset *dataset, const JsonOptions *options, JsonConsumer consumer,
                         const bool *skips_source, Table *rejects, JsonReader **out) {
-    size_t block_count = MIN(worker_count(worker) * BLOCKS_PER_WORKER, (uint32_t)MAX_WAVE_BLOCKS);
     JsonReader *reader;
     TRY(ARENA_NEW(worker->arena, reader));
-    *reader = (JsonReader){
-        .worker = worker,
-        .dataset = dataset,
-        .options = options,
-        .skips_source = skips_source,
-        .rejects = rejects,
-        .consumer = consumer,
-        .rules = {.consumer = &reader->consumer, .ignores_errors = options->ignores_errors},
-        .overlap_bytes = FIRST_OVERLAP_BYTES,
-        .block_count = (uint32_t)MIN(block_count, MAX(worker->budget->limit_bytes / LIMIT_BYTES_PER_BLOCK, 1U))};
+    *reader = (JsonReader){.worker = worker,
+                           .dataset = dataset,
+                           .options = options,
+                           .skips_source = skips_source,
+                           .rejects = rejects,
+                           .consumer = consumer,
+                           .rules = {.consumer = &reader->consumer, .ignores_errors = options->ignores_errors},
+                           .overlap_bytes = FIRST_OVERLAP_BYTES,
+                           .block_count = wave_count_blocks(worker)};
     *out = reader;
     reader->consumer.block_bytes =
         consumer.block_bytes == 0 ? BLOCK_BYTES

@@ -13,7 +13,7 @@ typedef struct {
     bool is_whole;     /* the record is the one column */
 } JsonDetails;
 
-/* Goes through all records, unless the options list the columns or ask for a sample. They are copied. */
+/* Goes through all records, unless the options list the columns or ask for a sample. The options are copied. */
 MUST_CHECK Status json_describe(Worker *worker, const JsonOptions *options, Dataset *dataset);
 
 MUST_CHECK Status json_open_scan(Worker *worker, const Dataset *dataset, const DatasetRequest *request, void **scan);

@@ -43,8 +43,8 @@ int64_t thrift_take_integer(ThriftReader *reader, ThriftField field);
 int32_t thrift_take_int32(ThriftReader *reader, ThriftField field);
 Text thrift_take_binary(ThriftReader *reader, ThriftField field);
 bool thrift_enter_struct(ThriftReader *reader, ThriftField field);
-uint32_t thrift_enter_list(ThriftReader *reader, ThriftField field,
-                           ThriftType element_type); /* its length: at most the bytes that are left */
+/* Gives the list's length, which is at most the number of bytes that are left. */
+uint32_t thrift_enter_list(ThriftReader *reader, ThriftField field, ThriftType element_type);
 
 enum { THRIFT_WRITER_DEPTH = 8 };
 

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from ._literals import quote_name
+
 NAME = r'(?:"(?:[^"]|"")+"|[^\s.,()";]+)'
 QUALIFIED = rf"{NAME}(?:\.{NAME})?"
 NAMES = rf"{NAME}(?:, {NAME})*"
@@ -50,6 +52,10 @@ class Check(NamedTuple):
     name: str
     table: TableName
     condition: str
+
+
+def qualify(table: TableName) -> str:
+    return ".".join(map(quote_name, table))
 
 
 def split_names(sql: str) -> list[str]:

@@ -18,7 +18,7 @@
 
 typedef struct {
     PyTypeObject *database_type, *connection_type, *statement_type, *result_type;
-    /* What is easier to say in Python; graindb/_native.pyi has their signatures. */
+    /* What is easier to say in Python: functions of graindb._errors, graindb._literals and graindb._decoders. */
     PyObject *make_error, *render_literal, *find_decoder;
 } Module;
 

@@ -53,7 +53,7 @@ static bool has_naming_word(Text text) {
         "tag",   "country", "category", "column",  "description", "address", "phone", "region", "group",
         "role",  "field",   "item",     "comment", "language",    "col",     "node",  "vertex", "weight"};
     for (size_t start = 0, end; start < text.length; start = MAX(end, start + 1)) {
-        for (end = start; end < text.length && (uint8_t)((text.bytes[end] | 0x20) - 'a') < 26; end++)
+        for (end = start; end < text.length && ascii_is_letter(text.bytes[end]); end++)
             if (end > start && text.bytes[end] <= 'Z' && text.bytes[end - 1] >= 'a') break; /* firstName */
         for (size_t i = 0; i < COUNT_OF(words); i++)
             if (name_matches(words[i], text.bytes + start, end - start)) return true;

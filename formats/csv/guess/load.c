@@ -1,7 +1,7 @@
 /* The dialect and the types are guessed from the first rows, and the whole file is then converted on that guess while
  * every value is profiled. Usually the guess holds, and the file was read once. If a later value changes a type,
- * a second pass converts to the types that are now certain. A late row that breaks
- * the dialect or the encoding starts everything again with another. */
+ * a second pass converts to the types that are now certain. A late row that breaks the dialect or the encoding starts
+ * everything again with another. */
 #include "formats/csv/guess/load.h"
 
 #include "formats/csv/guess/survey.h"

@@ -19,7 +19,7 @@ typedef struct {
 
 /* PARQUET_PADDING_BYTES after the bytes must be readable. */
 bool deltas_open(Text bytes, Deltas *out);
-/* Those of INT32 must be cut to that. */
+/* For an INT32 column, the caller must cut each value to 32 bits. */
 bool deltas_read(Deltas *deltas, size_t count, int64_t *out);
 /* What follows all the values. */
 bool deltas_find_end(Deltas deltas, Text *out);

@@ -114,7 +114,7 @@ static Status next_page(Worker *worker, LeafReader *reader) {
 
 Status leaf_read_first_page(Worker *worker, LeafReader *reader) { return next_page(worker, reader); }
 
-/* Counts those that are the greatest. If all are, it may leave `out` as it is. */
+/* Reads levels, and counts those that equal `greatest`. If all do, it may leave `out` as it is. */
 static bool read_levels(Hybrid *hybrid, uint8_t greatest, size_t count, uint8_t *restrict out, size_t *greatest_count) {
     uint32_t levels[BATCH_ROWS], excess = 0, found = 0;
     *greatest_count = count;

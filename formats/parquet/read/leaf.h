@@ -21,7 +21,7 @@ typedef struct {
     Decoder decoder;
     Vector dictionary;
     uint32_t dictionary_count;
-    bool is_dictionary_within; /* the model's bounds */
+    bool is_dictionary_within; /* all its values fit the model */
 } LeafReader;
 
 typedef struct {

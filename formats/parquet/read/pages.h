@@ -13,7 +13,7 @@ typedef struct {
     Text bytes;                                        /* all of it; PARQUET_PADDING_BYTES follow */
 } Page;
 
-/* Start with the first four members. */
+/* Start with the first five members. */
 typedef struct {
     const ParquetHandle *handle;
     CodecState *codecs; /* for each worker */

@@ -8,8 +8,8 @@
 typedef struct {
     uint8_t *definitions, *repetitions;
     size_t entry_count, capacity;
-    /* Those that are not NULL. A number is an integer whose low bytes are what PLAIN writes; anything else is a text.
-     */
+    /* Of the entries that are not NULL. A number is an integer whose low bytes are what PLAIN writes; anything else is
+     * a text. */
     Vector values;
     size_t value_count;
     Value least, greatest; /* likewise; NULL where the format gives the type no order, or a NaN would be outside them */

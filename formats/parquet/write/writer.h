@@ -11,6 +11,6 @@ typedef struct ParquetWriter ParquetWriter;
 /* The writer lasts as long as worker->arena, and keeps the columns and the output. */
 MUST_CHECK Status parquet_writer_open(Worker *worker, const ParquetOptions *options, FileColumns columns,
                                       FileOutput *output, ParquetWriter **out);
-MUST_CHECK Status parquet_writer_add(ParquetWriter *writer,
-                                     const Rows *batch); /* of at most BATCH_ROWS; it is copied */
+/* Copies a batch of at most BATCH_ROWS. */
+MUST_CHECK Status parquet_writer_add(ParquetWriter *writer, const Rows *batch);
 MUST_CHECK Status parquet_writer_finish(ParquetWriter *writer);

@@ -10,12 +10,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from .. import _native
-from .._catalog import TableName
+from .._catalog import TableName, qualify
 from .._connection import Connection, connect
 from .._errors import make_error
 from .._literals import quote_text
 from . import _files
-from ._layout import Layout, list_names, qualify
+from ._layout import Layout, list_names
 from ._sources import DataFiles
 
 BATCH_ROWS = 500_000

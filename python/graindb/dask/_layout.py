@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from .._catalog import LINK, NAME, NAMES, QUALIFIED, TABLE, Catalog, Link, TableName, split_names
+from .._catalog import LINK, NAME, NAMES, QUALIFIED, TABLE, Catalog, Link, TableName, qualify, split_names
 from .._connection import Connection
 from .._errors import make_error
 from .._literals import quote_name
@@ -31,10 +31,6 @@ FROM information_schema.table_constraints
 JOIN information_schema.key_column_usage USING (table_schema, table_name, constraint_name)
 WHERE constraint_type IN ('PRIMARY KEY', 'UNIQUE')
 GROUP BY table_schema, table_name, constraint_type, constraint_name ORDER BY constraint_type, constraint_name"""
-
-
-def qualify(table: TableName) -> str:
-    return ".".join(map(quote_name, table))
 
 
 def list_names(columns: Iterable[str], alias: str = "") -> str:

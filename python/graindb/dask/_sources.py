@@ -10,12 +10,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from .._catalog import TableName
+from .._catalog import TableName, qualify
 from .._connection import Connection, connect
 from .._errors import make_error
 from .._literals import quote_name, quote_text, render_literal
 from . import _files
-from ._layout import Layout, qualify
+from ._layout import Layout
 
 # A path or pattern, or one with the options of read_csv or read_parquet.
 TableFiles: TypeAlias = str | os.PathLike[str] | tuple[str | os.PathLike[str], Mapping[str, object]]

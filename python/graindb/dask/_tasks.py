@@ -97,7 +97,7 @@ def start(connection: Connection, query: Query, number: int, part: int, inputs: 
 
 
 def list_fragments(connection: Connection, query: Query) -> list[Fragment]:
-    rows: list[Row] = start(connection, query, LISTING, 0, {}).fetch_rows(-1)
+    rows: list[Row] = start(connection, query, LISTING, 0, {}).fetch_rows(_frames_out.ALL_ROWS)
     return [Fragment(*row) for row in rows]
 
 
@@ -109,13 +109,12 @@ def plan(database: Database, query: Query) -> list[Fragment]:
 
 def take_share(rows: Any, part: int) -> Any:
     """The rows that a shuffle sends to one part. Their last column says which that is."""
-    last = rows.num_columns - 1
-    return rows.filter(pyarrow.compute.equal(rows[last], part)).remove_column(last)
+    return rows.filter(pyarrow.compute.equal(rows[rows.num_columns - 1], part))
 
 
 def read_input(source: Fragment, pieces: Sequence[Piece], part: int) -> Any:
     rows = pyarrow.concat_tables(piece.rows for piece in pieces)
-    return take_share(rows, part) if source.delivery == "shuffle" else rows
+    return take_share(rows, part).remove_column(rows.num_columns - 1) if source.delivery == "shuffle" else rows
 
 
 def run_fragment(
@@ -162,7 +161,7 @@ def run_each(database: Database, query: Query, share: Share) -> list[list[Row]]:
 
 def cut_share(piece: Piece, part: int) -> Piece:
     """Keeps the column that names the part, so that a share is read as the whole would be."""
-    return Piece(piece.rows.filter(pyarrow.compute.equal(piece.rows[piece.rows.num_columns - 1], part)), piece.runs)
+    return Piece(take_share(piece.rows, part), piece.runs)
 
 
 def concatenate(pieces: Sequence[Piece]) -> Piece:

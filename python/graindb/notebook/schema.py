@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._catalog import SCHEMA_SQL, Catalog, Link, TableName
-from .._literals import quote_name
+from .._catalog import SCHEMA_SQL, Catalog, Link, TableName, qualify
 from .markup import ACCENT, CHARACTER_PIXELS, FAINT_INK, TINT, Picture, measure, shorten, write_text
 
 COLUMNS_SQL = """
@@ -115,7 +114,7 @@ def draw(query: Callable[[str], list[tuple[Any, ...]]]) -> Picture:
     for table, box in boxes.items():
         keys = {column for link in links if link.child == table for column in link.columns}
         keys |= {column for link in links if link.parent == table for column in link.parent_columns}
-        row_count = query(f"SELECT count(*) FROM {'.'.join(map(quote_name, table))}")[0][0]
+        row_count = query(f"SELECT count(*) FROM {qualify(table)}")[0][0]
         fill_box(box, table.name if table.schema == "main" else ".".join(table), row_count, keys)
     rank_boxes(boxes, links)
     place_boxes(boxes, links)

@@ -7,7 +7,7 @@ from sqlalchemy import exc, types
 from sqlalchemy.dialects import postgresql
 from sqlalchemy.engine import Connection, default, interfaces, reflection
 
-from .._catalog import SCHEMA_SQL, Catalog, TableName
+from .._catalog import SCHEMA_SQL, Catalog, TableName, qualify
 from .._literals import quote_name
 
 TYPES: dict[str, Any] = {
@@ -47,10 +47,6 @@ def make_type(declared: str, delivered: str) -> types.TypeEngine[Any]:
 
 def query(connection: Connection, sql: str, *values: object) -> list[Any]:
     return list(connection.exec_driver_sql(sql, values))
-
-
-def qualify(table: TableName) -> str:
-    return ".".join(map(quote_name, table))
 
 
 class Reflection(default.DefaultDialect):
