@@ -118,13 +118,20 @@ Queries workload_read_queries(const Workload *workload, const Options *options, 
 static const char *spell_literal(const char *value, graindb_type type) {
     if (value == NULL) return "NULL";
     switch (type) {
-    case GRAINDB_TYPE_VARCHAR: return sql_quote_string(value);
+    case GRAINDB_TYPE_BOOLEAN:
+    case GRAINDB_TYPE_SMALLINT:
+    case GRAINDB_TYPE_INTEGER:
+    case GRAINDB_TYPE_BIGINT:
+    case GRAINDB_TYPE_DECIMAL:
+    case GRAINDB_TYPE_REAL:
+    case GRAINDB_TYPE_DOUBLE:
+        return value[0] == '-' ? format("(%s)", value) : value; /* after a minus it would start a comment */
     case GRAINDB_TYPE_DATE: return format("DATE '%s'", value);
     case GRAINDB_TYPE_TIME: return format("TIME '%s'", value);
     case GRAINDB_TYPE_TIMESTAMP: return format("TIMESTAMP '%s'", value);
     case GRAINDB_TYPE_INTERVAL: return format("INTERVAL '%s'", value);
     case GRAINDB_TYPE_UUID: return format("UUID '%s'", value);
-    default: return value[0] == '-' ? format("(%s)", value) : value; /* after a minus it would start a comment */
+    default: return sql_quote_string(value);
     }
 }
 

@@ -91,6 +91,17 @@ class Run(DriverTest):
         for glob, names in [("1a", ["1a"]), ("01a", ["1a"]), ("02*", ["2a"]), ("1*", ["1a", "10a"])]:
             self.assertEqual(list(outcomes(self.report("run", *SHOP, "--only", glob), "auto")), names)
 
+    def test_parameters_of_other_types_are_quoted(self) -> None:
+        scripts = {
+            "schema": "CREATE TYPE mood AS ENUM ('high'); CREATE TABLE t (m mood, b BLOB, l INTEGER[], j JSONB);",
+            "load": """INSERT INTO t VALUES ('high', 'a', [1, 2], '{"a": 1}');""",
+            "parameters": "FROM t",
+        }
+        for name, text in scripts.items():
+            (self.folder / f"{name}.sql").write_text(text)
+        queries = self.queries(a="SELECT 1 FROM t WHERE m = :m AND b = :b AND l = :l AND j = :j")
+        self.assertEqual(self.report("run", ".", ".", *queries)["queries"][0]["results"]["auto"]["rows"], 1)
+
     def test_grouping_replaces_min(self) -> None:
         report = self.report("run", *SHOP, "--only", "1a", "--grouped")
         self.assertEqual(report["queries"][0]["results"]["auto"]["rows"], 5)
