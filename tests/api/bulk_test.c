@@ -155,10 +155,10 @@ Test(bulk, a_statement_reads_its_stream_each_time_and_tables_come_first) {
     FAILS(connection, bind_rows(statement, "given", "SELECT 1 // (range - 200000) AS n FROM range(300000)"), "58030");
     OK(connection,
        bind_rows(statement, "given", "SELECT nullif(range, 7) AS n, 'n' || range AS text FROM range(300000)"));
-    for (int i = 0; i < 2; i++) cr_assert_str_eq(print_statement(connection, statement).text, "299999 n99999");
+    for (int i = 0; i < 2; i++) GIVES(statement, "299999 n99999");
     FAILS(connection, graindb_run(connection, "FROM given"), "42P01");
     RUN(connection, "CREATE TABLE given AS SELECT 1 AS n, 'stored' AS text");
-    cr_assert_str_eq(print_statement(connection, statement).text, "1 stored");
+    GIVES(statement, "1 stored");
     graindb_close_statement(statement);
 }
 

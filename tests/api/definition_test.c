@@ -64,7 +64,8 @@ Test(definition, a_failed_allocation_changes_nothing) {
     for (size_t step = 0; step < COUNT_OF(steps); step++) {
         Printed before = print_state(connection);
         for (size_t failing = 1; run_with_failure(session.database, steps[step], failing) != GRAINDB_OK; failing++)
-            cr_assert_str_eq(print_state(connection).text, before.text, "%s, allocation %zu", steps[step], failing);
+            cr_assert(strcmp(print_state(connection).text, before.text) == 0, "%s, allocation %zu", steps[step],
+                      failing);
     }
     session_close(&session);
 }
@@ -80,7 +81,7 @@ Test(definition, any_run_of_steps_can_be_rolled_back_or_committed) {
             RUN(connection, "BEGIN");
             for (size_t step = first; step <= last; step++) RUN(connection, steps[step]);
             RUN(connection, "ROLLBACK");
-            cr_assert_str_eq(print_state(connection).text, before.text, "steps %zu to %zu", first, last);
+            cr_assert(strcmp(print_state(connection).text, before.text) == 0, "steps %zu to %zu", first, last);
         }
         RUN(connection, "BEGIN");
         for (size_t step = first; step < COUNT_OF(steps); step++) RUN(connection, steps[step]);

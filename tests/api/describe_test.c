@@ -61,8 +61,7 @@ Test(describe, follows_parameters_and_definitions) {
     HAS_COLUMNS(connection, statement, "a INTEGER, b DOUBLE"); /* those of the open result */
     graindb_close_result(result);
     HAS_COLUMNS(connection, statement, "a INTEGER, c DATE, b DOUBLE");
-    Printed rows = print_statement(connection, statement);
-    cr_assert_str_eq(rows.text, "1 NULL 1.5");
+    GIVES(statement, "1 NULL 1.5");
     graindb_close_statement(statement);
     session_close(&session);
 }

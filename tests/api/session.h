@@ -3,6 +3,7 @@
 
 #include "api/graindb.h"
 #include "database/statement.h"
+#include "tests/unit/teardown.h"
 
 #include <criterion/criterion.h>
 #include <stdio.h>
@@ -19,11 +20,17 @@ typedef struct {
         cr_assert((call) == GRAINDB_ERROR);                                                                        \
         cr_assert_str_eq(graindb_error_sqlstate(connection), (sqlstate), "%s", graindb_error_message(connection)); \
     } while (0)
-/* Values are separated by spaces, and rows by commas. */
-#define YIELDS(connection, sql, expected)                                              \
-    do {                                                                               \
-        Printed printed = print_query((connection), (sql));                            \
-        cr_assert_str_eq(printed.text, (expected), "%s gave %s", (sql), printed.text); \
+/* Values are separated by spaces, and rows by commas. `expected` may be the text of a Printed that a call returned,
+ * which cr_assert_str_eq would read after its lifetime. */
+#define YIELDS(connection, sql, expected)                                                    \
+    do {                                                                                     \
+        Printed printed = print_query((connection), (sql));                                  \
+        cr_assert(strcmp(printed.text, (expected)) == 0, "%s gave %s", (sql), printed.text); \
+    } while (0)
+#define GIVES(statement, expected)                                               \
+    do {                                                                         \
+        Printed printed = print_statement((statement)->connection, (statement)); \
+        cr_assert_str_eq(printed.text, (expected), "gave %s", printed.text);     \
     } while (0)
 
 typedef struct {
@@ -40,7 +47,7 @@ static inline void session_close(TestSession *session) {
     graindb_disconnect(session->connection);
     catalog_free(session->database->catalog);
     session->database->catalog = NULL;
-    cr_assert_eq(session->database->budget.used_bytes, 0, "%zu bytes leaked",
+    ABORT_UNLESS(session->database->budget.used_bytes == 0, "%zu bytes leaked",
                  (size_t)session->database->budget.used_bytes);
     graindb_close(session->database);
 }

@@ -9,12 +9,6 @@ static void close_session(void) { session_close(&session); }
 
 TestSuite(statement, .init = open_session, .fini = close_session);
 
-#define GIVES(statement, expected)                                           \
-    do {                                                                     \
-        Printed printed = print_statement(connection, (statement));          \
-        cr_assert_str_eq(printed.text, (expected), "gave %s", printed.text); \
-    } while (0)
-
 static size_t count_remaining_rows(graindb_result *result) {
     size_t total = 0;
     for (size_t row_count = 1; row_count > 0; total += row_count) OK(connection, graindb_fetch(result, &row_count));
@@ -246,8 +240,7 @@ Test(statement, a_negative_limit_parameter_fails_in_a_correlated_subquery) {
                                                        "ORDER BY i, j");
     OK(connection, graindb_bind_int64(statement, 1, 2));
     OK(connection, graindb_bind_int64(statement, 2, 1));
-    Printed printed = print_statement(connection, statement);
-    cr_assert_str_eq(printed.text, "1 3, 1 4, 2 4, 2 5");
+    GIVES(statement, "1 3, 1 4, 2 4, 2 5");
     OK(connection, graindb_bind_int64(statement, 1, -1));
     FAILS(connection, graindb_execute(statement, NULL), SQLSTATE_INVALID_PARAMETER);
     cr_assert_str_eq(graindb_error_message(connection), "LIMIT must not be negative");

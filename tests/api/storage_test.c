@@ -14,7 +14,10 @@ static graindb_connection *connection;
 static void set_up(void) { connection = session_open(&session); }
 
 static void tear_down(void) {
-    YIELDS(connection, "PRAGMA integrity_check", "ok");
+    static const char check[] = "PRAGMA integrity_check";
+    ABORT_UNLESS(graindb_run(connection, check) == GRAINDB_OK, "%s", graindb_error_message(connection));
+    Printed findings = print_query(connection, check);
+    ABORT_UNLESS(strcmp(findings.text, "ok") == 0, "%s", findings.text);
     session_close(&session);
 }
 

@@ -21,6 +21,11 @@ static void require(bool holds, const char *what, const char *detail) {
     abort();
 }
 
+static void start_thread(pthread_t *thread, void *(*work)(void *), void *argument) {
+    int code = pthread_create(thread, NULL, work, argument);
+    require(code == 0, "starting a thread", strerror(code));
+}
+
 static void run(graindb_connection *connection, const char *sql) {
     graindb_status status = graindb_run(connection, sql);
     require(status == GRAINDB_OK, sql, graindb_error_message(connection));
@@ -85,7 +90,7 @@ static void *audit(void *unused) {
 static void readers_see_whole_transactions(graindb_connection *connection) {
     pthread_t threads[WRITER_COUNT + READER_COUNT];
     for (int i = 0; i < WRITER_COUNT + READER_COUNT; i++)
-        pthread_create(&threads[i], NULL, i < WRITER_COUNT ? move_money : audit, NULL);
+        start_thread(&threads[i], i < WRITER_COUNT ? move_money : audit, NULL);
     for (int i = 0; i < WRITER_COUNT + READER_COUNT; i++) pthread_join(threads[i], NULL);
     require(sum_rows(connection, "SELECT count(*) FROM transfer", NULL) == WRITER_COUNT * ROUND_COUNT * 2 / 3,
             "writing", "lost a commit");
@@ -106,7 +111,7 @@ static void one_of_two_readers_gets_to_write(void) {
     pthread_t threads[2];
     bool has_written[2];
     pthread_barrier_init(&barrier, NULL, 2);
-    for (int i = 0; i < 2; i++) pthread_create(&threads[i], NULL, read_then_write, &has_written[i]);
+    for (int i = 0; i < 2; i++) start_thread(&threads[i], read_then_write, &has_written[i]);
     for (int i = 0; i < 2; i++) pthread_join(threads[i], NULL);
     pthread_barrier_destroy(&barrier);
     require(has_written[0] != has_written[1], "upgrading", "not exactly one transaction wrote");
@@ -130,7 +135,7 @@ static void readers_overtake_a_writer_that_waits_for_a_slow_one(graindb_connecti
     int64_t transfer_count = sum_rows(slow, count, NULL);
     atomic_bool has_written = false;
     pthread_t writer;
-    pthread_create(&writer, NULL, write_once, &has_written);
+    start_thread(&writer, write_once, &has_written);
     for (int i = 0; i < 20; i++) {
         sleep_milliseconds(10);
         require(sum_rows(connection, count, NULL) == transfer_count, "overtaking", "the writer did not wait");
@@ -157,7 +162,7 @@ static void overlapping_readers_do_not_starve_a_writer(void) {
     atomic_bool has_written = false;
     pthread_t readers[READER_COUNT];
     for (int i = 0; i < READER_COUNT; i++) {
-        pthread_create(&readers[i], NULL, read_slowly_until, &has_written);
+        start_thread(&readers[i], read_slowly_until, &has_written);
         sleep_milliseconds(100);
     }
     write_once(&has_written);
@@ -182,7 +187,7 @@ static void *run_victim(void *argument) {
 static void an_interrupt_ends(const char *sql) {
     Victim victim = {.connection = open_connection(), .sql = sql};
     pthread_t thread;
-    pthread_create(&thread, NULL, run_victim, &victim);
+    start_thread(&thread, run_victim, &victim);
     while (!victim.has_ended) {
         sleep_milliseconds(20);
         require(graindb_progress(victim.connection) <= 1, "progress", "is past the end");
@@ -220,7 +225,7 @@ static void a_statement_does_not_wait_for_one_that_holds_the_helpers(graindb_con
     Victim hog = {.connection = open_connection(),
                   .sql = "SELECT count(*) FROM range(4000000000) r(i) WHERE md5(i::text) = ''"};
     pthread_t thread;
-    pthread_create(&thread, NULL, run_victim, &hog);
+    start_thread(&thread, run_victim, &hog);
     sleep_milliseconds(50);
     for (int i = 0; i < 5; i++) require(sum_rows(connection, parallel_sum, NULL) == 4500000, parallel_sum, "is wrong");
     require(!hog.has_ended, "sharing", "a statement waited for another");

@@ -77,7 +77,7 @@ static void set_up(void) {
 
 static void tear_down(void) {
     session_close(&session);
-    cr_assert_eq(seen.open_count, 0);
+    ABORT_UNLESS(seen.open_count == 0, "a scan was left open");
 }
 
 TestSuite(waves, .init = set_up, .fini = tear_down);

@@ -25,7 +25,7 @@ static void set_up(void) {
 
 static void tear_down(void) {
     unlink(path);
-    cr_assert_eq(rmdir(folder), 0, "a temporary file was left behind");
+    ABORT_UNLESS(rmdir(folder) == 0, "a temporary file was left behind");
     fixture_close(&fixture);
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/worker.h"
+#include "tests/unit/teardown.h"
 
 #include <criterion/criterion.h>
 
@@ -29,5 +30,5 @@ static inline void fixture_close(Fixture *fixture) {
     workspace_free(fixture->workspace);
     context_free(fixture->context);
     pool_destroy(&fixture->pool);
-    cr_assert_eq(fixture->budget.used_bytes, 0, "%zu bytes leaked", (size_t)fixture->budget.used_bytes);
+    ABORT_UNLESS(fixture->budget.used_bytes == 0, "%zu bytes leaked", (size_t)fixture->budget.used_bytes);
 }

@@ -83,9 +83,9 @@ Test(function, a_column_stays_bare_when_the_constant_converts_exactly) {
 Test(function, decimal_arithmetic_stays_narrow_and_casts_no_column) {
     const Type money = type_decimal(15, 2);
     Expression *rest = bind_call("-", expression_bigint(worker->arena, 1), column(money));
-    cr_expect_str_eq(type_name(rest->type).text, "DECIMAL(16,2)");
+    cr_expect(type_equals(rest->type, type_decimal(16, 2)));
     Expression *product = bind_call("*", column(money), rest);
-    cr_expect_str_eq(type_name(product->type).text, "DECIMAL(31,4)");
+    cr_expect(type_equals(product->type, type_decimal(31, 4)));
     cr_expect(product->arguments[0]->kind == EXPRESSION_COLUMN && product->arguments[1] == rest);
     cr_expect_not(expression_can_fail(product));
     cr_expect(expression_can_fail(bind_call("*", product, rest)));

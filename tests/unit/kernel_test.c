@@ -81,11 +81,9 @@ static void check_comparison(Comparison comparison, const Vector *left, const Ve
     for (uint32_t i = 0; i < row_count; i++) {
         Value first = vector_get(left, i), second = vector_get(right, i);
         int order = first.is_null ? 0 : value_compare(left->form, &first, &second);
-        const bool outcomes[] = {[COMPARE_EQUAL] = order == 0,
-                                 [COMPARE_NOT_EQUAL] = order != 0,
-                                 [COMPARE_LESS] =
-                                     order<0, [COMPARE_LESS_EQUAL] = order <= 0, [COMPARE_GREATER] = order> 0,
-                                 [COMPARE_GREATER_EQUAL] = order >= 0};
+        const bool outcomes[] = {
+            [COMPARE_EQUAL] = order == 0,      [COMPARE_NOT_EQUAL] = order != 0, [COMPARE_LESS] = (order < 0),
+            [COMPARE_LESS_EQUAL] = order <= 0, [COMPARE_GREATER] = (order > 0),  [COMPARE_GREATER_EQUAL] = order >= 0};
         EXPECT_ROW(flags[i] == (!first.is_null && outcomes[comparison]) && nulls[i] == first.is_null, i);
     }
 }

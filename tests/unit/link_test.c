@@ -29,7 +29,7 @@ static void free_with_links(Table *table) {
 
 static void close_fixture(void) {
     free_with_links(silo);
-    cr_assert_null(farm->references);
+    ABORT_UNLESS(farm->references == NULL, "a freed link is still listed in its parent");
     free_with_links(farm);
     fixture_close(&fixture);
 }

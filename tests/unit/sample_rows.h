@@ -9,11 +9,8 @@
 #include <stdio.h>
 
 #define BIGINT ((Type){.id = TYPE_BIGINT})
-#define INTEGER ((Type){.id = TYPE_INTEGER})
-#define BOOLEAN ((Type){.id = TYPE_BOOLEAN})
 #define DOUBLE ((Type){.id = TYPE_DOUBLE})
 #define VARCHAR ((Type){.id = TYPE_VARCHAR})
-#define WIDE ((Type){.id = TYPE_DECIMAL, .precision = 38, .scale = 2})
 
 typedef struct {
     Type type;

@@ -24,7 +24,7 @@ static void close_catalog(void) {
     fixture_close(&fixture);
 }
 
-TestSuite(type, .init = open_catalog);
+TestSuite(type, .init = open_catalog, .fini = close_catalog);
 
 static Type list_of(Type element) {
     Type type;
@@ -81,7 +81,6 @@ Test(type, is_equal_only_to_one_that_is_made_the_same_way) {
             cr_expect_eq(type_equals(first[i], second[j]), i == j, "%s and %s", type_name(first[i]).text,
                          type_name(second[j]).text);
     }
-    close_catalog();
 }
 
 Test(type, shares_a_representation_if_its_members_do) {
@@ -95,7 +94,6 @@ Test(type, shares_a_representation_if_its_members_do) {
     cr_expect_not(type_shares_representation(SCALAR(VARCHAR), integers));
     cr_expect_not(type_shares_representation(pair, map_of(SCALAR(INTEGER), SCALAR(DATE))));
     cr_expect_not(type_shares_representation(pair, STRUCTURE(NULL, {"a", SCALAR(INTEGER)})));
-    close_catalog();
 }
 
 Test(type, is_spelt_as_in_sql) {
@@ -103,9 +101,9 @@ Test(type, is_spelt_as_in_sql) {
     Type point = STRUCTURE("A point", {"x", SCALAR(REAL)});
     Type type = list_of(STRUCTURE(NULL, {field, map_of(type_decimal(9, 2), list_of(point))}, {"b", SCALAR(UUID)}));
     field[0] = 'x'; /* it was copied */
-    cr_expect_str_eq(type_name(type).text, "STRUCT(\"order\" MAP(DECIMAL(9,2), \"A point\"[]), b UUID)[]");
+    TypeName name = type_name(type);
+    cr_expect_str_eq(name.text, "STRUCT(\"order\" MAP(DECIMAL(9,2), \"A point\"[]), b UUID)[]");
     cr_expect_str_eq(type.compound->members[0].type.compound->members[0].name, "order");
-    close_catalog();
 }
 
 Test(type, a_long_name_is_cut_between_characters) {
@@ -118,7 +116,6 @@ Test(type, a_long_name_is_cut_between_characters) {
     cr_expect_eq(strlen(whole), strlen("STRUCT( DATE)") + strlen(field));
     cr_expect_str_eq(name.text + kept_bytes, "...");
     cr_expect(strncmp(name.text, whole, kept_bytes) == 0 && !utf8_is_continuation(whole[kept_bytes]));
-    close_catalog();
 }
 
 Test(type, has_limits_on_depth_and_size) {
@@ -129,7 +126,6 @@ Test(type, has_limits_on_depth_and_size) {
     for (int depth = 0; depth < 12; depth++) type = map_of(type, type);
     cr_expect_eq(type.compound->total_member_count, 8190);
     expect_refusal(type_table_map(types, type, type, &type, &fixture.error), SQLSTATE_LIMIT, "at most 10000 members");
-    close_catalog();
 }
 
 Test(type, a_structure_needs_fields_of_different_names) {
@@ -139,7 +135,6 @@ Test(type, a_structure_needs_fields_of_different_names) {
                    "\"A\"");
     expect_refusal(type_table_struct(types, NULL, fields, 0, &type, &fixture.error), SQLSTATE_INVALID_DEFINITION,
                    "at least one field");
-    close_catalog();
 }
 
 Test(type, a_failed_allocation_loses_no_type) {
@@ -153,7 +148,6 @@ Test(type, a_failed_allocation_loses_no_type) {
     }
     fixture.budget.failing_allocation = 0;
     for (size_t i = 1; i < MAX_TYPE_DEPTH; i++) cr_expect(type_equals(list_of(nested[i - 1]), nested[i]));
-    close_catalog();
 }
 
 enum { TASK_COUNT = 4, RACED_COUNT = 2000 };
@@ -172,5 +166,4 @@ Test(type, threads_that_add_at_once_get_the_same_types) {
     for (size_t i = 0; i < COUNT_OF(made); i++) equal_count += type_equals(made[i], made[i % RACED_COUNT]);
     cr_expect_eq(equal_count, COUNT_OF(made));
     cr_expect_eq(types->entries.entry_count, RACED_COUNT);
-    close_catalog();
 }
