@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePosixPath
 
 ROOT = Path(__file__).resolve().parent.parent
-# From the bottom. A folder that has no code yet already has its place.
+# From the bottom.
 LAYERS = [
     "posix",
     "base",

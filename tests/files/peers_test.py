@@ -109,6 +109,7 @@ class Peers(unittest.TestCase):
 
     def run_sql(self, sql: str) -> str:
         done = subprocess.run([GRAINDB, "-csv", "-noheader", "-c", sql], capture_output=True, text=True, timeout=120)
+        self.assertEqual(done.returncode, int("error:" in done.stderr), sql)  # a crash prints nothing
         return done.stdout + done.stderr
 
     def check_copy(self, table: pa.Table, source: str = "'in.parquet'") -> None:
@@ -142,6 +143,7 @@ class Peers(unittest.TestCase):
         self.run_sql("COPY (SELECT b, c FROM 'ours.parquet') TO 'moments.parquet'")  # Polars reads nobody's intervals
         self.assertEqual(pl.read_parquet("moments.parquet").dtypes, [pl.Date, pl.Datetime("us")])
         duckdb.sql(f"COPY (SELECT {values}) TO 'theirs.parquet'")
+        self.assertEqual(self.run_sql("FROM 'theirs.parquet'"), self.run_sql(f"SELECT {values}"))
         self.assertEqual(self.run_sql(f"FROM 'theirs.parquet' EXCEPT SELECT {values}"), "")
 
     def test_every_codec_encoding_and_page_version_of_pyarrow(self) -> None:

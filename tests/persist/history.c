@@ -40,7 +40,8 @@ static const char *const changes[] = {
 enum { RARE_CHANGE_COUNT = 5 }; /* the last ones, which change definitions and so make a checkpoint */
 
 uint32_t draw_below(uint64_t *state, uint32_t limit) {
-    return (uint32_t)(hash_integer((int64_t)++ * state, 7) % limit);
+    *state += 1;
+    return (uint32_t)(hash_integer((int64_t)*state, 7) % limit);
 }
 
 static void append(char **text, char *addition) {

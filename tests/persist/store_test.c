@@ -97,7 +97,7 @@ static void test_the_log_and_the_file_stay_bounded(void) {
     CHECK(store->log.length_bytes < 10 << 20 && file_bytes() < 3 * first_bytes,
           "the files have grown to %zu and %zu bytes", file_bytes(), (size_t)store->log.length_bytes);
     connection = reopen(connection, true);
-    expect_value(connection, "SELECT min(n % 1000), max(n % 1000) FROM t", "30");
+    expect_value(connection, "SELECT min(n % 1000) || ' ' || max(n % 1000) FROM t", "30 30");
     close_file(connection);
 }
 
@@ -149,6 +149,7 @@ static void test_a_file_may_outgrow_the_memory_limit(void) {
 static void test_a_forked_child_must_open_the_file_again(void) {
     Connection *connection = start_with("CREATE TABLE t (a INTEGER); INSERT INTO t VALUES (1)");
     pid_t child = fork();
+    CHECK(child >= 0, "cannot fork");
     if (child == 0) {
         CHECK(graindb_run(connection, "TABLE t") != GRAINDB_OK && failed_with(connection, SQLSTATE_MISUSE),
               "the child used its parent's handle");

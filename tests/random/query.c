@@ -224,21 +224,17 @@ const char *generate_statement(Generator *generator, bool *is_ordered) {
     if (chance(generator, 8)) return generate_staged_statement(generator);
     Shape shape = generate_shape(generator);
     int depth = chance(generator, 45) ? 0 : chance(generator, 65) ? 1 : chance(generator, 80) ? 2 : 3;
-    if (chance(generator, 6)) {
-        *is_ordered = false;
+    if (chance(generator, 6))
         return chance(generator, 50) ? generate_subtotals(generator, depth) : generate_best_ranks(generator, depth);
-    }
     const char *with = depth > 0 && chance(generator, 15) ? generate_with(generator, NULL, depth - 1) : "";
     Form form = depth == 0 ? join_forms[random_below(generator, COUNT_OF(join_forms))] : pick_form(generator);
     const char *body = chance(generator, 15) ? generate_body(generator, NULL, shape, depth)
                                              : generate_select(generator, NULL, shape, true, form, depth);
     generator->relation_count = relation_count;
     /* Without an order, a LIMIT has a right answer only for the number of rows. */
-    if (chance(generator, 4)) {
-        *is_ordered = false;
+    if (chance(generator, 4))
         return format(generator, "%sSELECT count(*) FROM (%s LIMIT %s) cut", with, body,
                       PICK(generator, "3", "1100", "2000 OFFSET 30"));
-    }
     *is_ordered = chance(generator, 20);
     const char *order = *is_ordered ? generate_order(generator, shape) : "";
     return format(generator, "%s%s%s%s", with, body, order,

@@ -1,7 +1,6 @@
 /* A file that cannot be read or written gives an error, and harms neither a table nor another file. */
 #include "tests/robust/harness.h"
 
-#include <dirent.h>
 #include <linux/capability.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -13,21 +12,10 @@
 static graindb_connection *connection;
 static const char *const outputs[] = {"old.csv", "old.csv.gz", "old.csv.zst"};
 
-static int count_entries(const char *path) {
-    DIR *folder = opendir(path);
-    CHECK(folder != NULL, "cannot list %s", path);
-    int count = 0;
-    while (readdir(folder) != NULL) count++;
-    closedir(folder);
-    return count;
-}
-
 /* Frees `sql`. */
 static void expect_failure(char *sql, const char *fragment) {
     int file_count = count_entries("."), descriptor_count = count_entries("/proc/self/fd");
-    CHECK(graindb_run(connection, sql) == GRAINDB_ERROR, "%s succeeded", sql);
-    CHECK(strstr(graindb_error_message(connection), fragment) != NULL, "%s: %s", sql,
-          graindb_error_message(connection));
+    expect_error(connection, sql, fragment);
     CHECK(count_entries(".") == file_count, "%s left a file", sql);
     CHECK(count_entries("/proc/self/fd") == descriptor_count, "%s left a file open", sql);
     expect_value(connection, "SELECT count(*) FROM loaded", "0");

@@ -1,7 +1,6 @@
 /* The child of a fork can use and close what it inherits, although the threads stay with the parent. */
 #include "tests/robust/harness.h"
 
-#include <dirent.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <sys/wait.h>
@@ -18,14 +17,7 @@ typedef struct {
     pthread_t thread;
 } Background;
 
-static int count_threads(void) {
-    DIR *tasks = opendir("/proc/self/task");
-    CHECK(tasks != NULL, "cannot list the threads");
-    int count = 0;
-    for (const struct dirent *task; (task = readdir(tasks)) != NULL;) count += task->d_name[0] != '.';
-    closedir(tasks);
-    return count;
-}
+static int count_threads(void) { return count_entries("/proc/self/task"); }
 
 static void query_in_parallel(void) { expect_value(connection, "SELECT sum(i % 10) FROM t", "2250000"); }
 

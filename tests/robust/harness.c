@@ -2,6 +2,7 @@
 
 #include "base/values/hash.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <ftw.h>
 #include <stdio.h>
@@ -50,6 +51,16 @@ void write_file(const char *path, const void *bytes, size_t size_bytes) {
     FILE *stream = fopen(path, "wb");
     CHECK(stream != NULL && fwrite(bytes, 1, size_bytes, stream) == size_bytes && fclose(stream) == 0, "%s: %s", path,
           strerror(errno));
+}
+
+int count_entries(const char *path) {
+    DIR *folder = opendir(path);
+    CHECK(folder != NULL, "cannot list %s", path);
+    int count = 0;
+    for (const struct dirent *entry; (entry = readdir(folder)) != NULL;)
+        count += strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0;
+    closedir(folder);
+    return count;
 }
 
 static char *scratch_folder;
@@ -101,6 +112,12 @@ void run(graindb_connection *connection, const char *format, ...) {
 
 bool failed_with(const graindb_connection *connection, const char *sqlstate) {
     return strcmp(graindb_error_sqlstate(connection), sqlstate) == 0;
+}
+
+void expect_error(graindb_connection *connection, const char *sql, const char *fragment) {
+    CHECK(graindb_run(connection, sql) == GRAINDB_ERROR, "%s succeeded", sql);
+    CHECK(strstr(graindb_error_message(connection), fragment) != NULL, "%s: %s", sql,
+          graindb_error_message(connection));
 }
 
 typedef void (*RowVisitor)(void *argument, graindb_result *result, size_t row);

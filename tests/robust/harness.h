@@ -13,6 +13,7 @@ PRINTF_LIKE(1) char *format_text(const char *format, ...);
 char *read_file(const char *path, size_t *size_bytes); /* adds a terminator */
 
 void write_file(const char *path, const void *bytes, size_t size_bytes);
+int count_entries(const char *path); /* of a folder, hidden ones too */
 /* Makes an empty folder the working directory. It is removed at exit. */
 void enter_scratch_folder(void);
 
@@ -24,7 +25,10 @@ void close_database(graindb_connection *connection);
 /* Runs a script that must succeed. */
 PRINTF_LIKE(2) void run(graindb_connection *connection, const char *format, ...);
 bool failed_with(const graindb_connection *connection, const char *sqlstate);
+/* Runs a script that must fail, with the fragment in its message. */
+void expect_error(graindb_connection *connection, const char *sql, const char *fragment);
 char *first_value(graindb_connection *connection, const char *sql); /* as it prints; the caller frees it */
+/* Compares only the first value that the script returns. */
 void expect_value(graindb_connection *connection, const char *sql, const char *expected);
 
 /* Runs a script and hashes the values that it returns. The order of the rows makes no difference. */

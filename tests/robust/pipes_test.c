@@ -25,12 +25,6 @@ static char *copy_to_descriptor(int descriptor) {
     return sql;
 }
 
-static void expect_failure(const char *sql, const char *fragment) {
-    CHECK(graindb_run(connection, sql) == GRAINDB_ERROR, "%s succeeded", sql);
-    CHECK(strstr(graindb_error_message(connection), fragment) != NULL, "%s: %s", sql,
-          graindb_error_message(connection));
-}
-
 static void *keep_interrupting(void *unused) {
     while (!has_ended) {
         usleep(50 * 1000);
@@ -42,12 +36,12 @@ static void *keep_interrupting(void *unused) {
 /* Frees `sql`. */
 static void expect_to_be_stopped(char *sql) {
     run(connection, "SET statement_timeout = 200");
-    expect_failure(sql, "statement_timeout");
+    expect_error(connection, sql, "statement_timeout");
     run(connection, "RESET statement_timeout");
     pthread_t thread;
     has_ended = false;
     CHECK(pthread_create(&thread, NULL, keep_interrupting, NULL) == 0, "cannot start a thread");
-    expect_failure(sql, "interrupted");
+    expect_error(connection, sql, "interrupted");
     has_ended = true;
     pthread_join(thread, NULL);
     free(sql);
@@ -87,7 +81,7 @@ static void a_late_reader_gets_all_and_one_that_leaves_is_an_error(void) {
     CHECK(size_bytes == (size_t)ROW_COUNT * ROW_BYTES, "%zu bytes came", size_bytes);
     size_bytes = 1;
     CHECK(pthread_create(&thread, NULL, read_late, &size_bytes) == 0, "cannot start a thread");
-    expect_failure(sql, "Broken pipe");
+    expect_error(connection, sql, "Broken pipe");
     pthread_join(thread, NULL);
     free(sql);
 }
@@ -97,7 +91,7 @@ static void an_inherited_descriptor_may_stall_or_close(const int ends[2]) {
     CHECK((fcntl(ends[1], F_GETFL) & O_NONBLOCK) == 0, "the program's descriptor was changed");
     close(ends[0]);
     char *sql = copy_to_descriptor(ends[1]);
-    expect_failure(sql, "could not write");
+    expect_error(connection, sql, "could not write");
     free(sql);
     close(ends[1]);
 }

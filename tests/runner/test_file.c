@@ -74,6 +74,7 @@ static const char *parse_record(Reader *reader, const char *header, Record *reco
     record->sql[sql_bytes - 1] = '\0';
     if (line != NULL && record->types == NULL) return "only a query is followed by rows";
     while ((line = next_line_of_record(reader)) != NULL) strings_take(&record->rows, format_string("%s", line));
+    if (record->expectation == EXPECT_FRAGMENTS && record->rows.count == 0) return "the query looks for nothing";
     if (record->expectation == EXPECT_ROWS_IN_ANY_ORDER) strings_sort(&record->rows);
     return NULL;
 }

@@ -149,7 +149,7 @@ class Documentation(ShellTest):
 
     def test_links_and_source_paths_lead_somewhere(self) -> None:
         folders = "api|base|bench|binder|catalog|cli|commands|database|docs|examples|exec|formats|optimizer|parser"
-        folders += "|posix|rid|scripts|storage|graph"
+        folders += "|posix|rid|scripts|storage|graph|persist|python|tests"
         for page in PAGES:
             text = page.read_text(encoding="utf-8")
             for path, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", text):

@@ -16,6 +16,7 @@ from .titles import Titles
 
 RELEASES = Degree(3_036_719, 2_100_000, 0.6, 1.35, 0.3)
 RATINGS = Degree(459_925, 459_925, 1.75, 0.0, -0.15)
+# The percent of ratings, and of vote counts, that lie below each value.
 RATING_TENTHS = {10: 0.0, 30: 2.0, 51: 19.0, 61: 43.0, 71: 77.0, 81: 97.0, 91: 99.93, 100: 100.0}
 VOTES = {5: 0, 9: 26, 10: 27, 20: 51, 40: 68, 100: 80, 300: 90, 1000: 95.5, 5000: 98.6, 10**5: 99.9, 10**6: 100}
 # Tags as (spec of rows per tag, pull of fame or keyword count, pull of a title's grimness).

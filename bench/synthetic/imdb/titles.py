@@ -16,7 +16,7 @@ AKA_TITLES = Degree(361_472, 205_631, 1.5, 0.8, -2.0)
 MAX_FAME, LANDMARK_FAME = 4.4, 3.2
 
 KINDS = {MOVIE: 662_825, SERIES: 90_852, 3: 100_537, 4: 118_234, 6: 12_600, EPISODE: 1_543_264}
-# Cumulative distributions: titles made before each year, and percent of ratings and votes below each value.
+# The number of titles made before each year.
 YEARS = {
     1880: 0,
     1906: 9_000,
