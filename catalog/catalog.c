@@ -105,6 +105,15 @@ Definition *catalog_object(const Catalog *catalog, uint32_t index) {
     return catalog->store->objects.items[index];
 }
 
+uint32_t catalog_holder_count(const Catalog *catalog) {
+    return catalog_relation_count(catalog) + catalog_object_count(catalog);
+}
+
+Definition *catalog_holder(const Catalog *catalog, uint32_t index) {
+    uint32_t relation_count = catalog_relation_count(catalog);
+    return index < relation_count ? catalog_relation(catalog, index) : catalog_object(catalog, index - relation_count);
+}
+
 Definition *catalog_find_reader(const Catalog *catalog, const Definition *relation) {
     for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
         if (view_reads(&catalog_relation(catalog, i)->view, relation)) return catalog_relation(catalog, i);
@@ -203,8 +212,8 @@ void catalog_enter(Catalog *catalog, Definition *definition) {
         *place = definition;
     }
     if (is_hashed(definition)) chains_enter(&catalog->store->names, &definition->entry, hash_name(definition->name));
-    definition->view.name = definition->own_schema.name =
-        definition->name; /* renaming removes it and enters it again */
+    /* These stay right, since renaming removes the definition and enters it again. */
+    definition->view.name = definition->own_schema.name = definition->name;
     catalog_note_change(catalog);
 }
 

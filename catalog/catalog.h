@@ -175,6 +175,10 @@ Definition *catalog_relation(const Catalog *catalog, uint32_t index);
 uint32_t catalog_object_count(const Catalog *catalog);
 Definition *catalog_object(const Catalog *catalog, uint32_t index);
 
+/* The relations, and then the objects: all that is not a part. */
+uint32_t catalog_holder_count(const Catalog *catalog);
+Definition *catalog_holder(const Catalog *catalog, uint32_t index);
+
 Definition *catalog_find_serial(const Catalog *catalog, uint64_t serial); /* a relation or an object, or NULL */
 
 /* The first view whose own text names the relation, or NULL. */
@@ -184,8 +188,6 @@ Definition *catalog_find_reader(const Catalog *catalog, const Definition *relati
 Definition *catalog_table_parts(const Catalog *catalog, const Table *table);
 /* The column's DEFINITION_DEFAULT, DEFINITION_COLUMN_DOMAIN or DEFINITION_COLUMN_COMMENT, or NULL. */
 Definition *catalog_find_column_part(const Catalog *catalog, const Column *column, DefinitionKind kind);
-/* The expression of a column's own DEFAULT, or NULL. That of a generated column is no default. */
-const char *catalog_find_default(const Catalog *catalog, const Table *table, const Column *column);
 /* The foreign key that a link enforces, or NULL if the link only speeds up joins. A link has at most one. */
 const Definition *catalog_find_foreign_key(const Catalog *catalog, const Link *link);
 /* The PRIMARY KEY, UNIQUE constraint or unique index behind a key index. Every key index of a table in the catalog has

@@ -30,11 +30,6 @@ Definition *catalog_find_column_part(const Catalog *catalog, const Column *colum
     return NULL;
 }
 
-const char *catalog_find_default(const Catalog *catalog, const Table *table, const Column *column) {
-    const Definition *part = catalog_find_column_part(catalog, column, DEFINITION_DEFAULT);
-    return part != NULL && part->generation != GENERATION_STORED ? part->sql : NULL;
-}
-
 const Definition *catalog_find_foreign_key(const Catalog *catalog, const Link *link) {
     for (const Definition *part = catalog_table_parts(catalog, link->child); part != NULL; part = part->next_part)
         if (part->kind == DEFINITION_FOREIGN_KEY && part->link == link) return part;

@@ -65,15 +65,9 @@ bool property_graph_has_table(const PropertyGraph *graph, const Table *table) {
     return false;
 }
 
-static bool is_among(Column *const *columns, uint32_t count, const Column *column) {
-    for (uint32_t i = 0; i < count; i++)
-        if (columns[i] == column) return true;
-    return false;
-}
-
 static bool link_has_column(const Link *link, const Column *column) {
-    return link != NULL && (is_among(link->columns, link->key->column_count, column) ||
-                            is_among(link->key->columns, link->key->column_count, column));
+    return link != NULL && (column_is_among(column, link->columns, link->key->column_count) ||
+                            column_is_among(column, link->key->columns, link->key->column_count));
 }
 
 static bool label_reads(const Label *label, const Column *column) {
@@ -89,7 +83,7 @@ static bool label_reads(const Label *label, const Column *column) {
 bool property_graph_needs_column(const PropertyGraph *graph, const Column *column) {
     for (uint32_t i = 0; i < element_count(graph); i++) {
         const ElementTable *element = element_at(graph, i);
-        if (is_among(element->key, element->key_count, column)) return true;
+        if (column_is_among(column, element->key, element->key_count)) return true;
         if (link_has_column(element->source, column) || link_has_column(element->destination, column)) return true;
         for (uint32_t j = 0; j < element->labels.count; j++)
             if (label_reads(&element->labels.items[j], column)) return true;

@@ -14,7 +14,7 @@ struct graindb_database {
     Lock lock; /* over the catalog and all its tables */
     Catalog *catalog;
     struct Store *store;                        /* NULL for a database in memory */
-    RedoLog log;                                /* all zero for one */
+    RedoLog log;                                /* all zero for a database in memory */
     _Atomic uint64_t next_catch_up_nanoseconds; /* see file_follow_writer */
     ThreadPool pool;
     pid_t opening_process;

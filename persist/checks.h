@@ -1,5 +1,5 @@
 /* persist/checks.h: the checks of what each kind of unit holds, for persist/admit.c. Each trusts the units that its own
- * refers to, and but for the last needs its pages to have passed their checksums. */
+ * refers to, and needs its pages to have passed their checksums. Only check_column_rows verifies pages by itself. */
 #pragma once
 
 #include "persist/image.h"

@@ -24,7 +24,8 @@ typedef struct {
 } Effect;
 typedef LIST(Effect) Effects;
 
-bool redo_is_stored(const Catalog *catalog, const Redo *change) {
+/* Whether the change is to a table that the file holds. It must be in the catalog. */
+static bool is_stored(const Catalog *catalog, const Redo *change) {
     return !definition_is_temporary(catalog_find_table(catalog, change->table));
 }
 
@@ -118,7 +119,7 @@ static bool is_too_large(const Catalog *catalog, const Redo *changes, size_t lim
     enum { BYTES_PER_VALUE = 4 };
     size_t value_count = 0;
     for (const Redo *change = changes; change != NULL; change = change->next)
-        if (redo_is_stored(catalog, change))
+        if (is_stored(catalog, change))
             value_count +=
                 (size_t)change->rows.count * (1 + (change->kind == REDO_INSERT ? change->table->column_count : 1));
     return value_count * BYTES_PER_VALUE > limit_bytes;
@@ -128,7 +129,7 @@ Status record_write_changes(Codec *codec, const Catalog *catalog, const Redo *ch
     Output output = {codec, limit_bytes, .fits = !is_too_large(catalog, changes, limit_bytes)};
     Effects effects = {0};
     for (const Redo *change = changes; change != NULL && output.fits; change = change->next)
-        if (redo_is_stored(catalog, change)) TRY(note_change(codec->arena, &effects, change));
+        if (is_stored(catalog, change)) TRY(note_change(codec->arena, &effects, change));
     for (uint32_t i = 0; i < effects.count && output.fits; i++) {
         TRY(sum_up(codec->arena, &effects.items[i]));
         TRY(write_effect(&output, catalog_find_table(catalog, effects.items[i].table)->serial, &effects.items[i]));

@@ -15,8 +15,6 @@
  * *fits, rather than let the codec hold much more than `limit_bytes`. Temporary tables are left out. */
 MUST_CHECK Status record_write_changes(Codec *codec, const Catalog *catalog, const Redo *changes, size_t limit_bytes,
                                        bool *fits);
-/* Whether the change is to a table that the file holds. It must be in the catalog. */
-bool redo_is_stored(const Catalog *catalog, const Redo *change);
 MUST_CHECK Status codec_value(Codec *codec, Form form, Value *value);
 
 /* persist/replay.c */

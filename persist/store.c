@@ -40,7 +40,7 @@ static Status lock_for_writing(Store *store, Error *error) {
     return HINT(error, "One program at a time can write a database. Any number can open it read-only meanwhile.");
 }
 
-/* One write makes a database, which so is either there or not. */
+/* The first write alone makes the file a database, so a crash leaves either that or an empty file. */
 static Status format_file(Store *store, Worker *worker) {
     Superblock first = {.database_id = store_draw_random(worker), .generation = 1, .salt = store_draw_random(worker)};
     TRY(superblock_write(&store->file, 0, &first, worker->error));

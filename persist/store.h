@@ -75,8 +75,8 @@ MUST_CHECK Status store_shrink(Store *store, Worker *worker);
 
 /* persist/load.c. The caller of the second holds the write lock. */
 
-MUST_CHECK Status store_is_behind(Store *store, bool *out,
-                                  Error *error); /* whether a reader has commits to catch up on */
+/* Whether a reader has commits to catch up on. */
+MUST_CHECK Status store_is_behind(Store *store, bool *out, Error *error);
 /* Brings the catalog and its tables to the latest commit. After a failure they are at some earlier one. */
 MUST_CHECK Status store_catch_up(Store *store, Worker *worker);
 

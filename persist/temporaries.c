@@ -2,18 +2,9 @@
 
 #include "catalog/property_graph.h"
 
-static Definition *definition_at(const Catalog *catalog, uint32_t index) {
-    uint32_t relation_count = catalog_relation_count(catalog);
-    return index < relation_count ? catalog_relation(catalog, index) : catalog_object(catalog, index - relation_count);
-}
-
-static uint32_t count_definitions(const Catalog *catalog) {
-    return catalog_relation_count(catalog) + catalog_object_count(catalog);
-}
-
 bool temporaries_exist(const Catalog *catalog) {
-    for (uint32_t i = 0; i < count_definitions(catalog); i++)
-        if (definition_is_temporary(definition_at(catalog, i))) return true;
+    for (uint32_t i = 0; i < catalog_holder_count(catalog); i++)
+        if (definition_is_temporary(catalog_holder(catalog, i))) return true;
     return false;
 }
 
@@ -27,10 +18,10 @@ static bool rests_on(const Definition *holder, const Definition *stored) {
 }
 
 Status temporaries_check_independent(const Catalog *catalog, Error *error) {
-    for (uint32_t i = 0; i < count_definitions(catalog); i++) {
-        const Definition *holder = definition_at(catalog, i);
-        for (uint32_t j = 0; definition_is_temporary(holder) && j < count_definitions(catalog); j++) {
-            const Definition *stored = definition_at(catalog, j);
+    for (uint32_t i = 0; i < catalog_holder_count(catalog); i++) {
+        const Definition *holder = catalog_holder(catalog, i);
+        for (uint32_t j = 0; definition_is_temporary(holder) && j < catalog_holder_count(catalog); j++) {
+            const Definition *stored = catalog_holder(catalog, j);
             if (definition_is_temporary(stored) || !rests_on(holder, stored)) continue;
             error_set(error, SQLSTATE_READ_ONLY, NO_POSITION,
                       "temporary %s \"%s\" cannot depend on %s \"%s\": the database is open read-only",
@@ -60,8 +51,8 @@ static void follow_list(const Catalog *catalog, const Definition **list, uint32_
 }
 
 void temporaries_follow(Catalog *catalog) {
-    for (uint32_t i = 0; i < count_definitions(catalog); i++) {
-        Definition *holder = definition_at(catalog, i);
+    for (uint32_t i = 0; i < catalog_holder_count(catalog); i++) {
+        Definition *holder = catalog_holder(catalog, i);
         if (!definition_is_temporary(holder)) continue;
         follow_list(catalog, holder->view.dependencies, &holder->view.dependency_count);
         holder->view.may_be_broken |= holder->kind == DEFINITION_VIEW;

@@ -10,6 +10,7 @@ MUST_CHECK Status violation_check(Worker *worker, const Definition *check, const
 MUST_CHECK Status violation_unique(Worker *worker, const Definition *key, Rid row);
 /* A child row was given a key that no parent has. */
 MUST_CHECK Status violation_missing_parent(Worker *worker, const Definition *foreign_key, Rid child);
-/* The parent of a child row was deleted or given another key. */
+/* Under MATCH FULL, a child row has NULL in some of its key's columns but not all. */
 MUST_CHECK Status violation_partly_null(Worker *worker, const Definition *foreign_key, Rid child);
+/* The parent of a child row was deleted or given another key. */
 MUST_CHECK Status violation_still_referenced(Worker *worker, const Definition *foreign_key, Rid child);

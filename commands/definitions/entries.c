@@ -236,17 +236,10 @@ Status definition_replace_uses(Execution *execution, Definition *definition, con
     return STATUS_OK;
 }
 
-static Definition *holder_at(const Catalog *catalog, uint32_t index) {
-    uint32_t relation_count = catalog_relation_count(catalog);
-    if (index < relation_count) return catalog_relation(catalog, index);
-    return index - relation_count < catalog_object_count(catalog) ? catalog_object(catalog, index - relation_count)
-                                                                  : NULL;
-}
-
 Status definition_list_all(Arena *arena, const Catalog *catalog, DefinitionList *out) {
     *out = (DefinitionList){0};
-    Definition *holder;
-    for (uint32_t i = 0; (holder = holder_at(catalog, i)) != NULL; i++) {
+    for (uint32_t i = 0; i < catalog_holder_count(catalog); i++) {
+        Definition *holder = catalog_holder(catalog, i);
         TRY(LIST_APPEND(arena, *out, holder));
         for (Definition *part = holder->parts; part != NULL; part = part->next_part)
             TRY(LIST_APPEND(arena, *out, part));
@@ -256,8 +249,7 @@ Status definition_list_all(Arena *arena, const Catalog *catalog, DefinitionList 
 
 Status definition_list_held(Arena *arena, const Catalog *catalog, const Schema *schema, DefinitionList *out) {
     *out = (DefinitionList){0};
-    Definition *holder;
-    for (uint32_t i = 0; (holder = holder_at(catalog, i)) != NULL; i++)
-        if (holder->schema == schema) TRY(LIST_APPEND(arena, *out, holder));
+    for (uint32_t i = 0; i < catalog_holder_count(catalog); i++)
+        if (catalog_holder(catalog, i)->schema == schema) TRY(LIST_APPEND(arena, *out, catalog_holder(catalog, i)));
     return STATUS_OK;
 }

@@ -71,10 +71,8 @@ static bool depends_on(const Definition *dependent, const Definition *object) {
 }
 
 static Definition *find_dependent(const Catalog *catalog, const Definition *object) {
-    uint32_t relation_count = catalog_relation_count(catalog);
-    for (uint32_t i = 0; i < relation_count + catalog_object_count(catalog); i++) {
-        Definition *holder =
-            i < relation_count ? catalog_relation(catalog, i) : catalog_object(catalog, i - relation_count);
+    for (uint32_t i = 0; i < catalog_holder_count(catalog); i++) {
+        Definition *holder = catalog_holder(catalog, i);
         if (depends_on(holder, object)) return holder;
         for (Definition *part = holder->parts; part != NULL; part = part->next_part)
             if (depends_on(part, object)) return part;

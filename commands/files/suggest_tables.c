@@ -9,6 +9,7 @@
 #include "base/text/utf8.h"
 #include "commands/files/runners.h"
 #include "formats/dataset/labels.h"
+#include "parser/parser.h"
 #include "posix/path.h"
 
 #include <fnmatch.h>
@@ -108,18 +109,12 @@ static Status choose_name(Finding *finding, uint32_t index) {
     return STATUS_OK;
 }
 
-static Status append_literal(Arena *arena, StringBuilder *sql, const char *text) {
-    TRY(string_append(arena, sql, "'", 1));
-    for (; *text != '\0'; text++) TRY(string_append(arena, sql, *text == '\'' ? "''" : text, *text == '\'' ? 2 : 1));
-    return string_append(arena, sql, "'", 1);
-}
-
 static Status write_query(const Finding *finding, const FoundTable *table, StringBuilder *sql) {
     const char *first = table->paths.items[0];
     TRY(string_append_format(finding->arena, sql, "SELECT * FROM read_file(%s", table->paths.count > 1 ? "[" : ""));
     for (uint32_t i = 0; i < table->paths.count; i++) {
         if (i > 0) TRY(string_append_format(finding->arena, sql, ", "));
-        TRY(append_literal(finding->arena, sql, table->paths.items[i]));
+        TRY(parser_append_string(finding->arena, sql, table->paths.items[i]));
     }
     bool has_own_folders = finding->given_bytes < strlen(first) && labels_has_folder(first + finding->given_bytes);
     return string_append_format(finding->arena, sql, "%s%s)", table->paths.count > 1 ? "]" : "",
