@@ -15,7 +15,11 @@ static bool is_copied(const Definition *part, uint32_t copied) {
     case DEFINITION_DEFAULT:
         if (part->generation == GENERATION_NONE) return copied & AST_LIKE_DEFAULTS;
         return copied & (part->generation == GENERATION_STORED ? AST_LIKE_GENERATED : AST_LIKE_IDENTITY);
-    default: return (part->key != NULL || part->kind == DEFINITION_VALUE_INDEX) && (copied & AST_LIKE_INDEXES);
+    case DEFINITION_PRIMARY_KEY:
+    case DEFINITION_UNIQUE:
+    case DEFINITION_UNIQUE_INDEX:
+    case DEFINITION_VALUE_INDEX: return copied & AST_LIKE_INDEXES;
+    default: return false;
     }
 }
 
@@ -35,6 +39,7 @@ static Status copy_part(Execution *execution, Table *table, const Definition *pa
     AstName name = {part->kind == DEFINITION_CHECK ? part->name : NULL, NO_POSITION};
     if (part->name != NULL) TRY(definition_choose_name(execution, name, &draft));
     if (part->key != NULL) TRY(structures_obtain_key(execution, &draft));
+    if (definition_is_deferrable_key(part)) TRY(structures_obtain_deferrable_key(execution, &draft));
     return definition_add(execution, &draft, NULL);
 }
 

@@ -185,8 +185,8 @@ static Status run_create_view(Execution *execution, const void *plan) {
     TRY(start_draft(execution, &draft));
     Definition *old = catalog_find_relation(execution->catalog, draft.schema, draft.name);
     if (old != NULL && syntax->if_not_exists) return STATUS_OK;
-    if (old != NULL && (!syntax->or_replace || old->kind != DEFINITION_VIEW))
-        return definition_check_relation_name(execution, draft.schema, ast_without_schema(syntax->name));
+    if (old == NULL || !syntax->or_replace || old->kind != DEFINITION_VIEW)
+        TRY(definition_check_relation_name(execution, draft.schema, ast_without_schema(syntax->name)));
 
     Query *query = NULL;
     TRY(syntax->is_forced ? force_draft(execution, &draft.view) : bind_draft(execution, &draft.view, &query));
