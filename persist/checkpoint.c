@@ -19,6 +19,7 @@ static Status sync_or_break(Store *store, Error *error) {
 }
 
 Status store_prepare_writing(Store *store, Error *error) {
+    TRY(store_check_process(store, error)); /* a child may have inherited an open transaction */
     if (store->is_read_only) return FAIL(error, SQLSTATE_READ_ONLY, "\"%s\" is open read-only", store->file.path);
     if (store->is_broken) {
         error_set(error, SQLSTATE_IO, NO_POSITION, "the database takes no changes since an earlier failure: %s",

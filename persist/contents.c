@@ -26,10 +26,8 @@ Status contents_list_units(Arena *arena, Contents *contents) {
 
 Status contents_list(Arena *arena, Catalog *catalog, Contents *out) {
     *out = (Contents){.catalog = catalog, .main_comment = *catalog_main_comment(catalog)};
-    for (uint32_t i = 0; i < catalog_relation_count(catalog); i++)
-        TRY(add_with_parts(arena, catalog_relation(catalog, i), out));
-    for (uint32_t i = 0; i < catalog_object_count(catalog); i++)
-        TRY(add_with_parts(arena, catalog_object(catalog, i), out));
+    for (uint32_t i = 0; i < catalog_holder_count(catalog); i++)
+        TRY(add_with_parts(arena, catalog_holder(catalog, i), out));
     if (out->definitions.count > 1)
         qsort(out->definitions.items, out->definitions.count, sizeof(Definition *), compare_serials);
     return contents_list_units(arena, out);
@@ -111,6 +109,7 @@ Status code_key_reference(Coder *coder, const Table *table, KeyIndex **field) {
     KeyIndex *key = table != NULL ? table->keys : NULL;
     uint32_t number = *field != NULL;
     for (; *field != NULL && key != NULL && key != *field; key = key->next) number++;
+    assert(*field == NULL || key == *field); /* or the file would not open again */
     TRY(CODE_NUMBER(coder->codec, number, UINT32_MAX));
     if (!coder->codec->is_reading || number == 0) return STATUS_OK;
     while (key != NULL && --number > 0) key = key->next;
@@ -122,6 +121,7 @@ Status code_link_reference(Coder *coder, const Table *table, Link **field) {
     Link *link = table != NULL ? table->links : NULL;
     uint32_t number = *field != NULL;
     for (; *field != NULL && link != NULL && link != *field; link = link->next_of_child) number++;
+    assert(*field == NULL || link == *field); /* or the file would not open again */
     TRY(CODE_NUMBER(coder->codec, number, UINT32_MAX));
     if (!coder->codec->is_reading || number == 0) return STATUS_OK;
     while (link != NULL && --number > 0) link = link->next_of_child;

@@ -100,6 +100,12 @@ static void recall_pages(const Writer *writer, const StoredArray *old, Draft *dr
     draft->old_page_count = page;
 }
 
+/* An array that has only grown may differ from its last element on. A zone is the widest, and can straddle two pages.
+ */
+static size_t first_page_of_growth(const Draft *draft) {
+    return (MIN(draft->old->length_bytes, draft->stored->length_bytes) - sizeof(Zone)) / PAGE_BYTES;
+}
+
 static Status draft_pages(Writer *writer, Unit unit, uint32_t index, Draft *draft) {
     const StoredArray *old = draft->old;
     Arena *arena = writer->worker->arena;
@@ -110,7 +116,7 @@ static Status draft_pages(Writer *writer, Unit unit, uint32_t index, Draft *draf
         TRY(array_read_checksums(writer->worker, unit, index, &draft->old_checksums));
         recall_pages(writer, old, draft);
         Stamp stamp = draft->stored->stamp;
-        if (!stamp.is_unknown && stamp.changes == old->stamp.changes) first_suspect = draft->old_page_count - 1;
+        if (!stamp.is_unknown && stamp.changes == old->stamp.changes) first_suspect = first_page_of_growth(draft);
     }
     for (size_t first = first_suspect; first < draft->page_count; first += HUGE_RUN_PAGES)
         TRY(LIST_APPEND(arena, writer->suspects,

@@ -62,8 +62,8 @@ static inline char *unit_array_block(const UnitArray *array) {
 /* Gives the unit another block for an array, and frees the one that it had. */
 void unit_replace_block(MemoryBudget *budget, Unit unit, const UnitArray *array, char *block);
 
-/* While `changes` stays the same, the unit's arrays can only have grown at their ends, and while `growth` does too, not
- * even that. */
+/* While `changes` stays the same, the unit's arrays can only have grown or changed their last elements, and while
+ * `growth` does too, not even that. */
 typedef struct {
     uint64_t changes, growth;
     bool is_unknown; /* nothing counts its changes */

@@ -180,6 +180,7 @@ static Status check_table(Worker *worker, const Definition *check, const Express
     enum { STEP_ROWS = 16 * BATCH_ROWS };
     const Table *table = check->table;
     Rid *live = NULL;
+    TRY(table_admit(worker, check->table));
     if (table_has_dead(table)) TRY(ARENA_BUFFER(worker->arena, live, STEP_ROWS));
     for (size_t first = 0; first < table->slot_count; first += STEP_ROWS) {
         ArenaMark mark = arena_mark(worker->arena);

@@ -2,6 +2,7 @@
  * indices and links unneeded. Once the values are exchanged they come back, with new ones. */
 #include "commands/definitions/retype.h"
 
+#include "catalog/property_graph.h"
 #include "commands/changes/deferral.h"
 #include "commands/changes/rows.h"
 #include "commands/definitions/constraints.h"
@@ -25,8 +26,8 @@ Status retype_plan_cast(Worker *worker, Column *column, Type type, CastKind kind
 
 Status retype_in_name(Execution *execution, Column *column, Type type) {
     for (const Link *link = column->table->links; link != NULL; link = link->next_of_child)
-        if (link->is_value_index && link->columns[0] == column)
-            TRY(retype_in_name(execution, link->key->columns[0], type));
+        for (uint32_t i = 0; link->is_value_index && i < link->key->column_count; i++)
+            if (link->columns[i] == column) TRY(retype_in_name(execution, link->key->columns[i], type));
     TRY(DEFINITION_SAVE(execution, column->type));
     column->type = type;
     return STATUS_OK;
@@ -79,6 +80,7 @@ static Status compute_values(Execution *execution, const Retyping *retyping, Col
     static const UndoActions actions = {.rollback = discard_values, .commit = free_values};
     Worker *worker = execution->worker;
     Column **kept;
+    TRY(table_admit(worker, (Table *)retyping->column->table));
     TRY(UNDO_ADD(execution->undo, &actions, kept, worker->error));
     TRY(column_create(worker, "", retyping->value->type, kept));
     *out = *kept;
@@ -159,6 +161,17 @@ static Status repoint(Execution *execution, Link **place, const Link *old, Link 
     return STATUS_OK;
 }
 
+static Status repoint_graphs(Execution *execution, const Link *old, Link *replacement) {
+    for (uint32_t i = 0; i < catalog_relation_count(execution->catalog); i++) {
+        PropertyGraph *graph = catalog_relation(execution->catalog, i)->graph;
+        for (uint32_t j = 0; graph != NULL && j < graph->edges.count; j++) {
+            TRY(repoint(execution, &graph->edges.items[j].source, old, replacement));
+            TRY(repoint(execution, &graph->edges.items[j].destination, old, replacement));
+        }
+    }
+    return STATUS_OK;
+}
+
 /* The link that was dropped is in memory until the commit, and tells which columns it joined. */
 static Status rebuild_link(Execution *execution, const Retyped *retyped, const Link *old) {
     Link *link;
@@ -167,7 +180,7 @@ static Status rebuild_link(Execution *execution, const Retyped *retyped, const L
         TRY(repoint(execution, &retyped->others.items[i]->link, old, link));
         TRY(repoint(execution, &retyped->others.items[i]->to, old, link));
     }
-    return STATUS_OK;
+    return repoint_graphs(execution, old, link);
 }
 
 static bool is_in_table(const Link *link) {

@@ -194,6 +194,7 @@ static void undo_index(void *record, MemoryBudget *budget) {
 static Status create_index(Execution *execution, Link *link, Link *to) {
     static const UndoActions actions = {.rollback = undo_index};
     IndexEntry *entry;
+    TRY(table_admit(execution->worker, link->child));
     TRY(UNDO_ADD(execution->undo, &actions, entry, execution->worker->error));
     return link_add_index(execution->worker, link, to, &entry->index);
 }
