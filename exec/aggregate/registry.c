@@ -40,6 +40,23 @@ static Status bind_choice(Worker *worker, AggregateCall *call) {
     return STATUS_OK;
 }
 
+/* The bytes of a list or structure with twins inside are not in the order of its values. Those of its key are. */
+static bool compares_by_key(Type type) { return type_is_nested(type) && type_has_twins(type); }
+
+static Status bind_choice_by_key(Worker *worker, AggregateCall *call) {
+    if (compares_by_key(argument_type(call, 1))) TRY(cast_for_comparison(worker, &call->arguments.items[1], 1));
+    return bind_choice(worker, call);
+}
+
+static Status bind_extreme(Worker *worker, AggregateCall *call) {
+    if (!compares_by_key(argument_type(call, 0))) return bind_choice(worker, call);
+    Expression *value = call->arguments.items[0];
+    TRY(LIST_APPEND(worker->arena, call->arguments, value));
+    call->is_distinct = false;
+    return aggregate_bind(worker, call->function->kind == AGGREGATE_MINIMUM ? "arg_min" : "arg_max", false, NO_POSITION,
+                          call);
+}
+
 static Status bind_doubles(Worker *worker, AggregateCall *call) {
     for (uint32_t i = 0; i < call->arguments.count; i++)
         if (!is_number(call, i)) return STATUS_OK;
@@ -163,9 +180,9 @@ static const AggregateFunction functions[] = {
     {{"approx_count_distinct", "approx_count_distinct(value)", "The same as count(DISTINCT value), and so exact."},
      STRICT(bind_distinct_count, 1)},
     {{"arg_max", "arg_max(value, key)", "The value in the row with the greatest key."},
-     STRICT(bind_choice, 2), USES(arg_max), .ignores_repeats = true, .depends_on_order = true},
+     STRICT(bind_choice_by_key, 2), USES(arg_max), .ignores_repeats = true, .depends_on_order = true},
     {{"arg_min", "arg_min(value, key)", "The value in the row with the least key."},
-     STRICT(bind_choice, 2), USES(arg_min), .ignores_repeats = true, .depends_on_order = true},
+     STRICT(bind_choice_by_key, 2), USES(arg_min), .ignores_repeats = true, .depends_on_order = true},
     {{"avg", "avg(number or interval)", "The mean, as a DOUBLE or an INTERVAL."},
      STRICT(bind_average, 1), ADDS(average), .kind = AGGREGATE_AVERAGE},
     {{"bit_and", "bit_and(integer)", "The bits that are set in every value."},
@@ -196,15 +213,15 @@ static const AggregateFunction functions[] = {
     {{"last", "last(value)", "The value in the last row, even if it is NULL."},
      .bind = bind_choice, .min_arguments = 1, .max_arguments = 1, USES(last), .depends_on_order = true},
     {{"max", "max(value)", "The greatest value."},
-     STRICT(bind_choice, 1), IS_MAXIMUM},
+     STRICT(bind_extreme, 1), IS_MAXIMUM},
     {{"max_by", "max_by(value, key)", "The same as arg_max."},
-     STRICT(bind_choice, 2), USES(arg_max), .ignores_repeats = true, .depends_on_order = true},
+     STRICT(bind_choice_by_key, 2), USES(arg_max), .ignores_repeats = true, .depends_on_order = true},
     {{"median", "median(value)", "The middle value. Of two, the mean if they are numbers, or else the lesser."},
      STRICT(bind_median, 1), .holistic = HOLISTIC_CONTINUOUS},
     {{"min", "min(value)", "The least value."},
-     STRICT(bind_choice, 1), IS_MINIMUM},
+     STRICT(bind_extreme, 1), IS_MINIMUM},
     {{"min_by", "min_by(value, key)", "The same as arg_min."},
-     STRICT(bind_choice, 2), USES(arg_min), .ignores_repeats = true, .depends_on_order = true},
+     STRICT(bind_choice_by_key, 2), USES(arg_min), .ignores_repeats = true, .depends_on_order = true},
     {{"mode", "mode(value), mode() WITHIN GROUP (ORDER BY value)",
       "The most frequent value; of several, the first in order."},
      STRICT(bind_choice, 1), .holistic = HOLISTIC_MODE, .allows_within_group = true},

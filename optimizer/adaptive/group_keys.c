@@ -1,5 +1,6 @@
 #include "optimizer/adaptive/group_keys.h"
 
+#include "base/values/twins.h"
 #include "exec/functions/value_range.h"
 #include "optimizer/adaptive/run/fields.h"
 #include "rid/link.h"
@@ -119,6 +120,7 @@ static Status add_key(GroupKeys *keys, StandIn key, ExpressionList *inputs, Deco
 
 static Status compact_distinct_argument(Run *run, AggregateCall *call, Expression **argument) {
     StandIn stand_in = {.input = *argument, .description = describe_value(*argument)};
+    if (type_has_twins((*argument)->type)) return STATUS_OK; /* which have different dictionary codes */
     if (aggregate_only_counts(call)) TRY(find_stand_in(run, *argument, argument, 1, &stand_in));
     if (!stand_in.description.has_range) return STATUS_OK;
     *argument = stand_in.input;
