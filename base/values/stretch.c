@@ -49,3 +49,16 @@ Status stretch_own_texts(Worker *worker, Vector *vector, size_t row_count) {
     vector->is_transient = false;
     return STATUS_OK;
 }
+
+/* A short list, and one that cannot double, are left to LIST_APPEND. */
+Status stretch_grow_list(Worker *worker, Arena *arena, void *items_address, uint32_t *capacity, size_t item_bytes) {
+    size_t size_bytes = *capacity * item_bytes;
+    if (size_bytes < STRETCH_BYTES || *capacity > UINT32_MAX / 2) return STATUS_OK;
+    void *old_items, *items;
+    memcpy(&old_items, items_address, sizeof old_items);
+    TRY(ALLOCATED(items = arena_allocate(arena, 2 * size_bytes)));
+    TRY(stretch_copy(worker, items, old_items, size_bytes));
+    memcpy(items_address, &items, sizeof items);
+    *capacity *= 2;
+    return STATUS_OK;
+}

@@ -37,3 +37,12 @@ MUST_CHECK Status stretch_own_texts(Worker *worker, Vector *vector, size_t row_c
     (ARENA_BUFFER((worker)->arena, pointer, count) == STATUS_OK                              \
          ? stretch_fill((worker), (void *)(pointer), 0, (size_t)(count) * sizeof *(pointer)) \
          : STATUS_ERROR)
+
+/* LIST_APPEND, for a list that may get as long as a table. */
+#define STRETCH_APPEND(worker, arena, list, item)                                                                     \
+    ((list).count < (list).capacity ||                                                                                \
+             stretch_grow_list((worker), (arena), &(list).items, &(list).capacity, sizeof *(list).items) == STATUS_OK \
+         ? LIST_APPEND(arena, list, item)                                                                             \
+         : STATUS_ERROR)
+MUST_CHECK Status stretch_grow_list(Worker *worker, Arena *arena, void *items_address, uint32_t *capacity,
+                                    size_t item_bytes);

@@ -1,5 +1,7 @@
 #include "graph/search/explorer.h"
 
+#include "base/values/stretch.h"
+
 /* Counts the label in, unless enough others are as good. */
 static bool tally_admits(Tally *tally, const Quest *quest, const WalkLabel *label) {
     bool is_no_better = label->state.count >= tally->count && label->cost >= tally->cost;
@@ -18,7 +20,8 @@ static Status find_spot(Lane *lane, Explorer *explorer, const WalkLabel *label, 
     uint64_t key = (uint64_t)state_number(automaton, label->state) << 32 | (is_apart ? VERTEX_NONE : label->vertex);
     uint32_t number;
     TRY(key_table_add(lane->worker, lane->arena, &explorer->keys, key, &number));
-    if (number == explorer->spots.count) TRY(LIST_APPEND(lane->arena, explorer->spots, ((Spot){.last = NO_INDEX})));
+    if (number == explorer->spots.count)
+        TRY(STRETCH_APPEND(lane->worker, lane->arena, explorer->spots, ((Spot){.last = NO_INDEX})));
     *out = &explorer->spots.items[number];
     return STATUS_OK;
 }
@@ -26,8 +29,8 @@ static Status find_spot(Lane *lane, Explorer *explorer, const WalkLabel *label, 
 static Status add_label(Lane *lane, Explorer *explorer, const WalkLabel *label) {
     if (explorer->labels.count == NO_INDEX)
         return FAIL(lane->worker->error, SQLSTATE_LIMIT, "a path search has reached too many states");
-    TRY(LIST_APPEND(lane->arena, explorer->labels, *label));
-    return LIST_APPEND(lane->arena, explorer->kin, ((Kin){NO_INDEX, NO_INDEX}));
+    TRY(STRETCH_APPEND(lane->worker, lane->arena, explorer->labels, *label));
+    return STRETCH_APPEND(lane->worker, lane->arena, explorer->kin, ((Kin){NO_INDEX, NO_INDEX}));
 }
 
 static bool is_barred(const Quest *quest, const WalkLabel *label) {

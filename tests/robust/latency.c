@@ -103,11 +103,40 @@ static bool is_workload_prompt(graindb_connection *connection, const char *name,
     return is_prompt;
 }
 
+/* Each statement is the first on the file, so it also checks the arrays that it needs. */
+static bool is_file_prompt(graindb_connection *source, const char *part) {
+    static const char save[] = "VACUUM INTO 'saved.graindb'";
+    static const char *const statements[] = {
+        "SELECT count(*), max(body), max(since) FROM post, (SELECT max(since) AS since FROM knows) k",
+        "SELECT count(*) FROM friends WHERE name < friend",
+        "INSERT INTO knows VALUES (1, 2, NULL); CHECKPOINT",
+        "UPDATE post SET price = price + 1",
+        "PRAGMA integrity_check",
+        "VACUUM",
+    };
+    if (strstr("a database file", part) == NULL) return true;
+    printf("%8s %8s  milliseconds in a database file\n", "stretch", "return");
+    bool is_prompt = report(save, observe(source, save, 0), (Stretches){0});
+    for (size_t i = 0; i < COUNT_OF(statements); i++) {
+        graindb_database *database;
+        graindb_connection *connection;
+        CHECK(graindb_open_file("saved.graindb", 0, &database, NULL) == GRAINDB_OK &&
+                  graindb_connect(database, &connection) == GRAINDB_OK,
+              "cannot open the file");
+        run(connection, "SET threads = 1");
+        is_prompt &= report(statements[i], observe(connection, statements[i], 0), (Stretches){0});
+        graindb_disconnect(connection);
+        graindb_close(database);
+    }
+    return is_prompt;
+}
+
 static bool are_workloads_prompt(size_t row_count, const char *part) {
     graindb_connection *connection = open_single_threaded();
     load_schema(connection, row_count);
     bool are_prompt = is_workload_prompt(connection, "queries.sql", false, part);
     are_prompt &= is_workload_prompt(connection, "files.sql", false, part);
+    are_prompt &= is_file_prompt(connection, part);
     are_prompt &= is_workload_prompt(connection, "changes.sql", false, part);
     are_prompt &= is_workload_prompt(connection, "changes.sql", true, part);
     close_database(connection);
