@@ -54,7 +54,7 @@ static Status write_copy(Worker *worker, Catalog *catalog, const File *file) {
 }
 
 static Status write_to_target(Worker *worker, Catalog *catalog, const char *path, Target *target) {
-    if (!target_open(target, path, true)) return file_report_errno(worker->error, "create", path);
+    if (!target_open_claimed(target, path)) return file_report_errno(worker->error, "create", path);
     if (target->folder < 0) return refuse_replacing(path, "that is not a regular file", worker->error);
     File draft = {.disk = &system_disk, .path = path, .descriptor = target->descriptor};
     TRY(write_copy(worker, catalog, &draft));

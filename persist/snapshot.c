@@ -251,12 +251,24 @@ static Status place_arrays(Writer *writer, UnitList units) {
     return STATUS_OK;
 }
 
+/* Reads the definitions back. Should a fault of the engine have left them unreadable, that costs a statement rather
+ * than the whole file. */
+static Status proofread_definitions(Worker *worker, Catalog *catalog, const File *file, const Codec *writer) {
+    Contents read = {.catalog = catalog};
+    Text bytes = {writer->written.bytes, writer->written.length_bytes};
+    Codec codec = codec_reader(worker->arena, bytes, file, "the catalog that was about to be written");
+    Status status = contents_code_definitions(&codec, &read);
+    contents_free(worker->budget, &read);
+    return status;
+}
+
 Status snapshot_write(Worker *worker, Catalog *catalog, SnapshotRequest request, Snapshot *out) {
     *out = (Snapshot){.superblock.database_id = request.database_id};
     Superblock *superblock = &out->superblock;
     Codec codec = codec_writer(worker->arena);
     TRY(contents_list(worker->arena, catalog, &out->contents));
     TRY(contents_code_definitions(&codec, &out->contents));
+    TRY(proofread_definitions(worker, catalog, request.file, &codec));
     TRY(image_create(worker, request.file, request.database_id, &out->image));
     Writer writer = {.worker = worker, .request = request, .image = out->image};
     TRY(place_arrays(&writer, out->contents.units));

@@ -99,7 +99,21 @@ static bool open_draft(Target *target, const Path *path, bool replaces) {
     return replaces && (errno == EACCES || errno == EPERM || errno == EROFS) && create_draft_elsewhere(target);
 }
 
-bool target_open(Target *target, const char *path, bool is_nonblocking) {
+/* Whoever has a database open locks it. Its log is there only meanwhile, or while it holds commits. */
+static bool is_database_in_use(const char *path) {
+    static const char mark[] = "\x89graindb"; /* both start so, and the log goes on with a hyphen */
+    char start[sizeof mark];
+    struct flock lock = {.l_type = F_WRLCK};
+    int descriptor = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    if (descriptor < 0) return false;
+    bool is_in_use =
+        read(descriptor, start, sizeof start) == sizeof start && memcmp(start, mark, strlen(mark)) == 0 &&
+        (start[strlen(mark)] == '-' || (fcntl(descriptor, F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK));
+    close(descriptor);
+    return is_in_use;
+}
+
+static bool open_path(Target *target, const char *path, bool is_nonblocking, bool spares_databases) {
     *target = NO_TARGET;
     Path given, final;
     int inherited;
@@ -109,9 +123,16 @@ bool target_open(Target *target, const char *path, bool is_nonblocking) {
     if (inherited >= 0) return open_inherited(target, inherited, is_nonblocking);
     struct stat status; /* of the path as given, so that the kernel decides whether its links may be followed */
     if (stat(given.text, &status) != 0) return errno == ENOENT && open_draft(target, &final, false);
+    if (S_ISREG(status.st_mode) && spares_databases && is_database_in_use(given.text)) return fail_with(EBUSY);
     if (S_ISREG(status.st_mode) && inherited == NOT_A_DESCRIPTOR) return open_draft(target, &final, true);
     return open_directly(target, &given, status.st_mode, is_nonblocking);
 }
+
+bool target_open(Target *target, const char *path, bool is_nonblocking) {
+    return open_path(target, path, is_nonblocking, true);
+}
+
+bool target_open_claimed(Target *target, const char *path) { return open_path(target, path, true, false); }
 
 /* Committing. */
 

@@ -24,7 +24,10 @@ typedef struct {
 #define NO_TARGET ((Target){.descriptor = -1, .folder = -1}) /* which may be closed */
 
 /* With `is_nonblocking`, a FIFO that has no reader fails with EAGAIN, and so does a write to a full pipe, except on
- * some inherited descriptors. Close the target after a failure too. */
+ * some inherited descriptors. A database that is open, and its log, fail with EBUSY. Close the target after a failure
+ * too. */
 __attribute__((warn_unused_result)) bool target_open(Target *target, const char *path, bool is_nonblocking);
+/* For a caller that itself holds the lock of the database at this path. */
+__attribute__((warn_unused_result)) bool target_open_claimed(Target *target, const char *path);
 __attribute__((warn_unused_result)) bool target_commit(Target *target);
 void target_close(Target *target); /* drops a draft that was not committed; keeps errno */

@@ -322,6 +322,14 @@ class Damage(DatabaseTest):
             self.assertEqual(self.contents(), before)
             self.flip(self.file, offset)
 
+    def test_an_export_does_not_replace_the_open_database(self) -> None:
+        self.on_file(PEOPLE)
+        expected = self.on_file("TABLE person;")
+        for name in self.file.name, f"{self.file.name}-log":
+            for export in f"COPY person TO '{name}' (FORMAT csv);", f".once {name}\nTABLE person;":
+                self.assertIn("busy", self.fails_on_file(f"UPDATE person SET id = id;\n{export}"))
+        self.assertEqual(self.on_file("TABLE person;"), expected)
+
     def test_other_tables_outlive_a_damaged_one(self) -> None:
         self.on_file(PEOPLE + "CREATE TABLE note AS SELECT 'unmistakable' AS words;")
         self.on_file("VACUUM INTO 'packed';")
