@@ -6,7 +6,7 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from engines import DuckDb, Engine
+from engines import Engine
 
 FRACTION = re.compile(r"-?\d+(\.\d+([eE][-+]?\d+)?|[eE][-+]?\d+)")
 LIST = re.compile(r"\{.*\}|\[.*\]", re.DOTALL)
@@ -39,13 +39,13 @@ def read_rows(path: Path) -> Counter[tuple[str, ...]]:
         return Counter(tuple(map(normalize, row)) for row in csv.reader(file))
 
 
-def fingerprint(peer: DuckDb, path: Path) -> list[dict[str, str]]:
+def fingerprint(peer: Engine, path: Path) -> list[dict[str, str]]:
     """Of an answer that is too long to read here. It does not depend on the order of the rows."""
     options = """all_varchar = true, header = false, delim = ',', quote = '"', escape = '"'"""
     return select(peer, f"SELECT count(*), sum(hash(t)) FROM read_csv('{path}', {options}) t")
 
 
-def check(engine: Engine, peer: DuckDb, query: str) -> None:
+def check(engine: Engine, peer: Engine, query: str) -> None:
     """Ends the program unless both give the same rows, in whatever order."""
     with tempfile.TemporaryDirectory() as scratch:
         ours, theirs = export(engine, query, Path(scratch, "ours.csv")), export(peer, query, Path(scratch, "peer.csv"))
@@ -56,4 +56,4 @@ def check(engine: Engine, peer: DuckDb, query: str) -> None:
         given, right = read_rows(ours), read_rows(theirs)
     if given != right:
         lacking, extra = list(right - given)[:2], list(given - right)[:2]
-        raise SystemExit(f"The answers differ: {query}\nOnly DuckDB has {lacking}\nOnly graindb has {extra}")
+        raise SystemExit(f"The answers differ: {query}\nOnly the peer has {lacking}\nOnly graindb has {extra}")

@@ -12,10 +12,12 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+import answers
 import tables
 from engines import DuckDb, Graindb, seconds_of
 from workload import WORKLOADS, choose_bindings, load_tables, read_queries, read_script
@@ -85,6 +87,8 @@ def time_point_queries(bench: Bench, workload: Workload, ours: Path, theirs: Pat
     for table in POINT_TABLES[workload.name]:
         key = bench.select(ours, f"SELECT quantile_disc(id, 0.6) AS id FROM {table}")[0]["id"]
         sql = f"SELECT * FROM {table} WHERE id = {key}"
+        with closing(bench.open(ours)) as our_file, closing(DuckDb(bench.duckdb, theirs)) as their_file:
+            answers.check(our_file, their_file, sql)
         shell: list[str | Path] = [bench.shell, "-db", ours, "-c", sql]
         peer: list[str | Path] = [sys.executable, "-B", "-c", DUCKDB_POINT_QUERY, bench.duckdb, theirs, sql]
         our_times, their_times = [], []
@@ -109,15 +113,17 @@ def time_opening(bench: Bench, workload: Workload, large: Path, small: Path) -> 
 
 
 def time_queries(bench: Bench, workload: Workload, path: Path) -> None:
-    """Each query runs on both databases in turn. The first run, which checks the file's arrays, is not timed."""
+    """Each query runs on both databases in turn. Comparing the answers first also checks the file's arrays."""
     in_memory, in_file = bench.open(None), bench.open(path)
     load(in_memory, workload, workload.data)
     pairs = []
     for _, variants in read_queries(workload.name, workload.queries, choose_bindings(in_memory, workload.name)):
+        for sql in variants:
+            answers.check(in_file, in_memory, sql)
         script = "\n;".join(variants)
         runs = [[seconds_of(partial(database.run, script)) for database in (in_file, in_memory)]
-                for _ in range(bench.runs + 1)]  # fmt: skip
-        pairs.append([min(times) * 1000 for times in zip(*runs[1:], strict=True)])
+                for _ in range(bench.runs)]  # fmt: skip
+        pairs.append([min(times) * 1000 for times in zip(*runs, strict=True)])
     ours, theirs = zip(*pairs, strict=True)
     report("Its queries, in all", math.fsum(ours), math.fsum(theirs), "ms", "In memory")
     means = statistics.geometric_mean(ours), statistics.geometric_mean(theirs)

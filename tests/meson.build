@@ -14,7 +14,7 @@ python = find_program('python3')
 python_environment = {'GRAINDB': shell.full_path(), 'PYTHONDONTWRITEBYTECODE': '1'}
 test('layers', python, args: files('layers_test.py'), env: python_environment, suite: 'source')
 # A sanitizer needs terabytes of address space.
-foreach name : ['batch', 'data', 'database', 'docs', 'files', 'formats', 'dump', 'graph', 'terminal'] + (get_option('b_sanitize') == 'none' ? ['ulimit'] : [])
+foreach name : ['batch', 'data', 'database', 'docs', 'files', 'formats', 'dump', 'graph', 'psql', 'terminal'] + (get_option('b_sanitize') == 'none' ? ['ulimit'] : [])
   test(name, python, args: files('shell' / name + '_test.py'), env: python_environment, depends: shell, suite: 'shell',
        timeout: 600)
 endforeach

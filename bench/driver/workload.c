@@ -21,6 +21,9 @@ static const struct {
     {"ldbc-interactive", "the folder postgres/queries of https://github.com/ldbc/ldbc_snb_interactive_v1_impls"},
     {"lsqb", "the folder sql of https://github.com/ldbc/lsqb"},
     {"tpch", "the folder extension/tpch/dbgen/queries of https://github.com/duckdb/duckdb"},
+    {"tpcds", "the folder extension/tpcds/dsdgen/queries of https://github.com/duckdb/duckdb"},
+    {"paths", NULL},
+    {"analytics", NULL},
 };
 
 /* Finding the folder. */
@@ -40,7 +43,9 @@ static const char *find_folder(const char *name) {
     for (size_t i = 0; i < COUNT_OF(shipped_workloads); i++)
         if (strcmp(shipped_workloads[i].name, name) == 0) return find_shipped_folder(name);
     if (!is_folder(name))
-        fail("there is no workload \"%s\"; give job, snb-m, ldbc-interactive, lsqb, tpch or a folder", name);
+        fail("there is no workload \"%s\"; give job, snb-m, ldbc-interactive, lsqb, tpch, tpcds, paths, analytics or a "
+             "folder",
+             name);
     return absolute_path(name);
 }
 

@@ -65,7 +65,8 @@ def main(seed: int = 1, database_count: int = 6, item_count: int | None = None) 
             check_database(server, number, item_count, passes, totals)
     print(", ".join(f"{count} {outcome}" for outcome, count in totals.items()))
     is_telling = totals["compared"] - totals["empty"] > QUERIES_PER_DATABASE * database_count / 3
-    return 0 if is_telling and totals["different"] == 0 else 1
+    is_quick = totals["too slow"] <= totals["compared"] / 100
+    return 0 if is_telling and is_quick and totals["different"] == 0 else 1
 
 
 if __name__ == "__main__":
