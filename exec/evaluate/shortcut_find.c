@@ -108,7 +108,12 @@ static Status replace_field(Worker *worker, const Expression *expression, const 
     return STATUS_OK;
 }
 
-/* The dictionary is itself a column: row c is the text of code c. */
+static bool has_empty_value(Type type) {
+    return type.id == TYPE_STRUCT ? type.compound->member_count == 0 : type.id != TYPE_JSON && type.id != TYPE_JSONB;
+}
+
+/* The dictionary is itself a column: row c is the text of code c. Code 0 has no bytes, which for some types are no
+ * value that a function could read. Then only NULL rows have that code, and its row is NULL too. */
 static Status view_dictionary(Arena *arena, const Column *column, Field **out) {
     Column *entries;
     TRY(ARENA_NEW(arena, entries));
@@ -119,6 +124,10 @@ static Status view_dictionary(Arena *arena, const Column *column, Field **out) {
     entries->row_count = column->dictionary.entry_count;
     entries->heap = column->heap;
     entries->is_heap_ordered = true;
+    if (!has_empty_value(column->type)) {
+        TRY(ARENA_ARRAY(arena, entries->nulls, bitmap_words(entries->row_count)));
+        bitmap_set(entries->nulls, 0);
+    }
     TRY(ARENA_NEW(arena, *out));
     (*out)->column = entries;
     return STATUS_OK;
