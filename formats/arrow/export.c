@@ -345,7 +345,8 @@ static Status put_text_run(Buffers *buffers, size_t first, const Vector *vector,
     TRY(reserve(buffers, TEXT_BYTES, end, error));
     char *bytes = buffers->data[TEXT_BYTES];
     for (size_t row = 0; row < row_count; row++)
-        memcpy(bytes + offsets[row], vector->texts[row].bytes, (size_t)(offsets[row + 1] - offsets[row]));
+        if (offsets[row + 1] > offsets[row]) /* a NULL may have no address */
+            memcpy(bytes + offsets[row], vector->texts[row].bytes, (size_t)(offsets[row + 1] - offsets[row]));
     buffers->text_bytes = end;
     return STATUS_OK;
 }
