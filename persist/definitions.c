@@ -49,6 +49,7 @@ static bool has_proper_fields(const Definition *definition) {
 static bool rests_on_proper_structures(const Definition *part) {
     const Link *link = part->link;
     if (part->to != NULL && part->kind != DEFINITION_RID_INDEX) return false;
+    if (part->generation != GENERATION_NONE && part->kind != DEFINITION_DEFAULT) return false;
     if (part->key != NULL && !definition_is_on(part, part->key->columns, part->key->column_count)) return false;
     if (link != NULL && !definition_is_on(part, link->columns, link->key->column_count)) return false;
     if (link != NULL && !definition_is_join(part) && link_find_index(link, part->to) == NULL) return false;
