@@ -33,9 +33,9 @@ PyObject *connection_open(PyObject *database, graindb_database *engine);
 
 /* Waits for other threads to leave. Fails, with an exception, if the connection is closed. */
 bool connection_enter(Connection *connection);
-void connection_leave(Connection *connection);
+void connection_leave(Connection *self);
 /* To be called after a handle was marked. */
-void connection_sweep(Connection *connection);
+void connection_sweep(Connection *self);
 
 /* The stretch of a call in which the GIL is released and Ctrl-C interrupts the engine. */
 typedef struct {

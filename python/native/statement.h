@@ -11,4 +11,4 @@ typedef struct {
     char is_query;
 } Statement;
 
-PyObject *statement_prepare(PyObject *connection, PyObject *arguments);
+PyObject *statement_prepare(PyObject *object, PyObject *arguments); /* a method of a Connection */
