@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from random import Random
 
+from . import either
 from .data import SQL_TYPES, TABLES, Database
 from .expressions import CHOICES, Column, Expressions, Scope, columns_of
 from .paths import make_paths
@@ -117,7 +118,8 @@ class Queries(Expressions):
             return self.name(*make_paths(self), PATH_ROWS)
         if depth > 0 and self.chance(25):
             query = self.query(depth - 1)
-            return self.name(f"({query.sql})", query.scope, query.row_count)
+            # Merged into a query with grouping sets, two outputs that are one column can be confused by PostgreSQL 15.
+            return self.name(f"({query.sql}{either('', ' OFFSET 0')})", query.scope, query.row_count)
         return self.table()
 
     def link(self, forms: list[str], left: Scope, right: Scope) -> str | None:
@@ -243,7 +245,11 @@ class Queries(Expressions):
         elif self.chance(20):
             outputs.append(self.window(source.scope))
         items = ", ".join(f"{output.text} AS c{i}" for i, output in enumerate(outputs))
-        sql = f"SELECT {'DISTINCT ' * self.chance(10)}{items} FROM {source.sql}{clauses}"
+        rows = f"{items} FROM {source.sql}{clauses}"
+        if re.search("ROLLUP|CUBE|GROUPING SETS", clauses):
+            # PostgreSQL 15 drops keys of DISTINCT and ORDER BY that were equal before a grouping set made one NULL.
+            rows = either("", "* FROM (SELECT ") + rows + either("", " OFFSET 0) AS fenced")
+        sql = f"SELECT {'DISTINCT ' * self.chance(10)}{rows}"
         return Source(sql, [Column(f"c{i}", output.kind) for i, output in enumerate(outputs)], source.row_count)
 
     def query(self, depth: int) -> Source:
