@@ -193,6 +193,8 @@ static Status code_body(Coder *coder, Definition *definition) {
     TRY(code_definition_reference(coder, &definition->domain));
     TRY(code_references(coder, &definition->uses, &definition->use_count, definition_is_object));
     TRY(code_particulars(coder, definition));
+    bool may_have_comment = definition->name != NULL || definition->kind == DEFINITION_COLUMN_COMMENT;
+    TRY(CODEC_REQUIRE(codec, may_have_comment || definition->comment == NULL, "comment"));
     return CODEC_REQUIRE(codec, has_proper_fields(definition) && has_proper_domain(definition), "definition");
 }
 
