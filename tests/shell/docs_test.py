@@ -145,7 +145,7 @@ class Documentation(ShellTest):
         shutil.copytree(ROOT / "examples", self.folder / "examples")
         script = "".join(typed for typed, _ in steps)
         self.assertEqual(self.output(script), "".join(printed for _, printed in steps))
-        self.assertIn("by RID", self.output(script + "EXPLAIN " + steps[1][0]))
+        self.assertIn("by RID", self.output(script.replace("SELECT", "EXPLAIN SELECT", 1)))
 
     def test_links_and_source_paths_lead_somewhere(self) -> None:
         folders = "api|base|bench|binder|catalog|cli|commands|database|docs|examples|exec|formats|optimizer|parser"
