@@ -78,8 +78,13 @@ struct AggregateFunction {
 static inline bool aggregate_takes_twins(const AggregateCall *call) {
     return call->arguments.count > 0 && type_has_twins(call->arguments.items[0]->type);
 }
+/* json_agg collects the texts of its values. With DISTINCT, the values themselves are its first sort key. */
+static inline bool aggregate_is_distinct_on_order(const AggregateCall *call) {
+    return call->is_distinct && call->function->finish != NULL && call->function->max_arguments == 1;
+}
 /* Hashing keeps '1 day' and '24 hours' apart, so such a call sorts its values to find the repeats that are left. */
 static inline bool aggregate_takes_distinct_twins(const AggregateCall *call) {
+    if (aggregate_is_distinct_on_order(call)) return type_has_twins(call->order.items[0].expression->type);
     return call->is_distinct && aggregate_takes_twins(call);
 }
 

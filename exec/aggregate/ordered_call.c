@@ -150,11 +150,15 @@ static Status accumulate_group(Worker *worker, const AggregateCall *call, const 
 }
 
 /* Keeps the first row of each run of twins. */
-static Status drop_repeated_twins(Worker *worker, Type type, const Vector *values, uint32_t *rows, size_t *row_count) {
+static Status drop_repeated_twins(const Work *work, Worker *worker, uint32_t *rows, size_t *row_count) {
+    const OrderedCall *ordered = work->ordered;
+    bool is_on_order = aggregate_is_distinct_on_order(ordered->call);
+    const Vector *values = &work->columns[is_on_order ? ordered->first_key : ordered->first_argument];
+    Type type = (is_on_order ? ordered->call->order.items[0].expression : ordered->call->arguments.items[0])->type;
     size_t kept_count = 0;
     for (size_t i = 0; i < *row_count; i++) {
         bool repeats = false;
-        if (kept_count > 0)
+        if (kept_count > 0 && !vector_is_null(values, rows[i]) && !vector_is_null(values, rows[kept_count - 1]))
             TRY(twins_rows_equal(worker->scratch, type, values, rows[i], rows[kept_count - 1], &repeats));
         if (!repeats) rows[kept_count++] = rows[i];
     }
@@ -170,8 +174,7 @@ static Status compute_group(const Work *work, Worker *worker, uint32_t start, ui
     Selection selection;
     if (work->selects) TRY(quantile_start_selection(worker, ordered->call, &group, &selection));
     if (rows != NULL && aggregate_takes_distinct_twins(ordered->call))
-        TRY(drop_repeated_twins(worker, ordered->call->arguments.items[0]->type, group.arguments, rows,
-                                &group.row_count));
+        TRY(drop_repeated_twins(work, worker, rows, &group.row_count));
     for (const Reader *reader = ordered->readers.items; reader < ordered->readers.items + ordered->readers.count;
          reader++) {
         Vector out = vector_slice(&ordered->results[reader->column], output_row);
@@ -249,7 +252,9 @@ static Status sort_twins(Worker *worker, const Work *work) {
 static Status sort_partition(Worker *worker, Work *work) {
     const OrderedCall *ordered = work->ordered;
     TRY(ARENA_BUFFER(worker->scratch, work->rows, work->row_count));
-    if (sorts_values(ordered->call) && aggregate_takes_twins(ordered->call)) return sort_twins(worker, work);
+    if (aggregate_takes_distinct_twins(ordered->call) ||
+        (sorts_values(ordered->call) && aggregate_takes_twins(ordered->call)))
+        return sort_twins(worker, work);
     return sort_rows_into(worker, work->columns, ordered->orders, work->selects ? 1 : ordered->sorted_count,
                           work->row_count, work->rows);
 }

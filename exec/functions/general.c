@@ -1,5 +1,6 @@
 /* exec/functions/general.c: functions that take any type, and those that take nothing. */
 #include "base/values/hash.h"
+#include "base/values/twins.h"
 #include "exec/functions/kernels.h"
 
 #include <errno.h>
@@ -58,6 +59,13 @@ Status general_pick(Call *call) {
         (call->result.form == FORM_INTEGER ? pick_integers : pick_values)(&call->arguments[i], call_variant(call),
                                                                           call->row_count, &call->result);
     return STATUS_OK;
+}
+
+/* Equal values must have one hash, so twins are hashed by their key. */
+Status general_bind_hash(CallSite *site, Expression **out) {
+    for (uint32_t i = 0; i < site->argument_count; i++)
+        if (type_has_twins(site->arguments[i]->type)) TRY(cast_for_comparison(site->worker, &site->arguments[i], 1));
+    return call_site_finish_entry(site, type_of(TYPE_BIGINT), out);
 }
 
 Status general_hash(Call *call) {

@@ -27,7 +27,7 @@ double math_cot(double radians), math_degrees(double radians), math_radians(doub
 
 /* general.c */
 enum { PICK_LEAST = -1, PICK_GREATEST = 1 };
-BindHook general_bind_coalesce, general_bind_if, general_bind_common_type, general_bind_date;
+BindHook general_bind_coalesce, general_bind_if, general_bind_common_type, general_bind_date, general_bind_hash;
 Kernel general_pick, general_hash, general_random, general_random_uuid;
 RowKernel general_typeof, general_version;
 

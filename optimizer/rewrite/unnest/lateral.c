@@ -53,21 +53,49 @@ static Status cast_column(Rewriter *rewriter, ColumnId column, Type type, Expres
     return cast_bind(rewriter->worker, *out, type, CAST_EXPLICIT, out);
 }
 
-/* '1 month' and '30 days' are equal, so keys and recursions merge them, yet a subquery may answer differently for each.
- * A domain therefore holds such values as text. */
-static Status pass_twins_as_text(Correlation *correlation) {
+/* Each of the next two adds a column to the left input, and gives an expression that restores `value` with it. */
+
+static Status carry_as_text(Correlation *correlation, ColumnId value, Expression **out) {
+    Rewriter *rewriter = correlation->rewriter;
+    Expression *printed;
+    ColumnId text;
+    TRY(cast_column(rewriter, value, type_of(TYPE_VARCHAR), &printed));
+    TRY(wrap_in_projection(rewriter, &correlation->join->inputs.items[0], printed, &text));
+    return cast_column(rewriter, text, query_column_type(rewriter->query, value), out);
+}
+
+/* A number must stay one, for the joins that compare it. So a flag says whether it is -0. */
+static Status carry_sign_of_zero(Correlation *correlation, ColumnId value, Expression **out) {
+    Rewriter *rewriter = correlation->rewriter;
+    Arena *arena = rewriter->arena;
+    Expression *printed, *printed_zero, *number = make_read(rewriter, value);
+    Expression *zero = expression_constant(arena, query_column_type(rewriter->query, value), (Value){.real = -0.0});
+    ColumnId flag;
+    TRY(ALLOCATED(zero));
+    TRY(cast_column(rewriter, value, type_of(TYPE_VARCHAR), &printed));
+    TRY(cast_bind(rewriter->worker, zero, printed->type, CAST_EXPLICIT, &printed_zero));
+    Expression *is_negative_zero =
+        make_if(rewriter, expression_compare(arena, COMPARE_EQUAL, number, zero),
+                expression_compare(arena, COMPARE_EQUAL, printed, printed_zero), expression_boolean(arena, false));
+    TRY(wrap_in_projection(rewriter, &correlation->join->inputs.items[0], is_negative_zero, &flag));
+    return ALLOCATED(*out = make_if(rewriter, make_read(rewriter, flag), zero, number));
+}
+
+/* '1 month' and '30 days' are equal, as 0 and -0 are, so keys and recursions merge them. Yet a subquery may answer
+ * differently for each, so a domain must keep them apart. */
+static Status keep_equal_values_apart(Correlation *correlation) {
     Rewriter *rewriter = correlation->rewriter;
     Substitution substitution = {0};
     for (uint32_t i = 0; i < correlation->outer_list.count; i++) {
-        ColumnId value = correlation->outer_list.items[i], text;
-        Expression *printed, *read_back;
+        ColumnId value = correlation->outer_list.items[i];
+        Expression *restored = NULL;
         Type type = query_column_type(rewriter->query, value);
-        if (!type_has_twins(type)) continue;
-        TRY(cast_column(rewriter, value, type_of(TYPE_VARCHAR), &printed));
-        TRY(wrap_in_projection(rewriter, &correlation->join->inputs.items[0], printed, &text));
-        TRY(cast_column(rewriter, text, type, &read_back));
+        if (type_has_twins(type)) TRY(carry_as_text(correlation, value, &restored));
+        if (type_form(type) == FORM_DOUBLE && !type.acts_as_decimal)
+            TRY(carry_sign_of_zero(correlation, value, &restored));
+        if (restored == NULL) continue;
         TRY(LIST_APPEND(rewriter->arena, substitution.columns, value));
-        TRY(append_expression(rewriter, &substitution.values, read_back));
+        TRY(append_expression(rewriter, &substitution.values, restored));
     }
     if (substitution.columns.count == 0) return STATUS_OK;
     TRY(substitute_in_plan(rewriter, &substitution, join_right(correlation->join)));
@@ -100,7 +128,7 @@ static Status close_right_input(Rewriter *rewriter, Plan **slot, bool is_guarded
     bool needs_domain = is_guarded && plan_may_fail_on_rows(rewriter, right);
     bool pulls_up = !needs_domain && pass_is_on(rewriter->settings, PASS_SUBQUERY_PULL_UP) &&
                     correlation_can_be_pulled_up(&correlation);
-    if (!pulls_up) TRY(pass_twins_as_text(&correlation));
+    if (!pulls_up) TRY(keep_equal_values_apart(&correlation));
     TRY(pulls_up ? correlation_pull_up(&correlation) : correlation_push_domain(&correlation));
     if (correlation.padded_aggregate != NULL) TRY(wrap_to_zero_missing_counts(rewriter, slot, right));
     return wrap_in_filter(rewriter, slot, conditions);
