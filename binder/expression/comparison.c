@@ -15,6 +15,7 @@ typedef struct {
     const AstExpression *ast;
     Expression *value;
     bool is_used;
+    uint32_t opened_rows, closed_rows; /* how many rows inside the whole one start, and end, with this field */
 } Operand;
 
 /* The fields of a row, or one for any other value. */
@@ -49,8 +50,13 @@ static Status add_fields(BindingState *binding, const Scope *scope, const AstExp
                          Row *row) {
     if (ast->kind != AST_ROW) return add_operand(binding, scope, ast, is_repeated, row);
     TRY(worker_check_stack(binding->worker));
-    for (uint32_t i = 0; i < ast->arguments.count; i++)
+    for (uint32_t i = 0; i < ast->arguments.count; i++) {
+        uint32_t first = row->count;
         TRY(add_fields(binding, scope, ast->arguments.items[i], is_repeated, row));
+        if (row->count - first < 2) continue;
+        row->items[first].opened_rows++;
+        row->items[row->count - 1].closed_rows++;
+    }
     return STATUS_OK;
 }
 
@@ -109,9 +115,17 @@ static Status order_rows(BindingState *binding, const Scope *scope, Comparison c
     return STATUS_OK;
 }
 
+static bool rows_have_same_shape(Row left, Row right) {
+    for (uint32_t i = 0; i < left.count && i < right.count; i++)
+        if (left.items[i].opened_rows != right.items[i].opened_rows ||
+            left.items[i].closed_rows != right.items[i].closed_rows)
+            return false;
+    return left.count == right.count;
+}
+
 static Status compare_rows(BindingState *binding, const Scope *scope, Comparison comparison, Row left, Row right,
                            Expression **out) {
-    if (left.count != right.count)
+    if (!rows_have_same_shape(left, right))
         return FAIL(binding->error, SQLSTATE_SYNTAX, "unequal number of entries in row expressions");
     if (left.count == 0)
         return FAIL(binding->error, SQLSTATE_UNSUPPORTED, "comparing rows of no fields is not supported");
