@@ -17,24 +17,26 @@ static inline uint32_t search(Rest rest, Rid wanted) {
     return neighbours_search(rest.neighbours, rest.at, rest.end, wanted);
 }
 
-/* Each way to intersect returns false if it stops for lack of room. */
+/* Each way to intersect returns false if it stops for lack of room. Every search covers the whole list, so that none
+ * waits for the one before it, and their cache misses overlap. */
 
 static inline bool search_own_list(Rest *own, Rest *other, uint32_t row, Ranges *out) {
-    for (; other->at < other->end; other->at++) {
+    for (const Rest whole = *own; other->at < other->end; other->at++) {
         Rid wanted = other->neighbours[other->at];
-        uint32_t begin = own->at = search(*own, wanted);
-        if (begin == own->end || own->neighbours[begin] != wanted) continue;
+        uint32_t begin = search(whole, wanted);
+        if (begin == own->end || own->neighbours[begin] != wanted || begin < own->at) continue;
         if (ranges_are_full(out)) return false;
+        own->at = begin;
         while (own->at < own->end && own->neighbours[own->at] == wanted) own->at++; /* parallel edges */
         ranges_add(out, row, begin, own->at);
     }
     return true;
 }
 
-static inline bool search_other_list(Rest *own, Rest *other, uint32_t row, Ranges *out) {
+static inline bool search_other_list(Rest *own, Rest other, uint32_t row, Ranges *out) {
     for (; own->at < own->end; own->at++) {
-        other->at = search(*other, own->neighbours[own->at]);
-        if (other->at == other->end || other->neighbours[other->at] != own->neighbours[own->at]) continue;
+        uint32_t found = search(other, own->neighbours[own->at]);
+        if (found == other.end || other.neighbours[found] != own->neighbours[own->at]) continue;
         if (ranges_are_full(out)) return false;
         ranges_add(out, row, own->at, own->at + 1);
     }
@@ -87,6 +89,13 @@ static inline bool read_own_list(const Intersection *state, Rest *own, uint32_t 
     return own->at == own->end;
 }
 
+/* Covers a list of a few cache lines, and the first step of a search in a longer one. */
+static inline void prefetch_list(const Rid *neighbours, uint32_t begin, uint32_t end) {
+    __builtin_prefetch(neighbours + begin);
+    __builtin_prefetch(neighbours + begin + (end - begin) / 2);
+    __builtin_prefetch(neighbours + end);
+}
+
 /* Marks stay for the rows that follow, which often have the same second list. */
 static inline bool intersect_lists(Intersection *state, Rest *own, Rest *other, uint32_t row, Ranges *out) {
     uint32_t own_count = own->end - own->at, other_count = other->end - other->at;
@@ -94,7 +103,7 @@ static inline bool intersect_lists(Intersection *state, Rest *own, Rest *other, 
     if (own_count / SEARCH_RATIO > other_count) return search_own_list(own, other, row, out);
     if (!is_marked(state, *other)) {
         if (other_count / SEARCH_RATIO > own_count || other_count > MAX_MARKED_ENTRIES)
-            return search_other_list(own, other, row, out);
+            return search_other_list(own, *other, row, out);
         mark_list(state, *other);
     }
     return read_own_list(state, own, row, out);
@@ -105,7 +114,7 @@ void intersection_next(const Rid *neighbours, const Rid *other_neighbours, Inter
     ranges_start_round(out);
     for (uint32_t row = lists->row; row < lists->row_count; lists->row = ++row) {
         if (row + PREFETCH_ROWS < lists->row_count) {
-            __builtin_prefetch(neighbours + lists->begins[row + PREFETCH_ROWS]);
+            prefetch_list(neighbours, lists->begins[row + PREFETCH_ROWS], lists->ends[row + PREFETCH_ROWS]);
             __builtin_prefetch(other_neighbours + others->begins[row + PREFETCH_ROWS]);
         }
         Rest own = {neighbours, lists->begins[row], lists->ends[row]},
