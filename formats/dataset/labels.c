@@ -54,12 +54,14 @@ static Status add_label(Worker *worker, const Dataset *dataset, const char *name
     return LIST_APPEND(worker->arena, *labels, label);
 }
 
+static Status refuse_file_name(const Dataset *dataset, const char *name, Error *error) {
+    error_set(error, SQLSTATE_DUPLICATE_COLUMN, NO_POSITION, "%s has a column \"%s\" of its own", dataset->name, name);
+    return HINT(error, "Choose another name, as in filename = 'source_file'.");
+}
+
 Status labels_add_file_name(Worker *worker, const Dataset *dataset, const char *name, FileLabels *labels) {
-    if (file_columns_find(dataset->columns, name) < dataset->columns.count) {
-        error_set(worker->error, SQLSTATE_DUPLICATE_COLUMN, NO_POSITION, "%s has a column \"%s\" of its own",
-                  dataset->name, name);
-        return HINT(worker->error, "Choose another name, as in filename = 'source_file'.");
-    }
+    if (file_columns_find(dataset->columns, name) < dataset->columns.count)
+        return refuse_file_name(dataset, name, worker->error);
     TRY(add_label(worker, dataset, name, labels));
     for (uint32_t i = 0; i < dataset->sources.count; i++) {
         const char *path = dataset->sources.items[i].path;
@@ -113,7 +115,10 @@ static Status choose_type(Worker *worker, const Dataset *dataset, FileLabel *lab
 Status labels_add_folders(Worker *worker, const Dataset *dataset, FileLabels *labels) {
     FileLabels folders = {0};
     for (uint32_t i = 0; i < dataset->sources.count; i++) TRY(note_folders(worker, dataset, i, &folders));
+    const char *file_name = labels->count > 0 ? labels->items[0].column.name : NULL;
     for (uint32_t i = 0; i < folders.count; i++) {
+        if (file_name != NULL && name_equals(folders.items[i].column.name, file_name))
+            return refuse_file_name(dataset, file_name, worker->error);
         TRY(choose_type(worker, dataset, &folders.items[i]));
         TRY(LIST_APPEND(worker->arena, *labels, folders.items[i]));
     }

@@ -167,6 +167,7 @@ class Folders(FileTest):
             self.warned("SELECT *, year + 1 AS next FROM 'csv/*/*/*';", "set hive_partitioning"),
             "id,next\n0,2024\n1,2025\n",
         )
+        self.assertIn('has a column "city" of its own', self.errors("FROM read_file('parquet', filename = 'city');"))
 
     def test_csv_files_are_matched_by_name(self) -> None:
         self.write("1.csv", "id,name\n1,a\n")
