@@ -53,8 +53,10 @@ static Status write_copy(Worker *worker, Catalog *catalog, const File *file) {
     return STATUS_OK;
 }
 
-static Status write_to_target(Worker *worker, Catalog *catalog, const char *path, Target *target) {
+static Status write_to_target(Worker *worker, Catalog *catalog, const File *old, Target *target) {
+    const char *path = old->path;
     if (!target_open_claimed(target, path)) return file_report_errno(worker->error, "create", path);
+    target->must_be_new = !file_is_open(old); /* nobody has checked a file that appears while this one is written */
     if (target->folder < 0) return refuse_replacing(path, "that is not a regular file", worker->error);
     File draft = {.disk = &system_disk, .path = path, .descriptor = target->descriptor};
     TRY(write_copy(worker, catalog, &draft));
@@ -69,7 +71,7 @@ Status backup_write(Worker *worker, Catalog *catalog, const char *path) {
     Target target = NO_TARGET;
     Status status = claim_path(worker, &old);
     if (status == STATUS_OK) status = admit_catalog(worker, catalog);
-    if (status == STATUS_OK) status = write_to_target(worker, catalog, expanded.text, &target);
+    if (status == STATUS_OK) status = write_to_target(worker, catalog, &old, &target);
     target_close(&target);
     file_close(&old);
     return status;

@@ -229,7 +229,7 @@ bool target_commit(Target *target) {
     if (!sync_file(target->descriptor) || !name_draft(target)) return false;
     int old = openat(target->folder, target->name, O_WRONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
     if (old < 0) return errno == ENOENT && rename_draft(target);
-    bool has_replaced = replace(target, old);
+    bool has_replaced = target->must_be_new ? fail_with(EEXIST) : replace(target, old);
     close_quietly(old);
     return has_replaced;
 }

@@ -19,6 +19,7 @@ typedef struct {
     char name[NAME_MAX + 1];
     char draft_name[32]; /* empty while it has none, so that nothing is left behind however the process ends */
     bool is_draft_elsewhere;
+    bool must_be_new; /* the caller may set it before the commit, which then fails with EEXIST instead of replacing */
 } Target;
 
 #define NO_TARGET ((Target){.descriptor = -1, .folder = -1}) /* which may be closed */

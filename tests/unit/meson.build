@@ -16,6 +16,7 @@ foreach name : [
   'parser',
   'partitioner',
   'sort',
+  'target',
   'type',
   'window',
 ]
