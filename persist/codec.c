@@ -94,6 +94,15 @@ enum { MARK_ACTS_AS_DECIMAL = 1, MARK_IGNORES_TRAILING_BLANKS = 2, MARK_HAS_FREE
 
 static Status code_type(Codec *codec, TypeTable *types, Type *field, uint32_t depth);
 
+/* Casts act on a modifier without asking for the type's id. */
+static bool has_proper_modifiers(Type type) {
+    bool has_seconds = type_is_timestamp(type) || type.id == TYPE_TIME || type.id == TYPE_INTERVAL;
+    if (!has_seconds && type.dropped_digits != 0) return false;
+    if (!type_is_numeric(type) && type.acts_as_decimal) return false;
+    if (type.id != TYPE_VARCHAR && (type.max_characters != 0 || type.ignores_trailing_blanks)) return false;
+    return type.id == TYPE_DECIMAL ? type.precision > 0 : type.precision == 0 && !type.has_free_scale;
+}
+
 static Status code_scalar_part(Codec *codec, Type *type) {
     uint8_t dropped_digits = type->dropped_digits;
     uint8_t marks = type->acts_as_decimal * MARK_ACTS_AS_DECIMAL + type->has_free_scale * MARK_HAS_FREE_SCALE +
@@ -108,11 +117,7 @@ static Status code_scalar_part(Codec *codec, Type *type) {
     type->acts_as_decimal = marks & MARK_ACTS_AS_DECIMAL;
     type->ignores_trailing_blanks = marks & MARK_IGNORES_TRAILING_BLANKS;
     type->has_free_scale = marks & MARK_HAS_FREE_SCALE;
-    bool is_decimal = type->id == TYPE_DECIMAL, is_text = type->id == TYPE_VARCHAR;
-    return CODEC_REQUIRE(codec,
-                         is_decimal == (type->precision > 0) && (is_decimal || !type->has_free_scale) &&
-                             (is_text || (type->max_characters == 0 && !type->ignores_trailing_blanks)),
-                         "type");
+    return CODEC_REQUIRE(codec, has_proper_modifiers(*type), "type");
 }
 
 static bool has_proper_members(const CompoundType *compound) {
