@@ -132,7 +132,7 @@ static bool has_proper_members(const CompoundType *compound) {
 }
 
 static Status code_compound(Codec *codec, TypeTable *types, Type *type, uint32_t depth) {
-    CompoundType draft = codec->is_reading ? (CompoundType){.id = type->id} : *type->compound;
+    CompoundType draft = type_is_compound(*type) ? *type->compound : (CompoundType){.id = type->id};
     TRY(CODEC_REQUIRE(codec, depth < MAX_TYPE_DEPTH, "type"));
     TRY(codec_string_in(codec, codec->arena, &draft.name));
     TRY(codec_string_in(codec, codec->arena, &draft.schema));
