@@ -113,7 +113,7 @@ def time_opening(bench: Bench, workload: Workload, large: Path, small: Path) -> 
 
 
 def time_queries(bench: Bench, workload: Workload, path: Path) -> None:
-    """Each query runs on both databases in turn. Comparing the answers first also checks the file's arrays."""
+    """Each query runs on both databases in turn. Comparing the answers first also checks the arrays that it scans."""
     in_memory, in_file = bench.open(None), bench.open(path)
     load(in_memory, workload, workload.data)
     pairs = []
