@@ -78,7 +78,7 @@ static Type apply_modifiers(Parser *parser, AstName name, TypeId id, TypeModifie
         check_range(parser, name, "precision", first, 1, MAX_DOUBLE_BITS);
         return type_of(first <= MAX_REAL_BITS ? TYPE_REAL : TYPE_DOUBLE);
     }
-    if (modifiers.count == 1 && (id == TYPE_TIME || type_is_timestamp(type_of(id)) || id == TYPE_INTERVAL))
+    if (modifiers.count == 1 && type_has_seconds(type_of(id)))
         return (Type){.id = (uint8_t)id, .dropped_digits = (uint8_t)MAX(MAX_SECOND_DIGITS - first, 0)};
     PARSER_FAIL(parser, SQLSTATE_SYNTAX, name.position_bytes, "too many modifiers for type %s", name.text);
 }

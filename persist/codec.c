@@ -96,8 +96,7 @@ static Status code_type(Codec *codec, TypeTable *types, Type *field, uint32_t de
 
 /* Casts act on a modifier without asking for the type's id. */
 static bool has_proper_modifiers(Type type) {
-    bool has_seconds = type_is_timestamp(type) || type.id == TYPE_TIME || type.id == TYPE_INTERVAL;
-    if (!has_seconds && type.dropped_digits != 0) return false;
+    if (!type_has_seconds(type) && type.dropped_digits != 0) return false;
     if (!type_is_numeric(type) && type.acts_as_decimal) return false;
     if (type.id != TYPE_VARCHAR && (type.max_characters != 0 || type.ignores_trailing_blanks)) return false;
     return type.id == TYPE_DECIMAL ? type.precision > 0 : type.precision == 0 && !type.has_free_scale;

@@ -125,6 +125,10 @@ static inline Type type_member(Type type, uint32_t index) { return type.compound
 static inline bool type_is_integer(Type type) { return type.id >= TYPE_SMALLINT && type.id <= TYPE_BIGINT; }
 static inline bool type_is_numeric(Type type) { return type.id >= TYPE_SMALLINT && type.id <= TYPE_DOUBLE; }
 static inline bool type_is_timestamp(Type type) { return type.id == TYPE_TIMESTAMP || type.id == TYPE_TIMESTAMPTZ; }
+/* Whether it may be declared with a number of digits after the seconds' point. */
+static inline bool type_has_seconds(Type type) {
+    return type_is_timestamp(type) || type.id == TYPE_TIME || type.id == TYPE_INTERVAL;
+}
 static inline bool type_is_moment(Type type) { return type.id == TYPE_DATE || type_is_timestamp(type); }
 
 uint32_t type_find_field(Type structure, const char *name); /* its position, or the number of fields */
