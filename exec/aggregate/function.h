@@ -75,16 +75,19 @@ struct AggregateFunction {
     const Accumulator *quotient_accumulator; /* and for doubles that act as decimals */
 };
 
-static inline bool aggregate_takes_twins(const AggregateCall *call) {
-    return call->arguments.count > 0 && type_has_twins(call->arguments.items[0]->type);
-}
 /* json_agg collects the texts of its values. With DISTINCT, the values themselves are its first sort key. */
 static inline bool aggregate_is_distinct_on_order(const AggregateCall *call) {
     return call->is_distinct && call->function->finish != NULL && call->function->max_arguments == 1;
 }
+/* Of the values that a call with arguments compares. */
+static inline Type aggregate_value_type(const AggregateCall *call) {
+    return (aggregate_is_distinct_on_order(call) ? call->order.items[0].expression : call->arguments.items[0])->type;
+}
+static inline bool aggregate_takes_twins(const AggregateCall *call) {
+    return call->arguments.count > 0 && type_has_twins(aggregate_value_type(call));
+}
 /* Hashing keeps '1 day' and '24 hours' apart, so such a call sorts its values to find the repeats that are left. */
 static inline bool aggregate_takes_distinct_twins(const AggregateCall *call) {
-    if (aggregate_is_distinct_on_order(call)) return type_has_twins(call->order.items[0].expression->type);
     return call->is_distinct && aggregate_takes_twins(call);
 }
 

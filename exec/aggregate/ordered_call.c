@@ -154,7 +154,7 @@ static Status drop_repeated_twins(const Work *work, Worker *worker, uint32_t *ro
     const OrderedCall *ordered = work->ordered;
     bool is_on_order = aggregate_is_distinct_on_order(ordered->call);
     const Vector *values = &work->columns[is_on_order ? ordered->first_key : ordered->first_argument];
-    Type type = (is_on_order ? ordered->call->order.items[0].expression : ordered->call->arguments.items[0])->type;
+    Type type = aggregate_value_type(ordered->call);
     size_t kept_count = 0;
     for (size_t i = 0; i < *row_count; i++) {
         bool repeats = false;
@@ -252,9 +252,7 @@ static Status sort_twins(Worker *worker, const Work *work) {
 static Status sort_partition(Worker *worker, Work *work) {
     const OrderedCall *ordered = work->ordered;
     TRY(ARENA_BUFFER(worker->scratch, work->rows, work->row_count));
-    if (aggregate_takes_distinct_twins(ordered->call) ||
-        (sorts_values(ordered->call) && aggregate_takes_twins(ordered->call)))
-        return sort_twins(worker, work);
+    if (sorts_values(ordered->call) && aggregate_takes_twins(ordered->call)) return sort_twins(worker, work);
     return sort_rows_into(worker, work->columns, ordered->orders, work->selects ? 1 : ordered->sorted_count,
                           work->row_count, work->rows);
 }
